@@ -1,0 +1,1 @@
+"""First solutions (paper, section 2.2)."""

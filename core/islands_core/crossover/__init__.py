@@ -1,0 +1,1 @@
+"""Two parents in, one offspring out (paper, section 2.3)."""

@@ -1,0 +1,108 @@
+"""Selective route exchange (Nagata and Kobayashi, 2010).
+
+A run of the first parent's routes gives way to a like run of the second's. Both parents must have
+their routes in order of angle, as the search leaves them.
+"""
+
+from __future__ import annotations
+
+from islands_core.construction.common import insert_at_least_detour
+from islands_core.instance import Instance
+from islands_core.native.jit import inline, kernel
+from islands_core.native.structs import Ints, Struct
+from islands_core.rng import Rng, below
+from islands_core.solution import Solution, append, clear, end_route, evaluate
+
+
+class Run(Struct):
+    """Consecutive routes of one parent, wrapping around."""
+
+    parent: Solution
+    first: int
+    length: int
+    holds: Ints  # by customer: 1 if on one of these routes
+
+
+class Exchange(Struct):
+    leaving: Run
+    arriving: Run
+
+
+def new_exchange(instance: Instance) -> Exchange:
+    return Exchange(leaving=Run(holds=Ints.zeros(instance.size)), arriving=Run(holds=Ints.zeros(instance.size)))
+
+
+@inline
+def _route(run: Run, offset: int) -> int:
+    return (run.first + offset) % run.parent.routes
+
+
+@kernel
+def _mark(run: Run, offset: int, held: int) -> None:
+    route = _route(run, offset)
+    for index in range(run.parent.starts[route], run.parent.starts[route + 1]):
+        run.holds[run.parent.tour[index]] = held
+
+
+@kernel
+def _start(run: Run, parent: Solution, first: int, length: int) -> None:
+    run.parent, run.first, run.length = parent, first, length
+    for customer in range(parent.filled + 1):
+        run.holds[customer] = 0
+    for offset in range(length):
+        _mark(run, offset, 1)
+
+
+@kernel
+def _agreement(run: Run, offset: int, other: Run) -> int:
+    """How many of this route's customers `other` holds, less how many it does not."""
+    route, score = _route(run, offset), 0
+    for index in range(run.parent.starts[route], run.parent.starts[route + 1]):
+        score += 2 * other.holds[run.parent.tour[index]] - 1
+    return score
+
+
+@kernel
+def _shift(run: Run, other: Run) -> bool:
+    """Moves the run by one route if the two then differ in fewer customers."""
+    if run.length == run.parent.routes:
+        return False
+    left = _agreement(run, -1, other) - _agreement(run, run.length - 1, other)
+    right = _agreement(run, run.length, other) - _agreement(run, 0, other)
+    if max(left, right) <= 0:
+        return False
+    _mark(run, run.length - 1 if left > right else 0, 0)
+    _mark(run, -1 if left > right else run.length, 1)
+    run.first = _route(run, -1 if left > right else 1)
+    return True
+
+
+@kernel
+def choose_runs(exchange: Exchange, rng: Rng, one: Solution, other: Solution) -> None:
+    length = 1 + below(rng, min(one.routes, other.routes) - 1)
+    first = below(rng, one.routes)
+    _start(exchange.leaving, one, first, length)
+    _start(exchange.arriving, other, first * other.routes // one.routes, length)
+    while _shift(exchange.leaving, exchange.arriving) | _shift(exchange.arriving, exchange.leaving):
+        pass
+
+
+@kernel
+def exchange_runs(instance: Instance, exchange: Exchange, trim_arriving: bool, child: Solution) -> None:
+    """Makes one of the two offspring. Customers on two routes leave the arriving or the staying one."""
+    leaving, arriving = exchange.leaving, exchange.arriving
+    clear(child)
+    for offset in range(leaving.parent.routes):
+        arrives = offset < leaving.length
+        run = arriving if arrives else leaving
+        route = _route(run, offset)
+        for index in range(run.parent.starts[route], run.parent.starts[route + 1]):
+            customer = run.parent.tour[index]
+            twice = arriving.holds[customer] == 1 and leaving.holds[customer] == 0
+            if not (twice and arrives == trim_arriving):
+                append(child, customer)
+        end_route(child)
+    for customer in range(1, instance.size):
+        if leaving.holds[customer] == 1 and arriving.holds[customer] == 0:
+            insert_at_least_detour(instance, child, customer, 0)
+    evaluate(instance, child)

@@ -1,0 +1,63 @@
+"""A problem as the kernels see it: integers, with the depot at place 0."""
+
+from __future__ import annotations
+
+from islands_core.native.jit import inline
+from islands_core.native.structs import Floats, Ints, Longs, Struct
+from islands_core.segments import Segment
+
+NEVER = 1 << 50  # the closing time of a window that does not close
+INFINITY = 1e300
+
+
+class Instance(Struct):
+    size: int  # places, the depot included
+    vehicles: int
+    capacity: int
+    vehicle_cost: int
+    timed: bool  # whether any window can be missed
+    symmetric: bool  # in distance and in duration
+    one_matrix: bool  # whether `duration` is `distance`
+    cost_per_time: float  # how distances compare with durations; 1 when they are the same
+    cost_per_load: float  # the longest distance over the largest demand
+    distance: Ints  # size * size, row by row
+    duration: Ints
+    demand: Longs
+    opens: Longs
+    closes: Longs
+    service: Longs
+    x: Floats  # relative to the depot
+    y: Floats
+    neighbour_count: int
+    neighbours: Ints  # size * neighbour_count, closest first
+
+
+@inline
+def distance(instance: Instance, origin: int, target: int) -> int:
+    return instance.distance[origin * instance.size + target]
+
+
+@inline
+def duration(instance: Instance, origin: int, target: int) -> int:
+    return instance.duration[origin * instance.size + target]
+
+
+@inline
+def detour(instance: Instance, before: int, place: int, after: int) -> int:
+    direct = distance(instance, before, after)
+    return distance(instance, before, place) + distance(instance, place, after) - direct
+
+
+@inline
+def visit(instance: Instance, place: int) -> Segment:
+    return Segment(instance.service[place], 0, instance.opens[place], instance.closes[place])
+
+
+@inline
+def excess(instance: Instance, load: int) -> int:
+    return max(load - instance.capacity, 0)
+
+
+@inline
+def neighbour(instance: Instance, customer: int, rank: int) -> int:
+    return instance.neighbours[customer * instance.neighbour_count + rank]

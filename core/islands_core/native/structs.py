@@ -1,0 +1,155 @@
+"""Memory that Python allocates and kernels work on.
+
+A kernel sees a `Struct` as one pointer and an `Array` as bare memory, as C would. So a call
+costs the same however much state it reaches, and no reference count or index sign is ever tested.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar, get_origin, get_type_hints
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+T = TypeVar("T")
+S = TypeVar("S", bound="Struct")
+
+
+class Array(Generic[T]):
+    """A flat array. Python reaches it as a whole through `values`."""
+
+    dtype: ClassVar[type[np.generic]]
+
+    def __init__(self, values: ArrayLike) -> None:
+        self.values: NDArray[Any] = np.ascontiguousarray(values, self.dtype).reshape(-1)
+
+    @classmethod
+    def zeros(cls, length: int) -> Self:
+        return cls(np.zeros(length, cls.dtype))
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, index: int) -> T:
+        item: T = self.values.item(index)
+        return item
+
+    def __setitem__(self, index: int, value: T) -> None:
+        self.values[index] = value
+
+
+class Ints(Array[int]):
+    """Stored in 32 bits, and widened to 64 as they are read."""
+
+    dtype = np.int32
+
+
+class Longs(Array[int]):
+    dtype = np.int64
+
+
+class Floats(Array[float]):
+    dtype = np.float64
+
+
+class Field(NamedTuple):
+    slot: int  # counted in 64-bit words
+    kind: Any
+
+
+class Struct:
+    """A record of annotated fields: int, float, bool, a NamedTuple of ints, Array, Table or Struct.
+
+    Fields start at zero. Kernels may assign any but an Array or a Table. Python sees the numbers
+    that a kernel assigns, but not the tuples or structs.
+    """
+
+    words: NDArray[np.int64]
+
+    def __init__(self, **fields: object) -> None:
+        self.__dict__["words"] = np.zeros(width(type(self)), np.int64)
+        for name, value in fields.items():
+            self._assign(name, value)
+
+    @property
+    def address(self) -> int:
+        return self.words.ctypes.data
+
+    def _assign(self, name: str, value: Any) -> None:
+        slot, kind = layout(type(self))[name]
+        if kind is float:
+            self.words.view(np.float64)[slot] = value
+        elif kind in (int, bool):
+            self.words[slot] = value
+        elif isinstance(value, get_origin(kind) or kind):
+            pointer = (value.address,) if isinstance(value, Struct) else (value.values.ctypes.data, len(value))
+            self.words[slot : slot + len(pointer)] = pointer
+            self.__dict__[name] = value  # keeps the memory alive
+        else:
+            raise TypeError(f"{type(self).__name__}.{name} must be {kind}, not {type(value)}")
+
+    def _read(self, name: str) -> Any:
+        field = layout(type(self)).get(name)
+        if field is None or field.kind not in (int, float, bool):
+            raise AttributeError(name)
+        return field.kind((self.words.view(np.float64) if field.kind is float else self.words)[field.slot])
+
+
+# Attached here so that type checkers still refuse a misspelt field.
+Struct.__setattr__ = Struct._assign  # type: ignore[method-assign]
+Struct.__getattr__ = Struct._read  # type: ignore[attr-defined]
+
+
+class Table(Generic[S]):
+    """Structs of one class, side by side in memory."""
+
+    def __init__(self, kind: type[S], length: int) -> None:
+        self.values = np.zeros((length, width(kind)), np.int64)
+        self._kind = kind
+        self._rows: dict[int, S] = {}
+
+    @classmethod
+    def of(cls, structs: Sequence[S]) -> Table[S]:
+        """Moves the structs into a table. No other struct may point to them yet."""
+        table = cls(type(structs[0]), len(structs))
+        for index, struct in enumerate(structs):
+            table.values[index] = struct.words
+            struct.__dict__["words"] = table.values[index]
+            table._rows[index] = struct
+        return table
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, index: int) -> S:
+        if index not in self._rows:
+            self._rows[index] = self._kind.__new__(self._kind)
+            self._rows[index].__dict__["words"] = self.values[index]
+        return self._rows[index]
+
+
+def is_sequence(kind: Any) -> bool:
+    return get_origin(kind) is Table or issubclass(kind, Array)
+
+
+def _words(kind: Any) -> int:
+    if is_sequence(kind):
+        return 2  # address and length
+    return len(kind._fields) if issubclass(kind, tuple) else 1
+
+
+@cache
+def layout(struct: type) -> dict[str, Field]:
+    fields, slot = {}, 0
+    for name, kind in get_type_hints(struct).items():
+        if name != "words":
+            fields[name] = Field(slot, kind)
+            slot += _words(kind)
+    return fields
+
+
+@cache
+def width(struct: type) -> int:
+    return sum(_words(field.kind) for field in layout(struct).values())
