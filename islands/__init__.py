@@ -1,0 +1,42 @@
+"""Vehicle routing with time windows, on every core.
+
+The names in `__all__` are the public interface. All else, `islands_core` included, is internal.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from islands.version import __version__
+
+if TYPE_CHECKING:
+    from islands.checking import check
+    from islands.errors import InputError, Interrupted
+    from islands.formats.reading import read
+    from islands.problem import Problem
+    from islands.result import Result
+    from islands.solver import solve
+
+__all__ = ["InputError", "Interrupted", "Problem", "Result", "__version__", "check", "read", "solve"]
+
+_HOMES = {
+    "InputError": "errors",
+    "Interrupted": "errors",
+    "Problem": "problem",
+    "Result": "result",
+    "check": "checking",
+    "read": "formats.reading",
+    "solve": "solver",
+}
+
+
+def __getattr__(name: str) -> object:
+    """Imports on first use, so that islands and commands load only what they need."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'islands' has no attribute '{name}'")
+    return getattr(import_module(f"islands.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

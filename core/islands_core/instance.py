@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
+from numpy.typing import NDArray
+
 from islands_core.native.jit import inline
-from islands_core.native.structs import Floats, Ints, Longs, Struct
+from islands_core.native.structs import Floats, Ints, Longs, Struct, layout
 from islands_core.segments import Segment
 
 NEVER = 1 << 50  # the closing time of a window that does not close
@@ -26,10 +31,20 @@ class Instance(Struct):
     opens: Longs
     closes: Longs
     service: Longs
+    longest: int  # distance
+    planar: bool  # whether `duration` and `distance` are floor(straight line + `rounding`)
+    rounding: float
     x: Floats  # relative to the depot
     y: Floats
     neighbour_count: int
     neighbours: Ints  # size * neighbour_count, closest first
+
+
+def new_instance(arrays: Mapping[str, NDArray[Any]], numbers: Mapping[str, float]) -> Instance:
+    """An instance over the arrays' own memory. Without a "duration", distance serves as both."""
+    fields = layout(Instance)
+    wrapped = {name: fields[name].kind(values) for name, values in {"duration": arrays["distance"], **arrays}.items()}
+    return Instance(cost_per_load=numbers["longest"] / max(int(arrays["demand"].max()), 1), **wrapped, **numbers)
 
 
 @inline

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from islands_core.instance import Instance, distance, duration
 from islands_core.native.jit import entry, inline
 from islands_core.native.structs import Floats, Struct
@@ -11,6 +13,15 @@ class Proximity(Struct):
     wait_weight: float
     warp_weight: float
     closest: Floats  # scratch, one for each neighbour
+
+
+@entry
+def fill_straight_lines(instance: Instance, first: int, stop: int) -> None:
+    """Fills these rows of a planar instance's matrix."""
+    for u in range(first, stop):
+        for v in range(instance.size):
+            across, up = instance.x[u] - instance.x[v], instance.y[u] - instance.y[v]
+            instance.distance[u * instance.size + v] = int(math.sqrt(across * across + up * up) + instance.rounding)
 
 
 @inline

@@ -5,6 +5,7 @@ from __future__ import annotations
 from islands_core.instance import Instance
 from islands_core.native.jit import inline, kernel
 from islands_core.native.structs import Struct
+from islands_core.parameters import Descent
 from islands_core.solution import Solution
 
 LOWEST, HIGHEST = 0.1, 100_000.0
@@ -12,7 +13,8 @@ LOWEST, HIGHEST = 0.1, 100_000.0
 
 class Penalty(Struct):
     weight: float  # cost for each unit of violation
-    unit: float  # scales LOWEST and HIGHEST for data whose units are unlike the benchmarks'
+    lowest: float
+    highest: float
     kept: int  # solutions without this violation since the last adjustment
 
 
@@ -27,12 +29,23 @@ class Penalties(Struct):
     booster: float
 
 
-def new_penalties(instance: Instance, time_warp: float, **steering: float) -> Penalties:
-    natural = instance.cost_per_load
+def ceiling(instance: Instance, unit: float) -> float:
+    """The highest penalty: enough, on any scale, that the least violation costs more than a new route."""
+    return max(HIGHEST * unit, 4.0 * instance.longest + 2.0 * instance.vehicle_cost)
+
+
+def new_penalties(instance: Instance, rules: Descent) -> Penalties:
+    # The usual limits suit the benchmarks' units. In other units they move with the first weight.
+    load, time = instance.cost_per_load, instance.cost_per_time
+    load_unit = load / min(max(load, LOWEST), 1000.0)
     return Penalties(
-        load=Penalty(weight=natural, unit=natural / min(max(natural, LOWEST), 1000.0)),
-        time=Penalty(weight=time_warp * instance.cost_per_time, unit=instance.cost_per_time),
-        **steering,
+        load=Penalty(weight=load, lowest=LOWEST * load_unit, highest=ceiling(instance, load_unit)),
+        time=Penalty(weight=rules.warp_penalty * time, lowest=LOWEST * time, highest=ceiling(instance, time)),
+        interval=rules.penalty_interval,
+        target=rules.feasible_target,
+        increase=rules.penalty_increase,
+        decrease=rules.penalty_decrease,
+        booster=rules.penalty_booster,
     )
 
 
@@ -42,19 +55,19 @@ def penalised_cost(penalties: Penalties, solution: Solution) -> float:
 
 
 @inline
-def scale_penalty(penalty: Penalty, factor: float) -> None:
-    penalty.weight = min(max(penalty.weight * factor, LOWEST * penalty.unit), HIGHEST * penalty.unit)
+def _scale(penalty: Penalty, factor: float) -> None:
+    penalty.weight = min(max(penalty.weight * factor, penalty.lowest), penalty.highest)
 
 
 @kernel
 def _adjust(penalties: Penalties, penalty: Penalty) -> None:
     share = penalty.kept / penalties.seen
     if share <= 0.01:
-        scale_penalty(penalty, penalties.booster)
+        _scale(penalty, penalties.booster)
     elif share < penalties.target - 0.05 - 1e-9:
-        scale_penalty(penalty, penalties.increase)
+        _scale(penalty, penalties.increase)
     elif share > penalties.target + 0.05 + 1e-9:
-        scale_penalty(penalty, penalties.decrease)
+        _scale(penalty, penalties.decrease)
     penalty.kept = 0
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from islands_core.instance import Instance
-from islands_core.native.jit import kernel
+from islands_core.native.jit import entry
 from islands_core.native.structs import Floats, Ints, Struct
 from islands_core.solution import Solution, append, clear, copy, end_route, evaluate, new_solution
 from islands_core.sorting import sort_by
@@ -22,7 +22,7 @@ def new_route_order(instance: Instance) -> RouteOrder:
     return RouteOrder(routes=Ints.zeros(fleet), angles=Floats.zeros(fleet), unordered=new_solution(instance))
 
 
-@kernel
+@entry
 def put_in_order(instance: Instance, order: RouteOrder, solution: Solution) -> None:
     """Reorders the routes, and evaluates the solution."""
     source = order.unordered

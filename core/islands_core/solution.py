@@ -59,6 +59,12 @@ def from_plan(instance: Instance, plan: Plan, solution: Solution) -> None:
     evaluate(instance, solution)
 
 
+def without_route(plan: Plan, route: int) -> Plan:
+    first, stop = plan.starts[route : route + 2]
+    starts = np.concatenate([plan.starts[:route], plan.starts[route + 1 :] - (stop - first)])
+    return Plan(np.delete(plan.tour, slice(first, stop)), starts)
+
+
 @inline
 def clear(solution: Solution) -> None:
     solution.routes = solution.filled = 0

@@ -78,8 +78,8 @@ def _shift(run: Run, other: Run) -> bool:
 
 
 @kernel
-def choose_runs(exchange: Exchange, rng: Rng, one: Solution, other: Solution) -> None:
-    length = 1 + below(rng, min(one.routes, other.routes) - 1)
+def choose_runs(exchange: Exchange, rng: Rng, one: Solution, other: Solution, longest: int) -> None:
+    length = 1 + below(rng, min(one.routes - 1, other.routes - 1, longest))
     first = below(rng, one.routes)
     _start(exchange.leaving, one, first, length)
     _start(exchange.arriving, other, first * other.routes // one.routes, length)
@@ -88,8 +88,8 @@ def choose_runs(exchange: Exchange, rng: Rng, one: Solution, other: Solution) ->
 
 
 @kernel
-def exchange_runs(instance: Instance, exchange: Exchange, trim_arriving: bool, child: Solution) -> None:
-    """Makes one of the two offspring. Customers on two routes leave the arriving or the staying one."""
+def exchange_runs(exchange: Exchange, trim_arriving: bool, child: Solution) -> None:
+    """Customers on two routes leave the arriving or the staying one. Those on none are left out."""
     leaving, arriving = exchange.leaving, exchange.arriving
     clear(child)
     for offset in range(leaving.parent.routes):
@@ -102,7 +102,11 @@ def exchange_runs(instance: Instance, exchange: Exchange, trim_arriving: bool, c
             if not (twice and arrives == trim_arriving):
                 append(child, customer)
         end_route(child)
+
+
+@kernel
+def insert_missing(instance: Instance, exchange: Exchange, child: Solution) -> None:
     for customer in range(1, instance.size):
-        if leaving.holds[customer] == 1 and arriving.holds[customer] == 0:
+        if exchange.leaving.holds[customer] == 1 and exchange.arriving.holds[customer] == 0:
             insert_at_least_detour(instance, child, customer, 0)
     evaluate(instance, child)

@@ -12,12 +12,13 @@ import numba
 from numba.extending import overload
 
 import islands_core
+import islands_core.native.lane_lowering
 from islands_core.native import jit
 from islands_core.native.lowering import numba_type
 
 # No reference counts and no exceptions: a kernel can neither allocate nor raise.
 OPTIONS = {"_nrt": False, "error_model": "numpy"}
-C_LIBRARY = {"abort", "atan2", "exp", "log", "pow", "sqrt", "memcpy", "memmove", "memset"}
+C_LIBRARY = {"abort", "atan2", "exp", "log", "pow", "sqrt", "floorf", "memcpy", "memmove", "memset"}
 
 _declared: set[jit.Kernel] = set()
 
@@ -37,6 +38,8 @@ def compile_entries(functions: Sequence[Callable[..., Any]]) -> bytes:
     for function in functions:
         program.link_in(_translate(function))
     machine = jit.target_machine()
+    if machine.triple.startswith("x86"):  # our minima and maxima are unpredictable: never make branches of them
+        llvm.set_option("", "-x86-cmov-converter=false")
     _optimise(program, machine, {jit.symbol(function) for function in functions})
     needed = {f.name for f in program.functions if f.is_declaration and not f.name.startswith("llvm.")}
     if needed - C_LIBRARY:

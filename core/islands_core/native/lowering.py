@@ -10,7 +10,13 @@ from llvmlite import ir
 from numba import config, from_dtype, types
 from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global
-from numba.extending import lower_builtin, lower_getattr_generic, lower_setattr_generic, models, register_model
+from numba.extending import (
+    lower_builtin,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+)
 
 from islands_core.native.structs import Array, Struct, Table, is_sequence, layout, width
 
@@ -28,7 +34,7 @@ class SequenceType(types.Type):
 
     def __init__(self, stored: Any) -> None:
         self.stored = stored
-        self.item = types.int64 if isinstance(stored, types.Integer) else stored
+        self.item = {types.int32: types.int64, types.float32: types.float64}.get(stored, stored)
         super().__init__(f"Sequence[{stored}]")
 
 
@@ -77,7 +83,7 @@ class SetItemTyping(AbstractTemplate):
         return types.void(args[0], types.int64, args[0].item) if isinstance(args[0], SequenceType) else None
 
 
-def _tag(builder: Any, access: Any, region: str) -> Any:
+def tag(builder: Any, access: Any, region: str) -> Any:
     """Tells LLVM that regions with different names never overlap, so values stay in registers."""
     module = builder.module
     kind = module.add_metadata([region, module.add_metadata(["islands"]), WORD(0)])
@@ -93,7 +99,7 @@ def _field_pointer(context: Any, builder: Any, owner: StructType, base: Any, nam
 
 @lower_getattr_generic(StructType)
 def _get_field(context: Any, builder: Any, owner: StructType, base: Any, name: str) -> Any:
-    value = _tag(builder, builder.load(_field_pointer(context, builder, owner, base, name)), f"{owner}.{name}")
+    value = tag(builder, builder.load(_field_pointer(context, builder, owner, base, name)), f"{owner}.{name}")
     return builder.trunc(value, ir.IntType(1)) if layout(owner.struct)[name].kind is bool else value
 
 
@@ -105,10 +111,10 @@ def _set_field(context: Any, builder: Any, signature: Any, args: Any, name: str)
         raise TypeError(f"a kernel cannot replace {owner}.{name}")
     value = context.cast(builder, args[1], given, numba_type(kind))
     value = builder.zext(value, WORD) if kind is bool else value
-    _tag(builder, builder.store(value, _field_pointer(context, builder, owner, args[0], name)), f"{owner}.{name}")
+    tag(builder, builder.store(value, _field_pointer(context, builder, owner, args[0], name)), f"{owner}.{name}")
 
 
-def _item_pointer(context: Any, builder: Any, sequence: SequenceType, value: Any, index: Any) -> Any:
+def item_pointer(context: Any, builder: Any, sequence: SequenceType, value: Any, index: Any) -> Any:
     data = builder.extract_value(value, 0)
     if config.BOUNDSCHECK:
         with cgutils.if_unlikely(builder, builder.icmp_unsigned(">=", index, builder.extract_value(value, 1))):
@@ -123,10 +129,10 @@ def _item_pointer(context: Any, builder: Any, sequence: SequenceType, value: Any
 @lower_builtin(operator.getitem, SequenceType, types.Integer)
 def _get_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     sequence = signature.args[0]
-    pointer = _item_pointer(context, builder, sequence, *args)
+    pointer = item_pointer(context, builder, sequence, *args)
     if isinstance(sequence.stored, StructType):
         return pointer
-    value = _tag(builder, builder.load(pointer), sequence.name)
+    value = tag(builder, builder.load(pointer), sequence.name)
     return context.cast(builder, value, sequence.stored, sequence.item)
 
 
@@ -134,7 +140,7 @@ def _get_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 def _set_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     sequence = signature.args[0]
     value = context.cast(builder, args[2], sequence.item, sequence.stored)
-    _tag(builder, builder.store(value, _item_pointer(context, builder, sequence, *args[:2])), sequence.name)
+    tag(builder, builder.store(value, item_pointer(context, builder, sequence, *args[:2])), sequence.name)
     return context.get_dummy_value()
 
 

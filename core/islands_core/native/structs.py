@@ -54,6 +54,12 @@ class Floats(Array[float]):
     dtype = np.float64
 
 
+class Singles(Array[float]):
+    """Stored in 32 bits, and widened to 64 as they are read."""
+
+    dtype = np.float32
+
+
 class Field(NamedTuple):
     slot: int  # counted in 64-bit words
     kind: Any

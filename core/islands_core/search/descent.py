@@ -9,7 +9,15 @@ from islands_core.native.jit import inline, kernel
 from islands_core.native.structs import Floats, Ints, Struct
 from islands_core.rng import Rng, shuffle
 from islands_core.search.relocate import apply_relocate, price_relocate
-from islands_core.search.routes import IMPROVING, Node, Routes, load_solution, new_routes, spare_route, store_solution
+from islands_core.search.routes import (
+    IMPROVING,
+    Node,
+    Routes,
+    load_solution,
+    new_routes,
+    spare_route,
+    store_solution,
+)
 from islands_core.search.sectors import measure_sector, sectors_overlap
 from islands_core.search.star import Star, improve_pair, new_star
 from islands_core.search.swap import apply_swap, price_swap

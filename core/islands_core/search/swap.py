@@ -4,7 +4,17 @@ from __future__ import annotations
 
 from islands_core.instance import INFINITY
 from islands_core.native.jit import inline, kernel
-from islands_core.search.routes import Node, Routes, between, commit, follow, link, load_price, span, warp_through
+from islands_core.search.routes import (
+    Node,
+    Routes,
+    between,
+    commit,
+    follow,
+    link,
+    load_price,
+    span,
+    warp_through,
+)
 
 
 @kernel

@@ -1,0 +1,182 @@
+"""The default search: cycles that seed a population by annealing, and breed it as it shrinks.
+
+The last cycle ends with the run, and each is GROWTH times as long as the one before. So a good plan
+comes early, and yet nearly all of the time goes to one cycle that is sized to it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from islands_core.annealing.annealer import anneal, begin, outcome
+from islands_core.construction.constructor import GREEDY
+from islands_core.crossover.srex import new_exchange
+from islands_core.evolution import Budget, Evolution
+from islands_core.instance import Instance
+from islands_core.memetic import Memetic, breed_annealed
+from islands_core.niches import admit, new_niches, shrink
+from islands_core.parameters import Search
+from islands_core.record import keep_if_best
+from islands_core.schedule import Growth
+from islands_core.solution import Plan, Solution, from_plan, is_feasible, to_plan, without_route
+
+STEPS_PER_ITERATION = 500  # while seeding; an offspring takes about as many
+STEPS_PER_SECOND = 300_000  # only to size the cycles: they end by the clock
+GROWTH = 8
+# In steps for each customer:
+SHORTEST_CYCLE = 10
+SHORTEST_BREEDING_CYCLE = 1_500  # below this, one long annealing run does better
+
+TIGHTENING = 0.9  # how far into a seed's run its penalties stop falling
+
+
+class AnnealedSearch(Evolution):
+    def __init__(self, instance: Instance, settings: Search, island: int, seed: tuple[int, ...], budget: Budget) -> None:
+        super().__init__(instance, settings, island, seed)
+        rules, self._budget = settings.annealing, budget
+        self.g = g = rules.x.get
+        self._niches = new_niches(instance, self.record, self.population + 1)
+        self._load_weight, self._warp_weight = instance.cost_per_load, 3 * instance.cost_per_time
+        self._memetic = Memetic(
+            annealer=self.annealer,
+            exchange=new_exchange(instance),
+            niches=self._niches,
+            child=self.child,
+            steps=rules.offspring_steps,
+            hottest=rules.offspring_temperature,
+            coldest=rules.final_temperature,
+            keeps_fleet=self.annealer.draft.vehicle_cost < instance.vehicle_cost,
+            rise=1 + g("ost", 0.03),
+            margin=g("mg", 0),
+            rounds=int(g("rd", 0)),
+            second=g("t2", 0.4),
+            longest=g("m", 0.5),
+        )
+        self._searched = self._feasible_seeds = 0
+        self._niches.room = 1
+        self._work = self._cycles()
+
+    def _progress(self) -> float:
+        iterations, seconds, clock = self._budget
+        return self.iterations / iterations if iterations else clock() / seconds
+
+    def _iterate(self) -> None:
+        next(self._work)
+
+    def _cycles(self) -> Iterator[None]:
+        if self.record.improvements == 0:
+            self._construct(GREEDY)
+            admit(self._niches, self.child)
+        iterations, seconds, _ = self._budget
+        steps = iterations * STEPS_PER_ITERATION if iterations else seconds * STEPS_PER_SECOND
+        effort, start = steps / (self.instance.size - 1), min(self._progress(), 1.0)
+        spans = [1 - start]
+        while spans[-1] * effort >= GROWTH * SHORTEST_CYCLE:
+            spans.append(spans[-1] / self.g("gr", GROWTH))
+        for span in reversed(spans):
+            yield from self._cycle(start + span, effort * (start + span - self._progress()))
+        while True:
+            yield from self._breed(math.inf)
+
+    def _cycle(self, end: float, effort: float) -> Iterator[None]:
+        """`effort` is about how many steps there are for each customer until the progress is `end`."""
+        start, share = self._progress(), self.settings.annealing.seeding
+        seeds = min(round(self.g("pk", 0.2) * math.sqrt(max(effort, 0))), self.population // 2)
+        if effort < self.g("sb", SHORTEST_BREEDING_CYCLE) or share == 1 or seeds < 2:
+            seeds, share = 1, 1.0
+        shrink(self._niches, min(2 * seeds + 1, self.population))
+        for seed in range(1, seeds + 1):
+            yield from self._seed(start + (end - start) * share * seed / seeds)
+        yield from self._breed(end)
+
+    def _seed(self, end: float) -> Iterator[None]:
+        annealer, rules, start = self.annealer, self.settings.annealing, self._progress()
+        hottest = rules.seed_temperature
+        fleet = self._choose_start()
+        annealer.recreate.fleet = fleet
+        begin(annealer, self.child, self._load_weight, self._warp_weight)
+        saved, weights = annealer.history.best_cost, self._weights()
+        while True:
+            done = min((self._progress() - start) / max(end - start, 1e-12), 1.0)
+            temperature = hottest * (rules.final_temperature / hottest) ** done
+            rate = self.g("st", 0.004) if done < TIGHTENING else 0.03
+            broken = self.g("fs", 0.1) * self.g("fm", 0.02) ** done if done < TIGHTENING else 0.0
+            annealer.steering.rise, annealer.steering.fall = 1 + rate, 1 - rate * broken
+            anneal(annealer, STEPS_PER_ITERATION, temperature, temperature)
+            if done < TIGHTENING:
+                weights = annealer.draft.load_weight, annealer.draft.warp_weight
+            if annealer.history.best_cost < saved and self.iterations % 16 == 0:
+                saved = annealer.history.best_cost
+                outcome(annealer, self.child)
+                keep_if_best(self.record, self.child)
+            yield
+            if self._progress() >= end:
+                break
+        annealer.steering.rise = 1.5
+        for _ in range(1 + self.instance.size // 50):
+            if annealer.draft.excess == annealer.draft.time_warp == 0:
+                break
+            anneal(annealer, STEPS_PER_ITERATION, temperature, temperature)
+            yield
+        outcome(annealer, self.child)
+        admit(self._niches, self.child)
+        self._searched += 1
+        self._feasible_seeds += is_feasible(self.child)
+        if fleet >= self.record.best.routes:
+            self._load_weight, self._warp_weight = weights
+
+    def _choose_start(self) -> int:
+        """Prepares `child` for a seed's run, and returns the fleet that the run may use."""
+        best = self.record.best
+        if not (self._memetic.keeps_fleet and is_feasible(best)):
+            self._construct()
+            return self.instance.vehicles
+        plan = to_plan(best)
+        fewest = max(math.ceil(self.instance.demand.values.sum() / max(self.instance.capacity, 1)), 1)
+        if best.routes > fewest and self._searched % 2 == 1:
+            plan = without_route(plan, self.rng.state % best.routes)
+        from_plan(self.instance, plan, self.child)
+        return self.child.routes
+
+    def _breed(self, end: float) -> Iterator[None]:
+        start = self._progress()
+        size, self._memetic.load_weight = self._niches.size, self.g("wm", 0.3) * self._load_weight
+        self._memetic.warp_weight = self.g("wm", 0.3) * self._warp_weight
+        while (progress := self._progress()) < end:
+            done = (progress - start) / (end - start)
+            shrink(self._niches, max(round(size * (1 - done) ** self.g("pp", 1)), int(self.g("pe", 2))))
+            self.stagnant = 0 if breed_annealed(self._memetic) else self.stagnant + 1
+            self._searched += 1
+            yield
+
+    def _resize(self) -> None:
+        self.annealer.recreate.neighbours = min(self.neighbours, self.instance.neighbour_count)
+        if len(self._niches.members) <= self.population:
+            members, room = self.members(), self._niches.room
+            self._niches = self._memetic.niches = new_niches(self.instance, self.record, self.population + 1)
+            self._niches.room = room
+            for solution in members:
+                admit(self._niches, solution)
+
+    def _weights(self) -> tuple[float, float]:
+        return self._load_weight, self._warp_weight
+
+    def _resume(self, growth: Growth, members: list[Plan]) -> None:
+        self._load_weight, self._warp_weight = growth.load_penalty, growth.warp_penalty
+        self._niches.room = self.population
+        for plan in members:
+            self.receive(plan)
+
+    def members(self) -> list[Solution]:
+        return [self._niches.members[index] for index in range(self._niches.size)]
+
+    def feasible_count(self) -> tuple[int, int]:
+        return self._feasible_seeds + self._memetic.feasible, self._searched
+
+    def receive(self, plan: Plan) -> None:
+        admit(self._niches, self._load(plan))
+
+    def restart(self) -> None:
+        self._niches.size = self.stagnant = 0
+        self._work = self._cycles()

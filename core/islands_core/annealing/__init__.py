@@ -1,0 +1,1 @@
+"""String ruin and recreate under simulated annealing (after Christiaens and Vanden Berghe, 2020)."""

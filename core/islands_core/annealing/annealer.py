@@ -1,0 +1,135 @@
+"""The annealing loop: ruin, recreate, and accept or undo."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from islands_core.annealing.draft import Draft, new_draft, open_trip, plain_cost, rebuild, touch
+from islands_core.annealing.history import History, accept, new_history, undo
+from islands_core.annealing.recreate import Recreate, new_recreate, recreate
+from islands_core.annealing.ruin import Ruin, ruin
+from islands_core.annealing.steering import Steering, new_steering, steer
+from islands_core.annealing.tails import reverse_trip, swap_cheapest_tails
+from islands_core.instance import INFINITY, NEVER, Instance
+from islands_core.native.jit import entry, inline
+from islands_core.native.structs import Ints, Struct
+from islands_core.parameters import Annealing
+from islands_core.rng import Rng, below, uniform
+from islands_core.route_order import RouteOrder, new_route_order, put_in_order
+from islands_core.solution import Solution, append, clear, end_route
+
+TAIL_ALLOWANCE = 10.0  # the most that an exchange of tails may cost before the recreation, in units
+WINDOW = 16  # centres move along the focus, this far apart, so that a step finds the last one's data cached
+
+
+class Annealer(Struct):
+    draft: Draft
+    history: History
+    ruin: Ruin
+    recreate: Recreate
+    steering: Steering
+    rng: Rng
+    order: RouteOrder
+    unit: float  # of temperatures: the mean distance to a customer's five closest
+    tail_swaps: float
+    focus: Ints  # the customers around which to ruin
+    focus_count: int
+    steps: int
+
+
+def _unit(instance: Instance) -> float:
+    size, customers = instance.size, np.arange(1, instance.size)[:, None]
+    closest = instance.neighbours.values.reshape(size, -1)[1:, :5]
+    lengths = instance.distance.values[customers * size + closest]
+    ordinary = lengths[lengths <= instance.longest]  # not missing roads
+    # Where many customers share an address, their closest say nothing about the scale.
+    from_depot = np.minimum(instance.distance.values[1:size], instance.longest)
+    return max(float(ordinary.mean()) if len(ordinary) else 0, float(np.median(from_depot)) / 200, 0.1)
+
+
+def new_annealer(instance: Instance, rng: Rng, settings: Annealing) -> Annealer:
+    draft = new_draft(instance)
+    return Annealer(
+        draft=draft,
+        history=new_history(draft),
+        ruin=Ruin(removals=settings.removals, longest_string=settings.longest_string),
+        recreate=new_recreate(instance, rng, settings.blinks),
+        steering=new_steering(instance),
+        rng=rng,
+        order=new_route_order(instance),
+        unit=_unit(instance),
+        tail_swaps=settings.tail_swaps,
+        focus=Ints.zeros(instance.size),
+    )
+
+
+@entry
+def begin(annealer: Annealer, solution: Solution, load_weight: float, warp_weight: float) -> None:
+    """Starts from the solution, after inserting any customers that it lacks, with all in focus."""
+    draft, instance = annealer.draft, annealer.draft.instance
+    draft.opened = draft.used = draft.length = draft.excess = draft.time_warp = draft.free_slot = 0
+    draft.load_weight, draft.warp_weight, draft.penalty = load_weight, warp_weight, 0.0
+    draft.trips[instance.vehicles].touched = True  # so that ruin passes over removed customers
+    annealer.history.best_cost, annealer.history.unsaved_count, annealer.recreate.spare = NEVER, 0, 0
+    annealer.focus_count = instance.size - 1
+    for place in range(1, instance.size):
+        draft.trip_of[place], annealer.focus[place - 1] = instance.vehicles, place
+    for route in range(max(solution.routes, 1)):
+        first, trip = solution.starts[route], draft.trips[route]
+        size = solution.starts[route + 1] - first if solution.routes > 0 else 0
+        open_trip(draft, size + 1)
+        for offset in range(size):
+            draft.tried.place[trip.first + 1 + offset] = solution.tour[first + offset]
+        rebuild(draft, trip, size)
+        touch(draft, trip)
+    for place in range(1, instance.size):
+        if draft.trip_of[place] == instance.vehicles:
+            draft.removed[draft.removed_count] = place
+            draft.removed_count += 1
+    recreate(draft, annealer.recreate, annealer.rng, INFINITY)
+    accept(draft, annealer.history)
+    draft.touched_count = 0
+
+
+@inline
+def _step(annealer: Annealer, temperature: float) -> None:
+    draft, rng = annealer.draft, annealer.rng
+    draft.penalty = 0.0
+    limit = plain_cost(draft) - temperature * math.log(uniform(rng))
+    ruin(draft, annealer.ruin, rng, annealer.focus[(annealer.steps + below(rng, WINDOW)) % annealer.focus_count])
+    if draft.touched_count > 1 and uniform(rng) < annealer.tail_swaps:
+        if draft.instance.symmetric and not draft.instance.timed and below(rng, 2) == 0:
+            reverse_trip(draft, draft.trips[draft.touched[0]])
+        swap_cheapest_tails(draft, TAIL_ALLOWANCE * annealer.unit)
+    if recreate(draft, annealer.recreate, rng, limit):
+        accept(draft, annealer.history)
+    else:
+        undo(draft)
+    steer(draft, annealer.steering)
+    draft.touched_count = 0
+    annealer.steps += 1
+
+
+@entry
+def anneal(annealer: Annealer, steps: int, hottest: float, coldest: float) -> None:
+    temperature, cooling = hottest * annealer.unit, math.exp(math.log(coldest / hottest) / max(steps, 1))
+    for _ in range(steps):
+        _step(annealer, temperature)
+        temperature *= cooling
+
+
+@entry
+def outcome(annealer: Annealer, solution: Solution) -> None:
+    """Writes the best feasible solution since `begin`, or else the current one."""
+    draft, found = annealer.draft, annealer.history.best_cost < NEVER
+    places = annealer.history.best_places if found else draft.tried.place
+    clear(solution)
+    for number in range(draft.opened):
+        trip = draft.trips[number]
+        first, size = (trip.best_first, trip.best_size) if found else (trip.first, trip.size)
+        for slot in range(first + 1, first + size + 1):
+            append(solution, places[slot])
+        end_route(solution)
+    put_in_order(draft.instance, annealer.order, solution)

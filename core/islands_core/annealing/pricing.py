@@ -1,0 +1,92 @@
+"""Finds a customer's cheapest place on a few routes, pricing fifteen places at a time."""
+
+from __future__ import annotations
+
+from islands_core.annealing.draft import LENIENCE, Draft, Site, Trip
+from islands_core.instance import excess
+from islands_core.native.jit import inline
+from islands_core.native.lanes import (
+    WIDTH,
+    Lanes,
+    counting,
+    floor,
+    following,
+    gather,
+    load,
+    lowest,
+    root,
+    where_less,
+)
+from islands_core.native.structs import Ints, Singles
+
+GAPS = WIDTH - 1  # between the slots of one set of lanes
+BARRED = 1e36
+OVERLOOKED = 1e33  # the price of a place that is blinked at: taken only if there is no other
+BLINKS = 1024
+
+
+@inline
+def price_load(draft: Draft, site: Site, trip: Trip) -> float:
+    return trip.load_weight * min(excess(draft.instance, trip.load + site.demand), site.demand)
+
+
+@inline
+def _legs(draft: Draft, matrix: Ints, place: int, slot: int) -> tuple[Lanes, Lanes]:
+    """From each slot to the place, and from the place to the slot after."""
+    size = draft.instance.size
+    away = gather(matrix, place * size, 1, draft.tried.place, slot)
+    there = away if draft.instance.symmetric else gather(matrix, place, size, draft.tried.place, slot)
+    return there, following(away)
+
+
+@inline
+def _straight_legs(draft: Draft, site: Site, slot: int) -> tuple[Lanes, Lanes]:
+    across, up = load(draft.tried.x, slot) - site.x, load(draft.tried.y, slot) - site.y
+    there = floor(root(across * across + up * up) + draft.instance.rounding)
+    return there, following(there)
+
+
+@inline
+def _over(value: Lanes) -> Lanes:
+    return where_less(value, 0.0, 0.0, value)
+
+
+@inline
+def _added_warp(draft: Draft, site: Site, slot: int, there: Lanes, onward: Lanes) -> Lanes:
+    departure, latest = load(draft.tried.departure, slot), load(draft.tried.latest, slot + 1) * LENIENCE
+    arrival = departure + there
+    late = _over(arrival - site.closes * LENIENCE)
+    start = where_less(arrival, site.opens, site.opens, arrival - late)
+    before = _over(departure + load(draft.tried.travel, slot) - latest)
+    return late + _over(start + site.service + onward - latest) - before
+
+
+@inline
+def price_gaps(draft: Draft, place: int, trip: Trip, slot: int, planar: bool) -> Lanes:
+    """The added distance and time warp of inserting after `slot`, and after each that follows."""
+    instance, site = draft.instance, draft.sites[place]
+    there, onward = _straight_legs(draft, site, slot) if planar else _legs(draft, instance.distance, place, slot)
+    prices = there + onward - load(draft.tried.edge, slot)
+    if not instance.timed:
+        return prices
+    if not (planar or instance.one_matrix):
+        there, onward = _legs(draft, instance.duration, place, slot)
+    return prices + _added_warp(draft, site, slot, there, onward) * trip.warp_weight
+
+
+@inline
+def cheapest_gap(
+    draft: Draft, place: int, stretches: Ints, count: int, blinks: Singles, blink: int, planar: bool
+) -> tuple[float, int]:
+    """The least price in the stretches of gaps that start at these slots, and the slot to insert after."""
+    least = slots = counting() + BARRED
+    for index in range(count):
+        slot = stretches[index]
+        trip = draft.trips[draft.owner[slot // WIDTH]]
+        prices = price_gaps(draft, place, trip, slot, planar) + load(blinks, (blink + index * WIDTH) & (BLINKS - 1))
+        gaps = min(trip.first + trip.size + 1 - slot, GAPS)
+        prices = where_less(counting(), gaps, prices + trip.base_price, 2 * BARRED)
+        slots = where_less(prices, least, counting() + slot, slots)
+        least = where_less(prices, least, prices, least)
+    price = lowest(least)
+    return price, int(lowest(where_less(least * -1.0, -price, BARRED, slots)))

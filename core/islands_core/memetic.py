@@ -1,0 +1,84 @@
+"""One offspring of the annealed search: exchange routes, anneal around the seams, compete."""
+
+from __future__ import annotations
+
+from islands_core.annealing.annealer import Annealer, anneal, begin, outcome
+from islands_core.annealing.draft import plain_cost
+from islands_core.crossover.srex import Exchange, choose_runs, exchange_runs
+from islands_core.instance import NEVER, neighbour
+from islands_core.native.jit import entry, kernel
+from islands_core.native.structs import Struct
+from islands_core.niches import Niches, admit
+from islands_core.rng import below
+from islands_core.solution import Solution, is_feasible
+
+LEAST_FOCUS = 5
+MUTATED = 20  # customers that are annealed when the parents leave no seams
+
+
+class Memetic(Struct):
+    annealer: Annealer
+    exchange: Exchange
+    niches: Niches
+    child: Solution
+    load_weight: float  # at the start of an offspring's annealing
+    warp_weight: float
+    rise: float
+    steps: int  # for each customer in focus
+    hottest: float
+    coldest: float
+    keeps_fleet: bool  # whether an offspring may not have more routes than its first parent
+    feasible: int  # offspring so far
+    margin: float
+    rounds: int
+    second: float
+    longest: float
+
+
+@kernel
+def _focus_on_seams(annealer: Annealer, one: Solution, other: Solution) -> None:
+    """On the customers with a link that neither parent has."""
+    draft, instance, count = annealer.draft, annealer.draft.instance, 0
+    places = draft.tried.place
+    for number in range(draft.opened):
+        trip = draft.trips[number]
+        for slot in range(trip.first + 1, trip.first + trip.size + 1):
+            before, place, after = places[slot - 1], places[slot], places[slot + 1]
+            annealer.focus[count] = place
+            new_after = (after != one.successor[place]) & (after != other.successor[place])
+            count += new_after | ((before != one.predecessor[place]) & (before != other.predecessor[place]))
+    if count < LEAST_FOCUS:
+        centre = 1 + below(annealer.rng, instance.size - 1)
+        for rank in range(min(MUTATED, instance.neighbour_count, instance.size - 1 - count)):
+            annealer.focus[count] = neighbour(instance, centre, rank)
+            count += 1
+    annealer.focus_count = count
+
+
+@entry
+def breed_annealed(search: Memetic) -> bool:
+    """Tells whether the offspring got a place."""
+    annealer, niches, rng = search.annealer, search.niches, search.annealer.rng
+    draft = annealer.draft
+    first = below(rng, niches.size)
+    one, other = niches.members[first], niches.members[(first + 1 + below(rng, niches.size - 1)) % niches.size]
+    choose_runs(search.exchange, rng, one, other, max(int(one.routes * search.longest), 2))
+    exchange_runs(search.exchange, below(rng, 2) == 0, search.child)
+    annealer.recreate.fleet = one.routes if search.keeps_fleet and is_feasible(one) else draft.instance.vehicles
+    begin(annealer, search.child, search.load_weight, search.warp_weight)
+    _focus_on_seams(annealer, one, other)
+    annealer.steering.rise, annealer.steering.fall = search.rise, 1.0
+    steps = search.steps * annealer.focus_count
+    anneal(annealer, steps, search.hottest, search.coldest)
+    for _ in range(search.rounds):
+        if plain_cost(draft) > one.cost + search.margin * annealer.unit:
+            break
+        anneal(annealer, steps, search.second, search.coldest)
+    annealer.steering.rise = 1.2
+    for _ in range(5):
+        if (draft.excess == 0 and draft.time_warp == 0) or plain_cost(draft) >= min(one.cost, annealer.history.best_cost):
+            break
+        anneal(annealer, 2 * annealer.focus_count, search.coldest, search.coldest)
+    outcome(annealer, search.child)
+    search.feasible += annealer.history.best_cost < NEVER
+    return admit(niches, search.child)

@@ -1,0 +1,130 @@
+# mypy: allow-untyped-decorators, allow-subclassing-any
+"""Turns the declarations of `lanes.py` into LLVM's vector instructions."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from islands_core.native import lanes
+from islands_core.native.lanes import WIDTH
+from islands_core.native.lowering import WORD, item_pointer, tag
+
+INT, FLOAT = ir.IntType(32), ir.FloatType()
+INTS, FLOATS = ir.VectorType(INT, WIDTH), ir.VectorType(FLOAT, WIDTH)
+LONGS, DOUBLES = ir.VectorType(WORD, WIDTH), ir.VectorType(ir.DoubleType(), WIDTH)
+
+
+class LanesType(types.Type):
+    pass
+
+
+LANES = LanesType("Lanes")
+
+
+@register_model(LanesType)
+class LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: LanesType) -> None:
+        super().__init__(manager, kind, FLOATS)
+
+
+class Call:
+    """One call of a lane function, as it is being compiled."""
+
+    def __init__(self, context: Any, builder: Any, signature: Any, values: Any) -> None:
+        self.context, self.builder, self.kinds, self.values = context, builder, signature.args, values
+
+    def shuffle(self, vector: Any, order: list[int]) -> Any:
+        return self.builder.shuffle_vector(vector, vector, INTS(order))
+
+    def spread(self, value: Any) -> Any:
+        empty = ir.VectorType(value.type, WIDTH)(ir.Undefined)
+        return self.shuffle(self.builder.insert_element(empty, value, INT(0)), [0] * WIDTH)
+
+    def lanes(self, at: int) -> Any:
+        if self.kinds[at] == LANES:
+            return self.values[at]
+        return self.spread(self.context.cast(self.builder, self.values[at], self.kinds[at], types.float32))
+
+    def pointer(self, at: int) -> Any:
+        """To the lanes that start where arguments `at` and `at + 1`, an array and an index, say."""
+        array, index = self.values[at : at + 2]
+        item_pointer(self.context, self.builder, self.kinds[at], array, self.builder.add(index, WORD(WIDTH - 1)))
+        first = item_pointer(self.context, self.builder, self.kinds[at], array, index)
+        return self.builder.bitcast(first, ir.VectorType(first.type.pointee, WIDTH).as_pointer())
+
+    def load(self, at: int) -> Any:
+        return tag(self.builder, self.builder.load(self.pointer(at), align=4), self.kinds[at].name)
+
+    def intrinsic(self, name: str, returned: Any, *values: Any, **options: Any) -> Any:
+        signature = ir.FunctionType(returned, [value.type for value in values])
+        function = cgutils.get_or_insert_function(self.builder.module, signature, f"llvm.{name}")
+        return self.builder.call(function, values, **options)
+
+
+def _gather(call: Call) -> Any:
+    builder = call.builder
+    indices = builder.mul(call.load(3), call.spread(builder.trunc(call.values[2], INT)))
+    values = INTS(ir.Undefined)
+    for lane in range(WIDTH):  # single loads: most processors' gather instructions are no faster
+        index = builder.add(builder.zext(builder.extract_element(indices, INT(lane)), WORD), call.values[1])
+        value = builder.load(item_pointer(call.context, builder, call.kinds[0], call.values[0], index))
+        values = builder.insert_element(values, value, INT(lane))
+    return builder.sitofp(values, FLOATS)
+
+
+def _load(call: Call) -> Any:
+    values = call.load(0)
+    builder = call.builder
+    if values.type == LONGS:  # few processors convert these, but all can read one as a double's fraction
+        shifted = builder.bitcast(builder.or_(values, LONGS([0x433 << 52] * WIDTH)), DOUBLES)
+        return builder.fptrunc(builder.fsub(shifted, DOUBLES([2.0**52] * WIDTH)), FLOATS)
+    return builder.sitofp(values, FLOATS) if values.type == INTS else values
+
+
+def _move(call: Call) -> Any:
+    tag(call.builder, call.builder.store(call.load(0), call.pointer(2), align=4), call.kinds[2].name)
+    return call.context.get_dummy_value()
+
+
+def _where_less(call: Call) -> Any:
+    less = call.builder.fcmp_ordered("<", call.lanes(0), call.lanes(1))
+    return call.builder.select(less, call.lanes(2), call.lanes(3))
+
+
+def _lowest(call: Call) -> Any:
+    least = call.intrinsic(f"vector.reduce.fmin.v{WIDTH}f32", FLOAT, call.lanes(0), fastmath=["nnan", "nsz"])
+    return call.builder.fpext(least, ir.DoubleType())
+
+
+def _define(function: Any, typer: Callable[..., Any], arguments: list[Any], emit: Callable[[Call], Any]) -> None:
+    type_callable(function)(lambda _: typer)
+    lower_builtin(function, *arguments)(lambda *site: emit(Call(*site)))
+
+
+def _define_operator(function: Any, instruction: str) -> None:
+    def emit(call: Call) -> Any:
+        return getattr(call.builder, instruction)(call.lanes(0), call.lanes(1))
+
+    _define(function, lambda left, right: LANES if left == LANES else None, [LanesType, types.Any], emit)
+
+
+_ANY = [types.VarArg(types.Any)]
+_NEXT = [*range(1, WIDTH), WIDTH - 1]
+for _function, _instruction in ((operator.add, "fadd"), (operator.sub, "fsub"), (operator.mul, "fmul")):
+    _define_operator(_function, _instruction)
+_define(lanes.counting, lambda: LANES, [], lambda _: FLOATS([float(lane) for lane in range(WIDTH)]))
+_define(lanes.load, lambda array, first: LANES, _ANY, _load)
+_define(lanes.gather, lambda array, offset, stride, indices, first: LANES, _ANY, _gather)
+_define(lanes.move, lambda source, first, target, to: types.void, _ANY, _move)
+_define(lanes.following, lambda values: LANES, _ANY, lambda call: call.shuffle(call.lanes(0), _NEXT))
+_define(lanes.where_less, lambda left, right, then, otherwise: LANES, _ANY, _where_less)
+_define(lanes.root, lambda values: LANES, _ANY, lambda c: c.intrinsic(f"sqrt.v{WIDTH}f32", FLOATS, c.lanes(0)))
+_define(lanes.floor, lambda values: LANES, _ANY, lambda c: c.intrinsic(f"floor.v{WIDTH}f32", FLOATS, c.lanes(0)))
+_define(lanes.lowest, lambda values: types.float64, _ANY, _lowest)

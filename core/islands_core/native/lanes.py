@@ -1,0 +1,65 @@
+"""Sixteen 32-bit floats that a kernel works on at once, with whatever vector units the processor has.
+
+These are declarations: `lane_lowering.py` has their code, and they exist only inside kernels.
+"""
+
+from __future__ import annotations
+
+from typing import Any, Protocol
+
+from islands_core.native.structs import Array, Ints
+
+WIDTH = 16
+
+
+class Lanes(Protocol):
+    """A number beside lanes stands for that number in each."""
+
+    def __add__(self, other: Lanes | float) -> Lanes: ...
+    def __sub__(self, other: Lanes | float) -> Lanes: ...
+    def __mul__(self, other: Lanes | float) -> Lanes: ...
+
+
+def _compiled_only() -> Any:
+    raise RuntimeError("lanes exist only inside kernels")
+
+
+def counting() -> Lanes:
+    """0, 1, 2 and so on."""
+    return _compiled_only()
+
+
+def load(array: Array[Any], first: int) -> Lanes:
+    """From Singles, Ints, or Longs between 0 and 2**52."""
+    return _compiled_only()
+
+
+def gather(array: Ints, offset: int, stride: int, indices: Ints, first: int) -> Lanes:
+    """`array[offset + stride * indices[first + lane]]`, where that index fits in 31 bits."""
+    return _compiled_only()
+
+
+def move(source: Array[Any], first: int, target: Array[Any], to: int) -> None:
+    """Copies one lane's width of items. The two stretches may overlap."""
+    _compiled_only()
+
+
+def following(lanes: Lanes) -> Lanes:
+    """Each lane takes the value of the next. The last keeps its own."""
+    return _compiled_only()
+
+
+def where_less(left: Lanes, right: Lanes | float, then: Lanes | float, otherwise: Lanes | float) -> Lanes:
+    return _compiled_only()
+
+
+def root(lanes: Lanes) -> Lanes:
+    return _compiled_only()
+
+
+def floor(lanes: Lanes) -> Lanes:
+    return _compiled_only()
+
+
+def lowest(lanes: Lanes) -> float:
+    return _compiled_only()

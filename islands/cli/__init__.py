@@ -1,0 +1,1 @@
+"""The `islands` and `islands-dimacs` commands."""

@@ -1,0 +1,110 @@
+"""The commands and their flags. A flag that stands for a setting is checked by the settings' schema."""
+
+from __future__ import annotations
+
+import argparse
+from typing import Any
+
+from islands.version import __version__
+
+SETTING = "setting:"  # starts the `dest` of such a flag
+
+
+def _command(commands: Any, name: str, run: str, purpose: str, *examples: str) -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = commands.add_parser(name, help=purpose, **_manner(purpose, *examples))
+    parser.set_defaults(run=f"islands.cli.{run}")
+    return parser
+
+
+def _manner(purpose: str, *examples: str) -> dict[str, Any]:
+    return {
+        "description": f"{purpose[0].upper()}{purpose[1:]}.",
+        "epilog": "example:\n" + "\n".join(f"  {example}" for example in examples),
+        "formatter_class": lambda prog: argparse.RawDescriptionHelpFormatter(prog, max_help_position=28),
+        "allow_abbrev": False,  # or a new flag could break an old script
+    }
+
+
+def _setting(group: Any, key: str, value: str | None, meaning: str, **options: Any) -> None:
+    flag = "--" + key.rpartition(".")[2].replace("_", "-")
+    kind = {"metavar": value} if value else {"action": "store_const", "const": True}
+    group.add_argument(flag, dest=SETTING + key, help=meaning, **kind, **options)
+
+
+def _layers(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("settings (later ones win: preset, file, --set, flags)")
+    group.add_argument("--preset", metavar="NAME", help="default, or paper for Kool et al. (2022) exactly")
+    group.add_argument("--config", metavar="FILE", help="settings in YAML; 'islands config' prints them all")
+    group.add_argument("--set", metavar="KEY=VALUE", action="append", default=[], help="one setting; repeatable")
+
+
+def _problem(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("problem (these override its file)")
+    _setting(group, "problem.capacity", "Q", "what one vehicle carries")
+    _setting(group, "problem.vehicles", "N", "the size of the fleet")
+    _setting(group, "problem.objective", "NAME", "distance, or vehicles for the fewest routes first")
+    _setting(group, "problem.vehicle_cost", "C", "added to the cost for each vehicle used")
+    _setting(group, "problem.rounding", "NAME", "dimacs (down to one decimal), nearest or exact")
+    _setting(group, "problem.matrix", "FILE", "road distances or times: a square CSV or an OSRM table reply")
+    _setting(group, "problem.speed", "KMH", "for latitude and longitude (default: 40)")
+    _setting(group, "problem.encoding", "NAME", "the code page of files that are not Unicode, such as cp1250")
+
+
+def _search(parser: argparse.ArgumentParser, *, timed: bool) -> None:
+    group = parser.add_argument_group("search")
+    if timed:
+        _setting(group, "time_limit", "S", "seconds (default: by the problem's size)")
+    _setting(group, "iterations", "N", "for each island; makes the run repeatable")
+    _setting(group, "target", "COST", "stop at a plan this cheap")
+    _setting(group, "islands", "N", "processes (default: one for each usable core)")
+    _setting(group, "seed", "K", "starts all random choices (default: 1)")
+    _setting(group, "initial", "FILE", "start from this .sol or .json plan")
+    _setting(group, "checkpoint", "FILE", "save progress there, and go on from it if it exists")
+    _setting(group, "output", "FILE", ".sol .json .csv .geojson; repeatable", action="append")
+    _setting(group, "quiet", None, "print no progress")
+    _problem(parser)
+    _layers(parser)
+
+
+def _generate(commands: Any) -> None:
+    example = "islands generate --customers 500 --seed 7 --output day.txt"
+    parser = _command(commands, "generate", "tools:generate", "write a seeded instance in Solomon's format", example)
+    parser.add_argument("--customers", type=int, default=100, metavar="N", help="default: 100")
+    parser.add_argument("--seed", type=int, default=1, metavar="K", help="default: 1")
+    parser.add_argument("--layout", choices=("random", "clustered", "mixed"), default="mixed", help="default: mixed")
+    parser.add_argument("--long-routes", action="store_true", help="large vehicles and a long day")
+    parser.add_argument("--output", metavar="FILE", help="default: standard output")
+
+
+def main_parser() -> argparse.ArgumentParser:
+    example = "islands solve stops.csv --capacity 100 --time-limit 30 --output plan.csv"
+    parser = argparse.ArgumentParser("islands", **_manner("vehicle routing with time windows, on every core", example))
+    parser.add_argument("--version", action="version", version=f"islands {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    solve = _command(commands, "solve", "solve:solve", "find a plan", example, "islands solve --config run.yaml")
+    solve.add_argument(SETTING + "instance", metavar="INSTANCE", nargs="?", help="a table, or a Solomon or VRPLIB file")
+    _search(solve, timed=True)
+
+    purpose, example = "recompute a plan, and list all that it breaks", "islands check C101.txt plan.sol"
+    check = _command(commands, "check", "tools:check", purpose, example)
+    check.add_argument(SETTING + "instance", metavar="INSTANCE", help="the problem's file")
+    check.add_argument("solution", metavar="SOLUTION", help="a .sol or .json plan")
+    _problem(check)
+    _layers(check)
+
+    purpose, example = "print every setting, as commented YAML", "islands config --preset paper > run.yaml"
+    _layers(_command(commands, "config", "tools:config", purpose, example))
+    _generate(commands)
+    _command(commands, "compile", "tools:compile_now", "compile the search now, as in an image build", "islands compile")
+    return parser
+
+
+def dimacs_parser() -> argparse.ArgumentParser:
+    purpose = "print each better plan as it is found, as the DIMACS controller expects"
+    parser = argparse.ArgumentParser("islands-dimacs", **_manner(purpose, "islands-dimacs C101.txt 60 --seed 3"))
+    parser.add_argument(SETTING + "instance", metavar="INSTANCE", help="the problem's file")
+    parser.add_argument(SETTING + "time_limit", metavar="SECONDS", help="the time limit")
+    _search(parser, timed=False)
+    parser.set_defaults(run="islands.cli.solve:dimacs")
+    return parser

@@ -1,0 +1,37 @@
+"""From a command's flags to its settings and its problem."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+
+import msgspec
+
+from islands.cli.arguments import SETTING
+from islands.config import layers
+from islands.config.schema import Settings
+from islands.errors import InputError
+from islands.formats.reading import read
+from islands.problem import Problem
+
+
+def flag_layers(arguments: Namespace, schema: type = Settings) -> list[layers.Layer]:
+    found = [layers.from_file(arguments.config, schema)] if arguments.config is not None else []
+    found += [layers.from_assignment(assignment, schema) for assignment in arguments.set]
+    given = {name: value for name, value in vars(arguments).items() if name.startswith(SETTING) and value not in (None, [])}
+    for name, value in given.items():
+        key = name.removeprefix(SETTING)
+        try:
+            found.append(layers.from_mapping({key: value}, schema))
+        except InputError as error:
+            raise InputError(f"--{key.rpartition('.')[2].replace('_', '-')}:{str(error).partition(':')[2]}") from None
+    return found
+
+
+def settings_of(arguments: Namespace) -> Settings:
+    return layers.resolve(flag_layers(arguments), arguments.preset)
+
+
+def problem_of(settings: Settings) -> Problem:
+    if settings.instance is None:
+        raise InputError("name the problem's file, as in 'islands solve stops.csv', or set 'instance' in --config")
+    return read(settings.instance, **msgspec.structs.asdict(settings.problem))

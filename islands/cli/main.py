@@ -1,0 +1,70 @@
+"""Starts a command, and turns whatever ends it into an exit status.
+
+Signals are caught before anything heavy is imported, so that none ever shows a traceback.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import signal
+import sys
+import time
+from typing import NoReturn
+
+from islands.signals import Stopped, StopRequest
+
+BAD_INPUT = 2
+BROKEN_PIPE = 141  # as a shell reports SIGPIPE
+
+
+def _run(protocol: bool) -> NoReturn:
+    started, stop = time.monotonic() - time.process_time(), StopRequest()  # Python's own start counts too
+    try:
+        for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
+            number = getattr(signal, name, None)
+            if number and (name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN):  # as under nohup
+                signal.signal(number, stop.handle)
+        status = _dispatch(protocol, started, stop)
+        stop.hold()
+    except BaseException as error:
+        stop.hold()
+        if not (stop.signal or isinstance(error, Stopped | BrokenPipeError)):  # an import may rewrap Stopped
+            raise
+        status = BROKEN_PIPE
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except (OSError, AttributeError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1 if stream is sys.stdout else 2)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+    sys.exit(128 + stop.signal if stop.signal else status)
+
+
+def _dispatch(protocol: bool, started: float, stop: StopRequest) -> int:
+    from islands.children import ONE_THREAD
+    from islands.cli.arguments import dimacs_parser, main_parser
+    from islands.errors import InputError
+
+    os.environ.update(ONE_THREAD)
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(AttributeError):
+            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    arguments = (dimacs_parser() if protocol else main_parser()).parse_args()
+    arguments.started, arguments.stop = started, stop
+    module, _, function = arguments.run.partition(":")
+    try:
+        status: int = getattr(__import__(module, fromlist=[function]), function)(arguments)
+    except (InputError, MemoryError) as error:
+        print(f"error: {error if isinstance(error, InputError) else 'there is not enough memory'}", file=sys.stderr)
+        return BAD_INPUT
+    return status
+
+
+def main() -> NoReturn:
+    _run(protocol=False)
+
+
+def dimacs() -> NoReturn:
+    _run(protocol=True)

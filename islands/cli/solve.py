@@ -1,0 +1,115 @@
+"""`islands solve` and `islands-dimacs`."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import select
+import stat
+import sys
+from argparse import Namespace
+
+from islands.cli.inputs import problem_of, settings_of
+from islands.config.schema import Settings
+from islands.errors import printable
+from islands.formats.plan_text import sol_text
+from islands.formats.writing import check_destinations
+from islands.job import Job, Observer
+from islands.report import summary
+from islands.report.progress import Warnings, progress_view, tell
+from islands.result import Result
+from islands.runner import run
+
+PROTOCOL_MARGIN = 0.12  # seconds: the controller's clock started before ours, and it kills on the dot
+
+
+class _PipeWatch(Observer):
+    """Passes all on, and ends the run once nobody reads the plan any more."""
+
+    def __init__(self, view: Observer, *, streaming: bool) -> None:
+        self._view, self._streaming = view, streaming
+        self._poll = None
+        with contextlib.suppress(OSError, AttributeError):  # Windows has no poll: there a write finds out
+            if stat.S_ISFIFO(os.fstat(sys.stdout.fileno()).st_mode):
+                self._poll = select.poll()
+                self._poll.register(sys.stdout.fileno(), select.POLLERR | select.POLLHUP)
+
+    def say(self, message: str) -> None:
+        self._view.say(message)
+
+    def warn(self, message: str) -> None:
+        self._view.warn(message)
+
+    def tick(self, job: Job) -> None:
+        if self._poll and (self._streaming or not job.settings.output) and self._poll.poll(0):
+            raise BrokenPipeError
+        self._view.tick(job)
+
+    def improved(self, result: Result) -> None:
+        if self._streaming:
+            _print_plan(result)
+
+    def close(self) -> None:
+        self._view.close()
+
+
+def _print_plan(result: Result) -> None:
+    print(sol_text(result), end="", flush=True)
+
+
+def _run(arguments: Namespace, settings: Settings, observer: Observer) -> Result:
+    problem = problem_of(settings)
+    check_destinations(settings, problem, [arguments.config])
+    for note in problem._notes:
+        observer.warn(note)
+    job = Job(problem, settings, observer, arguments.stop, arguments.started)
+    try:
+        return run(job)
+    except BrokenPipeError:
+        if job.best is not None:
+            _write(job.describe(job.best), settings.output)
+        raise
+    finally:
+        observer.close()
+
+
+def _write(result: Result, paths: list[str]) -> list[str]:
+    """Returns what could not be written, and why."""
+    failures = []
+    for path in paths:
+        try:
+            result.write(path)
+        except OSError as error:
+            failures.append(f"error: {printable(path)}: cannot be written: {error.strerror}")
+    return failures
+
+
+def _finish(result: Result, settings: Settings, *, printed: bool, brief: bool) -> int:
+    paths = settings.output if result.has_plan else []
+    failures = _write(result, paths)
+    if result.has_plan and not printed and (failures or not paths):
+        _print_plan(result)
+    lines = [] if brief and result.feasible else summary.findings(result)
+    if not brief:
+        lines += [summary.effort(result), *(f"Wrote {printable(path)}" for path in paths if not failures)]
+    lines += [*failures, "The plan went to standard output."] if failures else []
+    if lines:
+        tell("\n".join(lines))
+    return 2 if failures else int(not result.feasible)
+
+
+def solve(arguments: Namespace) -> int:
+    settings = settings_of(arguments)
+    view = Warnings() if settings.quiet else progress_view()
+    result = _run(arguments, settings, _PipeWatch(view, streaming=False))
+    return _finish(result, settings, printed=False, brief=settings.quiet)
+
+
+def dimacs(arguments: Namespace) -> int:
+    settings = settings_of(arguments)
+    view = Warnings()
+    if not settings.quiet:
+        view.say = tell  # type: ignore[method-assign]
+    arguments.started -= PROTOCOL_MARGIN
+    result = _run(arguments, settings, _PipeWatch(view, streaming=True))
+    return _finish(result, settings, printed=True, brief=True)

@@ -1,0 +1,1 @@
+"""Settings: their schema, the presets, and how files and flags are laid over those."""

@@ -1,0 +1,62 @@
+"""Lays a file, `--set` and flags over a preset. Later ones win."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from functools import reduce
+from typing import Any
+
+import msgspec
+from msgspec import inspect
+
+from islands.config.presets import PRESETS
+from islands.config.schema import Settings
+from islands.config.validation import BadSetting, merge, validate
+from islands.config.yaml_text import parse_yaml
+from islands.errors import InputError, printable, quoted
+from islands.formats.text import FilePath, Text, read_text
+from islands_core.schedule import construction_mix
+
+Layer = dict[str, Any]
+
+
+def from_mapping(values: Mapping[str, Any], schema: type = Settings) -> Layer:
+    try:
+        layer: Layer = validate(values, inspect.type_info(schema))
+    except BadSetting as error:
+        raise InputError(str(error)) from None
+    return layer
+
+
+def from_text(text: Text, folder: str = "", schema: type = Settings) -> Layer:
+    values, lines = parse_yaml(text)
+    try:
+        layer: Layer = validate(values, inspect.type_info(schema), folder)
+    except BadSetting as error:
+        known = (error.path[:length] for length in range(len(error.path), 0, -1))
+        raise text.error(next((lines[path] for path in known if path in lines), None), str(error)) from None
+    return layer
+
+
+def from_file(path: FilePath, schema: type = Settings) -> Layer:
+    return from_text(read_text(path), os.path.dirname(path), schema)
+
+
+def from_assignment(assignment: str, schema: type = Settings) -> Layer:
+    """From `a.b=value`, where the value is YAML."""
+    key, equals, value = assignment.partition("=")
+    if not equals:
+        raise InputError(f"--set {quoted(assignment)}: write it as key=value, as in migration.topology=all")
+    return from_mapping({key: parse_yaml(Text(f"--set {printable(key)}", value))[0]}, schema)
+
+
+def resolve(layers: Iterable[Layer], preset: str | None = None) -> Settings:
+    """`preset` replaces one that a layer names."""
+    given: Layer = reduce(merge, [*layers, from_mapping({"preset": preset} if preset else {})], {})
+    settings = msgspec.convert(merge(PRESETS[given.get("preset", "default")], given), Settings)
+    for index in (None, *settings.per_island):
+        if not any(construction_mix(settings.search_of(index), 0)):
+            place = "search" if index is None else f"per_island.{index}"
+            raise InputError(f"{place}.construction: at least one share must be above 0")
+    return settings

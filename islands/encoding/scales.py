@@ -1,0 +1,117 @@
+"""Chooses how many integers stand for one unit of cost, of time and of load.
+
+The coarsest scale that loses nothing is best. Where there is none, the finest that fits is taken
+and everything is rounded to the safe side, so that what the search calls feasible is feasible.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from islands.arrays import Numbers
+from islands.problem import Problem
+from islands.quantities import first_departure
+
+MATRIX_LIMIT = 2.0**30  # half of what 32 bits hold; the top value marks a missing road
+SUM_LIMIT = 2.0**44  # leaves room to add up a value for each stop in 64 bits
+LOSSLESS = sorted(base * 10.0**power for base in (1, 6) for power in range(10))  # sixes hold seconds
+NOISE = 4e-16
+
+
+@dataclass(frozen=True)
+class Scales:
+    cost: float
+    time: float
+    load: float
+    one_matrix: bool
+    origin: float  # the user's time at the search's time 0
+    horizon: float  # no route that keeps to the roads can end later
+    longest: float  # distance, at most
+    slowest: float  # duration, at most
+    missing_roads: bool
+
+
+def round_up(values: Numbers, scale: float) -> Numbers:
+    scaled: Numbers = np.ceil(values * (scale * (1 - NOISE)))
+    return scaled
+
+
+def round_down(values: Numbers, scale: float) -> Numbers:
+    scaled: Numbers = np.floor(values * (scale * (1 + NOISE)))
+    return scaled
+
+
+def _is_whole(values: Numbers, scale: float) -> bool:
+    return bool((round_up(values, scale) <= round_down(values, scale)).all())
+
+
+def _scale(blocks: Iterable[Numbers] | None, most: float) -> float:
+    """The first scale up to `most` at which all values are whole. None stands for irrational values."""
+    usable = [scale for scale in LOSSLESS if scale <= most and blocks is not None]
+    for block in blocks or ():
+        while usable and not _is_whole(block, usable[0]):
+            usable = [scale for scale in usable[1:] if scale % usable[0] == 0 or _is_whole(block, scale)]
+        if not usable:
+            break
+    return usable[0] if usable else 6 * 10.0 ** math.floor(math.log10(min(most, 1e200) / 6))
+
+
+def _room(limit: float, value: float) -> float:
+    return limit / max(value, 1e-100)
+
+
+def _largest(matrix: Numbers) -> float:
+    return float(matrix.max(where=np.isfinite(matrix), initial=0))
+
+
+def _lengths(problem: Problem, matrix: Numbers | None, pace: float, *more: Numbers) -> Iterator[Numbers] | None:
+    """Blocks of values whose being whole makes every length whole."""
+    rounding = problem._travel.rounding
+    if rounding.name != "exact":
+        return iter([np.array([pace / rounding.steps]), *more])
+    if matrix is None:
+        return None
+    rows = (matrix[first : first + 64] * pace for first in range(0, len(matrix), 64))
+    return (block for blocks in (more, rows) for block in blocks)
+
+
+def _longest_distance(problem: Problem) -> float:
+    travel = problem._travel
+    step = 0.0 if problem.rounding == "exact" else 1.0
+    if travel.distances is not None:
+        return _largest(travel.distances) + step
+    rows = np.arange(problem.customers + 1)
+    return 2 * float(travel.distance(rows[:1], rows).max()) + 2 * step
+
+
+def choose_scales(problem: Problem) -> Scales:
+    travel, longest = problem._travel, _longest_distance(problem)
+    slowest = longest * travel.pace if travel.durations is None else _largest(travel.durations) + 1
+    missing = any(matrix is not None and bool(np.isinf(matrix).any()) for matrix in (travel.distances, travel.durations))
+    span = float(problem.service_times.sum()) + (problem.customers + 1) * slowest
+    start, windows = first_departure(problem), problem.time_windows
+    horizon = max(start, float(windows[:, 0].max())) + span + 1
+    events = windows[(windows > start) & (windows < horizon)]
+    # Time before the first window matters only as far back as one route can last.
+    origin = max(start, math.floor(events.min() - span)) if len(events) else start
+    horizon = min(horizon, float(windows[0, 1]))
+
+    most = min(_room(MATRIX_LIMIT, slowest), _room(MATRIX_LIMIT if missing else SUM_LIMIT, horizon - origin))
+    times = np.r_[events, origin], problem.service_times
+    if travel.durations is None:
+        time = _scale(_lengths(problem, travel.distances, travel.pace, *times), most)
+    else:
+        time = _scale(_lengths(problem, travel.durations, 1.0, *times), most)
+
+    most = min(_room(MATRIX_LIMIT, longest), _room(SUM_LIMIT, problem.vehicle_cost))
+    cost = _scale(_lengths(problem, travel.distances, 1.0, np.array([problem.vehicle_cost])), most)
+    shared = time * travel.pace
+    one_matrix = travel.durations is None and shared <= most and (shared % cost == 0 or shared * longest > 1e6)
+
+    total = float(problem.demands.sum())
+    load = _scale([problem.demands, np.array([min(problem.capacity, total)])], _room(2.0**53, total))
+    return Scales(shared if one_matrix else cost, time, load, one_matrix, origin, horizon, longest, slowest, missing)

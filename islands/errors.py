@@ -1,0 +1,61 @@
+"""What can go wrong, and how users' text is quoted when it does."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from islands.result import Result
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place and the cause."""
+
+
+class StopError(InputError):
+    """A bad value for one stop. A reader turns the row into a line of its file."""
+
+    def __init__(self, field: str, row: int, cause: str) -> None:
+        super().__init__(field, row, cause)
+        self.field, self.row, self.cause = field, row, cause
+
+    def __str__(self) -> str:
+        return f"{self.field}[{self.row}]: {self.cause}"
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended `solve`. `result` holds the best plan so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__("the search was interrupted: the best plan so far is this exception's .result")
+        self.result = result
+
+
+def printable(text: object) -> str:
+    """The text with control characters spelt out, so that it cannot steer a terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
+
+
+def quoted(text: object) -> str:
+    shown = str(text)
+    return f"'{printable(shown if len(shown) <= 60 else shown[:57] + '...')}'"
+
+
+def figure(value: float) -> str:
+    """A number as a person would write it."""
+    return f"{value:.12g}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def some(items: Iterable[object], most: int = 10) -> str:
+    names = [str(item) for item in items]
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def nearest(word: object, valid: Iterable[str]) -> str:
+    return difflib.get_close_matches(str(word)[:100], list(valid), n=1, cutoff=0)[0]

@@ -1,0 +1,71 @@
+"""Writes files so that a crash leaves the old one or the new one, and never half of either."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import stat
+from collections.abc import Iterable
+from pathlib import Path
+
+from islands.errors import InputError, printable
+
+
+def _temporary(target: Path) -> Path:
+    return target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.tmp")
+
+
+def _is_stream(path: Path) -> bool:
+    """A pipe or a device is written to, and not replaced."""
+    return path.exists() and not (path.is_file() or path.is_dir())
+
+
+def replace_atomically(path: Path, content: bytes) -> None:
+    if _is_stream(path):
+        path.write_bytes(content)
+        return
+    target = Path(os.path.realpath(path))
+    temporary = _temporary(target)
+    try:
+        with temporary.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        with contextlib.suppress(OSError):
+            temporary.chmod(stat.S_IMODE(target.stat().st_mode))
+        temporary.replace(target)
+    finally:
+        with contextlib.suppress(OSError):
+            temporary.unlink()
+
+
+def _same_file(one: str | Path, other: str | Path) -> bool:
+    try:
+        return os.path.samefile(one, other)
+    except OSError:
+        return os.path.realpath(one) == os.path.realpath(other)
+
+
+def refuse_overwriting(path: str | Path, inputs: Iterable[str | Path]) -> None:
+    if any(_same_file(path, source) for source in inputs):
+        raise InputError(f"{printable(path)}: is an input of this run, and will not be overwritten: choose another name")
+
+
+def require_writable(path: str | Path, inputs: Iterable[str | Path] = ()) -> None:
+    """Refuses now what would fail, or do harm, once there is something to write."""
+    name = printable(path)
+    refuse_overwriting(path, inputs)
+    target = Path(os.path.realpath(path))
+    try:
+        if target.is_dir():
+            raise InputError(f"{name}: is a folder, not a file")
+        if not target.parent.is_dir():
+            raise InputError(f"{name}: the folder {printable(target.parent)} does not exist")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError(f"{name}: the file is read-only")
+        if not _is_stream(Path(path)):
+            probe = _temporary(target)
+            probe.touch(exist_ok=False)
+            probe.unlink()
+    except OSError as error:
+        raise InputError(f"{name}: cannot be written: {error.strerror}") from None

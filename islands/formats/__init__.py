@@ -1,0 +1,1 @@
+"""One file for each format, over one tolerant reader of text and one of numbers."""

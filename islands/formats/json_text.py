@@ -1,0 +1,18 @@
+"""JSON, with errors that name their line."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from islands.formats.text import Text
+
+
+def parse_json(text: Text) -> Any:
+    try:
+        return json.loads(text.content)
+    except json.JSONDecodeError as error:
+        cut = ". Is the file cut short?" if not text.content.rstrip().endswith(("}", "]")) else ""
+        raise text.error(error.lineno, f"not valid JSON: {error.msg}{cut}") from None
+    except (RecursionError, ValueError):
+        raise text.error(None, "not usable JSON: it is nested too deeply, or a number is too long") from None

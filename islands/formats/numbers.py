@@ -1,0 +1,85 @@
+"""Numbers and times as people write them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from datetime import date
+
+from islands.errors import quoted
+
+_SPACES = re.compile("(?<=\\d)[ \u00a0\u202f\u2009'\u2019](?=\\d{3}(?!\\d))")
+_GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
+_CLOCK = re.compile(r"(\d{1,3})(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?|h)?\s*(?:([ap])\.?\s?m\.?|h|uhr)?", re.I)
+_DATED = re.compile(r"(\d{4})-(\d\d)-(\d\d)[T ]\s*(.+?)Z?", re.I)
+_UNIT = re.compile(r"([\d.,]+)\s*([a-z]+)\.?", re.I)
+
+MINUTES_IN = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1 / 60),
+    **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 1.0),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 60.0),
+}
+
+
+def decimal_marks(cells: Iterable[str]) -> str:
+    """The marks that some cell proves to be decimal: 2,5 does, but 2,500 could be thousands."""
+    proven = set()
+    for cell in cells:
+        last = max(cell.rfind(","), cell.rfind("."))
+        mark = cell[last] if last >= 0 else ""
+        if mark and mark not in proven and cell[last + 1 :].isdigit() and not _GROUPED[mark].fullmatch(cell):
+            proven.add(mark)
+    return "".join(sorted(proven))
+
+
+def parse_number(cell: str, marks: str = "") -> float:
+    """`marks` are the decimal marks of the numbers around it. Raises ValueError with the cause."""
+    plain = _SPACES.sub("", cell.strip()).replace("\u2212", "-")
+    last = max(plain.rfind(","), plain.rfind("."))
+    mark = plain[last] if last >= 0 else ""
+    if mark and _GROUPED[mark].fullmatch(plain):
+        if plain.count(mark) > 1 or (mark, marks) == (",", "."):
+            plain = plain.replace(mark, "")
+        elif (mark == "," and marks != ",") or (mark, marks) == (".", ","):
+            thousands, decimals = plain.replace(mark, ""), f"{plain}0"
+            raise ValueError(f"{quoted(cell)} is ambiguous: write {thousands} for thousands, or {decimals} for decimals")
+    elif mark:
+        other = "." if mark == "," else ","
+        whole = plain[:last].replace(other, "") if _GROUPED[other].fullmatch(plain[:last]) else plain[:last]
+        plain = whole + plain[last:]
+    try:
+        return float(plain.replace(",", ".").replace("_", "?"))
+    except ValueError:
+        raise ValueError(f"{quoted(cell)} is not a number") from None
+
+
+def parse_clock(cell: str) -> float | None:
+    """Minutes after midnight, or None if the cell is not written as a clock time."""
+    match = _CLOCK.fullmatch(cell)
+    if match is None or cell.isdigit():
+        return None
+    hours, minutes, seconds = int(match[1]), int(match[2] or 0), float((match[3] or "0").replace(",", "."))
+    if minutes > 59 or seconds >= 60 or (match[4] and not 1 <= hours <= 12):
+        raise ValueError(f"{quoted(cell)} is not a time of day")
+    if match[4]:
+        hours = hours % 12 + 12 * (match[4].lower() == "p")
+    return (3600 * hours + 60 * minutes + seconds) / 60
+
+
+def split_date(cell: str) -> tuple[int | None, str]:
+    """The day's number, if the cell starts with a date such as 2030-01-31, and the rest."""
+    match = _DATED.fullmatch(cell)
+    if match is None:
+        return None, cell
+    try:
+        return date(int(match[1]), int(match[2]), int(match[3])).toordinal(), match[4]
+    except ValueError:
+        raise ValueError(f"{quoted(cell)} does not start with a real date") from None
+
+
+def parse_length_of_time(cell: str, marks: str) -> float | None:
+    """The minutes in '10 min' or '0:10', or None for a bare number."""
+    match = _UNIT.fullmatch(cell)
+    if match and match[2].lower() in MINUTES_IN:
+        return parse_number(match[1], marks) * MINUTES_IN[match[2].lower()]
+    return parse_clock(cell)

@@ -1,0 +1,48 @@
+"""Chooses a writer by the file's ending."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from islands.config.schema import Settings
+from islands.errors import InputError, printable
+from islands.files import refuse_overwriting, replace_atomically, require_writable
+from islands.formats.plan_text import csv_text, geojson_text, json_text, sol_text
+from islands.formats.text import FilePath
+from islands.problem import Problem
+from islands.result import Result
+
+WRITERS: dict[str, Callable[[Result], bytes]] = {
+    ".sol": lambda result: sol_text(result).encode(),
+    ".json": lambda result: json_text(result).encode(),
+    ".csv": lambda result: csv_text(result).encode("utf-8-sig"),  # without the mark, Excel garbles names
+    ".geojson": lambda result: geojson_text(result).encode(),
+}
+NEED_COORDINATES = {".geojson"}
+
+
+def writer_for(path: FilePath, problem: Problem | None = None) -> Callable[[Result], bytes]:
+    ending = Path(path).suffix.lower()
+    if ending not in WRITERS:
+        raise InputError(f"{printable(path)}: the name must end in one of {', '.join(WRITERS)}")
+    if ending in NEED_COORDINATES and problem is not None and problem.coordinates is None:
+        raise InputError(f"{printable(path)}: a map needs coordinates, and this problem has none")
+    return WRITERS[ending]
+
+
+def check_destinations(settings: Settings, problem: Problem, more_inputs: Iterable[FilePath | None]) -> None:
+    """Refuses, before the search, any file that could not or must not be written after it."""
+    paths = settings.instance, settings.problem.matrix, settings.initial, *problem._sources, *more_inputs
+    inputs = [Path(path) for path in paths if path is not None]
+    if settings.checkpoint is not None:
+        require_writable(settings.checkpoint, inputs)
+        inputs.append(Path(settings.checkpoint))
+    for path in settings.output:
+        require_writable(path, inputs)
+        writer_for(path, problem)
+
+
+def write(result: Result, path: FilePath) -> None:
+    refuse_overwriting(Path(path), result.problem._sources)
+    replace_atomically(Path(path), writer_for(path, result.problem)(result))

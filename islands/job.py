@@ -1,0 +1,68 @@
+"""One run: what it was asked, how it stands, and who watches it."""
+
+from __future__ import annotations
+
+import dataclasses
+import time
+from dataclasses import dataclass, field
+
+import msgspec
+
+from islands.checkpoint import Checkpoint
+from islands.config.schema import Settings
+from islands.problem import Problem
+from islands.result import Result, Stats
+from islands.signals import StopRequest
+
+
+class Observer:
+    """Hears how a run goes. This one keeps quiet."""
+
+    def say(self, message: str) -> None:
+        pass
+
+    def warn(self, message: str) -> None:
+        pass
+
+    def tick(self, job: Job) -> None:
+        """Called many times a second."""
+
+    def improved(self, result: Result) -> None:
+        """Called with each better feasible plan."""
+
+    def close(self) -> None:
+        pass
+
+
+@dataclass
+class Job:
+    problem: Problem
+    settings: Settings
+    observer: Observer
+    stop: StopRequest
+    started: float  # on the monotonic clock; moved on by the time that compiling takes
+    checkpoint: Checkpoint | None = None
+    best: Result | None = None
+    stats: Stats = field(default_factory=Stats)
+    warnings: list[str] = field(default_factory=list)
+
+    def seconds(self) -> float:
+        return time.monotonic() - self.started
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
+        self.observer.warn(message)
+
+    def describe(self, result: Result) -> Result:
+        """Adds the statistics as they stand, the settings and the warnings."""
+        islands = self.stats.islands
+        result.stats = dataclasses.replace(
+            self.stats,
+            seconds=round(self.seconds(), 3),
+            iterations=sum(island.iterations for island in islands),
+            migrations=sum(island.migrants for island in islands),
+            restarts=sum(island.restarts for island in islands),
+        )
+        result.settings = msgspec.to_builtins(self.settings, str_keys=True)
+        result.warnings = self.problem._notes + self.warnings
+        return result

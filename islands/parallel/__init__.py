@@ -1,0 +1,1 @@
+"""The islands, each a process, and the coordinator that they report to."""

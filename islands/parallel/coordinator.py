@@ -1,0 +1,170 @@
+"""Listens to the islands, keeps the best plan, passes orders, and decides when the run is over."""
+
+from __future__ import annotations
+
+import dataclasses
+import time
+
+from islands.encoding.encoded import Encoding
+from islands.job import Job
+from islands.parallel.crew import Crew
+from islands.parallel.incumbent import Incumbent
+from islands.parallel.messages import Proceed, Report, SendSnapshot, Snapshot, Start, Stop
+from islands.parallel.policy import Policy
+from islands.parallel.saver import Saver
+from islands.parallel.tally import Tally
+from islands.result import Result
+
+POLL = 0.05  # seconds between looks at the clock and at signals
+LAST_REPORTS = 0.2  # seconds that islands get for these
+
+
+class Coordinator:
+    def __init__(self, job: Job, encoding: Encoding, crew: Crew, incumbent: Incumbent, start: Start) -> None:
+        """`start` is what all islands have in common."""
+        self.job, self.encoding, self.crew, self.incumbent = job, encoding, crew, incumbent
+        self._start, self._islands = start, range(crew.count)
+        self._policy = Policy(job.settings, crew.count)
+        self._tallies = [Tally(island) for island in self._islands]
+        job.stats.islands = [tally.stats for tally in self._tallies]
+        path = job.settings.checkpoint
+        self._saver = None if path is None else Saver(path, encoding, job.checkpoint, job.warn)
+        self._next_save = time.monotonic() + min(job.settings.checkpoint_interval, 1.0)
+        self._unsnapped: set[int] = set()
+        self._paused: dict[int, Report] = {}  # at a migration under an iteration limit
+        self._finished: set[int] = set()
+        self._published: Result | None = None
+        self._improved = True
+        self._reason: str | None = None
+
+    def run(self) -> str:
+        """Returns why the run stopped."""
+        for island in self._islands:
+            self.crew.send(island, self._start_of(island))
+        try:
+            while not self._reason:
+                self._listen(min(POLL, self._start.deadline - time.monotonic()))
+                self._publish()
+                self._ask_for_snapshots()
+                self.job.observer.tick(self.job)
+                self._reason = self._reason or self._reason_to_stop()
+        finally:
+            self._wind_down()
+        self._publish()
+        return self._reason
+
+    def _start_of(self, island: int) -> Start:
+        stats, start = self._tallies[island].stats, self._start
+        plans = start.plans + ([self.incumbent.plan] if stats.replacements and self.incumbent.plan else [])
+        return dataclasses.replace(
+            start,
+            search=self.job.settings.search_of(island),
+            island=island,
+            seed=(*start.seed, stats.replacements),
+            iterations=start.iterations and max(start.iterations - stats.iterations, 1),
+            snapshot=self._saver.snapshot_for(island) if self._saver else None,
+            plans=plans,
+        )
+
+    def _reason_to_stop(self) -> str | None:
+        if self.job.stop.signal:
+            return "signal"
+        if self.crew.failure:
+            self.job.warn(self.crew.failure)
+            return "failure"
+        if time.monotonic() >= self._start.deadline:
+            return "time_limit"
+        return "iterations" if len(self._finished) == self.crew.count else None
+
+    def _listen(self, timeout: float) -> None:
+        for island, news in self.crew.receive(timeout):
+            if isinstance(news, Report):
+                self._read(island, news)
+            else:
+                self._lose(island, news)
+        if self._paused and len(self._paused.keys() | self._finished) == self.crew.count:
+            self._migrate_in_step()
+
+    def _read(self, island: int, report: Report) -> None:
+        job, best = self.job, report.best
+        cost = float(f"{self.encoding.cost(best):.9g}") if best is not None and best.feasible else None
+        self._tallies[island].count(report, job.seconds(), cost)
+        if best is not None:
+            self._improved |= self.incumbent.offer(best, island)
+        if report.finished:
+            self._finished.add(island)
+            self.crew.resting.add(island)
+        if report.members is not None and report.growth is not None and self._saver:
+            self._saver.keep(island, Snapshot(report.growth, report.members))
+            self._unsnapped.discard(island)
+            if not self._unsnapped and not self._reason:
+                self._saver.save(self.incumbent.result())
+        if report.elites is not None and self._start.iterations is not None:
+            self._paused[island] = report
+            self.crew.resting.add(island)
+        elif report.elites is not None:
+            self._policy.migration.offer(island, report.elites)
+            for order in self._policy.orders(island, report):
+                self.crew.send(island, order)
+
+    def _migrate_in_step(self) -> None:
+        """All wait here and are served in a fixed order, so that scheduling cannot change the outcome."""
+        paused, self._paused = sorted(self._paused.items()), {}
+        for island, report in paused:
+            self._policy.migration.offer(island, report.elites or [])
+        for island, report in paused:
+            for order in (*self._policy.orders(island, report), Proceed()):
+                self.crew.send(island, order)
+            self.crew.wake(island)
+
+    def _lose(self, island: int, fate: str) -> None:
+        self._unsnapped.discard(island)
+        self._paused.pop(island, None)
+        if self._reason or self.job.stop.signal or island in self._finished:
+            self._finished.add(island)
+            self.crew.resting.add(island)
+            return
+        self._tallies[island].replaced()
+        self._policy.forget(island)
+        if self.crew.replace(island, fate, self._start_of(island)):
+            self.job.warn(f"island {island} {fate}, and was replaced")
+        else:
+            self._finished.add(island)
+
+    def _publish(self) -> None:
+        """Checks a new best plan, tells the observer of it, and sees whether it is good enough."""
+        if not self._improved:
+            return
+        self._improved = False
+        job, result = self.job, self.incumbent.result()
+        if result is None or not result.feasible:
+            return
+        if self._published is None or result._rank() < self._published._rank():
+            self._published = job.best = result
+            job.observer.improved(job.describe(result))
+        if job.settings.target is not None and result.cost <= job.settings.target * (1 + 1e-12):
+            self._reason = self._reason or "target"
+        elif self._start.iterations is None and self.incumbent.is_unbeatable():
+            self._reason = self._reason or "optimal"
+
+    def _ask_for_snapshots(self) -> None:
+        now = time.monotonic()
+        if self._saver and now >= self._next_save:
+            if self._unsnapped:  # an island is slow: do not keep the rest waiting
+                self._saver.save(self.incumbent.result())
+            self._next_save = now + self.job.settings.checkpoint_interval
+            for island in set(self._islands) - self._unsnapped:
+                self._unsnapped.add(island)
+                self.crew.send(island, SendSnapshot())
+
+    def _wind_down(self) -> None:
+        self._reason = self._reason or "failure"
+        self._unsnapped = set(self._islands) if self._saver else set()
+        for island in self._islands:
+            for order in [SendSnapshot(), Stop()] if self._saver else [Stop()]:
+                self.crew.send(island, order)
+        patience = time.monotonic() + LAST_REPORTS
+        while (len(self._finished) < self.crew.count or self._unsnapped) and time.monotonic() < patience:
+            self._listen(min(POLL, patience - time.monotonic()))
+        if self._saver:
+            self._saver.save(self.incumbent.result())

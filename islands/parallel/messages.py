@@ -1,0 +1,74 @@
+"""All that passes between the coordinator and an island."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from islands.parallel.shared import Block
+from islands_core.parameters import Search
+from islands_core.schedule import Growth
+from islands_core.solution import Plan
+
+
+@dataclass
+class Snapshot:
+    growth: Growth
+    members: list[Plan]
+
+
+@dataclass
+class Start:
+    machine_code: bytes
+    block: Block
+    numbers: dict[str, Any]
+    search: Search
+    island: int
+    seed: tuple[int, ...]
+    deadline: float  # on the monotonic clock, which all processes of a machine share
+    iterations: int | None
+    interval: float  # between migrations: in iterations if those are limited, or else in seconds
+    elites: int
+    snapshot: Snapshot | None = None
+    plans: list[Plan] = field(default_factory=list)  # to start from; they may lack customers
+
+
+@dataclass
+class Migrants:
+    plans: list[Plan]
+
+
+class Restart:
+    pass
+
+
+class Proceed:
+    """Ends the wait at a migration under an iteration limit."""
+
+
+class SendSnapshot:
+    pass
+
+
+class Stop:
+    pass
+
+
+Order = Start | Migrants | Restart | Proceed | SendSnapshot | Stop
+
+
+@dataclass
+class Report:
+    """The counts are since the island's process started."""
+
+    iterations: int = 0
+    stagnant: int = 0
+    restarts: int = 0
+    migrants: int = 0
+    feasible: int = 0
+    searched: int = 0
+    growth: Growth | None = None
+    best: Plan | None = None  # if it has changed
+    elites: list[Plan] | None = None  # if a migration is due
+    members: list[Plan] | None = None  # if a snapshot was asked for
+    finished: bool = False

@@ -1,0 +1,55 @@
+"""Decides which elites go to which island. Plans in, plans out: it knows nothing of processes."""
+
+from __future__ import annotations
+
+import zlib
+from dataclasses import dataclass, field
+
+from islands_core.solution import Plan
+
+
+def plan_key(plan: Plan) -> int:
+    """The same in every process, and for every run."""
+    return zlib.crc32(plan.tour.data) + (plan.cost << 32)
+
+
+@dataclass
+class _Elite:
+    plan: Plan
+    seen_by: set[int] = field(default_factory=set)
+
+
+class MigrationPolicy:
+    """Keeps an archive of the latest elites, and hands each to an island at most once.
+
+    Its members are islands on one machine, and machines in a cluster.
+    """
+
+    def __init__(self, topology: str, members: int, elites: int) -> None:
+        self._topology, self._members, self._elites = topology, members, elites
+        self._archive: dict[int, _Elite] = {}
+        self._due: list[dict[int, _Elite]] = [{} for _ in range(members)]
+
+    def offer(self, source: int | None, plans: list[Plan]) -> None:
+        """Plans with no source come from outside, and enter a ring at member 0."""
+        everyone, after = range(self._members), 0 if source is None else (source + 1) % self._members
+        targets = {"ring": [after], "all": everyone, "none": []}[self._topology]
+        for plan in plans:
+            key = plan_key(plan)
+            elite = self._archive[key] = self._archive.pop(key, None) or _Elite(plan)
+            if source is not None:
+                elite.seen_by.add(source)
+            for target in targets:
+                if target not in elite.seen_by:
+                    self._due[target][key] = elite
+        while len(self._archive) > 4 * self._elites + 2 * self._members:
+            del self._archive[next(iter(self._archive))]
+
+    def take(self, member: int) -> list[Plan]:
+        """The cheapest of the elites that have come for this member since it last took any."""
+        due = [elite for elite in self._due[member].values() if member not in elite.seen_by]
+        self._due[member].clear()
+        chosen = sorted(due, key=lambda elite: elite.plan.cost)[: self._elites]
+        for elite in chosen:
+            elite.seen_by.add(member)
+        return [elite.plan for elite in chosen]

@@ -1,0 +1,143 @@
+"""Takes a job from its problem to its result: all that comes before and after the coordinator."""
+
+from __future__ import annotations
+
+import math
+import time
+from typing import TYPE_CHECKING
+
+from islands.checking import starting_routes
+from islands.checkpoint import load_checkpoint
+from islands.encoding.encoded import Encoding
+from islands.errors import InputError, counted
+from islands.job import Job
+from islands.machine import free_memory, usable_cores
+from islands.machine_code import machine_code
+from islands.obstacles import obstacles
+from islands.parallel.coordinator import Coordinator
+from islands.parallel.crew import Crew
+from islands.parallel.incumbent import Incumbent
+from islands.parallel.messages import Start
+from islands.parallel.shared import shared_block, size_of
+from islands.result import Result
+from islands.signals import Stopped
+from islands_core.native import jit
+
+if TYPE_CHECKING:
+    from islands.audit import Routes, Violation
+    from islands.checking import GivenPlan
+
+ISLAND_BYTES = 45_000_000
+ISLAND_BYTES_PER_STOP = 6_000
+
+
+class _OutOfTime(Exception):
+    pass
+
+
+def default_time_limit(customers: int) -> float:
+    return round(min(0.7 + 0.06 * customers, 600), 1)
+
+
+def run(job: Job, initial: GivenPlan | None = None) -> Result:
+    job.stop.hold()
+    _settle(job)
+    problem, starts = job.problem, _starting_plans(job, initial)
+    wholes = [Result(problem, routes) for routes in starts if sum(map(len, routes)) == problem.customers]
+    best = min(wholes, key=Result._rank, default=None)
+    impossible: list[Violation] = []
+    try:
+        if impossible := obstacles(problem, job.stop.poll):
+            job.stats.stop_reason, best = "impossible", None
+        elif problem.customers < 2:
+            job.stats.stop_reason, best = "optimal", Result(problem, [[1]] * problem.customers)
+            if best.feasible:
+                job.observer.improved(job.describe(best))
+        else:
+            best = _search(job, starts, wholes)
+    except Stopped:
+        job.stats.stop_reason = "signal"
+    except _OutOfTime:
+        job.stats.stop_reason = "time_limit"
+    return job.describe(best or Result._without_plan(problem, impossible))
+
+
+def _settle(job: Job) -> None:
+    """Chooses what the settings leave to the machine and the problem."""
+    settings = job.settings
+    if settings.islands is None:
+        settings.islands = max(usable_cores(), max(settings.per_island, default=0) + 1)
+    for island in settings.per_island:
+        if island >= settings.islands:
+            job.warn(f"per_island.{island} is not used: there are only {counted(settings.islands, 'island')}")
+    if settings.time_limit is None and settings.iterations is None:
+        settings.time_limit = default_time_limit(job.problem.customers)
+
+
+def _starting_plans(job: Job, initial: GivenPlan | None) -> list[Routes]:
+    plans: list[Routes] = []
+    if job.settings.checkpoint is not None:
+        job.checkpoint = load_checkpoint(job.settings.checkpoint, job.problem)
+    if job.checkpoint is not None:
+        job.observer.say("Going on from the checkpoint.")
+        plans.append(job.checkpoint.best)
+    initial = job.settings.initial if initial is None else initial
+    if initial is not None:
+        routes, dropped = starting_routes(job.problem, initial)
+        added = job.problem.customers - sum(map(len, routes))
+        if dropped or added:
+            job.warn(f"the initial plan had {counted(dropped, 'stop')} removed and {added} added to fit the problem")
+        plans.append(routes)
+    return plans
+
+
+def _require_memory(encoding: Encoding, islands: int) -> None:
+    stops, shared = encoding.numbers["size"], size_of(encoding.shapes())
+    needed, free = shared + islands * (ISLAND_BYTES + ISLAND_BYTES_PER_STOP * stops), free_memory()
+    if needed > free:
+        raise InputError(
+            f"{counted(stops, 'stop')} on {counted(islands, 'island')} need about {needed / 1e9:.2f} GB of memory, "
+            f"{shared / 1e9:.2f} GB of it for the matrix, but only {free / 1e9:.2f} GB is free"
+        )
+
+
+def _search(job: Job, starts: list[Routes], wholes: list[Result]) -> Result | None:
+    settings, encoding = job.settings, Encoding(job.problem)
+    assert settings.islands is not None
+    _require_memory(encoding, settings.islands)
+    before = time.monotonic()
+    code, compiled = machine_code(job.observer.say, job.stop.poll)
+    job.started += (time.monotonic() - before) * compiled
+    deadline = job.started + (settings.time_limit or math.inf)
+
+    def poll() -> None:
+        job.stop.poll()
+        if time.monotonic() > deadline + 0.3:
+            raise _OutOfTime
+
+    with shared_block(encoding.shapes(), job.warn) as block:
+        crew = Crew(settings.islands, block.descriptor, encoding.numbers["size"])
+        try:
+            crew.hire(poll)
+            jit.load(code)
+            weights = settings.proximity.wait_weight, settings.proximity.warp_weight
+            instance = encoding.fill(block.arrays(writable=True), weights, usable_cores(), poll)
+            migration = settings.migration
+            start = Start(
+                machine_code=code,
+                block=block,
+                numbers=encoding.numbers,
+                search=settings.search,
+                island=0,
+                seed=(settings.seed, job.checkpoint.runs if job.checkpoint else 0),
+                deadline=deadline,
+                iterations=settings.iterations,
+                interval=migration.interval if settings.iterations is None else migration.interval_iterations,
+                elites=migration.elites * (migration.topology != "none"),
+                plans=[encoding.plan(routes) for routes in starts],
+            )
+            incumbent = Incumbent(encoding, instance, wholes)
+            job.stats.stop_reason = Coordinator(job, encoding, crew, incumbent, start).run()
+            return incumbent.result()
+        finally:
+            crew.dismiss()

@@ -1,0 +1,111 @@
+"""`islands.solve`."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from islands.checking import GivenPlan, require_problem
+from islands.config import layers
+from islands.config.schema import Settings
+from islands.errors import InputError, Interrupted, quoted
+from islands.formats.text import FilePath
+from islands.formats.writing import check_destinations
+from islands.job import Job, Observer
+from islands.problem import Problem
+from islands.result import Result
+from islands.runner import run
+from islands.signals import catching_ctrl_c
+
+
+def solve(
+    problem: Problem,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    target: float | None = None,
+    islands: int | None = None,
+    seed: int | None = None,
+    preset: str | None = None,
+    config: FilePath | Mapping[str, Any] | None = None,
+    initial: GivenPlan | None = None,
+    checkpoint: FilePath | None = None,
+    on_improvement: Callable[[Result], object] | None = None,
+    progress: bool = False,
+) -> Result:
+    """Searches for the cheapest plan, and stops at the first limit that is reached.
+
+    Args:
+        time_limit: Seconds. With no `iterations` either, a limit that suits the problem's size.
+        iterations: For each island. The same seed, islands and iterations give the same plan.
+        target: A cost that is good enough.
+        islands: How many processes search. By default one for each usable core.
+        preset: "default" or "paper".
+        config: A YAML file's path, or a mapping with the same keys. Arguments win over it.
+        initial: A plan to start from: a result, lists of rows, or a .sol or .json file.
+        checkpoint: A file that progress is saved to, and resumed from if it exists.
+        on_improvement: Called with each better feasible plan. An exception ends the run.
+        progress: Show the search on standard error.
+
+    Returns:
+        The best plan. If it is not `feasible`, its `violations` say why.
+
+    Raises:
+        InputError: An argument, a setting or a file is bad.
+        Interrupted: Ctrl-C was pressed. It is a KeyboardInterrupt with the best plan as `result`.
+    """
+    started = time.monotonic()
+    require_problem(problem)
+    if on_improvement is not None and not callable(on_improvement):
+        raise InputError(f"on_improvement: must be a function, not {quoted(on_improvement)}")
+    is_file = isinstance(initial, str | os.PathLike)
+    arguments = {"time_limit": time_limit, "iterations": iterations, "target": target, "islands": islands}
+    settings = _settings(config, preset, {**arguments, "seed": seed, "checkpoint": checkpoint, "initial": initial if is_file else None})
+    _require_agreement(problem, settings)
+    check_destinations(settings, problem, [config] if isinstance(config, str | os.PathLike) else [])
+    observer = _observer(progress, on_improvement)
+    with catching_ctrl_c() as stop:
+        try:
+            result = run(Job(problem, settings, observer, stop, started), initial)
+        finally:
+            observer.close()
+        for path in settings.output if result.has_plan else ():
+            try:
+                result.write(path)
+            except OSError as error:
+                result.warnings.append(f"{path}: cannot be written: {error.strerror}")
+    if stop.signal:
+        raise Interrupted(result)
+    return result
+
+
+def _settings(config: FilePath | Mapping[str, Any] | None, preset: str | None, arguments: dict[str, Any]) -> Settings:
+    first = layers.from_mapping(config or {}) if isinstance(config, Mapping | None) else layers.from_file(config)
+    given = {name: value for name, value in arguments.items() if value is not None}
+    return layers.resolve([first, layers.from_mapping(given)], preset)
+
+
+def _require_agreement(problem: Problem, settings: Settings) -> None:
+    """The problem is already made, so a setting that would change it cannot be honoured."""
+    for name in ("capacity", "vehicles", "objective", "vehicle_cost", "rounding"):
+        wanted, actual = getattr(settings.problem, name), getattr(problem, name)
+        if wanted is not None and wanted != actual:
+            raise InputError(f"problem.{name}: is {wanted} in the settings but {actual} in the problem: give it to read()")
+    travel, options = problem._travel, settings.problem
+    if options.matrix is not None and travel.distances is None:
+        raise InputError("problem.matrix: the problem has no matrix: give it to read()")
+    if options.speed is not None and travel.pace != 60 / options.speed:
+        raise InputError("problem.speed: the problem has another speed: give it to read()")
+
+
+def _observer(progress: bool, on_improvement: Callable[[Result], object] | None) -> Observer:
+    observer = Observer()
+    if progress:
+        from islands.report.progress import progress_view
+
+        observer = progress_view()
+    if on_improvement is not None:
+        observer.improved = on_improvement  # type: ignore[method-assign, assignment]
+    return observer
