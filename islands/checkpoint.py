@@ -43,7 +43,9 @@ def fingerprint(problem: Problem) -> str:
     """Covers all that decides which plan is best. Stored checkpoints depend on it staying as it is."""
     travel = problem._travel
     rules = problem.capacity, problem.vehicles, problem.objective, problem.vehicle_cost
-    digest = hashlib.sha256(repr((*rules, travel.geographic, travel.pace, problem.rounding, travel.rounding.steps)).encode())
+    digest = hashlib.sha256(
+        repr((*rules, travel.geographic, travel.pace, problem.rounding, travel.rounding.steps)).encode()
+    )
     places = travel.coordinates if travel.distances is None else travel.distances
     for array in (places, travel.durations, problem.demands, problem.time_windows, problem.service_times):
         digest.update(b"none" if array is None else np.ascontiguousarray(array, "<f8").data)

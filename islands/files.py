@@ -48,7 +48,9 @@ def _same_file(one: str | Path, other: str | Path) -> bool:
 
 def refuse_overwriting(path: str | Path, inputs: Iterable[str | Path]) -> None:
     if any(_same_file(path, source) for source in inputs):
-        raise InputError(f"{printable(path)}: is an input of this run, and will not be overwritten: choose another name")
+        raise InputError(
+            f"{printable(path)}: is an input of this run, and will not be overwritten: choose another name"
+        )
 
 
 def require_writable(path: str | Path, inputs: Iterable[str | Path] = ()) -> None:

@@ -29,7 +29,9 @@ def _points(rng: random.Random, customers: int, layout: str, side: int) -> list[
     return points
 
 
-def generate(customers: int, seed: int, layout: str = "mixed", long_routes: bool = False, timed: float = 0.75) -> Problem:
+def generate(
+    customers: int, seed: int, layout: str = "mixed", long_routes: bool = False, timed: float = 0.75
+) -> Problem:
     """`timed` is the share of customers that have a window. Each can be served by a vehicle of its own."""
     rng, side = random.Random(seed), 2 * round(5 * math.sqrt(max(customers, 25)))
     depot = side // 2, side // 2
@@ -40,7 +42,9 @@ def generate(customers: int, seed: int, layout: str = "mixed", long_routes: bool
         travel = math.ceil(math.dist(depot, point))
         last = horizon - travel - SERVICE
         middle, half = travel + rng.random() * (last - travel), horizon * (0.02 + 0.08 * rng.random())
-        windows.append((max(round(middle - half), 0), min(round(middle + half), last)) if rng.random() < timed else (0, last))
+        windows.append(
+            (max(round(middle - half), 0), min(round(middle + half), last)) if rng.random() < timed else (0, last)
+        )
     return Problem(
         coordinates=[depot, *points],
         demands=[0, *(1 + int(30 * rng.random()) for _ in points)],

@@ -48,7 +48,9 @@ def _too_far(problem: Problem, poll: Callable[[], None]) -> Iterator[Violation]:
     yield from _missed(problem, arrival, home)
 
 
-def _quickest(problem: Problem, direct: Numbers, opens: Numbers, closes: Numbers, poll: Callable[[], None], *, outwards: bool) -> Numbers:
+def _quickest(
+    problem: Problem, direct: Numbers, opens: Numbers, closes: Numbers, poll: Callable[[], None], *, outwards: bool
+) -> Numbers:
     """Dijkstra's method, from the depot or to it, serving each stop on the way."""
     times, unsettled = direct.copy(), np.arange(1, len(direct))
     while len(unsettled):

@@ -62,7 +62,9 @@ def solve(
         raise InputError(f"on_improvement: must be a function, not {quoted(on_improvement)}")
     is_file = isinstance(initial, str | os.PathLike)
     arguments = {"time_limit": time_limit, "iterations": iterations, "target": target, "islands": islands}
-    settings = _settings(config, preset, {**arguments, "seed": seed, "checkpoint": checkpoint, "initial": initial if is_file else None})
+    settings = _settings(
+        config, preset, {**arguments, "seed": seed, "checkpoint": checkpoint, "initial": initial if is_file else None}
+    )
     _require_agreement(problem, settings)
     check_destinations(settings, problem, [config] if isinstance(config, str | os.PathLike) else [])
     observer = _observer(progress, on_improvement)
@@ -92,7 +94,9 @@ def _require_agreement(problem: Problem, settings: Settings) -> None:
     for name in ("capacity", "vehicles", "objective", "vehicle_cost", "rounding"):
         wanted, actual = getattr(settings.problem, name), getattr(problem, name)
         if wanted is not None and wanted != actual:
-            raise InputError(f"problem.{name}: is {wanted} in the settings but {actual} in the problem: give it to read()")
+            raise InputError(
+                f"problem.{name}: is {wanted} in the settings but {actual} in the problem: give it to read()"
+            )
     travel, options = problem._travel, settings.problem
     if options.matrix is not None and travel.distances is None:
         raise InputError("problem.matrix: the problem has no matrix: give it to read()")

@@ -24,18 +24,26 @@ from islands_core.solution import Plan, Solution, from_plan, is_feasible, to_pla
 STEPS_PER_ITERATION = 500  # while seeding; an offspring takes about as many
 STEPS_PER_SECOND = 300_000  # only to size the cycles: they end by the clock
 GROWTH = 8
+FINISH = 0.98  # the last cycle ends this far into the run, so that its plan is repaired and sent in time
 # In steps for each customer:
 SHORTEST_CYCLE = 10
 SHORTEST_BREEDING_CYCLE = 1_500  # below this, one long annealing run does better
+SEEDS_PER_ROOT_EFFORT = 0.12
 
-TIGHTENING = 0.9  # how far into a seed's run its penalties stop falling
+# A seed's run steers towards this share of broken routes, at its start and at its end.
+BROKEN_FIRST, BROKEN_LAST = 0.1, 0.002
+STEERING = 0.004  # what a step adds to a broken route's penalty
+TIGHTENING, TIGHT_STEERING = 0.9, 0.03  # from this far into the run, penalties only rise, and faster
+OFFSPRING_PENALTIES = 0.3  # as a share of those that the seeds settled on
+EXTRA_ROUNDS, PROMISING = 3, 4.0
 
 
 class AnnealedSearch(Evolution):
-    def __init__(self, instance: Instance, settings: Search, island: int, seed: tuple[int, ...], budget: Budget) -> None:
+    def __init__(
+        self, instance: Instance, settings: Search, island: int, seed: tuple[int, ...], budget: Budget
+    ) -> None:
         super().__init__(instance, settings, island, seed)
         rules, self._budget = settings.annealing, budget
-        self.g = g = rules.x.get
         self._niches = new_niches(instance, self.record, self.population + 1)
         self._load_weight, self._warp_weight = instance.cost_per_load, 3 * instance.cost_per_time
         self._memetic = Memetic(
@@ -47,11 +55,8 @@ class AnnealedSearch(Evolution):
             hottest=rules.offspring_temperature,
             coldest=rules.final_temperature,
             keeps_fleet=self.annealer.draft.vehicle_cost < instance.vehicle_cost,
-            rise=1 + g("ost", 0.03),
-            margin=g("mg", 0),
-            rounds=int(g("rd", 0)),
-            second=g("t2", 0.4),
-            longest=g("m", 0.5),
+            rounds=EXTRA_ROUNDS,
+            margin=PROMISING,
         )
         self._searched = self._feasible_seeds = 0
         self._niches.room = 1
@@ -71,19 +76,18 @@ class AnnealedSearch(Evolution):
         iterations, seconds, _ = self._budget
         steps = iterations * STEPS_PER_ITERATION if iterations else seconds * STEPS_PER_SECOND
         effort, start = steps / (self.instance.size - 1), min(self._progress(), 1.0)
-        spans = [1 - start]
+        spans = [max(FINISH - start, 0)]
         while spans[-1] * effort >= GROWTH * SHORTEST_CYCLE:
-            spans.append(spans[-1] / self.g("gr", GROWTH))
+            spans.append(spans[-1] / GROWTH)
         for span in reversed(spans):
             yield from self._cycle(start + span, effort * (start + span - self._progress()))
-        while True:
-            yield from self._breed(math.inf)
+        yield from self._breed(math.inf)
 
     def _cycle(self, end: float, effort: float) -> Iterator[None]:
         """`effort` is about how many steps there are for each customer until the progress is `end`."""
         start, share = self._progress(), self.settings.annealing.seeding
-        seeds = min(round(self.g("pk", 0.2) * math.sqrt(max(effort, 0))), self.population // 2)
-        if effort < self.g("sb", SHORTEST_BREEDING_CYCLE) or share == 1 or seeds < 2:
+        seeds = min(round(SEEDS_PER_ROOT_EFFORT * math.sqrt(max(effort, 0))), self.population // 2)
+        if effort < SHORTEST_BREEDING_CYCLE or share == 1 or seeds < 2:
             seeds, share = 1, 1.0
         shrink(self._niches, min(2 * seeds + 1, self.population))
         for seed in range(1, seeds + 1):
@@ -92,39 +96,40 @@ class AnnealedSearch(Evolution):
 
     def _seed(self, end: float) -> Iterator[None]:
         annealer, rules, start = self.annealer, self.settings.annealing, self._progress()
-        hottest = rules.seed_temperature
-        fleet = self._choose_start()
-        annealer.recreate.fleet = fleet
+        fleet = annealer.recreate.fleet = self._choose_start()
         begin(annealer, self.child, self._load_weight, self._warp_weight)
-        saved, weights = annealer.history.best_cost, self._weights()
-        while True:
-            done = min((self._progress() - start) / max(end - start, 1e-12), 1.0)
-            temperature = hottest * (rules.final_temperature / hottest) ** done
-            rate = self.g("st", 0.004) if done < TIGHTENING else 0.03
-            broken = self.g("fs", 0.1) * self.g("fm", 0.02) ** done if done < TIGHTENING else 0.0
-            annealer.steering.rise, annealer.steering.fall = 1 + rate, 1 - rate * broken
-            anneal(annealer, STEPS_PER_ITERATION, temperature, temperature)
+        saved, weights, done = annealer.history.best_cost, self._weights(), 0.0
+        while done < 1:
             if done < TIGHTENING:
+                broken = BROKEN_FIRST * (BROKEN_LAST / BROKEN_FIRST) ** done
+                annealer.steering.rise, annealer.steering.fall = 1 + STEERING, 1 - STEERING * broken
                 weights = annealer.draft.load_weight, annealer.draft.warp_weight
-            if annealer.history.best_cost < saved and self.iterations % 16 == 0:
+            else:
+                annealer.steering.rise, annealer.steering.fall = 1 + TIGHT_STEERING, 1.0
+            temperature = rules.seed_temperature * (rules.final_temperature / rules.seed_temperature) ** done
+            anneal(annealer, STEPS_PER_ITERATION, temperature, temperature)
+            if annealer.history.best_cost < saved and self.iterations % 8 == 0:
                 saved = annealer.history.best_cost
                 outcome(annealer, self.child)
                 keep_if_best(self.record, self.child)
             yield
-            if self._progress() >= end:
-                break
-        annealer.steering.rise = 1.5
-        for _ in range(1 + self.instance.size // 50):
-            if annealer.draft.excess == annealer.draft.time_warp == 0:
-                break
-            anneal(annealer, STEPS_PER_ITERATION, temperature, temperature)
-            yield
+            done = (self._progress() - start) / (end - start) if end > start else 1.0
+        yield from self._repair()
         outcome(annealer, self.child)
         admit(self._niches, self.child)
         self._searched += 1
         self._feasible_seeds += is_feasible(self.child)
         if fleet >= self.record.best.routes:
             self._load_weight, self._warp_weight = weights
+
+    def _repair(self) -> Iterator[None]:
+        annealer, coldest = self.annealer, self.settings.annealing.final_temperature
+        annealer.steering.rise, annealer.steering.fall = 1.5, 1.0
+        for _ in range(1 + self.instance.size // 50):
+            if annealer.draft.excess == annealer.draft.time_warp == 0:
+                return
+            anneal(annealer, STEPS_PER_ITERATION, coldest, coldest)
+            yield
 
     def _choose_start(self) -> int:
         """Prepares `child` for a seed's run, and returns the fleet that the run may use."""
@@ -140,12 +145,11 @@ class AnnealedSearch(Evolution):
         return self.child.routes
 
     def _breed(self, end: float) -> Iterator[None]:
-        start = self._progress()
-        size, self._memetic.load_weight = self._niches.size, self.g("wm", 0.3) * self._load_weight
-        self._memetic.warp_weight = self.g("wm", 0.3) * self._warp_weight
+        start, size = self._progress(), self._niches.size
+        self._memetic.load_weight, self._memetic.warp_weight = (OFFSPRING_PENALTIES * w for w in self._weights())
         while (progress := self._progress()) < end:
             done = (progress - start) / (end - start)
-            shrink(self._niches, max(round(size * (1 - done) ** self.g("pp", 1)), int(self.g("pe", 2))))
+            shrink(self._niches, max(round(size * (1 - done)), 2))
             self.stagnant = 0 if breed_annealed(self._memetic) else self.stagnant + 1
             self._searched += 1
             yield

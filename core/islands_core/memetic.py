@@ -12,6 +12,8 @@ from islands_core.niches import Niches, admit
 from islands_core.rng import below
 from islands_core.solution import Solution, is_feasible
 
+RISE, LAST_RISE = 1.03, 1.2  # penalties start low, to let an offspring through infeasible ground
+REPAIRS = 5
 LEAST_FOCUS = 5
 MUTATED = 20  # customers that are annealed when the parents leave no seams
 
@@ -23,16 +25,13 @@ class Memetic(Struct):
     child: Solution
     load_weight: float  # at the start of an offspring's annealing
     warp_weight: float
-    rise: float
+    rounds: int  # more of annealing, for an offspring that stays promising
+    margin: float  # how much dearer than its parent it may then be, in units of temperature
     steps: int  # for each customer in focus
     hottest: float
     coldest: float
     keeps_fleet: bool  # whether an offspring may not have more routes than its first parent
     feasible: int  # offspring so far
-    margin: float
-    rounds: int
-    second: float
-    longest: float
 
 
 @kernel
@@ -55,6 +54,25 @@ def _focus_on_seams(annealer: Annealer, one: Solution, other: Solution) -> None:
     annealer.focus_count = count
 
 
+@kernel
+def _educate(search: Memetic, parent_cost: int) -> None:
+    """Anneals briefly, and spends more only while the offspring has a chance against its parent."""
+    annealer, draft = search.annealer, search.annealer.draft
+    annealer.steering.rise, annealer.steering.fall = RISE, 1.0
+    steps = search.steps * annealer.focus_count
+    anneal(annealer, steps, search.hottest, search.coldest)
+    for _ in range(search.rounds):
+        if plain_cost(draft) > parent_cost + search.margin * annealer.unit:
+            break
+        anneal(annealer, steps, 0.6 * search.hottest, search.coldest)
+    annealer.steering.rise = LAST_RISE
+    for _ in range(REPAIRS):
+        feasible = draft.excess == 0 and draft.time_warp == 0
+        if feasible or plain_cost(draft) >= min(parent_cost, annealer.history.best_cost):
+            break
+        anneal(annealer, 2 * annealer.focus_count, search.coldest, search.coldest)
+
+
 @entry
 def breed_annealed(search: Memetic) -> bool:
     """Tells whether the offspring got a place."""
@@ -62,23 +80,12 @@ def breed_annealed(search: Memetic) -> bool:
     draft = annealer.draft
     first = below(rng, niches.size)
     one, other = niches.members[first], niches.members[(first + 1 + below(rng, niches.size - 1)) % niches.size]
-    choose_runs(search.exchange, rng, one, other, max(int(one.routes * search.longest), 2))
+    choose_runs(search.exchange, rng, one, other, max(one.routes // 2, 2))
     exchange_runs(search.exchange, below(rng, 2) == 0, search.child)
     annealer.recreate.fleet = one.routes if search.keeps_fleet and is_feasible(one) else draft.instance.vehicles
     begin(annealer, search.child, search.load_weight, search.warp_weight)
     _focus_on_seams(annealer, one, other)
-    annealer.steering.rise, annealer.steering.fall = search.rise, 1.0
-    steps = search.steps * annealer.focus_count
-    anneal(annealer, steps, search.hottest, search.coldest)
-    for _ in range(search.rounds):
-        if plain_cost(draft) > one.cost + search.margin * annealer.unit:
-            break
-        anneal(annealer, steps, search.second, search.coldest)
-    annealer.steering.rise = 1.2
-    for _ in range(5):
-        if (draft.excess == 0 and draft.time_warp == 0) or plain_cost(draft) >= min(one.cost, annealer.history.best_cost):
-            break
-        anneal(annealer, 2 * annealer.focus_count, search.coldest, search.coldest)
+    _educate(search, one.cost - one.routes * (draft.instance.vehicle_cost - draft.vehicle_cost))
     outcome(annealer, search.child)
     search.feasible += annealer.history.best_cost < NEVER
     return admit(niches, search.child)

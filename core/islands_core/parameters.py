@@ -77,12 +77,11 @@ class Annealing(Struct):
     longest_string: Annotated[Size, about("Most customers that it removes from one route.")] = 7
     tail_swaps: Annotated[Share, about("Share of steps that may exchange two routes' tails.")] = 1.0
     blinks: Annotated[Share, about("Share of places that an insertion overlooks.")] = 0.02
-    seeding: Annotated[Share, about("Share of a cycle that goes to first solutions. 1 is no breeding.")] = 0.3
+    seeding: Annotated[Share, about("Share of a cycle that goes to first solutions. 1 is no breeding.")] = 0.35
     seed_temperature: Annotated[Positive, about("At their start, in mean distances to near customers.")] = 3.0
     offspring_temperature: Annotated[Positive, about("At the start of an offspring's annealing.")] = 0.7
     final_temperature: Annotated[Positive, about("At the end of either.")] = 0.05
     offspring_steps: Annotated[Size, about("Steps for each customer on an offspring's seams.")] = 10
-    x: dict[str, float] = {}
 
 
 class Search(Struct):

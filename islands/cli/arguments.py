@@ -96,7 +96,9 @@ def main_parser() -> argparse.ArgumentParser:
     purpose, example = "print every setting, as commented YAML", "islands config --preset paper > run.yaml"
     _layers(_command(commands, "config", "tools:config", purpose, example))
     _generate(commands)
-    _command(commands, "compile", "tools:compile_now", "compile the search now, as in an image build", "islands compile")
+    _command(
+        commands, "compile", "tools:compile_now", "compile the search now, as in an image build", "islands compile"
+    )
     return parser
 
 

@@ -17,7 +17,9 @@ from islands.problem import Problem
 def flag_layers(arguments: Namespace, schema: type = Settings) -> list[layers.Layer]:
     found = [layers.from_file(arguments.config, schema)] if arguments.config is not None else []
     found += [layers.from_assignment(assignment, schema) for assignment in arguments.set]
-    given = {name: value for name, value in vars(arguments).items() if name.startswith(SETTING) and value not in (None, [])}
+    given = {
+        name: value for name, value in vars(arguments).items() if name.startswith(SETTING) and value not in (None, [])
+    }
     for name, value in given.items():
         key = name.removeprefix(SETTING)
         try:

@@ -33,7 +33,9 @@ def config(arguments: Namespace) -> int:
 def generate(arguments: Namespace) -> int:
     if not 1 <= arguments.customers < MAX_STOPS:
         raise InputError(f"--customers: must be from 1 to {MAX_STOPS - 1:,}, not {arguments.customers}")
-    text = write_solomon(generator.generate(arguments.customers, arguments.seed, arguments.layout, arguments.long_routes))
+    text = write_solomon(
+        generator.generate(arguments.customers, arguments.seed, arguments.layout, arguments.long_routes)
+    )
     if arguments.output is None:
         print(text, end="")
     else:

@@ -31,7 +31,9 @@ def entries(settings: msgspec.Struct, path: KeyPath = ()) -> Iterator[Entry]:
             yield Entry((*path, field.name), None, meaning)
             yield from entries(value, (*path, field.name))
         else:
-            written = value if isinstance(kind, inspect.LiteralType) and value else json.dumps(value, ensure_ascii=False)
+            written = (
+                value if isinstance(kind, inspect.LiteralType) and value else json.dumps(value, ensure_ascii=False)
+            )
             yield Entry((*path, field.name), written, meaning)
 
 

@@ -118,7 +118,10 @@ class Encoding:
     def _convert_rows(self, arrays: Arrays, rows: range) -> None:
         travel, scales, size = self.problem._travel, self.scales, len(self.order)
         ends = self.order[rows.start : rows.stop, None], self.order[None, :]
-        for name, lengths, scale in (("distance", travel.distance, scales.cost), ("duration", travel.duration, scales.time)):
+        for name, lengths, scale in (
+            ("distance", travel.distance, scales.cost),
+            ("duration", travel.duration, scales.time),
+        ):
             if name in arrays:
                 scaled = np.minimum(round_up(lengths(*ends), scale), NO_ROAD)
                 arrays[name][rows.start * size : rows.stop * size] = scaled.reshape(-1)

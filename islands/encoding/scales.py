@@ -91,7 +91,9 @@ def _longest_distance(problem: Problem) -> float:
 def choose_scales(problem: Problem) -> Scales:
     travel, longest = problem._travel, _longest_distance(problem)
     slowest = longest * travel.pace if travel.durations is None else _largest(travel.durations) + 1
-    missing = any(matrix is not None and bool(np.isinf(matrix).any()) for matrix in (travel.distances, travel.durations))
+    missing = any(
+        matrix is not None and bool(np.isinf(matrix).any()) for matrix in (travel.distances, travel.durations)
+    )
     span = float(problem.service_times.sum()) + (problem.customers + 1) * slowest
     start, windows = first_departure(problem), problem.time_windows
     horizon = max(start, float(windows[:, 0].max())) + span + 1

@@ -42,7 +42,9 @@ def parse_number(cell: str, marks: str = "") -> float:
             plain = plain.replace(mark, "")
         elif (mark == "," and marks != ",") or (mark, marks) == (".", ","):
             thousands, decimals = plain.replace(mark, ""), f"{plain}0"
-            raise ValueError(f"{quoted(cell)} is ambiguous: write {thousands} for thousands, or {decimals} for decimals")
+            raise ValueError(
+                f"{quoted(cell)} is ambiguous: write {thousands} for thousands, or {decimals} for decimals"
+            )
     elif mark:
         other = "." if mark == "," else ","
         whole = plain[:last].replace(other, "") if _GROUPED[other].fullmatch(plain[:last]) else plain[:last]

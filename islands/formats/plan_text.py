@@ -108,8 +108,12 @@ def geojson_text(result: Result) -> str:
     features = [feature("Point", points[0], {"id": problem.ids[0], "depot": True})]
     for number, route in enumerate(result.routes, 1):
         summary = {name: value for name, value in _with_clocks(problem, route).items() if not isinstance(value, list)}
-        features.append(feature("LineString", [points[row] for row in (0, *route.customers, 0)], {"route": number, **summary}))
+        features.append(
+            feature("LineString", [points[row] for row in (0, *route.customers, 0)], {"route": number, **summary})
+        )
         for position, (row, stop) in enumerate(zip(route.customers, route.stops, strict=True), 1):
-            features.append(feature("Point", points[row], {"route": number, "position": position, **_with_clocks(problem, stop)}))
+            features.append(
+                feature("Point", points[row], {"route": number, "position": position, **_with_clocks(problem, stop)})
+            )
     verdict = {"feasible": result.feasible, "cost": result.cost, "rounding": result.rounding}
     return _pretty({"type": "FeatureCollection", **verdict, "features": features})

@@ -63,4 +63,6 @@ def write_solomon(problem: Problem) -> str:
     rows = [f"{row:5}" + "".join(f"{figure(value):>11}" for value in values) for row, values in enumerate(table)]
     fleet = f"{problem.vehicles:5}{figure(problem.capacity):>13}"
     heading = "CUST NO.  XCOORD.    YCOORD.     DEMAND  READY TIME  DUE DATE  SERVICE TIME"
-    return "\n".join([problem.name, "", "VEHICLE", "NUMBER     CAPACITY", fleet, "", "CUSTOMER", heading, "", *rows, ""])
+    return "\n".join(
+        [problem.name, "", "VEHICLE", "NUMBER     CAPACITY", fleet, "", "CUSTOMER", heading, "", *rows, ""]
+    )

@@ -106,7 +106,7 @@ def _entries(text: Text) -> dict[str, Entry]:
         name, value = match[1].upper(), match[3].strip(',;:"\t ')
         if name == "EOF":
             break
-        if not (entries or name in HEADERS or name.endswith("_SECTION") or re.fullmatch(r"[\d.]+", value) and match[2]):
+        if not (entries or name in HEADERS or name.endswith("_SECTION") or (re.fullmatch(r"[\d.]+", value) and match[2])):
             continue  # a title
         if not (match[2] or name in HEADERS or name.endswith("_SECTION") or name in MEANINGS):
             raise text.error(number, f"{quoted(line)} is not a header, a section or a row of numbers")

@@ -99,7 +99,9 @@ class Island:
         self.known = set(plans)
         return fresh
 
-    def _report(self, elites: list[Plan] | None = None, members: list[Plan] | None = None, finished: bool = False) -> None:
+    def _report(
+        self, elites: list[Plan] | None = None, members: list[Plan] | None = None, finished: bool = False
+    ) -> None:
         if os.getppid() != self.parent:  # the pipe can outlive a coordinator that has forked
             os._exit(0)
         search = self.search

@@ -50,7 +50,11 @@ class Tally:
         if self._marked_at is None:
             self._marked, self._marked_at = report, seconds
         elif seconds - self._marked_at >= RATE_SECONDS or (report.finished and not stats.iterations_per_second):
-            stats.iterations_per_second = round((report.iterations - marked.iterations) / max(seconds - self._marked_at, 1e-3), 1)
+            stats.iterations_per_second = round(
+                (report.iterations - marked.iterations) / max(seconds - self._marked_at, 1e-3), 1
+            )
             if report.searched > marked.searched:
-                stats.feasible_share = round((report.feasible - marked.feasible) / (report.searched - marked.searched), 3)
+                stats.feasible_share = round(
+                    (report.feasible - marked.feasible) / (report.searched - marked.searched), 3
+                )
             self._marked, self._marked_at = report, seconds

@@ -25,7 +25,11 @@ def verdict(result: Result) -> str:
     plan = f"cost {show_amount(result.cost)}{apart} with {counted(result.vehicles, 'vehicle')}, rounding '{result.rounding}'"
     if result.feasible:
         return f"Feasible plan: {plan}."
-    return f"No feasible plan was found. The nearest miss has {plan}, but:" if result.stats.stop_reason else f"Not feasible: {plan}, but:"
+    return (
+        f"No feasible plan was found. The nearest miss has {plan}, but:"
+        if result.stats.stop_reason
+        else f"Not feasible: {plan}, but:"
+    )
 
 
 def advice(result: Result) -> str | None:

@@ -1,0 +1,33 @@
+import psutil
+import pytest
+
+from islands.machine_code import machine_code
+from islands_core.native import jit
+from tests.helpers import is_gone, segments
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compiled():
+    jit.load(machine_code(print)[0])
+
+
+@pytest.fixture(autouse=True)
+def _nothing_left_behind():
+    """Every test is also a test that no process and no shared segment outlives a run."""
+    before = segments()
+    yield
+    left = [child for child in psutil.Process().children(recursive=True) if not is_gone(child)]
+    for child in left:
+        child.kill()
+    assert not left
+    assert segments() <= before
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(content, name="input.txt"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write

@@ -1,0 +1,25 @@
+import hashlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from islands.machine_code import file_name
+from islands_core.native import jit
+from tests.core import probes
+from tests.helpers import ROOT
+
+
+@pytest.fixture(scope="session")
+def probe(request):
+    """The probes, compiled with bounds checks: an overrun aborts the tests."""
+    version = hashlib.sha256(file_name().encode() + Path(probes.__file__).read_bytes()).hexdigest()[:16]
+    path = request.config.cache.mkdir("probes") / version
+    if not path.exists():
+        checked = {**os.environ, "NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "0"}
+        subprocess.run([sys.executable, "-m", probes.__name__, path], env=checked, cwd=ROOT, check=True)
+    engine = jit.link(path.read_bytes())
+    return SimpleNamespace(engine=engine, **{f.__name__: jit.bind(f, engine) for f in probes.PROBES})

@@ -1,0 +1,158 @@
+"""Real processes and real shared memory. That none is left is asserted after every test."""
+
+import contextlib
+import json
+import os
+import signal
+import sys
+
+import psutil
+import pytest
+
+import islands
+from tests.helpers import DIMACS, MEDIUM, PRESETS, SMALL, is_gone, posix_only, run, start, wait_for
+
+
+def test_a_migrant_carries_a_good_plan_to_a_hopeless_island():
+    hopeless = {"method": "annealing", "annealing": {"seed_temperature": 1000, "final_temperature": 1000}}
+    problem, costs = islands.read(MEDIUM), {}
+    for topology in ("ring", "none"):
+        config = {"per_island": {1: hopeless}, "migration": {"topology": topology, "interval_iterations": 50}}
+        stats = islands.solve(problem, iterations=200, islands=2, config=config).stats
+        costs[topology] = stats.islands[1].cost
+        assert (stats.islands[1].migrants > 0) == (topology == "ring")
+    assert costs["ring"] < 0.9 * costs["none"]
+
+
+def test_migrants_arrive_under_a_time_limit_too():
+    def stop_at_a_migrant(result):
+        if result.stats.migrations:
+            raise StopIteration
+
+    with pytest.raises(StopIteration):
+        islands.solve(islands.read(MEDIUM), time_limit=60, islands=2, on_improvement=stop_at_a_migrant)
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_a_restart_is_ordered_and_keeps_grown_parameters(preset):
+    schedule = {"population": 10, "population_step": 1, "neighbours": 5, "neighbours_step": 1, "growth_interval": 100}
+    config = {"search": {"schedule": schedule}, "restart": {"after": 50}, "migration": {"interval_iterations": 25}}
+    result = islands.solve(islands.read(SMALL), iterations=1000, islands=2, preset=preset, config=config)
+    for island in result.stats.islands:
+        assert island.restarts > 0
+        assert island.schedule == {"population": 20, "neighbours": 15}
+    assert result.cost == min(cost for island in result.stats.islands for _, cost in island.history)
+
+
+@pytest.mark.parametrize("count", [1, 7])
+def test_any_number_of_islands_works(count):
+    result = islands.solve(islands.read(SMALL), iterations=250, islands=count)
+    assert result.feasible
+    assert [island.iterations for island in result.stats.islands] == [250] * count
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs an affinity mask")
+def test_the_default_is_one_island_for_each_allowed_core():
+    one_core = {min(os.sched_getaffinity(0))}
+    assert (
+        "on 1 island,"
+        in run("solve", SMALL, "--iterations", 1, preexec_fn=lambda: os.sched_setaffinity(0, one_core)).stderr
+    )
+
+
+@contextlib.contextmanager
+def searching(*options, seconds=600):
+    """A run that has printed its first plan, and its islands."""
+    with start(MEDIUM, seconds, "--islands", 2, *options, program=DIMACS) as process:
+        try:
+            while not (line := process.stdout.readline()).startswith("Cost"):
+                assert line, process.stderr.read()
+            yield process, psutil.Process(process.pid).children()
+        finally:
+            process.kill()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_islands_map_one_copy_of_the_matrix_read_only():
+    with searching() as (_, crew):
+
+        def mapping(island):
+            with open(f"/proc/{island.pid}/maps") as maps:
+                return next((line.split() for line in maps if "/dev/shm/islands_" in line), None)
+
+        maps = [wait_for(lambda island=island: mapping(island)) for island in crew]
+    assert [fields[1] for fields in maps] == ["r--s", "r--s"]
+    assert maps[0][4:] == maps[1][4:]
+
+
+@posix_only
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_to_the_group_writes_the_best_plan(tmp_path, number):
+    with searching("--output", tmp_path / "plan.json") as (process, crew):
+        os.killpg(process.pid, number)
+        _, errors = process.communicate(timeout=30)
+    assert (process.returncode, errors) == (128 + number, "")
+    assert islands.check(islands.read(MEDIUM), tmp_path / "plan.json").feasible
+    assert all(map(is_gone, crew))
+
+
+@posix_only
+@pytest.mark.parametrize("end", [lambda process: process.kill(), lambda process: process.stdout.close()])
+def test_islands_do_not_outlive_a_killed_or_unheard_coordinator(end):
+    with searching() as (process, crew):
+        end(process)
+        process.wait(30)
+        assert "Traceback" not in process.stderr.read()
+    wait_for(lambda: all(map(is_gone, crew)), 10)
+
+
+@posix_only
+@pytest.mark.parametrize(("number", "fate"), [(signal.SIGKILL, "was killed by SIGKILL"), (signal.SIGSTOP, "hung")])
+def test_a_lost_island_is_replaced(tmp_path, number, fate):
+    with searching("--output", tmp_path / "plan.json") as (process, crew):
+        crew[0].send_signal(number)
+        assert f"{fate}, and was replaced" in process.stderr.readline()
+        process.terminate()
+        process.communicate(timeout=30)
+    plan = json.loads((tmp_path / "plan.json").read_text())
+    assert plan["feasible"]
+    assert sum(island["replacements"] for island in plan["stats"]["islands"]) == 1
+
+
+@posix_only
+def test_repeated_deaths_end_the_run_with_the_cause_and_the_plan(tmp_path):
+    with searching("--output", tmp_path / "plan.json") as (process, _):
+
+        def kill_islands():
+            with contextlib.suppress(psutil.NoSuchProcess):
+                for island in psutil.Process(process.pid).children():
+                    island.kill()
+            return process.poll() is not None
+
+        wait_for(kill_islands)
+        assert "times in a row, and last it was killed by SIGKILL" in process.stderr.read()
+    plan = json.loads((tmp_path / "plan.json").read_text())
+    assert (plan["feasible"], plan["stats"]["stop_reason"]) == (True, "failure")
+
+
+@posix_only
+@pytest.mark.parametrize("preset", PRESETS)
+def test_a_killed_run_goes_on_from_its_checkpoint(tmp_path, preset):
+    path, problem = tmp_path / "run.checkpoint", islands.read(MEDIUM)
+    growth = "search.schedule={population: 30, population_step: 1, growth_interval: 10}"
+    with searching("--checkpoint", path, "--preset", preset, "--set", growth) as (_, crew):
+        wait_for(lambda: path.exists() and len(json.loads(path.read_text())["state"]["islands"]) == 2)
+    wait_for(lambda: all(map(is_gone, crew)))
+    saved = json.loads(path.read_text())["state"]
+    result = islands.solve(problem, iterations=1, islands=2, preset=preset, checkpoint=path)
+    assert result.cost <= islands.check(problem, saved["best"]).cost
+    assert [i.schedule["population"] for i in result.stats.islands] == [
+        i["growth"]["population"] for i in saved["islands"]
+    ]
+    content = path.read_bytes()
+    with pytest.raises(islands.InputError, match="another problem"):
+        islands.solve(islands.read(MEDIUM, capacity=201), checkpoint=path)
+    path.write_bytes(content[:-40])
+    with pytest.raises(islands.InputError, match="damaged"):
+        islands.solve(problem, checkpoint=path)
+    assert path.read_bytes() == content[:-40]
