@@ -100,7 +100,8 @@ import islands
 from tests.helpers import KINDS, PRESETS, MEDIUM, random_problem
 problems = [random_problem(n, n, kind) for n, kind in zip((2, 150, 3, 40, 60, 17), KINDS)]
 one_long_route = islands.Problem(coordinates=problems[1].coordinates, objective="vehicles")
-config = {"search": {"schedule": {"growth_interval": 100}}, "restart": {"after": 60}, "migration": {"interval_iterations": 50}}
+config = {"search": {"schedule": {"growth_interval": 100}}, "restart": {"after": 60}}
+config["migration"] = {"interval_iterations": 50}
 for problem in [*problems, one_long_route, islands.read(MEDIUM)]:
     for preset in PRESETS:
         iterations = 150 if preset == "paper" else 700

@@ -44,7 +44,7 @@ def instance_class(instance: Instance) -> Timetable:
     if instance.capacity > 25 * demand.mean() or not demand.any():
         return LONG_ROUTES
     widths = closes.clip(max=closes[0]) - opens
-    return SHORT_ROUTES_LARGE_WINDOWS if (widths[1:] > 0.7 * widths[0]).any() else SHORT_ROUTES
+    return SHORT_ROUTES_LARGE_WINDOWS if (10 * widths[1:] > 7 * widths[0]).any() else SHORT_ROUTES
 
 
 def _spread(island: int, axis: int) -> float:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -128,7 +129,7 @@ class Encoding:
 
     def routes(self, plan: Plan) -> list[list[int]]:
         rows, starts = self.order[plan.tour].tolist(), plan.starts.tolist()
-        return [rows[first:stop] for first, stop in zip(starts, starts[1:], strict=False)]
+        return [rows[first:stop] for first, stop in pairwise(starts)]
 
     def plan(self, routes: Routes) -> Plan:
         """Not yet evaluated. Routes beyond the fleet are left out, the shortest first."""

@@ -106,9 +106,10 @@ def _entries(text: Text) -> dict[str, Entry]:
         name, value = match[1].upper(), match[3].strip(',;:"\t ')
         if name == "EOF":
             break
-        if not (entries or name in HEADERS or name.endswith("_SECTION") or (re.fullmatch(r"[\d.]+", value) and match[2])):
+        known = name in HEADERS or name in MEANINGS or name.endswith("_SECTION")
+        if not (entries or known or (match[2] and re.fullmatch(r"[\d.]+", value))):
             continue  # a title
-        if not (match[2] or name in HEADERS or name.endswith("_SECTION") or name in MEANINGS):
+        if not (match[2] or known):
             raise text.error(number, f"{quoted(line)} is not a header, a section or a row of numbers")
         if name in entries and name != "COMMENT":
             raise text.error(number, f"{name} is given again, after line {entries[name].line}")

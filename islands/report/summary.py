@@ -22,7 +22,8 @@ def verdict(result: Result) -> str:
     if not result.has_plan:
         return "No plan can exist:" if result.stats.stop_reason == "impossible" else "No plan was found."
     apart = f" (distance {show_amount(result.distance)})" if result.cost != result.distance else ""
-    plan = f"cost {show_amount(result.cost)}{apart} with {counted(result.vehicles, 'vehicle')}, rounding '{result.rounding}'"
+    fleet = counted(result.vehicles, "vehicle")
+    plan = f"cost {show_amount(result.cost)}{apart} with {fleet}, rounding '{result.rounding}'"
     if result.feasible:
         return f"Feasible plan: {plan}."
     return (
@@ -56,5 +57,5 @@ def effort(result: Result) -> str:
     line = f"Stopped after {stats.seconds:.1f} s, as {REASONS[stats.stop_reason]}"
     if not stats.islands:
         return f"{line}."
-    counts = counted(stats.migrations, "migrant"), counted(stats.restarts, "restart")
-    return f"{line}: {counted(stats.iterations, 'iteration')} on {counted(len(stats.islands), 'island')}, {', '.join(counts)}."
+    work = f"{counted(stats.iterations, 'iteration')} on {counted(len(stats.islands), 'island')}"
+    return f"{line}: {work}, {counted(stats.migrations, 'migrant')}, {counted(stats.restarts, 'restart')}."

@@ -31,8 +31,8 @@ def test_running_totals_and_the_best_solution_stay_exact(kind):
     for seed in range(5):
         instance = random_instance(seed, 3 + 14 * seed, kind)
         annealer, lowest = started(instance, random_routes(np.random.default_rng(seed), instance), 0.5), NEVER
-        for _ in range(300):
-            anneal(annealer, 1, 0.5, 0.5)
+        for step in range(300):
+            anneal(annealer, min(step, 1), 0.5, 0.5)
             draft, routes = annealer.draft, current(annealer)
             cost, excess, warp = totals(instance, routes)
             assert is_complete(instance, list(filter(None, routes)))

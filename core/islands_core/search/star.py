@@ -98,7 +98,7 @@ def _list_options(state: Routes, star: Star, source: Route, sink: Route) -> None
 @kernel
 def _relocate_star(state: Routes, table: Table[Options], one: Route, other: Route) -> bool:
     least, chosen = IMPROVING, one.start
-    for source, sink in ((one, other), (other, one)):
+    for source in (one, other):
         u = source.start.next
         while u is not source.end:
             price = price_relocate(state, u, u, table[u.place].after_first, False)
