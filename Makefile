@@ -22,5 +22,5 @@ $(BIN)/pip:
 	touch $@
 
 .venv/.tools: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[test,lint]'
+	$(BIN)/pip install --quiet --editable '.[bench,lint,test]'
 	touch $@

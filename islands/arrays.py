@@ -24,7 +24,7 @@ def to_floats(name: str, given: Any, blank: Any = np.nan) -> Numbers:
     if array.dtype.kind in "cmMV":
         raise InputError(f"{name}: must be real numbers, not {array.dtype}")
     if np.ma.is_masked(given):
-        array = np.where(given.mask, None, array)
+        array = np.where(given.mask, np.array(None), array)
     if array.dtype.kind == "f" and array.itemsize < 8:
         return _as_written(array)
     if array.dtype.kind in "biuf":

@@ -83,4 +83,5 @@ class Travel:
             return self.coordinates
         north, east = (self.coordinates - self.coordinates[0]).T
         east = ((east + 180) % 360 - 180) * np.cos(np.radians(self.coordinates[:, 0].mean()))
-        return np.radians(np.column_stack([east, north])) * EARTH_RADIUS_KM
+        kilometres: Numbers = np.radians(np.column_stack([east, north])) * EARTH_RADIUS_KM
+        return kilometres

@@ -3,7 +3,7 @@ import pytest
 
 from islands.machine_code import machine_code
 from islands_core.native import jit
-from tests.helpers import is_gone, segments
+from tests.helpers import is_gone, segments, wait_for
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -20,7 +20,7 @@ def _nothing_left_behind():
     for child in left:
         child.kill()
     assert not left
-    assert segments() <= before
+    wait_for(lambda: segments() <= before, 2)  # another run's segment has a name for an instant
 
 
 @pytest.fixture

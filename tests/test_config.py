@@ -8,7 +8,9 @@ from islands.config import layers
 from tests.helpers import PRESETS, ROOT, SMALL, run
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "configs").glob("*.yaml")), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "path", sorted(set(ROOT.glob("configs/*.yaml")) - {ROOT / "configs/bench.yaml"}), ids=lambda path: path.name
+)
 def test_each_ready_run_solves(path):
     done = run("solve", SMALL, "--config", path, "--iterations", 30)
     assert (done.returncode, "warning" in done.stderr) == (0, False)

@@ -43,6 +43,7 @@ class PaperSearch(Evolution):
             repair_probability=rules.repair_probability,
             repair_factor=rules.repair_factor,
         )
+        self._unbuilt = 0  # first solutions that are still to be made
         self._resize()
         self.restart()
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import msgspec
 
 from islands_core.instance import Instance
-from islands_core.parameters import MOST_NEIGHBOURS, Search
+from islands_core.parameters import Search
 
 
 class Growth(msgspec.Struct):
@@ -55,13 +55,10 @@ def _spread(island: int, axis: int) -> float:
 
 def timetable(instance: Instance, search: Search, island: int) -> Timetable:
     usual = instance_class(instance) if search.method == "descent" else ANNEALED
-    factors = [1.3 ** _spread(island, axis) for axis in range(len(usual))]
-    spread = Timetable(
-        *(round(value * factor) for value, factor in zip(usual[:-1], factors, strict=False)),  # type: ignore[call-arg]
-        intensification=min(usual.intensification * factors[-1], 1.0),  # type: ignore[misc]
-    )
+    *counts, share = (value * 1.3 ** _spread(island, axis) for axis, value in enumerate(usual))
+    spread = Timetable._make([*map(round, counts), min(share, 1.0)])
     given = {name: value for name, value in msgspec.structs.asdict(search.schedule).items() if value is not None}
-    return spread._replace(neighbours=min(spread.neighbours, MOST_NEIGHBOURS))._replace(**given)
+    return spread._replace(**given)
 
 
 def construction_mix(search: Search, island: int) -> list[float]:

@@ -76,6 +76,27 @@ def _generate(commands: Any) -> None:
     parser.add_argument("--output", metavar="FILE", help="default: standard output")
 
 
+def _bench(commands: Any) -> None:
+    example = "islands bench instances/solomon --time-limit 10 --seeds 1 2 3 --run default paper pyvrp"
+    parser = _command(commands, "bench", "bench:bench", "measure solvers on the whole machine", example)
+    parser.add_argument(SETTING + "instances", metavar="INSTANCE", nargs="*", help="files, folders or patterns")
+    _setting(parser, "run", "NAME", "default, paper, pyvrp, or a configuration of --config", nargs="+")
+    _setting(parser, "seeds", "K", "default: 1", nargs="+")
+    _setting(parser, "time_limit", "S", "for each run (default: the DIMACS limits, 30 to 120 minutes)")
+    _setting(parser, "time_factor", "F", "multiplies every limit")
+    _setting(parser, "passmark", "SCORE", "this processor's single-thread score: limits scale by 2000 over it")
+    _setting(parser, "reference", "NAME", "best (the best known cost; the default) or dimacs")
+    _setting(parser, "cores", "N", "for each run; fewer than all lets runs go side by side")
+    _setting(parser, "output", "FOLDER", "finished runs in it are not repeated (default: out/bench)")
+    parser.add_argument("--config", metavar="FILE", help="the same in YAML, and named configurations")
+    parser.add_argument("--set", metavar="KEY=VALUE", action="append", default=[], help="one setting; repeatable")
+
+    parser = _command(commands, "fetch", "bench:fetch", "download a public set of instances", "islands fetch solomon")
+    parser.add_argument("name", metavar="SET", choices=("solomon", "homberger"), help="solomon or homberger")
+    parser.add_argument("--output", metavar="FOLDER", help="default: instances/SET")
+    parser.add_argument("--source", metavar="URL", help="a mirror of the DIMACS controller's Instances folder")
+
+
 def main_parser() -> argparse.ArgumentParser:
     example = "islands solve stops.csv --capacity 100 --time-limit 30 --output plan.csv"
     parser = argparse.ArgumentParser("islands", **_manner("vehicle routing with time windows, on every core", example))
@@ -95,6 +116,7 @@ def main_parser() -> argparse.ArgumentParser:
 
     purpose, example = "print every setting, as commented YAML", "islands config --preset paper > run.yaml"
     _layers(_command(commands, "config", "tools:config", purpose, example))
+    _bench(commands)
     _generate(commands)
     _command(
         commands, "compile", "tools:compile_now", "compile the search now, as in an image build", "islands compile"

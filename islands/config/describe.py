@@ -26,7 +26,7 @@ def entries(settings: msgspec.Struct, path: KeyPath = ()) -> Iterator[Entry]:
         value, kind = getattr(settings, field.name), bare(field.type)
         meaning = field.type.extra_json_schema["description"]
         if isinstance(kind, inspect.LiteralType):
-            meaning += f" One of: {', '.join(sorted(kind.values))}."
+            meaning += f" One of: {', '.join(sorted(map(str, kind.values)))}."
         if isinstance(value, msgspec.Struct):
             yield Entry((*path, field.name), None, meaning)
             yield from entries(value, (*path, field.name))

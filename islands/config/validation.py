@@ -6,6 +6,7 @@ import math
 import numbers
 import os
 from collections.abc import Iterator, Mapping
+from operator import ge, gt, le
 from typing import Any
 
 from msgspec import inspect
@@ -121,12 +122,8 @@ def _number(value: Any, kind: Any, path: KeyPath) -> float:
     real: Any = number
     if not abs(real) < 1e300 or (whole and real != math.floor(real)):
         raise BadSetting(path, f"must be a {'whole' if whole else 'finite'} number, not {_shown(value)}")
-    for bound, holds, words in (
-        (kind.gt, lambda: real > kind.gt, "above"),
-        (kind.ge, lambda: real >= kind.ge, "at least"),
-        (kind.le, lambda: real <= kind.le, "at most"),
-    ):
-        if bound is not None and not holds():
+    for bound, holds, words in ((kind.gt, gt, "above"), (kind.ge, ge, "at least"), (kind.le, le, "at most")):
+        if bound is not None and not holds(real, bound):
             raise BadSetting(path, f"must be {words} {bound:,}, not {_shown(value)}")
     return int(real) if whole else float(real)
 

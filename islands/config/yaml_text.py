@@ -32,7 +32,7 @@ class _Builder:
         spaced = re.sub(r"(?m)^\t+|(?<=[:-])\t+|[ \t]+$", lambda tabs: tabs[0].expandtabs(4), text.content)
         self.events: Iterator[Any] = yaml.parse(spaced.replace("\u00a0", " "), yaml.SafeLoader)
         self.lines: dict[KeyPath, int] = {}
-        self.anchors: dict[str, tuple[Any, int]] = {}  # each with how many values it holds
+        self.anchors: dict[str | None, tuple[Any, int]] = {}  # each with how many values it holds
         self.values = 0
 
     def build(self, event: Any, path: KeyPath) -> Any:

@@ -85,11 +85,11 @@ def _names(labels: list[str], ids: list[str]) -> bool:
 
 
 def _is_heading(row: Row, ids: list[str], rows: int) -> bool:
-    labels = row.cells[-len(ids) :]
+    corner, labels = row.cells[: -len(ids)], row.cells[-len(ids) :]
+    if not any(map(_is_number, row.cells[1:] or "0")):
+        return True
     counting = labels in ([str(n + first) for n in range(len(ids))] for first in (0, 1))
-    return (rows == len(ids) + 1 and (counting or _names(labels, ids))) or not any(
-        map(_is_number, row.cells[1:] or "0")
-    )
+    return rows == len(ids) + 1 and not any(map(_is_number, corner)) and (counting or _names(labels, ids))
 
 
 def _order(text: Text, labels: list[str] | None, ids: list[str]) -> list[int]:

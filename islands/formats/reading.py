@@ -65,7 +65,7 @@ def _build(text: Text, draft: Draft) -> Problem:
     order = [draft.depot, *(row for row in range(size) if row != draft.depot)]
     if draft.depot != 0:
         fields["ids"] = [fields["ids"][row] for row in order]
-        fields |= {name: fields[name][order] for name in PER_STOP if np.ndim(fields.get(name))}
+        fields |= {name: fields[name][order] for name in PER_STOP if np.ndim(fields.get(name, 0))}
         fields |= {name: fields[name][np.ix_(order, order)] for name in MATRICES if name in fields}
     try:
         return Problem(**fields)

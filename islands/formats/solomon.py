@@ -6,6 +6,7 @@ import re
 
 import numpy as np
 
+from islands.arrays import Numbers
 from islands.errors import figure
 from islands.formats.draft import Draft, numbers_on_line, words_of
 from islands.formats.text import Text
@@ -29,7 +30,8 @@ def read_solomon(text: Text) -> Draft:
     fleet = numbers_on_line(text, body[0][0], words_of(body[0][1]))
     if len(fleet) != 2:
         raise text.error(body[0][0], "expected the number of vehicles and their capacity")
-    rows, numbers = [], []
+    rows: list[Numbers] = []
+    numbers = []
     for number, line in body[1:]:
         if line.upper() == "EOF" or line.startswith("#") or (not rows and not re.search(r"\d", line)):
             continue

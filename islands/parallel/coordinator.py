@@ -161,8 +161,9 @@ class Coordinator:
         self._reason = self._reason or "failure"
         self._unsnapped = set(self._islands) if self._saver else set()
         for island in self._islands:
-            for order in [SendSnapshot(), Stop()] if self._saver else [Stop()]:
-                self.crew.send(island, order)
+            if self._saver:
+                self.crew.send(island, SendSnapshot())
+            self.crew.send(island, Stop())
         patience = time.monotonic() + LAST_REPORTS
         while (len(self._finished) < self.crew.count or self._unsnapped) and time.monotonic() < patience:
             self._listen(min(POLL, patience - time.monotonic()))

@@ -36,7 +36,7 @@ class MigrationPolicy:
         targets = {"ring": [after], "all": everyone, "none": []}[self._topology]
         for plan in plans:
             key = plan_key(plan)
-            elite = self._archive[key] = self._archive.pop(key, None) or _Elite(plan)
+            elite = self._archive[key] = self._archive.pop(key, _Elite(plan))
             if source is not None:
                 elite.seen_by.add(source)
             for target in targets:

@@ -89,6 +89,6 @@ def test_the_bundled_instances_are_the_generators():
     assert run("generate", "--seed", 1).stdout != run("generate", "--seed", 2).stdout
 
 
-@pytest.mark.parametrize("command", ["solve", "check", "config", "generate", "compile"])
+@pytest.mark.parametrize("command", ["solve", "check", "config", "bench", "fetch", "generate", "compile"])
 def test_help_has_an_example(command):
     assert f"example:\n  islands {command}" in run(command, "--help").stdout

@@ -26,7 +26,7 @@ class Kernel(NamedTuple):
 KERNELS: list[Kernel] = []
 ENTRIES: list[Callable[..., Any]] = []
 
-_C_TYPES = {int: ctypes.c_int64, bool: ctypes.c_int64, float: ctypes.c_double, type(None): None}
+_C_TYPES: dict[type, Any] = {int: ctypes.c_int64, bool: ctypes.c_int64, float: ctypes.c_double, type(None): None}
 _engines: list[Any] = []
 _loading = threading.Lock()
 

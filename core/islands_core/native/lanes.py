@@ -5,7 +5,7 @@ These are declarations: `lane_lowering.py` has their code, and they exist only i
 
 from __future__ import annotations
 
-from typing import Any, Protocol
+from typing import Any, NoReturn, Protocol
 
 from islands_core.native.structs import Array, Ints
 
@@ -20,23 +20,23 @@ class Lanes(Protocol):
     def __mul__(self, other: Lanes | float) -> Lanes: ...
 
 
-def _compiled_only() -> Any:
+def _compiled_only() -> NoReturn:
     raise RuntimeError("lanes exist only inside kernels")
 
 
 def counting() -> Lanes:
     """0, 1, 2 and so on."""
-    return _compiled_only()
+    _compiled_only()
 
 
 def load(array: Array[Any], first: int) -> Lanes:
     """From Singles, Ints, or Longs between 0 and 2**52."""
-    return _compiled_only()
+    _compiled_only()
 
 
 def gather(array: Ints, offset: int, stride: int, indices: Ints, first: int) -> Lanes:
     """`array[offset + stride * indices[first + lane]]`, where that index fits in 31 bits."""
-    return _compiled_only()
+    _compiled_only()
 
 
 def move(source: Array[Any], first: int, target: Array[Any], to: int) -> None:
@@ -46,20 +46,20 @@ def move(source: Array[Any], first: int, target: Array[Any], to: int) -> None:
 
 def following(lanes: Lanes) -> Lanes:
     """Each lane takes the value of the next. The last keeps its own."""
-    return _compiled_only()
+    _compiled_only()
 
 
 def where_less(left: Lanes, right: Lanes | float, then: Lanes | float, otherwise: Lanes | float) -> Lanes:
-    return _compiled_only()
+    _compiled_only()
 
 
 def root(lanes: Lanes) -> Lanes:
-    return _compiled_only()
+    _compiled_only()
 
 
 def floor(lanes: Lanes) -> Lanes:
-    return _compiled_only()
+    _compiled_only()
 
 
 def lowest(lanes: Lanes) -> float:
-    return _compiled_only()
+    _compiled_only()

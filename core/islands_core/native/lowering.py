@@ -46,7 +46,7 @@ def numba_type(kind: Any) -> Any:
     if issubclass(kind, Struct):
         return StructType(kind)
     if issubclass(kind, tuple):
-        return types.NamedUniTuple(types.int64, len(kind._fields), kind)  # type: ignore[attr-defined]
+        return types.NamedUniTuple(types.int64, len(kind._fields), kind)
     return {int: types.int64, float: types.float64, bool: types.boolean, type(None): types.void}[kind]
 
 

@@ -6,7 +6,7 @@ costs the same however much state it reaches, and no reference count or index si
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar, get_origin, get_type_hints
 
@@ -104,7 +104,7 @@ class Struct:
 
 
 # Attached here so that type checkers still refuse a misspelt field.
-Struct.__setattr__ = Struct._assign  # type: ignore[method-assign]
+Struct.__setattr__ = Struct._assign  # type: ignore[method-assign, assignment]
 Struct.__getattr__ = Struct._read  # type: ignore[attr-defined]
 
 
@@ -146,8 +146,7 @@ def _words(kind: Any) -> int:
     return len(kind._fields) if issubclass(kind, tuple) else 1
 
 
-@cache
-def layout(struct: type) -> dict[str, Field]:
+def _layout(struct: type) -> dict[str, Field]:
     fields, slot = {}, 0
     for name, kind in get_type_hints(struct).items():
         if name != "words":
@@ -156,6 +155,8 @@ def layout(struct: type) -> dict[str, Field]:
     return fields
 
 
-@cache
+layout: Callable[[type], dict[str, Field]] = cache(_layout)
+
+
 def width(struct: type) -> int:
     return sum(_words(field.kind) for field in layout(struct).values())

@@ -1,0 +1,1 @@
+"""`islands bench` and `islands fetch`: measuring solvers on the whole machine."""

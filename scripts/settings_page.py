@@ -1,0 +1,25 @@
+"""Prints docs/settings.md from the settings' schema."""
+
+from islands.config import layers
+from islands.config.describe import entries
+
+INTRODUCTION = """\
+# Settings
+
+Later ones win: the preset, the `--config` file, `--set key=value`, flags. Paths in a file are relative to it.
+`islands config` prints all settings as YAML, and `configs/` has ready runs. An unknown key or a bad value is
+refused with its line and the nearest valid name.
+
+With no limit, a run takes 0.7 s and 0.06 s for each customer, up to 10 minutes.
+
+`search` holds for all islands, and `per_island` overrides it for one. A construction share or a schedule value
+that is null takes the method's usual value on island 0, and is spread around that on the others.
+
+| Key | Default | Under `paper` | Meaning |
+|---|---|---|---|"""
+
+print(INTRODUCTION)
+for entry, paper in zip(entries(layers.resolve([])), entries(layers.resolve([], "paper")), strict=True):
+    key = f"`{'.'.join(entry.path)}`"
+    cells = [f"**{key}**" if entry.value is None else key, entry.value, paper.value != entry.value and paper.value]
+    print("|", " | ".join(cell or "" for cell in cells), "|", entry.meaning, "|")

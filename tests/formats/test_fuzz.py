@@ -1,0 +1,66 @@
+"""Whatever the bytes, a reader gives its result or an InputError."""
+
+import contextlib
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import islands
+from islands.checkpoint import parse_checkpoint
+from islands.config import layers
+from islands.formats.plans import parse_plan
+from islands.formats.reading import parse_problem
+from islands.formats.text import decode
+from tests.helpers import ROOT, SMALL
+
+TABLE = b"id,x,y,demand,opens,closes\ndepot,0,0,0,8:00,18:00\na,3,4,2.5,9:00,\n"
+VRPLIB = b"DIMENSION: 2\nCAPACITY: 3\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 1\n1 0\n"
+PIECES = [*b'nan inf -1 1e999 0 9999999999999999999999 " , ; : [ ] { } null * & 1,000 depot'.split(), b"\n", b" ", b""]
+
+
+def problem(data):
+    return parse_problem(decode("fuzz", data), capacity=9)
+
+
+def matrix(data):
+    return parse_problem(decode("stops", TABLE), decode("fuzz", data), capacity=9)
+
+
+READERS = {
+    "table": (TABLE, problem),
+    "solomon": (SMALL.read_bytes()[:400].rpartition(b"\n")[0], problem),
+    "vrplib": (VRPLIB + b"DEMAND_SECTION\n1 0\n2 1\nDEPOT_SECTION\n1\n-1\nEOF\n", problem),
+    "matrix": (b",depot,a\ndepot,0,1\na,2,0\n", matrix),
+    "osrm": (b'{"code": "Ok", "durations": [[0, 1], [null, 0]]}', matrix),
+    "sol": (b"Route #1: 1 2\nCost 3\n", lambda data: parse_plan(decode("fuzz", data))),
+    "json": (b'{"format": 1, "routes": [{"stops": [{"id": 1}]}]}', lambda data: parse_plan(decode("fuzz", data))),
+    "yaml": (
+        (ROOT / "configs/hand-set.yaml").read_bytes(),
+        lambda data: layers.resolve([layers.from_text(decode("f", data))]),
+    ),
+    "checkpoint": (
+        (ROOT / "tests/fixtures/format-1.checkpoint").read_bytes(),
+        lambda data: parse_checkpoint(data, islands.read(SMALL)),
+    ),
+}
+edit = st.tuples(st.floats(0, 1), st.integers(0, 12), st.sampled_from(PIECES) | st.binary(max_size=4))
+
+
+@pytest.mark.parametrize("name", READERS)
+def test_damaged_files_never_crash_a_reader(name):
+    sample, reader = READERS[name]
+    assert reader(sample)
+
+    @settings(max_examples=300, derandomize=True, database=None, deadline=None)
+    @given(st.lists(edit, min_size=1, max_size=4), st.none() | st.binary())
+    def read_damaged(edits, noise):
+        data = sample
+        for where, removed, inserted in edits:
+            at = int(where * len(data))
+            data = data[:at] + inserted + data[at + removed :]
+        for content in (data, noise or b""):
+            with contextlib.suppress(islands.InputError):
+                reader(content)
+
+    read_damaged()
