@@ -11,7 +11,7 @@ from islands.audit import Violation
 from islands.errors import InputError, quoted
 from islands.formats.plans import read_plan
 from islands.formats.text import FilePath
-from islands.problem import Problem
+from islands.problem import Problem, spelling
 from islands.result import Result
 from islands.timetable import Route
 
@@ -52,15 +52,15 @@ def to_rows(problem: Problem, plan: GivenPlan) -> tuple[list[list[int]], list[Vi
         routes, by_id = read_plan(plan)
     else:
         routes, by_id = _numbered(plan), False
-    known = {str(problem.ids[row] if by_id else row): row for row in range(1, problem.customers + 1)}
+    known = {spelling(problem.ids[row] if by_id else row): row for row in range(1, problem.customers + 1)}
     hint = "" if by_id else f": they are numbered 1 to {problem.customers}, with the depot left out"
     unknown = [
         Violation("unknown", f"route {number} visits {quoted(stop)}, which is not a customer{hint}", number, stop)
         for number, route in enumerate(routes, 1)
         for stop in route
-        if str(stop) not in known
+        if spelling(stop) not in known
     ]
-    return [[known[str(stop)] for stop in route if str(stop) in known] for route in routes], unknown
+    return [[known[key] for key in map(spelling, route) if key in known] for route in routes], unknown
 
 
 def _numbered(plan: Any) -> list[list[Any]]:

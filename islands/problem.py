@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import unicodedata
 from collections.abc import Iterable, Sized
 from typing import Any
 
@@ -17,6 +18,11 @@ MAX_STOPS = 40_000  # an index into the matrix must fit in 31 bits
 OBJECTIVES = ("distance", "vehicles")
 
 Id = str | int
+
+
+def spelling(stop: object) -> str:
+    """Equal for ids that look the same, however their accents are stored."""
+    return unicodedata.normalize("NFC", str(stop))
 
 
 def require_size(stops: int, place: str) -> None:
@@ -152,7 +158,7 @@ class Problem:
             raise InputError(f"ids: there are {len(ids)} for {self._size} stops, the depot included")
         rows: dict[str, int] = {}
         for row, item in enumerate(ids):
-            if rows.setdefault(str(item), row) != row:
+            if rows.setdefault(spelling(item), row) != row:
                 raise StopError("ids", row, f"the id {quoted(item)} is repeated")
         return ids
 

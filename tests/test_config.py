@@ -42,6 +42,12 @@ def test_later_layers_win_and_paths_are_relative_to_the_file(write, tmp_path):
     assert settings["search"]["method"] == "descent"
 
 
+def test_set_reaches_into_one_island():
+    assignments = "per_island.1.method=descent", "per_island.1.schedule.population=5"
+    settings = layers.resolve(map(layers.from_assignment, assignments))
+    assert settings.per_island == {1: {"method": "descent", "schedule": {"population": 5}}}
+
+
 def test_one_island_can_differ(write):
     text = "search: {schedule: {population: 9, neighbours: 8}}\nper_island: {1: {schedule: {population: 5}}}"
     stats = islands.solve(islands.read(SMALL), config=write(text), iterations=1, islands=2).stats

@@ -51,8 +51,7 @@ def validate(value: Any, kind: Any, folder: str = "", path: KeyPath = ()) -> Any
         if not isinstance(value, Mapping | None):
             raise BadSetting(path, f"must be keys with values, as in 'name: value', not {_shown(value)}")
         if "each" in extra:
-            each = inspect.type_info(extra["each"])
-            return {key: validate(item, each, folder, (*path, str(key))) for key, item in _keyed(value, kind, path)}
+            return _named_sections(value or {}, kind.key_type, inspect.type_info(extra["each"]), folder, path)
         return _section(value or {}, kind, folder, path)
     if isinstance(kind, inspect.ListType):
         items = value if isinstance(value, list | tuple) else [] if value is None else [value]
@@ -71,8 +70,13 @@ def _shown(value: Any) -> str:
     return "nothing" if value is None else quoted(value)
 
 
-def _keyed(value: Any, kind: Any, path: KeyPath) -> Iterator[tuple[Any, Any]]:
-    return ((validate(str(key), kind.key_type, "", (*path, str(key))), item) for key, item in (value or {}).items())
+def _named_sections(given: Mapping[Any, Any], name_kind: Any, kind: Any, folder: str, path: KeyPath) -> dict[Any, Any]:
+    sections: dict[Any, Any] = {}
+    for written, value in given.items():
+        name, _, rest = str(written).partition(".")
+        section = validate({rest: value} if rest else value, kind, folder, (*path, name))
+        sections = merge(sections, {validate(name, name_kind, "", (*path, name)): section})
+    return sections
 
 
 def _all_paths(kind: Any, path: KeyPath) -> Iterator[KeyPath]:

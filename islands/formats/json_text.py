@@ -8,11 +8,14 @@ from typing import Any
 from islands.formats.text import Text
 
 
-def parse_json(text: Text) -> Any:
+def parse_json(text: Text) -> dict[str, Any]:
     try:
-        return json.loads(text.content)
+        document = json.loads(text.content)
     except json.JSONDecodeError as error:
         cut = ". Is the file cut short?" if not text.content.rstrip().endswith(("}", "]")) else ""
         raise text.error(error.lineno, f"not valid JSON: {error.msg}{cut}") from None
     except (RecursionError, ValueError):
         raise text.error(None, "not usable JSON: it is nested too deeply, or a number is too long") from None
+    if not isinstance(document, dict):
+        raise text.error(None, "the JSON must be one object, in braces")
+    return document

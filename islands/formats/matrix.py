@@ -21,14 +21,14 @@ OSRM_UNITS = {"durations": 60, "distances": 1000}  # in a minute, and in a kilom
 
 def read_matrix(text: Text, ids: list[Id]) -> dict[str, Numbers]:
     """Problem's `distances`, `durations` or both, in the order of `ids`."""
-    if text.content.lstrip().startswith("{"):
+    if text.content.lstrip().startswith("{") or '"durations":' in text.content:
         return _read_osrm(text, len(ids))
     return {"distances": _read_csv(text, [str(name) for name in ids])}
 
 
 def _read_osrm(text: Text, size: int) -> dict[str, Numbers]:
     reply = {key.lower(): value for key, value in parse_json(text).items()}
-    if str(reply.get("code", "ok")).lower() != "ok":
+    if str(reply.get("code", "ok")).strip().lower() != "ok":
         raise text.error(None, f"OSRM answered {quoted(reply['code'])}: {quoted(reply.get('message', ''))}")
     if reply.get("durations") is None:
         raise text.error(None, "there are no 'durations': ask OSRM for annotations=duration,distance")

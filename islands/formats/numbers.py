@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from datetime import date
 
 from islands.errors import quoted
 
-_SPACES = re.compile("(?<=\\d)[ \u00a0\u202f\u2009'\u2019](?=\\d{3}(?!\\d))")
+_SPACES = re.compile("(?<=\\d)[ '\u2019](?=\\d{3}(?!\\d))")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
 _CLOCK = re.compile(r"(\d{1,3})(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?|h)?\s*(?:([ap])\.?\s?m\.?|h|uhr)?", re.I)
 _DATED = re.compile(r"(\d{4})-(\d\d)-(\d\d)[T ]\s*(.+?)Z?", re.I)
@@ -34,7 +35,7 @@ def decimal_marks(cells: Iterable[str]) -> str:
 
 def parse_number(cell: str, marks: str = "") -> float:
     """`marks` are the decimal marks of the numbers around it. Raises ValueError with the cause."""
-    plain = _SPACES.sub("", cell.strip()).replace("\u2212", "-")
+    plain = _SPACES.sub("", unicodedata.normalize("NFKC", cell).strip()).replace("\u2212", "-")
     last = max(plain.rfind(","), plain.rfind("."))
     mark = plain[last] if last >= 0 else ""
     if mark and _GROUPED[mark].fullmatch(plain):

@@ -19,7 +19,8 @@ def read_plan(path: FilePath) -> tuple[list[list[Any]], bool]:
 
 def parse_plan(text: Text) -> tuple[list[list[Any]], bool]:
     """The routes, and whether they hold ids or else customer numbers."""
-    return (_json(text), True) if text.content.lstrip().startswith("{") else (_sol(text), False)
+    is_json = text.content.lstrip().startswith("{") or '"routes":' in text.content
+    return (_json(text), True) if is_json else (_sol(text), False)
 
 
 def _sol(text: Text) -> list[list[Any]]:
@@ -50,7 +51,7 @@ def _member(text: Text, holder: Any, key: str, kinds: tuple[type, ...], place: s
 
 def _json(text: Text) -> list[list[Any]]:
     plan = parse_json(text)
-    if plan.get("format", JSON_FORMAT) != JSON_FORMAT:
+    if str(plan.get("format", JSON_FORMAT)) != str(JSON_FORMAT):
         raise text.error(None, f"this release reads plans of format {JSON_FORMAT}, not {quoted(plan['format'])}")
     return [
         [

@@ -17,6 +17,7 @@ from islands.formats.text import Text
 from islands.problem import MAX_STOPS, require_size
 
 BLANKS = {"", "-", "n/a", "na", "null", "none"}
+TOTALS = {"total", "totals", "grand total", "sum"}
 UNIX_TIME = 1e9
 
 
@@ -116,6 +117,8 @@ def read_table(text: Text) -> Draft:
     depots = [row for row, name in enumerate(ids) if str(name).lower() == "depot"]
     if len(depots) > 1:
         raise text.error(table.lines[depots[1]], "the id 'depot' is repeated, and several depots are not supported")
+    if len(ids) > 2 and str(ids[-1]).lower().rstrip(":") in TOTALS:
+        raise text.error(table.lines[-1], f"{quoted(ids[-1])} looks like a row of sums: remove it, or rename the stop")
     windows, clocked = table.windows()
     fields = {
         "ids": ids,

@@ -76,6 +76,8 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> Text:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         if encoding is not None:
             raise text.error(line, f"this is not {encoding} text, or the file is cut short") from None
+        if _is_mostly_utf8(data):
+            raise text.error(line, "a byte here is not UTF-8, as the rest is: retype this line") from None
         content = data.decode("cp1252", errors="backslashreplace")
         text.notes.append(
             f"{name}, line {line}: not UTF-8, so read as Windows-1252. "
@@ -88,6 +90,11 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> Text:
     if not text.content.strip():
         raise text.error(None, "the file is empty")
     return text
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    special = re.sub("[\x00-\x7f]+", "", data.decode(errors="replace"))
+    return special.count("\ufffd") < len(special) / 3
 
 
 def _unmarked(data: bytes) -> str | None:

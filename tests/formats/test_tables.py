@@ -5,6 +5,7 @@ import re
 import pytest
 
 import islands
+from tests.helpers import INSTANCES, run
 
 CLEAN = """id,x,y,demand,opens,closes,service
 depot,0,0,0,08:00,18:00,0
@@ -60,6 +61,8 @@ def test_a_table_reads_the_same_however_it_was_saved(write, content):
             "line 3: the latitude 120 is not between -90 and 90: are latitude and longitude swapped",
         ),
         ("x,y,weight,volume\n0,0,0,0\n", "'weight' and 'volume' could both be the demand"),
+        (CLEAN + "Total,9.5,12,3.5,,,15\n", "line 5: 'Total' looks like a row of sums"),
+        (CLEAN.replace("School", "Ésçöl").encode().replace(b"6.5", b"6.5\xff"), "line 4: a byte here is not UTF-8"),
         ("id,demand\nd,0\n", "give a --matrix"),
         (b"PK\x03\x04", "save the sheet as CSV"),
     ],
@@ -68,6 +71,25 @@ def test_a_table_reads_the_same_however_it_was_saved(write, content):
 def test_a_bad_table_is_refused_with_its_line(write, content, message):
     with pytest.raises(islands.InputError, match=re.escape(message)):
         islands.read(write(content), capacity=5)
+
+
+def test_a_guessed_code_page_is_a_warning_and_can_be_given(write):
+    path = write(CLEAN.replace("Bäckerei", "Пекарня").encode("cp1251"))
+    assert "line 3: not UTF-8" in islands.check(islands.read(path, capacity=5), [[1, 2]]).warnings[0]
+    assert islands.read(path, capacity=5, encoding="cp1251").ids[1] == "Пекарня"
+
+
+def test_a_plans_ids_match_however_their_accents_are_stored(write):
+    plan = '{"routes": [{"stops": [{"id": "Ba\\u0308ckerei"}, {"id": "School"}]}]}'
+    problem = islands.read(write(CLEAN), capacity=5)
+    assert islands.check(problem, write(plan, "plan.json")).feasible
+    with pytest.raises(islands.InputError, match="line 1: not valid JSON"):
+        islands.check(problem, write(f"// yesterday\n{plan}", "plan.json"))
+
+
+def test_the_bundled_delivery_day_solves():
+    done = run("solve", "--config", INSTANCES / "delivery-day.yaml", "--iterations", 50)
+    assert (done.returncode, "warning" in done.stderr) == (0, False)
 
 
 def test_a_degree_of_latitude_is_111_km_at_40_km_an_hour(write):
