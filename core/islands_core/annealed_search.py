@@ -29,6 +29,9 @@ FINISH = 0.98  # the last cycle ends this far into the run, so that its plan is 
 SHORTEST_CYCLE = 10
 SHORTEST_BREEDING_CYCLE = 1_500  # below this, one long annealing run does better
 SEEDS_PER_ROOT_EFFORT = 0.12
+# Below this many customers, hot runs all settle in one valley, which need not be the deepest. So seeds
+# are then colder, shorter and more, and offspring get less benefit of the doubt.
+SMALL = 300
 
 # A seed's run steers towards this share of broken routes, at its start and at its end.
 BROKEN_FIRST, BROKEN_LAST = 0.1, 0.002
@@ -46,6 +49,7 @@ class AnnealedSearch(Evolution):
         rules, self._budget = settings.annealing, budget
         self._niches = new_niches(instance, self.record, self.population + 1)
         self._load_weight, self._warp_weight = instance.cost_per_load, 3 * instance.cost_per_time
+        self._smallness = max(SMALL / instance.size, 1.0)
         self._memetic = Memetic(
             annealer=self.annealer,
             exchange=new_exchange(instance),
@@ -56,7 +60,7 @@ class AnnealedSearch(Evolution):
             coldest=rules.final_temperature,
             keeps_fleet=self.annealer.draft.vehicle_cost < instance.vehicle_cost,
             rounds=EXTRA_ROUNDS,
-            margin=PROMISING,
+            margin=PROMISING / self._smallness**2,
         )
         self._searched = self._feasible_seeds = 0
         self._niches.room = 1
@@ -85,16 +89,18 @@ class AnnealedSearch(Evolution):
 
     def _cycle(self, end: float, effort: float) -> Iterator[None]:
         """`effort` is about how many steps there are for each customer until the progress is `end`."""
-        start, share = self._progress(), self.settings.annealing.seeding
-        seeds = min(round(SEEDS_PER_ROOT_EFFORT * math.sqrt(max(effort, 0))), self.population // 2)
-        if effort < SHORTEST_BREEDING_CYCLE or share == 1 or seeds < 2:
-            seeds, share = 1, 1.0
+        start, rules = self._progress(), self.settings.annealing
+        smallness = 1.0 if self._memetic.keeps_fleet else self._smallness  # saving a vehicle takes heat
+        seeds = min(round(SEEDS_PER_ROOT_EFFORT * smallness * math.sqrt(max(effort, 0))), self.population // 2)
+        share, hottest = rules.seeding / smallness, max(rules.seed_temperature / smallness**3, rules.final_temperature)
+        if effort < SHORTEST_BREEDING_CYCLE or rules.seeding == 1 or seeds < 2:
+            seeds, share, hottest = 1, 1.0, rules.seed_temperature
         shrink(self._niches, min(2 * seeds + 1, self.population))
         for seed in range(1, seeds + 1):
-            yield from self._seed(start + (end - start) * share * seed / seeds)
+            yield from self._seed(start + (end - start) * share * seed / seeds, hottest)
         yield from self._breed(end)
 
-    def _seed(self, end: float) -> Iterator[None]:
+    def _seed(self, end: float, hottest: float) -> Iterator[None]:
         annealer, rules, start = self.annealer, self.settings.annealing, self._progress()
         fleet = annealer.recreate.fleet = self._choose_start()
         begin(annealer, self.child, self._load_weight, self._warp_weight)
@@ -106,7 +112,7 @@ class AnnealedSearch(Evolution):
                 weights = annealer.draft.load_weight, annealer.draft.warp_weight
             else:
                 annealer.steering.rise, annealer.steering.fall = 1 + TIGHT_STEERING, 1.0
-            temperature = rules.seed_temperature * (rules.final_temperature / rules.seed_temperature) ** done
+            temperature = hottest * (rules.final_temperature / hottest) ** done
             anneal(annealer, STEPS_PER_ITERATION, temperature, temperature)
             if annealer.history.best_cost < saved and self.iterations % 8 == 0:
                 saved = annealer.history.best_cost
