@@ -14,6 +14,7 @@ from islands_core.solution import Solution, is_feasible
 
 RISE, LAST_RISE = 1.03, 1.2  # penalties start low, to let an offspring through infeasible ground
 REPAIRS = 5
+MOST_EXCHANGED = 600  # customers, so that an offspring stays quick on any instance
 LEAST_FOCUS = 5
 MUTATED = 20  # customers that are annealed when the parents leave no seams
 
@@ -80,7 +81,8 @@ def breed_annealed(search: Memetic) -> bool:
     draft = annealer.draft
     first = below(rng, niches.size)
     one, other = niches.members[first], niches.members[(first + 1 + below(rng, niches.size - 1)) % niches.size]
-    choose_runs(search.exchange, rng, one, other, max(one.routes // 2, 2))
+    longest = min(one.routes // 2, one.routes * MOST_EXCHANGED // one.filled)
+    choose_runs(search.exchange, rng, one, other, max(longest, 2))
     exchange_runs(search.exchange, below(rng, 2) == 0, search.child)
     annealer.recreate.fleet = one.routes if search.keeps_fleet and is_feasible(one) else draft.instance.vehicles
     begin(annealer, search.child, search.load_weight, search.warp_weight)

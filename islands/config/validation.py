@@ -50,7 +50,7 @@ def validate(value: Any, kind: Any, folder: str = "", path: KeyPath = ()) -> Any
     if isinstance(kind, inspect.StructType | inspect.DictType):
         if not isinstance(value, Mapping | None):
             raise BadSetting(path, f"must be keys with values, as in 'name: value', not {_shown(value)}")
-        if "each" in extra:
+        if isinstance(kind, inspect.DictType):
             return _named_sections(value or {}, kind.key_type, inspect.type_info(extra["each"]), folder, path)
         return _section(value or {}, kind, folder, path)
     if isinstance(kind, inspect.ListType):

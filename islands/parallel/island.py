@@ -73,7 +73,8 @@ class Island:
         """The first plan goes at once. Later ones wait a little, as each costs the coordinator a check."""
         if self.improvements == 0:
             return 0.0
-        return min(max((now - self.began) / 50, self.search.instance.size / 20_000, 0.02), HEARTBEAT)
+        usual = min(max((now - self.began) / 50, self.search.instance.size / 20_000), HEARTBEAT)
+        return max(min(usual, (self.start.deadline - now) / 2), 0.02)
 
     def _wait(self) -> None:
         while not self.stopped and not isinstance(order := self.mail.get(), Proceed):
