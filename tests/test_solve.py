@@ -10,7 +10,19 @@ import psutil
 import pytest
 
 import islands
-from tests.helpers import DATA, KINDS, MEDIUM, PRESETS, SMALL, needs_data, optimum, posix_only, random_problem, run
+from tests.helpers import (
+    DATA,
+    KINDS,
+    LARGE,
+    MEDIUM,
+    PRESETS,
+    SMALL,
+    needs_data,
+    optimum,
+    posix_only,
+    random_problem,
+    run,
+)
 
 
 @pytest.mark.parametrize("preset", PRESETS)
@@ -48,6 +60,11 @@ def test_improvements_are_feasible_and_end_with_the_result():
     assert len(costs) > 1
     assert costs == sorted(set(costs), reverse=True)
     assert costs[-1] == result.cost
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_the_first_iteration_gives_a_feasible_plan_when_there_are_vehicles_to_spare(preset):
+    assert islands.solve(islands.read(LARGE), iterations=1, islands=1, preset=preset).feasible
 
 
 def test_each_limit_stops_the_run():

@@ -37,6 +37,7 @@ class Recreate(Struct):
     candidates: Ints
     stretches: Ints
     blinks: Singles  # zero, but for a few that bar a place
+    no_blinks: Singles
     keys: Floats
 
 
@@ -47,6 +48,7 @@ def new_recreate(instance: Instance, rng: Rng, blinks: float) -> Recreate:
         candidates=Ints.zeros(instance.vehicles + 1),
         stretches=Ints.zeros(instance.size + instance.vehicles),
         blinks=Singles((chances < blinks) * OVERLOOKED),
+        no_blinks=Singles.zeros(BLINKS + WIDTH),
         keys=Floats.zeros(instance.size),
     )
 
@@ -150,13 +152,15 @@ def _order_removed(draft: Draft, rules: Recreate, rng: Rng) -> None:
 def recreate(draft: Draft, rules: Recreate, rng: Rng, limit: float) -> bool:
     """Gives up, leaving customers out, as soon as cost and added penalties reach `limit`."""
     _order_removed(draft, rules, rng)
+    # With no limit nothing is undone, and a blink at the one place that fits would stay in the solution.
+    blinks = rules.blinks if limit < BARRED else rules.no_blinks
     for index in range(draft.removed_count):
         place, budget = draft.removed[index], min(limit - plain_cost(draft) - draft.penalty, BARRED)
         count, blink = _list_stretches(draft, rules, place, budget), random_bits(rng)
         if draft.instance.planar:
-            price, slot = cheapest_gap(draft, place, rules.stretches, count, rules.blinks, blink, True)
+            price, slot = cheapest_gap(draft, place, rules.stretches, count, blinks, blink, True)
         else:
-            price, slot = cheapest_gap(draft, place, rules.stretches, count, rules.blinks, blink, False)
+            price, slot = cheapest_gap(draft, place, rules.stretches, count, blinks, blink, False)
         if count == 0 or price >= budget:
             return False
         trip = draft.trips[draft.owner[slot // WIDTH]]
