@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from islands_core.instance import NEVER, Instance, detour
-from islands_core.native.jit import kernel
+from islands_core.instance import NEVER, Instance, detour, duration
+from islands_core.native.jit import inline, kernel
 from islands_core.native.structs import Floats, Ints, Struct, Table
 from islands_core.segments import Segment
 from islands_core.solution import Solution, insert
@@ -37,16 +37,25 @@ def new_builder(instance: Instance) -> Builder:
     )
 
 
+@inline
+def _may_follow(instance: Instance, before: int, after: int) -> bool:
+    ready = instance.opens[before] + instance.service[before]
+    return ready + duration(instance, before, after) <= instance.closes[after]
+
+
 @kernel
 def insert_at_least_detour(instance: Instance, solution: Solution, customer: int, first_route: int) -> None:
-    """Inserts into `first_route` or a later one."""
-    least, best_route, best_index = NEVER, 0, 0
+    """Inserts into `first_route` or a later one. A link that can never be on time is the last resort."""
+    least, best_route, best_index = 2 * NEVER, 0, 0
     for route in range(first_route, solution.routes):
         before, stop = 0, solution.starts[route + 1]
         for index in range(solution.starts[route], stop + 1):
             after = solution.tour[index] if index < stop else 0
             extra = detour(instance, before, customer, after)
             if extra < least:
-                least, best_route, best_index = extra, route, index
+                if not (_may_follow(instance, before, customer) and _may_follow(instance, customer, after)):
+                    extra += NEVER
+                if extra < least:
+                    least, best_route, best_index = extra, route, index
             before = after
     insert(solution, customer, best_route, best_index)
