@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import msgspec
@@ -27,9 +28,6 @@ class Observer:
     def tick(self, job: Job) -> None:
         """Called many times a second."""
 
-    def improved(self, result: Result) -> None:
-        """Called with each better feasible plan."""
-
     def close(self) -> None:
         pass
 
@@ -41,6 +39,7 @@ class Job:
     observer: Observer
     stop: StopRequest
     started: float  # on the monotonic clock; moved on by the time that compiling takes
+    on_improvement: Callable[[Result], object] | None = None
     checkpoint: Checkpoint | None = None
     best: Result | None = None
     stats: Stats = field(default_factory=Stats)
@@ -52,6 +51,12 @@ class Job:
     def warn(self, message: str) -> None:
         self.warnings.append(message)
         self.observer.warn(message)
+
+    def improve(self, result: Result) -> None:
+        """Takes a feasible plan that is better than all before it."""
+        self.best = result
+        if self.on_improvement is not None:
+            self.on_improvement(self.describe(result))
 
     def describe(self, result: Result) -> Result:
         """Adds the statistics as they stand, the settings and the warnings."""

@@ -52,9 +52,9 @@ def run(job: Job, initial: GivenPlan | None = None) -> Result:
         elif problem.customers < 2:
             job.stats.stop_reason, best = "optimal", Result(problem, [[1]] * problem.customers)
             if best.feasible:
-                job.observer.improved(job.describe(best))
+                job.improve(best)
         else:
-            best = _search(job, starts, wholes)
+            best = _search(job, starts, best)
     except Stopped:
         job.stats.stop_reason = "signal"
     except _OutOfTime:
@@ -101,7 +101,7 @@ def _require_memory(encoding: Encoding, islands: int) -> None:
         )
 
 
-def _search(job: Job, starts: list[Routes], wholes: list[Result]) -> Result | None:
+def _search(job: Job, starts: list[Routes], known: Result | None) -> Result | None:
     settings, encoding = job.settings, Encoding(job.problem)
     assert settings.islands is not None
     _require_memory(encoding, settings.islands)
@@ -136,7 +136,7 @@ def _search(job: Job, starts: list[Routes], wholes: list[Result]) -> Result | No
                 elites=migration.elites * (migration.topology != "none"),
                 plans=[encoding.plan(routes) for routes in starts],
             )
-            incumbent = Incumbent(encoding, instance, wholes)
+            incumbent = Incumbent(encoding, instance, known)
             job.stats.stop_reason = Coordinator(job, encoding, crew, incumbent, start).run()
             return incumbent.result()
         finally:

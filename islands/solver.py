@@ -12,9 +12,10 @@ from islands.config import layers
 from islands.config.schema import Settings
 from islands.errors import InputError, Interrupted, quoted
 from islands.formats.text import FilePath
-from islands.formats.writing import check_destinations
+from islands.formats.writing import check_destinations, write_outputs
 from islands.job import Job, Observer
 from islands.problem import Problem
+from islands.report.progress import progress_view
 from islands.result import Result
 from islands.runner import run
 from islands.signals import catching_ctrl_c
@@ -67,17 +68,13 @@ def solve(
     )
     _require_agreement(problem, settings)
     check_destinations(settings, problem, [config] if isinstance(config, str | os.PathLike) else [])
-    observer = _observer(progress, on_improvement)
+    observer = progress_view() if progress else Observer()
     with catching_ctrl_c() as stop:
         try:
-            result = run(Job(problem, settings, observer, stop, started), initial)
+            result = run(Job(problem, settings, observer, stop, started, on_improvement), initial)
         finally:
             observer.close()
-        for path in settings.output if result.has_plan else ():
-            try:
-                result.write(path)
-            except OSError as error:
-                result.warnings.append(f"{path}: cannot be written: {error.strerror}")
+        result.warnings += write_outputs(result, settings.output)[1]
     if stop.signal:
         raise Interrupted(result)
     return result
@@ -102,14 +99,3 @@ def _require_agreement(problem: Problem, settings: Settings) -> None:
         raise InputError("problem.matrix: the problem has no matrix: give it to read()")
     if options.speed is not None and travel.pace != 60 / options.speed:
         raise InputError("problem.speed: the problem has another speed: give it to read()")
-
-
-def _observer(progress: bool, on_improvement: Callable[[Result], object] | None) -> Observer:
-    observer = Observer()
-    if progress:
-        from islands.report.progress import progress_view
-
-        observer = progress_view()
-    if on_improvement is not None:
-        observer.improved = on_improvement  # type: ignore[method-assign, assignment]
-    return observer

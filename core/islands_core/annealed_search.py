@@ -13,7 +13,7 @@ from islands_core.annealing.annealer import anneal, begin, outcome
 from islands_core.construction.constructor import GREEDY
 from islands_core.crossover.srex import new_exchange
 from islands_core.evolution import Budget, Evolution
-from islands_core.instance import Instance
+from islands_core.instance import Instance, fewest_vehicles
 from islands_core.memetic import Memetic, breed_annealed
 from islands_core.niches import admit, new_niches, shrink
 from islands_core.parameters import Search
@@ -144,8 +144,7 @@ class AnnealedSearch(Evolution):
             self._construct()
             return self.instance.vehicles
         plan = to_plan(best)
-        fewest = max(math.ceil(self.instance.demand.values.sum() / max(self.instance.capacity, 1)), 1)
-        if best.routes > fewest and self._searched % 2 == 1:
+        if best.routes > fewest_vehicles(self.instance) and self._searched % 2 == 1:
             plan = without_route(plan, self.rng.state % best.routes)
         from_plan(self.instance, plan, self.child)
         return self.child.routes

@@ -47,6 +47,11 @@ def new_instance(arrays: Mapping[str, NDArray[Any]], numbers: Mapping[str, float
     return Instance(cost_per_load=numbers["longest"] / max(int(arrays["demand"].max()), 1), **wrapped, **numbers)
 
 
+def fewest_vehicles(instance: Instance) -> int:
+    """That can carry all the demand."""
+    return max(-(-int(instance.demand.values.sum()) // max(instance.capacity, 1)), 1)
+
+
 @inline
 def distance(instance: Instance, origin: int, target: int) -> int:
     return instance.distance[origin * instance.size + target]

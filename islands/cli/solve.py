@@ -13,10 +13,10 @@ from islands.cli.inputs import problem_of, settings_of
 from islands.config.schema import Settings
 from islands.errors import printable
 from islands.formats.plan_text import sol_text
-from islands.formats.writing import check_destinations
+from islands.formats.writing import check_destinations, write_outputs
 from islands.job import Job, Observer
 from islands.report import summary
-from islands.report.progress import Warnings, progress_view, tell
+from islands.report.progress import Notices, Warnings, progress_view, tell
 from islands.result import Result
 from islands.runner import run
 
@@ -26,9 +26,8 @@ PROTOCOL_MARGIN = 0.12  # seconds: the controller's clock started before ours, a
 class _PipeWatch(Observer):
     """Passes all on, and ends the run once nobody reads the plan any more."""
 
-    def __init__(self, view: Observer, *, streaming: bool) -> None:
-        self._view, self._streaming = view, streaming
-        self._poll = None
+    def __init__(self, view: Observer) -> None:
+        self._view, self._poll = view, None
         with contextlib.suppress(OSError, AttributeError):  # Windows has no poll: there a write finds out
             if stat.S_ISFIFO(os.fstat(sys.stdout.fileno()).st_mode):
                 self._poll = select.poll()
@@ -41,13 +40,9 @@ class _PipeWatch(Observer):
         self._view.warn(message)
 
     def tick(self, job: Job) -> None:
-        if self._poll and (self._streaming or not job.settings.output) and self._poll.poll(0):
+        if self._poll and self._poll.poll(0):
             raise BrokenPipeError
         self._view.tick(job)
-
-    def improved(self, result: Result) -> None:
-        if self._streaming:
-            _print_plan(result)
 
     def close(self) -> None:
         self._view.close()
@@ -57,42 +52,32 @@ def _print_plan(result: Result) -> None:
     print(sol_text(result), end="", flush=True)
 
 
-def _run(arguments: Namespace, settings: Settings, observer: Observer) -> Result:
+def _run(arguments: Namespace, settings: Settings, view: Observer, *, streaming: bool) -> Result:
     problem = problem_of(settings)
     check_destinations(settings, problem, [arguments.config])
     for note in problem._notes:
-        observer.warn(note)
-    job = Job(problem, settings, observer, arguments.stop, arguments.started)
+        view.warn(note)
+    observer = _PipeWatch(view) if streaming or not settings.output else view
+    job = Job(problem, settings, observer, arguments.stop, arguments.started, _print_plan if streaming else None)
     try:
         return run(job)
     except BrokenPipeError:
         if job.best is not None:
-            _write(job.describe(job.best), settings.output)
+            write_outputs(job.describe(job.best), settings.output)
         raise
     finally:
         observer.close()
 
 
-def _write(result: Result, paths: list[str]) -> list[str]:
-    """Returns what could not be written, and why."""
-    failures = []
-    for path in paths:
-        try:
-            result.write(path)
-        except OSError as error:
-            failures.append(f"error: {printable(path)}: cannot be written: {error.strerror}")
-    return failures
-
-
 def _finish(result: Result, settings: Settings, *, printed: bool, brief: bool) -> int:
-    paths = settings.output if result.has_plan else []
-    failures = _write(result, paths)
-    if result.has_plan and not printed and (failures or not paths):
-        _print_plan(result)
+    written, failures = write_outputs(result, settings.output)
     lines = [] if brief and result.feasible else summary.findings(result)
     if not brief:
-        lines += [summary.effort(result), *(f"Wrote {printable(path)}" for path in paths if not failures)]
-    lines += [*failures, "The plan went to standard output."] if failures else []
+        lines += [summary.effort(result), *(f"Wrote {printable(path)}" for path in written)]
+    lines += [f"error: {failure}" for failure in failures]
+    if result.has_plan and not printed and (failures or not written):
+        _print_plan(result)
+        lines += ["The plan went to standard output."] if failures else []
     if lines:
         tell("\n".join(lines))
     return 2 if failures else int(not result.feasible)
@@ -100,16 +85,12 @@ def _finish(result: Result, settings: Settings, *, printed: bool, brief: bool) -
 
 def solve(arguments: Namespace) -> int:
     settings = settings_of(arguments)
-    view = Warnings() if settings.quiet else progress_view()
-    result = _run(arguments, settings, _PipeWatch(view, streaming=False))
+    result = _run(arguments, settings, Warnings() if settings.quiet else progress_view(), streaming=False)
     return _finish(result, settings, printed=False, brief=settings.quiet)
 
 
 def dimacs(arguments: Namespace) -> int:
     settings = settings_of(arguments)
-    view = Warnings()
-    if not settings.quiet:
-        view.say = tell  # type: ignore[method-assign]
     arguments.started -= PROTOCOL_MARGIN
-    result = _run(arguments, settings, _PipeWatch(view, streaming=True))
+    result = _run(arguments, settings, Warnings() if settings.quiet else Notices(), streaming=True)
     return _finish(result, settings, printed=True, brief=True)

@@ -43,6 +43,18 @@ def check_destinations(settings: Settings, problem: Problem, more_inputs: Iterab
         writer_for(path, problem)
 
 
+def write_outputs(result: Result, paths: list[str]) -> tuple[list[str], list[str]]:
+    """Returns the paths that were written, and for each that failed why."""
+    written, failures = [], []
+    for path in paths if result.has_plan else ():
+        try:
+            write(result, path)
+            written.append(path)
+        except OSError as error:
+            failures.append(f"{printable(path)}: cannot be written: {error.strerror}")
+    return written, failures
+
+
 def write(result: Result, path: FilePath) -> None:
     refuse_overwriting(Path(path), result.problem._sources)
     replace_atomically(Path(path), writer_for(path, result.problem)(result))

@@ -13,7 +13,6 @@ from islands.parallel.messages import Proceed, Report, SendSnapshot, Snapshot, S
 from islands.parallel.policy import Policy
 from islands.parallel.saver import Saver
 from islands.parallel.tally import Tally
-from islands.result import Result
 
 POLL = 0.05  # seconds between looks at the clock and at signals
 LAST_REPORTS = 0.2  # seconds that islands get for these
@@ -33,8 +32,6 @@ class Coordinator:
         self._unsnapped: set[int] = set()
         self._paused: dict[int, Report] = {}  # at a migration under an iteration limit
         self._finished: set[int] = set()
-        self._published: Result | None = None
-        self._improved = True
         self._reason: str | None = None
 
     def run(self) -> str:
@@ -90,7 +87,7 @@ class Coordinator:
         cost = float(f"{self.encoding.cost(best):.9g}") if best is not None and best.feasible else None
         self._tallies[island].count(report, job.seconds(), cost)
         if best is not None:
-            self._improved |= self.incumbent.offer(best, island)
+            self.incumbent.offer(best, island)
         if report.finished:
             self._finished.add(island)
             self.crew.resting.add(island)
@@ -133,15 +130,14 @@ class Coordinator:
 
     def _publish(self) -> None:
         """Checks a new best plan, tells the observer of it, and sees whether it is good enough."""
-        if not self._improved:
+        if not self.incumbent.is_news:
             return
-        self._improved = False
+        self.incumbent.is_news = False
         job, result = self.job, self.incumbent.result()
         if result is None or not result.feasible:
             return
-        if self._published is None or result._rank() < self._published._rank():
-            self._published = job.best = result
-            job.observer.improved(job.describe(result))
+        if job.best is None or result._rank() < job.best._rank():
+            job.improve(result)
         if job.settings.target is not None and result.cost <= job.settings.target * (1 + 1e-12):
             self._reason = self._reason or "target"
         elif self._start.iterations is None and self.incumbent.is_unbeatable():

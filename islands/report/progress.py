@@ -34,14 +34,18 @@ class Warnings(Observer):
         tell(f"warning: {message}")
 
 
-class Lines(Warnings):
+class Notices(Warnings):
+    """Also says what holds a run up."""
+
+    def say(self, message: str) -> None:
+        tell(message)
+
+
+class Lines(Notices):
     """A line now and then, further and further apart."""
 
     def __init__(self) -> None:
         self._due: float | None = None
-
-    def say(self, message: str) -> None:
-        tell(message)
 
     def tick(self, job: Job) -> None:
         seconds = job.seconds()
