@@ -38,9 +38,13 @@ def printable(text: object) -> str:
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
 
 
-def quoted(text: object) -> str:
+def shortened(text: object, most: int) -> str:
     shown = str(text)
-    return f"'{printable(shown if len(shown) <= 60 else shown[:57] + '...')}'"
+    return printable(shown if len(shown) <= most else shown[: most - 3] + "...")
+
+
+def quoted(text: object) -> str:
+    return f"'{shortened(text, 60)}'"
 
 
 def figure(value: float) -> str:

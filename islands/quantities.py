@@ -22,6 +22,12 @@ def show_amount(value: float) -> str:
     return f"{value:.3f}".rstrip("0").rstrip(".") if 1 <= abs(value) < math.inf else f"{value:.4g}"
 
 
+def show_seconds(seconds: float) -> str:
+    """1:05, or 2:01:05."""
+    hours, rest = divmod(round(seconds), 3600)
+    return f"{hours}:{rest // 60:02}:{rest % 60:02}" if hours else f"{rest // 60}:{rest % 60:02}"
+
+
 def first_departure(problem: Problem) -> float:
     return float(problem.time_windows[0, 0] + problem.service_times[0])
 

@@ -13,6 +13,8 @@ from islands.problem import Problem
 from islands.timetable import Route, timetable
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from islands.formats.text import FilePath
 
 
@@ -22,7 +24,7 @@ class IslandStats:
     cost: float | None = None  # of its best feasible plan
     iterations: int = 0
     iterations_per_second: float = 0.0  # of late
-    feasible_share: float = 0.0  # of its recent solutions
+    feasible_share: float | None = None  # of its recent solutions, once it has finished any
     migrants: int = 0
     restarts: int = 0
     replacements: int = 0  # of its process, after a failure
@@ -59,6 +61,7 @@ class Result:
         self.problem = problem
         self._routes = [list(route) for route in routes]
         self.distance, self.violations = audit(problem, self._routes)
+        self._numbers = [number for number, route in enumerate(self._routes, 1) if route]  # as violations have them
         self._routes = [route for route in self._routes if route]
         self.cost = float(f"{self.distance + problem.vehicle_cost * self.vehicles:.15g}")
         self.has_plan = True
@@ -98,6 +101,20 @@ class Result:
         from islands.formats.writing import write
 
         write(self, path)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draws the routes on a map, or on a timeline if there are no coordinates.
+
+        Without `ax` it opens a pyplot figure, which a notebook shows by itself and a script by `pyplot.show()`.
+        """
+        from islands.report import picture
+
+        if ax is None:
+            from matplotlib import pyplot
+
+            ax = pyplot.figure(figsize=picture.INCHES, layout="constrained").add_subplot()
+        picture.draw(self, ax)
+        return ax
 
     def __repr__(self) -> str:
         return f"Result(feasible={self.feasible}, cost={self.cost}, vehicles={self.vehicles})"

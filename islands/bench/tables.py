@@ -1,4 +1,4 @@
-"""A benchmark's results as JSON, CSV and Markdown."""
+"""A benchmark's results as JSON, CSV, Markdown and a chart."""
 
 from __future__ import annotations
 
@@ -138,4 +138,10 @@ def write_results(bench: Bench, rows: list[Row]) -> str:
     replace_atomically(folder / "results.json", msgspec.json.encode(document))
     replace_atomically(folder / "results.csv", sheet.getvalue().encode())
     replace_atomically(folder / "results.md", text.encode())
+    if scored := _by("configuration", [row for row in rows if row["reference"]]):
+        from islands.bench.chart import chart_file
+
+        replace_atomically(folder / "results.png", chart_file(scored))
+    else:
+        (folder / "results.png").unlink(missing_ok=True)  # it would show other runs
     return text

@@ -60,7 +60,7 @@ def _search(parser: argparse.ArgumentParser, *, timed: bool) -> None:
     _setting(group, "seed", "K", "starts all random choices (default: 1)")
     _setting(group, "initial", "FILE", "start from this .sol or .json plan")
     _setting(group, "checkpoint", "FILE", "save progress there, and go on from it if it exists")
-    _setting(group, "output", "FILE", ".sol .json .csv .geojson; repeatable", action="append")
+    _setting(group, "output", "FILE", ".html .csv .json .sol .geojson .png .svg .pdf; repeatable", action="append")
     _setting(group, "quiet", None, "print no progress")
     _problem(parser)
     _layers(parser)

@@ -45,7 +45,7 @@ def bench(arguments: Namespace) -> int:
         raise
     except OSError as error:
         raise InputError(f"{printable(error.filename or folder)}: {error.strerror}") from None
-    tell(f"Wrote results.json, results.csv and results.md in {printable(folder)}")
+    tell(f"Wrote {', '.join(sorted(path.name for path in folder.glob('results.*')))} in {printable(folder)}")
     return int(any(outcome.failure for outcome in outcomes.values()))
 
 

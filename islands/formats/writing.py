@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
 from islands.config.schema import Settings
@@ -13,11 +14,26 @@ from islands.formats.text import FilePath
 from islands.problem import Problem
 from islands.result import Result
 
+
+def _page(result: Result) -> bytes:
+    from islands.report.page import page_text
+
+    return page_text(result).encode(errors="replace")
+
+
+def _picture(kind: str, result: Result) -> bytes:
+    from islands.report.picture import picture_file
+
+    return picture_file(result, kind)
+
+
 WRITERS: dict[str, Callable[[Result], bytes]] = {
     ".sol": lambda result: sol_text(result).encode(),
     ".json": lambda result: json_text(result).encode(),
     ".csv": lambda result: csv_text(result).encode("utf-8-sig"),  # without the mark, Excel garbles names
     ".geojson": lambda result: geojson_text(result).encode(),
+    ".html": _page,
+    **{f".{kind}": partial(_picture, kind) for kind in ("png", "svg", "pdf")},
 }
 NEED_COORDINATES = {".geojson"}
 
@@ -46,7 +62,8 @@ def check_destinations(settings: Settings, problem: Problem, more_inputs: Iterab
 def write_outputs(result: Result, paths: list[str]) -> tuple[list[str], list[str]]:
     """Returns the paths that were written, and for each that failed why."""
     written, failures = [], []
-    for path in paths if result.has_plan else ():
+    impossible = result.stats.stop_reason == "impossible"  # the page says why
+    for path in (path for path in paths if result.has_plan or (impossible and writer_for(path) is _page)):
         try:
             write(result, path)
             written.append(path)

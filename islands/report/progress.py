@@ -60,4 +60,9 @@ class Lines(Notices):
 
 
 def progress_view() -> Observer:
-    return Lines()
+    if sys.stderr is None or not sys.stderr.isatty():
+        return Lines()
+    from islands.report.live import LiveView
+
+    view = LiveView()
+    return view if view.console.is_interactive else Lines()

@@ -1,0 +1,114 @@
+"""A plan drawn with matplotlib: its map, or its timeline if there are no coordinates."""
+
+from __future__ import annotations
+
+import io
+import warnings
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from islands.arrays import Numbers
+from islands.errors import counted, shortened
+from islands.quantities import show_amount
+from islands.report import scene
+from islands.result import Result
+
+INCHES = 8, 8
+INK, FAINT = "#1c2433", "#c5ccd8"
+MOST_ROUTE_NUMBERS = 40
+
+
+def draw(result: Result, axes: Axes) -> None:
+    points = result.problem._travel.plane()
+    if points is None:
+        _draw_timeline(result, axes)
+    else:
+        _draw_map(result, points, axes)
+    axes.set_title(_caption(result), loc="left", color=INK if result.feasible else scene.BROKEN, parse_math=False)
+    axes.tick_params(color=FAINT, labelsize=8)
+    for spine in axes.spines.values():
+        spine.set_color(FAINT)
+
+
+def _caption(result: Result) -> str:
+    plan = f"cost {show_amount(result.cost)}, {counted(result.vehicles, 'route')}" if result.has_plan else "no plan"
+    verdict = ", not feasible" if result.has_plan and not result.feasible else ""
+    return f"{shortened(result.problem.name, 40) or 'Plan'}: {plan}{verdict}"
+
+
+def _draw_map(result: Result, points: Numbers, axes: Axes) -> None:
+    problem = result.problem
+    dot = float(np.clip(90 / len(points) ** 0.5, 1.2, 6))
+    colours, stop_colours = [scene.colour(index) for index in range(result.vehicles)], [FAINT] * len(points)
+    for colour, route in zip(colours, result._routes, strict=True):
+        for row in route:
+            stop_colours[row] = colour
+    # The legs to and from the depot would hide all else in a large plan.
+    ends, faded = [points[[route[0], 0, route[-1]]] for route in result._routes], max(1 - result.vehicles / 15, 0.25)
+    axes.add_collection(LineCollection(ends, colors=colours, linewidths=dot / 6, alpha=faded, zorder=1))
+    tours = [points[route] for route in result._routes]
+    axes.add_collection(LineCollection(tours, colors=colours, linewidths=0.3 + dot / 4, zorder=2))
+    axes.scatter(*points[1:].T, s=dot**2, c=stop_colours[1:], linewidths=0, zorder=3)
+    axes.scatter(*points[0], s=90, c=INK, marker="s", edgecolors="white", zorder=4, label="depot")
+    if broken := sorted({row for _, row in scene.faults(result)}):
+        ring = {"facecolors": "none", "edgecolors": scene.BROKEN, "linewidths": 1.5}
+        axes.scatter(*points[broken].T, s=(dot + 7) ** 2, zorder=5, label="a rule is broken", **ring)  # type: ignore[arg-type]
+    if problem.customers <= scene.MOST_LABELS:
+        for stop, (x, y) in zip(problem.ids[1:], points[1:], strict=True):
+            place = {"xytext": (0, 5), "textcoords": "offset points", "ha": "center"}
+            axes.annotate(shortened(stop, 24), (x, y), fontsize=7, color=INK, parse_math=False, **place)  # type: ignore[arg-type]
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.margins(0.06 if problem.customers <= scene.MOST_LABELS else 0.03)
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, fontsize=8, borderaxespad=0)
+    if problem.geographic:
+        axes.set(xlabel="km east of the depot", ylabel="km north of the depot")
+
+
+def _draw_timeline(result: Result, axes: Axes) -> None:
+    """Each route is a staircase, with a step for each stop."""
+    first, last = scene.working_hours(result)
+    faults, least = scene.faults(result), (last - first) / 300
+    boxes, colours = [], []
+
+    def add(span: scene.Span, middle: float, height: float, colour: str) -> None:
+        left, right, low, high = max(span[0], first), min(span[1], last), middle - height / 2, middle + height / 2
+        boxes.append([(left, low), (right, low), (right, high), (left, high)])
+        colours.append(colour)
+
+    for index, (number, route) in enumerate(zip(result._numbers, result.routes, strict=True)):
+        step = 0.85 / (len(route.stops) + 1)
+        for position, visit in enumerate(scene.visits(result.problem, route)):
+            middle, start = index - 0.425 + step * (position + 0.5), visit.service[0]
+            if visit.window:
+                add(visit.window, middle, step * 0.9, scene.WINDOW)
+            add(visit.driving, middle, step * 0.25, scene.DRIVING)
+            add(visit.waiting, middle, step * 0.5, scene.WAITING)
+            service = scene.BROKEN if (number, visit.row) in faults else scene.SERVICE
+            add((start, max(visit.service[1], start + least)), middle, step * 0.9, service)
+    axes.add_collection(PolyCollection(boxes, facecolors=colours, linewidths=0))
+    axes.set(xlim=(first, last), ylim=(max(result.vehicles, 1) - 0.5, -0.5), xlabel="time", ylabel="route")
+    axes.set_xticks(*zip(*scene.time_marks(result), strict=True))
+    every = result.vehicles // MOST_ROUTE_NUMBERS + 1
+    axes.set_yticks(range(0, result.vehicles, every), map(str, result._numbers[::every]))
+    key = {"window": scene.WINDOW, "driving": scene.DRIVING, "waiting": scene.WAITING, "service": scene.SERVICE}
+    handles = [Patch(color=colour, label=label) for label, colour in key.items()]
+    axes.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.07), ncols=4, frameon=False, fontsize=8)
+
+
+def saved(figure: Figure, kind: str) -> bytes:
+    content = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(content, format=kind, dpi=150)
+    return content.getvalue()
+
+
+def picture_file(result: Result, kind: str) -> bytes:
+    """Without pyplot, so that it needs no screen and works in any thread."""
+    figure = Figure(figsize=INCHES, layout="constrained")
+    draw(result, figure.add_subplot())
+    return saved(figure, kind)
