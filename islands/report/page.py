@@ -19,11 +19,11 @@ from islands.version import __version__
 
 def _rounded(value: float) -> str:
     """For a table that is read at a glance."""
-    return f"{value:,.1f}".removesuffix(".0") if abs(value) >= 10 else f"{value:.3g}"
+    return f"{value:.1f}" if abs(value) >= 1 or value == 0 else f"{value:.3g}"
 
 
 def _moment(problem: Problem, time: float) -> str:
-    return clock(round(time)) if problem.clock_times else show_amount(time) if time < 10 else f"{time:.1f}"
+    return clock(round(time)) if problem.clock_times else _rounded(time)
 
 
 def _length(problem: Problem, time: float) -> str:

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.transforms import Bbox
 
 from islands.arrays import Numbers
 from islands.errors import counted, shortened
@@ -20,6 +21,8 @@ from islands.result import Result
 INCHES = 8, 8
 INK, FAINT = "#1c2433", "#c5ccd8"
 MOST_ROUTE_NUMBERS = 40
+NAME_SIZE = 7
+SIDES = (0, 1), (0, -1), (1, 0), (-1, 0)
 
 
 def draw(result: Result, axes: Axes) -> None:
@@ -52,20 +55,37 @@ def _draw_map(result: Result, points: Numbers, axes: Axes) -> None:
     axes.add_collection(LineCollection(ends, colors=colours, linewidths=dot / 6, alpha=faded, zorder=1))
     tours = [points[route] for route in result._routes]
     axes.add_collection(LineCollection(tours, colors=colours, linewidths=0.3 + dot / 4, zorder=2))
-    axes.scatter(*points[1:].T, s=dot**2, c=stop_colours[1:], linewidths=0, zorder=3)
-    axes.scatter(*points[0], s=90, c=INK, marker="s", edgecolors="white", zorder=4, label="depot")
+    axes.scatter(points[1:, 0], points[1:, 1], s=dot**2, c=stop_colours[1:], linewidths=0, zorder=3)
+    axes.scatter(points[0, 0], points[0, 1], s=90, c=INK, marker="s", edgecolors="white", zorder=4, label="depot")
     if broken := sorted({row for _, row in scene.faults(result)}):
         ring = {"facecolors": "none", "edgecolors": scene.BROKEN, "linewidths": 1.5}
-        axes.scatter(*points[broken].T, s=(dot + 7) ** 2, zorder=5, label="a rule is broken", **ring)  # type: ignore[arg-type]
+        axes.scatter(points[broken, 0], points[broken, 1], s=(dot + 7) ** 2, zorder=5, label="a rule is broken", **ring)  # type: ignore[arg-type]
     if problem.customers <= scene.MOST_LABELS:
-        for stop, (x, y) in zip(problem.ids[1:], points[1:], strict=True):
-            place = {"xytext": (0, 5), "textcoords": "offset points", "ha": "center"}
-            axes.annotate(shortened(stop, 24), (x, y), fontsize=7, color=INK, parse_math=False, **place)  # type: ignore[arg-type]
+        _name_stops([shortened(stop, 24) for stop in problem.ids], points, axes)
     axes.set_aspect("equal", adjustable="datalim")
-    axes.margins(0.06 if problem.customers <= scene.MOST_LABELS else 0.03)
+    axes.margins(0.08 if problem.customers <= scene.MOST_LABELS else 0.03)
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, fontsize=8, borderaxespad=0)
     if problem.geographic:
         axes.set(xlabel="km east of the depot", ylabel="km north of the depot")
+
+
+def _name_stops(names: list[str], points: Numbers, axes: Axes) -> None:
+    """Each name goes to the first side of its stop where it covers no other, if there is one."""
+    room = 0.85 * np.array(axes.bbox.size) * 72 / axes.figure.dpi  # in typographic points
+    extent = np.ptp(points, axis=0)
+    places = points / ((extent / room).max() or 1)
+    taken = [Bbox([places[0] - 5, places[0] + 5])]
+    for name, point, place in zip(names[1:], points[1:], places[1:], strict=True):
+        half = np.array([0.3 * len(name), 0.55]) * NAME_SIZE
+        for side in SIDES:
+            offset = (half + 3.5) * side
+            box = Bbox([place + offset - half, place + offset + half])
+            if not box.count_overlaps(taken):
+                taken.append(box)
+                text = axes.annotate(name, point, offset, textcoords="offset points", ha="center", va="center")
+                text.set(fontsize=NAME_SIZE, color=INK, parse_math=False, zorder=6)
+                text.set_bbox({"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.3})
+                break
 
 
 def _draw_timeline(result: Result, axes: Axes) -> None:

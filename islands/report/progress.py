@@ -18,6 +18,7 @@ def title(job: Job) -> str:
     limits = [f"{settings.time_limit:g} s"] if settings.time_limit else []
     limits += [counted(settings.iterations, "iteration")] if settings.iterations else []
     what = f"{counted(problem.customers, 'customer')} on {counted(len(job.stats.islands), 'island')}"
+    what += f" of {len(job.islands)} ranks" if len(job.islands) > 1 else ""
     return f"{printable(problem.name) or 'Solving'}: {what}, for up to {' or '.join(limits)}"
 
 

@@ -3,6 +3,7 @@ const all = (selector) => [...document.querySelectorAll(selector)];
 const map = document.querySelector("#map svg");
 const wholeMap = map?.getAttribute("viewBox");
 const MOST_ZOOM = 4;
+const SIDES = [["middle", 0, "-.65em"], ["middle", 0, "1.35em"], ["start", ".6em", ".35em"], ["end", "-.6em", ".35em"]];
 let chosen = null;
 
 function choose(route) {
@@ -53,6 +54,26 @@ function rescale() {
   bar.textContent = Number(length.toPrecision(1)) + map.dataset.unit;
   bar.style.width = `${length / perPixel}px`;
   bar.hidden = false;
+  placeLabels();
+}
+
+// Each goes to the first side of its stop where it covers no other, and is hidden if there is none.
+function placeLabels() {
+  const frame = map.getBoundingClientRect();
+  const taken = [];
+  const isFree = (box) =>
+    box.left >= frame.left && box.right <= frame.right &&
+    !taken.some((t) => box.left < t.right && t.left < box.right && box.top + 2 < t.bottom && t.top + 2 < box.bottom);
+  for (const label of all(`#map .stray, #map ${chosen === null ? ".name" : ".chosen .order"}`)) {
+    const side = SIDES.find(([anchor, dx, dy]) => {
+      label.style.textAnchor = anchor;
+      label.setAttribute("dx", dx);
+      label.setAttribute("dy", dy);
+      return isFree(label.getBoundingClientRect());
+    });
+    label.style.visibility = side ? "" : "hidden";
+    if (side) taken.push(label.getBoundingClientRect());
+  }
 }
 
 document.addEventListener("click", ({ target }) => {

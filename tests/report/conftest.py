@@ -1,0 +1,21 @@
+import pytest
+
+import islands
+
+HOSTILE = ["depot", "<script>document.title='run'</script>", "[red]loud[/red]", "$x$", "$\\nonsense{", 'a"b&c', "東京"]
+
+
+@pytest.fixture
+def hostile():
+    """Two routes. The first is too heavy and late at '$x$', and the last stop is left out."""
+    problem = islands.Problem(
+        coordinates=[(0, 0), (30, 40), (60, 80), (90, 80), (-30, 0), (-30, -40), (10, -10)],
+        demands=[0, 4, 4, 4, 1, 1, 1],
+        capacity=10,
+        time_windows=[(480, 1080), (600, 660), None, (480, 500), (540, 600), (720, 780), None],
+        service_times=10,
+        ids=HOSTILE,
+        clock_times=True,
+        name="</title><b>$day$ [bold]",
+    )
+    return islands.check(problem, [[1, 2, 3], [], [4, 5]])
