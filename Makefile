@@ -7,7 +7,8 @@ demo: .venv/.product
 	$(BIN)/islands solve --config configs/demo.yaml
 
 test: .venv/.tools
-	$(BIN)/pytest
+	$(BIN)/islands compile
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 lint: .venv/.tools
 	$(BIN)/ruff check .

@@ -5,14 +5,27 @@ from __future__ import annotations
 import contextlib
 import os
 import stat
+import zlib
 from collections.abc import Iterable
 from pathlib import Path
 
 from islands.errors import InputError, printable
 
 
+def _temporary_prefix(target: Path) -> str:
+    return f".islands-{zlib.crc32(os.fsencode(target.name)):08x}-"
+
+
 def _temporary(target: Path) -> Path:
-    return target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.tmp")
+    return target.with_name(f"{_temporary_prefix(target)}{os.urandom(4).hex()}.tmp")
+
+
+def remove_unfinished(path: str | Path) -> None:
+    """What a process left when it was killed while replacing this file."""
+    target = Path(os.path.realpath(path))
+    with contextlib.suppress(OSError):
+        for leftover in target.parent.glob(f"{_temporary_prefix(target)}*.tmp"):
+            leftover.unlink()
 
 
 def _is_stream(path: Path) -> bool:

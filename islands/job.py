@@ -11,6 +11,7 @@ import msgspec
 
 from islands.checkpoint import Checkpoint
 from islands.config.schema import Settings
+from islands.parallel.peers import Peers
 from islands.problem import Problem
 from islands.result import Result, Stats
 from islands.signals import StopRequest
@@ -40,6 +41,8 @@ class Job:
     stop: StopRequest
     started: float  # on the monotonic clock; moved on by the time that compiling takes
     on_improvement: Callable[[Result], object] | None = None
+    peers: Peers = field(default_factory=Peers)
+    islands: list[int] = field(default_factory=list)  # how many each rank has
     checkpoint: Checkpoint | None = None
     best: Result | None = None
     stats: Stats = field(default_factory=Stats)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import hashlib
 import os
+import subprocess
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -76,21 +77,28 @@ def _store(name: str, code: bytes) -> bool:
     return False
 
 
+def _object_file(compiler: subprocess.Popen[bytes], readers: ThreadPoolExecutor) -> bytes:
+    assert compiler.stdout is not None and compiler.stderr is not None
+    errors, code = readers.submit(compiler.stderr.read), compiler.stdout.read()
+    if compiler.wait() != 0:
+        raise RuntimeError(f"the compiler {last_words(compiler.returncode, errors.result())}")
+    return code
+
+
 def _compile(poll: Callable[[], None]) -> bytes:
+    """In two halves at once."""
     # numba's own optimiser would go over each kernel once for every caller. Ours runs once, on the whole.
     options = {"NUMBA_OPT": "0", "NUMBA_DISABLE_JIT": "0"}
-    with ThreadPoolExecutor() as readers, start_module(__name__, environment=options) as compiler:
-        assert compiler.stdout is not None and compiler.stderr is not None
-        try:
-            code, errors = readers.submit(compiler.stdout.read), readers.submit(compiler.stderr.read)
-            while wait([code, errors], timeout=0.05).not_done:
-                poll()
-            if compiler.wait() != 0:
-                poll()
-                raise RuntimeError(f"the compiler {last_words(compiler.returncode, errors.result())}")
-            return code.result()
-        finally:
-            compiler.kill()
+    with ThreadPoolExecutor(4) as readers, contextlib.ExitStack() as compilers:
+        halves = []
+        for half in "01":
+            compiler = compilers.enter_context(start_module(__name__, half, environment=options))
+            compilers.callback(compiler.kill)
+            halves.append(readers.submit(_object_file, compiler, readers))
+        while wait(halves, timeout=0.05).not_done:
+            poll()
+        poll()  # a signal may be what ended them
+        return jit.bundle(*(half.result() for half in halves))
 
 
 def machine_code(say: Callable[[str], None], poll: Callable[[], None] = lambda: None) -> tuple[bytes, bool]:
@@ -101,7 +109,7 @@ def machine_code(say: Callable[[str], None], poll: Callable[[], None] = lambda: 
         return found, False
     with _compiling:
         if name not in _held:
-            say("Compiling the search for this processor. This happens once, and takes about half a minute.")
+            say("Compiling the search for this processor. This happens once, and takes up to half a minute.")
             _held[name] = _compile(poll)
             if not _store(name, _held[name]):
                 say("No folder can be written to keep the compiled search. Name one in ISLANDS_CACHE_DIR.")
@@ -118,7 +126,7 @@ def _serve() -> None:
 
     with open(os.dup(1), "wb") as pipe:
         os.dup2(2, 1)  # numba's debugging output must not reach the pipe
-        pipe.write(compile_search())
+        pipe.write(compile_search(int(sys.argv[1])))
 
 
 if __name__ == "__main__":

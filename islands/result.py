@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 @dataclass
 class IslandStats:
     island: int
+    rank: int = 0  # of its machine, under MPI
     cost: float | None = None  # of its best feasible plan
     iterations: int = 0
     iterations_per_second: float = 0.0  # of late

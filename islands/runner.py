@@ -11,7 +11,7 @@ from islands.checkpoint import load_checkpoint
 from islands.encoding.encoded import Encoding
 from islands.errors import InputError, counted
 from islands.job import Job
-from islands.machine import free_memory, usable_cores
+from islands.machine import free_memory
 from islands.machine_code import machine_code
 from islands.obstacles import obstacles
 from islands.parallel.coordinator import Coordinator
@@ -31,7 +31,7 @@ ISLAND_BYTES = 45_000_000
 ISLAND_BYTES_PER_STOP = 6_000
 
 
-class _OutOfTime(Exception):
+class OutOfTime(Exception):
     pass
 
 
@@ -54,22 +54,25 @@ def run(job: Job, initial: GivenPlan | None = None) -> Result:
             if best.feasible:
                 job.improve(best)
         else:
-            best = _search(job, starts, best)
+            encoding = Encoding(problem)
+            job.peers.brief(job, encoding, starts)
+            best = search(job, encoding, starts, best)
     except Stopped:
         job.stats.stop_reason = "signal"
-    except _OutOfTime:
+    except OutOfTime:
         job.stats.stop_reason = "time_limit"
     return job.describe(best or Result._without_plan(problem, impossible))
 
 
 def _settle(job: Job) -> None:
     """Chooses what the settings leave to the machine and the problem."""
-    settings = job.settings
-    if settings.islands is None:
-        settings.islands = max(usable_cores(), max(settings.per_island, default=0) + 1)
+    settings, cores = job.settings, job.peers.cores()
+    least = max(settings.per_island, default=0) // len(cores) + 1
+    job.islands = [settings.islands or max(count, least) for count in cores]
+    settings.islands = job.islands[0] if len(set(job.islands)) == 1 else None
     for island in settings.per_island:
-        if island >= settings.islands:
-            job.warn(f"per_island.{island} is not used: there are only {counted(settings.islands, 'island')}")
+        if island >= sum(job.islands):
+            job.warn(f"per_island.{island} is not used: there are only {counted(sum(job.islands), 'island')}")
     if settings.time_limit is None and settings.iterations is None:
         settings.time_limit = default_time_limit(job.problem.customers)
 
@@ -101,27 +104,35 @@ def _require_memory(encoding: Encoding, islands: int) -> None:
         )
 
 
-def _search(job: Job, starts: list[Routes], known: Result | None) -> Result | None:
-    settings, encoding = job.settings, Encoding(job.problem)
-    assert settings.islands is not None
-    _require_memory(encoding, settings.islands)
+def _team(job: Job, crew: Crew) -> int:
+    """How many of this machine's islands take part in dividing a plan."""
+    searches = [job.settings.search_of(crew.first + island) for island in range(crew.count)]
+    willing = sum(search.method == "annealing" and search.annealing.division for search in searches)
+    return max(willing, 1) if job.settings.migration.topology != "none" else 1
+
+
+def search(job: Job, encoding: Encoding, starts: list[Routes], known: Result | None) -> Result | None:
+    """This machine's part of the run."""
+    settings, rank = job.settings, job.peers.rank
+    _require_memory(encoding, job.islands[rank])
     before = time.monotonic()
     code, compiled = machine_code(job.observer.say, job.stop.poll)
+    compiled = job.peers.start_together(job, compiled)
     job.started += (time.monotonic() - before) * compiled
     deadline = job.started + (settings.time_limit or math.inf)
 
     def poll() -> None:
         job.stop.poll()
         if time.monotonic() > deadline + 0.3:
-            raise _OutOfTime
+            raise OutOfTime
 
     with shared_block(encoding.shapes(), job.warn) as block:
-        crew = Crew(settings.islands, block.descriptor, encoding.numbers["size"])
+        crew = Crew(job.islands[rank], sum(job.islands[:rank]), block.descriptor, encoding.numbers["size"])
         try:
             crew.hire(poll)
             jit.load(code)
             weights = settings.proximity.wait_weight, settings.proximity.warp_weight
-            instance = encoding.fill(block.arrays(writable=True), weights, usable_cores(), poll)
+            instance = encoding.fill(block.arrays(writable=True), weights, job.peers.cores()[rank], poll)
             migration = settings.migration
             start = Start(
                 machine_code=code,
@@ -134,6 +145,7 @@ def _search(job: Job, starts: list[Routes], known: Result | None) -> Result | No
                 iterations=settings.iterations,
                 interval=migration.interval if settings.iterations is None else migration.interval_iterations,
                 elites=migration.elites * (migration.topology != "none"),
+                team=_team(job, crew),
                 plans=[encoding.plan(routes) for routes in starts],
             )
             incumbent = Incumbent(encoding, instance, known)

@@ -66,6 +66,8 @@ def solve(
     settings = _settings(
         config, preset, {**arguments, "seed": seed, "checkpoint": checkpoint, "initial": initial if is_file else None}
     )
+    if settings.mpi:
+        raise InputError("mpi: only the commands can join an MPI job: set it to false here")
     _require_agreement(problem, settings)
     check_destinations(settings, problem, [config] if isinstance(config, str | os.PathLike) else [])
     observer = progress_view() if progress else Observer()

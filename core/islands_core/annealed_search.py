@@ -1,44 +1,37 @@
 """The default search: cycles that seed a population by annealing, and breed it as it shrinks.
 
-The last cycle ends with the run, and each is GROWTH times as long as the one before. So a good plan
-comes early, and yet nearly all of the time goes to one cycle that is sized to it.
+The last cycle ends with the run, and each is several times as long as the one before. So a good plan
+comes early, and yet nearly all of the time goes to one cycle that is sized to it. In a cycle that is
+too short to breed, the islands divide the best plan and each anneals one part.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
-from islands_core.annealing.annealer import anneal, begin, outcome
+from islands_core.annealing.annealer import anneal, begin, begin_part, outcome
 from islands_core.construction.constructor import GREEDY
+from islands_core.cooling import STEPS_PER_ITERATION, Cooling
+from islands_core.crossover.partition import absorb, new_partition
 from islands_core.crossover.srex import new_exchange
-from islands_core.evolution import Budget, Evolution
+from islands_core.evolution import Budget, Evolution, Part
 from islands_core.instance import Instance, fewest_vehicles
 from islands_core.memetic import Memetic, breed_annealed
 from islands_core.niches import admit, new_niches, shrink
 from islands_core.parameters import Search
-from islands_core.record import keep_if_best
 from islands_core.schedule import Growth
-from islands_core.solution import Plan, Solution, from_plan, is_feasible, to_plan, without_route
+from islands_core.solution import Plan, Solution, from_plan, is_feasible, joined, some_routes, to_plan
 
-STEPS_PER_ITERATION = 500  # while seeding; an offspring takes about as many
 STEPS_PER_SECOND = 300_000  # only to size the cycles: they end by the clock
-GROWTH = 8
 FINISH = 0.98  # the last cycle ends this far into the run, so that its plan is repaired and sent in time
-# In steps for each customer:
-SHORTEST_CYCLE = 10
-SHORTEST_BREEDING_CYCLE = 1_500  # below this, one long annealing run does better
-SEEDS_PER_ROOT_EFFORT = 0.12
+SHORTEST_CYCLE = 10  # steps for each customer
+SHORTEST_DIVIDED_CYCLE = 60_000  # steps in all: a part takes a moment to come
+BORDERS = 0.15  # the share of a divided cycle that is left for annealing across its parts' borders
 # Below this many customers, hot runs all settle in one valley, which need not be the deepest. So seeds
 # are then colder, shorter and more, and offspring get less benefit of the doubt.
 SMALL = 300
-
-# A seed's run steers towards this share of broken routes, at its start and at its end.
-BROKEN_FIRST, BROKEN_LAST = 0.1, 0.002
-STEERING = 0.004  # what a step adds to a broken route's penalty
-TIGHTENING, TIGHT_STEERING = 0.9, 0.03  # from this far into the run, penalties only rise, and faster
-OFFSPRING_PENALTIES = 0.3  # as a share of those that the seeds settled on
-EXTRA_ROUNDS, PROMISING = 3, 4.0
+PROMISING = 4.0
 
 
 class AnnealedSearch(Evolution):
@@ -53,21 +46,24 @@ class AnnealedSearch(Evolution):
         self._memetic = Memetic(
             annealer=self.annealer,
             exchange=new_exchange(instance),
+            partition=new_partition(instance),
+            partitions=rules.partition,
             niches=self._niches,
             child=self.child,
             steps=rules.offspring_steps,
             hottest=rules.offspring_temperature,
             coldest=rules.final_temperature,
             keeps_fleet=self.annealer.draft.vehicle_cost < instance.vehicle_cost,
-            rounds=EXTRA_ROUNDS,
+            rounds=rules.offspring_rounds,
             margin=PROMISING / self._smallness**2,
         )
-        self._searched = self._feasible_seeds = 0
+        self._cooling = Cooling(self.annealer, rules, self._progress)
+        self._searched = self._feasible_seeds = self._requests = self._resumed = 0
         self._niches.room = 1
         self._work = self._cycles()
 
     def _progress(self) -> float:
-        iterations, seconds, clock = self._budget
+        iterations, seconds, clock, _ = self._budget
         return self.iterations / iterations if iterations else clock() / seconds
 
     def _iterate(self) -> None:
@@ -77,12 +73,12 @@ class AnnealedSearch(Evolution):
         if self.record.improvements == 0:
             self._construct(GREEDY)
             admit(self._niches, self.child)
-        iterations, seconds, _ = self._budget
-        steps = iterations * STEPS_PER_ITERATION if iterations else seconds * STEPS_PER_SECOND
+        budget, growth = self._budget, self.settings.annealing.cycle_growth
+        steps = budget.iterations * STEPS_PER_ITERATION if budget.iterations else budget.seconds * STEPS_PER_SECOND
         effort, start = steps / (self.instance.size - 1), min(self._progress(), 1.0)
         spans = [max(FINISH - start, 0)]
-        while spans[-1] * effort >= GROWTH * SHORTEST_CYCLE:
-            spans.append(spans[-1] / GROWTH)
+        while spans[-1] * effort >= growth * SHORTEST_CYCLE and not self._resumed:  # that has a good plan already
+            spans.append(spans[-1] / growth)
         for span in reversed(spans):
             yield from self._cycle(start + span, effort * (start + span - self._progress()))
         yield from self._breed(math.inf)
@@ -90,52 +86,73 @@ class AnnealedSearch(Evolution):
     def _cycle(self, end: float, effort: float) -> Iterator[None]:
         """`effort` is about how many steps there are for each customer until the progress is `end`."""
         start, rules = self._progress(), self.settings.annealing
+        resumed, self._resumed = self._resumed, 0
         smallness = 1.0 if self._memetic.keeps_fleet else self._smallness  # saving a vehicle takes heat
-        seeds = min(round(SEEDS_PER_ROOT_EFFORT * smallness * math.sqrt(max(effort, 0))), self.population // 2)
+        seeds = min(round(rules.seeds * smallness * math.sqrt(max(effort, 0))), self.population // 2)
         share, hottest = rules.seeding / smallness, max(rules.seed_temperature / smallness**3, rules.final_temperature)
-        if effort < SHORTEST_BREEDING_CYCLE or rules.seeding == 1 or seeds < 2:
-            seeds, share, hottest = 1, 1.0, rules.seed_temperature
-        shrink(self._niches, min(2 * seeds + 1, self.population))
-        for seed in range(1, seeds + 1):
-            yield from self._seed(start + (end - start) * share * seed / seeds, hottest)
-        yield from self._breed(end)
+        breeds = effort * smallness >= rules.breeding_steps and rules.seeding < 1 and seeds > 1
+        shrink(self._niches, min(max(2 * seeds + 1 if breeds else 3, resumed), self.population))
+        if breeds:
+            for seed in range(1, seeds + 1 - resumed // 2):
+                yield from self._seed(start + (end - start) * share * seed / seeds, hottest)
+            yield from self._breed(end)
+        elif self._may_divide(effort) and (self._searched or resumed):
+            yield from self._anneal_part(end - BORDERS * (end - start), rules.seed_temperature)
+            yield from self._anneal_part(end, rules.offspring_temperature)
+        else:
+            yield from self._seed(end, rules.seed_temperature)
+
+    def _may_divide(self, effort: float) -> bool:
+        willing = self.settings.annealing.division and self._budget.team > 1 and not self._memetic.keeps_fleet
+        return willing and is_feasible(self.record.best) and effort * self.instance.size >= SHORTEST_DIVIDED_CYCLE
 
     def _seed(self, end: float, hottest: float) -> Iterator[None]:
-        annealer, rules, start = self.annealer, self.settings.annealing, self._progress()
-        fleet = annealer.recreate.fleet = self._choose_start()
-        begin(annealer, self.child, self._load_weight, self._warp_weight)
-        saved, weights, done = annealer.history.best_cost, self._weights(), 0.0
-        while done < 1:
-            if done < TIGHTENING:
-                broken = BROKEN_FIRST * (BROKEN_LAST / BROKEN_FIRST) ** done
-                annealer.steering.rise, annealer.steering.fall = 1 + STEERING, 1 - STEERING * broken
-                weights = annealer.draft.load_weight, annealer.draft.warp_weight
-            else:
-                annealer.steering.rise, annealer.steering.fall = 1 + TIGHT_STEERING, 1.0
-            temperature = hottest * (rules.final_temperature / hottest) ** done
-            anneal(annealer, STEPS_PER_ITERATION, temperature, temperature)
-            if annealer.history.best_cost < saved and self.iterations % 8 == 0:
-                saved = annealer.history.best_cost
-                outcome(annealer, self.child)
-                keep_if_best(self.record, self.child)
+        fleet = self.annealer.recreate.fleet = self._choose_start()
+        begin(self.annealer, self.child, *self._weights())
+        yield from self._cool(hottest, end, None)
+        if fleet >= self.record.best.routes:
+            self._load_weight, self._warp_weight = self._cooling.weights
+
+    def _anneal_part(self, end: float, hottest: float) -> Iterator[None]:
+        part = yield from self._ask_for_part(end)
+        self.annealer.recreate.fleet = part.fleet
+        from_plan(self.instance, part.own, self.child)
+        begin_part(self.annealer, self.child, *self._weights())
+        yield from self._cool(hottest, end, part.others)
+        self._load_weight, self._warp_weight = self._cooling.weights
+
+    def _ask_for_part(self, end: float) -> Generator[None, None, Part]:
+        """Polishes its best plan meanwhile, and takes the whole of that if no part comes in time."""
+        patience, coldest = (end + 3 * self._progress()) / 4, self.settings.annealing.final_temperature
+        self.annealer.recreate.fleet = self.instance.vehicles
+        begin(self.annealer, self.record.best, *self._weights())
+        self.request = self._requests = self._requests + 1
+        self.part = None
+        while self.part is None and self._progress() < patience:
+            anneal(self.annealer, STEPS_PER_ITERATION, coldest, coldest)
             yield
-            done = (self._progress() - start) / (end - start) if end > start else 1.0
-        yield from self._repair()
-        outcome(annealer, self.child)
-        admit(self._niches, self.child)
+        self.request = 0
+        self._keep_outcome(None)
+        return self.part or Part(self.best(), some_routes(self.best(), ()), self.instance.vehicles)
+
+    def _cool(self, hottest: float, end: float, others: Plan | None) -> Iterator[None]:
+        """Anneals what has been begun. `others` are the routes that make it a whole solution."""
+        saved = self.annealer.history.best_cost
+        for _ in self._cooling.run(hottest, end):
+            if self.annealer.history.best_cost < saved and self.iterations % 8 == 0:
+                saved = self.annealer.history.best_cost
+                self._keep_outcome(others)
+            yield
+        self._keep_outcome(others)
+        admit(self._niches, self.child if others is None else self.record.best)
         self._searched += 1
         self._feasible_seeds += is_feasible(self.child)
-        if fleet >= self.record.best.routes:
-            self._load_weight, self._warp_weight = weights
 
-    def _repair(self) -> Iterator[None]:
-        annealer, coldest = self.annealer, self.settings.annealing.final_temperature
-        annealer.steering.rise, annealer.steering.fall = 1.5, 1.0
-        for _ in range(1 + self.instance.size // 50):
-            if annealer.draft.excess == annealer.draft.time_warp == 0:
-                return
-            anneal(annealer, STEPS_PER_ITERATION, coldest, coldest)
-            yield
+    def _keep_outcome(self, others: Plan | None) -> None:
+        outcome(self.annealer, self.child)
+        if others is not None:
+            self._load(joined(to_plan(self.child), others))
+        absorb(self.record, self._memetic.partition, self.child)
 
     def _choose_start(self) -> int:
         """Prepares `child` for a seed's run, and returns the fleet that the run may use."""
@@ -145,13 +162,14 @@ class AnnealedSearch(Evolution):
             return self.instance.vehicles
         plan = to_plan(best)
         if best.routes > fewest_vehicles(self.instance) and self._searched % 2 == 1:
-            plan = without_route(plan, self.rng.state % best.routes)
+            plan = some_routes(plan, (route for route in range(best.routes) if route != self.rng.state % best.routes))
         from_plan(self.instance, plan, self.child)
         return self.child.routes
 
     def _breed(self, end: float) -> Iterator[None]:
         start, size = self._progress(), self._niches.size
-        self._memetic.load_weight, self._memetic.warp_weight = (OFFSPRING_PENALTIES * w for w in self._weights())
+        share = self.settings.annealing.offspring_penalties
+        self._memetic.load_weight, self._memetic.warp_weight = (share * weight for weight in self._weights())
         while (progress := self._progress()) < end:
             done = (progress - start) / (end - start)
             shrink(self._niches, max(round(size * (1 - done)), 2))
@@ -176,6 +194,7 @@ class AnnealedSearch(Evolution):
         self._niches.room = self.population
         for plan in members:
             self.receive(plan)
+        self._resumed = self._niches.size
 
     def members(self) -> list[Solution]:
         return [self._niches.members[index] for index in range(self._niches.size)]
@@ -187,5 +206,5 @@ class AnnealedSearch(Evolution):
         admit(self._niches, self._load(plan))
 
     def restart(self) -> None:
-        self._niches.size = self.stagnant = 0
+        self._niches.size = self.stagnant = self.request = 0
         self._work = self._cycles()

@@ -27,6 +27,15 @@ class Budget(NamedTuple):
     iterations: int | None
     seconds: float
     clock: Callable[[], float]  # the seconds gone
+    team: int = 1  # the islands that may divide a plan among them
+
+
+class Part(NamedTuple):
+    """An island's part of a plan that several improve at once."""
+
+    own: Plan
+    others: Plan
+    fleet: int  # that `own` may grow to
 
 
 class Evolution(ABC):
@@ -39,6 +48,8 @@ class Evolution(ABC):
         self.child = new_solution(instance)
         self.iterations = 0  # in this run
         self.stagnant = 0  # iterations since the last improvement
+        self.request = 0  # while it waits for a `Part`, the number of that request
+        self.part: Part | None = None
         self.population, self.neighbours = self.timetable.population, self.timetable.neighbours
         self._constructor = new_constructor(instance, self.rng, settings.construction)
         self._order = new_route_order(instance)

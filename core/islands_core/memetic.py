@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from islands_core.annealing.annealer import Annealer, anneal, begin, outcome
 from islands_core.annealing.draft import plain_cost
+from islands_core.crossover.partition import Partition, best_of_both
 from islands_core.crossover.srex import Exchange, choose_runs, exchange_runs
 from islands_core.instance import NEVER, neighbour
 from islands_core.native.jit import entry, kernel
@@ -22,6 +23,8 @@ MUTATED = 20  # customers that are annealed when the parents leave no seams
 class Memetic(Struct):
     annealer: Annealer
     exchange: Exchange
+    partition: Partition
+    partitions: bool
     niches: Niches
     child: Solution
     load_weight: float  # at the start of an offspring's annealing
@@ -82,7 +85,7 @@ def breed_annealed(search: Memetic) -> bool:
     first = below(rng, niches.size)
     one, other = niches.members[first], niches.members[(first + 1 + below(rng, niches.size - 1)) % niches.size]
     longest = min(one.routes // 2, one.routes * MOST_EXCHANGED // one.filled)
-    choose_runs(search.exchange, rng, one, other, max(longest, 2))
+    choose_runs(search.exchange, rng, one, other, 2 + below(rng, longest))  # short runs win more often
     exchange_runs(search.exchange, below(rng, 2) == 0, search.child)
     annealer.recreate.fleet = one.routes if search.keeps_fleet and is_feasible(one) else draft.instance.vehicles
     begin(annealer, search.child, search.load_weight, search.warp_weight)
@@ -90,4 +93,5 @@ def breed_annealed(search: Memetic) -> bool:
     _educate(search, one.cost - one.routes * (draft.instance.vehicle_cost - draft.vehicle_cost))
     outcome(annealer, search.child)
     search.feasible += annealer.history.best_cost < NEVER
-    return admit(niches, search.child)
+    combined = search.partitions and best_of_both(draft.instance, search.partition, one, search.child)
+    return admit(niches, search.partition.child if combined else search.child)

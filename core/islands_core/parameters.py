@@ -75,13 +75,26 @@ class Descent(Struct):
 class Annealing(Struct):
     removals: Annotated[Annotated[float, Meta(ge=1, le=1_000)], about("Mean customers that a step removes.")] = 12.0
     longest_string: Annotated[Size, about("Most customers that it removes from one route.")] = 7
+    sparing: Annotated[Share, about("Chance that a split string spares one more in its middle.")] = 0.9
     tail_swaps: Annotated[Share, about("Share of steps that may exchange two routes' tails.")] = 1.0
     blinks: Annotated[Share, about("Share of places that an insertion overlooks.")] = 0.02
+    broken_share: Annotated[
+        Annotated[float, Meta(ge=0.002, le=1)], about("Share of routes that may break a rule early in a run.")
+    ] = 0.03
+    cycle_growth: Annotated[
+        Annotated[float, Meta(ge=2, le=1_000)], about("How many times as long each cycle is as the one before.")
+    ] = 8.0
+    division: Annotated[bool, about("In a cycle that does not breed, islands share out the best plan's routes.")] = True
+    breeding_steps: Annotated[Count, about("A cycle breeds if it has this many steps for each customer.")] = 4_000
+    seeds: Annotated[Positive, about("It then makes this many first solutions, times the root of those.")] = 0.08
     seeding: Annotated[Share, about("Share of a cycle that goes to first solutions. 1 is no breeding.")] = 0.35
     seed_temperature: Annotated[Positive, about("At their start, in mean distances to near customers.")] = 3.0
-    offspring_temperature: Annotated[Positive, about("At the start of an offspring's annealing.")] = 0.7
+    offspring_temperature: Annotated[Positive, about("At the start of an offspring's annealing.")] = 0.35
     final_temperature: Annotated[Positive, about("At the end of either.")] = 0.05
-    offspring_steps: Annotated[Size, about("Steps for each customer on an offspring's seams.")] = 10
+    offspring_steps: Annotated[Size, about("Steps for each customer on an offspring's seams.")] = 25
+    offspring_rounds: Annotated[Step, about("Further rounds of those steps, while it looks promising.")] = 3
+    offspring_penalties: Annotated[Positive, about("Its first penalties, as a share of the seeds' last.")] = 0.6
+    partition: Annotated[bool, about("It takes back its parent's routes wherever those are cheaper.")] = True
 
 
 class Search(Struct):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -59,10 +60,15 @@ def from_plan(instance: Instance, plan: Plan, solution: Solution) -> None:
     evaluate(instance, solution)
 
 
-def without_route(plan: Plan, route: int) -> Plan:
-    first, stop = plan.starts[route : route + 2]
-    starts = np.concatenate([plan.starts[:route], plan.starts[route + 1 :] - (stop - first)])
-    return Plan(np.delete(plan.tour, slice(first, stop)), starts)
+def some_routes(plan: Plan, routes: Iterable[int]) -> Plan:
+    """Not yet evaluated."""
+    tours = [plan.tour[plan.starts[route] : plan.starts[route + 1]] for route in routes]
+    return Plan(np.concatenate([plan.tour[:0], *tours]), np.cumsum([0, *map(len, tours)], dtype=np.int32))
+
+
+def joined(one: Plan, other: Plan) -> Plan:
+    """Not yet evaluated."""
+    return Plan(np.concatenate([one.tour, other.tour]), np.concatenate([one.starts, other.starts[1:] + len(one.tour)]))
 
 
 @inline

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import threading
-import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
@@ -14,10 +13,13 @@ import msgspec
 
 from islands.bench.plan import Task
 from islands.bench.public import gap
-from islands.bench.trial import Outcome, run_trial
+from islands.bench.trial import Outcome
 from islands.errors import printable
 from islands.files import replace_atomically
-from islands.quantities import show_amount
+from islands.quantities import show_amount, show_seconds
+
+# Some cores, here or on another machine. It returns None if the event cancels the run.
+Seat = Callable[[Task, threading.Event], Outcome | None]
 
 
 def _file(folder: Path, task: Task) -> Path:
@@ -41,32 +43,31 @@ def _line(task: Task, outcome: Outcome) -> str:
 
 
 def run_tasks(
-    tasks: list[Task], groups: list[list[int]], folder: Path, say: Callable[[str], None], stopped: Callable[[], bool]
+    tasks: list[Task], seats: list[Seat], folder: Path, say: Callable[[str], None], stopped: Callable[[], bool]
 ) -> None:
-    """Each group of cores runs one task at a time."""
+    """Each seat runs one task at a time. `stopped` is asked often, from this thread."""
     (folder / "runs").mkdir(parents=True, exist_ok=True)
-    free: SimpleQueue[list[int]] = SimpleQueue()
-    for group in groups:
-        free.put(group)
+    free: SimpleQueue[Seat] = SimpleQueue()
+    for seat in seats:
+        free.put(seat)
     cancelled, left = threading.Event(), set(tasks)
 
     def time_left() -> str:
-        seconds = round(sum(task.seconds for task in list(left)) / len(groups))
-        return f"{seconds // 3600}:{time.strftime('%M:%S', time.gmtime(seconds))} left"
+        return f"{show_seconds(sum(task.seconds for task in list(left)) / len(seats))} left"
 
     def work(task: Task) -> None:
-        cores = free.get()
+        seat = free.get()
         try:
-            outcome = None if cancelled.is_set() else run_trial(task, cores, cancelled)
+            outcome = None if cancelled.is_set() else seat(task, cancelled)
         finally:
-            free.put(cores)
+            free.put(seat)
         if outcome is not None:
             replace_atomically(_file(folder, task), msgspec.json.encode(outcome))
             left.discard(task)
             say(f"[{len(tasks) - len(left)}/{len(tasks)}, {time_left()}] {_line(task, outcome)}")
 
-    say(f"{len(tasks)} runs to do, {len(groups)} at a time: {time_left()}")
-    with ThreadPoolExecutor(len(groups)) as pool:
+    say(f"{len(tasks)} runs to do, {len(seats)} at a time: {time_left()}")
+    with ThreadPoolExecutor(len(seats)) as pool:
         try:
             for future in [pool.submit(work, task) for task in tasks]:
                 while wait([future], 0.2).not_done and not stopped():

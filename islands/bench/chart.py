@@ -22,7 +22,8 @@ def gaps_over_time(row: dict[str, Any]) -> Numbers:
     """As the primal integral counts them."""
     trace = [] if row["failure"] else row["trace"]
     gaps = np.array([WORST_GAP, *(min(gap(cost, row["reference"]), WORST_GAP) for _, cost in trace)])
-    return gaps[np.searchsorted([seconds for seconds, _ in trace], SHARES * row["seconds"], side="right")]
+    found = np.searchsorted([seconds for seconds, _ in trace], SHARES * row["seconds"], side="right")
+    return np.asarray(gaps[found])
 
 
 def chart_file(runs: dict[str, list[dict[str, Any]]]) -> bytes:

@@ -23,7 +23,7 @@ from islands.problem import Problem
 from islands_core.parameters import Size, about
 
 RIVAL = "pyvrp"
-SET_BY_BENCH = ("instance", "time_limit", "seed", "output", "checkpoint", "problem")
+SET_BY_BENCH = ("instance", "time_limit", "seed", "output", "checkpoint", "problem", "mpi")
 
 
 class Bench(Struct):
@@ -39,6 +39,7 @@ class Bench(Struct):
     reference: Annotated[Literal["best", "dimacs"], about("The best known cost, or the DIMACS reference.")] = "best"
     cores: Annotated[Size | None, about("For each run. Fewer than all lets runs go side by side.")] = None
     output: Annotated[str, PATH, about("The folder for results. Finished runs in it are not repeated.")] = "out/bench"
+    mpi: Annotated[bool, about("Share the runs among the ranks of an MPI job.")] = False
 
 
 @dataclass(frozen=True)

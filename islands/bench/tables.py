@@ -21,7 +21,7 @@ from islands.bench.trial import Outcome
 from islands.errors import printable
 from islands.files import replace_atomically
 from islands.formats.plan_text import spreadsheet_text
-from islands.machine import usable_cores
+from islands.machine import processor, usable_cores
 from islands.version import __version__
 
 FORMAT = 1
@@ -31,12 +31,10 @@ Row = dict[str, Any]
 
 
 def machine() -> dict[str, Any]:
-    described = Path("/proc/cpuinfo")
-    names = re.findall(r"model name\s*: (.*)", described.read_text()) if described.exists() else []
     wanted = {"numpy", "numba", "llvmlite", "pyvrp"}
     versions = {package.name: package.version for package in metadata.distributions() if package.name in wanted}
     return {
-        "processor": names[0] if names else platform.processor() or platform.machine(),
+        "processor": processor(),
         "cores": usable_cores(),
         "memory_gigabytes": round(psutil.virtual_memory().total / 2**30),
         "system": platform.system(),
@@ -61,6 +59,8 @@ def row_of(task: Task, outcome: Outcome) -> Row:
         "first_plan_seconds": trace[0][0] if trace else None,
         "cpu_share": outcome.cpu_share,
         "peak_megabytes": outcome.peak_megabytes,
+        "rank": outcome.rank,
+        "processor": outcome.processor,
         "failure": outcome.failure,
         "trace": outcome.trace,
     }
@@ -110,6 +110,8 @@ def markdown(bench: Bench, rows: list[Row], hardware: dict[str, Any]) -> str:
         _table(["Configuration", "Runs", "Failed", "Gap %", "Primal integral %", "CPU share", "Peak MB"], summary),
         _table(["Instance", *(f"{name}: {what}" for name in groups for what in ("cost", "gap %"))], instances),
     ]
+    if len(ranks := _by("rank", rows)) > 1:
+        parts.insert(1, f"The runs were shared among {len(ranks)} ranks, on {', '.join(_by('processor', rows))}.")
     if unscored := sum(row["reference"] is None for row in rows):
         parts.append(f"{unscored} of {len(rows)} runs have no reference cost, and so no part in the mean gaps.")
     for name, own in groups.items():

@@ -19,6 +19,7 @@ from islands.errors import InputError
 from islands.formats.plans import parse_plan
 from islands.formats.reading import read
 from islands.formats.text import Text
+from islands.machine import processor
 
 SAMPLING = 0.5  # seconds between looks at the process tree
 
@@ -29,6 +30,8 @@ class Outcome(msgspec.Struct):
     failure: str | None
     cpu_share: float  # of the run's cores
     peak_megabytes: float
+    processor: str = ""
+    rank: int = 0
 
 
 class _Usage:
@@ -88,7 +91,7 @@ def verify(task: Task, blocks: list[tuple[float, bytes]]) -> tuple[list[tuple[fl
     return trace, failure
 
 
-def run_trial(task: Task, cores: list[int], cancelled: threading.Event) -> Outcome | None:
+def run_trial(cores: list[int], task: Task, cancelled: threading.Event) -> Outcome | None:
     """None if it was cancelled."""
     blocks: list[tuple[float, bytes]] = []
     usage, crash = _Usage(), None
@@ -117,4 +120,4 @@ def run_trial(task: Task, cores: list[int], cancelled: threading.Event) -> Outco
     trace, invalid = verify(task, blocks)
     share = sum(usage.cpu.values()) / max(sampled - began, SAMPLING) / len(cores)
     failure = invalid or crash or (None if trace else "no feasible plan in time")
-    return Outcome(task.key, trace, failure, round(share, 3), round(usage.peak / 1e6, 1))
+    return Outcome(task.key, trace, failure, round(share, 3), round(usage.peak / 1e6, 1), processor())

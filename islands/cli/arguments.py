@@ -61,6 +61,7 @@ def _search(parser: argparse.ArgumentParser, *, timed: bool) -> None:
     _setting(group, "initial", "FILE", "start from this .sol or .json plan")
     _setting(group, "checkpoint", "FILE", "save progress there, and go on from it if it exists")
     _setting(group, "output", "FILE", ".html .csv .json .sol .geojson .png .svg .pdf; repeatable", action="append")
+    _setting(group, "mpi", None, "join the other ranks under mpiexec, one on each machine")
     _setting(group, "quiet", None, "print no progress")
     _problem(parser)
     _layers(parser)
@@ -88,6 +89,7 @@ def _bench(commands: Any) -> None:
     _setting(parser, "reference", "NAME", "best (the best known cost; the default) or dimacs")
     _setting(parser, "cores", "N", "for each run; fewer than all lets runs go side by side")
     _setting(parser, "output", "FOLDER", "finished runs in it are not repeated (default: out/bench)")
+    _setting(parser, "mpi", None, "share the runs among the ranks under mpiexec")
     parser.add_argument("--config", metavar="FILE", help="the same in YAML, and named configurations")
     parser.add_argument("--set", metavar="KEY=VALUE", action="append", default=[], help="one setting; repeatable")
 

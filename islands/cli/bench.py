@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from functools import reduce
+from collections.abc import Callable
+from functools import partial, reduce
 from pathlib import Path
 
 import msgspec
 
 from islands.bench import fetch as downloads
-from islands.bench.campaign import finished, run_tasks
+from islands.bench.campaign import Seat, finished, run_tasks
 from islands.bench.plan import Bench, tasks_of
 from islands.bench.public import known_instances
 from islands.bench.tables import row_of, write_results
+from islands.bench.trial import run_trial
 from islands.cli.inputs import flag_layers
 from islands.config.validation import merge
 from islands.errors import InputError, counted, printable
@@ -21,21 +23,43 @@ from islands.machine_code import machine_code
 from islands.report.progress import tell
 
 
+def _groups(cores: list[int], width: int) -> list[list[int]]:
+    return [cores[at : at + width] for at in range(0, len(cores) - width + 1, width)]
+
+
+def _seats(arguments: Namespace, settings: Bench) -> tuple[int, list[Seat], Callable[[], None]]:
+    """The cores for each run, where runs can go, and what keeps the other ranks' runs going."""
+    post = arguments.join_ranks() if settings.mpi else None
+    cores = post.cores if post else [allowed_cores()[: usable_cores()]]
+    fewest = min(map(len, cores))
+    width = settings.cores or fewest
+    if width > fewest:
+        raise InputError(f"--cores: {'a rank' if post else 'this process'} may use only {counted(fewest, 'core')}")
+    seats: list[Seat] = [partial(run_trial, group) for group in _groups(cores[0], width)]
+    if post is None:
+        return width, seats, lambda: None
+    from islands.cluster.trials import Dispatcher
+
+    dispatcher = Dispatcher(post, arguments.stop)
+    for rank in range(1, post.size):
+        seats += [partial(dispatcher.run, rank, group) for group in _groups(cores[rank], width)]
+    return width, seats, dispatcher.poll
+
+
 def bench(arguments: Namespace) -> int:
     settings = msgspec.convert(reduce(merge, flag_layers(arguments, Bench), {}), Bench)
-    cores, folder = allowed_cores()[: usable_cores()], Path(settings.output)
-    width = settings.cores or len(cores)
-    if width > len(cores):
-        raise InputError(f"--cores: this process may use only {counted(len(cores), 'core')}")
-    tasks, groups = (
-        tasks_of(settings, width),
-        [cores[at : at + width] for at in range(0, len(cores) - width + 1, width)],
-    )
+    width, seats, poll = _seats(arguments, settings)
+    tasks, folder = tasks_of(settings, width), Path(settings.output)
     arguments.stop.hold()
     machine_code(tell, arguments.stop.poll)
     earlier = finished(folder, tasks)
+
+    def stopped() -> bool:
+        poll()
+        return bool(arguments.stop.signal)
+
     try:
-        run_tasks([task for task in tasks if task not in earlier], groups, folder, tell, lambda: arguments.stop.signal)
+        run_tasks([task for task in tasks if task not in earlier], seats, folder, tell, stopped)
         outcomes = finished(folder, tasks)
         if len(outcomes) < len(tasks):
             tell(f"Stopped with {len(outcomes)} of {len(tasks)} runs done. The same command goes on from here.")

@@ -6,6 +6,7 @@ Signals are caught before anything heavy is imported, so that none ever shows a 
 from __future__ import annotations
 
 import contextlib
+import functools
 import os
 import signal
 import sys
@@ -51,14 +52,24 @@ def _dispatch(protocol: bool, started: float, stop: StopRequest) -> int:
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    arguments = (dimacs_parser() if protocol else main_parser()).parse_args()
-    arguments.started, arguments.stop = started, stop
-    module, _, function = arguments.run.partition(":")
-    try:
-        status: int = getattr(__import__(module, fromlist=[function]), function)(arguments)
-    except (InputError, MemoryError) as error:
-        print(f"error: {error if isinstance(error, InputError) else 'there is not enough memory'}", file=sys.stderr)
-        return BAD_INPUT
+    with contextlib.ExitStack() as exits:
+
+        @functools.cache
+        def join_ranks() -> object:
+            from islands.cluster.membership import leading
+
+            return exits.enter_context(leading(stop))
+
+        try:
+            if "--mpi" in sys.argv:  # at once, so that only rank 0 reads files and finds fault with them
+                join_ranks()
+            arguments = (dimacs_parser() if protocol else main_parser()).parse_args()
+            arguments.started, arguments.stop, arguments.join_ranks = started, stop, join_ranks
+            module, _, function = arguments.run.partition(":")
+            status: int = getattr(__import__(module, fromlist=[function]), function)(arguments)
+        except (InputError, MemoryError) as error:
+            print(f"error: {error if isinstance(error, InputError) else 'there is not enough memory'}", file=sys.stderr)
+            return BAD_INPUT
     return status
 
 

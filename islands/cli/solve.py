@@ -15,6 +15,7 @@ from islands.errors import printable
 from islands.formats.plan_text import sol_text
 from islands.formats.writing import check_destinations, write_outputs
 from islands.job import Job, Observer
+from islands.parallel.peers import Peers
 from islands.report import summary
 from islands.report.progress import Notices, Warnings, progress_view, tell
 from islands.result import Result
@@ -52,13 +53,22 @@ def _print_plan(result: Result) -> None:
     print(sol_text(result), end="", flush=True)
 
 
+def _peers(arguments: Namespace, settings: Settings) -> Peers:
+    if not settings.mpi:
+        return Peers()
+    post = arguments.join_ranks()
+    from islands.cluster.leader import Leader
+
+    return Leader(post)
+
+
 def _run(arguments: Namespace, settings: Settings, view: Observer, *, streaming: bool) -> Result:
-    problem = problem_of(settings)
+    peers, problem = _peers(arguments, settings), problem_of(settings)
     check_destinations(settings, problem, [arguments.config])
     for note in problem._notes:
         view.warn(note)
     observer = _PipeWatch(view) if streaming or not settings.output else view
-    job = Job(problem, settings, observer, arguments.stop, arguments.started, _print_plan if streaming else None)
+    job = Job(problem, settings, observer, arguments.stop, arguments.started, _print_plan if streaming else None, peers)
     try:
         return run(job)
     except BrokenPipeError:

@@ -63,6 +63,7 @@ class Settings(Struct):
     initial: Annotated[str | None, PATH, about("A .sol or .json plan to start from.")] = None
     checkpoint: Annotated[str | None, PATH, about("Where progress is saved, and resumed from.")] = None
     checkpoint_interval: Annotated[Seconds, about("Seconds between saves.")] = 5.0
+    mpi: Annotated[bool, about("Join the other ranks of an MPI job. 'islands' then counts for each rank.")] = False
     quiet: Annotated[bool, about("Print no progress.")] = False
     problem: Annotated[ProblemOptions, about("Null is what the problem's file says.")] = field(
         default_factory=ProblemOptions

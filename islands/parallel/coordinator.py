@@ -8,11 +8,14 @@ import time
 from islands.encoding.encoded import Encoding
 from islands.job import Job
 from islands.parallel.crew import Crew
+from islands.parallel.division import Division
 from islands.parallel.incumbent import Incumbent
 from islands.parallel.messages import Proceed, Report, SendSnapshot, Snapshot, Start, Stop
 from islands.parallel.policy import Policy
-from islands.parallel.saver import Saver
+from islands.parallel.saver import Saver, saved_islands, snapshot_for
 from islands.parallel.tally import Tally
+from islands.result import IslandStats
+from islands_core.solution import Plan
 
 POLL = 0.05  # seconds between looks at the clock and at signals
 LAST_REPORTS = 0.2  # seconds that islands get for these
@@ -24,8 +27,10 @@ class Coordinator:
         self.job, self.encoding, self.crew, self.incumbent = job, encoding, crew, incumbent
         self._start, self._islands = start, range(crew.count)
         self._policy = Policy(job.settings, crew.count)
-        self._tallies = [Tally(island) for island in self._islands]
-        job.stats.islands = [tally.stats for tally in self._tallies]
+        self._division = Division(incumbent.instance, start.team) if start.team > 1 else None
+        ranks = (rank for rank, count in enumerate(job.islands) for _ in range(count))
+        job.stats.islands = [IslandStats(island, rank) for island, rank in enumerate(ranks)]
+        self._tallies = [Tally(job.stats.islands[crew.first + island]) for island in self._islands]
         path = job.settings.checkpoint
         self._saver = None if path is None else Saver(path, encoding, job.checkpoint, job.warn)
         self._next_save = time.monotonic() + min(job.settings.checkpoint_interval, 1.0)
@@ -41,6 +46,7 @@ class Coordinator:
         try:
             while not self._reason:
                 self._listen(min(POLL, self._start.deadline - time.monotonic()))
+                self._policy.migration.offer(None, self.job.peers.exchange(self.job, self.incumbent))
                 self._publish()
                 self._ask_for_snapshots()
                 self.job.observer.tick(self.job)
@@ -53,13 +59,14 @@ class Coordinator:
     def _start_of(self, island: int) -> Start:
         stats, start = self._tallies[island].stats, self._start
         plans = start.plans + ([self.incumbent.plan] if stats.replacements and self.incumbent.plan else [])
+        saved = self._saver.islands if self._saver else saved_islands(self.job.checkpoint)
         return dataclasses.replace(
             start,
-            search=self.job.settings.search_of(island),
-            island=island,
+            search=self.job.settings.search_of(stats.island),
+            island=stats.island,
             seed=(*start.seed, stats.replacements),
             iterations=start.iterations and max(start.iterations - stats.iterations, 1),
-            snapshot=self._saver.snapshot_for(island) if self._saver else None,
+            snapshot=snapshot_for(stats.island, saved, self.encoding),
             plans=plans,
         )
 
@@ -71,7 +78,8 @@ class Coordinator:
             return "failure"
         if time.monotonic() >= self._start.deadline:
             return "time_limit"
-        return "iterations" if len(self._finished) == self.crew.count else None
+        finished = len(self._finished) == self.crew.count and not self.job.peers.are_searching()
+        return self.job.peers.reason_to_stop(self.job) or ("iterations" if finished else None)
 
     def _listen(self, timeout: float) -> None:
         for island, news in self.crew.receive(timeout):
@@ -81,6 +89,9 @@ class Coordinator:
                 self._lose(island, news)
         if self._paused and len(self._paused.keys() | self._finished) == self.crew.count:
             self._migrate_in_step()
+        elif self._start.iterations is None:
+            self._merge()
+            self._assign(in_step=False)
 
     def _read(self, island: int, report: Report) -> None:
         job, best = self.job, report.best
@@ -88,6 +99,8 @@ class Coordinator:
         self._tallies[island].count(report, job.seconds(), cost)
         if best is not None:
             self.incumbent.offer(best, island)
+        if self._division:
+            self._division.note(island, report)
         if report.finished:
             self._finished.add(island)
             self.crew.resting.add(island)
@@ -100,15 +113,30 @@ class Coordinator:
             self._paused[island] = report
             self.crew.resting.add(island)
         elif report.elites is not None:
-            self._policy.migration.offer(island, report.elites)
+            self._offer(island, report.elites)
             for order in self._policy.orders(island, report):
                 self.crew.send(island, order)
+
+    def _merge(self) -> None:
+        if self._division and (merged := self._division.merge()) is not None:
+            self.incumbent.offer(merged, -1)
+
+    def _assign(self, *, in_step: bool) -> None:
+        if self._division and (in_step or self._division.is_due()):
+            for island, assignment in self._division.assignments().items():
+                self.crew.send(island, assignment)
+
+    def _offer(self, island: int, elites: list[Plan]) -> None:
+        self._policy.migration.offer(island, elites)
+        self.job.peers.offer(elites)
 
     def _migrate_in_step(self) -> None:
         """All wait here and are served in a fixed order, so that scheduling cannot change the outcome."""
         paused, self._paused = sorted(self._paused.items()), {}
+        self._merge()
+        self._assign(in_step=True)
         for island, report in paused:
-            self._policy.migration.offer(island, report.elites or [])
+            self._offer(island, report.elites or [])
         for island, report in paused:
             for order in (*self._policy.orders(island, report), Proceed()):
                 self.crew.send(island, order)
@@ -123,8 +151,10 @@ class Coordinator:
             return
         self._tallies[island].replaced()
         self._policy.forget(island)
+        if self._division:
+            self._division.forget(island)
         if self.crew.replace(island, fate, self._start_of(island)):
-            self.job.warn(f"island {island} {fate}, and was replaced")
+            self.job.warn(f"{self.crew.name(island)} {fate}, and was replaced")
         else:
             self._finished.add(island)
 
@@ -155,6 +185,7 @@ class Coordinator:
 
     def _wind_down(self) -> None:
         self._reason = self._reason or "failure"
+        self.job.peers.stop()
         self._unsnapped = set(self._islands) if self._saver else set()
         for island in self._islands:
             if self._saver:
@@ -163,5 +194,7 @@ class Coordinator:
         patience = time.monotonic() + LAST_REPORTS
         while (len(self._finished) < self.crew.count or self._unsnapped) and time.monotonic() < patience:
             self._listen(min(POLL, patience - time.monotonic()))
+        self._merge()
+        self.job.peers.part(self.job, self.incumbent)
         if self._saver:
             self._saver.save(self.incumbent.result())

@@ -18,8 +18,9 @@ IDLE_SECONDS = 1.5  # for which it may then do nothing
 
 
 class Crew:
-    def __init__(self, count: int, descriptor: int, size: int) -> None:
-        self.count, self._descriptor = count, descriptor
+    def __init__(self, count: int, first: int, descriptor: int, size: int) -> None:
+        """Islands count from 0 here, and from `first` for users: other machines have those before."""
+        self.count, self.first, self._descriptor = count, first, descriptor
         self.resting: set[int] = set()  # islands that rightly send nothing
         self.failure: str | None = None  # why the run cannot go on
         # The longest iteration is a construction, which takes time with the square of the size.
@@ -37,6 +38,9 @@ class Crew:
                 self._processes.append(IslandProcess(index, self._descriptor, self._inbox))
             except (OSError, RuntimeError) as error:
                 raise InputError(f"island {index} of {self.count} cannot be started ({error}): use fewer") from None
+
+    def name(self, island: int) -> str:
+        return f"island {self.first + island}"
 
     def send(self, island: int, order: Order) -> None:
         self._processes[island].send(order)
@@ -66,12 +70,12 @@ class Crew:
         healthy = time.monotonic() - self._processes[island].born > HEALTHY_SECONDS
         self._failures[island] = 1 if healthy else self._failures[island] + 1
         if self._failures[island] > MOST_FAILURES:
-            self.failure = f"island {island} failed {self._failures[island]} times in a row, and last it {fate}"
+            self.failure = f"{self.name(island)} failed {self._failures[island]} times in a row, and last it {fate}"
             return False
         try:
             self._processes[island] = IslandProcess(island, self._descriptor, self._inbox)
         except (OSError, RuntimeError) as error:
-            self.failure = f"island {island} {fate}, and cannot be replaced: {error}"
+            self.failure = f"{self.name(island)} {fate}, and cannot be replaced: {error}"
             return False
         self.resting.discard(island)
         self.send(island, start)

@@ -11,7 +11,7 @@ from islands_core.solution import Plan, violation
 class Incumbent:
     def __init__(self, encoding: Encoding, instance: Instance, known: Result | None) -> None:
         """`known` is a whole plan from before the search, which the result must not fall behind."""
-        self._encoding, self._instance, self._known = encoding, instance, known
+        self._encoding, self.instance, self._known = encoding, instance, known
         self.is_news = True  # until the coordinator has looked at it
         self.plan: Plan | None = None  # the islands' best
         self._key: tuple[float, int, int] | None = None
@@ -22,7 +22,7 @@ class Incumbent:
 
     def offer(self, plan: Plan, island: int) -> None:
         # A tie goes to the lower island, so that the order in which reports arrive does not matter.
-        key = violation(self._instance, plan), plan.cost, island
+        key = violation(self.instance, plan), plan.cost, island
         if self._key is None or key < self._key:
             self.plan, self._key, self._checked, self.is_news = plan, key, None, True
 

@@ -10,7 +10,7 @@ import time
 from queue import SimpleQueue
 from typing import BinaryIO
 
-from islands.parallel.messages import Migrants, Order, Proceed, Report, Restart, SendSnapshot, Start, Stop
+from islands.parallel.messages import Assignment, Migrants, Order, Proceed, Report, Restart, SendSnapshot, Start, Stop
 from islands.parallel.migration import plan_key
 from islands_core.annealed_search import AnnealedSearch
 from islands_core.evolution import Budget, Evolution
@@ -27,7 +27,7 @@ def _new_search(start: Start) -> Evolution:
     if start.search.method == "descent":
         return PaperSearch(instance, start.search, start.island, start.seed)
     began = time.monotonic()
-    budget = Budget(start.iterations, max(start.deadline - began, 1e-3), lambda: time.monotonic() - began)
+    budget = Budget(start.iterations, max(start.deadline - began, 1e-3), lambda: time.monotonic() - began, start.team)
     return AnnealedSearch(instance, start.search, start.island, start.seed, budget)
 
 
@@ -37,7 +37,7 @@ class Island:
         self.search = _new_search(start)
         self.parent = os.getppid()
         self.began = self.reported = self.migrated = time.monotonic()
-        self.improvements = self.migrants = self.restarts = 0
+        self.improvements = self.request = self.migrants = self.restarts = 0
         self.known: set[int] = set()  # the elites that have been offered
         self.stopped = False
         if start.snapshot is not None:
@@ -58,7 +58,7 @@ class Island:
             elif start.iterations is None and now - self.migrated >= start.interval:
                 self.migrated = now
                 self._report(elites=self._elites())
-            elif now - self.reported >= (self._news_interval(now) if self._has_news() else HEARTBEAT):
+            elif search.request > self.request or now - self.reported >= self._silence(now):
                 self._report()
             while not self.mail.empty():
                 self._obey(self.mail.get())
@@ -69,8 +69,10 @@ class Island:
     def _has_news(self) -> bool:
         return self.search.record.improvements != self.improvements
 
-    def _news_interval(self, now: float) -> float:
+    def _silence(self, now: float) -> float:
         """The first plan goes at once. Later ones wait a little, as each costs the coordinator a check."""
+        if not self._has_news():
+            return HEARTBEAT
         if self.improvements == 0:
             return 0.0
         usual = min(max((now - self.began) / 50, self.search.instance.size / 20_000), HEARTBEAT)
@@ -85,6 +87,8 @@ class Island:
             for plan in order.plans:
                 self.search.receive(plan)
             self.migrants += len(order.plans)
+        elif isinstance(order, Assignment) and order.request == self.search.request:
+            self.search.part = order.part
         elif isinstance(order, Restart):
             self.search.restart()
             self.restarts += 1
@@ -107,9 +111,9 @@ class Island:
             os._exit(0)
         search = self.search
         best = search.best() if self._has_news() else None
-        self.improvements, self.reported = search.record.improvements, time.monotonic()
+        self.improvements, self.request, self.reported = search.record.improvements, search.request, time.monotonic()
         counts = search.iterations, search.stagnant, self.restarts, self.migrants, *search.feasible_count()
-        self.pipe.write(pickle.dumps(Report(*counts, search.growth(), best, elites, members, finished)))
+        self.pipe.write(pickle.dumps(Report(*counts, search.growth(), best, elites, members, finished, search.request)))
         self.pipe.flush()
 
 

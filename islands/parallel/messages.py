@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from islands.parallel.shared import Block
+from islands_core.evolution import Part
 from islands_core.parameters import Search
 from islands_core.schedule import Growth
 from islands_core.solution import Plan
@@ -29,6 +30,7 @@ class Start:
     iterations: int | None
     interval: float  # between migrations: in iterations if those are limited, or else in seconds
     elites: int
+    team: int  # the islands that may divide a plan among them
     snapshot: Snapshot | None = None
     plans: list[Plan] = field(default_factory=list)  # to start from; they may lack customers
 
@@ -36,6 +38,12 @@ class Start:
 @dataclass
 class Migrants:
     plans: list[Plan]
+
+
+@dataclass
+class Assignment:
+    request: int
+    part: Part
 
 
 class Restart:
@@ -54,7 +62,7 @@ class Stop:
     pass
 
 
-Order = Start | Migrants | Restart | Proceed | SendSnapshot | Stop
+Order = Start | Migrants | Assignment | Restart | Proceed | SendSnapshot | Stop
 
 
 @dataclass
@@ -72,3 +80,4 @@ class Report:
     elites: list[Plan] | None = None  # if a migration is due
     members: list[Plan] | None = None  # if a snapshot was asked for
     finished: bool = False
+    request: int = 0  # while it waits for an assignment

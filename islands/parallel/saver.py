@@ -7,8 +7,21 @@ from collections.abc import Callable
 from islands.checkpoint import Checkpoint, SavedIsland, fingerprint, save_checkpoint
 from islands.encoding.encoded import Encoding
 from islands.errors import printable
+from islands.files import remove_unfinished
 from islands.parallel.messages import Snapshot
 from islands.result import Result
+
+
+def snapshot_for(island: int, saved: dict[int, SavedIsland], encoding: Encoding) -> Snapshot | None:
+    """With more islands than were saved, the saved ones are dealt out again."""
+    if not saved:
+        return None
+    own = saved.get(island) or list(saved.values())[island % len(saved)]
+    return Snapshot(own.growth, [encoding.plan(routes) for routes in own.members])
+
+
+def saved_islands(checkpoint: Checkpoint | None) -> dict[int, SavedIsland]:
+    return dict(enumerate(checkpoint.islands if checkpoint else []))
 
 
 class Saver:
@@ -16,23 +29,17 @@ class Saver:
         self._path, self._encoding, self._warn = path, encoding, warn
         self._fingerprint = fingerprint(encoding.problem) if earlier is None else earlier.problem
         self._runs = 1 if earlier is None else earlier.runs + 1
-        self._islands = dict(enumerate(earlier.islands if earlier else []))
+        self.islands = saved_islands(earlier)
         self._failed = False
-
-    def snapshot_for(self, island: int) -> Snapshot | None:
-        """With more islands than were saved, the saved ones are dealt out again."""
-        if not self._islands:
-            return None
-        saved = self._islands.get(island) or list(self._islands.values())[island % len(self._islands)]
-        return Snapshot(saved.growth, [self._encoding.plan(routes) for routes in saved.members])
+        remove_unfinished(path)
 
     def keep(self, island: int, snapshot: Snapshot) -> None:
-        self._islands[island] = SavedIsland(snapshot.growth, [self._encoding.routes(plan) for plan in snapshot.members])
+        self.islands[island] = SavedIsland(snapshot.growth, [self._encoding.routes(plan) for plan in snapshot.members])
 
     def save(self, best: Result | None) -> None:
         if best is None:
             return
-        islands = [self._islands[index] for index in sorted(self._islands)]
+        islands = [self.islands[index] for index in sorted(self.islands)]
         try:
             save_checkpoint(self._path, Checkpoint(self._fingerprint, best._routes, islands, self._runs))
         except OSError as error:

@@ -21,8 +21,8 @@ def _note(points: list[T], point: T) -> None:
 
 
 class Tally:
-    def __init__(self, island: int) -> None:
-        self.stats = IslandStats(island)
+    def __init__(self, stats: IslandStats) -> None:
+        self.stats = stats
         self._last = self._marked = Report()
         self._marked_at: float | None = None
 

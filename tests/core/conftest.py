@@ -13,6 +13,14 @@ from tests.core import probes
 from tests.helpers import ROOT
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """So that only one of pytest-xdist's workers compiles the probes."""
+    for item in items:
+        if "probe" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("probes"))
+
+
 @pytest.fixture(scope="session")
 def probe(request):
     """The probes, compiled with bounds checks: an overrun aborts the tests."""

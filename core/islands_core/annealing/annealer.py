@@ -13,7 +13,7 @@ from islands_core.annealing.ruin import Ruin, ruin
 from islands_core.annealing.steering import Steering, new_steering, steer
 from islands_core.annealing.tails import reverse_trip, swap_cheapest_tails
 from islands_core.instance import INFINITY, NEVER, Instance
-from islands_core.native.jit import entry, inline
+from islands_core.native.jit import entry, inline, kernel
 from islands_core.native.structs import Ints, Struct
 from islands_core.parameters import Annealing
 from islands_core.rng import Rng, below, uniform
@@ -54,7 +54,7 @@ def new_annealer(instance: Instance, rng: Rng, settings: Annealing) -> Annealer:
     return Annealer(
         draft=draft,
         history=new_history(draft),
-        ruin=Ruin(removals=settings.removals, longest_string=settings.longest_string),
+        ruin=Ruin(removals=settings.removals, longest_string=settings.longest_string, sparing=settings.sparing),
         recreate=new_recreate(instance, rng, settings.blinks),
         steering=new_steering(instance),
         rng=rng,
@@ -65,17 +65,15 @@ def new_annealer(instance: Instance, rng: Rng, settings: Annealing) -> Annealer:
     )
 
 
-@entry
-def begin(annealer: Annealer, solution: Solution, load_weight: float, warp_weight: float) -> None:
-    """Starts from the solution, after inserting any customers that it lacks, with all in focus."""
+@kernel
+def _take_routes(annealer: Annealer, solution: Solution, load_weight: float, warp_weight: float) -> None:
     draft, instance = annealer.draft, annealer.draft.instance
     draft.opened = draft.used = draft.length = draft.excess = draft.time_warp = draft.free_slot = 0
     draft.load_weight, draft.warp_weight, draft.penalty = load_weight, warp_weight, 0.0
-    draft.trips[instance.vehicles].touched = True  # so that ruin passes over removed customers
+    draft.trips[instance.vehicles].touched = True  # so that ruin passes over customers without a trip
     annealer.history.best_cost, annealer.history.unsaved_count, annealer.recreate.spare = NEVER, 0, 0
-    annealer.focus_count = instance.size - 1
     for place in range(1, instance.size):
-        draft.trip_of[place], annealer.focus[place - 1] = instance.vehicles, place
+        draft.trip_of[place] = instance.vehicles
     for route in range(max(solution.routes, 1)):
         first, trip = solution.starts[route], draft.trips[route]
         size = solution.starts[route + 1] - first if solution.routes > 0 else 0
@@ -84,7 +82,29 @@ def begin(annealer: Annealer, solution: Solution, load_weight: float, warp_weigh
             draft.tried.place[trip.first + 1 + offset] = solution.tour[first + offset]
         rebuild(draft, trip, size)
         touch(draft, trip)
+
+
+@entry
+def begin_part(annealer: Annealer, solution: Solution, load_weight: float, warp_weight: float) -> None:
+    """Starts from the solution, with its customers in focus. Those that it lacks are left out throughout."""
+    draft = annealer.draft
+    _take_routes(annealer, solution, load_weight, warp_weight)
+    annealer.focus_count = 0
+    for place in range(1, draft.instance.size):
+        annealer.focus[annealer.focus_count] = place
+        annealer.focus_count += draft.trip_of[place] != draft.instance.vehicles
+    accept(draft, annealer.history)
+    draft.touched_count = 0
+
+
+@entry
+def begin(annealer: Annealer, solution: Solution, load_weight: float, warp_weight: float) -> None:
+    """Starts from the solution after inserting any customers that it lacks, with all in focus."""
+    draft, instance = annealer.draft, annealer.draft.instance
+    _take_routes(annealer, solution, load_weight, warp_weight)
+    annealer.focus_count = instance.size - 1
     for place in range(1, instance.size):
+        annealer.focus[place - 1] = place
         if draft.trip_of[place] == instance.vehicles:
             draft.removed[draft.removed_count] = place
             draft.removed_count += 1

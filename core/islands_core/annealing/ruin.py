@@ -20,12 +20,13 @@ from islands_core.native.lanes import WIDTH
 from islands_core.native.structs import Struct
 from islands_core.rng import Rng, below, uniform
 
-SPLIT_PROBABILITY = 0.5  # that a string spares a customer, and then that it spares one more
+SPLIT_PROBABILITY = 0.5  # that a string spares any customer
 
 
 class Ruin(Struct):
     removals: float  # mean number of customers
     longest_string: float
+    sparing: float  # the chance that a split string spares one more
 
 
 @inline
@@ -52,13 +53,13 @@ def _remove(draft: Draft, trip: Trip, before: int, count: int) -> None:
 
 
 @inline
-def _remove_string(draft: Draft, rng: Rng, trip: Trip, centre: int, longest: float) -> None:
+def _remove_string(draft: Draft, rng: Rng, trip: Trip, centre: int, longest: float, sparing: float) -> None:
     """A split string spares some customers in its middle."""
     count = min(1 + int(uniform(rng) * min(1.0 * trip.size, longest)), trip.size)
     spared = 0
     if 1 < count < trip.size and uniform(rng) < SPLIT_PROBABILITY:
         spared = 1
-        while count + spared < trip.size and uniform(rng) < SPLIT_PROBABILITY:
+        while count + spared < trip.size and uniform(rng) < sparing:
             spared += 1
     position = 0
     while draft.tried.place[trip.first + 1 + position] != centre:
@@ -82,6 +83,6 @@ def ruin(draft: Draft, rules: Ruin, rng: Rng, centre: int) -> None:
         place = centre if rank < 0 else neighbour(instance, centre, rank)
         trip = draft.trips[draft.trip_of[place]]
         if not trip.touched:
-            _remove_string(draft, rng, trip, place, longest)
+            _remove_string(draft, rng, trip, place, longest, rules.sparing)
             if draft.touched_count >= strings:
                 return

@@ -1,4 +1,4 @@
-"""Compiles kernels with numba into one piece of machine code that needs only the C library."""
+"""Compiles kernels with numba into machine code that needs only the C library."""
 
 from __future__ import annotations
 
@@ -19,15 +19,16 @@ from islands_core.native.lowering import numba_type
 # No reference counts and no exceptions: a kernel can neither allocate nor raise.
 OPTIONS = {"_nrt": False, "error_model": "numpy"}
 C_LIBRARY = {"abort", "atan2", "exp", "log", "pow", "sqrt", "floorf", "memcpy", "memmove", "memset"}
+SECOND_HALF = {"annealing", "crossover", "memetic", "niches"}
 
 _declared: set[jit.Kernel] = set()
 
 
-def compile_search() -> bytes:
-    """Machine code for every entry of this package."""
+def compile_search(half: int) -> bytes:
+    """Machine code for one half of this package's entries. The halves share few kernels."""
     for module in pkgutil.walk_packages(islands_core.__path__, "islands_core."):
         importlib.import_module(module.name)
-    return compile_entries(jit.ENTRIES)
+    return compile_entries([f for f in jit.ENTRIES if (f.__module__.split(".")[1] in SECOND_HALF) == half])
 
 
 def compile_entries(functions: Sequence[Callable[..., Any]]) -> bytes:

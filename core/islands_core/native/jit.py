@@ -100,18 +100,25 @@ def target_machine() -> Any:
     return target.create_target_machine(cpu, features, opt=3, reloc=relocation, codemodel="jitdefault", jit=True)
 
 
-def link(machine_code: bytes) -> Any:
+def link(*object_files: bytes) -> Any:
     """An engine that holds the code ready to run, for as long as it lives."""
     import llvmlite.binding as llvm
 
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
-    engine.add_object_file(llvm.ObjectFileRef.from_data(machine_code))
+    for content in object_files:
+        engine.add_object_file(llvm.ObjectFileRef.from_data(content))
     engine.finalize_object()
     return engine
 
 
+def bundle(first: bytes, second: bytes) -> bytes:
+    """Two object files as one piece of machine code."""
+    return len(first).to_bytes(8) + first + second
+
+
 def load(machine_code: bytes) -> None:
-    """Makes the entries callable in this process."""
+    """Makes a bundle's entries callable in this process."""
+    cut = 8 + int.from_bytes(machine_code[:8])
     with _loading:
         if not _engines:
-            _engines.append(link(machine_code))
+            _engines.append(link(machine_code[8:cut], machine_code[cut:]))

@@ -1,0 +1,97 @@
+"""Partition crossover: where some routes of two solutions serve the same customers, the cheaper set is kept."""
+
+from __future__ import annotations
+
+from islands_core.instance import Instance, distance
+from islands_core.native.jit import entry, inline, kernel
+from islands_core.native.structs import Ints, Longs, Struct
+from islands_core.record import Record, keep_if_best
+from islands_core.route_order import RouteOrder, new_route_order, put_in_order
+from islands_core.solution import Solution, append, clear, end_route, is_feasible, new_solution
+
+
+class Partition(Struct):
+    """The first solution's routes are numbered from 0, and the second's after them."""
+
+    route_of: Ints  # by customer, in the first
+    group: Ints  # by route: another of its group, or itself for the one that stands for it
+    saving: Longs  # by group, from taking the second's routes
+    child: Solution
+    order: RouteOrder
+
+
+def new_partition(instance: Instance) -> Partition:
+    routes = 2 * instance.vehicles
+    return Partition(
+        route_of=Ints.zeros(instance.size),
+        group=Ints.zeros(routes),
+        saving=Longs.zeros(routes),
+        child=new_solution(instance),
+        order=new_route_order(instance),
+    )
+
+
+@inline
+def _root(group: Ints, route: int) -> int:
+    while group[route] != route:
+        group[route] = group[group[route]]
+        route = group[route]
+    return route
+
+
+@kernel
+def _cost(instance: Instance, solution: Solution, route: int) -> int:
+    cost, here = instance.vehicle_cost, 0
+    for index in range(solution.starts[route], solution.starts[route + 1]):
+        cost += distance(instance, here, solution.tour[index])
+        here = solution.tour[index]
+    return cost + distance(instance, here, 0)
+
+
+@kernel
+def _find_groups(instance: Instance, parts: Partition, one: Solution, other: Solution) -> None:
+    for route in range(one.routes):
+        parts.group[route], parts.saving[route] = route, _cost(instance, one, route)
+        for index in range(one.starts[route], one.starts[route + 1]):
+            parts.route_of[one.tour[index]] = route
+    for route in range(other.routes):
+        own = one.routes + route
+        parts.group[own], parts.saving[own] = own, -_cost(instance, other, route)
+        for index in range(other.starts[route], other.starts[route + 1]):
+            root = _root(parts.group, parts.route_of[other.tour[index]])
+            if root != own:
+                parts.group[root] = own
+                parts.saving[own] += parts.saving[root]
+
+
+@kernel
+def best_of_both(instance: Instance, parts: Partition, one: Solution, other: Solution) -> bool:
+    """Makes `parts.child`, if both are feasible and it is cheaper than either and fits the fleet."""
+    if not (is_feasible(one) and is_feasible(other)):
+        return False
+    child = parts.child
+    _find_groups(instance, parts, one, other)
+    saved = routes = 0
+    for route in range(one.routes + other.routes):
+        saving = parts.saving[_root(parts.group, route)]
+        routes += (saving > 0) == (route >= one.routes)
+        saved += max(saving, 0) * (parts.group[route] == route)
+    if one.cost - saved >= min(one.cost, other.cost) or routes > instance.vehicles:
+        return False
+    clear(child)
+    for route in range(one.routes + other.routes):
+        second = route >= one.routes
+        if (parts.saving[_root(parts.group, route)] > 0) == second:
+            source, own = other if second else one, route - one.routes * second
+            for index in range(source.starts[own], source.starts[own + 1]):
+                append(child, source.tour[index])
+            end_route(child)
+    put_in_order(instance, parts.order, child)
+    return True
+
+
+@entry
+def absorb(record: Record, parts: Partition, solution: Solution) -> None:
+    """The record takes whichever of the solution's routes make it better."""
+    combined = record.improvements > 0 and best_of_both(record.instance, parts, record.best, solution)
+    keep_if_best(record, parts.child if combined else solution)

@@ -1,0 +1,104 @@
+"""The side of a run that every rank but 0 has: it searches as briefed, and reports."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import time
+
+from islands.cluster.messages import Briefing, Elites, Halted, Leave, Ready, Solve, Standing, Stop, Warned
+from islands.cluster.post import PAUSE, Post
+from islands.cluster.trade import Trade
+from islands.errors import InputError
+from islands.job import Job, Observer
+from islands.parallel.incumbent import Incumbent
+from islands.parallel.peers import Peers
+from islands.runner import OutOfTime, search
+from islands.signals import Stopped, StopRequest
+from islands_core.solution import Plan
+
+REPORT_SECONDS = 0.5  # a better plan goes at once
+
+
+class _Relay(Observer):
+    def __init__(self, post: Post) -> None:
+        self._post = post
+
+    def warn(self, message: str) -> None:
+        self._post.send(0, Warned(message))
+
+
+class Follower(Peers):
+    def __init__(self, post: Post, order: Solve, stop: StopRequest) -> None:
+        started = time.monotonic() - order.seconds
+        self._post, self.rank = post, post.rank
+        self._briefing: Briefing = post.broadcast()
+        problem, settings = self._briefing.encoding.problem, self._briefing.settings
+        self._job = Job(problem, settings, _Relay(post), stop, started, peers=self)
+        self._job.islands, self._job.checkpoint = self._briefing.islands, self._briefing.checkpoint
+        self._trade = Trade(post, settings.migration)
+        self._go: Ready | None = None
+        self._stopped = self.is_dismissed = False
+        self._sent: Plan | None = None
+        self._best: Plan | None = None
+        self._due = 0.0
+
+    def run(self) -> None:
+        job = self._job
+        try:
+            with contextlib.suppress(Stopped, OutOfTime):
+                search(job, self._briefing.encoding, self._briefing.starts, None)
+        except (InputError, MemoryError) as error:
+            self._post.send(0, Halted(error=str(error) or "there is not enough memory"))
+        if job.stop.signal:
+            self._post.send(0, Halted(signal=job.stop.signal))
+        elif job.stats.stop_reason == "failure":
+            self._post.send(0, Halted(error="its islands kept failing"))
+        self._report(last=True)
+
+    def cores(self) -> list[int]:
+        return [len(cores) for cores in self._post.cores]
+
+    def start_together(self, job: Job, compiled: bool) -> bool:
+        self._post.send(0, Ready(compiled))
+        while self._go is None:
+            time.sleep(PAUSE)
+            self._read_mail()
+            if job.stop.signal or self._stopped:
+                raise Stopped
+        return self._go.compiled
+
+    def offer(self, elites: list[Plan]) -> None:
+        self._trade.offer(elites)
+
+    def exchange(self, job: Job, incumbent: Incumbent) -> list[Plan]:
+        self._best = incumbent.plan
+        is_due = self._best is not self._sent or time.monotonic() >= self._due
+        if is_due and not self._post.is_behind(0, Standing):
+            self._report(last=False)
+        return self._read_mail()
+
+    def _report(self, *, last: bool) -> None:
+        islands = [island for island in self._job.stats.islands if island.rank == self.rank]
+        if not last:  # the histories are most of the bytes, and only the page needs them
+            islands = [dataclasses.replace(i, history=[], migrant_times=[], restart_times=[]) for i in islands]
+        self._post.send(0, Standing(None if self._best is self._sent else self._best, islands, last))
+        self._sent, self._due = self._best, time.monotonic() + REPORT_SECONDS
+
+    def _read_mail(self) -> list[Plan]:
+        migrants = []
+        for _, message in self._post.receive():
+            match message:
+                case Elites(plans):
+                    migrants += plans
+                case Ready():
+                    self._go = message
+                case Stop() | Leave():
+                    self._stopped, self.is_dismissed = True, isinstance(message, Leave)
+        return migrants
+
+    def reason_to_stop(self, job: Job) -> str | None:
+        return "ordered" if self._stopped else None
+
+    def part(self, job: Job, incumbent: Incumbent) -> None:
+        self._best = incumbent.plan

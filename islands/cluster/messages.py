@@ -1,0 +1,84 @@
+"""All that passes between ranks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from islands.audit import Routes
+    from islands.bench.plan import Task
+    from islands.bench.trial import Outcome
+    from islands.checkpoint import Checkpoint
+    from islands.config.schema import Settings
+    from islands.encoding.encoded import Encoding
+    from islands.result import IslandStats
+    from islands_core.solution import Plan
+
+
+@dataclass
+class Solve:
+    """A broadcast of the `Briefing` follows."""
+
+    seconds: float  # that the run has had: machines share no clock
+
+
+@dataclass
+class Briefing:
+    encoding: Encoding  # made once, so that places have the same numbers on any processor
+    settings: Settings
+    islands: list[int]
+    starts: list[Routes]
+    checkpoint: Checkpoint | None
+
+
+@dataclass
+class Ready:
+    """To rank 0, and once all have sent theirs, from it."""
+
+    compiled: bool
+
+
+@dataclass
+class Elites:
+    plans: list[Plan]
+
+
+@dataclass
+class Standing:
+    best: Plan | None  # if it has changed
+    islands: list[IslandStats]
+    last: bool = False
+
+
+@dataclass
+class Warned:
+    message: str
+
+
+@dataclass
+class Halted:
+    """A rank asks for the whole run to end."""
+
+    signal: int = 0
+    error: str | None = None
+
+
+class Stop:
+    """Ends the search."""
+
+
+class Leave:
+    """Ends the rank."""
+
+
+@dataclass
+class Trial:
+    task: Task
+    instance: bytes
+    cores: list[int]
+
+
+@dataclass
+class Tried:
+    outcome: Outcome

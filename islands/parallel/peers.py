@@ -1,0 +1,49 @@
+"""What a run asks of the other machines. This class stands for none: `islands.cluster` has the others."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from islands.machine import usable_cores
+
+if TYPE_CHECKING:
+    from islands.audit import Routes
+    from islands.encoding.encoded import Encoding
+    from islands.job import Job
+    from islands.parallel.incumbent import Incumbent
+    from islands_core.solution import Plan
+
+
+class Peers:
+    rank = 0
+
+    def cores(self) -> list[int]:
+        """How many each rank has."""
+        return [usable_cores()]
+
+    def brief(self, job: Job, encoding: Encoding, starts: list[Routes]) -> None:
+        """Hands the problem round."""
+
+    def start_together(self, job: Job, compiled: bool) -> bool:
+        """Waits until all can search, and tells whether any had to compile."""
+        return compiled
+
+    def offer(self, elites: list[Plan]) -> None:
+        """Lets an island's elites travel."""
+
+    def exchange(self, job: Job, incumbent: Incumbent) -> list[Plan]:
+        """Passes on the best plan and the statistics, and returns the elites that have come."""
+        return []
+
+    def reason_to_stop(self, job: Job) -> str | None:
+        return None
+
+    def are_searching(self) -> bool:
+        """Whether the run must wait for them to finish their iterations."""
+        return False
+
+    def stop(self) -> None:
+        """Tells them that the run is over."""
+
+    def part(self, job: Job, incumbent: Incumbent) -> None:
+        """The last exchange."""
