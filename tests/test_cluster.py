@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import sysconfig
@@ -125,6 +126,16 @@ def test_a_signal_to_any_rank_stops_all_and_writes_the_plan(tmp_path, rank):
         ranks[rank].terminate()
         _, errors = job.communicate(timeout=60)
     assert (job.returncode, errors) == (143, "")
+    assert json.loads((tmp_path / "plan.json").read_text())["stats"]["stop_reason"] == "signal"
+
+
+@needs_mpi
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_a_signal_to_mpiexec_stops_all_and_writes_the_plan(tmp_path, name):
+    with searching(2, "--output", tmp_path / "plan.json") as (job, _, _):
+        job.send_signal(getattr(signal, name))
+        _, errors = job.communicate(timeout=60)
+    assert "Traceback" not in errors
     assert json.loads((tmp_path / "plan.json").read_text())["stats"]["stop_reason"] == "signal"
 
 

@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 import islands
-from tests.helpers import DIMACS, MEDIUM, PRESETS, SMALL, is_gone, posix_only, run, start, wait_for
+from tests.helpers import DIMACS, LARGE, MEDIUM, PRESETS, SMALL, is_gone, posix_only, run, start, wait_for
 
 
 def test_a_migrant_carries_a_good_plan_to_a_hopeless_island():
@@ -33,6 +33,20 @@ def test_migrants_arrive_under_a_time_limit_too():
         islands.solve(islands.read(MEDIUM), time_limit=60, islands=2, on_improvement=stop_at_a_migrant)
 
 
+def test_a_divided_plan_is_cheaper_than_either_islands_and_repeats():
+    problem = islands.read(LARGE)
+
+    def solve(division):
+        config = {"search": {"annealing": {"division": division}}, "migration": {"interval_iterations": 20}}
+        result = islands.solve(problem, iterations=410, islands=2, config=config)
+        return result, min(island.cost for island in result.stats.islands)
+
+    (divided, best_alone), (again, _), (undivided, best_undivided) = solve(True), solve(True), solve(False)
+    assert divided.feasible and divided.cost < best_alone
+    assert [route.customers for route in again.routes] == [route.customers for route in divided.routes]
+    assert undivided.cost == best_undivided
+
+
 @pytest.mark.parametrize("preset", PRESETS)
 def test_a_restart_is_ordered_and_keeps_grown_parameters(preset):
     schedule = {"population": 10, "population_step": 1, "neighbours": 5, "neighbours_step": 1, "growth_interval": 100}
@@ -41,7 +55,7 @@ def test_a_restart_is_ordered_and_keeps_grown_parameters(preset):
     for island in result.stats.islands:
         assert island.restarts > 0
         assert island.schedule == {"population": 20, "neighbours": 15}
-    assert result.cost == min(cost for island in result.stats.islands for _, cost in island.history)
+    assert result.cost <= min(cost for island in result.stats.islands for _, cost in island.history)
 
 
 @pytest.mark.parametrize("count", [1, 7])
