@@ -43,6 +43,7 @@ class AnnealedSearch(Evolution):
         self._niches = new_niches(instance, self.record, self.population + 1)
         self._load_weight, self._warp_weight = instance.cost_per_load, 3 * instance.cost_per_time
         self._smallness = max(SMALL / instance.size, 1.0)
+        self._vehicles_first = self.annealer.draft.vehicle_cost < instance.vehicle_cost
         self._memetic = Memetic(
             annealer=self.annealer,
             exchange=new_exchange(instance),
@@ -53,7 +54,6 @@ class AnnealedSearch(Evolution):
             steps=rules.offspring_steps,
             hottest=rules.offspring_temperature,
             coldest=rules.final_temperature,
-            keeps_fleet=self.annealer.draft.vehicle_cost < instance.vehicle_cost,
             rounds=rules.offspring_rounds,
             margin=PROMISING / self._smallness**2,
         )
@@ -87,27 +87,29 @@ class AnnealedSearch(Evolution):
         """`effort` is about how many steps there are for each customer until the progress is `end`."""
         start, rules = self._progress(), self.settings.annealing
         resumed, self._resumed = self._resumed, 0
-        smallness = 1.0 if self._memetic.keeps_fleet else self._smallness  # saving a vehicle takes heat
+        smallness = 1.0 if self._vehicles_first else self._smallness  # saving a vehicle takes heat
         seeds = min(round(rules.seeds * smallness * math.sqrt(max(effort, 0))), self.population // 2)
         share, hottest = rules.seeding / smallness, max(rules.seed_temperature / smallness**3, rules.final_temperature)
         breeds = effort * smallness >= rules.breeding_steps and rules.seeding < 1 and seeds > 1
         shrink(self._niches, min(max(2 * seeds + 1 if breeds else 3, resumed), self.population))
         if breeds:
+            squeezing = rules.squeezing / smallness**2
             for seed in range(1, seeds + 1 - resumed // 2):
-                yield from self._seed(start + (end - start) * share * seed / seeds, hottest)
+                squeezed = int(seed * squeezing) > int((seed - 1) * squeezing)
+                yield from self._seed(start + (end - start) * share * seed / seeds, hottest, squeezed=squeezed)
             yield from self._breed(end)
         elif self._may_divide(effort) and (self._searched or resumed):
             yield from self._anneal_part(end - BORDERS * (end - start), rules.seed_temperature)
             yield from self._anneal_part(end, rules.offspring_temperature)
         else:
-            yield from self._seed(end, rules.seed_temperature)
+            yield from self._seed(end, rules.seed_temperature, squeezed=False)
 
     def _may_divide(self, effort: float) -> bool:
-        willing = self.settings.annealing.division and self._budget.team > 1 and not self._memetic.keeps_fleet
+        willing = self.settings.annealing.division and self._budget.team > 1 and not self._vehicles_first
         return willing and is_feasible(self.record.best) and effort * self.instance.size >= SHORTEST_DIVIDED_CYCLE
 
-    def _seed(self, end: float, hottest: float) -> Iterator[None]:
-        fleet = self.annealer.recreate.fleet = self._choose_start()
+    def _seed(self, end: float, hottest: float, *, squeezed: bool) -> Iterator[None]:
+        fleet = self.annealer.recreate.fleet = self._choose_start(squeezed)
         begin(self.annealer, self.child, *self._weights())
         yield from self._cool(hottest, end, None)
         if fleet >= self.record.best.routes:
@@ -154,25 +156,30 @@ class AnnealedSearch(Evolution):
             self._load(joined(to_plan(self.child), others))
         absorb(self.record, self._memetic.partition, self.child)
 
-    def _choose_start(self) -> int:
-        """Prepares `child` for a seed's run, and returns the fleet that the run may use."""
+    def _choose_start(self, squeezed: bool) -> int:
+        """Prepares `child` for a seed's run, and returns the fleet that the run may use.
+
+        Left alone, annealing settles on the same number of routes each time, and that is often one too many.
+        """
         best = self.record.best
-        if not (self._memetic.keeps_fleet and is_feasible(best)):
+        if not ((squeezed or self._vehicles_first) and is_feasible(best)):
             self._construct()
             return self.instance.vehicles
         plan = to_plan(best)
-        if best.routes > fewest_vehicles(self.instance) and self._searched % 2 == 1:
+        if best.routes > fewest_vehicles(self.instance) and (self._searched % 2 if self._vehicles_first else squeezed):
             plan = some_routes(plan, (route for route in range(best.routes) if route != self.rng.state % best.routes))
         from_plan(self.instance, plan, self.child)
         return self.child.routes
 
     def _breed(self, end: float) -> Iterator[None]:
         start, size = self._progress(), self._niches.size
-        share = self.settings.annealing.offspring_penalties
+        share, squeezing = self.settings.annealing.offspring_penalties, self.settings.annealing.squeezing
         self._memetic.load_weight, self._memetic.warp_weight = (share * weight for weight in self._weights())
         while (progress := self._progress()) < end:
             done = (progress - start) / (end - start)
             shrink(self._niches, max(round(size * (1 - done)), 2))
+            # Or a squeezed line would take its vehicle back before it has had time to catch up.
+            self._memetic.keeps_fleet = self._vehicles_first or self.iterations % 10 < 10 * squeezing
             self.stagnant = 0 if breed_annealed(self._memetic) else self.stagnant + 1
             self._searched += 1
             yield
