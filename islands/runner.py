@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 ISLAND_BYTES = 45_000_000
 ISLAND_BYTES_PER_STOP = 6_000
+MOST_MIGRATIONS = 32  # a second, of all islands together, so that the coordinator stays light
 
 
 class OutOfTime(Exception):
@@ -134,6 +135,7 @@ def search(job: Job, encoding: Encoding, starts: list[Routes], known: Result | N
             weights = settings.proximity.wait_weight, settings.proximity.warp_weight
             instance = encoding.fill(block.arrays(writable=True), weights, job.peers.cores()[rank], poll)
             migration = settings.migration
+            seconds = max(migration.interval, crew.count / MOST_MIGRATIONS)
             start = Start(
                 machine_code=code,
                 block=block,
@@ -143,7 +145,7 @@ def search(job: Job, encoding: Encoding, starts: list[Routes], known: Result | N
                 seed=(settings.seed, job.checkpoint.runs if job.checkpoint else 0),
                 deadline=deadline,
                 iterations=settings.iterations,
-                interval=migration.interval if settings.iterations is None else migration.interval_iterations,
+                interval=seconds if settings.iterations is None else migration.interval_iterations,
                 elites=migration.elites * (migration.topology != "none"),
                 team=_team(job, crew),
                 plans=[encoding.plan(routes) for routes in starts],

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +37,15 @@ class Plan(NamedTuple):
     @property
     def feasible(self) -> bool:
         return self.excess == 0 and self.time_warp == 0
+
+    def __reduce__(self) -> tuple[Callable[..., Plan], tuple[object, ...]]:
+        """Bytes pickle several times as fast as arrays, and every migrant passes through the coordinator."""
+        tour, starts = (np.asarray(values, np.int32).tobytes() for values in (self.tour, self.starts))
+        return _unpacked, (tour, starts, self.cost, self.excess, self.time_warp)
+
+
+def _unpacked(tour: bytes, starts: bytes, *totals: int) -> Plan:
+    return Plan(np.frombuffer(tour, np.int32), np.frombuffer(starts, np.int32), *totals)
 
 
 def new_solution(instance: Instance) -> Solution:

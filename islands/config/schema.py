@@ -37,7 +37,7 @@ class Migration(Struct):
     topology: Annotated[
         Literal["ring", "all", "none"], about("An island gets the elites of the one before, or the best of all.")
     ] = "ring"
-    interval: Annotated[Seconds, about("Seconds between migrations.")] = 2.0
+    interval: Annotated[Seconds, about("Seconds between migrations; at least 1/32 for each island.")] = 2.0
     interval_iterations: Annotated[Count, about("Iterations between them, under an iteration limit.")] = 500
     elites: Annotated[Size, about("An island offers this many of its best, each only once.")] = 1
 
