@@ -79,11 +79,17 @@ def _run(arguments: Namespace, settings: Settings, view: Observer, *, streaming:
         observer.close()
 
 
+def _tidied(path: str) -> str:
+    """Without the detour that a YAML file's relative path makes, unless a link is on the way."""
+    short = os.path.normpath(path)
+    return short if os.path.realpath(short) == os.path.realpath(path) else path
+
+
 def _finish(result: Result, settings: Settings, *, printed: bool, brief: bool) -> int:
     written, failures = write_outputs(result, settings.output)
     lines = [] if brief and result.feasible else summary.findings(result)
     if not brief:
-        lines += [summary.effort(result), *(f"Wrote {printable(path)}" for path in written)]
+        lines += [summary.effort(result), *(f"Wrote {printable(_tidied(path))}" for path in written)]
     lines += [f"error: {failure}" for failure in failures]
     if result.has_plan and not printed and (failures or not written):
         _print_plan(result)

@@ -25,6 +25,12 @@ def test_a_plan_goes_to_standard_output_or_to_files_and_passes_check(tmp_path):
         assert f"cost {plan['cost']:g} " in checked.stdout
 
 
+def test_the_summary_names_a_file_without_detours(tmp_path):
+    (tmp_path / "configs").mkdir()
+    done = run("solve", SMALL, "--iterations", 1, "--output", "configs/../plan.sol", cwd=tmp_path)
+    assert done.stderr.endswith("Wrote plan.sol\n")
+
+
 def test_check_lists_all_that_a_plan_breaks(write):
     done = run(
         "check", write(TINY), write("Route #1: 2 1\nRoute #2: 2 9\n", "p.sol"), "--capacity", 10, "--vehicles", 1
