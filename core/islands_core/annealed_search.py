@@ -1,8 +1,6 @@
 """The default search: cycles that seed a population by annealing, and breed it as it shrinks.
 
-The last cycle ends with the run, and each is several times as long as the one before. So a good plan
-comes early, and yet nearly all of the time goes to one cycle that is sized to it. In a cycle that is
-too short to breed, the islands divide the best plan and each anneals one part.
+In a cycle that is too short to breed, the islands divide the best plan and each anneals one part.
 """
 
 from __future__ import annotations
@@ -15,6 +13,7 @@ from islands_core.construction.constructor import GREEDY
 from islands_core.cooling import STEPS_PER_ITERATION, Cooling
 from islands_core.crossover.partition import absorb, new_partition
 from islands_core.crossover.srex import new_exchange
+from islands_core.cycles import cycle_lengths, effort_of, seeding_of, smallness_of
 from islands_core.evolution import Budget, Evolution, Part
 from islands_core.instance import Instance, fewest_vehicles
 from islands_core.memetic import Memetic, breed_annealed
@@ -23,15 +22,9 @@ from islands_core.parameters import Search
 from islands_core.schedule import Growth
 from islands_core.solution import Plan, Solution, from_plan, is_feasible, joined, some_routes, to_plan
 
-STEPS_PER_SECOND = 300_000  # only to size the cycles: they end by the clock
-FINISH = 0.98  # the last cycle ends this far into the run, so that its plan is repaired and sent in time
-SHORTEST_CYCLE = 10  # steps for each customer
 SHORTEST_DIVIDED_CYCLE = 60_000  # steps in all: a part takes a moment to come
 BORDERS = 0.15  # the share of a divided cycle that is left for annealing across its parts' borders
-# Below this many customers, hot runs all settle in one valley, which need not be the deepest. So seeds
-# are then colder, shorter and more, and offspring get less benefit of the doubt.
-SMALL = 300
-PROMISING = 4.0
+PROMISING = 4.0  # temperature units by which an offspring may trail its parent, and get more annealing
 
 
 class AnnealedSearch(Evolution):
@@ -42,7 +35,7 @@ class AnnealedSearch(Evolution):
         rules, self._budget = settings.annealing, budget
         self._niches = new_niches(instance, self.record, self.population + 1)
         self._load_weight, self._warp_weight = instance.cost_per_load, 3 * instance.cost_per_time
-        self._smallness = max(SMALL / instance.size, 1.0)
+        self._smallness = smallness_of(instance.size)
         self._vehicles_first = self.annealer.draft.vehicle_cost < instance.vehicle_cost
         self._memetic = Memetic(
             annealer=self.annealer,
@@ -73,30 +66,22 @@ class AnnealedSearch(Evolution):
         if self.record.improvements == 0:
             self._construct(GREEDY)
             admit(self._niches, self.child)
-        budget, growth = self._budget, self.settings.annealing.cycle_growth
-        steps = budget.iterations * STEPS_PER_ITERATION if budget.iterations else budget.seconds * STEPS_PER_SECOND
-        effort, start = steps / (self.instance.size - 1), min(self._progress(), 1.0)
-        spans = [max(FINISH - start, 0)]
-        while spans[-1] * effort >= growth * SHORTEST_CYCLE and not self._resumed:  # that has a good plan already
-            spans.append(spans[-1] / growth)
-        for span in reversed(spans):
-            yield from self._cycle(start + span, effort * (start + span - self._progress()))
+        effort, start = effort_of(self._budget, self.instance.size - 1), min(self._progress(), 1.0)
+        lengths = cycle_lengths(start, effort, self.settings.annealing.cycle_growth)
+        for length in lengths[-1:] if self._resumed else lengths:  # a resumed run has a good plan already
+            yield from self._cycle(start + length, effort * (start + length - self._progress()))
         yield from self._breed(math.inf)
 
     def _cycle(self, end: float, effort: float) -> Iterator[None]:
-        """`effort` is about how many steps there are for each customer until the progress is `end`."""
         start, rules = self._progress(), self.settings.annealing
         resumed, self._resumed = self._resumed, 0
         smallness = 1.0 if self._vehicles_first else self._smallness  # saving a vehicle takes heat
-        seeds = min(round(rules.seeds * smallness * math.sqrt(max(effort, 0))), self.population // 2)
-        share, hottest = rules.seeding / smallness, max(rules.seed_temperature / smallness**3, rules.final_temperature)
-        breeds = effort * smallness >= rules.breeding_steps and rules.seeding < 1 and seeds > 1
-        shrink(self._niches, min(max(2 * seeds + 1 if breeds else 3, resumed), self.population))
-        if breeds:
-            squeezing = rules.squeezing / smallness**2
-            for seed in range(1, seeds + 1 - resumed // 2):
-                squeezed = int(seed * squeezing) > int((seed - 1) * squeezing)
-                yield from self._seed(start + (end - start) * share * seed / seeds, hottest, squeezed=squeezed)
+        seeding = seeding_of(rules, effort, smallness, self.population // 2)
+        seeds = len(seeding.squeezed) if seeding else 1
+        shrink(self._niches, min(max(2 * seeds + 1, resumed), self.population))  # with room for a neighbour's
+        if seeding:
+            for seed, squeezed in enumerate(seeding.squeezed[: max(seeds - resumed // 2, 0)], 1):
+                yield from self._seed(start + (end - start) * seeding.share * seed / seeds, seeding.hottest, squeezed)
             yield from self._breed(end)
         elif self._may_divide(effort) and (self._searched or resumed):
             yield from self._anneal_part(end - BORDERS * (end - start), rules.seed_temperature)
@@ -108,7 +93,9 @@ class AnnealedSearch(Evolution):
         willing = self.settings.annealing.division and self._budget.team > 1 and not self._vehicles_first
         return willing and is_feasible(self.record.best) and effort * self.instance.size >= SHORTEST_DIVIDED_CYCLE
 
-    def _seed(self, end: float, hottest: float, *, squeezed: bool) -> Iterator[None]:
+    def _seed(self, end: float, hottest: float, squeezed: bool) -> Iterator[None]:
+        if self._vehicles_first:  # then every other seed is, in short cycles too
+            squeezed = self._searched % 2 == 1
         fleet = self.annealer.recreate.fleet = self._choose_start(squeezed)
         begin(self.annealer, self.child, *self._weights())
         yield from self._cool(hottest, end, None)
@@ -166,7 +153,7 @@ class AnnealedSearch(Evolution):
             self._construct()
             return self.instance.vehicles
         plan = to_plan(best)
-        if best.routes > fewest_vehicles(self.instance) and (self._searched % 2 if self._vehicles_first else squeezed):
+        if squeezed and best.routes > fewest_vehicles(self.instance):
             plan = some_routes(plan, (route for route in range(best.routes) if route != self.rng.state % best.routes))
         from_plan(self.instance, plan, self.child)
         return self.child.routes
