@@ -1,10 +1,26 @@
-# A benchmark: the default against the paper, and against itself without migration.
+# A benchmark: what each part of the default contributes, by leaving it out. It takes 42 minutes.
 #   islands fetch homberger && islands bench --config configs/bench.yaml
-instances: ../instances/homberger/*_4_1.txt
-seeds: [1, 2, 3]
+instances:
+  - ../instances/homberger/C1_10_8.txt
+  - ../instances/homberger/C2_10_3.txt
+  - ../instances/homberger/R1_10_6.txt
+  - ../instances/homberger/R2_10_2.txt
+  - ../instances/homberger/RC1_10_9.txt
+  - ../instances/homberger/RC2_10_7.txt
+seeds: [1, 2]
 time_limit: 30
-run: [default, paper, apart]
+run: [default, apart, unbred, unsqueezed, unpartitioned, no_tails, one_cycle]
 configurations:
   apart:
     migration: {topology: none}
+  unbred:
+    search: {annealing: {seeding: 1}}
+  unsqueezed:
+    search: {annealing: {squeezing: 0}}
+  unpartitioned:
+    search: {annealing: {partition: false}}
+  no_tails:
+    search: {annealing: {tail_swaps: 0}}
+  one_cycle:
+    search: {annealing: {cycle_growth: 1000}}
 output: ../out/bench

@@ -75,10 +75,21 @@ def test_the_papers_figures_stand_beside_ours():
     assert "1.900 (0.479)" in text
 
 
-def test_the_ready_benchmark_loads():
-    assert layers.from_file(ROOT / "configs/bench.yaml", Bench)["configurations"]["apart"] == {
-        "migration": {"topology": "none"}
-    }
+def test_the_ready_benchmark_runs_each_of_its_configurations():
+    layer = layers.from_file(ROOT / "configs/bench.yaml", Bench) | {"instances": [str(SMALL)], "seeds": [1]}
+    tasks = tasks_of(Bench(**layer), 1)
+    assert [task.configuration for task in tasks] == ["default", *layer["configurations"]]
+    assert len({task.settings for task in tasks}) == len(tasks)
+
+
+@pytest.mark.parametrize("name", ["no-tails", "No Tails", "NO_TAILS"])
+def test_a_configuration_is_found_by_the_name_that_it_was_given(write, name):
+    config = write(f"run: [{name}, Paper]\nconfigurations: {{{name}: {{iterations: 1}}}}")
+    tasks = tasks_of(Bench(**layers.from_file(config, Bench), instances=[str(SMALL)]), 1)
+    assert [(task.configuration, json.loads(task.settings)) for task in tasks] == [
+        ("no_tails", {"iterations": 1}),
+        ("paper", {"preset": "paper"}),
+    ]
 
 
 @needs_data

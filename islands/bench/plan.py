@@ -17,6 +17,7 @@ from islands.checking import check
 from islands.config import layers
 from islands.config.presets import PRESETS
 from islands.config.schema import PATH, Seconds, Settings, Whole
+from islands.config.yaml_text import normal_key
 from islands.errors import InputError, nearest, printable, quoted
 from islands.formats.reading import read
 from islands.problem import Problem
@@ -88,7 +89,7 @@ def _files(patterns: list[str]) -> list[Path]:
 def _configurations(bench: Bench) -> dict[str, str | None]:
     available: dict[str, Any] = {name: {"preset": name} for name in PRESETS} | {RIVAL: None} | bench.configurations
     chosen: dict[str, str | None] = {}
-    for name in bench.run or list(bench.configurations) or ["default"]:
+    for name in map(normal_key, bench.run or list(bench.configurations) or ["default"]):  # as YAML's keys are read
         if name not in available:
             raise InputError(f"run: no configuration {quoted(name)}. Did you mean '{nearest(name, available)}'?")
         given = available[name]
