@@ -80,6 +80,7 @@ def test_the_ready_benchmark_runs_each_of_its_configurations():
     tasks = tasks_of(Bench(**layer), 1)
     assert [task.configuration for task in tasks] == ["default", *layer["configurations"]]
     assert len({task.settings for task in tasks}) == len(tasks)
+    assert layer["configurations"]["apart"] == {"migration": {"topology": "none"}}
 
 
 @pytest.mark.parametrize("name", ["no-tails", "No Tails", "NO_TAILS"])
