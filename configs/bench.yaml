@@ -1,4 +1,4 @@
-# A benchmark: what each part of the default contributes, by leaving it out. It takes 42 minutes.
+# A benchmark: what each part of the default contributes, by leaving it out. It takes 30 minutes.
 #   islands fetch homberger && islands bench --config configs/bench.yaml
 instances:
   - ../instances/homberger/C1_10_8.txt
@@ -9,16 +9,12 @@ instances:
   - ../instances/homberger/RC2_10_7.txt
 seeds: [1, 2]
 time_limit: 30
-run: [default, apart, unbred, unsqueezed, unpartitioned, no_tails, one_cycle]
+run: [default, apart, unbred, no_tails, one_cycle]
 configurations:
   apart:
     migration: {topology: none}
   unbred:
     search: {annealing: {seeding: 1}}
-  unsqueezed:
-    search: {annealing: {squeezing: 0}}
-  unpartitioned:
-    search: {annealing: {partition: false}}
   no_tails:
     search: {annealing: {tail_swaps: 0}}
   one_cycle:

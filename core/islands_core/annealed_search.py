@@ -23,7 +23,8 @@ from islands_core.schedule import Growth
 from islands_core.solution import Plan, Solution, from_plan, is_feasible, joined, some_routes, to_plan
 
 SHORTEST_DIVIDED_CYCLE = 60_000  # steps in all: a part takes a moment to come
-BORDERS = 0.15  # the share of a divided cycle that is left for annealing across its parts' borders
+# How far into a divided cycle each round ends, and its share of a seed's heat. Borders move between rounds.
+ROUNDS = (0.25, 1.0), (0.5, 0.67), (0.7, 0.4), (0.85, 0.23), (1.0, 0.13)
 PROMISING = 4.0  # temperature units by which an offspring may trail its parent, and get more annealing
 
 
@@ -40,8 +41,6 @@ class AnnealedSearch(Evolution):
         self._memetic = Memetic(
             annealer=self.annealer,
             exchange=new_exchange(instance),
-            partition=new_partition(instance),
-            partitions=rules.partition,
             niches=self._niches,
             child=self.child,
             steps=rules.offspring_steps,
@@ -49,7 +48,9 @@ class AnnealedSearch(Evolution):
             coldest=rules.final_temperature,
             rounds=rules.offspring_rounds,
             margin=PROMISING / self._smallness**2,
+            keeps_fleet=self._vehicles_first,
         )
+        self._partition = new_partition(instance)
         self._cooling = Cooling(self.annealer, rules, self._progress)
         self._searched = self._feasible_seeds = self._requests = self._resumed = 0
         self._niches.room = 1
@@ -77,26 +78,24 @@ class AnnealedSearch(Evolution):
         resumed, self._resumed = self._resumed, 0
         smallness = 1.0 if self._vehicles_first else self._smallness  # saving a vehicle takes heat
         seeding = seeding_of(rules, effort, smallness, self.population // 2)
-        seeds = len(seeding.squeezed) if seeding else 1
+        seeds = seeding.seeds if seeding else 1
         shrink(self._niches, min(max(2 * seeds + 1, resumed), self.population))  # with room for a neighbour's
         if seeding:
-            for seed, squeezed in enumerate(seeding.squeezed[: max(seeds - resumed // 2, 0)], 1):
-                yield from self._seed(start + (end - start) * seeding.share * seed / seeds, seeding.hottest, squeezed)
+            for seed in range(1, seeds - resumed // 2 + 1):
+                yield from self._seed(start + (end - start) * seeding.share * seed / seeds, seeding.hottest)
             yield from self._breed(end)
         elif self._may_divide(effort) and (self._searched or resumed):
-            yield from self._anneal_part(end - BORDERS * (end - start), rules.seed_temperature)
-            yield from self._anneal_part(end, rules.offspring_temperature)
+            for done, heat in ROUNDS:
+                yield from self._anneal_part(start + (end - start) * done, rules.seed_temperature * heat)
         else:
-            yield from self._seed(end, rules.seed_temperature, squeezed=False)
+            yield from self._seed(end, rules.seed_temperature)
 
     def _may_divide(self, effort: float) -> bool:
         willing = self.settings.annealing.division and self._budget.team > 1 and not self._vehicles_first
         return willing and is_feasible(self.record.best) and effort * self.instance.size >= SHORTEST_DIVIDED_CYCLE
 
-    def _seed(self, end: float, hottest: float, squeezed: bool) -> Iterator[None]:
-        if self._vehicles_first:  # then every other seed is, in short cycles too
-            squeezed = self._searched % 2 == 1
-        fleet = self.annealer.recreate.fleet = self._choose_start(squeezed)
+    def _seed(self, end: float, hottest: float) -> Iterator[None]:
+        fleet = self.annealer.recreate.fleet = self._choose_start()
         begin(self.annealer, self.child, *self._weights())
         yield from self._cool(hottest, end, None)
         if fleet >= self.record.best.routes:
@@ -141,32 +140,30 @@ class AnnealedSearch(Evolution):
         outcome(self.annealer, self.child)
         if others is not None:
             self._load(joined(to_plan(self.child), others))
-        absorb(self.record, self._memetic.partition, self.child)
+        absorb(self.record, self._partition, self.child)
 
-    def _choose_start(self, squeezed: bool) -> int:
+    def _choose_start(self) -> int:
         """Prepares `child` for a seed's run, and returns the fleet that the run may use.
 
-        Left alone, annealing settles on the same number of routes each time, and that is often one too many.
+        When vehicles come first, every other seed must do with one less than the best plan has.
         """
         best = self.record.best
-        if not ((squeezed or self._vehicles_first) and is_feasible(best)):
+        if not (self._vehicles_first and is_feasible(best)):
             self._construct()
             return self.instance.vehicles
         plan = to_plan(best)
-        if squeezed and best.routes > fewest_vehicles(self.instance):
+        if self._searched % 2 == 1 and best.routes > fewest_vehicles(self.instance):
             plan = some_routes(plan, (route for route in range(best.routes) if route != self.rng.state % best.routes))
         from_plan(self.instance, plan, self.child)
         return self.child.routes
 
     def _breed(self, end: float) -> Iterator[None]:
         start, size = self._progress(), self._niches.size
-        share, squeezing = self.settings.annealing.offspring_penalties, self.settings.annealing.squeezing
+        share = self.settings.annealing.offspring_penalties
         self._memetic.load_weight, self._memetic.warp_weight = (share * weight for weight in self._weights())
         while (progress := self._progress()) < end:
             done = (progress - start) / (end - start)
             shrink(self._niches, max(round(size * (1 - done)), 2))
-            # Or a squeezed line would take its vehicle back before it has had time to catch up.
-            self._memetic.keeps_fleet = self._vehicles_first or self.iterations % 10 < 10 * squeezing
             self.stagnant = 0 if breed_annealed(self._memetic) else self.stagnant + 1
             self._searched += 1
             yield

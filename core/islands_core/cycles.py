@@ -24,9 +24,9 @@ SMALL = 300
 
 
 class Seeding(NamedTuple):
+    seeds: int
     share: float  # of the cycle
     hottest: float
-    squeezed: list[bool]  # for each seed, whether it must do with a vehicle less than the best plan
 
 
 def smallness_of(size: int) -> float:
@@ -51,9 +51,5 @@ def seeding_of(rules: Annealing, effort: float, smallness: float, most: int) -> 
     seeds = min(round(rules.seeds * smallness * math.sqrt(max(effort, 0))), most)
     if effort * smallness < rules.breeding_steps or rules.seeding == 1 or seeds < 2:
         return None
-    squeezing = rules.squeezing / smallness**2
-    return Seeding(
-        share=rules.seeding / smallness,
-        hottest=max(rules.seed_temperature / smallness**3, rules.final_temperature),
-        squeezed=[int((seed + 1) * squeezing) > int(seed * squeezing) for seed in range(seeds)],
-    )
+    hottest = max(rules.seed_temperature / smallness**3, rules.final_temperature)
+    return Seeding(seeds, rules.seeding / smallness, hottest)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from islands_core.annealing.annealer import Annealer, anneal, begin, outcome
 from islands_core.annealing.draft import plain_cost
-from islands_core.crossover.partition import Partition, best_of_both
 from islands_core.crossover.srex import Exchange, choose_runs, exchange_runs
 from islands_core.instance import NEVER, neighbour
 from islands_core.native.jit import entry, kernel
@@ -23,8 +22,6 @@ MUTATED = 20  # customers that are annealed when the parents leave no seams
 class Memetic(Struct):
     annealer: Annealer
     exchange: Exchange
-    partition: Partition
-    partitions: bool
     niches: Niches
     child: Solution
     load_weight: float  # at the start of an offspring's annealing
@@ -93,5 +90,4 @@ def breed_annealed(search: Memetic) -> bool:
     _educate(search, one.cost - one.routes * (draft.instance.vehicle_cost - draft.vehicle_cost))
     outcome(annealer, search.child)
     search.feasible += annealer.history.best_cost < NEVER
-    combined = search.partitions and best_of_both(draft.instance, search.partition, one, search.child)
-    return admit(niches, search.partition.child if combined else search.child)
+    return admit(niches, search.child)

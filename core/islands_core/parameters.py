@@ -88,14 +88,12 @@ class Annealing(Struct):
     breeding_steps: Annotated[Count, about("A cycle breeds if it has this many steps for each customer.")] = 4_000
     seeds: Annotated[Positive, about("It then makes this many first solutions, times the root of those.")] = 0.08
     seeding: Annotated[Share, about("Share of a cycle that goes to first solutions. 1 is no breeding.")] = 0.35
-    squeezing: Annotated[Share, about("Share of them that must do with a vehicle less than the best plan.")] = 0.5
     seed_temperature: Annotated[Positive, about("At their start, in mean distances to near customers.")] = 3.0
     offspring_temperature: Annotated[Positive, about("At the start of an offspring's annealing.")] = 0.35
     final_temperature: Annotated[Positive, about("At the end of either.")] = 0.05
     offspring_steps: Annotated[Size, about("Steps for each customer on an offspring's seams.")] = 25
     offspring_rounds: Annotated[Step, about("Further rounds of those steps, while it looks promising.")] = 3
     offspring_penalties: Annotated[Positive, about("Its first penalties, as a share of the seeds' last.")] = 0.6
-    partition: Annotated[bool, about("It takes back its parent's routes wherever those are cheaper.")] = True
 
 
 class Search(Struct):

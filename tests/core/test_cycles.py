@@ -26,7 +26,7 @@ def test_a_run_that_is_over_has_one_empty_cycle():
 
 
 def test_seeds_grow_with_the_root_of_the_effort_up_to_a_limit():
-    counts = [len(seeding_of(Annealing(), effort, 1, 20).squeezed) for effort in (10_000, 40_000, 160_000)]
+    counts = [seeding_of(Annealing(), effort, 1, 20).seeds for effort in (10_000, 40_000, 160_000)]
     assert counts == [8, 16, 20]
 
 
@@ -37,22 +37,17 @@ def test_a_cycle_does_not_breed_without_time_or_room(rules, effort, most):
     assert seeding_of(rules, effort, 1, most) is None
 
 
-@pytest.mark.parametrize(("squeezing", "pattern"), [(0, "00000000"), (0.25, "00010001"), (0.5, "01010101")])
-def test_squeezed_seeds_are_spread_evenly(squeezing, pattern):
-    assert seeding_of(Annealing(squeezing=squeezing), 10_000, 1, 20).squeezed == [mark == "1" for mark in pattern]
-
-
 def test_small_problems_get_more_seeds_that_are_shorter_and_colder():
     small, large = (seeding_of(Annealing(), 10_000, smallness_of(size), 100) for size in (100, 1_000))
-    assert len(small.squeezed) > len(large.squeezed)
+    assert small.seeds > large.seeds
     assert small.share < large.share
     assert small.hottest < large.hottest
 
 
-@pytest.mark.parametrize("squeezing", [0, 0.5])
-def test_a_squeezed_seed_serves_everyone_with_a_vehicle_less_than_the_best_plan(squeezing):
-    instance = instance_of(islands.read(MEDIUM))
-    rules = Annealing(squeezing=squeezing, breeding_steps=1_000, seeds=0.2)
+@pytest.mark.parametrize("objective", ["distance", "vehicles"])
+def test_seeds_try_a_vehicle_less_than_the_best_plan_only_when_vehicles_come_first(objective):
+    instance = instance_of(islands.read(MEDIUM, objective=objective))
+    rules = Annealing(breeding_steps=1_000, seeds=0.2)
     search = AnnealedSearch(instance, Search(annealing=rules), 0, (1,), Budget(1_000, math.inf, time.monotonic))
     shortfalls = set()
     for _ in range(400):  # the seeds' share of the run
@@ -60,5 +55,5 @@ def test_a_squeezed_seed_serves_everyone_with_a_vehicle_less_than_the_best_plan(
         draft, fleet = search.annealer.draft, search.annealer.recreate.fleet
         assert sum(draft.trips[number].size > 0 for number in range(draft.opened)) <= fleet
         shortfalls.add(search.record.best.routes - fleet)
-    assert (1 in shortfalls) == (squeezing > 0)
+    assert (1 in shortfalls) == (objective == "vehicles")
     assert all(is_complete(instance, routes_of(member)) for member in search.members())
