@@ -1,3 +1,5 @@
+import signal
+
 import psutil
 import pytest
 
@@ -9,6 +11,12 @@ from tests.helpers import is_gone, segments, wait_for
 @pytest.fixture(scope="session", autouse=True)
 def _compiled():
     jit.load(machine_code(print)[0])
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _interruptible():
+    """A shell starts a background job with Ctrl-C ignored, and `solve` would rightly leave it so."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)
