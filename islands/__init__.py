@@ -11,23 +11,22 @@ from typing import TYPE_CHECKING
 from islands.version import __version__
 
 if TYPE_CHECKING:
-    from islands.checking import check
-    from islands.errors import InputError, Interrupted
-    from islands.formats.reading import read
-    from islands.problem import Problem
-    from islands.result import Result
-    from islands.solver import solve
+    from islands.api.check import check
+    from islands.api.problem import Problem, read
+    from islands.api.result import Interrupted, Result
+    from islands.api.solve import solve
+    from islands.errors import InputError
 
 __all__ = ["InputError", "Interrupted", "Problem", "Result", "__version__", "check", "read", "solve"]
 
 _HOMES = {
     "InputError": "errors",
-    "Interrupted": "errors",
-    "Problem": "problem",
-    "Result": "result",
-    "check": "checking",
-    "read": "formats.reading",
-    "solve": "solver",
+    "Interrupted": "api.result",
+    "Problem": "api.problem",
+    "Result": "api.result",
+    "check": "api.check",
+    "read": "api.problem",
+    "solve": "api.solve",
 }
 
 

@@ -4,10 +4,6 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from islands.result import Result
 
 
 class InputError(ValueError):
@@ -23,14 +19,6 @@ class StopError(InputError):
 
     def __str__(self) -> str:
         return f"{self.field}[{self.row}]: {self.cause}"
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C ended `solve`. `result` holds the best plan so far."""
-
-    def __init__(self, result: Result) -> None:
-        super().__init__("the search was interrupted: the best plan so far is this exception's .result")
-        self.result = result
 
 
 def printable(text: object) -> str:

@@ -3,7 +3,7 @@ import signal
 import psutil
 import pytest
 
-from islands.machine_code import machine_code
+from islands.system.machine_code import machine_code
 from islands_core.native import jit
 from tests.helpers import is_gone, segments, wait_for
 

@@ -13,6 +13,7 @@ import psutil
 import pytest
 
 import islands
+from islands.api.problem import model_of
 
 ROOT = Path(__file__).parent.parent
 INSTANCES = ROOT / "instances"
@@ -49,8 +50,8 @@ def random_problem(seed, customers, kind):
 def optimum(problem):
     """The least cost over every order of every subset, and every partition into those. Infinite if none."""
     rows = np.arange(problem.customers + 1)
-    distance = problem._travel.distance(rows[:, None], rows).tolist()
-    duration = problem._travel.duration(rows[:, None], rows).tolist()
+    distance = model_of(problem).travel.distance(rows[:, None], rows).tolist()
+    duration = model_of(problem).travel.duration(rows[:, None], rows).tolist()
     windows, service, cheapest = problem.time_windows.tolist(), problem.service_times.tolist(), {}
 
     def extend(route, length, clock, load):

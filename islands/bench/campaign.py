@@ -11,12 +11,12 @@ from queue import SimpleQueue
 
 import msgspec
 
-from islands.bench.plan import Task
 from islands.bench.public import gap
+from islands.bench.tasks import Task
 from islands.bench.trial import Outcome
 from islands.errors import printable
-from islands.files import replace_atomically
-from islands.quantities import show_amount, show_seconds
+from islands.model.quantities import show_amount, show_seconds
+from islands.system.files import replace_atomically
 
 # Some cores, here or on another machine. It returns None if the event cancels the run.
 Seat = Callable[[Task, threading.Event], Outcome | None]

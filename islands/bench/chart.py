@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, SymmetricalLogLocator
 
-from islands.arrays import Numbers
 from islands.bench.public import WORST_GAP, gap
 from islands.errors import shortened
+from islands.model.arrays import Numbers
 from islands.report.picture import saved
 from islands.report.scene import colour
 

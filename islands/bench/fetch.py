@@ -10,7 +10,7 @@ from pathlib import Path
 
 from islands.bench.public import Known
 from islands.errors import InputError, printable
-from islands.files import replace_atomically
+from islands.system.files import replace_atomically
 
 SOURCE = (
     "https://raw.githubusercontent.com/laser-ufpb/VRPTWController/87de6d63eca1c8d4b5862c7a850fdc5a40595fe1/Instances"

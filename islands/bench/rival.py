@@ -10,27 +10,27 @@ import numpy as np
 import pyvrp
 
 from islands.encoding.scales import choose_scales, round_down, round_up
-from islands.formats.reading import read
-from islands.problem import Problem
+from islands.formats.reading import read_model
+from islands.model.model import Model
 
 LONGEST = 2**40
 PRINT_INTERVAL = 0.2  # seconds, so that printing takes nothing from its search
 
 
-def to_pyvrp(problem: Problem) -> Any:
-    scales, travel, rows = choose_scales(problem), problem._travel, np.arange(problem.customers + 1)
+def to_pyvrp(model: Model) -> Any:
+    scales, travel, rows = choose_scales(model), model.travel, np.arange(model.customers + 1)
 
     def whole(values: Any) -> Any:
         return np.minimum(values, LONGEST).astype(np.int64)
 
     distances = whole(round_up(travel.distance(rows[:, None], rows), scales.cost))
     durations = distances if scales.one_matrix else whole(round_up(travel.duration(rows[:, None], rows), scales.time))
-    opens, service = (whole(round_up(v, scales.time)) for v in (problem.time_windows[:, 0], problem.service_times))
+    opens, service = (whole(round_up(v, scales.time)) for v in (model.time_windows[:, 0], model.service_times))
     closes, demands = (
-        whole(round_down(problem.time_windows[:, 1], scales.time)),
-        whole(round_up(problem.demands, scales.load)),
+        whole(round_down(model.time_windows[:, 1], scales.time)),
+        whole(round_up(model.demands, scales.load)),
     )
-    points = np.zeros((len(rows), 2)) if problem.coordinates is None else problem.coordinates
+    points = np.zeros((len(rows), 2)) if model.coordinates is None else model.coordinates
     clients = [
         pyvrp.Client(
             row, delivery=[demands[row]], service_duration=service[row], tw_early=opens[row], tw_late=closes[row]
@@ -38,8 +38,8 @@ def to_pyvrp(problem: Problem) -> Any:
         for row in rows[1:]
     ]
     fleet = pyvrp.VehicleType(
-        problem.vehicles or problem.customers,
-        capacity=[int(whole(round_down(np.array(problem.capacity), scales.load)))],
+        model.vehicles or model.customers,
+        capacity=[int(whole(round_down(np.array(model.capacity), scales.load)))],
         tw_early=opens[0] + service[0],
         tw_late=closes[0],
     )
@@ -67,4 +67,4 @@ if __name__ == "__main__":
     path, seconds, seed = sys.argv[1:]
     options = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=_Reporter()))
     limit = pyvrp.stop.MaxRuntime(float(seconds))
-    pyvrp.solve(to_pyvrp(read(path)), limit, int(seed) % 2**32, collect_stats=False, params=options)
+    pyvrp.solve(to_pyvrp(read_model(path)), limit, int(seed) % 2**32, collect_stats=False, params=options)

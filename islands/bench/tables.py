@@ -15,13 +15,13 @@ from typing import Any
 import msgspec
 import psutil
 
-from islands.bench.plan import Bench, Task
 from islands.bench.public import CLASSES, PAPER, WORST_GAP, gap, known_instances, primal_integral
+from islands.bench.tasks import Bench, Task
 from islands.bench.trial import Outcome
 from islands.errors import printable
-from islands.files import replace_atomically
-from islands.formats.plan_text import spreadsheet_text
-from islands.machine import processor, usable_cores
+from islands.report.plan_text import spreadsheet_text
+from islands.system.files import replace_atomically
+from islands.system.machine import processor, usable_cores
 from islands.version import __version__
 
 FORMAT = 1

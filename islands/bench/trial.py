@@ -12,14 +12,14 @@ from pathlib import Path
 import msgspec
 import psutil
 
-from islands.bench.plan import Task
-from islands.checking import check
-from islands.children import last_words, start_module
+from islands.bench.tasks import Task
 from islands.errors import InputError
 from islands.formats.plans import parse_plan
-from islands.formats.reading import read
+from islands.formats.reading import read_model
 from islands.formats.text import Text
-from islands.machine import processor
+from islands.plans.given import check_plan
+from islands.system.children import last_words, start_module
+from islands.system.machine import processor
 
 SAMPLING = 0.5  # seconds between looks at the process tree
 
@@ -77,17 +77,17 @@ def _listen(child: subprocess.Popen[bytes], began: float, blocks: list[tuple[flo
 
 def verify(task: Task, blocks: list[tuple[float, bytes]]) -> tuple[list[tuple[float, float]], str | None]:
     """The improvements among the plans that came in time, and what is wrong with the first that is wrong."""
-    problem, trace, failure = read(task.path), list[tuple[float, float]](), None
+    model, trace, failure = read_model(task.path), list[tuple[float, float]](), None
     for seconds, block in sorted(block for block in blocks if block[0] <= task.seconds):
         try:
-            result = check(problem, parse_plan(Text("output", block.decode(errors="replace")))[0])
+            plan = check_plan(model, parse_plan(Text("output", block.decode(errors="replace")))[0])
         except InputError as error:
             failure = failure or str(error)
             continue
-        if not result.feasible:
-            failure = failure or f"an invalid plan at {seconds:.1f} s: {result.violations[0]}"
-        elif not trace or result.cost < trace[-1][1]:
-            trace.append((round(seconds, 3), result.cost))
+        if not plan.feasible:
+            failure = failure or f"an invalid plan at {seconds:.1f} s: {plan.violations[0]}"
+        elif not trace or plan.cost < trace[-1][1]:
+            trace.append((round(seconds, 3), plan.cost))
     return trace, failure
 
 

@@ -33,7 +33,7 @@ def _setting(group: Any, key: str, value: str | None, meaning: str, **options: A
 
 def _layers(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("settings (later ones win: preset, file, --set, flags)")
-    group.add_argument("--preset", metavar="NAME", help="default, or paper for Kool et al. (2022) exactly")
+    group.add_argument("--preset", metavar="NAME", help="default, or paper for the search of Kool et al. (2022)")
     group.add_argument("--config", metavar="FILE", help="settings in YAML; 'islands config' prints them all")
     group.add_argument("--set", metavar="KEY=VALUE", action="append", default=[], help="one setting; repeatable")
 

@@ -11,16 +11,16 @@ import msgspec
 
 from islands.bench import fetch as downloads
 from islands.bench.campaign import Seat, finished, run_tasks
-from islands.bench.plan import Bench, tasks_of
 from islands.bench.public import known_instances
 from islands.bench.tables import row_of, write_results
+from islands.bench.tasks import Bench, tasks_of
 from islands.bench.trial import run_trial
 from islands.cli.inputs import flag_layers
 from islands.config.validation import merge
 from islands.errors import InputError, counted, printable
-from islands.machine import allowed_cores, usable_cores
-from islands.machine_code import machine_code
-from islands.report.progress import tell
+from islands.report.lines import tell
+from islands.system.machine import allowed_cores, usable_cores
+from islands.system.machine_code import machine_code
 
 
 def _groups(cores: list[int], width: int) -> list[list[int]]:

@@ -10,8 +10,8 @@ from islands.cli.arguments import SETTING
 from islands.config import layers
 from islands.config.schema import Settings
 from islands.errors import InputError
-from islands.formats.reading import read
-from islands.problem import Problem
+from islands.formats.reading import read_model
+from islands.model.model import Model
 
 
 def flag_layers(arguments: Namespace, schema: type = Settings) -> list[layers.Layer]:
@@ -33,7 +33,7 @@ def settings_of(arguments: Namespace) -> Settings:
     return layers.resolve(flag_layers(arguments), arguments.preset)
 
 
-def problem_of(settings: Settings) -> Problem:
+def model_of(settings: Settings) -> Model:
     if settings.instance is None:
         raise InputError("name the problem's file, as in 'islands solve stops.csv', or set 'instance' in --config")
-    return read(settings.instance, **msgspec.structs.asdict(settings.problem))
+    return read_model(settings.instance, **msgspec.structs.asdict(settings.problem))

@@ -13,7 +13,7 @@ import sys
 import time
 from typing import NoReturn
 
-from islands.signals import Stopped, StopRequest
+from islands.system.signals import Stopped, StopRequest
 
 BAD_INPUT = 2
 BROKEN_PIPE = 141  # as a shell reports SIGPIPE
@@ -44,9 +44,9 @@ def _run(protocol: bool) -> NoReturn:
 
 
 def _dispatch(protocol: bool, started: float, stop: StopRequest) -> int:
-    from islands.children import ONE_THREAD
     from islands.cli.arguments import dimacs_parser, main_parser
     from islands.errors import InputError
+    from islands.system.children import ONE_THREAD
 
     os.environ.update(ONE_THREAD)
     for stream in (sys.stdout, sys.stderr):

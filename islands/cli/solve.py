@@ -9,17 +9,18 @@ import stat
 import sys
 from argparse import Namespace
 
-from islands.cli.inputs import problem_of, settings_of
+from islands.cli.inputs import model_of, settings_of
 from islands.config.schema import Settings
 from islands.errors import printable
-from islands.formats.plan_text import sol_text
-from islands.formats.writing import check_destinations, write_outputs
-from islands.job import Job, Observer
+from islands.parallel.job import Job, Observer
 from islands.parallel.peers import Peers
+from islands.parallel.runner import run
+from islands.plans.plan import Plan
 from islands.report import summary
-from islands.report.progress import Notices, Warnings, progress_view, tell
-from islands.result import Result
-from islands.runner import run
+from islands.report.lines import Notices, Warnings, tell
+from islands.report.plan_text import sol_text
+from islands.report.progress import progress_view
+from islands.report.writing import check_destinations, write_outputs
 
 PROTOCOL_MARGIN = 0.12  # seconds: the controller's clock started before ours, and it kills on the dot
 
@@ -49,8 +50,8 @@ class _PipeWatch(Observer):
         self._view.close()
 
 
-def _print_plan(result: Result) -> None:
-    print(sol_text(result), end="", flush=True)
+def _print_plan(plan: Plan) -> None:
+    print(sol_text(plan), end="", flush=True)
 
 
 def _peers(arguments: Namespace, settings: Settings) -> Peers:
@@ -62,15 +63,15 @@ def _peers(arguments: Namespace, settings: Settings) -> Peers:
     return Leader(post)
 
 
-def _run(arguments: Namespace, settings: Settings, view: Observer, *, streaming: bool) -> Result:
-    peers, problem = _peers(arguments, settings), problem_of(settings)
-    check_destinations(settings, problem, [arguments.config])
-    for note in problem._notes:
+def _run(arguments: Namespace, settings: Settings, view: Observer, *, streaming: bool) -> Plan:
+    peers, model = _peers(arguments, settings), model_of(settings)
+    check_destinations(settings, model, [arguments.config])
+    for note in model.notes:
         view.warn(note)
     observer = _PipeWatch(view) if streaming or not settings.output else view
-    job = Job(problem, settings, observer, arguments.stop, arguments.started, _print_plan if streaming else None, peers)
+    job = Job(model, settings, observer, arguments.stop, arguments.started, _print_plan if streaming else None)
     try:
-        return run(job)
+        return run(job, peers)
     except BrokenPipeError:
         if job.best is not None:
             write_outputs(job.describe(job.best), settings.output)
@@ -85,28 +86,28 @@ def _tidied(path: str) -> str:
     return short if os.path.realpath(short) == os.path.realpath(path) else path
 
 
-def _finish(result: Result, settings: Settings, *, printed: bool, brief: bool) -> int:
-    written, failures = write_outputs(result, settings.output)
-    lines = [] if brief and result.feasible else summary.findings(result)
+def _finish(plan: Plan, settings: Settings, *, printed: bool, brief: bool) -> int:
+    written, failures = write_outputs(plan, settings.output)
+    lines = [] if brief and plan.feasible else summary.findings(plan)
     if not brief:
-        lines += [summary.effort(result), *(f"Wrote {printable(_tidied(path))}" for path in written)]
+        lines += [summary.effort(plan), *(f"Wrote {printable(_tidied(path))}" for path in written)]
     lines += [f"error: {failure}" for failure in failures]
-    if result.has_plan and not printed and (failures or not written):
-        _print_plan(result)
+    if plan.has_plan and not printed and (failures or not written):
+        _print_plan(plan)
         lines += ["The plan went to standard output."] if failures else []
     if lines:
         tell("\n".join(lines))
-    return 2 if failures else int(not result.feasible)
+    return 2 if failures else int(not plan.feasible)
 
 
 def solve(arguments: Namespace) -> int:
     settings = settings_of(arguments)
-    result = _run(arguments, settings, Warnings() if settings.quiet else progress_view(), streaming=False)
-    return _finish(result, settings, printed=False, brief=settings.quiet)
+    plan = _run(arguments, settings, Warnings() if settings.quiet else progress_view(), streaming=False)
+    return _finish(plan, settings, printed=False, brief=settings.quiet)
 
 
 def dimacs(arguments: Namespace) -> int:
     settings = settings_of(arguments)
     arguments.started -= PROTOCOL_MARGIN
-    result = _run(arguments, settings, Warnings() if settings.quiet else Notices(), streaming=True)
-    return _finish(result, settings, printed=True, brief=True)
+    plan = _run(arguments, settings, Warnings() if settings.quiet else Notices(), streaming=True)
+    return _finish(plan, settings, printed=True, brief=True)

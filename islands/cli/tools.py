@@ -6,23 +6,25 @@ import time
 from argparse import Namespace
 from pathlib import Path
 
-from islands import checking, generator, machine_code
-from islands.cli.inputs import problem_of, settings_of
+from islands.bench import generator
+from islands.cli.inputs import model_of, settings_of
 from islands.config.describe import commented_yaml
 from islands.errors import InputError, printable
-from islands.files import replace_atomically, require_writable
 from islands.formats.solomon import write_solomon
-from islands.problem import MAX_STOPS
+from islands.model.model import MAX_STOPS
+from islands.plans.given import check_plan
 from islands.report import summary
-from islands.report.progress import Warnings, tell
+from islands.report.lines import Warnings, tell
+from islands.system import machine_code
+from islands.system.files import replace_atomically, require_writable
 
 
 def check(arguments: Namespace) -> int:
-    result = checking.check(problem_of(settings_of(arguments)), arguments.solution)
-    for note in result.warnings:
+    plan = check_plan(model_of(settings_of(arguments)), arguments.solution)
+    for note in plan.warnings:
         Warnings().warn(note)
-    print("\n".join(summary.findings(result, most=None)))
-    return int(not result.feasible)
+    print("\n".join(summary.findings(plan, most=None)))
+    return int(not plan.feasible)
 
 
 def config(arguments: Namespace) -> int:

@@ -10,12 +10,12 @@ from islands.cluster.messages import Briefing, Elites, Halted, Leave, Ready, Sol
 from islands.cluster.post import PAUSE, Post
 from islands.cluster.trade import Trade
 from islands.errors import InputError
-from islands.job import Job, Observer
 from islands.parallel.incumbent import Incumbent
+from islands.parallel.job import Job, Observer
 from islands.parallel.peers import Peers
-from islands.runner import OutOfTime, search
-from islands.signals import Stopped, StopRequest
-from islands_core.solution import Plan
+from islands.parallel.runner import OutOfTime, search
+from islands.system.signals import Stopped, StopRequest
+from islands_core.routing.solution import Packed
 
 REPORT_SECONDS = 0.5  # a better plan goes at once
 
@@ -33,21 +33,21 @@ class Follower(Peers):
         started = time.monotonic() - order.seconds
         self._post, self.rank = post, post.rank
         self._briefing: Briefing = post.broadcast()
-        problem, settings = self._briefing.encoding.problem, self._briefing.settings
-        self._job = Job(problem, settings, _Relay(post), stop, started, peers=self)
+        model, settings = self._briefing.encoding.model, self._briefing.settings
+        self._job = Job(model, settings, _Relay(post), stop, started)
         self._job.islands, self._job.checkpoint = self._briefing.islands, self._briefing.checkpoint
         self._trade = Trade(post, settings.migration)
         self._go: Ready | None = None
         self._stopped = self.is_dismissed = False
-        self._sent: Plan | None = None
-        self._best: Plan | None = None
+        self._sent: Packed | None = None
+        self._best: Packed | None = None
         self._due = 0.0
 
     def run(self) -> None:
         job = self._job
         try:
             with contextlib.suppress(Stopped, OutOfTime):
-                search(job, self._briefing.encoding, self._briefing.starts, None)
+                search(job, self, self._briefing.encoding, self._briefing.starts, None)
         except (InputError, MemoryError) as error:
             self._post.send(0, Halted(error=str(error) or "there is not enough memory"))
         if job.stop.signal:
@@ -68,11 +68,11 @@ class Follower(Peers):
                 raise Stopped
         return self._go.compiled
 
-    def offer(self, elites: list[Plan]) -> None:
+    def offer(self, elites: list[Packed]) -> None:
         self._trade.offer(elites)
 
-    def exchange(self, job: Job, incumbent: Incumbent) -> list[Plan]:
-        self._best = incumbent.plan
+    def exchange(self, job: Job, incumbent: Incumbent) -> list[Packed]:
+        self._best = incumbent.solution
         is_due = self._best is not self._sent or time.monotonic() >= self._due
         if is_due and not self._post.is_behind(0, Standing):
             self._report(last=False)
@@ -85,12 +85,12 @@ class Follower(Peers):
         self._post.send(0, Standing(None if self._best is self._sent else self._best, islands, last))
         self._sent, self._due = self._best, time.monotonic() + REPORT_SECONDS
 
-    def _read_mail(self) -> list[Plan]:
+    def _read_mail(self) -> list[Packed]:
         migrants = []
         for _, message in self._post.receive():
             match message:
-                case Elites(plans):
-                    migrants += plans
+                case Elites(solutions):
+                    migrants += solutions
                 case Ready():
                     self._go = message
                 case Stop() | Leave():
@@ -101,4 +101,4 @@ class Follower(Peers):
         return "ordered" if self._stopped else None
 
     def part(self, job: Job, incumbent: Incumbent) -> None:
-        self._best = incumbent.plan
+        self._best = incumbent.solution

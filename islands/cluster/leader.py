@@ -6,16 +6,16 @@ import time
 
 import msgspec
 
-from islands.audit import Routes
 from islands.cluster.messages import Briefing, Elites, Halted, Ready, Solve, Standing, Stop, Warned
 from islands.cluster.post import PAUSE, Post
 from islands.cluster.trade import Trade
 from islands.encoding.encoded import Encoding
 from islands.errors import InputError, some
-from islands.job import Job
 from islands.parallel.incumbent import Incumbent
+from islands.parallel.job import Job
 from islands.parallel.peers import Peers
-from islands_core.solution import Plan
+from islands.plans.audit import Routes
+from islands_core.routing.solution import Packed
 
 LAST_STANDINGS = 0.6  # seconds that ranks get for these
 
@@ -47,18 +47,18 @@ class Leader(Peers):
         self._post.tell_others(Ready(compiled))
         return compiled
 
-    def offer(self, elites: list[Plan]) -> None:
+    def offer(self, elites: list[Packed]) -> None:
         self._trade.offer(elites)
 
-    def exchange(self, job: Job, incumbent: Incumbent) -> list[Plan]:
+    def exchange(self, job: Job, incumbent: Incumbent) -> list[Packed]:
         return self._read_mail(job, incumbent)
 
-    def _read_mail(self, job: Job, incumbent: Incumbent | None) -> list[Plan]:
+    def _read_mail(self, job: Job, incumbent: Incumbent | None) -> list[Packed]:
         migrants = []
         for rank, message in self._post.receive():
             match message:
-                case Elites(plans):
-                    migrants += plans
+                case Elites(solutions):
+                    migrants += solutions
                 case Standing(best, islands, last):
                     for island in islands:
                         job.stats.islands[island.island] = island

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from islands.cluster.messages import Leave
 from islands.errors import InputError
-from islands.signals import StopRequest
+from islands.system.signals import StopRequest
 
 if TYPE_CHECKING:
     from islands.cluster.post import Post

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from islands.audit import Routes
-    from islands.bench.plan import Task
+    from islands.bench.tasks import Task
     from islands.bench.trial import Outcome
-    from islands.checkpoint import Checkpoint
     from islands.config.schema import Settings
     from islands.encoding.encoded import Encoding
-    from islands.result import IslandStats
-    from islands_core.solution import Plan
+    from islands.parallel.checkpoint import Checkpoint
+    from islands.plans.audit import Routes
+    from islands.plans.stats import IslandStats
+    from islands_core.routing.solution import Packed
 
 
 @dataclass
@@ -41,12 +41,12 @@ class Ready:
 
 @dataclass
 class Elites:
-    plans: list[Plan]
+    solutions: list[Packed]
 
 
 @dataclass
 class Standing:
-    best: Plan | None  # if it has changed
+    best: Packed | None  # if it has changed
     islands: list[IslandStats]
     last: bool = False
 

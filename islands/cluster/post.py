@@ -11,7 +11,7 @@ from mpi4py import MPI
 from mpi4py.util import pkl5
 
 from islands.cluster.cores import share_out
-from islands.machine import allowed_cores, usable_cores
+from islands.system.machine import allowed_cores, usable_cores
 
 PAUSE = 0.01  # seconds between looks: MPI's own waiting spins on a core that an island needs
 

@@ -8,7 +8,7 @@ from islands.cluster.follower import Follower
 from islands.cluster.messages import Halted, Leave, Solve, Trial
 from islands.cluster.post import PAUSE, Post
 from islands.cluster.trials import Worker
-from islands.signals import StopRequest
+from islands.system.signals import StopRequest
 
 
 def serve(post: Post, stop: StopRequest) -> None:

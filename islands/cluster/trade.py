@@ -8,7 +8,7 @@ from islands.cluster.messages import Elites
 from islands.cluster.post import Post
 from islands.config.schema import Migration
 from islands.parallel.migration import MigrationPolicy
-from islands_core.solution import Plan
+from islands_core.routing.solution import Packed
 
 
 class Trade:
@@ -17,12 +17,12 @@ class Trade:
         self._policy = MigrationPolicy(rules.topology, post.size, rules.elites)
         self._due = 0.0
 
-    def offer(self, elites: list[Plan]) -> None:
+    def offer(self, elites: list[Packed]) -> None:
         self._policy.offer(self._post.rank, elites)
         if not elites or time.monotonic() < self._due:
             return
         self._due = time.monotonic() + self._interval / 2  # or one that is just early would wait a whole turn
         for rank in range(self._post.size):
-            plans = self._policy.take(rank)
-            if plans and not self._post.is_behind(rank, Elites):  # a slow rank misses these, and queues none
-                self._post.send(rank, Elites(plans))
+            solutions = self._policy.take(rank)
+            if solutions and not self._post.is_behind(rank, Elites):  # a slow rank misses these, and queues none
+                self._post.send(rank, Elites(solutions))

@@ -9,12 +9,12 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from pathlib import Path
 from queue import SimpleQueue
 
-from islands.bench.plan import Task
+from islands.bench.tasks import Task
 from islands.bench.trial import Outcome, run_trial
 from islands.cluster.messages import Halted, Trial, Tried
 from islands.cluster.post import Post
-from islands.machine_code import machine_code
-from islands.signals import Stopped, StopRequest
+from islands.system.machine_code import machine_code
+from islands.system.signals import Stopped, StopRequest
 
 
 class Dispatcher:

@@ -16,7 +16,7 @@ from islands.config.validation import BadSetting, merge, validate
 from islands.config.yaml_text import parse_yaml
 from islands.errors import InputError, printable, quoted
 from islands.formats.text import FilePath, Text, read_text
-from islands_core.schedule import construction_mix
+from islands_core.evolution.schedule import construction_mix
 
 Layer = dict[str, Any]
 

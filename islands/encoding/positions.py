@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from islands.arrays import Numbers
-from islands.problem import Problem
-from islands.travel import Rows
+from islands.model.arrays import Numbers
+from islands.model.model import Model
+from islands.model.travel import Rows
 
 CURVE_BITS = 12
 
 
-def positions(problem: Problem) -> Numbers:
+def positions(model: Model) -> Numbers:
     """Two coordinates for each stop, with the depot at the origin."""
-    plane = problem._travel.plane()
+    plane = model.travel.plane()
     if plane is None:
-        assert problem._travel.distances is not None
-        plane = _classical_scaling(problem._travel.distances)
+        assert model.travel.distances is not None
+        plane = _classical_scaling(model.travel.distances)
     centred: Numbers = plane - plane[0]
     return centred
 

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from islands.arrays import Numbers
-from islands.problem import Problem
-from islands.quantities import first_departure
+from islands.model.arrays import Numbers
+from islands.model.model import Model
+from islands.model.quantities import first_departure
 
 MATRIX_LIMIT = 2.0**30  # half of what 32 bits hold; the top value marks a missing road
 SUM_LIMIT = 2.0**44  # leaves room to add up a value for each stop in 64 bits
@@ -68,9 +68,9 @@ def _largest(matrix: Numbers) -> float:
     return float(matrix.max(where=np.isfinite(matrix), initial=0))
 
 
-def _lengths(problem: Problem, matrix: Numbers | None, pace: float, *more: Numbers) -> Iterator[Numbers] | None:
+def _lengths(model: Model, matrix: Numbers | None, pace: float, *more: Numbers) -> Iterator[Numbers] | None:
     """Blocks of values whose being whole makes every length whole."""
-    rounding = problem._travel.rounding
+    rounding = model.travel.rounding
     if rounding.name != "exact":
         return iter([np.array([pace / rounding.steps]), *more])
     if matrix is None:
@@ -79,23 +79,23 @@ def _lengths(problem: Problem, matrix: Numbers | None, pace: float, *more: Numbe
     return (block for blocks in (more, rows) for block in blocks)
 
 
-def _longest_distance(problem: Problem) -> float:
-    travel = problem._travel
-    step = 0.0 if problem.rounding == "exact" else 1.0
+def _longest_distance(model: Model) -> float:
+    travel = model.travel
+    step = 0.0 if model.rounding == "exact" else 1.0
     if travel.distances is not None:
         return _largest(travel.distances) + step
-    rows = np.arange(problem.customers + 1)
+    rows = np.arange(model.customers + 1)
     return 2 * float(travel.distance(rows[:1], rows).max()) + 2 * step
 
 
-def choose_scales(problem: Problem) -> Scales:
-    travel, longest = problem._travel, _longest_distance(problem)
+def choose_scales(model: Model) -> Scales:
+    travel, longest = model.travel, _longest_distance(model)
     slowest = longest * travel.pace if travel.durations is None else _largest(travel.durations) + 1
     missing = any(
         matrix is not None and bool(np.isinf(matrix).any()) for matrix in (travel.distances, travel.durations)
     )
-    span = float(problem.service_times.sum()) + (problem.customers + 1) * slowest
-    start, windows = first_departure(problem), problem.time_windows
+    span = float(model.service_times.sum()) + (model.customers + 1) * slowest
+    start, windows = first_departure(model), model.time_windows
     horizon = max(start, float(windows[:, 0].max())) + span + 1
     events = windows[(windows > start) & (windows < horizon)]
     # Time before the first window matters only as far back as one route can last.
@@ -103,17 +103,17 @@ def choose_scales(problem: Problem) -> Scales:
     horizon = min(horizon, float(windows[0, 1]))
 
     most = min(_room(MATRIX_LIMIT, slowest), _room(MATRIX_LIMIT if missing else SUM_LIMIT, horizon - origin))
-    times = np.r_[events, origin], problem.service_times
+    times = np.r_[events, origin], model.service_times
     if travel.durations is None:
-        time = _scale(_lengths(problem, travel.distances, travel.pace, *times), most)
+        time = _scale(_lengths(model, travel.distances, travel.pace, *times), most)
     else:
-        time = _scale(_lengths(problem, travel.durations, 1.0, *times), most)
+        time = _scale(_lengths(model, travel.durations, 1.0, *times), most)
 
-    most = min(_room(MATRIX_LIMIT, longest), _room(SUM_LIMIT, problem.vehicle_cost))
-    cost = _scale(_lengths(problem, travel.distances, 1.0, np.array([problem.vehicle_cost])), most)
+    most = min(_room(MATRIX_LIMIT, longest), _room(SUM_LIMIT, model.vehicle_cost))
+    cost = _scale(_lengths(model, travel.distances, 1.0, np.array([model.vehicle_cost])), most)
     shared = time * travel.pace
     one_matrix = travel.durations is None and shared <= most and (shared % cost == 0 or shared * longest > 1e6)
 
-    total = float(problem.demands.sum())
-    load = _scale([problem.demands, np.array([min(problem.capacity, total)])], _room(2.0**53, total))
+    total = float(model.demands.sum())
+    load = _scale([model.demands, np.array([min(model.capacity, total)])], _room(2.0**53, total))
     return Scales(shared if one_matrix else cost, time, load, one_matrix, origin, horizon, longest, slowest, missing)

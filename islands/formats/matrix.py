@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from islands.arrays import Numbers, to_matrix
 from islands.errors import InputError, StopError, quoted
 from islands.formats.delimited import DELIMITERS, Row, cells_of, rows_of
 from islands.formats.json_text import parse_json
 from islands.formats.numbers import decimal_marks, parse_number
 from islands.formats.text import Text
-from islands.problem import Id
+from islands.model.arrays import Numbers, to_matrix
+from islands.model.model import Id
 
 NO_ROAD = {"null", "none", "-", "∞"}
 OSRM_UNITS = {"durations": 60, "distances": 1000}  # in a minute, and in a kilometre

@@ -6,11 +6,11 @@ import re
 
 import numpy as np
 
-from islands.arrays import Numbers
 from islands.errors import figure
-from islands.formats.draft import Draft, numbers_on_line, words_of
+from islands.formats.findings import Findings, numbers_on_line, words_of
 from islands.formats.text import Text
-from islands.problem import Problem, require_size
+from islands.model.arrays import Numbers
+from islands.model.model import Model, require_size
 
 COLUMNS = "number, x, y, demand, ready time, due date, service time"
 _FLEET = re.compile(r"^[^\w\n]*(vehicle[^\w\n]+)?number[^\w\n]+capacity[^\w\n]*$", re.I | re.M)
@@ -20,7 +20,7 @@ def is_solomon(text: Text) -> bool:
     return _FLEET.search(text.content, 0, 5000) is not None
 
 
-def read_solomon(text: Text) -> Draft:
+def read_solomon(text: Text) -> Findings:
     lines = [(number, line) for number, line in text.lines() if line.strip(",;\t ")]
     heading = next(index for index, (_, line) in enumerate(lines) if _FLEET.search(line))
     body = lines[heading + 1 :]
@@ -56,15 +56,13 @@ def read_solomon(text: Text) -> Draft:
     }
     stop_lines = dict.fromkeys(fields, numbers)
     fields |= {"vehicles": fleet[0], "capacity": fleet[1], "rounding": "dimacs"}
-    return Draft(fields, dict(stop_lines), ids.index(0) if 0 in ids else 0)
+    return Findings(fields, dict(stop_lines), ids.index(0) if 0 in ids else 0)
 
 
-def write_solomon(problem: Problem) -> str:
-    assert problem.coordinates is not None
-    table = np.column_stack([problem.coordinates, problem.demands, problem.time_windows, problem.service_times])
+def write_solomon(model: Model) -> str:
+    assert model.coordinates is not None
+    table = np.column_stack([model.coordinates, model.demands, model.time_windows, model.service_times])
     rows = [f"{row:5}" + "".join(f"{figure(value):>11}" for value in values) for row, values in enumerate(table)]
-    fleet = f"{problem.vehicles:5}{figure(problem.capacity):>13}"
+    fleet = f"{model.vehicles:5}{figure(model.capacity):>13}"
     heading = "CUST NO.  XCOORD.    YCOORD.     DEMAND  READY TIME  DUE DATE  SERVICE TIME"
-    return "\n".join(
-        [problem.name, "", "VEHICLE", "NUMBER     CAPACITY", fleet, "", "CUSTOMER", heading, "", *rows, ""]
-    )
+    return "\n".join([model.name, "", "VEHICLE", "NUMBER     CAPACITY", fleet, "", "CUSTOMER", heading, "", *rows, ""])

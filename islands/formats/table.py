@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from islands.arrays import Numbers
 from islands.errors import quoted, some
 from islands.formats.columns import Header, find_header
 from islands.formats.delimited import Row, rows_of
-from islands.formats.draft import Draft
+from islands.formats.findings import Findings
 from islands.formats.numbers import decimal_marks, parse_clock, parse_length_of_time, parse_number, split_date
 from islands.formats.text import Text
-from islands.problem import MAX_STOPS, require_size
+from islands.model.arrays import Numbers
+from islands.model.model import MAX_STOPS, require_size
 
 BLANKS = {"", "-", "n/a", "na", "null", "none"}
 TOTALS = {"total", "totals", "grand total", "sum"}
@@ -108,7 +108,7 @@ def _stops(text: Text, header: Header) -> list[Row]:
     return rows
 
 
-def read_table(text: Text) -> Draft:
+def read_table(text: Text) -> Findings:
     header = find_header(text)
     table = _Table(text, header, _stops(text, header))
     ids: list[Any] = table.columns.get("id", list(range(len(table.lines))))
@@ -136,4 +136,4 @@ def read_table(text: Text) -> Draft:
     if fields["geographic"] and windows[:, 0].max() > UNIX_TIME and not header.minutes:
         text.notes.append(f"{text.name}: times are read as minutes. For seconds, head the column 'opens (s)'")
     fields = {name: value for name, value in fields.items() if value is not None}
-    return Draft(fields, dict.fromkeys(fields, table.lines), depots[0] if depots else 0)
+    return Findings(fields, dict.fromkeys(fields, table.lines), depots[0] if depots else 0)

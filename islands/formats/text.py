@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from islands.errors import InputError, printable, quoted
-from islands.machine import free_memory
+from islands.system.machine import free_memory
 
 MEMORY_PER_BYTE = 12  # that reading a file of numbers takes, at its peak
 MARKS = (

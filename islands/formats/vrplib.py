@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from islands.arrays import Numbers
 from islands.errors import figure, quoted, some
-from islands.formats.draft import Draft, numbers_on_line, words_of
+from islands.formats.findings import Findings, numbers_on_line, words_of
 from islands.formats.text import Text
-from islands.problem import require_size
-from islands.travel import Rounding
+from islands.model.arrays import Numbers
+from islands.model.model import require_size
+from islands.model.travel import Rounding
 
 TYPES = {"CVRP", "ACVRP", "VRP", "VRPTW", "CVRPTW", "AVRPTW", "ACVRPTW"}
 ROUNDINGS = {"EUC_2D": "nearest", "EXACT_2D": "exact", "FLOOR_2D": "floor", "CEIL_2D": "ceil", "EXPLICIT": "exact"}
@@ -60,33 +60,35 @@ def is_vrplib(text: Text) -> bool:
     return _SIGN.search(text.content, 0, 20_000) is not None
 
 
-def read_vrplib(text: Text) -> Draft:
+def read_vrplib(text: Text) -> Findings:
     entries = _entries(text)
     _refuse_unsupported(text, entries)
     size = _whole(text, entries, "DIMENSION") if "DIMENSION" in entries else _rows_of(text, entries, "DEMAND_SECTION")
     kind = _value(entries, "EDGE_WEIGHT_TYPE", "EXPLICIT" if "EDGE_WEIGHT_SECTION" in entries else "EUC_2D")
     needed = ["EDGE_WEIGHT_SECTION" if kind == "EXPLICIT" else "NODE_COORD_SECTION", "DEMAND_SECTION"]
-    draft = Draft({"rounding": _rounding(text, entries, kind)})
+    findings = Findings({"rounding": _rounding(text, entries, kind)})
     if "SERVICE_TIME" in entries:
-        draft.fields["service_times"] = _number(text, entries, "SERVICE_TIME")
+        findings.fields["service_times"] = _number(text, entries, "SERVICE_TIME")
     first = _first_node(entries)
     for name, (argument, columns) in NODE_SECTIONS.items():
         if name in entries:
-            draft.fields[argument], draft.lines[argument] = _nodes(text, name, entries[name], size, columns, first)
+            findings.fields[argument], findings.lines[argument] = _nodes(
+                text, name, entries[name], size, columns, first
+            )
     if "EDGE_WEIGHT_SECTION" in entries:
         if kind != "EXPLICIT":
             raise text.error(entries["EDGE_WEIGHT_SECTION"].line, f"a matrix contradicts EDGE_WEIGHT_TYPE {kind}")
-        draft.fields["distances"], draft.lines["distances"] = _matrix(text, entries, size)
+        findings.fields["distances"], findings.lines["distances"] = _matrix(text, entries, size)
     for name in needed + ["TIME_WINDOW_SECTION"] * _value(entries, "TYPE", "").endswith("TW"):
         _rows_of(text, entries, name)
-    draft.fields["ids"] = list(range(first, first + size))
+    findings.fields["ids"] = list(range(first, first + size))
     if "CAPACITY" in entries:
-        draft.fields["capacity"] = _number(text, entries, "CAPACITY")
+        findings.fields["capacity"] = _number(text, entries, "CAPACITY")
     if "VEHICLES" in entries:
-        draft.fields["vehicles"] = _whole(text, entries, "VEHICLES")
+        findings.fields["vehicles"] = _whole(text, entries, "VEHICLES")
     if "DEPOT_SECTION" in entries:
-        draft.depot = _depot(text, entries["DEPOT_SECTION"], size, first)
-    return draft
+        findings.depot = _depot(text, entries["DEPOT_SECTION"], size, first)
+    return findings
 
 
 def _entries(text: Text) -> dict[str, Entry]:

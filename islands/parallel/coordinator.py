@@ -6,25 +6,29 @@ import dataclasses
 import time
 
 from islands.encoding.encoded import Encoding
-from islands.job import Job
 from islands.parallel.crew import Crew
 from islands.parallel.division import Division
 from islands.parallel.incumbent import Incumbent
+from islands.parallel.job import Job
 from islands.parallel.messages import Proceed, Report, SendSnapshot, Snapshot, Start, Stop
+from islands.parallel.peers import Peers
 from islands.parallel.policy import Policy
 from islands.parallel.saver import Saver, saved_islands, snapshot_for
 from islands.parallel.tally import Tally
-from islands.result import IslandStats
-from islands_core.solution import Plan
+from islands.plans.stats import IslandStats
+from islands_core.routing.solution import Packed
 
 POLL = 0.05  # seconds between looks at the clock and at signals
 LAST_REPORTS = 0.2  # seconds that islands get for these
 
 
 class Coordinator:
-    def __init__(self, job: Job, encoding: Encoding, crew: Crew, incumbent: Incumbent, start: Start) -> None:
+    def __init__(
+        self, job: Job, peers: Peers, encoding: Encoding, crew: Crew, incumbent: Incumbent, start: Start
+    ) -> None:
         """`start` is what all islands have in common."""
         self.job, self.encoding, self.crew, self.incumbent = job, encoding, crew, incumbent
+        self.peers = peers
         self._start, self._islands = start, range(crew.count)
         self._policy = Policy(job.settings, crew.count)
         self._division = Division(incumbent.instance, start.team) if start.team > 1 else None
@@ -46,7 +50,7 @@ class Coordinator:
         try:
             while not self._reason:
                 self._listen(min(POLL, self._start.deadline - time.monotonic()))
-                self._policy.migration.offer(None, self.job.peers.exchange(self.job, self.incumbent))
+                self._policy.migration.offer(None, self.peers.exchange(self.job, self.incumbent))
                 self._publish()
                 self._ask_for_snapshots()
                 self.job.observer.tick(self.job)
@@ -58,7 +62,9 @@ class Coordinator:
 
     def _start_of(self, island: int) -> Start:
         stats, start = self._tallies[island].stats, self._start
-        plans = start.plans + ([self.incumbent.plan] if stats.replacements and self.incumbent.plan else [])
+        solutions = start.solutions + (
+            [self.incumbent.solution] if stats.replacements and self.incumbent.solution else []
+        )
         saved = self._saver.islands if self._saver else saved_islands(self.job.checkpoint)
         return dataclasses.replace(
             start,
@@ -67,7 +73,7 @@ class Coordinator:
             seed=(*start.seed, stats.replacements),
             iterations=start.iterations and max(start.iterations - stats.iterations, 1),
             snapshot=snapshot_for(stats.island, saved, self.encoding),
-            plans=plans,
+            solutions=solutions,
         )
 
     def _reason_to_stop(self) -> str | None:
@@ -78,8 +84,8 @@ class Coordinator:
             return "failure"
         if time.monotonic() >= self._start.deadline:
             return "time_limit"
-        finished = len(self._finished) == self.crew.count and not self.job.peers.are_searching()
-        return self.job.peers.reason_to_stop(self.job) or ("iterations" if finished else None)
+        finished = len(self._finished) == self.crew.count and not self.peers.are_searching()
+        return self.peers.reason_to_stop(self.job) or ("iterations" if finished else None)
 
     def _listen(self, timeout: float) -> None:
         for island, news in self.crew.receive(timeout):
@@ -108,7 +114,7 @@ class Coordinator:
             self._saver.keep(island, Snapshot(report.growth, report.members))
             self._unsnapped.discard(island)
             if not self._unsnapped and not self._reason:
-                self._saver.save(self.incumbent.result())
+                self._saver.save(self.incumbent.plan())
         if report.elites is not None and self._start.iterations is not None:
             self._paused[island] = report
             self.crew.resting.add(island)
@@ -126,9 +132,9 @@ class Coordinator:
             for island, assignment in self._division.assignments().items():
                 self.crew.send(island, assignment)
 
-    def _offer(self, island: int, elites: list[Plan]) -> None:
+    def _offer(self, island: int, elites: list[Packed]) -> None:
         self._policy.migration.offer(island, elites)
-        self.job.peers.offer(elites)
+        self.peers.offer(elites)
 
     def _migrate_in_step(self) -> None:
         """All wait here and are served in a fixed order, so that scheduling cannot change the outcome."""
@@ -163,12 +169,12 @@ class Coordinator:
         if not self.incumbent.is_news:
             return
         self.incumbent.is_news = False
-        job, result = self.job, self.incumbent.result()
-        if result is None or not result.feasible:
+        job, plan = self.job, self.incumbent.plan()
+        if plan is None or not plan.feasible:
             return
-        if job.best is None or result._rank() < job.best._rank():
-            job.improve(result)
-        if job.settings.target is not None and result.cost <= job.settings.target * (1 + 1e-12):
+        if job.best is None or plan.rank() < job.best.rank():
+            job.improve(plan)
+        if job.settings.target is not None and plan.cost <= job.settings.target * (1 + 1e-12):
             self._reason = self._reason or "target"
         elif self._start.iterations is None and self.incumbent.is_unbeatable():
             self._reason = self._reason or "optimal"
@@ -177,7 +183,7 @@ class Coordinator:
         now = time.monotonic()
         if self._saver and now >= self._next_save:
             if self._unsnapped:  # an island is slow: do not keep the rest waiting
-                self._saver.save(self.incumbent.result())
+                self._saver.save(self.incumbent.plan())
             self._next_save = now + self.job.settings.checkpoint_interval
             for island in set(self._islands) - self._unsnapped:
                 self._unsnapped.add(island)
@@ -185,7 +191,7 @@ class Coordinator:
 
     def _wind_down(self) -> None:
         self._reason = self._reason or "failure"
-        self.job.peers.stop()
+        self.peers.stop()
         self._unsnapped = set(self._islands) if self._saver else set()
         for island in self._islands:
             if self._saver:
@@ -195,6 +201,6 @@ class Coordinator:
         while (len(self._finished) < self.crew.count or self._unsnapped) and time.monotonic() < patience:
             self._listen(min(POLL, patience - time.monotonic()))
         self._merge()
-        self.job.peers.part(self.job, self.incumbent)
+        self.peers.part(self.job, self.incumbent)
         if self._saver:
-            self._saver.save(self.incumbent.result())
+            self._saver.save(self.incumbent.plan())

@@ -8,25 +8,25 @@ import numpy as np
 
 from islands.parallel.messages import Assignment, Report
 from islands_core.crossover.partition import absorb, new_partition
-from islands_core.evolution import Part
-from islands_core.instance import Instance
-from islands_core.record import Record
-from islands_core.solution import Plan, from_plan, new_solution, some_routes, to_plan
+from islands_core.evolution.base import Part
+from islands_core.routing.instance import Instance
+from islands_core.routing.record import Record
+from islands_core.routing.solution import Packed, new_solution, pack, some_routes, unpack
 
 FEWEST_ROUTES, FEWEST_CUSTOMERS = 6, 100  # in a part
 PATIENCE = 0.15  # seconds that a request waits for those of the other islands
 TURN = 0.618  # of a part, by which the borders move each time
 
 
-def divide(plan: Plan, islands: int, vehicles: int, turns: int) -> list[Part]:
+def divide(solution: Packed, islands: int, vehicles: int, turns: int) -> list[Part]:
     """Sectors with about as many customers each. If they would be too small, islands get the same one."""
-    routes, customers = len(plan.starts) - 1, len(plan.tour)
+    routes, customers = len(solution.starts) - 1, len(solution.tour)
     count = max(min(islands, routes // FEWEST_ROUTES, customers // FEWEST_CUSTOMERS), 1)
-    sectors = ((plan.starts[:-1] / customers * count + turns * TURN) % count).astype(int)
+    sectors = ((solution.starts[:-1] / customers * count + turns * TURN) % count).astype(int)
     parts, spare = [], (vehicles - routes) // count
     for sector in np.unique(sectors):
         own, others = np.flatnonzero(sectors == sector), np.flatnonzero(sectors != sector)
-        parts.append(Part(some_routes(plan, own), some_routes(plan, others), len(own) + spare))
+        parts.append(Part(some_routes(solution, own), some_routes(solution, others), len(own) + spare))
     return [parts[island % len(parts)] for island in range(islands)]
 
 
@@ -35,7 +35,7 @@ class Division:
         self._instance, self._team = instance, team
         self._record = Record(instance=instance, best=new_solution(instance))
         self._partition, self._arrival = new_partition(instance), new_solution(instance)
-        self._unmerged: dict[int, Plan] = {}
+        self._unmerged: dict[int, Packed] = {}
         self._requests: dict[int, int] = {}
         self._served: dict[int, int] = {}
         self._since, self._turns = 0.0, 0
@@ -54,13 +54,13 @@ class Division:
         self._requests.pop(island, None)
         self._served.pop(island, None)
 
-    def merge(self) -> Plan | None:
+    def merge(self) -> Packed | None:
         """The best parts of all plans so far, if that has changed."""
         before = self._record.improvements
         for island in sorted(self._unmerged):
-            from_plan(self._instance, self._unmerged.pop(island), self._arrival)
+            unpack(self._instance, self._unmerged.pop(island), self._arrival)
             absorb(self._record, self._partition, self._arrival)
-        return to_plan(self._record.best) if self._record.improvements > before else None
+        return pack(self._record.best) if self._record.improvements > before else None
 
     def is_due(self) -> bool:
         return len(self._requests) >= self._team or time.monotonic() > self._since + PATIENCE
@@ -71,5 +71,5 @@ class Division:
             return {}
         self._served.update(requests)
         self._turns += 1
-        parts = divide(to_plan(self._record.best), len(requests), self._instance.vehicles, self._turns)
+        parts = divide(pack(self._record.best), len(requests), self._instance.vehicles, self._turns)
         return {island: Assignment(request, part) for (island, request), part in zip(requests, parts, strict=True)}

@@ -3,33 +3,33 @@
 from __future__ import annotations
 
 from islands.encoding.encoded import Encoding
-from islands.result import Result
-from islands_core.instance import Instance, fewest_vehicles
-from islands_core.solution import Plan, violation
+from islands.plans.plan import Plan
+from islands_core.routing.instance import Instance, fewest_vehicles
+from islands_core.routing.solution import Packed, violation
 
 
 class Incumbent:
-    def __init__(self, encoding: Encoding, instance: Instance, known: Result | None) -> None:
+    def __init__(self, encoding: Encoding, instance: Instance, known: Plan | None) -> None:
         """`known` is a whole plan from before the search, which the result must not fall behind."""
         self._encoding, self.instance, self._known = encoding, instance, known
         self.is_news = True  # until the coordinator has looked at it
-        self.plan: Plan | None = None  # the islands' best
+        self.solution: Packed | None = None  # the islands' best
         self._key: tuple[float, int, int] | None = None
-        self._checked: Result | None = None
+        self._checked: Plan | None = None
         size, distances = instance.size, instance.distance.values
         shortest_trip = int(distances[1:size].min()) + int(distances[size::size].min()) + instance.vehicle_cost
         self._least_cost = fewest_vehicles(instance) * shortest_trip
 
-    def offer(self, plan: Plan, island: int) -> None:
+    def offer(self, solution: Packed, island: int) -> None:
         # A tie goes to the lower island, so that the order in which reports arrive does not matter.
-        key = violation(self.instance, plan), plan.cost, island
+        key = violation(self.instance, solution), solution.cost, island
         if self._key is None or key < self._key:
-            self.plan, self._key, self._checked, self.is_news = plan, key, None, True
+            self.solution, self._key, self._checked, self.is_news = solution, key, None, True
 
-    def result(self) -> Result | None:
-        if self._checked is None and self.plan is not None:
-            self._checked = Result(self._encoding.problem, self._encoding.routes(self.plan))
-            if self._checked.feasible and (self._known is None or self._checked._rank() <= self._known._rank()):
+    def plan(self) -> Plan | None:
+        if self._checked is None and self.solution is not None:
+            self._checked = Plan(self._encoding.model, self._encoding.routes(self.solution))
+            if self._checked.feasible and (self._known is None or self._checked.rank() <= self._known.rank()):
                 self._known = self._checked
         if self._known is not None and (self._known.feasible or self._checked is None):
             return self._known
@@ -37,4 +37,4 @@ class Incumbent:
 
     def is_unbeatable(self) -> bool:
         """Whether the plan costs no more than its fewest vehicles do on their shortest way out and back."""
-        return self.plan is not None and self.plan.feasible and self.plan.cost <= self._least_cost
+        return self.solution is not None and self.solution.feasible and self.solution.cost <= self._least_cost

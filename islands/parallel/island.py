@@ -11,13 +11,13 @@ from queue import SimpleQueue
 from typing import BinaryIO
 
 from islands.parallel.messages import Assignment, Migrants, Order, Proceed, Report, Restart, SendSnapshot, Start, Stop
-from islands.parallel.migration import plan_key
-from islands_core.annealed_search import AnnealedSearch
-from islands_core.evolution import Budget, Evolution
-from islands_core.instance import new_instance
+from islands.parallel.migration import solution_key
+from islands_core.evolution.base import Budget, Evolution
+from islands_core.memetic.search import MemeticSearch
 from islands_core.native import jit
-from islands_core.paper_search import PaperSearch
-from islands_core.solution import Plan, is_feasible, to_plan
+from islands_core.paper.search import PaperSearch
+from islands_core.routing.instance import new_instance
+from islands_core.routing.solution import Packed, is_feasible, pack
 
 HEARTBEAT = 0.5  # seconds
 
@@ -28,7 +28,7 @@ def _new_search(start: Start) -> Evolution:
         return PaperSearch(instance, start.search, start.island, start.seed)
     began = time.monotonic()
     budget = Budget(start.iterations, max(start.deadline - began, 1e-3), lambda: time.monotonic() - began, start.team)
-    return AnnealedSearch(instance, start.search, start.island, start.seed, budget)
+    return MemeticSearch(instance, start.search, start.island, start.seed, budget)
 
 
 class Island:
@@ -42,8 +42,8 @@ class Island:
         self.stopped = False
         if start.snapshot is not None:
             self.search.resume(start.snapshot.growth, start.snapshot.members)
-        for plan in start.plans:
-            self.search.receive(plan)
+        for solution in start.solutions:
+            self.search.receive(solution)
 
     def run(self) -> None:
         start, search = self.start, self.search
@@ -84,28 +84,28 @@ class Island:
 
     def _obey(self, order: Order) -> None:
         if isinstance(order, Migrants):
-            for plan in order.plans:
-                self.search.receive(plan)
-            self.migrants += len(order.plans)
+            for solution in order.solutions:
+                self.search.receive(solution)
+            self.migrants += len(order.solutions)
         elif isinstance(order, Assignment) and order.request == self.search.request:
             self.search.part = order.part
         elif isinstance(order, Restart):
             self.search.restart()
             self.restarts += 1
         elif isinstance(order, SendSnapshot):
-            self._report(members=[to_plan(solution) for solution in self.search.members()])
+            self._report(members=[pack(solution) for solution in self.search.members()])
         elif isinstance(order, Stop):
             self.stopped = True
 
-    def _elites(self) -> list[Plan]:
+    def _elites(self) -> list[Packed]:
         feasible = sorted(filter(is_feasible, self.search.members()), key=lambda solution: solution.cost)
-        plans = {plan_key(plan): plan for plan in map(to_plan, feasible[: self.start.elites])}
-        fresh = [plan for key, plan in plans.items() if key not in self.known]
-        self.known = set(plans)
+        solutions = {solution_key(solution): solution for solution in map(pack, feasible[: self.start.elites])}
+        fresh = [solution for key, solution in solutions.items() if key not in self.known]
+        self.known = set(solutions)
         return fresh
 
     def _report(
-        self, elites: list[Plan] | None = None, members: list[Plan] | None = None, finished: bool = False
+        self, elites: list[Packed] | None = None, members: list[Packed] | None = None, finished: bool = False
     ) -> None:
         if os.getppid() != self.parent:  # the pipe can outlive a coordinator that has forked
             os._exit(0)

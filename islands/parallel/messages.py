@@ -6,16 +6,16 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from islands.parallel.shared import Block
-from islands_core.evolution import Part
+from islands_core.evolution.base import Part
+from islands_core.evolution.schedule import Growth
 from islands_core.parameters import Search
-from islands_core.schedule import Growth
-from islands_core.solution import Plan
+from islands_core.routing.solution import Packed
 
 
 @dataclass
 class Snapshot:
     growth: Growth
-    members: list[Plan]
+    members: list[Packed]
 
 
 @dataclass
@@ -32,12 +32,12 @@ class Start:
     elites: int
     team: int  # the islands that may divide a plan among them
     snapshot: Snapshot | None = None
-    plans: list[Plan] = field(default_factory=list)  # to start from; they may lack customers
+    solutions: list[Packed] = field(default_factory=list)  # to start from; they may lack customers
 
 
 @dataclass
 class Migrants:
-    plans: list[Plan]
+    solutions: list[Packed]
 
 
 @dataclass
@@ -76,8 +76,8 @@ class Report:
     feasible: int = 0
     searched: int = 0
     growth: Growth | None = None
-    best: Plan | None = None  # if it has changed
-    elites: list[Plan] | None = None  # if a migration is due
-    members: list[Plan] | None = None  # if a snapshot was asked for
+    best: Packed | None = None  # if it has changed
+    elites: list[Packed] | None = None  # if a migration is due
+    members: list[Packed] | None = None  # if a snapshot was asked for
     finished: bool = False
     request: int = 0  # while it waits for an assignment

@@ -5,17 +5,17 @@ from __future__ import annotations
 import zlib
 from dataclasses import dataclass, field
 
-from islands_core.solution import Plan
+from islands_core.routing.solution import Packed
 
 
-def plan_key(plan: Plan) -> int:
+def solution_key(solution: Packed) -> int:
     """The same in every process, and for every run."""
-    return zlib.crc32(plan.tour.data) + (plan.cost << 32)
+    return zlib.crc32(solution.tour.data) + (solution.cost << 32)
 
 
 @dataclass
 class _Elite:
-    plan: Plan
+    solution: Packed
     seen_by: set[int] = field(default_factory=set)
 
 
@@ -30,13 +30,13 @@ class MigrationPolicy:
         self._archive: dict[int, _Elite] = {}
         self._due: list[dict[int, _Elite]] = [{} for _ in range(members)]
 
-    def offer(self, source: int | None, plans: list[Plan]) -> None:
+    def offer(self, source: int | None, solutions: list[Packed]) -> None:
         """Plans with no source come from outside, and enter a ring at member 0."""
         everyone, after = range(self._members), 0 if source is None else (source + 1) % self._members
         targets = {"ring": [after], "all": everyone, "none": []}[self._topology]
-        for plan in plans:
-            key = plan_key(plan)
-            elite = self._archive[key] = self._archive.pop(key, _Elite(plan))
+        for solution in solutions:
+            key = solution_key(solution)
+            elite = self._archive[key] = self._archive.pop(key, _Elite(solution))
             if source is not None:
                 elite.seen_by.add(source)
             for target in targets:
@@ -45,11 +45,11 @@ class MigrationPolicy:
         while len(self._archive) > 4 * self._elites + 2 * self._members:
             del self._archive[next(iter(self._archive))]
 
-    def take(self, member: int) -> list[Plan]:
+    def take(self, member: int) -> list[Packed]:
         """The cheapest of the elites that have come for this member since it last took any."""
         due = [elite for elite in self._due[member].values() if member not in elite.seen_by]
         self._due[member].clear()
-        chosen = sorted(due, key=lambda elite: elite.plan.cost)[: self._elites]
+        chosen = sorted(due, key=lambda elite: elite.solution.cost)[: self._elites]
         for elite in chosen:
             elite.seen_by.add(member)
-        return [elite.plan for elite in chosen]
+        return [elite.solution for elite in chosen]

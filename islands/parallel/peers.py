@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-from islands.machine import usable_cores
-
-if TYPE_CHECKING:
-    from islands.audit import Routes
-    from islands.encoding.encoded import Encoding
-    from islands.job import Job
-    from islands.parallel.incumbent import Incumbent
-    from islands_core.solution import Plan
+from islands.encoding.encoded import Encoding
+from islands.parallel.incumbent import Incumbent
+from islands.parallel.job import Job
+from islands.plans.audit import Routes
+from islands.system.machine import usable_cores
+from islands_core.routing.solution import Packed
 
 
 class Peers:
@@ -28,10 +24,10 @@ class Peers:
         """Waits until all can search, and tells whether any had to compile."""
         return compiled
 
-    def offer(self, elites: list[Plan]) -> None:
+    def offer(self, elites: list[Packed]) -> None:
         """Lets an island's elites travel."""
 
-    def exchange(self, job: Job, incumbent: Incumbent) -> list[Plan]:
+    def exchange(self, job: Job, incumbent: Incumbent) -> list[Packed]:
         """Passes on the best plan and the statistics, and returns the elites that have come."""
         return []
 

@@ -15,8 +15,8 @@ from queue import SimpleQueue
 
 import psutil
 
-from islands.children import last_words, start_module
 from islands.parallel.messages import Order, Report
+from islands.system.children import last_words, start_module
 
 Inbox = SimpleQueue[tuple["IslandProcess", Report | None]]  # None: the island is gone
 

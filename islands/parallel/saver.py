@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from islands.checkpoint import Checkpoint, SavedIsland, fingerprint, save_checkpoint
 from islands.encoding.encoded import Encoding
 from islands.errors import printable
-from islands.files import remove_unfinished
+from islands.parallel.checkpoint import Checkpoint, SavedIsland, fingerprint, save_checkpoint
 from islands.parallel.messages import Snapshot
-from islands.result import Result
+from islands.plans.plan import Plan
+from islands.system.files import remove_unfinished
 
 
 def snapshot_for(island: int, saved: dict[int, SavedIsland], encoding: Encoding) -> Snapshot | None:
@@ -17,7 +17,7 @@ def snapshot_for(island: int, saved: dict[int, SavedIsland], encoding: Encoding)
     if not saved:
         return None
     own = saved.get(island) or list(saved.values())[island % len(saved)]
-    return Snapshot(own.growth, [encoding.plan(routes) for routes in own.members])
+    return Snapshot(own.growth, [encoding.solution(routes) for routes in own.members])
 
 
 def saved_islands(checkpoint: Checkpoint | None) -> dict[int, SavedIsland]:
@@ -27,21 +27,23 @@ def saved_islands(checkpoint: Checkpoint | None) -> dict[int, SavedIsland]:
 class Saver:
     def __init__(self, path: str, encoding: Encoding, earlier: Checkpoint | None, warn: Callable[[str], None]) -> None:
         self._path, self._encoding, self._warn = path, encoding, warn
-        self._fingerprint = fingerprint(encoding.problem) if earlier is None else earlier.problem
+        self._fingerprint = fingerprint(encoding.model) if earlier is None else earlier.problem
         self._runs = 1 if earlier is None else earlier.runs + 1
         self.islands = saved_islands(earlier)
         self._failed = False
         remove_unfinished(path)
 
     def keep(self, island: int, snapshot: Snapshot) -> None:
-        self.islands[island] = SavedIsland(snapshot.growth, [self._encoding.routes(plan) for plan in snapshot.members])
+        self.islands[island] = SavedIsland(
+            snapshot.growth, [self._encoding.routes(member) for member in snapshot.members]
+        )
 
-    def save(self, best: Result | None) -> None:
+    def save(self, best: Plan | None) -> None:
         if best is None:
             return
         islands = [self.islands[index] for index in sorted(self.islands)]
         try:
-            save_checkpoint(self._path, Checkpoint(self._fingerprint, best._routes, islands, self._runs))
+            save_checkpoint(self._path, Checkpoint(self._fingerprint, best.rows, islands, self._runs))
         except OSError as error:
             if not self._failed:
                 self._warn(f"{printable(self._path)}: the checkpoint cannot be saved: {error.strerror}")

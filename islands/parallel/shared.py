@@ -81,7 +81,7 @@ def _segment(name: str, size: int) -> int:
         segment: Any = shared_memory.SharedMemory(name, create=True, size=size)
         segment.unlink()
     with contextlib.closing(segment):
-        return _reserved(segment._fd, size)
+        return _reserved(segment._fd, size)  # noqa: SLF001 (it has no public descriptor)
 
 
 def _file(size: int) -> int:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TypeVar
 
 from islands.parallel.messages import Report
-from islands.result import IslandStats
+from islands.plans.stats import IslandStats
 
 MOST_POINTS = 400
 RATE_SECONDS = 1.0

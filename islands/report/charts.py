@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from islands.arrays import Numbers
-from islands.quantities import show_amount
+from islands.model.arrays import Numbers
+from islands.model.quantities import show_amount
+from islands.plans.plan import Plan
+from islands.plans.stats import Stats
 from islands.report import scene
-from islands.result import Result, Stats
 
 SIZE = 1000  # of every drawing's longer side
 LEAST_SERVICE = 3  # so that a stop that takes no time can be seen
@@ -35,19 +36,19 @@ class Map:
 class Timeline:
     """Each route is a staircase, with a step of height 10 for each stop."""
 
-    def __init__(self, result: Result) -> None:
-        self._result, self._faults = result, scene.faults(result)
-        self._first, self._last = scene.working_hours(result)
-        self.marks = [(self._across(time) / SIZE * 100, label) for time, label in scene.time_marks(result)]
+    def __init__(self, plan: Plan) -> None:
+        self._result, self._faults = plan, scene.faults(plan)
+        self._first, self._last = scene.working_hours(plan)
+        self.marks = [(self._across(time) / SIZE * 100, label) for time, label in scene.time_marks(plan)]
 
     def _across(self, time: float) -> float:
         return round(min(max((time - self._first) / (self._last - self._first), 0), 1) * SIZE, 1)
 
     def paths(self, index: int) -> dict[str, str]:
         """By what the vehicle does, in the order in which to draw them."""
-        result, paths = self._result, dict.fromkeys(("window", "driving", "waiting", "service", "late"), "")
-        for position, visit in enumerate(scene.visits(result.problem, result.routes[index])):
-            stay = "late" if (result._numbers[index], visit.row) in self._faults else "service"
+        plan, paths = self._result, dict.fromkeys(("window", "driving", "waiting", "service", "late"), "")
+        for position, visit in enumerate(scene.visits(plan.model, plan.routes[index])):
+            stay = "late" if (plan.numbers[index], visit.row) in self._faults else "service"
             spans = {"window": visit.window, "driving": visit.driving, "waiting": visit.waiting, stay: visit.service}
             for kind, span in spans.items():
                 left, right = map(self._across, span or (0, 0))

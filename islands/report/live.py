@@ -13,12 +13,12 @@ from rich.table import Table
 from rich.text import Text
 
 from islands.errors import counted
-from islands.job import Job, Observer
-from islands.quantities import show_amount, show_seconds
-from islands.report.progress import standing, title
+from islands.model.quantities import show_amount, show_seconds
+from islands.parallel.job import Job, Observer
+from islands.report.lines import standing, title
 
 if TYPE_CHECKING:
-    from islands.result import IslandStats
+    from islands.plans.stats import IslandStats
 
 REDRAW_SECONDS = 0.5
 MOST_ROWS = 16  # drawing takes time from the search

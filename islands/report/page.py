@@ -9,11 +9,11 @@ import jinja2
 import yaml
 
 from islands.errors import counted, printable, shortened
-from islands.problem import Problem
-from islands.quantities import clock, show_amount, show_time
+from islands.model.model import Model
+from islands.model.quantities import clock, show_amount, show_time
+from islands.plans.plan import Plan
 from islands.report import scene, summary
 from islands.report.charts import CostChart, Map, Timeline
-from islands.result import Result
 from islands.version import __version__
 
 
@@ -22,24 +22,24 @@ def _rounded(value: float) -> str:
     return f"{value:.1f}" if abs(value) >= 1 or value == 0 else f"{value:.3g}"
 
 
-def _moment(problem: Problem, time: float) -> str:
-    return clock(round(time)) if problem.clock_times else _rounded(time)
+def _moment(model: Model, time: float) -> str:
+    return clock(round(time)) if model.clock_times else _rounded(time)
 
 
-def _length(problem: Problem, time: float) -> str:
-    return "{} h {:02}".format(*divmod(round(time), 60)) if problem.clock_times else _rounded(time)
+def _length(model: Model, time: float) -> str:
+    return "{} h {:02}".format(*divmod(round(time), 60)) if model.clock_times else _rounded(time)
 
 
-def _window(problem: Problem, row: int) -> str:
-    window = scene.window_of(problem, row)
+def _window(model: Model, row: int) -> str:
+    window = scene.window_of(model, row)
     if window is None:
         return "any time"
-    opens, closes = (show_time(problem, time) for time in window)
+    opens, closes = (show_time(model, time) for time in window)
     return f"from {opens}" if window[1] == math.inf else f"{opens}\N{EN DASH}{closes}"
 
 
-def page_text(result: Result) -> str:
-    problem, points = result.problem, result.problem._travel.plane()
+def page_text(plan: Plan) -> str:
+    model, points = plan.model, plan.model.travel.plane()
     pages = jinja2.Environment(
         loader=jinja2.PackageLoader("islands.report", "assets"),
         autoescape=True,
@@ -48,26 +48,26 @@ def page_text(result: Result) -> str:
         lstrip_blocks=True,
     )
     pages.filters |= {"amount": show_amount, "rounded": _rounded, "counted": counted, "shortened": shortened}
-    pages.filters |= {"moment": partial(_moment, problem), "length_of_time": partial(_length, problem)}
-    faults = scene.faults(result)
+    pages.filters |= {"moment": partial(_moment, model), "length_of_time": partial(_length, model)}
+    faults = scene.faults(plan)
     return pages.get_template("page.html").render(
-        result=result,
-        problem=problem,
-        name=printable(problem.name) or "Plan",
-        ids=[printable(stop) for stop in problem.ids],
-        routes=list(zip(result._numbers, result.routes, strict=True)),
-        unit=" km" if problem.geographic and problem._travel.distances is None else "",
-        unvisited=sorted(set(range(1, problem.customers + 1)).difference(*result._routes)),
+        plan=plan,
+        model=model,
+        name=printable(model.name) or "Plan",
+        ids=[printable(stop) for stop in model.ids],
+        routes=list(zip(plan.numbers, plan.routes, strict=True)),
+        unit=" km" if model.geographic and model.travel.distances is None else "",
+        unvisited=sorted(set(range(1, model.customers + 1)).difference(*plan.rows)),
         faults=faults,
         broken_rows=sorted({row for _, row in faults}),
-        broken_routes={violation.route for violation in result.violations},
-        advice=summary.advice(result),
-        effort=summary.effort(result) if result.stats.stop_reason else None,
-        map=None if points is None else Map(points, " km" * problem.geographic),
-        timeline=Timeline(result),
-        chart=CostChart(result.stats) if any(island.history for island in result.stats.islands) else None,
-        settings=yaml.safe_dump(result.settings, sort_keys=False, allow_unicode=True) if result.settings else None,
-        window=partial(_window, problem),
+        broken_routes={violation.route for violation in plan.violations},
+        advice=summary.advice(plan),
+        effort=summary.effort(plan) if plan.stats.stop_reason else None,
+        map=None if points is None else Map(points, " km" * model.geographic),
+        timeline=Timeline(plan),
+        chart=CostChart(plan.stats) if any(island.history for island in plan.stats.islands) else None,
+        settings=yaml.safe_dump(plan.settings, sort_keys=False, allow_unicode=True) if plan.settings else None,
+        window=partial(_window, model),
         scene=scene,
         version=__version__,
     )

@@ -12,11 +12,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.transforms import Bbox
 
-from islands.arrays import Numbers
 from islands.errors import counted, shortened
-from islands.quantities import show_amount
+from islands.model.arrays import Numbers
+from islands.model.quantities import show_amount
+from islands.plans.plan import Plan
 from islands.report import scene
-from islands.result import Result
 
 INCHES = 8, 8
 INK, FAINT = "#1c2433", "#c5ccd8"
@@ -25,47 +25,47 @@ NAME_SIZE = 7
 SIDES = (0, 1), (0, -1), (1, 0), (-1, 0)
 
 
-def draw(result: Result, axes: Axes) -> None:
-    points = result.problem._travel.plane()
+def draw(plan: Plan, axes: Axes) -> None:
+    points = plan.model.travel.plane()
     if points is None:
-        _draw_timeline(result, axes)
+        _draw_timeline(plan, axes)
     else:
-        _draw_map(result, points, axes)
-    axes.set_title(_caption(result), loc="left", color=INK if result.feasible else scene.BROKEN, parse_math=False)
+        _draw_map(plan, points, axes)
+    axes.set_title(_caption(plan), loc="left", color=INK if plan.feasible else scene.BROKEN, parse_math=False)
     axes.tick_params(color=FAINT, labelsize=8)
     for spine in axes.spines.values():
         spine.set_color(FAINT)
 
 
-def _caption(result: Result) -> str:
-    plan = f"cost {show_amount(result.cost)}, {counted(result.vehicles, 'route')}" if result.has_plan else "no plan"
-    verdict = ", not feasible" if result.has_plan and not result.feasible else ""
-    return f"{shortened(result.problem.name, 40) or 'Plan'}: {plan}{verdict}"
+def _caption(plan: Plan) -> str:
+    figures = f"cost {show_amount(plan.cost)}, {counted(plan.vehicles, 'route')}" if plan.has_plan else "no plan"
+    verdict = ", not feasible" if plan.has_plan and not plan.feasible else ""
+    return f"{shortened(plan.model.name, 40) or 'Plan'}: {figures}{verdict}"
 
 
-def _draw_map(result: Result, points: Numbers, axes: Axes) -> None:
-    problem = result.problem
+def _draw_map(plan: Plan, points: Numbers, axes: Axes) -> None:
+    model = plan.model
     dot = float(np.clip(90 / len(points) ** 0.5, 1.2, 6))
-    colours, stop_colours = [scene.colour(index) for index in range(result.vehicles)], [FAINT] * len(points)
-    for colour, route in zip(colours, result._routes, strict=True):
+    colours, stop_colours = [scene.colour(index) for index in range(plan.vehicles)], [FAINT] * len(points)
+    for colour, route in zip(colours, plan.rows, strict=True):
         for row in route:
             stop_colours[row] = colour
     # The legs to and from the depot would hide all else in a large plan.
-    ends, faded = [points[[route[0], 0, route[-1]]] for route in result._routes], max(1 - result.vehicles / 15, 0.25)
+    ends, faded = [points[[route[0], 0, route[-1]]] for route in plan.rows], max(1 - plan.vehicles / 15, 0.25)
     axes.add_collection(LineCollection(ends, colors=colours, linewidths=dot / 6, alpha=faded, zorder=1))
-    tours = [points[route] for route in result._routes]
+    tours = [points[route] for route in plan.rows]
     axes.add_collection(LineCollection(tours, colors=colours, linewidths=0.3 + dot / 4, zorder=2))
     axes.scatter(points[1:, 0], points[1:, 1], s=dot**2, c=stop_colours[1:], linewidths=0, zorder=3)
     axes.scatter(points[0, 0], points[0, 1], s=90, c=INK, marker="s", edgecolors="white", zorder=4, label="depot")
-    if broken := sorted({row for _, row in scene.faults(result)}):
+    if broken := sorted({row for _, row in scene.faults(plan)}):
         ring = {"facecolors": "none", "edgecolors": scene.BROKEN, "linewidths": 1.5}
         axes.scatter(points[broken, 0], points[broken, 1], s=(dot + 7) ** 2, zorder=5, label="a rule is broken", **ring)  # type: ignore[arg-type]
-    if problem.customers <= scene.MOST_LABELS:
-        _name_stops([shortened(stop, 24) for stop in problem.ids], points, axes)
+    if model.customers <= scene.MOST_LABELS:
+        _name_stops([shortened(stop, 24) for stop in model.ids], points, axes)
     axes.set_aspect("equal", adjustable="datalim")
-    axes.margins(0.08 if problem.customers <= scene.MOST_LABELS else 0.03)
+    axes.margins(0.08 if model.customers <= scene.MOST_LABELS else 0.03)
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, fontsize=8, borderaxespad=0)
-    if problem.geographic:
+    if model.geographic:
         axes.set(xlabel="km east of the depot", ylabel="km north of the depot")
 
 
@@ -88,10 +88,10 @@ def _name_stops(names: list[str], points: Numbers, axes: Axes) -> None:
                 break
 
 
-def _draw_timeline(result: Result, axes: Axes) -> None:
+def _draw_timeline(plan: Plan, axes: Axes) -> None:
     """Each route is a staircase, with a step for each stop."""
-    first, last = scene.working_hours(result)
-    faults, least = scene.faults(result), (last - first) / 300
+    first, last = scene.working_hours(plan)
+    faults, least = scene.faults(plan), (last - first) / 300
     boxes, colours = [], []
 
     def add(span: scene.Span, middle: float, height: float, colour: str) -> None:
@@ -99,9 +99,9 @@ def _draw_timeline(result: Result, axes: Axes) -> None:
         boxes.append([(left, low), (right, low), (right, high), (left, high)])
         colours.append(colour)
 
-    for index, (number, route) in enumerate(zip(result._numbers, result.routes, strict=True)):
+    for index, (number, route) in enumerate(zip(plan.numbers, plan.routes, strict=True)):
         step = 0.85 / (len(route.stops) + 1)
-        for position, visit in enumerate(scene.visits(result.problem, route)):
+        for position, visit in enumerate(scene.visits(plan.model, route)):
             middle, start = index - 0.425 + step * (position + 0.5), visit.service[0]
             if visit.window:
                 add(visit.window, middle, step * 0.9, scene.WINDOW)
@@ -110,10 +110,10 @@ def _draw_timeline(result: Result, axes: Axes) -> None:
             service = scene.BROKEN if (number, visit.row) in faults else scene.SERVICE
             add((start, max(visit.service[1], start + least)), middle, step * 0.9, service)
     axes.add_collection(PolyCollection(boxes, facecolors=colours, linewidths=0))
-    axes.set(xlim=(first, last), ylim=(max(result.vehicles, 1) - 0.5, -0.5), xlabel="time", ylabel="route")
-    axes.set_xticks(*zip(*scene.time_marks(result), strict=True))
-    every = result.vehicles // MOST_ROUTE_NUMBERS + 1
-    axes.set_yticks(range(0, result.vehicles, every), map(str, result._numbers[::every]))
+    axes.set(xlim=(first, last), ylim=(max(plan.vehicles, 1) - 0.5, -0.5), xlabel="time", ylabel="route")
+    axes.set_xticks(*zip(*scene.time_marks(plan), strict=True))
+    every = plan.vehicles // MOST_ROUTE_NUMBERS + 1
+    axes.set_yticks(range(0, plan.vehicles, every), map(str, plan.numbers[::every]))
     key = {"window": scene.WINDOW, "driving": scene.DRIVING, "waiting": scene.WAITING, "service": scene.SERVICE}
     handles = [Patch(color=colour, label=label) for label, colour in key.items()]
     axes.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.07), ncols=4, frameon=False, fontsize=8)
@@ -127,8 +127,8 @@ def saved(figure: Figure, kind: str) -> bytes:
     return content.getvalue()
 
 
-def picture_file(result: Result, kind: str) -> bytes:
+def picture_file(plan: Plan, kind: str) -> bytes:
     """Without pyplot, so that it needs no screen and works in any thread."""
     figure = Figure(figsize=INCHES, layout="constrained")
-    draw(result, figure.add_subplot())
+    draw(plan, figure.add_subplot())
     return saved(figure, kind)

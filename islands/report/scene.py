@@ -6,10 +6,10 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from islands.problem import Problem
-from islands.quantities import show_time
-from islands.result import Result
-from islands.timetable import Route
+from islands.model.model import Model
+from islands.model.quantities import show_time
+from islands.plans.plan import Plan
+from islands.plans.timetable import Route
 
 # No red, which marks what is broken. Routes are in order of angle, so neighbours differ.
 COLOURS = "#2563eb", "#e07b00", "#0f9d76", "#9333ea", "#b59400", "#0e9bc0", "#c850b0", "#5c9412", "#8a5a2b", "#52617a"
@@ -46,36 +46,36 @@ def ticks(low: float, high: float, most: int, *, clock: bool = False) -> list[fl
     return [step * count for count in range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)]
 
 
-def working_hours(result: Result) -> Span:
+def working_hours(plan: Plan) -> Span:
     """From the first departure to the last return, and never empty."""
-    first = min((route.departure for route in result.routes), default=0)
-    last = max((route.arrival for route in result.routes), default=0)
+    first = min((route.departure for route in plan.routes), default=0)
+    last = max((route.arrival for route in plan.routes), default=0)
     margin = (last - first) / 50 or 1
     return max(first - margin, 0), last + margin
 
 
-def time_marks(result: Result) -> list[tuple[float, str]]:
-    problem, (first, last) = result.problem, working_hours(result)
-    most = 8 if len(show_time(problem, round(last))) <= 6 else 3
-    return [(time, show_time(problem, time)) for time in ticks(first, last, most, clock=problem.clock_times)]
+def time_marks(plan: Plan) -> list[tuple[float, str]]:
+    model, (first, last) = plan.model, working_hours(plan)
+    most = 8 if len(show_time(model, round(last))) <= 6 else 3
+    return [(time, show_time(model, time)) for time in ticks(first, last, most, clock=model.clock_times)]
 
 
-def window_of(problem: Problem, row: int) -> Span | None:
-    opens, closes = problem.time_windows[row].tolist()
+def window_of(model: Model, row: int) -> Span | None:
+    opens, closes = model.time_windows[row].tolist()
     return None if opens == 0 and closes == math.inf else (opens, closes)
 
 
-def visits(problem: Problem, route: Route) -> Iterator[Visit]:
+def visits(model: Model, route: Route) -> Iterator[Visit]:
     left = route.departure
     for row, stop in zip(route.customers, route.stops, strict=True):
         stay = (stop.arrival, stop.start), (stop.start, stop.departure)
-        yield Visit(row, window_of(problem, row), (left, stop.arrival), *stay)
+        yield Visit(row, window_of(model, row), (left, stop.arrival), *stay)
         left = stop.departure
     back = route.arrival, route.arrival
-    yield Visit(0, window_of(problem, 0), (left, route.arrival), back, back)
+    yield Visit(0, window_of(model, 0), (left, route.arrival), back, back)
 
 
-def faults(result: Result) -> dict[tuple[int | None, int], str]:
+def faults(plan: Plan) -> dict[tuple[int | None, int], str]:
     """The kind of what is broken, by the route's number, if there is one, and the stop's row."""
-    rows = {stop: row for row, stop in enumerate(result.problem.ids)}
-    return {(fault.route, rows[fault.stop]): fault.kind for fault in result.violations if fault.stop in rows}
+    rows = {stop: row for row, stop in enumerate(plan.model.ids)}
+    return {(fault.route, rows[fault.stop]): fault.kind for fault in plan.violations if fault.stop in rows}

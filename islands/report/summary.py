@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from islands.errors import counted
-from islands.quantities import show_amount
-from islands.result import Result
+from islands.model.quantities import show_amount
+from islands.plans.plan import Plan
 
 MOST_VIOLATIONS = 20
 REASONS = {
@@ -18,42 +18,42 @@ REASONS = {
 }
 
 
-def verdict(result: Result) -> str:
-    if not result.has_plan:
-        return "No plan can exist:" if result.stats.stop_reason == "impossible" else "No plan was found."
-    apart = f" (distance {show_amount(result.distance)})" if result.cost != result.distance else ""
-    fleet = counted(result.vehicles, "vehicle")
-    plan = f"cost {show_amount(result.cost)}{apart} with {fleet}, rounding '{result.rounding}'"
-    if result.feasible:
-        return f"Feasible plan: {plan}."
+def verdict(plan: Plan) -> str:
+    if not plan.has_plan:
+        return "No plan can exist:" if plan.stats.stop_reason == "impossible" else "No plan was found."
+    apart = f" (distance {show_amount(plan.distance)})" if plan.cost != plan.distance else ""
+    fleet = counted(plan.vehicles, "vehicle")
+    figures = f"cost {show_amount(plan.cost)}{apart} with {fleet}, rounding '{plan.rounding}'"
+    if plan.feasible:
+        return f"Feasible plan: {figures}."
     return (
-        f"No feasible plan was found. The nearest miss has {plan}, but:"
-        if result.stats.stop_reason
-        else f"Not feasible: {plan}, but:"
+        f"No feasible plan was found. The nearest miss has {figures}, but:"
+        if plan.stats.stop_reason
+        else f"Not feasible: {figures}, but:"
     )
 
 
-def advice(result: Result) -> str | None:
+def advice(plan: Plan) -> str | None:
     """What to change, when a search found no feasible plan."""
-    kinds, problem = {violation.kind for violation in result.violations}, result.problem
-    if result.feasible or result.stats.stop_reason in ("", "signal", "failure"):
+    kinds, model = {violation.kind for violation in plan.violations}, plan.model
+    if plan.feasible or plan.stats.stop_reason in ("", "signal", "failure"):
         return None
-    if "fleet" in kinds or (result.has_plan and result.vehicles == problem.vehicles):
-        more = "" if "fleet" in kinds else f" (--vehicles {result.vehicles + 1})"
+    if "fleet" in kinds or (plan.has_plan and plan.vehicles == model.vehicles):
+        more = "" if "fleet" in kinds else f" (--vehicles {plan.vehicles + 1})"
         return f"All vehicles are in use: add a vehicle{more}, or raise the capacity or widen the windows."
-    return None if result.stats.stop_reason == "impossible" else "A longer --time-limit may find a feasible plan."
+    return None if plan.stats.stop_reason == "impossible" else "A longer --time-limit may find a feasible plan."
 
 
-def findings(result: Result, most: int | None = MOST_VIOLATIONS) -> list[str]:
-    violations = result.violations if result.has_plan or result.stats.stop_reason == "impossible" else []
-    lines = [verdict(result), *(f"  - {violation}" for violation in violations[:most])]
+def findings(plan: Plan, most: int | None = MOST_VIOLATIONS) -> list[str]:
+    violations = plan.violations if plan.has_plan or plan.stats.stop_reason == "impossible" else []
+    lines = [verdict(plan), *(f"  - {violation}" for violation in violations[:most])]
     if most is not None and len(violations) > most:
         lines.append(f"  and {len(violations) - most} more")
-    return [*lines, *filter(None, [advice(result)])]
+    return [*lines, *filter(None, [advice(plan)])]
 
 
-def effort(result: Result) -> str:
-    stats = result.stats
+def effort(plan: Plan) -> str:
+    stats = plan.stats
     line = f"Stopped after {stats.seconds:.1f} s, as {REASONS[stats.stop_reason]}"
     if not stats.islands:
         return f"{line}."

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from islands.machine_code import file_name
+from islands.system.machine_code import file_name
 from islands_core.native import jit
 from tests.core import probes
 from tests.helpers import ROOT

@@ -5,26 +5,26 @@ from pathlib import Path
 
 from islands_core.annealing.annealer import Annealer
 from islands_core.annealing.pricing import price_gaps
-from islands_core.crossover.ox import ordered_crossover
+from islands_core.construction.split import Split, split
 from islands_core.crossover.srex import Exchange, choose_runs, exchange_runs, insert_missing
-from islands_core.instance import INFINITY, Instance
 from islands_core.native.lanes import counting, lowest, where_less
-from islands_core.penalties import Penalties, observe
-from islands_core.pool import Pool, add_member, rank_members
-from islands_core.rng import Rng
-from islands_core.search.descent import Descent, descend
-from islands_core.search.relocate import apply_relocate, price_relocate
-from islands_core.search.routes import Routes, load_solution, spare_route, store_solution
-from islands_core.search.star import apply_swap_star, price_swap_star
-from islands_core.search.swap import apply_swap, price_swap
-from islands_core.search.two_opt import apply_two_opt, apply_two_opt_star, price_two_opt, price_two_opt_star
-from islands_core.solution import Solution
-from islands_core.split import Split, split
+from islands_core.paper.descent.loop import Descent, descend
+from islands_core.paper.descent.relocate import apply_relocate, price_relocate
+from islands_core.paper.descent.routes import Links, load_solution, spare_route, store_solution
+from islands_core.paper.descent.star import apply_swap_star, price_swap_star
+from islands_core.paper.descent.swap import apply_swap, price_swap
+from islands_core.paper.descent.two_opt import apply_two_opt, apply_two_opt_star, price_two_opt, price_two_opt_star
+from islands_core.paper.ox import ordered_crossover
+from islands_core.paper.penalties import Penalties, observe
+from islands_core.paper.pool import Pool, add_member, rank_members
+from islands_core.routing.instance import INFINITY, Instance
+from islands_core.routing.rng import Rng
+from islands_core.routing.solution import Solution
 
 MOVES = ["relocate", "relocate 2", "relocate 2 reversed", "swap", "swap 2-1", "swap 2-2", "2-opt", "2-opt*", "swap*"]
 
 
-def make_move(state: Routes, solution: Solution, move: int, first: int, second: int, a: int, b: int) -> float:
+def make_move(state: Links, solution: Solution, move: int, first: int, second: int, a: int, b: int) -> float:
     """Prices the move and applies it. `second` may be 0 for an empty route, or -c for the depot before c."""
     load_solution(state, solution)
     u, v = state.nodes[first], state.nodes[abs(second)]
@@ -92,10 +92,10 @@ def count(penalties: Penalties, solution: Solution) -> bool:
     return observe(penalties, solution)
 
 
-def price_gap(annealer: Annealer, place: int, route: int, gap: int) -> float:
+def price_gap(annealer: Annealer, place: int, number: int, gap: int) -> float:
     draft = annealer.draft
-    trip = draft.trips[route]
-    prices = price_gaps(draft, place, trip, trip.first + gap // 15 * 15, draft.instance.planar)
+    route = draft.routes[number]
+    prices = price_gaps(draft, place, route, route.first + gap // 15 * 15, draft.instance.planar)
     return lowest(where_less(counting(), gap % 15, 1e30, where_less(counting(), gap % 15 + 1, prices, 1e30)))
 
 

@@ -4,13 +4,14 @@ import itertools
 
 import numpy as np
 
+from islands.api.problem import model_of
 from islands.encoding.encoded import Encoding
-from islands_core.solution import Plan, from_plan, new_solution, to_plan
+from islands_core.routing.solution import Packed, new_solution, pack, unpack
 from tests.helpers import cut_at, random_problem
 
 
 def instance_of(problem):
-    encoding = Encoding(problem)
+    encoding = Encoding(model_of(problem))
     arrays = {name: np.zeros(length, dtype) for name, (dtype, length) in encoding.shapes().items()}
     return encoding.fill(arrays, (0.2, 1.0), 1, lambda: None)
 
@@ -21,12 +22,12 @@ def random_instance(seed, customers, kind):
 
 def solution_of(instance, routes):
     solution = new_solution(instance)
-    from_plan(instance, Plan(np.concatenate(routes), np.cumsum([0, *map(len, routes)])), solution)
+    unpack(instance, Packed(np.concatenate(routes), np.cumsum([0, *map(len, routes)])), solution)
     return solution
 
 
 def routes_of(solution):
-    plan = to_plan(solution)
+    plan = pack(solution)
     return cut_at(plan.tour.tolist(), plan.starts[1:-1])
 
 

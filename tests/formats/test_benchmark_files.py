@@ -5,6 +5,7 @@ import pytest
 import vrplib
 
 import islands
+from islands.api.problem import model_of
 from tests.helpers import DATA, SMALL, needs_data
 
 THREE = """NAME : three
@@ -67,7 +68,7 @@ def test_explicit_layouts_with_a_late_header_and_another_depot(write, layouts, n
         text += "DEMAND_SECTION :\n1 1\n2 1\n3 0\n4 1\nDEPOT_SECTION\n3\n-1\n"
         problem = islands.read(write(f"{text}EDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\nCAPACITY: 3"))
         assert problem.ids == (3, 1, 2, 4)
-        assert problem._travel.distances.tolist() == [[0, 2, 4, 6], [2, 0, 1, 3], [4, 1, 0, 5], [6, 3, 5, 0]]
+        assert model_of(problem).travel.distances.tolist() == [[0, 2, 4, 6], [2, 0, 1, 3], [4, 1, 0, 5], [6, 3, 5, 0]]
 
 
 @pytest.mark.parametrize(

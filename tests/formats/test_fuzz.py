@@ -7,11 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import islands
-from islands.checkpoint import parse_checkpoint
 from islands.config import layers
 from islands.formats.plans import parse_plan
-from islands.formats.reading import parse_problem
+from islands.formats.reading import parse_model, read_model
 from islands.formats.text import decode
+from islands.parallel.checkpoint import parse_checkpoint
 from tests.helpers import ROOT, SMALL
 
 TABLE = b"id,x,y,demand,opens,closes\ndepot,0,0,0,8:00,18:00\na,3,4,2.5,9:00,\n"
@@ -20,11 +20,11 @@ PIECES = [*b'nan inf -1 1e999 0 9999999999999999999999 " , ; : [ ] { } null * & 
 
 
 def problem(data):
-    return parse_problem(decode("fuzz", data), capacity=9)
+    return parse_model(decode("fuzz", data), capacity=9)
 
 
 def matrix(data):
-    return parse_problem(decode("stops", TABLE), decode("fuzz", data), capacity=9)
+    return parse_model(decode("stops", TABLE), decode("fuzz", data), capacity=9)
 
 
 READERS = {
@@ -41,7 +41,7 @@ READERS = {
     ),
     "checkpoint": (
         (ROOT / "tests/fixtures/format-1.checkpoint").read_bytes(),
-        lambda data: parse_checkpoint(data, islands.read(SMALL)),
+        lambda data: parse_checkpoint(data, read_model(SMALL)),
     ),
 }
 edit = st.tuples(st.floats(0, 1), st.integers(0, 12), st.sampled_from(PIECES) | st.binary(max_size=4))

@@ -3,15 +3,15 @@ import pytest
 
 from islands.config.schema import Restart as RestartRules
 from islands.config.schema import Settings
-from islands.machine import allowed_cores, free_memory, usable_cores
 from islands.parallel.messages import Migrants, Report, Restart
 from islands.parallel.migration import MigrationPolicy
 from islands.parallel.policy import Policy
-from islands_core.solution import Plan
+from islands.system.machine import allowed_cores, free_memory, usable_cores
+from islands_core.routing.solution import Packed
 
 
 def plan(cost):
-    return Plan(np.array([1, 2], np.int32), np.array([0, 2], np.int32), cost)
+    return Packed(np.array([1, 2], np.int32), np.array([0, 2], np.int32), cost)
 
 
 @pytest.mark.parametrize(

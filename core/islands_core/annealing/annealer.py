@@ -6,19 +6,19 @@ import math
 
 import numpy as np
 
-from islands_core.annealing.draft import Draft, new_draft, open_trip, plain_cost, rebuild, touch
+from islands_core.annealing.draft import Draft, new_draft, open_route, plain_cost, rebuild, touch
 from islands_core.annealing.history import History, accept, new_history, undo
 from islands_core.annealing.recreate import Recreate, new_recreate, recreate
 from islands_core.annealing.ruin import Ruin, ruin
 from islands_core.annealing.steering import Steering, new_steering, steer
-from islands_core.annealing.tails import reverse_trip, swap_cheapest_tails
-from islands_core.instance import INFINITY, NEVER, Instance
+from islands_core.annealing.tails import reverse_route, swap_cheapest_tails
 from islands_core.native.jit import entry, inline, kernel
 from islands_core.native.structs import Ints, Struct
 from islands_core.parameters import Annealing
-from islands_core.rng import Rng, below, uniform
-from islands_core.route_order import RouteOrder, new_route_order, put_in_order
-from islands_core.solution import Solution, append, clear, end_route
+from islands_core.routing.instance import INFINITY, NEVER, Instance
+from islands_core.routing.rng import Rng, below, uniform
+from islands_core.routing.route_order import RouteOrder, new_route_order, put_in_order
+from islands_core.routing.solution import Solution, append, clear, end_route
 
 TAIL_ALLOWANCE = 10.0  # the most that an exchange of tails may cost before the recreation, in units
 WINDOW = 16  # centres move along the focus, this far apart, so that a step finds the last one's data cached
@@ -70,18 +70,18 @@ def _take_routes(annealer: Annealer, solution: Solution, load_weight: float, war
     draft, instance = annealer.draft, annealer.draft.instance
     draft.opened = draft.used = draft.length = draft.excess = draft.time_warp = draft.free_slot = 0
     draft.load_weight, draft.warp_weight, draft.penalty = load_weight, warp_weight, 0.0
-    draft.trips[instance.vehicles].touched = True  # so that ruin passes over customers without a trip
+    draft.routes[instance.vehicles].touched = True  # so that ruin passes over customers without a route
     annealer.history.best_cost, annealer.history.unsaved_count, annealer.recreate.spare = NEVER, 0, 0
     for place in range(1, instance.size):
-        draft.trip_of[place] = instance.vehicles
-    for route in range(max(solution.routes, 1)):
-        first, trip = solution.starts[route], draft.trips[route]
-        size = solution.starts[route + 1] - first if solution.routes > 0 else 0
-        open_trip(draft, size + 1)
+        draft.route_of[place] = instance.vehicles
+    for number in range(max(solution.routes, 1)):
+        first, route = solution.starts[number], draft.routes[number]
+        size = solution.starts[number + 1] - first if solution.routes > 0 else 0
+        open_route(draft, size + 1)
         for offset in range(size):
-            draft.tried.place[trip.first + 1 + offset] = solution.tour[first + offset]
-        rebuild(draft, trip, size)
-        touch(draft, trip)
+            draft.tried.place[route.first + 1 + offset] = solution.tour[first + offset]
+        rebuild(draft, route, size)
+        touch(draft, route)
 
 
 @entry
@@ -92,7 +92,7 @@ def begin_part(annealer: Annealer, solution: Solution, load_weight: float, warp_
     annealer.focus_count = 0
     for place in range(1, draft.instance.size):
         annealer.focus[annealer.focus_count] = place
-        annealer.focus_count += draft.trip_of[place] != draft.instance.vehicles
+        annealer.focus_count += draft.route_of[place] != draft.instance.vehicles
     accept(draft, annealer.history)
     draft.touched_count = 0
 
@@ -105,7 +105,7 @@ def begin(annealer: Annealer, solution: Solution, load_weight: float, warp_weigh
     annealer.focus_count = instance.size - 1
     for place in range(1, instance.size):
         annealer.focus[place - 1] = place
-        if draft.trip_of[place] == instance.vehicles:
+        if draft.route_of[place] == instance.vehicles:
             draft.removed[draft.removed_count] = place
             draft.removed_count += 1
     recreate(draft, annealer.recreate, annealer.rng, INFINITY)
@@ -121,7 +121,7 @@ def _step(annealer: Annealer, temperature: float) -> None:
     ruin(draft, annealer.ruin, rng, annealer.focus[(annealer.steps + below(rng, WINDOW)) % annealer.focus_count])
     if draft.touched_count > 1 and uniform(rng) < annealer.tail_swaps:
         if draft.instance.symmetric and not draft.instance.timed and below(rng, 2) == 0:
-            reverse_trip(draft, draft.trips[draft.touched[0]])
+            reverse_route(draft, draft.routes[draft.touched[0]])
         swap_cheapest_tails(draft, TAIL_ALLOWANCE * annealer.unit)
     if recreate(draft, annealer.recreate, rng, limit):
         accept(draft, annealer.history)
@@ -147,8 +147,8 @@ def outcome(annealer: Annealer, solution: Solution) -> None:
     places = annealer.history.best_places if found else draft.tried.place
     clear(solution)
     for number in range(draft.opened):
-        trip = draft.trips[number]
-        first, size = (trip.best_first, trip.best_size) if found else (trip.first, trip.size)
+        route = draft.routes[number]
+        first, size = (route.best_first, route.best_size) if found else (route.first, route.size)
         for slot in range(first + 1, first + size + 1):
             append(solution, places[slot])
         end_route(solution)

@@ -9,10 +9,10 @@ import math
 
 import numpy as np
 
-from islands_core.instance import Instance, distance, duration, excess
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import WIDTH, move
 from islands_core.native.structs import Ints, Longs, Singles, Struct, Table, layout
+from islands_core.routing.instance import Instance, distance, duration, excess
 
 LENIENCE = 1 + 2e-7  # keeps a float's rounding from making a tight window look missed
 
@@ -38,7 +38,7 @@ class Site(Struct):
     y: float
 
 
-class Trip(Struct):
+class DraftRoute(Struct):
     number: int
     first: int  # the slot of its starting depot
     room: int  # for this many customers
@@ -49,7 +49,7 @@ class Trip(Struct):
     load_weight: float
     warp_weight: float
     listed: int  # when it was last a candidate for an insertion
-    base_price: float  # of that insertion, wherever on the trip
+    base_price: float  # of that insertion, wherever on the route
     touched: bool  # in the step under way
     cut: int  # how many of its customers come before the string that the step removed
     tail_load: int  # of those after it
@@ -71,10 +71,10 @@ class Draft(Struct):
     accepted: Slots
     slot_count: int
     free_slot: int
-    owner: Ints  # the trip of each WIDTH slots
-    trips: Table[Trip]  # the last one holds the removed customers
-    trip_of: Ints
-    opened: int  # trips from here on are neither in use nor set up
+    owner: Ints  # the route of each WIDTH slots
+    routes: Table[DraftRoute]  # the last one holds the removed customers
+    route_of: Ints
+    opened: int  # routes from here on are neither in use nor set up
     used: int
     length: int
     excess: int
@@ -84,7 +84,7 @@ class Draft(Struct):
     touched_count: int
     removed: Ints
     removed_count: int
-    load_weight: float  # for a trip that is opened
+    load_weight: float  # for a route that is opened
     warp_weight: float
 
 
@@ -105,8 +105,8 @@ def new_draft(instance: Instance) -> Draft:
         accepted=_new_slots(count),
         slot_count=count,
         owner=Ints.zeros(count // WIDTH),
-        trips=Table(Trip, instance.vehicles + 1),
-        trip_of=Ints.zeros(instance.size),
+        routes=Table(DraftRoute, instance.vehicles + 1),
+        route_of=Ints.zeros(instance.size),
         touched=Ints.zeros(instance.vehicles),
         removed=Ints.zeros(instance.size),
     )
@@ -118,10 +118,10 @@ def plain_cost(draft: Draft) -> int:
 
 
 @inline
-def touch(draft: Draft, trip: Trip) -> None:
-    if not trip.touched:
-        trip.touched = True
-        draft.touched[draft.touched_count] = trip.number
+def touch(draft: Draft, route: DraftRoute) -> None:
+    if not route.touched:
+        route.touched = True
+        draft.touched[draft.touched_count] = route.number
         draft.touched_count += 1
 
 
@@ -141,7 +141,7 @@ def move_slots(draft: Draft, source: Slots, first: int, target: Slots, to: int) 
 
 @inline
 def copy_slots(draft: Draft, source: Slots, first: int, target: Slots, to: int, size: int) -> None:
-    """Copies a whole trip of this size."""
+    """Copies a whole route of this size."""
     for offset in range(0, size + 2, WIDTH):
         move_slots(draft, source, first + offset, target, to + offset)
 
@@ -172,17 +172,17 @@ def measure(draft: Draft, slot: int, origin: int, target: int) -> int:
 
 @inline
 def warp_after(slots: Slots, slot: int) -> int:
-    """The share of a trip's time warp that depends on the leg from this slot."""
+    """The share of a route's time warp that depends on the leg from this slot."""
     return max(slots.departure[slot] + slots.travel[slot] - slots.latest[slot + 1], 0)
 
 
 @inline
-def time_forwards(draft: Draft, trip: Trip, first: int, settle: bool) -> int:
+def time_forwards(draft: Draft, route: DraftRoute, first: int, settle: bool) -> int:
     """Updates the departures from the slot `first` on, and returns the time warp that it meets.
 
     With `settle` it stops at the first departure that stays as it was.
     """
-    slots, last = draft.tried, trip.first + trip.size + 1
+    slots, last = draft.tried, route.first + route.size + 1
     clock, warp = slots.departure[first - 1], 0
     for slot in range(first, last + 1):
         site = draft.sites[slots.place[slot]]
@@ -196,11 +196,11 @@ def time_forwards(draft: Draft, trip: Trip, first: int, settle: bool) -> int:
 
 
 @inline
-def time_backwards(draft: Draft, trip: Trip, last: int, settle: bool) -> None:
+def time_backwards(draft: Draft, route: DraftRoute, last: int, settle: bool) -> None:
     """Updates the latest arrivals from the slot `last` back."""
     slots = draft.tried
     latest = slots.latest[last + 1]
-    for slot in range(last, trip.first, -1):
+    for slot in range(last, route.first, -1):
         site = draft.sites[slots.place[slot]]
         latest = max(min(latest - (slots.travel[slot] + site.service), site.closes), site.opens)
         if settle and latest == slots.latest[slot]:
@@ -209,72 +209,74 @@ def time_backwards(draft: Draft, trip: Trip, last: int, settle: bool) -> None:
 
 
 @kernel
-def retime(draft: Draft, trip: Trip) -> None:
-    """Works out all the trip's times, and its time warp."""
+def retime(draft: Draft, route: DraftRoute) -> None:
+    """Works out all the route's times, and its time warp."""
     if draft.instance.timed:
-        last = trip.first + trip.size + 1
-        draft.tried.departure[trip.first], draft.tried.latest[last] = draft.sites[0].opens, draft.sites[0].closes
-        time_backwards(draft, trip, last - 1, False)
-        set_totals(draft, trip, trip.size, trip.length, trip.load, time_forwards(draft, trip, trip.first + 1, False))
+        last = route.first + route.size + 1
+        draft.tried.departure[route.first], draft.tried.latest[last] = draft.sites[0].opens, draft.sites[0].closes
+        time_backwards(draft, route, last - 1, False)
+        set_totals(
+            draft, route, route.size, route.length, route.load, time_forwards(draft, route, route.first + 1, False)
+        )
 
 
 @inline
-def set_totals(draft: Draft, trip: Trip, size: int, length: int, load: int, time_warp: int) -> None:
-    overload = excess(draft.instance, load) - excess(draft.instance, trip.load)
-    draft.used += (size > 0) - (trip.size > 0)
-    draft.length += length - trip.length
+def set_totals(draft: Draft, route: DraftRoute, size: int, length: int, load: int, time_warp: int) -> None:
+    overload = excess(draft.instance, load) - excess(draft.instance, route.load)
+    draft.used += (size > 0) - (route.size > 0)
+    draft.length += length - route.length
     draft.excess += overload
-    draft.time_warp += time_warp - trip.time_warp
-    draft.penalty += trip.load_weight * overload + trip.warp_weight * (time_warp - trip.time_warp)
-    trip.size, trip.length, trip.load, trip.time_warp = size, length, load, time_warp
+    draft.time_warp += time_warp - route.time_warp
+    draft.penalty += route.load_weight * overload + route.warp_weight * (time_warp - route.time_warp)
+    route.size, route.length, route.load, route.time_warp = size, length, load, time_warp
 
 
 @kernel
-def rebuild(draft: Draft, trip: Trip, size: int) -> None:
-    """Works out all else from the places in the trip's slots."""
+def rebuild(draft: Draft, route: DraftRoute, size: int) -> None:
+    """Works out all else from the places in the route's slots."""
     load = 0
-    put(draft, trip.first, 0)
-    put(draft, trip.first + size + 1, 0)
-    length = measure(draft, trip.first, 0, draft.tried.place[trip.first + 1])
-    for slot in range(trip.first + 1, trip.first + size + 1):
+    put(draft, route.first, 0)
+    put(draft, route.first + size + 1, 0)
+    length = measure(draft, route.first, 0, draft.tried.place[route.first + 1])
+    for slot in range(route.first + 1, route.first + size + 1):
         place = draft.tried.place[slot]
         put(draft, slot, place)
-        draft.trip_of[place] = trip.number
+        draft.route_of[place] = route.number
         length += measure(draft, slot, place, draft.tried.place[slot + 1])
         load += draft.sites[place].demand
-    set_totals(draft, trip, size, length, load, trip.time_warp)
-    retime(draft, trip)
+    set_totals(draft, route, size, length, load, route.time_warp)
+    retime(draft, route)
 
 
 @kernel
-def make_room(draft: Draft, trip: Trip, size: int) -> bool:
-    """Moves the trip to more slots if it needs them. Fails if there are no more."""
-    if size <= trip.room:
+def make_room(draft: Draft, route: DraftRoute, size: int) -> bool:
+    """Moves the route to more slots if it needs them. Fails if there are no more."""
+    if size <= route.room:
         return True
     count = WIDTH * (2 * size // WIDTH + 2)
     if draft.free_slot + count > draft.slot_count:
         return False
-    if trip.room > 0:
-        copy_slots(draft, draft.tried, trip.first, draft.tried, draft.free_slot, trip.size)
+    if route.room > 0:
+        copy_slots(draft, draft.tried, route.first, draft.tried, draft.free_slot, route.size)
     for block in range(draft.free_slot // WIDTH, (draft.free_slot + count) // WIDTH):
-        draft.owner[block] = trip.number
-    trip.first, trip.room = draft.free_slot, count - WIDTH - 2  # a copy of WIDTH slots may overshoot
+        draft.owner[block] = route.number
+    route.first, route.room = draft.free_slot, count - WIDTH - 2  # a copy of WIDTH slots may overshoot
     draft.free_slot += count
     return True
 
 
 @kernel
-def open_trip(draft: Draft, room: int) -> bool:
-    """Sets up one more trip, empty."""
-    trip = draft.trips[draft.opened]
-    trip.number, trip.touched, trip.unsaved = draft.opened, False, False
-    trip.room = trip.size = trip.length = trip.load = trip.time_warp = trip.best_size = 0
-    trip.accepted_size = trip.accepted_length = trip.accepted_load = trip.accepted_warp = 0
-    trip.load_weight, trip.warp_weight = draft.load_weight, draft.warp_weight
-    if not make_room(draft, trip, room):
+def open_route(draft: Draft, room: int) -> bool:
+    """Sets up one more route, empty."""
+    route = draft.routes[draft.opened]
+    route.number, route.touched, route.unsaved = draft.opened, False, False
+    route.room = route.size = route.length = route.load = route.time_warp = route.best_size = 0
+    route.accepted_size = route.accepted_length = route.accepted_load = route.accepted_warp = 0
+    route.load_weight, route.warp_weight = draft.load_weight, draft.warp_weight
+    if not make_room(draft, route, room):
         return False
-    rebuild(draft, trip, 0)
-    copy_slots(draft, draft.tried, trip.first, draft.accepted, trip.first, 0)
-    trip.accepted_first = trip.first
+    rebuild(draft, route, 0)
+    copy_slots(draft, draft.tried, route.first, draft.accepted, route.first, 0)
+    route.accepted_first = route.first
     draft.opened += 1
     return True

@@ -11,7 +11,7 @@ from islands_core.native.structs import Ints, Struct
 class History(Struct):
     best_cost: int  # of a feasible solution; NEVER while there is none
     best_places: Ints  # by slot
-    unsaved: Ints  # the trips that have changed since
+    unsaved: Ints  # the routes that have changed since
     unsaved_count: int
 
 
@@ -23,9 +23,9 @@ def new_history(draft: Draft) -> History:
 def _save_best(draft: Draft, history: History) -> None:
     history.best_cost = plain_cost(draft)
     for index in range(history.unsaved_count):
-        trip = draft.trips[history.unsaved[index]]
-        trip.unsaved, trip.best_first, trip.best_size = False, trip.first, trip.size
-        for slot in range(trip.first, trip.first + trip.size + 1, WIDTH):
+        route = draft.routes[history.unsaved[index]]
+        route.unsaved, route.best_first, route.best_size = False, route.first, route.size
+        for slot in range(route.first, route.first + route.size + 1, WIDTH):
             move(draft.tried.place, slot, history.best_places, slot)
     history.unsaved_count = 0
 
@@ -33,13 +33,13 @@ def _save_best(draft: Draft, history: History) -> None:
 @kernel
 def accept(draft: Draft, history: History) -> None:
     for index in range(draft.touched_count):
-        trip = draft.trips[draft.touched[index]]
-        copy_slots(draft, draft.tried, trip.first, draft.accepted, trip.first, trip.size)
-        trip.touched, trip.accepted_first, trip.accepted_size = False, trip.first, trip.size
-        trip.accepted_length, trip.accepted_load, trip.accepted_warp = trip.length, trip.load, trip.time_warp
-        if not trip.unsaved:
-            trip.unsaved = True
-            history.unsaved[history.unsaved_count] = trip.number
+        route = draft.routes[draft.touched[index]]
+        copy_slots(draft, draft.tried, route.first, draft.accepted, route.first, route.size)
+        route.touched, route.accepted_first, route.accepted_size = False, route.first, route.size
+        route.accepted_length, route.accepted_load, route.accepted_warp = route.length, route.load, route.time_warp
+        if not route.unsaved:
+            route.unsaved = True
+            history.unsaved[history.unsaved_count] = route.number
             history.unsaved_count += 1
     draft.removed_count = 0
     if draft.excess == 0 and draft.time_warp == 0 and plain_cost(draft) < history.best_cost:
@@ -49,10 +49,10 @@ def accept(draft: Draft, history: History) -> None:
 @kernel
 def undo(draft: Draft) -> None:
     for index in range(draft.touched_count):
-        trip = draft.trips[draft.touched[index]]
-        trip.touched = False
-        copy_slots(draft, draft.accepted, trip.accepted_first, draft.tried, trip.first, trip.accepted_size)
-        set_totals(draft, trip, trip.accepted_size, trip.accepted_length, trip.accepted_load, trip.accepted_warp)
-        for slot in range(trip.first + 1, trip.first + trip.size + 1):
-            draft.trip_of[draft.tried.place[slot]] = trip.number
+        route = draft.routes[draft.touched[index]]
+        route.touched = False
+        copy_slots(draft, draft.accepted, route.accepted_first, draft.tried, route.first, route.accepted_size)
+        set_totals(draft, route, route.accepted_size, route.accepted_length, route.accepted_load, route.accepted_warp)
+        for slot in range(route.first + 1, route.first + route.size + 1):
+            draft.route_of[draft.tried.place[slot]] = route.number
     draft.removed_count = 0

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import LENIENCE, Draft, Site, Trip
-from islands_core.instance import excess
+from islands_core.annealing.draft import LENIENCE, Draft, DraftRoute, Site
 from islands_core.native.jit import inline
 from islands_core.native.lanes import (
     WIDTH,
@@ -18,6 +17,7 @@ from islands_core.native.lanes import (
     where_less,
 )
 from islands_core.native.structs import Ints, Singles
+from islands_core.routing.instance import excess
 
 GAPS = WIDTH - 1  # between the slots of one set of lanes
 BARRED = 1e36
@@ -26,8 +26,8 @@ BLINKS = 1024
 
 
 @inline
-def price_load(draft: Draft, site: Site, trip: Trip) -> float:
-    return trip.load_weight * min(excess(draft.instance, trip.load + site.demand), site.demand)
+def price_load(draft: Draft, site: Site, route: DraftRoute) -> float:
+    return route.load_weight * min(excess(draft.instance, route.load + site.demand), site.demand)
 
 
 @inline
@@ -62,7 +62,7 @@ def _added_warp(draft: Draft, site: Site, slot: int, there: Lanes, onward: Lanes
 
 
 @inline
-def price_gaps(draft: Draft, place: int, trip: Trip, slot: int, planar: bool) -> Lanes:
+def price_gaps(draft: Draft, place: int, route: DraftRoute, slot: int, planar: bool) -> Lanes:
     """The added distance and time warp of inserting after `slot`, and after each that follows."""
     instance, site = draft.instance, draft.sites[place]
     there, onward = _straight_legs(draft, site, slot) if planar else _legs(draft, instance.distance, place, slot)
@@ -71,7 +71,7 @@ def price_gaps(draft: Draft, place: int, trip: Trip, slot: int, planar: bool) ->
         return prices
     if not (planar or instance.one_matrix):
         there, onward = _legs(draft, instance.duration, place, slot)
-    return prices + _added_warp(draft, site, slot, there, onward) * trip.warp_weight
+    return prices + _added_warp(draft, site, slot, there, onward) * route.warp_weight
 
 
 @inline
@@ -82,10 +82,10 @@ def cheapest_gap(
     least = slots = counting() + BARRED
     for index in range(count):
         slot = stretches[index]
-        trip = draft.trips[draft.owner[slot // WIDTH]]
-        prices = price_gaps(draft, place, trip, slot, planar) + load(blinks, (blink + index * WIDTH) & (BLINKS - 1))
-        gaps = min(trip.first + trip.size + 1 - slot, GAPS)
-        prices = where_less(counting(), gaps, prices + trip.base_price, 2 * BARRED)
+        route = draft.routes[draft.owner[slot // WIDTH]]
+        prices = price_gaps(draft, place, route, slot, planar) + load(blinks, (blink + index * WIDTH) & (BLINKS - 1))
+        gaps = min(route.first + route.size + 1 - slot, GAPS)
+        prices = where_less(counting(), gaps, prices + route.base_price, 2 * BARRED)
         slots = where_less(prices, least, counting() + slot, slots)
         least = where_less(prices, least, prices, least)
     price = lowest(least)

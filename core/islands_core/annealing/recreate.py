@@ -6,12 +6,12 @@ import numpy as np
 
 from islands_core.annealing.draft import (
     Draft,
+    DraftRoute,
     Site,
-    Trip,
     make_room,
     measure,
     move_slots,
-    open_trip,
+    open_route,
     plain_cost,
     put,
     set_totals,
@@ -21,18 +21,21 @@ from islands_core.annealing.draft import (
     warp_after,
 )
 from islands_core.annealing.pricing import BARRED, BLINKS, GAPS, OVERLOOKED, cheapest_gap, price_load
-from islands_core.instance import Instance, distance, neighbour
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import WIDTH
 from islands_core.native.structs import Floats, Ints, Singles, Struct
-from islands_core.rng import Rng, below, random_bits, shuffle
-from islands_core.sorting import sort_by
+from islands_core.routing.instance import Instance, distance, neighbour
+from islands_core.routing.rng import Rng, below, random_bits, shuffle
+from islands_core.routing.sorting import sort_by
+
+# The orders in which removed customers go back, each with a run of lots that ends here. The last three need windows.
+AT_RANDOM, LARGE_FIRST, FAR_FIRST, NEAR_FIRST, TIGHT_FIRST, EARLY_FIRST, LATE_FIRST = 4, 8, 10, 11, 13, 14, 15
 
 
 class Recreate(Struct):
     neighbours: int  # only the routes of this many are priced
     fleet: int  # no route is opened beyond this many
-    spare: int  # an empty trip, unless it has just been used
+    spare: int  # an empty route, unless it has just been used
     insertions: int
     candidates: Ints
     stretches: Ints
@@ -54,46 +57,46 @@ def new_recreate(instance: Instance, rng: Rng, blinks: float) -> Recreate:
 
 
 @inline
-def _insert(draft: Draft, place: int, trip: Trip, before: int) -> None:
+def _insert(draft: Draft, place: int, route: DraftRoute, before: int) -> None:
     slots, site, here = draft.tried, draft.sites[place], before + 1
-    length, warp = trip.length - slots.edge[before], trip.time_warp
+    length, warp = route.length - slots.edge[before], route.time_warp
     origin, target = slots.place[before], slots.place[here]
     if draft.instance.timed:
         warp -= warp_after(slots, before)
-    for slot in range(here + (trip.first + trip.size - before) // WIDTH * WIDTH, before, -WIDTH):
+    for slot in range(here + (route.first + route.size - before) // WIDTH * WIDTH, before, -WIDTH):
         move_slots(draft, slots, slot, slots, slot + 1)
     put(draft, here, place)
-    draft.trip_of[place] = trip.number
+    draft.route_of[place] = route.number
     length += measure(draft, before, origin, place) + measure(draft, here, place, target)
     if draft.instance.timed:
         arrival = slots.departure[before] + slots.travel[before]
         slots.departure[here] = max(min(arrival, site.closes), site.opens) + site.service
         slots.latest[here] = -1  # so that the backward pass does not settle here
         warp += max(arrival - site.closes, 0) + warp_after(slots, here)
-    touch(draft, trip)
-    set_totals(draft, trip, trip.size + 1, length, trip.load + site.demand, warp)
+    touch(draft, route)
+    set_totals(draft, route, route.size + 1, length, route.load + site.demand, warp)
     if draft.instance.timed:
-        time_forwards(draft, trip, here + 1, True)
-        time_backwards(draft, trip, here, True)
+        time_forwards(draft, route, here + 1, True)
+        time_backwards(draft, route, here, True)
 
 
 @kernel
 def _find_spare(draft: Draft) -> int:
-    """An empty trip if one can be had, and else any."""
+    """An empty route if one can be had, and else any."""
     for number in range(draft.opened - 1, -1, -1):
-        if draft.trips[number].size == 0:
+        if draft.routes[number].size == 0:
             return number
-    open_trip(draft, 1)
+    open_route(draft, 1)
     return draft.opened - 1
 
 
 @inline
 def _list(draft: Draft, rules: Recreate, number: int, count: int) -> int:
-    """Adds a trip to the candidates unless it is there, with no branch to mispredict."""
-    trip = draft.trips[number]
+    """Adds a route to the candidates unless it is there, with no branch to mispredict."""
+    route = draft.routes[number]
     rules.candidates[count] = number
-    count += trip.listed != rules.insertions
-    trip.listed = rules.insertions
+    count += route.listed != rules.insertions
+    route.listed = rules.insertions
     return count
 
 
@@ -102,49 +105,48 @@ def _list_stretches(draft: Draft, rules: Recreate, place: int, budget: float) ->
     """Lists where to look: on the ruined routes, the neighbours' routes and an empty one."""
     instance, count = draft.instance, 0
     rules.insertions += 1
-    draft.trips[instance.vehicles].listed = rules.insertions
+    draft.routes[instance.vehicles].listed = rules.insertions
     for index in range(draft.touched_count):
         count = _list(draft, rules, draft.touched[index], count)
     for rank in range(rules.neighbours):
-        count = _list(draft, rules, draft.trip_of[neighbour(instance, place, rank)], count)
+        count = _list(draft, rules, draft.route_of[neighbour(instance, place, rank)], count)
     new_route = BARRED
     if draft.used < rules.fleet:
-        if draft.trips[rules.spare].size > 0:
+        if draft.routes[rules.spare].size > 0:
             rules.spare = _find_spare(draft)
         count, new_route = _list(draft, rules, rules.spare, count), 1.0 * draft.vehicle_cost
     stretches = 0
     for index in range(count):
-        trip = draft.trips[rules.candidates[index]]
-        trip.base_price = price_load(draft, draft.sites[place], trip) if trip.size > 0 else new_route
-        rules.stretches[stretches] = trip.first
-        stretches += trip.base_price < budget
-        if trip.size >= GAPS and trip.base_price < budget:
-            for slot in range(trip.first + GAPS, trip.first + trip.size + 1, GAPS):
+        route = draft.routes[rules.candidates[index]]
+        route.base_price = price_load(draft, draft.sites[place], route) if route.size > 0 else new_route
+        rules.stretches[stretches] = route.first
+        stretches += route.base_price < budget
+        if route.size >= GAPS and route.base_price < budget:
+            for slot in range(route.first + GAPS, route.first + route.size + 1, GAPS):
                 rules.stretches[stretches] = slot
                 stretches += 1
     return stretches
 
 
 @inline
-def _sort_key(draft: Draft, place: int, site: Site, order: int) -> int:
-    if order < 8:
+def _sort_key(draft: Draft, place: int, site: Site, lot: int) -> int:
+    if lot < LARGE_FIRST:
         return -site.demand
-    if order < 11:
-        return distance(draft.instance, 0, place) * (1 if order == 10 else -1)
-    if order < 13:
+    if lot < NEAR_FIRST:
+        return distance(draft.instance, 0, place) * (-1 if lot < FAR_FIRST else 1)
+    if lot < TIGHT_FIRST:
         return site.closes - site.opens
-    return site.opens if order == 13 else -site.closes
+    return site.opens if lot < EARLY_FIRST else -site.closes
 
 
 @kernel
 def _order_removed(draft: Draft, rules: Recreate, rng: Rng) -> None:
-    """By chance: at random, or large, far, near, tight, early or late first."""
     shuffle(rng, draft.removed, draft.removed_count)
-    order = below(rng, 15 if draft.instance.timed else 11)
-    if order >= 4:
+    lot = below(rng, LATE_FIRST if draft.instance.timed else NEAR_FIRST)
+    if lot >= AT_RANDOM:
         for index in range(draft.removed_count):
             place = draft.removed[index]
-            rules.keys[place] = _sort_key(draft, place, draft.sites[place], order)
+            rules.keys[place] = _sort_key(draft, place, draft.sites[place], lot)
         sort_by(draft.removed, rules.keys, draft.removed_count)
 
 
@@ -163,9 +165,9 @@ def recreate(draft: Draft, rules: Recreate, rng: Rng, limit: float) -> bool:
             price, slot = cheapest_gap(draft, place, rules.stretches, count, blinks, blink, False)
         if count == 0 or price >= budget:
             return False
-        trip = draft.trips[draft.owner[slot // WIDTH]]
-        offset = slot - trip.first
-        if trip.size == trip.room and not make_room(draft, trip, trip.size + 1):
+        route = draft.routes[draft.owner[slot // WIDTH]]
+        offset = slot - route.first
+        if route.size == route.room and not make_room(draft, route, route.size + 1):
             return False
-        _insert(draft, place, trip, trip.first + offset)
+        _insert(draft, place, route, route.first + offset)
     return plain_cost(draft) + draft.penalty < limit

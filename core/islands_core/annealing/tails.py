@@ -2,35 +2,35 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, Trip, leg, make_room, rebuild, warp_after
-from islands_core.instance import excess
+from islands_core.annealing.draft import Draft, DraftRoute, leg, make_room, rebuild, warp_after
 from islands_core.native.jit import inline, kernel
+from islands_core.routing.instance import excess
 
 
 @inline
-def _tail_load(draft: Draft, trip: Trip) -> int:
+def _tail_load(draft: Draft, route: DraftRoute) -> int:
     load = 0
-    for slot in range(trip.first + trip.cut + 1, trip.first + trip.size + 1):
+    for slot in range(route.first + route.cut + 1, route.first + route.size + 1):
         load += draft.sites[draft.tried.place[slot]].demand
     return load
 
 
 @inline
-def _price_half(draft: Draft, trip: Trip, donor: Trip) -> float:
-    """For giving `trip` the donor's tail. Time warp that stays within a tail is not counted."""
+def _price_half(draft: Draft, route: DraftRoute, donor: DraftRoute) -> float:
+    """For giving `route` the donor's tail. Time warp that stays within a tail is not counted."""
     instance, slots = draft.instance, draft.tried
-    head, tail = trip.first + trip.cut, donor.first + donor.cut + 1
-    overload = excess(instance, trip.load - trip.tail_load + donor.tail_load) - excess(instance, trip.load)
+    head, tail = route.first + route.cut, donor.first + donor.cut + 1
+    overload = excess(instance, route.load - route.tail_load + donor.tail_load) - excess(instance, route.load)
     length, travel = leg(draft, slots.place[head], slots.place[tail])
-    price = length - slots.edge[head] + trip.load_weight * overload
+    price = length - slots.edge[head] + route.load_weight * overload
     if instance.timed:
         warp = max(slots.departure[head] + travel - slots.latest[tail], 0)
-        price += trip.warp_weight * (warp - warp_after(slots, head))
+        price += route.warp_weight * (warp - warp_after(slots, head))
     return price
 
 
 @kernel
-def swap_tails(draft: Draft, one: Trip, other: Trip) -> None:
+def swap_tails(draft: Draft, one: DraftRoute, other: DraftRoute) -> None:
     own, others = one.size - one.cut, other.size - other.cut
     room = max(own, others)
     if make_room(draft, one, one.cut + room) and make_room(draft, other, other.cut + room):
@@ -42,24 +42,24 @@ def swap_tails(draft: Draft, one: Trip, other: Trip) -> None:
 
 
 @kernel
-def reverse_trip(draft: Draft, trip: Trip) -> None:
-    """Drives the trip the other way round. Its cut stays between the same two visits."""
-    place, first, last = draft.tried.place, trip.first + 1, trip.first + trip.size
-    for offset in range(trip.size // 2):
+def reverse_route(draft: Draft, route: DraftRoute) -> None:
+    """Drives the route the other way round. Its cut stays between the same two visits."""
+    place, first, last = draft.tried.place, route.first + 1, route.first + route.size
+    for offset in range(route.size // 2):
         place[first + offset], place[last - offset] = place[last - offset], place[first + offset]
-    trip.cut = trip.size - trip.cut
-    rebuild(draft, trip, trip.size)
+    route.cut = route.size - route.cut
+    rebuild(draft, route, route.size)
 
 
 @kernel
 def swap_cheapest_tails(draft: Draft, allowance: float) -> None:
     """Makes the cheapest exchange among the ruined routes, if it costs less than `allowance`."""
-    best = best_other = draft.trips[0]
+    best = best_other = draft.routes[0]
     for i in range(draft.touched_count):
-        one = draft.trips[draft.touched[i]]
+        one = draft.routes[draft.touched[i]]
         one.tail_load = _tail_load(draft, one)
         for j in range(i):
-            other = draft.trips[draft.touched[j]]
+            other = draft.routes[draft.touched[j]]
             price = _price_half(draft, one, other) + _price_half(draft, other, one)
             idle = (one.cut == 0 and other.cut == 0) or (one.cut == one.size and other.cut == other.size)
             if price < allowance and not idle:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from islands_core.instance import NEVER, Instance, detour, duration
 from islands_core.native.jit import inline, kernel
 from islands_core.native.structs import Floats, Ints, Struct, Table
-from islands_core.segments import Segment
-from islands_core.solution import Solution, insert
+from islands_core.routing.instance import NEVER, Instance, detour, duration
+from islands_core.routing.segments import Segment
+from islands_core.routing.solution import Solution, insert
 
 
 class Gap(Struct):

@@ -5,14 +5,14 @@ from __future__ import annotations
 from islands_core.construction.common import Builder, new_builder
 from islands_core.construction.nearest_farthest import build_by_insertion
 from islands_core.construction.shuffled import build_at_random
+from islands_core.construction.split import Split, new_split
 from islands_core.construction.sweep import build_by_sweep
-from islands_core.instance import Instance
 from islands_core.native.jit import entry
 from islands_core.native.structs import Struct
 from islands_core.parameters import Construction
-from islands_core.rng import Rng, below, uniform
-from islands_core.solution import Solution
-from islands_core.split import Split, new_split
+from islands_core.routing.instance import Instance
+from islands_core.routing.rng import Rng, below, uniform
+from islands_core.routing.solution import Solution
 
 NEAREST, FARTHEST, SWEEP, RANDOM, GREEDY = range(5)  # greedy is the annealer's own
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from islands_core.instance import Instance
+from islands_core.construction.split import Split, split
 from islands_core.native.jit import kernel
-from islands_core.rng import Rng, shuffle
-from islands_core.solution import Solution
-from islands_core.split import Split, split
+from islands_core.routing.instance import Instance
+from islands_core.routing.rng import Rng, shuffle
+from islands_core.routing.solution import Solution
 
 
 @kernel

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from islands_core.construction.common import Builder, insert_at_least_detour
-from islands_core.instance import Instance
 from islands_core.native.jit import inline, kernel
-from islands_core.solution import Solution, append, clear, end_route, evaluate
-from islands_core.sorting import sort_by
+from islands_core.routing.instance import Instance
+from islands_core.routing.solution import Solution, append, clear, end_route, evaluate
+from islands_core.routing.sorting import sort_by
 
 
 @inline

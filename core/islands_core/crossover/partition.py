@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from islands_core.instance import Instance, distance
 from islands_core.native.jit import entry, inline, kernel
 from islands_core.native.structs import Ints, Longs, Struct
-from islands_core.record import Record, keep_if_best
-from islands_core.route_order import RouteOrder, new_route_order, put_in_order
-from islands_core.solution import Solution, append, clear, end_route, is_feasible, new_solution
+from islands_core.routing.instance import Instance, distance
+from islands_core.routing.record import Record, keep_if_best
+from islands_core.routing.route_order import RouteOrder, new_route_order, put_in_order
+from islands_core.routing.solution import Solution, append, clear, end_route, is_feasible, new_solution
 
 
 class Partition(Struct):

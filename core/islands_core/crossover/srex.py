@@ -7,11 +7,11 @@ their routes in order of angle, as the search leaves them.
 from __future__ import annotations
 
 from islands_core.construction.common import insert_at_least_detour
-from islands_core.instance import Instance
 from islands_core.native.jit import inline, kernel
 from islands_core.native.structs import Ints, Struct
-from islands_core.rng import Rng, below
-from islands_core.solution import Solution, append, clear, end_route, evaluate
+from islands_core.routing.instance import Instance
+from islands_core.routing.rng import Rng, below
+from islands_core.routing.solution import Solution, append, clear, end_route, evaluate
 
 
 class Run(Struct):

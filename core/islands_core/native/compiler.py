@@ -19,7 +19,7 @@ from islands_core.native.lowering import numba_type
 # No reference counts and no exceptions: a kernel can neither allocate nor raise.
 OPTIONS = {"_nrt": False, "error_model": "numpy"}
 C_LIBRARY = {"abort", "atan2", "exp", "log", "pow", "sqrt", "floorf", "memcpy", "memmove", "memset"}
-SECOND_HALF = {"annealing", "crossover", "memetic", "niches"}
+SECOND_HALF = {"annealing", "crossover", "memetic"}
 
 _declared: set[jit.Kernel] = set()
 

@@ -77,35 +77,37 @@ class Struct:
     def __init__(self, **fields: object) -> None:
         self.__dict__["words"] = np.zeros(width(type(self)), np.int64)
         for name, value in fields.items():
-            self._assign(name, value)
+            _assign(self, name, value)
 
     @property
     def address(self) -> int:
         return self.words.ctypes.data
 
-    def _assign(self, name: str, value: Any) -> None:
-        slot, kind = layout(type(self))[name]
-        if kind is float:
-            self.words.view(np.float64)[slot] = value
-        elif kind in (int, bool):
-            self.words[slot] = value
-        elif isinstance(value, get_origin(kind) or kind):
-            pointer = (value.address,) if isinstance(value, Struct) else (value.values.ctypes.data, len(value))
-            self.words[slot : slot + len(pointer)] = pointer
-            self.__dict__[name] = value  # keeps the memory alive
-        else:
-            raise TypeError(f"{type(self).__name__}.{name} must be {kind}, not {type(value)}")
 
-    def _read(self, name: str) -> Any:
-        field = layout(type(self)).get(name)
-        if field is None or field.kind not in (int, float, bool):
-            raise AttributeError(name)
-        return field.kind((self.words.view(np.float64) if field.kind is float else self.words)[field.slot])
+def _assign(struct: Struct, name: str, value: Any) -> None:
+    slot, kind = layout(type(struct))[name]
+    if kind is float:
+        struct.words.view(np.float64)[slot] = value
+    elif kind in (int, bool):
+        struct.words[slot] = value
+    elif isinstance(value, get_origin(kind) or kind):
+        pointer = (value.address,) if isinstance(value, Struct) else (value.values.ctypes.data, len(value))
+        struct.words[slot : slot + len(pointer)] = pointer
+        struct.__dict__[name] = value  # keeps the memory alive
+    else:
+        raise TypeError(f"{type(struct).__name__}.{name} must be {kind}, not {type(value)}")
+
+
+def _read(struct: Struct, name: str) -> Any:
+    field = layout(type(struct)).get(name)
+    if field is None or field.kind not in (int, float, bool):
+        raise AttributeError(name)
+    return field.kind((struct.words.view(np.float64) if field.kind is float else struct.words)[field.slot])
 
 
 # Attached here so that type checkers still refuse a misspelt field.
-Struct.__setattr__ = Struct._assign  # type: ignore[method-assign, assignment]
-Struct.__getattr__ = Struct._read  # type: ignore[attr-defined]
+Struct.__setattr__ = _assign  # type: ignore[method-assign, assignment]
+Struct.__getattr__ = _read  # type: ignore[attr-defined]
 
 
 class Table(Generic[S]):

@@ -1,0 +1,1 @@
+"""What the two searches share, and all that an island sees of them."""

@@ -1,0 +1,1 @@
+"""The default search: a population whose members are improved by simulated annealing."""

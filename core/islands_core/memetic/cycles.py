@@ -1,0 +1,55 @@
+"""How the default search spends its time: the length of each cycle, and the seeds that it can afford.
+
+The last cycle ends with the run, and each is several times as long as the one before. So a good solution
+comes early, and yet nearly all of the time goes to one cycle that is sized to it.
+
+Lengths are shares of the run. An effort is a number of annealing steps for each customer.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from islands_core.annealing.cooling import STEPS_PER_ITERATION
+from islands_core.evolution.base import Budget
+from islands_core.parameters import Annealing
+
+STEPS_PER_SECOND = 300_000  # only to size the cycles: they end by the clock
+FINISH = 0.98  # the last cycle ends this far into the run, so that its solution is repaired and sent in time
+LEAST_EFFORT = 10  # of a cycle
+# Below this many customers, hot runs all settle in one valley, which need not be the deepest. So seeds
+# are then colder, shorter and more, and offspring get less benefit of the doubt.
+SMALL = 300
+
+
+class Seeding(NamedTuple):
+    seeds: int
+    share: float  # of the cycle
+    hottest: float
+
+
+def smallness_of(size: int) -> float:
+    return max(SMALL / size, 1.0)
+
+
+def effort_of(budget: Budget, customers: int) -> float:
+    steps = budget.iterations * STEPS_PER_ITERATION if budget.iterations else budget.seconds * STEPS_PER_SECOND
+    return steps / customers
+
+
+def cycle_lengths(start: float, effort: float, growth: float) -> list[float]:
+    """Shortest first, and each counted from `start`. `effort` is the whole run's."""
+    lengths = [max(FINISH - start, 0)]
+    while lengths[0] * effort >= growth * LEAST_EFFORT:
+        lengths.insert(0, lengths[0] / growth)
+    return lengths
+
+
+def seeding_of(rules: Annealing, effort: float, smallness: float, most: int) -> Seeding | None:
+    """None if a cycle of this effort is too short to breed."""
+    seeds = min(round(rules.seeds * smallness * math.sqrt(max(effort, 0))), most)
+    if effort * smallness < rules.breeding_steps or rules.seeding == 1 or seeds < 2:
+        return None
+    hottest = max(rules.seed_temperature / smallness**3, rules.final_temperature)
+    return Seeding(seeds, rules.seeding / smallness, hottest)

@@ -1,0 +1,93 @@
+"""One offspring of the default search: exchange routes, anneal around the seams, compete."""
+
+from __future__ import annotations
+
+from islands_core.annealing.annealer import Annealer, anneal, begin, outcome
+from islands_core.annealing.draft import plain_cost
+from islands_core.crossover.srex import Exchange, choose_runs, exchange_runs
+from islands_core.memetic.niches import Niches, admit
+from islands_core.native.jit import entry, kernel
+from islands_core.native.structs import Struct
+from islands_core.routing.instance import NEVER, neighbour
+from islands_core.routing.rng import below
+from islands_core.routing.solution import Solution, is_feasible
+
+RISE, LAST_RISE = 1.03, 1.2  # penalties start low, to let an offspring through infeasible ground
+REPAIRS = 5
+MOST_EXCHANGED = 600  # customers, so that an offspring stays quick on any instance
+LEAST_FOCUS = 5
+MUTATED = 20  # customers that are annealed when the parents leave no seams
+
+
+class Breeder(Struct):
+    annealer: Annealer
+    exchange: Exchange
+    niches: Niches
+    child: Solution
+    load_weight: float  # at the start of an offspring's annealing
+    warp_weight: float
+    rounds: int  # more of annealing, for an offspring that stays promising
+    margin: float  # how much dearer than its parent it may then be, in units of temperature
+    steps: int  # for each customer in focus
+    hottest: float
+    coldest: float
+    keeps_fleet: bool  # whether an offspring may not have more routes than its first parent
+    feasible: int  # offspring so far
+
+
+@kernel
+def _focus_on_seams(annealer: Annealer, one: Solution, other: Solution) -> None:
+    """On the customers with a link that neither parent has."""
+    draft, instance, count = annealer.draft, annealer.draft.instance, 0
+    places = draft.tried.place
+    for number in range(draft.opened):
+        route = draft.routes[number]
+        for slot in range(route.first + 1, route.first + route.size + 1):
+            before, place, after = places[slot - 1], places[slot], places[slot + 1]
+            annealer.focus[count] = place
+            new_after = (after != one.successor[place]) & (after != other.successor[place])
+            count += new_after | ((before != one.predecessor[place]) & (before != other.predecessor[place]))
+    if count < LEAST_FOCUS:
+        centre = 1 + below(annealer.rng, instance.size - 1)
+        for rank in range(min(MUTATED, instance.neighbour_count, instance.size - 1 - count)):
+            annealer.focus[count] = neighbour(instance, centre, rank)
+            count += 1
+    annealer.focus_count = count
+
+
+@kernel
+def _educate(breeder: Breeder, parent_cost: int) -> None:
+    """Anneals briefly, and spends more only while the offspring has a chance against its parent."""
+    annealer, draft = breeder.annealer, breeder.annealer.draft
+    annealer.steering.rise, annealer.steering.fall = RISE, 1.0
+    steps = breeder.steps * annealer.focus_count
+    anneal(annealer, steps, breeder.hottest, breeder.coldest)
+    for _ in range(breeder.rounds):
+        if plain_cost(draft) > parent_cost + breeder.margin * annealer.unit:
+            break
+        anneal(annealer, steps, 0.6 * breeder.hottest, breeder.coldest)
+    annealer.steering.rise = LAST_RISE
+    for _ in range(REPAIRS):
+        feasible = draft.excess == 0 and draft.time_warp == 0
+        if feasible or plain_cost(draft) >= min(parent_cost, annealer.history.best_cost):
+            break
+        anneal(annealer, 2 * annealer.focus_count, breeder.coldest, breeder.coldest)
+
+
+@entry
+def breed_annealed(breeder: Breeder) -> bool:
+    """Tells whether the offspring got a place."""
+    annealer, niches, rng = breeder.annealer, breeder.niches, breeder.annealer.rng
+    draft = annealer.draft
+    first = below(rng, niches.size)
+    one, other = niches.members[first], niches.members[(first + 1 + below(rng, niches.size - 1)) % niches.size]
+    longest = min(one.routes // 2, one.routes * MOST_EXCHANGED // one.filled)
+    choose_runs(breeder.exchange, rng, one, other, 2 + below(rng, longest))  # short runs win more often
+    exchange_runs(breeder.exchange, below(rng, 2) == 0, breeder.child)
+    annealer.recreate.fleet = one.routes if breeder.keeps_fleet and is_feasible(one) else draft.instance.vehicles
+    begin(annealer, breeder.child, breeder.load_weight, breeder.warp_weight)
+    _focus_on_seams(annealer, one, other)
+    _educate(breeder, one.cost - one.routes * (draft.instance.vehicle_cost - draft.vehicle_cost))
+    outcome(annealer, breeder.child)
+    breeder.feasible += annealer.history.best_cost < NEVER
+    return admit(niches, breeder.child)

@@ -1,0 +1,46 @@
+"""Decomposition: in a cycle that is too short to breed, each island anneals one part of the best solution."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterator
+
+from islands_core.annealing.annealer import anneal, begin, begin_part
+from islands_core.annealing.cooling import STEPS_PER_ITERATION
+from islands_core.evolution.base import Part
+from islands_core.memetic.runs import Runs
+from islands_core.routing.solution import some_routes, unpack
+
+SHORTEST_DIVIDED_CYCLE = 60_000  # steps in all: a part takes a moment to come
+# How far into a divided cycle each round ends, and its share of a seed's heat. Borders move between rounds.
+ROUNDS = (0.25, 1.0), (0.5, 0.67), (0.7, 0.4), (0.85, 0.23), (1.0, 0.13)
+
+
+class Parts:
+    def __init__(self, runs: Runs) -> None:
+        self._runs, self._requests = runs, 0
+
+    def anneal(self, start: float, end: float) -> Iterator[None]:
+        runs, search = self._runs, self._runs.search
+        for done, heat in ROUNDS:
+            round_end = start + (end - start) * done
+            part = yield from self._ask(round_end)
+            search.annealer.recreate.fleet = part.fleet
+            unpack(search.instance, part.own, search.child)
+            begin_part(search.annealer, search.child, *runs.weights)
+            yield from runs.cool(search.settings.annealing.seed_temperature * heat, round_end, part.others)
+            runs.weights = runs.cooling.weights
+
+    def _ask(self, end: float) -> Generator[None, None, Part]:
+        """Polishes its best solution meanwhile, and takes the whole of that if no part comes in time."""
+        runs, search = self._runs, self._runs.search
+        patience, coldest = (end + 3 * runs.progress()) / 4, search.settings.annealing.final_temperature
+        search.annealer.recreate.fleet = search.instance.vehicles
+        begin(search.annealer, search.record.best, *runs.weights)
+        search.request = self._requests = self._requests + 1
+        search.part = None
+        while search.part is None and runs.progress() < patience:
+            anneal(search.annealer, STEPS_PER_ITERATION, coldest, coldest)
+            yield
+        search.request = 0
+        runs.keep_outcome(None)
+        return search.part or Part(search.best(), some_routes(search.best(), ()), search.instance.vehicles)

@@ -1,0 +1,44 @@
+"""Annealing runs from hot to cold, whose outcomes go to the record and the population."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from islands_core.annealing.annealer import outcome
+from islands_core.annealing.cooling import Cooling
+from islands_core.crossover.partition import absorb, new_partition
+from islands_core.evolution.base import Evolution
+from islands_core.memetic.niches import Niches, admit
+from islands_core.routing.solution import Packed, is_feasible, joined, pack
+
+SAVE_INTERVAL = 8  # iterations between looks at whether a run has a better solution to pass on
+
+
+class Runs:
+    def __init__(self, search: Evolution, niches: Niches, progress: Callable[[], float]) -> None:
+        self.search, self.niches, self.progress = search, niches, progress
+        self.cooling = Cooling(search.annealer, search.settings.annealing, progress)
+        self.weights = search.instance.cost_per_load, 3 * search.instance.cost_per_time  # that a run starts with
+        self.finished = self.feasible = 0
+        self._partition = new_partition(search.instance)
+
+    def cool(self, hottest: float, end: float, others: Packed | None) -> Iterator[None]:
+        """Anneals what has been begun. `others` are the routes that make it a whole solution."""
+        search, history = self.search, self.search.annealer.history
+        saved = history.best_cost
+        for _ in self.cooling.run(hottest, end):
+            if history.best_cost < saved and search.iterations % SAVE_INTERVAL == 0:
+                saved = history.best_cost
+                self.keep_outcome(others)
+            yield
+        self.keep_outcome(others)
+        admit(self.niches, search.child if others is None else search.record.best)
+        self.finished += 1
+        self.feasible += is_feasible(search.child)
+
+    def keep_outcome(self, others: Packed | None) -> None:
+        search = self.search
+        outcome(search.annealer, search.child)
+        if others is not None:
+            search.load(joined(pack(search.child), others))
+        absorb(search.record, self._partition, search.child)

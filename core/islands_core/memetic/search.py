@@ -1,0 +1,136 @@
+"""The default search: cycles that seed a population by annealing, and breed it as it shrinks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from islands_core.construction.constructor import GREEDY
+from islands_core.crossover.srex import new_exchange
+from islands_core.evolution.base import Budget, Evolution
+from islands_core.evolution.schedule import Growth
+from islands_core.memetic.cycles import cycle_lengths, effort_of, seeding_of, smallness_of
+from islands_core.memetic.niches import admit, new_niches, shrink
+from islands_core.memetic.offspring import Breeder, breed_annealed
+from islands_core.memetic.parts import SHORTEST_DIVIDED_CYCLE, Parts
+from islands_core.memetic.runs import Runs
+from islands_core.memetic.seeds import anneal_seed, vehicles_come_first
+from islands_core.parameters import Search
+from islands_core.routing.instance import Instance
+from islands_core.routing.solution import Packed, Solution, is_feasible
+
+PROMISING = 4.0  # temperature units by which an offspring may trail its parent, and get more annealing
+
+
+class MemeticSearch(Evolution):
+    def __init__(
+        self, instance: Instance, settings: Search, island: int, seed: tuple[int, ...], budget: Budget
+    ) -> None:
+        super().__init__(instance, settings, island, seed)
+        rules, self._budget = settings.annealing, budget
+        self._niches = new_niches(instance, self.record, self.population + 1)
+        self._smallness = smallness_of(instance.size)
+        self._breeder = Breeder(
+            annealer=self.annealer,
+            exchange=new_exchange(instance),
+            niches=self._niches,
+            child=self.child,
+            steps=rules.offspring_steps,
+            hottest=rules.offspring_temperature,
+            coldest=rules.final_temperature,
+            rounds=rules.offspring_rounds,
+            margin=PROMISING / self._smallness**2,
+            keeps_fleet=vehicles_come_first(self),
+        )
+        self._runs = Runs(self, self._niches, self._progress)
+        self._parts = Parts(self._runs)
+        self._bred = self._resumed = 0
+        self._niches.room = 1
+        self._work = self._cycles()
+
+    def _progress(self) -> float:
+        iterations, seconds, clock, _ = self._budget
+        return self.iterations / iterations if iterations else clock() / seconds
+
+    def _searched(self) -> int:
+        return self._runs.finished + self._bred
+
+    def _iterate(self) -> None:
+        next(self._work)
+
+    def _cycles(self) -> Iterator[None]:
+        if self.record.improvements == 0:
+            self.construct(GREEDY)
+            admit(self._niches, self.child)
+        effort, start = effort_of(self._budget, self.instance.size - 1), min(self._progress(), 1.0)
+        lengths = cycle_lengths(start, effort, self.settings.annealing.cycle_growth)
+        for length in lengths[-1:] if self._resumed else lengths:  # a resumed run has a good solution already
+            yield from self._cycle(start + length, effort * (start + length - self._progress()))
+        yield from self._breed(math.inf)
+
+    def _cycle(self, end: float, effort: float) -> Iterator[None]:
+        start, rules = self._progress(), self.settings.annealing
+        resumed, self._resumed = self._resumed, 0
+        smallness = 1.0 if vehicles_come_first(self) else self._smallness  # saving a vehicle takes heat
+        seeding = seeding_of(rules, effort, smallness, self.population // 2)
+        seeds = seeding.seeds if seeding else 1
+        shrink(self._niches, min(max(2 * seeds + 1, resumed), self.population))  # with room for a neighbour's
+        if seeding:
+            for seed in range(1, seeds - resumed // 2 + 1):
+                yield from self._seed(start + (end - start) * seeding.share * seed / seeds, seeding.hottest)
+            yield from self._breed(end)
+        elif self._may_divide(effort) and (self._searched() or resumed):
+            yield from self._parts.anneal(start, end)
+        else:
+            yield from self._seed(end, rules.seed_temperature)
+
+    def _may_divide(self, effort: float) -> bool:
+        willing = self.settings.annealing.division and self._budget.team > 1 and not vehicles_come_first(self)
+        return willing and is_feasible(self.record.best) and effort * self.instance.size >= SHORTEST_DIVIDED_CYCLE
+
+    def _seed(self, end: float, hottest: float) -> Iterator[None]:
+        return anneal_seed(self._runs, end, hottest, squeezed=self._searched() % 2 == 1)
+
+    def _breed(self, end: float) -> Iterator[None]:
+        start, size = self._progress(), self._niches.size
+        share = self.settings.annealing.offspring_penalties
+        self._breeder.load_weight, self._breeder.warp_weight = (share * weight for weight in self._weights())
+        while (progress := self._progress()) < end:
+            done = (progress - start) / (end - start)
+            shrink(self._niches, max(round(size * (1 - done)), 2))
+            self.stagnant = 0 if breed_annealed(self._breeder) else self.stagnant + 1
+            self._bred += 1
+            yield
+
+    def _resize(self) -> None:
+        self.annealer.recreate.neighbours = min(self.neighbours, self.instance.neighbour_count)
+        if len(self._niches.members) <= self.population:
+            members, room = self.members(), self._niches.room
+            self._niches = new_niches(self.instance, self.record, self.population + 1)
+            self._breeder.niches = self._runs.niches = self._niches
+            self._niches.room = room
+            for solution in members:
+                admit(self._niches, solution)
+
+    def _weights(self) -> tuple[float, float]:
+        return self._runs.weights
+
+    def _resume(self, growth: Growth, members: list[Packed]) -> None:
+        self._runs.weights = growth.load_penalty, growth.warp_penalty
+        self._niches.room = self.population
+        for packed in members:
+            self.receive(packed)
+        self._resumed = self._niches.size
+
+    def members(self) -> list[Solution]:
+        return [self._niches.members[index] for index in range(self._niches.size)]
+
+    def feasible_count(self) -> tuple[int, int]:
+        return self._runs.feasible + self._breeder.feasible, self._searched()
+
+    def receive(self, packed: Packed) -> None:
+        admit(self._niches, self.load(packed))
+
+    def restart(self) -> None:
+        self._niches.size = self.stagnant = self.request = 0
+        self._work = self._cycles()

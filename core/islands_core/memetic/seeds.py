@@ -1,0 +1,38 @@
+"""A population's first members: each is a fresh construction, annealed as a whole."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from islands_core.annealing.annealer import begin
+from islands_core.evolution.base import Evolution
+from islands_core.memetic.runs import Runs
+from islands_core.routing.instance import fewest_vehicles
+from islands_core.routing.solution import is_feasible, pack, some_routes, unpack
+
+
+def vehicles_come_first(search: Evolution) -> bool:
+    return search.annealer.draft.vehicle_cost < search.instance.vehicle_cost
+
+
+def anneal_seed(runs: Runs, end: float, hottest: float, *, squeezed: bool) -> Iterator[None]:
+    """When vehicles come first, a `squeezed` seed must do with one less than the best solution has."""
+    search = runs.search
+    fleet = search.annealer.recreate.fleet = _choose_start(search, squeezed)
+    begin(search.annealer, search.child, *runs.weights)
+    yield from runs.cool(hottest, end, None)
+    if fleet >= search.record.best.routes:
+        runs.weights = runs.cooling.weights
+
+
+def _choose_start(search: Evolution, squeezed: bool) -> int:
+    """Prepares `child`, and returns the fleet that its run may use."""
+    best = search.record.best
+    if not (vehicles_come_first(search) and is_feasible(best)):
+        search.construct()
+        return search.instance.vehicles
+    start = pack(best)
+    if squeezed and best.routes > fewest_vehicles(search.instance):
+        start = some_routes(start, (route for route in range(best.routes) if route != search.rng.state % best.routes))
+    unpack(search.instance, start, search.child)
+    return search.child.routes

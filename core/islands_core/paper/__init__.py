@@ -1,0 +1,1 @@
+"""The Hybrid Genetic Search of Kool et al. (2022)."""

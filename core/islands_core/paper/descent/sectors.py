@@ -1,0 +1,34 @@
+"""The slice of the compass that a route covers, seen from the depot. Angles are in turns."""
+
+from __future__ import annotations
+
+from islands_core.native.jit import inline, kernel
+from islands_core.native.structs import Floats
+from islands_core.paper.descent.routes import LinkedRoute
+
+
+@inline
+def _turn(angle: float) -> float:
+    """An angle between -1 and 1, brought between 0 and 1."""
+    return angle + 1.0 if angle < 0.0 else angle
+
+
+@kernel
+def measure_sector(route: LinkedRoute, angles: Floats, narrowest: float) -> None:
+    node = route.start.next
+    start, width = angles[node.place], 0.0
+    while node is not route.end:
+        ahead = _turn(angles[node.place] - start)
+        if ahead - width > 1.0 - ahead:  # reaching it backwards is shorter
+            start, width = angles[node.place], width + 1.0 - ahead
+        else:
+            width = max(width, ahead)
+        node = node.next
+    padding = max(narrowest - width, 0.0)
+    route.sector_start, route.sector_width = _turn(start - padding / 2), width + padding
+
+
+@inline
+def sectors_overlap(one: LinkedRoute, other: LinkedRoute) -> bool:
+    apart = other.sector_start - one.sector_start
+    return _turn(apart) <= one.sector_width or _turn(-apart) <= other.sector_width

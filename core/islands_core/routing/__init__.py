@@ -1,0 +1,1 @@
+"""Instances, solutions, and the small tools that every search needs."""

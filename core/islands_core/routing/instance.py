@@ -1,0 +1,89 @@
+"""A problem as the kernels see it: integers, with the depot at place 0."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from numpy.typing import NDArray
+
+from islands_core.native.jit import inline
+from islands_core.native.structs import Floats, Ints, Longs, Struct, layout
+from islands_core.routing.segments import Segment
+
+NEVER = 1 << 50  # the closing time of a window that does not close
+INFINITY = 1e300
+HIGHEST_PENALTY = 100_000.0
+
+
+class Instance(Struct):
+    size: int  # places, the depot included
+    vehicles: int
+    capacity: int
+    vehicle_cost: int
+    timed: bool  # whether any window can be missed
+    symmetric: bool  # in distance and in duration
+    one_matrix: bool  # whether `duration` is `distance`
+    cost_per_time: float  # how distances compare with durations; 1 when they are the same
+    cost_per_load: float  # the longest distance over the largest demand
+    distance: Ints  # size * size, row by row
+    duration: Ints
+    demand: Longs
+    opens: Longs
+    closes: Longs
+    service: Longs
+    longest: int  # distance
+    planar: bool  # whether `duration` and `distance` are floor(straight line + `rounding`)
+    rounding: float
+    x: Floats  # relative to the depot
+    y: Floats
+    neighbour_count: int
+    neighbours: Ints  # size * neighbour_count, closest first
+
+
+def new_instance(arrays: Mapping[str, NDArray[Any]], numbers: Mapping[str, float]) -> Instance:
+    """An instance over the arrays' own memory. Without a "duration", distance serves as both."""
+    fields = layout(Instance)
+    wrapped = {name: fields[name].kind(values) for name, values in {"duration": arrays["distance"], **arrays}.items()}
+    return Instance(cost_per_load=numbers["longest"] / max(int(arrays["demand"].max()), 1), **wrapped, **numbers)
+
+
+def fewest_vehicles(instance: Instance) -> int:
+    """That can carry all the demand."""
+    return max(-(-int(instance.demand.values.sum()) // max(instance.capacity, 1)), 1)
+
+
+def highest_penalty(instance: Instance, unit: float) -> float:
+    """Enough, on any scale, that the least violation costs more than a new route."""
+    return max(HIGHEST_PENALTY * unit, 4.0 * instance.longest + 2.0 * instance.vehicle_cost)
+
+
+@inline
+def distance(instance: Instance, origin: int, target: int) -> int:
+    return instance.distance[origin * instance.size + target]
+
+
+@inline
+def duration(instance: Instance, origin: int, target: int) -> int:
+    return instance.duration[origin * instance.size + target]
+
+
+@inline
+def detour(instance: Instance, before: int, place: int, after: int) -> int:
+    direct = distance(instance, before, after)
+    return distance(instance, before, place) + distance(instance, place, after) - direct
+
+
+@inline
+def visit(instance: Instance, place: int) -> Segment:
+    return Segment(instance.service[place], 0, instance.opens[place], instance.closes[place])
+
+
+@inline
+def excess(instance: Instance, load: int) -> int:
+    return max(load - instance.capacity, 0)
+
+
+@inline
+def neighbour(instance: Instance, customer: int, rank: int) -> int:
+    return instance.neighbours[customer * instance.neighbour_count + rank]

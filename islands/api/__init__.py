@@ -1,0 +1,1 @@
+"""What `import islands` offers: thin public faces on the packages below."""

@@ -1,0 +1,15 @@
+"""`islands.check`."""
+
+from __future__ import annotations
+
+from islands.api.problem import Problem, model_of
+from islands.api.result import Result, result_of, without_face
+from islands.plans.given import GivenPlan, check_plan
+
+
+def check(problem: Problem, routes: Result | GivenPlan) -> Result:
+    """Recomputes a plan, and lists all that it breaks in the result's `violations`.
+
+    `routes` is lists of rows of the problem without the depot, a result, or a .sol or .json file.
+    """
+    return result_of(problem, check_plan(model_of(problem), without_face(routes)))

@@ -1,0 +1,84 @@
+"""`islands.Result`: a plan that can also write and draw itself."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from islands.api.forwarding import Face, Forwarded, unwrap, wrap
+from islands.api.problem import Problem, model_of
+from islands.formats.text import FilePath
+from islands.plans.audit import Routes, Violation
+from islands.plans.plan import Plan
+from islands.plans.stats import Stats
+from islands.plans.timetable import Route
+from islands.report.writing import write
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Result(Face[Plan]):
+    """A plan, recomputed from the problem's own numbers. `solve` and `check` make these.
+
+    Attributes:
+        feasible: Whether the plan keeps every rule.
+        has_plan: False if no plan can exist, or the run stopped before its first. The cost is then infinite.
+        cost: The distance, plus the cost of the vehicles used.
+        routes: Each vehicle's stops and times.
+        violations: All that the plan breaks, or why no plan can exist.
+        warnings: What was assumed about the input, and what went wrong in the run.
+        settings: All settings as resolved: `solve(problem, config=result.settings)` runs again.
+    """
+
+    feasible = Forwarded[bool]()
+    has_plan = Forwarded[bool]()
+    cost = Forwarded[float]()
+    distance = Forwarded[float]()
+    vehicles = Forwarded[int]()
+    rounding = Forwarded[str]()
+    routes = Forwarded[list[Route]]()
+    violations = Forwarded[list[Violation]]()
+    warnings = Forwarded[list[str]]()
+    stats = Forwarded[Stats]()
+    settings = Forwarded[dict[str, Any]]()
+
+    def __init__(self, problem: Problem, routes: Routes) -> None:
+        self.problem, self._inner = problem, Plan(model_of(problem), routes)
+
+    def write(self, path: FilePath) -> None:
+        """Saves the plan in the format that the path's ending names."""
+        write(self._inner, path)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draws the routes on a map, or on a timeline if there are no coordinates.
+
+        Without `ax` it opens a pyplot figure, which a notebook shows by itself and a script by `pyplot.show()`.
+        """
+        from islands.report import picture
+
+        if ax is None:
+            from matplotlib import pyplot
+
+            ax = pyplot.figure(figsize=picture.INCHES, layout="constrained").add_subplot()
+        picture.draw(self._inner, ax)
+        return ax
+
+    def __repr__(self) -> str:
+        return f"Result(feasible={self.feasible}, cost={self.cost}, vehicles={self.vehicles})"
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended `solve`. `result` holds the best plan so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__("the search was interrupted: the best plan so far is this exception's .result")
+        self.result = result
+
+
+def result_of(problem: Problem, plan: Plan) -> Result:
+    return wrap(Result, plan, problem=problem)
+
+
+def without_face(given: Any) -> Any:
+    """The plan inside a result. Anything else is left as it is."""
+    return unwrap(given) if isinstance(given, Result) else given

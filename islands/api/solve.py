@@ -1,0 +1,107 @@
+"""`islands.solve`."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from islands.api.problem import Problem, model_of
+from islands.api.result import Interrupted, Result, result_of, without_face
+from islands.config import layers
+from islands.config.schema import Settings
+from islands.errors import InputError, quoted
+from islands.formats.text import FilePath
+from islands.model.model import Model
+from islands.parallel.job import Job, Observer
+from islands.parallel.peers import Peers
+from islands.parallel.runner import run
+from islands.plans.given import GivenPlan
+from islands.report.progress import progress_view
+from islands.report.writing import check_destinations, write_outputs
+from islands.system.signals import catching_ctrl_c
+
+
+def solve(
+    problem: Problem,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    target: float | None = None,
+    islands: int | None = None,
+    seed: int | None = None,
+    preset: str | None = None,
+    config: FilePath | Mapping[str, Any] | None = None,
+    initial: Result | GivenPlan | None = None,
+    checkpoint: FilePath | None = None,
+    on_improvement: Callable[[Result], object] | None = None,
+    progress: bool = False,
+) -> Result:
+    """Searches for the cheapest plan, and stops at the first limit that is reached.
+
+    Args:
+        time_limit: Seconds. With no `iterations` either, a limit that suits the problem's size.
+        iterations: For each island. The same seed, islands and iterations give the same plan.
+        target: A cost that is good enough.
+        islands: How many processes search. By default one for each usable core.
+        preset: "default" or "paper".
+        config: A YAML file's path, or a mapping with the same keys. Arguments win over it.
+        initial: A plan to start from: a result, lists of rows, or a .sol or .json file.
+        checkpoint: A file that progress is saved to, and resumed from if it exists.
+        on_improvement: Called with each better feasible plan. An exception ends the run.
+        progress: Show the search on standard error.
+
+    Returns:
+        The best plan. If it is not `feasible`, its `violations` say why.
+
+    Raises:
+        InputError: An argument, a setting or a file is bad.
+        Interrupted: Ctrl-C was pressed. It is a KeyboardInterrupt with the best plan as `result`.
+    """
+    started = time.monotonic()
+    model = model_of(problem)
+    if on_improvement is not None and not callable(on_improvement):
+        raise InputError(f"on_improvement: must be a function, not {quoted(on_improvement)}")
+    is_file = isinstance(initial, str | os.PathLike)
+    arguments = {"time_limit": time_limit, "iterations": iterations, "target": target, "islands": islands}
+    settings = _settings(
+        config, preset, {**arguments, "seed": seed, "checkpoint": checkpoint, "initial": initial if is_file else None}
+    )
+    if settings.mpi:
+        raise InputError("mpi: only the commands can join an MPI job: set it to false here")
+    _require_agreement(model, settings)
+    check_destinations(settings, model, [config] if isinstance(config, str | os.PathLike) else [])
+    observer = progress_view() if progress else Observer()
+    tell = None if on_improvement is None else lambda plan: on_improvement(result_of(problem, plan))
+    with catching_ctrl_c() as stop:
+        try:
+            plan = run(Job(model, settings, observer, stop, started, tell), Peers(), without_face(initial))
+        finally:
+            observer.close()
+        plan.warnings += write_outputs(plan, settings.output)[1]
+    result = result_of(problem, plan)
+    if stop.signal:
+        raise Interrupted(result)
+    return result
+
+
+def _settings(config: FilePath | Mapping[str, Any] | None, preset: str | None, arguments: dict[str, Any]) -> Settings:
+    first = layers.from_mapping(config or {}) if isinstance(config, Mapping | None) else layers.from_file(config)
+    given = {name: value for name, value in arguments.items() if value is not None}
+    return layers.resolve([first, layers.from_mapping(given)], preset)
+
+
+def _require_agreement(model: Model, settings: Settings) -> None:
+    """The problem is already made, so a setting that would change it cannot be honoured."""
+    for name in ("capacity", "vehicles", "objective", "vehicle_cost", "rounding"):
+        wanted, actual = getattr(settings.problem, name), getattr(model, name)
+        if wanted is not None and wanted != actual:
+            raise InputError(
+                f"problem.{name}: is {wanted} in the settings but {actual} in the problem: give it to read()"
+            )
+    travel, options = model.travel, settings.problem
+    if options.matrix is not None and travel.distances is None:
+        raise InputError("problem.matrix: the problem has no matrix: give it to read()")
+    if options.speed is not None and travel.pace != 60 / options.speed:
+        raise InputError("problem.speed: the problem has another speed: give it to read()")

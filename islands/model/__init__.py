@@ -1,0 +1,1 @@
+"""Stops, vehicles and travel, in the user's units."""

@@ -1,0 +1,42 @@
+"""Times and amounts as the user would write them, and how close two must be to count as equal."""
+
+from __future__ import annotations
+
+import math
+
+from islands.model.model import Model
+
+
+def clock(minutes: float) -> str:
+    """09:30, or 09:30:15 when there are seconds. Hours run on past midnight."""
+    hours, seconds = divmod(round(minutes * 60), 3600)
+    return f"{hours:02}:{seconds // 60:02}" + (f":{seconds % 60:02}" if seconds % 60 else "")
+
+
+def show_time(model: Model, time: float) -> str:
+    return clock(time) if model.clock_times and math.isfinite(time) else show_amount(time)
+
+
+def show_amount(value: float) -> str:
+    """Three decimals, or more for a small number."""
+    return f"{value:.3f}".rstrip("0").rstrip(".") if 1 <= abs(value) < math.inf else f"{value:.4g}"
+
+
+def show_seconds(seconds: float) -> str:
+    """1:05, or 2:01:05."""
+    hours, rest = divmod(round(seconds), 3600)
+    return f"{hours}:{rest // 60:02}:{rest % 60:02}" if hours else f"{rest // 60}:{rest % 60:02}"
+
+
+def first_departure(model: Model) -> float:
+    return float(model.time_windows[0, 0] + model.service_times[0])
+
+
+def tolerance(time: float, elapsed: float) -> float:
+    """What binary fractions can have added to a time that is exact in the user's decimals."""
+    return 1e-15 * abs(time) + 1e-12 * abs(elapsed)
+
+
+def exceeds(load: float, capacity: float) -> bool:
+    """So that 0.1 + 0.2 fits in 0.3."""
+    return load > capacity * (1 + 1e-15)

@@ -1,0 +1,75 @@
+"""One run: what it was asked, how it stands, and who watches it."""
+
+from __future__ import annotations
+
+import dataclasses
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import msgspec
+
+from islands.config.schema import Settings
+from islands.model.model import Model
+from islands.parallel.checkpoint import Checkpoint
+from islands.plans.plan import Plan
+from islands.plans.stats import Stats
+from islands.system.signals import StopRequest
+
+
+class Observer:
+    """Hears how a run goes. This one keeps quiet."""
+
+    def say(self, message: str) -> None:
+        pass
+
+    def warn(self, message: str) -> None:
+        pass
+
+    def tick(self, job: Job) -> None:
+        """Called many times a second."""
+
+    def close(self) -> None:
+        pass
+
+
+@dataclass
+class Job:
+    model: Model
+    settings: Settings
+    observer: Observer
+    stop: StopRequest
+    started: float  # on the monotonic clock; moved on by the time that compiling takes
+    on_improvement: Callable[[Plan], object] | None = None
+    islands: list[int] = field(default_factory=list)  # how many each rank has
+    checkpoint: Checkpoint | None = None
+    best: Plan | None = None
+    stats: Stats = field(default_factory=Stats)
+    warnings: list[str] = field(default_factory=list)
+
+    def seconds(self) -> float:
+        return time.monotonic() - self.started
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
+        self.observer.warn(message)
+
+    def improve(self, plan: Plan) -> None:
+        """Takes a feasible plan that is better than all before it."""
+        self.best = plan
+        if self.on_improvement is not None:
+            self.on_improvement(self.describe(plan))
+
+    def describe(self, plan: Plan) -> Plan:
+        """Adds the statistics as they stand, the settings and the warnings."""
+        islands = self.stats.islands
+        plan.stats = dataclasses.replace(
+            self.stats,
+            seconds=round(self.seconds(), 3),
+            iterations=sum(island.iterations for island in islands),
+            migrations=sum(island.migrants for island in islands),
+            restarts=sum(island.restarts for island in islands),
+        )
+        plan.settings = msgspec.to_builtins(self.settings, str_keys=True)
+        plan.warnings = self.model.notes + self.warnings
+        return plan

@@ -1,0 +1,158 @@
+"""Takes a job from its problem to its result: all that comes before and after the coordinator."""
+
+from __future__ import annotations
+
+import math
+import time
+from typing import TYPE_CHECKING
+
+from islands.encoding.encoded import Encoding
+from islands.errors import InputError, counted
+from islands.parallel.checkpoint import load_checkpoint
+from islands.parallel.coordinator import Coordinator
+from islands.parallel.crew import Crew
+from islands.parallel.incumbent import Incumbent
+from islands.parallel.job import Job
+from islands.parallel.messages import Start
+from islands.parallel.peers import Peers
+from islands.parallel.shared import shared_block, size_of
+from islands.plans.given import starting_routes
+from islands.plans.obstacles import obstacles
+from islands.plans.plan import Plan
+from islands.system.machine import free_memory
+from islands.system.machine_code import machine_code
+from islands.system.signals import Stopped
+from islands_core.native import jit
+
+if TYPE_CHECKING:
+    from islands.plans.audit import Routes, Violation
+    from islands.plans.given import GivenPlan
+
+ISLAND_BYTES = 45_000_000
+ISLAND_BYTES_PER_STOP = 6_000
+MOST_MIGRATIONS = 32  # a second, of all islands together, so that the coordinator stays light
+
+
+class OutOfTime(Exception):
+    pass
+
+
+def default_time_limit(customers: int) -> float:
+    return round(min(0.7 + 0.06 * customers, 600), 1)
+
+
+def run(job: Job, peers: Peers, initial: GivenPlan | None = None) -> Plan:
+    job.stop.hold()
+    _settle(job, peers)
+    model, starts = job.model, _starting_plans(job, initial)
+    wholes = [Plan(model, routes) for routes in starts if sum(map(len, routes)) == model.customers]
+    best = min(wholes, key=Plan.rank, default=None)
+    impossible: list[Violation] = []
+    try:
+        if impossible := obstacles(model, job.stop.poll):
+            job.stats.stop_reason, best = "impossible", None
+        elif model.customers < 2:
+            job.stats.stop_reason, best = "optimal", Plan(model, [[1]] * model.customers)
+            if best.feasible:
+                job.improve(best)
+        else:
+            encoding = Encoding(model)
+            peers.brief(job, encoding, starts)
+            best = search(job, peers, encoding, starts, best)
+    except Stopped:
+        job.stats.stop_reason = "signal"
+    except OutOfTime:
+        job.stats.stop_reason = "time_limit"
+    return job.describe(best or Plan.missing(model, impossible))
+
+
+def _settle(job: Job, peers: Peers) -> None:
+    """Chooses what the settings leave to the machine and the problem."""
+    settings, cores = job.settings, peers.cores()
+    least = max(settings.per_island, default=0) // len(cores) + 1
+    job.islands = [settings.islands or max(count, least) for count in cores]
+    settings.islands = job.islands[0] if len(set(job.islands)) == 1 else None
+    for island in settings.per_island:
+        if island >= sum(job.islands):
+            job.warn(f"per_island.{island} is not used: there are only {counted(sum(job.islands), 'island')}")
+    if settings.time_limit is None and settings.iterations is None:
+        settings.time_limit = default_time_limit(job.model.customers)
+
+
+def _starting_plans(job: Job, initial: GivenPlan | None) -> list[Routes]:
+    plans: list[Routes] = []
+    if job.settings.checkpoint is not None:
+        job.checkpoint = load_checkpoint(job.settings.checkpoint, job.model)
+    if job.checkpoint is not None:
+        job.observer.say("Going on from the checkpoint.")
+        plans.append(job.checkpoint.best)
+    initial = job.settings.initial if initial is None else initial
+    if initial is not None:
+        routes, dropped = starting_routes(job.model, initial)
+        added = job.model.customers - sum(map(len, routes))
+        if dropped or added:
+            job.warn(f"the initial plan had {counted(dropped, 'stop')} removed and {added} added to fit the problem")
+        plans.append(routes)
+    return plans
+
+
+def _require_memory(encoding: Encoding, islands: int) -> None:
+    stops, shared = encoding.numbers["size"], size_of(encoding.shapes())
+    needed, free = shared + islands * (ISLAND_BYTES + ISLAND_BYTES_PER_STOP * stops), free_memory()
+    if needed > free:
+        raise InputError(
+            f"{counted(stops, 'stop')} on {counted(islands, 'island')} need about {needed / 1e9:.2f} GB of memory, "
+            f"{shared / 1e9:.2f} GB of it for the matrix, but only {free / 1e9:.2f} GB is free"
+        )
+
+
+def _team(job: Job, crew: Crew) -> int:
+    """How many of this machine's islands take part in dividing a plan."""
+    searches = [job.settings.search_of(crew.first + island) for island in range(crew.count)]
+    willing = sum(search.method == "annealing" and search.annealing.division for search in searches)
+    return max(willing, 1) if job.settings.migration.topology != "none" else 1
+
+
+def search(job: Job, peers: Peers, encoding: Encoding, starts: list[Routes], known: Plan | None) -> Plan | None:
+    """This machine's part of the run."""
+    settings, rank = job.settings, peers.rank
+    _require_memory(encoding, job.islands[rank])
+    before = time.monotonic()
+    code, compiled = machine_code(job.observer.say, job.stop.poll)
+    compiled = peers.start_together(job, compiled)
+    job.started += (time.monotonic() - before) * compiled
+    deadline = job.started + (settings.time_limit or math.inf)
+
+    def poll() -> None:
+        job.stop.poll()
+        if time.monotonic() > deadline + 0.3:
+            raise OutOfTime
+
+    with shared_block(encoding.shapes(), job.warn) as block:
+        crew = Crew(job.islands[rank], sum(job.islands[:rank]), block.descriptor, encoding.numbers["size"])
+        try:
+            crew.hire(poll)
+            jit.load(code)
+            weights = settings.proximity.wait_weight, settings.proximity.warp_weight
+            instance = encoding.fill(block.arrays(writable=True), weights, peers.cores()[rank], poll)
+            migration = settings.migration
+            seconds = max(migration.interval, crew.count / MOST_MIGRATIONS)
+            start = Start(
+                machine_code=code,
+                block=block,
+                numbers=encoding.numbers,
+                search=settings.search,
+                island=0,
+                seed=(settings.seed, job.checkpoint.runs if job.checkpoint else 0),
+                deadline=deadline,
+                iterations=settings.iterations,
+                interval=seconds if settings.iterations is None else migration.interval_iterations,
+                elites=migration.elites * (migration.topology != "none"),
+                team=_team(job, crew),
+                solutions=[encoding.solution(routes) for routes in starts],
+            )
+            incumbent = Incumbent(encoding, instance, known)
+            job.stats.stop_reason = Coordinator(job, peers, encoding, crew, incumbent, start).run()
+            return incumbent.plan()
+        finally:
+            crew.dismiss()

@@ -1,0 +1,77 @@
+"""Chooses a writer by the file's ending."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+
+from islands.config.schema import Settings
+from islands.errors import InputError, printable
+from islands.formats.text import FilePath
+from islands.model.model import Model
+from islands.plans.plan import Plan
+from islands.report.plan_text import csv_text, geojson_text, json_text, sol_text
+from islands.system.files import refuse_overwriting, replace_atomically, require_writable
+
+
+def _page(plan: Plan) -> bytes:
+    from islands.report.page import page_text
+
+    return page_text(plan).encode(errors="replace")
+
+
+def _picture(kind: str, plan: Plan) -> bytes:
+    from islands.report.picture import picture_file
+
+    return picture_file(plan, kind)
+
+
+WRITERS: dict[str, Callable[[Plan], bytes]] = {
+    ".sol": lambda plan: sol_text(plan).encode(),
+    ".json": lambda plan: json_text(plan).encode(),
+    ".csv": lambda plan: csv_text(plan).encode("utf-8-sig"),  # without the mark, Excel garbles names
+    ".geojson": lambda plan: geojson_text(plan).encode(),
+    ".html": _page,
+    **{f".{kind}": partial(_picture, kind) for kind in ("png", "svg", "pdf")},
+}
+NEED_COORDINATES = {".geojson"}
+
+
+def writer_for(path: FilePath, model: Model | None = None) -> Callable[[Plan], bytes]:
+    ending = Path(path).suffix.lower()
+    if ending not in WRITERS:
+        raise InputError(f"{printable(path)}: the name must end in one of {', '.join(WRITERS)}")
+    if ending in NEED_COORDINATES and model is not None and model.coordinates is None:
+        raise InputError(f"{printable(path)}: a map needs coordinates, and this problem has none")
+    return WRITERS[ending]
+
+
+def check_destinations(settings: Settings, model: Model, more_inputs: Iterable[FilePath | None]) -> None:
+    """Refuses, before the search, any file that could not or must not be written after it."""
+    paths = settings.instance, settings.problem.matrix, settings.initial, *model.sources, *more_inputs
+    inputs = [Path(path) for path in paths if path is not None]
+    if settings.checkpoint is not None:
+        require_writable(settings.checkpoint, inputs)
+        inputs.append(Path(settings.checkpoint))
+    for path in settings.output:
+        require_writable(path, inputs)
+        writer_for(path, model)
+
+
+def write_outputs(plan: Plan, paths: list[str]) -> tuple[list[str], list[str]]:
+    """Returns the paths that were written, and for each that failed why."""
+    written, failures = [], []
+    impossible = plan.stats.stop_reason == "impossible"  # the page says why
+    for path in (path for path in paths if plan.has_plan or (impossible and writer_for(path) is _page)):
+        try:
+            write(plan, path)
+            written.append(path)
+        except OSError as error:
+            failures.append(f"{printable(path)}: cannot be written: {error.strerror}")
+    return written, failures
+
+
+def write(plan: Plan, path: FilePath) -> None:
+    refuse_overwriting(Path(path), plan.model.sources)
+    replace_atomically(Path(path), writer_for(path, plan.model)(plan))

@@ -1,0 +1,1 @@
+"""Files, signals, processes, cores and the compile cache."""

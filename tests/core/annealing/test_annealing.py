@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+
+from islands_core.annealing.annealer import anneal, begin, new_annealer, outcome
+from islands_core.annealing.draft import plain_cost
+from islands_core.memetic.niches import admit, new_niches, shrink
+from islands_core.parameters import Annealing
+from islands_core.routing.instance import NEVER
+from islands_core.routing.record import Record
+from islands_core.routing.rng import new_rng
+from islands_core.routing.solution import new_solution
+from tests.core.reference import is_complete, penalised, random_instance, random_routes, routes_of, solution_of, totals
+from tests.helpers import KINDS
+
+
+def started(instance, routes, weight):
+    annealer = new_annealer(instance, new_rng(1), Annealing())
+    annealer.recreate.neighbours = min(10, instance.neighbour_count)
+    annealer.steering.rise, annealer.steering.fall = 1.01, 0.999
+    begin(annealer, solution_of(instance, routes), weight, weight)
+    return annealer
+
+
+def current(annealer):
+    routes, places = annealer.draft.routes, annealer.draft.tried.place.values
+    return [places[routes[n].first + 1 :][: routes[n].size].tolist() for n in range(annealer.draft.opened)]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_running_totals_and_the_best_solution_stay_exact(kind):
+    for seed in range(5):
+        instance = random_instance(seed, 3 + 14 * seed, kind)
+        annealer, lowest = started(instance, random_routes(np.random.default_rng(seed), instance), 0.5), NEVER
+        for step in range(300):
+            anneal(annealer, min(step, 1), 0.5, 0.5)
+            draft, routes = annealer.draft, current(annealer)
+            cost, excess, warp = totals(instance, routes)
+            assert is_complete(instance, list(filter(None, routes)))
+            assert (plain_cost(draft), draft.excess, draft.time_warp) == (cost, excess, warp)
+            lowest = min(lowest, NEVER if excess or warp else cost)
+        solution = new_solution(instance)
+        outcome(annealer, solution)
+        assert is_complete(instance, routes_of(solution))
+        assert annealer.history.best_cost == lowest
+        assert totals(instance, routes_of(solution)) == ((lowest, 0, 0) if lowest < NEVER else (cost, excess, warp))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_lane_prices_its_insertion(probe, kind):
+    for seed in range(5):
+        instance = random_instance(seed, 50, kind)
+        routes = random_routes(np.random.default_rng(seed), instance, most=4)
+        annealer, place = started(instance, routes, 2.0), routes[-1][0]
+        for number, route in enumerate(routes):
+            for gap in range(len(route) + 1):
+                longer = [*route[:gap], place, *route[gap:]]
+                change = penalised(instance, [longer], 0, 2) - penalised(instance, [route], 0, 2)
+                assert probe.price_gap(annealer, place, number, gap) == pytest.approx(change, abs=0.01)
+
+
+def test_a_newcomer_competes_only_with_its_likeness():
+    rng, instance = np.random.default_rng(0), random_instance(0, 30, "untimed")
+    instance.capacity = 1000
+    niches = new_niches(instance, Record(instance=instance, best=new_solution(instance)), 3)
+    shrink(niches, 2)
+    good, bad = [list(range(1, 31))], [(1 + rng.permutation(30)).tolist()]
+    worse = [good[0][:15], good[0][15:25], good[0][25:]]
+    assert totals(instance, good) < totals(instance, worse) < totals(instance, bad)
+    admitted = [admit(niches, solution_of(instance, routes)) for routes in (worse, bad, good, worse)]
+    assert admitted == [True, True, True, False]
+    assert [routes_of(niches.members[index]) for index in range(2)] == [good, bad]
+    shrink(niches, 1)
+    assert (niches.size, routes_of(niches.members[0])) == (1, good)

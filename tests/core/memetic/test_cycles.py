@@ -1,0 +1,59 @@
+import itertools
+import math
+import time
+
+import pytest
+
+import islands
+from islands_core.evolution.base import Budget
+from islands_core.memetic.cycles import FINISH, LEAST_EFFORT, cycle_lengths, seeding_of, smallness_of
+from islands_core.memetic.search import MemeticSearch
+from islands_core.parameters import Annealing, Search
+from tests.core.reference import instance_of, is_complete, routes_of
+from tests.helpers import MEDIUM
+
+
+@pytest.mark.parametrize("start", [0, 0.3])
+def test_cycles_grow_from_a_short_one_to_one_that_ends_with_the_run(start):
+    lengths = cycle_lengths(start, 20_000, 8)
+    assert start + lengths[-1] == pytest.approx(FINISH)
+    assert [later / earlier for earlier, later in itertools.pairwise(lengths)] == [8, 8, 8]
+    assert LEAST_EFFORT <= lengths[0] * 20_000 < 8 * LEAST_EFFORT
+
+
+def test_a_run_that_is_over_has_one_empty_cycle():
+    assert cycle_lengths(1.0, 20_000, 8) == [0]
+
+
+def test_seeds_grow_with_the_root_of_the_effort_up_to_a_limit():
+    counts = [seeding_of(Annealing(), effort, 1, 20).seeds for effort in (10_000, 40_000, 160_000)]
+    assert counts == [8, 16, 20]
+
+
+@pytest.mark.parametrize(
+    ("rules", "effort", "most"), [(Annealing(), 3_999, 20), (Annealing(seeding=1), 10**6, 20), (Annealing(), 10**6, 1)]
+)
+def test_a_cycle_does_not_breed_without_time_or_room(rules, effort, most):
+    assert seeding_of(rules, effort, 1, most) is None
+
+
+def test_small_problems_get_more_seeds_that_are_shorter_and_colder():
+    small, large = (seeding_of(Annealing(), 10_000, smallness_of(size), 100) for size in (100, 1_000))
+    assert small.seeds > large.seeds
+    assert small.share < large.share
+    assert small.hottest < large.hottest
+
+
+@pytest.mark.parametrize("objective", ["distance", "vehicles"])
+def test_seeds_try_a_vehicle_less_than_the_best_plan_only_when_vehicles_come_first(objective):
+    instance = instance_of(islands.read(MEDIUM, objective=objective))
+    rules = Annealing(breeding_steps=1_000, seeds=0.2)
+    search = MemeticSearch(instance, Search(annealing=rules), 0, (1,), Budget(1_000, math.inf, time.monotonic))
+    shortfalls = set()
+    for _ in range(400):  # the seeds' share of the run
+        search.iterate()
+        draft, fleet = search.annealer.draft, search.annealer.recreate.fleet
+        assert sum(draft.routes[number].size > 0 for number in range(draft.opened)) <= fleet
+        shortfalls.add(search.record.best.routes - fleet)
+    assert (1 in shortfalls) == (objective == "vehicles")
+    assert all(is_complete(instance, routes_of(member)) for member in search.members())

@@ -1,0 +1,66 @@
+"""The package as users get it, and its one-time compile."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+from islands.system.machine_code import cached, file_name
+from tests.helpers import ROOT, SMALL, is_gone, posix_only, run, start, wait_for
+
+PIP = "-m", "pip", "--disable-pip-version-check"
+OFFLINE = "--no-deps", "--no-index", "--no-build-isolation"
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_copy_solves_outside_the_checkout(tmp_path, source):
+    if source == "wheel":
+        run(*PIP, "wheel", *OFFLINE, "--wheel-dir", tmp_path, ROOT, program=sys.executable, check=True)
+    elif not (ROOT / ".git").exists() or not shutil.which("git"):
+        pytest.skip("not a git checkout")
+    requirement = next(tmp_path.glob("*.whl")) if source == "wheel" else f"git+{ROOT.as_uri()}"
+    site = tmp_path / "site"
+    run(*PIP, "install", *OFFLINE, "--target", site, requirement, program=sys.executable, check=True)
+    options = {
+        "cwd": tmp_path,
+        "env": {**os.environ, "PYTHONPATH": str(site), "ISLANDS_CACHE_DIR": str(cached(file_name())[0].parent)},
+    }
+    homes = run(
+        "-c",
+        "import islands, islands_core as c; print(islands.__file__, c.__file__)",
+        program=sys.executable,
+        **options,
+    )
+    assert homes.stdout.count(str(site)) == 2
+    assert run("solve", SMALL, "--iterations", 20, program=site / "bin" / "islands", **options).returncode == 0
+
+
+def test_two_first_runs_mend_a_damaged_cache_and_are_not_charged_for_it(tmp_path):
+    (tmp_path / file_name()).write_bytes(cached(file_name())[0].read_bytes()[:-1000])
+    environment = {**os.environ, "ISLANDS_CACHE_DIR": str(tmp_path)}
+    runs = [start("solve", SMALL, "--time-limit", 3, "--islands", 1, env=environment) for _ in range(2)]
+    for process in runs:
+        _, errors = process.communicate(timeout=500)
+        assert (process.returncode, "Compiling the search" in errors) == (0, True)
+    assert "Already compiled" in run("compile", env=environment).stderr
+    assert [path.name for path in tmp_path.iterdir()] == [file_name()]
+
+
+@posix_only
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_signal_while_compiling_ends_the_compiler_too(tmp_path, number):
+    with start("solve", SMALL, env={**os.environ, "ISLANDS_CACHE_DIR": str(tmp_path)}) as process:
+        compilers = wait_for(psutil.Process(process.pid).children)
+        process.send_signal(number)
+        try:
+            _, errors = process.communicate(timeout=10)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            raise
+    assert process.returncode == (-number if number == signal.SIGKILL else 128 + number)
+    assert "Traceback" not in errors
+    wait_for(lambda: all(map(is_gone, compilers)), 10)
