@@ -10,7 +10,12 @@ Later ones win: the preset, the `--config` file, `--set key=value`, flags. Paths
 `islands config` prints all settings as YAML, and `configs/` has ready runs. An unknown key or a bad value is
 refused with its line and the nearest valid name.
 
-With no limit, a run takes 0.7 s and 0.06 s for each customer, up to 10 minutes.
+A time limit includes reading and starting, but never ends a run before its first plan: there is a warning if that took
+longer.
+
+With no limit, the search gets 0.7 s and 0.06 s for each customer, up to 10 minutes, counted from when it begins. It
+ends sooner if it has plainly stopped improving: when n customers have had no better plan for 60 + 2n² iterations, or
+when a plan from the first 2% of the time still stands at 40%. Up to 10 customers then get one island.
 
 `search` holds for all islands, and `per_island` overrides it for one. A construction share or a schedule value
 that is null takes the method's usual value on island 0, and is spread around that on the others.

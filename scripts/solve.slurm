@@ -12,6 +12,8 @@
 set -euo pipefail
 
 name=${NAME:-plan}
-srun --cpus-per-task="$SLURM_CPUS_ON_NODE" --cpu-bind=none --kill-on-bad-exit \
+# With no --cpus-per-task, each task gets the whole of its node, however many cores that has.
+# Open MPI speaks pmix, and MPICH pmi2: set MPI_TYPE to the one that `srun --mpi=list` offers for your library.
+srun --mpi="${MPI_TYPE:-pmix}" --cpu-bind=none --kill-on-bad-exit \
     islands solve --mpi --time-limit 3400 --checkpoint "$name.checkpoint" \
     --output "$name.json" --output "$name.html" "$@"

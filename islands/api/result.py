@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
+from warnings import warn
 
 from islands.api.forwarding import Face, Forwarded, unwrap, wrap
 from islands.api.problem import Problem, model_of
@@ -11,7 +12,7 @@ from islands.plans.audit import Routes, Violation
 from islands.plans.plan import Plan
 from islands.plans.stats import Stats
 from islands.plans.timetable import Route
-from islands.report.writing import write
+from islands.report.writing import doubts, write
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,6 +49,9 @@ class Result(Face[Plan]):
     def write(self, path: FilePath) -> None:
         """Saves the plan in the format that the path's ending names."""
         write(self._inner, path)
+        for doubt in doubts(self._inner.model, [path]):
+            self.warnings += [doubt] * (doubt not in self.warnings)
+            warn(doubt, stacklevel=2)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draws the routes on a map, or on a timeline if there are no coordinates.

@@ -8,6 +8,8 @@ import select
 import stat
 import sys
 from argparse import Namespace
+from functools import partial
+from pathlib import Path
 
 from islands.cli.inputs import model_of, settings_of
 from islands.config.schema import Settings
@@ -21,6 +23,7 @@ from islands.report.lines import Notices, Warnings, tell
 from islands.report.plan_text import sol_text
 from islands.report.progress import progress_view
 from islands.report.writing import check_destinations, write_outputs
+from islands.system.files import is_stream
 
 PROTOCOL_MARGIN = 0.12  # seconds: the controller's clock started before ours, and it kills on the dot
 
@@ -54,6 +57,14 @@ def _print_plan(plan: Plan) -> None:
     print(sol_text(plan), end="", flush=True)
 
 
+def _rescue(arguments: Namespace, settings: Settings, plan: Plan) -> None:
+    """Files are written again once the last reports are in. A pipe can take the plan only once."""
+    write_outputs(plan, [path for path in settings.output if not is_stream(Path(path))])
+    if not (settings.output or arguments.printed):
+        _print_plan(plan)
+        arguments.printed = True
+
+
 def _peers(arguments: Namespace, settings: Settings) -> Peers:
     if not settings.mpi:
         return Peers()
@@ -70,6 +81,8 @@ def _run(arguments: Namespace, settings: Settings, view: Observer, *, streaming:
         view.warn(note)
     observer = _PipeWatch(view) if streaming or not settings.output else view
     job = Job(model, settings, observer, arguments.stop, arguments.started, _print_plan if streaming else None)
+    job.rescue = partial(_rescue, arguments, settings)
+    arguments.printed = streaming
     try:
         return run(job, peers)
     except BrokenPipeError:
@@ -87,7 +100,10 @@ def _tidied(path: str) -> str:
 
 
 def _finish(plan: Plan, settings: Settings, *, printed: bool, brief: bool) -> int:
+    known = len(plan.warnings)
     written, failures = write_outputs(plan, settings.output)
+    for warning in plan.warnings[known:]:
+        Warnings().warn(warning)
     lines = [] if brief and plan.feasible else summary.findings(plan)
     if not brief:
         lines += [summary.effort(plan), *(f"Wrote {printable(_tidied(path))}" for path in written)]
@@ -103,7 +119,7 @@ def _finish(plan: Plan, settings: Settings, *, printed: bool, brief: bool) -> in
 def solve(arguments: Namespace) -> int:
     settings = settings_of(arguments)
     plan = _run(arguments, settings, Warnings() if settings.quiet else progress_view(), streaming=False)
-    return _finish(plan, settings, printed=False, brief=settings.quiet)
+    return _finish(plan, settings, printed=arguments.printed, brief=settings.quiet)
 
 
 def dimacs(arguments: Namespace) -> int:

@@ -16,6 +16,7 @@ from islands.plans.given import check_plan
 from islands.report import summary
 from islands.report.lines import Warnings, tell
 from islands.system import machine_code
+from islands.system.code_cache import cached
 from islands.system.files import replace_atomically, require_writable
 
 
@@ -50,7 +51,7 @@ def compile_now(arguments: Namespace) -> int:
     started = time.monotonic()
     arguments.stop.hold()
     _, compiled = machine_code.machine_code(tell, arguments.stop.poll)
-    stored = machine_code.cached(machine_code.file_name())
+    stored = cached(machine_code.file_name())
     if stored is None:
         raise InputError("the compiled search could not be stored: set ISLANDS_CACHE_DIR to a writable folder")
     done = f"Compiled in {time.monotonic() - started:.0f} s" if compiled else "Already compiled"

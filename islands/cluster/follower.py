@@ -13,7 +13,7 @@ from islands.errors import InputError
 from islands.parallel.incumbent import Incumbent
 from islands.parallel.job import Job, Observer
 from islands.parallel.peers import Peers
-from islands.parallel.runner import OutOfTime, search
+from islands.parallel.runner import search
 from islands.system.signals import Stopped, StopRequest
 from islands_core.routing.solution import Packed
 
@@ -36,6 +36,7 @@ class Follower(Peers):
         model, settings = self._briefing.encoding.model, self._briefing.settings
         self._job = Job(model, settings, _Relay(post), stop, started)
         self._job.islands, self._job.checkpoint = self._briefing.islands, self._briefing.checkpoint
+        self._job.limit_is_default = self._briefing.limit_is_default
         self._trade = Trade(post, settings.migration)
         self._go: Ready | None = None
         self._stopped = self.is_dismissed = False
@@ -46,7 +47,7 @@ class Follower(Peers):
     def run(self) -> None:
         job = self._job
         try:
-            with contextlib.suppress(Stopped, OutOfTime):
+            with contextlib.suppress(Stopped):
                 search(job, self, self._briefing.encoding, self._briefing.starts, None)
         except (InputError, MemoryError) as error:
             self._post.send(0, Halted(error=str(error) or "there is not enough memory"))

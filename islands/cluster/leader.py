@@ -34,7 +34,7 @@ class Leader(Peers):
         self._trade = Trade(self._post, job.settings.migration)
         self._post.tell_others(Solve(job.seconds()))
         settings = msgspec.structs.replace(job.settings, target=None, checkpoint=None)
-        self._post.broadcast(Briefing(encoding, settings, job.islands, starts, job.checkpoint))
+        self._post.broadcast(Briefing(encoding, settings, job.islands, starts, job.checkpoint, job.limit_is_default))
 
     def start_together(self, job: Job, compiled: bool) -> bool:
         while len(self._ready) < self._post.size - 1:

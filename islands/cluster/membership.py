@@ -18,6 +18,12 @@ if TYPE_CHECKING:
     from islands.cluster.post import Post
 
 RANK_VARIABLES = "PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK", "SLURM_PROCID"
+SIZE_VARIABLES = (
+    "OMPI_COMM_WORLD_SIZE",
+    "PMI_SIZE",
+    "SLURM_STEP_NUM_TASKS",
+    "SLURM_NTASKS",
+)  # the nearest launcher first
 PATIENCE = 30.0  # seconds that rank 0 waits, once all is written, for a rank that does not answer
 
 
@@ -35,7 +41,15 @@ def _new_post() -> Post:
             f"--mpi needs mpi4py and an MPI library ({cause}). In the checkout: pip install '.[mpi]', "
             "and on a machine without MPI also: pip install mpich"
         ) from None
-    return Post()
+    post = Post()
+    variable = next((name for name in SIZE_VARIABLES if name in os.environ), None)
+    if post.size == 1 and variable and os.environ[variable].isdigit() and int(os.environ[variable]) > 1:
+        raise InputError(
+            f"--mpi: the launcher started {os.environ[variable]} tasks ({variable}), but MPI joins none of them, "
+            "so each would overwrite the same files. Give srun the --mpi= that your MPI library speaks "
+            "(see 'srun --mpi=list'), or use that library's own mpiexec"
+        )
+    return post
 
 
 @contextlib.contextmanager

@@ -30,6 +30,7 @@ class Briefing:
     islands: list[int]
     starts: list[Routes]
     checkpoint: Checkpoint | None
+    limit_is_default: bool
 
 
 @dataclass

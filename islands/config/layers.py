@@ -8,11 +8,10 @@ from functools import reduce
 from typing import Any
 
 import msgspec
-from msgspec import inspect
 
 from islands.config.presets import PRESETS
 from islands.config.schema import Settings
-from islands.config.validation import BadSetting, merge, validate
+from islands.config.validation import BadSetting, merge, type_info, validate
 from islands.config.yaml_text import parse_yaml
 from islands.errors import InputError, printable, quoted
 from islands.formats.text import FilePath, Text, read_text
@@ -23,7 +22,7 @@ Layer = dict[str, Any]
 
 def from_mapping(values: Mapping[str, Any], schema: type = Settings) -> Layer:
     try:
-        layer: Layer = validate(values, inspect.type_info(schema))
+        layer: Layer = validate(values, type_info(schema))
     except BadSetting as error:
         raise InputError(str(error)) from None
     return layer
@@ -32,7 +31,7 @@ def from_mapping(values: Mapping[str, Any], schema: type = Settings) -> Layer:
 def from_text(text: Text, folder: str = "", schema: type = Settings) -> Layer:
     values, lines = parse_yaml(text)
     try:
-        layer: Layer = validate(values, inspect.type_info(schema), folder)
+        layer: Layer = validate(values, type_info(schema), folder)
     except BadSetting as error:
         known = (error.path[:length] for length in range(len(error.path), 0, -1))
         raise text.error(next((lines[path] for path in known if path in lines), None), str(error)) from None

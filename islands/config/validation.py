@@ -6,6 +6,7 @@ import math
 import numbers
 import os
 from collections.abc import Iterator, Mapping
+from functools import cache
 from operator import ge, gt, le
 from typing import Any
 
@@ -22,6 +23,12 @@ class BadSetting(Exception):
     def __init__(self, path: KeyPath, cause: str) -> None:
         super().__init__(f"{'.'.join(path) or 'settings'}: {cause}")
         self.path = path
+
+
+@cache
+def type_info(schema: type) -> Any:
+    """Working this out takes longer than solving a small problem."""
+    return inspect.type_info(schema)
 
 
 def bare(kind: Any) -> Any:
@@ -51,7 +58,7 @@ def validate(value: Any, kind: Any, folder: str = "", path: KeyPath = ()) -> Any
         if not isinstance(value, Mapping | None):
             raise BadSetting(path, f"must be keys with values, as in 'name: value', not {_shown(value)}")
         if isinstance(kind, inspect.DictType):
-            return _named_sections(value or {}, kind.key_type, inspect.type_info(extra["each"]), folder, path)
+            return _named_sections(value or {}, kind.key_type, type_info(extra["each"]), folder, path)
         return _section(value or {}, kind, folder, path)
     if isinstance(kind, inspect.ListType):
         items = value if isinstance(value, list | tuple) else [] if value is None else [value]

@@ -41,6 +41,8 @@ class Coordinator:
         self._unsnapped: set[int] = set()
         self._paused: dict[int, Report] = {}  # at a migration under an iteration limit
         self._finished: set[int] = set()
+        self._stalled: set[int] = set()
+        self._deadline, self._heard = start.deadline, False
         self._reason: str | None = None
 
     def run(self) -> str:
@@ -49,7 +51,7 @@ class Coordinator:
             self.crew.send(island, self._start_of(island))
         try:
             while not self._reason:
-                self._listen(min(POLL, self._start.deadline - time.monotonic()))
+                self._listen(min(POLL, self._deadline - time.monotonic()) if self.incumbent.exists() else POLL)
                 self._policy.migration.offer(None, self.peers.exchange(self.job, self.incumbent))
                 self._publish()
                 self._ask_for_snapshots()
@@ -68,6 +70,7 @@ class Coordinator:
         saved = self._saver.islands if self._saver else saved_islands(self.job.checkpoint)
         return dataclasses.replace(
             start,
+            deadline=self._deadline,
             search=self.job.settings.search_of(stats.island),
             island=stats.island,
             seed=(*start.seed, stats.replacements),
@@ -82,10 +85,13 @@ class Coordinator:
         if self.crew.failure:
             self.job.warn(self.crew.failure)
             return "failure"
-        if time.monotonic() >= self._start.deadline:
+        if time.monotonic() >= self._deadline and self.incumbent.exists():
             return "time_limit"
+        if len(self._stalled) == self.crew.count:
+            return "converged"
         finished = len(self._finished) == self.crew.count and not self.peers.are_searching()
-        return self.peers.reason_to_stop(self.job) or ("iterations" if finished else None)
+        limit = "time_limit" if self._start.iterations is None else "iterations"
+        return self.peers.reason_to_stop(self.job) or (limit if finished else None)
 
     def _listen(self, timeout: float) -> None:
         for island, news in self.crew.receive(timeout):
@@ -103,8 +109,11 @@ class Coordinator:
         job, best = self.job, report.best
         cost = float(f"{self.encoding.cost(best):.9g}") if best is not None and best.feasible else None
         self._tallies[island].count(report, job.seconds(), cost)
+        if not self._heard:
+            self._hear_first()
         if best is not None:
             self.incumbent.offer(best, island)
+        (self._stalled.add if report.stalled else self._stalled.discard)(island)
         if self._division:
             self._division.note(island, report)
         if report.finished:
@@ -122,6 +131,15 @@ class Coordinator:
             self._offer(island, report.elites)
             for order in self._policy.orders(island, report):
                 self.crew.send(island, order)
+
+    def _hear_first(self) -> None:
+        self._heard, job, now = True, self.job, time.monotonic()
+        if self._start.default_limit is not None:
+            self._deadline = now + self._start.default_limit
+        elif now > self._deadline and not self.incumbent.exists():
+            job.warn(
+                f"the first plan took {job.seconds():.3g} s, longer than the limit of {job.settings.time_limit:g} s"
+            )
 
     def _merge(self) -> None:
         if self._division and (merged := self._division.merge()) is not None:
@@ -192,6 +210,8 @@ class Coordinator:
     def _wind_down(self) -> None:
         self._reason = self._reason or "failure"
         self.peers.stop()
+        if self._reason == "signal" and len(self.job.islands) > 1:
+            self._rescue()
         self._unsnapped = set(self._islands) if self._saver else set()
         for island in self._islands:
             if self._saver:
@@ -204,3 +224,10 @@ class Coordinator:
         self.peers.part(self.job, self.incumbent)
         if self._saver:
             self._saver.save(self.incumbent.plan())
+
+    def _rescue(self) -> None:
+        """Saves before waiting for anyone: Open MPI follows its SIGTERM with SIGKILL in a quarter of a second."""
+        job, plan = self.job, self.incumbent.plan()
+        if plan is not None and job.rescue is not None:
+            job.stats.stop_reason = "signal"
+            job.rescue(job.describe(plan))

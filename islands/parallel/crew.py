@@ -1,88 +1,39 @@
-"""Keeps the islands' processes alive: one that dies or hangs is replaced."""
+"""A machine's islands, as the coordinator sees them."""
 
 from __future__ import annotations
 
-import contextlib
-import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from queue import Empty, SimpleQueue
 
-from islands.errors import InputError
 from islands.parallel.messages import Order, Report, Start
-from islands.parallel.process import Inbox, IslandProcess
-
-MOST_FAILURES = 3  # of one island in a row
-HEALTHY_SECONDS = 60.0  # a process that lives this long clears its island's record
-SILENCE = 1.0  # seconds after which an island is watched
-IDLE_SECONDS = 1.5  # for which it may then do nothing
 
 
-class Crew:
-    def __init__(self, count: int, first: int, descriptor: int, size: int) -> None:
+class Crew(ABC):
+    def __init__(self, count: int, first: int) -> None:
         """Islands count from 0 here, and from `first` for users: other machines have those before."""
-        self.count, self.first, self._descriptor = count, first, descriptor
+        self.count, self.first = count, first
         self.resting: set[int] = set()  # islands that rightly send nothing
         self.failure: str | None = None  # why the run cannot go on
-        # The longest iteration is a construction, which takes time with the square of the size.
-        self._most_cpu_seconds = 5 + size / 200 + (size / 1000) ** 2
-        self._inbox: Inbox = SimpleQueue()
-        self._processes: list[IslandProcess] = []
-        self._failures = [0] * count
-        self._watched = 0.0
-
-    def hire(self, poll: Callable[[], None]) -> None:
-        """Starts the processes, which load their code while they wait for a `Start`."""
-        for index in range(self.count):
-            poll()
-            try:
-                self._processes.append(IslandProcess(index, self._descriptor, self._inbox))
-            except (OSError, RuntimeError) as error:
-                raise InputError(f"island {index} of {self.count} cannot be started ({error}): use fewer") from None
 
     def name(self, island: int) -> str:
         return f"island {self.first + island}"
 
-    def send(self, island: int, order: Order) -> None:
-        self._processes[island].send(order)
-
     def wake(self, island: int) -> None:
         self.resting.discard(island)
-        self._processes[island].heard = time.monotonic()
 
-    def receive(self, timeout: float) -> Iterator[tuple[int, Report | str]]:
-        """The reports that have come, and for each lost island what became of it."""
-        with contextlib.suppress(Empty):
-            for _ in range(self._inbox.qsize() or 1):
-                process, report = self._inbox.get(timeout=max(timeout, 0))
-                if process is self._processes[process.index]:
-                    process.heard = time.monotonic()
-                    yield process.index, process.bury(patience=0.2) if report is None else report
-        now = time.monotonic()
-        if now - self._watched > 0.25:
-            self._watched = now
-            for process in list(self._processes):
-                silent = now - process.heard > SILENCE and process.index not in self.resting
-                if silent and process.is_hung(IDLE_SECONDS, self._most_cpu_seconds):
-                    process.bury()
-                    yield process.index, "hung"
+    def hire(self, poll: Callable[[], None]) -> None:  # noqa: B027
+        """Gets the islands ready for a `Start`."""
 
     def replace(self, island: int, fate: str, start: Start) -> bool:
-        healthy = time.monotonic() - self._processes[island].born > HEALTHY_SECONDS
-        self._failures[island] = 1 if healthy else self._failures[island] + 1
-        if self._failures[island] > MOST_FAILURES:
-            self.failure = f"{self.name(island)} failed {self._failures[island]} times in a row, and last it {fate}"
-            return False
-        try:
-            self._processes[island] = IslandProcess(island, self._descriptor, self._inbox)
-        except (OSError, RuntimeError) as error:
-            self.failure = f"{self.name(island)} {fate}, and cannot be replaced: {error}"
-            return False
-        self.resting.discard(island)
-        self.send(island, start)
-        return True
+        """Tells whether a lost island could be started again."""
+        return False
 
-    def dismiss(self) -> None:
-        for process in self._processes:
-            process.kill()
-        for process in self._processes:
-            process.bury()
+    @abstractmethod
+    def send(self, island: int, order: Order) -> None: ...
+
+    @abstractmethod
+    def receive(self, timeout: float) -> Iterator[tuple[int, Report | str]]:
+        """The reports that have come, and for each lost island what became of it."""
+
+    @abstractmethod
+    def dismiss(self) -> None: ...

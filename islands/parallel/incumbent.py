@@ -26,6 +26,9 @@ class Incumbent:
         if self._key is None or key < self._key:
             self.solution, self._key, self._checked, self.is_news = solution, key, None, True
 
+    def exists(self) -> bool:
+        return self.solution is not None or self._known is not None
+
     def plan(self) -> Plan | None:
         if self._checked is None and self.solution is not None:
             self._checked = Plan(self._encoding.model, self._encoding.routes(self.solution))

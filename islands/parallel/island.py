@@ -1,17 +1,19 @@
-"""An island's process: it searches in short slices, and between them reads its mail and reports."""
+"""An island, and its life as a process: it searches in short slices, and between them reads its mail and reports."""
 
 from __future__ import annotations
 
+import math
 import os
 import pickle
 import sys
 import threading
 import time
+from collections.abc import Callable
 from queue import SimpleQueue
-from typing import BinaryIO
 
 from islands.parallel.messages import Assignment, Migrants, Order, Proceed, Report, Restart, SendSnapshot, Start, Stop
 from islands.parallel.migration import solution_key
+from islands.parallel.stall import Stall
 from islands_core.evolution.base import Budget, Evolution
 from islands_core.memetic.search import MemeticSearch
 from islands_core.native import jit
@@ -22,49 +24,55 @@ from islands_core.routing.solution import Packed, is_feasible, pack
 HEARTBEAT = 0.5  # seconds
 
 
-def _new_search(start: Start) -> Evolution:
+def _new_search(start: Start, deadline: float) -> Evolution:
     instance = new_instance(start.block.arrays(), start.numbers)
     if start.search.method == "descent":
         return PaperSearch(instance, start.search, start.island, start.seed)
     began = time.monotonic()
-    budget = Budget(start.iterations, max(start.deadline - began, 1e-3), lambda: time.monotonic() - began, start.team)
+    budget = Budget(start.iterations, max(deadline - began, 1e-3), lambda: time.monotonic() - began, start.team)
     return MemeticSearch(instance, start.search, start.island, start.seed, budget)
 
 
 class Island:
-    def __init__(self, start: Start, mail: SimpleQueue[Order], pipe: BinaryIO) -> None:
-        self.start, self.mail, self.pipe = start, mail, pipe
-        self.search = _new_search(start)
-        self.parent = os.getppid()
+    def __init__(self, start: Start, send: Callable[[Report], None]) -> None:
+        self.start, self.send = start, send
         self.began = self.reported = self.migrated = time.monotonic()
+        self.deadline = min(start.deadline, self.began + (start.default_limit or math.inf))
+        self.search = _new_search(start, self.deadline)
+        self.stall = Stall(self.search.instance.size - 1, start.default_limit) if start.default_limit else None
         self.improvements = self.request = self.migrants = self.restarts = 0
         self.known: set[int] = set()  # the elites that have been offered
-        self.stopped = False
+        self.paused = self.finished = self.stalled = False
         if start.snapshot is not None:
             self.search.resume(start.snapshot.growth, start.snapshot.members)
         for solution in start.solutions:
             self.search.receive(solution)
 
-    def run(self) -> None:
+    @property
+    def is_idle(self) -> bool:
+        return self.paused or self.finished
+
+    def iterate(self) -> None:
         start, search = self.start, self.search
-        while not self.stopped:
-            search.iterate()
-            now = time.monotonic()
-            if search.iterations == start.iterations or now >= start.deadline:
-                break
-            if start.iterations is not None and search.iterations % start.interval == 0:
-                self._report(elites=self._elites())
-                self._wait()
-            elif start.iterations is None and now - self.migrated >= start.interval:
-                self.migrated = now
-                self._report(elites=self._elites())
-            elif search.request > self.request or now - self.reported >= self._silence(now):
-                self._report()
-            while not self.mail.empty():
-                self._obey(self.mail.get())
-        self._report(finished=True)
-        while True:
-            self._obey(self.mail.get())
+        search.iterate()
+        now, was_stalled = time.monotonic(), self.stalled
+        if self.stall is not None:
+            self.stalled = self.stall.note(search.record, search.iterations, now - self.began)
+        if search.iterations == start.iterations or now >= self.deadline:
+            self._finish()
+        elif start.iterations is not None and search.iterations % start.interval == 0:
+            self.paused = True
+            self._report(elites=self._elites())
+        elif start.iterations is None and now - self.migrated >= start.interval:
+            self.migrated = now
+            self._report(elites=self._elites())
+        elif search.request > self.request or self.stalled != was_stalled or now - self.reported >= self._silence(now):
+            self._report()
+
+    def _finish(self) -> None:
+        if not self.finished:
+            self.finished = True
+            self._report(finished=True)
 
     def _has_news(self) -> bool:
         return self.search.record.improvements != self.improvements
@@ -76,13 +84,9 @@ class Island:
         if self.improvements == 0:
             return 0.0
         usual = min(max((now - self.began) / 50, self.search.instance.size / 20_000), HEARTBEAT)
-        return max(min(usual, (self.start.deadline - now) / 2), 0.02)
+        return max(min(usual, (self.deadline - now) / 2), 0.02)
 
-    def _wait(self) -> None:
-        while not self.stopped and not isinstance(order := self.mail.get(), Proceed):
-            self._obey(order)
-
-    def _obey(self, order: Order) -> None:
+    def obey(self, order: Order) -> None:
         if isinstance(order, Migrants):
             for solution in order.solutions:
                 self.search.receive(solution)
@@ -94,8 +98,10 @@ class Island:
             self.restarts += 1
         elif isinstance(order, SendSnapshot):
             self._report(members=[pack(solution) for solution in self.search.members()])
+        elif isinstance(order, Proceed):
+            self.paused = False
         elif isinstance(order, Stop):
-            self.stopped = True
+            self._finish()
 
     def _elites(self) -> list[Packed]:
         feasible = sorted(filter(is_feasible, self.search.members()), key=lambda solution: solution.cost)
@@ -107,14 +113,11 @@ class Island:
     def _report(
         self, elites: list[Packed] | None = None, members: list[Packed] | None = None, finished: bool = False
     ) -> None:
-        if os.getppid() != self.parent:  # the pipe can outlive a coordinator that has forked
-            os._exit(0)
         search = self.search
         best = search.best() if self._has_news() else None
         self.improvements, self.request, self.reported = search.record.improvements, search.request, time.monotonic()
         counts = search.iterations, search.stagnant, self.restarts, self.migrants, *search.feasible_count()
-        self.pipe.write(pickle.dumps(Report(*counts, search.growth(), best, elites, members, finished, search.request)))
-        self.pipe.flush()
+        self.send(Report(*counts, search.growth(), best, elites, members, finished, search.request, self.stalled))
 
 
 def _listen(mail: SimpleQueue[Order]) -> None:
@@ -128,13 +131,27 @@ def _listen(mail: SimpleQueue[Order]) -> None:
 
 
 def main() -> None:
-    mail: SimpleQueue[Order] = SimpleQueue()
+    parent, mail = os.getppid(), SimpleQueue[Order]()
+
+    def send(message: Report | int) -> None:
+        if os.getppid() != parent:  # the pipe can outlive a coordinator that has forked
+            os._exit(0)
+        sys.stdout.buffer.write(pickle.dumps(message))
+        sys.stdout.buffer.flush()
+
+    send(os.getpid())
+    # LLVM loads while the coordinator fills the matrix, and before anything blocks on standard input:
+    # on Windows, loading a library beside such a read can hang.
+    jit.target_machine()
     threading.Thread(target=_listen, args=(mail,), daemon=True).start()
-    jit.target_machine()  # loads LLVM while the coordinator fills the matrix
     start = mail.get()
     assert isinstance(start, Start)
     jit.load(start.machine_code)
-    Island(start, mail, sys.stdout.buffer).run()
+    island = Island(start, send)
+    while True:
+        island.iterate()
+        while island.is_idle or not mail.empty():
+            island.obey(mail.get())
 
 
 if __name__ == "__main__":

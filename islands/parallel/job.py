@@ -41,6 +41,8 @@ class Job:
     stop: StopRequest
     started: float  # on the monotonic clock; moved on by the time that compiling takes
     on_improvement: Callable[[Plan], object] | None = None
+    rescue: Callable[[Plan], None] | None = None  # saves a plan at once, where the run may be killed any moment
+    limit_is_default: bool = False
     islands: list[int] = field(default_factory=list)  # how many each rank has
     checkpoint: Checkpoint | None = None
     best: Plan | None = None

@@ -27,6 +27,7 @@ class Start:
     island: int
     seed: tuple[int, ...]
     deadline: float  # on the monotonic clock, which all processes of a machine share
+    default_limit: float | None  # seconds from when the search begins, if the user gave no limit
     iterations: int | None
     interval: float  # between migrations: in iterations if those are limited, or else in seconds
     elites: int
@@ -81,3 +82,4 @@ class Report:
     members: list[Packed] | None = None  # if a snapshot was asked for
     finished: bool = False
     request: int = 0  # while it waits for an assignment
+    stalled: bool = False  # whether it has plainly stopped improving

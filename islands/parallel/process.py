@@ -27,6 +27,7 @@ class IslandProcess:
         self._child = start_module("islands.parallel.island", files=[descriptor] if descriptor >= 0 else [])
         self._outbox: SimpleQueue[Order | None] = SimpleQueue()
         self._errors = b""
+        self._process: psutil.Process | None = None  # as it reports itself: our child may be only its launcher
         self.born = self.heard = time.monotonic()
         self._busy_at, self._cpu_seconds, self._cpu_when_heard = self.born, 0.0, 0.0
         jobs = self._write, self._keep_errors, lambda: self._read(inbox)
@@ -47,6 +48,7 @@ class IslandProcess:
     def _read(self, inbox: Inbox) -> None:
         assert self._child.stdout is not None
         with contextlib.suppress(Exception), self._child.stdout as pipe:  # a cut message can raise anything
+            self._process = psutil.Process(pickle.load(pipe))
             while True:
                 inbox.put((self, pickle.load(pipe)))
         inbox.put((self, None))
@@ -61,7 +63,7 @@ class IslandProcess:
         """Silent, and either not running at all or running for far too long. Load alone is neither."""
         now = time.monotonic()
         try:
-            process = psutil.Process(self._child.pid)
+            process = self._process or psutil.Process(self._child.pid)
             used = sum(process.cpu_times()[:2])
             waiting_for_machine = process.status() in (psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP)
         except psutil.Error:
@@ -73,6 +75,9 @@ class IslandProcess:
         return now - self._busy_at > idle_seconds or used - self._cpu_when_heard > cpu_seconds
 
     def kill(self) -> None:
+        if self._process is not None and self._process.pid != self._child.pid:
+            with contextlib.suppress(psutil.Error):
+                self._process.kill()
         self._child.kill()
         self._outbox.put(None)
 

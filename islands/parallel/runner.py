@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import time
-from typing import TYPE_CHECKING
 
 from islands.encoding.encoded import Encoding
 from islands.errors import InputError, counted
@@ -13,28 +12,26 @@ from islands.parallel.coordinator import Coordinator
 from islands.parallel.crew import Crew
 from islands.parallel.incumbent import Incumbent
 from islands.parallel.job import Job
+from islands.parallel.local_crew import LocalCrew
 from islands.parallel.messages import Start
 from islands.parallel.peers import Peers
+from islands.parallel.process_crew import ProcessCrew
 from islands.parallel.shared import shared_block, size_of
-from islands.plans.given import starting_routes
+from islands.plans.audit import Routes, Violation
+from islands.plans.given import GivenPlan, starting_routes
 from islands.plans.obstacles import obstacles
 from islands.plans.plan import Plan
+from islands.system.children import is_packed
 from islands.system.machine import free_memory
 from islands.system.machine_code import machine_code
 from islands.system.signals import Stopped
 from islands_core.native import jit
 
-if TYPE_CHECKING:
-    from islands.plans.audit import Routes, Violation
-    from islands.plans.given import GivenPlan
-
 ISLAND_BYTES = 45_000_000
 ISLAND_BYTES_PER_STOP = 6_000
+MOST_LOCAL_STOPS = 200  # beyond this, an iteration can keep Ctrl-C waiting, and a process costs little in all
+TINY = 10  # customers: one island is done with these before more could start
 MOST_MIGRATIONS = 32  # a second, of all islands together, so that the coordinator stays light
-
-
-class OutOfTime(Exception):
-    pass
 
 
 def default_time_limit(customers: int) -> float:
@@ -61,22 +58,25 @@ def run(job: Job, peers: Peers, initial: GivenPlan | None = None) -> Plan:
             best = search(job, peers, encoding, starts, best)
     except Stopped:
         job.stats.stop_reason = "signal"
-    except OutOfTime:
-        job.stats.stop_reason = "time_limit"
     return job.describe(best or Plan.missing(model, impossible))
 
 
 def _settle(job: Job, peers: Peers) -> None:
     """Chooses what the settings leave to the machine and the problem."""
     settings, cores = job.settings, peers.cores()
+    if is_packed():
+        cores = [1] * len(cores)
+        job.warn("a packed program cannot start processes, so the search has one core")
+    if settings.time_limit is None and settings.iterations is None:
+        settings.time_limit, job.limit_is_default = default_time_limit(job.model.customers), True
+    if job.limit_is_default and job.model.customers <= TINY:
+        cores = [1] * len(cores)
     least = max(settings.per_island, default=0) // len(cores) + 1
     job.islands = [settings.islands or max(count, least) for count in cores]
     settings.islands = job.islands[0] if len(set(job.islands)) == 1 else None
     for island in settings.per_island:
         if island >= sum(job.islands):
             job.warn(f"per_island.{island} is not used: there are only {counted(sum(job.islands), 'island')}")
-    if settings.time_limit is None and settings.iterations is None:
-        settings.time_limit = default_time_limit(job.model.customers)
 
 
 def _starting_plans(job: Job, initial: GivenPlan | None) -> list[Routes]:
@@ -106,6 +106,13 @@ def _require_memory(encoding: Encoding, islands: int) -> None:
         )
 
 
+def _new_crew(job: Job, rank: int, descriptor: int, size: int) -> Crew:
+    count, first = job.islands[rank], sum(job.islands[:rank])
+    if is_packed() or (job.islands == [1] and size <= MOST_LOCAL_STOPS):
+        return LocalCrew(count, first)
+    return ProcessCrew(count, first, descriptor, size)
+
+
 def _team(job: Job, crew: Crew) -> int:
     """How many of this machine's islands take part in dividing a plan."""
     searches = [job.settings.search_of(crew.first + island) for island in range(crew.count)]
@@ -118,18 +125,13 @@ def search(job: Job, peers: Peers, encoding: Encoding, starts: list[Routes], kno
     settings, rank = job.settings, peers.rank
     _require_memory(encoding, job.islands[rank])
     before = time.monotonic()
-    code, compiled = machine_code(job.observer.say, job.stop.poll)
+    code, compiled = machine_code(job.observer.say, job.stop.poll, job.warn)
     compiled = peers.start_together(job, compiled)
     job.started += (time.monotonic() - before) * compiled
-    deadline = job.started + (settings.time_limit or math.inf)
-
-    def poll() -> None:
-        job.stop.poll()
-        if time.monotonic() > deadline + 0.3:
-            raise OutOfTime
-
+    deadline = math.inf if job.limit_is_default else job.started + (settings.time_limit or math.inf)
+    poll = job.stop.poll
     with shared_block(encoding.shapes(), job.warn) as block:
-        crew = Crew(job.islands[rank], sum(job.islands[:rank]), block.descriptor, encoding.numbers["size"])
+        crew = _new_crew(job, rank, block.descriptor, encoding.numbers["size"])
         try:
             crew.hire(poll)
             jit.load(code)
@@ -145,6 +147,7 @@ def search(job: Job, peers: Peers, encoding: Encoding, starts: list[Routes], kno
                 island=0,
                 seed=(settings.seed, job.checkpoint.runs if job.checkpoint else 0),
                 deadline=deadline,
+                default_limit=settings.time_limit if job.limit_is_default else None,
                 iterations=settings.iterations,
                 interval=seconds if settings.iterations is None else migration.interval_iterations,
                 elites=migration.elites * (migration.topology != "none"),

@@ -1,4 +1,4 @@
-"""A result as .sol, .json, .csv or .geojson text."""
+"""A result as .sol, .json or .csv text."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ def sol_text(plan: Plan) -> str:
     return "\n".join([*routes, *verdict, f"Cost {plan.cost:.12g}", ""])
 
 
-def _with_clocks(model: Model, record: object) -> dict[str, Any]:
+def with_clocks(model: Model, record: object) -> dict[str, Any]:
     fields = dict(vars(record))
     if model.clock_times:
         fields |= {f"{name}_clock": clock(fields[name]) for name in TIMES if name in fields}
@@ -34,10 +34,10 @@ def _with_clocks(model: Model, record: object) -> dict[str, Any]:
 
 
 def _route(model: Model, route: Route) -> dict[str, Any]:
-    return _with_clocks(model, route) | {"stops": [_with_clocks(model, stop) for stop in route.stops]}
+    return with_clocks(model, route) | {"stops": [with_clocks(model, stop) for stop in route.stops]}
 
 
-def _pretty(document: object) -> str:
+def pretty(document: object) -> str:
     return msgspec.json.format(msgspec.json.encode(document), indent=1).decode() + "\n"
 
 
@@ -47,7 +47,7 @@ def _safe_name(model: Model) -> str:
 
 def json_text(plan: Plan) -> str:
     model = plan.model
-    return _pretty(
+    return pretty(
         {
             "format": JSON_FORMAT,
             "version": __version__,
@@ -95,25 +95,3 @@ def csv_text(plan: Plan) -> str:
         quoting: Any = csv.QUOTE_ALL if re.search("[;\t]", str(row[2])) else csv.QUOTE_MINIMAL
         csv.writer(lines, quoting=quoting).writerow(row)
     return lines.getvalue()
-
-
-def geojson_text(plan: Plan) -> str:
-    model = plan.model
-    assert model.coordinates is not None
-    points = (model.coordinates[:, ::-1] if model.geographic else model.coordinates).tolist()
-
-    def feature(kind: str, coordinates: object, properties: dict[str, Any]) -> dict[str, Any]:
-        return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
-
-    features = [feature("Point", points[0], {"id": model.ids[0], "depot": True})]
-    for number, route in enumerate(plan.routes, 1):
-        summary = {name: value for name, value in _with_clocks(model, route).items() if not isinstance(value, list)}
-        features.append(
-            feature("LineString", [points[row] for row in (0, *route.customers, 0)], {"route": number, **summary})
-        )
-        for position, (row, stop) in enumerate(zip(route.customers, route.stops, strict=True), 1):
-            features.append(
-                feature("Point", points[row], {"route": number, "position": position, **_with_clocks(model, stop)})
-            )
-    verdict = {"feasible": plan.feasible, "cost": plan.cost, "rounding": plan.rounding}
-    return _pretty({"type": "FeatureCollection", **verdict, "features": features})

@@ -11,6 +11,7 @@ REASONS = {
     "time_limit": "the time limit was reached",
     "iterations": "the iteration limit was reached",
     "target": "the target was reached",
+    "converged": "the plan had stopped improving",
     "optimal": "no plan can be cheaper",
     "signal": "it was interrupted",
     "failure": "an island kept failing",

@@ -11,7 +11,8 @@ from islands.errors import InputError, printable
 from islands.formats.text import FilePath
 from islands.model.model import Model
 from islands.plans.plan import Plan
-from islands.report.plan_text import csv_text, geojson_text, json_text, sol_text
+from islands.report.geojson import geojson_text
+from islands.report.plan_text import csv_text, json_text, sol_text
 from islands.system.files import refuse_overwriting, replace_atomically, require_writable
 
 
@@ -36,6 +37,8 @@ WRITERS: dict[str, Callable[[Plan], bytes]] = {
     **{f".{kind}": partial(_picture, kind) for kind in ("png", "svg", "pdf")},
 }
 NEED_COORDINATES = {".geojson"}
+QUICK = {".sol", ".json", ".csv", ".geojson"}  # written first, in case the process is about to be killed
+NOT_DEGREES = "GeoJSON is read as longitude and latitude, but these coordinates are x and y: a map will misplace them"
 
 
 def writer_for(path: FilePath, model: Model | None = None) -> Callable[[Plan], bytes]:
@@ -62,14 +65,22 @@ def check_destinations(settings: Settings, model: Model, more_inputs: Iterable[F
 def write_outputs(plan: Plan, paths: list[str]) -> tuple[list[str], list[str]]:
     """Returns the paths that were written, and for each that failed why."""
     written, failures = [], []
+    plan.warnings += [doubt for doubt in doubts(plan.model, paths) if doubt not in plan.warnings]
     impossible = plan.stats.stop_reason == "impossible"  # the page says why
-    for path in (path for path in paths if plan.has_plan or (impossible and writer_for(path) is _page)):
+    wanted = [path for path in paths if plan.has_plan or (impossible and writer_for(path) is _page)]
+    for path in sorted(wanted, key=lambda path: Path(path).suffix.lower() not in QUICK):
         try:
             write(plan, path)
             written.append(path)
         except OSError as error:
             failures.append(f"{printable(path)}: cannot be written: {error.strerror}")
-    return written, failures
+    return [path for path in wanted if path in written], failures
+
+
+def doubts(model: Model, paths: Iterable[FilePath]) -> list[str]:
+    """What to warn of, if these files are written."""
+    misleading = any(Path(path).suffix.lower() == ".geojson" for path in paths) and not model.geographic
+    return [NOT_DEGREES] if misleading and model.coordinates is not None else []
 
 
 def write(plan: Plan, path: FilePath) -> None:

@@ -11,14 +11,27 @@ import subprocess
 import sys
 from collections.abc import Mapping, Sequence
 
+from islands.errors import InputError
+
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
+def is_packed() -> bool:
+    """In a program made by PyInstaller or the like, `sys.executable` is that program and not Python."""
+    return bool(getattr(sys, "frozen", False))
+
+
 def start_module(
-    module: str, *arguments: str, files: Sequence[int] = (), environment: Mapping[str, str] | None = None
+    module: str,
+    *arguments: str,
+    files: Sequence[int] = (),
+    environment: Mapping[str, str] = os.environ,
+    folder: str | None = None,
 ) -> subprocess.Popen[bytes]:
     """The child has three pipes, inherits `files`, and is deaf to Ctrl-C: stopping it is our job."""
-    search_path = os.pathsep.join(os.path.abspath(folder) for folder in sys.path)
+    if is_packed():
+        raise InputError("this needs to start Python, which a packed program (sys.frozen) does not have")
+    search_path = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
     blocked = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT}) if os.name == "posix" else None
     try:
         return subprocess.Popen(
@@ -27,7 +40,8 @@ def start_module(
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             pass_fds=files,
-            env={**os.environ, **ONE_THREAD, "PYTHONPATH": search_path, **(environment or {})},
+            env={**environment, **ONE_THREAD, "PYTHONPATH": search_path},
+            cwd=folder,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
     finally:

@@ -28,24 +28,26 @@ def remove_unfinished(path: str | Path) -> None:
             leftover.unlink()
 
 
-def _is_stream(path: Path) -> bool:
+def is_stream(path: Path) -> bool:
     """A pipe or a device is written to, and not replaced."""
     return path.exists() and not (path.is_file() or path.is_dir())
 
 
-def replace_atomically(path: Path, content: bytes) -> None:
-    if _is_stream(path):
+def replace_atomically(path: Path, content: bytes, mode: int | None = None) -> None:
+    """Without a `mode`, the file keeps the one that it had."""
+    if is_stream(path):
         path.write_bytes(content)
         return
     target = Path(os.path.realpath(path))
     temporary = _temporary(target)
     try:
-        with temporary.open("xb") as file:
+        with open(temporary, "xb", opener=lambda name, flags: os.open(name, flags, mode or 0o666)) as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        with contextlib.suppress(OSError):
-            temporary.chmod(stat.S_IMODE(target.stat().st_mode))
+        if mode is None:
+            with contextlib.suppress(OSError):
+                temporary.chmod(stat.S_IMODE(target.stat().st_mode))
         temporary.replace(target)
     finally:
         with contextlib.suppress(OSError):
@@ -78,7 +80,7 @@ def require_writable(path: str | Path, inputs: Iterable[str | Path] = ()) -> Non
             raise InputError(f"{name}: the folder {printable(target.parent)} does not exist")
         if target.exists() and not os.access(target, os.W_OK):
             raise InputError(f"{name}: the file is read-only")
-        if not _is_stream(Path(path)):
+        if not is_stream(Path(path)):
             probe = _temporary(target)
             probe.touch(exist_ok=False)
             probe.unlink()

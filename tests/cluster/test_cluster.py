@@ -149,7 +149,7 @@ def test_a_frozen_rank_holds_up_neither_the_search_nor_the_plan(tmp_path):
             checkpoint.unlink(missing_ok=True)
             wait_for(checkpoint.exists)
         ranks[0].terminate()
-        wait_for(path.exists)
+        wait_for(lambda: path.exists() and "did not answer" in path.read_text())
         ranks[1].resume()
         job.communicate(timeout=60)
     plan = json.loads(path.read_text())
@@ -203,7 +203,28 @@ def test_the_slurm_script_gives_a_command_that_runs(write, tmp_path):
     srun = f'#!/bin/sh\nwhile [ "$1" != islands ]; do shift; done\nexec mpiexec {" ".join(LOOPBACK)} -n 2 "$@"\n'
     write(srun, "srun").chmod(0o755)
     path = os.pathsep.join([str(tmp_path), str(COMMAND.parent), os.environ["PATH"]])
-    options = {"env": {**SHARED_MEMORY_ONLY, "PATH": path, "SLURM_CPUS_ON_NODE": "1"}, "stdin": subprocess.DEVNULL}
+    options = {"env": {**SHARED_MEMORY_ONLY, "PATH": path}, "stdin": subprocess.DEVNULL}
     done = run(SMALL, "--iterations", 5, program=ROOT / "scripts/solve.slurm", cwd=tmp_path, **options)
     assert done.returncode == 0
     assert {file.name for file in tmp_path.glob("plan.*")} == {"plan.checkpoint", "plan.json", "plan.html"}
+
+
+@needs_mpi
+@pytest.mark.parametrize("variable", ["SLURM_STEP_NUM_TASKS", "PMI_SIZE", "OMPI_COMM_WORLD_SIZE"])
+def test_a_task_that_mpi_has_not_joined_to_the_others_writes_nothing(tmp_path, variable):
+    done = run("solve", SMALL, "--mpi", "--output", "plan.json", cwd=tmp_path, env=SHARED_MEMORY_ONLY | {variable: "4"})
+    assert (done.returncode, list(tmp_path.iterdir())) == (2, [])
+    assert f"the launcher started 4 tasks ({variable})" in done.stderr
+
+
+@needs_mpi
+def test_after_a_signal_the_plan_is_written_before_any_rank_is_waited_for(tmp_path):
+    """With rank 1 frozen, the last write warns of it. So a file with no warning is from before that wait."""
+    path = tmp_path / "plan.json"
+    with searching(2, "--output", path) as (job, ranks, _):
+        ranks[1].suspend()
+        ranks[0].terminate()
+        plan = json.loads(wait_for(lambda: path.exists() and path.read_text()))
+        ranks[1].resume()
+        job.communicate(timeout=60)
+    assert (plan["feasible"], plan["stats"]["stop_reason"], plan["warnings"]) == (True, "signal", [])

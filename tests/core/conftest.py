@@ -1,5 +1,4 @@
 import hashlib
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -7,6 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from islands.system.compiling import compiler_environment
 from islands.system.machine_code import file_name
 from islands_core.native import jit
 from tests.core import probes
@@ -27,7 +27,7 @@ def probe(request):
     version = hashlib.sha256(file_name().encode() + Path(probes.__file__).read_bytes()).hexdigest()[:16]
     path = request.config.cache.mkdir("probes") / version
     if not path.exists():
-        checked = {**os.environ, "NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "0"}
+        checked = compiler_environment() | {"NUMBA_BOUNDSCHECK": "1"}
         subprocess.run([sys.executable, "-m", probes.__name__, path], env=checked, cwd=ROOT, check=True)
     engine = jit.link(path.read_bytes())
     return SimpleNamespace(engine=engine, **{f.__name__: jit.bind(f, engine) for f in probes.PROBES})

@@ -170,3 +170,26 @@ def test_a_killed_run_goes_on_from_its_checkpoint(tmp_path, preset):
     with pytest.raises(islands.InputError, match="damaged"):
         islands.solve(problem, checkpoint=path)
     assert path.read_bytes() == content[:-40]
+
+
+@posix_only
+def test_a_hung_island_is_seen_behind_a_busy_launcher(write, monkeypatch):
+    """As in a Windows venv, our child only starts the island. Its being busy must not speak for the island."""
+    script = f"""#!{sys.executable}
+import subprocess, sys
+island = subprocess.Popen([sys.executable, *sys.argv[1:]], close_fds=False)
+while island.poll() is None:
+    pass
+"""
+    (launcher := write(script, "launcher")).chmod(0o755)
+    monkeypatch.setattr(sys, "executable", str(launcher))
+    frozen = []
+
+    def freeze(_):
+        if not frozen:
+            frozen.extend(psutil.Process().children()[0].children())
+            frozen[0].suspend()
+
+    result = islands.solve(islands.read(MEDIUM), iterations=600, islands=1, on_improvement=freeze)
+    assert result.warnings == ["island 0 hung, and was replaced"]
+    wait_for(lambda: is_gone(frozen[0]))

@@ -50,7 +50,7 @@ def test_a_read_only_install_and_home_still_solve_and_draw(confined, tmp_path):
 
 def test_the_cache_falls_back_to_a_folder_that_can_be_written(confined, tmp_path):
     (home := tmp_path / "home").mkdir()
-    script = "from islands.system import machine_code as m; m._store('x', b'code'); print(m.cached('x')[0])"
+    script = "from islands.system import code_cache as m; m.store('x', b'code'); print(m.cached('x')[0])"
     bare = {"HOME": home, "TMPDIR": tmp_path, "PATH": os.environ["PATH"]}
     done = confined(f'{read_only(ROOT, home)}; exec {sys.executable} -c "{script}"', env=bare)
     assert done.stdout.startswith(str(tmp_path / "hgs-islands-"))

@@ -9,7 +9,8 @@ import sys
 import psutil
 import pytest
 
-from islands.system.machine_code import cached, file_name
+from islands.system.code_cache import cached
+from islands.system.machine_code import file_name
 from tests.helpers import ROOT, SMALL, is_gone, posix_only, run, start, wait_for
 
 PIP = "-m", "pip", "--disable-pip-version-check"
@@ -39,10 +40,14 @@ def test_an_installed_copy_solves_outside_the_checkout(tmp_path, source):
     assert run("solve", SMALL, "--iterations", 20, program=site / "bin" / "islands", **options).returncode == 0
 
 
-def test_two_first_runs_mend_a_damaged_cache_and_are_not_charged_for_it(tmp_path):
+def test_two_first_runs_mend_a_damaged_cache_and_are_not_charged_for_it(tmp_path, tmp_path_factory):
     (tmp_path / file_name()).write_bytes(cached(file_name())[0].read_bytes()[:-1000])
     environment = {**os.environ, "ISLANDS_CACHE_DIR": str(tmp_path)}
-    runs = [start("solve", SMALL, "--time-limit", 3, "--islands", 1, env=environment) for _ in range(2)]
+    # Either of these would stop the compilers, if they reached them.
+    (work := tmp_path_factory.mktemp("work")).joinpath(".numba_config.yaml").write_text("disable_jit: [")
+    (work / "scipy.py").write_text("raise SystemExit(9)")
+    environment["PYTHONPATH"] = str(work)
+    runs = [start("solve", SMALL, "--time-limit", 3, "--islands", 1, env=environment, cwd=work) for _ in range(2)]
     for process in runs:
         _, errors = process.communicate(timeout=500)
         assert (process.returncode, "Compiling the search" in errors) == (0, True)

@@ -80,6 +80,10 @@ class Evolution(ABC):
         self._resize()
         self._resume(growth, members)
 
+    def close(self) -> None:
+        """Frees the memory now: a search and its parts refer to each other, which only a collection would undo."""
+        vars(self).clear()
+
     def best(self) -> Packed:
         return pack(self.record.best)
 

@@ -24,7 +24,7 @@ SECOND_HALF = {"annealing", "crossover", "memetic"}
 _declared: set[jit.Kernel] = set()
 
 
-def compile_search(half: int) -> bytes:
+def compile_half(half: int) -> bytes:
     """Machine code for one half of this package's entries. The halves share few kernels."""
     for module in pkgutil.walk_packages(islands_core.__path__, "islands_core."):
         importlib.import_module(module.name)

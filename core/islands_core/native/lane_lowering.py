@@ -56,11 +56,11 @@ class Call:
         """To the lanes that start where arguments `at` and `at + 1`, an array and an index, say."""
         array, index = self.values[at : at + 2]
         item_pointer(self.context, self.builder, self.kinds[at], array, self.builder.add(index, WORD(WIDTH - 1)))
-        first = item_pointer(self.context, self.builder, self.kinds[at], array, index)
-        return self.builder.bitcast(first, ir.VectorType(first.type.pointee, WIDTH).as_pointer())
+        return item_pointer(self.context, self.builder, self.kinds[at], array, index)
 
     def load(self, at: int) -> Any:
-        return tag(self.builder, self.builder.load(self.pointer(at), align=4), self.kinds[at].name)
+        vector = ir.VectorType(self.context.get_value_type(self.kinds[at].stored), WIDTH)
+        return tag(self.builder, self.builder.load(self.pointer(at), align=4, typ=vector), self.kinds[at].name)
 
     def intrinsic(self, name: str, returned: Any, *values: Any, **options: Any) -> Any:
         signature = ir.FunctionType(returned, [value.type for value in values])
@@ -74,7 +74,7 @@ def _gather(call: Call) -> Any:
     values = INTS(ir.Undefined)
     for lane in range(WIDTH):  # single loads: most processors' gather instructions are no faster
         index = builder.add(builder.zext(builder.extract_element(indices, INT(lane)), WORD), call.values[1])
-        value = builder.load(item_pointer(call.context, builder, call.kinds[0], call.values[0], index))
+        value = builder.load(item_pointer(call.context, builder, call.kinds[0], call.values[0], index), typ=INT)
         values = builder.insert_element(values, value, INT(lane))
     return builder.sitofp(values, FLOATS)
 

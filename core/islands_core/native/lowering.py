@@ -20,7 +20,7 @@ from numba.extending import (
 
 from islands_core.native.structs import Array, Struct, Table, is_sequence, layout, width
 
-WORD = ir.IntType(64)
+WORD, POINTER = ir.IntType(64), ir.PointerType()
 
 
 class StructType(types.Type):
@@ -53,13 +53,13 @@ def numba_type(kind: Any) -> Any:
 @register_model(StructType)
 class StructModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: StructType) -> None:
-        super().__init__(manager, kind, WORD.as_pointer())
+        super().__init__(manager, kind, cgutils.voidptr_t)  # in whichever form numba holds its own pointers
 
 
 @register_model(SequenceType)
 class SequenceModel(models.StructModel):
     def __init__(self, manager: Any, kind: SequenceType) -> None:
-        super().__init__(manager, kind, [("data", types.CPointer(types.int64)), ("length", types.int64)])
+        super().__init__(manager, kind, [("data", types.voidptr), ("length", types.int64)])
 
 
 @infer_getattr
@@ -91,16 +91,23 @@ def tag(builder: Any, access: Any, region: str) -> Any:
     return access
 
 
-def _field_pointer(context: Any, builder: Any, owner: StructType, base: Any, name: str) -> Any:
-    slot, kind = layout(owner.struct)[name]
-    stored = WORD if kind is bool else context.get_value_type(numba_type(kind))
-    return builder.bitcast(builder.gep(base, [WORD(slot)], inbounds=True), stored.as_pointer())
+def _offset(builder: Any, base: Any, index: Any, item: Any) -> Any:
+    """An opaque pointer, so each load and store names its own type."""
+    pointer = builder.gep(base, [index], inbounds=True, source_etype=item)
+    pointer.type = POINTER
+    return pointer
+
+
+def _field_pointer(builder: Any, owner: StructType, base: Any, name: str) -> Any:
+    return _offset(builder, base, WORD(layout(owner.struct)[name].slot), WORD)
 
 
 @lower_getattr_generic(StructType)
 def _get_field(context: Any, builder: Any, owner: StructType, base: Any, name: str) -> Any:
-    value = tag(builder, builder.load(_field_pointer(context, builder, owner, base, name)), f"{owner}.{name}")
-    return builder.trunc(value, ir.IntType(1)) if layout(owner.struct)[name].kind is bool else value
+    kind = layout(owner.struct)[name].kind
+    stored = WORD if kind is bool else context.get_value_type(numba_type(kind))
+    value = tag(builder, builder.load(_field_pointer(builder, owner, base, name), typ=stored), f"{owner}.{name}")
+    return builder.trunc(value, ir.IntType(1)) if kind is bool else value
 
 
 @lower_setattr_generic(StructType)
@@ -111,7 +118,7 @@ def _set_field(context: Any, builder: Any, signature: Any, args: Any, name: str)
         raise TypeError(f"a kernel cannot replace {owner}.{name}")
     value = context.cast(builder, args[1], given, numba_type(kind))
     value = builder.zext(value, WORD) if kind is bool else value
-    tag(builder, builder.store(value, _field_pointer(context, builder, owner, args[0], name)), f"{owner}.{name}")
+    tag(builder, builder.store(value, _field_pointer(builder, owner, args[0], name)), f"{owner}.{name}")
 
 
 def item_pointer(context: Any, builder: Any, sequence: SequenceType, value: Any, index: Any) -> Any:
@@ -121,9 +128,9 @@ def item_pointer(context: Any, builder: Any, sequence: SequenceType, value: Any,
             abort = ir.FunctionType(ir.VoidType(), [])
             builder.call(cgutils.get_or_insert_function(builder.module, abort, "abort"), [])
     if isinstance(sequence.stored, StructType):
-        return builder.gep(data, [builder.mul(index, WORD(width(sequence.stored.struct)))], inbounds=True)
-    typed = builder.bitcast(data, context.get_value_type(sequence.stored).as_pointer())
-    return builder.gep(typed, [index], inbounds=True)
+        words = builder.mul(index, WORD(width(sequence.stored.struct)))
+        return builder.gep(data, [words], inbounds=True, source_etype=WORD)
+    return _offset(builder, data, index, context.get_value_type(sequence.stored))
 
 
 @lower_builtin(operator.getitem, SequenceType, types.Integer)
@@ -132,7 +139,7 @@ def _get_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     pointer = item_pointer(context, builder, sequence, *args)
     if isinstance(sequence.stored, StructType):
         return pointer
-    value = tag(builder, builder.load(pointer), sequence.name)
+    value = tag(builder, builder.load(pointer, typ=context.get_value_type(sequence.stored)), sequence.name)
     return context.cast(builder, value, sequence.stored, sequence.item)
 
 

@@ -1,0 +1,51 @@
+"""A plan as GeoJSON (RFC 7946): a line for each route, and a point for each stop."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import Any
+
+from islands.model.model import Model
+from islands.plans.plan import Plan
+from islands.report.plan_text import pretty, with_clocks
+
+Point = list[float]
+
+
+def _points(model: Model) -> list[Point]:
+    assert model.coordinates is not None
+    points: list[Point] = model.coordinates.tolist()
+    if not model.geographic:
+        return points
+    return [[east if abs(east) <= 180 else round((east + 180) % 360 - 180, 12), north] for north, east in points]
+
+
+def _line(model: Model, points: list[Point]) -> tuple[str, object]:
+    """Cut where it crosses the date line, or a map would draw it round the world."""
+    pieces = [points[:1]]
+    for (east, north), after in pairwise(points):
+        if model.geographic and abs(after[0] - east) > 180:
+            edge = 180.0 if east > 0 else -180.0
+            crossing = north + (after[1] - north) * (edge - east) / (after[0] + 2 * edge - east or 1)
+            pieces[-1].append([edge, crossing])
+            pieces.append([[-edge, crossing]])
+        pieces[-1].append(after)
+    return ("LineString", points) if len(pieces) == 1 else ("MultiLineString", pieces)
+
+
+def _feature(kind: str, coordinates: object, properties: dict[str, Any]) -> dict[str, Any]:
+    return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
+
+
+def geojson_text(plan: Plan) -> str:
+    model, points = plan.model, _points(plan.model)
+    features = [_feature("Point", points[0], {"id": model.ids[0], "depot": True})]
+    for number, route in enumerate(plan.routes, 1):
+        summary = {name: value for name, value in with_clocks(model, route).items() if not isinstance(value, list)}
+        line = _line(model, [points[row] for row in (0, *route.customers, 0)])
+        features.append(_feature(*line, {"route": number, **summary}))
+        for position, (row, stop) in enumerate(zip(route.customers, route.stops, strict=True), 1):
+            properties = {"route": number, "position": position, **with_clocks(model, stop)}
+            features.append(_feature("Point", points[row], properties))
+    verdict = {"feasible": plan.feasible, "cost": plan.cost, "rounding": plan.rounding}
+    return pretty({"type": "FeatureCollection", **verdict, "features": features})
