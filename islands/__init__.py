@@ -16,14 +16,16 @@ if TYPE_CHECKING:
     from islands.api.result import Interrupted, Result
     from islands.api.solve import solve
     from islands.errors import InputError
+    from islands.model.vehicle import Vehicle
 
-__all__ = ["InputError", "Interrupted", "Problem", "Result", "__version__", "check", "read", "solve"]
+__all__ = ["InputError", "Interrupted", "Problem", "Result", "Vehicle", "__version__", "check", "read", "solve"]
 
 _HOMES = {
     "InputError": "errors",
     "Interrupted": "api.result",
     "Problem": "api.problem",
     "Result": "api.result",
+    "Vehicle": "model.vehicle",
     "check": "api.check",
     "read": "api.problem",
     "solve": "api.solve",

@@ -13,12 +13,24 @@ class InputError(ValueError):
 class StopError(InputError):
     """A bad value for one stop. A reader turns the row into a line of its file."""
 
-    def __init__(self, field: str, row: int, cause: str) -> None:
-        super().__init__(field, row, cause)
-        self.field, self.row, self.cause = field, row, cause
+    def __init__(self, field: str, row: int, cause: str, index: int | None = None) -> None:
+        """`index` is the place in the field, where that is not by row."""
+        super().__init__(field, row, cause, index)
+        self.field, self.row, self.cause, self.index = field, row, cause, row if index is None else index
 
     def __str__(self) -> str:
-        return f"{self.field}[{self.row}]: {self.cause}"
+        return f"{self.field}[{self.index}]: {self.cause}"
+
+
+class FleetError(InputError):
+    """A bad value for one kind of vehicle. A reader turns the index into a line of its file."""
+
+    def __init__(self, index: int, key: str, cause: str) -> None:
+        super().__init__(index, key, cause)
+        self.index, self.key, self.cause = index, key, cause
+
+    def __str__(self) -> str:
+        return f"fleet[{self.index}].{self.key}: {self.cause}"
 
 
 def printable(text: object) -> str:
@@ -49,5 +61,5 @@ def some(items: Iterable[object], most: int = 10) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
-def nearest(word: object, valid: Iterable[str]) -> str:
-    return difflib.get_close_matches(str(word)[:100], list(valid), n=1, cutoff=0)[0]
+def nearest(word: object, valid: Iterable[str], cutoff: float = 0) -> str:
+    return next(iter(difflib.get_close_matches(str(word)[:100], list(valid), n=1, cutoff=cutoff)), "")

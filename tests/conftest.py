@@ -10,7 +10,8 @@ from tests.helpers import is_gone, segments, wait_for
 
 @pytest.fixture(scope="session", autouse=True)
 def _compiled():
-    jit.load(machine_code(print)[0])
+    for full in (False, True):
+        jit.load(machine_code(print, full=full)[0], full)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -2,44 +2,59 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from islands.api.forwarding import Face, Forwarded, unwrap, wrap
 from islands.errors import InputError, figure, quoted
-from islands.formats.reading import read_model
+from islands.formats.fleet import GivenFleet
+from islands.formats.reading import model_from_arrays, read_model
 from islands.formats.text import FilePath
 from islands.model.arrays import Numbers
-from islands.model.model import Id, Model
+from islands.model.model import Model
+from islands.model.values import Id
 
 
 class Problem(Face[Model]):
-    """Stops to serve from one depot with a fleet of like vehicles. Row 0 of every array is the depot.
+    """Stops to serve, and the vehicles that serve them. Every array has a row for each stop, the depots first.
 
     Args:
         coordinates: (x, y) for each stop, or (latitude, longitude) if `geographic`.
-        demands: What each stop takes from the vehicle.
-        capacity: What one vehicle carries.
+        demands: What each stop takes from the vehicle. With several measures of load, a column for each.
+        capacity: What one vehicle carries: a number, or one for each measure.
         distances: A square matrix that replaces straight lines. `inf` or None is a missing road.
         durations: A square matrix of driving times. Alone, it is the cost too.
-        time_windows: (opens, closes) for each stop: when service may start. None is no limit.
-        service_times: For each stop, or one number for all customers. The depot's is loading time.
+        time_windows: (opens, closes) for each stop, or a list of such pairs: when service may start. None is no limit.
+        service_times: For each stop, or one number for all customers. A depot's is loading time.
         vehicles: The size of the fleet; unlimited if None.
         ids: A name or a whole number for each stop.
-        objective: "distance", or "vehicles" for the fewest routes first and then distance.
+        objective: "distance" for the least cost, "vehicles" for the fewest routes first, or "balance" for the
+            shortest longest route first.
         vehicle_cost: Added to the cost for each vehicle used.
         rounding: "exact", "nearest", "dimacs" (down to one decimal), "floor" or "ceil".
         geographic: Distances are then great-circle kilometres, and times are minutes.
         speed: Distance an hour, for times in minutes: 40 if `geographic`, or else one unit a minute.
         clock_times: Show times, which are then minutes after midnight, as 09:30.
         name: A title for reports.
+        fleet: A list of `Vehicle`, in place of `capacity`, `vehicles` and `vehicle_cost`.
+        depots: How many of the first rows are depots.
+        skills: For each stop, the words that its vehicle must all have.
+        allowed: For each stop, the ids of the kinds of vehicle that may serve it. None is all.
+        pickups: What each stop hands over, to be carried to the route's end or its next reload.
+        deliveries_first: On each trip, keep every pickup after the last delivery.
+        shipments: (pickup's row, delivery's row) pairs. The delivery's demand is loaded at the pickup.
+        release_times: For each stop, when its goods can leave the depot.
+        prizes: For each stop, what leaving it out adds to the cost. None means that it must be served.
+        groups: Lists of rows, of each of which exactly one is served.
+        serve_most: When not all fit, serve the highest sum of `priorities`, and then the most stops.
+        priorities: For each stop, a number from 0.
     """
 
     coordinates = Forwarded[Numbers | None]()
     demands = Forwarded[Numbers]()
-    capacity = Forwarded[float]()
+    capacity = Forwarded[float | tuple[float, ...]]()
     time_windows = Forwarded[Numbers]()
     service_times = Forwarded[Numbers]()
     vehicles = Forwarded[int | None]()
@@ -51,13 +66,14 @@ class Problem(Face[Model]):
     clock_times = Forwarded[bool]()
     name = Forwarded[str]()
     customers = Forwarded[int]()
+    depots = Forwarded[int]()
 
     def __init__(
         self,
         *,
         coordinates: ArrayLike | None = None,
         demands: ArrayLike | None = None,
-        capacity: float | None = None,
+        capacity: float | Sequence[float] | None = None,
         distances: ArrayLike | None = None,
         durations: ArrayLike | None = None,
         time_windows: ArrayLike | None = None,
@@ -71,11 +87,29 @@ class Problem(Face[Model]):
         speed: float | None = None,
         clock_times: bool = False,
         name: str = "",
+        fleet: GivenFleet | None = None,
+        depots: int = 1,
+        skills: Iterable[str | Iterable[str] | None] | None = None,
+        allowed: Iterable[Id | Iterable[Id] | None] | None = None,
+        pickups: ArrayLike | None = None,
+        deliveries_first: bool = False,
+        shipments: Iterable[tuple[int, int]] | None = None,
+        release_times: Iterable[float | None] | None = None,
+        prizes: Iterable[float | None] | None = None,
+        groups: Iterable[Iterable[int]] | None = None,
+        serve_most: bool = False,
+        priorities: Iterable[float | None] | None = None,
     ) -> None:
-        self._inner = Model(**{keyword: value for keyword, value in locals().items() if keyword != "self"})
+        self._inner = model_from_arrays(**{keyword: value for keyword, value in locals().items() if keyword != "self"})
 
     def __repr__(self) -> str:
-        return f"Problem(name={self.name!r}, customers={self.customers}, capacity={figure(self.capacity)})"
+        kinds, capacity = self._inner.kinds, ", ".join(map(figure, self._inner.fleet[0].capacity))
+        fleet = (
+            f"fleet={[kind.id for kind in kinds]}"
+            if kinds
+            else f"capacity={f'[{capacity}]' if ',' in capacity else capacity}"
+        )
+        return f"Problem(name={self.name!r}, customers={self.customers}, {fleet})"
 
 
 def model_of(problem: object) -> Model:
@@ -87,7 +121,7 @@ def model_of(problem: object) -> Model:
 def read(
     path: FilePath,
     *,
-    capacity: float | None = None,
+    capacity: float | Sequence[float] | None = None,
     vehicles: int | None = None,
     objective: str | None = None,
     vehicle_cost: float | None = None,
@@ -95,10 +129,14 @@ def read(
     matrix: FilePath | None = None,
     speed: float | None = None,
     encoding: str | None = None,
+    fleet: GivenFleet | None = None,
+    deliveries_first: bool | None = None,
+    serve_most: bool | None = None,
 ) -> Problem:
-    """Reads a table of stops, a Solomon file or a VRPLIB file.
+    """Reads a table of stops, or a benchmark file: Solomon's, Li and Lim's, or VRPLIB.
 
     `matrix` is a square CSV or a saved reply of OSRM's table service, and `encoding` is the code
-    page of files that are not Unicode. The rest are `Problem`'s, and override what the file says.
+    page of files that are not Unicode. `fleet` is a table's file, or a list of `Vehicle`. The rest are
+    `Problem`'s, and override what the file says.
     """
     return wrap(Problem, read_model(**locals()))

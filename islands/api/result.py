@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 from warnings import warn
 
 from islands.api.forwarding import Face, Forwarded, unwrap, wrap
 from islands.api.problem import Problem, model_of
 from islands.formats.text import FilePath
-from islands.plans.audit import Routes, Violation
+from islands.plans.drive import Itinerary
 from islands.plans.plan import Plan
 from islands.plans.stats import Stats
 from islands.plans.timetable import Route
+from islands.plans.unserved import Unserved
+from islands.plans.violation import Violation
 from islands.report.writing import doubts, write
 
 if TYPE_CHECKING:
@@ -24,8 +27,9 @@ class Result(Face[Plan]):
     Attributes:
         feasible: Whether the plan keeps every rule.
         has_plan: False if no plan can exist, or the run stopped before its first. The cost is then infinite.
-        cost: The distance, plus the cost of the vehicles used.
+        cost: What the vehicles cost, by distance, by the hour and for being used, plus the prizes of those left out.
         routes: Each vehicle's stops and times.
+        unserved: The `id` of each stop that is left out, and the `reason`.
         violations: All that the plan breaks, or why no plan can exist.
         warnings: What was assumed about the input, and what went wrong in the run.
         settings: All settings as resolved: `solve(problem, config=result.settings)` runs again.
@@ -38,13 +42,14 @@ class Result(Face[Plan]):
     vehicles = Forwarded[int]()
     rounding = Forwarded[str]()
     routes = Forwarded[list[Route]]()
+    unserved = Forwarded[list[Unserved]]()
     violations = Forwarded[list[Violation]]()
     warnings = Forwarded[list[str]]()
     stats = Forwarded[Stats]()
     settings = Forwarded[dict[str, Any]]()
 
-    def __init__(self, problem: Problem, routes: Routes) -> None:
-        self.problem, self._inner = problem, Plan(model_of(problem), routes)
+    def __init__(self, problem: Problem, routes: Iterable[Iterable[int]]) -> None:
+        self.problem, self._inner = problem, Plan(model_of(problem), [Itinerary(list(rows)) for rows in routes])
 
     def write(self, path: FilePath) -> None:
         """Saves the plan in the format that the path's ending names."""

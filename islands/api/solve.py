@@ -34,6 +34,7 @@ def solve(
     preset: str | None = None,
     config: FilePath | Mapping[str, Any] | None = None,
     initial: Result | GivenPlan | None = None,
+    now: float | str | None = None,
     checkpoint: FilePath | None = None,
     on_improvement: Callable[[Result], object] | None = None,
     progress: bool = False,
@@ -48,6 +49,7 @@ def solve(
         preset: "default" or "paper".
         config: A YAML file's path, or a mapping with the same keys. Arguments win over it.
         initial: A plan to start from: a result, lists of rows, or a .sol or .json file.
+        now: A time. What has happened by then in `initial` stays as it is, and the rest of the day is planned again.
         checkpoint: A file that progress is saved to, and resumed from if it exists.
         on_improvement: Called with each better feasible plan. An exception ends the run.
         progress: Show the search on standard error.
@@ -64,7 +66,7 @@ def solve(
     if on_improvement is not None and not callable(on_improvement):
         raise InputError(f"on_improvement: must be a function, not {quoted(on_improvement)}")
     is_file = isinstance(initial, str | os.PathLike)
-    arguments = {"time_limit": time_limit, "iterations": iterations, "target": target, "islands": islands}
+    arguments = {"time_limit": time_limit, "iterations": iterations, "target": target, "islands": islands, "now": now}
     settings = _settings(
         config, preset, {**arguments, "seed": seed, "checkpoint": checkpoint, "initial": initial if is_file else None}
     )
@@ -100,6 +102,13 @@ def _require_agreement(model: Model, settings: Settings) -> None:
             raise InputError(
                 f"problem.{name}: is {wanted} in the settings but {actual} in the problem: give it to read()"
             )
+    for name, wanted, actual in (
+        ("fleet", settings.problem.fleet, model.kinds),
+        ("deliveries_first", settings.problem.deliveries_first, model.orders.deliveries_first),
+        ("serve_most", settings.problem.serve_most, model.orders.serve_most),
+    ):
+        if wanted and not actual:
+            raise InputError(f"problem.{name}: is in the settings but not in the problem: give it to read()")
     travel, options = model.travel, settings.problem
     if options.matrix is not None and travel.distances is None:
         raise InputError("problem.matrix: the problem has no matrix: give it to read()")

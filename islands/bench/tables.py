@@ -19,7 +19,7 @@ from islands.bench.public import CLASSES, PAPER, WORST_GAP, gap, known_instances
 from islands.bench.tasks import Bench, Task
 from islands.bench.trial import Outcome
 from islands.errors import printable
-from islands.report.plan_text import spreadsheet_text
+from islands.report.sheet import spreadsheet_text
 from islands.system.files import replace_atomically
 from islands.system.machine import processor, usable_cores
 from islands.version import __version__
@@ -48,6 +48,7 @@ def row_of(task: Task, outcome: Outcome) -> Row:
     return {
         "instance": printable(Path(task.path).stem),
         "customers": task.customers,
+        "plain": task.is_plain,
         "configuration": task.configuration,
         "seed": task.seed,
         "seconds": task.seconds,
@@ -84,7 +85,11 @@ def _by(key: str, rows: list[Row]) -> dict[Any, list[Row]]:
 
 def _by_size_and_class(rows: list[Row], measure: str) -> Iterator[list[str]]:
     for size, published in PAPER[measure].items():
-        known = [(known_instances().get(row["instance"].upper()), row) for row in rows if row["customers"] == size]
+        known = [
+            (known_instances().get(row["instance"].upper()), row)
+            for row in rows
+            if row["customers"] == size and row["plain"]
+        ]
         cells = [_mean([row for name, row in known if name and name.family == family], measure) for family in CLASSES]
         pairs = [(float(ours), theirs) for ours, theirs in zip(cells, published, strict=True) if ours]
         if pairs:

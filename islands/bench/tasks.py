@@ -20,6 +20,7 @@ from islands.config.yaml_text import normal_key
 from islands.errors import InputError, nearest, printable, quoted
 from islands.formats.reading import read_model
 from islands.model.model import Model
+from islands.model.rules import is_plain
 from islands.plans.given import check_plan
 from islands_core.parameters import Size, about
 
@@ -54,6 +55,7 @@ class Task:
     seed: int
     seconds: float
     cores: int
+    is_plain: bool = True
 
     @property
     def key(self) -> str:
@@ -76,7 +78,9 @@ def _files(patterns: list[str]) -> list[Path]:
         path = Path(pattern)
         found = [path] if path.is_file() else sorted(path.iterdir() if path.is_dir() else map(Path, glob.glob(pattern)))
         found = [
-            file for file in found if file == path or (file.is_file() and file.suffix not in (".sol", ".md", ".yaml"))
+            file
+            for file in found
+            if file == path or (file.is_file() and file.suffix not in (".sol", ".tour", ".md", ".yaml"))
         ]
         if not found:
             raise InputError(f"{printable(pattern)}: no instance is there")
@@ -110,7 +114,7 @@ def _configurations(bench: Bench) -> dict[str, str | None]:
 def _reference(bench: Bench, path: Path, model: Model) -> float | None:
     """From our table, or else the cost of the plan that lies beside the instance."""
     known = known_instances().get(path.stem.upper())
-    if known is not None and model.rounding == "dimacs" and model.customers == known.customers:
+    if known is not None and is_plain(model) and model.rounding == "dimacs" and model.customers == known.customers:
         return known.dimacs if bench.reference == "dimacs" else known.best_known
     if bench.reference == "dimacs":
         raise InputError(f"{printable(path)}: has no DIMACS reference: use --reference best")
@@ -133,7 +137,7 @@ def tasks_of(bench: Bench, cores: int) -> list[Task]:
         seconds = (bench.time_limit or official_seconds(model.customers)) * bench.time_factor
         instance = str(path.resolve()), digest, model.customers, _reference(bench, path, model)
         tasks += [
-            Task(*instance, name, settings, seed, seconds * STANDARD_PASSMARK / bench.passmark, cores)
+            Task(*instance, name, settings, seed, seconds * STANDARD_PASSMARK / bench.passmark, cores, is_plain(model))
             for seed in dict.fromkeys(bench.seeds)
             for name, settings in configurations.items()
         ]

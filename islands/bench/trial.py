@@ -17,7 +17,7 @@ from islands.errors import InputError
 from islands.formats.plans import parse_plan
 from islands.formats.reading import read_model
 from islands.formats.text import Text
-from islands.plans.given import check_plan
+from islands.plans.given import check_written
 from islands.system.children import last_words, start_module
 from islands.system.machine import processor
 
@@ -80,7 +80,7 @@ def verify(task: Task, blocks: list[tuple[float, bytes]]) -> tuple[list[tuple[fl
     model, trace, failure = read_model(task.path), list[tuple[float, float]](), None
     for seconds, block in sorted(block for block in blocks if block[0] <= task.seconds):
         try:
-            plan = check_plan(model, parse_plan(Text("output", block.decode(errors="replace")))[0])
+            plan = check_written(model, parse_plan(Text("output", block.decode(errors="replace"))))
         except InputError as error:
             failure = failure or str(error)
             continue

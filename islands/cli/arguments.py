@@ -42,7 +42,12 @@ def _problem(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("problem (these override its file)")
     _setting(group, "problem.capacity", "Q", "what one vehicle carries")
     _setting(group, "problem.vehicles", "N", "the size of the fleet")
-    _setting(group, "problem.objective", "NAME", "distance, or vehicles for the fewest routes first")
+    _setting(group, "problem.fleet", "FILE", "a table of the kinds of vehicle, with their depots, shifts and costs")
+    _setting(
+        group, "problem.objective", "NAME", "distance; vehicles for the fewest routes first; balance for even ones"
+    )
+    _setting(group, "problem.serve_most", None, "when not all fit, serve the highest priorities and the most stops")
+    _setting(group, "problem.deliveries_first", None, "keep every pickup after the last delivery")
     _setting(group, "problem.vehicle_cost", "C", "added to the cost for each vehicle used")
     _setting(group, "problem.rounding", "NAME", "dimacs (down to one decimal), nearest or exact")
     _setting(group, "problem.matrix", "FILE", "road distances or times: a square CSV or an OSRM table reply")
@@ -59,8 +64,15 @@ def _search(parser: argparse.ArgumentParser, *, timed: bool) -> None:
     _setting(group, "islands", "N", "processes (default: one for each usable core)")
     _setting(group, "seed", "K", "starts all random choices (default: 1)")
     _setting(group, "initial", "FILE", "start from this .sol or .json plan")
+    _setting(group, "now", "TIME", "keep what that plan has done by this time, and plan the rest again")
     _setting(group, "checkpoint", "FILE", "save progress there, and go on from it if it exists")
-    _setting(group, "output", "FILE", ".html .csv .json .sol .geojson .png .svg .pdf; repeatable", action="append")
+    _setting(
+        group,
+        "output",
+        "FILE",
+        ".html .csv .json .vroom.json .sol .geojson .png .svg .pdf; repeatable",
+        action="append",
+    )
     _setting(group, "mpi", None, "join the other ranks under mpiexec, one on each machine")
     _setting(group, "quiet", None, "print no progress")
     _problem(parser)
@@ -106,13 +118,15 @@ def main_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
     solve = _command(commands, "solve", "solve:solve", "find a plan", example, "islands solve --config run.yaml")
-    solve.add_argument(SETTING + "instance", metavar="INSTANCE", nargs="?", help="a table, or a Solomon or VRPLIB file")
+    solve.add_argument(
+        SETTING + "instance", metavar="INSTANCE", nargs="?", help="a table, a benchmark file or a VROOM request"
+    )
     _search(solve, timed=True)
 
     purpose, example = "recompute a plan, and list all that it breaks", "islands check C101.txt plan.sol"
     check = _command(commands, "check", "tools:check", purpose, example)
     check.add_argument(SETTING + "instance", metavar="INSTANCE", help="the problem's file")
-    check.add_argument("solution", metavar="SOLUTION", help="a .sol or .json plan")
+    check.add_argument("solution", metavar="SOLUTION", help="a .sol or .json plan, or a VROOM answer")
     _problem(check)
     _layers(check)
 

@@ -51,7 +51,8 @@ def bench(arguments: Namespace) -> int:
     width, seats, poll = _seats(arguments, settings)
     tasks, folder = tasks_of(settings, width), Path(settings.output)
     arguments.stop.hold()
-    machine_code(tell, arguments.stop.poll)
+    for full in {not task.is_plain for task in tasks}:
+        machine_code(tell, arguments.stop.poll, full=full)
     earlier = finished(folder, tasks)
 
     def stopped() -> bool:

@@ -9,7 +9,7 @@ import msgspec
 from islands.cli.arguments import SETTING
 from islands.config import layers
 from islands.config.schema import Settings
-from islands.errors import InputError
+from islands.errors import FleetError, InputError
 from islands.formats.reading import read_model
 from islands.model.model import Model
 
@@ -33,7 +33,10 @@ def settings_of(arguments: Namespace) -> Settings:
     return layers.resolve(flag_layers(arguments), arguments.preset)
 
 
-def model_of(settings: Settings) -> Model:
+def model_of(settings: Settings, config: str | None) -> Model:
     if settings.instance is None:
         raise InputError("name the problem's file, as in 'islands solve stops.csv', or set 'instance' in --config")
-    return read_model(settings.instance, **msgspec.structs.asdict(settings.problem))
+    try:
+        return read_model(settings.instance, **msgspec.structs.asdict(settings.problem))
+    except FleetError as error:
+        raise (error if config is None else layers.locate(config, error)) from None

@@ -22,6 +22,7 @@ from islands.report import summary
 from islands.report.lines import Notices, Warnings, tell
 from islands.report.plan_text import sol_text
 from islands.report.progress import progress_view
+from islands.report.vroom import answer_text
 from islands.report.writing import check_destinations, write_outputs
 from islands.system.files import is_stream
 
@@ -54,7 +55,7 @@ class _PipeWatch(Observer):
 
 
 def _print_plan(plan: Plan) -> None:
-    print(sol_text(plan), end="", flush=True)
+    print(sol_text(plan) if plan.model.request is None else answer_text(plan), end="", flush=True)
 
 
 def _rescue(arguments: Namespace, settings: Settings, plan: Plan) -> None:
@@ -75,7 +76,7 @@ def _peers(arguments: Namespace, settings: Settings) -> Peers:
 
 
 def _run(arguments: Namespace, settings: Settings, view: Observer, *, streaming: bool) -> Plan:
-    peers, model = _peers(arguments, settings), model_of(settings)
+    peers, model = _peers(arguments, settings), model_of(settings, arguments.config)
     check_destinations(settings, model, [arguments.config])
     for note in model.notes:
         view.warn(note)

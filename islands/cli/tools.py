@@ -21,7 +21,7 @@ from islands.system.files import replace_atomically, require_writable
 
 
 def check(arguments: Namespace) -> int:
-    plan = check_plan(model_of(settings_of(arguments)), arguments.solution)
+    plan = check_plan(model_of(settings_of(arguments), arguments.config), arguments.solution)
     for note in plan.warnings:
         Warnings().warn(note)
     print("\n".join(summary.findings(plan, most=None)))
@@ -48,12 +48,13 @@ def generate(arguments: Namespace) -> int:
 
 
 def compile_now(arguments: Namespace) -> int:
-    started = time.monotonic()
     arguments.stop.hold()
-    _, compiled = machine_code.machine_code(tell, arguments.stop.poll)
-    stored = cached(machine_code.file_name())
-    if stored is None:
-        raise InputError("the compiled search could not be stored: set ISLANDS_CACHE_DIR to a writable folder")
-    done = f"Compiled in {time.monotonic() - started:.0f} s" if compiled else "Already compiled"
-    tell(f"{done}: {printable(stored[0])}")
+    for full in (False, True):
+        started = time.monotonic()
+        _, compiled = machine_code.machine_code(tell, arguments.stop.poll, full=full)
+        stored = cached(machine_code.file_name(full))
+        if stored is None:
+            raise InputError("the compiled search could not be stored: set ISLANDS_CACHE_DIR to a writable folder")
+        done = f"Compiled in {time.monotonic() - started:.0f} s" if compiled else "Already compiled"
+        tell(f"{done}: {printable(stored[0])}")
     return 0

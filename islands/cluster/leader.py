@@ -14,7 +14,7 @@ from islands.errors import InputError, some
 from islands.parallel.incumbent import Incumbent
 from islands.parallel.job import Job
 from islands.parallel.peers import Peers
-from islands.plans.audit import Routes
+from islands.plans.drive import Routes
 from islands_core.routing.solution import Packed
 
 LAST_STANDINGS = 0.6  # seconds that ranks get for these

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from islands.config.schema import Settings
     from islands.encoding.encoded import Encoding
     from islands.parallel.checkpoint import Checkpoint
-    from islands.plans.audit import Routes
+    from islands.plans.drive import Routes
     from islands.plans.stats import IslandStats
     from islands_core.routing.solution import Packed
 

@@ -57,7 +57,7 @@ class Worker:
         self._running.append(self._pool.submit(self._run, trial))
 
     def _run(self, trial: Trial) -> Outcome | None:
-        machine_code(lambda _: None, self._give_up_if_cancelled)
+        machine_code(lambda _: None, self._give_up_if_cancelled, full=not trial.task.is_plain)
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, Path(trial.task.path).name)
             path.write_bytes(trial.instance)

@@ -12,8 +12,8 @@ import msgspec
 from islands.config.presets import PRESETS
 from islands.config.schema import Settings
 from islands.config.validation import BadSetting, merge, type_info, validate
-from islands.config.yaml_text import parse_yaml
-from islands.errors import InputError, printable, quoted
+from islands.config.yaml_text import KeyPath, parse_yaml
+from islands.errors import FleetError, InputError, printable, quoted
 from islands.formats.text import FilePath, Text, read_text
 from islands_core.evolution.schedule import construction_mix
 
@@ -33,9 +33,21 @@ def from_text(text: Text, folder: str = "", schema: type = Settings) -> Layer:
     try:
         layer: Layer = validate(values, type_info(schema), folder)
     except BadSetting as error:
-        known = (error.path[:length] for length in range(len(error.path), 0, -1))
-        raise text.error(next((lines[path] for path in known if path in lines), None), str(error)) from None
+        raise text.error(_line_of(error.path, lines), str(error)) from None
     return layer
+
+
+def _line_of(path: KeyPath, lines: Mapping[KeyPath, int]) -> int | None:
+    """Of the key, or else of the nearest section around it."""
+    return next((lines[path[:length]] for length in range(len(path), 0, -1) if path[:length] in lines), None)
+
+
+def locate(file: FilePath, error: FleetError) -> InputError:
+    """The same error at its line, if the fleet is from this file."""
+    text, path = read_text(file), ("problem", "fleet", str(error.index), error.key.partition("[")[0])
+    lines = {tuple(".".join(keys).split(".")): line for keys, line in parse_yaml(text)[1].items()}
+    own = [line for keys, line in lines.items() if keys[:3] == path[:3]]
+    return text.error(lines.get(path, min(own)), f"{error.key}: {error.cause}") if own else error
 
 
 def from_file(path: FilePath, schema: type = Settings) -> Layer:

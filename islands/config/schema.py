@@ -22,7 +22,8 @@ class ProblemOptions(Struct):
     capacity: Annotated[Amount | None, about("What one vehicle carries.")] = None
     vehicles: Annotated[Count | None, about("The size of the fleet.")] = None
     objective: Annotated[
-        Literal["distance", "vehicles"] | None, about("With 'vehicles', the fewest routes come first.")
+        Literal["distance", "vehicles", "balance"] | None,
+        about("What comes before the cost: nothing, the fewest routes, or the shortest longest route."),
     ] = None
     vehicle_cost: Annotated[Amount | None, about("Added to the cost for each vehicle used.")] = None
     rounding: Annotated[
@@ -31,6 +32,15 @@ class ProblemOptions(Struct):
     matrix: Annotated[str | None, PATH, about("Road distances or times: a square CSV or an OSRM reply.")] = None
     speed: Annotated[Seconds | None, about("Kilometres an hour. For latitude and longitude it is 40.")] = None
     encoding: Annotated[str | None, about("The code page of files that are not Unicode, such as cp1250.")] = None
+    fleet: Annotated[
+        str | list[dict[str, Any]] | None,
+        Meta(extra={"fleet": True}),
+        about("A table of the kinds of vehicle, or a list of them, as in [{id: van, count: 4, capacity: 450}]."),
+    ] = None
+    deliveries_first: Annotated[bool | None, about("On each trip, every pickup comes after the last delivery.")] = None
+    serve_most: Annotated[
+        bool | None, about("When not all fit, serve the highest priorities, then the most stops.")
+    ] = None
 
 
 class Migration(Struct):
@@ -61,6 +71,13 @@ class Settings(Struct):
     seed: Annotated[Whole, about("Starts all random choices.")] = 1
     output: Annotated[list[str], PATH, about("Files for the plan, each in the format of its ending.")] = []
     initial: Annotated[str | None, PATH, about("A .sol or .json plan to start from.")] = None
+    now: Annotated[
+        float | str | None,
+        Meta(extra={"moment": True}),
+        about(
+            "A time such as 10:30. What has happened by then in the initial plan stays, and the rest is planned again."
+        ),
+    ] = None
     checkpoint: Annotated[str | None, PATH, about("Where progress is saved, and resumed from.")] = None
     checkpoint_interval: Annotated[Seconds, about("Seconds between saves.")] = 5.0
     mpi: Annotated[bool, about("Join the other ranks of an MPI job. 'islands' then counts for each rank.")] = False

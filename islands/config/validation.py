@@ -17,6 +17,7 @@ from islands.errors import nearest, quoted
 from islands.formats.numbers import parse_number
 
 TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_PATH = inspect.Metadata(inspect.StrType(), extra={"path": True})
 
 
 class BadSetting(Exception):
@@ -54,6 +55,10 @@ def validate(value: Any, kind: Any, folder: str = "", path: KeyPath = ()) -> Any
     if value is None and _is_optional(kind):
         return None
     extra, kind = _extra(kind), bare(kind)
+    if "moment" in extra:  # text is read by the problem's own clock
+        return value if isinstance(value, str) else _number(value, inspect.FloatType(ge=0, le=1e15), path)
+    if "fleet" in extra:
+        return _fleet(value, folder, path)
     if isinstance(kind, inspect.StructType | inspect.DictType):
         if not isinstance(value, Mapping | None):
             raise BadSetting(path, f"must be keys with values, as in 'name: value', not {_shown(value)}")
@@ -69,6 +74,27 @@ def validate(value: Any, kind: Any, folder: str = "", path: KeyPath = ()) -> Any
             raise BadSetting(path, f"must be {'a path' if 'path' in extra else 'text'}, not {_shown(value)}")
         return os.path.join(folder, os.path.expanduser(value)) if "path" in extra else value
     return _scalar(value, kind, path)
+
+
+def _fleet(value: Any, folder: str, path: KeyPath) -> Any:
+    """A path, or a list of kinds. Their values are checked when they meet the problem."""
+    if not isinstance(value, list | tuple):
+        if isinstance(value, Mapping):
+            raise BadSetting(path, "must be a file, or a list with a dash before each kind of vehicle")
+        return validate(value, _PATH, folder, path)
+    kinds = []
+    for index, kind in enumerate(value):
+        if not isinstance(kind, Mapping):
+            raise BadSetting(
+                (*path, str(index)), f"must be keys with values, as in 'capacity: 450', not {_shown(kind)}"
+            )
+        own = (
+            {}
+            if kind.get("matrix") is None
+            else {"matrix": validate(kind["matrix"], _PATH, folder, (*path, str(index), "matrix"))}
+        )
+        kinds.append({**kind, **own})
+    return kinds
 
 
 def _shown(value: Any) -> str:

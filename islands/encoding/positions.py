@@ -12,12 +12,12 @@ CURVE_BITS = 12
 
 
 def positions(model: Model) -> Numbers:
-    """Two coordinates for each stop, with the depot at the origin."""
+    """Two coordinates for each stop, with the depots' middle at the origin."""
     plane = model.travel.plane()
     if plane is None:
         assert model.travel.distances is not None
         plane = _classical_scaling(model.travel.distances)
-    centred: Numbers = plane - plane[0]
+    centred: Numbers = plane - plane[: model.depots].mean(axis=0)
     return centred
 
 
@@ -38,8 +38,8 @@ def _classical_scaling(distances: Numbers, landmarks: int = 12) -> Numbers:
 
 
 def curve_order(points: Numbers) -> Rows:
-    """The depot, then the customers along a Hilbert curve: neighbours then share lines of the matrix."""
-    top, offsets = 2**CURVE_BITS - 1, points[1:] - points[1:].min(axis=0)
+    """Along a Hilbert curve: neighbours then share lines of the matrix."""
+    top, offsets = 2**CURVE_BITS - 1, points - points.min(axis=0)
     x, y = (offsets / max(offsets.max(), 1e-300) * top).astype(np.int64).T
     along = np.zeros_like(x)
     for bit in reversed(range(CURVE_BITS)):
@@ -47,4 +47,4 @@ def curve_order(points: Numbers) -> Rows:
         along = 4 * along + (3 * right ^ up)
         mirror = top * (right & ~up)
         x, y = np.where(up, x, y ^ mirror), np.where(up, y, x ^ mirror)
-    return np.concatenate([[0], 1 + np.argsort(along, kind="stable")])
+    return np.argsort(along, kind="stable")

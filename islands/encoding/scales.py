@@ -7,14 +7,16 @@ and everything is rounded to the safe side, so that what the search calls feasib
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
 from islands.model.arrays import Numbers
 from islands.model.model import Model
 from islands.model.quantities import first_departure
+from islands.model.travel import Travel
 
 MATRIX_LIMIT = 2.0**30  # half of what 32 bits hold; the top value marks a missing road
 SUM_LIMIT = 2.0**44  # leaves room to add up a value for each stop in 64 bits
@@ -24,7 +26,7 @@ NOISE = 4e-16
 
 @dataclass(frozen=True)
 class Scales:
-    cost: float
+    distance: float
     time: float
     load: float
     one_matrix: bool
@@ -49,7 +51,7 @@ def _is_whole(values: Numbers, scale: float) -> bool:
     return bool((round_up(values, scale) <= round_down(values, scale)).all())
 
 
-def _scale(blocks: Iterable[Numbers] | None, most: float) -> float:
+def lossless_scale(blocks: Iterable[Numbers] | None, most: float) -> float:
     """The first scale up to `most` at which all values are whole. None stands for irrational values."""
     usable = [scale for scale in LOSSLESS if scale <= most and blocks is not None]
     for block in blocks or ():
@@ -60,17 +62,17 @@ def _scale(blocks: Iterable[Numbers] | None, most: float) -> float:
     return usable[0] if usable else 6 * 10.0 ** math.floor(math.log10(min(most, 1e200) / 6))
 
 
-def _room(limit: float, value: float) -> float:
+def room(limit: float, value: float) -> float:
     return limit / max(value, 1e-100)
 
 
-def _largest(matrix: Numbers) -> float:
+def largest(matrix: Numbers) -> float:
     return float(matrix.max(where=np.isfinite(matrix), initial=0))
 
 
-def _lengths(model: Model, matrix: Numbers | None, pace: float, *more: Numbers) -> Iterator[Numbers] | None:
+def lengths_of(travel: Travel, matrix: Numbers | None, pace: float, *more: Numbers) -> Iterator[Numbers] | None:
     """Blocks of values whose being whole makes every length whole."""
-    rounding = model.travel.rounding
+    rounding = travel.rounding
     if rounding.name != "exact":
         return iter([np.array([pace / rounding.steps]), *more])
     if matrix is None:
@@ -79,21 +81,31 @@ def _lengths(model: Model, matrix: Numbers | None, pace: float, *more: Numbers) 
     return (block for blocks in (more, rows) for block in blocks)
 
 
-def _longest_distance(model: Model) -> float:
-    travel = model.travel
-    step = 0.0 if model.rounding == "exact" else 1.0
+def longest_distance(travel: Travel, size: int) -> float:
+    step = 0.0 if travel.rounding.name == "exact" else 1.0
     if travel.distances is not None:
-        return _largest(travel.distances) + step
-    rows = np.arange(model.customers + 1)
-    return 2 * float(travel.distance(rows[:1], rows).max()) + 2 * step
+        return largest(travel.distances) + step
+    rows = np.arange(size)
+    return 2 * float(replace(travel, durations=None).distance(rows[:1], rows).max()) + 2 * step
+
+
+def longest_duration(travel: Travel, longest: float) -> float:
+    return longest * travel.pace if travel.durations is None else largest(travel.durations) + 1
+
+
+def lacks_roads(travel: Travel) -> bool:
+    return any(matrix is not None and bool(np.isinf(matrix).any()) for matrix in (travel.distances, travel.durations))
+
+
+def time_scale(travels: Sequence[Travel], times: Iterable[Numbers], most: float) -> float:
+    sources = [(own.distances, own.pace) if own.durations is None else (own.durations, 1.0) for own in travels]
+    blocks = [lengths_of(travel, *source) for travel, source in zip(travels, sources, strict=True)]
+    return lossless_scale(None if None in blocks else chain(times, *filter(None, blocks)), most)
 
 
 def choose_scales(model: Model) -> Scales:
-    travel, longest = model.travel, _longest_distance(model)
-    slowest = longest * travel.pace if travel.durations is None else _largest(travel.durations) + 1
-    missing = any(
-        matrix is not None and bool(np.isinf(matrix).any()) for matrix in (travel.distances, travel.durations)
-    )
+    travel, longest = model.travel, longest_distance(model.travel, model.size)
+    slowest, missing = longest_duration(travel, longest), lacks_roads(travel)
     span = float(model.service_times.sum()) + (model.customers + 1) * slowest
     start, windows = first_departure(model), model.time_windows
     horizon = max(start, float(windows[:, 0].max())) + span + 1
@@ -102,18 +114,14 @@ def choose_scales(model: Model) -> Scales:
     origin = max(start, math.floor(events.min() - span)) if len(events) else start
     horizon = min(horizon, float(windows[0, 1]))
 
-    most = min(_room(MATRIX_LIMIT, slowest), _room(MATRIX_LIMIT if missing else SUM_LIMIT, horizon - origin))
-    times = np.r_[events, origin], model.service_times
-    if travel.durations is None:
-        time = _scale(_lengths(model, travel.distances, travel.pace, *times), most)
-    else:
-        time = _scale(_lengths(model, travel.durations, 1.0, *times), most)
+    most = min(room(MATRIX_LIMIT, slowest), room(MATRIX_LIMIT if missing else SUM_LIMIT, horizon - origin))
+    time = time_scale([travel], [np.r_[events, origin], model.service_times], most)
 
-    most = min(_room(MATRIX_LIMIT, longest), _room(SUM_LIMIT, model.vehicle_cost))
-    cost = _scale(_lengths(model, travel.distances, 1.0, np.array([model.vehicle_cost])), most)
+    most = min(room(MATRIX_LIMIT, longest), room(SUM_LIMIT, model.vehicle_cost))
+    cost = lossless_scale(lengths_of(travel, travel.distances, 1.0, np.array([model.vehicle_cost])), most)
     shared = time * travel.pace
     one_matrix = travel.durations is None and shared <= most and (shared % cost == 0 or shared * longest > 1e6)
 
     total = float(model.demands.sum())
-    load = _scale([model.demands, np.array([min(model.capacity, total)])], _room(2.0**53, total))
+    load = lossless_scale([model.demands, np.array([min(model.fleet[0].capacity[0], total)])], room(2.0**53, total))
     return Scales(shared if one_matrix else cost, time, load, one_matrix, origin, horizon, longest, slowest, missing)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from islands.formats.moments import Moments
 from islands.formats.numbers import parse_number
 from islands.formats.text import Text
 from islands.model.arrays import Numbers
@@ -17,7 +18,10 @@ from islands.model.arrays import Numbers
 class Findings:
     fields: dict[str, Any]  # Problem's arguments, with the stops in the file's order
     lines: dict[str, Sequence[int]] = field(default_factory=dict)  # by field: the line of each stop
-    depot: int = 0
+    depots: list[int] = field(default_factory=lambda: [0])  # their rows in the file
+    fleet: list[dict[str, Any]] = field(default_factory=list)  # the keys of each kind, where the file has vehicle rules
+    numbers: list[list[int]] = field(default_factory=list)  # of each kind's vehicles, where the file lists them
+    moments: Moments = field(default_factory=lambda: Moments([]))  # how it writes its times
 
 
 def numbers_on_line(text: Text, number: int, words: Sequence[str]) -> Numbers:

@@ -13,7 +13,7 @@ from islands.formats.json_text import parse_json
 from islands.formats.numbers import decimal_marks, parse_number
 from islands.formats.text import Text
 from islands.model.arrays import Numbers, to_matrix
-from islands.model.model import Id
+from islands.model.values import Id
 
 NO_ROAD = {"null", "none", "-", "∞"}
 OSRM_UNITS = {"durations": 60, "distances": 1000}  # in a minute, and in a kilometre

@@ -3,37 +3,47 @@
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass, field
 from typing import Any
 
 from islands.errors import quoted
 from islands.formats.json_text import parse_json
-from islands.formats.text import FilePath, Text, read_text
+from islands.formats.text import Text
 
 JSON_FORMAT = 1
-_ROUTE = re.compile(r"route\s*#?\s*\d+\s*[:,;\t](.*)", re.I)
+_ROUTE = re.compile(r"route\s*#?\s*(\d+)\s*[:,;\t](.*)", re.I)
 
 
-def read_plan(path: FilePath) -> tuple[list[list[Any]], bool]:
-    return parse_plan(read_text(path))
+@dataclass
+class WrittenRoute:
+    stops: list[Any]  # ids, or else rows
+    by_id: bool
+    vehicle: Any = None  # the id of its kind
+    number: int | None = None  # or of its vehicle
+    breaks: tuple[tuple[int, int], ...] | None = None  # if they are laid down: how many stops come before which
+    fault: str | None = None  # in how it lists those
+    record: dict[str, Any] = field(default_factory=dict)  # all that a .json plan says of it, times included
 
 
-def parse_plan(text: Text) -> tuple[list[list[Any]], bool]:
-    """The routes, and whether they hold ids or else customer numbers."""
-    is_json = text.content.lstrip().startswith("{") or '"routes":' in text.content
-    return (_json(text), True) if is_json else (_sol(text), False)
+def is_json(text: Text) -> bool:
+    return text.content.lstrip().startswith("{") or '"routes":' in text.content
 
 
-def _sol(text: Text) -> list[list[Any]]:
+def parse_plan(text: Text) -> list[WrittenRoute]:
+    return _json(text) if is_json(text) else _sol(text)
+
+
+def _sol(text: Text) -> list[WrittenRoute]:
     routes, costed = [], False
     for number, line in text.lines():
         line = line.replace('"', "").strip(",; \t")
         match = _ROUTE.fullmatch(line)
         if match:
-            words = match[1].replace(",", " ").replace(";", " ").split()
+            words = match[2].replace(",", " ").replace(";", " ").split()
             for word in words:
                 if not re.fullmatch(r"-?\d{1,15}", word):
                     raise text.error(number, f"{quoted(word)} is not a customer's number")
-            routes.append([int(word) for word in words])
+            routes.append(WrittenRoute([int(word) for word in words], by_id=False, number=int(match[1][:15])))
         elif re.match(r"route\s*(#|\d|$)", line, re.I) or (routes and line[:1].isdigit()):
             raise text.error(number, f"expected a line such as 'Route #1: 5 3 7', not {quoted(line)}")
         costed |= line.lower().startswith("cost")
@@ -42,21 +52,26 @@ def _sol(text: Text) -> list[list[Any]]:
     return routes
 
 
+def _lowered(holder: Any) -> dict[str, Any]:
+    return {name.lower(): item for name, item in holder.items()} if isinstance(holder, dict) else {}
+
+
 def _member(text: Text, holder: Any, key: str, kinds: tuple[type, ...], place: str) -> Any:
-    value = {name.lower(): item for name, item in holder.items()}.get(key) if isinstance(holder, dict) else None
+    value = _lowered(holder).get(key)
     if not isinstance(value, kinds):
         raise text.error(None, f"{place} has no usable '{key}'")
     return value
 
 
-def _json(text: Text) -> list[list[Any]]:
-    plan = parse_json(text)
+def _json(text: Text) -> list[WrittenRoute]:
+    plan, routes = parse_json(text), []
     if str(plan.get("format", JSON_FORMAT)) != str(JSON_FORMAT):
         raise text.error(None, f"this release reads plans of format {JSON_FORMAT}, not {quoted(plan['format'])}")
-    return [
-        [
+    for number, route in enumerate(map(_lowered, _member(text, plan, "routes", (list,), "the plan"))):
+        stops = _member(text, route, "stops", (list,), f"routes[{number}]")
+        ids = [
             _member(text, stop, "id", (str, int), f"routes[{number}].stops[{index}]")
-            for index, stop in enumerate(_member(text, route, "stops", (list,), f"routes[{number}]"))
+            for index, stop in enumerate(stops)
         ]
-        for number, route in enumerate(_member(text, plan, "routes", (list,), "the plan"))
-    ]
+        routes.append(WrittenRoute(ids, by_id=True, vehicle=route.get("vehicle"), record=route))
+    return routes

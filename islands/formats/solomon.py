@@ -56,13 +56,13 @@ def read_solomon(text: Text) -> Findings:
     }
     stop_lines = dict.fromkeys(fields, numbers)
     fields |= {"vehicles": fleet[0], "capacity": fleet[1], "rounding": "dimacs"}
-    return Findings(fields, dict(stop_lines), ids.index(0) if 0 in ids else 0)
+    return Findings(fields, dict(stop_lines), [ids.index(0) if 0 in ids else 0])
 
 
 def write_solomon(model: Model) -> str:
     assert model.coordinates is not None
     table = np.column_stack([model.coordinates, model.demands, model.time_windows, model.service_times])
     rows = [f"{row:5}" + "".join(f"{figure(value):>11}" for value in values) for row, values in enumerate(table)]
-    fleet = f"{model.vehicles:5}{figure(model.capacity):>13}"
+    fleet = f"{model.vehicles:5}{figure(model.fleet[0].capacity[0]):>13}"
     heading = "CUST NO.  XCOORD.    YCOORD.     DEMAND  READY TIME  DUE DATE  SERVICE TIME"
     return "\n".join([model.name, "", "VEHICLE", "NUMBER     CAPACITY", fleet, "", "CUSTOMER", heading, "", *rows, ""])

@@ -85,3 +85,21 @@ def to_matrix(name: str, given: Any) -> Numbers:
         ordinary = matrix.max(where=~huge, initial=0)
         matrix[huge if 0 < ordinary < NO_ROAD / 100 else (matrix == NO_ROAD) | (matrix > LARGEST)] = np.inf
     return matrix
+
+
+def per_stop(name: str, values: Numbers, size: int, *columns: int) -> Numbers:
+    if not columns and values.shape == (size, 1):
+        return values[:, 0]
+    if values.shape != (size, *columns):
+        expected = f"{(size, *columns)}: one row for each stop, the depot first"
+        raise InputError(f"{name}: its shape is {values.shape}, but must be {expected}")
+    return values
+
+
+def amounts_of(name: str, noun: str, given: Any, size: int, depots: int) -> Numbers:
+    """One for each stop, or a column of them for each measure. A depot has none."""
+    values = to_floats(name, given)
+    values = per_stop(name, values, size, *([values.shape[1]] if values.ndim == 2 and values.shape[1] > 1 else []))
+    require_numbers(name, noun, values)
+    refuse_rows(name, values[:depots] > 0, values, f"the depot has a {noun} of {{}}, but it must be 0")
+    return values

@@ -3,26 +3,24 @@
 from __future__ import annotations
 
 import math
-import unicodedata
-from collections.abc import Iterable, Sized
+from collections.abc import Iterable, Iterator, Sequence, Sized
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from islands.errors import InputError, StopError, nearest, quoted
-from islands.model.arrays import LARGEST, Numbers, refuse_rows, require_numbers, to_floats, to_matrix
+from islands.errors import InputError, StopError, counted, quoted, some
+from islands.model.arrays import Numbers, amounts_of, per_stop, refuse_rows, require_numbers, to_floats, to_matrix
+from islands.model.fleet import Kind, Setting, Window, capacities, kinds_of
+from islands.model.orders import Orders
+from islands.model.past import Past
 from islands.model.travel import DEFAULT_SPEED_KMH, ROUNDINGS, Rounding, Travel
+from islands.model.values import Id, amount, choice, spelling, whole
+from islands.model.windows import windows_of
 
 MAX_STOPS = 40_000  # an index into the matrix must fit in 31 bits
-OBJECTIVES = ("distance", "vehicles")
-
-Id = str | int
-
-
-def spelling(stop: object) -> str:
-    """Equal for ids that look the same, however their accents are stored."""
-    return unicodedata.normalize("NFC", str(stop))
+MOST_MEASURES = 16
+OBJECTIVES = ("distance", "vehicles", "balance")
 
 
 def require_size(stops: int, place: str) -> None:
@@ -31,44 +29,34 @@ def require_size(stops: int, place: str) -> None:
 
 
 class Model:
-    """Takes the keywords of `islands.Problem`, which explains them."""
-
-    def __init__(
-        self,
-        *,
-        coordinates: ArrayLike | None = None,
-        demands: ArrayLike | None = None,
-        capacity: float | None = None,
-        distances: ArrayLike | None = None,
-        durations: ArrayLike | None = None,
-        time_windows: ArrayLike | None = None,
-        service_times: ArrayLike | None = None,
-        vehicles: int | None = None,
-        ids: Iterable[Any] | None = None,
-        objective: str = "distance",
-        vehicle_cost: float = 0.0,
-        rounding: str | Rounding = "exact",
-        geographic: bool = False,
-        speed: float | None = None,
-        clock_times: bool = False,
-        name: str = "",
-    ) -> None:
-        self.travel = _travel(coordinates, distances, durations, geographic, speed, rounding)
-        self._size = next(len(rows) for rows in (self.coordinates, self.travel.distances) if rows is not None)
-        self.demands = self._demands(demands)
-        if capacity is None and self.demands.any():
-            raise InputError("capacity: the stops have demands, so give a vehicle's capacity (--capacity)")
-        self.capacity = math.inf if capacity is None else _amount("capacity", capacity, unlimited=True)
-        self.time_windows = self._windows(time_windows)
-        self.service_times = self._service_times(service_times)
-        self.vehicles = None if vehicles is None else _fleet(vehicles)
-        self.ids = self._ids(ids)
-        self.objective = _choice("objective", objective, OBJECTIVES)
-        self.vehicle_cost = _amount("vehicle_cost", vehicle_cost)
-        self.clock_times, self.name = bool(clock_times), str(name)
-        self.notes: list[str] = []  # what a reader assumed
+    def __init__(self, **keywords: Any) -> None:
+        """Takes the keywords of `islands.Problem`, which explains them, and a few that only readers give."""
+        given = {name: value for name, value in keywords.items() if value is not None}
+        self.travel: Travel = given.get("travel") or _travel(given)
+        self.size = next(len(rows) for rows in (self.coordinates, self.travel.distances) if rows is not None)
+        self.depots = whole("depots", given.get("depots", 1))
+        if self.depots > self.size:
+            raise InputError(f"depots: there are only {counted(self.size, 'stop')}")
+        self.demands, self.measures = self._demands(given)
+        self.time_windows, self.several_windows = windows_of(given.get("time_windows"), self.size, self.depots)
+        self.service_times = self._service_times(given.get("service_times", 0))
+        self.ids = self._ids(given.get("ids"))
+        self._take_fleet(given)
+        self.orders = Orders(self.ids, self.depots, self.demands.reshape(self.size, -1), self.kinds, given)
+        self.objective = choice("objective", given.get("objective", "distance"), OBJECTIVES)
+        if self.objective == "balance" and self.vehicles is None:
+            raise InputError(
+                "objective: 'balance' needs a limited fleet, or each stop would get a vehicle (--vehicles)"
+            )
+        self.clock_times, self.name = bool(given.get("clock_times")), str(given.get("name", ""))
+        self.minute: float = given.get("minute", 1.0)  # in the unit of its times
+        self.locations: Sequence[int] = given.get("locations", ())  # by row, where setups depend on them
+        self.request: Any = None  # what a VROOM request said, to answer it in kind
+        self.past: Past | None = None
+        self.days: set[int] = given.get("days", set())  # the dates that its times name, as ordinals
+        self.notes = list(self._doubts())  # and what a reader assumed
         self.sources: list[str] = []  # the files that it read
-        for array in (*vars(self).values(), *vars(self.travel).values()):
+        for array in (*vars(self).values(), *vars(self.travel).values(), *vars(self.orders).values()):
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
 
@@ -86,68 +74,98 @@ class Model:
 
     @property
     def customers(self) -> int:
-        return self._size - 1
+        return self.size - self.depots
 
-    def _per_stop(self, name: str, values: Numbers, *columns: int) -> Numbers:
-        if not columns and values.shape == (self._size, 1):
-            return values[:, 0]
-        if values.shape != (self._size, *columns):
-            expected = f"{(self._size, *columns)}: one row for each stop, the depot first"
-            raise InputError(f"{name}: its shape is {values.shape}, but must be {expected}")
-        return values
+    @property
+    def fleet(self) -> tuple[Kind, ...]:
+        """The kinds that were given, or else the one that `capacity`, `vehicles` and `vehicle_cost` describe."""
+        if self.kinds:
+            return self.kinds
+        capacity = self.capacity if isinstance(self.capacity, tuple) else (self.capacity,)
+        numbers = range(1, (self.vehicles or self.customers) + 1)
+        return (Kind(1, self.vehicles, capacity, self.travel, fixed_cost=self.vehicle_cost, numbers=numbers),)
 
-    def _demands(self, given: ArrayLike | None) -> Numbers:
-        if given is None:
-            return np.zeros(self._size)
-        demands = self._per_stop("demands", to_floats("demands", given))
-        require_numbers("demands", "demand", demands)
-        refuse_rows("demands", demands[:1] > 0, demands, "the depot has a demand of {}, but it must be 0")
-        return demands
+    @cached_property
+    def windows(self) -> list[tuple[Window, ...]]:
+        return [self.several_windows.get(row) or (tuple(pair),) for row, pair in enumerate(self.time_windows.tolist())]
 
-    def _windows(self, given: ArrayLike | None) -> Numbers:
-        if given is None:
-            return np.tile([0.0, np.inf], (self._size, 1))
-        if isinstance(given, list | tuple):
-            given = [(None, None) if row is None else row for row in given]  # type: ignore[assignment]
-        self._per_stop("time_windows", to_floats("time_windows", given), 2)
-        windows = to_floats("time_windows", given, (0.0, np.inf))
-        opens, closes = windows.T
-        closes[closes > LARGEST] = np.inf
-        require_numbers("time_windows", "opening time", opens)
-        require_numbers("time_windows", "closing time", np.minimum(closes, LARGEST))
-        refuse_rows("time_windows", closes < opens, opens, "the window closes before it opens")
-        return windows
+    def may_serve(self, kind: int, row: int) -> bool:
+        allowed, skills = self.orders.allowed[row], self.orders.skills[row]
+        return (allowed is None or kind in allowed) and (not skills or skills <= self.kinds[kind].skills)
 
-    def _service_times(self, given: ArrayLike | None) -> Numbers:
-        times = to_floats("service_times", 0 if given is None else given)
+    def _demands(self, given: dict[str, Any]) -> tuple[Numbers, tuple[str, ...]]:
+        if "demands" in given:
+            demands = amounts_of("demands", "demand", given["demands"], self.size, self.depots)
+        else:
+            pickups = amounts_of("pickups", "pickup", given.get("pickups", np.zeros(self.size)), self.size, self.depots)
+            demands = np.zeros_like(pickups)
+        count = demands.size // self.size
+        if count > MOST_MEASURES:
+            raise InputError(f"demands: {count:,} measures of load are more than the limit of {MOST_MEASURES}")
+        return demands, tuple(map(str, given.get("measures", getattr(given.get("demands"), "columns", [""] * count))))
+
+    def _take_fleet(self, given: dict[str, Any]) -> None:
+        has_loads = bool(self.demands.any() or to_floats("pickups", given.get("pickups", 0)).any())
+        setting = Setting(self.ids[: self.depots], self.size, self.measures, has_loads, self.travel)
+        self.vehicle_cost = amount("vehicle_cost", given.get("vehicle_cost", 0))
+        self.vehicles = whole("vehicles", given["vehicles"]) if "vehicles" in given else None
+        self.kinds = kinds_of(given["fleet"], setting) if "fleet" in given else ()
+        if self.kinds:
+            for name in ("capacity", "vehicles", "vehicle_cost"):
+                if name in given and (name != "vehicle_cost" or self.vehicle_cost):
+                    raise InputError(f"{name}: cannot be given beside a fleet, where each kind of vehicle has its own")
+            counts = [kind.count for kind in self.kinds]
+            self.vehicles = None if None in counts else sum(filter(None, counts))
+        elif "capacity" not in given and has_loads:
+            raise InputError("capacity: the stops have demands, so give a vehicle's capacity (--capacity)")
+        if isinstance(given.get("capacity"), float):
+            amount("capacity", given["capacity"], unlimited=True)  # here NaN is a mistake, and not an empty cell
+        capacity = capacities(given.get("capacity"), setting._replace(has_loads=True))
+        self.capacity = capacity if len(capacity) > 1 else capacity[0]
+
+    def _service_times(self, given: Any) -> Numbers:
+        times = to_floats("service_times", given)
         if times.ndim == 0:
-            times = np.r_[0.0, np.full(self.customers, times)]
-        times = self._per_stop("service_times", times)
+            times = np.r_[np.zeros(self.depots), np.full(self.customers, times)]
+        times = per_stop("service_times", times, self.size)
         require_numbers("service_times", "service time", times)
         return times
 
     def _ids(self, given: Iterable[Any] | None) -> tuple[Id, ...]:
         if given is None:
-            return tuple(range(self._size))
+            return tuple(range(self.size))
         if isinstance(given, str) or not isinstance(given, Iterable):
             raise InputError("ids: must be a list, with one id for each stop")
         ids = tuple(int(item) if isinstance(item, int | np.integer) else str(item) for item in given)
-        if len(ids) != self._size:
-            raise InputError(f"ids: there are {len(ids)} for {self._size} stops, the depot included")
+        if len(ids) != self.size:
+            raise InputError(f"ids: there are {len(ids)} for {self.size} stops, the depot included")
         rows: dict[str, int] = {}
         for row, item in enumerate(ids):
             if rows.setdefault(spelling(item), row) != row:
                 raise StopError("ids", row, f"the id {quoted(item)} is repeated")
         return ids
 
+    def _doubts(self) -> Iterator[str]:
+        orders = self.orders
+        used = {row for kind in self.fleet for row in (kind.start, kind.end, *kind.reload)}
+        if self.depots > 1 and (idle := [quoted(self.ids[row]) for row in range(self.depots) if row not in used]):
+            yield f"no vehicle starts, ends or reloads at the depot {some(idle)}: say so in a fleet (--fleet)"
+        if orders.priorities.any() and not orders.serve_most:
+            yield "priorities count only with serve_most"
+        if half := [
+            row
+            for row in orders.partner
+            if not math.isnan(orders.prizes[row]) and math.isnan(orders.prizes[orders.partner[row]])
+        ]:
+            named = some(quoted(self.ids[row]) for row in half)
+            yield f"the shipment of {named} must be served, as its other end has no prize: give that one 0 to make it optional"
 
-def _travel(
-    coordinates: Any, distances: Any, durations: Any, geographic: bool, speed: Any, rounding: str | Rounding
-) -> Travel:
-    given = {"coordinates": coordinates, "distances": distances, "durations": durations}
+
+def _travel(given: dict[str, Any]) -> Travel:
+    geographic, speed, rounding = bool(given.get("geographic")), given.get("speed"), given.get("rounding", "exact")
     arrays: dict[str, Numbers] = {}
-    for name, value in given.items():
-        if value is not None:
+    for name in ("coordinates", "distances", "durations"):
+        if (value := given.get(name)) is not None:
             require_size(len(value) if np.iterable(value) and isinstance(value, Sized) else 0, name)
             arrays[name] = _coordinates(value, geographic) if name == "coordinates" else to_matrix(name, value)
     if not arrays:
@@ -158,19 +176,27 @@ def _travel(
     for name, array in arrays.items():
         if len(array) != size:
             raise InputError(f"{name}: the matrix is {len(array)} by {len(array)}, but {first} has {size} stops")
-    if speed is not None and durations is not None:
+    if speed is not None and "durations" in arrays:
         raise InputError("speed: has no use beside a matrix of durations")
     if speed is None and geographic and len(arrays) == 1:
         speed = DEFAULT_SPEED_KMH
-    if speed is not None and _amount("speed", speed) < 1e-6:
+    if speed is not None and amount("speed", speed) < 1e-6:
         raise InputError("speed: must be above 0")
     lengths, times = arrays.get("distances"), arrays.get("durations")
     if lengths is None or (times is not None and np.array_equal(lengths, times)):
         lengths, times = times, None
     if not isinstance(rounding, Rounding):
-        rounding = Rounding(_choice("rounding", rounding, ROUNDINGS))
+        rounding = Rounding(choice("rounding", rounding, ROUNDINGS))
     pace = 1.0 if speed is None else 60 / float(speed)
-    return Travel(arrays.get("coordinates"), bool(geographic), lengths, times, pace, rounding)
+    return Travel(
+        arrays.get("coordinates"),
+        geographic,
+        lengths,
+        times,
+        pace,
+        rounding,
+        "durations" in arrays and "distances" not in arrays,
+    )
 
 
 def _coordinates(given: Any, geographic: bool) -> Numbers:
@@ -184,26 +210,3 @@ def _coordinates(given: Any, geographic: bool) -> Numbers:
         refuse_rows("coordinates", np.abs(latitude) > 90, latitude, swapped)
         refuse_rows("coordinates", np.abs(longitude) > 360, longitude, "the longitude {} is beyond 360 degrees")
     return points
-
-
-def _amount(name: str, given: Any, *, unlimited: bool = False) -> float:
-    value = to_floats(name, given)
-    if value.ndim != 0:
-        raise InputError(f"{name}: must be one number, the same for all vehicles")
-    if not (0 <= value <= LARGEST or (unlimited and value > 0)):
-        raise InputError(f"{name}: must be a number from 0 to 1e15, not {quoted(given)}")
-    return float(value)
-
-
-def _fleet(given: Any) -> int:
-    count = _amount("vehicles", given)
-    if count < 1 or not count.is_integer():
-        raise InputError(f"vehicles: must be a whole number, 1 or more, not {quoted(given)}")
-    return int(count)
-
-
-def _choice(name: str, given: str, valid: tuple[str, ...]) -> str:
-    if given not in valid:
-        choices = ", ".join(valid)
-        raise InputError(f"{name}: {quoted(given)} is not one of {choices}. Did you mean '{nearest(given, valid)}'?")
-    return given

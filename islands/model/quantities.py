@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from islands.errors import figure, printable
 from islands.model.model import Model
 
 
@@ -14,7 +15,17 @@ def clock(minutes: float) -> str:
 
 
 def show_time(model: Model, time: float) -> str:
-    return clock(time) if model.clock_times and math.isfinite(time) else show_amount(time)
+    return clock(time / model.minute) if model.clock_times and math.isfinite(time) else show_amount(time)
+
+
+def show_span(model: Model, time: float) -> str:
+    return f"{show_amount(time / model.minute)} min" if model.clock_times else show_amount(time)
+
+
+def show_load(model: Model, measure: int, load: float) -> str:
+    """With its unit, or its number, where there are several measures."""
+    name = printable(model.measures[measure]) or f"of measure {measure + 1}"
+    return figure(load) + f" {name}" * (len(model.measures) > 1)
 
 
 def show_amount(value: float) -> str:

@@ -48,6 +48,7 @@ class Travel:
     durations: Numbers | None
     pace: float  # time for each unit of distance, where there are no durations
     rounding: Rounding
+    only_times: bool = False  # whether `distances` are durations that serve as the cost too
 
     def distance(self, origins: Rows, targets: Rows) -> Numbers:
         lengths = self._straight(origins, targets) if self.distances is None else self.distances[origins, targets]

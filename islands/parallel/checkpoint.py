@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import hashlib
 import os
+from itertools import chain, repeat
 from pathlib import Path
 
 import msgspec
-import numpy as np
 
 from islands.errors import InputError, printable
 from islands.model.model import Model
+from islands.model.rules import is_plain
+from islands.parallel.fingerprint import fingerprint
+from islands.plans.drive import Itinerary, Routes
 from islands.system.files import replace_atomically
 from islands_core.evolution.schedule import Growth
 
@@ -20,16 +23,32 @@ KIND = "islands checkpoint"
 Rows = list[list[int]]
 
 
-class SavedIsland(msgspec.Struct):
+class SavedIsland(msgspec.Struct, omit_defaults=True):
     growth: Growth
     members: list[Rows]
+    kinds: list[list[int]] = []  # of each member's routes, unless the problem is plain
+
+    def routes(self) -> list[Routes]:
+        return [_routes(rows, kinds) for rows, kinds in zip(self.members, chain(self.kinds, repeat([])), strict=False)]
 
 
-class Checkpoint(msgspec.Struct):
+class Checkpoint(msgspec.Struct, omit_defaults=True):
     problem: str  # its fingerprint
     best: Rows
     islands: list[SavedIsland]
-    runs: int = 1  # that have worked on it
+    runs: int  # that have worked on it
+    kinds: list[int] = []
+
+    def routes(self) -> Routes:
+        return _routes(self.best, self.kinds)
+
+
+def _routes(rows: Rows, kinds: list[int]) -> Routes:
+    return [Itinerary(own, kinds[index] if index < len(kinds) else 0) for index, own in enumerate(rows)]
+
+
+def stored(model: Model, routes: Routes) -> tuple[Rows, list[int]]:
+    return [route.rows for route in routes], [] if is_plain(model) else [route.kind for route in routes]
 
 
 class _Envelope(msgspec.Struct):
@@ -37,19 +56,6 @@ class _Envelope(msgspec.Struct):
     format: int
     sha256: str = ""
     state: msgspec.Raw = msgspec.Raw()
-
-
-def fingerprint(model: Model) -> str:
-    """Covers all that decides which plan is best. Stored checkpoints depend on it staying as it is."""
-    travel = model.travel
-    rules = model.capacity, model.vehicles, model.objective, model.vehicle_cost
-    digest = hashlib.sha256(
-        repr((*rules, travel.geographic, travel.pace, model.rounding, travel.rounding.steps)).encode()
-    )
-    places = travel.coordinates if travel.distances is None else travel.distances
-    for array in (places, travel.durations, model.demands, model.time_windows, model.service_times):
-        digest.update(b"none" if array is None else np.ascontiguousarray(array, "<f8").data)
-    return digest.hexdigest()
 
 
 def save_checkpoint(path: str, checkpoint: Checkpoint) -> None:
@@ -84,8 +90,16 @@ def parse_checkpoint(content: bytes, model: Model) -> Checkpoint:
         raise damaged
     if checkpoint.problem != fingerprint(model):
         raise InputError("the checkpoint is for another problem, or for other problem options")
-    customers = list(range(1, model.customers + 1))
-    for routes in (checkpoint.best, *(member for island in checkpoint.islands for member in island.members)):
-        if sorted(row for route in routes for row in route) != customers:
-            raise damaged
+    members = (member for island in checkpoint.islands for member in island.routes())
+    if not all(_fits(model, routes) for routes in (checkpoint.routes(), *members)):
+        raise damaged
     return checkpoint
+
+
+def _fits(model: Model, routes: Routes) -> bool:
+    rows = sorted(row for route in routes for row in route.rows)
+    if is_plain(model):
+        return rows == list(range(1, model.size))
+    customers = [row for row in rows if row >= model.depots]
+    known = all(0 <= row < model.size for row in rows) and all(0 <= route.kind < len(model.fleet) for route in routes)
+    return known and len(set(customers)) == len(customers) and len(rows) <= 2 * len(customers)

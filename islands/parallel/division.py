@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Sequence
 
 import numpy as np
 
 from islands.parallel.messages import Assignment, Report
 from islands_core.crossover.partition import absorb, new_partition
 from islands_core.evolution.base import Part
-from islands_core.routing.instance import Instance
+from islands_core.routing.instance import Instance, kind_counts
 from islands_core.routing.record import Record
 from islands_core.routing.solution import Packed, new_solution, pack, some_routes, unpack
 
@@ -18,15 +19,21 @@ PATIENCE = 0.15  # seconds that a request waits for those of the other islands
 TURN = 0.618  # of a part, by which the borders move each time
 
 
-def divide(solution: Packed, islands: int, vehicles: int, turns: int) -> list[Part]:
-    """Sectors with about as many customers each. If they would be too small, islands get the same one."""
+def divide(solution: Packed, islands: int, vehicles: int, turns: int, kinds: Sequence[int] = ()) -> list[Part]:
+    """Sectors with about as many customers each. If they would be too small, islands get the same one.
+
+    `kinds` is how many vehicles there are of each.
+    """
     routes, customers = len(solution.starts) - 1, len(solution.tour)
     count = max(min(islands, routes // FEWEST_ROUTES, customers // FEWEST_CUSTOMERS), 1)
     sectors = ((solution.starts[:-1] / customers * count + turns * TURN) % count).astype(int)
     parts, spare = [], (vehicles - routes) // count
+    idle = np.array(kinds, int) - np.bincount(solution.kinds, minlength=len(kinds))
     for sector in np.unique(sectors):
         own, others = np.flatnonzero(sectors == sector), np.flatnonzero(sectors != sector)
-        parts.append(Part(some_routes(solution, own), some_routes(solution, others), len(own) + spare))
+        mine = some_routes(solution, own)
+        allotted = np.bincount(mine.kinds, minlength=len(kinds)) + (idle + (sector + turns) % count) // count
+        parts.append(Part(mine, some_routes(solution, others), len(own) + spare, allotted.tolist()))
     return [parts[island % len(parts)] for island in range(islands)]
 
 
@@ -71,5 +78,7 @@ class Division:
             return {}
         self._served.update(requests)
         self._turns += 1
-        parts = divide(pack(self._record.best), len(requests), self._instance.vehicles, self._turns)
+        parts = divide(
+            pack(self._record.best), len(requests), self._instance.vehicles, self._turns, kind_counts(self._instance)
+        )
         return {island: Assignment(request, part) for (island, request), part in zip(requests, parts, strict=True)}

@@ -2,10 +2,18 @@
 
 from __future__ import annotations
 
+import math
+
 from islands.encoding.encoded import Encoding
 from islands.plans.plan import Plan
 from islands_core.routing.instance import Instance, fewest_vehicles
-from islands_core.routing.solution import Packed, violation
+from islands_core.routing.solution import Packed, merit, violation
+
+
+def _least_cost(instance: Instance) -> int:
+    size, distances = instance.size, instance.distance.values
+    shortest_route = int(distances[1:size].min()) + int(distances[size::size].min()) + instance.vehicle_cost
+    return fewest_vehicles(instance) * shortest_route
 
 
 class Incumbent:
@@ -14,15 +22,13 @@ class Incumbent:
         self._encoding, self.instance, self._known = encoding, instance, known
         self.is_news = True  # until the coordinator has looked at it
         self.solution: Packed | None = None  # the islands' best
-        self._key: tuple[float, int, int] | None = None
+        self._key: tuple[float, ...] | None = None
         self._checked: Plan | None = None
-        size, distances = instance.size, instance.distance.values
-        shortest_trip = int(distances[1:size].min()) + int(distances[size::size].min()) + instance.vehicle_cost
-        self._least_cost = fewest_vehicles(instance) * shortest_trip
+        self._least_cost = -math.inf if instance.in_full_build else _least_cost(instance)
 
     def offer(self, solution: Packed, island: int) -> None:
         # A tie goes to the lower island, so that the order in which reports arrive does not matter.
-        key = violation(self.instance, solution), solution.cost, island
+        key = violation(self.instance, solution), *merit(solution), island
         if self._key is None or key < self._key:
             self.solution, self._key, self._checked, self.is_news = solution, key, None, True
 

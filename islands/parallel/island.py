@@ -19,7 +19,7 @@ from islands_core.memetic.search import MemeticSearch
 from islands_core.native import jit
 from islands_core.paper.search import PaperSearch
 from islands_core.routing.instance import new_instance
-from islands_core.routing.solution import Packed, is_feasible, pack
+from islands_core.routing.solution import Packed, is_feasible, merit, pack
 
 HEARTBEAT = 0.5  # seconds
 
@@ -104,7 +104,7 @@ class Island:
             self._finish()
 
     def _elites(self) -> list[Packed]:
-        feasible = sorted(filter(is_feasible, self.search.members()), key=lambda solution: solution.cost)
+        feasible = sorted(filter(is_feasible, self.search.members()), key=merit)
         solutions = {solution_key(solution): solution for solution in map(pack, feasible[: self.start.elites])}
         fresh = [solution for key, solution in solutions.items() if key not in self.known]
         self.known = set(solutions)
@@ -146,7 +146,7 @@ def main() -> None:
     threading.Thread(target=_listen, args=(mail,), daemon=True).start()
     start = mail.get()
     assert isinstance(start, Start)
-    jit.load(start.machine_code)
+    jit.load(start.machine_code, "rules" in start.numbers)
     island = Island(start, send)
     while True:
         island.iterate()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import zlib
 from dataclasses import dataclass, field
 
-from islands_core.routing.solution import Packed
+from islands_core.routing.solution import Packed, merit
 
 
 def solution_key(solution: Packed) -> int:
@@ -49,7 +49,7 @@ class MigrationPolicy:
         """The cheapest of the elites that have come for this member since it last took any."""
         due = [elite for elite in self._due[member].values() if member not in elite.seen_by]
         self._due[member].clear()
-        chosen = sorted(due, key=lambda elite: elite.solution.cost)[: self._elites]
+        chosen = sorted(due, key=lambda elite: merit(elite.solution))[: self._elites]
         for elite in chosen:
             elite.seen_by.add(member)
         return [elite.solution for elite in chosen]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from islands.encoding.encoded import Encoding
 from islands.parallel.incumbent import Incumbent
 from islands.parallel.job import Job
-from islands.plans.audit import Routes
+from islands.plans.drive import Routes
 from islands.system.machine import usable_cores
 from islands_core.routing.solution import Packed
 

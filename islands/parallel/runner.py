@@ -1,13 +1,14 @@
-"""Takes a job from its problem to its result: all that comes before and after the coordinator."""
+"""Takes a job from its model to its plan: all that comes before and after the coordinator."""
 
 from __future__ import annotations
 
 import math
 import time
 
+from islands.encoding.choice import encode
 from islands.encoding.encoded import Encoding
-from islands.errors import InputError, counted
-from islands.parallel.checkpoint import load_checkpoint
+from islands.errors import InputError, counted, some
+from islands.model.rules import is_plain, rules_in_force
 from islands.parallel.coordinator import Coordinator
 from islands.parallel.crew import Crew
 from islands.parallel.incumbent import Incumbent
@@ -17,10 +18,13 @@ from islands.parallel.messages import Start
 from islands.parallel.peers import Peers
 from islands.parallel.process_crew import ProcessCrew
 from islands.parallel.shared import shared_block, size_of
-from islands.plans.audit import Routes, Violation
-from islands.plans.given import GivenPlan, starting_routes
+from islands.parallel.starts import starting_plans
+from islands.plans.drive import Itinerary, Routes
+from islands.plans.given import GivenPlan
 from islands.plans.obstacles import obstacles
 from islands.plans.plan import Plan
+from islands.plans.replanning import compared
+from islands.plans.violation import Violation
 from islands.system.children import is_packed
 from islands.system.machine import free_memory
 from islands.system.machine_code import machine_code
@@ -41,23 +45,26 @@ def default_time_limit(customers: int) -> float:
 def run(job: Job, peers: Peers, initial: GivenPlan | None = None) -> Plan:
     job.stop.hold()
     _settle(job, peers)
-    model, starts = job.model, _starting_plans(job, initial)
-    wholes = [Plan(model, routes) for routes in starts if sum(map(len, routes)) == model.customers]
-    best = min(wholes, key=Plan.rank, default=None)
+    starts, model = starting_plans(job, initial), job.model
+    _refuse_unfit_search(job)
+    best = min(
+        (plan for plan in (Plan(model, routes) for routes in starts) if _is_whole(plan)), key=Plan.rank, default=None
+    )
     impossible: list[Violation] = []
     try:
         if impossible := obstacles(model, job.stop.poll):
             job.stats.stop_reason, best = "impossible", None
-        elif model.customers < 2:
-            job.stats.stop_reason, best = "optimal", Plan(model, [[1]] * model.customers)
+        elif model.customers < 1 + is_plain(model):
+            job.stats.stop_reason, best = "optimal", Plan(model, [Itinerary([1])] * model.customers)
             if best.feasible:
                 job.improve(best)
         else:
-            encoding = Encoding(model)
+            encoding = encode(model, keeping_names=len(starts) > bool(job.checkpoint))
             peers.brief(job, encoding, starts)
             best = search(job, peers, encoding, starts, best)
     except Stopped:
         job.stats.stop_reason = "signal"
+    best = compared(best, job.earlier) if best and job.earlier is not None else best
     return job.describe(best or Plan.missing(model, impossible))
 
 
@@ -79,21 +86,20 @@ def _settle(job: Job, peers: Peers) -> None:
             job.warn(f"per_island.{island} is not used: there are only {counted(sum(job.islands), 'island')}")
 
 
-def _starting_plans(job: Job, initial: GivenPlan | None) -> list[Routes]:
-    plans: list[Routes] = []
-    if job.settings.checkpoint is not None:
-        job.checkpoint = load_checkpoint(job.settings.checkpoint, job.model)
-    if job.checkpoint is not None:
-        job.observer.say("Going on from the checkpoint.")
-        plans.append(job.checkpoint.best)
-    initial = job.settings.initial if initial is None else initial
-    if initial is not None:
-        routes, dropped = starting_routes(job.model, initial)
-        added = job.model.customers - sum(map(len, routes))
-        if dropped or added:
-            job.warn(f"the initial plan had {counted(dropped, 'stop')} removed and {added} added to fit the problem")
-        plans.append(routes)
-    return plans
+def _is_whole(plan: Plan) -> bool:
+    return not any(violation.kind in ("missing", "group", "shipment") for violation in plan.violations)
+
+
+def _refuse_unfit_search(job: Job) -> None:
+    searches = [job.settings.search_of(island) for island in range(sum(job.islands))]
+    if not (rules := rules_in_force(job.model)):
+        return
+    if any(search.method == "descent" for search in searches):
+        raise InputError(
+            f"the paper's search (--preset paper, or the method 'descent') takes only plain problems, and this one has {some(rules)}"
+        )
+    if any(share for search in searches for share in search.construction.shares()[:-1]):
+        job.warn(f"search.construction is not used: only 'greedy' can build routes with {some(rules)}")
 
 
 def _require_memory(encoding: Encoding, islands: int) -> None:
@@ -125,7 +131,7 @@ def search(job: Job, peers: Peers, encoding: Encoding, starts: list[Routes], kno
     settings, rank = job.settings, peers.rank
     _require_memory(encoding, job.islands[rank])
     before = time.monotonic()
-    code, compiled = machine_code(job.observer.say, job.stop.poll, job.warn)
+    code, compiled = machine_code(job.observer.say, job.stop.poll, job.warn, full=encoding.is_full)
     compiled = peers.start_together(job, compiled)
     job.started += (time.monotonic() - before) * compiled
     deadline = math.inf if job.limit_is_default else job.started + (settings.time_limit or math.inf)
@@ -134,7 +140,7 @@ def search(job: Job, peers: Peers, encoding: Encoding, starts: list[Routes], kno
         crew = _new_crew(job, rank, block.descriptor, encoding.numbers["size"])
         try:
             crew.hire(poll)
-            jit.load(code)
+            jit.load(code, encoding.is_full)
             weights = settings.proximity.wait_weight, settings.proximity.warp_weight
             instance = encoding.fill(block.arrays(writable=True), weights, peers.cores()[rank], poll)
             migration = settings.migration

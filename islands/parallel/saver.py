@@ -6,7 +6,8 @@ from collections.abc import Callable
 
 from islands.encoding.encoded import Encoding
 from islands.errors import printable
-from islands.parallel.checkpoint import Checkpoint, SavedIsland, fingerprint, save_checkpoint
+from islands.parallel.checkpoint import Checkpoint, SavedIsland, save_checkpoint, stored
+from islands.parallel.fingerprint import fingerprint
 from islands.parallel.messages import Snapshot
 from islands.plans.plan import Plan
 from islands.system.files import remove_unfinished
@@ -17,7 +18,7 @@ def snapshot_for(island: int, saved: dict[int, SavedIsland], encoding: Encoding)
     if not saved:
         return None
     own = saved.get(island) or list(saved.values())[island % len(saved)]
-    return Snapshot(own.growth, [encoding.solution(routes) for routes in own.members])
+    return Snapshot(own.growth, [encoding.solution(routes) for routes in own.routes()])
 
 
 def saved_islands(checkpoint: Checkpoint | None) -> dict[int, SavedIsland]:
@@ -34,16 +35,17 @@ class Saver:
         remove_unfinished(path)
 
     def keep(self, island: int, snapshot: Snapshot) -> None:
-        self.islands[island] = SavedIsland(
-            snapshot.growth, [self._encoding.routes(member) for member in snapshot.members]
-        )
+        members = [stored(self._encoding.model, self._encoding.routes(member)) for member in snapshot.members]
+        kinds = [own for _, own in members] * self._encoding.is_full
+        self.islands[island] = SavedIsland(snapshot.growth, [rows for rows, _ in members], kinds)
 
     def save(self, best: Plan | None) -> None:
         if best is None:
             return
         islands = [self.islands[index] for index in sorted(self.islands)]
+        rows, kinds = stored(best.model, best.itineraries)
         try:
-            save_checkpoint(self._path, Checkpoint(self._fingerprint, best.rows, islands, self._runs))
+            save_checkpoint(self._path, Checkpoint(self._fingerprint, rows, islands, self._runs, kinds))
         except OSError as error:
             if not self._failed:
                 self._warn(f"{printable(self._path)}: the checkpoint cannot be saved: {error.strerror}")

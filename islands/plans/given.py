@@ -4,62 +4,142 @@ from __future__ import annotations
 
 import numbers
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from islands.errors import InputError, quoted
-from islands.formats.plans import read_plan
-from islands.formats.text import FilePath
-from islands.model.model import Model, spelling
-from islands.plans.audit import Violation
+import msgspec
+
+from islands.errors import InputError, nearest, quoted
+from islands.formats.json_text import parse_json
+from islands.formats.plans import WrittenRoute, is_json, parse_plan
+from islands.formats.text import FilePath, Text, read_text
+from islands.formats.vroom.answer import is_answer, read_answer
+from islands.model.model import Model
+from islands.model.values import Id, spelling
+from islands.plans.drive import Itinerary, Routes
 from islands.plans.plan import Plan
 from islands.plans.timetable import Route
+from islands.plans.violation import Violation
 
-GivenPlan = Plan | FilePath | Iterable[Route | Iterable[int]]
+GivenPlan = Plan | FilePath | Iterable[Route | Iterable[int]] | Mapping[Id, Iterable[Iterable[int]]]
+
+
+def written_routes(model: Model, given: GivenPlan) -> list[WrittenRoute]:
+    if isinstance(given, Plan):
+        return [_recorded(route, route.vehicle if given.model.kinds else None) for route in given.routes]
+    if isinstance(given, str | os.PathLike):
+        return _read(model, read_text(given))
+    if isinstance(given, Mapping):
+        for name in given:
+            if spelling(name) not in (known := [spelling(kind.id) for kind in model.fleet]):
+                raise InputError(
+                    f"routes: there is no kind of vehicle {quoted(name)}. Did you mean {quoted(nearest(name, known))}?"
+                )
+        return [route for name, own in given.items() for route in _listed(model, own, f"routes[{quoted(name)}]", name)]
+    return _listed(model, given, "routes", None)
+
+
+def _read(model: Model, text: Text) -> list[WrittenRoute]:
+    if model.request is not None and is_json(text) and is_answer(document := parse_json(text)):
+        return read_answer(text, document, model.request)
+    return parse_plan(text)
+
+
+def _recorded(route: Route, vehicle: Any) -> WrittenRoute:
+    record = msgspec.to_builtins(route)
+    return WrittenRoute([stop.id for stop in route.stops], by_id=True, vehicle=vehicle, record=record)
+
+
+def _listed(model: Model, given: Any, place: str, vehicle: Id | None) -> list[WrittenRoute]:
+    try:
+        routes = [route if isinstance(route, Route) else list(route) for route in given]
+    except TypeError:
+        raise InputError(f"{place}: must be a list of lists of customers' rows, as in [[1, 2], [3]]") from None
+    written = []
+    for number, route in enumerate(routes):
+        if isinstance(route, Route):
+            written.append(
+                _recorded(route, route.vehicle) if model.kinds else WrittenRoute(route.customers, by_id=False)
+            )
+            continue
+        for index, stop in enumerate(route):
+            if not isinstance(stop, numbers.Real) or isinstance(stop, bool) or not float(stop).is_integer():
+                raise InputError(f"{place}[{number}][{index}]: {quoted(stop)} is not the number of a row")
+        if vehicle is None and route and len(model.kinds) > 1:
+            raise InputError(f"{place}: say who drives each, as in {{{quoted(model.kinds[0].id)}: [[{model.depots}]]}}")
+        written.append(WrittenRoute([int(stop) for stop in route], by_id=False, vehicle=vehicle))
+    return written
 
 
 def check_plan(model: Model, given: GivenPlan) -> Plan:
-    rows, unknown = to_rows(model, given)
-    plan = Plan(model, rows)
+    return check_written(model, written_routes(model, given))
+
+
+def check_written(model: Model, written: list[WrittenRoute]) -> Plan:
+    routes, unknown = to_routes(model, written)
+    plan = Plan(model, routes)
     plan.violations[:0] = unknown
     return plan
 
 
-def starting_routes(model: Model, given: GivenPlan) -> tuple[list[list[int]], int]:
-    """The plan with each known customer once, and how many visits that leaves out."""
-    rows, unknown = to_rows(model, given)
-    first = {row: number for number, route in reversed(list(enumerate(rows))) for row in route}
-    kept = [[row for row in dict.fromkeys(route) if first[row] == number] for number, route in enumerate(rows)]
-    return kept, len(unknown) + sum(map(len, rows)) - len(first)
+def rows_by_name(model: Model, *, by_id: bool) -> dict[str, int]:
+    """A depot counts only where a route may call at one."""
+    first = 0 if any(kind.reload for kind in model.kinds) else model.depots
+    return {spelling(model.ids[row] if by_id else row): row for row in range(first, model.size)}
 
 
-def to_rows(model: Model, given: GivenPlan) -> tuple[list[list[int]], list[Violation]]:
-    """The routes as rows of the problem, and a violation for each stop that it does not have."""
-    routes: list[list[Any]]
-    if isinstance(given, Plan):
-        routes, by_id = [[given.model.ids[row] for row in route] for route in given.rows], True
-    elif isinstance(given, str | os.PathLike):
-        routes, by_id = read_plan(given)
-    else:
-        routes, by_id = _numbered(given), False
-    known = {spelling(model.ids[row] if by_id else row): row for row in range(1, model.customers + 1)}
-    hint = "" if by_id else f": they are numbered 1 to {model.customers}, with the depot left out"
-    unknown = [
-        Violation("unknown", f"route {number} visits {quoted(stop)}, which is not a customer{hint}", number, stop)
-        for number, route in enumerate(routes, 1)
-        for stop in route
-        if spelling(stop) not in known
-    ]
-    return [[known[key] for key in map(spelling, route) if key in known] for route in routes], unknown
+def to_routes(model: Model, written: list[WrittenRoute]) -> tuple[list[Itinerary], list[Violation]]:
+    """One for each written route, and a violation for each stop or vehicle that the model does not have."""
+    names = {by_id: rows_by_name(model, by_id=by_id) for by_id in {route.by_id for route in written}}
+    routes, unknown, taken = [], [], set[int]()
+    for place, route in enumerate(written, 1):
+        known, number = names[route.by_id], (route.number if len(model.kinds) > 1 else None) or place
+        hint = "" if route.by_id else f": they are numbered {model.depots} to {model.size - 1}, with the depot left out"
+        unknown += [
+            Violation("unknown", f"route {number} visits {quoted(stop)}, which is not a customer{hint}", number, stop)
+            for stop in route.stops
+            if spelling(stop) not in known
+        ]
+        rows, kind = [known[key] for key in map(spelling, route.stops) if key in known], _kind_of(model, route)
+        if rows and kind is None:
+            fault = (
+                "does not say which vehicle drives it"
+                if route.vehicle is None
+                else f"has the unknown vehicle {quoted(route.vehicle)}"
+            )
+            fault = fault if route.number is None else "has no vehicle with its number"
+            unknown.append(Violation("fleet", f"route {number} {fault}", number))
+        elif rows and number in taken:
+            unknown.append(Violation("fleet", f"route {number} is given twice, but is one vehicle", number))
+        if rows and route.fault:
+            unknown.append(Violation("break", f"route {number} {route.fault}", number))
+        taken |= {number} if rows else set()
+        routes.append(Itinerary([] if kind is None else rows, kind or 0, number, route.breaks))
+    return routes, unknown
 
 
-def _numbered(given: Any) -> list[list[Any]]:
-    try:
-        routes = [list(route.customers if isinstance(route, Route) else route) for route in given]
-    except TypeError:
-        raise InputError("routes: must be a list of lists of customers' rows, as in [[1, 2], [3]]") from None
-    for number, route in enumerate(routes):
-        for index, stop in enumerate(route):
-            if not isinstance(stop, numbers.Real) or isinstance(stop, bool) or not float(stop).is_integer():
-                raise InputError(f"routes[{number}][{index}]: {quoted(stop)} is not the number of a row")
-    return [[int(stop) for stop in route] for route in routes]
+def _kind_of(model: Model, route: WrittenRoute) -> int | None:
+    if len(model.kinds) < 2:
+        return 0
+    for index, kind in enumerate(model.kinds):
+        if route.number in kind.numbers if route.number is not None else spelling(route.vehicle) == spelling(kind.id):
+            return index
+    return None
+
+
+def starting_routes(model: Model, written: list[WrittenRoute]) -> tuple[Routes, int]:
+    """The plan with each order at most once and whole, and how many visits that leaves out."""
+    routes, orders, served, kept = to_routes(model, written)[0], model.orders, set[int](), []
+    order_of = {lead: leads[0] for leads in orders.options for lead in leads}
+    for route in routes:
+        rows, wanted = list[int](), set[int]()
+        for at, row in enumerate(route.rows):
+            whole = row not in orders.partner or orders.partner[row] in route.rows[at:]
+            if row in order_of and order_of[row] not in served and whole:
+                served.add(order_of[row])
+                wanted.update(orders.rows_of(row))
+            if row in wanted or (row in model.fleet[route.kind].reload and rows and rows[-1] >= model.depots):
+                rows.append(row)
+                wanted.discard(row)
+        kept.append(Itinerary(rows[:-1] if rows and rows[-1] < model.depots else rows, route.kind))
+    return kept, sum(len(route.stops) for route in written) - sum(len(route.rows) for route in kept)

@@ -1,85 +1,109 @@
-"""Proofs, found before any search, that no plan can exist."""
+"""Proofs, found before any search, that a stop cannot be served or that no plan can exist."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import combinations
 
-import numpy as np
-
-from islands.errors import counted, figure, quoted
-from islands.model.arrays import Numbers
+from islands.errors import counted, quoted, some
 from islands.model.model import Model
-from islands.model.quantities import exceeds, first_departure, show_time, tolerance
-from islands.plans.audit import Violation
+from islands.model.quantities import exceeds, show_load
+from islands.plans.reach import Reach
+from islands.plans.violation import Violation
 
 
 def obstacles(model: Model, poll: Callable[[], None]) -> list[Violation]:
-    return [*_too_heavy(model), *_too_far(model, poll)]
+    orders, past = model.orders, {row for own in (model.past.commitments if model.past else ()) for row in own.rows}
+    if orders.serve_most:
+        return []
+    required = [leads for leads in orders.options if not orders.has_prize[leads[0]] and not past.intersection(leads)]
+    barred = barriers(model, (lead for leads in required for lead in leads), poll)
+    found = [
+        barred[leads[0]] if len(leads) == 1 else _group(model, leads, barred)
+        for leads in required
+        if all(lead in barred for lead in leads)
+    ]
+    found = [
+        violation for violation in found if not (model.past and violation.kind == "late")
+    ]  # the rest is still planned
+    heavy = [violation for violation in found if violation.kind == "capacity"]
+    return [*heavy, *_too_much(model, required), *(violation for violation in found if violation.kind != "capacity")]
 
 
-def _too_heavy(model: Model) -> Iterator[Violation]:
-    capacity = model.capacity
-    for stop, demand in zip(model.ids, model.demands.tolist(), strict=True):
-        if exceeds(demand, capacity):
-            message = f"stop {quoted(stop)} needs {figure(demand)}, above the capacity of {figure(capacity)}"
-            yield Violation("capacity", message, stop=stop, amount=demand - capacity)
-    total = math.fsum(model.demands)
-    if model.vehicles is not None and capacity > 0 and exceeds(total, capacity * model.vehicles):
-        fleet, needed = capacity * model.vehicles, math.ceil(total / capacity - 1e-12)
-        message = (
-            f"the total demand is {figure(total)}, but {counted(model.vehicles, 'vehicle')} of "
-            f"{figure(capacity)} can carry only {figure(fleet)}: at least {needed} are needed"
-        )
-        yield Violation("fleet", message, amount=total - fleet)
+def _group(model: Model, leads: tuple[int, ...], barred: dict[int, Violation]) -> Violation:
+    named = some(quoted(model.ids[lead]) for lead in leads)
+    return Violation("group", f"none of {named} can be served: {barred[leads[0]]}", stop=model.ids[leads[0]])
 
 
-def _too_far(model: Model, poll: Callable[[], None]) -> Iterator[Violation]:
-    rows, depot = np.arange(model.customers + 1), np.zeros(1, int)
-    opens, closes = model.time_windows.T
-    arrival = first_departure(model) + model.travel.duration(depot, rows)
-    home = model.travel.duration(rows, depot)
-    if not any(_missed(model, arrival, home)):
+def barriers(model: Model, leads: Iterable[int], poll: Callable[[], None]) -> dict[int, Violation]:
+    """For each customer or shipment that no vehicle could serve even if it did nothing else, why."""
+    fleet, orders = model.fleet, model.orders
+    kinds = [index for index, kind in enumerate(fleet) if kind.count != 0]
+    reach = {index: Reach(model, fleet[index], poll) for index in kinds}
+    needs = (orders.deliveries - orders.shipped.clip(max=0)).clip(orders.pickups + orders.shipped.clip(0)).tolist()
+    found = {}
+    for lead in leads:
+        rows = orders.rows_of(lead)
+        able = [index for index in kinds if all(model.may_serve(index, row) for row in rows)]
+        large = [
+            index for index in able if not any(any(map(exceeds, needs[row], fleet[index].capacity)) for row in rows)
+        ]
+        if not able:
+            found[lead] = _nobody(model, rows)
+        elif not large:
+            found[lead] = _too_heavy(model, max(rows, key=needs.__getitem__), needs, able)
+        elif all(reach[index].fault(rows) for index in large):
+            faults = [fault for index in large if (fault := reach[index].fault(rows))]
+            found[lead] = min(faults, key=lambda fault: math.inf if fault.amount is None else fault.amount)
+    return found
+
+
+def _nobody(model: Model, rows: tuple[int, ...]) -> Violation:
+    stop, skills = model.ids[rows[-1]], sorted(frozenset().union(*(model.orders.skills[row] for row in rows)))
+    fleet = [kind for kind in model.fleet if kind.count != 0]
+    for count in range(1, min(len(skills), 3) + 1):
+        for some_skills in combinations(skills, count):
+            if not any(kind.skills >= set(some_skills) for kind in fleet):
+                named = f"{'skills' if count > 1 else 'skill'} {' and '.join(map(quoted, some_skills))}"
+                return Violation("skill", f"no vehicle has the {named}, which stop {quoted(stop)} needs", stop=stop)
+    return Violation("skill", f"no vehicle that may serve stop {quoted(stop)} is there and has its skills", stop=stop)
+
+
+def _too_heavy(model: Model, row: int, needs: list[list[float]], kinds: list[int]) -> Violation:
+    stop, fleet = model.ids[row], model.fleet
+    for measure, need in enumerate(needs[row]):
+        if exceeds(need, most := max(fleet[index].capacity[measure] for index in kinds)):
+            whose = (
+                "the capacity of {}" if len(fleet) == 1 else "{}, the capacity of the largest vehicle that may serve it"
+            )
+            message = f"stop {quoted(stop)} needs {show_load(model, measure, need)}, above {whose.format(show_load(model, measure, most))}"
+            return Violation("capacity", message, stop=stop, amount=need - most)
+    return Violation(
+        "capacity", f"no vehicle is large enough for stop {quoted(stop)} in all measures at once", stop=stop
+    )
+
+
+def _too_much(model: Model, required: list[tuple[int, ...]]) -> Iterator[Violation]:
+    fleet, orders = [kind for kind in model.fleet if kind.count != 0], model.orders
+    if model.vehicles is None:
         return
-    # The way by other stops can be quicker: roads, and rounded lengths, break the triangle inequality.
-    if model.travel.distances is not None or model.rounding != "exact":
-        arrival = _quickest(model, arrival, opens, closes, poll, outwards=True)
-        home = _quickest(model, home, 0 * opens, closes + np.inf, poll, outwards=False)
-    yield from _missed(model, arrival, home)
-
-
-def _quickest(
-    model: Model, direct: Numbers, opens: Numbers, closes: Numbers, poll: Callable[[], None], *, outwards: bool
-) -> Numbers:
-    """Dijkstra's method, from the depot or to it, serving each stop on the way."""
-    times, unsettled = direct.copy(), np.arange(1, len(direct))
-    while len(unsettled):
-        poll()
-        index = int(np.argmin(times[unsettled]))
-        via, unsettled = unsettled[index : index + 1], np.delete(unsettled, index)
-        if times[via] <= closes[via] * (1 + 1e-12):
-            ends = (via, unsettled) if outwards else (unsettled, via)
-            leaving = np.maximum(times[via], opens[via]) + model.service_times[via]
-            times[unsettled] = np.minimum(times[unsettled], leaving + model.travel.duration(*ends))
-    return times
-
-
-def _missed(model: Model, arrival: Numbers, home: Numbers) -> Iterator[Violation]:
-    opens, closes = model.time_windows.T
-    back = np.maximum(arrival, opens) + model.service_times + home
-    for row in np.flatnonzero((arrival > closes) | (back > closes[0]) | np.isinf(back)).tolist():
-        if row == 0:
-            continue
-        stop = model.ids[row]
-        if np.isinf(back[row]):
-            way = "from the depot to" if np.isinf(arrival[row]) else "back to the depot from"
-            yield Violation("road", f"no road leads {way} stop {quoted(stop)} in time", stop=stop)
-            continue
-        for time, limit, words in (
-            (arrival[row], closes[row], "stop {} cannot be reached before {}, but it closes at {}"),
-            (back[row], closes[0], "after stop {} no vehicle is back before {}, but the depot closes at {}"),
-        ):
-            if time - limit > tolerance(limit, time - opens[0]):
-                message = words.format(quoted(stop), show_time(model, time), show_time(model, limit))
-                yield Violation("late", message, stop=stop, amount=float(time - limit))
-                break
+    if len(required) > (stops := sum(kind.max_stops * (kind.count or 0) for kind in fleet)):
+        yield Violation(
+            "fleet", f"there are {counted(len(required), 'order')}, but the fleet may make only {stops:g} stops"
+        )
+    for noun, amounts in (("demand", orders.deliveries), ("pickup", orders.pickups)):
+        for measure, column in enumerate(amounts.T.tolist()):
+            total = math.fsum(min(column[lead] for lead in leads) for leads in required)
+            room = math.fsum(math.inf if kind.reload else kind.capacity[measure] * (kind.count or 0) for kind in fleet)
+            if room > 0 and exceeds(total, room):
+                largest = max(kind.capacity[measure] for kind in fleet)
+                size, needed = (
+                    f" of {show_load(model, measure, largest)}",
+                    f": at least {math.ceil(total / largest - 1e-12)} are needed",
+                )
+                message = (
+                    f"the total {noun} is {show_load(model, measure, total)}, but {counted(model.vehicles, 'vehicle')}"
+                    f"{size * (len(fleet) == 1)} can carry only {show_load(model, measure, room)}{needed * (len(fleet) == 1)}"
+                )
+                yield Violation("fleet", message, amount=total - room)

@@ -7,26 +7,32 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from islands.model.model import Model
-from islands.plans.audit import Routes, Violation, audit
+from islands.plans.audit import audit
+from islands.plans.drive import Routes, driven, drives_of
 from islands.plans.stats import Stats
-from islands.plans.timetable import Route, timetable
+from islands.plans.timetable import Costs, Route, Timetable, costs_of, route_of, timetable_of
+from islands.plans.unserved import Unserved, unserved_of
+from islands.plans.violation import Violation
 
 
 class Plan:
     """Routes, with all that follows from them by the model's own numbers."""
 
     def __init__(self, model: Model, routes: Routes) -> None:
-        self.model = model
-        self.rows = [list(route) for route in routes]
-        self.distance, self.violations = audit(model, self.rows)
-        self.numbers = [number for number, route in enumerate(self.rows, 1) if route]  # as violations have them
-        self.rows = [route for route in self.rows if route]
-        self.cost = float(f"{self.distance + model.vehicle_cost * self.vehicles:.15g}")
+        self.model, self.drives = model, drives_of(model, routes)
+        self._timetables: dict[int, Timetable] = {}
+        self.violations = audit(model, self.drives, self.timetable)
+        self.distance = driven([distance for drive in self.drives for distance in drive.distances])
+        self.costs = self._costs()
+        self.cost = float(f"{sum(self.costs):.15g}")
         self.has_plan = True
         self.stats = Stats()
         self.settings: dict[str, Any] = {}
         self.warnings = list(model.notes)
+        self.changes: list[str] = []  # since the plan of a day that was planned again
 
     @classmethod
     def missing(cls, model: Model, obstacles: Sequence[Violation]) -> Plan:
@@ -35,22 +41,69 @@ class Plan:
         plan.violations = list(obstacles) or [Violation("missing", "the run stopped before it had any plan")]
         return plan
 
+    def timetable(self, index: int) -> Timetable:
+        if index not in self._timetables:
+            self._timetables[index] = timetable_of(self.drives[index])
+        return self._timetables[index]
+
+    def _costs(self) -> Costs:
+        model, priced = self.model, not np.isnan(self.model.orders.prizes).all()
+        prizes = float(np.nansum(model.orders.prizes[self.left_out])) if priced else 0.0
+        if not model.kinds:
+            return Costs(self.distance, model.vehicle_cost * self.vehicles, 0.0, prizes)
+        own = [
+            costs_of(drive, self.timetable(index).duration if drive.kind.cost_per_time else 0)
+            for index, drive in enumerate(self.drives)
+        ]
+        return Costs(*map(math.fsum, zip(*own, Costs(prizes=prizes), strict=True)))
+
     @property
     def feasible(self) -> bool:
         return not self.violations
 
     @property
     def vehicles(self) -> int:
-        return len(self.rows)
+        return len(self.drives)
 
     @property
     def rounding(self) -> str:
         return self.model.rounding
 
+    @property
+    def itineraries(self) -> Routes:
+        return [drive.itinerary for drive in self.drives]
+
+    @property
+    def numbers(self) -> list[int]:
+        """Of the routes, as violations have them."""
+        return [drive.number for drive in self.drives]
+
+    @property
+    def longest(self) -> float:
+        return max((self.timetable(index).duration for index in range(self.vehicles)), default=0.0)
+
     @cached_property
     def routes(self) -> list[Route]:
-        return timetable(self.model, self.rows)
+        return [route_of(drive, self.timetable(index)) for index, drive in enumerate(self.drives)]
+
+    @cached_property
+    def left_out(self) -> list[int]:
+        return sorted(set(range(self.model.depots, self.model.size)).difference(*(drive.rows for drive in self.drives)))
+
+    @cached_property
+    def unserved(self) -> list[Unserved]:
+        return unserved_of(self.model, self.drives, self.left_out)
 
     def rank(self) -> tuple[float, ...]:
         """Lower is better."""
-        return len(self.violations), self.vehicles * (self.model.objective == "vehicles"), self.cost
+        model, orders = self.model, self.model.orders
+        served = [row for drive in self.drives for row in drive.customers] if orders.serve_most else []
+        most = -float(f"{math.fsum(orders.priorities[served]):.12g}"), -sum(not orders.has_prize[row] for row in served)
+        aim = (
+            self.vehicles
+            if model.objective == "vehicles"
+            else float(f"{self.longest:.10g}")
+            if model.objective == "balance"
+            else 0
+        )
+        return len(self.violations), *most, aim, self.cost

@@ -1,23 +1,34 @@
-"""When each vehicle is where, and what it carries."""
+"""When each vehicle is where, what it carries, and what that costs."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
-from islands.model.model import Id, Model
-from islands.model.quantities import first_departure
-from islands.plans.audit import Routes, driven, legs
+from islands.model.fleet import Window
+from islands.model.past import Break, Stay
+from islands.model.quantities import tolerance
+from islands.model.values import Id
+from islands.model.vehicle import ANYWHERE
+from islands.plans.drive import Drive, driven, legs
+from islands.plans.rules.loads import loads_of
+from islands.plans.timing import remaining_calls, timing_of
+
+Load = Any  # a number, or a list with one for each measure
 
 
 @dataclass(frozen=True)
 class Stop:
+    """A customer's, or a reload at a depot."""
+
     id: Id
     arrival: float
     start: float  # of service, after any wait
     departure: float
-    demand: float
-    load: float  # still on board on leaving
+    demand: Load
+    load: Load  # on board on leaving
+    pickup: Load = 0.0
 
 
 @dataclass(frozen=True)
@@ -25,52 +36,101 @@ class Route:
     customers: list[int]  # rows of the problem, in the order of their visits
     stops: list[Stop]
     distance: float
-    load: float
-    departure: float  # from the depot
-    arrival: float  # back at the depot
+    load: Load  # on leaving
+    departure: float  # from its start
+    arrival: float  # at its end
     duration: float
+    vehicle: Id  # its kind
+    start: Id  # a depot, or "anywhere"
+    end: Id
+    cost: float
+    breaks: list[Break]
 
 
-def _tidy(value: float) -> float:
+class Timetable(NamedTuple):
+    departure: float
+    stays: list[Stay]
+    breaks: list[Break]
+    arrival: float
+    is_possible: bool  # False if no choice of windows and breaks is on time
+
+    @property
+    def duration(self) -> float:
+        return self.arrival - self.departure
+
+
+class Costs(NamedTuple):
+    distance: float = 0.0
+    vehicles: float = 0.0
+    hours: float = 0.0
+    prizes: float = 0.0
+
+
+def tidy(value: float) -> float:
     return float(f"{value:.14g}")
 
 
-def timetable(model: Model, routes: Routes) -> list[Route]:
-    distances, durations = legs(model, routes)
-    durations = [duration if math.isfinite(duration) else 0.0 for duration in durations]
-    table, first = [], 0
-    for route in routes:
-        stop = first + len(route) + 1
-        if route:
-            table.append(_route(model, list(route), driven(distances[first:stop]), durations[first:stop]))
-        first = stop
-    return table
+def _start(windows: tuple[Window, ...], time: float) -> float:
+    return max(time, next((own for own in windows if time - own[1] <= 8 * tolerance(own[1], 1)), windows[-1])[0])
 
 
-def _departure(model: Model, customers: list[int], durations: list[float]) -> float:
-    """The first time to leave that has the least waiting, and makes no stop later than it may be."""
-    time, waited, slack = first_departure(model), 0.0, math.inf
-    for row, duration in zip(customers, durations, strict=False):
-        opens, closes = model.time_windows[row].tolist()
-        waited += max(opens - time - duration, 0)
-        time = max(time + duration, opens)
-        slack = min(slack, waited + max(closes - time, 0))
-        time += model.service_times.item(row)
-    return first_departure(model) + min(waited, slack)
+def timetable_of(drive: Drive) -> Timetable:
+    own = drive.commitment
+    stays, breaks = (list(own.stays), list(own.breaks)) if own else ([], [])
+    if own and own.home is not None and len(drive.rows) == drive.settled:
+        return Timetable(own.departure, stays, breaks, own.home, True)
+    (calls, durations), (timing, is_possible) = remaining_calls(drive), timing_of(drive)
+    time = timing.departure + calls[0].work
+    for after, (call, travel) in enumerate(zip(calls[1:], durations, strict=True), drive.settled):
+        for on_arrival in (False, True):
+            for rest in (rest for rest in timing.rests if (rest.after, rest.on_arrival) == (after, on_arrival)):
+                start = _start(rest.rule.windows, time)
+                travel -= min(start - time, travel) * drive.kind.rests_on_road
+                time = start + rest.rule.length
+                breaks.append(Break(tidy(start), tidy(time), after))
+            if not on_arrival:
+                time = arrival = time + travel
+        start = _start(call.windows, time)
+        time = start + call.work
+        stays.append(Stay(arrival, start, time))
+    return Timetable(timing.departure, stays[:-1], breaks, time, is_possible)
 
 
-def _route(model: Model, customers: list[int], distance: float, durations: list[float]) -> Route:
-    demands = model.demands[customers].tolist()
-    loads = [0.0]
-    for demand in reversed(demands):
-        loads.append(_tidy(loads[-1] + demand))
-    total = loads.pop()
-    time = departure = _departure(model, customers, durations)
-    stops = []
-    for row, duration, demand in zip(customers, durations, demands, strict=False):
-        arrival = time + duration
-        start = max(arrival, model.time_windows.item(row, 0))
-        time = start + model.service_times.item(row)
-        stops.append(Stop(model.ids[row], _tidy(arrival), _tidy(start), _tidy(time), demand, loads.pop()))
-    time += durations[-1]
-    return Route(customers, stops, distance, total, _tidy(departure), _tidy(time), _tidy(time - departure))
+def costs_of(drive: Drive, duration: float) -> Costs:
+    kind = drive.kind
+    paid = drive.distances if kind.tolls is None else next(legs(kind.tolls, [drive.path]))[0]
+    hours = kind.cost_per_time * duration + kind.cost_per_driving * driven(drive.durations)
+    if kind.cost_per_work:
+        hours += kind.cost_per_work * math.fsum(
+            [*(call.work for call in drive.calls), *(rule.length for rule in kind.breaks)]
+        )
+    return Costs(kind.cost_per_distance * driven(paid), kind.fixed_cost, hours)
+
+
+def route_of(drive: Drive, table: Timetable) -> Route:
+    model, kind = drive.model, drive.kind
+
+    def load(amounts: list[float]) -> Load:
+        return [tidy(amount) for amount in amounts] if len(amounts) > 1 else tidy(amounts[0])
+
+    demands = model.demands.reshape(model.size, -1)[drive.rows].tolist()
+    pickups = (model.orders.pickups[drive.rows] + model.orders.shipped[drive.rows].clip(0)).tolist()
+    first, *loads = map(load, loads_of(drive))
+    stops = [
+        Stop(
+            model.ids[row],
+            tidy(stay.arrival),
+            tidy(stay.start),
+            tidy(stay.departure),
+            demand if len(demand) > 1 else demand[0],
+            on_board,
+            load(pickup),
+        )
+        for row, stay, demand, on_board, pickup in zip(drive.rows, table.stays, demands, loads, pickups, strict=True)
+    ]
+    start, end = (ANYWHERE if row is None else model.ids[row] for row in (kind.start, kind.end))
+    times = tidy(table.departure), tidy(table.arrival), tidy(table.duration)
+    cost = tidy(sum(costs_of(drive, table.duration)))
+    return Route(
+        drive.customers, stops, driven(drive.distances), first, *times, kind.id, start, end, cost, table.breaks
+    )

@@ -29,6 +29,9 @@ class Map:
     def line(self, rows: Iterable[int]) -> str:
         return "M" + " ".join("{:g},{:g}".format(*self.points[row]) for row in rows)
 
+    def lines(self, lines: Iterable[Iterable[int]], ending: str = "") -> str:
+        return "".join(self.line(rows) + ending for rows in lines)
+
     def dots(self, rows: Iterable[int]) -> str:
         return "".join(f"{self.line([row])}h0" for row in rows)
 
@@ -37,7 +40,7 @@ class Timeline:
     """Each route is a staircase, with a step of height 10 for each stop."""
 
     def __init__(self, plan: Plan) -> None:
-        self._result, self._faults = plan, scene.faults(plan)
+        self._plan, self._faults = plan, scene.faults(plan)
         self._first, self._last = scene.working_hours(plan)
         self.marks = [(self._across(time) / SIZE * 100, label) for time, label in scene.time_marks(plan)]
 
@@ -46,14 +49,13 @@ class Timeline:
 
     def paths(self, index: int) -> dict[str, str]:
         """By what the vehicle does, in the order in which to draw them."""
-        plan, paths = self._result, dict.fromkeys(("window", "driving", "waiting", "service", "late"), "")
-        for position, visit in enumerate(scene.visits(plan.model, plan.routes[index])):
-            stay = "late" if (plan.numbers[index], visit.row) in self._faults else "service"
-            spans = {"window": visit.window, "driving": visit.driving, "waiting": visit.waiting, stay: visit.service}
-            for kind, span in spans.items():
-                left, right = map(self._across, span or (0, 0))
-                width = max(right - left, LEAST_SERVICE * (kind == stay))
-                paths[kind] += f"M{left:g},{10 * position + 5}h{width:.1f}" if width else ""
+        paths = dict.fromkeys((*scene.KEY, "late"), "")
+        for position, visit in enumerate(scene.visits(self._plan, index)):
+            for kind, span in visit.spans:
+                left, right = map(self._across, span)
+                width = max(right - left, LEAST_SERVICE * (kind == "service"))
+                is_faulty = kind == "service" and (self._plan.drives[index].number, visit.row) in self._faults
+                paths["late" if is_faulty else kind] += f"M{left:g},{10 * position + 5}h{width:.1f}" if width else ""
         return {kind: path for kind, path in paths.items() if path}
 
 

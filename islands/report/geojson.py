@@ -39,13 +39,17 @@ def _feature(kind: str, coordinates: object, properties: dict[str, Any]) -> dict
 
 def geojson_text(plan: Plan) -> str:
     model, points = plan.model, _points(plan.model)
-    features = [_feature("Point", points[0], {"id": model.ids[0], "depot": True})]
-    for number, route in enumerate(plan.routes, 1):
-        summary = {name: value for name, value in with_clocks(model, route).items() if not isinstance(value, list)}
-        line = _line(model, [points[row] for row in (0, *route.customers, 0)])
-        features.append(_feature(*line, {"route": number, **summary}))
-        for position, (row, stop) in enumerate(zip(route.customers, route.stops, strict=True), 1):
+    features = [_feature("Point", points[row], {"id": model.ids[row], "depot": True}) for row in range(model.depots)]
+    for number, (drive, route) in enumerate(zip(plan.drives, plan.routes, strict=True), 1):
+        summary = {
+            name: value for name, value in with_clocks(model, route).items() if name not in ("customers", "stops")
+        }
+        path = [points[row] for row in drive.path if row is not None]
+        features.append(_feature(*_line(model, path * (2 if len(path) == 1 else 1)), {"route": number, **summary}))
+        for position, (row, stop) in enumerate(zip(drive.rows, route.stops, strict=True), 1):
             properties = {"route": number, "position": position, **with_clocks(model, stop)}
             features.append(_feature("Point", points[row], properties))
+    for row, left_out in zip(plan.left_out, plan.unserved, strict=True):
+        features.append(_feature("Point", points[row], {"id": left_out.id, "unserved": left_out.reason}))
     verdict = {"feasible": plan.feasible, "cost": plan.cost, "rounding": plan.rounding}
     return pretty({"type": "FeatureCollection", **verdict, "features": features})

@@ -11,8 +11,13 @@ import yaml
 from islands.errors import counted, printable, shortened
 from islands.model.model import Model
 from islands.model.quantities import clock, show_amount, show_time
+from islands.model.rules import is_plain, rules_in_force
+from islands.plans.drive import Drive
 from islands.plans.plan import Plan
+from islands.plans.rules.loads import loads_of
+from islands.plans.timetable import Load
 from islands.report import scene, summary
+from islands.report.agenda import agenda
 from islands.report.charts import CostChart, Map, Timeline
 from islands.version import __version__
 
@@ -22,20 +27,32 @@ def _rounded(value: float) -> str:
     return f"{value:.1f}" if abs(value) >= 1 or value == 0 else f"{value:.3g}"
 
 
-def _moment(model: Model, time: float) -> str:
-    return clock(round(time)) if model.clock_times else _rounded(time)
+def _moment(model: Model, time: float | None) -> str:
+    return "" if time is None else clock(round(time / model.minute)) if model.clock_times else _rounded(time)
 
 
 def _length(model: Model, time: float) -> str:
-    return "{} h {:02}".format(*divmod(round(time), 60)) if model.clock_times else _rounded(time)
+    return "{} h {:02}".format(*divmod(round(time / model.minute), 60)) if model.clock_times else _rounded(time)
 
 
 def _window(model: Model, row: int) -> str:
-    window = scene.window_of(model, row)
-    if window is None:
-        return "any time"
-    opens, closes = (show_time(model, time) for time in window)
-    return f"from {opens}" if window[1] == math.inf else f"{opens}\N{EN DASH}{closes}"
+    shown = (
+        f"from {show_time(model, opens)}"
+        if closes == math.inf
+        else f"{show_time(model, opens)}\N{EN DASH}{show_time(model, closes)}"
+        for opens, closes in scene.windows_of(model, row)
+    )
+    return ", ".join(shown) or "any time"
+
+
+def _load(load: Load) -> str:
+    return "" if load is None else " / ".join(map(show_amount, load if isinstance(load, list) else [load]))
+
+
+def _fill(drive: Drive) -> float | None:
+    """The share of its capacity that it uses at its fullest, in the tightest measure."""
+    peaks = zip(map(max, zip(*loads_of(drive), strict=True)), drive.kind.capacity, strict=True)
+    return max((min(peak / most, 1) for peak, most in peaks if 0 < most < math.inf), default=None)
 
 
 def page_text(plan: Plan) -> str:
@@ -48,6 +65,7 @@ def page_text(plan: Plan) -> str:
         lstrip_blocks=True,
     )
     pages.filters |= {"amount": show_amount, "rounded": _rounded, "counted": counted, "shortened": shortened}
+    pages.filters |= {"load": _load, "fill": _fill, "printable": printable, "way": summary.way}
     pages.filters |= {"moment": partial(_moment, model), "length_of_time": partial(_length, model)}
     faults = scene.faults(plan)
     return pages.get_template("page.html").render(
@@ -55,9 +73,18 @@ def page_text(plan: Plan) -> str:
         model=model,
         name=printable(model.name) or "Plan",
         ids=[printable(stop) for stop in model.ids],
-        routes=list(zip(plan.numbers, plan.routes, strict=True)),
+        routes=list(zip(plan.drives, plan.routes, strict=True)),
+        agenda=partial(agenda, plan),
+        rules=rules_in_force(model),
+        cost_in_words=summary.cost_in_words(plan),
+        unserved=summary.left_over(plan) if plan.has_plan and not is_plain(model) else [],
+        collects=model.orders.pickups.any() or model.orders.shipments,
+        units=f" ({' / '.join(map(printable, model.measures))})"
+        if len(model.measures) > 1 and all(model.measures)
+        else "",
+        key=scene.key_of(model),
         unit=" km" if model.geographic and model.travel.distances is None else "",
-        unvisited=sorted(set(range(1, model.customers + 1)).difference(*plan.rows)),
+        unvisited=plan.left_out,
         faults=faults,
         broken_rows=sorted({row for _, row in faults}),
         broken_routes={violation.route for violation in plan.violations},

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import io
 import warnings
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.patches import Patch
 from matplotlib.transforms import Bbox
 
@@ -16,12 +18,13 @@ from islands.errors import counted, shortened
 from islands.model.arrays import Numbers
 from islands.model.quantities import show_amount
 from islands.plans.plan import Plan
-from islands.report import scene
+from islands.report import scene, summary
 
 INCHES = 8, 8
-INK, FAINT = "#1c2433", "#c5ccd8"
-MOST_ROUTE_NUMBERS = 40
+INK, GREY, FAINT = "#1c2433", "#64748b", "#c5ccd8"
+MOST_ROUTE_NUMBERS, MOST_LISTED = 40, 16
 NAME_SIZE = 7
+HEIGHTS = {"driving": 0.25, "waiting": 0.5}  # of a step on the timeline
 SIDES = (0, 1), (0, -1), (1, 0), (-1, 0)
 
 
@@ -47,38 +50,74 @@ def _draw_map(plan: Plan, points: Numbers, axes: Axes) -> None:
     model = plan.model
     dot = float(np.clip(90 / len(points) ** 0.5, 1.2, 6))
     colours, stop_colours = [scene.colour(index) for index in range(plan.vehicles)], [FAINT] * len(points)
-    for colour, route in zip(colours, plan.rows, strict=True):
-        for row in route:
+    traces, depots = list(map(scene.trace, plan.drives)), model.depots
+    for colour, drive in zip(colours, plan.drives, strict=True):
+        for row in drive.customers:
             stop_colours[row] = colour
+
+    def add_lines(by_route: list[list[list[int]]], **style: Any) -> None:
+        tints = [colour for colour, lines in zip(colours, by_route, strict=True) for _ in lines]
+        axes.add_collection(
+            LineCollection([points[rows] for lines in by_route for rows in lines], colors=tints, **style)
+        )
+
     # The legs to and from the depot would hide all else in a large plan.
-    ends, faded = [points[[route[0], 0, route[-1]]] for route in plan.rows], max(1 - plan.vehicles / 15, 0.25)
-    axes.add_collection(LineCollection(ends, colors=colours, linewidths=dot / 6, alpha=faded, zorder=1))
-    tours = [points[route] for route in plan.rows]
-    axes.add_collection(LineCollection(tours, colors=colours, linewidths=0.3 + dot / 4, zorder=2))
-    axes.scatter(points[1:, 0], points[1:, 1], s=dot**2, c=stop_colours[1:], linewidths=0, zorder=3)
-    axes.scatter(points[0, 0], points[0, 1], s=90, c=INK, marker="s", edgecolors="white", zorder=4, label="depot")
+    add_lines([own.ends for own in traces], linewidths=dot / 6, alpha=max(1 - plan.vehicles / 15, 0.25), zorder=1)
+    add_lines([own.trips for own in traces], linewidths=0.3 + dot / 4, zorder=2)
+    axes.scatter(points[depots:, 0], points[depots:, 1], s=dot**2, c=stop_colours[depots:], linewidths=0, zorder=3)
+    axes.scatter(
+        points[:depots, 0], points[:depots, 1], s=90, c=INK, marker="s", edgecolors="white", zorder=4, label="depot"
+    )
+    if plan.has_plan and plan.left_out:
+        axes.scatter(
+            points[plan.left_out, 0],
+            points[plan.left_out, 1],
+            s=dot**2,
+            facecolors="white",
+            edgecolors=GREY,
+            linewidths=dot / 6,
+            zorder=3,
+            label="unserved",
+        )
     if broken := sorted({row for _, row in scene.faults(plan)}):
         ring = {"facecolors": "none", "edgecolors": scene.BROKEN, "linewidths": 1.5}
         axes.scatter(points[broken, 0], points[broken, 1], s=(dot + 7) ** 2, zorder=5, label="a rule is broken", **ring)  # type: ignore[arg-type]
     if model.customers <= scene.MOST_LABELS:
-        _name_stops([shortened(stop, 24) for stop in model.ids], points, axes)
+        _name_stops([shortened(stop, 24) for stop in model.ids], points, axes, depots)
     axes.set_aspect("equal", adjustable="datalim")
     axes.margins(0.08 if model.customers <= scene.MOST_LABELS else 0.03)
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, fontsize=8, borderaxespad=0)
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, fontsize=8, borderaxespad=0)
+    if model.kinds:
+        _list_routes(plan, axes)
     if model.geographic:
         axes.set(xlabel="km east of the depot", ylabel="km north of the depot")
 
 
-def _name_stops(names: list[str], points: Numbers, axes: Axes) -> None:
+def _list_routes(plan: Plan, axes: Axes) -> None:
+    """Who drives what, from where, at what cost. Of a large plan, each kind of vehicle."""
+    few = plan.vehicles <= MOST_LISTED
+    labels = (
+        [summary.route_line(plan, index) for index in range(plan.vehicles)]
+        if few
+        else summary.kind_lines(plan)[:MOST_LISTED]
+    )
+    handles = [Patch(color=scene.colour(index) if few else FAINT) for index in range(len(labels))]
+    key = Legend(axes, handles, labels, loc="upper left", bbox_to_anchor=(0, -0.07), ncols=2, frameon=False, fontsize=7)
+    for text in key.get_texts():
+        text.set_parse_math(False)
+    axes.add_artist(key).set_clip_on(False)
+
+
+def _name_stops(names: list[str], points: Numbers, axes: Axes, depots: int) -> None:
     """Each name goes to the first side of its stop where it covers no other, if there is one."""
     room = 0.85 * np.array(axes.bbox.size) * 72 / axes.figure.dpi  # in typographic points
     extent = np.ptp(points, axis=0)
     places = points / ((extent / room).max() or 1)
-    taken = [Bbox([places[0] - 5, places[0] + 5])]
-    for name, point, place in zip(names[1:], points[1:], places[1:], strict=True):
+    taken = [Bbox([place - 3, place + 3]) for place in places[:depots]]
+    for name, point, place in list(zip(names, points, places, strict=True))[depots == 1 :]:
         half = np.array([0.3 * len(name), 0.55]) * NAME_SIZE
         for side in SIDES:
-            offset = (half + 3.5) * side
+            offset = (half + 5) * side
             box = Bbox([place + offset - half, place + offset + half])
             if not box.count_overlaps(taken):
                 taken.append(box)
@@ -101,22 +140,21 @@ def _draw_timeline(plan: Plan, axes: Axes) -> None:
 
     for index, (number, route) in enumerate(zip(plan.numbers, plan.routes, strict=True)):
         step = 0.85 / (len(route.stops) + 1)
-        for position, visit in enumerate(scene.visits(plan.model, route)):
-            middle, start = index - 0.425 + step * (position + 0.5), visit.service[0]
-            if visit.window:
-                add(visit.window, middle, step * 0.9, scene.WINDOW)
-            add(visit.driving, middle, step * 0.25, scene.DRIVING)
-            add(visit.waiting, middle, step * 0.5, scene.WAITING)
-            service = scene.BROKEN if (number, visit.row) in faults else scene.SERVICE
-            add((start, max(visit.service[1], start + least)), middle, step * 0.9, service)
+        for position, visit in enumerate(scene.visits(plan, index)):
+            for kind, (begins, ends) in visit.spans:
+                colour = scene.BROKEN if kind == "service" and (number, visit.row) in faults else scene.KEY[kind]
+                span = begins, max(ends, begins + least * (kind == "service"))
+                add(span, index - 0.425 + step * (position + 0.5), step * HEIGHTS.get(kind, 0.9), colour)
     axes.add_collection(PolyCollection(boxes, facecolors=colours, linewidths=0))
     axes.set(xlim=(first, last), ylim=(max(plan.vehicles, 1) - 0.5, -0.5), xlabel="time", ylabel="route")
     axes.set_xticks(*zip(*scene.time_marks(plan), strict=True))
     every = plan.vehicles // MOST_ROUTE_NUMBERS + 1
-    axes.set_yticks(range(0, plan.vehicles, every), map(str, plan.numbers[::every]))
-    key = {"window": scene.WINDOW, "driving": scene.DRIVING, "waiting": scene.WAITING, "service": scene.SERVICE}
-    handles = [Patch(color=colour, label=label) for label, colour in key.items()]
-    axes.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.07), ncols=4, frameon=False, fontsize=8)
+    names = [
+        f"{own.number} {shortened(own.kind.id, 16)}" if plan.model.kinds else str(own.number) for own in plan.drives
+    ]
+    axes.set_yticks(range(0, plan.vehicles, every), names[::every], parse_math=False)
+    handles = [Patch(color=colour, label=label) for label, colour in scene.key_of(plan.model).items()]
+    axes.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.07), ncols=5, frameon=False, fontsize=8)
 
 
 def saved(figure: Figure, kind: str) -> bytes:

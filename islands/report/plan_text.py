@@ -1,40 +1,54 @@
-"""A result as .sol, .json or .csv text."""
+"""A result as .sol or .json text."""
 
 from __future__ import annotations
 
-import csv
-import io
-import re
-from collections.abc import Iterator
+import itertools
 from typing import Any
 
 import msgspec
 
 from islands.formats.plans import JSON_FORMAT
-from islands.model.model import Id, Model
-from islands.model.quantities import clock
+from islands.model.model import Model
+from islands.model.quantities import show_time
 from islands.plans.plan import Plan
-from islands.plans.timetable import Route
+from islands.plans.timetable import Costs, Route, tidy
 from islands.version import __version__
 
-TIMES = ("arrival", "start", "departure")
+MOST_IDLE_LINES = 100_000
+TIMES = ("arrival", "start", "departure", "end")
+
+
+def _by_vehicle(plan: Plan) -> dict[int, list[int]]:
+    """With several kinds a route has its vehicle's number. Idle ones are listed too, for readers that go by line."""
+    kinds = plan.model.kinds
+    if len(kinds) < 2:
+        return {number: drive.rows for number, drive in enumerate(plan.drives, 1)}
+    beyond = itertools.count(max(kind.numbers[-1] for kind in kinds if kind.numbers) + 1)
+    free = [itertools.chain(kind.numbers, beyond) for kind in kinds]
+    used = {next(free[drive.itinerary.kind]): drive.rows for drive in plan.drives}
+    listed = plan.model.vehicles is not None and max(used, default=0) <= MOST_IDLE_LINES
+    return {number: [] for number in range(1, max(used, default=0) * listed)} | used
 
 
 def sol_text(plan: Plan) -> str:
-    routes = [f"Route #{number}: {' '.join(map(str, route))}" for number, route in enumerate(plan.rows, 1)]
+    routes = [
+        f"Route #{number}:{''.join(f' {row}' for row in rows)}" for number, rows in sorted(_by_vehicle(plan).items())
+    ]
     verdict = [] if plan.feasible else ["Feasible no"]
     return "\n".join([*routes, *verdict, f"Cost {plan.cost:.12g}", ""])
 
 
 def with_clocks(model: Model, record: object) -> dict[str, Any]:
     fields = dict(vars(record))
+    times = ("arrival", "departure") if isinstance(record, Route) else TIMES  # a route's start and end are places
     if model.clock_times:
-        fields |= {f"{name}_clock": clock(fields[name]) for name in TIMES if name in fields}
+        fields |= {f"{name}_clock": show_time(model, fields[name]) for name in times if name in fields}
     return fields
 
 
 def _route(model: Model, route: Route) -> dict[str, Any]:
-    return with_clocks(model, route) | {"stops": [with_clocks(model, stop) for stop in route.stops]}
+    parts = {name: [with_clocks(model, own) for own in getattr(route, name)] for name in ("stops", "breaks")}
+    return with_clocks(model, route) | parts
 
 
 def pretty(document: object) -> str:
@@ -54,6 +68,7 @@ def json_text(plan: Plan) -> str:
             "name": _safe_name(model),
             "feasible": plan.feasible,
             "cost": plan.cost,
+            "costs": dict(zip(Costs.__annotations__, map(tidy, plan.costs), strict=True)),
             "distance": plan.distance,
             "vehicles": plan.vehicles,
             "rounding": plan.rounding,
@@ -61,37 +76,9 @@ def json_text(plan: Plan) -> str:
             "violations": plan.violations,
             "warnings": plan.warnings,
             "routes": [_route(model, route) for route in plan.routes],
+            "unserved": plan.unserved if plan.has_plan else [],
+            **({"changes": plan.changes} if plan.changes else {}),
             "stats": plan.stats,
             "settings": plan.settings,
         }
     )
-
-
-def spreadsheet_text(text: Id) -> str:
-    """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
-    risky = isinstance(text, str) and re.match(r"\s*[=+\-@]|[\t\r\n]", text)
-    return f"'{text}" if risky else str(text)
-
-
-def _csv_rows(plan: Plan) -> Iterator[list[object]]:
-    model, depot = plan.model, spreadsheet_text(plan.model.ids[0])
-
-    def time(value: float) -> str:
-        return clock(value) if model.clock_times else f"{value:.14g}"
-
-    yield ["route", "position", "id", *TIMES, "demand", "load"]
-    for number, route in enumerate(plan.routes, 1):
-        yield [number, 0, depot, "", "", time(route.departure), "", f"{route.load:.14g}"]
-        for position, stop in enumerate(route.stops, 1):
-            times = time(stop.arrival), time(stop.start), time(stop.departure)
-            yield [number, position, spreadsheet_text(stop.id), *times, f"{stop.demand:.14g}", f"{stop.load:.14g}"]
-        yield [number, len(route.stops) + 1, depot, time(route.arrival), "", "", "", 0]
-
-
-def csv_text(plan: Plan) -> str:
-    lines = io.StringIO()
-    for row in _csv_rows(plan):
-        # Where spreadsheets split at semicolons, one inside an id would start a cell of its own.
-        quoting: Any = csv.QUOTE_ALL if re.search("[;\t]", str(row[2])) else csv.QUOTE_MINIMAL
-        csv.writer(lines, quoting=quoting).writerow(row)
-    return lines.getvalue()

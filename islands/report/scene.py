@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from islands.model.model import Model
 from islands.model.quantities import show_time
+from islands.plans.drive import Drive
 from islands.plans.plan import Plan
-from islands.plans.timetable import Route
 
 # No red, which marks what is broken. Routes are in order of angle, so neighbours differ.
 COLOURS = "#2563eb", "#e07b00", "#0f9d76", "#9333ea", "#b59400", "#0e9bc0", "#c850b0", "#5c9412", "#8a5a2b", "#52617a"
-BROKEN, WINDOW, DRIVING, WAITING, SERVICE = "#d81e1e", "#dde3ec", "#64748b", "#f3b23c", "#1d4ed8"
+BROKEN = "#d81e1e"
+KEY = {"window": "#dde3ec", "driving": "#64748b", "waiting": "#f3b23c", "break": "#0f9d76", "service": "#1d4ed8"}
 MOST_LABELS = 45  # stops whose ids fit on a map
 CLOCK_STEPS = 1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440  # minutes
 
@@ -21,13 +23,17 @@ Span = tuple[float, float]
 
 
 class Visit(NamedTuple):
-    """A vehicle's way to one stop, or back to the depot, and its stay there."""
+    """A vehicle's way to one stop, or to its end, and its stay there."""
 
-    row: int
-    window: Span | None  # None if it is open throughout
-    driving: Span
-    waiting: Span
-    service: Span
+    row: int | None
+    spans: list[tuple[str, Span]]  # each of KEY, in the order in which to draw them
+
+
+class Trace(NamedTuple):
+    """A route on a map, as lines through rows."""
+
+    trips: list[list[int]]  # from customer to customer
+    ends: list[list[int]]  # to and from depots
 
 
 def colour(index: int) -> str:
@@ -57,22 +63,42 @@ def working_hours(plan: Plan) -> Span:
 def time_marks(plan: Plan) -> list[tuple[float, str]]:
     model, (first, last) = plan.model, working_hours(plan)
     most = 8 if len(show_time(model, round(last))) <= 6 else 3
-    return [(time, show_time(model, time)) for time in ticks(first, last, most, clock=model.clock_times)]
+    marks = ticks(first / model.minute, last / model.minute, most, clock=model.clock_times)
+    return [(time * model.minute, show_time(model, time * model.minute)) for time in marks]
 
 
-def window_of(model: Model, row: int) -> Span | None:
-    opens, closes = model.time_windows[row].tolist()
-    return None if opens == 0 and closes == math.inf else (opens, closes)
+def windows_of(model: Model, row: int | None) -> tuple[Span, ...]:
+    """None if it is open throughout."""
+    return () if row is None or model.windows[row] == ((0, math.inf),) else model.windows[row]
 
 
-def visits(model: Model, route: Route) -> Iterator[Visit]:
+def key_of(model: Model) -> dict[str, str]:
+    return {name: colour for name, colour in KEY.items() if name != "break" or any(kind.breaks for kind in model.kinds)}
+
+
+def visits(plan: Plan, index: int) -> Iterator[Visit]:
+    drive, route = plan.drives[index], plan.routes[index]
+    stays = [*((stop.arrival, stop.start, stop.departure) for stop in route.stops), (route.arrival,) * 3]
     left = route.departure
-    for row, stop in zip(route.customers, route.stops, strict=True):
-        stay = (stop.arrival, stop.start), (stop.start, stop.departure)
-        yield Visit(row, window_of(model, row), (left, stop.arrival), *stay)
-        left = stop.departure
-    back = route.arrival, route.arrival
-    yield Visit(0, window_of(model, 0), (left, route.arrival), back, back)
+    for position, (row, (arrival, start, departure)) in enumerate(zip(drive.path[1:], stays, strict=True)):
+        windows = [("window", window) for window in windows_of(plan.model, row)]
+        rests = [("break", (rest.start, rest.end)) for rest in route.breaks if rest.after == position]
+        yield Visit(
+            row,
+            [
+                *windows,
+                ("driving", (left, arrival)),
+                ("waiting", (arrival, start)),
+                *rests,
+                ("service", (start, departure)),
+            ],
+        )
+        left = departure
+
+
+def trace(drive: Drive) -> Trace:
+    legs = [[here, there] for here, there in pairwise(drive.path) if here is not None and there is not None]
+    return Trace([trip for trip in drive.trips() if trip], [leg for leg in legs if min(leg) < drive.model.depots])
 
 
 def faults(plan: Plan) -> dict[tuple[int | None, int], str]:

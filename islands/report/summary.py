@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from islands.errors import counted
-from islands.model.quantities import show_amount
+from islands.errors import counted, quoted, shortened
+from islands.model.quantities import show_amount, show_span
+from islands.model.rules import rules_in_force
 from islands.plans.plan import Plan
+from islands.plans.timetable import Route
+from islands.plans.unserved import REPLACED, Unserved
 
-MOST_VIOLATIONS = 20
+MOST_VIOLATIONS, MOST_UNSERVED = 20, 10
 REASONS = {
     "time_limit": "the time limit was reached",
     "iterations": "the iteration limit was reached",
@@ -19,6 +22,18 @@ REASONS = {
 }
 
 
+def _only_the_past_is_broken(plan: Plan) -> bool:
+    model = plan.model
+    over = {
+        stop
+        for stop, closes in zip(model.ids, model.time_windows[:, 1], strict=True)
+        if model.past and closes < model.past.now
+    }
+    return model.past is not None and all(
+        own.message.startswith("in the past") or own.stop in over for own in plan.violations
+    )
+
+
 def verdict(plan: Plan) -> str:
     if not plan.has_plan:
         return "No plan can exist:" if plan.stats.stop_reason == "impossible" else "No plan was found."
@@ -27,6 +42,8 @@ def verdict(plan: Plan) -> str:
     figures = f"cost {show_amount(plan.cost)}{apart} with {fleet}, rounding '{plan.rounding}'"
     if plan.feasible:
         return f"Feasible plan: {figures}."
+    if _only_the_past_is_broken(plan):
+        return f"The rest of the day is planned, at {figures}. But the day is not feasible, as it is too late for this:"
     return (
         f"No feasible plan was found. The nearest miss has {figures}, but:"
         if plan.stats.stop_reason
@@ -37,20 +54,72 @@ def verdict(plan: Plan) -> str:
 def advice(plan: Plan) -> str | None:
     """What to change, when a search found no feasible plan."""
     kinds, model = {violation.kind for violation in plan.violations}, plan.model
-    if plan.feasible or plan.stats.stop_reason in ("", "signal", "failure"):
+    if plan.feasible or plan.stats.stop_reason in ("", "signal", "failure") or _only_the_past_is_broken(plan):
         return None
+    partly = "" if model.orders.serve_most else "--serve-most gives a feasible plan for as many stops as fit."
     if "fleet" in kinds or (plan.has_plan and plan.vehicles == model.vehicles):
-        more = "" if "fleet" in kinds else f" (--vehicles {plan.vehicles + 1})"
-        return f"All vehicles are in use: add a vehicle{more}, or raise the capacity or widen the windows."
-    return None if plan.stats.stop_reason == "impossible" else "A longer --time-limit may find a feasible plan."
+        more = "" if "fleet" in kinds or model.kinds else f" (--vehicles {plan.vehicles + 1})"
+        return f"All vehicles are in use: add a vehicle{more}, or raise the capacity or widen the windows. {partly}".strip()
+    longer = "" if plan.stats.stop_reason == "impossible" else "A longer --time-limit may find a feasible plan."
+    return f"{longer} {partly}".strip()
 
 
 def findings(plan: Plan, most: int | None = MOST_VIOLATIONS) -> list[str]:
     violations = plan.violations if plan.has_plan or plan.stats.stop_reason == "impossible" else []
-    lines = [verdict(plan), *(f"  - {violation}" for violation in violations[:most])]
-    if most is not None and len(violations) > most:
-        lines.append(f"  and {len(violations) - most} more")
-    return [*lines, *filter(None, [advice(plan)])]
+    lines = [verdict(plan), *_listed(list(map(str, violations)), most), *filter(None, [advice(plan)])]
+    if not (plan.has_plan and (rules := rules_in_force(plan.model))):
+        return lines
+    lines += [f"Rules in force: {', '.join(rules)}.", f"The cost is {cost_in_words(plan)}."]
+    if plan.model.objective == "balance":
+        lines.append(f"The longest route lasts {show_span(plan.model, plan.longest)}.")
+    if plan.model.kinds:
+        few = plan.vehicles <= MOST_VIOLATIONS
+        lines += [
+            f"  {line}"
+            for line in ([route_line(plan, index) for index in range(plan.vehicles)] if few else kind_lines(plan))
+        ]
+    if plan.feasible and (left := left_over(plan)):
+        lines += [
+            f"{counted(len(left), 'stop')} left unserved:",
+            *_listed([f"{quoted(own.id)}: {own.reason}" for own in left], MOST_UNSERVED),
+        ]
+    return lines + plan.changes
+
+
+def _listed(items: list[str], most: int | None) -> list[str]:
+    hidden = 0 if most is None else len(items) - most
+    return [f"  - {item}" for item in items[:most]] + [f"  and {hidden} more"] * (hidden > 0)
+
+
+def left_over(plan: Plan) -> list[Unserved]:
+    """Without those whose group is served."""
+    return [own for own in plan.unserved if not own.reason.startswith(REPLACED)]
+
+
+def cost_in_words(plan: Plan) -> str:
+    nouns = "distance", "vehicles", "hours", "the prizes of those left out"
+    parts = [f"{show_amount(cost)} for {noun}" for cost, noun in zip(plan.costs, nouns, strict=True) if cost] or ["0"]
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
+def way(route: Route) -> str:
+    start, end = (shortened(place, 30) for place in (route.start, route.end))
+    return f"from {start}" + f" to {end}" * (route.start != route.end)
+
+
+def route_line(plan: Plan, index: int) -> str:
+    route = plan.routes[index]
+    work = f"{counted(len(route.customers), 'stop')}, cost {show_amount(route.cost)}"
+    return f"Route {plan.numbers[index]}: {shortened(route.vehicle, 30)} {way(route)}, {work}"
+
+
+def kind_lines(plan: Plan) -> list[str]:
+    used = ([route for route in plan.routes if route.vehicle == kind.id] for kind in plan.model.kinds)
+    return [
+        f"{shortened(own[0].vehicle, 30)}: {counted(len(own), 'route')} {way(own[0])}, cost {show_amount(sum(route.cost for route in own))}"
+        for own in used
+        if own
+    ]
 
 
 def effort(plan: Plan) -> str:

@@ -12,7 +12,9 @@ from islands.formats.text import FilePath
 from islands.model.model import Model
 from islands.plans.plan import Plan
 from islands.report.geojson import geojson_text
-from islands.report.plan_text import csv_text, json_text, sol_text
+from islands.report.plan_text import json_text, sol_text
+from islands.report.sheet import csv_text
+from islands.report.vroom import answer_text
 from islands.system.files import refuse_overwriting, replace_atomically, require_writable
 
 
@@ -38,11 +40,14 @@ WRITERS: dict[str, Callable[[Plan], bytes]] = {
 }
 NEED_COORDINATES = {".geojson"}
 QUICK = {".sol", ".json", ".csv", ".geojson"}  # written first, in case the process is about to be killed
+NO_REQUEST = "only a VROOM request is answered in VROOM's JSON, so the .vroom.json file holds our own format"
 NOT_DEGREES = "GeoJSON is read as longitude and latitude, but these coordinates are x and y: a map will misplace them"
 
 
 def writer_for(path: FilePath, model: Model | None = None) -> Callable[[Plan], bytes]:
     ending = Path(path).suffix.lower()
+    if Path(path).name.lower().endswith(".vroom.json") and model is not None and model.request is not None:
+        return lambda plan: answer_text(plan).encode()
     if ending not in WRITERS:
         raise InputError(f"{printable(path)}: the name must end in one of {', '.join(WRITERS)}")
     if ending in NEED_COORDINATES and model is not None and model.coordinates is None:
@@ -79,8 +84,12 @@ def write_outputs(plan: Plan, paths: list[str]) -> tuple[list[str], list[str]]:
 
 def doubts(model: Model, paths: Iterable[FilePath]) -> list[str]:
     """What to warn of, if these files are written."""
-    misleading = any(Path(path).suffix.lower() == ".geojson" for path in paths) and not model.geographic
-    return [NOT_DEGREES] if misleading and model.coordinates is not None else []
+    names = [Path(path).name.lower() for path in paths]
+    cases = (
+        (NOT_DEGREES, ".geojson", model.coordinates is not None and not model.geographic),
+        (NO_REQUEST, ".vroom.json", model.request is None),
+    )
+    return [doubt for doubt, ending, holds in cases if holds and any(name.endswith(ending) for name in names)]
 
 
 def write(plan: Plan, path: FilePath) -> None:

@@ -36,13 +36,13 @@ def _object_file(compiler: subprocess.Popen[bytes], readers: ThreadPoolExecutor)
     return code
 
 
-def compile_search(poll: Callable[[], None]) -> bytes:
+def compile_search(full: bool, poll: Callable[[], None]) -> bytes:
     """In two halves at once. They run in the core's folder, since numba obeys a file in the current one."""
     with ThreadPoolExecutor(4) as readers, contextlib.ExitStack() as compilers:
         halves = []
         for half in "01":
             compiler = start_module(
-                __name__, half, str(os.getpid()), environment=compiler_environment(), folder=str(CORE)
+                __name__, str(int(full)), half, str(os.getpid()), environment=compiler_environment(), folder=str(CORE)
             )
             compilers.enter_context(compiler)
             compilers.callback(compiler.kill)
@@ -62,14 +62,14 @@ def _end_with(parent: int) -> None:
     os._exit(1)
 
 
-def _serve(half: int, parent: int) -> None:
+def _serve(full: int, half: int, parent: int) -> None:
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     sys.modules["scipy"] = None  # type: ignore[assignment]  # numba would import it, for nothing that we use
     from islands_core.native.compiler import compile_half
 
     with open(os.dup(1), "wb") as pipe:
         os.dup2(2, 1)  # numba's own output must not reach the pipe
-        pipe.write(compile_half(half))
+        pipe.write(compile_half(bool(full), half))
 
 
 if __name__ == "__main__":

@@ -32,16 +32,20 @@ def _source_digest() -> bytes:
     return digest.digest()
 
 
-def file_name() -> str:
+def file_name(full: bool = False) -> str:
     """Changes with anything that the machine code depends on."""
-    return f"search-{hashlib.sha256(_source_digest() + bytes([checks_bounds()])).hexdigest()[:20]}.bin"
+    return f"search-{hashlib.sha256(_source_digest() + bytes([checks_bounds(), full])).hexdigest()[:20]}.bin"
 
 
 def machine_code(
-    say: Callable[[str], None], poll: Callable[[], None] = lambda: None, warn: Callable[[str], None] | None = None
+    say: Callable[[str], None],
+    poll: Callable[[], None] = lambda: None,
+    warn: Callable[[str], None] | None = None,
+    *,
+    full: bool = False,
 ) -> tuple[bytes, bool]:
     """The code, and whether it had to be compiled. `poll` is called meanwhile, and may raise to give up."""
-    name, warn = file_name(), warn or (lambda message: say(f"warning: {message}"))
+    name, warn = file_name(full), warn or (lambda message: say(f"warning: {message}"))
     found = _held.get(name) or (cached(name, warn) or (None, None))[1]
     if found is not None:
         return found, False
@@ -49,8 +53,9 @@ def machine_code(
         raise InputError(PACKED)
     with _compiling:
         if name not in _held:
-            say("Compiling the search for this processor. This happens once, and takes about half a minute.")
-            _held[name] = compile_search(poll)
+            what = "the search for fleets and orders" if full else "the search for this processor"
+            say(f"Compiling {what}. This happens once, and takes about half a minute.")
+            _held[name] = compile_search(full, poll)
             if not store(name, _held[name]):
                 say("No folder can be written to keep the compiled search. Name one in ISLANDS_CACHE_DIR.")
     return _held[name], True

@@ -5,13 +5,16 @@ import itertools
 import numpy as np
 
 from islands.api.problem import model_of
-from islands.encoding.encoded import Encoding
+from islands.encoding.choice import encode
 from islands_core.routing.solution import Packed, new_solution, pack, unpack
 from tests.helpers import cut_at, random_problem
 
 
 def instance_of(problem):
-    encoding = Encoding(model_of(problem))
+    return filled(encode(model_of(problem)))
+
+
+def filled(encoding):
     arrays = {name: np.zeros(length, dtype) for name, (dtype, length) in encoding.shapes().items()}
     return encoding.fill(arrays, (0.2, 1.0), 1, lambda: None)
 

@@ -7,11 +7,15 @@ import math
 import numpy as np
 
 from islands_core.annealing.draft import Draft, new_draft, open_route, plain_cost, rebuild, touch
+from islands_core.annealing.full.kinds import choose_partner, refit, trade_kinds
+from islands_core.annealing.full.optional import enlist_unserved
+from islands_core.annealing.full.removal import account, drop_needless_reload, enlist, is_unserved
 from islands_core.annealing.history import History, accept, new_history, undo
 from islands_core.annealing.recreate import Recreate, new_recreate, recreate
-from islands_core.annealing.ruin import Ruin, ruin
-from islands_core.annealing.steering import Steering, new_steering, steer
-from islands_core.annealing.tails import reverse_route, swap_cheapest_tails
+from islands_core.annealing.ruin import Ruin, ruin, ruin_route
+from islands_core.annealing.steering import Steering, new_steering, steer, steer_balance
+from islands_core.annealing.tails import may_reverse, reverse_route, swap_cheapest_tails
+from islands_core.native.build import FULL
 from islands_core.native.jit import entry, inline, kernel
 from islands_core.native.structs import Ints, Struct
 from islands_core.parameters import Annealing
@@ -21,6 +25,8 @@ from islands_core.routing.route_order import RouteOrder, new_route_order, put_in
 from islands_core.routing.solution import Solution, append, clear, end_route
 
 TAIL_ALLOWANCE = 10.0  # the most that an exchange of tails may cost before the recreation, in units
+KIND_TRADES = 0.1  # the share of steps that give a route another kind of vehicle
+BALANCE_PULL = 3.0
 WINDOW = 16  # centres move along the focus, this far apart, so that a step finds the last one's data cached
 
 
@@ -40,17 +46,21 @@ class Annealer(Struct):
 
 
 def _unit(instance: Instance) -> float:
-    size, customers = instance.size, np.arange(1, instance.size)[:, None]
-    closest = instance.neighbours.values.reshape(size, -1)[1:, :5]
+    size, customers = instance.size, np.arange(instance.depots, instance.size)[:, None]
+    closest = instance.neighbours.values.reshape(size, instance.neighbour_count)[instance.depots :, :5]
     lengths = instance.distance.values[customers * size + closest]
     ordinary = lengths[lengths <= instance.longest]  # not missing roads
     # Where many customers share an address, their closest say nothing about the scale.
-    from_depot = np.minimum(instance.distance.values[1:size], instance.longest)
-    return max(float(ordinary.mean()) if len(ordinary) else 0, float(np.median(from_depot)) / 200, 0.1)
+    from_depot = np.minimum(instance.distance.values[instance.depots : size], instance.longest)
+    unit = max(float(ordinary.mean()) if len(ordinary) else 0, float(np.median(from_depot)) / 200, 0.1)
+    if instance.in_full_build:  # those that are served lie further apart
+        unit *= instance.cost_per_distance * math.sqrt(len(customers) / instance.rules.usual_visits)
+    return unit
 
 
 def new_annealer(instance: Instance, rng: Rng, settings: Annealing) -> Annealer:
     draft = new_draft(instance)
+    draft.balance.pull = BALANCE_PULL
     return Annealer(
         draft=draft,
         history=new_history(draft),
@@ -71,15 +81,20 @@ def _take_routes(annealer: Annealer, solution: Solution, load_weight: float, war
     draft.opened = draft.used = draft.length = draft.excess = draft.time_warp = draft.free_slot = 0
     draft.load_weight, draft.warp_weight, draft.penalty = load_weight, warp_weight, 0.0
     draft.routes[instance.vehicles].touched = True  # so that ruin passes over customers without a route
-    annealer.history.best_cost, annealer.history.unsaved_count, annealer.recreate.spare = NEVER, 0, 0
+    annealer.history.best_cost, annealer.history.unsaved_count, annealer.recreate.empty = NEVER, 0, 0
     for place in range(1, instance.size):
         draft.route_of[place] = instance.vehicles
+    if FULL:
+        draft.cost, draft.prizes, draft.shortfall = 0, instance.rules.all_prizes, instance.rules.all_shortfall
     for number in range(max(solution.routes, 1)):
         first, route = solution.starts[number], draft.routes[number]
         size = solution.starts[number + 1] - first if solution.routes > 0 else 0
         open_route(draft, size + 1)
         for offset in range(size):
             draft.tried.place[route.first + 1 + offset] = solution.tour[first + offset]
+            if FULL:
+                route.kind = instance.rules.kinds[solution.kinds[number]]
+                account(draft, solution.tour[first + offset], -1)
         rebuild(draft, route, size)
         touch(draft, route)
 
@@ -88,9 +103,12 @@ def _take_routes(annealer: Annealer, solution: Solution, load_weight: float, war
 def begin_part(annealer: Annealer, solution: Solution, load_weight: float, warp_weight: float) -> None:
     """Starts from the solution, with its customers in focus. Those that it lacks are left out throughout."""
     draft = annealer.draft
+    if FULL:
+        for kind in range(draft.instance.rules.kind_count):
+            draft.spare[kind] = draft.allotted[kind]
     _take_routes(annealer, solution, load_weight, warp_weight)
     annealer.focus_count = 0
-    for place in range(1, draft.instance.size):
+    for place in range(draft.instance.depots, draft.instance.size):
         annealer.focus[annealer.focus_count] = place
         annealer.focus_count += draft.route_of[place] != draft.instance.vehicles
     accept(draft, annealer.history)
@@ -101,11 +119,21 @@ def begin_part(annealer: Annealer, solution: Solution, load_weight: float, warp_
 def begin(annealer: Annealer, solution: Solution, load_weight: float, warp_weight: float) -> None:
     """Starts from the solution after inserting any customers that it lacks, with all in focus."""
     draft, instance = annealer.draft, annealer.draft.instance
+    if FULL:
+        for kind in range(instance.rules.kind_count):
+            draft.spare[kind] = instance.rules.kinds[kind].count
     _take_routes(annealer, solution, load_weight, warp_weight)
-    annealer.focus_count = instance.size - 1
-    for place in range(1, instance.size):
-        annealer.focus[place - 1] = place
-        if draft.route_of[place] == instance.vehicles:
+    if FULL:
+        for number in range(draft.opened):  # an offspring may have more of a kind than there are
+            if draft.spare[draft.routes[number].kind.number] < 0:
+                refit(draft, draft.routes[number])
+    annealer.focus_count = instance.size - instance.depots
+    for place in range(instance.depots, instance.size):
+        annealer.focus[place - instance.depots] = place
+        if FULL:
+            if instance.rules.terms[place].order == place and is_unserved(draft, place):
+                enlist(draft, place)
+        elif draft.route_of[place] == instance.vehicles:
             draft.removed[draft.removed_count] = place
             draft.removed_count += 1
     recreate(draft, annealer.recreate, annealer.rng, INFINITY)
@@ -113,14 +141,39 @@ def begin(annealer: Annealer, solution: Solution, load_weight: float, warp_weigh
     draft.touched_count = 0
 
 
+@kernel
+def _vary_the_rest(annealer: Annealer, centre: int) -> None:
+    """What removing strings and inserting them again would never change."""
+    draft, rng, rules = annealer.draft, annealer.rng, annealer.draft.instance.rules
+    allowance = TAIL_ALLOWANCE * annealer.unit
+    if rules.kind_count > 1 and draft.touched_count > 0 and uniform(rng) < KIND_TRADES:
+        one, other = draft.routes[draft.touched[0]], choose_partner(draft, rng)
+        if one.size > 0 and one.kind is not other.kind:
+            if not other.touched:
+                ruin_route(draft, annealer.ruin, rng, other)
+            trade_kinds(draft, one, other, allowance)
+    for index in range(draft.touched_count * rules.has_reloads):
+        if below(rng, 2) == 0:
+            drop_needless_reload(draft, draft.routes[draft.touched[index]], annealer.unit)
+    if rules.has_optional:
+        enlist_unserved(draft, rng, centre, int(annealer.ruin.removals))
+
+
 @inline
 def _step(annealer: Annealer, temperature: float) -> None:
     draft, rng = annealer.draft, annealer.rng
     draft.penalty = 0.0
     limit = plain_cost(draft) - temperature * math.log(uniform(rng))
-    ruin(draft, annealer.ruin, rng, annealer.focus[(annealer.steps + below(rng, WINDOW)) % annealer.focus_count])
+    centre = annealer.focus[(annealer.steps + below(rng, WINDOW)) % annealer.focus_count]
+    if FULL:
+        draft.step += 1
+        if draft.instance.rules.balance:
+            steer_balance(draft, temperature)
+    ruin(draft, annealer.ruin, rng, centre)
+    if FULL:
+        _vary_the_rest(annealer, centre)
     if draft.touched_count > 1 and uniform(rng) < annealer.tail_swaps:
-        if draft.instance.symmetric and not draft.instance.timed and below(rng, 2) == 0:
+        if may_reverse(draft, draft.routes[draft.touched[0]], rng, TAIL_ALLOWANCE * annealer.unit):
             reverse_route(draft, draft.routes[draft.touched[0]])
         swap_cheapest_tails(draft, TAIL_ALLOWANCE * annealer.unit)
     if recreate(draft, annealer.recreate, rng, limit):
@@ -151,5 +204,7 @@ def outcome(annealer: Annealer, solution: Solution) -> None:
         first, size = (route.best_first, route.best_size) if found else (route.first, route.size)
         for slot in range(first + 1, first + size + 1):
             append(solution, places[slot])
+        if FULL and size > 0:
+            solution.kinds[solution.routes] = route.best_kind if found else route.kind.number
         end_route(solution)
     put_in_order(draft.instance, annealer.order, solution)

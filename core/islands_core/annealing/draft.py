@@ -9,22 +9,15 @@ import math
 
 import numpy as np
 
+from islands_core.annealing.balance import Balance, strain
+from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import WIDTH, move
-from islands_core.native.structs import Ints, Longs, Singles, Struct, Table, layout
+from islands_core.native.structs import Ints, Longs, Struct, Table
 from islands_core.routing.instance import Instance, distance, duration, excess
-
-LENIENCE = 1 + 2e-7  # keeps a float's rounding from making a tight window look missed
-
-
-class Slots(Struct):
-    place: Ints
-    edge: Ints  # distance to the next slot
-    travel: Ints  # duration to the next slot
-    x: Singles
-    y: Singles
-    departure: Longs
-    latest: Longs  # arrival that adds no time warp
+from islands_core.routing.rules.assess import Tally, assess, no_tally
+from islands_core.routing.slots import Slots, new_slots
+from islands_core.routing.terms import Kind
 
 
 class Site(Struct):
@@ -61,6 +54,11 @@ class DraftRoute(Struct):
     unsaved: bool  # changed since the best was saved
     best_first: int
     best_size: int
+    kind: Kind  # this and the rest are for the full build
+    tally: Tally
+    accepted_kind: Kind
+    accepted_tally: Tally
+    best_kind: int
 
 
 class Draft(Struct):
@@ -86,35 +84,48 @@ class Draft(Struct):
     removed_count: int
     load_weight: float  # for a route that is opened
     warp_weight: float
-
-
-def _new_slots(count: int) -> Slots:
-    return Slots(**{name: field.kind.zeros(count) for name, field in layout(Slots).items()})
+    cost: int  # of all routes. This and the rest are for the full build
+    prizes: int  # of the customers without a route
+    shortfall: int
+    accepted_prizes: int
+    accepted_shortfall: int
+    spare: Ints  # by kind: how many more vehicles it may use
+    allotted: Ints  # and how many in all, when it anneals a part
+    step: int
+    removed_in: Longs  # by order: the step that last put it among the removed
+    balance: Balance
 
 
 def new_draft(instance: Instance) -> Draft:
-    count = WIDTH * (2 * instance.size + 6 * instance.vehicles)  # untouched memory costs nothing
+    full = instance.in_full_build
+    visits, notes = instance.size * (1 + (full and instance.rules.has_reloads)), instance.rules.columns if full else 0
+    count = WIDTH * (2 * visits + 6 * instance.vehicles + full)  # untouched memory costs nothing
     sites = Table(Site, instance.size)
     columns = instance.opens, instance.closes, instance.service, instance.demand, instance.x, instance.y
     sites.values[:] = np.column_stack([column.values.view(np.int64) for column in columns])
     return Draft(
         instance=instance,
-        vehicle_cost=min(instance.vehicle_cost, instance.longest),
+        vehicle_cost=min(instance.vehicle_cost, round(instance.longest * instance.cost_per_distance)),
         sites=sites,
-        tried=_new_slots(count),
-        accepted=_new_slots(count),
+        tried=new_slots(count, notes),
+        accepted=new_slots(count, notes),
         slot_count=count,
         owner=Ints.zeros(count // WIDTH),
         routes=Table(DraftRoute, instance.vehicles + 1),
         route_of=Ints.zeros(instance.size),
         touched=Ints.zeros(instance.vehicles),
         removed=Ints.zeros(instance.size),
+        spare=Ints.zeros(instance.rules.kind_count if full else 0),
+        allotted=Ints.zeros(instance.rules.kind_count if full else 0),
+        removed_in=Longs.zeros(instance.size),
+        balance=Balance(),
     )
 
 
 @inline
 def plain_cost(draft: Draft) -> int:
-    return draft.length + draft.used * draft.vehicle_cost
+    """Without penalties."""
+    return (draft.cost + draft.prizes if FULL else draft.length) + draft.used * draft.vehicle_cost
 
 
 @inline
@@ -144,6 +155,14 @@ def copy_slots(draft: Draft, source: Slots, first: int, target: Slots, to: int, 
     """Copies a whole route of this size."""
     for offset in range(0, size + 2, WIDTH):
         move_slots(draft, source, first + offset, target, to + offset)
+        if FULL:
+            for column in range(draft.instance.rules.columns):
+                move(
+                    source.notes,
+                    column * source.count + first + offset,
+                    target.notes,
+                    column * source.count + to + offset,
+                )
 
 
 @inline
@@ -153,9 +172,12 @@ def put(draft: Draft, slot: int, place: int) -> None:
 
 
 @inline
-def leg(draft: Draft, origin: int, target: int) -> tuple[int, int]:
+def leg(draft: Draft, route: DraftRoute, origin: int, target: int) -> tuple[int, int]:
     """Distance and duration. Working a distance out again is quicker than fetching it."""
     if not draft.instance.planar:
+        if FULL:
+            cell, kind = origin * draft.instance.size + target, route.kind
+            return draft.instance.distance[kind.distances + cell], draft.instance.duration[kind.durations + cell]
         return distance(draft.instance, origin, target), duration(draft.instance, origin, target)
     across, up = draft.sites[origin].x - draft.sites[target].x, draft.sites[origin].y - draft.sites[target].y
     length = int(math.sqrt(across * across + up * up) + draft.instance.rounding)
@@ -163,9 +185,9 @@ def leg(draft: Draft, origin: int, target: int) -> tuple[int, int]:
 
 
 @inline
-def measure(draft: Draft, slot: int, origin: int, target: int) -> int:
+def measure(draft: Draft, route: DraftRoute, slot: int, origin: int, target: int) -> int:
     """Notes the leg from this slot to the next, and returns its distance."""
-    length, draft.tried.travel[slot] = leg(draft, origin, target)
+    length, draft.tried.travel[slot] = leg(draft, route, origin, target)
     draft.tried.edge[slot] = length
     return length
 
@@ -210,8 +232,14 @@ def time_backwards(draft: Draft, route: DraftRoute, last: int, settle: bool) -> 
 
 @kernel
 def retime(draft: Draft, route: DraftRoute) -> None:
-    """Works out all the route's times, and its time warp."""
-    if draft.instance.timed:
+    """Works out all the route's times and its time warp, or in the full build its whole tally."""
+    if FULL:
+        set_tally(
+            draft,
+            route,
+            assess(draft.instance, route.kind, draft.tried, route.first, route.size, route.length, route.load),
+        )
+    elif draft.instance.timed:
         last = route.first + route.size + 1
         draft.tried.departure[route.first], draft.tried.latest[last] = draft.sites[0].opens, draft.sites[0].closes
         time_backwards(draft, route, last - 1, False)
@@ -222,8 +250,14 @@ def retime(draft: Draft, route: DraftRoute) -> None:
 
 @inline
 def set_totals(draft: Draft, route: DraftRoute, size: int, length: int, load: int, time_warp: int) -> None:
+    """In the full build the rest must follow, by `retime` or `set_tally`."""
+    opened = (size > 0) - (route.size > 0)
+    draft.used += opened
+    if FULL:
+        draft.spare[route.kind.number] -= opened
+        route.size, route.length, route.load = size, length, load
+        return
     overload = excess(draft.instance, load) - excess(draft.instance, route.load)
-    draft.used += (size > 0) - (route.size > 0)
     draft.length += length - route.length
     draft.excess += overload
     draft.time_warp += time_warp - route.time_warp
@@ -231,18 +265,35 @@ def set_totals(draft: Draft, route: DraftRoute, size: int, length: int, load: in
     route.size, route.length, route.load, route.time_warp = size, length, load, time_warp
 
 
+@inline
+def added_penalty(draft: Draft, route: DraftRoute, tally: Tally) -> float:
+    """If this were the route's tally."""
+    old = route.tally
+    added = route.load_weight * (tally.excess - old.excess) + route.warp_weight * (tally.time_warp - old.time_warp)
+    return added + strain(draft.balance, tally.duration) - strain(draft.balance, old.duration)
+
+
+@inline
+def set_tally(draft: Draft, route: DraftRoute, tally: Tally) -> None:
+    draft.penalty += added_penalty(draft, route, tally)
+    draft.cost += tally.cost - route.tally.cost
+    draft.excess += tally.excess - route.tally.excess
+    draft.time_warp += tally.time_warp - route.tally.time_warp
+    route.tally, route.time_warp = tally, tally.time_warp
+
+
 @kernel
 def rebuild(draft: Draft, route: DraftRoute, size: int) -> None:
     """Works out all else from the places in the route's slots."""
-    load = 0
-    put(draft, route.first, 0)
-    put(draft, route.first + size + 1, 0)
-    length = measure(draft, route.first, 0, draft.tried.place[route.first + 1])
+    load, start, end = 0, route.kind.start if FULL else 0, route.kind.end if FULL else 0
+    put(draft, route.first, start)
+    put(draft, route.first + size + 1, end)
+    length = measure(draft, route, route.first, start, draft.tried.place[route.first + 1])
     for slot in range(route.first + 1, route.first + size + 1):
         place = draft.tried.place[slot]
         put(draft, slot, place)
         draft.route_of[place] = route.number
-        length += measure(draft, slot, place, draft.tried.place[slot + 1])
+        length += measure(draft, route, slot, place, draft.tried.place[slot + 1])
         load += draft.sites[place].demand
     set_totals(draft, route, size, length, load, route.time_warp)
     retime(draft, route)
@@ -273,6 +324,9 @@ def open_route(draft: Draft, room: int) -> bool:
     route.room = route.size = route.length = route.load = route.time_warp = route.best_size = 0
     route.accepted_size = route.accepted_length = route.accepted_load = route.accepted_warp = 0
     route.load_weight, route.warp_weight = draft.load_weight, draft.warp_weight
+    if FULL:
+        route.kind = route.accepted_kind = draft.instance.rules.kinds[0]
+        route.tally = route.accepted_tally = no_tally()
     if not make_room(draft, route, room):
         return False
     rebuild(draft, route, 0)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import LENIENCE, Draft, DraftRoute, Site
+from islands_core.annealing.draft import Draft, DraftRoute, Site
 from islands_core.native.jit import inline
 from islands_core.native.lanes import (
     WIDTH,
@@ -18,6 +18,7 @@ from islands_core.native.lanes import (
 )
 from islands_core.native.structs import Ints, Singles
 from islands_core.routing.instance import excess
+from islands_core.routing.slots import LENIENCE
 
 GAPS = WIDTH - 1  # between the slots of one set of lanes
 BARRED = 1e36
@@ -31,16 +32,16 @@ def price_load(draft: Draft, site: Site, route: DraftRoute) -> float:
 
 
 @inline
-def _legs(draft: Draft, matrix: Ints, place: int, slot: int) -> tuple[Lanes, Lanes]:
-    """From each slot to the place, and from the place to the slot after."""
+def matrix_legs(draft: Draft, matrix: Ints, first: int, place: int, slot: int) -> tuple[Lanes, Lanes]:
+    """From each slot to the place, and from the place to the slot after, in the matrix that begins at `first`."""
     size = draft.instance.size
-    away = gather(matrix, place * size, 1, draft.tried.place, slot)
-    there = away if draft.instance.symmetric else gather(matrix, place, size, draft.tried.place, slot)
+    away = gather(matrix, first + place * size, 1, draft.tried.place, slot)
+    there = away if draft.instance.symmetric else gather(matrix, first + place, size, draft.tried.place, slot)
     return there, following(away)
 
 
 @inline
-def _straight_legs(draft: Draft, site: Site, slot: int) -> tuple[Lanes, Lanes]:
+def straight_legs(draft: Draft, site: Site, slot: int) -> tuple[Lanes, Lanes]:
     across, up = load(draft.tried.x, slot) - site.x, load(draft.tried.y, slot) - site.y
     there = floor(root(across * across + up * up) + draft.instance.rounding)
     return there, following(there)
@@ -65,12 +66,14 @@ def _added_warp(draft: Draft, site: Site, slot: int, there: Lanes, onward: Lanes
 def price_gaps(draft: Draft, place: int, route: DraftRoute, slot: int, planar: bool) -> Lanes:
     """The added distance and time warp of inserting after `slot`, and after each that follows."""
     instance, site = draft.instance, draft.sites[place]
-    there, onward = _straight_legs(draft, site, slot) if planar else _legs(draft, instance.distance, place, slot)
+    there, onward = (
+        straight_legs(draft, site, slot) if planar else matrix_legs(draft, instance.distance, 0, place, slot)
+    )
     prices = there + onward - load(draft.tried.edge, slot)
     if not instance.timed:
         return prices
     if not (planar or instance.one_matrix):
-        there, onward = _legs(draft, instance.duration, place, slot)
+        there, onward = matrix_legs(draft, instance.duration, 0, place, slot)
     return prices + _added_warp(draft, site, slot, there, onward) * route.warp_weight
 
 

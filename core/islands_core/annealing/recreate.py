@@ -6,21 +6,15 @@ import numpy as np
 
 from islands_core.annealing.draft import (
     Draft,
-    DraftRoute,
     Site,
     make_room,
-    measure,
-    move_slots,
-    open_route,
     plain_cost,
-    put,
-    set_totals,
-    time_backwards,
-    time_forwards,
-    touch,
-    warp_after,
 )
+from islands_core.annealing.full.offers import Placer, new_placer
+from islands_core.annealing.full.orders import place_orders
+from islands_core.annealing.insertion import find_empty, insert_visit
 from islands_core.annealing.pricing import BARRED, BLINKS, GAPS, OVERLOOKED, cheapest_gap, price_load
+from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import WIDTH
 from islands_core.native.structs import Floats, Ints, Singles, Struct
@@ -35,59 +29,28 @@ AT_RANDOM, LARGE_FIRST, FAR_FIRST, NEAR_FIRST, TIGHT_FIRST, EARLY_FIRST, LATE_FI
 class Recreate(Struct):
     neighbours: int  # only the routes of this many are priced
     fleet: int  # no route is opened beyond this many
-    spare: int  # an empty route, unless it has just been used
+    empty: int  # a route, unless it has just been used
     insertions: int
     candidates: Ints
     stretches: Ints
     blinks: Singles  # zero, but for a few that bar a place
     no_blinks: Singles
     keys: Floats
+    placer: Placer
 
 
 def new_recreate(instance: Instance, rng: Rng, blinks: float) -> Recreate:
     chances = np.random.default_rng(abs(rng.state)).random(BLINKS + WIDTH)
+    barring, no_blinks = Singles((chances < blinks) * OVERLOOKED), Singles.zeros(BLINKS + WIDTH)
     return Recreate(
         fleet=instance.vehicles,
         candidates=Ints.zeros(instance.vehicles + 1),
         stretches=Ints.zeros(instance.size + instance.vehicles),
-        blinks=Singles((chances < blinks) * OVERLOOKED),
-        no_blinks=Singles.zeros(BLINKS + WIDTH),
+        blinks=barring,
+        no_blinks=no_blinks,
         keys=Floats.zeros(instance.size),
+        placer=new_placer(instance, rng, barring, no_blinks),
     )
-
-
-@inline
-def _insert(draft: Draft, place: int, route: DraftRoute, before: int) -> None:
-    slots, site, here = draft.tried, draft.sites[place], before + 1
-    length, warp = route.length - slots.edge[before], route.time_warp
-    origin, target = slots.place[before], slots.place[here]
-    if draft.instance.timed:
-        warp -= warp_after(slots, before)
-    for slot in range(here + (route.first + route.size - before) // WIDTH * WIDTH, before, -WIDTH):
-        move_slots(draft, slots, slot, slots, slot + 1)
-    put(draft, here, place)
-    draft.route_of[place] = route.number
-    length += measure(draft, before, origin, place) + measure(draft, here, place, target)
-    if draft.instance.timed:
-        arrival = slots.departure[before] + slots.travel[before]
-        slots.departure[here] = max(min(arrival, site.closes), site.opens) + site.service
-        slots.latest[here] = -1  # so that the backward pass does not settle here
-        warp += max(arrival - site.closes, 0) + warp_after(slots, here)
-    touch(draft, route)
-    set_totals(draft, route, route.size + 1, length, route.load + site.demand, warp)
-    if draft.instance.timed:
-        time_forwards(draft, route, here + 1, True)
-        time_backwards(draft, route, here, True)
-
-
-@kernel
-def _find_spare(draft: Draft) -> int:
-    """An empty route if one can be had, and else any."""
-    for number in range(draft.opened - 1, -1, -1):
-        if draft.routes[number].size == 0:
-            return number
-    open_route(draft, 1)
-    return draft.opened - 1
 
 
 @inline
@@ -112,9 +75,9 @@ def _list_stretches(draft: Draft, rules: Recreate, place: int, budget: float) ->
         count = _list(draft, rules, draft.route_of[neighbour(instance, place, rank)], count)
     new_route = BARRED
     if draft.used < rules.fleet:
-        if draft.routes[rules.spare].size > 0:
-            rules.spare = _find_spare(draft)
-        count, new_route = _list(draft, rules, rules.spare, count), 1.0 * draft.vehicle_cost
+        if draft.routes[rules.empty].size > 0:
+            rules.empty = find_empty(draft)
+        count, new_route = _list(draft, rules, rules.empty, count), 1.0 * draft.vehicle_cost
     stretches = 0
     for index in range(count):
         route = draft.routes[rules.candidates[index]]
@@ -131,6 +94,8 @@ def _list_stretches(draft: Draft, rules: Recreate, place: int, budget: float) ->
 @inline
 def _sort_key(draft: Draft, place: int, site: Site, lot: int) -> int:
     if lot < LARGE_FIRST:
+        if FULL and draft.instance.rules.has_optional:
+            return -int(draft.instance.rules.terms[place].stake)
         return -site.demand
     if lot < NEAR_FIRST:
         return distance(draft.instance, 0, place) * (-1 if lot < FAR_FIRST else 1)
@@ -156,6 +121,9 @@ def recreate(draft: Draft, rules: Recreate, rng: Rng, limit: float) -> bool:
     _order_removed(draft, rules, rng)
     # With no limit nothing is undone, and a blink at the one place that fits would stay in the solution.
     blinks = rules.blinks if limit < BARRED else rules.no_blinks
+    if FULL:
+        rules.placer.neighbours, rules.placer.fleet = rules.neighbours, rules.fleet
+        return place_orders(draft, rules.placer, limit)
     for index in range(draft.removed_count):
         place, budget = draft.removed[index], min(limit - plain_cost(draft) - draft.penalty, BARRED)
         count, blink = _list_stretches(draft, rules, place, budget), random_bits(rng)
@@ -169,5 +137,5 @@ def recreate(draft: Draft, rules: Recreate, rng: Rng, limit: float) -> bool:
         offset = slot - route.first
         if route.size == route.room and not make_room(draft, route, route.size + 1):
             return False
-        _insert(draft, place, route, route.first + offset)
+        insert_visit(draft, place, route, route.first + offset)
     return plain_cost(draft) + draft.penalty < limit

@@ -14,6 +14,8 @@ from islands_core.annealing.draft import (
     touch,
     warp_after,
 )
+from islands_core.annealing.full.removal import close_gaps, lift
+from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import WIDTH
 from islands_core.native.structs import Struct
@@ -32,6 +34,10 @@ class Ruin(Struct):
 @inline
 def _remove(draft: Draft, route: DraftRoute, before: int, count: int) -> None:
     """Removes the customers that follow the slot `before`."""
+    if FULL:
+        for slot in range(before + 1, before + count + 1):
+            lift(draft, draft.tried.place[slot])
+        return
     slots, load, length = draft.tried, route.load, route.length - draft.tried.edge[before]
     for slot in range(before + 1, before + count + 1):
         place = slots.place[slot]
@@ -40,7 +46,7 @@ def _remove(draft: Draft, route: DraftRoute, before: int, count: int) -> None:
         draft.route_of[place] = draft.instance.vehicles
         load -= draft.sites[place].demand
         length -= slots.edge[slot]
-    length += measure(draft, before, slots.place[before], slots.place[before + count + 1])
+    length += measure(draft, route, before, slots.place[before], slots.place[before + count + 1])
     for slot in range(before + 1, route.first + route.size + 2 - count, WIDTH):
         move_slots(draft, slots, slot + count, slots, slot)
     set_totals(draft, route, route.size - count, length, load, route.time_warp)
@@ -72,6 +78,15 @@ def _remove_string(draft: Draft, rng: Rng, route: DraftRoute, centre: int, longe
         count -= second_part
         _remove(draft, route, route.first + route.cut + count + spared, second_part)
     _remove(draft, route, route.first + route.cut, count)
+    if FULL:
+        close_gaps(draft, route)
+
+
+@kernel
+def ruin_route(draft: Draft, rules: Ruin, rng: Rng, route: DraftRoute) -> None:
+    """Anywhere along it."""
+    centre = draft.tried.place[route.first + 1 + below(rng, route.size)]
+    _remove_string(draft, rng, route, centre, rules.longest_string, rules.sparing)
 
 
 @kernel

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from islands_core.annealing.draft import Draft
+from islands_core.native.build import FULL
 from islands_core.native.jit import inline
 from islands_core.native.structs import Struct
 from islands_core.routing.instance import Instance, highest_penalty
+
+BAND = 4.0  # how far below the longest duration the strain begins, in temperatures
 
 
 class Steering(Struct):
@@ -35,9 +38,27 @@ def steer(draft: Draft, steering: Steering) -> None:
         if route.size == 0:
             route.load_weight, route.warp_weight = draft.load_weight, draft.warp_weight
             continue
-        load = route.load_weight * (steering.rise if route.load > draft.instance.capacity else steering.fall)
+        overloaded = route.tally.excess > 0 if FULL else route.load > draft.instance.capacity
+        load = route.load_weight * (steering.rise if overloaded else steering.fall)
         warp = route.warp_weight * (steering.rise if route.time_warp > 0 else steering.fall)
         route.load_weight = min(max(load, steering.lowest_load), steering.highest_load)
         route.warp_weight = min(max(warp, steering.lowest_warp), steering.highest_warp)
         draft.load_weight *= 1.001 if route.load_weight > draft.load_weight else 0.999
         draft.warp_weight *= 1.001 if route.warp_weight > draft.warp_weight else 0.999
+
+
+@inline
+def steer_balance(draft: Draft, temperature: float) -> None:
+    """Moves the level towards where the strains of all routes together have the pull that is wanted."""
+    balance, rate, longest, above, count = draft.balance, draft.instance.cost_per_time, 0, 0.0, 0
+    band = BAND * temperature / rate
+    for number in range(draft.opened):
+        duration = draft.routes[number].tally.duration
+        longest = max(longest, duration)
+        above += max(duration - balance.level, 0.0)
+        count += duration > balance.level
+    wanted = band * max(draft.used, 1)
+    balance.steepness = balance.pull * rate / (2 * band)
+    balance.level = min(
+        max(balance.level + 0.02 * (above - wanted) / max(count, 1), longest - 2 * wanted), 1.0 * longest
+    )

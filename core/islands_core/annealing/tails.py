@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 from islands_core.annealing.draft import Draft, DraftRoute, leg, make_room, rebuild, warp_after
+from islands_core.annealing.full.removal import close_gaps
+from islands_core.annealing.full.trial import can_take_tail, price_reversal, price_tail
+from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
-from islands_core.routing.instance import excess
+from islands_core.routing.instance import INFINITY, excess
+from islands_core.routing.rng import Rng, below
 
 
 @inline
@@ -21,8 +25,14 @@ def _price_half(draft: Draft, route: DraftRoute, donor: DraftRoute) -> float:
     instance, slots = draft.instance, draft.tried
     head, tail = route.first + route.cut, donor.first + donor.cut + 1
     overload = excess(instance, route.load - route.tail_load + donor.tail_load) - excess(instance, route.load)
-    length, travel = leg(draft, slots.place[head], slots.place[tail])
-    price = length - slots.edge[head] + route.load_weight * overload
+    if FULL:
+        if not can_take_tail(draft, route, donor):
+            return INFINITY
+        load = route.load - route.tail_load + donor.tail_load
+        overload = max(load - route.kind.capacity, 0) - max(route.load - route.kind.capacity, 0)
+        overload *= not instance.rules.has_reloads
+    length, travel = leg(draft, route, slots.place[head], slots.place[tail])
+    price = (length - slots.edge[head]) * (route.kind.overall_rate if FULL else 1) + route.load_weight * overload
     if instance.timed:
         warp = max(slots.departure[head] + travel - slots.latest[tail], 0)
         price += route.warp_weight * (warp - warp_after(slots, head))
@@ -39,6 +49,9 @@ def swap_tails(draft: Draft, one: DraftRoute, other: DraftRoute) -> None:
             place[here + offset], place[there + offset] = place[there + offset], place[here + offset]
         rebuild(draft, one, one.cut + others)
         rebuild(draft, other, other.cut + own)
+        if FULL and draft.instance.rules.has_reloads:
+            close_gaps(draft, one)
+            close_gaps(draft, other)
 
 
 @kernel
@@ -55,6 +68,7 @@ def reverse_route(draft: Draft, route: DraftRoute) -> None:
 def swap_cheapest_tails(draft: Draft, allowance: float) -> None:
     """Makes the cheapest exchange among the ruined routes, if it costs less than `allowance`."""
     best = best_other = draft.routes[0]
+    least = allowance
     for i in range(draft.touched_count):
         one = draft.routes[draft.touched[i]]
         one.tail_load = _tail_load(draft, one)
@@ -62,7 +76,19 @@ def swap_cheapest_tails(draft: Draft, allowance: float) -> None:
             other = draft.routes[draft.touched[j]]
             price = _price_half(draft, one, other) + _price_half(draft, other, one)
             idle = (one.cut == 0 and other.cut == 0) or (one.cut == one.size and other.cut == other.size)
-            if price < allowance and not idle:
-                allowance, best, best_other = price, one, other
-    if best is not best_other:
-        swap_tails(draft, best, best_other)
+            if price < least and not idle:
+                least, best, best_other = price, one, other
+    if best is best_other:
+        return
+    if FULL and price_tail(draft, best, best_other) + price_tail(draft, best_other, best) >= allowance:
+        return  # the estimate knew only a few of the rules
+    swap_tails(draft, best, best_other)
+
+
+@inline
+def may_reverse(draft: Draft, route: DraftRoute, rng: Rng, allowance: float) -> bool:
+    instance = draft.instance
+    if FULL:
+        directed = instance.rules.has_windows or instance.rules.has_shipments or instance.rules.deliveries_first
+        return instance.symmetric and not directed and below(rng, 4) == 0 and price_reversal(draft, route) < allowance
+    return instance.symmetric and not instance.timed and below(rng, 2) == 0

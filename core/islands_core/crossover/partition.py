@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+from islands_core.native.build import FULL
 from islands_core.native.jit import entry, inline, kernel
 from islands_core.native.structs import Ints, Longs, Struct
 from islands_core.routing.instance import Instance, distance
-from islands_core.routing.record import Record, keep_if_best
+from islands_core.routing.record import Record, is_better, keep_if_best
 from islands_core.routing.route_order import RouteOrder, new_route_order, put_in_order
-from islands_core.routing.solution import Solution, append, clear, end_route, is_feasible, new_solution
+from islands_core.routing.solution import Solution, append, clear, end_route_like, is_feasible, new_solution, tally_of
 
 
 class Partition(Struct):
     """The first solution's routes are numbered from 0, and the second's after them."""
 
-    route_of: Ints  # by customer, in the first
+    route_of: Ints  # by order, in the first; -1 if it is left out
     group: Ints  # by route: another of its group, or itself for the one that stands for it
     saving: Longs  # by group, from taking the second's routes
+    in_use: Ints  # by kind
     child: Solution
     order: RouteOrder
 
@@ -23,6 +25,7 @@ class Partition(Struct):
 def new_partition(instance: Instance) -> Partition:
     routes = 2 * instance.vehicles
     return Partition(
+        in_use=Ints.zeros(instance.rules.kind_count if instance.in_full_build else 0),
         route_of=Ints.zeros(instance.size),
         group=Ints.zeros(routes),
         saving=Longs.zeros(routes),
@@ -42,23 +45,51 @@ def _root(group: Ints, route: int) -> int:
 @kernel
 def _cost(instance: Instance, solution: Solution, route: int) -> int:
     cost, here = instance.vehicle_cost, 0
+    if FULL:
+        for index in range(solution.starts[route], solution.starts[route + 1]):
+            terms = instance.rules.terms[solution.tour[index]]
+            cost -= terms.prize + int(terms.loss)
+        return cost + tally_of(instance, solution, route).cost
     for index in range(solution.starts[route], solution.starts[route + 1]):
         cost += distance(instance, here, solution.tour[index])
         here = solution.tour[index]
     return cost + distance(instance, here, 0)
 
 
+@inline
+def _order(instance: Instance, place: int) -> int:
+    return instance.rules.terms[place].order if FULL else place
+
+
+@kernel
+def _fits_fleet(instance: Instance, parts: Partition) -> bool:
+    for kind in range(instance.rules.kind_count):
+        parts.in_use[kind] = 0
+    for route in range(parts.child.routes):
+        kind = parts.child.kinds[route]
+        parts.in_use[kind] += 1
+        if parts.in_use[kind] > instance.rules.kinds[kind].count:
+            return False
+    return True
+
+
 @kernel
 def _find_groups(instance: Instance, parts: Partition, one: Solution, other: Solution) -> None:
+    if FULL:
+        for place in range(instance.size):
+            parts.route_of[place] = -1
     for route in range(one.routes):
         parts.group[route], parts.saving[route] = route, _cost(instance, one, route)
         for index in range(one.starts[route], one.starts[route + 1]):
-            parts.route_of[one.tour[index]] = route
+            parts.route_of[_order(instance, one.tour[index])] = route
     for route in range(other.routes):
         own = one.routes + route
         parts.group[own], parts.saving[own] = own, -_cost(instance, other, route)
         for index in range(other.starts[route], other.starts[route + 1]):
-            root = _root(parts.group, parts.route_of[other.tour[index]])
+            place = other.tour[index]
+            if FULL and (place < instance.depots or parts.route_of[_order(instance, place)] < 0):
+                continue
+            root = _root(parts.group, parts.route_of[_order(instance, place)])
             if root != own:
                 parts.group[root] = own
                 parts.saving[own] += parts.saving[root]
@@ -76,7 +107,8 @@ def best_of_both(instance: Instance, parts: Partition, one: Solution, other: Sol
         saving = parts.saving[_root(parts.group, route)]
         routes += (saving > 0) == (route >= one.routes)
         saved += max(saving, 0) * (parts.group[route] == route)
-    if one.cost - saved >= min(one.cost, other.cost) or routes > instance.vehicles:
+    gains = saved > 0 if FULL else one.cost - saved < min(one.cost, other.cost)
+    if not gains or routes > instance.vehicles:
         return False
     clear(child)
     for route in range(one.routes + other.routes):
@@ -85,8 +117,10 @@ def best_of_both(instance: Instance, parts: Partition, one: Solution, other: Sol
             source, own = other if second else one, route - one.routes * second
             for index in range(source.starts[own], source.starts[own + 1]):
                 append(child, source.tour[index])
-            end_route(child)
+            end_route_like(child, source, own)
     put_in_order(instance, parts.order, child)
+    if FULL:
+        return _fits_fleet(instance, parts) and is_better(instance, child, other)
     return True
 
 

@@ -7,11 +7,14 @@ their routes in order of angle, as the search leaves them.
 from __future__ import annotations
 
 from islands_core.construction.common import insert_at_least_detour
+from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.structs import Ints, Struct
 from islands_core.routing.instance import Instance
 from islands_core.routing.rng import Rng, below
-from islands_core.routing.solution import Solution, append, clear, end_route, evaluate
+from islands_core.routing.solution import Solution, append, clear, end_route, end_route_like, evaluate
+
+STAYS, ARRIVES = 1, 2
 
 
 class Run(Struct):
@@ -21,15 +24,19 @@ class Run(Struct):
     first: int
     length: int
     holds: Ints  # by customer: 1 if on one of these routes
+    places: int
 
 
 class Exchange(Struct):
+    instance: Instance
     leaving: Run
     arriving: Run
+    doubled: Ints  # by order: STAYS and ARRIVES, where a route that does so serves it
 
 
 def new_exchange(instance: Instance) -> Exchange:
-    return Exchange(leaving=Run(holds=Ints.zeros(instance.size)), arriving=Run(holds=Ints.zeros(instance.size)))
+    leaving, arriving = (Run(holds=Ints.zeros(instance.size), places=instance.size) for _ in range(2))
+    return Exchange(instance=instance, leaving=leaving, arriving=arriving, doubled=Ints.zeros(instance.size))
 
 
 @inline
@@ -47,7 +54,7 @@ def _mark(run: Run, offset: int, held: int) -> None:
 @kernel
 def _start(run: Run, parent: Solution, first: int, length: int) -> None:
     run.parent, run.first, run.length = parent, first, length
-    for customer in range(parent.filled + 1):
+    for customer in range(run.places):
         run.holds[customer] = 0
     for offset in range(length):
         _mark(run, offset, 1)
@@ -88,10 +95,38 @@ def choose_runs(exchange: Exchange, rng: Rng, one: Solution, other: Solution, lo
 
 
 @kernel
+def _exchange_orders(exchange: Exchange, trim_arriving: bool, child: Solution) -> None:
+    """As `exchange_runs`, but by whole orders, and with each route's kind. A trip that is left empty goes."""
+    instance, leaving, arriving = exchange.instance, exchange.leaving, exchange.arriving
+    for place in range(instance.size):
+        exchange.doubled[place] = 0
+    for writing in (False, True):
+        for offset in range(leaving.parent.routes):
+            arrives = offset < leaving.length
+            run = arriving if arrives else leaving
+            route, reload = _route(run, offset), -1
+            for index in range(run.parent.starts[route], run.parent.starts[route + 1]):
+                place = run.parent.tour[index]
+                order = instance.rules.terms[place].order
+                exchange.doubled[order] |= ARRIVES if arrives else STAYS
+                if place < instance.depots:
+                    reload = place
+                elif writing and not (exchange.doubled[order] == STAYS | ARRIVES and arrives == trim_arriving):
+                    if reload >= 0 and child.filled > child.starts[child.routes]:
+                        append(child, reload)
+                    append(child, place)
+                    reload = -1
+            end_route_like(child, run.parent, route)
+
+
+@kernel
 def exchange_runs(exchange: Exchange, trim_arriving: bool, child: Solution) -> None:
     """Customers on two routes leave the arriving or the staying one. Those on none are left out."""
     leaving, arriving = exchange.leaving, exchange.arriving
     clear(child)
+    if FULL:
+        _exchange_orders(exchange, trim_arriving, child)
+        return
     for offset in range(leaving.parent.routes):
         arrives = offset < leaving.length
         run = arriving if arrives else leaving

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -36,6 +36,7 @@ class Part(NamedTuple):
     own: Packed
     others: Packed
     fleet: int  # that `own` may grow to
+    allotted: Sequence[int] = ()  # the same by kind, unless the problem is plain
 
 
 class Evolution(ABC):
@@ -90,7 +91,7 @@ class Evolution(ABC):
     def load(self, packed: Packed) -> Solution:
         """As `child`, with its routes in order. Only before the first iteration may it lack customers."""
         unpack(self.instance, packed, self.child)
-        if len(packed.tour) < self.instance.size - 1:
+        if self.child.missing if self.instance.in_full_build else len(packed.tour) < self.instance.size - 1:
             self._complete()
         put_in_order(self.instance, self._order, self.child)
         return self.child
@@ -103,7 +104,9 @@ class Evolution(ABC):
 
     def construct(self, method: int | None = None) -> None:
         """Builds `child`, by the method that is furthest behind its share. Each gets an early turn."""
-        if method is None:
+        if self.instance.in_full_build:  # the paper's methods know none of its rules
+            method = GREEDY
+        elif method is None:
             wanted = [method for method, share in enumerate(self.mix) if share > 0]
             method = min(wanted, key=lambda method: self._built[method] / self.mix[method])
         if method == GREEDY:

@@ -6,11 +6,12 @@ from islands_core.annealing.annealer import Annealer, anneal, begin, outcome
 from islands_core.annealing.draft import plain_cost
 from islands_core.crossover.srex import Exchange, choose_runs, exchange_runs
 from islands_core.memetic.niches import Niches, admit
+from islands_core.native.build import FULL
 from islands_core.native.jit import entry, kernel
 from islands_core.native.structs import Struct
 from islands_core.routing.instance import NEVER, neighbour
 from islands_core.routing.rng import below
-from islands_core.routing.solution import Solution, is_feasible
+from islands_core.routing.solution import Solution, copy, is_feasible
 
 RISE, LAST_RISE = 1.03, 1.2  # penalties start low, to let an offspring through infeasible ground
 REPAIRS = 5
@@ -44,11 +45,18 @@ def _focus_on_seams(annealer: Annealer, one: Solution, other: Solution) -> None:
         route = draft.routes[number]
         for slot in range(route.first + 1, route.first + route.size + 1):
             before, place, after = places[slot - 1], places[slot], places[slot + 1]
+            if FULL:
+                if place < instance.depots:
+                    continue
+                before, after = before * (before >= instance.depots), after * (after >= instance.depots)
             annealer.focus[count] = place
             new_after = (after != one.successor[place]) & (after != other.successor[place])
             count += new_after | ((before != one.predecessor[place]) & (before != other.predecessor[place]))
     if count < LEAST_FOCUS:
-        centre = 1 + below(annealer.rng, instance.size - 1)
+        centre = instance.depots + below(annealer.rng, instance.size - instance.depots)
+        if FULL:  # it may have no neighbours
+            annealer.focus[count] = centre
+            count += 1
         for rank in range(min(MUTATED, instance.neighbour_count, instance.size - 1 - count)):
             annealer.focus[count] = neighbour(instance, centre, rank)
             count += 1
@@ -81,13 +89,17 @@ def breed_annealed(breeder: Breeder) -> bool:
     draft = annealer.draft
     first = below(rng, niches.size)
     one, other = niches.members[first], niches.members[(first + 1 + below(rng, niches.size - 1)) % niches.size]
-    longest = min(one.routes // 2, one.routes * MOST_EXCHANGED // one.filled)
-    choose_runs(breeder.exchange, rng, one, other, 2 + below(rng, longest))  # short runs win more often
-    exchange_runs(breeder.exchange, below(rng, 2) == 0, breeder.child)
+    if FULL and min(one.routes, other.routes) == 0:
+        copy(draft.instance, one, breeder.child)
+    else:
+        longest = min(one.routes // 2, one.routes * MOST_EXCHANGED // one.filled)
+        choose_runs(breeder.exchange, rng, one, other, 2 + below(rng, longest))  # short runs win more often
+        exchange_runs(breeder.exchange, below(rng, 2) == 0, breeder.child)
     annealer.recreate.fleet = one.routes if breeder.keeps_fleet and is_feasible(one) else draft.instance.vehicles
     begin(annealer, breeder.child, breeder.load_weight, breeder.warp_weight)
     _focus_on_seams(annealer, one, other)
-    _educate(breeder, one.cost - one.routes * (draft.instance.vehicle_cost - draft.vehicle_cost))
+    parent_cost = one.cost - one.routes * (draft.instance.vehicle_cost - draft.vehicle_cost)
+    _educate(breeder, NEVER if FULL and (one.shortfall > 0 or one.longest > 0) else parent_cost)
     outcome(annealer, breeder.child)
     breeder.feasible += annealer.history.best_cost < NEVER
     return admit(niches, breeder.child)

@@ -8,6 +8,7 @@ from islands_core.annealing.annealer import anneal, begin, begin_part
 from islands_core.annealing.cooling import STEPS_PER_ITERATION
 from islands_core.evolution.base import Part
 from islands_core.memetic.runs import Runs
+from islands_core.routing.instance import kind_counts
 from islands_core.routing.solution import some_routes, unpack
 
 SHORTEST_DIVIDED_CYCLE = 60_000  # steps in all: a part takes a moment to come
@@ -25,6 +26,7 @@ class Parts:
             round_end = start + (end - start) * done
             part = yield from self._ask(round_end)
             search.annealer.recreate.fleet = part.fleet
+            search.annealer.draft.allotted.values[:] = part.allotted
             unpack(search.instance, part.own, search.child)
             begin_part(search.annealer, search.child, *runs.weights)
             yield from runs.cool(search.settings.annealing.seed_temperature * heat, round_end, part.others)
@@ -43,4 +45,5 @@ class Parts:
             yield
         search.request = 0
         runs.keep_outcome(None)
-        return search.part or Part(search.best(), some_routes(search.best(), ()), search.instance.vehicles)
+        whole = search.best(), some_routes(search.best(), ()), search.instance.vehicles, kind_counts(search.instance)
+        return search.part or Part(*whole)

@@ -29,7 +29,7 @@ class MemeticSearch(Evolution):
         super().__init__(instance, settings, island, seed)
         rules, self._budget = settings.annealing, budget
         self._niches = new_niches(instance, self.record, self.population + 1)
-        self._smallness = smallness_of(instance.size)
+        self._smallness = smallness_of(instance.rules.usual_visits if instance.in_full_build else instance.size)
         self._breeder = Breeder(
             annealer=self.annealer,
             exchange=new_exchange(instance),
@@ -65,8 +65,14 @@ class MemeticSearch(Evolution):
         effort, start = effort_of(self._budget, self.instance.size - 1), min(self._progress(), 1.0)
         lengths = cycle_lengths(start, effort, self.settings.annealing.cycle_growth)
         for length in lengths[-1:] if self._resumed else lengths:  # a resumed run has a good solution already
-            yield from self._cycle(start + length, effort * (start + length - self._progress()))
+            yield from self._cycle(start + length, self._measured(effort) * (start + length - self._progress()))
         yield from self._breed(math.inf)
+
+    def _measured(self, effort: float) -> float:
+        """The rules in force make a step two to twenty times as slow as a plain one."""
+        if self._budget.iterations or not self.instance.in_full_build or self.annealer.steps == 0:
+            return effort
+        return self.annealer.steps / self._progress() / self.instance.rules.usual_visits
 
     def _cycle(self, end: float, effort: float) -> Iterator[None]:
         start, rules = self._progress(), self.settings.annealing
@@ -86,6 +92,9 @@ class MemeticSearch(Evolution):
 
     def _may_divide(self, effort: float) -> bool:
         willing = self.settings.annealing.division and self._budget.team > 1 and not vehicles_come_first(self)
+        willing &= not (
+            self.instance.in_full_build and (self.instance.rules.has_optional or self.instance.rules.balance)
+        )
         return willing and is_feasible(self.record.best) and effort * self.instance.size >= SHORTEST_DIVIDED_CYCLE
 
     def _seed(self, end: float, hottest: float) -> Iterator[None]:

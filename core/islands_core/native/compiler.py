@@ -9,32 +9,40 @@ from typing import Any
 
 import llvmlite.binding as llvm
 import numba
-from numba.extending import overload
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin, overload
 
 import islands_core
 import islands_core.native.lane_lowering
-from islands_core.native import jit
+from islands_core.native import build, jit
 from islands_core.native.lowering import numba_type
 
 # No reference counts and no exceptions: a kernel can neither allocate nor raise.
 OPTIONS = {"_nrt": False, "error_model": "numpy"}
 C_LIBRARY = {"abort", "atan2", "exp", "log", "pow", "sqrt", "floorf", "memcpy", "memmove", "memset"}
-SECOND_HALF = {"annealing", "crossover", "memetic"}
+# Where the entries of each half of a build are. The halves share few kernels, and call each other's entries.
+PLAIN_HALVES = ("routing", "construction", "paper"), ("annealing.annealer", "crossover", "memetic")
+FULL_HALVES = ("annealing.full",), ("routing", "annealing.annealer", "crossover", "memetic")
 
-_declared: set[jit.Kernel] = set()
 
-
-def compile_half(half: int) -> bytes:
-    """Machine code for one half of this package's entries. The halves share few kernels."""
+def compile_half(full: bool, half: int) -> bytes:
+    build.FULL = full
     for module in pkgutil.walk_packages(islands_core.__path__, "islands_core."):
         importlib.import_module(module.name)
-    return compile_entries([f for f in jit.ENTRIES if (f.__module__.split(".")[1] in SECOND_HALF) == half])
+    halves = [
+        [function for function in jit.ENTRIES if function.__module__.removeprefix("islands_core.").startswith(places)]
+        for places in (FULL_HALVES if full else PLAIN_HALVES)
+    ]
+    return compile_entries(halves[half], elsewhere=halves[1 - half])
 
 
-def compile_entries(functions: Sequence[Callable[..., Any]]) -> bytes:
+def compile_entries(functions: Sequence[Callable[..., Any]], elsewhere: Sequence[Callable[..., Any]] = ()) -> bytes:
+    """Once in a process. The entries that are `elsewhere` must be loaded beside these."""
     for kernel in jit.KERNELS:
-        if kernel not in _declared:
-            _declare(kernel)
+        (_declare_outside if kernel.source in elsewhere else _declare)(kernel)
     program = llvm.parse_assembly("")
     for function in functions:
         program.link_in(_translate(function))
@@ -43,22 +51,40 @@ def compile_entries(functions: Sequence[Callable[..., Any]]) -> bytes:
         llvm.set_option("", "-x86-cmov-converter=false")
     _optimise(program, machine, {jit.symbol(function) for function in functions})
     needed = {f.name for f in program.functions if f.is_declaration and not f.name.startswith("llvm.")}
-    if needed - C_LIBRARY:
-        raise RuntimeError(f"a kernel raises or allocates: it needs {sorted(needed - C_LIBRARY)}")
+    if needed := needed - C_LIBRARY - set(map(jit.symbol, elsewhere)):
+        raise RuntimeError(f"a kernel raises or allocates: it needs {sorted(needed)}")
     return bytes(machine.emit_object(program))
 
 
 def _declare(kernel: jit.Kernel) -> None:
     options = {**OPTIONS, "forceinline": kernel.inlined, "no_cfunc_wrapper": True}
     overload(kernel.handle, jit_options=options, strict=False)(lambda *_: kernel.source)
-    _declared.add(kernel)
+
+
+def _c_signature(function: Callable[..., Any]) -> Any:
+    returned, parameters = jit.signature(function)
+    return numba_type(int if returned is bool else returned)(*map(numba_type, parameters))
+
+
+def _declare_outside(kernel: jit.Kernel) -> None:
+    signature, returned = _c_signature(kernel.source), numba_type(jit.signature(kernel.source)[0])
+
+    def call(context: Any, builder: Any, site: Any, values: Any) -> Any:
+        given = [context.cast(builder, *argument) for argument in zip(values, site.args, signature.args, strict=True)]
+        result = context.get_value_type(signature.return_type)
+        kind = ir.FunctionType(result, [value.type for value in given])
+        value = builder.call(cgutils.get_or_insert_function(builder.module, kind, jit.symbol(kernel.source)), given)
+        return context.cast(builder, value, signature.return_type, returned)
+
+    llvm.add_symbol(jit.symbol(kernel.source), 1)  # numba links what it compiles, though we never run that
+    typing = type("Typing", (AbstractTemplate,), {"generic": lambda _, arguments, keywords: returned(*arguments)})
+    infer_global(kernel.handle)(typing)
+    lower_builtin(kernel.handle, types.VarArg(types.Any))(call)
 
 
 def _translate(function: Callable[..., Any]) -> Any:
     """The function and all that it calls, as LLVM code with a C interface."""
-    returned, parameters = jit.signature(function)
-    result = numba_type(int if returned is bool else returned)
-    compiled = numba.cfunc(result(*map(numba_type, parameters)), **OPTIONS)(function)
+    compiled = numba.cfunc(_c_signature(function), **OPTIONS)(function)
     module = llvm.parse_assembly(compiled.inspect_llvm())
     module.get_function(compiled.native_name).name = jit.symbol(function)
     return module

@@ -27,7 +27,7 @@ KERNELS: list[Kernel] = []
 ENTRIES: list[Callable[..., Any]] = []
 
 _C_TYPES: dict[type, Any] = {int: ctypes.c_int64, bool: ctypes.c_int64, float: ctypes.c_double, type(None): None}
-_engines: list[Any] = []
+_engines: dict[bool, Any] = {}  # by whether it is the full build
 _loading = threading.Lock()
 
 
@@ -44,17 +44,18 @@ def inline(function: F) -> F:
 
 
 def entry(function: F) -> F:
-    """Marks a kernel that Python calls too. It takes structs and numbers, and releases the GIL."""
+    """Marks a kernel that Python calls too. It takes a struct, then structs and numbers, and releases the GIL."""
 
     @functools.cache
-    def bound() -> Callable[..., Any]:
-        return bind(function, _engines[0])
+    def bound(full: bool) -> Callable[..., Any]:
+        return bind(function, _engines[full])
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
-        if not _engines:
+        full = arguments[0].in_full_build
+        if full not in _engines:
             raise RuntimeError("the compiled search is not loaded")
-        return bound()(*arguments)
+        return bound(full)(*arguments)
 
     KERNELS.append(Kernel(call, function, inlined=False))
     ENTRIES.append(function)
@@ -116,9 +117,9 @@ def bundle(first: bytes, second: bytes) -> bytes:
     return len(first).to_bytes(8) + first + second
 
 
-def load(machine_code: bytes) -> None:
+def load(machine_code: bytes, full: bool) -> None:
     """Makes a bundle's entries callable in this process."""
     cut = 8 + int.from_bytes(machine_code[:8])
     with _loading:
-        if not _engines:
-            _engines.append(link(machine_code[8:cut], machine_code[cut:]))
+        if full not in _engines:
+            _engines[full] = link(machine_code[8:cut], machine_code[cut:])

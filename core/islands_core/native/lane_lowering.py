@@ -93,6 +93,16 @@ def _move(call: Call) -> Any:
     return call.context.get_dummy_value()
 
 
+def _store(call: Call) -> Any:
+    tag(call.builder, call.builder.store(call.lanes(0), call.pointer(1), align=4), call.kinds[1].name)
+    return call.context.get_dummy_value()
+
+
+def _pick(call: Call, comparison: str) -> Any:
+    left, right = call.lanes(0), call.lanes(1)
+    return call.builder.select(call.builder.fcmp_ordered(comparison, left, right), right, left)
+
+
 def _where_less(call: Call) -> Any:
     less = call.builder.fcmp_ordered("<", call.lanes(0), call.lanes(1))
     return call.builder.select(less, call.lanes(2), call.lanes(3))
@@ -121,6 +131,9 @@ for _function, _instruction in ((operator.add, "fadd"), (operator.sub, "fsub"), 
     _define_operator(_function, _instruction)
 _define(lanes.counting, lambda: LANES, [], lambda _: FLOATS([float(lane) for lane in range(WIDTH)]))
 _define(lanes.load, lambda array, first: LANES, _ANY, _load)
+_define(lanes.store, lambda values, array, first: types.void, _ANY, _store)
+_define(lanes.larger, lambda left, right: LANES, _ANY, lambda call: _pick(call, "<"))
+_define(lanes.smaller, lambda left, right: LANES, _ANY, lambda call: _pick(call, ">"))
 _define(lanes.gather, lambda array, offset, stride, indices, first: LANES, _ANY, _gather)
 _define(lanes.move, lambda source, first, target, to: types.void, _ANY, _move)
 _define(lanes.following, lambda values: LANES, _ANY, lambda call: call.shuffle(call.lanes(0), _NEXT))

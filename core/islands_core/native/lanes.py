@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import Any, NoReturn, Protocol
 
-from islands_core.native.structs import Array, Ints
+from islands_core.native.structs import Array, Ints, Singles
 
 WIDTH = 16
 
@@ -34,6 +34,10 @@ def load(array: Array[Any], first: int) -> Lanes:
     _compiled_only()
 
 
+def store(lanes: Lanes, array: Singles, first: int) -> None:
+    _compiled_only()
+
+
 def gather(array: Ints, offset: int, stride: int, indices: Ints, first: int) -> Lanes:
     """`array[offset + stride * indices[first + lane]]`, where that index fits in 31 bits."""
     _compiled_only()
@@ -50,6 +54,14 @@ def following(lanes: Lanes) -> Lanes:
 
 
 def where_less(left: Lanes, right: Lanes | float, then: Lanes | float, otherwise: Lanes | float) -> Lanes:
+    _compiled_only()
+
+
+def larger(left: Lanes, right: Lanes | float) -> Lanes:
+    _compiled_only()
+
+
+def smaller(left: Lanes, right: Lanes | float) -> Lanes:
     _compiled_only()
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar, get_origin, get_type_hints
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar, get_args, get_origin, get_type_hints
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -73,6 +73,7 @@ class Struct:
     """
 
     words: NDArray[np.int64]
+    in_full_build = False  # spreads from a struct to those that point to it, and chooses the code that runs on them
 
     def __init__(self, **fields: object) -> None:
         self.__dict__["words"] = np.zeros(width(type(self)), np.int64)
@@ -94,6 +95,8 @@ def _assign(struct: Struct, name: str, value: Any) -> None:
         pointer = (value.address,) if isinstance(value, Struct) else (value.values.ctypes.data, len(value))
         struct.words[slot : slot + len(pointer)] = pointer
         struct.__dict__[name] = value  # keeps the memory alive
+        if isinstance(value, Struct) and value.in_full_build:
+            struct.__dict__["in_full_build"] = True
     else:
         raise TypeError(f"{type(struct).__name__}.{name} must be {kind}, not {type(value)}")
 
@@ -128,6 +131,18 @@ class Table(Generic[S]):
             table._rows[index] = struct
         return table
 
+    @classmethod
+    def over(cls, kind: type[S], words: NDArray[np.int64]) -> Table[S]:
+        """In memory that exists already."""
+        table = cls(kind, 0)
+        table.values = words.reshape(-1, width(kind))
+        return table
+
+    def column(self, name: str) -> NDArray[Any]:
+        """One number of every struct, to read or to write."""
+        slot, kind = layout(self._kind)[name]
+        return (self.values.view(np.float64) if kind is float else self.values)[:, slot]
+
     def __len__(self) -> int:
         return len(self.values)
 
@@ -136,6 +151,12 @@ class Table(Generic[S]):
             self._rows[index] = self._kind.__new__(self._kind)
             self._rows[index].__dict__["words"] = self.values[index]
         return self._rows[index]
+
+
+def over(struct: type, name: str, values: NDArray[Any]) -> Any:
+    """The Array or Table for this field, in the memory of `values`."""
+    kind = layout(struct)[name].kind
+    return Table.over(get_args(kind)[0], values) if get_origin(kind) is Table else kind(values)
 
 
 def is_sequence(kind: Any) -> bool:

@@ -1,4 +1,4 @@
-"""A problem as the kernels see it: integers, with the depot at place 0."""
+"""A problem as the kernels see it: integers, with the depots at the first places."""
 
 from __future__ import annotations
 
@@ -8,23 +8,27 @@ from typing import Any
 from numpy.typing import NDArray
 
 from islands_core.native.jit import inline
-from islands_core.native.structs import Floats, Ints, Longs, Struct, layout
+from islands_core.native.structs import Floats, Ints, Longs, Struct, over
 from islands_core.routing.segments import Segment
+from islands_core.routing.terms import Rules, new_rules
 
 NEVER = 1 << 50  # the closing time of a window that does not close
 INFINITY = 1e300
 HIGHEST_PENALTY = 100_000.0
+RULES = "rules."  # starts the name of an array that belongs to them
 
 
 class Instance(Struct):
-    size: int  # places, the depot included
+    size: int  # places, the depots included
+    depots: int
     vehicles: int
     capacity: int
     vehicle_cost: int
     timed: bool  # whether any window can be missed
     symmetric: bool  # in distance and in duration
     one_matrix: bool  # whether `duration` is `distance`
-    cost_per_time: float  # how distances compare with durations; 1 when they are the same
+    cost_per_distance: float  # 1 in a plain problem
+    cost_per_time: float  # how costs compare with durations; 1 when they are the same
     cost_per_load: float  # the longest distance over the largest demand
     distance: Ints  # size * size, row by row
     duration: Ints
@@ -39,22 +43,38 @@ class Instance(Struct):
     y: Floats
     neighbour_count: int
     neighbours: Ints  # size * neighbour_count, closest first
+    rules: Rules  # unless the problem is plain
 
 
-def new_instance(arrays: Mapping[str, NDArray[Any]], numbers: Mapping[str, float]) -> Instance:
+def new_instance(arrays: Mapping[str, NDArray[Any]], numbers: Mapping[str, Any]) -> Instance:
     """An instance over the arrays' own memory. Without a "duration", distance serves as both."""
-    fields = layout(Instance)
-    wrapped = {name: fields[name].kind(values) for name, values in {"duration": arrays["distance"], **arrays}.items()}
-    return Instance(cost_per_load=numbers["longest"] / max(int(arrays["demand"].max()), 1), **wrapped, **numbers)
+    own = {"duration": arrays["distance"]} | {name: arrays[name] for name in arrays if not name.startswith(RULES)}
+    fields = {name: over(Instance, name, values) for name, values in own.items()} | dict(numbers)
+    largest = int(arrays["demand"].max())
+    if "rules" in numbers:
+        theirs = {name.removeprefix(RULES): values for name, values in arrays.items() if name.startswith(RULES)}
+        fields["rules"] = new_rules(theirs, numbers["rules"], numbers["size"])
+        largest = max(int(theirs[name].max()) for name in ("deliveries", "pickups", "shipped"))
+    return Instance(cost_per_load=numbers["longest"] * numbers["cost_per_distance"] / max(largest, 1), **fields)
 
 
 def fewest_vehicles(instance: Instance) -> int:
     """That can carry all the demand."""
+    if instance.in_full_build and (
+        instance.rules.has_reloads or instance.rules.required < instance.size - instance.depots
+    ):
+        return 1
     return max(-(-int(instance.demand.values.sum()) // max(instance.capacity, 1)), 1)
+
+
+def kind_counts(instance: Instance) -> list[int]:
+    return instance.rules.kinds.column("count").tolist() if instance.in_full_build else []
 
 
 def highest_penalty(instance: Instance, unit: float) -> float:
     """Enough, on any scale, that the least violation costs more than a new route."""
+    if instance.in_full_build:
+        return max(HIGHEST_PENALTY * unit, 4.0 * instance.rules.dearest)
     return max(HIGHEST_PENALTY * unit, 4.0 * instance.longest + 2.0 * instance.vehicle_cost)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from islands_core.native.build import FULL
 from islands_core.native.jit import entry, inline
 from islands_core.native.structs import Floats, Struct
 from islands_core.routing.instance import Instance, distance, duration
@@ -26,11 +27,12 @@ def fill_straight_lines(instance: Instance, first: int, stop: int) -> None:
 
 @inline
 def _mismatch(instance: Instance, weights: Proximity, u: int, v: int, travel: int) -> float:
-    """The least waiting and time warp, as a cost, that visiting v right after u brings."""
+    """The least waiting and time warp, as a distance, that visiting v right after u brings."""
     busy = instance.service[u] + travel
     wait = max(instance.opens[v] - busy - instance.closes[u], 0)
     warp = max(instance.opens[u] + busy - instance.closes[v], 0)
-    return instance.cost_per_time * (weights.wait_weight * wait + weights.warp_weight * warp)
+    per_time = instance.cost_per_time / instance.cost_per_distance if FULL else instance.cost_per_time
+    return per_time * (weights.wait_weight * wait + weights.warp_weight * warp)
 
 
 @entry
@@ -42,7 +44,7 @@ def find_neighbours(instance: Instance, weights: Proximity, first: int, stop: in
         # Places are numbered along a curve, so working outwards from u meets the closest first.
         for step in range(2, 2 * max(u, instance.size - u)):
             v = u + (step >> 1) if step & 1 else u - (step >> 1)
-            if v < 1 or v >= instance.size:
+            if v < instance.depots or v >= instance.size:
                 continue
             there = distance(instance, u, v)
             back = there if instance.symmetric else distance(instance, v, u)

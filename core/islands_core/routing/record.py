@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from islands_core.native.build import FULL
 from islands_core.native.jit import entry, inline
 from islands_core.native.structs import Struct
 from islands_core.routing.instance import Instance
@@ -17,6 +18,8 @@ class Record(Struct):
 @inline
 def is_better(instance: Instance, one: Solution, other: Solution) -> bool:
     broken, other_broken = violation(instance, one), violation(instance, other)
+    if FULL and broken == other_broken and (one.shortfall != other.shortfall or one.longest != other.longest):
+        return one.shortfall < other.shortfall or (one.shortfall == other.shortfall and one.longest < other.longest)
     return broken < other_broken or (broken == other_broken and one.cost < other.cost)
 
 

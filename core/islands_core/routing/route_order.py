@@ -7,7 +7,7 @@ import math
 from islands_core.native.jit import entry
 from islands_core.native.structs import Floats, Ints, Struct
 from islands_core.routing.instance import Instance
-from islands_core.routing.solution import Solution, append, clear, copy, end_route, evaluate, new_solution
+from islands_core.routing.solution import Solution, append, clear, copy, end_route_like, evaluate, new_solution
 from islands_core.routing.sorting import sort_by
 
 
@@ -38,5 +38,5 @@ def put_in_order(instance: Instance, order: RouteOrder, solution: Solution) -> N
     for rank in range(source.routes):
         for index in range(source.starts[order.routes[rank]], source.starts[order.routes[rank] + 1]):
             append(solution, source.tour[index])
-        end_route(solution)
+        end_route_like(solution, source, order.routes[rank])
     evaluate(instance, solution)

@@ -8,21 +8,29 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from islands_core.native.build import FULL
 from islands_core.native.jit import entry, inline, kernel
 from islands_core.native.structs import Ints, Struct
 from islands_core.routing.instance import Instance, distance, duration, excess
+from islands_core.routing.rules.assess import Tally, assess_scratch
+
+NO_KINDS = np.zeros(0, np.int32)
 
 
 class Solution(Struct):
-    tour: Ints  # every customer, route after route
+    tour: Ints  # the customers, route after route. A depot among them is a reload
     starts: Ints  # route r is tour[starts[r] : starts[r + 1]], and is never empty
+    kinds: Ints  # by route
     routes: int
     filled: int  # how much of `tour` is written
-    successor: Ints  # by customer; 0 is the depot
+    successor: Ints  # by customer; 0 is any depot, and one that is left out follows itself
     predecessor: Ints
     cost: int  # distance and vehicles, without penalties
     excess: int
     time_warp: int
+    shortfall: int  # what is left undone when not all fits. It counts before `longest`, and that before the cost
+    longest: int  # duration, where routes are to be balanced
+    missing: int  # orders that must be served, and are not
 
 
 class Packed(NamedTuple):
@@ -33,6 +41,9 @@ class Packed(NamedTuple):
     cost: int = 0
     excess: int = 0
     time_warp: int = 0
+    shortfall: int = 0
+    longest: int = 0
+    kinds: NDArray[np.int32] = NO_KINDS  # empty in a plain problem
 
     @property
     def feasible(self) -> bool:
@@ -40,18 +51,26 @@ class Packed(NamedTuple):
 
     def __reduce__(self) -> tuple[Callable[..., Packed], tuple[object, ...]]:
         """Bytes pickle several times as fast as arrays, and every migrant passes through the coordinator."""
-        tour, starts = (np.asarray(values, np.int32).tobytes() for values in (self.tour, self.starts))
-        return _from_bytes, (tour, starts, self.cost, self.excess, self.time_warp)
+        arrays = [np.asarray(values, np.int32).tobytes() for values in (self.tour, self.starts, self.kinds)]
+        return _from_bytes, (arrays, self.cost, self.excess, self.time_warp, self.shortfall, self.longest)
 
 
-def _from_bytes(tour: bytes, starts: bytes, *totals: int) -> Packed:
-    return Packed(np.frombuffer(tour, np.int32), np.frombuffer(starts, np.int32), *totals)
+def _from_bytes(arrays: list[bytes], cost: int, excess: int, time_warp: int, shortfall: int, longest: int) -> Packed:
+    tour, starts, kinds = (np.frombuffer(content, np.int32) for content in arrays)
+    return Packed(tour, starts, cost, excess, time_warp, shortfall, longest, kinds)
+
+
+def merit(solution: Solution | Packed) -> tuple[int, int, int]:
+    """Among feasible solutions, lower is better."""
+    return solution.shortfall, solution.longest, solution.cost
 
 
 def new_solution(instance: Instance) -> Solution:
+    reloads = instance.in_full_build and instance.rules.has_reloads
     return Solution(
-        tour=Ints.zeros(instance.size - 1),
+        tour=Ints.zeros((instance.size - 1) * (1 + reloads)),
         starts=Ints.zeros(instance.vehicles + 1),
+        kinds=Ints.zeros(instance.vehicles * instance.in_full_build),
         successor=Ints.zeros(instance.size),
         predecessor=Ints.zeros(instance.size),
     )
@@ -59,27 +78,32 @@ def new_solution(instance: Instance) -> Solution:
 
 def pack(solution: Solution) -> Packed:
     tour, starts = solution.tour.values[: solution.filled], solution.starts.values[: solution.routes + 1]
-    return Packed(tour.copy(), starts.copy(), solution.cost, solution.excess, solution.time_warp)
+    totals = solution.cost, solution.excess, solution.time_warp, solution.shortfall, solution.longest
+    return Packed(tour.copy(), starts.copy(), *totals, solution.kinds.values[: solution.routes].copy())
 
 
 def unpack(instance: Instance, packed: Packed, solution: Solution) -> None:
     solution.tour.values[: len(packed.tour)] = packed.tour
     solution.starts.values[: len(packed.starts)] = packed.starts
+    solution.kinds.values[: len(packed.kinds)] = packed.kinds
     solution.filled, solution.routes = len(packed.tour), len(packed.starts) - 1
     evaluate(instance, solution)
 
 
 def some_routes(packed: Packed, routes: Iterable[int]) -> Packed:
     """Not yet evaluated."""
-    tours = [packed.tour[packed.starts[route] : packed.starts[route + 1]] for route in routes]
-    return Packed(np.concatenate([packed.tour[:0], *tours]), np.cumsum([0, *map(len, tours)], dtype=np.int32))
+    chosen = list(routes)
+    tours = [packed.tour[packed.starts[route] : packed.starts[route + 1]] for route in chosen]
+    starts = np.cumsum([0, *map(len, tours)], dtype=np.int32)
+    return Packed(
+        np.concatenate([packed.tour[:0], *tours]), starts, kinds=packed.kinds[chosen * bool(len(packed.kinds))]
+    )
 
 
 def joined(one: Packed, other: Packed) -> Packed:
     """Not yet evaluated."""
-    return Packed(
-        np.concatenate([one.tour, other.tour]), np.concatenate([one.starts, other.starts[1:] + len(one.tour)])
-    )
+    starts = np.concatenate([one.starts, other.starts[1:] + len(one.tour)])
+    return Packed(np.concatenate([one.tour, other.tour]), starts, kinds=np.concatenate([one.kinds, other.kinds]))
 
 
 @inline
@@ -99,6 +123,14 @@ def end_route(solution: Solution) -> None:
     if solution.filled > solution.starts[solution.routes]:
         solution.routes += 1
         solution.starts[solution.routes] = solution.filled
+
+
+@inline
+def end_route_like(solution: Solution, source: Solution, route: int) -> None:
+    """And gives it the kind of that route."""
+    if FULL and solution.filled > solution.starts[solution.routes]:
+        solution.kinds[solution.routes] = source.kinds[route]
+    end_route(solution)
 
 
 @kernel
@@ -123,9 +155,43 @@ def violation(instance: Instance, solution: Solution | Packed) -> float:
     return instance.cost_per_load * solution.excess + instance.cost_per_time * solution.time_warp
 
 
+@kernel
+def tally_of(instance: Instance, solution: Solution, route: int) -> Tally:
+    first, stop = solution.starts[route], solution.starts[route + 1]
+    for index in range(first, stop):
+        instance.rules.scratch.place[1 + index - first] = solution.tour[index]
+    return assess_scratch(instance, instance.rules.kinds[solution.kinds[route]], stop - first)
+
+
+@kernel
+def _evaluate_in_full(instance: Instance, solution: Solution) -> None:
+    rules = instance.rules
+    solution.cost, solution.shortfall = solution.routes * instance.vehicle_cost + rules.all_prizes, rules.all_shortfall
+    solution.excess, solution.time_warp, solution.longest, solution.missing = 0, 0, 0, rules.required
+    for place in range(instance.size):
+        solution.successor[place] = solution.predecessor[place] = place
+    for route in range(solution.routes):
+        tally, here = tally_of(instance, solution, route), 0
+        solution.cost += tally.cost
+        solution.excess += tally.excess
+        solution.time_warp += tally.time_warp
+        solution.longest = max(solution.longest, tally.duration * rules.balance)
+        for index in range(solution.starts[route], solution.starts[route + 1]):
+            place = solution.tour[index] * (solution.tour[index] >= instance.depots)
+            terms = rules.terms[place]
+            solution.cost -= terms.prize
+            solution.shortfall -= terms.shortfall
+            solution.missing -= place > 0 and terms.lead == place and not terms.optional
+            solution.successor[here], solution.predecessor[place], here = place, here, place
+        solution.successor[here] = 0
+
+
 @entry
 def evaluate(instance: Instance, solution: Solution) -> None:
-    """Works out all else from `tour` and `starts`."""
+    """Works out all else from `tour`, `starts` and `kinds`."""
+    if FULL:
+        _evaluate_in_full(instance, solution)
+        return
     cost, overload, warp = solution.routes * instance.vehicle_cost, 0, 0
     for route in range(solution.routes):
         here, load, clock = 0, 0, instance.opens[0]
@@ -152,6 +218,10 @@ def copy(instance: Instance, source: Solution, target: Solution) -> None:
     for place in range(instance.size):
         target.successor[place] = source.successor[place]
         target.predecessor[place] = source.predecessor[place]
+    if FULL:
+        for route in range(source.routes):
+            target.kinds[route] = source.kinds[route]
+        target.shortfall, target.longest, target.missing = source.shortfall, source.longest, source.missing
     target.routes, target.filled = source.routes, source.filled
     target.cost, target.excess, target.time_warp = source.cost, source.excess, source.time_warp
 
@@ -160,8 +230,8 @@ def copy(instance: Instance, source: Solution, target: Solution) -> None:
 def broken_pairs(instance: Instance, one: Solution, other: Solution) -> float:
     """How many links of `one` are not in `other`, in either direction, for each customer."""
     broken = 0
-    for c in range(1, instance.size):
+    for c in range(instance.depots, instance.size):
         after, other_after, other_before = one.successor[c], other.successor[c], other.predecessor[c]
         broken += (after != other_after) & (after != other_before)
         broken += (one.predecessor[c] == 0) & (other_before != 0) & (other_after != 0)
-    return broken / (instance.size - 1)
+    return broken / (instance.rules.usual_visits if FULL else instance.size - 1)

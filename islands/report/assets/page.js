@@ -3,7 +3,7 @@ const all = (selector) => [...document.querySelectorAll(selector)];
 const map = document.querySelector("#map svg");
 const wholeMap = map?.getAttribute("viewBox");
 const MOST_ZOOM = 4;
-const SIDES = [["middle", 0, "-.65em"], ["middle", 0, "1.35em"], ["start", ".6em", ".35em"], ["end", "-.6em", ".35em"]];
+const SIDES = [["middle", 0, "-.75em"], ["middle", 0, "1.45em"], ["start", ".7em", ".35em"], ["end", "-.7em", ".35em"]];
 let chosen = null;
 
 function choose(route) {
@@ -64,7 +64,7 @@ function placeLabels() {
   const isFree = (box) =>
     box.left >= frame.left && box.right <= frame.right &&
     !taken.some((t) => box.left < t.right && t.left < box.right && box.top + 2 < t.bottom && t.top + 2 < box.bottom);
-  for (const label of all(`#map .stray, #map ${chosen === null ? ".name" : ".chosen .order"}`)) {
+  for (const label of all("#map .base").concat(all(`#map .stray, #map ${chosen === null ? ".name" : ".chosen .order"}`))) {
     const side = SIDES.find(([anchor, dx, dy]) => {
       label.style.textAnchor = anchor;
       label.setAttribute("dx", dx);

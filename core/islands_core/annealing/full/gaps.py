@@ -1,0 +1,126 @@
+"""Prices a customer's gaps on one route under all rules, fifteen at a time, with a new reload or without."""
+
+from __future__ import annotations
+
+from islands_core.annealing.balance import added_strain
+from islands_core.annealing.draft import Draft, DraftRoute, leg
+from islands_core.annealing.full.offers import Placer, add_offers, within_route
+from islands_core.annealing.pricing import BARRED, BLINKS, GAPS, matrix_legs, straight_legs
+from islands_core.native.jit import inline, kernel
+from islands_core.native.lanes import Lanes, larger, load, lowest, where_less
+from islands_core.native.structs import Singles
+from islands_core.routing.instance import NEVER
+from islands_core.routing.rng import random_bits
+from islands_core.routing.rules.access import may_visit
+from islands_core.routing.rules.limits import added_overrun
+from islands_core.routing.rules.loads import added_excess, added_excess_with_reload
+from islands_core.routing.rules.sequence import added_misplaced
+from islands_core.routing.rules.times import added_duration, await_release, rejoin, serve
+
+
+@inline
+def price_anywhere(draft: Draft, route: DraftRoute, place: int, earlier: int) -> float:
+    """What a customer adds wherever it goes on the route, after `earlier` others of its order."""
+    instance, rules, kind = draft.instance, draft.instance.rules, route.kind
+    excess = rules.stop_load * (route.tally.stops + earlier >= kind.max_stops)
+    if not rules.loads_vary:
+        excess += min(max(route.load + instance.demand[place] - kind.capacity, 0), instance.demand[place])
+    if rules.restricted and not may_visit(instance, kind, place):
+        excess += rules.breach
+    return route.load_weight * excess + kind.work_rate * rules.services[kind.work + place]
+
+
+@inline
+def _legs(draft: Draft, route: DraftRoute, place: int, slot: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """The distances to the place and onward, and then the durations."""
+    instance = draft.instance
+    if instance.planar:
+        there, onward = straight_legs(draft, draft.sites[place], slot)
+        return there, onward, there, onward
+    there, onward = matrix_legs(draft, instance.distance, route.kind.distances, place, slot)
+    if instance.one_matrix or not instance.timed:
+        return there, onward, there, onward
+    time_there, time_onward = matrix_legs(draft, instance.duration, route.kind.durations, place, slot)
+    return there, onward, time_there, time_onward
+
+
+@inline
+def _price_distance(draft: Draft, route: DraftRoute, added: Lanes) -> Lanes:
+    kind = route.kind
+    overrun = added_overrun(route.length, kind.max_distance if kind.odometer == kind.distances else NEVER, added)
+    return added * kind.distance_rate + overrun * (draft.instance.rules.time_per_distance * route.warp_weight)
+
+
+@inline
+def _price_driving(route: DraftRoute, added: Lanes) -> Lanes:
+    overrun = added_overrun(route.tally.driving, route.kind.max_driving, added)
+    return added * route.kind.driving_rate + overrun * route.warp_weight
+
+
+@inline
+def _price_duration(draft: Draft, route: DraftRoute, added: Lanes) -> Lanes:
+    duration = route.tally.duration
+    price = (
+        added * route.kind.duration_rate + added_overrun(duration, route.kind.max_duration, added) * route.warp_weight
+    )
+    return price + added_strain(draft.balance, duration, added) if draft.instance.rules.balance else price
+
+
+@inline
+def price_visit(draft: Draft, route: DraftRoute, place: int, slot: int) -> tuple[Lanes, Lanes]:
+    """The price of all but lateness, and the time warp that lateness adds."""
+    instance, rules, slots = draft.instance, draft.instance.rules, draft.tried
+    there, onward, time_there, time_onward = _legs(draft, route, place, slot)
+    fare = _price_distance(draft, route, there + onward - load(slots.edge, slot))
+    if rules.loads_vary and (rules.terms[place].delivers or rules.terms[place].collects):
+        fare = fare + added_excess(rules, slots, slot, place) * route.load_weight
+        if rules.deliveries_first:
+            fare = fare + added_misplaced(rules, slots, route.first, slot, place) * (rules.breach * route.load_weight)
+    if not instance.timed:
+        return fare, there * 0.0
+    driving = time_there + time_onward - load(slots.travel, slot)
+    fare = fare + _price_driving(route, driving)
+    if rules.durations_matter:
+        service = rules.services[route.kind.work + place]
+        lasting = added_duration(instance, slots, slot, place, service, time_onward, driving + service)
+        fare = fare + _price_duration(draft, route, lasting)
+    held_up, departure = await_release(rules, slots, slot, place)
+    late, leaving = serve(instance, route.kind, place, departure + time_there)
+    return fare, held_up + late + rejoin(slots, slot, leaving + time_onward)
+
+
+@kernel
+def offer_gaps(draft: Draft, placer: Placer, route: DraftRoute, place: int, base: float, blinks: Singles) -> None:
+    blink = random_bits(placer.rng)
+    for gap in range(0, route.size + 1, GAPS):
+        fare, late = price_visit(draft, route, place, route.first + gap)
+        prices = fare + late * route.warp_weight + load(blinks, (blink + gap) & (BLINKS - 1)) + base
+        add_offers(placer, prices, route, place, place, gap, -1)
+
+
+@kernel
+def offer_reloads(draft: Draft, placer: Placer, route: DraftRoute, place: int, depot: int, base: float) -> None:
+    """With a reload at this depot right before the customer, or right after."""
+    instance, rules, slots, kind = draft.instance, draft.instance.rules, draft.tried, route.kind
+    for gap in range(0, route.size + 1, GAPS):
+        slot = route.first + gap
+        own, depots = _legs(draft, route, place, slot), _legs(draft, route, depot, slot)
+        for reload_first in (False, True):
+            one, other = (depot, place) if reload_first else (place, depot)
+            there, _, time_there, _ = depots if reload_first else own
+            _, onward, _, time_onward = own if reload_first else depots
+            length, travel = leg(draft, route, one, other)
+            prices = _price_distance(draft, route, there + length + onward - load(slots.edge, slot)) + base
+            prices = where_less(
+                load(slots.place, slot + 1 - reload_first), instance.depots, BARRED, prices
+            )  # an empty trip
+            prices = prices + added_excess_with_reload(rules, slots, slot, place, reload_first) * route.load_weight
+            if lowest(within_route(route, gap, prices)) >= placer.cutoff:
+                continue
+            held_up, departure = await_release(rules, slots, slot, one)
+            late, leaving = serve(instance, kind, one, departure + time_there)
+            later, leaving = serve(instance, kind, other, larger(leaving, rules.terms[other].release) + travel)
+            late = held_up + late + later + rejoin(slots, slot, leaving + time_onward)
+            driving = time_there + travel + time_onward - load(slots.travel, slot)
+            prices = prices + late * route.warp_weight + _price_driving(route, driving)
+            add_offers(placer, prices, route, place, one, gap, other)

@@ -1,0 +1,115 @@
+"""Chooses kinds of vehicle: for a new route, and again for one that has grown or shrunk."""
+
+from __future__ import annotations
+
+from islands_core.annealing.draft import Draft, DraftRoute, leg, rebuild, set_totals, touch
+from islands_core.annealing.full.offers import Placer, fill, worth
+from islands_core.annealing.full.trial import price_kind, price_written, write_one
+from islands_core.annealing.insertion import find_empty
+from islands_core.native.jit import inline, kernel
+from islands_core.routing.instance import INFINITY
+from islands_core.routing.rng import Rng, below, uniform
+from islands_core.routing.terms import Kind
+
+
+@kernel
+def change_kind(draft: Draft, route: DraftRoute, kind: Kind) -> None:
+    size = route.size
+    touch(draft, route)
+    set_totals(draft, route, 0, 0, 0, 0)
+    route.kind = kind
+    rebuild(draft, route, size)
+
+
+@inline
+def _least_cost(draft: Draft, kind: Kind, place: int) -> float:
+    instance, first = draft.instance, kind.distances
+    length = instance.distance[first + kind.start * instance.size + place]
+    length += instance.distance[
+        first + kind.end * instance.size + place if instance.symmetric else first + place * instance.size + kind.end
+    ]
+    return draft.vehicle_cost + kind.fixed_cost + kind.distance_rate * length
+
+
+@kernel
+def offer_new_route(draft: Draft, placer: Placer, lead: int, share: float) -> None:
+    """Replaces `placer.best` if `share` of a new route's price is less.
+
+    Of the kinds that break least, it takes one that would be cheap for each unit of the load that is still to place.
+    """
+    rules, best, gain = draft.instance.rules, placer.best, worth(draft, lead)
+    bound = (best.price + gain) / share + rules.has_reloads  # a trip of its own is as cheap, and leaves less time
+    worthwhile = False
+    for number in range(rules.kind_count):
+        worthwhile |= draft.spare[number] > 0 and _least_cost(draft, rules.kinds[number], lead) < bound
+    if not worthwhile:
+        return
+    if draft.routes[placer.empty].size > 0 or placer.empty >= draft.opened:
+        placer.empty = find_empty(draft)
+    route, partner = draft.routes[placer.empty], rules.terms[lead].partner
+    size = write_one(draft, partner, write_one(draft, lead, 0)) if partner > 0 else write_one(draft, lead, 0)
+    chosen, least, least_score = -1, INFINITY, INFINITY
+    for number in range(rules.kind_count * (route.size == 0)):
+        kind = rules.kinds[number]
+        if draft.spare[number] > 0:
+            price = price_written(draft, route, kind, size)
+            score = price / max(min(kind.capacity, placer.pending_load), 1) * (1 + placer.whim * uniform(placer.rng))
+            least = min(least, price)
+            if score < least_score and (price < placer.most_price or price == least):
+                chosen, least_score = number, score
+    if least < bound:
+        route.kind = rules.kinds[chosen]
+        touch(draft, route)
+        rebuild(draft, route, 0)
+        fill(best, least * share - gain, route, lead, lead, 0, partner if partner > 0 else -1, 0)
+
+
+@kernel
+def refit(draft: Draft, route: DraftRoute) -> None:
+    """Gives the route the spare kind that suits it best, if that is better than its own, or its own is overdrawn."""
+    rules, slots, own = draft.instance.rules, draft.tried, route.kind
+    least, chosen = INFINITY if draft.spare[own.number] < 0 else 0.0, own
+    present = route.tally.cost + route.load_weight * route.tally.excess + route.warp_weight * route.tally.time_warp
+    between = route.length - slots.edge[route.first] - slots.edge[route.first + route.size]
+    for number in range(rules.kind_count * (route.size > 0)):
+        kind = rules.kinds[number]
+        if draft.spare[number] <= 0 or kind is own:
+            continue
+        ends = leg(draft, route, kind.start, slots.place[route.first + 1])[0]
+        ends += leg(draft, route, slots.place[route.first + route.size], kind.end)[0]
+        bound = kind.fixed_cost + kind.distance_rate * (between + ends) * (kind.distances == own.distances)
+        bound += route.load_weight * max(route.load - kind.capacity, 0) * (not rules.has_reloads)
+        if bound - present < least:
+            price = price_kind(draft, route, kind)
+            if price < least:
+                least, chosen = price, kind
+    if chosen is not own:
+        change_kind(draft, route, chosen)
+
+
+@kernel
+def choose_partner(draft: Draft, rng: Rng) -> DraftRoute:
+    """To trade kinds with the first ruined route. An empty one stands for a spare vehicle."""
+    if draft.touched_count > 1 and below(rng, 3) == 0:
+        return draft.routes[draft.touched[1]]
+    kind, first = below(rng, draft.instance.rules.kind_count), below(rng, draft.opened)
+    for offset in range(draft.opened * (draft.spare[kind] == 0)):
+        route = draft.routes[(first + offset) % draft.opened]
+        if route.size > 0 and route.kind.number == kind:
+            return route
+    spare = draft.routes[draft.instance.vehicles]
+    spare.kind = draft.instance.rules.kinds[kind] if draft.spare[kind] > 0 else draft.routes[draft.touched[0]].kind
+    return spare
+
+
+@kernel
+def trade_kinds(draft: Draft, one: DraftRoute, other: DraftRoute, allowance: float) -> None:
+    """A larger vehicle pays only once it is filled, so this may cost up to the route's own cost again."""
+    kind, others = one.kind, other.kind
+    if other.size == 0 and draft.spare[others.number] <= 0:
+        return
+    price = price_kind(draft, one, others) + (price_kind(draft, other, kind) if other.size > 0 else 0.0)
+    if price < allowance + one.tally.cost:
+        change_kind(draft, one, others)
+        if other.size > 0:
+            change_kind(draft, other, kind)

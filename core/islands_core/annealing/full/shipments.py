@@ -1,0 +1,96 @@
+"""Finds places for both ends of a shipment. Lanes price each end alone, and promising pairs are then driven."""
+
+from __future__ import annotations
+
+from islands_core.annealing.draft import Draft, DraftRoute, leg, warp_after
+from islands_core.annealing.full.gaps import price_visit
+from islands_core.annealing.full.offers import Placer, add_offer, within_route
+from islands_core.annealing.pricing import BARRED, BLINKS, GAPS
+from islands_core.native.jit import inline, kernel
+from islands_core.native.lanes import load, lowest, store
+from islands_core.native.structs import Singles
+from islands_core.routing.rng import random_bits
+from islands_core.routing.rules.loads import ON_BOARD, PEAK_AFTER, PEAK_BEFORE, load_column
+from islands_core.routing.slots import noted
+
+
+@kernel
+def _price_end(draft: Draft, placer: Placer, route: DraftRoute, place: int, first: int, blinks: Singles) -> float:
+    """Fills `fares` and `delays` from `first` on, and returns the least price."""
+    least, blink = BARRED, random_bits(placer.rng)
+    for gap in range(0, route.size + 1, GAPS):
+        fare, late = price_visit(draft, route, place, route.first + gap)
+        fare = fare + load(blinks, (blink + gap) & (BLINKS - 1))
+        store(fare, placer.fares, first + gap)
+        store(late * route.warp_weight, placer.delays, first + gap)
+        least = min(least, lowest(within_route(route, gap, fare + late * route.warp_weight)))
+    return least
+
+
+@inline
+def _serve(draft: Draft, route: DraftRoute, place: int, arrival: int) -> tuple[int, int]:
+    """The time warp, and the departure."""
+    site = draft.sites[place]
+    service = draft.instance.rules.services[route.kind.work + place]
+    return max(arrival - site.closes, 0), max(min(arrival, site.closes), site.opens) + service
+
+
+@inline
+def _carry_along(draft: Draft, pickup: int, slot: int) -> float:
+    """The excess that the shipment has added, once it is on board from this slot as well."""
+    rules, slots, added = draft.instance.rules, draft.tried, 0.0
+    for measure in range(rules.measures):
+        column = load_column(rules, measure)
+        laden = noted(slots, column + ON_BOARD, slot) + rules.shipped[pickup * rules.measures + measure]
+        before = max(noted(slots, column + PEAK_BEFORE, slot), noted(slots, column + PEAK_AFTER, slot), 0.0)
+        rules.peaks[measure] = max(rules.peaks[measure], laden - before)
+        added += rules.peaks[measure]
+    return added
+
+
+@inline
+def _offer_deliveries(draft: Draft, placer: Placer, route: DraftRoute, pickup: int, gap: int, spent: float) -> None:
+    """For a pickup in this gap, which costs `spent` but for its lateness and its load."""
+    rules, slots, kind, weight = draft.instance.rules, draft.tried, route.kind, route.warp_weight
+    delivery, here, slot = rules.terms[pickup].partner, pickup, route.first + gap
+    warp, clock = _serve(draft, route, pickup, slots.departure[slot] + leg(draft, route, slots.place[slot], pickup)[1])
+    length, travel = leg(draft, route, pickup, slots.place[slot + 1])
+    for measure in range(rules.measures):
+        rules.peaks[measure] = 0.0
+    for second in range(gap, route.size + 1):
+        slot, fare = route.first + second, placer.fares[placer.stride + second]
+        after, price = slots.place[slot + 1], spent + route.load_weight * _carry_along(draft, pickup, slot)
+        if price + weight * (warp + max(clock - draft.sites[delivery].closes, 0)) >= placer.cutoff:
+            return
+        if second == gap or price + fare + placer.delays[placer.stride + second] < placer.cutoff:
+            there, onward = leg(draft, route, here, delivery), leg(draft, route, delivery, after)
+            if second == gap:
+                fare = kind.distance_rate * (there[0] + onward[0] - length) + kind.driving_rate * (
+                    there[1] + onward[1] - travel
+                )
+            late, leaving = _serve(draft, route, delivery, clock + there[1])
+            late += max(leaving + onward[1] - slots.latest[slot + 1], 0) - warp_after(slots, slot)
+            if price + fare + weight * (warp + late) < placer.cutoff:
+                add_offer(placer, price + fare + weight * (warp + late), route, pickup, pickup, gap, delivery, second)
+        if price + placer.delays[gap] + placer.later[second] >= placer.cutoff:
+            return
+        late, clock = _serve(draft, route, after, clock + (travel if second == gap else slots.travel[slot]))
+        warp, here = warp + late - max(slots.departure[slot] + slots.travel[slot] - draft.sites[after].closes, 0), after
+
+
+@kernel
+def offer_shipment(draft: Draft, placer: Placer, route: DraftRoute, pickup: int, base: float, blinks: Singles) -> None:
+    if base + _price_end(draft, placer, route, pickup, 0, blinks) >= placer.cutoff:
+        return
+    if (
+        base + _price_end(draft, placer, route, draft.instance.rules.terms[pickup].partner, placer.stride, blinks)
+        >= placer.cutoff
+    ):
+        return
+    least = BARRED
+    for gap in range(route.size, -1, -1):
+        placer.later[gap] = least  # the delivery's least price in any gap after this
+        least = min(least, placer.fares[placer.stride + gap] + placer.delays[placer.stride + gap])
+    for gap in range(route.size + 1):
+        if base + placer.fares[gap] + placer.delays[gap] < placer.cutoff:
+            _offer_deliveries(draft, placer, route, pickup, gap, base + placer.fares[gap])

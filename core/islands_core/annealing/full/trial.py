@@ -1,0 +1,79 @@
+"""Exact prices: a changed route is written out in the scratch slots, and assessed under all rules."""
+
+from __future__ import annotations
+
+from islands_core.annealing.draft import Draft, DraftRoute, added_penalty
+from islands_core.native.jit import inline, kernel
+from islands_core.routing.rules.access import may_visit
+from islands_core.routing.rules.assess import assess_scratch
+from islands_core.routing.terms import Kind
+
+
+@inline
+def write_one(draft: Draft, place: int, size: int) -> int:
+    """Takes and returns the number of visits written."""
+    draft.instance.rules.scratch.place[size + 1] = place
+    return size + 1
+
+
+@inline
+def write_visits(draft: Draft, route: DraftRoute, first: int, stop: int, size: int) -> int:
+    """Those in range(first, stop) of the route, counted from 0."""
+    for index in range(first, stop):
+        size = write_one(draft, draft.tried.place[route.first + 1 + index], size)
+    return size
+
+
+@kernel
+def price_written(draft: Draft, route: DraftRoute, kind: Kind, size: int) -> float:
+    """What cost and penalties would gain if the route became the one written, with a vehicle of this kind."""
+    tally = assess_scratch(draft.instance, kind, size)
+    opened = (size > 0) - (route.size > 0)
+    return tally.cost - route.tally.cost + opened * draft.vehicle_cost + added_penalty(draft, route, tally)
+
+
+@kernel
+def price_kind(draft: Draft, route: DraftRoute, kind: Kind) -> float:
+    return price_written(draft, route, kind, write_visits(draft, route, 0, route.size, 0))
+
+
+@kernel
+def price_without(draft: Draft, route: DraftRoute, one: int, other: int) -> float:
+    """Without these two customers, and without a trip that they leave empty."""
+    size, reload = 0, -1
+    for slot in range(route.first + 1, route.first + route.size + 1):
+        place = draft.tried.place[slot]
+        if place < draft.instance.depots:
+            reload = place
+        elif place != one and place != other:
+            size = write_one(draft, reload, size) if reload >= 0 and size > 0 else size
+            size, reload = write_one(draft, place, size), -1
+    return price_written(draft, route, route.kind, size)
+
+
+@kernel
+def price_reversal(draft: Draft, route: DraftRoute) -> float:
+    for index in range(route.size):
+        write_one(draft, draft.tried.place[route.first + route.size - index], index)
+    return price_written(draft, route, route.kind, route.size)
+
+
+@kernel
+def can_take_tail(draft: Draft, route: DraftRoute, donor: DraftRoute) -> bool:
+    rules = draft.instance.rules
+    if not (rules.restricted or rules.has_shipments):
+        return True
+    unpaired = 0
+    for slot in range(donor.first + donor.cut + 1, donor.first + donor.size + 1):
+        place = draft.tried.place[slot]
+        if not may_visit(draft.instance, route.kind, place):
+            return False
+        if rules.terms[place].partner > 0:
+            unpaired += 1 if rules.terms[place].lead == place else -1
+    return unpaired == 0
+
+
+@kernel
+def price_tail(draft: Draft, route: DraftRoute, donor: DraftRoute) -> float:
+    size = write_visits(draft, donor, donor.cut, donor.size, write_visits(draft, route, 0, route.cut, 0))
+    return price_written(draft, route, route.kind, size)

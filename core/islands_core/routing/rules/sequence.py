@@ -1,0 +1,34 @@
+"""Backhauls: on each trip, every pickup comes after the last delivery."""
+
+from __future__ import annotations
+
+from islands_core.native.jit import inline, kernel
+from islands_core.native.lanes import Lanes
+from islands_core.routing.instance import Instance
+from islands_core.routing.slots import Slots, note, noted, notes_from
+from islands_core.routing.terms import SEQUENCE_NOTES, Rules
+
+PICKUPS_BEFORE, DELIVERIES_AFTER = range(SEQUENCE_NOTES)  # the leg from a slot, on its trip
+
+
+@kernel
+def misplaced(instance: Instance, slots: Slots, first: int, last: int) -> int:
+    """The pairs of a pickup and a later delivery, and one for a route that lacks a delivery which it needs."""
+    rules, pairs, count = instance.rules, 0, 0
+    for slot in range(first, last):
+        terms = rules.terms[slots.place[slot]]
+        pairs += count * terms.delivers
+        count = count + terms.collects if slots.place[slot] >= instance.depots else 0
+        note(slots, rules.sequence_notes + PICKUPS_BEFORE, slot, count)
+    for slot in range(last, first, -1):
+        count = count + rules.terms[slots.place[slot]].delivers if slots.place[slot] >= instance.depots else 0
+        note(slots, rules.sequence_notes + DELIVERIES_AFTER, slot - 1, count)
+    return pairs + (rules.needs_delivery and count == 0)
+
+
+@inline
+def added_misplaced(rules: Rules, slots: Slots, first: int, slot: int, place: int) -> Lanes:
+    terms = rules.terms[place]
+    lacking = rules.needs_delivery and noted(slots, rules.sequence_notes + DELIVERIES_AFTER, first) == 0
+    early = notes_from(slots, rules.sequence_notes + DELIVERIES_AFTER, slot) * terms.collects
+    return early + (notes_from(slots, rules.sequence_notes + PICKUPS_BEFORE, slot) - lacking) * terms.delivers

@@ -1,0 +1,77 @@
+"""Which rows become the search's places, and the terms on which each is served."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from islands.encoding.positions import curve_order
+from islands.encoding.scales import lossless_scale, room, round_up
+from islands.encoding.units import Units
+from islands.model.arrays import Numbers
+from islands.model.model import Model
+from islands_core.native.structs import Table
+from islands_core.routing.terms import Terms
+
+# What annealing feels for a stop that is left out when not all fit, and for each unit of its priority, in dearest routes
+# to one stop. Only the best solution is chosen by the strict order of priority, stops and cost.
+STOP_LOSS, PRIORITY_LOSS = 2.0, 6.0
+
+
+class Places:
+    """The depots, then anywhere if it is needed, then the open customers and an anchor for each vehicle that is out.
+
+    An anchor stands where its vehicle is. Only that vehicle may visit it, and only at the moment when it is free.
+    """
+
+    def __init__(self, model: Model, points: Numbers) -> None:
+        orders, commitments = model.orders, model.past.commitments if model.past else ()
+        done = {row for own in commitments for row in own.rows}
+        self.orders: list[list[tuple[int, ...]]] = []  # the rows of each option that is still open
+        for leads in orders.options:
+            options = [orders.rows_of(lead) for lead in leads]
+            begun = [tuple(row for row in rows if row not in done) for rows in options if done.intersection(rows)]
+            self.orders += [options] if not begun else [[rows] for rows in begun if rows]
+        free = [row for options in self.orders for rows in options for row in rows]
+        ends = [model.fleet[own.kind].end if own.home is not None else None for own in commitments]
+        rows = np.array(
+            free + [own.rows[-1] if end is None else end for own, end in zip(commitments, ends, strict=True)], int
+        )
+        along = curve_order(points[rows])
+        self.anywhere = model.depots
+        self.depots = model.depots + (bool(commitments) or any(None in (kind.start, kind.end) for kind in model.fleet))
+        self.rows = np.r_[np.arange(self.depots) % model.depots, rows[along]]
+        places = (self.depots + np.argsort(along)).tolist()
+        self.of_row = dict(enumerate(range(model.depots))) | dict(zip(free, places, strict=False))
+        self.anchors = dict(zip(commitments, places[len(free) :], strict=True))
+        self.is_real = np.zeros(len(self.rows), bool)  # whether the row's own demands hold there
+        self.is_real[list(self.of_row.values())] = True
+
+
+def terms_of(model: Model, units: Units, places: Places, dearest: float) -> Table[Terms]:
+    """But for their windows, loads and releases."""
+    orders, table = model.orders, Table(Terms, len(places.rows))
+    columns = {
+        name: table.column(name)
+        for name in ("order", "lead", "partner", "alternative", "optional", "prize", "shortfall", "loss", "stake")
+    }
+    for name in ("order", "lead", "alternative"):
+        columns[name][:] = np.arange(len(table))
+    priorities = orders.priorities * orders.serve_most
+    ranks = round_up(priorities, lossless_scale([priorities], room(2.0**44, priorities.sum())))
+    step = max(np.gcd.reduce(ranks.astype(np.int64)), ranks.max() / 200, 1)
+    prizes = np.round(np.nan_to_num(orders.prizes) * units.cost)
+    for options in places.orders:
+        leads = [places.of_row[rows[0]] for rows in options]
+        for rows, lead, following in zip(options, leads, [*leads[1:], leads[0]], strict=True):
+            own, on_board = [places.of_row[row] for row in rows], orders.lead(rows[0]) != rows[0]
+            columns["order"][own], columns["lead"][own], columns["alternative"][lead] = leads[0], lead, following
+            columns["partner"][own] = own[::-1] if len(own) == 2 else 0
+            columns["optional"][own] = (orders.serve_most or orders.has_prize[rows[0]]) and not on_board
+            rank, stops = ranks[list(rows)].sum(), len(rows) * (orders.serve_most and not orders.has_prize[rows[0]])
+            columns["prize"][lead], columns["shortfall"][lead] = (
+                prizes[list(rows)].sum(),
+                int(rank) * model.size + stops,
+            )
+            columns["loss"][lead] = dearest * (STOP_LOSS * stops + PRIORITY_LOSS * rank / step)
+        columns["stake"][leads[0]] = (columns["prize"][leads] + columns["loss"][leads]).max()
+    return table

@@ -1,0 +1,150 @@
+"""The kinds of vehicle in integers. A vehicle that is already out becomes a kind of its own, with what it has left."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from islands.encoding.units import Units, limit
+from islands.model.fleet import BreakRule, Kind
+from islands.model.model import Model
+from islands.model.past import Commitment
+from islands.plans.drive import Drive, Itinerary, driven, drives_of, ending_hours, leaving_hours
+from islands_core.routing.instance import NEVER
+
+
+@dataclass(frozen=True)
+class Squad:
+    """What the search sees as one kind."""
+
+    members: dict[int, int]  # how many vehicles it has of each of the model's kinds
+    kind: Kind
+    commitment: Commitment | None = None
+
+    @property
+    def index(self) -> int:
+        return next(iter(self.members))
+
+    @property
+    def count(self) -> int:
+        return sum(self.members.values())
+
+    @property
+    def breaks(self) -> tuple[BreakRule, ...]:
+        own = self.commitment
+        if own is None:
+            return self.kind.breaks
+        due = [rule for rule in self.kind.breaks if self.kind.rests_on_road or rule.windows[-1][1] > own.departure]
+        return tuple(due[len(own.breaks) :])
+
+
+def _traits(model: Model, index: int, kind: Kind) -> tuple[Any, ...]:
+    named = {"id", "count", "numbers"}
+    own = [
+        id(value) if isinstance(value, np.ndarray) else value for name, value in vars(kind).items() if name not in named
+    ]
+    return *own, *(index in allowed for allowed in model.orders.allowed if allowed)
+
+
+def squads_of(model: Model, orders: int, merging: bool) -> list[Squad]:
+    """`merging` makes one of the kinds that differ only in name, so the search does not trade them for nothing."""
+    fleet, commitments = model.fleet, model.past.commitments if model.past else ()
+    out, squads = Counter(own.kind for own in commitments), dict[Any, Squad]()
+    for index, kind in enumerate(fleet):
+        if (count := orders if kind.count is None else min(orders, kind.count - out[index])) > 0:
+            squads.setdefault(_traits(model, index, kind) if merging else index, Squad({}, kind)).members[index] = count
+    return [*squads.values(), *(Squad({own.kind: 1}, fleet[own.kind], own) for own in commitments)]
+
+
+def is_loading(model: Model, own: Commitment) -> bool:
+    """Whether the vehicle can still take goods where it is."""
+    return (
+        own.home is None
+        and own.rows[-1] < model.depots
+        and own.stays[-1].departure >= (model.past.now if model.past else 0)
+    )
+
+
+def ready_at(own: Commitment) -> float:
+    return own.ready if own.home is None else own.home
+
+
+def _so_far(model: Model, own: Commitment) -> tuple[Drive, float, float]:
+    """With the distance and the driving time that it has used."""
+    (drive,) = drives_of(model, [Itinerary(list(own.rows), own.kind)])
+    done = len(own.rows) + (own.home is not None)
+    return drive, driven(drive.distances[:done]), driven(drive.durations[:done])
+
+
+def fields_of(model: Model, units: Units, squad: Squad, anywhere: int) -> dict[str, Any]:
+    """Of the core's `Kind`, but for where its matrices and breaks lie."""
+    kind, own, scales = squad.kind, squad.commitment, units.scales
+    (opens, closes), (ends_from, ends_by) = leaving_hours(model, kind), ending_hours(model, kind)
+    start, leaves_from, leaves_by = kind.start, int(units.opening(opens)), int(units.closing(closes))
+    lead = elapsed = stops = 0
+    distance = driving = 0.0
+    if own is not None and model.past is not None:
+        # It "leaves" just before now, so that goods which are released now are not on board.
+        ready = int(units.opening(ready_at(own)))
+        leaves_from = leaves_by = (
+            ready if is_loading(model, own) else min(ready, int(units.opening(model.past.now)) - 1)
+        )
+        start, lead, elapsed = None, ready - leaves_from, leaves_from - int(units.closing(own.departure))
+        drive, distance, driving = _so_far(model, own)
+        stops = len(drive.customers) - 1  # the search counts where it is as a stop
+    per_time = units.cost / scales.time
+    fields = {
+        "count": squad.count,
+        "start": anywhere if start is None else start,
+        "end": anywhere if kind.end is None else kind.end,
+        "leaves_from": leaves_from,
+        "leaves_by": leaves_by,
+        "lead": lead,
+        "elapsed": elapsed,
+        "ends_from": int(units.opening(min(ends_from, ends_by))),
+        "ends_by": int(units.closing(ends_by)),
+        "capacity": units.capacities(kind.capacity)[0],
+        "max_distance": limit(kind.max_distance - distance, scales.distance),
+        "max_duration": limit(kind.max_duration, scales.time),
+        "max_driving": limit(kind.max_driving - driving, scales.time),
+        "max_stops": int(min(kind.max_stops - stops, NEVER)),
+        "fixed_cost": round(
+            (kind.fixed_cost + kind.cost_per_work * sum(rule.length for rule in kind.breaks)) * units.cost
+        )
+        + round((kind.cost_per_distance * distance + kind.cost_per_driving * driving) * units.cost),
+        "distance_rate": kind.cost_per_distance * units.cost / scales.distance,
+        "duration_rate": kind.cost_per_time * per_time,
+        "driving_rate": kind.cost_per_driving * per_time,
+        "work_rate": kind.cost_per_work * per_time,
+        "overall_rate": units.overall_rate(kind) * units.cost / scales.distance,
+        "reloads": bool(kind.reload),
+        "breaks": len(squad.breaks),
+        "rests_on_road": kind.rests_on_road,
+    }
+    if own is not None:  # the search cannot mend what the past has broken
+        least = {
+            "ends_by": leaves_from + lead,
+            "max_duration": elapsed + lead,
+            "max_distance": 0,
+            "max_driving": 0,
+            "max_stops": 1,
+        }
+        fields |= {name: max(fields[name], value) for name, value in least.items()}
+    return fields
+
+
+def last_trip(model: Model, own: Commitment) -> list[int]:
+    return list(_so_far(model, own)[0].trips())[-1]
+
+
+def on_board(model: Model, units: Units, squad: Squad) -> tuple[Any, Any]:
+    """By measure: what it carries for customers, and what it has collected for the depot."""
+    orders, own, nothing = model.orders, squad.commitment, np.zeros(len(model.measures), np.int64)
+    if own is None:
+        return nothing, nothing
+    trip = last_trip(model, own)
+    carried = units.amounts(np.vstack([orders.shipped[list(own.rows)], orders.deliveries[sorted(own.aboard)]]))
+    return carried.sum(axis=0), units.amounts(np.vstack([orders.pickups[trip], own.ballast])).sum(axis=0)

@@ -1,0 +1,159 @@
+"""The integer units of a problem with fleets and orders. What is not whole in them is rounded to the safe side."""
+
+from __future__ import annotations
+
+import math
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from islands.encoding.scales import (
+    MATRIX_LIMIT,
+    SUM_LIMIT,
+    Scales,
+    lacks_roads,
+    lengths_of,
+    longest_distance,
+    longest_duration,
+    lossless_scale,
+    room,
+    round_down,
+    round_up,
+    time_scale,
+)
+from islands.model.arrays import Numbers
+from islands.model.fleet import Kind
+from islands.model.model import Model
+from islands.plans.drive import ending_hours, leaving_hours
+from islands_core.routing.instance import NEVER
+
+Integers = NDArray[np.int64]
+
+LONGEST_LEG_COST = 1e7  # in integers, so that rounding a route's cost does not matter
+MOST_COST = 2.0**46  # of a whole plan
+
+
+def _points_in_time(model: Model) -> Numbers:
+    hours = [(*leaving_hours(model, kind), *ending_hours(model, kind)) for kind in model.fleet]
+    windows = [*model.several_windows.values(), *(rule.windows for kind in model.fleet for rule in kind.breaks)]
+    past = (
+        [
+            model.past.now,
+            *(time for own in model.past.commitments for time in (own.departure, own.ready, own.home or 0)),
+        ]
+        if model.past
+        else []
+    )
+    return np.concatenate(
+        [model.time_windows.ravel(), np.ravel(hours), *map(np.ravel, windows), model.orders.releases, past]
+    )
+
+
+def _work(model: Model) -> Numbers:
+    """All spans of time but driving, the same for each kind only once."""
+    own = {id(times): times for kind in model.fleet for times in (kind.service_times, kind.setups) if times is not None}
+    return np.concatenate(
+        [model.service_times, *own.values(), [rule.length for kind in model.fleet for rule in kind.breaks]]
+    )
+
+
+def _scales(model: Model) -> Scales:
+    travels = list(dict.fromkeys(kind.travel for kind in model.fleet))
+    priced = list(dict.fromkeys(travels + [kind.tolls for kind in model.fleet if kind.tolls]))
+    lengths = {travel: longest_distance(travel, model.size) for travel in priced}
+    longest, slowest = max(lengths.values()), max(longest_duration(travel, lengths[travel]) for travel in travels)
+    missing = any(map(lacks_roads, travels)) or model.past is not None
+    reloading = (slowest + float(model.service_times[: model.depots].max())) * any(kind.reload for kind in model.fleet)
+    points, work = _points_in_time(model), _work(model)
+    span = float(work.sum()) + (model.size + 1) * (slowest + reloading)
+    start = 0.0 if model.past else min(leaving_hours(model, kind)[0] for kind in model.fleet)
+    openings = [own[-1][0] for own in (*model.windows, *(rule.windows for kind in model.fleet for rule in kind.breaks))]
+    spared = [rule.windows[-1][1] for kind in model.fleet for rule in kind.breaks if not kind.rests_on_road]
+    ready = [own.ready for own in model.past.commitments] if model.past else []
+    leaving = [leaving_hours(model, kind)[0] for kind in model.fleet]
+    horizon = (
+        max(*openings, *filter(math.isfinite, spared), *ready, *leaving, float(model.orders.releases.max())) + span + 1
+    )
+    horizon = max(min(horizon, max(ending_hours(model, kind)[1] for kind in model.fleet)), start, *ready)
+    events = points[(points > start) & (points <= horizon)]
+    # Time before the first event matters only as far back as one route can last.
+    origin = max(start, math.floor(events.min() - span)) if len(events) else start
+    most = min(room(MATRIX_LIMIT, slowest), room(MATRIX_LIMIT if missing else SUM_LIMIT, horizon - origin))
+    time = time_scale(travels, [np.r_[events, origin], work], most)
+
+    most, blocks = room(MATRIX_LIMIT, longest), [lengths_of(travel, travel.distances, 1.0) for travel in priced]
+    distance = lossless_scale(None if None in blocks else chain(*filter(None, blocks)), most)
+    shared, alone = time * travels[0].pace, len(priced) == 1 and travels[0].durations is None
+    one_matrix = alone and shared <= most and (shared % distance == 0 or shared * longest > 1e6)
+    return Scales(shared if one_matrix else distance, time, 1.0, one_matrix, origin, horizon, longest, slowest, missing)
+
+
+def _load_scales(model: Model) -> Numbers:
+    """Each measure's is multiplied up until its largest amount is like the others', as their excesses are added."""
+    orders, past = model.orders, model.past.commitments if model.past else ()
+    amounts = np.vstack([orders.deliveries, orders.pickups, np.abs(orders.shipped), *(own.ballast for own in past)])
+    scales = np.array([lossless_scale([column], room(SUM_LIMIT / 1024, column.sum())) for column in amounts.T])
+    largest = np.maximum(amounts.max(axis=0) * scales, 1)
+    matched: Numbers = np.array([scales, np.floor(largest.max() / largest)])
+    return matched
+
+
+class Units:
+    def __init__(self, model: Model) -> None:
+        self.scales, self._loads = _scales(model), _load_scales(model)
+        longest, orders = self.scales.longest or 1.0, model.orders
+        self.pace = self.scales.slowest / longest  # about the time for a unit of distance
+        self.rate = float(np.mean([self.overall_rate(kind) for kind in model.fleet]))
+        fixed = max(kind.fixed_cost for kind in model.fleet)
+        self.rate = self.rate or (max(fixed, float(np.nan_to_num(orders.prizes).max())) or 1.0) / longest / 100
+        paid_hours = max(kind.cost_per_time + kind.cost_per_work for kind in model.fleet) * (
+            self.scales.horizon - self.scales.origin
+        )
+        dearest_leg = longest * max(self.rate, *map(self.overall_rate, model.fleet))
+        self.most_cost = model.size * (2 * dearest_leg + fixed + paid_hours) + float(np.nansum(orders.prizes))
+        self.cost = 10.0 ** math.floor(
+            math.log10(min(LONGEST_LEG_COST / (longest * self.rate), MOST_COST / self.most_cost))
+        )
+        # Differences of large clock values carry the error of those values.
+        self._noise = 2 * np.spacing(self.scales.horizon) if self.scales.origin else 0.0
+
+    def overall_rate(self, kind: Kind) -> float:
+        return kind.cost_per_distance + (kind.cost_per_time + kind.cost_per_driving) * self.pace
+
+    def opening(self, times: Any) -> Integers:
+        since = np.clip(
+            np.asarray(times, float) - self.scales.origin - self._noise,
+            0,
+            2 * (self.scales.horizon - self.scales.origin) + 1,
+        )
+        return round_up(since, self.scales.time).astype(np.int64)
+
+    def closing(self, times: Any) -> Integers:
+        """A missing road takes longer than the horizon, which must then be a real limit."""
+        scales, times = self.scales, np.asarray(times, float)
+        whole = round_down(np.minimum(times, scales.horizon) - scales.origin + self._noise, scales.time)
+        return np.where((times > scales.horizon) & (not scales.missing_roads), NEVER, whole).astype(np.int64)
+
+    def span(self, times: Any) -> Integers:
+        return round_up(np.asarray(times, float), self.scales.time).astype(np.int64)
+
+    def amounts(self, loads: Any) -> Integers:
+        whole = (
+            np.sign(loads)
+            * np.array(
+                [round_up(np.abs(own), scale) for own, scale in zip(np.transpose(loads), self._loads[0], strict=True)]
+            ).T
+        )
+        return np.asarray(whole * self._loads[1], np.int64)
+
+    def capacities(self, loads: Any) -> list[int]:
+        return [
+            min(limit(own, scale) * int(factor), NEVER)
+            for own, (scale, factor) in zip(loads, self._loads.T, strict=True)
+        ]
+
+
+def limit(most: float, scale: float) -> int:
+    return int(min(float(round_down(np.array(most), scale)), NEVER))

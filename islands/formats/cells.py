@@ -1,0 +1,78 @@
+"""A table's rows under its header, and its columns' values, with errors that name the line and the column."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from islands.errors import InputError, quoted
+from islands.formats.columns import Header
+from islands.formats.delimited import Row, rows_of
+from islands.formats.numbers import decimal_marks, parse_length_of_time, parse_number
+from islands.formats.text import Text
+from islands.model.model import MAX_STOPS, require_size
+
+BLANKS = {"", "-", "n/a", "na", "null", "none"}
+
+
+class Cells:
+    def __init__(self, text: Text, header: Header, words: tuple[str, ...]) -> None:
+        """`words` are the columns that hold no numbers."""
+        self.text, self.header, rows = text, header, _rows(text, header)
+        self.lines = [row.line for row in rows]
+        self.columns = {name: [row.cell(index) for row in rows] for name, index in header.columns.items()}
+        self.marks = decimal_marks(cell for name, cells in self.columns.items() if name not in words for cell in cells)
+
+    def error(self, row: int, name: str, cause: str) -> InputError:
+        return self.text.error(self.lines[row], f"column {quoted(self.header.title(name))}: {cause}")
+
+    def ignore(self, name: str) -> None:
+        self.header.columns.pop(name, None)
+        self.columns.pop(name, None)
+
+    def filled(self, name: str) -> list[str]:
+        return [cell for cell in self.columns.get(name, ()) if cell.lower() not in BLANKS]
+
+    def parse(self, name: str, blank: Any, parse: Callable[[str, str], Any] = parse_number) -> list[Any]:
+        """A column's values. An empty cell is `blank`, or an error if that is an ellipsis."""
+        cells = self.columns.get(name, [""] * len(self.lines))
+        marks, values = decimal_marks(cells) or self.marks, []
+        for row, cell in enumerate(cells):
+            try:
+                if blank is ... and cell.lower() in BLANKS:
+                    raise ValueError("there is no value")
+                values.append(blank if cell.lower() in BLANKS else parse(cell, marks))
+            except ValueError as error:
+                raise self.error(row, name, str(error)) from None
+        return values
+
+    def words(self, name: str) -> list[str | None]:
+        return self.parse(name, None, lambda cell, _: cell)
+
+    def spans(self, name: str, blank: Any) -> list[Any]:
+        """Lengths of time, in minutes."""
+
+        def minutes(cell: str, marks: str) -> float:
+            written = parse_length_of_time(cell, marks)
+            return parse_number(cell, marks) * (self.header.minutes(name) or 1.0) if written is None else written
+
+        return self.parse(name, blank, minutes)
+
+
+def _rows(text: Text, header: Header) -> list[Row]:
+    rows: list[Row] = []
+    for row in rows_of(text, header.delimiter, header.line):
+        if row.cells == header.titles or (row.cells[0].startswith("#") and not any(row.cells[1:])):
+            continue
+        if any(row.cells[len(header.titles) :]):
+            advice = "Does a name or a number hold the separator? Put it in quotes"
+            raise text.error(row.line, f"{len(row.cells)} values for {len(header.titles)} columns. {advice}")
+        rows.append(row)
+        if len(rows) > MAX_STOPS:
+            require_size(max(len(rows), text.content.count("\n") - header.line), text.name)
+    if not rows:
+        raise text.error(header.line, "the table has no rows")
+    last, needed = rows[-1], max(header.columns.values()) + 1
+    if len(last.cells) < needed and not text.content.endswith("\n") and all(len(r.cells) >= needed for r in rows[:-1]):
+        raise text.error(last.line, f"only {len(last.cells)} of {needed} values. Is the file cut short?")
+    return rows

@@ -1,0 +1,1 @@
+"""Requests and answers in the JSON of VROOM, which openrouteservice takes too."""

@@ -1,0 +1,201 @@
+"""A request as a model. Times stay seconds and distances metres, and VROOM's meanings hold."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from islands.errors import InputError, quoted
+from islands.formats.json_text import parse_json
+from islands.formats.plans import WrittenRoute
+from islands.formats.text import Text
+from islands.formats.vroom.fields import Fields
+from islands.formats.vroom.profiles import Profiles
+from islands.formats.vroom.tasks import Task, amounts, tasks_of
+from islands.model.arrays import Numbers
+from islands.model.fleet import MOST_BREAKS, BreakRule, Kind
+from islands.model.model import Model, require_size
+
+REQUEST_KEYS = "vehicles jobs shipments matrices matrix options"
+VEHICLE_KEYS = (
+    "id description profile type start start_index end end_index capacity costs skills time_window breaks "
+    "speed_factor max_tasks max_travel_time max_distance steps"
+)
+COST_KEYS = "fixed per_hour per_task_hour per_km"
+BREAK_KEYS = "id description service time_windows max_load"
+STEP_KEYS = "type id service_at service_after service_before"
+TASK_TYPES = "job", "pickup", "delivery"
+ENDS = "start", "end"
+HOUR = 3600
+
+
+@dataclass
+class Request:
+    """What the answer must repeat."""
+
+    tasks: dict[int, Task]  # by row
+    vehicles: list[Fields]  # by kind
+    breaks: list[list[Fields]]  # by kind, in the order of its rules
+    measures: int
+    has_distances: bool
+    starts: list[WrittenRoute]
+
+
+def is_request(text: Text) -> bool:
+    return text.content.lstrip().startswith("{")
+
+
+def read_request(text: Text, options: dict[str, Any]) -> Model:
+    for name in options.keys() - {"name", "objective", "serve_most"}:
+        raise text.error(None, f"{name}: cannot be given beside a VROOM request, which says all that itself")
+    document = parse_json(text)
+    try:
+        if not isinstance(document.get("vehicles"), list) or not document["vehicles"]:
+            raise InputError("not a VROOM request: it has no list of 'vehicles'")
+        model = _model(Fields(document, "", REQUEST_KEYS), text, options)
+    except InputError as error:
+        raise text.error(None, str(error)) from None
+    model.notes = [*text.notes, *(note for note in model.notes if "depot" not in note)]
+    return model
+
+
+def _index(fields: Fields, key: str) -> int:
+    if f"{key}_index" not in fields:
+        raise fields.error(f"{key}_index", "is missing: with matrices, each place needs its row in them")
+    return int(fields.whole(f"{key}_index"))
+
+
+def _model(request: Fields, text: Text, options: dict[str, Any]) -> Model:
+    if any(request.get("options", dict, "an object", {}).values()):
+        raise request.error("options", "not supported: an answer has no geometry, and there is no plan mode")
+    vehicles = list(request.parts("vehicles", VEHICLE_KEYS))
+    measures = len(vehicles[0].wholes("capacity"))
+    tasks = list(tasks_of(request, measures))
+    if not tasks:
+        raise InputError("there are neither jobs nor shipments")
+    if "matrices" not in request and "matrix" not in request:
+        raise InputError("matrices: is missing, and no routing server is asked")
+    ends = [(own, key) for own in vehicles for key in ENDS if key in own or f"{key}_index" in own]
+    depots = list(dict.fromkeys(_index(*end) for end in ends)) or [_index(tasks[0].fields, "location")]
+    require_size(len(depots) + len(tasks), "jobs")
+    spots = [*ends, *((task.fields, "location") for task in tasks)]
+    points = {_index(own, key): point for own, key in spots if (point := own.point(key))}
+    locations = depots + [_index(task.fields, "location") for task in tasks]
+    coordinates = np.array([points[index] for index in locations]) if points.keys() >= set(locations) else None
+    profiles, names = Profiles(request, locations, coordinates), set[str]()
+    for task in tasks:
+        if task.name in names:
+            raise task.fields.error("id", f"{task.name} is given twice")
+        names.add(task.name)
+    breaks, work = list(map(_breaks, vehicles)), _Work(tasks, len(depots))
+    kinds = [_kind(own, rests, profiles, depots, measures, work) for own, rests in zip(vehicles, breaks, strict=True)]
+    blank: list[Any] = [None] * len(depots)
+    nothing, rows = [[0] * max(measures, 1)] * len(depots), dict(enumerate(tasks, len(depots)))
+    model = Model(
+        travel=kinds[0].travel,
+        depots=len(depots),
+        ids=[f"location {index}" for index in depots] + [task.name for task in tasks],
+        demands=nothing + [task.delivery for task in tasks],
+        pickups=nothing + [task.pickup for task in tasks],
+        shipments=[(row, row + 1) for row, task in rows.items() if task.type == "pickup"],
+        time_windows=blank + [task.fields.windows("time_windows") for task in tasks],
+        service_times=work.of("service", None),
+        skills=blank + [task.order.wholes("skills") for task in tasks],
+        priorities=blank + [task.order.whole("priority", 0, 100) for task in tasks],
+        fleet=kinds,
+        locations=locations,
+        minute=60.0,
+        clock_times=max(kind.opens for kind in kinds) < 7 * 24 * HOUR,
+        **options | {"serve_most": True},
+    )
+    starts = [_start(own, kind, text) for own, kind in zip(vehicles, kinds, strict=True) if "steps" in own]
+    model.request = Request(rows, vehicles, breaks, measures, not kinds[0].travel.only_times, starts)
+    return model
+
+
+class _Work:
+    """Service and setup times by row. Types of vehicle with the same ones share an array."""
+
+    def __init__(self, tasks: Sequence[Task], depots: int) -> None:
+        self._tasks, self._depots = tasks, depots
+        self._known: dict[tuple[int, ...], Numbers] = {}
+
+    def of(self, key: str, vehicle_type: str | None) -> Numbers:
+        times = (0,) * self._depots + tuple(task.seconds(key, vehicle_type) for task in self._tasks)
+        return self._known.setdefault(times, np.array(times, float))
+
+
+def _breaks(vehicle: Fields) -> list[Fields]:
+    breaks = sorted(vehicle.parts("breaks", BREAK_KEYS), key=lambda own: own.windows("time_windows")[0])
+    if len({own.whole("id") for own in breaks}) < len(breaks) or len(breaks) > MOST_BREAKS:
+        raise vehicle.error("breaks", f"must be at most {MOST_BREAKS}, each with an id of its own")
+    return breaks
+
+
+def _kind(
+    vehicle: Fields, breaks: list[Fields], profiles: Profiles, depots: list[int], measures: int, work: _Work
+) -> Kind:
+    profile, costs = vehicle.text("profile") or "car", vehicle.part("costs", COST_KEYS, {})
+    factor, vehicle_type = vehicle.get("speed_factor", (int, float), "a number", 1), vehicle.text("type")
+    if not 0.01 <= factor <= 5:
+        raise vehicle.error("speed_factor", f"must be from 0.01 to 5, not {quoted(factor)}")
+    if not profiles.has(profile, "durations"):
+        raise vehicle.error("profile", f"there are no durations for {quoted(profile)} in 'matrices'")
+    per_hour, per_km, tolled = costs.whole("per_hour", HOUR), costs.whole("per_km", 0), profiles.has(profile, "costs")
+    if tolled and (per_hour != HOUR or per_km):
+        raise costs.error("per_km" if per_km else "per_hour", "cannot be set beside a matrix of costs")
+    for own, key in ((costs, "per_km"), (vehicle, "max_distance")):
+        if own.whole(key, 0) and not profiles.has(profile, "distances"):
+            raise own.error(key, f"cannot be honoured, as there are no distances for {quoted(profile)} in 'matrices'")
+    if len(vehicle.wholes("capacity")) != measures:
+        raise vehicle.error("capacity", f"must have {measures} numbers, as the first vehicle's has")
+    start, end = (
+        depots.index(_index(vehicle, key)) if key in vehicle or f"{key}_index" in vehicle else None for key in ENDS
+    )
+    opens, closes = vehicle.window("time_window")
+    rules = [
+        BreakRule(
+            own.whole("service", 0),
+            own.windows("time_windows"),
+            tuple(amounts(own, "max_load", measures)) if "max_load" in own else None,
+        )
+        for own in breaks
+    ]
+    return Kind(
+        id=vehicle.whole("id", most=2**64),
+        count=1,
+        capacity=tuple(map(float, vehicle.wholes("capacity"))) or (math.inf,),
+        travel=profiles.travel(profile, int(100 / factor + 0.5)),
+        start=start,
+        end=end,
+        opens=opens,
+        closes=closes,
+        max_distance=vehicle.whole("max_distance", math.inf),
+        max_stops=vehicle.whole("max_tasks", math.inf),
+        max_driving=vehicle.whole("max_travel_time", math.inf),
+        fixed_cost=costs.whole("fixed", 0),
+        cost_per_distance=1.0 if tolled else per_km / 1000,
+        cost_per_driving=0.0 if tolled else per_hour / HOUR,
+        cost_per_work=costs.whole("per_task_hour", 0) / HOUR,
+        tolls=profiles.tolls(profile) if tolled else None,
+        skills=frozenset(map(str, vehicle.wholes("skills"))),
+        breaks=tuple(rules),
+        rests_on_road=True,
+        service_times=work.of("service", vehicle_type),
+        setups=work.of("setup", vehicle_type),
+    )
+
+
+def _start(vehicle: Fields, kind: Kind, text: Text) -> WrittenRoute:
+    steps = list(vehicle.parts("steps", STEP_KEYS))
+    for step in steps:
+        if step.text("type") not in (*TASK_TYPES, *ENDS, "break"):
+            raise step.error("type", f"must be one of {', '.join((*TASK_TYPES, *ENDS))} and break")
+    if any(key.startswith("service_") for step in steps for key in step.values):
+        text.notes.append(f"{text.name}: {vehicle.at('steps')}: as in VROOM's own search, times there fix nothing")
+    tasks = [f"{step.text('type')} {step.whole('id', most=2**64)}" for step in steps if step.text("type") in TASK_TYPES]
+    return WrittenRoute(tasks, by_id=True, vehicle=kind.id)

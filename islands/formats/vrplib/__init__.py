@@ -1,0 +1,1 @@
+"""The VRPLIB family: TSPLIB's format, with demands, windows, fleets and orders."""

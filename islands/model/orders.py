@@ -1,0 +1,151 @@
+"""What the customers ask for, beyond a delivery within a window."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from islands.errors import InputError, StopError, counted, nearest, quoted
+from islands.model.arrays import Numbers, amounts_of, per_stop, refuse_rows, require_numbers, to_floats
+from islands.model.fleet import Kind
+from islands.model.values import Id, is_blank, items_of, spelling, words
+
+
+class Orders:
+    """All is by row. A customer, or a shipment with both its ends, is an option; an order is served by one option."""
+
+    def __init__(
+        self, ids: Sequence[Id], depots: int, demands: Numbers, fleet: Sequence[Kind], given: dict[str, Any]
+    ) -> None:
+        """`given` has the keywords of `islands.Problem` that are not None."""
+        self._ids, self._depots, size = ids, depots, len(ids)
+        self.pickups = self._pickups(given.get("pickups"), demands)
+        self.shipments = self._shipments(given.get("shipments", ()))
+        self.partner = {end: other for pair in self.shipments for end, other in (pair, pair[::-1])}
+        self.shipped = np.zeros_like(demands)  # loaded for a shipment, and negative where it is unloaded
+        for pickup, delivery in self.shipments:
+            self.shipped[pickup], self.shipped[delivery] = demands[delivery], -demands[delivery]
+        self.deliveries = demands + np.minimum(self.shipped, 0)  # from the depot
+        self.releases = self._column("release_times", "release time", given, 0.0)
+        self.prizes = self._column("prizes", "prize", given, np.nan)  # NaN: it must be served
+        self.priorities = self._column("priorities", "priority", given, 0.0)
+        self.groups = self._groups(given.get("groups", ()))
+        self.skills = [words(own) for own in self._list("skills", given)] or [frozenset()] * size
+        self.allowed = [self._kinds(row, own, fleet) for row, own in enumerate(self._list("allowed", given))] or [
+            None
+        ] * size
+        for name, used in (("skills", any(self.skills)), ("allowed", any(self.allowed))):
+            if used and not fleet:
+                raise InputError(f"{name}: has no meaning without a fleet")
+        self.serve_most = bool(given.get("serve_most"))
+        self.deliveries_first = bool(given.get("deliveries_first"))
+        self.needs_delivery = bool(given.get("needs_delivery"))  # the benchmarks' backhauls: no route only collects
+
+    def lead(self, row: int) -> int:
+        """The row that stands for its option."""
+        return self.partner[row] if row in self._delivered else row
+
+    def rows_of(self, lead: int) -> tuple[int, ...]:
+        return (lead, self.partner[lead]) if lead in self.partner else (lead,)
+
+    @cached_property
+    def _delivered(self) -> set[int]:
+        return {delivery for _, delivery in self.shipments}
+
+    @cached_property
+    def options(self) -> list[tuple[int, ...]]:
+        """For each order, the leads of its options."""
+        groups = [tuple(map(self.lead, group)) for group in self.groups]
+        taken = {lead for group in groups for lead in group} | self._delivered
+        return sorted(groups + [(row,) for row in range(self._depots, len(self._ids)) if row not in taken])
+
+    @cached_property
+    def has_prize(self) -> list[bool]:
+        """Whether its prize lets it be left out. In a group it does not, and a shipment needs one at both ends."""
+        priced, grouped = (~np.isnan(self.prizes)).tolist(), {self.lead(row) for group in self.groups for row in group}
+        return [
+            own and priced[self.partner.get(row, row)] and self.lead(row) not in grouped
+            for row, own in enumerate(priced)
+        ]
+
+    def _list(self, name: str, given: dict[str, Any]) -> list[Any]:
+        if name not in given:
+            return []
+        listed = [] if isinstance(given[name], str) or not isinstance(given[name], Iterable) else list(given[name])
+        if len(listed) != len(self._ids):
+            raise InputError(
+                f"{name}: must be a list with one entry for each of the {len(self._ids)} stops, depots first"
+            )
+        return listed
+
+    def _column(self, name: str, noun: str, given: dict[str, Any], blank: float) -> Numbers:
+        listed = [None if is_blank(value) else value for value in self._list(name, given)]
+        values = per_stop(name, to_floats(name, listed or np.full(len(self._ids), np.nan)), len(self._ids))
+        require_numbers(name, noun, np.nan_to_num(values, nan=0, posinf=np.inf, neginf=-np.inf))
+        refuse_rows(name, values[: self._depots] > 0, values, f"the depot has a {noun} of {{}}, but can have none")
+        values[: self._depots] = np.nan
+        return np.where(np.isnan(values), blank, values)
+
+    def _pickups(self, given: Any, demands: Numbers) -> Numbers:
+        if given is None:
+            return np.zeros_like(demands)
+        pickups = amounts_of("pickups", "pickup", given, len(demands), self._depots).reshape(len(demands), -1)
+        if pickups.shape != demands.shape:
+            raise InputError(f"pickups: has {counted(pickups.shape[1], 'measure')}, but demands has {demands.shape[1]}")
+        return pickups
+
+    def _rows(self, name: str, index: int, given: Any) -> tuple[int, ...]:
+        rows = () if isinstance(given, str) or not isinstance(given, Iterable) else tuple(given)
+        for row in rows or [given]:
+            if (
+                not rows
+                or isinstance(row, bool)
+                or not isinstance(row, numbers.Real)
+                or row not in range(self._depots, len(self._ids))
+            ):
+                valid = f"those are {self._depots} to {len(self._ids) - 1}"
+                raise InputError(f"{name}[{index}]: must list customers' rows, but has {quoted(row)}: {valid}")
+        return tuple(map(int, rows))
+
+    def _shipments(self, given: Any) -> tuple[tuple[int, int], ...]:
+        pairs, seen = [], set()
+        for index, pair in enumerate(items_of(given)):
+            rows = self._rows("shipments", index, pair)
+            if len(rows) != 2:
+                raise InputError(f"shipments[{index}]: must be a pickup's row and a delivery's")
+            for row in rows:
+                if row in seen:
+                    fault = "is its own pickup" if rows[0] == rows[1] else "is in two shipments"
+                    advice = "give each end of a shipment a row of its own, at the same place if need be"
+                    raise StopError("shipments", rows[1], f"stop {quoted(self._ids[row])} {fault}: {advice}", index)
+                seen.add(row)
+            pairs.append((rows[0], rows[1]))
+        return tuple(pairs)
+
+    def _groups(self, given: Any) -> tuple[tuple[int, ...], ...]:
+        groups, group_of = [], dict[int, int]()
+        for index, group in enumerate(items_of(given)):
+            members = {self.lead(row): row for row in self._rows("groups", index, group)}  # a shipment counts once
+            for lead, row in members.items():
+                if group_of.setdefault(lead, index) != index:
+                    what = "the shipment of stop" if row in self.partner else "stop"
+                    raise StopError("groups", row, f"{what} {quoted(self._ids[row])} is in two groups", index)
+            groups.append(tuple(members.values()))
+        return tuple(groups)
+
+    def _kinds(self, row: int, given: Any, fleet: Sequence[Kind]) -> frozenset[int] | None:
+        known = {spelling(kind.id): index for index, kind in enumerate(fleet)}
+        names = [
+            spelling(int(name) if isinstance(name, float) and name.is_integer() else name)
+            for name in items_of(given, known)
+        ]
+        folded = {name.casefold(): index for name, index in known.items()}
+        for name in names:
+            if fleet and name.casefold() not in folded:
+                cause = f"there is no kind of vehicle {quoted(name)}. Did you mean {quoted(nearest(name, known))}?"
+                raise StopError("allowed", row, cause)
+        return frozenset(known.get(name, folded.get(name.casefold(), 0)) for name in names) or None

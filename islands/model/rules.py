@@ -1,0 +1,44 @@
+"""Names the rules that a model has beyond the plain ones."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from islands.model.model import Model
+
+
+def rules_in_force(model: Model) -> list[str]:
+    """None for a plain problem."""
+    orders, kinds = model.orders, model.kinds
+    rules = {
+        f"{len(kinds)} kinds of vehicle" if len(kinds) > 1 else "a fleet": kinds,
+        f"{model.depots} depots": model.depots > 1,
+        "open routes": any(None in (kind.start, kind.end) for kind in kinds),
+        "shifts": any(kind.opens > 0 or kind.closes < math.inf for kind in kinds),
+        "limits on routes": any(
+            min(k.max_duration, k.max_distance, k.max_stops, k.max_driving) < math.inf for k in kinds
+        ),
+        "own speeds or roads": any(kind.travel is not model.travel for kind in kinds),
+        "skills": any(orders.skills),
+        "stops for certain vehicles": any(orders.allowed),
+        f"{len(model.measures)} measures of load": len(model.measures) > 1,
+        "reloads": any(kind.reload for kind in kinds),
+        "breaks": any(kind.breaks for kind in kinds),
+        "pickups": orders.pickups.any(),
+        "deliveries first": orders.deliveries_first and orders.pickups.any(),
+        "shipments": orders.shipments,
+        "several windows": model.several_windows,
+        "release times": orders.releases.any(),
+        "prizes": not np.isnan(orders.prizes).all(),
+        "groups": orders.groups,
+        "serving the most": orders.serve_most,
+        "balanced routes": model.objective == "balance",
+        "a day under way": model.past,
+    }
+    return [name for name, used in rules.items() if used]
+
+
+def is_plain(model: Model) -> bool:
+    return not rules_in_force(model)

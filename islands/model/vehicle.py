@@ -1,0 +1,79 @@
+"""`islands.Vehicle`: a kind of vehicle as the user describes it. It is checked when it meets a problem."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from islands.errors import InputError, nearest, quoted
+
+ANYWHERE = "anywhere"
+BREAK_KEY = re.compile(r"break(\d*)_?(opens|closes)?(\d*)")
+
+
+class Vehicle:
+    """One kind of vehicle. Times are numbers in the problem's unit, or clock times such as "06:30".
+
+    Args:
+        id: The kind's name. By default its number, counted from 1.
+        count: How many there are; `math.inf` is no limit.
+        capacity: One number, or one for each measure of load.
+        start: A depot's row or id, or "anywhere". By default the first depot.
+        end: The same. By default as `start`.
+        opens: When its shift begins. Loading comes after that.
+        closes: When it must have ended its route.
+        max_duration: From leaving to ending, waiting included, when it leaves as late as helps.
+        max_distance: For the whole route.
+        max_stops: For the whole route. Reloads do not count.
+        fixed_cost: If it is used.
+        cost_per_distance: For each unit of distance.
+        cost_per_hour: For each 60 units of its duration.
+        speed: Distance an hour, in place of the problem's.
+        matrix: A file with its own roads. Or give them as arrays, in `distances`, `durations` or both.
+        skills: Words, in a list or parted by spaces or commas.
+        reload: True, or the depots where it may take another load.
+        breaks: Given as `break_=30, break_opens="11:30", break_closes="13:30"`. For several, make each of the three
+            a list. The keys of a fleet's table, `break` and `break2` and so on, work too.
+    """
+
+    def __init__(
+        self,
+        id: str | int | None = None,
+        *,
+        count: float = 1,
+        capacity: float | Sequence[float] | Mapping[str, float] | None = None,
+        start: int | str | None = None,
+        end: int | str | None = None,
+        opens: float | str | None = None,
+        closes: float | str | None = None,
+        max_duration: float | str | None = None,
+        max_distance: float | None = None,
+        max_stops: int | None = None,
+        fixed_cost: float = 0.0,
+        cost_per_distance: float = 1.0,
+        cost_per_hour: float = 0.0,
+        speed: float | None = None,
+        matrix: str | os.PathLike[str] | None = None,
+        distances: ArrayLike | None = None,
+        durations: ArrayLike | None = None,
+        skills: str | Iterable[str] | None = None,
+        reload: bool | int | str | Iterable[int | str] = False,
+        **breaks: Any,
+    ) -> None:
+        given = {key: value for key, value in locals().items() if key not in ("self", "breaks")}
+        for key in breaks:
+            if not BREAK_KEY.fullmatch(key):
+                raise InputError(f"Vehicle: there is no key {quoted(key)}. Did you mean '{nearest(key, KEYS)}'?")
+        vars(self).update(given, **breaks)
+
+    def __repr__(self) -> str:
+        usual = vars(Vehicle())
+        own = {key: value for key, value in vars(self).items() if repr(value) != repr(usual.get(key))}
+        return f"Vehicle({', '.join(f'{key}={value!r}' for key, value in own.items())})"
+
+
+KEYS = (*vars(Vehicle()), "break", "break_opens", "break_closes")

@@ -1,0 +1,146 @@
+"""A route as it is driven: its vehicle, its legs, and what each call asks of the clock."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from islands.model.fleet import Kind, Window
+from islands.model.model import Model
+from islands.model.past import Commitment
+from islands.model.travel import Travel
+
+
+class Itinerary(NamedTuple):
+    """All that must be said of a route. The rest follows from the model."""
+
+    rows: list[int]  # a depot among them is a reload
+    kind: int = 0
+    number: int | None = None  # that messages call it by, if not its place in the plan
+    breaks: tuple[tuple[int, int], ...] | None = None  # if they are laid down: how many stops come before which
+
+
+Routes = Sequence[Itinerary]
+
+
+class Call(NamedTuple):
+    row: int | None  # None is anywhere
+    windows: tuple[Window, ...]  # for its start; for leaving, where a route begins
+    work: float
+
+
+def driven(distances: Sequence[float]) -> float:
+    """The sum, without missing roads, and without the noise in a float's last digits."""
+    return float(f"{math.fsum(filter(math.isfinite, distances)):.15g}")
+
+
+def leaving_hours(model: Model, kind: Kind) -> Window:
+    """A vehicle is loaded within its shift, and leaves within its depot's hours."""
+    (opens, closes), loading = (0.0, math.inf), 0.0
+    if kind.start is not None:
+        (opens, closes), loading = model.windows[kind.start][0], model.service_times.item(kind.start)
+    return max(max(opens, kind.opens) + loading, model.past.now if model.past else 0), min(closes, kind.closes)
+
+
+def ending_hours(model: Model, kind: Kind) -> Window:
+    opens, closes = (0.0, math.inf) if kind.end is None else model.windows[kind.end][0]
+    return opens, min(closes, kind.closes)
+
+
+@dataclass
+class Drive:
+    model: Model
+    number: int
+    kind: Kind
+    itinerary: Itinerary
+    distances: list[float]  # of each leg, from the start to the end
+    durations: list[float]
+    commitment: Commitment | None  # that it begins with
+
+    @property
+    def rows(self) -> list[int]:
+        return self.itinerary.rows
+
+    @cached_property
+    def customers(self) -> list[int]:
+        return [row for row in self.rows if row >= self.model.depots]
+
+    @property
+    def path(self) -> list[int | None]:
+        return [self.kind.start, *self.rows, self.kind.end]
+
+    @property
+    def settled(self) -> int:
+        """How many of its stops are in the past."""
+        return len(self.commitment.rows) if self.commitment else 0
+
+    def trips(self) -> Iterator[list[int]]:
+        """The customers between one depot and the next."""
+        trip: list[int] = []
+        for row in self.rows:
+            if row < self.model.depots:
+                yield trip
+                trip = []
+            else:
+                trip.append(row)
+        yield trip
+
+    def setup(self, position: int) -> float:
+        row, before, locations = self.rows[position], self.path[position], self.model.locations
+        moved = self.kind.setups is not None and (before is None or locations[before] != locations[row])
+        return self.kind.setups.item(row) if moved and self.kind.setups is not None else 0.0
+
+    @cached_property
+    def calls(self) -> list[Call]:
+        """Its start, its stops and its end."""
+        model, kind = self.model, self.kind
+        service = (model.service_times if kind.service_times is None else kind.service_times)[self.rows].tolist()
+        if kind.setups is not None:
+            service = [own + self.setup(position) for position, own in enumerate(service)]
+        releases = iter(max(model.orders.releases[trip].tolist(), default=0) for trip in self.trips())
+        (opens, closes), now = leaving_hours(model, kind), model.past.now if model.past else 0
+        calls = [Call(kind.start, ((max(opens, next(releases)), closes),), 0.0)]
+        for row, work in zip(self.rows, service, strict=True):
+            windows = model.windows[row]
+            if row < model.depots:
+                windows = ((max(windows[0][0], next(releases) - work, now), windows[0][1] - work),)
+            elif now:
+                windows = tuple((max(opens, now), closes) for opens, closes in windows if closes >= now) or (
+                    (now, windows[-1][1]),
+                )
+            calls.append(Call(row, windows, work))
+        return [*calls, Call(kind.end, (ending_hours(model, kind),), 0.0)]
+
+
+def legs(travel: Travel, paths: Sequence[Sequence[int | None]]) -> Iterator[tuple[list[float], list[float]]]:
+    """Each path's distances and durations. Anywhere is at no distance."""
+    rows = np.array([-1 if row is None else row for path in paths for row in path], int)
+    real = (rows[:-1] >= 0) & (rows[1:] >= 0)
+    distances, durations = (
+        np.where(real, length(rows[:-1], rows[1:]), 0).tolist() for length in (travel.distance, travel.duration)
+    )
+    first = 0
+    for path in paths:
+        yield distances[first : first + len(path) - 1], durations[first : first + len(path) - 1]
+        first += len(path)
+
+
+def drives_of(model: Model, routes: Routes) -> list[Drive]:
+    """Empty routes have none."""
+    fleet, commitments = model.fleet, {own.rows[0]: own for own in (model.past.commitments if model.past else ())}
+    drives = []
+    for place, route in enumerate(routes, 1):
+        if route.rows:
+            own = commitments.get(route.rows[0])
+            kept = own and own.kind == route.kind and tuple(route.rows[: len(own.rows)]) == own.rows
+            drives.append(Drive(model, route.number or place, fleet[route.kind], route, [], [], own if kept else None))
+    for travel in {drive.kind.travel for drive in drives}:
+        alike = [drive for drive in drives if drive.kind.travel is travel]
+        for drive, (distances, durations) in zip(alike, legs(travel, [drive.path for drive in alike]), strict=True):
+            drive.distances, drive.durations = distances, durations
+    return drives

@@ -1,0 +1,145 @@
+"""Which stops one kind of vehicle cannot reach within its hours and limits, even by the quickest way."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from islands.errors import quoted
+from islands.model.arrays import Numbers
+from islands.model.fleet import Kind
+from islands.model.model import Model
+from islands.model.quantities import show_amount, show_span, show_time, tolerance
+from islands.model.travel import Rows
+from islands.plans.drive import ending_hours, leaving_hours
+from islands.plans.violation import Violation
+
+Lengths = Callable[[Rows, Rows], Numbers]
+
+
+class _Ways(NamedTuple):
+    """By row: times from the start and to the end, and the distance there and on."""
+
+    there: Numbers
+    home: Numbers
+    distance: Numbers
+
+
+class Reach:
+    def __init__(self, model: Model, kind: Kind, poll: Callable[[], None]) -> None:
+        self._model, self._kind, self._poll = model, kind, poll
+        self._service = model.service_times if kind.service_times is None else kind.service_times
+        self._leaves, self._ends_by = leaving_hours(model, kind)[0], ending_hours(model, kind)[1]
+        # Vehicles that are out may be anywhere, and have less of their limits left than these bounds assume.
+        self._start = None if model.past else kind.start
+
+    def fault(self, rows: tuple[int, ...]) -> Violation | None:
+        if not any(row in self._suspects for row in rows) and len(rows) == 1:
+            return None
+        return self._fault(rows, self._direct) and self._fault(rows, self._shortest)
+
+    def _from(self, lengths: Lengths, depot: int | None, *, outwards: bool) -> Numbers:
+        rows, end = np.arange(self._model.size), np.array([depot or 0])
+        return np.zeros(len(rows)) if depot is None else lengths(*((end, rows) if outwards else (rows, end)))
+
+    def _ways(self, find: Callable[[Lengths, Numbers, Numbers, bool], Numbers]) -> _Ways:
+        kind, travel = self._kind, self._kind.travel
+        ends, still = ((self._start, True), (kind.end, False)), np.zeros(self._model.size)
+        stays = np.where(np.arange(self._model.size) < self._model.depots, 0, self._service)
+        there, home = (
+            find(travel.duration, self._from(travel.duration, row, outwards=out), stays, out) for row, out in ends
+        )
+        lengths = (
+            find(travel.distance, self._from(travel.distance, row, outwards=out), still, out) for row, out in ends
+        )
+        return _Ways(there, home, sum(lengths, still) if kind.max_distance < np.inf else still)
+
+    @cached_property
+    def _direct(self) -> _Ways:
+        return self._ways(lambda lengths, direct, stays, outwards: direct)
+
+    @cached_property
+    def _shortest(self) -> _Ways:
+        """The way by other stops can be quicker: roads, and rounded lengths, break the triangle inequality."""
+        travel = self._kind.travel
+        straight = travel.distances is None and travel.durations is None and travel.rounding.name == "exact"
+        return self._direct if straight else self._ways(self._by_other_stops)
+
+    def _by_other_stops(self, lengths: Lengths, direct: Numbers, stays: Numbers, outwards: bool) -> Numbers:
+        """Dijkstra's method, serving each stop on the way."""
+        least, unsettled = direct.copy(), np.arange(len(direct))
+        while len(unsettled):
+            self._poll()
+            index = int(np.argmin(least[unsettled]))
+            via, unsettled = unsettled[index : index + 1], np.delete(unsettled, index)
+            onward = lengths(*((via, unsettled) if outwards else (unsettled, via)))
+            least[unsettled] = np.minimum(least[unsettled], least[via] + stays[via] + onward)
+        return least
+
+    @cached_property
+    def _suspects(self) -> set[int]:
+        (there, home, distance), (opens, closes) = self._direct, self._model.time_windows.T
+        arrival = self._earliest(there)
+        back, busy = np.maximum(arrival, opens) + self._service + home, there + self._service + home
+        limit = min(self._kind.max_duration, self._kind.max_driving)
+        bad = (
+            (arrival > closes)
+            | (back > self._ends_by)
+            | np.isinf(back)
+            | (busy > limit)
+            | (distance > self._kind.max_distance)
+        )
+        return set(np.flatnonzero(bad).tolist())
+
+    def _earliest(self, there: Numbers) -> Numbers:
+        model, releases = self._model, self._model.orders.releases
+        if model.past:
+            return np.full(model.size, model.past.now)
+        # With reloads, the trip that waits for a release may begin at another depot.
+        return np.maximum(self._leaves + there, releases if self._kind.reload else releases + there)
+
+    def _fault(self, rows: tuple[int, ...], ways: _Ways) -> Violation | None:
+        model, kind, ready = self._model, self._kind, 0.0
+        whose = f"the vehicle {quoted(kind.id)}" if len(model.kinds) > 1 else "the vehicle"
+        ending = f"the shift of {whose} ends" if self._ends_by == kind.closes else "the depot closes"
+        for row in rows:
+            stop, (opens, closes) = model.ids[row], model.time_windows[row].tolist()
+            there, home, name = ways.there.item(row), ways.home.item(row), quoted(model.ids[row])
+            if np.isinf(there + home):
+                way = "from the depot to" if np.isinf(there) else "back to the depot from"
+                return Violation("road", f"no road leads {way} stop {name} in time", stop=stop)
+            arrival = max(self._earliest(ways.there).item(row), ready)
+            ready, busy = max(arrival, opens) + self._service.item(row), there + self._service.item(row) + home
+            for time, limit, words in (
+                (arrival, closes, f"stop {name} cannot be reached before {show_time(model, arrival)}, but it closes"),
+                (
+                    ready + home,
+                    self._ends_by,
+                    f"after stop {name} no vehicle is back before {show_time(model, ready + home)}, but {ending}",
+                ),
+            ):
+                if time - limit > tolerance(limit, time - self._leaves):
+                    return Violation("late", f"{words} at {show_time(model, limit)}", stop=stop, amount=time - limit)
+            distance = ways.distance.item(row)
+            for rule, need, limit, words in (
+                (
+                    "duration",
+                    busy,
+                    kind.max_duration,
+                    f"takes {show_span(model, busy)}, above the limit of {show_span(model, kind.max_duration)}",
+                ),
+                (
+                    "distance",
+                    distance,
+                    kind.max_distance,
+                    f"is {show_amount(distance)} long, above the limit of {show_amount(kind.max_distance)}",
+                ),
+            ):
+                if need - limit > tolerance(limit, need):
+                    return Violation(
+                        rule, f"a route to stop {name} alone {words} for {whose}", stop=stop, amount=need - limit
+                    )
+        return None

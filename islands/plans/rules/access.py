@@ -1,0 +1,23 @@
+"""Who may serve whom, and where a vehicle may reload."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from islands.errors import quoted, some
+from islands.plans.drive import Drive
+from islands.plans.violation import Violation
+
+
+def access(drive: Drive) -> Iterator[Violation]:
+    model, kind, number = drive.model, drive.kind, drive.number
+    for row in drive.rows:
+        stop = model.ids[row]
+        if row < model.depots:
+            if row not in kind.reload:
+                yield Violation("reload", f"route {number} may not reload at {quoted(stop)}", number, stop)
+        elif model.kinds and not model.may_serve(drive.itinerary.kind, row):
+            lacking = some(map(quoted, sorted(model.orders.skills[row] - kind.skills)))
+            fault = f"lacks the skill {lacking}" if lacking else "is not one that may serve it"
+            message = f"route {number} visits {quoted(stop)}, but the vehicle {quoted(kind.id)} {fault}"
+            yield Violation("skill", message, number, stop)

@@ -1,0 +1,52 @@
+"""Roads exist, and windows, shifts and releases are kept, when a vehicle does everything as early as it can."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from islands.errors import quoted
+from islands.model.quantities import show_span, show_time, tolerance
+from islands.plans.drive import Drive
+from islands.plans.timing import remaining_calls
+from islands.plans.violation import Violation
+
+
+def late(drive: Drive, position: int, time: float, closes: float, by: float) -> Violation:
+    """`position` is the call's, from 0 for the start."""
+    model, row, number = drive.model, drive.path[position], drive.number
+    place = "its end" if row is None else "the depot" if row == 0 and model.depots == 1 else quoted(model.ids[row])
+    action, closer = "reaches", "it closes"
+    if position == 0 or (position <= len(drive.rows) and drive.rows[position - 1] < model.depots):
+        work = drive.calls[position].work
+        action, place, time, closes = "can leave", place.replace("its end", "its start"), time + work, closes + work
+    if closes == drive.kind.closes and position in (0, len(drive.rows) + 1):
+        closer = "its shift ends"
+    message = f"route {number} {action} {place} at {show_time(model, time)}, {show_span(model, by)} after {closer} at {show_time(model, closes)}"
+    return Violation("late", message, number, None if row is None else model.ids[row], by)
+
+
+def roads(drive: Drive) -> Iterator[Violation]:
+    ids, path, number = drive.model.ids, drive.path, drive.number
+    for leg in (leg for leg, duration in enumerate(drive.durations) if duration == math.inf):
+        here, there = ids[path[leg] or 0], ids[path[leg + 1] or 0]
+        yield Violation("road", f"route {number} has no road from {quoted(here)} to {quoted(there)}", number, there)
+
+
+def windows(drive: Drive) -> Iterator[Violation]:
+    if drive.commitment and drive.commitment.home is not None and len(drive.rows) == drive.settled:
+        return
+    calls, durations = remaining_calls(drive)
+    # Time is counted from the last wait, so that large clock values cost no precision.
+    since, elapsed = calls[0].windows[0][0], 0.0
+    for position, (call, duration) in enumerate(zip(calls, [0.0, *durations], strict=True), drive.settled):
+        elapsed += duration
+        for opens, closes in call.windows:
+            by = max(elapsed, opens - since) - (closes - since)
+            if by <= tolerance(closes, elapsed):
+                break
+        else:
+            yield late(drive, position, max(since + elapsed, opens), closes, by)
+        if elapsed < opens - since:
+            since, elapsed = opens, 0.0
+        elapsed += call.work

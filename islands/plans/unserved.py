@@ -1,0 +1,75 @@
+"""Why each stop that a plan leaves out is left out, in words that a planner can act on."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from islands.errors import quoted
+from islands.model.model import Model
+from islands.model.quantities import show_amount
+from islands.model.values import Id
+from islands.plans.drive import Drive
+from islands.plans.obstacles import barriers
+
+HEADINGS = {"capacity": "too heavy: ", "late": "out of reach in time: ", "duration": "out of reach in time: "}
+HEADINGS |= {"distance": "out of reach: ", "road": "out of reach: "}
+REPLACED = "another of its group is served"
+NO_ROOM = "no room left: the vehicles that could serve it are full or out of time. Add one, or widen its window"
+
+
+@dataclass(frozen=True)
+class Unserved:
+    id: Id
+    reason: str
+
+
+def unserved_of(model: Model, drives: Sequence[Drive], rows: Sequence[int]) -> list[Unserved]:
+    if not rows:
+        return []
+    orders, left_out = model.orders, set(rows)
+    chosen = {
+        lead: next((own for own in leads if own not in left_out), None) for leads in orders.options for lead in leads
+    }
+    leads = [lead for lead in dict.fromkeys(map(orders.lead, rows)) if chosen[lead] is None]
+    reasons = {lead: f"{REPLACED}: {quoted(model.ids[own])}" for lead, own in chosen.items() if own not in (None, lead)}
+    reasons |= {
+        lead: HEADINGS.get(fault.kind, "") + fault.message
+        for lead, fault in barriers(model, leads, lambda: None).items()
+    }
+    priced = [lead for lead in leads if lead not in reasons and orders.has_prize[lead]]
+    for lead, cost in zip(priced, _least_costs(model, drives, priced), strict=True):
+        prize = float(orders.prizes[list(orders.rows_of(lead))].sum())
+        reasons[lead] = (
+            f"dearer than its prize: it would add at least {show_amount(cost)}, for a prize of {show_amount(prize)}"
+            if cost >= prize
+            else f"dearer than its prize of {show_amount(prize)}: the routes that pass by have no room or time for less"
+        )
+    usual = NO_ROOM if orders.serve_most else "the plan does not visit it"
+    return [Unserved(model.ids[row], reasons.get(orders.lead(row), usual)) for row in rows]
+
+
+def _least_costs(model: Model, drives: Sequence[Drive], leads: list[int]) -> list[float]:
+    """Of the cheapest detour or new route, whatever rules that would break."""
+    rows, least = np.array(leads, int), np.full(len(leads), math.inf)
+    for index, kind in enumerate(model.fleet):
+        own = [drive for drive in drives if drive.itinerary.kind == index]
+        gaps = [
+            (before, after, -kind.cost_per_distance * length)
+            for drive in own
+            for (before, after), length in zip(pairwise(drive.path), drive.distances, strict=True)
+        ]
+        gaps += [(kind.start, kind.end, kind.fixed_cost)] * (kind.count is None or len(own) < kind.count)
+        able = np.array([model.may_serve(index, lead) for lead in leads], bool)
+        for before, after, base in gaps if able.any() else ():
+            there = 0 if before is None else kind.travel.distance(np.array([before]), rows)
+            onward = 0 if after is None else kind.travel.distance(rows, np.array([after]))
+            least = np.where(
+                able, np.fmin(least, base + kind.cost_per_distance * np.minimum(there + onward, 1e300)), least
+            )
+    costs: list[float] = least.tolist()
+    return costs

@@ -1,0 +1,23 @@
+"""One broken rule."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from islands.model.values import Id
+
+
+@dataclass(frozen=True)
+class Violation:
+    """`route` counts from 1, `stop` is an id, and `amount` is by how much."""
+
+    # missing, repeated, unknown, fleet, capacity, late, road, skill, reload, distance, duration, stops, group,
+    # shipment, sequence, break or past
+    kind: str
+    message: str
+    route: int | None = None
+    stop: Id | None = None
+    amount: float | None = None
+
+    def __str__(self) -> str:
+        return self.message

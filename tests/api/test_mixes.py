@@ -1,0 +1,20 @@
+"""The whole solver against enumeration, under random mixes of all rules."""
+
+import pytest
+
+import islands
+from islands.api.result import without_face
+from tests.mixes import RULES, best_plan, mix, random_problem
+
+
+def assert_is_best(problem, seed=1):
+    result, best = islands.solve(problem, iterations=60, islands=1, seed=seed), best_plan(problem)
+    assert result.feasible == (best is not None)
+    if best is not None:
+        assert without_face(result).rank() == pytest.approx(best.rank())
+
+
+@pytest.mark.parametrize("seed", range(3 * len(RULES)))
+def test_the_solver_matches_enumeration(seed):
+    rules = mix(seed, always=[RULES[seed % len(RULES)]], share=0.25)
+    assert_is_best(random_problem(seed, 1 + seed % 3 if seed % 10 == 0 else 4 if "reloads" in rules else 5, rules))

@@ -1,0 +1,228 @@
+"""Small problems with random mixes of the rules, and slow, obvious answers to them. All numbers are whole."""
+
+import itertools
+import math
+
+import numpy as np
+
+import islands
+from islands.api.problem import model_of
+from islands.plans.drive import Itinerary
+from islands.plans.plan import Plan
+
+FLEET_RULES = [
+    "kinds",
+    "depots",
+    "open",
+    "shifts",
+    "duration",
+    "distance",
+    "stops",
+    "hours",
+    "speed",
+    "skills",
+    "measures",
+]
+ORDER_RULES = ["windows", "several", "pickups", "backhauls", "shipments", "reloads", "releases", "prizes", "groups"]
+DAY_RULES = ["breaks", "balance", "most", "fewest", "roads"]
+RULES = FLEET_RULES + ORDER_RULES + DAY_RULES
+DAY = 200
+
+
+def mix(seed, always=(), never=(), share=0.3):
+    rng = np.random.default_rng([seed, 1])
+    return ({rule for rule in RULES if rng.random() < share} | set(always)) - set(never)
+
+
+def random_vehicle(rng, name, rules, customers, depots):
+    def number(low, high):
+        return int(rng.integers(low, high))
+
+    def depot():
+        return "anywhere" if "open" in rules and rng.random() < 0.4 else number(0, depots)
+
+    size, rests = customers + depots, number(1, 3)
+    opens = [number(20, 70), number(60, 110)][:rests]
+    keys = {
+        "kinds": {"fixed_cost": number(0, 40), "cost_per_distance": number(1, 4)},
+        "shifts": {"opens": number(0, 30), "closes": number(110, DAY)},
+        "duration": {"max_duration": number(60, 130)},
+        "distance": {"max_distance": number(50, 110)},
+        "stops": {"max_stops": number(2, 6)},
+        "hours": {"cost_per_hour": 60 * number(0, 3)},
+        "speed": {"distances": rng.integers(1, 25, (size, size))}
+        if rng.random() < 0.4
+        else {"speed": 30 * number(1, 3)},
+        "skills": {"skills": [skill for skill in "ab" if rng.random() < 0.75]},
+        "reloads": {"reload": [row for row in range(depots) if rng.random() < 0.8]},
+        "breaks": {
+            "break": [number(5, 15) for _ in opens],
+            "break_opens": opens,
+            "break_closes": [time + number(5, 40) for time in opens],
+        },
+    }
+    return islands.Vehicle(
+        name,
+        count=number(1, 3) + customers // 5,
+        capacity=[number(9, 14 if "reloads" in rules else 30) for _ in range(1 + ("measures" in rules))],
+        start=depot(),
+        end=depot(),
+        **{key: value for rule in rules & keys.keys() for key, value in keys[rule].items()},
+    )
+
+
+def random_keywords(seed, customers, rules):
+    rng = np.random.default_rng(seed)
+    depots, measures = 1 + ("depots" in rules), 1 + ("measures" in rules)
+    size, rows = depots + customers, range(depots, depots + customers)
+    is_customer = np.arange(size) >= depots
+
+    def by_stop(make, share):
+        return [make() if row >= depots and rng.random() < share else None for row in range(size)]
+
+    def windows():
+        first, width = int(rng.integers(0, 70)), int(rng.integers(10, 60))
+        later = [(first + width + 15, first + width + 40)] * ("several" in rules and rng.random() < 0.7)
+        return [(first, first + width), *later]
+
+    def loads(share):
+        return rng.integers(1, 9, (size, measures)) * (is_customer & (rng.random(size) < share))[:, None]
+
+    names = ["van", "truck"][: 1 + bool(rules & {"kinds", "depots", "skills", "speed"})]
+    pairs = rng.permutation(rows)[: customers // 2 * 2].reshape(-1, 2)[: 1 + customers // 4]
+    keywords = {
+        "coordinates": rng.integers(0, 25, (size, 2)),
+        "rounding": "nearest",
+        "depots": depots,
+        "demands": loads(0.6 if "backhauls" in rules else 0.9),
+        "service_times": rng.integers(0, 6, size),
+        "fleet": [random_vehicle(rng, name, rules, customers, depots) for name in names],
+    }
+    lengths = np.where(rng.random((size, size)) < 0.1, np.inf, rng.integers(1, 25, (size, size)))
+    more = {
+        "windows": {"time_windows": [(5, DAY - 10)] * depots + by_stop(windows, 0.7)[depots:]},
+        "several": {"time_windows": by_stop(windows, 0.8)},
+        "skills": {
+            "skills": by_stop(lambda: "ab"[rng.integers(2)], 0.3),
+            "allowed": by_stop(lambda: names[rng.integers(len(names))], 0.2),
+        },
+        "pickups": {"pickups": loads(0.6)},
+        "backhauls": {"pickups": loads(0.4), "deliveries_first": True},
+        "shipments": {"shipments": pairs.tolist()},
+        "releases": {"release_times": by_stop(lambda: int(rng.integers(0, 50)), 0.5)},
+        "prizes": {"prizes": by_stop(lambda: int(rng.integers(0, 60)), 0.7)},
+        "groups": {
+            "groups": [[int(pairs[0, 0]), *(row for row in rows[-2:] if row not in pairs)]] if len(pairs) else []
+        },
+        "fewest": {"objective": "vehicles"},
+        "balance": {"objective": "balance"},
+        "most": {"serve_most": True, "priorities": by_stop(lambda: int(rng.integers(0, 4)), 0.6)},
+        "roads": {"distances": lengths},
+    }
+    return keywords | {key: value for rule in more if rule in rules for key, value in more[rule].items()}
+
+
+def random_problem(seed, customers, rules):
+    return islands.Problem(**random_keywords(seed, customers, rules))
+
+
+def random_route(rng, model, most=6):
+    """Of whole options, with each pickup before its delivery."""
+    kind, orders = int(rng.integers(len(model.fleet))), model.orders
+    chosen = rng.permutation(len(orders.options))[: rng.integers(1, most)]
+    leads = [int(rng.choice(orders.options[index])) for index in chosen]
+    rows = []
+    for lead in rng.permutation([own for own in leads for _ in orders.rows_of(own)]).tolist():
+        if rows and model.fleet[kind].reload and rng.random() < 0.3:
+            rows.append(int(rng.choice(sorted(model.fleet[kind].reload))))
+        rows.append(orders.partner[lead] if lead in rows else lead)
+    return Itinerary(rows, kind)
+
+
+def route_faults(plan):
+    return [fault for fault in plan.violations if fault.route is not None]
+
+
+def least_duration(model, route):
+    """Tries every minute of leaving and every place for each break. None if none is on time."""
+    kind, rows = model.fleet[route.kind], route.rows
+    path, service = [kind.start, *rows, kind.end], model.service_times.tolist()
+    legs = [
+        0 if None in leg else kind.travel.duration(*np.array(leg)[:, None]).item() for leg in itertools.pairwise(path)
+    ]
+    hours = [((0, math.inf),) if row is None else model.windows[row] for row in path]
+    trips = [itertools.takewhile(lambda row: row >= model.depots, rows[at:]) for at in range(len(rows) + 1)]
+    releases = [max((model.orders.releases[row] for row in trip), default=0) for trip in trips]
+
+    def end_time(time, rests):
+        for at, row in enumerate(rows, 1):
+            time += legs[at - 1]
+            for side in (0, 1):
+                for rule in (rule for rule, place in rests if place == 2 * (at - 1) + side):
+                    if time > rule.windows[0][1]:
+                        return math.inf
+                    time = max(time, rule.windows[0][0]) + rule.length
+                if side == 0 and row < model.depots:
+                    time = max(max(time, hours[at][0][0]) + service[row], releases[at])
+                    time = time if time <= hours[at][0][1] else math.inf
+                elif side == 0:
+                    time = (
+                        min((max(time, opens) for opens, closes in hours[at] if time <= closes), default=math.inf)
+                        + service[row]
+                    )
+        return max(time + legs[-1], hours[-1][0][0])
+
+    first = max(max(kind.opens, hours[0][0][0]) + (0 if kind.start is None else service[kind.start]), releases[0])
+    durations = []
+    for leaving in range(int(first), int(min(hours[0][0][1], kind.closes, DAY)) + 1):
+        due = [rule for rule in kind.breaks if rule.windows[0][1] > leaving]
+        for count in range(len(due) + 1):
+            for places in itertools.combinations_with_replacement(range(2 * len(rows)), count):
+                end = end_time(leaving, list(zip(due, places, strict=False)))
+                if end < math.inf and end <= min(
+                    kind.closes, hours[-1][0][1], *(rule.windows[0][0] for rule in due[count:])
+                ):
+                    durations.append(end - leaving)
+    return min(durations, default=None)
+
+
+def all_routes(model):
+    """Every route that breaks no rule, by its kind and its customers. Of those, only the best in cost or duration."""
+    found = {}
+    for kind, count in itertools.product(range(len(model.fleet)), range(1, model.customers + 1)):
+        joints = [[], *([depot] for depot in model.fleet[kind].reload)]
+        for visits in itertools.permutations(range(model.depots, model.size), count):
+            if any(
+                row in model.orders.partner and model.orders.lead(row) not in visits[: at + 1]
+                for at, row in enumerate(visits)
+            ):
+                continue
+            for reloads in itertools.product(joints, repeat=count - 1):
+                route = Itinerary(
+                    [own for row, joint in zip(visits, [*reloads, []], strict=True) for own in (row, *joint)], kind
+                )
+                if not route_faults(plan := Plan(model, [route])):
+                    duration = plan.longest if model.objective == "balance" else 0
+                    found.setdefault((kind, frozenset(visits)), []).append((plan.cost, duration, route))
+    return {
+        key: [own[2] for at, own in enumerate(ranked) if all(own[1] < other[1] for other in ranked[:at])]
+        for key, ranked in ((key, sorted(routes, key=lambda own: own[:2])) for key, routes in found.items())
+    }
+
+
+def best_plan(problem):
+    """None if no plan is feasible."""
+    model = model_of(problem)
+    routes = all_routes(model)
+
+    def plans(left):
+        if not left:
+            yield []
+            return
+        yield from plans(left - {min(left)})
+        for (_, visits), own in routes.items():
+            if min(left) in visits and visits <= left:
+                yield from ([route, *rest] for route in own for rest in plans(left - visits))
+
+    every = (Plan(model, routes) for routes in plans(frozenset(range(model.depots, model.size))))
+    return min((plan for plan in every if plan.feasible), key=Plan.rank, default=None)

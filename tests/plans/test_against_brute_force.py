@@ -1,0 +1,47 @@
+"""The audit's verdicts and durations, against trying every minute."""
+
+import math
+
+import numpy as np
+import pytest
+
+from islands.api.problem import model_of
+from islands.plans.plan import Plan
+from tests.mixes import least_duration, mix, random_problem, random_route
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_a_route_is_on_time_exactly_if_some_timing_is(seed):
+    rules = mix(
+        seed, always=[["breaks"], ["several"], ["breaks", "several", "shifts"], ["reloads", "releases"]][seed % 4]
+    )
+    model, rng = model_of(random_problem(seed, 7, rules - {"roads"})), np.random.default_rng(seed)
+    for _ in range(12):
+        route = random_route(rng, model, most=4)
+        plan, least = Plan(model, [route]), least_duration(model, route)
+        assert any(fault.kind in ("late", "break") for fault in plan.violations) == (least is None)
+        if least is not None:
+            assert plan.routes[0].duration == least
+            assert_timetable_holds(model, plan.drives[0], plan.routes[0])
+
+
+def assert_timetable_holds(model, drive, route):
+    """What a driver is shown can itself be driven."""
+    ends = [route.departure, *(stop.departure for stop in route.stops)]
+    starts = [*(stop.start for stop in route.stops), route.arrival]
+    for leg, (left, start, travel) in enumerate(zip(ends, starts, drive.durations, strict=True)):
+        rests = [rest for rest in route.breaks if rest.after == leg]
+        assert left + travel + sum(rest.end - rest.start for rest in rests) <= start
+        assert all(left <= rest.start and rest.end <= start for rest in rests)
+    for row, stop in zip(drive.rows, route.stops, strict=True):
+        assert any(opens <= stop.start <= closes for opens, closes in model.windows[row])
+    due = [
+        rule
+        for rule in drive.kind.breaks
+        if route.departure < rule.windows[0][1] and route.arrival > rule.windows[0][0]
+    ]
+    for rule in due:
+        (opens, closes), length = rule.windows[0], rule.length
+        assert any(
+            opens <= rest.start <= closes and math.isclose(rest.end - rest.start, length) for rest in route.breaks
+        )
