@@ -204,11 +204,13 @@ class FullEncoding(Encoding):
             "has_reloads": kinds.column("reloads").any(),
             "has_shipments": terms.column("partner").any(),
             "has_optional": terms.column("optional").any(),
+            "has_groups": (terms.column("alternative") != np.arange(self._size)).any(),
             "has_releases": terms.column("release").any(),
             "has_setups": rules["setups"].any(),
             "has_choices": kinds.column("breaks").any() or (terms.column("windows") > 1).any(),
             "has_break_loads": (rules["break_loads"] < NEVER).any(),
             "durations_matter": balance or limited("max_duration") or kinds.column("duration_rate").any(),
+            "driving_matters": limited("max_driving") or kinds.column("driving_rate").any(),
             "balance": balance,
         }
         bounded = (self.vectors["closes"][depots:] < NEVER).any() or self.vectors["opens"][depots:].any()

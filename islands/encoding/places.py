@@ -12,8 +12,8 @@ from islands.model.model import Model
 from islands_core.native.structs import Table
 from islands_core.routing.terms import Terms
 
-# What annealing feels for a stop that is left out when not all fit, and for each unit of its priority, in dearest routes
-# to one stop. Only the best solution is chosen by the strict order of priority, stops and cost.
+# What annealing feels for a stop that is left out when not all fit, and for each unit of its priority, in dearest
+# routes to one stop. Only the best solution is chosen by the strict order of priority, stops and cost.
 STOP_LOSS, PRIORITY_LOSS = 2.0, 6.0
 
 

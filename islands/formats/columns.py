@@ -27,7 +27,7 @@ class Meaning(NamedTuple):
 
 class Vocabulary:
     def __init__(self, names: Mapping[str, str], measured: tuple[str, ...], numbered: tuple[str, ...]) -> None:
-        """`names` has the titles for each column. The first wins over the others, and for the id each over those after it.
+        """`names` has each column's titles. The first wins over the others, and for the id each over those after it.
 
         There may be a `measured` column for each unit, and a `numbered` one for each number, as in `opens2`.
         """

@@ -131,7 +131,8 @@ def capacities(given: Any, setting: Setting) -> tuple[float, ...]:
                         ("the fleet has", "the stops lack") if name in given else ("the stops have", "the fleet lacks")
                     )
                     raise InputError(
-                        f"capacity: {has} {f'the measure {quoted(name)}' if name else 'a measure without a unit'}, which {lacks}"
+                        f"capacity: {has} {f'the measure {quoted(name)}' if name else 'a measure without a unit'}, "
+                        f"which {lacks}"
                     )
             given = [given[name] for name in measures]
     listed = [given] if isinstance(given, str) else items_of(given)
@@ -139,7 +140,8 @@ def capacities(given: Any, setting: Setting) -> tuple[float, ...]:
     if values and len(values) != len(measures) and setting.has_loads:
         named = f" ({some(map(quoted, measures))})" if all(measures) else ""
         raise InputError(
-            f"capacity: has {counted(len(values), 'number')}, but the stops have {counted(len(measures), 'measure')} of load{named}"
+            f"capacity: has {counted(len(values), 'number')}, "
+            f"but the stops have {counted(len(measures), 'measure')} of load{named}"
         )
     return values if len(values) == len(measures) else (math.inf,) * len(measures)
 
@@ -149,7 +151,8 @@ def _depot(key: str, given: Any, setting: Setting) -> int | None:
     if isinstance(given, numbers.Real) and not isinstance(given, bool):
         if given not in range(len(rows)):
             raise InputError(
-                f"{key}: row {figure(float(given))} is not a depot: the depots are the first {counted(len(rows), 'row')}"
+                f"{key}: row {figure(float(given))} is not a depot: "
+                f"the depots are the first {counted(len(rows), 'row')}"
             )
         return int(float(given))
     name = spelling(given).strip()

@@ -158,7 +158,10 @@ class Model:
             if not math.isnan(orders.prizes[row]) and math.isnan(orders.prizes[orders.partner[row]])
         ]:
             named = some(quoted(self.ids[row]) for row in half)
-            yield f"the shipment of {named} must be served, as its other end has no prize: give that one 0 to make it optional"
+            yield (
+                f"the shipment of {named} must be served, as its other end has no prize: "
+                f"give that one 0 to make it optional"
+            )
 
 
 def _travel(given: dict[str, Any]) -> Travel:

@@ -96,7 +96,8 @@ def _refuse_unfit_search(job: Job) -> None:
         return
     if any(search.method == "descent" for search in searches):
         raise InputError(
-            f"the paper's search (--preset paper, or the method 'descent') takes only plain problems, and this one has {some(rules)}"
+            f"the paper's search (--preset paper, or the method 'descent') takes "
+            f"only plain problems, and this one has {some(rules)}"
         )
     if any(share for search in searches for share in search.construction.shares()[:-1]):
         job.warn(f"search.construction is not used: only 'greedy' can build routes with {some(rules)}")

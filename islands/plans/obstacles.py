@@ -77,7 +77,10 @@ def _too_heavy(model: Model, row: int, needs: list[list[float]], kinds: list[int
             whose = (
                 "the capacity of {}" if len(fleet) == 1 else "{}, the capacity of the largest vehicle that may serve it"
             )
-            message = f"stop {quoted(stop)} needs {show_load(model, measure, need)}, above {whose.format(show_load(model, measure, most))}"
+            message = (
+                f"stop {quoted(stop)} needs {show_load(model, measure, need)}, "
+                f"above {whose.format(show_load(model, measure, most))}"
+            )
             return Violation("capacity", message, stop=stop, amount=need - most)
     return Violation(
         "capacity", f"no vehicle is large enough for stop {quoted(stop)} in all measures at once", stop=stop
@@ -104,6 +107,7 @@ def _too_much(model: Model, required: list[tuple[int, ...]]) -> Iterator[Violati
                 )
                 message = (
                     f"the total {noun} is {show_load(model, measure, total)}, but {counted(model.vehicles, 'vehicle')}"
-                    f"{size * (len(fleet) == 1)} can carry only {show_load(model, measure, room)}{needed * (len(fleet) == 1)}"
+                    f"{size * (len(fleet) == 1)} can carry only "
+                    f"{show_load(model, measure, room)}{needed * (len(fleet) == 1)}"
                 )
                 yield Violation("fleet", message, amount=total - room)

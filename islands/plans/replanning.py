@@ -75,7 +75,8 @@ def under_way(model: Model, written: list[WrittenRoute], now: float) -> Model:
     later.past, later.notes = Past(now, tuple(commitments)), list(model.notes)
     if gone:
         later.notes.append(
-            f"{some(map(quoted, gone))}: served by now, but no longer among the stops, so the day's distance lacks that way"
+            f"{some(map(quoted, gone))}: served by now, but no longer among the stops, "
+            f"so the day's distance lacks that way"
         )
     return later
 
@@ -172,7 +173,8 @@ def compared(plan: Plan, earlier: Sequence[WrittenRoute]) -> Plan:
     }
     kept = sum(row >= model.depots for own in model.past.commitments for row in own.rows)
     ordered.changes = [
-        f"Kept up to {show_time(model, model.past.now)}: {counted(kept, 'stop')} on {counted(len(model.past.commitments), 'vehicle')}."
+        f"Kept up to {show_time(model, model.past.now)}: {counted(kept, 'stop')} "
+        f"on {counted(len(model.past.commitments), 'vehicle')}."
     ]
     ordered.changes += [f"{what}: {some(stops)}." for what, stops in changes.items() if stops] or ["Nothing has moved."]
     return ordered

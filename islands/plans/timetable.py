@@ -11,8 +11,8 @@ from islands.model.past import Break, Stay
 from islands.model.quantities import tolerance
 from islands.model.values import Id
 from islands.model.vehicle import ANYWHERE
+from islands.plans.cargo import loads_of
 from islands.plans.drive import Drive, driven, legs
-from islands.plans.rules.loads import loads_of
 from islands.plans.timing import remaining_calls, timing_of
 
 Load = Any  # a number, or a list with one for each measure

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from islands.model.fleet import BreakRule, Window
 from islands.model.quantities import tolerance
+from islands.plans.cargo import loads_of
 from islands.plans.drive import Call, Drive
-from islands.plans.rules.loads import loads_of
 
 
 class Rest(NamedTuple):

@@ -12,9 +12,9 @@ from islands.errors import counted, printable, shortened
 from islands.model.model import Model
 from islands.model.quantities import clock, show_amount, show_time
 from islands.model.rules import is_plain, rules_in_force
+from islands.plans.cargo import loads_of
 from islands.plans.drive import Drive
 from islands.plans.plan import Plan
-from islands.plans.rules.loads import loads_of
 from islands.plans.timetable import Load
 from islands.report import scene, summary
 from islands.report.agenda import agenda

@@ -59,7 +59,8 @@ def advice(plan: Plan) -> str | None:
     partly = "" if model.orders.serve_most else "--serve-most gives a feasible plan for as many stops as fit."
     if "fleet" in kinds or (plan.has_plan and plan.vehicles == model.vehicles):
         more = "" if "fleet" in kinds or model.kinds else f" (--vehicles {plan.vehicles + 1})"
-        return f"All vehicles are in use: add a vehicle{more}, or raise the capacity or widen the windows. {partly}".strip()
+        remedy = f"add a vehicle{more}, or raise the capacity or widen the windows"
+        return f"All vehicles are in use: {remedy}. {partly}".strip()
     longer = "" if plan.stats.stop_reason == "impossible" else "A longer --time-limit may find a feasible plan."
     return f"{longer} {partly}".strip()
 
@@ -116,7 +117,8 @@ def route_line(plan: Plan, index: int) -> str:
 def kind_lines(plan: Plan) -> list[str]:
     used = ([route for route in plan.routes if route.vehicle == kind.id] for kind in plan.model.kinds)
     return [
-        f"{shortened(own[0].vehicle, 30)}: {counted(len(own), 'route')} {way(own[0])}, cost {show_amount(sum(route.cost for route in own))}"
+        f"{shortened(own[0].vehicle, 30)}: {counted(len(own), 'route')} {way(own[0])}, "
+        f"cost {show_amount(sum(route.cost for route in own))}"
         for own in used
         if own
     ]

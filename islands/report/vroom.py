@@ -11,9 +11,9 @@ import numpy as np
 from islands.formats.vroom.fields import Fields
 from islands.formats.vroom.request import Request
 from islands.model.past import Stay
+from islands.plans.cargo import loads_of
 from islands.plans.drive import Drive
 from islands.plans.plan import Plan
-from islands.plans.rules.loads import loads_of
 from islands.report.plan_text import pretty
 
 Json = dict[str, Any]

@@ -10,11 +10,12 @@ from islands_core.annealing.draft import Draft, new_draft, open_route, plain_cos
 from islands_core.annealing.full.kinds import choose_partner, refit, trade_kinds
 from islands_core.annealing.full.optional import enlist_unserved
 from islands_core.annealing.full.removal import account, drop_needless_reload, enlist, is_unserved
+from islands_core.annealing.full.reversal import reverse_part
 from islands_core.annealing.history import History, accept, new_history, undo
 from islands_core.annealing.recreate import Recreate, new_recreate, recreate
 from islands_core.annealing.ruin import Ruin, ruin, ruin_route
 from islands_core.annealing.steering import Steering, new_steering, steer, steer_balance
-from islands_core.annealing.tails import may_reverse, reverse_route, swap_cheapest_tails
+from islands_core.annealing.tails import is_undirected, may_reverse, reverse_route, swap_cheapest_tails
 from islands_core.native.build import FULL
 from islands_core.native.jit import entry, inline, kernel
 from islands_core.native.structs import Ints, Struct
@@ -26,7 +27,10 @@ from islands_core.routing.solution import Solution, append, clear, end_route
 
 TAIL_ALLOWANCE = 10.0  # the most that an exchange of tails may cost before the recreation, in units
 KIND_TRADES = 0.1  # the share of steps that give a route another kind of vehicle
-BALANCE_PULL = 3.0
+REVERSALS = 0.4  # and that may turn a part of a route round
+# Heat sheds optional orders and whole routes more easily than it wins them back, so each earns some temperatures.
+BOUNTY, SUBSIDY = 0.15, 3.0
+LEEWAY = 3.0  # in units
 WINDOW = 16  # centres move along the focus, this far apart, so that a step finds the last one's data cached
 
 
@@ -53,14 +57,11 @@ def _unit(instance: Instance) -> float:
     # Where many customers share an address, their closest say nothing about the scale.
     from_depot = np.minimum(instance.distance.values[instance.depots : size], instance.longest)
     unit = max(float(ordinary.mean()) if len(ordinary) else 0, float(np.median(from_depot)) / 200, 0.1)
-    if instance.in_full_build:  # those that are served lie further apart
-        unit *= instance.cost_per_distance * math.sqrt(len(customers) / instance.rules.usual_visits)
-    return unit
+    return unit * instance.cost_per_distance
 
 
 def new_annealer(instance: Instance, rng: Rng, settings: Annealing) -> Annealer:
     draft = new_draft(instance)
-    draft.balance.pull = BALANCE_PULL
     return Annealer(
         draft=draft,
         history=new_history(draft),
@@ -85,6 +86,8 @@ def _take_routes(annealer: Annealer, solution: Solution, load_weight: float, war
     for place in range(1, instance.size):
         draft.route_of[place] = instance.vehicles
     if FULL:
+        draft.routes[instance.vehicles].kind = instance.rules.kinds[0]
+        draft.bounty = draft.subsidy = 0.0
         draft.cost, draft.prizes, draft.shortfall = 0, instance.rules.all_prizes, instance.rules.all_shortfall
     for number in range(max(solution.routes, 1)):
         first, route = solution.starts[number], draft.routes[number]
@@ -155,6 +158,9 @@ def _vary_the_rest(annealer: Annealer, centre: int) -> None:
     for index in range(draft.touched_count * rules.has_reloads):
         if below(rng, 2) == 0:
             drop_needless_reload(draft, draft.routes[draft.touched[index]], annealer.unit)
+    if draft.touched_count > 0 and is_undirected(draft.instance) and uniform(rng) < REVERSALS:
+        reverse_part(draft, draft.routes[draft.touched[0]], annealer.unit)
+    annealer.recreate.placer.leeway = LEEWAY * annealer.unit * rules.has_groups
     if rules.has_optional:
         enlist_unserved(draft, rng, centre, int(annealer.ruin.removals))
 
@@ -169,6 +175,8 @@ def _step(annealer: Annealer, temperature: float) -> None:
         draft.step += 1
         if draft.instance.rules.balance:
             steer_balance(draft, temperature)
+        if draft.instance.rules.has_optional:
+            draft.bounty, draft.subsidy = BOUNTY * temperature, SUBSIDY * temperature
     ruin(draft, annealer.ruin, rng, centre)
     if FULL:
         _vary_the_rest(annealer, centre)

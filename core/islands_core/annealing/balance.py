@@ -6,6 +6,8 @@ from islands_core.native.jit import inline
 from islands_core.native.lanes import Lanes, larger
 from islands_core.native.structs import Struct
 
+USUAL_PULL, MOST_PULL = 3.0, 200.0
+
 
 class Balance(Struct):
     level: float  # a duration, kept a little below the longest

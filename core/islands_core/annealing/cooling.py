@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from islands_core.annealing.annealer import Annealer, anneal
+from islands_core.annealing.balance import USUAL_PULL
+from islands_core.annealing.mildness import HEAT, has_route_limits, keep_mild
 from islands_core.parameters import Annealing
 
 STEPS_PER_ITERATION = 500  # an offspring takes about as many
@@ -17,11 +19,14 @@ REPAIR_STEERING = 0.5
 class Cooling:
     def __init__(self, annealer: Annealer, rules: Annealing, progress: Callable[[], float]) -> None:
         self._annealer, self._rules, self._progress = annealer, rules, progress
+        self._limited = has_route_limits(annealer.draft.instance)
         self.weights = 0.0, 0.0  # the penalties that the last run settled on
 
     def run(self, hottest: float, end: float) -> Iterator[None]:
         """Goes on from where the annealer is, until the progress is `end`."""
         annealer, rules, start, done = self._annealer, self._rules, self._progress(), 0.0
+        hottest, highest = hottest * (HEAT if self._limited else 1), annealer.steering.highest_warp
+        annealer.draft.balance.pull = USUAL_PULL
         while done < 1:
             if done < TIGHTENING:
                 broken = rules.broken_share * (BROKEN_LAST / rules.broken_share) ** done
@@ -30,7 +35,10 @@ class Cooling:
             else:
                 annealer.steering.rise, annealer.steering.fall = 1 + TIGHT_STEERING, 1.0
             temperature = hottest * (rules.final_temperature / hottest) ** done
+            if self._limited and done < TIGHTENING:
+                keep_mild(annealer, temperature, done, highest)
             anneal(annealer, STEPS_PER_ITERATION, temperature, temperature)
+            annealer.steering.highest_warp = highest
             yield
             done = (self._progress() - start) / (end - start) if end > start else 1.0
         yield from self._repair()

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from islands_core.annealing.balance import Balance, strain
+from islands_core.annealing.balance import USUAL_PULL, Balance, strain
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import WIDTH, move
@@ -93,6 +93,8 @@ class Draft(Struct):
     allotted: Ints  # and how many in all, when it anneals a part
     step: int
     removed_in: Longs  # by order: the step that last put it among the removed
+    subsidy: float  # what annealing feels for each route in use, as a gain
+    bounty: float  # and for each order that is served
     balance: Balance
 
 
@@ -118,7 +120,7 @@ def new_draft(instance: Instance) -> Draft:
         spare=Ints.zeros(instance.rules.kind_count if full else 0),
         allotted=Ints.zeros(instance.rules.kind_count if full else 0),
         removed_in=Longs.zeros(instance.size),
-        balance=Balance(),
+        balance=Balance(pull=USUAL_PULL),
     )
 
 
@@ -255,6 +257,7 @@ def set_totals(draft: Draft, route: DraftRoute, size: int, length: int, load: in
     draft.used += opened
     if FULL:
         draft.spare[route.kind.number] -= opened
+        draft.penalty -= opened * draft.subsidy
         route.size, route.length, route.load = size, length, load
         return
     overload = excess(draft.instance, load) - excess(draft.instance, route.load)

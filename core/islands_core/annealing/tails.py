@@ -7,7 +7,7 @@ from islands_core.annealing.full.removal import close_gaps
 from islands_core.annealing.full.trial import can_take_tail, price_reversal, price_tail
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
-from islands_core.routing.instance import INFINITY, excess
+from islands_core.routing.instance import INFINITY, Instance, excess
 from islands_core.routing.rng import Rng, below
 
 
@@ -86,9 +86,15 @@ def swap_cheapest_tails(draft: Draft, allowance: float) -> None:
 
 
 @inline
+def is_undirected(instance: Instance) -> bool:
+    """Whether visits may well be made in the opposite order. For the full build."""
+    return instance.symmetric and not (instance.rules.has_windows or instance.rules.has_shipments)
+
+
+@inline
 def may_reverse(draft: Draft, route: DraftRoute, rng: Rng, allowance: float) -> bool:
     instance = draft.instance
     if FULL:
-        directed = instance.rules.has_windows or instance.rules.has_shipments or instance.rules.deliveries_first
-        return instance.symmetric and not directed and below(rng, 4) == 0 and price_reversal(draft, route) < allowance
+        could = is_undirected(instance) and not instance.rules.deliveries_first
+        return could and below(rng, 4) == 0 and price_reversal(draft, route) < allowance
     return instance.symmetric and not instance.timed and below(rng, 2) == 0

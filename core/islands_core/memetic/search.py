@@ -29,7 +29,7 @@ class MemeticSearch(Evolution):
         super().__init__(instance, settings, island, seed)
         rules, self._budget = settings.annealing, budget
         self._niches = new_niches(instance, self.record, self.population + 1)
-        self._smallness = smallness_of(instance.rules.usual_visits if instance.in_full_build else instance.size)
+        self._smallness = smallness_of(instance.size)
         self._breeder = Breeder(
             annealer=self.annealer,
             exchange=new_exchange(instance),

@@ -29,7 +29,10 @@ def _choose_start(search: Evolution, squeezed: bool) -> int:
     """Prepares `child`, and returns the fleet that its run may use."""
     best = search.record.best
     if not (vehicles_come_first(search) and is_feasible(best)):
-        search.construct()
+        if search.instance.in_full_build:  # `begin` builds it under mild penalties, which leave fewer tangles
+            search.child.routes = search.child.filled = 0
+        else:
+            search.construct()
         return search.instance.vehicles
     start = pack(best)
     if squeezed and best.routes > fewest_vehicles(search.instance):

@@ -136,12 +136,14 @@ class Rules(Struct):
     has_reloads: bool
     has_shipments: bool
     has_optional: bool
+    has_groups: bool
     has_releases: bool
     has_setups: bool
     has_windows: bool
     has_choices: bool  # of windows, or of where to rest
     has_break_loads: bool
     durations_matter: bool
+    driving_matters: bool
     balance: bool
     dear: bool  # whether lanes only estimate a price, which must then be worked out in full
     load_notes: int  # the first of its columns

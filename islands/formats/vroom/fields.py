@@ -39,7 +39,8 @@ class Fields:
         for key in self.values.keys() - keys.split():
             raise self.error(
                 key,
-                f"not supported, and a plan that ignored it could be wrong. Did you mean '{nearest(key, keys.split())}'?",
+                f"not supported, and a plan that ignored it could be wrong. "
+                f"Did you mean '{nearest(key, keys.split())}'?",
             )
 
     def __contains__(self, key: str) -> bool:

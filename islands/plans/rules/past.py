@@ -40,7 +40,10 @@ def _was_late(drive: Drive, own: Commitment) -> Iterator[Violation]:
         closed = [closes for opens, closes in windows if opens <= start]
         if closed and start - closed[-1] > tolerance(100 * start, 0):
             by = start - closed[-1]
-            message = f"in the past, route {number} reached {quoted(model.ids[row])} at {show_time(model, start)}, {show_span(model, by)} late"
+            message = (
+                f"in the past, route {number} reached {quoted(model.ids[row])} at "
+                f"{show_time(model, start)}, {show_span(model, by)} late"
+            )
             yield Violation("past", message, number, model.ids[row], by)
 
 

@@ -22,7 +22,10 @@ def late(drive: Drive, position: int, time: float, closes: float, by: float) -> 
         action, place, time, closes = "can leave", place.replace("its end", "its start"), time + work, closes + work
     if closes == drive.kind.closes and position in (0, len(drive.rows) + 1):
         closer = "its shift ends"
-    message = f"route {number} {action} {place} at {show_time(model, time)}, {show_span(model, by)} after {closer} at {show_time(model, closes)}"
+    message = (
+        f"route {number} {action} {place} at {show_time(model, time)}, "
+        f"{show_span(model, by)} after {closer} at {show_time(model, closes)}"
+    )
     return Violation("late", message, number, None if row is None else model.ids[row], by)
 
 

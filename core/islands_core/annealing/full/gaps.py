@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from islands_core.annealing.balance import added_strain
 from islands_core.annealing.draft import Draft, DraftRoute, leg
-from islands_core.annealing.full.offers import Placer, add_offers, within_route
+from islands_core.annealing.full.offers import Placer, add_offers, confirm, fill, within_route
 from islands_core.annealing.pricing import BARRED, BLINKS, GAPS, matrix_legs, straight_legs
 from islands_core.native.jit import inline, kernel
-from islands_core.native.lanes import Lanes, larger, load, lowest, where_less
+from islands_core.native.lanes import WIDTH, Lanes, counting, larger, load, lowest, smaller, store, where_less
 from islands_core.native.structs import Singles
 from islands_core.routing.instance import NEVER
 from islands_core.routing.rng import random_bits
@@ -31,7 +31,7 @@ def price_anywhere(draft: Draft, route: DraftRoute, place: int, earlier: int) ->
 
 
 @inline
-def _legs(draft: Draft, route: DraftRoute, place: int, slot: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+def legs_of(draft: Draft, route: DraftRoute, place: int, slot: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """The distances to the place and onward, and then the durations."""
     instance = draft.instance
     if instance.planar:
@@ -47,7 +47,9 @@ def _legs(draft: Draft, route: DraftRoute, place: int, slot: int) -> tuple[Lanes
 @inline
 def _price_distance(draft: Draft, route: DraftRoute, added: Lanes) -> Lanes:
     kind = route.kind
-    overrun = added_overrun(route.length, kind.max_distance if kind.odometer == kind.distances else NEVER, added)
+    if kind.max_distance >= NEVER or kind.odometer != kind.distances:
+        return added * kind.distance_rate
+    overrun = added_overrun(route.length, kind.max_distance, added)
     return added * kind.distance_rate + overrun * (draft.instance.rules.time_per_distance * route.warp_weight)
 
 
@@ -70,7 +72,7 @@ def _price_duration(draft: Draft, route: DraftRoute, added: Lanes) -> Lanes:
 def price_visit(draft: Draft, route: DraftRoute, place: int, slot: int) -> tuple[Lanes, Lanes]:
     """The price of all but lateness, and the time warp that lateness adds."""
     instance, rules, slots = draft.instance, draft.instance.rules, draft.tried
-    there, onward, time_there, time_onward = _legs(draft, route, place, slot)
+    there, onward, time_there, time_onward = legs_of(draft, route, place, slot)
     fare = _price_distance(draft, route, there + onward - load(slots.edge, slot))
     if rules.loads_vary and (rules.terms[place].delivers or rules.terms[place].collects):
         fare = fare + added_excess(rules, slots, slot, place) * route.load_weight
@@ -79,7 +81,8 @@ def price_visit(draft: Draft, route: DraftRoute, place: int, slot: int) -> tuple
     if not instance.timed:
         return fare, there * 0.0
     driving = time_there + time_onward - load(slots.travel, slot)
-    fare = fare + _price_driving(route, driving)
+    if rules.driving_matters:
+        fare = fare + _price_driving(route, driving)
     if rules.durations_matter:
         service = rules.services[route.kind.work + place]
         lasting = added_duration(instance, slots, slot, place, service, time_onward, driving + service)
@@ -89,28 +92,54 @@ def price_visit(draft: Draft, route: DraftRoute, place: int, slot: int) -> tuple
     return fare, held_up + late + rejoin(slots, slot, leaving + time_onward)
 
 
-@kernel
-def offer_gaps(draft: Draft, placer: Placer, route: DraftRoute, place: int, base: float, blinks: Singles) -> None:
-    blink = random_bits(placer.rng)
-    for gap in range(0, route.size + 1, GAPS):
-        fare, late = price_visit(draft, route, place, route.first + gap)
-        prices = fare + late * route.warp_weight + load(blinks, (blink + gap) & (BLINKS - 1)) + base
-        add_offers(placer, prices, route, place, place, gap, -1)
+@inline
+def _cheapest(prices: Singles, count: int) -> tuple[float, int]:
+    """The least in so many sets of lanes, and its index."""
+    least = indices = counting() + 2 * BARRED
+    for first in range(0, count * WIDTH, WIDTH):
+        indices = where_less(load(prices, first), least, counting() + first, indices)
+        least = smaller(load(prices, first), least)
+    price = lowest(least)
+    return price, int(lowest(where_less(least * -1.0, -price, BARRED, indices)))
 
 
 @kernel
-def offer_reloads(draft: Draft, placer: Placer, route: DraftRoute, place: int, depot: int, base: float) -> None:
+def choose_gap(draft: Draft, placer: Placer, place: int, count: int, blinks: Singles) -> None:
+    """Replaces `placer.best` if a gap in the listed stretches is better."""
+    blink, offer = random_bits(placer.rng), placer.considered
+    for index in range(count):
+        slot = placer.stretches[index]
+        route = draft.routes[draft.owner[slot // WIDTH]]
+        fare, late = price_visit(draft, route, place, slot)
+        prices = fare + late * route.warp_weight + load(blinks, (blink + index * WIDTH) & (BLINKS - 1))
+        store(within_route(route, slot - route.first, prices + route.base_price), placer.prices, index * WIDTH)
+    for _ in range(placer.room * (count > 0)):
+        price, index = _cheapest(placer.prices, count)
+        if price >= placer.best.price:
+            return
+        slot = placer.stretches[index // WIDTH]
+        route = draft.routes[draft.owner[slot // WIDTH]]
+        gap, placer.prices[index] = slot - route.first + index % WIDTH, 2 * BARRED
+        fill(offer, price, route, place, place, gap, -1, gap)
+        confirm(draft, placer, offer)
+
+
+@kernel
+def offer_reloads(draft: Draft, placer: Placer, route: DraftRoute, place: int, depot: int) -> None:
     """With a reload at this depot right before the customer, or right after."""
     instance, rules, slots, kind = draft.instance, draft.instance.rules, draft.tried, route.kind
+    could_help = rules.has_releases or rules.deliveries_first or route.tally.excess > 0
     for gap in range(0, route.size + 1, GAPS):
         slot = route.first + gap
-        own, depots = _legs(draft, route, place, slot), _legs(draft, route, depot, slot)
+        if not could_help and lowest(within_route(route, gap, added_excess(rules, slots, slot, place) * -1.0)) >= 0:
+            continue  # it fits as it is
+        own, depots = legs_of(draft, route, place, slot), legs_of(draft, route, depot, slot)
         for reload_first in (False, True):
             one, other = (depot, place) if reload_first else (place, depot)
             there, _, time_there, _ = depots if reload_first else own
             _, onward, _, time_onward = own if reload_first else depots
             length, travel = leg(draft, route, one, other)
-            prices = _price_distance(draft, route, there + length + onward - load(slots.edge, slot)) + base
+            prices = _price_distance(draft, route, there + length + onward - load(slots.edge, slot)) + route.base_price
             prices = where_less(
                 load(slots.place, slot + 1 - reload_first), instance.depots, BARRED, prices
             )  # an empty trip

@@ -28,7 +28,7 @@ def _least_cost(draft: Draft, kind: Kind, place: int) -> float:
     length += instance.distance[
         first + kind.end * instance.size + place if instance.symmetric else first + place * instance.size + kind.end
     ]
-    return draft.vehicle_cost + kind.fixed_cost + kind.distance_rate * length
+    return draft.vehicle_cost - draft.subsidy + kind.fixed_cost + kind.distance_rate * length
 
 
 @kernel

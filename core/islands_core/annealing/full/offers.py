@@ -40,11 +40,15 @@ class Placer(Struct):
     worst: int
     cutoff: float  # the price that an offer must beat to be listed
     best: Offer
+    considered: Offer
+    stretches: Ints  # the slots at which sets of lanes begin
+    prices: Singles  # of their gaps
     candidates: Ints
     insertions: int
     empty: int  # a route, unless it has just been used
     pending_load: int  # of the orders that are still to place
     most_price: float  # that the step can bear
+    leeway: float  # what a step may overspend, in the hope that other members of groups win it back
     whim: float  # how much chance may raise the score of a kind
     hopefuls: Ints  # leads that were inserted at a loss
     fares: Singles  # by gap: the pickup's, then the delivery's
@@ -56,7 +60,7 @@ class Placer(Struct):
 def new_placer(instance: Instance, rng: Rng, blinks: Singles, no_blinks: Singles) -> Placer:
     if not instance.in_full_build:
         return Placer()
-    stride = 2 * instance.size + 2 * WIDTH
+    stride, stretches = 2 * instance.size + 2 * WIDTH, 2 * instance.size // GAPS + instance.vehicles + 2
     return Placer(
         rng=rng,
         blinks=blinks,
@@ -64,6 +68,9 @@ def new_placer(instance: Instance, rng: Rng, blinks: Singles, no_blinks: Singles
         offers=Table(Offer, SHORTLIST),
         room=SHORTLIST if instance.rules.dear else 1,
         best=Offer(),
+        considered=Offer(),
+        stretches=Ints.zeros(stretches),
+        prices=Singles.zeros(stretches * WIDTH),
         candidates=Ints.zeros(instance.vehicles + 1),
         hopefuls=Ints.zeros(instance.size),
         fares=Singles.zeros(2 * stride),
@@ -100,7 +107,7 @@ def add_offer(
         worst = 0
         for index in range(1, placer.room):
             worst = index if placer.offers[index].price > placer.offers[worst].price else worst
-        placer.worst, placer.cutoff = worst, placer.offers[worst].price
+        placer.worst, placer.cutoff = worst, min(placer.offers[worst].price, placer.cutoff)
 
 
 @inline
@@ -124,7 +131,7 @@ def add_offers(placer: Placer, prices: Lanes, route: DraftRoute, lead: int, plac
 
 @inline
 def worth(draft: Draft, lead: int) -> float:
-    return draft.instance.rules.terms[lead].prize + draft.instance.rules.terms[lead].loss
+    return draft.instance.rules.terms[lead].prize + draft.instance.rules.terms[lead].loss + draft.bounty
 
 
 @inline
@@ -136,23 +143,27 @@ def write_offer(draft: Draft, offer: Offer) -> int:
     return write_visits(draft, route, offer.second_gap, route.size, size)
 
 
+@inline
+def confirm(draft: Draft, placer: Placer, offer: Offer) -> None:
+    """Replaces `placer.best` if the offer is truly better."""
+    price, route = offer.price, offer.route
+    if draft.instance.rules.dear:
+        price = price_written(draft, route, route.kind, write_offer(draft, offer)) - worth(draft, offer.lead)
+    if price < placer.best.price:
+        fill(placer.best, price, route, offer.lead, offer.place, offer.gap, offer.second, offer.second_gap)
+
+
 @kernel
 def confirm_offers(draft: Draft, placer: Placer) -> None:
-    """Replaces `placer.best` by a listed offer that is better. An estimate is seldom above the true price."""
-    best = placer.best
+    """The listed ones, from the cheapest on. An estimate is seldom above the true price."""
     for _ in range(placer.count):
         offer = placer.offers[0]
         for index in range(1, placer.count):
             offer = placer.offers[index] if placer.offers[index].price < offer.price else offer
-        if offer.price >= best.price:
+        if offer.price >= placer.best.price:
             return
-        price, offer.price = offer.price, 2 * BARRED
-        if draft.instance.rules.dear:
-            price = price_written(draft, offer.route, offer.route.kind, write_offer(draft, offer)) - worth(
-                draft, offer.lead
-            )
-        if price < best.price:
-            fill(best, price, offer.route, offer.lead, offer.place, offer.gap, offer.second, offer.second_gap)
+        confirm(draft, placer, offer)
+        offer.price = 2 * BARRED
 
 
 @kernel

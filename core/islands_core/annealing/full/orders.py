@@ -3,69 +3,91 @@
 from __future__ import annotations
 
 from islands_core.annealing.draft import Draft, DraftRoute, plain_cost
-from islands_core.annealing.full.gaps import offer_gaps, offer_reloads, price_anywhere
+from islands_core.annealing.full.gaps import choose_gap, offer_reloads, price_anywhere
+from islands_core.annealing.full.groups import choose_members
 from islands_core.annealing.full.kinds import offer_new_route, refit
 from islands_core.annealing.full.offers import Placer, confirm_offers, take_offer, worth
 from islands_core.annealing.full.optional import drop_if_unprofitable
 from islands_core.annealing.full.shipments import offer_shipment
-from islands_core.annealing.pricing import BARRED
+from islands_core.annealing.pricing import BARRED, GAPS
 from islands_core.native.jit import entry, inline, kernel
 from islands_core.native.structs import Singles
 from islands_core.routing.instance import neighbour
 from islands_core.routing.rng import below, uniform
 from islands_core.routing.rules.access import may_visit
 
+FEW_ROUTES = 3  # it is as quick to price so few as to choose among them
 HOPEFUL = 0.5  # the share of steps in which an order may count on the prizes of those after it
 SHARING = 0.05  # and in which the first new route's price is shared among those after it
 
 
 @inline
-def _list(placer: Placer, route: DraftRoute, count: int) -> int:
+def _list(placer: Placer, route: DraftRoute, usable: bool, count: int) -> int:
     placer.candidates[count] = route.number
-    count += (route.listed != placer.insertions) & (route.size > 0)
+    count += (route.listed != placer.insertions) & usable
     route.listed = placer.insertions
     return count
 
 
-@kernel
+@inline
 def _list_routes(draft: Draft, placer: Placer, lead: int) -> int:
-    """The ruined ones and the neighbours'. All, if too few of those could serve it."""
-    instance, rules, count, found = draft.instance, draft.instance.rules, 0, 0
+    """The ruined ones and the neighbours'. All, if hardly any of those could serve it."""
+    instance, terms, count, found = draft.instance, draft.instance.rules.terms[lead], 0, 0
     placer.insertions += 1
-    for index in range(draft.touched_count):
-        count = _list(placer, draft.routes[draft.touched[index]], count)
-    partner = rules.terms[lead].partner
-    for rank in range(instance.neighbour_count):
-        route = draft.routes[draft.route_of[neighbour(instance, partner if partner > 0 and rank & 1 else lead, rank)]]
-        if route.size > 0 and (not rules.restricted or may_visit(instance, route.kind, lead)):
-            count, found = _list(placer, route, count), found + 1
-            if found >= placer.neighbours:
-                return count
+    if draft.used > FEW_ROUTES:
+        for index in range(draft.touched_count):
+            route = draft.routes[draft.touched[index]]
+            count = _list(placer, route, route.size > 0, count)
+        reach = placer.neighbours * (4 if terms.alternative == lead else 2)
+        other_end = terms.partner if terms.partner > 0 else lead
+        for rank in range(instance.neighbour_count):
+            route = draft.routes[draft.route_of[neighbour(instance, other_end if rank & 1 else lead, rank)]]
+            usable = route.size > 0
+            if instance.rules.restricted:
+                usable &= may_visit(instance, route.kind, lead)
+            count, found = _list(placer, route, usable, count), found + usable
+            if rank + 3 * found >= reach:  # it looks further where few are of use
+                break
+        if found >= FEW_ROUTES:
+            return count
+        placer.insertions, count = placer.insertions + 1, 0
     for number in range(draft.opened):
-        count = _list(placer, draft.routes[number], count)
+        count = _list(placer, draft.routes[number], draft.routes[number].size > 0, count)
+    return count
+
+
+@inline
+def _list_stretches(draft: Draft, placer: Placer, lead: int, routes: int) -> int:
+    """Of the listed routes that are not too dear whatever the gap."""
+    count, gain = 0, worth(draft, lead)
+    bound = BARRED if draft.instance.rules.needs_delivery else placer.best.price  # a delivery can mend a route
+    for index in range(routes):
+        route = draft.routes[placer.candidates[index]]
+        route.base_price = price_anywhere(draft, route, lead, 0) - gain
+        placer.stretches[count], placer.stretches[count + 1] = route.first, route.first + GAPS
+        for stretch in range(2, route.size // GAPS + 1):
+            placer.stretches[count + stretch] = route.first + stretch * GAPS
+        count += (route.size // GAPS + 1) * (route.base_price < bound)
     return count
 
 
 @inline
 def _offer_routes(draft: Draft, placer: Placer, lead: int, blinks: Singles) -> None:
-    instance, gain = draft.instance, worth(draft, lead)
+    instance, routes = draft.instance, _list_routes(draft, placer, lead)
     partner = instance.rules.terms[lead].partner
-    for index in range(_list_routes(draft, placer, lead)):
+    if partner == 0:
+        choose_gap(draft, placer, lead, _list_stretches(draft, placer, lead, routes), blinks)
+        placer.cutoff = min(placer.cutoff, placer.best.price)
+    for index in range(routes * (partner > 0 or instance.rules.has_reloads)):
         route = draft.routes[placer.candidates[index]]
-        base = (
-            price_anywhere(draft, route, lead, 0)
-            - gain
-            + (price_anywhere(draft, route, partner, 1) if partner > 0 else 0.0)
-        )
-        if base >= placer.cutoff and not instance.rules.needs_delivery:
-            continue
         if partner > 0:
-            offer_shipment(draft, placer, route, lead, base, blinks)
-            continue
-        offer_gaps(draft, placer, route, lead, base, blinks)
-        for depot in range(instance.depots * route.kind.reloads):
-            if may_visit(instance, route.kind, depot):
-                offer_reloads(draft, placer, route, lead, depot, base)
+            base = price_anywhere(draft, route, lead, 0) + price_anywhere(draft, route, partner, 1) - worth(draft, lead)
+            if base < placer.cutoff or instance.rules.needs_delivery:
+                offer_shipment(draft, placer, route, lead, base, blinks)
+        elif route.kind.reloads and route.base_price < placer.cutoff:
+            for depot in range(instance.depots):
+                if may_visit(instance, route.kind, depot):
+                    offer_reloads(draft, placer, route, lead, depot)
 
 
 @kernel
@@ -95,7 +117,7 @@ def place_orders(draft: Draft, placer: Placer, limit: float) -> bool:
     instance, rules, rng = draft.instance, draft.instance.rules, placer.rng
     at_stake, hopefuls, placer.pending_load = 0.0, 0, 0
     for index in range(draft.removed_count):
-        at_stake += rules.terms[draft.removed[index]].stake
+        at_stake += rules.terms[draft.removed[index]].stake + draft.bounty
         placer.pending_load += instance.demand[draft.removed[index]]
     hope = uniform(rng) ** 2 if rules.has_optional and uniform(rng) < HOPEFUL else 0.0
     sharing = limit < BARRED and rules.kind_count > 1 and uniform(rng) < SHARING
@@ -103,8 +125,8 @@ def place_orders(draft: Draft, placer: Placer, limit: float) -> bool:
     for index in range(draft.removed_count):
         order, used = draft.removed[index], draft.used
         terms = rules.terms[order]
-        at_stake -= terms.stake
-        budget = placer.most_price = min(limit - plain_cost(draft) - draft.penalty + at_stake, BARRED)
+        at_stake -= terms.stake + draft.bounty
+        budget = placer.most_price = min(limit - plain_cost(draft) - draft.penalty + at_stake + placer.leeway, BARRED)
         bound = min(budget, hope * min(at_stake, 10 * terms.stake)) if terms.optional else budget
         share = 1.0 / (draft.removed_count - index) if sharing else 1.0
         if find_offer(draft, placer, order, bound, share, blinks):
@@ -118,6 +140,8 @@ def place_orders(draft: Draft, placer: Placer, limit: float) -> bool:
         placer.pending_load -= instance.demand[order]
     for index in range(hopefuls):
         drop_if_unprofitable(draft, placer.hopefuls[index])
+    for index in range(draft.touched_count * rules.has_groups):
+        choose_members(draft, draft.routes[draft.touched[index]])
     for index in range(draft.touched_count * (rules.kind_count > 1)):
         refit(draft, draft.routes[draft.touched[index]])
     return plain_cost(draft) + draft.penalty < limit

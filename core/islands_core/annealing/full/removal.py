@@ -14,7 +14,7 @@ def account(draft: Draft, lead: int, sign: int) -> None:
     terms = draft.instance.rules.terms[lead]
     draft.prizes += sign * terms.prize
     draft.shortfall += sign * terms.shortfall
-    draft.penalty += sign * terms.loss
+    draft.penalty += sign * (terms.loss + draft.bounty)
 
 
 @inline

@@ -29,7 +29,12 @@ def price_written(draft: Draft, route: DraftRoute, kind: Kind, size: int) -> flo
     """What cost and penalties would gain if the route became the one written, with a vehicle of this kind."""
     tally = assess_scratch(draft.instance, kind, size)
     opened = (size > 0) - (route.size > 0)
-    return tally.cost - route.tally.cost + opened * draft.vehicle_cost + added_penalty(draft, route, tally)
+    return (
+        tally.cost
+        - route.tally.cost
+        + opened * (draft.vehicle_cost - draft.subsidy)
+        + added_penalty(draft, route, tally)
+    )
 
 
 @kernel

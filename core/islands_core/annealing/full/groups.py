@@ -1,0 +1,50 @@
+"""A group's member was chosen before its neighbours on the route were known. This chooses again."""
+
+from __future__ import annotations
+
+from islands_core.annealing.draft import Draft, DraftRoute, leg, rebuild
+from islands_core.annealing.full.offers import worth
+from islands_core.annealing.full.removal import account, leave_out
+from islands_core.annealing.full.trial import price_written, write_one, write_visits
+from islands_core.native.jit import inline, kernel
+
+
+@inline
+def _is_new(draft: Draft, slot: int) -> bool:
+    return draft.removed_in[draft.instance.rules.terms[draft.tried.place[slot]].order] == draft.step
+
+
+@inline
+def _closest_member(draft: Draft, route: DraftRoute, slot: int) -> int:
+    slots, terms = draft.tried, draft.instance.rules.terms
+    own = closest = slots.place[slot]
+    least, member = slots.edge[slot - 1] + slots.edge[slot], terms[own].alternative
+    while member != own:
+        length = (
+            leg(draft, route, slots.place[slot - 1], member)[0] + leg(draft, route, member, slots.place[slot + 1])[0]
+        )
+        if length < least and terms[member].partner == 0:
+            least, closest = length, member
+        member = terms[member].alternative
+    return closest
+
+
+@kernel
+def choose_members(draft: Draft, route: DraftRoute) -> None:
+    """At and beside the visits that this step has inserted."""
+    for index in range(route.size):
+        slot = route.first + 1 + index
+        own = draft.tried.place[slot]
+        if draft.instance.rules.terms[own].partner > 0:
+            continue
+        if _is_new(draft, slot - 1) | _is_new(draft, slot) | _is_new(draft, slot + 1):
+            member = _closest_member(draft, route, slot)
+            if member == own:
+                continue
+            size = write_one(draft, member, write_visits(draft, route, 0, index, 0))
+            price = price_written(draft, route, route.kind, write_visits(draft, route, index + 1, route.size, size))
+            if price + worth(draft, own) < worth(draft, member):
+                leave_out(draft, own)
+                account(draft, member, -1)
+                draft.tried.place[slot] = member
+                rebuild(draft, route, route.size)
