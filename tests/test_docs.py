@@ -1,9 +1,10 @@
+import os
 import re
 import sys
 
 import pytest
 
-from tests.helpers import INSTANCES, ROOT, run
+from tests.helpers import COMMAND, INSTANCES, ROOT, posix_only, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLES = [(page.name, code) for page in PAGES for code in re.findall(r"```python\n(.*?)```", page.read_text(), re.S)]
@@ -30,3 +31,18 @@ def test_links_and_named_source_files_exist(page):
     assert [
         name for name in re.findall(r"`([\w/]+\.py)`", text) if not any(s.endswith(f"/{name}") for s in sources)
     ] == []
+
+
+@posix_only
+def test_the_planning_pages_commands_run_in_their_order(tmp_path):
+    (tmp_path / "instances").symlink_to(INSTANCES)
+    commands = re.findall(r"^    (\S.*)", (ROOT / "docs/planning.md").read_text(), re.M)
+    path, said = f"{COMMAND.parent}{os.pathsep}{os.environ['PATH']}", {}
+    for command in commands:
+        brief = command.replace("islands solve", "islands solve --iterations 10")
+        done = run("-c", brief, program="sh", cwd=tmp_path, env=os.environ | {"PATH": path})
+        assert done.returncode == 0, (command, done.stderr)
+        said[command.split()[-1]] = done.stderr
+    assert "Kept up to 10:30" in said["later.html"]
+    assert "Corner Shop" in said["later.html"]
+    assert "left unserved" in said["short.csv"]

@@ -8,10 +8,13 @@ from hypothesis import strategies as st
 
 import islands
 from islands.config import layers
+from islands.formats.fleet import read_fleet
+from islands.formats.moments import Moments
 from islands.formats.plans import parse_plan
 from islands.formats.reading import parse_model, read_model
 from islands.formats.text import decode
 from islands.parallel.checkpoint import parse_checkpoint
+from tests.formats.test_vroom import request
 from tests.helpers import ROOT, SMALL
 
 TABLE = b"id,x,y,demand,opens,closes\ndepot,0,0,0,8:00,18:00\na,3,4,2.5,9:00,\n"
@@ -27,7 +30,18 @@ def matrix(data):
     return parse_model(decode("stops", TABLE), decode("fuzz", data), capacity=9)
 
 
+def fleet(data):
+    return read_fleet(decode("fuzz", data), Moments([]), "")
+
+
+ORDERS = b"id,kind,x,y,demand,pickup,pickup_at,window,prize,one_of\nd,depot,0,0,,,,,,\na,,1,1,,2,,1-2; 4-5,3,g\nb,,2,2,1,,a,,1,\n"
+VEHICLES = b"VEHICLES: 2\nVEHICLES_DEPOT_SECTION\n1 1\n2 1\nVEHICLES_ALLOWED_CLIENTS_SECTION\n1 2\n2 2\n"
 READERS = {
+    "orders": (ORDERS, problem),
+    "fleet": (b"id,count,capacity (kg),opens,reload,break,break_opens\nvan,2,9,6:30,yes,30,11:00\n", fleet),
+    "vehicles": (VRPLIB + VEHICLES + b"DEMAND_SECTION\n1 0\n2 1\n", lambda data: parse_model(decode("fuzz", data))),
+    "li and lim": (b"2 9 1\n0 0 0 0 0 99 0 0 0\n1 1 1 3 0 50 1 0 2\n2 2 2 -3 0 60 1 1 0\n", problem),
+    "vroom": (request({"breaks": [{"id": 1}]}).encode(), lambda data: parse_model(decode("fuzz", data))),
     "table": (TABLE, problem),
     "solomon": (SMALL.read_bytes()[:400].rpartition(b"\n")[0], problem),
     "vrplib": (VRPLIB + b"DEMAND_SECTION\n1 0\n2 1\nDEPOT_SECTION\n1\n-1\nEOF\n", problem),

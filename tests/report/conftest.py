@@ -1,8 +1,41 @@
+import os
+import shutil
+
 import pytest
 
 import islands
 
 HOSTILE = ["depot", "<script>document.title='run'</script>", "[red]loud[/red]", "$x$", "$\\nonsense{", 'a"b&c', "東京"]
+NAMES = "chromium", "chromium-browser", "google-chrome", "chrome"
+BROWSER = next(filter(None, map(shutil.which, NAMES)), None)
+NO_NETWORK = ["--host-resolver-rules=MAP * ~NOTFOUND", "--disable-quic"]
+
+
+@pytest.fixture
+def show(tmp_path):
+    """Opens a result's page, and afterwards asserts that it neither failed nor asked for anything."""
+    if BROWSER is None and not os.getenv("REQUIRE_BROWSER"):
+        pytest.skip("Chromium is not on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    path, trouble = tmp_path / "plan.html", []
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=BROWSER, args=NO_NETWORK) as browser,
+    ):
+
+        def show(result, width=1280):
+            if result is not None:
+                result.write(path)
+            page = browser.new_page(viewport={"width": width, "height": 900})
+            page.on("pageerror", trouble.append)
+            page.on("console", trouble.append)
+            page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request.url))
+            page.goto(path.as_uri())
+            return page
+
+        yield show
+    assert trouble == []
 
 
 @pytest.fixture

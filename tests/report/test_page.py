@@ -1,44 +1,10 @@
 """The page, in a real browser."""
 
-import os
-import shutil
-
 import numpy as np
 import pytest
 
 import islands
 from tests.helpers import LARGE, MEDIUM, run
-
-NAMES = "chromium", "chromium-browser", "google-chrome", "chrome"
-BROWSER = next(filter(None, map(shutil.which, NAMES)), None)
-NO_NETWORK = ["--host-resolver-rules=MAP * ~NOTFOUND", "--disable-quic"]
-
-
-@pytest.fixture
-def show(tmp_path):
-    """Opens a result's page, and afterwards asserts that it neither failed nor asked for anything."""
-    if BROWSER is None and not os.getenv("REQUIRE_BROWSER"):
-        pytest.skip("Chromium is not on the PATH")
-    from playwright.sync_api import sync_playwright
-
-    path, trouble = tmp_path / "plan.html", []
-    with (
-        sync_playwright() as playwright,
-        playwright.chromium.launch(executable_path=BROWSER, args=NO_NETWORK) as browser,
-    ):
-
-        def show(result, width=1280):
-            if result is not None:
-                result.write(path)
-            page = browser.new_page(viewport={"width": width, "height": 900})
-            page.on("pageerror", trouble.append)
-            page.on("console", trouble.append)
-            page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request.url))
-            page.goto(path.as_uri())
-            return page
-
-        yield show
-    assert trouble == []
 
 
 def chosen(page):

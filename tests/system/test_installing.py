@@ -51,8 +51,9 @@ def test_two_first_runs_mend_a_damaged_cache_and_are_not_charged_for_it(tmp_path
     for process in runs:
         _, errors = process.communicate(timeout=500)
         assert (process.returncode, "Compiling the search" in errors) == (0, True)
-    assert "Already compiled" in run("compile", env=environment).stderr
     assert [path.name for path in tmp_path.iterdir()] == [file_name()]
+    shutil.copy(cached(file_name(full=True))[0], tmp_path)
+    assert run("compile", env=environment).stderr.count("Already compiled") == 2
 
 
 @posix_only

@@ -43,6 +43,9 @@ def steer(draft: Draft, steering: Steering) -> None:
         warp = route.warp_weight * (steering.rise if route.time_warp > 0 else steering.fall)
         route.load_weight = min(max(load, steering.lowest_load), steering.highest_load)
         route.warp_weight = min(max(warp, steering.lowest_warp), steering.highest_warp)
+        if FULL and steering.fall == 1.0:  # or a broken route would escape its penalty by moving to a new vehicle
+            draft.load_weight = max(draft.load_weight, route.load_weight * overloaded)
+            draft.warp_weight = max(draft.warp_weight, route.warp_weight * (route.time_warp > 0))
         draft.load_weight *= 1.001 if route.load_weight > draft.load_weight else 0.999
         draft.warp_weight *= 1.001 if route.warp_weight > draft.warp_weight else 0.999
 

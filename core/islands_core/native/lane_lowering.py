@@ -83,8 +83,8 @@ def _load(call: Call) -> Any:
     values = call.load(0)
     builder = call.builder
     if values.type == LONGS:  # few processors convert these, but all can read one as a double's fraction
-        shifted = builder.bitcast(builder.or_(values, LONGS([0x433 << 52] * WIDTH)), DOUBLES)
-        return builder.fptrunc(builder.fsub(shifted, DOUBLES([2.0**52] * WIDTH)), FLOATS)
+        shifted = builder.bitcast(builder.add(values, LONGS([0x4338 << 48] * WIDTH)), DOUBLES)
+        return builder.fptrunc(builder.fsub(shifted, DOUBLES([1.5 * 2.0**52] * WIDTH)), FLOATS)
     return builder.sitofp(values, FLOATS) if values.type == INTS else values
 
 

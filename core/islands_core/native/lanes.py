@@ -30,7 +30,7 @@ def counting() -> Lanes:
 
 
 def load(array: Array[Any], first: int) -> Lanes:
-    """From Singles, Ints, or Longs between 0 and 2**52."""
+    """From Singles, Ints, or Longs within 2**51 of 0."""
     _compiled_only()
 
 

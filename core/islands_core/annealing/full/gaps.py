@@ -98,7 +98,7 @@ def _cheapest(prices: Singles, count: int) -> tuple[float, int]:
     least = indices = counting() + 2 * BARRED
     for first in range(0, count * WIDTH, WIDTH):
         indices = where_less(load(prices, first), least, counting() + first, indices)
-        least = smaller(load(prices, first), least)
+        least = smaller(least, load(prices, first))
     price = lowest(least)
     return price, int(lowest(where_less(least * -1.0, -price, BARRED, indices)))
 

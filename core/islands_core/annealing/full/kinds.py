@@ -47,6 +47,8 @@ def offer_new_route(draft: Draft, placer: Placer, lead: int, share: float) -> No
     if draft.routes[placer.empty].size > 0 or placer.empty >= draft.opened:
         placer.empty = find_empty(draft)
     route, partner = draft.routes[placer.empty], rules.terms[lead].partner
+    if route.size == 0:
+        route.load_weight, route.warp_weight = draft.load_weight, draft.warp_weight
     size = write_one(draft, partner, write_one(draft, lead, 0)) if partner > 0 else write_one(draft, lead, 0)
     chosen, least, least_score = -1, INFINITY, INFINITY
     for number in range(rules.kind_count * (route.size == 0)):

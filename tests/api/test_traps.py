@@ -1,0 +1,50 @@
+"""Small problems on which a careless search or price goes wrong."""
+
+import pytest
+
+import islands
+from islands import Vehicle
+
+
+def solve(**keywords):
+    result = islands.solve(islands.Problem(**keywords), iterations=30, islands=1)
+    assert result.feasible
+    return result
+
+
+def visits(result):
+    return sorted([stop.id for stop in route.stops] for route in result.routes)
+
+
+@pytest.mark.parametrize(("prize", "served"), [(70, 4), (60, 1)])
+def test_three_far_stops_pay_only_together(prize, served):
+    places = [(0, 0), (-1, 0), (100, 0), (101, 0), (102, 0)]
+    result = solve(coordinates=places, prizes=[None, None, prize, prize, prize])
+    assert sum(map(len, visits(result))) == served
+    assert all("dearer than its prize" in stop.reason for stop in result.unserved)
+
+
+def test_a_load_that_fits_at_both_ends_may_not_fit_in_the_middle():
+    windows = [None, (0, 10), (20, 90)]  # the pickup must come first
+    keywords = {"coordinates": [(0, 0), (10, 0), (20, 0)], "demands": [0, 0, 6], "pickups": [0, 6, 0]}
+    assert visits(solve(**keywords, time_windows=windows, capacity=12)) == [[1, 2]]
+    assert visits(solve(**keywords, time_windows=windows, capacity=11)) == [[1], [2]]
+
+
+def test_a_delivery_that_is_nearer_than_its_pickup_still_comes_after_it():
+    fleet = [Vehicle(end="anywhere")]
+    result = solve(coordinates=[(0, 0), (10, 0), (50, 0)], demands=[0, 1, 0], shipments=[(2, 1)], fleet=fleet)
+    assert (visits(result), result.cost) == ([[2, 1]], 90)
+
+
+def test_a_release_delays_its_whole_trip():
+    keywords = {"coordinates": [(0, 0), (10, 0), (11, 0)], "demands": [0, 1, 1], "fleet": [Vehicle(reload=True)]}
+    keywords["time_windows"] = [None, (0, 40), None]
+    assert solve(**keywords, release_times=[0, 0, 30]).cost == 22
+    assert visits(solve(**keywords, release_times=[0, 0, 31])) == [[1, 0, 2]]
+
+
+def test_a_large_vehicle_pays_only_once_it_is_full():
+    fleet = [Vehicle("van", count=12, capacity=1, fixed_cost=10), Vehicle("truck", capacity=12, fixed_cost=300)]
+    result = solve(coordinates=[(0, 0)] + [(10, 0)] * 12, demands=[0] + [1] * 12, fleet=fleet)
+    assert ([route.vehicle for route in result.routes], result.cost) == (["truck"], 320)

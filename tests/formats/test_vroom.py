@@ -1,0 +1,91 @@
+"""VROOM's requests and answers."""
+
+import json
+import sys
+
+import pytest
+
+import islands
+from tests.helpers import DATA, needs_data, run
+
+LINE = [[abs(one - other) * 100 for other in range(4)] for one in range(4)]
+
+
+def request(vehicle=(), job=(), **more):
+    jobs = [{"id": index, "location_index": index, "service": 10, **dict(job)} for index in (1, 2, 3)]
+    van = {"id": 7, "start_index": 0, "end_index": 0, **dict(vehicle)}
+    return json.dumps({"vehicles": [van], "jobs": jobs, "matrices": {"car": {"durations": LINE}}} | more)
+
+
+@pytest.fixture
+def answer(write, tmp_path):
+    def answer(text):
+        problem, path = islands.read(write(text, "request.json")), tmp_path / "answer.vroom.json"
+        result = islands.solve(problem, iterations=10)
+        result.write(path)
+        assert islands.check(problem, path).cost == result.cost
+        return json.loads(path.read_text())
+
+    return answer
+
+
+def test_hours_are_paid_for_driving_at_the_vehicles_pace(answer):
+    summary = answer(request({"speed_factor": 2, "costs": {"fixed": 5, "per_hour": 7200}}, {"setup": 4}))["summary"]
+    assert [summary[key] for key in ("cost", "duration", "setup", "service")] == [605, 300, 12, 30]
+
+
+def test_a_break_is_taken_even_partway_along_a_leg(answer):
+    rest = {"id": 1, "service": 20, "time_windows": [[50, 50]]}
+    route = answer(request({"time_window": [0, 650], "breaks": [rest]}))["routes"][0]
+    assert [step["type"] for step in route["steps"]] == ["start", "break", "job", "job", "job", "end"]
+    assert route["steps"][-1]["arrival"] == 650
+
+
+def test_what_does_not_fit_is_unassigned(answer):
+    assert [task["id"] for task in answer(request({"max_travel_time": 400}))["unassigned"]] == [3]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (request({"max_speed": 3}), r"vehicles\[0\]\.max_speed"),
+        (request(job={"location_index": 9}), r"jobs\[0\]\.location_index"),
+        (request({"max_distance": 3}), "max_distance"),
+        (request(options={"g": True}), "options"),
+    ],
+)
+def test_what_cannot_be_honoured_is_refused_by_name(write, text, message):
+    with pytest.raises(islands.InputError, match=message):
+        islands.read(write(text))
+
+
+@needs_data
+def test_the_example_gives_vrooms_result(answer):
+    ours, theirs = answer((DATA / "vroom/example_2.json").read_text()), (DATA / "vroom/example_2_sol.json").read_text()
+
+    def gist(plan):
+        return [
+            [(step["type"], step.get("id"), step["arrival"]) for step in route["steps"]] for route in plan["routes"]
+        ]
+
+    assert (ours["summary"]["cost"], gist(ours)) == (json.loads(theirs)["summary"]["cost"], gist(json.loads(theirs)))
+
+
+@needs_data
+@pytest.mark.parametrize("day", range(1, 7))
+def test_an_independent_judge_agrees_with_our_answers(answer, tmp_path, day):
+    path = DATA / f"vroom/day-{day}.json"
+    ours = answer(path.read_text())
+    done = run(DATA.parent / "vroom_referee.py", "check", path, tmp_path / "answer.vroom.json", program=sys.executable)
+    assert done.returncode == 0, done.stdout
+    judged = float(done.stdout.partition("cost")[2].split()[0].rstrip(",;"))
+    assert ours["summary"]["cost"] == pytest.approx(judged, abs=1.5 * len(ours["routes"]))
+    for route in ours["routes"]:
+        first, last = route["steps"][0], route["steps"][-1]
+        spent = sum(route[key] for key in ("duration", "setup", "service", "waiting_time"))
+        assert last["arrival"] - first["arrival"] == pytest.approx(spent, abs=len(route["steps"]))
+    theirs = path.with_suffix(".vroom.json")
+    expected = json.loads(theirs.read_text())["summary"]
+    assert islands.check(islands.read(path), theirs).cost == pytest.approx(
+        expected["cost"], abs=1.5 * expected["routes"]
+    )
