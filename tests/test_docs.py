@@ -44,5 +44,5 @@ def test_the_planning_pages_commands_run_in_their_order(tmp_path):
         assert done.returncode == 0, (command, done.stderr)
         said[command.split()[-1]] = done.stderr
     assert "Kept up to 10:30" in said["later.html"]
-    assert "Corner Shop" in said["later.html"]
+    assert "Quay Kiosk" in said["later.html"]
     assert "left unserved" in said["short.csv"]

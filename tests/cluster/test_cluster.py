@@ -14,7 +14,7 @@ import pytest
 
 import islands
 from islands.cluster.cores import share_out
-from tests.helpers import COMMAND, DIMACS, MEDIUM, ROOT, SMALL, is_gone, posix_only, run, start, wait_for
+from tests.helpers import COMMAND, DIMACS, INSTANCES, MEDIUM, ROOT, SMALL, is_gone, posix_only, run, start, wait_for
 
 MPIEXEC = shutil.which("mpiexec", path=sysconfig.get_path("scripts"))  # MPICH's, from the extra `test`
 LOOPBACK = "-launcher", "fork", "-iface", "lo" if sys.platform == "linux" else "lo0"
@@ -96,6 +96,15 @@ def test_all_ranks_finish_their_iterations_with_seeds_of_their_own(write, tmp_pa
     found = json.loads((tmp_path / "plan.json").read_text())["stats"]["islands"]
     assert [island["iterations"] for island in found] == [30] * 3
     assert len({island["cost"] for island in found}) == 3
+
+
+@needs_mpi
+def test_a_fleet_crosses_ranks(tmp_path):
+    options = "--config", INSTANCES / "fleet-day.yaml", "--islands", 1, "--output", tmp_path / "plan.json"
+    assert mpi(2, "solve", "--mpi", *options).returncode == 0
+    plan = json.loads((tmp_path / "plan.json").read_text())
+    assert "cooler" in {route["vehicle"] for route in plan["routes"]}
+    assert all(island["migrants"] for island in plan["stats"]["islands"])
 
 
 @needs_mpi

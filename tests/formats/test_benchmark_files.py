@@ -79,8 +79,7 @@ def test_explicit_layouts_with_a_late_header_and_another_depot(write, layouts, n
         (THREE[: THREE.index("3 7")], "line 12: DEMAND_SECTION ends after 2 of 3 nodes. Is the file cut short?"),
         (THREE.replace("CVRP", "VRPTW"), "no TIME_WINDOW_SECTION"),
         (THREE.replace(": 3", ": 2000000000"), "line 3: 2,000,000,000 stops are more than the limit"),
-        (THREE.replace("EOF", "DISTANCE : 9"), "not supported: DISTANCE (a limit on a route's length)"),
-        (THREE.replace("1\n-1", "1\n2\n-1"), "not supported: several depots"),
+        (THREE.replace("EOF", "MAX_SPEED : 9"), "not supported: MAX_SPEED"),
         (SMALL.read_text()[:-20], "line 35: expected 7 numbers"),
     ],
     ids=lambda value: value[-25:],
@@ -126,7 +125,7 @@ def test_published_costs_are_reached(name, rounding, cost):
 
 @needs_data
 def test_other_kinds_of_problem_are_refused():
-    paths = list((DATA / "formats/refuse").iterdir())
+    paths = list((DATA / "formats/refuse").glob("*tw"))
     assert paths
     for path in paths:
         with pytest.raises(islands.InputError, match=r"line \d+: not supported: [A-Z]"):

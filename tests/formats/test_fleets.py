@@ -57,7 +57,7 @@ def test_a_bad_order_gets_its_file_line_and_cause(write, column, cell, message):
 
 
 def test_a_fleet_is_refused_beside_the_short_way(write):
-    with pytest.raises(islands.InputError, match="capacity.*fleet"):
+    with pytest.raises(islands.InputError, match=r"capacity.*fleet"):
         islands.read(write(STOPS), fleet=[islands.Vehicle()], capacity=9)
 
 
@@ -69,5 +69,5 @@ def test_columns_that_need_a_fleet_or_an_option_are_named_when_they_do_not_count
 
 
 def test_the_papers_search_names_the_rule_that_it_refuses(write):
-    with pytest.raises(islands.InputError, match="only plain problems.*depots"):
+    with pytest.raises(islands.InputError, match=r"only plain problems.*depots"):
         islands.solve(islands.read(write(STOPS), capacity=9), preset="paper")

@@ -34,7 +34,8 @@ def fleet(data):
     return read_fleet(decode("fuzz", data), Moments([]), "")
 
 
-ORDERS = b"id,kind,x,y,demand,pickup,pickup_at,window,prize,one_of\nd,depot,0,0,,,,,,\na,,1,1,,2,,1-2; 4-5,3,g\nb,,2,2,1,,a,,1,\n"
+ORDERS = b"id,kind,x,y,demand,pickup,pickup_at,window,prize,one_of\nd,depot,0,0,,,,,,\n"
+ORDERS += b"a,,1,1,,2,,1-2; 4-5,3,g\nb,,2,2,1,,a,,1,\n"
 VEHICLES = b"VEHICLES: 2\nVEHICLES_DEPOT_SECTION\n1 1\n2 1\nVEHICLES_ALLOWED_CLIENTS_SECTION\n1 2\n2 2\n"
 READERS = {
     "orders": (ORDERS, problem),

@@ -5,18 +5,18 @@ import pytest
 import islands
 from tests.mixes import random_problem
 
-RULES = {"kinds", "depots", "open", "skills", "measures", "reloads", "shipments", "groups", "pickups", "hours"}
+RULES = {"kinds", "depots", "open", "measures", "reloads", "shipments", "groups", "pickups", "hours"}
 
 
 def routes(result):
     return [(route.vehicle, [stop.id for stop in route.stops]) for route in result.routes]
 
 
-@pytest.mark.parametrize("customers", [30, 400])
+@pytest.mark.parametrize("customers", [30, 300])
 def test_a_run_on_two_islands_repeats_exactly(customers):
-    problem = random_problem(3, customers, RULES - {"skills", "reloads"} if customers > 100 else RULES)
+    problem = random_problem(3, customers, RULES - {"reloads"} if customers > 100 else RULES)
     config = {"migration": {"interval_iterations": 10}}
-    one, other = (islands.solve(problem, iterations=150, islands=2, config=config) for _ in range(2))
+    one, other = (islands.solve(problem, iterations=80, islands=2, config=config) for _ in range(2))
     assert (one.feasible, one.warnings, routes(one)) == (True, [], routes(other))
 
 

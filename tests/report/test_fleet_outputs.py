@@ -59,8 +59,8 @@ def test_the_page(result, show):
     assert page.locator("#stops tr.break").count() == page.locator("#timeline path.break").count() == 1
 
 
-def test_the_picture_names_the_vehicle(result, tmp_path):
+def test_the_picture_names_the_vehicle(result):
     from matplotlib.figure import Figure
+    from matplotlib.text import Text
 
-    legend = result.plot(Figure().add_subplot()).get_legend()
-    assert any(ODD in text.get_text() for text in legend.get_texts())
+    assert any(f"{ODD} from south" in text.get_text() for text in result.plot(Figure().add_subplot()).findobj(Text))

@@ -6,12 +6,13 @@ from islands_core.native.jit import inline
 from islands_core.native.lanes import Lanes, larger
 from islands_core.native.structs import Struct
 
-USUAL_PULL, MOST_PULL = 3.0, 200.0
+USUAL_PULL, MOST_PULL = 3.0, 1000.0
 
 
 class Balance(Struct):
     level: float  # a duration, kept a little below the longest
     steepness: float
+    width: float  # the least share of the longest duration over which the strain sets in
     pull: float  # what a unit of the longest duration is to cost, for each route
 
 

@@ -26,7 +26,7 @@ class Cooling:
         """Goes on from where the annealer is, until the progress is `end`."""
         annealer, rules, start, done = self._annealer, self._rules, self._progress(), 0.0
         hottest, highest = hottest * (HEAT if self._limited else 1), annealer.steering.highest_warp
-        annealer.draft.balance.pull = USUAL_PULL
+        annealer.draft.balance.pull, annealer.draft.balance.width = USUAL_PULL, 0.0
         while done < 1:
             if done < TIGHTENING:
                 broken = rules.broken_share * (BROKEN_LAST / rules.broken_share) ** done

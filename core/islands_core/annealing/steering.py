@@ -54,12 +54,12 @@ def steer(draft: Draft, steering: Steering) -> None:
 def steer_balance(draft: Draft, temperature: float) -> None:
     """Moves the level towards where the strains of all routes together have the pull that is wanted."""
     balance, rate, longest, above, count = draft.balance, draft.instance.cost_per_time, 0, 0.0, 0
-    band = BAND * temperature / rate
     for number in range(draft.opened):
         duration = draft.routes[number].tally.duration
         longest = max(longest, duration)
         above += max(duration - balance.level, 0.0)
         count += duration > balance.level
+    band = max(BAND * temperature / rate, balance.width * longest)
     wanted = band * max(draft.used, 1)
     balance.steepness = balance.pull * rate / (2 * band)
     balance.level = min(

@@ -96,9 +96,10 @@ def breed_annealed(breeder: Breeder) -> bool:
         longest = min(one.routes // 2, one.routes * MOST_EXCHANGED // one.filled)
         choose_runs(breeder.exchange, rng, one, other, 2 + below(rng, longest))  # short runs win more often
         exchange_runs(breeder.exchange, below(rng, 2) == 0, breeder.child)
-    annealer.recreate.fleet = one.routes if breeder.keeps_fleet and is_feasible(one) else draft.instance.vehicles
-    if FULL and draft.instance.rules.balance:  # no one pull suits every problem
-        draft.balance.pull = MOST_PULL ** uniform(rng)
+    complete = is_feasible(one) and not (FULL and one.shortfall > 0 and below(rng, 2) == 0)
+    annealer.recreate.fleet = one.routes if breeder.keeps_fleet and complete else draft.instance.vehicles
+    if FULL and draft.instance.rules.balance:  # no one strain suits every problem
+        draft.balance.pull, draft.balance.width = MOST_PULL ** uniform(rng), 0.5 * uniform(rng) ** 3
     begin(annealer, breeder.child, breeder.load_weight, breeder.warp_weight)
     _focus_on_seams(annealer, one, other)
     parent_cost = one.cost - one.routes * (draft.instance.vehicle_cost - draft.vehicle_cost)

@@ -28,7 +28,7 @@ def anneal_seed(runs: Runs, end: float, hottest: float, *, squeezed: bool) -> It
 def _choose_start(search: Evolution, squeezed: bool) -> int:
     """Prepares `child`, and returns the fleet that its run may use."""
     best = search.record.best
-    if not (vehicles_come_first(search) and is_feasible(best)):
+    if not (vehicles_come_first(search) and is_feasible(best)) or (best.shortfall and not squeezed):
         if search.instance.in_full_build:  # `begin` builds it under mild penalties, which leave fewer tangles
             search.child.routes = search.child.filled = 0
         else:

@@ -16,7 +16,9 @@ MATRIX_KEYS = "durations distances costs"
 
 
 class Profiles:
-    def __init__(self, request: Fields, locations: Sequence[int], coordinates: Numbers | None) -> None:
+    def __init__(self, request: Fields, locations: Sequence[int], coordinates: Numbers | None, farthest: str) -> None:
+        """`farthest` is the key that holds the highest of the locations."""
+        self._farthest = farthest
         given = request.get(
             "matrices",
             dict,
@@ -42,7 +44,7 @@ class Profiles:
                     )
             matrix = _numbers(fields, key, rows)
             if self._locations.max() >= len(matrix):
-                raise fields.error(key, f"has {len(matrix)} rows, but the index {self._locations.max()} is used")
+                raise fields.error(key, f"has {len(matrix)} rows, but {self._farthest} is {self._locations.max()}")
             self._matrices[profile, key] = own = matrix[np.ix_(self._locations, self._locations)]
             np.fill_diagonal(own, 0)
         return self._matrices[profile, key]

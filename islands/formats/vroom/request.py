@@ -86,7 +86,8 @@ def _model(request: Fields, text: Text, options: dict[str, Any]) -> Model:
     points = {_index(own, key): point for own, key in spots if (point := own.point(key))}
     locations = depots + [_index(task.fields, "location") for task in tasks]
     coordinates = np.array([points[index] for index in locations]) if points.keys() >= set(locations) else None
-    profiles, names = Profiles(request, locations, coordinates), set[str]()
+    last, key = max(spots, key=lambda spot: _index(*spot))
+    profiles, names = Profiles(request, locations, coordinates, last.at(f"{key}_index")), set[str]()
     for task in tasks:
         if task.name in names:
             raise task.fields.error("id", f"{task.name} is given twice")
