@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from islands_core.annealing.annealer import Annealer, anneal
-from islands_core.annealing.balance import USUAL_PULL
 from islands_core.annealing.mildness import HEAT, has_route_limits, keep_mild
 from islands_core.parameters import Annealing
 
@@ -26,7 +25,6 @@ class Cooling:
         """Goes on from where the annealer is, until the progress is `end`."""
         annealer, rules, start, done = self._annealer, self._rules, self._progress(), 0.0
         hottest, highest = hottest * (HEAT if self._limited else 1), annealer.steering.highest_warp
-        annealer.draft.balance.pull, annealer.draft.balance.width = USUAL_PULL, 0.0
         while done < 1:
             if done < TIGHTENING:
                 broken = rules.broken_share * (BROKEN_LAST / rules.broken_share) ** done

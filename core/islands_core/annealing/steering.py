@@ -62,6 +62,8 @@ def steer_balance(draft: Draft, temperature: float) -> None:
     band = max(BAND * temperature / rate, balance.width * longest)
     wanted = band * max(draft.used, 1)
     balance.steepness = balance.pull * rate / (2 * band)
+    if balance.held:
+        return
     balance.level = min(
         max(balance.level + 0.02 * (above - wanted) / max(count, 1), longest - 2 * wanted), 1.0 * longest
     )

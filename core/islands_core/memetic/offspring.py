@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from islands_core.annealing.annealer import Annealer, anneal, begin, outcome
-from islands_core.annealing.balance import MOST_PULL
+from islands_core.annealing.balance import vary_strain
 from islands_core.annealing.draft import plain_cost
 from islands_core.crossover.srex import Exchange, choose_runs, exchange_runs
 from islands_core.memetic.niches import Niches, admit
@@ -11,7 +11,7 @@ from islands_core.native.build import FULL
 from islands_core.native.jit import entry, kernel
 from islands_core.native.structs import Struct
 from islands_core.routing.instance import NEVER, neighbour
-from islands_core.routing.rng import below, uniform
+from islands_core.routing.rng import below
 from islands_core.routing.solution import Solution, copy, is_feasible
 
 RISE, LAST_RISE = 1.03, 1.2  # penalties start low, to let an offspring through infeasible ground
@@ -98,8 +98,8 @@ def breed_annealed(breeder: Breeder) -> bool:
         exchange_runs(breeder.exchange, below(rng, 2) == 0, breeder.child)
     complete = is_feasible(one) and not (FULL and one.shortfall > 0 and below(rng, 2) == 0)
     annealer.recreate.fleet = one.routes if breeder.keeps_fleet and complete else draft.instance.vehicles
-    if FULL and draft.instance.rules.balance:  # no one strain suits every problem
-        draft.balance.pull, draft.balance.width = MOST_PULL ** uniform(rng), 0.5 * uniform(rng) ** 3
+    if FULL and draft.instance.rules.balance:
+        vary_strain(draft.balance, rng, one.longest)
     begin(annealer, breeder.child, breeder.load_weight, breeder.warp_weight)
     _focus_on_seams(annealer, one, other)
     parent_cost = one.cost - one.routes * (draft.instance.vehicle_cost - draft.vehicle_cost)

@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from islands_core.annealing.annealer import begin
+from islands_core.annealing.balance import USUAL_PULL, vary_strain
 from islands_core.evolution.base import Evolution
 from islands_core.memetic.runs import Runs
 from islands_core.routing.instance import fewest_vehicles
 from islands_core.routing.solution import is_feasible, pack, some_routes, unpack
+
+USUAL_SEEDS = 8  # under balance, those that come after so many try other strains
 
 
 def vehicles_come_first(search: Evolution) -> bool:
@@ -19,6 +22,11 @@ def anneal_seed(runs: Runs, end: float, hottest: float, *, squeezed: bool) -> It
     """When vehicles come first, a `squeezed` seed must do with one less than the best solution has."""
     search = runs.search
     fleet = search.annealer.recreate.fleet = _choose_start(search, squeezed)
+    if search.instance.in_full_build and search.instance.rules.balance:
+        balance = search.annealer.draft.balance
+        balance.pull, balance.width, balance.held = USUAL_PULL, 0.0, False
+        if runs.finished >= USUAL_SEEDS:
+            vary_strain(balance, search.rng, search.record.best.longest)
     begin(search.annealer, search.child, *runs.weights)
     yield from runs.cool(hottest, end, None)
     if fleet >= search.record.best.routes:
