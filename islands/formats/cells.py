@@ -13,6 +13,7 @@ from islands.formats.text import Text
 from islands.model.model import MAX_STOPS, require_size
 
 BLANKS = {"", "-", "n/a", "na", "null", "none"}
+TOTALS = {"total", "totals", "grand total", "sum"}
 
 
 class Cells:
@@ -25,6 +26,13 @@ class Cells:
 
     def error(self, row: int, name: str, cause: str) -> InputError:
         return self.text.error(self.lines[row], f"column {quoted(self.header.title(name))}: {cause}")
+
+    def refuse_sums(self, noun: str) -> None:
+        last = self.columns.get("id", [""])[-1]
+        if last.lower().rstrip(":") in TOTALS:
+            raise self.text.error(
+                self.lines[-1], f"{quoted(last)} looks like a row of sums: remove it, or rename the {noun}"
+            )
 
     def ignore(self, name: str) -> None:
         self.header.columns.pop(name, None)

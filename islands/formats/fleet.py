@@ -131,6 +131,7 @@ def read_fleet(text: Text, stops: Moments, folder: str) -> Fleet:
                 header.line, f"column {quoted(header.title(key))}: give it in the unit of the problem's distances"
             )
     cells = Cells(text, header, WORDS)
+    cells.refuse_sums("vehicle")
     moments = _in_light_of(stops, (cell for name in cells.columns if _is_moment(name) for cell in cells.filled(name)))
 
     def column(name: str) -> list[Any]:
@@ -145,6 +146,8 @@ def read_fleet(text: Text, stops: Moments, folder: str) -> Fleet:
             for name, values in columns.items()
             if values[row] is not None and name not in measures.values()
         }
+        if len(cells.columns) > 1 and not any(own[row] for name, own in cells.columns.items() if name != "id"):
+            raise cells.error(row, "id", "the row has nothing else, so it would be a vehicle without any limit")
         keys |= {"capacity": {unit: columns[name][row] for unit, name in measures.items()}} if measures else {}
         keys |= {"matrix": os.path.join(folder, keys["matrix"])} if "matrix" in keys else {}
         vehicles.append(Vehicle(**keys))

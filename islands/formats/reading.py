@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -100,6 +101,8 @@ def _findings(text: Text, options: dict[str, Any]) -> Findings:
     for recognises, read in ((is_solomon, read_solomon), (is_vrplib, read_vrplib), (is_li_lim, read_li_lim)):
         if recognises(text):
             return read(text)
+    if re.search(r'^\s*"vehicles"\s*:\s*\[', text.content, re.M):
+        raise text.error(1, "looks like a VROOM request, but is not valid JSON: it must begin with '{'")
     return read_table(text, with_fleet="fleet" in options, serve_most=bool(options.get("serve_most")))
 
 

@@ -53,7 +53,6 @@ NAMES = {
 STOPS = Vocabulary(NAMES, measured=("demand", "pickup", "capacity"), numbered=("opens", "closes", "window"))
 WORDS = "id", "kind", "type", "pickup_at", "one_of", "skills", "vehicle", "window"
 PAIRS = (("x", "y"), ("lat", "lon"))
-TOTALS = {"total", "totals", "grand total", "sum"}
 UNIX_TIME = 1e9
 
 
@@ -112,10 +111,8 @@ def _ids(cells: Cells) -> list[Any]:
     ids: list[Any] = cells.columns.get("id", list(range(len(cells.lines))))
     if "" in ids:
         raise cells.error(ids.index(""), "id", "there is no id")
-    if len(ids) > 2 and str(ids[-1]).lower().rstrip(":") in TOTALS:
-        raise cells.text.error(
-            cells.lines[-1], f"{quoted(ids[-1])} looks like a row of sums: remove it, or rename the stop"
-        )
+    if len(ids) > 2:
+        cells.refuse_sums("stop")
     return ids
 
 

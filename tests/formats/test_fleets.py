@@ -29,6 +29,8 @@ def test_a_table_yaml_and_python_say_the_same(write, tmp_path):
         ("id,capacity (kg),capacity (m3)\nvan,9,2\n", r"line 2: capacity: .*'m3'"),
         ("id,opens,closes\nvan,14:00,08:00\n", r"line 2: closes: .*before"),
         ("id,count\nvan,1\nvan,2\n", r"line 3: id: .*'van'"),
+        ("id,count\nvan,2\nTotal,2\n", r"line 3: 'Total' looks like a row of sums"),
+        ("id,count\nvan,2\nAsk the garage first\n", r"line 3: .*without any limit"),
         ("id,count\nvan,1.5\n", r"line 2: count: .*whole"),
         ("id,fixed_cost\nvan,-1\n", r"line 2: fixed_cost: "),
         ("id,count,max_duraton\nvan,1,5\n", r"line 1: .*Did you mean 'max_duration'"),

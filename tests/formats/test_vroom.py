@@ -51,6 +51,7 @@ def test_what_does_not_fit_is_unassigned(answer):
         (request({"max_speed": 3}), r"vehicles\[0\]\.max_speed"),
         (request(job={"location_index": 9}), r"jobs\[0\]\.location_index"),
         (request({"max_distance": 3}), "max_distance"),
+        ('// a note\n{\n"vehicles": []}', "not valid JSON"),
         (request(options={"g": True}), "options"),
     ],
 )
