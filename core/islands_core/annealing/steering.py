@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from islands_core.annealing.draft import Draft
 from islands_core.native.build import FULL
-from islands_core.native.jit import inline
+from islands_core.native.jit import entry, inline
 from islands_core.native.structs import Struct
 from islands_core.routing.instance import Instance, highest_penalty
+from islands_core.routing.rng import Rng, uniform
 
+LEAST_PULL, MOST_PULL = 0.05, 1000.0
+HOLDING, SQUEEZE = 0.4, 0.02
 BAND = 4.0  # how far below the longest duration the strain begins, in temperatures
 
 
@@ -67,3 +70,14 @@ def steer_balance(draft: Draft, temperature: float) -> None:
     balance.level = min(
         max(balance.level + 0.02 * (above - wanted) / max(count, 1), longest - 2 * wanted), 1.0 * longest
     )
+
+
+@entry
+def vary_strain(draft: Draft, rng: Rng, longest: int) -> None:
+    """No one strain suits every problem: a short route may cost a great deal, or nothing."""
+    balance = draft.balance
+    balance.pull, balance.width = LEAST_PULL * (MOST_PULL / LEAST_PULL) ** uniform(rng), 0.5 * uniform(rng) ** 3
+    balance.held = uniform(rng) < HOLDING and longest > 0
+    if balance.held:
+        balance.level = longest * (1 - max(uniform(rng) - 0.5, 0.0) * SQUEEZE)
+        balance.pull, balance.width = MOST_PULL ** uniform(rng), 0.0

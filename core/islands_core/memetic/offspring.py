@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from islands_core.annealing.annealer import Annealer, anneal, begin, outcome
-from islands_core.annealing.balance import vary_strain
 from islands_core.annealing.draft import plain_cost
+from islands_core.annealing.steering import vary_strain
 from islands_core.crossover.srex import Exchange, choose_runs, exchange_runs
 from islands_core.memetic.niches import Niches, admit
 from islands_core.native.build import FULL
@@ -99,7 +99,7 @@ def breed_annealed(breeder: Breeder) -> bool:
     complete = is_feasible(one) and not (FULL and one.shortfall > 0 and below(rng, 2) == 0)
     annealer.recreate.fleet = one.routes if breeder.keeps_fleet and complete else draft.instance.vehicles
     if FULL and draft.instance.rules.balance:
-        vary_strain(draft.balance, rng, one.longest)
+        vary_strain(draft, rng, one.longest)
     begin(annealer, breeder.child, breeder.load_weight, breeder.warp_weight)
     _focus_on_seams(annealer, one, other)
     parent_cost = one.cost - one.routes * (draft.instance.vehicle_cost - draft.vehicle_cost)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from islands_core.annealing.annealer import begin
-from islands_core.annealing.balance import USUAL_PULL, vary_strain
+from islands_core.annealing.balance import USUAL_PULL
+from islands_core.annealing.steering import vary_strain
 from islands_core.evolution.base import Evolution
 from islands_core.memetic.runs import Runs
 from islands_core.routing.instance import fewest_vehicles
@@ -26,7 +27,7 @@ def anneal_seed(runs: Runs, end: float, hottest: float, *, squeezed: bool) -> It
         balance = search.annealer.draft.balance
         balance.pull, balance.width, balance.held = USUAL_PULL, 0.0, False
         if runs.finished >= USUAL_SEEDS:
-            vary_strain(balance, search.rng, search.record.best.longest)
+            vary_strain(search.annealer.draft, search.rng, search.record.best.longest)
     begin(search.annealer, search.child, *runs.weights)
     yield from runs.cool(hottest, end, None)
     if fleet >= search.record.best.routes:
