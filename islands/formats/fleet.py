@@ -147,7 +147,7 @@ def read_fleet(text: Text, stops: Moments, folder: str) -> Fleet:
             if values[row] is not None and name not in measures.values()
         }
         if len(cells.columns) > 1 and not any(own[row] for name, own in cells.columns.items() if name != "id"):
-            raise cells.error(row, "id", "the row has nothing else, so it would be a vehicle without any limit")
+            raise text.error(cells.lines[row], "the row has no values, so it would be a vehicle without any limit")
         keys |= {"capacity": {unit: columns[name][row] for unit, name in measures.items()}} if measures else {}
         keys |= {"matrix": os.path.join(folder, keys["matrix"])} if "matrix" in keys else {}
         vehicles.append(Vehicle(**keys))
