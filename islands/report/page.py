@@ -42,7 +42,7 @@ def _window(model: Model, row: int) -> str:
         else f"{show_time(model, opens)}\N{EN DASH}{show_time(model, closes)}"
         for opens, closes in scene.windows_of(model, row)
     )
-    return "\n".join(shown).replace(" ", "\N{NO-BREAK SPACE}") or "any time"
+    return "\n".join(shown) or "any time"
 
 
 def _load(load: Load) -> str:
