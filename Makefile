@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint osrm
 
 demo: .venv/.product
 	$(BIN)/islands solve --config configs/demo.yaml
@@ -15,6 +15,10 @@ lint: .venv/.tools
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
+
+# The routing server that the tests of --roads use. Its wheel names Python 3.12, but its programs need none.
+osrm: | $(BIN)/pip
+	$(BIN)/pip install --quiet --upgrade --no-deps --only-binary :all: --python-version 3.12 --target .venv/osrm 'osrm-bindings>=26.10,<27'
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -76,6 +76,10 @@ def optimum(problem):
     return partition(frozenset(range(1, len(rows))), problem.vehicles or problem.customers)
 
 
+def warnings_of(problem):
+    return "\n".join(model_of(problem).notes)
+
+
 def cut_at(tour, cuts):
     return [list(tour[first:stop]) for first, stop in itertools.pairwise([0, *cuts, len(tour)])]
 

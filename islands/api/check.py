@@ -10,7 +10,7 @@ from islands.plans.given import GivenPlan, check_plan
 def check(problem: Problem, routes: Result | GivenPlan) -> Result:
     """Recomputes a plan, and lists all that it breaks in the result's `violations`.
 
-    `routes` is a result, a .sol or .json file, or lists of the problem's rows without the depots at their ends.
-    With several kinds of vehicle, give a mapping from a kind's id to such lists.
+    `routes` is a result, a .sol or .json file, or lists of the problem's rows or ids, with or without the
+    depots at their ends. With several kinds of vehicle, map each kind's id to such lists.
     """
     return result_of(problem, check_plan(model_of(problem), without_face(routes)))

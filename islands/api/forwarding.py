@@ -27,8 +27,12 @@ def unwrap(face: Face[T]) -> T:
 
 
 class Forwarded(Generic[T]):
-    def __set_name__(self, owner: type, name: str) -> None:
+    def __init__(self, name: str = "") -> None:
+        """`name` is the inner object's, if it has another."""
         self._name = name
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = self._name or name
 
     def __get__(self, face: Face[Any] | None, owner: type | None = None) -> T:
         return cast(T, self if face is None else getattr(unwrap(face), self._name))

@@ -3,22 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from datetime import timedelta
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
 from islands.api.forwarding import Face, Forwarded, unwrap, wrap
 from islands.errors import InputError, figure, quoted
-from islands.formats.fleet import GivenFleet
-from islands.formats.reading import model_from_arrays, read_model
+from islands.formats.arguments import model_from_arrays
+from islands.formats.reading import read_model
+from islands.formats.tables.fleet import GivenFleet
+from islands.formats.tables.naming import GivenColumns
 from islands.formats.text import FilePath
 from islands.model.arrays import Numbers
 from islands.model.model import Model
 from islands.model.values import Id
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 
 class Problem(Face[Model]):
     """Stops to serve, and the vehicles that serve them. Every array has a row for each stop, the depots first.
+
+    Times may be numbers, or else timestamps, times of day, timedeltas or text such as "09:30", which become minutes.
+    A matrix that is a data frame is matched to the stops by its labels.
 
     Args:
         coordinates: (x, y) for each stop, or (latitude, longitude) if `geographic`.
@@ -26,7 +35,7 @@ class Problem(Face[Model]):
         capacity: What one vehicle carries: a number, or one for each measure.
         distances: A square matrix that replaces straight lines. `inf` or None is a missing road.
         durations: A square matrix of driving times. Alone, it is the cost too.
-        time_windows: (opens, closes) for each stop, or a list of such pairs: when service may start. None is no limit.
+        time_windows: (opens, closes) for each stop, or a list of such pairs: when service may start. Blank is any.
         service_times: For each stop, or one number for all customers. A depot's is loading time.
         vehicles: The size of the fleet; unlimited if None.
         ids: A name or a whole number for each stop.
@@ -50,12 +59,13 @@ class Problem(Face[Model]):
         groups: Lists of rows, of each of which exactly one is served.
         serve_most: When not all fit, serve the highest sum of `priorities`, and then the most stops.
         priorities: For each stop, a number from 0.
+        margin: How long before each customer's closing to arrive.
     """
 
     coordinates = Forwarded[Numbers | None]()
     demands = Forwarded[Numbers]()
     capacity = Forwarded[float | tuple[float, ...]]()
-    time_windows = Forwarded[Numbers]()
+    time_windows = Forwarded[Numbers]("opening_hours")
     service_times = Forwarded[Numbers]()
     vehicles = Forwarded[int | None]()
     ids = Forwarded[tuple[Id, ...]]()
@@ -76,8 +86,8 @@ class Problem(Face[Model]):
         capacity: float | Sequence[float] | None = None,
         distances: ArrayLike | None = None,
         durations: ArrayLike | None = None,
-        time_windows: ArrayLike | None = None,
-        service_times: ArrayLike | None = None,
+        time_windows: ArrayLike | Sequence[Any] | None = None,
+        service_times: ArrayLike | timedelta | Sequence[timedelta] | None = None,
         vehicles: int | None = None,
         ids: Iterable[Any] | None = None,
         objective: str = "distance",
@@ -94,11 +104,12 @@ class Problem(Face[Model]):
         pickups: ArrayLike | None = None,
         deliveries_first: bool = False,
         shipments: Iterable[tuple[int, int]] | None = None,
-        release_times: Iterable[float | None] | None = None,
+        release_times: Iterable[Any] | None = None,
         prizes: Iterable[float | None] | None = None,
         groups: Iterable[Iterable[int]] | None = None,
         serve_most: bool = False,
         priorities: Iterable[float | None] | None = None,
+        margin: float | timedelta = 0.0,
     ) -> None:
         self._inner = model_from_arrays(**{keyword: value for keyword, value in locals().items() if keyword != "self"})
 
@@ -119,24 +130,32 @@ def model_of(problem: object) -> Model:
 
 
 def read(
-    path: FilePath,
+    path: FilePath | DataFrame,
     *,
     capacity: float | Sequence[float] | None = None,
     vehicles: int | None = None,
     objective: str | None = None,
     vehicle_cost: float | None = None,
     rounding: str | None = None,
-    matrix: FilePath | None = None,
+    matrix: FilePath | DataFrame | None = None,
     speed: float | None = None,
     encoding: str | None = None,
     fleet: GivenFleet | None = None,
     deliveries_first: bool | None = None,
     serve_most: bool | None = None,
+    columns: GivenColumns | None = None,
+    roads: str | None = None,
+    margin: float | timedelta | None = None,
 ) -> Problem:
-    """Reads a table of stops, or a benchmark file: Solomon's, Li and Lim's, or VRPLIB.
+    """Reads a table of stops from a text file, a workbook or a data frame; a benchmark file; or a VROOM request.
 
-    `matrix` is a square CSV or a saved reply of OSRM's table service, and `encoding` is the code
-    page of files that are not Unicode. `fleet` is a table's file, or a list of `Vehicle`. The rest are
-    `Problem`'s, and override what the file says.
+    Args:
+        matrix: A square table, a list of legs, or a saved reply of OSRM, openrouteservice or Valhalla.
+        roads: The address of an OSRM server, which is then sent the stops' coordinates.
+        columns: What titles mean, as in {"Deliver by": "closes", "Price": "ignore"}.
+        fleet: A table of the kinds of vehicle, or a list of `Vehicle`.
+        encoding: The code page of files that are not Unicode.
+
+    The rest are `Problem`'s, and override what the file says.
     """
     return wrap(Problem, read_model(**locals()))

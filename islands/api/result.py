@@ -15,10 +15,12 @@ from islands.plans.stats import Stats
 from islands.plans.timetable import Route
 from islands.plans.unserved import Unserved
 from islands.plans.violation import Violation
+from islands.report.frame import frame_of
 from islands.report.writing import doubts, write
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from pandas import DataFrame
 
 
 class Result(Face[Plan]):
@@ -53,10 +55,15 @@ class Result(Face[Plan]):
 
     def write(self, path: FilePath) -> None:
         """Saves the plan in the format that the path's ending names."""
+        known = len(self.warnings)
         write(self._inner, path)
-        for doubt in doubts(self._inner.model, [path]):
+        for doubt in (*self.warnings[known:], *doubts(self._inner.model, [path])):
             self.warnings += [doubt] * (doubt not in self.warnings)
             warn(doubt, stacklevel=2)
+
+    def to_pandas(self) -> DataFrame:
+        """A row for each visit, with the CSV's columns. Times are numbers, but for `start_time` and the like."""
+        return frame_of(self._inner)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draws the routes on a map, or on a timeline if there are no coordinates.

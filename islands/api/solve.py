@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import os
 import time
 from collections.abc import Callable, Mapping
@@ -13,6 +14,7 @@ from islands.config import layers
 from islands.config.schema import Settings
 from islands.errors import InputError, quoted
 from islands.formats.text import FilePath
+from islands.formats.times.natives import time_text
 from islands.model.model import Model
 from islands.parallel.job import Job, Observer
 from islands.parallel.peers import Peers
@@ -34,7 +36,7 @@ def solve(
     preset: str | None = None,
     config: FilePath | Mapping[str, Any] | None = None,
     initial: Result | GivenPlan | None = None,
-    now: float | str | None = None,
+    now: float | str | datetime.time | datetime.datetime | None = None,
     checkpoint: FilePath | None = None,
     on_improvement: Callable[[Result], object] | None = None,
     progress: bool = False,
@@ -48,7 +50,7 @@ def solve(
         islands: How many processes search. By default one for each usable core.
         preset: "default" or "paper".
         config: A YAML file's path, or a mapping with the same keys. Arguments win over it.
-        initial: A plan to start from: a result, lists of rows, or a .sol or .json file.
+        initial: A plan to start from: a result, lists of rows or of ids, or a .sol or .json file.
         now: A time. What has happened by then in `initial` stays as it is, and the rest of the day is planned again.
         checkpoint: A file that progress is saved to, and resumed from if it exists.
         on_improvement: Called with each better feasible plan. An exception ends the run.
@@ -66,7 +68,13 @@ def solve(
     if on_improvement is not None and not callable(on_improvement):
         raise InputError(f"on_improvement: must be a function, not {quoted(on_improvement)}")
     is_file = isinstance(initial, str | os.PathLike)
-    arguments = {"time_limit": time_limit, "iterations": iterations, "target": target, "islands": islands, "now": now}
+    arguments = {
+        "time_limit": time_limit,
+        "iterations": iterations,
+        "target": target,
+        "islands": islands,
+        "now": time_text(now) or now,
+    }
     settings = _settings(
         config, preset, {**arguments, "seed": seed, "checkpoint": checkpoint, "initial": initial if is_file else None}
     )
@@ -106,6 +114,8 @@ def _require_agreement(model: Model, settings: Settings) -> None:
         ("fleet", settings.problem.fleet, model.kinds),
         ("deliveries_first", settings.problem.deliveries_first, model.orders.deliveries_first),
         ("serve_most", settings.problem.serve_most, model.orders.serve_most),
+        ("roads", settings.problem.roads, model.travel.server),
+        ("margin", settings.problem.margin, model.margin == (settings.problem.margin or 0) * model.minute),
     ):
         if wanted and not actual:
             raise InputError(f"problem.{name}: is in the settings but not in the problem: give it to read()")

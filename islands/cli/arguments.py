@@ -25,8 +25,13 @@ def _manner(purpose: str, *examples: str) -> dict[str, Any]:
     }
 
 
+def flag_of(key: str) -> str:
+    name = key.rpartition(".")[2].replace("_", "-")
+    return "--column" if name == "columns" else f"--{name}"
+
+
 def _setting(group: Any, key: str, value: str | None, meaning: str, **options: Any) -> None:
-    flag = "--" + key.rpartition(".")[2].replace("_", "-")
+    flag = flag_of(key)
     kind = {"metavar": value} if value else {"action": "store_const", "const": True}
     group.add_argument(flag, dest=SETTING + key, help=meaning, **kind, **options)
 
@@ -50,7 +55,18 @@ def _problem(parser: argparse.ArgumentParser) -> None:
     _setting(group, "problem.deliveries_first", None, "keep every pickup after the last delivery")
     _setting(group, "problem.vehicle_cost", "C", "added to the cost for each vehicle used")
     _setting(group, "problem.rounding", "NAME", "dimacs (down to one decimal), nearest or exact")
-    _setting(group, "problem.matrix", "FILE", "road distances or times: a square CSV or an OSRM table reply")
+    _setting(
+        group, "problem.matrix", "FILE", "road distances or times: a square table, a list of legs, a server's reply"
+    )
+    _setting(group, "problem.roads", "URL", "ask this OSRM server for the roads, and for the routes' shapes")
+    _setting(group, "problem.margin", "MINUTES", "arrive this long before each customer closes")
+    _setting(
+        group,
+        "problem.columns",
+        "TITLE=NAME",
+        "what a column is, as in 'Deliver by=closes', or ignore; repeatable",
+        action="append",
+    )
     _setting(group, "problem.speed", "KMH", "for latitude and longitude (default: 40)")
     _setting(group, "problem.encoding", "NAME", "the code page of files that are not Unicode, such as cp1250")
 
@@ -70,7 +86,7 @@ def _search(parser: argparse.ArgumentParser, *, timed: bool) -> None:
         group,
         "output",
         "FILE",
-        ".html .csv .json .vroom.json .sol .geojson .png .svg .pdf; repeatable",
+        ".html .xlsx .csv .json .vroom.json .sol .geojson .png .svg .pdf; repeatable",
         action="append",
     )
     _setting(group, "mpi", None, "join the other ranks under mpiexec, one on each machine")
@@ -119,7 +135,10 @@ def main_parser() -> argparse.ArgumentParser:
 
     solve = _command(commands, "solve", "solve:solve", "find a plan", example, "islands solve --config run.yaml")
     solve.add_argument(
-        SETTING + "instance", metavar="INSTANCE", nargs="?", help="a table, a benchmark file or a VROOM request"
+        SETTING + "instance",
+        metavar="INSTANCE",
+        nargs="?",
+        help="a table, a workbook, a benchmark file or a VROOM request",
     )
     _search(solve, timed=True)
 

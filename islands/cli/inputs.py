@@ -6,12 +6,13 @@ from argparse import Namespace
 
 import msgspec
 
-from islands.cli.arguments import SETTING
+from islands.cli.arguments import SETTING, flag_of
 from islands.config import layers
 from islands.config.schema import Settings
 from islands.errors import FleetError, InputError
 from islands.formats.reading import read_model
 from islands.model.model import Model
+from islands.roads.watch import Watch
 
 
 def flag_layers(arguments: Namespace, schema: type = Settings) -> list[layers.Layer]:
@@ -25,7 +26,7 @@ def flag_layers(arguments: Namespace, schema: type = Settings) -> list[layers.La
         try:
             found.append(layers.from_mapping({key: value}, schema))
         except InputError as error:
-            raise InputError(f"--{key.rpartition('.')[2].replace('_', '-')}:{str(error).partition(':')[2]}") from None
+            raise InputError(f"{flag_of(key)}:{str(error).partition(':')[2]}") from None
     return found
 
 
@@ -33,10 +34,10 @@ def settings_of(arguments: Namespace) -> Settings:
     return layers.resolve(flag_layers(arguments), arguments.preset)
 
 
-def model_of(settings: Settings, config: str | None) -> Model:
+def model_of(settings: Settings, config: str | None, watch: Watch) -> Model:
     if settings.instance is None:
         raise InputError("name the problem's file, as in 'islands solve stops.csv', or set 'instance' in --config")
     try:
-        return read_model(settings.instance, **msgspec.structs.asdict(settings.problem))
+        return read_model(settings.instance, watch, **msgspec.structs.asdict(settings.problem))
     except FleetError as error:
         raise (error if config is None else layers.locate(config, error)) from None

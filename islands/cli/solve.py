@@ -24,6 +24,7 @@ from islands.report.plan_text import sol_text
 from islands.report.progress import progress_view
 from islands.report.vroom import answer_text
 from islands.report.writing import check_destinations, write_outputs
+from islands.roads.watch import Watch
 from islands.system.files import is_stream
 
 PROTOCOL_MARGIN = 0.12  # seconds: the controller's clock started before ours, and it kills on the dot
@@ -76,7 +77,9 @@ def _peers(arguments: Namespace, settings: Settings) -> Peers:
 
 
 def _run(arguments: Namespace, settings: Settings, view: Observer, *, streaming: bool) -> Plan:
-    peers, model = _peers(arguments, settings), model_of(settings, arguments.config)
+    peers, watch = _peers(arguments, settings), Watch(view.say)
+    model = model_of(settings, arguments.config, watch)
+    arguments.started += watch.seconds
     check_destinations(settings, model, [arguments.config])
     for note in model.notes:
         view.warn(note)

@@ -15,13 +15,14 @@ from islands.model.model import MAX_STOPS
 from islands.plans.given import check_plan
 from islands.report import summary
 from islands.report.lines import Warnings, tell
+from islands.roads.watch import Watch
 from islands.system import machine_code
 from islands.system.code_cache import cached
 from islands.system.files import replace_atomically, require_writable
 
 
 def check(arguments: Namespace) -> int:
-    plan = check_plan(model_of(settings_of(arguments), arguments.config), arguments.solution)
+    plan = check_plan(model_of(settings_of(arguments), arguments.config, Watch(tell)), arguments.solution)
     for note in plan.warnings:
         Warnings().warn(note)
     print("\n".join(summary.findings(plan, most=None)))

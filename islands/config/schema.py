@@ -29,7 +29,18 @@ class ProblemOptions(Struct):
     rounding: Annotated[
         Literal["dimacs", "nearest", "exact", "floor", "ceil"] | None, about("How each distance is rounded.")
     ] = None
-    matrix: Annotated[str | None, PATH, about("Road distances or times: a square CSV or an OSRM reply.")] = None
+    matrix: Annotated[
+        str | None, PATH, about("Road distances or times: a square table, a list of legs or a server's reply.")
+    ] = None
+    roads: Annotated[
+        str | None, about("The address of an OSRM server to ask for those, and for the routes' shapes.")
+    ] = None
+    columns: Annotated[
+        dict[str, str] | None,
+        Meta(extra={"columns": True}),
+        about("What the tables' titles mean, as in {Deliver by: closes, Price: ignore}."),
+    ] = None
+    margin: Annotated[Amount | None, about("Minutes before each customer's closing by which to arrive.")] = None
     speed: Annotated[Seconds | None, about("Kilometres an hour. For latitude and longitude it is 40.")] = None
     encoding: Annotated[str | None, about("The code page of files that are not Unicode, such as cp1250.")] = None
     fleet: Annotated[

@@ -15,6 +15,8 @@ from msgspec import inspect
 from islands.config.yaml_text import KeyPath, normal_key
 from islands.errors import nearest, quoted
 from islands.formats.numbers import parse_number
+from islands.formats.tables.naming import pairs_of
+from islands.model.values import is_url
 
 TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _PATH = inspect.Metadata(inspect.StrType(), extra={"path": True})
@@ -57,6 +59,11 @@ def validate(value: Any, kind: Any, folder: str = "", path: KeyPath = ()) -> Any
     extra, kind = _extra(kind), bare(kind)
     if "moment" in extra:  # text is read by the problem's own clock
         return value if isinstance(value, str) else _number(value, inspect.FloatType(ge=0, le=1e15), path)
+    if "columns" in extra:
+        try:
+            return pairs_of(value)
+        except ValueError as error:
+            raise BadSetting(path, str(error)) from None
     if "fleet" in extra:
         return _fleet(value, folder, path)
     if isinstance(kind, inspect.StructType | inspect.DictType):
@@ -72,7 +79,7 @@ def validate(value: Any, kind: Any, folder: str = "", path: KeyPath = ()) -> Any
     if isinstance(kind, inspect.StrType):
         if not isinstance(value, str | os.PathLike) or value == "" or "\0" in str(value):
             raise BadSetting(path, f"must be {'a path' if 'path' in extra else 'text'}, not {_shown(value)}")
-        return os.path.join(folder, os.path.expanduser(value)) if "path" in extra else value
+        return os.path.join(folder, os.path.expanduser(value)) if "path" in extra and not is_url(value) else value
     return _scalar(value, kind, path)
 
 
@@ -90,7 +97,7 @@ def _fleet(value: Any, folder: str, path: KeyPath) -> Any:
             )
         own = (
             {}
-            if kind.get("matrix") is None
+            if kind.get("matrix") is None or is_url(kind["matrix"])
             else {"matrix": validate(kind["matrix"], _PATH, folder, (*path, str(index), "matrix"))}
         )
         kinds.append({**kind, **own})

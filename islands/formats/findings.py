@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from islands.formats.moments import Moments
 from islands.formats.numbers import parse_number
 from islands.formats.text import Text
 from islands.model.arrays import Numbers
+from islands.model.calendar import Calendar
 
 
 @dataclass
@@ -21,7 +21,7 @@ class Findings:
     depots: list[int] = field(default_factory=lambda: [0])  # their rows in the file
     fleet: list[dict[str, Any]] = field(default_factory=list)  # the keys of each kind, where the file has vehicle rules
     numbers: list[list[int]] = field(default_factory=list)  # of each kind's vehicles, where the file lists them
-    moments: Moments = field(default_factory=lambda: Moments([]))  # how it writes its times
+    calendar: Calendar = field(default_factory=Calendar)
 
 
 def numbers_on_line(text: Text, number: int, words: Sequence[str]) -> Numbers:

@@ -5,20 +5,25 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterable
-from datetime import date
 
 from islands.errors import quoted
 
 _SPACES = re.compile("(?<=\\d)[ '\u2019](?=\\d{3}(?!\\d))")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
 _CLOCK = re.compile(r"(\d{1,3})(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?|h)?\s*(?:([ap])\.?\s?m\.?|h|uhr)?", re.I)
-_DATED = re.compile(r"(\d{4})-(\d\d)-(\d\d)[T ]\s*(.+?)Z?", re.I)
+_OTHER_CLOCKS = re.compile(r"(\d\d?)\.(\d\d) ?([ap]\.? ?m\.?|uhr)|(\d\d)(\d\d) ?h(?:rs)?", re.I)
+NAMED_TIMES = {"noon": "12:00", "midday": "12:00", "midnight": "0:00"}
 _UNIT = re.compile(r"([\d.,]+)\s*([a-z]+)\.?", re.I)
 
 MINUTES_IN = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1 / 60),
     **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 1.0),
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 60.0),
+}
+KILOMETRES_IN = {
+    **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 0.001),
+    **dict.fromkeys(("km", "kms", "kilometer", "kilometers", "kilometre", "kilometres"), 1.0),
+    **dict.fromkeys(("mi", "mile", "miles"), 1.609344),
 }
 
 
@@ -58,7 +63,9 @@ def parse_number(cell: str, marks: str = "") -> float:
 
 def parse_clock(cell: str) -> float | None:
     """Minutes after midnight, or None if the cell is not written as a clock time."""
-    match = _CLOCK.fullmatch(cell)
+    other = _OTHER_CLOCKS.fullmatch(cell)
+    usual = f"{other[1] or other[4]}:{other[2] or other[5]}{other[3] or ''}" if other else cell
+    match = _CLOCK.fullmatch(NAMED_TIMES.get(cell.lower(), usual))
     if match is None or cell.isdigit():
         return None
     hours, minutes, seconds = int(match[1]), int(match[2] or 0), float((match[3] or "0").replace(",", "."))
@@ -67,17 +74,6 @@ def parse_clock(cell: str) -> float | None:
     if match[4]:
         hours = hours % 12 + 12 * (match[4].lower() == "p")
     return (3600 * hours + 60 * minutes + seconds) / 60
-
-
-def split_date(cell: str) -> tuple[int | None, str]:
-    """The day's number, if the cell starts with a date such as 2030-01-31, and the rest."""
-    match = _DATED.fullmatch(cell)
-    if match is None:
-        return None, cell
-    try:
-        return date(int(match[1]), int(match[2]), int(match[3])).toordinal(), match[4]
-    except ValueError:
-        raise ValueError(f"{quoted(cell)} does not start with a real date") from None
 
 
 def parse_length_of_time(cell: str, marks: str) -> float | None:

@@ -6,141 +6,142 @@ import dataclasses
 import math
 import os
 import re
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from islands.errors import FleetError, InputError, StopError
+from islands.formats.assembly import MATRICES, add_own_roads, pass_midnight
 from islands.formats.findings import Findings
-from islands.formats.fleet import Fleet, GivenFleet, fleet_of
 from islands.formats.li_lim import is_li_lim, read_li_lim
-from islands.formats.matrix import read_matrix
-from islands.formats.moments import Moments
+from islands.formats.matrices.sources import RoadSources
+from islands.formats.places import Places, Roads
 from islands.formats.solomon import is_solomon, read_solomon
-from islands.formats.table import read_table
-from islands.formats.text import FilePath, Text, read_text
+from islands.formats.tables.fleet import Fleet, FleetTable, open_fleet
+from islands.formats.tables.grid import Grid
+from islands.formats.tables.naming import Naming
+from islands.formats.tables.sources import open_tables
+from islands.formats.tables.stops import Context, read_table
+from islands.formats.text import Text
+from islands.formats.times.natives import in_minutes
 from islands.formats.vroom.request import is_request, read_request
 from islands.formats.vrplib.reader import is_vrplib, read_vrplib
 from islands.model.model import Model
-from islands.model.values import Id
 from islands.model.vehicle import Vehicle
+from islands.roads.watch import Watch
 
 PER_STOP = (
     *("ids", "coordinates", "demands", "pickups", "time_windows", "service_times"),
     *("release_times", "prizes", "priorities", "skills", "allowed"),
 )
-MATRICES = ("distances", "durations")
 ONE_KIND = {"capacity": "capacity", "vehicles": "count", "vehicle_cost": "fixed_cost"}  # and a fleet's keys for them
+BENCHMARKS = (is_solomon, read_solomon), (is_vrplib, read_vrplib), (is_li_lim, read_li_lim)
 
 
-def read_model(path: FilePath, matrix: FilePath | None = None, encoding: str | None = None, **options: Any) -> Model:
+def read_model(path: Any, watch: Watch | None = None, **options: Any) -> Model:
     """Takes the keywords of `islands.read`."""
-    text = read_text(path, encoding)
-    roads = None if matrix is None else read_text(matrix, encoding)
-    model = parse_model(text, roads, encoding, name=Path(path).stem, **options)
-    fleet = options.get("fleet")
-    model.sources += [os.path.abspath(own) for own in (path, matrix, fleet) if isinstance(own, str | os.PathLike)]
-    return model
-
-
-def model_from_arrays(fleet: GivenFleet | None = None, **keywords: Any) -> Model:
-    """Takes the keywords of `islands.Problem`."""
-    if fleet is None:
-        return Model(**keywords)
-    own = fleet_of(fleet, Moments([], clocked=bool(keywords.get("clock_times"))))
-    sources = []
-    if any(vars(vehicle)["matrix"] for vehicle in own.vehicles):
-        places = {name: keywords.get(name) for name in ("ids", "coordinates", *MATRICES)}
-        sources = _read_own_roads(own, Model(**places).ids, None)
-    try:
-        model = Model(fleet=own.vehicles, **keywords | {"clock_times": own.clocked})
-    except FleetError as error:
-        raise own.located(error) from None
-    model.sources += sources
-    model.notes += own.text.notes if own.text else []
-    return model
-
-
-def parse_model(text: Text, roads: Text | None = None, encoding: str | None = None, **options: Any) -> Model:
     options = {name: value for name, value in options.items() if value is not None}
+    files = [own for own in (path, options.get("matrix"), options.get("fleet")) if isinstance(own, str | os.PathLike)]
+    text, fleet_sheet = open_tables(path, "stops", options.get("encoding"), "" if "fleet" in options else "fleet")
+    options["name"] = Path(path).stem if files and files[0] is path else ""
+    if "roads" in options and "speed" in options and "matrix" not in options:
+        raise InputError("speed: has no use beside roads, whose server knows the driving times")
+    if "margin" in options:
+        options["margin"] = in_minutes(options["margin"])
+    sources = RoadSources(options.get("encoding"), watch)
     if is_request(text):
-        return read_request(text, options | ({"matrix": roads} if roads else {}))
-    findings = _findings(text, options)
-    fields = findings.fields
-    if roads is not None:
-        fields.pop("distances", None)
-        fields |= {"rounding": "exact", **read_matrix(roads, fields["ids"])}
-    elif not {"coordinates", "distances"} & fields.keys():
-        raise text.error(None, "the table has neither x,y nor lat,lon: add them, or give a --matrix")
-    fleet = _fleet(text, findings, options, encoding)
-    order = [*findings.depots, *sorted(set(range(len(fields["ids"]))) - set(findings.depots))]
-    sources = _read_own_roads(fleet, fields["ids"], encoding, order)
-    fields |= options | {"depots": len(findings.depots), "days": findings.moments.days, "fleet": fleet.vehicles or None}
-    fields["clock_times"] = fields.get("clock_times") or fleet.clocked
-    try:
-        model = Model(**_reordered(fields, order))
-    except StopError as error:
-        lines = findings.lines.get(error.field)
-        raise text.error(lines[order[error.row]] if lines else None, error.cause) from None
-    except FleetError as error:
-        raise (text.error(None, str(error)) if findings.fleet else fleet.located(error)) from None
-    except InputError as error:
-        raise text.error(None, str(error)) from None
-    if findings.numbers:
-        model.kinds = tuple(
-            dataclasses.replace(kind, numbers=own) for kind, own in zip(model.kinds, findings.numbers, strict=True)
-        )
-    model.notes[:0] = [note for own in (text, roads, fleet.text) if own for note in own.notes]
-    model.sources += sources
+        model = read_request(text, options, sources)
+    else:
+        model = _Reading(text, options, sources, fleet_sheet, os.path.dirname(path) if fleet_sheet else "").model()
+    model.sources += [os.path.abspath(own) for own in files]
     return model
 
 
-def _findings(text: Text, options: dict[str, Any]) -> Findings:
-    for recognises, read in ((is_solomon, read_solomon), (is_vrplib, read_vrplib), (is_li_lim, read_li_lim)):
-        if recognises(text):
-            return read(text)
-    if re.search(r'^\s*"vehicles"\s*:\s*\[', text.content, re.M):
-        raise text.error(1, "looks like a VROOM request, but is not valid JSON: it must begin with '{'")
-    return read_table(text, with_fleet="fleet" in options, serve_most=bool(options.get("serve_most")))
+class _Reading:
+    def __init__(
+        self, text: Text, options: dict[str, Any], sources: RoadSources, sheet: Text | None, folder: str
+    ) -> None:
+        """`sheet` is the fleet's, if the same workbook has one."""
+        self._text, self._options, self._sources = text, options, sources
+        self._naming, encoding = Naming(options.pop("columns", None)), options.pop("encoding", None)
+        self._matrix, given = options.pop("matrix", None), options.pop("fleet", None)
+        self._fleet = None if given is None else open_fleet(given, encoding, self._naming)
+        self._fleet = FleetTable(sheet, folder, self._naming) if sheet else self._fleet
 
+    def _roads(self, places: Places) -> Roads | None:
+        self._naming.refuse_unused()
+        if self._matrix is not None:
+            return self._sources.read(self._matrix, places)
+        return self._sources.fetch(self._options["roads"], places) if "roads" in self._options else None
 
-def _fleet(text: Text, findings: Findings, options: dict[str, Any], encoding: str | None) -> Fleet:
-    """Takes what it has used out of the findings' fields, and out of the options."""
-    if "fleet" not in options and not findings.fleet:
-        return Fleet([])
-    in_file = {key: findings.fields.pop(name) for name, key in ONE_KIND.items() if name in findings.fields}
-    if "fleet" in options:
-        if findings.fleet:
-            raise text.error(None, "the file has rules for its own vehicles, which another fleet would drop")
-        if in_file:
-            text.notes.append(f"{text.name}: the fleet takes the place of the file's own vehicles")
-        return fleet_of(options.pop("fleet"), findings.moments, encoding)
-    given = {key: options.pop(name) for name, key in ONE_KIND.items() if name in options and len(findings.fleet) == 1}
-    findings.numbers *= not given
-    usual: dict[str, Any] = {"count": math.inf}
-    return Fleet([Vehicle(**usual | in_file | kind | given) for kind in findings.fleet])
+    def _findings(self) -> Findings:
+        text, options = self._text, self._options
+        for read in (read for recognises, read in BENCHMARKS if not isinstance(text, Grid) and recognises(text)):
+            findings = read(text)
+            if roads := self._roads(Places(findings.fields["ids"])):
+                findings.fields.pop("distances", None)
+                findings.fields |= {"rounding": "exact", **roads.fields()}
+            return findings
+        if re.search(r'^\s*"vehicles"\s*:\s*\[', text.content, re.M):
+            raise text.error(1, "looks like a VROOM request, but is not valid JSON: it must begin with '{'")
+        has_capacity = self._fleet.has_capacity if self._fleet else "capacity" in options
+        serve_most, speed = bool(options.get("serve_most")), options.get("speed")
+        return read_table(text, Context(self._naming, self._roads, bool(self._fleet), has_capacity, serve_most, speed))
 
+    def _vehicles(self, findings: Findings) -> Fleet:
+        """Takes what it has used out of the findings' fields, and out of the options."""
+        text, options, fields = self._text, self._options, findings.fields
+        if self._fleet is None and not findings.fleet:
+            return Fleet([], findings.calendar)
+        in_file = {key: fields.pop(name) for name, key in ONE_KIND.items() if name in fields}
+        if self._fleet is not None:
+            if findings.fleet:
+                raise text.error(None, "the file has rules for its own vehicles, which another fleet would drop")
+            if in_file:
+                text.notes.append(f"{text.name}: the fleet takes the place of the file's own vehicles")
+            return self._fleet.read(
+                findings.calendar, any(np.any(fields.get(name, 0)) for name in ("demands", "pickups"))
+            )
+        given = {
+            key: options.pop(name) for name, key in ONE_KIND.items() if name in options and len(findings.fleet) == 1
+        }
+        findings.numbers *= not given
+        usual: dict[str, Any] = {"count": math.inf}
+        return Fleet([Vehicle(**usual | in_file | kind | given) for kind in findings.fleet], findings.calendar)
 
-def _read_own_roads(fleet: Fleet, ids: Sequence[Id], encoding: str | None, order: list[int] | None = None) -> list[str]:
-    """Gives each vehicle that names a matrix its arrays. Returns the files."""
-    read: dict[str, dict[str, Any]] = {}
-    for index, keys in enumerate(map(vars, fleet.vehicles)):
-        if keys["matrix"] is None:
-            continue
+    def model(self) -> Model:
+        text, findings = self._text, self._findings()
+        fields = findings.fields
+        if not {"coordinates", *MATRICES} & fields.keys():
+            raise text.error(None, "the table has neither x,y nor lat,lon: add them, or give a --matrix")
+        fleet = self._vehicles(findings)
+        pass_midnight(fields, findings.depots, fleet, with_stops=findings.calendar.clocked)
+        order = [*findings.depots, *sorted(set(range(len(fields["ids"]))) - set(findings.depots))]
+        aliases = tuple(fields.get("details", {}).values())
+        places = Places(fields["ids"], fields.get("coordinates"), bool(fields.get("geographic")), aliases)
+        files = add_own_roads(fleet, places, self._sources, order)
+        fields |= self._options | {
+            "depots": len(findings.depots),
+            "calendar": fleet.calendar,
+            "fleet": fleet.vehicles or None,
+        }
         try:
-            if not isinstance(keys["matrix"], str | os.PathLike) or any(keys[name] is not None for name in MATRICES):
-                raise InputError("must be a file, and stand without distances or durations")
-            if (path := os.path.abspath(keys["matrix"])) not in read:
-                matrices = read_matrix(read_text(keys["matrix"], encoding), list(ids))
-                read[path] = {
-                    name: own if order is None else own[np.ix_(order, order)] for name, own in matrices.items()
-                }
+            model = Model(**_reordered(fields, order))
+        except StopError as error:
+            lines = findings.lines.get(error.field)
+            raise text.error(lines[order[error.row]] if lines else None, error.cause) from None
+        except FleetError as error:
+            raise (text.error(None, str(error)) if findings.fleet else fleet.located(error)) from None
         except InputError as error:
-            raise fleet.located(FleetError(index, "matrix", str(error))) from None
-        keys |= read[path]
-    return list(read)
+            raise text.error(None, str(error)) from None
+        if findings.numbers:
+            model.kinds = tuple(
+                dataclasses.replace(kind, numbers=own) for kind, own in zip(model.kinds, findings.numbers, strict=True)
+            )
+        model.notes[:0] = [*text.notes, *self._sources.notes, *fleet.notes]
+        model.sources += files
+        return model
 
 
 def _reordered(fields: dict[str, Any], order: list[int]) -> dict[str, Any]:
@@ -152,6 +153,7 @@ def _reordered(fields: dict[str, Any], order: list[int]) -> dict[str, Any]:
         fields
         | {name: [fields[name][row] for row in order] for name in PER_STOP if not np.isscalar(fields.get(name, 0))}
         | {name: fields[name][np.ix_(order, order)] for name in MATRICES if name in fields}
+        | {"details": {title: [cells[row] for row in order] for title, cells in fields.get("details", {}).items()}}
         | {
             name: [[moved[row] for row in rows] for rows in fields[name]]
             for name in ("shipments", "groups")

@@ -19,9 +19,9 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+WORKBOOKS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 PACKED = {
-    b"PK\x03\x04": "a workbook or a zip archive: save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook: save the sheet as CSV",
+    **dict.fromkeys(WORKBOOKS, "a workbook or an archive, but text is needed here"),
     b"\x1f\x8b": "compressed: unpack it first",
 }
 
@@ -44,6 +44,11 @@ class Text:
 
 
 def read_text(path: FilePath, encoding: str | None = None) -> Text:
+    data = read_bytes(path)
+    return decode(printable(os.fspath(path)), data, encoding)
+
+
+def read_bytes(path: FilePath) -> bytes:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a file's path is needed, not {quoted(path)}")
     name, most = printable(os.fspath(path)), free_memory() // MEMORY_PER_BYTE
@@ -52,14 +57,13 @@ def read_text(path: FilePath, encoding: str | None = None) -> Text:
             raise InputError(f"{name}: the file is too large to read in the memory that is free")
         if Path(path).is_char_device() and not Path(path).samefile("/dev/stdin"):
             raise InputError(f"{name}: is a device, not a file")
-        data = Path(path).read_bytes()
+        return Path(path).read_bytes()
     except OSError as error:
         raise InputError(f"{name}: cannot be read: {error.strerror}") from None
     except InputError:
         raise
     except ValueError as error:
         raise InputError(f"{name}: cannot be read: {error}") from None
-    return decode(name, data, encoding)
 
 
 def decode(name: str, data: bytes, encoding: str | None = None) -> Text:

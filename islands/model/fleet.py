@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from islands.errors import FleetError, InputError, counted, figure, nearest, quoted, some
 from islands.model.arrays import Numbers, to_matrix
 from islands.model.travel import Travel
-from islands.model.values import Id, amount, is_blank, items_of, spelling, whole, words
+from islands.model.values import Id, amount, is_blank, is_url, items_of, spelling, whole, words
 from islands.model.vehicle import ANYWHERE, BREAK_KEY, Vehicle
 
 MOST_KINDS, MOST_BREAKS = 2_000, 20
@@ -215,5 +215,7 @@ def _travel(given: Mapping[str, Any], setting: Setting, travels: dict[Any, Trave
     if given.get("matrix") and "durations" not in own and speed is None and base.durations is not None:
         own["durations"] = own["distances"]  # a square table is its times too, as it would be for the whole problem
     changes: dict[str, Any] = own if speed is None else {**own, "durations": None, "pace": 60 / speed}
+    if own:
+        changes = {**changes, "server": given["matrix"] if is_url(given.get("matrix")) else None}
     travels[key] = dataclasses.replace(base, **changes)
     return travels[key]

@@ -11,12 +11,13 @@ import numpy as np
 
 from islands.errors import InputError, StopError, counted, quoted, some
 from islands.model.arrays import Numbers, amounts_of, per_stop, refuse_rows, require_numbers, to_floats, to_matrix
+from islands.model.calendar import Calendar
 from islands.model.fleet import Kind, Setting, Window, capacities, kinds_of
 from islands.model.orders import Orders
 from islands.model.past import Past
 from islands.model.travel import DEFAULT_SPEED_KMH, ROUNDINGS, Rounding, Travel
 from islands.model.values import Id, amount, choice, spelling, whole
-from islands.model.windows import windows_of
+from islands.model.windows import windows_of, with_margin
 
 MAX_STOPS = 40_000  # an index into the matrix must fit in 31 bits
 MOST_MEASURES = 16
@@ -38,7 +39,13 @@ class Model:
         if self.depots > self.size:
             raise InputError(f"depots: there are only {counted(self.size, 'stop')}")
         self.demands, self.measures = self._demands(given)
-        self.time_windows, self.several_windows = windows_of(given.get("time_windows"), self.size, self.depots)
+        self.minute: float = given.get("minute", 1.0)  # in the unit of its times
+        self.margin = amount("margin", given.get("margin", 0)) * self.minute
+        self.opening_hours, self._several_hours = windows_of(given.get("time_windows"), self.size, self.depots)
+        # Plans keep these, which close earlier by the margin.
+        self.time_windows, self.several_windows = with_margin(
+            self.opening_hours, self._several_hours, self.margin, self.depots
+        )
         self.service_times = self._service_times(given.get("service_times", 0))
         self.ids = self._ids(given.get("ids"))
         self._take_fleet(given)
@@ -48,12 +55,13 @@ class Model:
             raise InputError(
                 "objective: 'balance' needs a limited fleet, or each stop would get a vehicle (--vehicles)"
             )
-        self.clock_times, self.name = bool(given.get("clock_times")), str(given.get("name", ""))
-        self.minute: float = given.get("minute", 1.0)  # in the unit of its times
+        self.calendar: Calendar = given.get("calendar") or Calendar(clocked=bool(given.get("clock_times")))
+        self.clock_times, self.name = self.calendar.clocked, str(given.get("name", ""))
+        self.in_km = bool(given.get("in_km")) or (self.geographic and self.travel.distances is None)
+        self.details: dict[str, Sequence[str]] = given.get("details", {})  # the unused columns of its table
         self.locations: Sequence[int] = given.get("locations", ())  # by row, where setups depend on them
         self.request: Any = None  # what a VROOM request said, to answer it in kind
         self.past: Past | None = None
-        self.days: set[int] = given.get("days", set())  # the dates that its times name, as ordinals
         self.notes = list(self._doubts())  # and what a reader assumed
         self.sources: list[str] = []  # the files that it read
         for array in (*vars(self).values(), *vars(self.travel).values(), *vars(self.orders).values()):
@@ -88,6 +96,10 @@ class Model:
     @cached_property
     def windows(self) -> list[tuple[Window, ...]]:
         return [self.several_windows.get(row) or (tuple(pair),) for row, pair in enumerate(self.time_windows.tolist())]
+
+    def hours_of(self, row: int) -> tuple[Window, ...]:
+        """Its windows as they were given."""
+        return self._several_hours.get(row) or (tuple(self.opening_hours[row].tolist()),)
 
     def may_serve(self, kind: int, row: int) -> bool:
         allowed, skills = self.orders.allowed[row], self.orders.skills[row]
@@ -150,6 +162,10 @@ class Model:
         used = {row for kind in self.fleet for row in (kind.start, kind.end, *kind.reload)}
         if self.depots > 1 and (idle := [quoted(self.ids[row]) for row in range(self.depots) if row not in used]):
             yield f"no vehicle starts, ends or reloads at the depot {some(idle)}: say so in a fleet (--fleet)"
+        customers = range(self.depots, self.size) if self.margin else ()
+        if short := [row for row in customers if any(end - start < self.margin for start, end in self.hours_of(row))]:
+            named = some(quoted(self.ids[row]) for row in short)
+            yield f"a window is shorter than the margin at {named}, so the plan is to be there when it opens"
         if orders.priorities.any() and not orders.serve_most:
             yield "priorities count only with serve_most"
         if half := [
@@ -199,6 +215,7 @@ def _travel(given: dict[str, Any]) -> Travel:
         pace,
         rounding,
         "durations" in arrays and "distances" not in arrays,
+        given.get("roads"),
     )
 
 

@@ -8,14 +8,13 @@ from islands.errors import figure, printable
 from islands.model.model import Model
 
 
-def clock(minutes: float) -> str:
-    """09:30, or 09:30:15 when there are seconds. Hours run on past midnight."""
-    hours, seconds = divmod(round(minutes * 60), 3600)
-    return f"{hours:02}:{seconds // 60:02}" + (f":{seconds % 60:02}" if seconds % 60 else "")
-
-
 def show_time(model: Model, time: float) -> str:
-    return clock(time / model.minute) if model.clock_times and math.isfinite(time) else show_amount(time)
+    return model.calendar.show(time / model.minute) if model.clock_times and math.isfinite(time) else show_amount(time)
+
+
+def closer(model: Model, row: int | None) -> str:
+    """What happens when a place can no longer be served."""
+    return "the margin before it closes begins" if model.margin and (row or 0) >= model.depots else "it closes"
 
 
 def show_span(model: Model, time: float) -> str:

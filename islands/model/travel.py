@@ -49,6 +49,7 @@ class Travel:
     pace: float  # time for each unit of distance, where there are no durations
     rounding: Rounding
     only_times: bool = False  # whether `distances` are durations that serve as the cost too
+    server: str | None = None  # the address of the one that knows the shapes of its roads
 
     def distance(self, origins: Rows, targets: Rows) -> Numbers:
         lengths = self._straight(origins, targets) if self.distances is None else self.distances[origins, targets]
@@ -79,10 +80,13 @@ class Travel:
         return lengths
 
     def plane(self) -> Numbers | None:
-        """East and north for each stop, in true proportions: kilometres from the depot if geographic."""
+        return None if self.coordinates is None else self.flattened(self.coordinates)
+
+    def flattened(self, points: Numbers) -> Numbers:
+        """East and north, in true proportions: kilometres from the depot if geographic."""
         if self.coordinates is None or not self.geographic:
-            return self.coordinates
-        north, east = (self.coordinates - self.coordinates[0]).T
+            return points
+        north, east = (points - self.coordinates[0]).T
         east = ((east + 180) % 360 - 180) * np.cos(np.radians(self.coordinates[:, 0].mean()))
         kilometres: Numbers = np.radians(np.column_stack([east, north])) * EARTH_RADIUS_KM
         return kilometres

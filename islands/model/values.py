@@ -8,6 +8,8 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from islands.errors import InputError, nearest, quoted
 from islands.model.arrays import LARGEST, to_floats
 
@@ -24,7 +26,8 @@ def is_blank(value: Any) -> bool:
     return (
         value is None
         or type(value).__name__ in ("NAType", "NaTType")
-        or (isinstance(value, float) and math.isnan(value))
+        or (isinstance(value, float | np.floating) and math.isnan(value))
+        or (isinstance(value, np.datetime64 | np.timedelta64) and bool(np.isnat(value)))
     )
 
 
@@ -63,3 +66,7 @@ def items_of(given: Any, names: Iterable[str] = ()) -> list[Any]:
 def words(given: Any) -> frozenset[str]:
     """Upper and lower case are the same."""
     return frozenset(spelling(word).casefold() for word in items_of(given))
+
+
+def is_url(given: object) -> bool:
+    return isinstance(given, str) and re.match(r"\s*https?://", given, re.I) is not None

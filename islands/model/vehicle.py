@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime, time, timedelta
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -33,7 +34,7 @@ class Vehicle:
         cost_per_distance: For each unit of distance.
         cost_per_hour: For each 60 units of its duration.
         speed: Distance an hour, in place of the problem's.
-        matrix: A file with its own roads. Or give them as arrays, in `distances`, `durations` or both.
+        matrix: A file with its own roads, or an OSRM server's address. Or give `distances`, `durations` or both.
         skills: Words, in a list or parted by spaces or commas.
         reload: True, or the depots where it may take another load.
         breaks: Given as `break_=30, break_opens="11:30", break_closes="13:30"`. For several, make each of the three
@@ -48,9 +49,9 @@ class Vehicle:
         capacity: float | Sequence[float] | Mapping[str, float] | None = None,
         start: int | str | None = None,
         end: int | str | None = None,
-        opens: float | str | None = None,
-        closes: float | str | None = None,
-        max_duration: float | str | None = None,
+        opens: float | str | time | datetime | None = None,
+        closes: float | str | time | datetime | None = None,
+        max_duration: float | str | timedelta | None = None,
         max_distance: float | None = None,
         max_stops: int | None = None,
         fixed_cost: float = 0.0,

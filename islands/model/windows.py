@@ -33,13 +33,34 @@ def windows_of(given: Any, size: int, depots: int) -> tuple[Numbers, dict[int, t
     return _checked(given), several
 
 
+def with_margin(
+    spans: Numbers, several: dict[int, tuple[Window, ...]], margin: float, depots: int
+) -> tuple[Numbers, dict[int, tuple[Window, ...]]]:
+    """Each customer's windows close that much earlier, but not before they open."""
+    if not margin:
+        return spans, several
+    spans = spans.copy()
+    spans[depots:, 1] = np.maximum(spans[depots:, 1] - margin, spans[depots:, 0])
+    several = {
+        row: tuple((opens, max(closes - margin, opens)) for opens, closes in own) for row, own in several.items()
+    }
+    for row, own in several.items():
+        spans[row, 1] = own[-1][1]
+    return spans, several
+
+
 def _checked(given: Any) -> Numbers:
     windows = to_floats(NAME, given, (0.0, np.inf))
     opens, closes = windows.T
-    closes[closes > LARGEST] = np.inf
+    opens[np.isnan(opens)], closes[~(closes <= LARGEST)] = 0, np.inf
     require_numbers(NAME, "opening time", opens)
     require_numbers(NAME, "closing time", np.minimum(closes, LARGEST))
-    refuse_rows(NAME, closes < opens, opens, "the window closes before it opens")
+    refuse_rows(
+        NAME,
+        closes < opens,
+        opens,
+        "the window closes before it opens. For a night, count on past midnight, as in 26:00",
+    )
     return windows
 
 

@@ -19,6 +19,7 @@ from islands.parallel.peers import Peers
 from islands.parallel.process_crew import ProcessCrew
 from islands.parallel.shared import shared_block, size_of
 from islands.parallel.starts import starting_plans
+from islands.plans.addresses import gathered
 from islands.plans.drive import Itinerary, Routes
 from islands.plans.given import GivenPlan
 from islands.plans.obstacles import obstacles
@@ -62,6 +63,7 @@ def run(job: Job, peers: Peers, initial: GivenPlan | None = None) -> Plan:
             encoding = encode(model, keeping_names=len(starts) > bool(job.checkpoint))
             peers.brief(job, encoding, starts)
             best = search(job, peers, encoding, starts, best)
+            best = best and gathered(best)
     except Stopped:
         job.stats.stop_reason = "signal"
     best = compared(best, job.earlier) if best and job.earlier is not None else best

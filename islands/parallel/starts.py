@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from islands.errors import InputError, counted
-from islands.formats.moments import Moments
 from islands.formats.plans import WrittenRoute
+from islands.formats.times.forms import Written
+from islands.formats.times.moments import Moments
+from islands.formats.times.nights import after_midnight
 from islands.model.model import Model
 from islands.model.values import amount
 from islands.parallel.checkpoint import load_checkpoint
@@ -24,13 +26,14 @@ def _earlier_plan(job: Job, initial: GivenPlan | None) -> list[WrittenRoute] | N
 def _moment(model: Model, given: str | float) -> float:
     if not isinstance(given, str):
         return given
-    moments = Moments([given] * (not model.days), clocked=model.clock_times and model.minute == 1)
-    moments.days = model.days or moments.days
+    cell, calendar = given.strip(), model.calendar
     try:
-        minutes = moments.minutes(given.strip(), ".")
+        if model.minute != 1 and cell.isdigit():  # a VROOM request counts in seconds
+            return amount("now", cell)
+        minutes = Moments([Written(cell)], calendar).minutes(cell)
     except ValueError as error:
-        raise InputError(f"now: {error}") from None
-    return amount("now", minutes * model.minute if Moments([given]).clocked else minutes)
+        raise InputError(f"now: {str(error).removeprefix('now: ')}") from None
+    return amount("now", after_midnight(calendar, minutes) * model.minute)
 
 
 def starting_plans(job: Job, initial: GivenPlan | None) -> list[Routes]:

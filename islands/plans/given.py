@@ -21,7 +21,7 @@ from islands.plans.plan import Plan
 from islands.plans.timetable import Route
 from islands.plans.violation import Violation
 
-GivenPlan = Plan | FilePath | Iterable[Route | Iterable[int]] | Mapping[Id, Iterable[Iterable[int]]]
+GivenPlan = Plan | FilePath | Iterable[Route | Iterable[Id]] | Mapping[Id, Iterable[Iterable[Id]]]
 
 
 def written_routes(model: Model, given: GivenPlan) -> list[WrittenRoute]:
@@ -35,8 +35,33 @@ def written_routes(model: Model, given: GivenPlan) -> list[WrittenRoute]:
                 raise InputError(
                     f"routes: there is no kind of vehicle {quoted(name)}. Did you mean {quoted(nearest(name, known))}?"
                 )
-        return [route for name, own in given.items() for route in _listed(model, own, f"routes[{quoted(name)}]", name)]
-    return _listed(model, given, "routes", None)
+        listed = [
+            route for name, own in given.items() for route in _listed(model, own, f"routes[{quoted(name)}]", name)
+        ]
+    else:
+        listed = _listed(model, given, "routes", None)
+    bare = [route for route in listed if not route.record]
+    by_id = _are_ids(model, [stop for route in bare for stop in route.stops])
+    for route in bare:
+        route.by_id = by_id
+        _drop_depots(model, route)
+    return listed
+
+
+def _are_ids(model: Model, stops: list[Id]) -> bool:
+    """Numbers are rows, unless they can only be ids."""
+    if any(isinstance(stop, str) for stop in stops):
+        return True
+    return not set(stops) <= set(range(model.size)) and set(map(spelling, stops)) <= set(map(spelling, model.ids))
+
+
+def _drop_depots(model: Model, route: WrittenRoute) -> None:
+    """If it is written from its vehicle's start to its end."""
+    kind, names = model.fleet[_kind_of(model, route) or 0], model.ids if route.by_id else range(model.size)
+    start, end = ([] if row is None else [spelling(names[row])] for row in (kind.start, kind.end))
+    stops, last = list(map(spelling, route.stops)), len(route.stops) - len(end)
+    if stops[: len(start)] == start and stops[last:] == end:
+        route.stops = route.stops[len(start) : last]
 
 
 def _read(model: Model, text: Text) -> list[WrittenRoute]:
@@ -52,9 +77,11 @@ def _recorded(route: Route, vehicle: Any) -> WrittenRoute:
 
 def _listed(model: Model, given: Any, place: str, vehicle: Id | None) -> list[WrittenRoute]:
     try:
-        routes = [route if isinstance(route, Route) else list(route) for route in given]
+        routes = [route if isinstance(route, Route | str) else list(route) for route in given]
+        if any(isinstance(route, str) for route in routes):
+            raise TypeError
     except TypeError:
-        raise InputError(f"{place}: must be a list of lists of customers' rows, as in [[1, 2], [3]]") from None
+        raise InputError(f"{place}: must be a list of lists of customers' rows or ids, as in [[1, 2], [3]]") from None
     written = []
     for number, route in enumerate(routes):
         if isinstance(route, Route):
@@ -63,11 +90,13 @@ def _listed(model: Model, given: Any, place: str, vehicle: Id | None) -> list[Wr
             )
             continue
         for index, stop in enumerate(route):
-            if not isinstance(stop, numbers.Real) or isinstance(stop, bool) or not float(stop).is_integer():
-                raise InputError(f"{place}[{number}][{index}]: {quoted(stop)} is not the number of a row")
+            is_number = isinstance(stop, numbers.Real) and not isinstance(stop, bool) and float(stop).is_integer()
+            if not (is_number or isinstance(stop, str)):
+                raise InputError(f"{place}[{number}][{index}]: {quoted(stop)} is not the number of a row, or an id")
         if vehicle is None and route and len(model.kinds) > 1:
             raise InputError(f"{place}: say who drives each, as in {{{quoted(model.kinds[0].id)}: [[{model.depots}]]}}")
-        written.append(WrittenRoute([int(stop) for stop in route], by_id=False, vehicle=vehicle))
+        stops = [str(stop) if isinstance(stop, str) else int(stop) for stop in route]
+        written.append(WrittenRoute(stops, by_id=False, vehicle=vehicle))
     return written
 
 
@@ -142,4 +171,6 @@ def starting_routes(model: Model, written: list[WrittenRoute]) -> tuple[Routes, 
                 rows.append(row)
                 wanted.discard(row)
         kept.append(Itinerary(rows[:-1] if rows and rows[-1] < model.depots else rows, route.kind))
-    return kept, sum(len(route.stops) for route in written) - sum(len(route.rows) for route in kept)
+    depots = [set(map(spelling, names[: model.depots])) for names in (range(model.size), model.ids)]
+    listed = sum(spelling(stop) not in depots[route.by_id] for route in written for stop in route.stops)
+    return kept, listed - sum(row >= model.depots for route in kept for row in route.rows)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from islands.model.arrays import Numbers
 from islands.model.model import Model
 from islands.plans.audit import audit
 from islands.plans.drive import Routes, driven, drives_of
@@ -33,6 +34,7 @@ class Plan:
         self.settings: dict[str, Any] = {}
         self.warnings = list(model.notes)
         self.changes: list[str] = []  # since the plan of a day that was planned again
+        self.streets: dict[int, list[Numbers]] | None = None  # by route: each leg's shape, once a map has asked
 
     @classmethod
     def missing(cls, model: Model, obstacles: Sequence[Violation]) -> Plan:

@@ -12,7 +12,7 @@ from islands.errors import quoted
 from islands.model.arrays import Numbers
 from islands.model.fleet import Kind
 from islands.model.model import Model
-from islands.model.quantities import show_amount, show_span, show_time, tolerance
+from islands.model.quantities import closer, show_amount, show_span, show_time, tolerance
 from islands.model.travel import Rows
 from islands.plans.drive import ending_hours, leaving_hours
 from islands.plans.violation import Violation
@@ -114,7 +114,11 @@ class Reach:
             arrival = max(self._earliest(ways.there).item(row), ready)
             ready, busy = max(arrival, opens) + self._service.item(row), there + self._service.item(row) + home
             for time, limit, words in (
-                (arrival, closes, f"stop {name} cannot be reached before {show_time(model, arrival)}, but it closes"),
+                (
+                    arrival,
+                    closes,
+                    f"stop {name} cannot be reached before {show_time(model, arrival)}, but {closer(model, row)}",
+                ),
                 (
                     ready + home,
                     self._ends_by,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -29,6 +30,7 @@ class Stop:
     demand: Load
     load: Load  # on board on leaving
     pickup: Load = 0.0
+    slack: float | None = None  # how much later it could arrive, if the stop ever closes
 
 
 @dataclass(frozen=True)
@@ -107,6 +109,19 @@ def costs_of(drive: Drive, duration: float) -> Costs:
     return Costs(kind.cost_per_distance * driven(paid), kind.fixed_cost, hours)
 
 
+def _slacks(drive: Drive, table: Timetable) -> Iterator[float | None]:
+    """By the true closing times, whatever the margin."""
+    for position, (row, stay) in enumerate(zip(drive.rows, table.stays, strict=True)):
+        hours = drive.model.hours_of(row)
+        closes = next((end for _, end in hours if stay.start - end <= 8 * tolerance(end, 1)), hours[-1][1])
+        ready = max([stay.arrival, *(rest.end for rest in table.breaks if rest.after == position)])
+        yield (
+            None
+            if closes == math.inf or row < drive.model.depots
+            else round(closes - tidy(ready), 12 - len(f"{closes:.0f}")) + 0.0
+        )
+
+
 def route_of(drive: Drive, table: Timetable) -> Route:
     model, kind = drive.model, drive.kind
 
@@ -125,8 +140,11 @@ def route_of(drive: Drive, table: Timetable) -> Route:
             demand if len(demand) > 1 else demand[0],
             on_board,
             load(pickup),
+            slack,
         )
-        for row, stay, demand, on_board, pickup in zip(drive.rows, table.stays, demands, loads, pickups, strict=True)
+        for row, stay, demand, on_board, pickup, slack in zip(
+            drive.rows, table.stays, demands, loads, pickups, _slacks(drive, table), strict=True
+        )
     ]
     start, end = (ANYWHERE if row is None else model.ids[row] for row in (kind.start, kind.end))
     times = tidy(table.departure), tidy(table.arrival), tidy(table.duration)

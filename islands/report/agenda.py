@@ -21,6 +21,7 @@ class Line(NamedTuple):
     demand: Load = None
     pickup: Load = None
     load: Load = None
+    slack: float | None = None
 
 
 def agenda(plan: Plan, index: int) -> Iterator[Line]:
@@ -34,5 +35,15 @@ def agenda(plan: Plan, index: int) -> Iterator[Line]:
             is_reload = row < plan.model.depots
             demand, pickup = (None, None) if is_reload else (stop.demand, stop.pickup)
             times = stop.arrival, stop.start, stop.departure
-            yield Line("reload" if is_reload else "stop", position + 1, row, stop.id, *times, demand, pickup, stop.load)
+            yield Line(
+                "reload" if is_reload else "stop",
+                position + 1,
+                row,
+                stop.id,
+                *times,
+                demand,
+                pickup,
+                stop.load,
+                stop.slack,
+            )
     yield Line("end", len(route.stops) + 1, drive.kind.end, route.end, arrival=route.arrival, load=route.stops[-1].load)

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import groupby
 from typing import NamedTuple
+
+import numpy as np
 
 from islands.model.arrays import Numbers
 from islands.model.quantities import show_amount
 from islands.plans.plan import Plan
 from islands.plans.stats import Stats
 from islands.report import scene
+from islands.report.shapes import Trace
 
 SIZE = 1000  # of every drawing's longer side
 LEAST_SERVICE = 3  # so that a stop that takes no time can be seen
@@ -19,21 +23,24 @@ SETTLED = 0.05  # the share of a run whose costs may lie above the chart
 class Map:
     """In true proportions, with north up."""
 
-    def __init__(self, points: Numbers, unit: str) -> None:
-        low, high = points.min(axis=0), points.max(axis=0)
-        extent = float((high - low).max()) or 1.0
-        self.width, self.height = ((high - low) / extent * SIZE).round(1).tolist()
-        self.points = ((points - (low[0], high[1])) * (1, -1) / extent * SIZE + 0.0).round(1).tolist()
-        self.units_per_step, self.unit = extent / SIZE, unit
+    def __init__(self, points: Numbers, traces: list[Trace], unit: str) -> None:
+        drawn = np.vstack([points, *(line for trace in traces for lines in trace for line in lines)])
+        low, high = drawn.min(axis=0), drawn.max(axis=0)
+        self._corner, self._extent = (low[0], high[1]), float((high - low).max()) or 1.0
+        self.width, self.height = ((high - low) / self._extent * SIZE).round(1).tolist()
+        self.points, self.traces = self._placed(points), traces
+        self.units_per_step, self.unit = self._extent / SIZE, unit
 
-    def line(self, rows: Iterable[int]) -> str:
-        return "M" + " ".join("{:g},{:g}".format(*self.points[row]) for row in rows)
+    def _placed(self, points: Numbers) -> list[list[float]]:
+        placed: list[list[float]] = (((points - self._corner) * (1, -1) / self._extent * SIZE).round(1) + 0.0).tolist()
+        return placed
 
-    def lines(self, lines: Iterable[Iterable[int]], ending: str = "") -> str:
-        return "".join(self.line(rows) + ending for rows in lines)
+    def lines(self, lines: Iterable[Numbers], ending: str = "") -> str:
+        paths = (groupby("{:g},{:g}".format(*point) for point in self._placed(line)) for line in lines)
+        return "".join(f"M{' '.join(point for point, _ in path)}{ending}" for path in paths)
 
     def dots(self, rows: Iterable[int]) -> str:
-        return "".join(f"{self.line([row])}h0" for row in rows)
+        return "".join("M{:g},{:g}h0".format(*self.points[row]) for row in rows)
 
 
 class Timeline:

@@ -5,16 +5,17 @@ from __future__ import annotations
 from itertools import pairwise
 from typing import Any
 
+from islands.model.arrays import Numbers
 from islands.model.model import Model
 from islands.plans.plan import Plan
 from islands.report.plan_text import pretty, with_clocks
+from islands.report.shapes import fetch_streets, whole_line
 
 Point = list[float]
 
 
-def _points(model: Model) -> list[Point]:
-    assert model.coordinates is not None
-    points: list[Point] = model.coordinates.tolist()
+def _points(model: Model, coordinates: Numbers) -> list[Point]:
+    points: list[Point] = coordinates.tolist()
     if not model.geographic:
         return points
     return [[east if abs(east) <= 180 else round((east + 180) % 360 - 180, 12), north] for north, east in points]
@@ -38,14 +39,16 @@ def _feature(kind: str, coordinates: object, properties: dict[str, Any]) -> dict
 
 
 def geojson_text(plan: Plan) -> str:
-    model, points = plan.model, _points(plan.model)
+    assert plan.model.coordinates is not None
+    model, points = plan.model, _points(plan.model, plan.model.coordinates)
+    fetch_streets(plan)
     features = [_feature("Point", points[row], {"id": model.ids[row], "depot": True}) for row in range(model.depots)]
     for number, (drive, route) in enumerate(zip(plan.drives, plan.routes, strict=True), 1):
         summary = {
             name: value for name, value in with_clocks(model, route).items() if name not in ("customers", "stops")
         }
-        path = [points[row] for row in drive.path if row is not None]
-        features.append(_feature(*_line(model, path * (2 if len(path) == 1 else 1)), {"route": number, **summary}))
+        path = _points(model, whole_line(plan, number - 1))
+        features.append(_feature(*_line(model, path), {"route": number, **summary}))
         for position, (row, stop) in enumerate(zip(drive.rows, route.stops, strict=True), 1):
             properties = {"route": number, "position": position, **with_clocks(model, stop)}
             features.append(_feature("Point", points[row], properties))

@@ -18,7 +18,7 @@ from islands.errors import counted, shortened
 from islands.model.arrays import Numbers
 from islands.model.quantities import show_amount
 from islands.plans.plan import Plan
-from islands.report import scene, summary
+from islands.report import scene, shapes, summary
 
 INCHES = 8, 8
 INK, GREY, FAINT = "#1c2433", "#64748b", "#c5ccd8"
@@ -50,16 +50,14 @@ def _draw_map(plan: Plan, points: Numbers, axes: Axes) -> None:
     model = plan.model
     dot = float(np.clip(90 / len(points) ** 0.5, 1.2, 6))
     colours, stop_colours = [scene.colour(index) for index in range(plan.vehicles)], [FAINT] * len(points)
-    traces, depots = list(map(scene.trace, plan.drives)), model.depots
+    traces, depots = shapes.traces(plan), model.depots
     for colour, drive in zip(colours, plan.drives, strict=True):
         for row in drive.customers:
             stop_colours[row] = colour
 
-    def add_lines(by_route: list[list[list[int]]], **style: Any) -> None:
+    def add_lines(by_route: list[list[Numbers]], **style: Any) -> None:
         tints = [colour for colour, lines in zip(colours, by_route, strict=True) for _ in lines]
-        axes.add_collection(
-            LineCollection([points[rows] for lines in by_route for rows in lines], colors=tints, **style)
-        )
+        axes.add_collection(LineCollection([line for lines in by_route for line in lines], colors=tints, **style))
 
     # The legs to and from the depot would hide all else in a large plan.
     add_lines([own.ends for own in traces], linewidths=dot / 6, alpha=max(1 - plan.vehicles / 15, 0.25), zorder=1)

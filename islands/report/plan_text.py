@@ -8,6 +8,7 @@ from typing import Any
 import msgspec
 
 from islands.formats.plans import JSON_FORMAT
+from islands.model.calendar import EPOCH, clock
 from islands.model.model import Model
 from islands.model.quantities import show_time
 from islands.plans.plan import Plan
@@ -41,8 +42,11 @@ def sol_text(plan: Plan) -> str:
 def with_clocks(model: Model, record: object) -> dict[str, Any]:
     fields = dict(vars(record))
     times = ("arrival", "departure") if isinstance(record, Route) else TIMES  # a route's start and end are places
-    if model.clock_times:
-        fields |= {f"{name}_clock": show_time(model, fields[name]) for name in times if name in fields}
+    calendar, known = model.calendar, [name for name in times if name in fields and model.clock_times]
+    if calendar.origin != EPOCH:
+        fields |= {f"{name}_clock": clock(fields[name] / model.minute) for name in known}
+    if calendar.origin or calendar.wraps or calendar.twelve_hours:
+        fields |= {f"{name}_time": show_time(model, fields[name]) for name in known}
     return fields
 
 

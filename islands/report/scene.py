@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
+from islands.model.calendar import DAY
 from islands.model.model import Model
 from islands.model.quantities import show_time
-from islands.plans.drive import Drive
 from islands.plans.plan import Plan
 
 # No red, which marks what is broken. Routes are in order of angle, so neighbours differ.
@@ -27,13 +26,6 @@ class Visit(NamedTuple):
 
     row: int | None
     spans: list[tuple[str, Span]]  # each of KEY, in the order in which to draw them
-
-
-class Trace(NamedTuple):
-    """A route on a map, as lines through rows."""
-
-    trips: list[list[int]]  # from customer to customer
-    ends: list[list[int]]  # to and from depots
 
 
 def colour(index: int) -> str:
@@ -62,14 +54,53 @@ def working_hours(plan: Plan) -> Span:
 
 def time_marks(plan: Plan) -> list[tuple[float, str]]:
     model, (first, last) = plan.model, working_hours(plan)
-    most = 8 if len(show_time(model, round(last))) <= 6 else 3
+
+    def label(time: float) -> str:
+        return (
+            time_of_day(model, time)
+            if model.clock_times and last - first < DAY * model.minute
+            else show_time(model, time)
+        )
+
+    most = next(
+        count
+        for count, length in ((8, 6), (5, 8), (3, math.inf))
+        if len(label(round(last / model.minute) * model.minute)) <= length
+    )
     marks = ticks(first / model.minute, last / model.minute, most, clock=model.clock_times)
-    return [(time * model.minute, show_time(model, time * model.minute)) for time in marks]
+    return [(time * model.minute, label(time * model.minute)) for time in marks]
+
+
+def time_of_day(model: Model, time: float) -> str:
+    return model.calendar.time_of(time / model.minute)
 
 
 def windows_of(model: Model, row: int | None) -> tuple[Span, ...]:
     """None if it is open throughout."""
-    return () if row is None or model.windows[row] == ((0, math.inf),) else model.windows[row]
+    return () if row is None or model.hours_of(row) == ((0, math.inf),) else model.hours_of(row)
+
+
+def hours_text(model: Model, row: int, visited: float) -> str:
+    """A line for each window. Dates are left out within a day of the visit."""
+
+    def show(time: float) -> str:
+        is_near = model.clock_times and abs(time - visited) < DAY * model.minute
+        return time_of_day(model, time) if is_near else show_time(model, time)
+
+    shown = (
+        f"from {show(opens)}"
+        if closes == math.inf
+        else f"{show(opens)}\N{EN DASH}{show(closes)}"
+        if opens or not model.clock_times
+        else f"until {show(closes)}"
+        for opens, closes in windows_of(model, row)
+    )
+    return "\n".join(shown) or "any time"
+
+
+def slack(model: Model, time: float | None) -> float | None:
+    """On a clock, in whole minutes that can be counted on."""
+    return math.floor(time / model.minute + 1e-6) if model.clock_times and time is not None else time
 
 
 def key_of(model: Model) -> dict[str, str]:
@@ -94,11 +125,6 @@ def visits(plan: Plan, index: int) -> Iterator[Visit]:
             ],
         )
         left = departure
-
-
-def trace(drive: Drive) -> Trace:
-    legs = [[here, there] for here, there in pairwise(drive.path) if here is not None and there is not None]
-    return Trace([trip for trip in drive.trips() if trip], [leg for leg in legs if min(leg) < drive.model.depots])
 
 
 def faults(plan: Plan) -> dict[tuple[int | None, int], str]:

@@ -24,6 +24,12 @@ def _page(plan: Plan) -> bytes:
     return page_text(plan).encode(errors="replace")
 
 
+def _workbook(plan: Plan) -> bytes:
+    from islands.report.workbook import workbook_file
+
+    return workbook_file(plan)
+
+
 def _picture(kind: str, plan: Plan) -> bytes:
     from islands.report.picture import picture_file
 
@@ -33,13 +39,14 @@ def _picture(kind: str, plan: Plan) -> bytes:
 WRITERS: dict[str, Callable[[Plan], bytes]] = {
     ".sol": lambda plan: sol_text(plan).encode(),
     ".json": lambda plan: json_text(plan).encode(),
-    ".csv": lambda plan: csv_text(plan).encode("utf-8-sig"),  # without the mark, Excel garbles names
+    ".csv": lambda plan: csv_text(plan).encode("utf-8-sig", "replace"),  # without the mark, Excel garbles names
     ".geojson": lambda plan: geojson_text(plan).encode(),
     ".html": _page,
+    ".xlsx": _workbook,
     **{f".{kind}": partial(_picture, kind) for kind in ("png", "svg", "pdf")},
 }
 NEED_COORDINATES = {".geojson"}
-QUICK = {".sol", ".json", ".csv", ".geojson"}  # written first, in case the process is about to be killed
+QUICK = {".sol", ".json", ".csv"}  # written first, in case the process is about to be killed
 NO_REQUEST = "only a VROOM request is answered in VROOM's JSON, so the .vroom.json file holds our own format"
 NOT_DEGREES = "GeoJSON is read as longitude and latitude, but these coordinates are x and y: a map will misplace them"
 

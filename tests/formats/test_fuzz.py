@@ -1,6 +1,9 @@
 """Whatever the bytes, a reader gives its result or an InputError."""
 
 import contextlib
+import tempfile
+from functools import partial
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -8,13 +11,12 @@ from hypothesis import strategies as st
 
 import islands
 from islands.config import layers
-from islands.formats.fleet import read_fleet
-from islands.formats.moments import Moments
 from islands.formats.plans import parse_plan
-from islands.formats.reading import parse_model, read_model
+from islands.formats.reading import read_model
 from islands.formats.text import decode
 from islands.parallel.checkpoint import parse_checkpoint
 from tests.formats.test_vroom import request
+from tests.formats.workbooks import save_workbook
 from tests.helpers import ROOT, SMALL
 
 TABLE = b"id,x,y,demand,opens,closes\ndepot,0,0,0,8:00,18:00\na,3,4,2.5,9:00,\n"
@@ -22,16 +24,33 @@ VRPLIB = b"DIMENSION: 2\nCAPACITY: 3\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIG
 PIECES = [*b'nan inf -1 1e999 0 9999999999999999999999 " , ; : [ ] { } null * & 1,000 depot'.split(), b"\n", b" ", b""]
 
 
-def problem(data):
-    return parse_model(decode("fuzz", data), capacity=9)
+@contextlib.contextmanager
+def saved(*contents):
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder, str(index)) for index in range(len(contents))]
+        for path, content in zip(paths, contents, strict=True):
+            path.write_bytes(content)
+        yield paths
+
+
+def problem(data, capacity=9):
+    with saved(data) as (path,):
+        return read_model(path, capacity=capacity)
 
 
 def matrix(data):
-    return parse_model(decode("stops", TABLE), decode("fuzz", data), capacity=9)
+    with saved(TABLE.replace(b"x,y", b"lat,lon"), data) as (stops, roads):
+        return read_model(stops, matrix=roads, capacity=9)
 
 
 def fleet(data):
-    return read_fleet(decode("fuzz", data), Moments([]), "")
+    with saved(TABLE, data) as (stops, vehicles):
+        return read_model(stops, fleet=vehicles)
+
+
+def workbook(ending):
+    with tempfile.TemporaryDirectory() as folder:
+        return save_workbook(Path(folder, f"stops.{ending}"), {"stops": [["x", "y"], [0, 0], [3, 4]]}).read_bytes()
 
 
 ORDERS = b"id,kind,x,y,demand,pickup,pickup_at,window,prize,one_of\nd,depot,0,0,,,,,,\n"
@@ -40,14 +59,29 @@ VEHICLES = b"VEHICLES: 2\nVEHICLES_DEPOT_SECTION\n1 1\n2 1\nVEHICLES_ALLOWED_CLI
 READERS = {
     "orders": (ORDERS, problem),
     "fleet": (b"id,count,capacity (kg),opens,reload,break,break_opens\nvan,2,9,6:30,yes,30,11:00\n", fleet),
-    "vehicles": (VRPLIB + VEHICLES + b"DEMAND_SECTION\n1 0\n2 1\n", lambda data: parse_model(decode("fuzz", data))),
+    "vehicles": (VRPLIB + VEHICLES + b"DEMAND_SECTION\n1 0\n2 1\n", partial(problem, capacity=None)),
     "li and lim": (b"2 9 1\n0 0 0 0 0 99 0 0 0\n1 1 1 3 0 50 1 0 2\n2 2 2 -3 0 60 1 1 0\n", problem),
-    "vroom": (request({"breaks": [{"id": 1}]}).encode(), lambda data: parse_model(decode("fuzz", data))),
+    "vroom": (request({"breaks": [{"id": 1}]}).encode(), partial(problem, capacity=None)),
     "table": (TABLE, problem),
     "solomon": (SMALL.read_bytes()[:400].rpartition(b"\n")[0], problem),
     "vrplib": (VRPLIB + b"DEMAND_SECTION\n1 0\n2 1\nDEPOT_SECTION\n1\n-1\nEOF\n", problem),
     "matrix": (b",depot,a\ndepot,0,1\na,2,0\n", matrix),
     "osrm": (b'{"code": "Ok", "durations": [[0, 1], [null, 0]]}', matrix),
+    "located": (
+        b'{"durations": [[0, 9], [9, 0]], "sources": [{"location": [4, 3], "distance": 1}, {"location": [0, 0]}]}',
+        matrix,
+    ),
+    "valhalla": (
+        b'{"sources_to_targets": [%s, %s]}' % ((b'[{"time": 1, "distance": 2}, {"time": 3, "distance": 4}]',) * 2),
+        matrix,
+    ),
+    "legs": (b"from,to,km,time (s)\ndepot,a,600,30000\na,depot,610,31000\n", matrix),
+    "dates": (
+        b"x,y,slot,kg\n0,0,28.02.30 19:00 - 01.03.30 4:00,0\n1,1,2030-02-28T22:00+01:00/2030-02-28T23:00Z,2\n",
+        problem,
+    ),
+    "nights": (b"lat,lon,opens,closes,release\n0,0,1900,0400,\n0,0,2330,0030,0010\n", problem),
+    **{ending: (workbook(ending), problem) for ending in ("xlsx", "xls", "ods")},
     "sol": (b"Route #1: 1 2\nCost 3\n", lambda data: parse_plan(decode("fuzz", data))),
     "json": (b'{"format": 1, "routes": [{"stops": [{"id": 1}]}]}', lambda data: parse_plan(decode("fuzz", data))),
     "yaml": (

@@ -64,7 +64,7 @@ def test_a_table_reads_the_same_however_it_was_saved(write, content):
         (CLEAN + "Total,9.5,12,3.5,,,15\n", "line 5: 'Total' looks like a row of sums"),
         (CLEAN.replace("School", "Ésçöl").encode().replace(b"6.5", b"6.5\xff"), "line 4: a byte here is not UTF-8"),
         ("id,demand\nd,0\n", "give a --matrix"),
-        (b"PK\x03\x04", "save the sheet as CSV"),
+        (b"PK\x03\x04", "the workbook is damaged or cut short"),
     ],
     ids=lambda value: str(value)[-25:],
 )
@@ -130,7 +130,7 @@ def test_output_has_the_users_ids_and_clock_times_and_no_formulas(write, tmp_pat
     for ending in ("csv", "json", "geojson"):
         result.write(tmp_path / f"plan.{ending}")
     rows = list(csv.reader((tmp_path / "plan.csv").read_text("utf-8-sig").splitlines()))
-    assert rows[2] == ["1", "1", "'=1+1", "09:00", "09:00", "09:10", "2.5", "1"]
+    assert rows[2] == ["1", "1", "'=1+1", "09:00", "09:00", "09:10", "2.5", "1", "30"]
     stop = json.loads((tmp_path / "plan.json").read_text())["routes"][0]["stops"][0]
     assert (stop["id"], stop["start"], stop["start_clock"]) == ("=1+1", 540, "09:00")
     line = json.loads((tmp_path / "plan.geojson").read_text())["features"][1]["geometry"]

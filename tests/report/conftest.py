@@ -24,14 +24,16 @@ def show(tmp_path):
         playwright.chromium.launch(executable_path=BROWSER, args=NO_NETWORK) as browser,
     ):
 
-        def show(result, width=1280):
+        def show(result, width=1280, link="", scripts=True):
             if result is not None:
                 result.write(path)
-            page = browser.new_page(viewport={"width": width, "height": 900})
+            page = browser.new_page(viewport={"width": width, "height": 900}, java_script_enabled=scripts)
             page.on("pageerror", trouble.append)
             page.on("console", trouble.append)
-            page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request.url))
-            page.goto(path.as_uri())
+            page.on(
+                "request", lambda request: request.url.partition("#")[0] == path.as_uri() or trouble.append(request.url)
+            )
+            page.goto(path.as_uri() + link)
             return page
 
         yield show

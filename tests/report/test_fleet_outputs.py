@@ -56,7 +56,7 @@ def test_the_page(result, show):
     assert "20 for distance, 7 for vehicles, 25 for hours and 3 for the prizes" in page.inner_text("#costs")
     assert ODD in page.inner_text("#routes")
     assert "far: dearer than its prize" in page.inner_text("#unserved")
-    assert page.locator("#stops tr.break").count() == page.locator("#timeline path.break").count() == 1
+    assert page.locator("#stops .break").count() == page.locator("#timeline path.break").count() == 1
 
 
 def test_the_picture_names_the_vehicle(result):

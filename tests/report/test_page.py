@@ -67,7 +67,7 @@ def test_a_large_plan_fits_a_phone_and_prints_whole(show):
     page = show(result, width=360)
     page.click("#routes [data-route='40']")
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
-    page.click(".all")
+    page.click(".back:visible")
     page.emulate_media(media="print")
     assert len(stops_shown(page)) == 1000
     assert page.eval_on_selector_all(".scroll", "all => all.every(e => e.scrollHeight <= e.clientHeight + 2)")

@@ -36,6 +36,7 @@ class Fields:
             raise InputError(f"{path}: must be an object, in braces, not {quoted(values)}")
         self.values: dict[str, Any] = {key: value for key, value in values.items() if value is not None}
         self.path = path
+        self.indexes: dict[str, int] = {}  # of its places in a server's matrices
         for key in self.values.keys() - keys.split():
             raise self.error(
                 key,

@@ -11,12 +11,15 @@ import numpy as np
 
 from islands.errors import InputError, quoted
 from islands.formats.json_text import parse_json
+from islands.formats.matrices.sources import RoadSources
 from islands.formats.plans import WrittenRoute
 from islands.formats.text import Text
+from islands.formats.times.forms import UNIX_TIME
 from islands.formats.vroom.fields import Fields
-from islands.formats.vroom.profiles import Profiles
+from islands.formats.vroom.profiles import Profiles, add_roads
 from islands.formats.vroom.tasks import Task, amounts, tasks_of
 from islands.model.arrays import Numbers
+from islands.model.calendar import EPOCH, Calendar
 from islands.model.fleet import MOST_BREAKS, BreakRule, Kind
 from islands.model.model import Model, require_size
 
@@ -49,27 +52,30 @@ def is_request(text: Text) -> bool:
     return text.content.lstrip().startswith("{")
 
 
-def read_request(text: Text, options: dict[str, Any]) -> Model:
-    for name in options.keys() - {"name", "objective", "serve_most"}:
+def read_request(text: Text, options: dict[str, Any], sources: RoadSources) -> Model:
+    options.pop("encoding", None)
+    for name in options.keys() - {"name", "objective", "serve_most", "margin", "roads"}:
         raise text.error(None, f"{name}: cannot be given beside a VROOM request, which says all that itself")
     document = parse_json(text)
     try:
         if not isinstance(document.get("vehicles"), list) or not document["vehicles"]:
             raise InputError("not a VROOM request: it has no list of 'vehicles'")
-        model = _model(Fields(document, "", REQUEST_KEYS), text, options)
+        model = _model(Fields(document, "", REQUEST_KEYS), text, options, sources)
     except InputError as error:
         raise text.error(None, str(error)) from None
-    model.notes = [*text.notes, *(note for note in model.notes if "depot" not in note)]
+    model.notes = [*text.notes, *sources.notes, *(note for note in model.notes if "depot" not in note)]
     return model
 
 
 def _index(fields: Fields, key: str) -> int:
+    if key in fields.indexes:
+        return fields.indexes[key]
     if f"{key}_index" not in fields:
         raise fields.error(f"{key}_index", "is missing: with matrices, each place needs its row in them")
     return int(fields.whole(f"{key}_index"))
 
 
-def _model(request: Fields, text: Text, options: dict[str, Any]) -> Model:
+def _model(request: Fields, text: Text, options: dict[str, Any], sources: RoadSources) -> Model:
     if any(request.get("options", dict, "an object", {}).values()):
         raise request.error("options", "not supported: an answer has no geometry, and there is no plan mode")
     vehicles = list(request.parts("vehicles", VEHICLE_KEYS))
@@ -77,17 +83,23 @@ def _model(request: Fields, text: Text, options: dict[str, Any]) -> Model:
     tasks = list(tasks_of(request, measures))
     if not tasks:
         raise InputError("there are neither jobs nor shipments")
-    if "matrices" not in request and "matrix" not in request:
-        raise InputError("matrices: is missing, and no routing server is asked")
     ends = [(own, key) for own in vehicles for key in ENDS if key in own or f"{key}_index" in own]
+    spots = [*ends, *((task.fields, "location") for task in tasks)]
+    require_size(len(tasks) + 1, "jobs")
+    if "matrices" not in request and "matrix" not in request:
+        if "roads" not in options:
+            raise InputError("matrices: is missing. Add them, or name a routing server (--roads)")
+        add_roads(request, vehicles, spots, options["roads"], sources)
     depots = list(dict.fromkeys(_index(*end) for end in ends)) or [_index(tasks[0].fields, "location")]
     require_size(len(depots) + len(tasks), "jobs")
-    spots = [*ends, *((task.fields, "location") for task in tasks)]
     points = {_index(own, key): point for own, key in spots if (point := own.point(key))}
     locations = depots + [_index(task.fields, "location") for task in tasks]
     coordinates = np.array([points[index] for index in locations]) if points.keys() >= set(locations) else None
     last, key = max(spots, key=lambda spot: _index(*spot))
-    profiles, names = Profiles(request, locations, coordinates, last.at(f"{key}_index")), set[str]()
+    profiles, names = (
+        Profiles(request, locations, coordinates, last.at(f"{key}_index"), options.get("roads")),
+        set[str](),
+    )
     for task in tasks:
         if task.name in names:
             raise task.fields.error("id", f"{task.name} is given twice")
@@ -110,12 +122,19 @@ def _model(request: Fields, text: Text, options: dict[str, Any]) -> Model:
         fleet=kinds,
         locations=locations,
         minute=60.0,
-        clock_times=max(kind.opens for kind in kinds) < 7 * 24 * HOUR,
+        calendar=_calendar([kind.opens for kind in kinds]),
         **options | {"serve_most": True},
     )
     starts = [_start(own, kind, text) for own, kind in zip(vehicles, kinds, strict=True) if "steps" in own]
     model.request = Request(rows, vehicles, breaks, measures, not kinds[0].travel.only_times, starts)
     return model
+
+
+def _calendar(openings: list[float]) -> Calendar:
+    if min(openings) >= UNIX_TIME:
+        days = frozenset(EPOCH + int(opens // (24 * HOUR)) for opens in openings)
+        return Calendar(clocked=True, origin=EPOCH, days=days, offset=0, bare="seconds")
+    return Calendar(clocked=max(openings) < 7 * 24 * HOUR)
 
 
 class _Work:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 
 from islands.errors import quoted
-from islands.model.quantities import show_span, show_time, tolerance
+from islands.model.quantities import closer, show_span, show_time, tolerance
 from islands.plans.drive import Drive
 from islands.plans.timing import remaining_calls
 from islands.plans.violation import Violation
@@ -16,15 +16,15 @@ def late(drive: Drive, position: int, time: float, closes: float, by: float) -> 
     """`position` is the call's, from 0 for the start."""
     model, row, number = drive.model, drive.path[position], drive.number
     place = "its end" if row is None else "the depot" if row == 0 and model.depots == 1 else quoted(model.ids[row])
-    action, closer = "reaches", "it closes"
+    action, ending = "reaches", closer(model, row)
     if position == 0 or (position <= len(drive.rows) and drive.rows[position - 1] < model.depots):
         work = drive.calls[position].work
         action, place, time, closes = "can leave", place.replace("its end", "its start"), time + work, closes + work
     if closes == drive.kind.closes and position in (0, len(drive.rows) + 1):
-        closer = "its shift ends"
+        ending = "its shift ends"
     message = (
         f"route {number} {action} {place} at {show_time(model, time)}, "
-        f"{show_span(model, by)} after {closer} at {show_time(model, closes)}"
+        f"{show_span(model, by)} after {ending} at {show_time(model, closes)}"
     )
     return Violation("late", message, number, None if row is None else model.ids[row], by)
 

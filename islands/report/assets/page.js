@@ -4,18 +4,31 @@ const map = document.querySelector("#map svg");
 const wholeMap = map?.getAttribute("viewBox");
 const MOST_ZOOM = 4;
 const SIDES = [["middle", 0, "-.75em"], ["middle", 0, "1.45em"], ["start", ".7em", ".35em"], ["end", "-.7em", ".35em"]];
+const PHONE = matchMedia("(max-width: 40rem)");
 let chosen = null;
 
 function choose(route) {
-  chosen = route === chosen ? null : route;
+  chosen = route;
   document.body.classList.toggle("choosing", chosen !== null);
   all(".all").forEach((button) => (button.hidden = chosen === null));
   for (const element of all("[data-route]")) {
     element.classList.toggle("chosen", element.dataset.route === chosen);
-    element.querySelector("[aria-pressed]")?.setAttribute("aria-pressed", element.dataset.route === chosen);
+    element.querySelector(":scope > td > a")?.setAttribute("aria-current", element.dataset.route === chosen);
   }
   all(".scroll .chosen").forEach(reveal);
   if (map) zoomTo(map.querySelector(".chosen"));
+}
+
+// The address says which route is chosen, so that it can be sent on, and so that going back works.
+function follow() {
+  choose(all("#stops article").find(({ id }) => `#${id}` === location.hash)?.dataset.route ?? null);
+}
+
+function go(route) {
+  const [left, top] = [scrollX, scrollY];
+  if (route !== chosen) location.hash = route === null ? "" : `route-${route}`;
+  follow();
+  scrollTo(left, PHONE.matches ? 0 : top);
 }
 
 // Scrolls the element's own box, and leaves the page where it is.
@@ -45,6 +58,7 @@ function zoomTo(route) {
 
 // Keeps the labels at one size, and the scale bar true.
 function rescale() {
+  if (!map.clientWidth) return;
   const pixelsPerStep = map.getScreenCTM().a;
   map.style.setProperty("--pixel", `${1 / pixelsPerStep}px`);
   const perPixel = map.dataset.step / pixelsPerStep;
@@ -76,11 +90,16 @@ function placeLabels() {
   }
 }
 
-document.addEventListener("click", ({ target }) => {
-  const route = target.closest("[data-route]");
-  if (route && !route.closest("#stops")) choose(route.dataset.route);
-  else if (target.closest(".all, #map svg")) choose(null);
+document.addEventListener("click", (event) => {
+  const route = event.target.closest("[data-route]");
+  if (event.target.closest(".back, .all")) go(null);
+  else if (event.target.closest(".link")) go(route.dataset.route);
+  else if (route && !route.closest("#stops")) go(route.dataset.route === chosen ? null : route.dataset.route);
+  else if (event.target.closest("#map svg")) go(null);
+  else return;
+  event.preventDefault();
 });
-document.addEventListener("keydown", ({ key }) => key === "Escape" && choose(null));
-addEventListener("beforeprint", () => all("details").forEach((details) => (details.open = true)));
+document.addEventListener("keydown", ({ key }) => key === "Escape" && go(null));
+addEventListener("hashchange", follow);
+follow();
 if (map) new ResizeObserver(rescale).observe(map);

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-import contextlib
-from typing import Any
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from islands.errors import nearest, quoted, some
-from islands.formats.cells import Cells
-from islands.formats.columns import Header, Vocabulary, find_header
 from islands.formats.findings import Findings
-from islands.formats.moments import Moments, split_ranges
 from islands.formats.numbers import parse_number
+from islands.formats.places import Places, Roads, looks_like_degrees, scale_of
+from islands.formats.tables import strays
+from islands.formats.tables.cells import Cells
+from islands.formats.tables.columns import Header, Vocabulary, find_header
+from islands.formats.tables.grid import Grid, Number
+from islands.formats.tables.hours import Hours
+from islands.formats.tables.naming import Naming
 from islands.formats.text import Text
 from islands.model.arrays import Numbers
 from islands.model.values import spelling
@@ -49,16 +54,50 @@ NAMES = {
     "skills": "skills skill",
     "vehicle": "vehicle",
     "priority": "priority",
+    "depot": "",  # these two titles can mean other things, so only the user gives them
+    "date": "",
 }
 STOPS = Vocabulary(NAMES, measured=("demand", "pickup", "capacity"), numbered=("opens", "closes", "window"))
-WORDS = "id", "kind", "type", "pickup_at", "one_of", "skills", "vehicle", "window"
+WORDS = "id", "kind", "type", "pickup_at", "one_of", "skills", "vehicle", "window", "depot", "date"
 PAIRS = (("x", "y"), ("lat", "lon"))
-UNIX_TIME = 1e9
 
 
-def read_table(text: Text, *, with_fleet: bool = False, serve_most: bool = False) -> Findings:
-    cells = Cells(text, _header(text), WORDS)
-    for name in ("skills", "vehicle") * (not with_fleet) + ("priority",) * (not serve_most):
+class Context(NamedTuple):
+    """What else the user gave."""
+
+    naming: Naming
+    roads: Callable[[Places], Roads | None]
+    has_fleet: bool
+    has_capacity: bool
+    serve_most: bool
+    speed: float | None
+
+
+def read_table(text: Text, context: Context) -> Findings:
+    cells = Cells(text, _header(text, context.naming), WORDS)
+    _ignore_namesakes(cells, context)
+    ids = _ids(cells)
+    depots = _depots(cells, ids)
+    _find_what_is_lacking(cells, depots, context)
+    fields = {"ids": ids, "coordinates": _coordinates(cells), "geographic": "lat" in cells.columns, **_loads(cells)}
+    fields |= {"vehicles": _the_one(cells, "vehicles"), **_orders(cells, ids, depots), "details": cells.details()}
+    places = Places(ids, fields["coordinates"], fields["geographic"], tuple(fields["details"].values()))
+    roads = context.roads(places)
+    hours = Hours(cells, depots, scale_of(places, roads, depots[0], context.speed))
+    fields |= hours.fields() | ({**roads.fields(), "in_km": roads.in_km} if roads else {})
+    cells.note_unused()
+    if roads is None and not places.geographic and looks_like_degrees(places.coordinates):
+        x, y = (quoted(f"{cells.header.title(name)}={to}") for name, to in (("x", "lon"), ("y", "lat")))
+        text.notes.append(
+            f"{text.name}: x and y look like degrees, but are read as a plane on which one unit takes a minute. "
+            f"If they are, call them lon and lat, as in --column {x} --column {y}"
+        )
+    fields = {name: value for name, value in fields.items() if value is not None}
+    return Findings(fields, dict.fromkeys(fields, cells.lines), depots, calendar=hours.calendar)
+
+
+def _ignore_namesakes(cells: Cells, context: Context) -> None:
+    for name in ("skills", "vehicle") * (not context.has_fleet) + ("priority",) * (not context.serve_most):
         cells.ignore(name)
     for name in [
         name
@@ -67,43 +106,33 @@ def read_table(text: Text, *, with_fleet: bool = False, serve_most: bool = False
     ]:
         if cells.filled(name) and not any(character.isdigit() for cell in cells.filled(name) for character in cell):
             cells.ignore(name)  # an everyday word over something else, such as yes and no
-    ids = _ids(cells)
-    depots, moments = _depots(cells, ids), _moments(cells)
-    fields = {
-        "ids": ids,
-        "coordinates": _coordinates(cells),
-        **_loads(cells),
-        "time_windows": _windows(cells, moments),
-        "service_times": np.array(cells.spans("service", 0.0)),
-        "vehicles": _the_one(cells, "vehicles"),
-        "geographic": "lat" in cells.columns,
-        "clock_times": moments.clocked,
-        **_orders(cells, ids, depots, moments),
-    }
-    if unused := cells.header.unused():
-        text.notes.append(f"{text.name}: columns not used: {some(map(quoted, unused))}")
-    if (
-        fields["geographic"]
-        and max(own[0][0] for own in fields["time_windows"]) > UNIX_TIME
-        and not cells.header.minutes("opens")
-    ):
-        text.notes.append(f"{text.name}: times are read as minutes. For seconds, head the column 'opens (s)'")
-    fields = {name: value for name, value in fields.items() if value is not None}
-    return Findings(fields, dict.fromkeys(fields, cells.lines), depots, moments=moments)
 
 
-def _header(text: Text) -> Header:
-    header = find_header(text, STOPS)
+def _find_what_is_lacking(cells: Cells, depots: list[int], context: Context) -> None:
+    strays.find_times(cells, "window")
+    strays.find_dates(cells)
+    strays.find_service(cells)
+    if (context.has_capacity or "capacity" in cells.columns) and not cells.header.measures("demand"):
+        strays.find_amount(cells, "demand", depots)
+        if not {"demand", "pickup"} & cells.columns.keys():
+            cells.text.notes.append(f"{cells.text.name}: there is no column for the demand, so no capacity binds")
+
+
+def _header(text: Text, naming: Naming) -> Header:
+    header = find_header(text, STOPS, naming)
     if header is None:
+        others = "" if isinstance(text, Grid) else "a Solomon file, a VRPLIB file, or "
         raise text.error(
-            None, "not a Solomon file, a VRPLIB file, or a table with a header such as id,x,y,demand,opens,closes"
+            None, f"not {others}a table with a header such as id,x,y,demand,opens,closes. --column names other titles"
         )
     for present, absent in (order for pair in PAIRS for order in (pair, pair[::-1])):
         if present in header.columns and absent not in header.columns:
             found = some(map(quoted, header.titles))
             raise text.error(header.line, f"there is a column for {present} but none for {absent}, in {found}")
     if "x" in header.columns and "lat" in header.columns:
-        raise text.error(header.line, "there are both x,y and lat,lon: remove or rename the pair that does not count")
+        raise text.error(
+            header.line, "there are both x,y and lat,lon: ignore a pair, as in --column x=ignore --column y=ignore"
+        )
     return header
 
 
@@ -113,12 +142,16 @@ def _ids(cells: Cells) -> list[Any]:
         raise cells.error(ids.index(""), "id", "there is no id")
     if len(ids) > 2:
         cells.refuse_sums("stop")
-    return ids
+    in_frame = isinstance(cells.text, Grid) and cells.text.index is not None
+    return list(map(int, ids)) if in_frame and all(isinstance(own, Number) and own.isdigit() for own in ids) else ids
 
 
 def _depots(cells: Cells, ids: list[Any]) -> list[int]:
     """The rows that are marked as such, or else the one that is called so, or else the first."""
-    marked = set[int]()
+    marks = [cell.lower() in strays.YES | strays.DEPOTS for cell in cells.columns.get("depot", ())]
+    if marks and not any(marks):
+        raise cells.error(0, "depot", "marks no row: write 'depot' or 'yes' in the depot's")
+    marked = {row for row, mark in enumerate(marks) if mark}
     for name in ("kind", "type"):
         rows = {row for row, cell in enumerate(cells.columns.get(name, ())) if cell.lower() == "depot"}
         marked |= rows
@@ -130,7 +163,15 @@ def _depots(cells: Cells, ids: list[Any]) -> list[int]:
             cells.lines[called[1]],
             "the id 'depot' is repeated: give each its own, and mark them 'depot' in a column 'kind'",
         )
-    return sorted(marked.union(called)) or [0]
+    if depots := sorted(marked.union(called)) or strays.find_depots(cells):
+        return depots
+    alike = [row for row, name in enumerate(ids) if re.search(r"(?i)(?<![a-z])(depot|warehouse)(?![a-z])", str(name))]
+    if alike and 0 not in alike:
+        cells.text.notes.append(
+            f"{cells.text.name}: the first row, {quoted(ids[0])}, is taken as the depot. "
+            f"If that is {quoted(ids[alike[0]])}, put it first, or mark it 'depot' in a column 'kind'"
+        )
+    return [0]
 
 
 def _degrees(cell: str, _: str) -> float:
@@ -176,41 +217,7 @@ def _loads(cells: Cells) -> dict[str, Any]:
     }
 
 
-def _moments(cells: Cells) -> Moments:
-    written = [
-        cell for name in cells.columns if name.startswith(("opens", "closes", "release")) for cell in cells.filled(name)
-    ]
-    for cell in (cell for name in cells.columns if name.startswith("window") for cell in cells.filled(name)):
-        with contextlib.suppress(ValueError):
-            written += [end for ends in split_ranges(cell) for end in ends]
-    return Moments(written)
-
-
-def _times(cells: Cells, moments: Moments, name: str) -> list[float | None]:
-    return cells.parse(name, None, lambda cell, marks: moments.minutes(cell, marks, cells.header.minutes(name)))
-
-
-def _windows(cells: Cells, moments: Moments) -> list[list[tuple[float, float]]]:
-    found: list[list[Any]] = [[] for _ in cells.lines]
-    for number in sorted({name.lstrip("openscl") for name in cells.columns if name.startswith(("opens", "closes"))}):
-        pairs = zip(_times(cells, moments, f"opens{number}"), _times(cells, moments, f"closes{number}"), strict=True)
-        for own, pair in zip(found, pairs, strict=True):
-            own += [pair] * (pair != (None, None))
-    for name in (name for name in cells.columns if name.startswith("window")):
-
-        def ranges(cell: str, marks: str, unit: float | None = cells.header.minutes(name)) -> list[Any]:
-            return [
-                tuple(moments.minutes(end, marks, unit) if end else None for end in ends) for ends in split_ranges(cell)
-            ]
-
-        for own, more in zip(found, cells.parse(name, [], ranges), strict=True):
-            own += [pair for pair in more if pair not in own]
-    return [
-        [(opens or 0.0, np.inf if closes is None else closes) for opens, closes in own or [(0, None)]] for own in found
-    ]
-
-
-def _orders(cells: Cells, ids: list[Any], depots: list[int], moments: Moments) -> dict[str, Any]:
+def _orders(cells: Cells, ids: list[Any], depots: list[int]) -> dict[str, Any]:
     rows, shipments, groups = {spelling(name): row for row, name in enumerate(ids)}, [], dict[str, list[int]]()
     for row, (source, group) in enumerate(zip(cells.words("pickup_at"), cells.words("one_of"), strict=True)):
         if row in depots and (source or group):
@@ -229,7 +236,6 @@ def _orders(cells: Cells, ids: list[Any], depots: list[int], moments: Moments) -
         for word in filter(str.strip, (group or "").replace(";", ",").split(",")):
             groups.setdefault(spelling(word.strip()).casefold(), []).append(row)
     columns = {
-        "release": ("release_times", _times(cells, moments, "release")),
         "prize": ("prizes", cells.parse("prize", None)),
         "priority": ("priorities", cells.parse("priority", None)),
         "skills": ("skills", cells.words("skills")),

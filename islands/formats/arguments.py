@@ -1,0 +1,151 @@
+"""A model from the keywords of `islands.Problem`, which may hold Python's own times and pandas' labels."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sized
+from typing import Any
+
+import numpy as np
+
+from islands.errors import FleetError, InputError, StopError
+from islands.formats.assembly import MATRICES, add_own_roads, pass_midnight
+from islands.formats.matrices.shortcuts import compare_with_straight_lines
+from islands.formats.matrices.sources import RoadSources
+from islands.formats.places import Places, Roads, looks_like_degrees
+from islands.formats.tables.cells import BLANKS
+from islands.formats.tables.fleet import Fleet, GivenFleet, open_fleet
+from islands.formats.tables.grid import is_frame
+from islands.formats.tables.naming import Naming
+from islands.formats.times.forms import Written
+from islands.formats.times.moments import Moments
+from islands.formats.times.natives import in_minutes, time_text
+from islands.formats.times.ranges import split_ranges
+from islands.model.calendar import Calendar
+from islands.model.model import Model
+from islands.model.values import is_blank
+
+SPANS = "service_times", "durations", "margin"
+LABELLED = "ids", "coordinates", "demands", "pickups", "time_windows", "service_times", "release_times", "prizes"
+
+
+def model_from_arrays(fleet: GivenFleet | None = None, **keywords: Any) -> Model:
+    sources = RoadSources()
+    indexes = _indexes(keywords, sources.notes)
+    places = _places(keywords, indexes)
+    for name in (name for name in MATRICES if is_frame(keywords.get(name))):
+        keywords[name] = sources.aligned(name, keywords[name], places)[0]
+    keywords |= {name: in_minutes(keywords.get(name)) for name in SPANS}
+    calendar, has_clocks = _read_moments(keywords, sources.notes)
+    own = Fleet([], calendar) if fleet is None else open_fleet(fleet, None, Naming()).read(calendar, False)
+    depots = keywords.get("depots", 1)
+    pass_midnight(
+        keywords, list(range(min(depots, len(places.ids)) if type(depots) is int else 1)), own, with_stops=has_clocks
+    )
+    if any(vars(vehicle)["matrix"] is not None for vehicle in own.vehicles):
+        bare = Model(**{name: keywords.get(name) for name in ("ids", "coordinates", "geographic", *MATRICES)})
+        places = places._replace(ids=bare.ids, coordinates=bare.coordinates, geographic=bare.geographic)
+    files = add_own_roads(own, places, sources)
+    try:
+        model = Model(**keywords | {"fleet": None if fleet is None else own.vehicles, "calendar": own.calendar})
+    except FleetError as error:
+        raise own.located(error) from None
+    model.sources += files
+    model.notes += [*sources.notes, *own.notes, *_doubts(model)]
+    return model
+
+
+def _indexes(keywords: dict[str, Any], notes: list[str]) -> list[list[Any]]:
+    """Those of the pandas columns among the keywords."""
+    indexes = {name: list(keywords[name].index) for name in LABELLED if hasattr(keywords.get(name), "iloc")}
+    for first, labels in list(indexes.items())[:1]:
+        for name in (name for name, own in indexes.items() if own != labels and set(own) == set(labels)):
+            notes.append(f"{name}: its index is in another order than that of {first}, and rows go by their order")
+    return list(indexes.values())[:1]
+
+
+def _places(keywords: dict[str, Any], indexes: list[list[Any]]) -> Places:
+    """What a matrix may be labelled by. Without ids that is the columns' index, or else the first matrix's own."""
+    if isinstance(keywords.get("ids"), Iterator):
+        keywords["ids"] = list(keywords["ids"])
+    if np.iterable(keywords.get("ids")) and not isinstance(keywords["ids"], str):
+        return Places(list(keywords["ids"]), aliases=indexes)
+    frames = [list(keywords[name].index) for name in MATRICES if is_frame(keywords.get(name))]
+    named = [own for own in indexes if not frames or set(own) <= set(frames[0])]
+    arrays: list[Any] = [keywords.get(name) for name in ("coordinates", *MATRICES)]
+    size = next((len(own) for own in arrays if np.iterable(own) and isinstance(own, Sized)), 0)
+    return Places(next(iter(named + frames), range(size)))
+
+
+def _nested(given: Any) -> Any:
+    """Lists of None, numbers and the text of times."""
+    if hasattr(given, "iloc"):
+        given = given.to_numpy(object)
+    if hasattr(given, "left"):  # an interval
+        given = given.left, given.right
+    if isinstance(given, list | tuple | Iterator) or (isinstance(given, np.ndarray) and given.ndim):
+        return [_nested(own) for own in given]
+    if is_blank(given) or given is np.ma.masked or (isinstance(given, str) and given.strip().lower() in BLANKS):
+        return None
+    return time_text(given) or (given.item() if isinstance(given, np.generic) else given)
+
+
+def _texts(nested: Any) -> Iterator[str]:
+    for own in nested if isinstance(nested, list) else [nested]:
+        yield from _texts(own) if isinstance(own, list) else [own.strip()] if isinstance(own, str) else ()
+
+
+def _windows(row: Any) -> list[Any]:
+    if isinstance(row, str):
+        return [[end or None for end in ends] for ends in split_ranges(row)]
+    return [] if row is None else row if isinstance(row, list) and all(isinstance(own, list) for own in row) else [row]
+
+
+def _read_moments(keywords: dict[str, Any], notes: list[str]) -> tuple[Calendar, bool]:
+    """Turns them into numbers. Tells whether any of the windows was not one."""
+    given = {name: keywords.get(name) for name in ("time_windows", "release_times")}
+    nested = {name: _nested(own) for name, own in given.items() if own is not None and not _is_numeric(own)}
+    nested = {name: own for name, own in nested.items() if isinstance(own, list)}
+    has_clocks = any(_texts(nested.get("time_windows")))
+    for row, own in enumerate(nested["time_windows"] if has_clocks else ()):
+        try:
+            nested["time_windows"][row] = _windows(own)
+        except ValueError as error:
+            raise StopError("time_windows", row, str(error)) from None
+    known = Calendar(clocked=bool(keywords.get("clock_times")))
+    moments = Moments((Written(text, "min") for text in _texts(list(nested.values()))), known)
+
+    def read(own: Any) -> Any:
+        if isinstance(own, list):
+            return tuple(map(read, own))
+        return moments.minutes(own.strip(), ".", "min") if isinstance(own, str) else own
+
+    for name, rows in nested.items():
+        keywords[name] = []
+        for row, own in enumerate(rows):
+            try:
+                keywords[name].append(read(own))
+            except ValueError as error:
+                raise StopError(name, row, str(error)) from None
+    if has_clocks and not all(
+        isinstance(pair, tuple) and len(pair) == 2 for own in keywords["time_windows"] for pair in own
+    ):
+        raise InputError("time_windows: must be (opens, closes) for each stop, or a list of such pairs")
+    notes += moments.notes
+    return moments.calendar, has_clocks
+
+
+def _is_numeric(given: Any) -> bool:
+    try:
+        return np.asarray(given).dtype.kind in "biuf"
+    except (ValueError, TypeError):
+        return False
+
+
+def _doubts(model: Model) -> list[str]:
+    travel = model.travel
+    if travel.distances is None:
+        degrees = "coordinates: they look like degrees. If so, give (latitude, longitude) and geographic=True"
+        return [degrees] * (not model.geographic and looks_like_degrees(model.coordinates))
+    places = Places(model.ids, model.coordinates if model.geographic else None, True)
+    notes = compare_with_straight_lines(Roads(travel.distances), places, refuse=False)
+    return [f"{'durations' if travel.only_times else 'distances'}: {note}" for note in notes]

@@ -1,0 +1,70 @@
+"""What files and arrays both need on their way to a model: the fleet's own roads, and times past midnight."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+import numpy as np
+
+from islands.errors import FleetError, InputError
+from islands.formats.matrices.sources import RoadSources
+from islands.formats.places import Places
+from islands.formats.tables.fleet import Fleet
+from islands.formats.tables.grid import is_frame
+from islands.formats.times.nights import NOTE, WorkingDay
+from islands.model.values import is_url
+
+MATRICES = ("distances", "durations")
+
+
+def add_own_roads(fleet: Fleet, places: Places, sources: RoadSources, order: list[int] | None = None) -> list[str]:
+    """Gives each vehicle that names a matrix its arrays, in this order of rows. Returns the files."""
+    read: dict[Any, dict[str, Any]] = {}
+    for index, keys in enumerate(map(vars, fleet.vehicles)):
+        key, given = "matrix", keys["matrix"]
+        try:
+            for key in (key for key in MATRICES if is_frame(keys[key])):
+                if id(keys[key]) not in read:
+                    aligned = sources.aligned(key, keys[key], places)[0]
+                    read[id(keys[key])] = {key: aligned[np.ix_(order, order)] if order else aligned, "kept": keys[key]}
+                keys[key] = next(iter(read[id(keys[key])].values()))
+            if given is None:
+                continue
+            if not isinstance(given, str | os.PathLike) or any(keys[name] is not None for name in MATRICES):
+                raise InputError("must be a file or a server's address, and stand without distances or durations")
+            if (source := given if is_url(given) else os.path.abspath(given)) not in read:
+                roads = sources.fetch(str(given), places) if is_url(given) else sources.read(given, places)
+                read[source] = {
+                    name: own[np.ix_(order, order)] if order else own for name, own in roads.fields().items()
+                }
+        except InputError as error:
+            raise fleet.located(FleetError(index, key, str(error).removeprefix(f"{key}: "))) from None
+        keys |= read[source]
+    return [source for source in read if isinstance(source, str) and not is_url(source)]
+
+
+def pass_midnight(fields: dict[str, Any], depots: list[int], fleet: Fleet, *, with_stops: bool) -> None:
+    """Moves the fleet's times, and the stops' if those are a list of windows for each."""
+    if not fleet.calendar.clocked or fleet.calendar.origin is not None:
+        return
+    windows, vehicles = fields["time_windows"] if with_stops else [], list(map(vars, fleet.vehicles))
+    hours = [span for row in depots for own in windows[row : row + 1] for span in own]
+    shifts = [(keys["opens"], keys["closes"]) for keys in vehicles]
+    day = WorkingDay(fleet.calendar, hours, shifts, (span for own in windows for span in own))
+    if with_stops:
+        fields["time_windows"] = [
+            list(map(day.hours, own)) if row in depots else day.windows(own) for row, own in enumerate(windows)
+        ]
+        if fields.get("release_times") is not None:
+            fields["release_times"] = list(map(day.moment, fields["release_times"]))
+    for keys in vehicles:
+        for opens in {key.replace("closes", "opens") for key in keys if "opens" in key or "closes" in key}:
+            closes = opens.replace("opens", "closes")
+            ends: tuple[Any, Any] = keys.get(opens), keys.get(closes)
+            if not any(isinstance(own, list) for own in ends):
+                keys[opens], keys[closes] = day.shift(ends)
+            elif all(isinstance(own, list) and own and len(own) == len(ends[0] or ()) for own in ends):
+                keys[opens], keys[closes] = map(list, zip(*map(day.shift, zip(*ends, strict=True)), strict=True))
+    fleet.calendar = day.calendar
+    fleet.notes += [NOTE] * day.has_moved

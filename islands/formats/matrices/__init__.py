@@ -1,0 +1,1 @@
+"""Road distances and times, matched to the stops that they are for."""

@@ -1,0 +1,81 @@
+"""Finds each stop among the locations that a routing server's reply lists."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from islands.errors import counted, quoted, some
+from islands.formats.matrices.labels import Match
+from islands.formats.places import Places, looks_like_degrees, straight_lines
+from islands.model.arrays import Numbers
+
+# In kilometres.
+FAR, OFF_THE_MAP = 0.5, 50.0  # from a stop to its road: worth a warning, and not to be believed
+USUALLY_OFF_THE_MAP = 5.0  # the same for most stops
+SLIP, UNTOLD_MOVE = 0.1, 2.0  # by which a location may miss its stop, when the reply tells its move and when not
+SWAPPED = "Are latitude and longitude swapped? A routing server takes the longitude first"
+
+
+class Locations(NamedTuple):
+    points: Numbers  # latitude and longitude
+    moved: Numbers | None  # how far each is from the place that was asked for
+
+
+def refuse_off_the_map(moved: Numbers) -> None:
+    """Raises ValueError with the cause."""
+    if (usual := float(np.median(moved))) > USUALLY_OFF_THE_MAP:
+        raise ValueError(
+            f"the places lie {usual:,.0f} km from the nearest road. {SWAPPED}. Or is its map another region's?"
+        )
+
+
+def far_notes(moved: Numbers, places: Places) -> list[str]:
+    """Raises ValueError for a stop that cannot be on the map."""
+    rows = [row for row in np.argsort(-moved, kind="stable").tolist() if moved[row] > FAR]
+    if rows and moved[rows[0]] > OFF_THE_MAP:
+        raise ValueError(
+            f"stop {quoted(places.ids[rows[0]])} lies {moved[rows[0]]:,.0f} km from the nearest road. "
+            "Is its place right, and on the server's map?"
+        )
+    named = some(f"{quoted(places.ids[row])} by {moved[row]:.1f} km" for row in rows)
+    return [f"moved to reach a road, and that way is not counted: {named}"] * bool(rows)
+
+
+def _nearest(points: Numbers, locations: Locations) -> tuple[list[int], Numbers]:
+    """For each point a location, and how badly it fits: above 1 it does not."""
+    moved = np.zeros(len(locations.points)) if locations.moved is None else locations.moved
+    tolerance = UNTOLD_MOVE if locations.moved is None else SLIP + moved / 50
+    order, best, in_order = [], [], []
+    for first in range(0, len(points), 256):
+        misfit = np.abs(straight_lines(points[first : first + 256], locations.points) - moved) / tolerance
+        order += misfit.argmin(axis=1).tolist()
+        best += misfit.min(axis=1).tolist()
+        in_order += misfit.diagonal(first).tolist()
+    least, own = np.array(best), np.array(in_order)
+    if len(points) == len(locations.points):
+        # Without the moves, another stop's road may by chance be nearer than its own.
+        kept = own <= least + (0.02 if locations.moved is not None else 0.05)
+        return np.where(kept, np.arange(len(points)), order).tolist(), np.where(kept, own, least)
+    return order, least
+
+
+def match_locations(locations: Locations, places: Places) -> Match | None:
+    """None if the stops have no places on the globe. Raises ValueError with the cause."""
+    points = places.coordinates
+    if points is None or not (places.geographic or looks_like_degrees(points)) or not np.isfinite(points).all():
+        return None
+    (order, misfit), (other_order, swapped) = _nearest(points, locations), _nearest(points[:, ::-1], locations)
+    if np.median(swapped) <= 1 < np.median(misfit):
+        if places.geographic:
+            raise ValueError(f"its locations are the stops' with their two numbers the other way round. {SWAPPED}")
+        order, misfit = other_order, swapped
+    if not places.geographic and np.median(misfit) > 1:
+        return None
+    if lacking := [quoted(places.ids[row]) for row in np.flatnonzero(misfit > 1).tolist()]:
+        raise ValueError(f"it has no location at {some(lacking)}, so it is for other stops: fetch it again (--roads)")
+    note = "its locations are not in the order of the stops, so each stop was matched to its own"
+    spare = len(locations.points) - len(points)
+    note += f". It has {counted(spare, 'place')} more than there are stops" * (spare > 0)
+    return Match(order, True, [note] * (order != list(range(len(locations.points)))))

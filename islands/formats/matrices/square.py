@@ -1,0 +1,103 @@
+"""A matrix as a square table, perhaps with labels."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+import numpy as np
+
+from islands.errors import StopError
+from islands.formats.delimited import DELIMITERS, Row, cells_of
+from islands.formats.matrices.labels import find_stops, is_counting, match_sides
+from islands.formats.numbers import decimal_marks, parse_number
+from islands.formats.places import Places, Roads
+from islands.formats.tables.grid import Grid, Number
+from islands.formats.tables.sources import rows_below
+from islands.formats.text import Text
+from islands.model.arrays import Numbers, to_matrix
+
+NO_ROAD = {"null", "none", "-", "∞"}
+
+
+def read_square(text: Text, places: Places) -> Roads:
+    stops = len(places.ids)
+    rows = [Row(row.line, _trimmed(row.cells)) for row in rows_below(text, _delimiter(text, stops))]
+    while len(rows) > 1 and len(rows[0].cells) == 1 < stops:  # a title
+        del rows[0]
+    margin = min(next(at for at, cell in enumerate(row.cells) if cell) for row in rows) if isinstance(text, Grid) else 0
+    rows = [Row(row.line, row.cells[margin:]) for row in rows] if margin else rows
+    size = len(rows) - (bool(rows) and _is_heading(rows, places))
+    across = rows.pop(0).cells[-size:] if size < len(rows) else None
+    labelled = bool(rows) and Counter(len(row.cells) for row in rows).most_common(1)[0][0] == size + 1
+    down = [row.cells[0] for row in rows] if labelled else None
+    if size != stops and not any(own and len(own) == size and not is_counting(own) for own in (across, down)):
+        raise text.error(rows[-1].line if rows else None, f"the matrix has {size} rows, but there are {stops} stops")
+    if down and across is None and all(map(_is_number, down)) and not find_stops(down, places):
+        raise text.error(rows[0].line, f"the matrix has {size} rows of {size + 1} columns, but there are {stops} stops")
+    if across is not None and len(across) != size:
+        raise text.error(None, f"the matrix has {len(across)} labels above its {size} rows")
+    try:
+        matches = match_sides(down, across, places, size)
+    except ValueError as error:
+        raise text.error(None, str(error)) from None
+    text.notes += [f"{text.name}: {note}" for note in dict.fromkeys(matches[0].notes + matches[1].notes)]
+    matrix = _numbers(text, rows, int(labelled), size)
+    return Roads(matrix[np.ix_(*(own.order for own in matches))], matched=matches[0].by_label)
+
+
+def _delimiter(text: Text, size: int) -> str:
+    last_line = next((line for _, line in reversed(text.lines()) if line.strip(",;")), "")
+    fitting = [mark for mark in DELIMITERS if len(cells_of(last_line, mark)) in (size, size + 1)]
+    return next(iter(fitting or [mark for mark in DELIMITERS if mark in text.content[:5000]]), ",")
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    while not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _is_number(cell: str) -> bool:
+    return cell.lower() in NO_ROAD | {"inf", "nan"} or cell.lstrip("+-.")[:1].isdigit()
+
+
+def _is_heading(rows: list[Row], places: Places) -> bool:
+    """Labels that are numbers show by there being a row too many."""
+    size, cells = len(rows) - 1, rows[0].cells
+    has_corner = size > 0 and not cells[0] and len(cells) == size + 1 and rows[1].cell(1) != ""  # not a blank diagonal
+    if has_corner or not any(map(_is_number, cells[1:] or "0")):
+        return size > 0
+    corner, labels = cells[:-size], cells[-size:]
+    if size == 0 or len(labels) < size or any(map(_is_number, corner)):
+        return False
+    return is_counting(labels) or find_stops(labels, places) is not None or (any(corner) and len(cells) == size + 1)
+
+
+def _numbers(text: Text, rows: list[Row], first: int, size: int) -> Numbers:
+    for row in rows:
+        if len(row.cells) - first != size:
+            raise text.error(row.line, f"this row has {len(row.cells) - first} values, but there are {size} stops")
+    marks = decimal_marks(cell for row in rows[:50] for cell in row.cells[first:] if not isinstance(cell, Number))
+    matrix = np.empty((size, size))
+    for index, row in enumerate(rows):
+        cells = row.cells[first:]
+        joined = "\t".join(cells)
+        try:
+            if marks == "," and "." in joined:
+                raise ValueError
+            matrix[index] = np.array(joined.replace(",", ".").split("\t") if marks == "," else cells, np.float64)
+        except ValueError:
+            matrix[index] = [_cell(text, row.line, cell, marks, index == at) for at, cell in enumerate(cells)]
+    try:
+        return to_matrix("matrix", matrix)
+    except StopError as error:
+        raise text.error(rows[error.row].line, error.cause) from None
+
+
+def _cell(text: Text, line: int, cell: str, marks: str, diagonal: bool) -> float:
+    if cell.lower() in NO_ROAD or (diagonal and not cell):
+        return np.inf
+    try:
+        return parse_number(cell, "." if isinstance(cell, Number) else marks)
+    except ValueError as error:
+        raise text.error(line, f"{error}. For a missing road write inf") from None

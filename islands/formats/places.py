@@ -1,0 +1,64 @@
+"""Where the stops are, and the roads between them, as readers hand them to each other."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from islands.formats.times.forms import Scale
+from islands.model.arrays import Numbers
+from islands.model.travel import Rounding, Travel
+from islands.model.values import Id
+
+
+class Places(NamedTuple):
+    ids: Sequence[Id]
+    coordinates: Numbers | None = None
+    geographic: bool = False
+    aliases: Sequence[Sequence[Any]] = ()  # other columns that a matrix may be labelled by
+
+
+@dataclass
+class Roads:
+    """In the order of the stops."""
+
+    distances: Numbers | None = None
+    durations: Numbers | None = None
+    in_km: bool = False  # whether the distances are known to be
+    in_minutes: bool = False  # and the durations
+    matched: bool = False  # to the stops, by more than their order
+    moved: Numbers | None = None  # kilometres from each stop to its road, if that is known
+
+    def fields(self) -> dict[str, Numbers]:
+        matrices = {"distances": self.distances, "durations": self.durations}
+        return {name: matrix for name, matrix in matrices.items() if matrix is not None}
+
+
+def straight_lines(origins: Numbers, targets: Numbers, geographic: bool = True) -> Numbers:
+    """From each origin to each target."""
+    travel = Travel(np.vstack([origins, targets]), geographic, None, None, 1.0, Rounding("exact"))
+    with np.errstate(all="ignore"):
+        return travel.distance(np.arange(len(origins))[:, None], len(origins) + np.arange(len(targets)))
+
+
+def looks_like_degrees(points: Numbers | None) -> bool:
+    """A small patch far from the origin, given to many decimals."""
+    if points is None or len(points) < 2 or not (np.abs(points) <= 180).all() or np.abs(points).max(axis=0).min() > 90:
+        return False
+    extent, is_fine = np.ptp(points, axis=0).max(), (points.round(1) != points).any(axis=1).mean() > 0.5
+    return bool(is_fine and 0 < extent < min(15, np.abs(points.mean(axis=0)).max() / 3))
+
+
+def scale_of(places: Places, roads: Roads | None, depot: int, speed: float | None) -> Scale:
+    if roads is not None:
+        legs, real = next(reversed(roads.fields().values()))[depot], roads.in_minutes or roads.in_km
+    elif places.coordinates is not None:
+        legs = straight_lines(places.coordinates[[depot]], places.coordinates, places.geographic)[0]
+        real = places.geographic
+    else:
+        return Scale()
+    legs = legs[np.isfinite(legs) & (legs > 0)]
+    return Scale(real or speed is not None, *((float(np.median(legs)), float(legs.max())) if len(legs) else (0, 0)))

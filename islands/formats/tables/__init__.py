@@ -1,0 +1,1 @@
+"""Tables of stops and of vehicles, from text, workbooks and data frames."""

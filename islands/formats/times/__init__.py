@@ -1,0 +1,1 @@
+"""Times as people write them: dates, ranges, bare numbers and nights."""

@@ -1,0 +1,150 @@
+"""Moments as people write them, in minutes from the midnight before the first. Unix times count from 1970."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import date
+
+from islands.errors import quoted
+from islands.formats.numbers import parse_clock, parse_number
+from islands.formats.times.dates import Dated, choose_order, split_date
+from islands.formats.times.forms import NAMED, SERIAL_DAYS, UNITS, UNIX_TIME, Bare, Scale, Written, to_minutes
+from islands.model.calendar import DAY, EPOCH, Calendar
+
+SERIAL_ZERO = date(1899, 12, 30).toordinal()
+SINCE_EPOCH = UNIX_TIME / 60  # minutes beyond which a time is one of Unix
+DESCRIPTIONS = {
+    "hhmm": "clock times without a colon",
+    "h.mm": "clock times with a point",
+    "days": "days and their parts",
+}
+
+
+def _is_clock(cell: str) -> bool:
+    try:
+        return parse_clock(cell) is not None
+    except ValueError:
+        return True
+
+
+class Moments:
+    """Reads each moment in the light of all the others, and of a calendar that is `known` already."""
+
+    def __init__(self, written: Iterable[Written], known: Calendar | None = None, scale: Scale | None = None) -> None:
+        distinct = list(dict.fromkeys(own for own in written if own.cell))
+        self.calendar, self.notes = known or Calendar(), list[str]()
+        self.is_guessed = False  # whether bare numbers got a form that no title names
+        self._take_dates([own.cell for own in distinct])
+        self._beside_clocks = self.calendar.clocked
+        self._take_form(distinct, scale or Scale(real=self.calendar.clocked))
+        self._take_numbered_days(distinct)
+
+    def _take_dates(self, cells: list[str]) -> None:
+        known, (day_first, doubt) = self.calendar, choose_order(cells)
+        if known.date_form.endswith(("%Y", "%y")):
+            day_first, doubt = known.date_form.startswith("%d"), None
+        self._day_first, dated, times = day_first is not False, list[Dated](), []
+        self.notes += filter(None, [doubt])
+        for cell in cells:
+            with contextlib.suppress(ValueError):  # `minutes` says so, where the line is known
+                own = split_date(cell, self._day_first)
+                dated += filter(None, [own])
+                times.append(own.time if own else cell)
+        self._has_timed_dates = any(own.time for own in dated) or known.origin is not None
+        clocks = [time for time in times if _is_clock(time)]
+        if clocks and not known.clocked:
+            twelve_hours = all(time.lower().rstrip(".").endswith(("m", "noon", "midnight")) for time in clocks)
+            self.calendar = replace(known, clocked=True, twelve_hours=twelve_hours)
+        if dated and known.origin is None:
+            offset = next((own.offset for own in dated if own.offset is not None), None)
+            self.calendar = replace(self.calendar, clocked=True, date_form=dated[0].form, offset=offset)
+            days = frozenset(own.day + min(self._zone_days(own), 0) for own in dated)
+            self.calendar = replace(self.calendar, origin=min(days), days=days)
+
+    def _zone_shift(self, offset: int | None) -> int:
+        return 0 if offset is None else (self.calendar.offset or 0) - offset
+
+    def _zone_days(self, own: Dated) -> int:
+        """By how many days it moves in the calendar's zone."""
+        with contextlib.suppress(ValueError):
+            return int(((parse_clock(own.time) or 0) + self._zone_shift(own.offset)) // DAY)
+        return 0
+
+    def _take_form(self, written: list[Written], scale: Scale) -> None:
+        named = next((NAMED[own.unit] for own in written if own.unit in NAMED), None)
+        bare, usual = Bare(own for own in written if own.unit not in NAMED), named or self.calendar.bare
+        if self._beside_clocks and self.calendar.bare == "minutes":  # the small ones are whole hours: see `minutes`
+            bare = Bare(own for own, number in bare.numbers.items() if number > 24)
+        self._form = usual if bare.fit(usual) else "minutes"
+        guess = bare.guess(scale._replace(real=scale.real or self._beside_clocks))
+        if guess and self._form == "minutes" and named != "minutes":
+            what, example = DESCRIPTIONS.get(guess.form, guess.form), bare.example()
+            read, other, unit = (what, "minutes", "min") if guess.sure else ("minutes", what, UNITS[guess.form][0])
+            remedy = f"--column {quoted(f'{example.column} ({unit})')}"
+            self.notes.append(f"times such as {quoted(example.cell)} are read as {read}. For {other}, say {remedy}")
+            self._form, self.is_guessed = guess.form if guess.sure else "minutes", guess.sure
+        form = named if named and named != "minutes" else self._form
+        if form != "minutes" and not self.calendar.clocked:
+            self.calendar = replace(self.calendar, clocked=True, bare=form)
+
+    def _take_numbered_days(self, written: list[Written]) -> None:
+        """The dates of Unix times, and of a spreadsheet's serial numbers."""
+        if self.calendar.origin is not None:
+            return
+        found = []
+        for own, _ in Bare(own for own in written if self._form_of(own.unit) != "minutes").numbers.items():
+            with contextlib.suppress(ValueError):
+                form = self._form_of(own.unit)
+                minutes = to_minutes(own.cell, "," if "," in own.cell else ".", form)
+                found += [(zero, zero + int(minutes // DAY))] if (zero := _zero_of(minutes, form)) else []
+        if found:
+            days = frozenset(day for _, day in found)
+            origin, offset = (EPOCH, 0) if found[0][0] == EPOCH else (min(days), None)
+            self.calendar = replace(self.calendar, clocked=True, origin=origin, days=days, offset=offset)
+
+    def _form_of(self, unit: str) -> str:
+        return NAMED.get(unit, self._form)
+
+    def minutes(self, cell: str, marks: str = ".", unit: str = "") -> float:
+        """Raises ValueError with the cause."""
+        calendar, dated = self.calendar, split_date(cell, self._day_first)
+        if dated is not None:
+            if not (dated.time or self._has_timed_dates):
+                raise ValueError(f"{quoted(cell)} has a date, but no time of day")
+            time = parse_clock(dated.time or "0:00")
+            if time is None and not (dated.time.isdigit() and len(dated.time) == 4):
+                raise ValueError(f"{quoted(cell)} has no time of day such as 9:30 after its date")
+            time = to_minutes(dated.time, ".", "hhmm") if time is None else time
+            return self._since_origin(cell, dated.day, time + self._zone_shift(dated.offset))
+        if (time := parse_clock(cell)) is None:
+            form, number = self._form_of(unit), parse_number(cell, marks)
+            if number == 0 or not math.isfinite(number):
+                return number
+            if self._beside_clocks and form == "minutes" and unit not in NAMED and 0 < number <= 24:
+                if not number.is_integer():
+                    raise ValueError(f"{quoted(cell)} could be hours or minutes beside clock times: write it as 9:30")
+                form = "hours"
+            time = to_minutes(cell, marks, form)
+            if zero := _zero_of(time, form):
+                return self._since_origin(cell, zero, time + self._zone_shift(0 if zero == EPOCH else None))
+            if form in ("seconds", "milliseconds") and calendar.origin == EPOCH:
+                return time
+        if len(calendar.days) > 1:
+            raise ValueError(f"{quoted(cell)} has no date, but the other times fall on several days")
+        return self._since_origin(cell, min(calendar.days), time) if calendar.days else time
+
+    def _since_origin(self, cell: str, day: int, time: float) -> float:
+        minutes = time + DAY * (day - (self.calendar.origin or day))
+        if minutes < 0:
+            raise ValueError(f"{quoted(cell)} is before the first day of the stops")
+        return minutes
+
+
+def _zero_of(minutes: float, form: str) -> int | None:
+    """The day from which a number counts, if it holds a date."""
+    if form in ("seconds", "milliseconds") and minutes >= SINCE_EPOCH:
+        return EPOCH
+    return SERIAL_ZERO if form == "days" and int(minutes // DAY) in SERIAL_DAYS else None

@@ -1,0 +1,81 @@
+"""The way that each route takes: along the streets if a routing server knows them, or else straight."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from islands.errors import InputError
+from islands.model.arrays import Numbers
+from islands.plans.drive import Drive
+from islands.plans.plan import Plan
+
+
+class Trace(NamedTuple):
+    """A route on a map, as lines on the plane."""
+
+    trips: list[Numbers]  # from customer to customer
+    ends: list[Numbers]  # to and from depots
+
+
+def _rows(drive: Drive) -> list[int]:
+    return [row for row in drive.path if row is not None]
+
+
+def fetch_streets(plan: Plan) -> None:
+    """Once for a plan. If that fails, it has a warning and straight lines."""
+    coordinates, asked = plan.model.coordinates, plan.streets is not None
+    plan.streets = plan.streets or {}
+    urls = {drive.kind.travel.server for drive in plan.drives}
+    if asked or coordinates is None or not plan.model.geographic or plan.stats.stop_reason == "signal":
+        return
+    for url in filter(None, urls):
+        from islands.roads.server import Server
+        from islands.roads.shapes import fetch_shapes
+
+        try:
+            server = Server(url)
+            for index, drive in enumerate(plan.drives):
+                if drive.kind.travel.server == url:
+                    plan.streets[index] = fetch_shapes(server, coordinates[_rows(drive)])
+        except InputError as error:
+            plan.warnings.append(f"the routes' shapes could not be fetched, so they are drawn straight: {error}")
+
+
+def _legs(plan: Plan, index: int) -> Iterator[Numbers]:
+    """In the problem's coordinates, each from a stop to the next."""
+    coordinates, streets = plan.model.coordinates, (plan.streets or {}).get(index)
+    assert coordinates is not None
+    for leg, rows in enumerate(pairwise(_rows(plan.drives[index]))):
+        ends = coordinates[list(rows)]
+        yield ends if streets is None else np.vstack([ends[:1], streets[leg], ends[1:]])
+
+
+def _joined(legs: list[Numbers]) -> Numbers:
+    return np.vstack([legs[0][:1], *(leg[1:] for leg in legs)])
+
+
+def whole_line(plan: Plan, index: int) -> Numbers:
+    assert plan.model.coordinates is not None
+    legs = list(_legs(plan, index))
+    return _joined(legs) if legs else plan.model.coordinates[_rows(plan.drives[index]) * 2]
+
+
+def traces(plan: Plan) -> list[Trace]:
+    fetch_streets(plan)
+    model, found = plan.model, []
+    assert model.coordinates is not None
+    for index, drive in enumerate(plan.drives):
+        rows, legs = _rows(drive), list(_legs(plan, index))
+        at_depots = [at for at, row in enumerate(rows) if row < model.depots]
+        trips = [
+            _joined(legs[before + 1 : after - 1] or [model.coordinates[[rows[before + 1]] * 2]])
+            for before, after in pairwise([-1, *at_depots, len(rows)])
+            if after - before > 1
+        ]
+        ends = [leg for leg, pair in zip(legs, pairwise(rows), strict=True) if min(pair) < model.depots]
+        found.append(Trace(*(list(map(model.travel.flattened, lines)) for lines in (trips, ends))))
+    return found

@@ -1,0 +1,1 @@
+"""Asks an OSRM server for matrices and for the shapes of routes."""

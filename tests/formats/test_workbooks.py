@@ -1,0 +1,77 @@
+import zipfile
+from datetime import datetime, time, timedelta
+
+import openpyxl
+import pytest
+
+import islands
+from tests.formats.workbooks import ERROR, save_workbook
+from tests.helpers import run, warnings_of
+
+HEADER = ["id", "x", "y", "demand", "opens", "closes", "service"]
+STOPS = [
+    ["Monday's round"],
+    [],
+    HEADER,
+    [100, 0, 0, None, time(8), timedelta(hours=26), None],
+    [101, 3, 4, 1.125, time(9, 20), time(10), time(0, 10)],
+    ["Bäckerei", "6,5", 8, "2,5", None, "13:00", 5],
+]
+FLEET = [["id", "capacity", "closes"], ["van", 3, time(18)]]
+every_format = pytest.mark.parametrize("ending", ["xlsx", "xls", "ods"])
+
+
+@every_format
+def test_cells_keep_their_types_and_sheets_are_found_by_name(tmp_path, ending):
+    sheets = {"Read me": [["Hello"]], "Fleet": FLEET, "Stops": STOPS}
+    problem = islands.read(save_workbook(tmp_path / f"day.{ending}", sheets))
+    assert (problem.ids, problem.coordinates[2, 0]) == (("100", "101", "Bäckerei"), 6.5)
+    assert problem.time_windows.tolist() == [[480, 1560], [560, 600], [0, 780]]
+    assert (problem.demands.tolist(), problem.service_times.tolist()) == ([0, 1.125, 2.5], [0, 10, 5])
+    assert "above the capacity of 3" in str(islands.check(problem, [[1, 2]]).violations[0])
+
+
+@every_format
+def test_or_else_the_first_sheet_is_read_with_its_dates(tmp_path, ending):
+    night = [HEADER, ["Yard", 0, 0, 0, datetime(2030, 3, 18, 20), datetime(2030, 3, 19)]]
+    problem = islands.read(save_workbook(tmp_path / f"day.{ending}", {"Monday": night, "Tuesday": STOPS}))
+    assert (problem.time_windows.tolist(), "and not 'Tuesday'" in warnings_of(problem)) == ([[1200, 1440]], True)
+
+
+@pytest.mark.parametrize(("ending", "cell"), [("xlsx", ERROR), ("xls", ERROR), ("xlsx", "=1+1"), ("ods", "lots")])
+def test_an_error_cell_is_no_blank_and_is_named_by_its_row(tmp_path, ending, cell):
+    path = save_workbook(tmp_path / f"day.{ending}", {"Fleet": FLEET, "Monday": [*STOPS, ["Mill", 1, 1, cell]]})
+    with pytest.raises(islands.InputError, match=r"sheet 'Monday', row 7: column 'demand': .* is not a number"):
+        islands.read(path)
+
+
+def test_merged_cells_hold_for_each_row_and_hidden_rows_are_told_of(tmp_path):
+    book = openpyxl.load_workbook(path := save_workbook(tmp_path / "day.xlsx", {"stops": STOPS}))
+    book.active.merge_cells("F5:F6")
+    book.active.row_dimensions[5].hidden = True
+    book.save(path)
+    problem = islands.read(path, capacity=9)
+    assert (problem.time_windows[2, 1], "filtered out is read too: 1 row" in warnings_of(problem)) == (600, True)
+
+
+def test_a_matrix_and_a_fleet_may_be_workbooks_too(tmp_path, write):
+    matrix = save_workbook(tmp_path / "roads.xlsx", {"km": [[None, None, 8, 7], [None, 8, 0, 1.125], [None, 7, 2, 0]]})
+    fleet = save_workbook(tmp_path / "vans.ods", {"vans": [["id", "fixed cost"], ["van", 10]]})
+    assert islands.check(islands.read(write("id\n7\n8\n"), matrix=matrix, fleet=fleet), [[1]]).cost == 13.125
+
+
+def test_a_workbook_that_would_fill_the_memory_is_refused(tmp_path):
+    book = openpyxl.load_workbook(path := save_workbook(tmp_path / "day.xlsx", {"stops": STOPS}))
+    book.active["XFD1048576"] = 1
+    book.save(path)
+    assert "more than the limit of 10,000,000 cells" in run("solve", path).stderr
+    with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("xl/padding.xml", bytes(101_000_000))
+    with pytest.raises(islands.InputError, match="unpacks to 101 MB, which is more than the limit of 100 MB"):
+        islands.read(path)
+    with zipfile.ZipFile(path := tmp_path / "day.ods", "w") as archive:
+        cell = '<table:table-cell office:value-type="float" office:value="1" table:number-columns-repeated="9000"/>'
+        row = f'<table:table-row table:number-rows-repeated="9000">{cell}</table:table-row>'
+        archive.writestr("content.xml", f'<table:table table:name="stops">{row}</table:table>')
+    with pytest.raises(islands.InputError, match="spans 9,000 rows and 9,000 columns"):
+        islands.read(path)

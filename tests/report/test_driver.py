@@ -1,0 +1,75 @@
+"""What a driver is handed: a sheet of the workbook, a page on the phone, or paper."""
+
+import csv
+import io
+from datetime import datetime
+
+import openpyxl
+import pypdf
+import pytest
+
+import islands
+
+STOPS = """id,lat,lon,demand,window,address,phone,notes,route,price
+depot,52.08,5.1,0,18.03.2030 08:00-18:00,Yard Road 1,,,,
+Bakery,52.09,5.11,6,18.03.2030 09:00-10:00,Oven Lane 2,+31 30 1234567,"Back door
+<b>ring</b> twice",,99.5
+=Inn,-0.00001,5.13,6,,Inn Street 3,030-7654321,=HYPERLINK("x"),,
+<r>Mill</r>,52.1,5.12,1,,Mill Way 4,,,,
+"""
+
+
+@pytest.fixture
+def result(write):
+    problem = islands.read(write(STOPS), capacity=10, speed=4000, columns={"price": "ignore"})
+    return islands.check(problem, [[1, 3], [2]])
+
+
+def test_unused_columns_travel_to_the_csv(result, tmp_path):
+    result.write(tmp_path / "plan.csv")
+    rows = list(csv.DictReader(io.StringIO((tmp_path / "plan.csv").read_text("utf-8-sig"))))
+    assert list(rows[0])[-5:] == ["slack", "address", "phone", "notes", "route (given)"]
+    assert (rows[1]["address"], rows[1]["notes"]) == ("Oven Lane 2", "Back door\n<b>ring</b> twice")
+    assert rows[5]["notes"] == '\'=HYPERLINK("x")'
+
+
+def test_the_workbook_has_a_sheet_for_each_route_with_real_times_and_no_formula(result, tmp_path):
+    result.write(tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    assert (book.sheetnames, book["Summary"]["A2"].value[:8]) == (["Summary", "Route 1", "Route 2"], "Feasible")
+    assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n", "d"}
+    titles, _, bakery, mill, _ = book["Route 1"].iter_rows(min_row=3, values_only=True)
+    visit = dict(zip(titles, bakery, strict=True))
+    assert (visit["start"], visit["slack"], visit["phone"]) == (datetime(2030, 3, 18, 9), 60, "+31 30 1234567")
+    assert (mill[1], book["Route 2"]["B5"].value) == ("<r>Mill</r>", "=Inn")
+
+
+def test_a_route_of_a_broken_plan_says_so_wherever_it_goes(result, show, tmp_path):
+    broken = islands.check(result.problem, [[1, 2], [3]])
+    broken.write(tmp_path / "plan.xlsx")
+    assert openpyxl.load_workbook(tmp_path / "plan.xlsx")["Route 2"]["A2"].value == "This plan is not feasible."
+    assert "not feasible: route 1 carries 12" in show(broken, width=360, link="#route-1").inner_text("body")
+
+
+@pytest.mark.parametrize("scripts", [True, False])
+def test_a_routes_link_shows_a_phone_that_route_alone(result, show, scripts):
+    page = show(result, width=360, link="#route-1", scripts=scripts)
+    text = page.inner_text("body").partition("All routes")[2]
+    assert text.index("Bakery") < text.index("Oven Lane 2") < text.index("<b>ring</b> twice") < text.index("<r>Mill")
+    assert [word in text for word in ("09:00", "18.03.2030", "Inn Street", "99.5", "Cost")] == [True] * 2 + [False] * 3
+    links = [link.get_attribute("href") for link in page.locator("td a:visible").all()]
+    assert links[:3] == ["geo:52.09,5.11?q=52.09,5.11", "tel:+31301234567", "geo:52.1,5.12?q=52.1,5.12"]
+    assert page.locator("#stops table:visible").bounding_box()["width"] < 360
+    page.click(".back:visible")
+    page.click("#routes [data-route='2'] a")
+    assert (page.url.endswith("#route-2"), page.locator("#stops bdi:visible").all_inner_texts()) == (True, ["=Inn"])
+    assert page.locator(".go:visible").first.get_attribute("href").startswith("geo:-0.00001,5.13")
+
+
+def test_printing_gives_each_driver_a_sheet_with_nothing_else(result, show):
+    def sheets(link):
+        return [sheet.extract_text() for sheet in pypdf.PdfReader(io.BytesIO(show(result, link=link).pdf())).pages]
+
+    first, second = sheets("")
+    assert [word in first for word in ("Route 1", "Oven Lane", "Inn", "Cost", "Timeline")] == [True] * 2 + [False] * 3
+    assert ("Inn Street" in second, "Bakery" in second, sheets("#route-2")) == (True, False, [second])
