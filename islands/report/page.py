@@ -109,7 +109,7 @@ def page_text(plan: Plan) -> str:
         has_loads=model.demands.any() or visits.collects(model),
         has_closings=visits.has_closings(model),
         units=f" ({' / '.join(map(printable, model.measures))})"
-        if len(model.measures) > 1 and all(model.measures)
+        if all(model.measures)
         else "",
         key=scene.key_of(model),
         unit=" km" if model.in_km else "",
