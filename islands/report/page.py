@@ -108,9 +108,7 @@ def page_text(plan: Plan) -> str:
         collects=visits.collects(model),
         has_loads=model.demands.any() or visits.collects(model),
         has_closings=visits.has_closings(model),
-        units=f" ({' / '.join(map(printable, model.measures))})"
-        if all(model.measures)
-        else "",
+        units=f" ({' / '.join(map(printable, model.measures))})" if all(model.measures) else "",
         key=scene.key_of(model),
         unit=" km" if model.in_km else "",
         unvisited=plan.left_out,

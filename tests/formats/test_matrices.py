@@ -150,7 +150,7 @@ def test_a_frames_columns_follow_its_index_and_the_stops_index_counts_too():
         ("from,to,minutes\nYard,Inn,10\nInn,Yard,12\n", 22, 22),
         ("To;From;Distance (m);Travel time (s)\nYard;Inn;1500;60\nInn;Yard;500,0;120\n", 2, 3),
         ("origin_id,destination_id,miles,hours\nYard,Inn,1,0.5\n", 3.218688, 60),
-        ("from,to,km,duration\nYard,Inn,1,0:10\nInn,Yard,2,5 min\nInn,Gone,7,7\n", 3, 15),
+        ("from,to,km,duration\nYard,Inn,1000 m,0:10\nINN,Yard,2,5 min\nInn,Gone,7,7\n", 3, 15),
     ],
 )
 def test_a_list_of_legs(write, legs, distance, duration):

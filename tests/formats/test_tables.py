@@ -101,6 +101,7 @@ def test_a_degree_of_latitude_is_111_km_at_40_km_an_hour(write):
     ("matrix", "distance", "duration"),
     [
         ("0,2,1.5\ninf,0,3\n4,5,0\n", 9, 9),
+        (",2,1.5\ninf,,3\n4,5,\n", 9, 9),
         ("Minutes\n;depot;b;a\ndepot;0;5;4\nb;3;;null\na;1,5;2;0\n", 9, 9),
         ('{"code": "Ok", "durations": [[0, 120, 90], [null, 0, 180], [240, 300, 0]]}', 9, 9),
         (

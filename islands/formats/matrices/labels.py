@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from islands.errors import counted, quoted, some
 from islands.formats.places import Places
-from islands.model.values import spelling
 
 
 class Match(NamedTuple):
@@ -19,7 +19,7 @@ class Match(NamedTuple):
 
 
 def _folded(name: str) -> str:
-    return " ".join(spelling(name).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def _loose(name: str) -> str:
@@ -36,6 +36,12 @@ def _found(labels: list[str], names: Sequence[Any], key: Callable[[str], str]) -
     keys, wanted = list(map(key, labels)), [key(str(name)) for name in names]
     places, counts, asked = {own: at for at, own in enumerate(keys)}, Counter(keys), Counter(wanted)
     return [places[own] if counts[own] == asked[own] == 1 else None for own in wanted]
+
+
+def one_spelling(labels: set[str], places: Places) -> dict[str, str]:
+    """For labels that come many times. Those that can only be one stop's id get the same spelling."""
+    counts, firsts = Counter(_loose(str(name)) for name in places.ids), dict[str, str]()
+    return {own: firsts.setdefault(_loose(own), own) if counts[_loose(own)] == 1 else own for own in sorted(labels)}
 
 
 def is_counting(labels: Sequence[Any]) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 
 from islands.errors import counted, quoted, some
 from islands.formats.delimited import Row
-from islands.formats.matrices.labels import find_stops, match_labels
+from islands.formats.matrices.labels import find_stops, match_labels, one_spelling
 from islands.formats.matrices.square import NO_ROAD
 from islands.formats.numbers import KILOMETRES_IN, MINUTES_IN, decimal_marks, parse_length_of_time, parse_number
 from islands.formats.places import Places, Roads
@@ -41,8 +41,8 @@ def _ends(header: Header) -> list[int]:
     return [found[0] for end in ENDS if (found := [at for at, own in enumerate(words) if own and own <= end])]
 
 
-def legs_header(text: Text) -> Header | None:
-    headers = itertools.islice(header_candidates(text), 25)
+def legs_header(text: Text, places: Places) -> Header | None:
+    headers = (own for own in itertools.islice(header_candidates(text), 25) if not set(own.titles) >= set(places.ids))
     return next((own for own in headers if 3 <= len(own.titles) <= 30 and len(_ends(own)) == 2), None)
 
 
@@ -66,24 +66,29 @@ def _columns(text: Text, header: Header) -> dict[str, Column]:
     return columns
 
 
+def _value(cell: str, marks: str, name: str, factor: float) -> float:
+    if cell.lower() in NO_ROAD:
+        return np.inf
+    if name == "durations" and (span := parse_length_of_time(cell, marks)) is not None:
+        return span
+    number, _, unit = cell.rpartition(" ")
+    if name == "distances" and unit.lower() in KILOMETRES_IN:
+        cell, factor = number, KILOMETRES_IN[unit.lower()]
+    if not (value := parse_number(cell, "." if isinstance(cell, Number) else marks)) >= 0:
+        raise ValueError(f"{quoted(cell)} is negative, or not a number")
+    return value * factor
+
+
 def _values(text: Text, rows: list[Row], name: str, column: Column) -> Iterator[float]:
-    cells = [row.cell(column.at) for row in rows]
+    cells, known = [row.cell(column.at) for row in rows], dict[str, float]()
     marks = decimal_marks(cell for cell in cells[:5000] if not isinstance(cell, Number))
     for row, cell in zip(rows, cells, strict=True):
         try:
-            span = (
-                parse_length_of_time(cell, marks)
-                if (name == "durations" and not cell[-1:].isdigit()) or ":" in cell
-                else None
+            yield (
+                known[cell] if cell in known else known.setdefault(cell, _value(cell, marks, name, column.factor or 1))
             )
-            value = np.inf if cell.lower() in NO_ROAD else span
-            if value is None:
-                value = parse_number(cell, "." if isinstance(cell, Number) else marks) * (column.factor or 1)
-            if not value >= 0:
-                raise ValueError(f"{quoted(cell)} is negative, or not a number")
         except ValueError as error:
             raise text.error(row.line, f"{error}. For a missing road write inf") from None
-        yield value
 
 
 def read_legs(text: Text, header: Header, places: Places) -> Roads:
@@ -91,7 +96,11 @@ def read_legs(text: Text, header: Header, places: Places) -> Roads:
     for row in (row for row in rows if any(row.cells[len(header.titles) :])):
         raise text.error(row.line, f"{len(row.cells)} values for {len(header.titles)} columns")
     origins, targets = ([row.cell(at) for row in rows] for at in _ends(header))
-    labels = sorted({*origins, *targets}, key=lambda label: (len(label), label))
+    for row in (row for row, *ends in zip(rows, origins, targets, strict=True) if not all(ends)):
+        raise text.error(row.line, "a leg needs both its ends")
+    spelt = one_spelling({*origins, *targets}, places)
+    origins, targets = ([spelt[label] for label in own] for own in (origins, targets))
+    labels = sorted(set(spelt.values()), key=lambda label: (len(label), label))
     try:
         match = find_stops(labels, places, numbering=False) or match_labels(labels, places, len(labels))
         if not match.by_label and not all(map(str.isdigit, labels)):

@@ -32,7 +32,7 @@ class RoadSources:
     def read(self, given: Any, places: Places) -> Roads:
         if is_url(given):
             raise InputError(f"matrix: {printable(given)} is not a file. For a routing server, use --roads")
-        if is_frame(given) and legs_header(grid_of(given.iloc[:0], "matrix")) is None:
+        if is_frame(given) and legs_header(grid_of(given.iloc[:0], "matrix"), places) is None:
             matrix, matched = self.aligned("matrix", given, places)
             text, roads = Text("matrix", ""), Roads(to_matrix("matrix", matrix), matched=matched)
         else:
@@ -40,7 +40,11 @@ class RoadSources:
             if is_reply(text):
                 roads = read_reply(text, places)
             else:
-                roads = read_legs(text, header, places) if (header := legs_header(text)) else read_square(text, places)
+                roads = (
+                    read_legs(text, header, places)
+                    if (header := legs_header(text, places))
+                    else read_square(text, places)
+                )
         try:
             self.notes += text.notes + [f"{text.name}: {note}" for note in compare_with_straight_lines(roads, places)]
         except ValueError as error:

@@ -68,12 +68,14 @@ def _is_heading(rows: list[Row], places: Places) -> bool:
     if has_corner or not any(map(_is_number, cells[1:] or "0")):
         return size > 0
     corner, labels = cells[:-size], cells[-size:]
-    if size == 0 or len(labels) < size or any(map(_is_number, corner)):
+    if size in (0, len(places.ids) - 1) or len(labels) < size or any(map(_is_number, corner)):
         return False
     return is_counting(labels) or find_stops(labels, places) is not None or (any(corner) and len(cells) == size + 1)
 
 
 def _numbers(text: Text, rows: list[Row], first: int, size: int) -> Numbers:
+    if not rows[0].cell(first) and len(rows[-1].cells) - first == size - 1:  # the end of a blank diagonal
+        rows[-1].cells.append("")
     for row in rows:
         if len(row.cells) - first != size:
             raise text.error(row.line, f"this row has {len(row.cells) - first} values, but there are {size} stops")

@@ -190,7 +190,7 @@ class FleetTable:
     def read(self, stops: Calendar, has_loads: bool) -> Fleet:
         cells, text = self._cells, self._cells.text
         if has_loads and not self.has_capacity:
-            strays.find_amount(cells, "capacity", [])
+            strays.find_amount(cells, "capacity")
         moments = Moments(self._written(), stops)
         columns, measures, vehicles = self._columns(moments), cells.header.measures("capacity"), []
         for row, line in enumerate(cells.lines):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -78,7 +77,7 @@ def read_table(text: Text, context: Context) -> Findings:
     _ignore_namesakes(cells, context)
     ids = _ids(cells)
     depots = _depots(cells, ids)
-    _find_what_is_lacking(cells, depots, context)
+    _find_what_is_lacking(cells, context)
     fields = {"ids": ids, "coordinates": _coordinates(cells), "geographic": "lat" in cells.columns, **_loads(cells)}
     fields |= {"vehicles": _the_one(cells, "vehicles"), **_orders(cells, ids, depots), "details": cells.details()}
     places = Places(ids, fields["coordinates"], fields["geographic"], tuple(fields["details"].values()))
@@ -108,12 +107,13 @@ def _ignore_namesakes(cells: Cells, context: Context) -> None:
             cells.ignore(name)  # an everyday word over something else, such as yes and no
 
 
-def _find_what_is_lacking(cells: Cells, depots: list[int], context: Context) -> None:
+def _find_what_is_lacking(cells: Cells, context: Context) -> None:
     strays.find_times(cells, "window")
     strays.find_dates(cells)
     strays.find_service(cells)
-    if (context.has_capacity or "capacity" in cells.columns) and not cells.header.measures("demand"):
-        strays.find_amount(cells, "demand", depots)
+    demands = [cell for name in cells.header.measures("demand").values() for cell in cells.filled(name)]
+    if (context.has_capacity or "capacity" in cells.columns) and not any(cell.strip("0.,") for cell in demands):
+        strays.find_amount(cells, "demand")
         if not {"demand", "pickup"} & cells.columns.keys():
             cells.text.notes.append(f"{cells.text.name}: there is no column for the demand, so no capacity binds")
 
@@ -122,9 +122,8 @@ def _header(text: Text, naming: Naming) -> Header:
     header = find_header(text, STOPS, naming)
     if header is None:
         others = "" if isinstance(text, Grid) else "a Solomon file, a VRPLIB file, or "
-        raise text.error(
-            None, f"not {others}a table with a header such as id,x,y,demand,opens,closes. --column names other titles"
-        )
+        advice = "--column names other titles" + ", and a sheet 'stops' goes before the first" * ("sheet" in text.name)
+        raise text.error(None, f"not {others}a table with a header such as id,x,y,demand,opens,closes. {advice}")
     for present, absent in (order for pair in PAIRS for order in (pair, pair[::-1])):
         if present in header.columns and absent not in header.columns:
             found = some(map(quoted, header.titles))
@@ -148,7 +147,7 @@ def _ids(cells: Cells) -> list[Any]:
 
 def _depots(cells: Cells, ids: list[Any]) -> list[int]:
     """The rows that are marked as such, or else the one that is called so, or else the first."""
-    marks = [cell.lower() in strays.YES | strays.DEPOTS for cell in cells.columns.get("depot", ())]
+    marks = [cell.lower() in strays.YES or strays.is_depot_mark(cell) for cell in cells.columns.get("depot", ())]
     if marks and not any(marks):
         raise cells.error(0, "depot", "marks no row: write 'depot' or 'yes' in the depot's")
     marked = {row for row, mark in enumerate(marks) if mark}
@@ -165,7 +164,7 @@ def _depots(cells: Cells, ids: list[Any]) -> list[int]:
         )
     if depots := sorted(marked.union(called)) or strays.find_depots(cells):
         return depots
-    alike = [row for row, name in enumerate(ids) if re.search(r"(?i)(?<![a-z])(depot|warehouse)(?![a-z])", str(name))]
+    alike = [row for row, name in enumerate(ids) if strays.NAMES_DEPOT.search(str(name))]
     if alike and 0 not in alike:
         cells.text.notes.append(
             f"{cells.text.name}: the first row, {quoted(ids[0])}, is taken as the depot. "

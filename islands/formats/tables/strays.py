@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import contextlib
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -35,7 +36,7 @@ ASIDE = _words(
 )
 OPENING = _words("not_before after from earliest opens? opening starts? begins? ready")
 CLOSING = _words("not_after not_later by before until till latest deadline closes? closing ends? due cut_?off")
-WINDOW = _words("windows? slots? timeslots? hours times? open opening when availab\\w+ shift")
+WINDOW = _words("windows? slots? timeslots? hours times? open opening when availab\\w+ shift tw\\d?")
 OPPOSITE = _words("closed breaks? lunch no not except avoid")
 SERVICE = _words("service unload\\w* handling dwell on_?site stop_(time|length|duration) visit_(time|length|duration)")
 LOAD = _words(
@@ -44,6 +45,9 @@ LOAD = _words(
 )
 UNLIKE_DEMAND = _words("pick\\w* return\\w* collect\\w* empt\\w+ max\\w* limit capacity per unit")
 DAYS = _words("date day")
+SORT = _words("type kind role category class function")
+NAMES_DEPOT = re.compile(r"(?<![a-z])(depot|warehouse)(?![a-z])", re.I)
+SAMPLE = 100  # cells that show what a column holds
 PARTS_OF_DAY = {"morning", "afternoon", "evening", "night", "am", "pm"}
 
 
@@ -51,23 +55,24 @@ class Stray(NamedTuple):
     at: int
     title: str
     cells: list[str]
-
-    @property
-    def filled(self) -> list[str]:
-        return [cell for cell in self.cells if cell.lower() not in BLANKS]
+    filled: list[str]
 
     def says(self, words: re.Pattern[str]) -> bool:
         spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", self.title[:200].replace("³", "3"))
         return words.search(spaced.lower()) is not None
 
     def mostly(self, holds: Callable[[str], object]) -> bool:
-        sample, count = self.filled[:200], 0
-        for cell in sample:
-            try:
-                count += len(cell) < 200 and bool(holds(cell))
-            except ValueError:
-                continue
-        return 2 * count >= max(len(sample), 1)
+        sample, count = Counter(self.filled[:: len(self.filled) // SAMPLE + 1]), 0
+        for cell, times in sample.items():
+            with contextlib.suppress(ValueError):
+                count += times * (len(cell) < 200 and bool(holds(cell)))
+        return 2 * count >= max(sample.total(), 1)
+
+    def has_bare_clocks(self) -> bool:
+        """As 0800 and 1730. Without the zero only if the depot has one too, as it would have no amount."""
+        padded = any(cell[0] == "0" for cell in self.filled)
+        is_clock = re.compile(r"(0?[3-9]|1\d|2[0-4])(00|15|30|45|59)").fullmatch
+        return all(map(is_clock, self.filled)) and (padded or len(self.filled) == len(self.cells))
 
 
 def _is_moment(cell: str) -> bool:
@@ -87,7 +92,18 @@ def _is_window(cell: str) -> bool:
         ):
             return False  # its minus starts a zone
     ends = [end for pair in split_ranges(cell) for end in pair]
-    return any(map(_is_moment, ends)) or (bool(ends) and all(re.fullmatch(r"[12]\d[0-5][05]", end) for end in ends))
+    return any(map(_is_moment, ends)) or (
+        bool(ends) and all(re.fullmatch(r"(1\d|2[0-4])\.?[0-5][05]|[3-9]\.[0-5][05]", end) for end in ends)
+    )
+
+
+def _is_hours(cell: str) -> bool:
+    ranges = [(float(opens), float(closes)) for opens, closes in split_ranges(cell)]
+    return bool(ranges) and all(6 <= opens < closes <= 24 for opens, closes in ranges)
+
+
+def _is_vague_window(cell: str) -> bool:
+    return cell.lower() in PARTS_OF_DAY or (cell[0].isdigit() and bool(split_ranges(cell)))
 
 
 def _is_amount(cell: str) -> bool:
@@ -96,7 +112,8 @@ def _is_amount(cell: str) -> bool:
 
 def _strays(cells: Cells) -> Iterator[Stray]:
     for index, title in cells.header.unused().items():
-        if (stray := Stray(index, title, cells.at(index))).filled:
+        own = cells.at(index)
+        if (stray := Stray(index, title, own, [cell for cell in own if cell.lower() not in BLANKS])).filled:
             yield stray
 
 
@@ -121,7 +138,7 @@ def find_times(cells: Cells, ranges: str) -> None:
 
     for name in ("opens", "closes"):  # as under 'opening hours'
         alone = name not in lacking() and len(lacking()) == 1
-        if alone and Stray(0, "", cells.columns[name]).mostly(_is_window):
+        if alone and Stray(0, "", [], cells.filled(name)).mostly(_is_window):
             cells.take(ranges, cells.header.columns[name], "")
             cells.ignore(name)
     strays = [stray for stray in _strays(cells) if not stray.says(ASIDE) and not stray.says(SERVICE)]
@@ -133,8 +150,7 @@ def find_times(cells: Cells, ranges: str) -> None:
         for stray in strays
         if stray.at not in cells.header.columns.values()
         and stray not in windows
-        and stray.says(WINDOW)
-        and stray.mostly(lambda cell: cell.lower() in PARTS_OF_DAY or (cell[0].isdigit() and split_ranges(cell)))
+        and stray.mostly(_is_vague_window if stray.says(WINDOW) else _is_hours)
     ]
     if windows and lacking():
         raise _doubt(cells, windows, ranges, "times to keep")
@@ -142,7 +158,8 @@ def find_times(cells: Cells, ranges: str) -> None:
         sides = [name for name, words in (("opens", OPENING), ("closes", CLOSING)) if stray.says(words)]
         sides = ["opens" if "before" in stray.title.lower() else "closes"] if stray.says(OPPOSITE) and sides else sides
         wanted = [name for name in sides or ("closes", "opens") if name in lacking()]
-        if wanted and (stray.mostly(_is_moment) or (sides and stray.mostly(_is_amount))):
+        is_titled = bool(sides) or stray.says(_words(r"tw\d? windows?"))
+        if wanted and (stray.mostly(_is_moment) or stray.has_bare_clocks() or (is_titled and stray.mostly(_is_amount))):
             raise _doubt(cells, [stray], wanted[0], f"when it {wanted[0]}")
 
 
@@ -167,16 +184,27 @@ def find_service(cells: Cells) -> None:
             raise _doubt(cells, [stray], "service", "the time that a stop takes")
 
 
-def find_amount(cells: Cells, name: str, depots: list[int]) -> None:
+def find_amount(cells: Cells, name: str) -> None:
     """For the demand beside a capacity, or the capacity beside demands."""
     amounts = [stray for stray in _strays(cells) if stray.mostly(_is_amount)]
     loads = [stray for stray in amounts if stray.says(LOAD)]
-    if name == "demand" and len(loads) == 1 and not loads[0].says(UNLIKE_DEMAND) and not loads[0].says(ASIDE):
+    if (
+        name == "demand"
+        and len(loads) == 1
+        and not loads[0].says(UNLIKE_DEMAND)
+        and not loads[0].says(ASIDE)
+        and name not in cells.columns
+    ):
         _take(cells, loads[0], name, f"the {name}")
         return
-    others = [own for own in amounts if not own.says(ASIDE) and all(own.cells[row] in ("0", *BLANKS) for row in depots)]
+    others = [own for own in amounts if not own.says(ASIDE)]
     if loads or others:
-        raise _doubt(cells, loads or others, name, f"the {name}, which the table lacks")
+        raise _doubt(cells, loads or others, name, f"the {name}, which the table otherwise lacks")
+
+
+def is_depot_mark(cell: str) -> bool:
+    """In a column that is known to tell what sort of place a row is."""
+    return cell.lower() in ("d", *DEPOTS) or NAMES_DEPOT.search(cell) is not None
 
 
 def find_depots(cells: Cells) -> list[int]:
@@ -188,7 +216,12 @@ def find_depots(cells: Cells) -> list[int]:
     for stray in _strays(cells):
         words = [cell.lower() for cell in stray.cells]
         flags = stray.says(_words("depot warehouse hub")) and set(words) <= YES | NO
-        rows = [row for row, word in enumerate(words) if word in (YES if flags else DEPOTS)]
+        is_sort = stray.says(SORT)
+        rows = [
+            row
+            for row, word in enumerate(words)
+            if (word in YES if flags else word in DEPOTS or (is_sort and is_depot_mark(word)))
+        ]
         if not rows or len(rows) == len(words) or not idle >= set(rows) or (stray.says(ASIDE) and not flags):
             continue
         if rows == [0]:

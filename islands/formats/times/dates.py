@@ -9,13 +9,15 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from islands.errors import quoted
+from islands.model.calendar import ISO
 
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
 DATE = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6},? )?"
     r"(?P<date>(?<![\d:.])\d{4}(?P<iso>[-/.])\d\d?(?P=iso)\d\d?"
     r"|(?<![\d:.])\d\d?(?P<mark>[-/.])\d\d?(?P=mark)(?P<year>\d{4}|\d\d)"
-    rf"|\d\d?(?P<gap>[ -]){_MONTH}(?P=gap)\d{{4}}|{_MONTH} \d\d?,? \d{{4}})(?![\d:])",
+    rf"|\d\d?(?P<gap>[ -]){_MONTH}(?P=gap)\d{{4}}|{_MONTH} \d\d?,? \d{{4}}"
+    r"|(?<!\d)(?P<compact>20\d\d(?:0[1-9]|1[0-2])[0-3]\d)(?=T?\d{4}(?:\d\d)?(?!\d)))(?(compact)|(?![\d:]))",
     re.I,
 )
 # A minus could also start the end of a range, unless a machine wrote the time.
@@ -30,6 +32,8 @@ class Dated(NamedTuple):
 
 
 def _forms(match: re.Match[str], day_first: bool) -> list[str]:
+    if match["compact"]:
+        return ["%Y%m%d"]
     if match["iso"]:
         return [match["iso"].join(("%Y", "%m", "%d"))]
     if match["mark"]:
@@ -56,9 +60,11 @@ def split_date(cell: str, day_first: bool) -> Dated | None:
     time, offset = re.sub(r"^(T|,?\s*(at\s+)?)", "", rest := cell[match.end() :], flags=re.I), None
     if (zone := _ZONE.search(time[:60])) and (zone[2] != "-" or rest[0] in "Tt" or time[: zone.start()].count(":") > 1):
         time, offset = time[: zone.start()], 0 if zone[1] else int(f"{zone[2]}{60 * int(zone[3]) + int(zone[4] or 0)}")
+    if time.isdigit() and len(time) in (4, 6):
+        time = ":".join(time[at : at + 2] for at in range(0, len(time), 2))
     for form in _forms(match, day_first):
         if (day := _day(match["date"], form)) is not None:
-            return Dated(day, form, time, offset)
+            return Dated(day, ISO if match["compact"] else form, time, offset)
     order = f", with the {'day' if day_first else 'month'} first as in the others" * bool(match["mark"])
     raise ValueError(f"{quoted(cell)} does not start with a real date{order}")
 

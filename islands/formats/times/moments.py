@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
@@ -12,6 +11,7 @@ from islands.errors import quoted
 from islands.formats.numbers import parse_clock, parse_number
 from islands.formats.times.dates import Dated, choose_order, split_date
 from islands.formats.times.forms import NAMED, SERIAL_DAYS, UNITS, UNIX_TIME, Bare, Scale, Written, to_minutes
+from islands.model.arrays import LARGEST
 from islands.model.calendar import DAY, EPOCH, Calendar
 
 SERIAL_ZERO = date(1899, 12, 30).toordinal()
@@ -115,13 +115,12 @@ class Moments:
             if not (dated.time or self._has_timed_dates):
                 raise ValueError(f"{quoted(cell)} has a date, but no time of day")
             time = parse_clock(dated.time or "0:00")
-            if time is None and not (dated.time.isdigit() and len(dated.time) == 4):
+            if time is None:
                 raise ValueError(f"{quoted(cell)} has no time of day such as 9:30 after its date")
-            time = to_minutes(dated.time, ".", "hhmm") if time is None else time
             return self._since_origin(cell, dated.day, time + self._zone_shift(dated.offset))
         if (time := parse_clock(cell)) is None:
             form, number = self._form_of(unit), parse_number(cell, marks)
-            if number == 0 or not math.isfinite(number):
+            if not 0 < abs(number) <= LARGEST:
                 return number
             if self._beside_clocks and form == "minutes" and unit not in NAMED and 0 < number <= 24:
                 if not number.is_integer():

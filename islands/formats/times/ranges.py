@@ -12,7 +12,7 @@ LONGEST = 8_000  # characters: room for the most windows that a stop may have
 
 _DASH = re.compile(r"[-~\N{EN DASH}\N{EM DASH}]|\.\.|\b(?:to|until|till)\b", re.I)
 _BETWEEN = re.compile(r"[;|&\n]|, |,(?=\d+:)| and | or | / ", re.I)
-_ONE_SIDE = re.compile(r"(?:(before|by|until|till|<=?)|after|from|>=?) ?(\d.*|noon)", re.I)
+_ONE_SIDE = re.compile(r"(?:(before|by|until|till|<=?)|after|from|>=?) ?(\d.*|\bnoon)", re.I)
 _HOUR_AND_HALF = re.compile(r"(\d\d?)([:.]\d\d)? ?(?:([ap])\.? ?m\.?)?", re.I)
 
 
