@@ -136,6 +136,6 @@ def test_a_late_past_is_reported_and_the_rest_is_planned(morning):
 
 
 def test_now_needs_a_plan_and_a_time(morning, write):
-    assert "now: 'noon' is not a number" in morning(DAY, "noon")[0].stderr
+    assert "now: 'soon' is not a number" in morning(DAY, "soon")[0].stderr
     with pytest.raises(islands.InputError, match="now: needs the plan"):
         islands.solve(islands.read(write(DAY), capacity=10), now=5)

@@ -22,6 +22,13 @@ def test_a_plan_arrives_the_margin_before_each_closing_and_shows_its_slack(write
     assert problem.time_windows[1].tolist() == [480, 540]
 
 
+@pytest.mark.parametrize(("margin", "ending"), [(0, ["load", "0"]), (15, ["slack", "15"])])
+def test_a_margin_adds_the_slack_to_the_csv(write, tmp_path, margin, ending):
+    islands.check(islands.read(write(NIGHT), margin=margin), [[1, 2]]).write(tmp_path / "plan.csv")
+    titles, _, bakery, *_ = (tmp_path / "plan.csv").read_text("utf-8-sig").splitlines()
+    assert [titles.split(",")[-1], bakery.split(",")[-1]] == ending
+
+
 def test_a_margin_that_cannot_be_kept_is_told_apart_from_a_closing(write):
     done = run("solve", write(NIGHT.replace("7:00", "8:20")), "--margin", 15)
     assert "before 08:50, but the margin before it closes begins at 08:45" in done.stderr
