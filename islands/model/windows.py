@@ -21,11 +21,14 @@ def windows_of(given: Any, size: int, depots: int) -> tuple[Numbers, dict[int, t
         return np.tile([0.0, np.inf], (size, 1)), {}
     several: dict[int, tuple[Window, ...]] = {}
     if isinstance(given, list | tuple) or getattr(given, "ndim", 2) in (1, 3):
-        given = [(None, None) if row is None else row for row in given]
+        given = [(None, None) if row is None or (isinstance(row, list) and not row) else row for row in given]
         for row, own in enumerate(given):
             if isinstance(own, list | tuple | np.ndarray) and all(
                 isinstance(pair, list | tuple | np.ndarray) for pair in own
             ):
+                if len(own) == 1 and len(own[0]) == 2:  # checked below with all the others, which is far quicker
+                    given[row] = own[0]
+                    continue
                 windows = _several(row, own, is_depot=row < depots)
                 given[row] = windows[0][0], windows[-1][1]
                 several |= {row: windows} if len(windows) > 1 else {}
