@@ -94,6 +94,7 @@ def page_text(plan: Plan) -> str:
     pages.filters |= {"load": partial(_load, model), "fill": _fill, "printable": printable, "way": summary.way}
     pages.filters |= {"moment": partial(_moment, model), "length_of_time": partial(_length, model)}
     pages.filters |= {"date": partial(_date, model), "slack": partial(_slack, model)}
+    pages.tests["amount"] = lambda load: bool(np.any(load))
     faults = scene.faults(plan)
     return pages.get_template("page.html").render(
         plan=plan,

@@ -135,6 +135,13 @@ def test_labels_that_disagree_never_pass_in_silence(write):
     assert "in their order" in warnings_of(islands.read(write("id\ndepot\n2\n1\n"), matrix=numbered))
 
 
+def test_a_row_of_sums_under_a_matrix_is_named_as_the_cause(write):
+    stops = write("id,demand\nD,0\nA,1\nB,1\n")
+    matrix = write(",D,A,B\nD,0,1,2\nA,1,0,3\nB,2,3,0\nTotal,3,4,5\n", "roads.csv")
+    with pytest.raises(islands.InputError, match="4 rows of 3 values, and must be square"):
+        islands.read(stops, capacity=5, matrix=matrix)
+
+
 def test_a_frames_columns_follow_its_index_and_the_stops_index_counts_too():
     frame = square(["Yard", "Inn", "Mill"])
     assert distances(islands.Problem(distances=frame[["Mill", "Yard", "Inn"]])).tolist() == SMALL

@@ -131,7 +131,7 @@ def test_output_has_the_users_ids_and_clock_times_and_no_formulas(write, tmp_pat
     for ending in ("csv", "json", "geojson"):
         result.write(tmp_path / f"plan.{ending}")
     rows = list(csv.reader((tmp_path / "plan.csv").read_text("utf-8-sig").splitlines()))
-    assert rows[2] == ["1", "1", "'=1+1", "09:00", "09:00", "09:10", "2.5", "1", "30"]
+    assert rows[2] == ["1", "1", "'=1+1", "09:00", "09:00", "09:10", "2.5", "1"]
     stop = json.loads((tmp_path / "plan.json").read_text())["routes"][0]["stops"][0]
     assert (stop["id"], stop["start"], stop["start_clock"]) == ("=1+1", 540, "09:00")
     line = json.loads((tmp_path / "plan.geojson").read_text())["features"][1]["geometry"]

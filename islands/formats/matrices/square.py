@@ -6,7 +6,7 @@ from collections import Counter
 
 import numpy as np
 
-from islands.errors import StopError
+from islands.errors import StopError, counted
 from islands.formats.delimited import DELIMITERS, Row, cells_of
 from islands.formats.matrices.labels import find_stops, is_counting, match_sides
 from islands.formats.numbers import decimal_marks, parse_number
@@ -28,10 +28,16 @@ def read_square(text: Text, places: Places) -> Roads:
     rows = [Row(row.line, row.cells[margin:]) for row in rows] if margin else rows
     size = len(rows) - (bool(rows) and _is_heading(rows, places))
     across = rows.pop(0).cells[-size:] if size < len(rows) else None
-    labelled = bool(rows) and Counter(len(row.cells) for row in rows).most_common(1)[0][0] == size + 1
+    width = Counter(len(row.cells) for row in rows).most_common(1)[0][0] if rows else 0
+    labelled = width == size + 1
+    if across and not labelled and sum(not _is_number(row.cells[0]) for row in rows) > max(size / 2, 2):
+        shape = f"{size} rows of {counted(width - 1, 'value')}"
+        raise text.error(None, f"the matrix has {shape}, and must be square: remove any sums, units or notes")
     down = [row.cells[0] for row in rows] if labelled else None
     if size != stops and not any(own and len(own) == size and not is_counting(own) for own in (across, down)):
-        raise text.error(rows[-1].line if rows else None, f"the matrix has {size} rows, but there are {stops} stops")
+        raise text.error(
+            rows[-1].line if rows else None, f"the matrix has {counted(size, 'row')}, but there are {stops} stops"
+        )
     if down and across is None and all(map(_is_number, down)) and not find_stops(down, places):
         raise text.error(rows[0].line, f"the matrix has {size} rows of {size + 1} columns, but there are {stops} stops")
     if across is not None and len(across) != size:
@@ -78,7 +84,9 @@ def _numbers(text: Text, rows: list[Row], first: int, size: int) -> Numbers:
         rows[-1].cells.append("")
     for row in rows:
         if len(row.cells) - first != size:
-            raise text.error(row.line, f"this row has {len(row.cells) - first} values, but there are {size} stops")
+            raise text.error(
+                row.line, f"this row has {counted(len(row.cells) - first, 'value')}, but there are {size} stops"
+            )
     marks = decimal_marks(cell for row in rows[:50] for cell in row.cells[first:] if not isinstance(cell, Number))
     matrix = np.empty((size, size))
     for index, row in enumerate(rows):
