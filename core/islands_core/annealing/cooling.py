@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from islands_core.annealing.annealer import Annealer, anneal
-from islands_core.annealing.mildness import HEAT, has_route_limits, keep_mild
+from islands_core.annealing.mildness import HEAT, be_patient, has_route_limits, has_windows, keep_mild
 from islands_core.parameters import Annealing
 
 STEPS_PER_ITERATION = 500  # an offspring takes about as many
@@ -19,6 +19,7 @@ class Cooling:
     def __init__(self, annealer: Annealer, rules: Annealing, progress: Callable[[], float]) -> None:
         self._annealer, self._rules, self._progress = annealer, rules, progress
         self._limited = has_route_limits(annealer.draft.instance)
+        self._patient = self._limited and not has_windows(annealer.draft.instance)
         self.weights = 0.0, 0.0  # the penalties that the last run settled on
 
     def run(self, hottest: float, end: float) -> Iterator[None]:
@@ -34,7 +35,9 @@ class Cooling:
                 annealer.steering.rise, annealer.steering.fall = 1 + TIGHT_STEERING, 1.0
             temperature = hottest * (rules.final_temperature / hottest) ** done
             if self._limited and done < TIGHTENING:
-                keep_mild(annealer, temperature, done, highest)
+                keep_mild(annealer, temperature, highest)
+            if self._patient:
+                be_patient(annealer, done)
             anneal(annealer, STEPS_PER_ITERATION, temperature, temperature)
             annealer.steering.highest_warp = highest
             yield

@@ -21,9 +21,18 @@ def has_route_limits(instance: Instance) -> bool:
     return instance.in_full_build and any((instance.rules.kinds.column(name) < NEVER).any() for name in limits)
 
 
-def keep_mild(annealer: Annealer, temperature: float, done: float, highest: float) -> None:
+def has_windows(instance: Instance) -> bool:
+    return bool((instance.closes.values[instance.depots :] < NEVER).any())
+
+
+def keep_mild(annealer: Annealer, temperature: float, highest: float) -> None:
     draft, steering, cold = annealer.draft, annealer.steering, math.log(WARM / temperature)
     mild = WARM_PENALTY * draft.instance.cost_per_time * math.exp(cold + STEEPENING * max(cold, 0) ** 2)
     steering.highest_warp = min(max(mild, steering.lowest_warp), highest)
+
+
+def be_patient(annealer: Annealer, done: float) -> None:
+    """Not with windows: they share the penalty, and routes that ignore them for long cannot be mended."""
+    draft = annealer.draft
     if done < PATIENCE and (draft.routes.column("time_warp")[: draft.opened] > 0).sum() > MOST_OVERLONG * draft.used:
-        steering.rise = 1.0
+        annealer.steering.rise = 1.0

@@ -21,6 +21,7 @@ from islands_core.native.lanes import WIDTH
 from islands_core.native.structs import Struct
 from islands_core.routing.instance import neighbour
 from islands_core.routing.rng import Rng, below, uniform
+from islands_core.routing.rules.access import may_visit
 
 SPLIT_PROBABILITY = 0.5  # that a string spares any customer
 
@@ -89,6 +90,15 @@ def ruin_route(draft: Draft, rules: Ruin, rng: Rng, route: DraftRoute) -> None:
     _remove_string(draft, rng, route, centre, rules.longest_string, rules.sparing)
 
 
+@inline
+def _may_trade(draft: Draft, centre: int, place: int, route: DraftRoute) -> bool:
+    """Whether the centre and its neighbour could each go to the other's route. If not, ruining both is wasted."""
+    if not draft.instance.rules.restricted or draft.touched_count == 0:
+        return True
+    first = draft.routes[draft.touched[0]]
+    return may_visit(draft.instance, route.kind, centre) and may_visit(draft.instance, first.kind, place)
+
+
 @kernel
 def ruin(draft: Draft, rules: Ruin, rng: Rng, centre: int) -> None:
     instance = draft.instance
@@ -98,6 +108,8 @@ def ruin(draft: Draft, rules: Ruin, rng: Rng, centre: int) -> None:
         place = centre if rank < 0 else neighbour(instance, centre, rank)
         route = draft.routes[draft.route_of[place]]
         if not route.touched:
+            if FULL and not _may_trade(draft, centre, place, route):
+                continue
             _remove_string(draft, rng, route, place, longest, rules.sparing)
             if draft.touched_count >= strings:
                 return

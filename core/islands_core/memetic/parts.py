@@ -8,12 +8,22 @@ from islands_core.annealing.annealer import anneal, begin, begin_part
 from islands_core.annealing.cooling import STEPS_PER_ITERATION
 from islands_core.evolution.base import Part
 from islands_core.memetic.runs import Runs
-from islands_core.routing.instance import kind_counts
+from islands_core.routing.instance import Instance, kind_counts
 from islands_core.routing.solution import some_routes, unpack
 
 SHORTEST_DIVIDED_CYCLE = 60_000  # steps in all: a part takes a moment to come
 # How far into a divided cycle each round ends, and its share of a seed's heat. Borders move between rounds.
 ROUNDS = (0.25, 1.0), (0.5, 0.67), (0.7, 0.4), (0.85, 0.23), (1.0, 0.13)
+FEWEST_OF_A_KIND = 10  # routes in a part, where not every kind may serve every stop
+
+
+def is_divisible(instance: Instance, routes_in_part: int) -> bool:
+    if not instance.in_full_build:
+        return True
+    rules = instance.rules
+    if rules.restricted and routes_in_part < FEWEST_OF_A_KIND * rules.kind_count:
+        return False
+    return not (rules.has_optional or rules.balance)
 
 
 class Parts:

@@ -12,7 +12,7 @@ from islands_core.evolution.schedule import Growth
 from islands_core.memetic.cycles import cycle_lengths, effort_of, seeding_of, smallness_of
 from islands_core.memetic.niches import admit, new_niches, shrink
 from islands_core.memetic.offspring import Breeder, breed_annealed
-from islands_core.memetic.parts import SHORTEST_DIVIDED_CYCLE, Parts
+from islands_core.memetic.parts import SHORTEST_DIVIDED_CYCLE, Parts, is_divisible
 from islands_core.memetic.runs import Runs
 from islands_core.memetic.seeds import anneal_seed, vehicles_come_first
 from islands_core.parameters import Search
@@ -92,9 +92,7 @@ class MemeticSearch(Evolution):
 
     def _may_divide(self, effort: float) -> bool:
         willing = self.settings.annealing.division and self._budget.team > 1 and not vehicles_come_first(self)
-        willing &= not (
-            self.instance.in_full_build and (self.instance.rules.has_optional or self.instance.rules.balance)
-        )
+        willing &= is_divisible(self.instance, self.record.best.routes // self._budget.team)
         return willing and is_feasible(self.record.best) and effort * self.instance.size >= SHORTEST_DIVIDED_CYCLE
 
     def _seed(self, end: float, hottest: float) -> Iterator[None]:
