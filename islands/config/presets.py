@@ -9,7 +9,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     "default": {
         "search": {"method": "annealing"},
         "proximity": {"wait_weight": 0.05},
-        "migration": {"interval": 0.2, "interval_iterations": 200, "elites": 100},
+        "migration": {"topology": "machines", "interval": 0.2, "interval_iterations": 200, "elites": 100},
         "restart": {"quarantine": 2_000},
     },
 }

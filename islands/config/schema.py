@@ -56,7 +56,8 @@ class ProblemOptions(Struct):
 
 class Migration(Struct):
     topology: Annotated[
-        Literal["ring", "all", "none"], about("An island gets the elites of the one before, or the best of all.")
+        Literal["ring", "all", "machines", "none"],
+        about("An island gets the elites of the one before, of all, or of all on its machine with a ring of machines."),
     ] = "ring"
     interval: Annotated[Seconds, about("Seconds between migrations; at least 1/32 for each island.")] = 2.0
     interval_iterations: Annotated[Count, about("Iterations between them, under an iteration limit.")] = 500

@@ -29,7 +29,9 @@ def _new_search(start: Start, deadline: float) -> Evolution:
     if start.search.method == "descent":
         return PaperSearch(instance, start.search, start.island, start.seed)
     began = time.monotonic()
-    budget = Budget(start.iterations, max(deadline - began, 1e-3), lambda: time.monotonic() - began, start.team)
+    budget = Budget(
+        start.iterations, max(deadline - began, 1e-3), lambda: time.monotonic() - began, start.team, start.breeders
+    )
     return MemeticSearch(instance, start.search, start.island, start.seed, budget)
 
 

@@ -32,6 +32,7 @@ class Start:
     interval: float  # between migrations: in iterations if those are limited, or else in seconds
     elites: int
     team: int  # the islands that may divide a plan among them
+    breeders: int  # and those that all get each other's elites
     snapshot: Snapshot | None = None
     solutions: list[Packed] = field(default_factory=list)  # to start from; they may lack customers
 

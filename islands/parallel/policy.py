@@ -9,7 +9,8 @@ from islands.parallel.migration import MigrationPolicy
 
 class Policy:
     def __init__(self, settings: Settings, islands: int) -> None:
-        self.migration = MigrationPolicy(settings.migration.topology, islands, settings.migration.elites)
+        topology = settings.migration.topology.replace("machines", "all")
+        self.migration = MigrationPolicy(topology, islands, settings.migration.elites)
         self._rules = settings.restart
         self._restarts = [0] * islands  # as ordered
         self._sheltered_until = [0] * islands  # an iteration

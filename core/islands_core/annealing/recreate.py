@@ -105,7 +105,7 @@ def _sort_key(draft: Draft, place: int, site: Site, lot: int) -> int:
 
 
 @kernel
-def _order_removed(draft: Draft, rules: Recreate, rng: Rng) -> None:
+def order_removed(draft: Draft, rules: Recreate, rng: Rng) -> None:
     shuffle(rng, draft.removed, draft.removed_count)
     lot = below(rng, LATE_FIRST if draft.instance.timed else NEAR_FIRST)
     if lot >= AT_RANDOM:
@@ -115,10 +115,30 @@ def _order_removed(draft: Draft, rules: Recreate, rng: Rng) -> None:
         sort_by(draft.removed, rules.keys, draft.removed_count)
 
 
+@inline
+def find_gap(draft: Draft, rules: Recreate, rng: Rng, place: int, budget: float, blinks: Singles) -> tuple[float, int]:
+    """The least price, and the slot to insert after."""
+    count, blink = _list_stretches(draft, rules, place, budget), random_bits(rng)
+    if draft.instance.planar:
+        return cheapest_gap(draft, place, rules.stretches, count, blinks, blink, True)
+    return cheapest_gap(draft, place, rules.stretches, count, blinks, blink, False)
+
+
+@inline
+def insert_after(draft: Draft, place: int, slot: int) -> bool:
+    """Fails if there are no more slots."""
+    route = draft.routes[draft.owner[slot // WIDTH]]
+    offset = slot - route.first
+    if route.size == route.room and not make_room(draft, route, route.size + 1):
+        return False
+    insert_visit(draft, place, route, route.first + offset)
+    return True
+
+
 @kernel
 def recreate(draft: Draft, rules: Recreate, rng: Rng, limit: float) -> bool:
     """Gives up, leaving customers out, as soon as cost and added penalties reach `limit`."""
-    _order_removed(draft, rules, rng)
+    order_removed(draft, rules, rng)
     # With no limit nothing is undone, and a blink at the one place that fits would stay in the solution.
     blinks = rules.blinks if limit < BARRED else rules.no_blinks
     if FULL:
@@ -126,16 +146,7 @@ def recreate(draft: Draft, rules: Recreate, rng: Rng, limit: float) -> bool:
         return place_orders(draft, rules.placer, limit)
     for index in range(draft.removed_count):
         place, budget = draft.removed[index], min(limit - plain_cost(draft) - draft.penalty, BARRED)
-        count, blink = _list_stretches(draft, rules, place, budget), random_bits(rng)
-        if draft.instance.planar:
-            price, slot = cheapest_gap(draft, place, rules.stretches, count, blinks, blink, True)
-        else:
-            price, slot = cheapest_gap(draft, place, rules.stretches, count, blinks, blink, False)
-        if count == 0 or price >= budget:
+        price, slot = find_gap(draft, rules, rng, place, budget, blinks)
+        if price >= budget or not insert_after(draft, place, slot):
             return False
-        route = draft.routes[draft.owner[slot // WIDTH]]
-        offset = slot - route.first
-        if route.size == route.room and not make_room(draft, route, route.size + 1):
-            return False
-        insert_visit(draft, place, route, route.first + offset)
     return plain_cost(draft) + draft.penalty < limit

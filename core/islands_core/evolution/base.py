@@ -28,6 +28,7 @@ class Budget(NamedTuple):
     seconds: float
     clock: Callable[[], float]  # the seconds gone
     team: int = 1  # the islands that may divide a solution among them
+    breeders: int = 1  # and those that all get each other's elites
 
 
 class Part(NamedTuple):

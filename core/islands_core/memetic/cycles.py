@@ -15,16 +15,18 @@ from islands_core.annealing.cooling import STEPS_PER_ITERATION
 from islands_core.evolution.base import Budget
 from islands_core.parameters import Annealing
 
-STEPS_PER_SECOND = 300_000  # only to size the cycles: they end by the clock
+STEPS_PER_SECOND = 300_000  # a guess for the first and shortest cycle. Later ones go by the rate so far
 FINISH = 0.98  # the last cycle ends this far into the run, so that its solution is repaired and sent in time
 LEAST_EFFORT = 10  # of a cycle
+LEAST_BREEDING = 0.15  # the share of `breeding_steps` that each island needs, however many breed together
 # Below this many customers, hot runs all settle in one valley, which need not be the deepest. So seeds
 # are then colder, shorter and more, and offspring get less benefit of the doubt.
 SMALL = 300
 
 
 class Seeding(NamedTuple):
-    seeds: int
+    seeds: int  # of each island
+    members: int  # of the population that they share
     share: float  # of the cycle
     hottest: float
 
@@ -46,10 +48,12 @@ def cycle_lengths(start: float, effort: float, growth: float) -> list[float]:
     return lengths
 
 
-def seeding_of(rules: Annealing, effort: float, smallness: float, most: int) -> Seeding | None:
-    """None if a cycle of this effort is too short to breed."""
-    seeds = min(round(rules.seeds * smallness * math.sqrt(max(effort, 0))), most)
-    if effort * smallness < rules.breeding_steps or rules.seeding == 1 or seeds < 2:
+def seeding_of(rules: Annealing, effort: float, smallness: float, most: int, islands: int = 2) -> Seeding | None:
+    """None if a cycle is too short to breed. The rules are for a pair, and more islands pool their effort."""
+    pairs = max(islands / 2, 1)
+    by_pair = min(round(rules.seeds * smallness * math.sqrt(max(effort * pairs, 0))), most)
+    if effort * smallness < rules.breeding_steps * max(1 / pairs, LEAST_BREEDING) or rules.seeding == 1 or by_pair < 2:
         return None
+    seeds = max(round(by_pair / pairs), 1)
     hottest = max(rules.seed_temperature / smallness**3, rules.final_temperature)
-    return Seeding(seeds, rules.seeding / smallness, hottest)
+    return Seeding(seeds, round(2 * pairs * seeds), rules.seeding / smallness, hottest)

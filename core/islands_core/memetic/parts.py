@@ -14,16 +14,16 @@ from islands_core.routing.solution import some_routes, unpack
 SHORTEST_DIVIDED_CYCLE = 60_000  # steps in all: a part takes a moment to come
 # How far into a divided cycle each round ends, and its share of a seed's heat. Borders move between rounds.
 ROUNDS = (0.25, 1.0), (0.5, 0.67), (0.7, 0.4), (0.85, 0.23), (1.0, 0.13)
-FEWEST_OF_A_KIND = 10  # routes in a part, where not every kind may serve every stop
+# With fewer routes, a part cannot spare one. The second number holds where not every kind may serve every stop.
+FEWEST_ROUTES, FEWEST_OF_A_KIND = 50, 20
 
 
-def is_divisible(instance: Instance, routes_in_part: int) -> bool:
+def is_divisible(instance: Instance, routes: int) -> bool:
     if not instance.in_full_build:
-        return True
+        return routes >= FEWEST_ROUTES
     rules = instance.rules
-    if rules.restricted and routes_in_part < FEWEST_OF_A_KIND * rules.kind_count:
-        return False
-    return not (rules.has_optional or rules.balance)
+    fewest = max(FEWEST_ROUTES, FEWEST_OF_A_KIND * rules.kind_count * rules.restricted)
+    return routes >= fewest and not (rules.has_optional or rules.balance)
 
 
 class Parts:

@@ -20,21 +20,28 @@ class Runs:
         self.cooling = Cooling(search.annealer, search.settings.annealing, progress)
         self.weights = search.instance.cost_per_load, 3 * search.instance.cost_per_time  # that a run starts with
         self.finished = self.feasible = 0
+        self._steps, self._spent = 0, 0.0  # by finished runs; the latter as a share of the whole time
         self._partition = new_partition(search.instance)
 
     def cool(self, hottest: float, end: float, others: Packed | None) -> Iterator[None]:
         """Anneals what has been begun. `others` are the routes that make it a whole solution."""
         search, history = self.search, self.search.annealer.history
-        saved = history.best_cost
+        saved, start, steps = history.best_cost, self.progress(), search.annealer.steps
         for _ in self.cooling.run(hottest, end):
             if history.best_cost < saved and search.iterations % SAVE_INTERVAL == 0:
                 saved = history.best_cost
                 self.keep_outcome(others)
             yield
+        self._steps += search.annealer.steps - steps
+        self._spent += self.progress() - start
         self.keep_outcome(others)
         admit(self.niches, search.child if others is None else search.record.best)
         self.finished += 1
         self.feasible += is_feasible(search.child)
+
+    def rate(self) -> float:
+        """The steps that there would be in the whole time, at the speed so far."""
+        return self._steps / max(self._spent, 1e-9)
 
     def keep_outcome(self, others: Packed | None) -> None:
         search = self.search

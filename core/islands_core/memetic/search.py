@@ -10,11 +10,12 @@ from islands_core.crossover.srex import new_exchange
 from islands_core.evolution.base import Budget, Evolution
 from islands_core.evolution.schedule import Growth
 from islands_core.memetic.cycles import cycle_lengths, effort_of, seeding_of, smallness_of
+from islands_core.memetic.fleet import Fleet, vehicles_come_first
 from islands_core.memetic.niches import admit, new_niches, shrink
 from islands_core.memetic.offspring import Breeder, breed_annealed
 from islands_core.memetic.parts import SHORTEST_DIVIDED_CYCLE, Parts, is_divisible
 from islands_core.memetic.runs import Runs
-from islands_core.memetic.seeds import anneal_seed, vehicles_come_first
+from islands_core.memetic.seeds import anneal_seed
 from islands_core.parameters import Search
 from islands_core.routing.instance import Instance
 from islands_core.routing.solution import Packed, Solution, is_feasible
@@ -43,13 +44,13 @@ class MemeticSearch(Evolution):
             keeps_fleet=vehicles_come_first(self),
         )
         self._runs = Runs(self, self._niches, self._progress)
-        self._parts = Parts(self._runs)
+        self._parts, self._fleet = Parts(self._runs), Fleet(self._runs)
         self._bred = self._resumed = 0
         self._niches.room = 1
         self._work = self._cycles()
 
     def _progress(self) -> float:
-        iterations, seconds, clock, _ = self._budget
+        iterations, seconds, clock, *_ = self._budget
         return self.iterations / iterations if iterations else clock() / seconds
 
     def _searched(self) -> int:
@@ -65,23 +66,26 @@ class MemeticSearch(Evolution):
         effort, start = effort_of(self._budget, self.instance.size - 1), min(self._progress(), 1.0)
         lengths = cycle_lengths(start, effort, self.settings.annealing.cycle_growth)
         for length in lengths[-1:] if self._resumed else lengths:  # a resumed run has a good solution already
+            yield from self._fleet.reduce(start + length)
             yield from self._cycle(start + length, self._measured(effort) * (start + length - self._progress()))
         yield from self._breed(math.inf)
 
     def _measured(self, effort: float) -> float:
-        """The rules in force make a step two to twenty times as slow as a plain one."""
-        if self._budget.iterations or not self.instance.in_full_build or self.annealer.steps == 0:
+        """Machines differ, long routes halve the rate, and further rules make a step up to twenty times as slow."""
+        if self._budget.iterations or self._runs.finished == 0:
             return effort
-        return self.annealer.steps / self._progress() / self.instance.rules.usual_visits
+        visits = self.instance.rules.usual_visits if self.instance.in_full_build else self.instance.size - 1
+        return self._runs.rate() / visits
 
     def _cycle(self, end: float, effort: float) -> Iterator[None]:
         start, rules = self._progress(), self.settings.annealing
         resumed, self._resumed = self._resumed, 0
         smallness = 1.0 if vehicles_come_first(self) else self._smallness  # saving a vehicle takes heat
-        seeding = seeding_of(rules, effort, smallness, self.population // 2)
-        seeds = seeding.seeds if seeding else 1
-        shrink(self._niches, min(max(2 * seeds + 1, resumed), self.population))  # with room for a neighbour's
+        seeding = seeding_of(rules, effort, smallness, self.population // 2, self._budget.breeders)
+        members = seeding.members if seeding else 2
+        shrink(self._niches, min(max(members + 1, resumed), self.population))
         if seeding:
+            seeds = seeding.seeds
             for seed in range(1, seeds - resumed // 2 + 1):
                 yield from self._seed(start + (end - start) * seeding.share * seed / seeds, seeding.hottest)
             yield from self._breed(end)
@@ -91,15 +95,17 @@ class MemeticSearch(Evolution):
             yield from self._seed(end, rules.seed_temperature)
 
     def _may_divide(self, effort: float) -> bool:
-        willing = self.settings.annealing.division and self._budget.team > 1 and not vehicles_come_first(self)
-        willing &= is_divisible(self.instance, self.record.best.routes // self._budget.team)
+        willing = self.settings.annealing.division and self._budget.team > 1 and not self._fleet.is_tight
+        willing &= is_divisible(self.instance, self.record.best.routes)
         return willing and is_feasible(self.record.best) and effort * self.instance.size >= SHORTEST_DIVIDED_CYCLE
 
     def _seed(self, end: float, hottest: float) -> Iterator[None]:
-        return anneal_seed(self._runs, end, hottest, squeezed=self._searched() % 2 == 1)
+        squeezed = self.instance.in_full_build and self._searched() % 2 == 1  # where `Fleet` cannot reduce it
+        return anneal_seed(self._runs, end, hottest, held=self._fleet.is_tight, squeezed=squeezed)
 
     def _breed(self, end: float) -> Iterator[None]:
-        start, size = self._progress(), self._niches.size
+        on_their_way = max(self._budget.breeders - 2, 0)  # the last seeds of other islands
+        start, size = self._progress(), min(self._niches.size + on_their_way, self._niches.room)
         share = self.settings.annealing.offspring_penalties
         self._breeder.load_weight, self._breeder.warp_weight = (share * weight for weight in self._weights())
         while (progress := self._progress()) < end:

@@ -15,14 +15,10 @@ from islands_core.routing.solution import is_feasible, pack, some_routes, unpack
 USUAL_SEEDS = 8  # under balance, those that come after so many try other strains
 
 
-def vehicles_come_first(search: Evolution) -> bool:
-    return search.annealer.draft.vehicle_cost < search.instance.vehicle_cost
-
-
-def anneal_seed(runs: Runs, end: float, hottest: float, *, squeezed: bool) -> Iterator[None]:
-    """When vehicles come first, a `squeezed` seed must do with one less than the best solution has."""
+def anneal_seed(runs: Runs, end: float, hottest: float, *, held: bool, squeezed: bool) -> Iterator[None]:
+    """A `held` seed starts from the best solution and keeps to its fleet, or to one vehicle less if `squeezed`."""
     search = runs.search
-    fleet = search.annealer.recreate.fleet = _choose_start(search, squeezed)
+    fleet = search.annealer.recreate.fleet = _choose_start(search, held, squeezed)
     if search.instance.in_full_build and search.instance.rules.balance:
         balance = search.annealer.draft.balance
         balance.pull, balance.width, balance.held = USUAL_PULL, 0.0, False
@@ -34,10 +30,10 @@ def anneal_seed(runs: Runs, end: float, hottest: float, *, squeezed: bool) -> It
         runs.weights = runs.cooling.weights
 
 
-def _choose_start(search: Evolution, squeezed: bool) -> int:
+def _choose_start(search: Evolution, held: bool, squeezed: bool) -> int:
     """Prepares `child`, and returns the fleet that its run may use."""
     best = search.record.best
-    if not (vehicles_come_first(search) and is_feasible(best)) or (best.shortfall and not squeezed):
+    if not (held and is_feasible(best)) or (best.shortfall and not squeezed):
         if search.instance.in_full_build:  # `begin` builds it under mild penalties, which leave fewer tangles
             search.child.routes = search.child.filled = 0
         else:
