@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from islands_core.annealing.balance import USUAL_PULL, Balance, strain
+from islands_core.annealing.tolls import Tolls, added_toll
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import WIDTH, move
@@ -41,6 +42,7 @@ class DraftRoute(Struct):
     time_warp: int
     load_weight: float
     warp_weight: float
+    toll: float
     listed: int  # when it was last a candidate for an insertion
     base_price: float  # of that insertion, wherever on the route
     touched: bool  # in the step under way
@@ -84,6 +86,7 @@ class Draft(Struct):
     removed_count: int
     load_weight: float  # for a route that is opened
     warp_weight: float
+    tolls: Tolls
     cost: int  # of all routes. This and the rest are for the full build
     prizes: int  # of the customers without a route
     shortfall: int
@@ -120,6 +123,7 @@ def new_draft(instance: Instance) -> Draft:
         spare=Ints.zeros(instance.rules.kind_count if full else 0),
         allotted=Ints.zeros(instance.rules.kind_count if full else 0),
         removed_in=Longs.zeros(instance.size),
+        tolls=Tolls(),
         balance=Balance(pull=USUAL_PULL),
     )
 
@@ -128,6 +132,15 @@ def new_draft(instance: Instance) -> Draft:
 def plain_cost(draft: Draft) -> int:
     """Without penalties."""
     return (draft.cost + draft.prizes if FULL else draft.length) + draft.used * draft.vehicle_cost
+
+
+@inline
+def price_load(draft: Draft, route: DraftRoute, added: int) -> float:
+    """For the plain build."""
+    instance = draft.instance
+    if draft.tolls.stiffness > 0:
+        return added_toll(draft.tolls, route.toll, route.load - instance.capacity, added)
+    return route.load_weight * (excess(instance, route.load + added) - excess(instance, route.load))
 
 
 @inline
@@ -260,11 +273,10 @@ def set_totals(draft: Draft, route: DraftRoute, size: int, length: int, load: in
         draft.penalty -= opened * draft.subsidy
         route.size, route.length, route.load = size, length, load
         return
-    overload = excess(draft.instance, load) - excess(draft.instance, route.load)
     draft.length += length - route.length
-    draft.excess += overload
+    draft.excess += excess(draft.instance, load) - excess(draft.instance, route.load)
     draft.time_warp += time_warp - route.time_warp
-    draft.penalty += route.load_weight * overload + route.warp_weight * (time_warp - route.time_warp)
+    draft.penalty += price_load(draft, route, load - route.load) + route.warp_weight * (time_warp - route.time_warp)
     route.size, route.length, route.load, route.time_warp = size, length, load, time_warp
 
 
@@ -326,7 +338,7 @@ def open_route(draft: Draft, room: int) -> bool:
     route.number, route.touched, route.unsaved = draft.opened, False, False
     route.room = route.size = route.length = route.load = route.time_warp = route.best_size = 0
     route.accepted_size = route.accepted_length = route.accepted_load = route.accepted_warp = 0
-    route.load_weight, route.warp_weight = draft.load_weight, draft.warp_weight
+    route.load_weight, route.warp_weight, route.toll = draft.load_weight, draft.warp_weight, 0.0
     if FULL:
         route.kind = route.accepted_kind = draft.instance.rules.kinds[0]
         route.tally = route.accepted_tally = no_tally()

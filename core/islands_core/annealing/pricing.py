@@ -17,18 +17,12 @@ from islands_core.native.lanes import (
     where_less,
 )
 from islands_core.native.structs import Ints, Singles
-from islands_core.routing.instance import excess
 from islands_core.routing.slots import LENIENCE
 
 GAPS = WIDTH - 1  # between the slots of one set of lanes
 BARRED = 1e36
 OVERLOOKED = 1e33  # the price of a place that is blinked at: taken only if there is no other
 BLINKS = 1024
-
-
-@inline
-def price_load(draft: Draft, site: Site, route: DraftRoute) -> float:
-    return route.load_weight * min(excess(draft.instance, route.load + site.demand), site.demand)
 
 
 @inline

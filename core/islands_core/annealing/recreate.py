@@ -9,11 +9,12 @@ from islands_core.annealing.draft import (
     Site,
     make_room,
     plain_cost,
+    price_load,
 )
 from islands_core.annealing.full.offers import Placer, new_placer
 from islands_core.annealing.full.orders import place_orders
 from islands_core.annealing.insertion import find_empty, insert_visit
-from islands_core.annealing.pricing import BARRED, BLINKS, GAPS, OVERLOOKED, cheapest_gap, price_load
+from islands_core.annealing.pricing import BARRED, BLINKS, GAPS, OVERLOOKED, cheapest_gap
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import WIDTH
@@ -81,7 +82,7 @@ def _list_stretches(draft: Draft, rules: Recreate, place: int, budget: float) ->
     stretches = 0
     for index in range(count):
         route = draft.routes[rules.candidates[index]]
-        route.base_price = price_load(draft, draft.sites[place], route) if route.size > 0 else new_route
+        route.base_price = price_load(draft, route, draft.sites[place].demand) if route.size > 0 else new_route
         rules.stretches[stretches] = route.first
         stretches += route.base_price < budget
         if route.size >= GAPS and route.base_price < budget:

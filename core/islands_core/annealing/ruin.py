@@ -24,12 +24,16 @@ from islands_core.routing.rng import Rng, below, uniform
 from islands_core.routing.rules.access import may_visit
 
 SPLIT_PROBABILITY = 0.5  # that a string spares any customer
+SLIGHT_STRING = 1.5
 
 
 class Ruin(Struct):
     removals: float  # mean number of customers
     longest_string: float
     sparing: float  # the chance that a split string spares one more
+    slight: (
+        float  # the share of ruins that take a customer or two from each of a few routes, so that loads can be fitted
+    )
 
 
 @inline
@@ -104,6 +108,8 @@ def ruin(draft: Draft, rules: Ruin, rng: Rng, centre: int) -> None:
     instance = draft.instance
     longest = min(rules.longest_string, (instance.size - 1) / draft.used)
     strings = min(1 + int(uniform(rng) * (4.0 * rules.removals / (1.0 + longest) - 1.0)), draft.used)
+    if rules.slight > 0 and uniform(rng) < rules.slight:
+        longest, strings = SLIGHT_STRING, min(2 + below(rng, 3), draft.used)
     for rank in range(-1, instance.neighbour_count):
         place = centre if rank < 0 else neighbour(instance, centre, rank)
         route = draft.routes[draft.route_of[place]]

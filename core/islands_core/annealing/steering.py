@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from islands_core.annealing.draft import Draft
+from islands_core.annealing.tolls import drifted
 from islands_core.native.build import FULL
 from islands_core.native.jit import entry, inline
 from islands_core.native.structs import Struct
@@ -43,6 +44,9 @@ def steer(draft: Draft, steering: Steering) -> None:
             continue
         overloaded = route.tally.excess > 0 if FULL else route.load > draft.instance.capacity
         load = route.load_weight * (steering.rise if overloaded else steering.fall)
+        if not FULL and draft.tolls.stiffness > 0:
+            route.toll = drifted(draft.tolls, route.toll, route.load - draft.instance.capacity)
+            load = route.toll + draft.tolls.stiffness * draft.tolls.give  # to go on from when the tolls end
         warp = route.warp_weight * (steering.rise if route.time_warp > 0 else steering.fall)
         route.load_weight = min(max(load, steering.lowest_load), steering.highest_load)
         route.warp_weight = min(max(warp, steering.lowest_warp), steering.highest_warp)

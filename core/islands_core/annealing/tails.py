@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, DraftRoute, leg, make_room, rebuild, warp_after
+from islands_core.annealing.draft import Draft, DraftRoute, leg, make_room, price_load, rebuild, warp_after
 from islands_core.annealing.full.removal import close_gaps
 from islands_core.annealing.full.trial import can_take_tail, price_reversal, price_tail
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
-from islands_core.routing.instance import INFINITY, Instance, excess
+from islands_core.routing.instance import INFINITY, Instance
 from islands_core.routing.rng import Rng, below
 
 
@@ -24,15 +24,16 @@ def _price_half(draft: Draft, route: DraftRoute, donor: DraftRoute) -> float:
     """For giving `route` the donor's tail. Time warp that stays within a tail is not counted."""
     instance, slots = draft.instance, draft.tried
     head, tail = route.first + route.cut, donor.first + donor.cut + 1
-    overload = excess(instance, route.load - route.tail_load + donor.tail_load) - excess(instance, route.load)
     if FULL:
         if not can_take_tail(draft, route, donor):
             return INFINITY
         load = route.load - route.tail_load + donor.tail_load
         overload = max(load - route.kind.capacity, 0) - max(route.load - route.kind.capacity, 0)
-        overload *= not instance.rules.has_reloads
+        for_load = route.load_weight * overload * (not instance.rules.has_reloads)
+    else:
+        for_load = price_load(draft, route, donor.tail_load - route.tail_load)
     length, travel = leg(draft, route, slots.place[head], slots.place[tail])
-    price = (length - slots.edge[head]) * (route.kind.overall_rate if FULL else 1) + route.load_weight * overload
+    price = (length - slots.edge[head]) * (route.kind.overall_rate if FULL else 1) + for_load
     if instance.timed:
         warp = max(slots.departure[head] + travel - slots.latest[tail], 0)
         price += route.warp_weight * (warp - warp_after(slots, head))

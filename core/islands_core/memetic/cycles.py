@@ -11,6 +11,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from islands_core.annealing.cooling import STEPS_PER_ITERATION
 from islands_core.evolution.base import Budget
 from islands_core.parameters import Annealing
@@ -22,6 +24,7 @@ LEAST_BREEDING = 0.15  # the share of `breeding_steps` that each island needs, h
 # Below this many customers, hot runs all settle in one valley, which need not be the deepest. So seeds
 # are then colder, shorter and more, and offspring get less benefit of the doubt.
 SMALL = 300
+LEAST_TOLLED = 400  # the effort that tolls need to settle
 
 
 class Seeding(NamedTuple):
@@ -38,6 +41,12 @@ def smallness_of(size: int) -> float:
 def effort_of(budget: Budget, customers: int) -> float:
     steps = budget.iterations * STEPS_PER_ITERATION if budget.iterations else budget.seconds * STEPS_PER_SECOND
     return steps / customers
+
+
+def for_full_fleet(rules: Annealing) -> Annealing:
+    """Offspring have too little time for tolls, so the work is left to fewer and longer seeds."""
+    seeding = 1 - (1 - rules.seeding) / 2
+    return replace(rules, seeds=rules.seeds / 2, seeding=seeding, seed_temperature=rules.seed_temperature * 2 / 3)
 
 
 def cycle_lengths(start: float, effort: float, growth: float) -> list[float]:

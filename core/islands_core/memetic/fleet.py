@@ -16,6 +16,7 @@ from islands_core.routing.instance import NEVER, fewest_vehicles
 from islands_core.routing.solution import Packed, is_feasible, some_routes, unpack
 
 MOST_SHARE, PATIENCE = 0.6, 0.25  # of a cycle: for all vehicles, and for any one
+LEAST_ROOM = 0.25  # in mean demands for each vehicle. With less, the fleet is full
 
 
 def vehicles_come_first(search: Evolution) -> bool:
@@ -28,6 +29,12 @@ class Fleet:
         self._squeeze = new_squeeze(runs.search.annealer)
         self._squeeze.absences.values[:] = 1
         self.is_tight = vehicles_come_first(runs.search)  # so that a fresh construction would hardly fit it
+
+    def is_full(self) -> bool:
+        instance, best = self._search.instance, self._search.record.best
+        fleet = best.routes if self.is_tight and is_feasible(best) else instance.vehicles
+        demands = instance.demand.values[1:]
+        return not instance.in_full_build and instance.capacity - demands.sum() / fleet < LEAST_ROOM * demands.mean()
 
     def reduce(self, end: float) -> Iterator[None]:
         """At the start of a cycle that lasts until `end`."""

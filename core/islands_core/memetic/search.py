@@ -9,7 +9,7 @@ from islands_core.construction.constructor import GREEDY
 from islands_core.crossover.srex import new_exchange
 from islands_core.evolution.base import Budget, Evolution
 from islands_core.evolution.schedule import Growth
-from islands_core.memetic.cycles import cycle_lengths, effort_of, seeding_of, smallness_of
+from islands_core.memetic.cycles import LEAST_TOLLED, cycle_lengths, effort_of, for_full_fleet, seeding_of, smallness_of
 from islands_core.memetic.fleet import Fleet, vehicles_come_first
 from islands_core.memetic.niches import admit, new_niches, shrink
 from islands_core.memetic.offspring import Breeder, breed_annealed
@@ -21,6 +21,7 @@ from islands_core.routing.instance import Instance
 from islands_core.routing.solution import Packed, Solution, is_feasible
 
 PROMISING = 4.0  # temperature units by which an offspring may trail its parent, and get more annealing
+SLIGHT_RUINS = 0.5  # their share when the fleet is full
 
 
 class MemeticSearch(Evolution):
@@ -80,6 +81,9 @@ class MemeticSearch(Evolution):
     def _cycle(self, end: float, effort: float) -> Iterator[None]:
         start, rules = self._progress(), self.settings.annealing
         resumed, self._resumed = self._resumed, 0
+        full = effort >= LEAST_TOLLED and self._smallness == 1 and self._fleet.is_full()
+        self._runs.cooling.tolled, self.annealer.ruin.slight = full, SLIGHT_RUINS * full
+        rules = for_full_fleet(rules) if full else rules
         smallness = 1.0 if vehicles_come_first(self) else self._smallness  # saving a vehicle takes heat
         seeding = seeding_of(rules, effort, smallness, self.population // 2, self._budget.breeders)
         members = seeding.members if seeding else 2
@@ -89,7 +93,7 @@ class MemeticSearch(Evolution):
             for seed in range(1, seeds - resumed // 2 + 1):
                 yield from self._seed(start + (end - start) * seeding.share * seed / seeds, seeding.hottest)
             yield from self._breed(end)
-        elif self._may_divide(effort) and (self._searched() or resumed):
+        elif not full and self._may_divide(effort) and (self._searched() or resumed):
             yield from self._parts.anneal(start, end)
         else:
             yield from self._seed(end, rules.seed_temperature)
