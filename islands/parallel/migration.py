@@ -36,10 +36,11 @@ class MigrationPolicy:
         targets = {"ring": [after], "all": everyone, "none": []}[self._topology]
         for solution in solutions:
             key = solution_key(solution)
+            spread = key in self._archive and self._topology == "all"  # each island offers its migrants again
             elite = self._archive[key] = self._archive.pop(key, _Elite(solution))
             if source is not None:
                 elite.seen_by.add(source)
-            for target in targets:
+            for target in () if spread else targets:
                 if target not in elite.seen_by:
                     self._due[target][key] = elite
         while len(self._archive) > 4 * self._elites + 2 * self._members:

@@ -1,4 +1,4 @@
-"""A soft capacity for fleets that are all but full: an augmented Lagrangian, in place of the penalty for excess.
+"""A soft capacity for a crammed fleet: an augmented Lagrangian, in place of the penalty for excess.
 
 A steered penalty grows stiff when no route has room, and then nothing moves. This one rises with the square of the
 excess, so load can flow through full routes. Each route also pays a toll on its load, which drifts up while it is over

@@ -43,10 +43,15 @@ def effort_of(budget: Budget, customers: int) -> float:
     return steps / customers
 
 
-def for_full_fleet(rules: Annealing) -> Annealing:
+def for_crammed_fleet(rules: Annealing) -> Annealing:
     """Offspring have too little time for tolls, so the work is left to fewer and longer seeds."""
-    seeding = 1 - (1 - rules.seeding) / 2
-    return replace(rules, seeds=rules.seeds / 2, seeding=seeding, seed_temperature=rules.seed_temperature * 2 / 3)
+    return replace(
+        rules,
+        breeding_steps=6 * rules.breeding_steps,
+        seeds=rules.seeds / 4,
+        seeding=1 - (1 - rules.seeding) / 2,
+        seed_temperature=rules.seed_temperature * 2 / 3,
+    )
 
 
 def cycle_lengths(start: float, effort: float, growth: float) -> list[float]:

@@ -16,7 +16,7 @@ from islands_core.routing.instance import NEVER, fewest_vehicles
 from islands_core.routing.solution import Packed, is_feasible, some_routes, unpack
 
 MOST_SHARE, PATIENCE = 0.6, 0.25  # of a cycle: for all vehicles, and for any one
-LEAST_ROOM = 0.25  # in mean demands for each vehicle. With less, the fleet is full
+LEAST_ROOM = 0.25  # in mean demands for each vehicle. With less, the fleet is crammed
 
 
 def vehicles_come_first(search: Evolution) -> bool:
@@ -28,11 +28,11 @@ class Fleet:
         self._runs, self._search = runs, runs.search
         self._squeeze = new_squeeze(runs.search.annealer)
         self._squeeze.absences.values[:] = 1
-        self.is_tight = vehicles_come_first(runs.search)  # so that a fresh construction would hardly fit it
+        self.is_held = vehicles_come_first(runs.search)  # to the best solution's, which a fresh one would hardly fit
 
-    def is_full(self) -> bool:
+    def is_crammed(self) -> bool:
         instance, best = self._search.instance, self._search.record.best
-        fleet = best.routes if self.is_tight and is_feasible(best) else instance.vehicles
+        fleet = best.routes if self.is_held and is_feasible(best) else instance.vehicles
         demands = instance.demand.values[1:]
         return not instance.in_full_build and instance.capacity - demands.sum() / fleet < LEAST_ROOM * demands.mean()
 
@@ -45,7 +45,7 @@ class Fleet:
         last = progress() + MOST_SHARE * length
         if self._runs.finished and not is_feasible(best):
             nothing = some_routes(search.best(), ())
-            self.is_tight |= yield from self._fit(nothing, search.instance.vehicles, progress() + PATIENCE * length)
+            self.is_held |= yield from self._fit(nothing, search.instance.vehicles, progress() + PATIENCE * length)
         while vehicles_come_first(search) and is_feasible(best) and best.routes > fewest_vehicles(search.instance):
             until = min(progress() + PATIENCE * length, last)
             if not (yield from self._fit(self._without_easiest_route(search.best()), best.routes - 1, until)):

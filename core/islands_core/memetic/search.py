@@ -9,7 +9,14 @@ from islands_core.construction.constructor import GREEDY
 from islands_core.crossover.srex import new_exchange
 from islands_core.evolution.base import Budget, Evolution
 from islands_core.evolution.schedule import Growth
-from islands_core.memetic.cycles import LEAST_TOLLED, cycle_lengths, effort_of, for_full_fleet, seeding_of, smallness_of
+from islands_core.memetic.cycles import (
+    LEAST_TOLLED,
+    cycle_lengths,
+    effort_of,
+    for_crammed_fleet,
+    seeding_of,
+    smallness_of,
+)
 from islands_core.memetic.fleet import Fleet, vehicles_come_first
 from islands_core.memetic.niches import admit, new_niches, shrink
 from islands_core.memetic.offspring import Breeder, breed_annealed
@@ -21,7 +28,7 @@ from islands_core.routing.instance import Instance
 from islands_core.routing.solution import Packed, Solution, is_feasible
 
 PROMISING = 4.0  # temperature units by which an offspring may trail its parent, and get more annealing
-SLIGHT_RUINS = 0.5  # their share when the fleet is full
+SLIGHT_RUINS = 0.5  # their share when the fleet is crammed
 
 
 class MemeticSearch(Evolution):
@@ -81,9 +88,9 @@ class MemeticSearch(Evolution):
     def _cycle(self, end: float, effort: float) -> Iterator[None]:
         start, rules = self._progress(), self.settings.annealing
         resumed, self._resumed = self._resumed, 0
-        full = effort >= LEAST_TOLLED and self._smallness == 1 and self._fleet.is_full()
-        self._runs.cooling.tolled, self.annealer.ruin.slight = full, SLIGHT_RUINS * full
-        rules = for_full_fleet(rules) if full else rules
+        crammed = effort >= LEAST_TOLLED and self._smallness == 1 and self._fleet.is_crammed()
+        self._runs.cooling.tolled, self.annealer.ruin.slight = crammed, SLIGHT_RUINS * crammed
+        rules = for_crammed_fleet(rules) if crammed else rules
         smallness = 1.0 if vehicles_come_first(self) else self._smallness  # saving a vehicle takes heat
         seeding = seeding_of(rules, effort, smallness, self.population // 2, self._budget.breeders)
         members = seeding.members if seeding else 2
@@ -93,19 +100,19 @@ class MemeticSearch(Evolution):
             for seed in range(1, seeds - resumed // 2 + 1):
                 yield from self._seed(start + (end - start) * seeding.share * seed / seeds, seeding.hottest)
             yield from self._breed(end)
-        elif not full and self._may_divide(effort) and (self._searched() or resumed):
+        elif not crammed and self._may_divide(effort) and (self._searched() or resumed):
             yield from self._parts.anneal(start, end)
         else:
             yield from self._seed(end, rules.seed_temperature)
 
     def _may_divide(self, effort: float) -> bool:
-        willing = self.settings.annealing.division and self._budget.team > 1 and not self._fleet.is_tight
+        willing = self.settings.annealing.division and self._budget.team > 1 and not self._fleet.is_held
         willing &= is_divisible(self.instance, self.record.best.routes)
         return willing and is_feasible(self.record.best) and effort * self.instance.size >= SHORTEST_DIVIDED_CYCLE
 
     def _seed(self, end: float, hottest: float) -> Iterator[None]:
         squeezed = self.instance.in_full_build and self._searched() % 2 == 1  # where `Fleet` cannot reduce it
-        return anneal_seed(self._runs, end, hottest, held=self._fleet.is_tight, squeezed=squeezed)
+        return anneal_seed(self._runs, end, hottest, held=self._fleet.is_held, squeezed=squeezed)
 
     def _breed(self, end: float) -> Iterator[None]:
         on_their_way = max(self._budget.breeders - 2, 0)  # the last seeds of other islands

@@ -26,11 +26,13 @@ def current(annealer):
     return [places[routes[n].first + 1 :][: routes[n].size].tolist() for n in range(annealer.draft.opened)]
 
 
+@pytest.mark.parametrize("tolled", [False, True])
 @pytest.mark.parametrize("kind", KINDS)
-def test_running_totals_and_the_best_solution_stay_exact(kind):
+def test_running_totals_and_the_best_solution_stay_exact(kind, tolled):
     for seed in range(5):
         instance = random_instance(seed, 3 + 14 * seed, kind)
         annealer, lowest = started(instance, random_routes(np.random.default_rng(seed), instance), 0.5), NEVER
+        annealer.draft.tolls.stiffness, annealer.ruin.slight = 0.2 * tolled, 0.5 * tolled
         for step in range(300):
             anneal(annealer, min(step, 1), 0.5, 0.5)
             draft, routes = annealer.draft, current(annealer)
@@ -56,6 +58,17 @@ def test_each_lane_prices_its_insertion(probe, kind):
                 longer = [*route[:gap], place, *route[gap:]]
                 change = penalised(instance, [longer], 0, 2) - penalised(instance, [route], 0, 2)
                 assert probe.price_gap(annealer, place, number, gap) == pytest.approx(change, abs=0.01)
+
+
+def test_a_route_pays_a_toll_only_once_it_has_been_overloaded():
+    instance = random_instance(0, 40, "untimed")
+    halves = [list(range(1, 21)), list(range(21, 41))]
+    for capacity, overloaded in ((1_000, False), (30, True)):
+        instance.capacity = capacity
+        annealer = started(instance, halves, 1.0)
+        annealer.draft.tolls.stiffness, annealer.recreate.fleet = 1.0, 2
+        anneal(annealer, 200, 0.5, 0.5)
+        assert (annealer.draft.routes.column("toll")[:2] > 0).tolist() == [overloaded] * 2
 
 
 def test_a_newcomer_competes_only_with_its_likeness():

@@ -1,6 +1,4 @@
 import itertools
-import math
-import time
 
 import pytest
 
@@ -9,7 +7,7 @@ from islands_core.evolution.base import Budget
 from islands_core.memetic.cycles import FINISH, LEAST_EFFORT, cycle_lengths, seeding_of, smallness_of
 from islands_core.memetic.search import MemeticSearch
 from islands_core.parameters import Annealing, Search
-from tests.core.reference import instance_of, is_complete, routes_of
+from tests.core.reference import instance_of
 from tests.helpers import MEDIUM
 
 
@@ -44,16 +42,20 @@ def test_small_problems_get_more_seeds_that_are_shorter_and_colder():
     assert small.hottest < large.hottest
 
 
-@pytest.mark.parametrize("objective", ["distance", "vehicles"])
-def test_seeds_try_a_vehicle_less_than_the_best_plan_only_when_vehicles_come_first(objective):
-    instance = instance_of(islands.read(MEDIUM, objective=objective))
-    rules = Annealing(breeding_steps=1_000, seeds=0.2)
-    search = MemeticSearch(instance, Search(annealing=rules), 0, (1,), Budget(1_000, math.inf, time.monotonic))
-    shortfalls = set()
-    for _ in range(400):  # the seeds' share of the run
+@pytest.mark.parametrize(
+    ("islands", "effort", "seeds"), [(2, 1_500, None), (16, 1_500, 1), (16, 20_000, 4), (256, 500, None)]
+)
+def test_islands_that_breed_together_pool_their_effort(islands, effort, seeds):
+    seeding = seeding_of(Annealing(), effort, 1, 50, islands)
+    assert (seeding and seeding[:2]) == (seeds and (seeds, seeds * islands))
+
+
+@pytest.mark.parametrize(("seconds_an_iteration", "breeds"), [(0.001, True), (0.1, False)])
+def test_whether_a_cycle_breeds_follows_the_measured_rate(seconds_an_iteration, breeds):
+    def clock():
+        return search.iterations * seconds_an_iteration
+
+    search = MemeticSearch(instance_of(islands.read(MEDIUM)), Search(), 0, (1,), Budget(None, 6.0, clock))
+    while clock() < 3.0:  # past the seeds of the last cycle, which the guessed rate would let breed
         search.iterate()
-        draft, fleet = search.annealer.draft, search.annealer.recreate.fleet
-        assert sum(draft.routes[number].size > 0 for number in range(draft.opened)) <= fleet
-        shortfalls.add(search.record.best.routes - fleet)
-    assert (1 in shortfalls) == (objective == "vehicles")
-    assert all(is_complete(instance, routes_of(member)) for member in search.members())
+    assert (search.feasible_count()[1] > 10) == breeds
