@@ -87,9 +87,7 @@ class Annealing(Struct):
     division: Annotated[
         bool, about("In a cycle that does not breed, islands share out the best solution's routes.")
     ] = True
-    breeding_steps: Annotated[Count, about("Two islands breed in a cycle with this many steps for each customer.")] = (
-        4_000
-    )
+    breeding_steps: Annotated[Count, about("Two islands breed if a cycle has this many steps a customer.")] = 4_000
     seeds: Annotated[Positive, about("It then makes this many first solutions, times the root of those.")] = 0.08
     seeding: Annotated[Share, about("Share of a cycle that goes to first solutions. 1 is no breeding.")] = 0.35
     seed_temperature: Annotated[Positive, about("At their start, in mean distances to near customers.")] = 3.0

@@ -14,7 +14,7 @@ from islands_core.routing.solution import Packed
 class Trade:
     def __init__(self, post: Post, rules: Migration) -> None:
         self._post, self._interval = post, rules.interval
-        self._policy = MigrationPolicy(rules.topology.replace("machines", "ring"), post.size, rules.elites)
+        self._policy = MigrationPolicy(rules.among_machines, post.size, rules.elites)
         self._due = 0.0
 
     def offer(self, elites: list[Packed]) -> None:

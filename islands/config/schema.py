@@ -63,6 +63,14 @@ class Migration(Struct):
     interval_iterations: Annotated[Count, about("Iterations between them, under an iteration limit.")] = 500
     elites: Annotated[Size, about("An island offers this many of its best, each only once.")] = 1
 
+    @property
+    def among_islands(self) -> str:
+        return "all" if self.topology == "machines" else self.topology
+
+    @property
+    def among_machines(self) -> str:
+        return "ring" if self.topology == "machines" else self.topology
+
 
 class Restart(Struct):
     after: Annotated[Count | None, about("Iterations without improvement. Null is never.")] = 10_000

@@ -9,8 +9,7 @@ from islands.parallel.migration import MigrationPolicy
 
 class Policy:
     def __init__(self, settings: Settings, islands: int) -> None:
-        topology = settings.migration.topology.replace("machines", "all")
-        self.migration = MigrationPolicy(topology, islands, settings.migration.elites)
+        self.migration = MigrationPolicy(settings.migration.among_islands, islands, settings.migration.elites)
         self._rules = settings.restart
         self._restarts = [0] * islands  # as ordered
         self._sheltered_until = [0] * islands  # an iteration

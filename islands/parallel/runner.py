@@ -161,7 +161,7 @@ def search(job: Job, peers: Peers, encoding: Encoding, starts: list[Routes], kno
                 interval=seconds if settings.iterations is None else migration.interval_iterations,
                 elites=migration.elites * (migration.topology != "none"),
                 team=_team(job, crew),
-                breeders=crew.count if migration.topology in ("all", "machines") else 1,
+                breeders=crew.count if migration.among_islands == "all" else 1,
                 solutions=[encoding.solution(routes) for routes in starts],
             )
             incumbent = Incumbent(encoding, instance, known)

@@ -5,6 +5,7 @@ import pytest
 
 import islands
 from islands.config import layers
+from islands.config.schema import Migration
 from tests.helpers import PRESETS, ROOT, SMALL, run
 
 
@@ -94,3 +95,12 @@ def test_yaml_is_read_as_people_save_it(write):
     text = "Time-Limit: 2,5\r\nMIGRATION:\r\n\tTopology: All\r\nseed: 010\r\n"
     settings = layers.resolve([layers.from_file(write(text.encode("utf-16")))])
     assert (settings.time_limit, settings.migration.topology, settings.seed) == (2.5, "all", 10)
+
+
+@pytest.mark.parametrize(
+    ("topology", "meaning"),
+    [("machines", ("all", "ring")), ("ring", ("ring", "ring")), ("all", ("all", "all")), ("none", ("none", "none"))],
+)
+def test_a_topology_says_how_islands_are_joined_and_how_machines_are(topology, meaning):
+    migration = Migration(topology=topology)
+    assert (migration.among_islands, migration.among_machines) == meaning

@@ -31,9 +31,7 @@ class Ruin(Struct):
     removals: float  # mean number of customers
     longest_string: float
     sparing: float  # the chance that a split string spares one more
-    slight: (
-        float  # the share of ruins that take a customer or two from each of a few routes, so that loads can be fitted
-    )
+    slight: float  # the share of ruins that take a customer or two from each of a few routes, to fit their loads
 
 
 @inline

@@ -111,8 +111,8 @@ class MemeticSearch(Evolution):
         return willing and is_feasible(self.record.best) and effort * self.instance.size >= SHORTEST_DIVIDED_CYCLE
 
     def _seed(self, end: float, hottest: float) -> Iterator[None]:
-        squeezed = self.instance.in_full_build and self._searched() % 2 == 1  # where `Fleet` cannot reduce it
-        return anneal_seed(self._runs, end, hottest, held=self._fleet.is_held, squeezed=squeezed)
+        one_less = self.instance.in_full_build and self._searched() % 2 == 1  # where `Fleet` cannot reduce it
+        return anneal_seed(self._runs, end, hottest, held=self._fleet.is_held, one_less=one_less)
 
     def _breed(self, end: float) -> Iterator[None]:
         on_their_way = max(self._budget.breeders - 2, 0)  # the last seeds of other islands

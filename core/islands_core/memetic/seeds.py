@@ -15,10 +15,10 @@ from islands_core.routing.solution import is_feasible, pack, some_routes, unpack
 USUAL_SEEDS = 8  # under balance, those that come after so many try other strains
 
 
-def anneal_seed(runs: Runs, end: float, hottest: float, *, held: bool, squeezed: bool) -> Iterator[None]:
-    """A `held` seed starts from the best solution and keeps to its fleet, or to one vehicle less if `squeezed`."""
+def anneal_seed(runs: Runs, end: float, hottest: float, *, held: bool, one_less: bool) -> Iterator[None]:
+    """A `held` seed starts from the best solution and keeps to its fleet, or with `one_less` drops a route."""
     search = runs.search
-    fleet = search.annealer.recreate.fleet = _choose_start(search, held, squeezed)
+    fleet = search.annealer.recreate.fleet = _choose_start(search, held, one_less)
     if search.instance.in_full_build and search.instance.rules.balance:
         balance = search.annealer.draft.balance
         balance.pull, balance.width, balance.held = USUAL_PULL, 0.0, False
@@ -30,17 +30,17 @@ def anneal_seed(runs: Runs, end: float, hottest: float, *, held: bool, squeezed:
         runs.weights = runs.cooling.weights
 
 
-def _choose_start(search: Evolution, held: bool, squeezed: bool) -> int:
+def _choose_start(search: Evolution, held: bool, one_less: bool) -> int:
     """Prepares `child`, and returns the fleet that its run may use."""
     best = search.record.best
-    if not (held and is_feasible(best)) or (best.shortfall and not squeezed):
+    if not (held and is_feasible(best)) or (best.shortfall and not one_less):
         if search.instance.in_full_build:  # `begin` builds it under mild penalties, which leave fewer tangles
             search.child.routes = search.child.filled = 0
         else:
             search.construct()
         return search.instance.vehicles
     start = pack(best)
-    if squeezed and best.routes > fewest_vehicles(search.instance):
+    if one_less and best.routes > fewest_vehicles(search.instance):
         start = some_routes(start, (route for route in range(best.routes) if route != search.rng.state % best.routes))
     unpack(search.instance, start, search.child)
     return search.child.routes
