@@ -25,6 +25,7 @@ class Run(Struct):
     length: int
     holds: Ints  # by customer: 1 if on one of these routes
     places: int
+    depots: int
 
 
 class Exchange(Struct):
@@ -35,8 +36,9 @@ class Exchange(Struct):
 
 
 def new_exchange(instance: Instance) -> Exchange:
-    leaving, arriving = (Run(holds=Ints.zeros(instance.size), places=instance.size) for _ in range(2))
-    return Exchange(instance=instance, leaving=leaving, arriving=arriving, doubled=Ints.zeros(instance.size))
+    size = instance.size
+    leaving, arriving = (Run(holds=Ints.zeros(size), places=size, depots=instance.depots) for _ in range(2))
+    return Exchange(instance=instance, leaving=leaving, arriving=arriving, doubled=Ints.zeros(size))
 
 
 @inline
@@ -65,7 +67,9 @@ def _agreement(run: Run, offset: int, other: Run) -> int:
     """How many of this route's customers `other` holds, less how many it does not."""
     route, score = _route(run, offset), 0
     for index in range(run.parent.starts[route], run.parent.starts[route + 1]):
-        score += 2 * other.holds[run.parent.tour[index]] - 1
+        place = run.parent.tour[index]
+        if place >= run.depots:  # a reload's depot is on many routes: counting it could shift the runs for ever
+            score += 2 * other.holds[place] - 1
     return score
 
 

@@ -73,6 +73,21 @@ def test_srex_hands_on_whole_routes_of_both_parents(probe):
         assert {(route in forwards, route in backwards) for route in routes_of(child)} == {(True, False), (False, True)}
 
 
+def test_srex_chooses_the_same_routes_with_reloads_as_without(probe):
+    """A depot is on many routes at once. If it counted as a customer, the runs could shift for ever."""
+    instance, rng = random_instance(0, 60, "planar"), np.random.default_rng(0)
+    exchange, child = new_exchange(instance), new_solution(instance)
+
+    def chosen(parents, seed):
+        probe.srex(instance, exchange, new_rng(seed), *(solution_of(instance, p) for p in parents), False, child)
+        return exchange.leaving.first, exchange.arriving.first
+
+    for seed in range(300):
+        parents = [rng.permutation(np.arange(1, 19)).reshape(6, 3).tolist() for _ in range(2)]
+        reloading = [[[a, 0, b, 0, c] if rng.random() < 0.5 else [a, b, c] for a, b, c in p] for p in parents]
+        assert chosen(reloading, seed) == chosen(parents, seed)
+
+
 def built(instance, method, tolerant):
     solution = new_solution(instance)
     construct(new_constructor(instance, new_rng(3), Construction()), method, tolerant, 10.0, solution)
