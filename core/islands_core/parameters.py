@@ -73,7 +73,7 @@ class Descent(Struct):
 
 
 class Annealing(Struct):
-    removals: Annotated[Annotated[float, Meta(ge=1, le=1_000)], about("Mean customers that a step removes.")] = 12.0
+    removals: Annotated[Annotated[float, Meta(ge=1, le=1_000)], about("Mean customers that a step removes.")] = 10.0
     longest_string: Annotated[Size, about("Most customers that it removes from one route.")] = 7
     sparing: Annotated[Share, about("Chance that a split string spares one more in its middle.")] = 0.9
     tail_swaps: Annotated[Share, about("Share of steps that may exchange two routes' tails.")] = 1.0

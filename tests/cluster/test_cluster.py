@@ -19,7 +19,7 @@ from tests.helpers import COMMAND, DIMACS, INSTANCES, MEDIUM, ROOT, SMALL, is_go
 MPIEXEC = shutil.which("mpiexec", path=sysconfig.get_path("scripts"))  # MPICH's, from the extra `test`
 LOOPBACK = "-launcher", "fork", "-iface", "lo" if sys.platform == "linux" else "lo0"
 SHARED_MEMORY_ONLY = {**os.environ, "UCX_TLS": "sm,self", "FI_PROVIDER": "shm"}
-HOPELESS = "{annealing: {seeding: 1, division: false, seed_temperature: 1000, final_temperature: 1000}}"
+HOPELESS = "{annealing: {seeding: 1, division: false, seed_temperature: 1000, final_temperature: 1000, blinks: 0.8}}"
 
 needs_mpi = pytest.mark.skipif(MPIEXEC is None, reason="no mpiexec beside this Python: pip install mpich")
 

@@ -14,7 +14,7 @@ from tests.helpers import DIMACS, LARGE, MEDIUM, PRESETS, SMALL, is_gone, posix_
 
 
 def test_a_migrant_carries_a_good_plan_to_a_hopeless_island():
-    hopeless = {"annealing": {"division": False, "seed_temperature": 1000, "final_temperature": 1000}}
+    hopeless = {"annealing": {"division": False, "seed_temperature": 1000, "final_temperature": 1000, "blinks": 0.8}}
     problem, costs = islands.read(MEDIUM), {}
     for topology in ("ring", "none"):
         config = {"per_island": {1: hopeless}, "migration": {"topology": topology, "interval_iterations": 50}}

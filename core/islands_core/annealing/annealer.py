@@ -13,7 +13,7 @@ from islands_core.annealing.full.removal import account, drop_needless_reload, e
 from islands_core.annealing.full.reversal import reverse_part
 from islands_core.annealing.history import History, accept, new_history, undo
 from islands_core.annealing.recreate import Recreate, new_recreate, recreate
-from islands_core.annealing.ruin import Ruin, ruin, ruin_route
+from islands_core.annealing.ruin import Ruin, new_ruin, ruin, ruin_route
 from islands_core.annealing.steering import Steering, new_steering, steer, steer_balance
 from islands_core.annealing.tails import is_undirected, may_reverse, reverse_route, swap_cheapest_tails
 from islands_core.native.build import FULL
@@ -61,16 +61,17 @@ def _unit(instance: Instance) -> float:
 
 
 def new_annealer(instance: Instance, rng: Rng, settings: Annealing) -> Annealer:
-    draft = new_draft(instance)
+    unit = _unit(instance)
+    draft = new_draft(instance, unit)
     return Annealer(
         draft=draft,
         history=new_history(draft),
-        ruin=Ruin(removals=settings.removals, longest_string=settings.longest_string, sparing=settings.sparing),
-        recreate=new_recreate(instance, rng, settings.blinks),
+        ruin=new_ruin(settings),
+        recreate=new_recreate(instance, rng, settings.blinks, unit),
         steering=new_steering(instance),
         rng=rng,
         order=new_route_order(instance),
-        unit=_unit(instance),
+        unit=unit,
         tail_swaps=settings.tail_swaps,
         focus=Ints.zeros(instance.size),
     )

@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from islands_core.annealing.balance import USUAL_PULL, Balance, strain
+from islands_core.annealing.fines import Fines, fined_change, new_fines
 from islands_core.annealing.tolls import Tolls, added_toll
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
@@ -87,6 +88,7 @@ class Draft(Struct):
     load_weight: float  # for a route that is opened
     warp_weight: float
     tolls: Tolls
+    fines: Fines
     cost: int  # of all routes. This and the rest are for the full build
     prizes: int  # of the customers without a route
     shortfall: int
@@ -101,7 +103,7 @@ class Draft(Struct):
     balance: Balance
 
 
-def new_draft(instance: Instance) -> Draft:
+def new_draft(instance: Instance, unit: float) -> Draft:
     full = instance.in_full_build
     visits, notes = instance.size * (1 + (full and instance.rules.has_reloads)), instance.rules.columns if full else 0
     count = WIDTH * (2 * visits + 6 * instance.vehicles + full)  # untouched memory costs nothing
@@ -124,6 +126,7 @@ def new_draft(instance: Instance) -> Draft:
         allotted=Ints.zeros(instance.rules.kind_count if full else 0),
         removed_in=Longs.zeros(instance.size),
         tolls=Tolls(),
+        fines=new_fines(instance, unit),
         balance=Balance(pull=USUAL_PULL),
     )
 
@@ -276,7 +279,8 @@ def set_totals(draft: Draft, route: DraftRoute, size: int, length: int, load: in
     draft.length += length - route.length
     draft.excess += excess(draft.instance, load) - excess(draft.instance, route.load)
     draft.time_warp += time_warp - route.time_warp
-    draft.penalty += price_load(draft, route, load - route.load) + route.warp_weight * (time_warp - route.time_warp)
+    draft.penalty += price_load(draft, route, load - route.load)
+    draft.penalty += route.warp_weight * fined_change(draft.fines, route.time_warp, time_warp)
     route.size, route.length, route.load, route.time_warp = size, length, load, time_warp
 
 
@@ -284,7 +288,8 @@ def set_totals(draft: Draft, route: DraftRoute, size: int, length: int, load: in
 def added_penalty(draft: Draft, route: DraftRoute, tally: Tally) -> float:
     """If this were the route's tally."""
     old = route.tally
-    added = route.load_weight * (tally.excess - old.excess) + route.warp_weight * (tally.time_warp - old.time_warp)
+    added = route.load_weight * (tally.excess - old.excess)
+    added += route.warp_weight * fined_change(draft.fines, old.time_warp, tally.time_warp)
     return added + strain(draft.balance, tally.duration) - strain(draft.balance, old.duration)
 
 

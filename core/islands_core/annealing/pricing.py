@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from islands_core.annealing.draft import Draft, DraftRoute, Site
+from islands_core.annealing.fines import price_warp
 from islands_core.native.jit import inline
 from islands_core.native.lanes import (
     WIDTH,
@@ -68,7 +69,8 @@ def price_gaps(draft: Draft, place: int, route: DraftRoute, slot: int, planar: b
         return prices
     if not (planar or instance.one_matrix):
         there, onward = matrix_legs(draft, instance.duration, 0, place, slot)
-    return prices + _added_warp(draft, site, slot, there, onward) * route.warp_weight
+    added = _added_warp(draft, site, slot, there, onward)
+    return prices + price_warp(draft.fines, route.time_warp, route.warp_weight, added)
 
 
 @inline

@@ -6,25 +6,30 @@ import numpy as np
 
 from islands_core.annealing.draft import (
     Draft,
-    Site,
     make_room,
     plain_cost,
     price_load,
 )
+from islands_core.annealing.ejection import (
+    Ejection,
+    allow_ejections,
+    chain_length,
+    new_ejection,
+    put_next_in_line,
+    slot_to_eject,
+)
 from islands_core.annealing.full.offers import Placer, new_placer
 from islands_core.annealing.full.orders import place_orders
 from islands_core.annealing.insertion import find_empty, insert_visit
+from islands_core.annealing.line import Line, learn_price, line_up, new_line
 from islands_core.annealing.pricing import BARRED, BLINKS, GAPS, OVERLOOKED, cheapest_gap
+from islands_core.annealing.ruin import remove_visits
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import WIDTH
-from islands_core.native.structs import Floats, Ints, Singles, Struct
-from islands_core.routing.instance import Instance, distance, neighbour
-from islands_core.routing.rng import Rng, below, random_bits, shuffle
-from islands_core.routing.sorting import sort_by
-
-# The orders in which removed customers go back, each with a run of lots that ends here. The last three need windows.
-AT_RANDOM, LARGE_FIRST, FAR_FIRST, NEAR_FIRST, TIGHT_FIRST, EARLY_FIRST, LATE_FIRST = 4, 8, 10, 11, 13, 14, 15
+from islands_core.native.structs import Ints, Singles, Struct
+from islands_core.routing.instance import Instance, neighbour
+from islands_core.routing.rng import Rng, random_bits
 
 
 class Recreate(Struct):
@@ -36,11 +41,12 @@ class Recreate(Struct):
     stretches: Ints
     blinks: Singles  # zero, but for a few that bar a place
     no_blinks: Singles
-    keys: Floats
+    line: Line
+    ejection: Ejection
     placer: Placer
 
 
-def new_recreate(instance: Instance, rng: Rng, blinks: float) -> Recreate:
+def new_recreate(instance: Instance, rng: Rng, blinks: float, unit: float) -> Recreate:
     chances = np.random.default_rng(abs(rng.state)).random(BLINKS + WIDTH)
     barring, no_blinks = Singles((chances < blinks) * OVERLOOKED), Singles.zeros(BLINKS + WIDTH)
     return Recreate(
@@ -49,7 +55,8 @@ def new_recreate(instance: Instance, rng: Rng, blinks: float) -> Recreate:
         stretches=Ints.zeros(instance.size + instance.vehicles),
         blinks=barring,
         no_blinks=no_blinks,
-        keys=Floats.zeros(instance.size),
+        line=new_line(instance),
+        ejection=new_ejection(instance, rng, unit),
         placer=new_placer(instance, rng, barring, no_blinks),
     )
 
@@ -82,7 +89,9 @@ def _list_stretches(draft: Draft, rules: Recreate, place: int, budget: float) ->
     stretches = 0
     for index in range(count):
         route = draft.routes[rules.candidates[index]]
-        route.base_price = price_load(draft, route, draft.sites[place].demand) if route.size > 0 else new_route
+        cap = draft.fines.load_cap if route.load <= instance.capacity else BARRED
+        for_load = min(price_load(draft, route, draft.sites[place].demand), cap)
+        route.base_price = for_load if route.size > 0 else new_route
         rules.stretches[stretches] = route.first
         stretches += route.base_price < budget
         if route.size >= GAPS and route.base_price < budget:
@@ -90,30 +99,6 @@ def _list_stretches(draft: Draft, rules: Recreate, place: int, budget: float) ->
                 rules.stretches[stretches] = slot
                 stretches += 1
     return stretches
-
-
-@inline
-def _sort_key(draft: Draft, place: int, site: Site, lot: int) -> int:
-    if lot < LARGE_FIRST:
-        if FULL and draft.instance.rules.has_optional:
-            return -int(draft.instance.rules.terms[place].stake)
-        return -site.demand
-    if lot < NEAR_FIRST:
-        return distance(draft.instance, 0, place) * (-1 if lot < FAR_FIRST else 1)
-    if lot < TIGHT_FIRST:
-        return site.closes - site.opens
-    return site.opens if lot < EARLY_FIRST else -site.closes
-
-
-@kernel
-def order_removed(draft: Draft, rules: Recreate, rng: Rng) -> None:
-    shuffle(rng, draft.removed, draft.removed_count)
-    lot = below(rng, LATE_FIRST if draft.instance.timed else NEAR_FIRST)
-    if lot >= AT_RANDOM:
-        for index in range(draft.removed_count):
-            place = draft.removed[index]
-            rules.keys[place] = _sort_key(draft, place, draft.sites[place], lot)
-        sort_by(draft.removed, rules.keys, draft.removed_count)
 
 
 @inline
@@ -136,18 +121,40 @@ def insert_after(draft: Draft, place: int, slot: int) -> bool:
     return True
 
 
+@inline
+def _insert_all(draft: Draft, rules: Recreate, rng: Rng, limit: float, blinks: Singles) -> bool:
+    index = 0
+    while index < draft.removed_count:
+        place, budget = draft.removed[index], min(limit - plain_cost(draft) - draft.penalty, BARRED)
+        price, slot = find_gap(draft, rules, rng, place, budget, blinks)
+        if limit < BARRED:
+            learn_price(rules.line, place, min(price, budget))
+        if price >= budget:
+            return False
+        route = draft.routes[draft.owner[slot // WIDTH]]
+        fitted, on_time = route.load <= draft.instance.capacity, route.time_warp == 0
+        if not insert_after(draft, place, slot):
+            return False
+        leaving = slot_to_eject(draft, rules.ejection, route, place, fitted, on_time)
+        if leaving < 0:
+            index += 1
+        else:
+            remove_visits(draft, route, leaving - 1, 1)
+            put_next_in_line(draft, index)
+    return plain_cost(draft) + draft.penalty < limit
+
+
 @kernel
 def recreate(draft: Draft, rules: Recreate, rng: Rng, limit: float) -> bool:
     """Gives up, leaving customers out, as soon as cost and added penalties reach `limit`."""
-    order_removed(draft, rules, rng)
-    # With no limit nothing is undone, and a blink at the one place that fits would stay in the solution.
+    line_up(draft, rules.line, rng)
+    # With no limit nothing is undone, and a blink or an ejection that went wrong would stay in the solution.
     blinks = rules.blinks if limit < BARRED else rules.no_blinks
+    allow_ejections(draft, rules.ejection, chain_length(rules.ejection) if limit < BARRED else 0)
     if FULL:
         rules.placer.neighbours, rules.placer.fleet = rules.neighbours, rules.fleet
-        return place_orders(draft, rules.placer, limit)
-    for index in range(draft.removed_count):
-        place, budget = draft.removed[index], min(limit - plain_cost(draft) - draft.penalty, BARRED)
-        price, slot = find_gap(draft, rules, rng, place, budget, blinks)
-        if price >= budget or not insert_after(draft, place, slot):
-            return False
-    return plain_cost(draft) + draft.penalty < limit
+        complete = place_orders(draft, rules.placer, rules.line, rules.ejection, limit)
+    else:
+        complete = _insert_all(draft, rules, rng, limit, blinks)
+    allow_ejections(draft, rules.ejection, 0)
+    return complete

@@ -19,12 +19,13 @@ from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import WIDTH
 from islands_core.native.structs import Struct
+from islands_core.parameters import Annealing
 from islands_core.routing.instance import neighbour
 from islands_core.routing.rng import Rng, below, uniform
 from islands_core.routing.rules.access import may_visit
 
 SPLIT_PROBABILITY = 0.5  # that a string spares any customer
-SLIGHT_STRING = 1.5
+SLIGHT_SHARE, SLIGHT_STRING = 0.25, 2.5
 
 
 class Ruin(Struct):
@@ -34,8 +35,17 @@ class Ruin(Struct):
     slight: float  # the share of ruins that take a customer or two from each of a few routes, to fit their loads
 
 
+def new_ruin(settings: Annealing) -> Ruin:
+    return Ruin(
+        removals=settings.removals,
+        longest_string=settings.longest_string,
+        sparing=settings.sparing,
+        slight=SLIGHT_SHARE,
+    )
+
+
 @inline
-def _remove(draft: Draft, route: DraftRoute, before: int, count: int) -> None:
+def remove_visits(draft: Draft, route: DraftRoute, before: int, count: int) -> None:
     """Removes the customers that follow the slot `before`."""
     if FULL:
         for slot in range(before + 1, before + count + 1):
@@ -79,8 +89,8 @@ def _remove_string(draft: Draft, rng: Rng, route: DraftRoute, centre: int, longe
     if spared > 0:
         second_part = 1 + below(rng, count - 1)
         count -= second_part
-        _remove(draft, route, route.first + route.cut + count + spared, second_part)
-    _remove(draft, route, route.first + route.cut, count)
+        remove_visits(draft, route, route.first + route.cut + count + spared, second_part)
+    remove_visits(draft, route, route.first + route.cut, count)
     if FULL:
         close_gaps(draft, route)
 
@@ -106,8 +116,8 @@ def ruin(draft: Draft, rules: Ruin, rng: Rng, centre: int) -> None:
     instance = draft.instance
     longest = min(rules.longest_string, (instance.size - 1) / draft.used)
     strings = min(1 + int(uniform(rng) * (4.0 * rules.removals / (1.0 + longest) - 1.0)), draft.used)
-    if rules.slight > 0 and uniform(rng) < rules.slight:
-        longest, strings = SLIGHT_STRING, min(2 + below(rng, 3), draft.used)
+    if uniform(rng) < rules.slight:
+        longest, strings = SLIGHT_STRING, min(2 + below(rng, 4), draft.used)
     for rank in range(-1, instance.neighbour_count):
         place = centre if rank < 0 else neighbour(instance, centre, rank)
         route = draft.routes[draft.route_of[place]]

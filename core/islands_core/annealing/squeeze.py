@@ -10,7 +10,8 @@ import math
 
 from islands_core.annealing.annealer import TAIL_ALLOWANCE, Annealer
 from islands_core.annealing.history import accept, undo
-from islands_core.annealing.recreate import find_gap, insert_after, order_removed
+from islands_core.annealing.line import line_up
+from islands_core.annealing.recreate import find_gap, insert_after
 from islands_core.annealing.ruin import ruin
 from islands_core.annealing.tails import swap_cheapest_tails
 from islands_core.native.jit import entry, inline, kernel
@@ -63,7 +64,7 @@ def _recreate(squeeze: Squeeze, allowed: int) -> int:
     for index in range(squeeze.out_count):
         draft.removed[draft.removed_count] = squeeze.out[index]
         draft.removed_count += 1
-    order_removed(draft, annealer.recreate, annealer.rng)
+    line_up(draft, annealer.recreate.line, annealer.rng)
     for index in range(draft.removed_count):
         place = draft.removed[index]
         price, slot = find_gap(draft, annealer.recreate, annealer.rng, place, HARD / 2, annealer.recreate.blinks)

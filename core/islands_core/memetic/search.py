@@ -28,7 +28,6 @@ from islands_core.routing.instance import Instance
 from islands_core.routing.solution import Packed, Solution, is_feasible
 
 PROMISING = 4.0  # temperature units by which an offspring may trail its parent, and get more annealing
-SLIGHT_RUINS = 0.5  # their share when the fleet is crammed
 
 
 class MemeticSearch(Evolution):
@@ -89,7 +88,7 @@ class MemeticSearch(Evolution):
         start, rules = self._progress(), self.settings.annealing
         resumed, self._resumed = self._resumed, 0
         crammed = effort >= LEAST_TOLLED and self._smallness == 1 and self._fleet.is_crammed()
-        self._runs.cooling.tolled, self.annealer.ruin.slight = crammed, SLIGHT_RUINS * crammed
+        self._runs.cooling.tolled = crammed
         rules = for_crammed_fleet(rules) if crammed else rules
         smallness = 1.0 if vehicles_come_first(self) else self._smallness  # saving a vehicle takes heat
         seeding = seeding_of(rules, effort, smallness, self.population // 2, self._budget.breeders)

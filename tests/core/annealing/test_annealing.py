@@ -32,7 +32,7 @@ def test_running_totals_and_the_best_solution_stay_exact(kind, tolled):
     for seed in range(5):
         instance = random_instance(seed, 3 + 14 * seed, kind)
         annealer, lowest = started(instance, random_routes(np.random.default_rng(seed), instance), 0.5), NEVER
-        annealer.draft.tolls.stiffness, annealer.ruin.slight = 0.2 * tolled, 0.5 * tolled
+        annealer.draft.tolls.stiffness = 0.2 * tolled
         for step in range(300):
             anneal(annealer, min(step, 1), 0.5, 0.5)
             draft, routes = annealer.draft, current(annealer)
@@ -57,6 +57,8 @@ def test_each_lane_prices_its_insertion(probe, kind):
             for gap in range(len(route) + 1):
                 longer = [*route[:gap], place, *route[gap:]]
                 change = penalised(instance, [longer], 0, 2) - penalised(instance, [route], 0, 2)
+                newly_late = totals(instance, [longer])[2] > 0 == totals(instance, [route])[2]
+                change += 2 * annealer.draft.fines.warp * newly_late
                 assert probe.price_gap(annealer, place, number, gap) == pytest.approx(change, abs=0.01)
 
 
@@ -84,3 +86,30 @@ def test_a_newcomer_competes_only_with_its_likeness():
     assert [routes_of(niches.members[index]) for index in range(2)] == [good, bad]
     shrink(niches, 1)
     assert (niches.size, routes_of(niches.members[0])) == (1, good)
+
+
+@pytest.mark.parametrize("longest_chain", [0, 3])
+def test_a_customer_enters_a_full_route_only_by_ejecting_another(longest_chain):
+    """Each step removes a single customer, and every route is full."""
+    instance = random_instance(0, 24, "untimed")
+    instance.demand.values[1:], instance.capacity = 1, 6
+    scattered = (1 + np.random.default_rng(0).permutation(24)).reshape(4, 6).tolist()
+    annealer = started(instance, scattered, 1e6)
+    annealer.recreate.fleet, annealer.recreate.ejection.longest_chain = 4, longest_chain
+    annealer.ruin.removals, annealer.ruin.longest_string, annealer.ruin.slight = 1.0, 1.0, 0.0
+    annealer.tail_swaps, annealer.steering.fall = 0.0, 1.0
+    anneal(annealer, 2_000, 0.05, 0.05)
+    assert annealer.draft.excess == 0
+    regrouped = set(map(frozenset, current(annealer))) != set(map(frozenset, scattered))
+    assert regrouped == (longest_chain > 0)
+
+
+def test_a_customer_far_from_all_others_is_learnt_to_be_the_hardest():
+    instance = random_instance(0, 30, "untimed")
+    instance.capacity, instance.planar = 1_000, False
+    distances = instance.distance.values.reshape(instance.size, -1)
+    distances[7] += 5 * instance.longest
+    distances[:, 7] = distances[7]
+    annealer = started(instance, [list(range(1, 31))], 1.0)
+    anneal(annealer, 2_000, 0.5, 0.5)
+    assert annealer.recreate.line.usual_prices.values.argmax() == 7

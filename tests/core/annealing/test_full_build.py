@@ -101,7 +101,9 @@ def test_an_insertions_price_is_the_recomputed_change(seed):
 
     def penalised(routes):
         solution = evaluated(instance, from_routes(routes))
-        return solution.cost + instance.cost_per_load * solution.excess + instance.cost_per_time * solution.time_warp
+        late_routes = sum(evaluated(instance, from_routes([route])).time_warp > 0 for route in routes)
+        warp = solution.time_warp + annealer.draft.fines.warp * late_routes
+        return solution.cost + instance.cost_per_load * solution.excess + instance.cost_per_time * warp
 
     for lead in (place for place in range(instance.depots, instance.size) if terms[place].lead == place):
         ends = [lead, terms[lead].partner][: 1 + bool(terms[lead].partner)]

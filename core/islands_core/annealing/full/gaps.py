@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from islands_core.annealing.balance import added_strain
 from islands_core.annealing.draft import Draft, DraftRoute, leg
+from islands_core.annealing.fines import price_warp
 from islands_core.annealing.full.offers import Placer, add_offers, confirm, fill, within_route
 from islands_core.annealing.pricing import BARRED, BLINKS, GAPS, matrix_legs, straight_legs
 from islands_core.native.jit import inline, kernel
@@ -25,9 +26,12 @@ def price_anywhere(draft: Draft, route: DraftRoute, place: int, earlier: int) ->
     excess = rules.stop_load * (route.tally.stops + earlier >= kind.max_stops)
     if not rules.loads_vary:
         excess += min(max(route.load + instance.demand[place] - kind.capacity, 0), instance.demand[place])
-    if rules.restricted and not may_visit(instance, kind, place):
-        excess += rules.breach
-    return route.load_weight * excess + kind.work_rate * rules.services[kind.work + place]
+    trespass = rules.restricted and not may_visit(instance, kind, place)
+    excess += rules.breach * trespass
+    price = route.load_weight * excess
+    if route.tally.excess == 0 and not trespass:
+        price = min(price, draft.fines.load_cap)
+    return price + kind.work_rate * rules.services[kind.work + place]
 
 
 @inline
@@ -45,51 +49,41 @@ def legs_of(draft: Draft, route: DraftRoute, place: int, slot: int) -> tuple[Lan
 
 
 @inline
-def _price_distance(draft: Draft, route: DraftRoute, added: Lanes) -> Lanes:
+def _too_far(draft: Draft, route: DraftRoute, added: Lanes) -> Lanes:
+    """As time warp."""
     kind = route.kind
     if kind.max_distance >= NEVER or kind.odometer != kind.distances:
-        return added * kind.distance_rate
-    overrun = added_overrun(route.length, kind.max_distance, added)
-    return added * kind.distance_rate + overrun * (draft.instance.rules.time_per_distance * route.warp_weight)
+        return added * 0.0
+    return added_overrun(route.length, kind.max_distance, added) * draft.instance.rules.time_per_distance
 
 
 @inline
-def _price_driving(route: DraftRoute, added: Lanes) -> Lanes:
-    overrun = added_overrun(route.tally.driving, route.kind.max_driving, added)
-    return added * route.kind.driving_rate + overrun * route.warp_weight
-
-
-@inline
-def _price_duration(draft: Draft, route: DraftRoute, added: Lanes) -> Lanes:
-    duration = route.tally.duration
-    price = (
-        added * route.kind.duration_rate + added_overrun(duration, route.kind.max_duration, added) * route.warp_weight
-    )
-    return price + added_strain(draft.balance, duration, added) if draft.instance.rules.balance else price
-
-
-@inline
-def price_visit(draft: Draft, route: DraftRoute, place: int, slot: int) -> tuple[Lanes, Lanes]:
-    """The price of all but lateness, and the time warp that lateness adds."""
-    instance, rules, slots = draft.instance, draft.instance.rules, draft.tried
+def price_visit(draft: Draft, route: DraftRoute, place: int, slot: int) -> tuple[Lanes, Lanes, Lanes]:
+    """The price of all but time warp; then the time warp from passing the route's limits, and from lateness."""
+    instance, rules, slots, kind = draft.instance, draft.instance.rules, draft.tried, route.kind
     there, onward, time_there, time_onward = legs_of(draft, route, place, slot)
-    fare = _price_distance(draft, route, there + onward - load(slots.edge, slot))
+    detour = there + onward - load(slots.edge, slot)
+    fare, overrun = detour * kind.distance_rate, _too_far(draft, route, detour)
     if rules.loads_vary and (rules.terms[place].delivers or rules.terms[place].collects):
         fare = fare + added_excess(rules, slots, slot, place) * route.load_weight
         if rules.deliveries_first:
             fare = fare + added_misplaced(rules, slots, route.first, slot, place) * (rules.breach * route.load_weight)
     if not instance.timed:
-        return fare, there * 0.0
+        return fare, overrun, there * 0.0
     driving = time_there + time_onward - load(slots.travel, slot)
     if rules.driving_matters:
-        fare = fare + _price_driving(route, driving)
+        fare = fare + driving * kind.driving_rate
+        overrun = overrun + added_overrun(route.tally.driving, kind.max_driving, driving)
     if rules.durations_matter:
-        service = rules.services[route.kind.work + place]
+        service = rules.services[kind.work + place]
         lasting = added_duration(instance, slots, slot, place, service, time_onward, driving + service)
-        fare = fare + _price_duration(draft, route, lasting)
+        fare = fare + lasting * kind.duration_rate
+        overrun = overrun + added_overrun(route.tally.duration, kind.max_duration, lasting)
+        if rules.balance:
+            fare = fare + added_strain(draft.balance, route.tally.duration, lasting)
     held_up, departure = await_release(rules, slots, slot, place)
-    late, leaving = serve(instance, route.kind, place, departure + time_there)
-    return fare, held_up + late + rejoin(slots, slot, leaving + time_onward)
+    late, leaving = serve(instance, kind, place, departure + time_there)
+    return fare, overrun, held_up + late + rejoin(slots, slot, leaving + time_onward)
 
 
 @inline
@@ -110,8 +104,9 @@ def choose_gap(draft: Draft, placer: Placer, place: int, count: int, blinks: Sin
     for index in range(count):
         slot = placer.stretches[index]
         route = draft.routes[draft.owner[slot // WIDTH]]
-        fare, late = price_visit(draft, route, place, slot)
-        prices = fare + late * route.warp_weight + load(blinks, (blink + index * WIDTH) & (BLINKS - 1))
+        fare, overrun, late = price_visit(draft, route, place, slot)
+        prices = fare + price_warp(draft.fines, route.time_warp, route.warp_weight, overrun + late)
+        prices = prices + load(blinks, (blink + index * WIDTH) & (BLINKS - 1))
         store(within_route(route, slot - route.first, prices + route.base_price), placer.prices, index * WIDTH)
     for _ in range(placer.room * (count > 0)):
         price, index = _cheapest(placer.prices, count)
@@ -139,7 +134,8 @@ def offer_reloads(draft: Draft, placer: Placer, route: DraftRoute, place: int, d
             there, _, time_there, _ = depots if reload_first else own
             _, onward, _, time_onward = own if reload_first else depots
             length, travel = leg(draft, route, one, other)
-            prices = _price_distance(draft, route, there + length + onward - load(slots.edge, slot)) + route.base_price
+            detour = there + length + onward - load(slots.edge, slot)
+            prices = detour * kind.distance_rate + _too_far(draft, route, detour) * route.warp_weight + route.base_price
             prices = where_less(
                 load(slots.place, slot + 1 - reload_first), instance.depots, BARRED, prices
             )  # an empty trip
@@ -151,5 +147,6 @@ def offer_reloads(draft: Draft, placer: Placer, route: DraftRoute, place: int, d
             later, leaving = serve(instance, kind, other, larger(leaving, rules.terms[other].release) + travel)
             late = held_up + late + later + rejoin(slots, slot, leaving + time_onward)
             driving = time_there + travel + time_onward - load(slots.travel, slot)
-            prices = prices + late * route.warp_weight + _price_driving(route, driving)
+            late = late + added_overrun(route.tally.driving, kind.max_driving, driving)
+            prices = prices + late * route.warp_weight + driving * kind.driving_rate
             add_offers(placer, prices, route, place, one, gap, other)

@@ -31,6 +31,17 @@ def _least_cost(draft: Draft, kind: Kind, place: int) -> float:
     return draft.vehicle_cost - draft.subsidy + kind.fixed_cost + kind.distance_rate * length
 
 
+@inline
+def _set_weights(draft: Draft, empty: DraftRoute) -> None:
+    """No less than a broken route's that the step has ruined, or that would escape its penalty by moving here."""
+    load_weight, warp_weight = draft.load_weight, draft.warp_weight
+    for index in range(draft.touched_count):
+        ruined = draft.routes[draft.touched[index]]
+        load_weight = max(load_weight, ruined.load_weight * (ruined.accepted_tally.excess > 0))
+        warp_weight = max(warp_weight, ruined.warp_weight * (ruined.accepted_tally.time_warp > 0))
+    empty.load_weight, empty.warp_weight = load_weight, warp_weight
+
+
 @kernel
 def offer_new_route(draft: Draft, placer: Placer, lead: int, share: float) -> None:
     """Replaces `placer.best` if `share` of a new route's price is less.
@@ -48,7 +59,7 @@ def offer_new_route(draft: Draft, placer: Placer, lead: int, share: float) -> No
         placer.empty = find_empty(draft)
     route, partner = draft.routes[placer.empty], rules.terms[lead].partner
     if route.size == 0:
-        route.load_weight, route.warp_weight = draft.load_weight, draft.warp_weight
+        _set_weights(draft, route)
     size = write_one(draft, partner, write_one(draft, lead, 0)) if partner > 0 else write_one(draft, lead, 0)
     chosen, least, least_score = -1, INFINITY, INFINITY
     for number in range(rules.kind_count * (route.size == 0)):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from islands_core.annealing.draft import Draft, DraftRoute, make_room, retime
 from islands_core.annealing.full.removal import account
 from islands_core.annealing.full.trial import price_written, write_one, write_visits
@@ -31,6 +33,7 @@ class Offer(Struct):
 class Placer(Struct):
     rng: Rng
     neighbours: int
+    reach: Singles  # by lead: times so many neighbours, whose routes are priced
     fleet: int
     blinks: Singles
     no_blinks: Singles
@@ -57,12 +60,22 @@ class Placer(Struct):
     stride: int
 
 
+def _reach(instance: Instance) -> Singles:
+    """Further where few neighbours are on a route that could serve it. Ends and alternatives share the looking."""
+    rules, terms = instance.rules, instance.rules.terms
+    usable = rules.allowed.values.reshape(-1, instance.size).mean(axis=0) if rules.restricted else 1.0
+    usable *= min(rules.usual_visits / (instance.size - instance.depots), 1.0) / (1 + rules.has_optional)
+    sharing = (terms.column("alternative") != np.arange(instance.size)) | (terms.column("partner") > 0)
+    return Singles(4 / (1 + 3 * usable) / (1 + sharing))
+
+
 def new_placer(instance: Instance, rng: Rng, blinks: Singles, no_blinks: Singles) -> Placer:
     if not instance.in_full_build:
         return Placer()
     stride, stretches = 2 * instance.size + 2 * WIDTH, 2 * instance.size // GAPS + instance.vehicles + 2
     return Placer(
         rng=rng,
+        reach=_reach(instance),
         blinks=blinks,
         no_blinks=no_blinks,
         offers=Table(Offer, SHORTLIST),

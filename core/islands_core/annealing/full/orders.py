@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from islands_core.annealing.draft import Draft, DraftRoute, plain_cost
+from islands_core.annealing.ejection import Ejection, put_next_in_line, slot_to_eject
 from islands_core.annealing.full.gaps import choose_gap, offer_reloads, price_anywhere
 from islands_core.annealing.full.groups import choose_members
 from islands_core.annealing.full.kinds import offer_new_route, refit
 from islands_core.annealing.full.offers import Placer, confirm_offers, take_offer, worth
 from islands_core.annealing.full.optional import drop_if_unprofitable
+from islands_core.annealing.full.removal import close_gaps, lift
 from islands_core.annealing.full.shipments import offer_shipment
+from islands_core.annealing.line import Line, learn_price
 from islands_core.annealing.pricing import BARRED, GAPS
 from islands_core.native.jit import entry, inline, kernel
 from islands_core.native.structs import Singles
@@ -22,37 +25,45 @@ SHARING = 0.05  # and in which the first new route's price is shared among those
 
 
 @inline
-def _list(placer: Placer, route: DraftRoute, usable: bool, count: int) -> int:
+def _list(placer: Placer, route: DraftRoute, count: int) -> int:
     placer.candidates[count] = route.number
-    count += (route.listed != placer.insertions) & usable
+    count += route.listed != placer.insertions
     route.listed = placer.insertions
     return count
 
 
 @inline
+def _keep_usable(draft: Draft, placer: Placer, lead: int, listed: int) -> int:
+    count = 0
+    for index in range(listed):
+        route = draft.routes[placer.candidates[index]]
+        placer.candidates[count], usable = route.number, route.size > 0
+        if draft.instance.rules.restricted:
+            usable &= may_visit(draft.instance, route.kind, lead)
+        count += usable
+    return count
+
+
+@inline
 def _list_routes(draft: Draft, placer: Placer, lead: int) -> int:
-    """The ruined ones and the neighbours'. All, if hardly any of those could serve it."""
-    instance, terms, count, found = draft.instance, draft.instance.rules.terms[lead], 0, 0
+    """The ruined ones and the neighbours', if they could serve it. All, if none of those could."""
+    instance, partner, count = draft.instance, draft.instance.rules.terms[lead].partner, 0
     placer.insertions += 1
+    draft.routes[instance.vehicles].listed = placer.insertions
     if draft.used > FEW_ROUTES:
         for index in range(draft.touched_count):
-            route = draft.routes[draft.touched[index]]
-            count = _list(placer, route, route.size > 0, count)
-        reach = placer.neighbours * (4 if terms.alternative == lead else 2)
-        other_end = terms.partner if terms.partner > 0 else lead
-        for rank in range(instance.neighbour_count):
-            route = draft.routes[draft.route_of[neighbour(instance, other_end if rank & 1 else lead, rank)]]
-            usable = route.size > 0
-            if instance.rules.restricted:
-                usable &= may_visit(instance, route.kind, lead)
-            count, found = _list(placer, route, usable, count), found + usable
-            if rank + 3 * found >= reach:  # it looks further where few are of use
-                break
-        if found >= FEW_ROUTES:
+            count = _list(placer, draft.routes[draft.touched[index]], count)
+        reach = min(int(placer.neighbours * placer.reach[lead]), instance.neighbour_count)
+        for end in range(1 + (partner > 0)):
+            for rank in range(reach):
+                near = neighbour(instance, partner if end else lead, rank)
+                count = _list(placer, draft.routes[draft.route_of[near]], count)
+        count = _keep_usable(draft, placer, lead, count)
+        if count > 0:
             return count
-        placer.insertions, count = placer.insertions + 1, 0
     for number in range(draft.opened):
-        count = _list(placer, draft.routes[number], draft.routes[number].size > 0, count)
+        placer.candidates[count] = number
+        count += draft.routes[number].size > 0
     return count
 
 
@@ -110,8 +121,17 @@ def find_offer(draft: Draft, placer: Placer, order: int, bound: float, share: fl
     return placer.best.price < bound
 
 
+@inline
+def _eject(draft: Draft, route: DraftRoute, slot: int, index: int) -> bool:
+    if slot >= 0:
+        lift(draft, draft.tried.place[slot])
+        close_gaps(draft, route)
+        put_next_in_line(draft, index)
+    return slot >= 0
+
+
 @entry
-def place_orders(draft: Draft, placer: Placer, limit: float) -> bool:
+def place_orders(draft: Draft, placer: Placer, line: Line, ejection: Ejection, limit: float) -> bool:
     """An entry only so that it can be compiled beside its caller, in another process."""
     blinks = placer.blinks if limit < BARRED else placer.no_blinks
     instance, rules, rng = draft.instance, draft.instance.rules, placer.rng
@@ -122,22 +142,30 @@ def place_orders(draft: Draft, placer: Placer, limit: float) -> bool:
     hope = uniform(rng) ** 2 if rules.has_optional and uniform(rng) < HOPEFUL else 0.0
     sharing = limit < BARRED and rules.kind_count > 1 and uniform(rng) < SHARING
     placer.whim = uniform(rng) * below(rng, 2)
-    for index in range(draft.removed_count):
-        order, used = draft.removed[index], draft.used
+    index = 0
+    while index < draft.removed_count:
+        order, used, ejected = draft.removed[index], draft.used, False
         terms = rules.terms[order]
         at_stake -= terms.stake + draft.bounty
         budget = placer.most_price = min(limit - plain_cost(draft) - draft.penalty + at_stake + placer.leeway, BARRED)
         bound = min(budget, hope * min(at_stake, 10 * terms.stake)) if terms.optional else budget
         share = 1.0 / (draft.removed_count - index) if sharing else 1.0
-        if find_offer(draft, placer, order, bound, share, blinks):
+        found = find_offer(draft, placer, order, bound, share, blinks)
+        if limit < BARRED:
+            learn_price(line, order, placer.best.price)
+        if found:
+            route = placer.best.route
+            fitted, on_time = route.tally.excess == 0, route.time_warp == 0
             if not take_offer(draft, placer.best):
                 return False
+            ejected = _eject(draft, route, slot_to_eject(draft, ejection, route, order, fitted, on_time), index)
             placer.hopefuls[hopefuls] = placer.best.lead
             hopefuls += terms.optional and placer.best.price > 0
         elif not terms.optional or budget <= 0:
             return False
         sharing &= draft.used == used
-        placer.pending_load -= instance.demand[order]
+        placer.pending_load += ejected * instance.demand[draft.removed[index]] - instance.demand[order]
+        index += not ejected
     for index in range(hopefuls):
         drop_if_unprofitable(draft, placer.hopefuls[index])
     for index in range(draft.touched_count * rules.has_groups):

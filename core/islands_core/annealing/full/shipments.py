@@ -19,8 +19,8 @@ def _price_end(draft: Draft, placer: Placer, route: DraftRoute, place: int, firs
     """Fills `fares` and `delays` from `first` on, and returns the least price."""
     least, blink = BARRED, random_bits(placer.rng)
     for gap in range(0, route.size + 1, GAPS):
-        fare, late = price_visit(draft, route, place, route.first + gap)
-        fare = fare + load(blinks, (blink + gap) & (BLINKS - 1))
+        fare, overrun, late = price_visit(draft, route, place, route.first + gap)
+        fare = fare + overrun * route.warp_weight + load(blinks, (blink + gap) & (BLINKS - 1))
         store(fare, placer.fares, first + gap)
         store(late * route.warp_weight, placer.delays, first + gap)
         least = min(least, lowest(within_route(route, gap, fare + late * route.warp_weight)))

@@ -1,0 +1,64 @@
+"""The order in which the removed customers go back."""
+
+from __future__ import annotations
+
+from islands_core.annealing.draft import Draft, Site
+from islands_core.native.build import FULL
+from islands_core.native.jit import inline, kernel
+from islands_core.native.structs import Floats, Struct
+from islands_core.routing.instance import Instance, distance
+from islands_core.routing.rng import Rng, below, shuffle, uniform
+from islands_core.routing.sorting import sort_by
+
+HARDEST_FIRST = 0.6  # the share of steps in which those go first that are usually dear to insert
+LEARNING = 0.02
+# The other orders, each with a run of lots that ends here. The last three need windows.
+AT_RANDOM, LARGE_FIRST, FAR_FIRST, NEAR_FIRST, TIGHT_FIRST, EARLY_FIRST, LATE_FIRST = 4, 8, 10, 11, 13, 14, 15
+
+
+class Line(Struct):
+    hardest_first: float
+    usual_prices: Floats  # by customer
+    keys: Floats
+
+
+def new_line(instance: Instance) -> Line:
+    optional = instance.in_full_build and instance.rules.has_optional  # a dear one is then better left out
+    return Line(
+        hardest_first=0.0 if optional else HARDEST_FIRST,
+        usual_prices=Floats.zeros(instance.size),
+        keys=Floats.zeros(instance.size),
+    )
+
+
+@inline
+def learn_price(line: Line, place: int, price: float) -> None:
+    line.usual_prices[place] += LEARNING * (price - line.usual_prices[place])
+
+
+@inline
+def _sort_key(draft: Draft, place: int, site: Site, lot: int) -> int:
+    if lot < LARGE_FIRST:
+        if FULL and draft.instance.rules.has_optional:
+            return -int(draft.instance.rules.terms[place].stake)
+        return -site.demand
+    if lot < NEAR_FIRST:
+        return distance(draft.instance, 0, place) * (-1 if lot < FAR_FIRST else 1)
+    if lot < TIGHT_FIRST:
+        return site.closes - site.opens
+    return site.opens if lot < EARLY_FIRST else -site.closes
+
+
+@kernel
+def line_up(draft: Draft, line: Line, rng: Rng) -> None:
+    shuffle(rng, draft.removed, draft.removed_count)
+    hardest_first = uniform(rng) < line.hardest_first
+    lot = below(rng, LATE_FIRST if draft.instance.timed else NEAR_FIRST)
+    if hardest_first or lot >= AT_RANDOM:
+        for index in range(draft.removed_count):
+            place = draft.removed[index]
+            if hardest_first:
+                line.keys[place] = -line.usual_prices[place] * (1 + uniform(rng))
+            else:
+                line.keys[place] = _sort_key(draft, place, draft.sites[place], lot)
+        sort_by(draft.removed, line.keys, draft.removed_count)
