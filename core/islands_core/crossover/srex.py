@@ -18,9 +18,10 @@ STAYS, ARRIVES = 1, 2
 
 
 class Run(Struct):
-    """Consecutive routes of one parent, wrapping around."""
+    """Routes of one parent that are consecutive in `routes`, wrapping around."""
 
     parent: Solution
+    routes: Ints
     first: int
     length: int
     holds: Ints  # by customer: 1 if on one of these routes
@@ -36,30 +37,34 @@ class Exchange(Struct):
 
 
 def new_exchange(instance: Instance) -> Exchange:
-    size = instance.size
-    leaving, arriving = (Run(holds=Ints.zeros(size), places=size, depots=instance.depots) for _ in range(2))
+    size, depots = instance.size, instance.depots
+    leaving, arriving = (
+        Run(routes=Ints.zeros(instance.vehicles), holds=Ints.zeros(size), places=size, depots=depots) for _ in range(2)
+    )
     return Exchange(instance=instance, leaving=leaving, arriving=arriving, doubled=Ints.zeros(size))
 
 
 @inline
 def _route(run: Run, offset: int) -> int:
-    return (run.first + offset) % run.parent.routes
+    return run.routes[(run.first + offset) % run.parent.routes]
 
 
 @kernel
-def _mark(run: Run, offset: int, held: int) -> None:
+def mark_route(run: Run, offset: int, held: int) -> None:
     route = _route(run, offset)
     for index in range(run.parent.starts[route], run.parent.starts[route + 1]):
         run.holds[run.parent.tour[index]] = held
 
 
 @kernel
-def _start(run: Run, parent: Solution, first: int, length: int) -> None:
+def start_run(run: Run, parent: Solution, first: int, length: int) -> None:
     run.parent, run.first, run.length = parent, first, length
+    for route in range(parent.routes):
+        run.routes[route] = route
     for customer in range(run.places):
         run.holds[customer] = 0
     for offset in range(length):
-        _mark(run, offset, 1)
+        mark_route(run, offset, 1)
 
 
 @kernel
@@ -82,9 +87,9 @@ def _shift(run: Run, other: Run) -> bool:
     right = _agreement(run, run.length, other) - _agreement(run, 0, other)
     if max(left, right) <= 0:
         return False
-    _mark(run, run.length - 1 if left > right else 0, 0)
-    _mark(run, -1 if left > right else run.length, 1)
-    run.first = _route(run, -1 if left > right else 1)
+    mark_route(run, run.length - 1 if left > right else 0, 0)
+    mark_route(run, -1 if left > right else run.length, 1)
+    run.first = (run.first + (-1 if left > right else 1)) % run.parent.routes
     return True
 
 
@@ -92,8 +97,8 @@ def _shift(run: Run, other: Run) -> bool:
 def choose_runs(exchange: Exchange, rng: Rng, one: Solution, other: Solution, longest: int) -> None:
     length = 1 + below(rng, min(one.routes - 1, other.routes - 1, longest))
     first = below(rng, one.routes)
-    _start(exchange.leaving, one, first, length)
-    _start(exchange.arriving, other, first * other.routes // one.routes, length)
+    start_run(exchange.leaving, one, first, length)
+    start_run(exchange.arriving, other, first * other.routes // one.routes, length)
     while _shift(exchange.leaving, exchange.arriving) | _shift(exchange.arriving, exchange.leaving):
         pass
 

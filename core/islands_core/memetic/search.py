@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+from msgspec.structs import replace
+
 from islands_core.construction.constructor import GREEDY
 from islands_core.crossover.srex import new_exchange
 from islands_core.evolution.base import Budget, Evolution
@@ -21,6 +23,7 @@ from islands_core.memetic.fleet import Fleet, vehicles_come_first
 from islands_core.memetic.niches import admit, new_niches, shrink
 from islands_core.memetic.offspring import Breeder, breed_annealed
 from islands_core.memetic.parts import SHORTEST_DIVIDED_CYCLE, Parts, is_divisible
+from islands_core.memetic.rings import MATCHED, favours_rings, for_rings
 from islands_core.memetic.runs import Runs
 from islands_core.memetic.seeds import anneal_seed
 from islands_core.parameters import Search
@@ -34,6 +37,8 @@ class MemeticSearch(Evolution):
     def __init__(
         self, instance: Instance, settings: Search, island: int, seed: tuple[int, ...], budget: Budget
     ) -> None:
+        self._rings = favours_rings(instance)
+        settings = replace(settings, annealing=for_rings(settings.annealing)) if self._rings else settings
         super().__init__(instance, settings, island, seed)
         rules, self._budget = settings.annealing, budget
         self._niches = new_niches(instance, self.record, self.population + 1)
@@ -48,6 +53,7 @@ class MemeticSearch(Evolution):
             coldest=rules.final_temperature,
             rounds=rules.offspring_rounds,
             margin=PROMISING / self._smallness**2,
+            matched=MATCHED if self._rings else 0.0,
             keeps_fleet=vehicles_come_first(self),
         )
         self._runs = Runs(self, self._niches, self._progress)
@@ -95,9 +101,9 @@ class MemeticSearch(Evolution):
         members = seeding.members if seeding else 2
         shrink(self._niches, min(max(members + 1, resumed), self.population))
         if seeding:
-            seeds = seeding.seeds
-            for seed in range(1, seeds - resumed // 2 + 1):
-                yield from self._seed(start + (end - start) * seeding.share * seed / seeds, seeding.hottest)
+            for seed in range(1, seeding.seeds - resumed // 2 + 1):
+                seed_end = start + (end - start) * seeding.share * seed / seeding.seeds
+                yield from self._seed(seed_end, seeding.hottest, far_first=self._rings and seed % 2 == 0)
             yield from self._breed(end)
         elif not crammed and self._may_divide(effort) and (self._searched() or resumed):
             yield from self._parts.anneal(start, end)
@@ -109,9 +115,9 @@ class MemeticSearch(Evolution):
         willing &= is_divisible(self.instance, self.record.best.routes)
         return willing and is_feasible(self.record.best) and effort * self.instance.size >= SHORTEST_DIVIDED_CYCLE
 
-    def _seed(self, end: float, hottest: float) -> Iterator[None]:
+    def _seed(self, end: float, hottest: float, *, far_first: bool = False) -> Iterator[None]:
         one_less = self.instance.in_full_build and self._searched() % 2 == 1  # where `Fleet` cannot reduce it
-        return anneal_seed(self._runs, end, hottest, held=self._fleet.is_held, one_less=one_less)
+        return anneal_seed(self._runs, end, hottest, held=self._fleet.is_held, one_less=one_less, far_first=far_first)
 
     def _breed(self, end: float) -> Iterator[None]:
         on_their_way = max(self._budget.breeders - 2, 0)  # the last seeds of other islands

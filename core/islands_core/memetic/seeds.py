@@ -8,6 +8,7 @@ from islands_core.annealing.annealer import begin
 from islands_core.annealing.balance import USUAL_PULL
 from islands_core.annealing.steering import vary_strain
 from islands_core.evolution.base import Evolution
+from islands_core.memetic.rings import anneal_far_first
 from islands_core.memetic.runs import Runs
 from islands_core.routing.instance import fewest_vehicles
 from islands_core.routing.solution import is_feasible, pack, some_routes, unpack
@@ -15,7 +16,9 @@ from islands_core.routing.solution import is_feasible, pack, some_routes, unpack
 USUAL_SEEDS = 8  # under balance, those that come after so many try other strains
 
 
-def anneal_seed(runs: Runs, end: float, hottest: float, *, held: bool, one_less: bool) -> Iterator[None]:
+def anneal_seed(
+    runs: Runs, end: float, hottest: float, *, held: bool, one_less: bool, far_first: bool
+) -> Iterator[None]:
     """A `held` seed starts from the best solution and keeps to its fleet, or with `one_less` drops a route."""
     search = runs.search
     fleet = search.annealer.recreate.fleet = _choose_start(search, held, one_less)
@@ -25,7 +28,10 @@ def anneal_seed(runs: Runs, end: float, hottest: float, *, held: bool, one_less:
         if runs.finished >= USUAL_SEEDS:
             vary_strain(search.annealer.draft, search.rng, search.record.best.longest)
     begin(search.annealer, search.child, *runs.weights)
-    yield from runs.cool(hottest, end, None)
+    if far_first and not held:
+        yield from anneal_far_first(runs, hottest, end)
+    else:
+        yield from runs.cool(hottest, end, None)
     if fleet >= search.record.best.routes:
         runs.weights = runs.cooling.weights
 

@@ -100,6 +100,13 @@ def some_routes(packed: Packed, routes: Iterable[int]) -> Packed:
     )
 
 
+def some_customers(packed: Packed, kept: NDArray[np.bool_]) -> Packed:
+    """`kept` is by place. Not yet evaluated."""
+    stays = kept[packed.tour]
+    starts = np.concatenate([[0], np.cumsum(stays)])[packed.starts]
+    return some_routes(Packed(packed.tour[stays], starts, kinds=packed.kinds), np.flatnonzero(np.diff(starts)))
+
+
 def joined(one: Packed, other: Packed) -> Packed:
     """Not yet evaluated."""
     starts = np.concatenate([one.starts, other.starts[1:] + len(one.tour)])
