@@ -5,7 +5,8 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,11 +16,12 @@ from islands.model.arrays import Numbers
 from islands.model.model import Model
 from islands.model.travel import Rows, Travel
 from islands.plans.drive import Routes
-from islands_core.native.structs import Floats
+from islands_core.parameters import Proximity
 from islands_core.routing.instance import Instance, new_instance
-from islands_core.routing.neighbours import Proximity, fill_straight_lines, find_neighbours
+from islands_core.routing.neighbours import fill_straight_lines, list_neighbours
 from islands_core.routing.solution import Packed
 
+T = TypeVar("T")
 NO_ROAD = 2**31 - 1
 BLOCK = 250_000  # matrix cells that are worked on at a time
 ROUNDED_BY = {"dimacs": 1e-9, "floor": 1e-9, "nearest": 0.5 + 1e-9, "ceil": 1 - 1e-9, "exact": 1 - 1e-7}
@@ -70,7 +72,7 @@ class Encoding(ABC):
         shapes["neighbours"] = "i4", size * self.numbers["neighbour_count"]
         return shapes | {name: ("i4", len(travels) * size * size) for name, travels in self.matrices.items()}
 
-    def fill(self, arrays: Arrays, weights: tuple[float, float], threads: int, poll: Callable[[], None]) -> Instance:
+    def fill(self, arrays: Arrays, proximity: Proximity, threads: int, poll: Callable[[], None]) -> Instance:
         """Writes the matrices and the neighbours straight into `arrays`. `poll` may raise to give up."""
         for name, values in self.vectors.items():
             arrays[name][:] = values.reshape(-1)
@@ -84,15 +86,9 @@ class Encoding(ABC):
             block = arrays["distance"][rows.start * size : rows.stop * size]
             return int(block.max(where=block < NO_ROAD, initial=1) if self.scales.missing_roads else block.max())
 
-        def list_neighbours(rows: range) -> int:
-            closest = Floats.zeros(instance.neighbour_count)
-            proximity = Proximity(wait_weight=weights[0], warp_weight=weights[1], closest=closest)
-            find_neighbours(instance, proximity, max(rows.start, instance.depots), rows.stop)
-            return 0
-
         self.numbers["longest"] = max(1, *_in_blocks(fill_rows, size, threads, poll))
         if instance.neighbour_count:
-            list(_in_blocks(list_neighbours, size, threads, poll))
+            list(_in_blocks(partial(list_neighbours, instance, proximity), size, threads, poll))
         return new_instance(arrays, self.numbers)
 
     def _convert_rows(self, arrays: Arrays, rows: range) -> None:
@@ -106,7 +102,7 @@ class Encoding(ABC):
                 arrays[name][first : first + scaled.size] = np.minimum(scaled, NO_ROAD).reshape(-1)
 
 
-def _in_blocks(work: Callable[[range], int], size: int, threads: int, poll: Callable[[], None]) -> Iterator[int]:
+def _in_blocks(work: Callable[[range], T], size: int, threads: int, poll: Callable[[], None]) -> Iterator[T]:
     step = max(BLOCK // size, 1)
     pool = ThreadPoolExecutor(threads)
     try:

@@ -32,7 +32,7 @@ def _new_search(start: Start, deadline: float) -> Evolution:
     budget = Budget(
         start.iterations, max(deadline - began, 1e-3), lambda: time.monotonic() - began, start.team, start.breeders
     )
-    return MemeticSearch(instance, start.search, start.island, start.seed, budget)
+    return MemeticSearch(instance, start.search, start.island, start.seed, budget, start.proximity)
 
 
 class Island:

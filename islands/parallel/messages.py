@@ -8,7 +8,7 @@ from typing import Any
 from islands.parallel.shared import Block
 from islands_core.evolution.base import Part
 from islands_core.evolution.schedule import Growth
-from islands_core.parameters import Search
+from islands_core.parameters import Proximity, Search
 from islands_core.routing.solution import Packed
 
 
@@ -24,6 +24,7 @@ class Start:
     block: Block
     numbers: dict[str, Any]
     search: Search
+    proximity: Proximity
     island: int
     seed: tuple[int, ...]
     deadline: float  # on the monotonic clock, which all processes of a machine share

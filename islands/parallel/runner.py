@@ -144,8 +144,7 @@ def search(job: Job, peers: Peers, encoding: Encoding, starts: list[Routes], kno
         try:
             crew.hire(poll)
             jit.load(code, encoding.is_full)
-            weights = settings.proximity.wait_weight, settings.proximity.warp_weight
-            instance = encoding.fill(block.arrays(writable=True), weights, peers.cores()[rank], poll)
+            instance = encoding.fill(block.arrays(writable=True), settings.proximity, peers.cores()[rank], poll)
             migration = settings.migration
             seconds = max(migration.interval, crew.count / MOST_MIGRATIONS)
             start = Start(
@@ -153,6 +152,7 @@ def search(job: Job, peers: Peers, encoding: Encoding, starts: list[Routes], kno
                 block=block,
                 numbers=encoding.numbers,
                 search=settings.search,
+                proximity=settings.proximity,
                 island=0,
                 seed=(settings.seed, job.checkpoint.runs if job.checkpoint else 0),
                 deadline=deadline,

@@ -6,6 +6,7 @@ import numpy as np
 
 from islands.api.problem import model_of
 from islands.encoding.choice import encode
+from islands_core.parameters import Proximity
 from islands_core.routing.solution import Packed, new_solution, pack, unpack
 from tests.helpers import cut_at, random_problem
 
@@ -16,7 +17,7 @@ def instance_of(problem):
 
 def filled(encoding):
     arrays = {name: np.zeros(length, dtype) for name, (dtype, length) in encoding.shapes().items()}
-    return encoding.fill(arrays, (0.2, 1.0), 1, lambda: None)
+    return encoding.fill(arrays, Proximity(), 1, lambda: None)
 
 
 def random_instance(seed, customers, kind):

@@ -24,6 +24,7 @@ LEAST_BREEDING = 0.15  # the share of `breeding_steps` that each island needs, h
 # Below this many customers, hot runs all settle in one valley, which need not be the deepest. So seeds
 # are then colder, shorter and more, and offspring get less benefit of the doubt.
 SMALL = 300
+MANY_WINDOWS = 500  # customers. With more, and with windows, a plain problem freezes at twice the usual temperature
 LEAST_TOLLED = 400  # the effort that tolls need to settle
 
 
@@ -41,6 +42,10 @@ def smallness_of(size: int) -> float:
 def effort_of(budget: Budget, customers: int) -> float:
     steps = budget.iterations * STEPS_PER_ITERATION if budget.iterations else budget.seconds * STEPS_PER_SECOND
     return steps / customers
+
+
+def for_many_windows(rules: Annealing) -> Annealing:
+    return replace(rules, final_temperature=2 * rules.final_temperature)
 
 
 def for_crammed_fleet(rules: Annealing) -> Annealing:

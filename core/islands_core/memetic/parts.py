@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 
 from islands_core.annealing.annealer import anneal, begin, begin_part
 from islands_core.annealing.cooling import STEPS_PER_ITERATION
@@ -27,14 +27,14 @@ def is_divisible(instance: Instance, routes: int) -> bool:
 
 
 class Parts:
-    def __init__(self, runs: Runs) -> None:
-        self._runs, self._requests = runs, 0
+    def __init__(self, runs: Runs, team: int) -> None:
+        self._runs, self._team, self._requests = runs, team, 0
 
-    def anneal(self, start: float, end: float) -> Iterator[None]:
+    def anneal(self, start: float, end: float, rounds: Sequence[tuple[float, float]] = ROUNDS) -> Iterator[None]:
         runs, search = self._runs, self._runs.search
-        for done, heat in ROUNDS:
+        for done, heat in rounds:
             round_end = start + (end - start) * done
-            part = yield from self._ask(round_end)
+            part = yield from self.ask(round_end)
             search.annealer.recreate.fleet = part.fleet
             search.annealer.draft.allotted.values[:] = part.allotted
             unpack(search.instance, part.own, search.child)
@@ -42,7 +42,7 @@ class Parts:
             yield from runs.cool(search.settings.annealing.seed_temperature * heat, round_end, part.others)
             runs.weights = runs.cooling.weights
 
-    def _ask(self, end: float) -> Generator[None, None, Part]:
+    def ask(self, end: float) -> Generator[None, None, Part]:
         """Polishes its best solution meanwhile, and takes the whole of that if no part comes in time."""
         runs, search = self._runs, self._runs.search
         patience, coldest = (end + 3 * runs.progress()) / 4, search.settings.annealing.final_temperature
@@ -50,7 +50,7 @@ class Parts:
         begin(search.annealer, search.record.best, *runs.weights)
         search.request = self._requests = self._requests + 1
         search.part = None
-        while search.part is None and runs.progress() < patience:
+        while self._team > 1 and search.part is None and runs.progress() < patience:
             anneal(search.annealer, STEPS_PER_ITERATION, coldest, coldest)
             yield
         search.request = 0

@@ -9,7 +9,7 @@ from islands_core.annealing.cooling import Cooling
 from islands_core.crossover.partition import absorb, new_partition
 from islands_core.evolution.base import Evolution
 from islands_core.memetic.niches import Niches, admit
-from islands_core.routing.solution import Packed, is_feasible, joined, pack
+from islands_core.routing.solution import Packed, Solution, is_feasible, joined, pack
 
 SAVE_INTERVAL = 8  # iterations between looks at whether a run has a better solution to pass on
 
@@ -48,4 +48,7 @@ class Runs:
         outcome(search.annealer, search.child)
         if others is not None:
             search.load(joined(pack(search.child), others))
-        absorb(search.record, self._partition, search.child)
+        self.keep(search.child)
+
+    def keep(self, solution: Solution) -> None:
+        absorb(self.search.record, self._partition, solution)

@@ -7,10 +7,11 @@ import math
 from islands_core.native.build import FULL
 from islands_core.native.jit import entry, inline
 from islands_core.native.structs import Floats, Struct
+from islands_core.parameters import Proximity
 from islands_core.routing.instance import Instance, distance, duration
 
 
-class Proximity(Struct):
+class Ranking(Struct):
     wait_weight: float
     warp_weight: float
     closest: Floats  # scratch, one for each neighbour
@@ -26,7 +27,7 @@ def fill_straight_lines(instance: Instance, first: int, stop: int) -> None:
 
 
 @inline
-def _mismatch(instance: Instance, weights: Proximity, u: int, v: int, travel: int) -> float:
+def _mismatch(instance: Instance, weights: Ranking, u: int, v: int, travel: int) -> float:
     """The least waiting and time warp, as a distance, that visiting v right after u brings."""
     busy = instance.service[u] + travel
     wait = max(instance.opens[v] - busy - instance.closes[u], 0)
@@ -36,7 +37,7 @@ def _mismatch(instance: Instance, weights: Proximity, u: int, v: int, travel: in
 
 
 @entry
-def find_neighbours(instance: Instance, weights: Proximity, first: int, stop: int) -> None:
+def find_neighbours(instance: Instance, weights: Ranking, first: int, stop: int) -> None:
     """Fills the lists of the customers in range(first, stop)."""
     count, closest, lists = instance.neighbour_count, weights.closest, instance.neighbours
     for u in range(first, stop):
@@ -64,3 +65,9 @@ def find_neighbours(instance: Instance, weights: Proximity, first: int, stop: in
                 closest[rank], lists[row + rank] = closest[rank - 1], lists[row + rank - 1]
                 rank -= 1
             closest[rank], lists[row + rank] = proximity, v
+
+
+def list_neighbours(instance: Instance, proximity: Proximity, places: range) -> None:
+    closest = Floats.zeros(instance.neighbour_count)
+    weights = Ranking(wait_weight=proximity.wait_weight, warp_weight=proximity.warp_weight, closest=closest)
+    find_neighbours(instance, weights, max(places.start, instance.depots), places.stop)

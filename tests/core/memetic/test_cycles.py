@@ -6,8 +6,8 @@ import islands
 from islands_core.evolution.base import Budget
 from islands_core.memetic.cycles import FINISH, LEAST_EFFORT, cycle_lengths, seeding_of, smallness_of
 from islands_core.memetic.search import MemeticSearch
-from islands_core.parameters import Annealing, Search
-from tests.core.reference import instance_of
+from islands_core.parameters import Annealing, Proximity, Search
+from tests.core.reference import instance_of, random_instance
 from tests.helpers import MEDIUM
 
 
@@ -55,7 +55,15 @@ def test_whether_a_cycle_breeds_follows_the_measured_rate(seconds_an_iteration, 
     def clock():
         return search.iterations * seconds_an_iteration
 
-    search = MemeticSearch(instance_of(islands.read(MEDIUM)), Search(), 0, (1,), Budget(None, 6.0, clock))
+    search = MemeticSearch(instance_of(islands.read(MEDIUM)), Search(), 0, (1,), Budget(None, 6.0, clock), Proximity())
     while clock() < 3.0:  # past the seeds of the last cycle, which the guessed rate would let breed
         search.iterate()
     assert (search.feasible_count()[1] > 10) == breeds
+
+
+@pytest.mark.parametrize(
+    ("customers", "kind", "coldest"), [(600, "planar", 0.1), (600, "untimed", 0.05), (400, "planar", 0.05)]
+)
+def test_only_many_windows_keep_a_run_warmer(customers, kind, coldest):
+    search = MemeticSearch(random_instance(1, customers, kind), Search(), 0, (1,), Budget(1, 1.0, float), Proximity())
+    assert search.settings.annealing.final_temperature == coldest

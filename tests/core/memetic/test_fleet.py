@@ -7,7 +7,7 @@ import pytest
 import islands
 from islands_core.evolution.base import Budget
 from islands_core.memetic.search import MemeticSearch
-from islands_core.parameters import Search
+from islands_core.parameters import Proximity, Search
 from tests.core.reference import instance_of, is_complete, routes_of
 from tests.helpers import DATA, MEDIUM, needs_data
 
@@ -40,7 +40,7 @@ def test_a_fleet_that_windows_make_scarce_is_met(limit):
 @pytest.mark.parametrize(("vehicles", "tolled"), [(60, True), (70, False)])
 def test_tolls_are_for_a_crammed_fleet_alone(vehicles, tolled):
     instance = instance_of(exactly_full(60, vehicles=vehicles))
-    search = MemeticSearch(instance, Search(), 0, (1,), Budget(600, math.inf, time.monotonic))
+    search = MemeticSearch(instance, Search(), 0, (1,), Budget(600, math.inf, time.monotonic), Proximity())
     for _ in range(300):
         search.iterate()
     assert search.annealer.draft.routes.column("toll").any() == tolled
@@ -49,7 +49,7 @@ def test_tolls_are_for_a_crammed_fleet_alone(vehicles, tolled):
 @pytest.mark.parametrize("objective", ["distance", "vehicles"])
 def test_a_vehicle_less_is_tried_only_when_vehicles_come_first(objective):
     instance = instance_of(islands.read(MEDIUM, objective=objective))
-    search = MemeticSearch(instance, Search(), 0, (1,), Budget(300, math.inf, time.monotonic))
+    search = MemeticSearch(instance, Search(), 0, (1,), Budget(300, math.inf, time.monotonic), Proximity())
     shortfalls = set()
     for _ in range(300):
         search.iterate()

@@ -8,7 +8,7 @@ import islands
 from islands_core.evolution.base import Budget
 from islands_core.memetic.rings import favours_rings
 from islands_core.memetic.search import MemeticSearch
-from islands_core.parameters import Search
+from islands_core.parameters import Proximity, Search
 from tests.core.reference import instance_of, is_complete, routes_of
 
 PLACES = np.r_[[[0, 0]], np.random.default_rng(1).uniform(-50, 50, (60, 2))]
@@ -34,7 +34,10 @@ def test_rings_are_for_limits_on_length_alone(vehicle, fields, rings):
 
 def test_a_seed_that_leaves_near_customers_for_later_passes_on_only_whole_plans():
     instance = instance_of(problem({"max_distance": 180}))
-    search, focused = MemeticSearch(instance, Search(), 0, (1,), Budget(400, math.inf, time.monotonic)), set()
+    search, focused = (
+        MemeticSearch(instance, Search(), 0, (1,), Budget(400, math.inf, time.monotonic), Proximity()),
+        set(),
+    )
     for _ in range(100):
         search.iterate()
         focused.add(search.annealer.focus_count)

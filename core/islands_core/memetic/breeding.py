@@ -1,0 +1,101 @@
+"""A population that is seeded by annealing runs, and bred as it shrinks. A subclass says when to do which."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterator
+
+from islands_core.crossover.srex import new_exchange
+from islands_core.evolution.base import Evolution
+from islands_core.evolution.schedule import Growth
+from islands_core.memetic.cycles import smallness_of
+from islands_core.memetic.fleet import vehicles_come_first
+from islands_core.memetic.niches import admit, new_niches, shrink
+from islands_core.memetic.offspring import Breeder, breed_annealed
+from islands_core.memetic.runs import Runs
+from islands_core.parameters import Search
+from islands_core.routing.instance import Instance
+from islands_core.routing.solution import Packed, Solution
+
+PROMISING = 4.0  # temperature units by which an offspring may trail its parent, and get more annealing
+
+
+class Breeding(Evolution):
+    def __init__(
+        self, instance: Instance, settings: Search, island: int, seed: tuple[int, ...], progress: Callable[[], float]
+    ) -> None:
+        super().__init__(instance, settings, island, seed)
+        rules, self._progress = settings.annealing, progress
+        self._niches = new_niches(instance, self.record, self.population + 1)
+        self._niches.room = 1
+        self._smallness = smallness_of(instance.size)
+        self._breeder = Breeder(
+            annealer=self.annealer,
+            exchange=new_exchange(instance),
+            niches=self._niches,
+            child=self.child,
+            steps=rules.offspring_steps,
+            hottest=rules.offspring_temperature,
+            coldest=rules.final_temperature,
+            rounds=rules.offspring_rounds,
+            margin=PROMISING / self._smallness**2,
+            keeps_fleet=vehicles_come_first(self),
+        )
+        self._runs = Runs(self, self._niches, progress)
+        self._bred = self._resumed = 0
+        self._work = self.work()
+
+    @abstractmethod
+    def work(self) -> Iterator[None]:
+        """Yields after each iteration."""
+
+    def _iterate(self) -> None:
+        next(self._work)
+
+    def _searched(self) -> int:
+        return self._runs.finished + self._bred
+
+    def _breed(self, end: float, awaited: int = 0) -> Iterator[None]:
+        """`awaited` members have yet to come from other islands."""
+        start, size = self._progress(), min(self._niches.size + awaited, self._niches.room)
+        share = self.settings.annealing.offspring_penalties
+        self._breeder.load_weight, self._breeder.warp_weight = (share * weight for weight in self._weights())
+        while (progress := self._progress()) < end:
+            done = (progress - start) / (end - start)
+            shrink(self._niches, max(round(size * (1 - done)), 2))
+            self.stagnant = 0 if breed_annealed(self._breeder) else self.stagnant + 1
+            self._bred += 1
+            yield
+
+    def _resize(self) -> None:
+        self.annealer.recreate.neighbours = min(self.neighbours, self.instance.neighbour_count)
+        if len(self._niches.members) <= self.population:
+            members, room = self.members(), self._niches.room
+            self._niches = new_niches(self.instance, self.record, self.population + 1)
+            self._breeder.niches = self._runs.niches = self._niches
+            self._niches.room = room
+            for solution in members:
+                admit(self._niches, solution)
+
+    def _weights(self) -> tuple[float, float]:
+        return self._runs.weights
+
+    def _resume(self, growth: Growth, members: list[Packed]) -> None:
+        self._runs.weights = growth.load_penalty, growth.warp_penalty
+        self._niches.room = self.population
+        for packed in members:
+            self.receive(packed)
+        self._resumed = self._niches.size
+
+    def members(self) -> list[Solution]:
+        return [self._niches.members[index] for index in range(self._niches.size)]
+
+    def feasible_count(self) -> tuple[int, int]:
+        return self._runs.feasible + self._breeder.feasible, self._searched()
+
+    def receive(self, packed: Packed) -> None:
+        admit(self._niches, self.load(packed))
+
+    def restart(self) -> None:
+        self._niches.size = self.stagnant = self.request = 0
+        self._work = self.work()
