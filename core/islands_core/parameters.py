@@ -84,9 +84,7 @@ class Annealing(Struct):
     cycle_growth: Annotated[
         Annotated[float, Meta(ge=2, le=1_000)], about("How many times as long each cycle is as the one before.")
     ] = 8.0
-    division: Annotated[bool, about("Work on parts of the best solution: in short cycles, and on large problems.")] = (
-        True
-    )
+    division: Annotated[bool, about("Work on parts of the best solution in short cycles and large problems.")] = True
     breeding_steps: Annotated[Count, about("Two islands breed if a cycle has this many steps a customer.")] = 4_000
     seeds: Annotated[Positive, about("It then makes this many first solutions, times the root of those.")] = 0.08
     seeding: Annotated[Share, about("Share of a cycle that goes to first solutions. 1 is no breeding.")] = 0.35

@@ -7,7 +7,6 @@ import random
 
 from islands.model.model import Model
 
-LAYOUTS = ("random", "clustered", "mixed")
 SERVICE = 10
 
 

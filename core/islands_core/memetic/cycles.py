@@ -16,6 +16,7 @@ from msgspec.structs import replace
 from islands_core.annealing.cooling import STEPS_PER_ITERATION
 from islands_core.evolution.base import Budget
 from islands_core.parameters import Annealing
+from islands_core.routing.instance import Instance
 
 STEPS_PER_SECOND = 300_000  # a guess for the first and shortest cycle. Later ones go by the rate so far
 FINISH = 0.98  # the last cycle ends this far into the run, so that its solution is repaired and sent in time
@@ -24,7 +25,7 @@ LEAST_BREEDING = 0.15  # the share of `breeding_steps` that each island needs, h
 # Below this many customers, hot runs all settle in one valley, which need not be the deepest. So seeds
 # are then colder, shorter and more, and offspring get less benefit of the doubt.
 SMALL = 300
-MANY_WINDOWS = 500  # customers. With more, and with windows, a plain problem freezes at twice the usual temperature
+MANY_WINDOWS = 500  # customers
 LEAST_TOLLED = 400  # the effort that tolls need to settle
 
 
@@ -44,7 +45,12 @@ def effort_of(budget: Budget, customers: int) -> float:
     return steps / customers
 
 
+def has_many_windows(instance: Instance) -> bool:
+    return bool(instance.timed) and instance.size > MANY_WINDOWS and not instance.in_full_build
+
+
 def for_many_windows(rules: Annealing) -> Annealing:
+    """Windows freeze a large solution early, and steps below that temperature are wasted."""
     return replace(rules, final_temperature=2 * rules.final_temperature)
 
 

@@ -44,13 +44,14 @@ class District(Breeding):
     def __init__(self, runs: Runs, instance: Instance, routes: Packed, seed: int, end: float) -> None:
         settings = runs.search.settings
         steps = max(round(settings.annealing.offspring_steps * OFFSPRING_STEPS), 1)
-        settings = replace(settings, annealing=replace(settings.annealing, offspring_steps=steps))
-        super().__init__(instance, settings, 0, (seed,), runs.progress)
+        annealing = replace(settings.annealing, offspring_steps=steps)
+        schedule = replace(settings.schedule, population=SEEDS + 1)
+        super().__init__(instance, replace(settings, annealing=annealing, schedule=schedule), 0, (seed,), runs.progress)
         self._routes, self._end, self._runs.weights = routes, end, runs.weights
 
     def work(self) -> Iterator[None]:
         runs, start = self._runs, self._progress()
-        self._niches.room = SEEDS + 1
+        self._niches.room = self.population
         self.receive(self._routes)
         self.annealer.recreate.fleet = self.instance.vehicles
         for seed in range(1, SEEDS + 1):

@@ -12,11 +12,11 @@ from islands_core.evolution.base import Budget
 from islands_core.memetic.breeding import Breeding
 from islands_core.memetic.cycles import (
     LEAST_TOLLED,
-    MANY_WINDOWS,
     cycle_lengths,
     effort_of,
     for_crammed_fleet,
     for_many_windows,
+    has_many_windows,
     seeding_of,
 )
 from islands_core.memetic.districts import Districts, favours_districts
@@ -43,7 +43,7 @@ class MemeticSearch(Breeding):
         self._rings, self._budget = favours_rings(instance), budget
         if self._rings:
             settings = replace(settings, annealing=for_rings(settings.annealing))
-        elif instance.timed and instance.size > MANY_WINDOWS and not instance.in_full_build:
+        elif has_many_windows(instance):
             settings = replace(settings, annealing=for_many_windows(settings.annealing))
         super().__init__(instance, settings, island, seed, self._share_gone)
         self._breeder.matched = MATCHED if self._rings else 0.0

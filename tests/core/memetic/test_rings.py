@@ -34,10 +34,8 @@ def test_rings_are_for_limits_on_length_alone(vehicle, fields, rings):
 
 def test_a_seed_that_leaves_near_customers_for_later_passes_on_only_whole_plans():
     instance = instance_of(problem({"max_distance": 180}))
-    search, focused = (
-        MemeticSearch(instance, Search(), 0, (1,), Budget(400, math.inf, time.monotonic), Proximity()),
-        set(),
-    )
+    search = MemeticSearch(instance, Search(), 0, (1,), Budget(400, math.inf, time.monotonic), Proximity())
+    focused = set()
     for _ in range(100):
         search.iterate()
         focused.add(search.annealer.focus_count)
