@@ -7,11 +7,12 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import gc
 import os
 import signal
 import sys
 import time
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from islands.system.signals import Stopped, StopRequest
 
@@ -43,6 +44,17 @@ def _run(protocol: bool) -> NoReturn:
     sys.exit(128 + stop.signal if stop.signal else status)
 
 
+def _imported(name: str) -> Any:
+    """Takes 'module:function'. Imports leave next to no garbage, so looking for it would only delay the first plan."""
+    module, _, function = name.partition(":")
+    gc.disable()
+    try:
+        return getattr(__import__(module, fromlist=[function]), function)
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def _dispatch(protocol: bool, started: float, stop: StopRequest) -> int:
     from islands.cli.arguments import dimacs_parser, main_parser
     from islands.errors import InputError
@@ -65,8 +77,7 @@ def _dispatch(protocol: bool, started: float, stop: StopRequest) -> int:
                 join_ranks()
             arguments = (dimacs_parser() if protocol else main_parser()).parse_args()
             arguments.started, arguments.stop, arguments.join_ranks = started, stop, join_ranks
-            module, _, function = arguments.run.partition(":")
-            status: int = getattr(__import__(module, fromlist=[function]), function)(arguments)
+            status: int = _imported(arguments.run)(arguments)
         except (InputError, MemoryError) as error:
             print(f"error: {error if isinstance(error, InputError) else 'there is not enough memory'}", file=sys.stderr)
             return BAD_INPUT

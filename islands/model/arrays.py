@@ -23,7 +23,7 @@ def to_floats(name: str, given: Any, blank: Any = np.nan) -> Numbers:
         raise InputError(f"{name}: {_uneven_row(given)}") from None
     if array.dtype.kind in "cmMV":
         raise InputError(f"{name}: must be real numbers, not {array.dtype}")
-    if np.ma.is_masked(given):
+    if hasattr(given, "mask") and np.ma.is_masked(given):  # numpy.ma is slow to import
         array = np.where(given.mask, np.array(None), array)
     if array.dtype.kind == "f" and array.itemsize < 8:
         return _as_written(array)

@@ -158,3 +158,10 @@ def test_any_array_is_taken_and_left_unchanged():
 def test_bad_arrays_are_refused_with_their_index(fields, message):
     with pytest.raises(islands.InputError, match=re.escape(message)):
         islands.Problem(**{"coordinates": [(0, 0), (1, 1)], **fields})
+
+
+def test_a_masked_number_is_not_read_from_under_its_mask():
+    points = np.ma.array([(0, 0), (3, 4), (5, 5)], mask=[(0, 0), (0, 0), (0, 1)])
+    with pytest.raises(islands.InputError, match="coordinates"):
+        islands.Problem(coordinates=points)
+    assert solve(coordinates=points[:2]).cost == 10
