@@ -39,7 +39,7 @@ def _line(task: Task, outcome: Outcome) -> str:
     if outcome.failure:
         return f"{run}: FAILED: {outcome.failure}"
     cost = outcome.trace[-1][1]
-    return f"{run}: {show_amount(cost)}" + (f", gap {gap(cost, task.reference):.3f}%" if task.reference else "")
+    return f"{run}: {show_amount(cost)}" + (f", gap {gap(cost, task.reference):z.3f}%" if task.reference else "")
 
 
 def run_tasks(

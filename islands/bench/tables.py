@@ -76,7 +76,7 @@ def _table(heading: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
 
 def _mean(rows: list[Row], key: str, digits: int = 3) -> str:
     values = [row[key] for row in rows if row[key] is not None]
-    return f"{mean(values):.{digits}f}" if values else ""
+    return f"{mean(values):z.{digits}f}" if values else ""
 
 
 def _by(key: str, rows: list[Row]) -> dict[Any, list[Row]]:
@@ -94,7 +94,7 @@ def _by_size_and_class(rows: list[Row], measure: str) -> Iterator[list[str]]:
         pairs = [(float(ours), theirs) for ours, theirs in zip(cells, published, strict=True) if ours]
         if pairs:
             both = (ours and f"{ours} ({theirs:.3f})" for ours, theirs in zip(cells, published, strict=True))
-            yield [str(size), *both, "{:.3f} ({:.3f})".format(*map(mean, zip(*pairs, strict=True)))]
+            yield [str(size), *both, "{:z.3f} ({:z.3f})".format(*map(mean, zip(*pairs, strict=True)))]
 
 
 def markdown(bench: Bench, rows: list[Row], hardware: dict[str, Any]) -> str:

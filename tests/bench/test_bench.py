@@ -75,6 +75,13 @@ def test_the_papers_figures_stand_beside_ours():
     assert "1.900 (0.479)" in text
 
 
+def test_a_gap_that_rounds_to_zero_has_no_sign():
+    task = Task("R1_10_3.txt", "", 1000, 100.0, "default", "{}", 1, 10, 2)
+    text = markdown(Bench(), [row_of(task, Outcome("", [(1, 99.9999)], None, 1, 1))], machine())
+    assert "| 0.000 (0.174)" in text
+    assert "-0.00" not in text
+
+
 def test_the_ready_benchmark_runs_each_of_its_configurations():
     layer = layers.from_file(ROOT / "configs/bench.yaml", Bench) | {"instances": [str(SMALL)], "seeds": [1]}
     tasks = tasks_of(Bench(**layer), 1)
