@@ -23,11 +23,12 @@ from islands_core.memetic.districts import Districts, favours_districts
 from islands_core.memetic.fleet import Fleet, vehicles_come_first
 from islands_core.memetic.niches import admit, shrink
 from islands_core.memetic.parts import SHORTEST_DIVIDED_CYCLE, Parts, is_divisible
+from islands_core.memetic.patches import PATCHED_SHARE, anneal_patches, favours_patches
 from islands_core.memetic.rings import MATCHED, favours_rings, for_rings
 from islands_core.memetic.seeds import anneal_seed
 from islands_core.parameters import Proximity, Search
 from islands_core.routing.instance import Instance
-from islands_core.routing.solution import is_feasible
+from islands_core.routing.solution import Packed, is_feasible
 
 
 class MemeticSearch(Breeding):
@@ -49,6 +50,7 @@ class MemeticSearch(Breeding):
         self._breeder.matched = MATCHED if self._rings else 0.0
         self._parts, self._fleet = Parts(self._runs, budget.team), Fleet(self._runs)
         self._districts = Districts(self._runs, self._parts, proximity)
+        self._patched = False  # whether this cycle ends in patches
 
     def _share_gone(self) -> float:
         iterations, seconds, clock, *_ = self._budget
@@ -73,9 +75,16 @@ class MemeticSearch(Breeding):
         return self._runs.rate() / visits
 
     def _cycle(self, end: float, effort: float) -> Iterator[None]:
+        crammed = effort >= LEAST_TOLLED and self._smallness == 1 and self._fleet.is_crammed()
+        self._patched = crammed and favours_patches(self.record.best, effort)
+        share = PATCHED_SHARE * self._patched
+        yield from self._search_whole(end - share * (end - self._progress()), (1 - share) * effort, crammed)
+        if self._patched:
+            yield from anneal_patches(self._runs, end, share * effort)
+
+    def _search_whole(self, end: float, effort: float, crammed: bool) -> Iterator[None]:
         start, rules = self._progress(), self.settings.annealing
         resumed, self._resumed = self._resumed, 0
-        crammed = effort >= LEAST_TOLLED and self._smallness == 1 and self._fleet.is_crammed()
         self._runs.cooling.tolled = crammed
         rules = for_crammed_fleet(rules) if crammed else rules
         smallness = 1.0 if vehicles_come_first(self) else self._smallness  # saving a vehicle takes heat
@@ -103,3 +112,8 @@ class MemeticSearch(Breeding):
     def _seed(self, end: float, hottest: float, *, far_first: bool = False) -> Iterator[None]:
         one_less = self.instance.in_full_build and self._searched() % 2 == 1  # where `Fleet` cannot reduce it
         return anneal_seed(self._runs, end, hottest, held=self._fleet.is_held, one_less=one_less, far_first=far_first)
+
+    def receive(self, packed: Packed) -> None:
+        if self._patched:  # another island has mended the same solution in other places
+            self._runs.keep(self.load(packed))
+        super().receive(packed)
