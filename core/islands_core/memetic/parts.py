@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Generator, Iterator, Sequence
 
-from islands_core.annealing.annealer import anneal, begin, begin_part
+from islands_core.annealing.annealer import anneal, begin
 from islands_core.annealing.cooling import STEPS_PER_ITERATION
 from islands_core.evolution.base import Part
 from islands_core.memetic.runs import Runs
 from islands_core.routing.instance import Instance, kind_counts
-from islands_core.routing.solution import some_routes, unpack
+from islands_core.routing.solution import some_routes
 
 SHORTEST_DIVIDED_CYCLE = 60_000  # steps in all: a part takes a moment to come
 # How far into a divided cycle each round ends, and its share of a seed's heat. Borders move between rounds.
@@ -35,12 +35,9 @@ class Parts:
         for done, heat in rounds:
             round_end = start + (end - start) * done
             part = yield from self.ask(round_end)
-            search.annealer.recreate.fleet = part.fleet
             search.annealer.draft.allotted.values[:] = part.allotted
-            unpack(search.instance, part.own, search.child)
-            begin_part(search.annealer, search.child, *runs.weights)
-            yield from runs.cool(search.settings.annealing.seed_temperature * heat, round_end, part.others)
-            runs.weights = runs.cooling.weights
+            hottest = search.settings.annealing.seed_temperature * heat
+            yield from runs.cool_routes(part.own, part.others, part.fleet, hottest, round_end)
 
     def ask(self, end: float) -> Generator[None, None, Part]:
         """Polishes its best solution meanwhile, and takes the whole of that if no part comes in time."""

@@ -11,10 +11,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from islands_core.annealing.annealer import begin_part
 from islands_core.memetic.runs import Runs
 from islands_core.routing.instance import Instance
-from islands_core.routing.solution import Packed, Solution, is_feasible, some_routes, unpack
+from islands_core.routing.solution import Packed, Solution, is_feasible, some_routes
 
 PATCHED_SHARE = 0.4  # of a cycle
 LEAST_EFFORT, FEWEST_ROUTES = 2_500, 24  # of a cycle and a solution in which patches pay
@@ -37,12 +36,8 @@ def anneal_patches(runs: Runs, end: float, effort: float) -> Iterator[None]:
         best = search.best()
         inside = choose_patch(search.instance, best, rng)
         patch, others = some_routes(best, np.flatnonzero(inside)), some_routes(best, np.flatnonzero(~inside))
-        search.annealer.recreate.fleet = len(patch.starts) - 1
-        unpack(search.instance, patch, search.child)
-        begin_part(search.annealer, search.child, *runs.weights)
         patch_end = min(runs.progress() + per_customer * len(patch.tour), end)
-        yield from runs.cool(rng.uniform(*TEMPERATURES), patch_end, others)
-        runs.weights = runs.cooling.weights
+        yield from runs.cool_routes(patch, others, len(patch.starts) - 1, rng.uniform(*TEMPERATURES), patch_end)
 
 
 def choose_patch(instance: Instance, solution: Packed, rng: np.random.Generator) -> NDArray[np.bool_]:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from islands_core.annealing.annealer import outcome
+from islands_core.annealing.annealer import begin_part, outcome
 from islands_core.annealing.cooling import Cooling
 from islands_core.crossover.partition import absorb, new_partition
 from islands_core.evolution.base import Evolution
 from islands_core.memetic.niches import Niches, admit
-from islands_core.routing.solution import Packed, Solution, is_feasible, joined, pack
+from islands_core.routing.solution import Packed, Solution, is_feasible, joined, pack, unpack
 
 SAVE_INTERVAL = 8  # iterations between looks at whether a run has a better solution to pass on
 
@@ -38,6 +38,15 @@ class Runs:
         admit(self.niches, search.child if others is None else search.record.best)
         self.finished += 1
         self.feasible += is_feasible(search.child)
+
+    def cool_routes(self, own: Packed, others: Packed, fleet: int, hottest: float, end: float) -> Iterator[None]:
+        """Anneals a solution's `own` routes with at most `fleet` vehicles, and leaves the `others` as they are."""
+        search = self.search
+        search.annealer.recreate.fleet = fleet
+        unpack(search.instance, own, search.child)
+        begin_part(search.annealer, search.child, *self.weights)
+        yield from self.cool(hottest, end, others)
+        self.weights = self.cooling.weights
 
     def rate(self) -> float:
         """The steps that there would be in the whole time, at the speed so far."""
