@@ -14,9 +14,9 @@ from msgspec import Meta, Struct, field
 
 from islands.bench.public import STANDARD_PASSMARK, known_instances, official_seconds
 from islands.config import layers
+from islands.config.keys import normal_key
 from islands.config.presets import PRESETS
 from islands.config.schema import PATH, Seconds, Settings, Whole
-from islands.config.yaml_text import normal_key
 from islands.errors import InputError, nearest, printable, quoted
 from islands.formats.reading import read_model
 from islands.model.model import Model

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import msgspec
 from msgspec import inspect
 
+from islands.config.keys import KeyPath
 from islands.config.validation import bare
-from islands.config.yaml_text import KeyPath
 
 
 class Entry(NamedTuple):

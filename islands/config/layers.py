@@ -9,15 +9,21 @@ from typing import Any
 
 import msgspec
 
+from islands.config.keys import KeyPath
 from islands.config.presets import PRESETS
 from islands.config.schema import Settings
 from islands.config.validation import BadSetting, merge, type_info, validate
-from islands.config.yaml_text import KeyPath, parse_yaml
 from islands.errors import FleetError, InputError, printable, quoted
 from islands.formats.text import FilePath, Text, read_text
 from islands_core.evolution.schedule import construction_mix
 
 Layer = dict[str, Any]
+
+
+def _parsed(text: Text) -> tuple[Any, dict[KeyPath, int]]:
+    from islands.config.yaml_text import parse_yaml  # PyYAML is slow to load, and most runs have only flags
+
+    return parse_yaml(text)
 
 
 def from_mapping(values: Mapping[str, Any], schema: type = Settings) -> Layer:
@@ -29,7 +35,7 @@ def from_mapping(values: Mapping[str, Any], schema: type = Settings) -> Layer:
 
 
 def from_text(text: Text, folder: str = "", schema: type = Settings) -> Layer:
-    values, lines = parse_yaml(text)
+    values, lines = _parsed(text)
     try:
         layer: Layer = validate(values, type_info(schema), folder)
     except BadSetting as error:
@@ -45,7 +51,7 @@ def _line_of(path: KeyPath, lines: Mapping[KeyPath, int]) -> int | None:
 def locate(file: FilePath, error: FleetError) -> InputError:
     """The same error at its line, if the fleet is from this file."""
     text, path = read_text(file), ("problem", "fleet", str(error.index), error.key.partition("[")[0])
-    lines = {tuple(".".join(keys).split(".")): line for keys, line in parse_yaml(text)[1].items()}
+    lines = {tuple(".".join(keys).split(".")): line for keys, line in _parsed(text)[1].items()}
     own = [line for keys, line in lines.items() if keys[:3] == path[:3]]
     return text.error(lines.get(path, min(own)), f"{error.key}: {error.cause}") if own else error
 
@@ -59,7 +65,7 @@ def from_assignment(assignment: str, schema: type = Settings) -> Layer:
     key, equals, value = assignment.partition("=")
     if not equals:
         raise InputError(f"--set {quoted(assignment)}: write it as key=value, as in migration.topology=all")
-    return from_mapping({key: parse_yaml(Text(f"--set {printable(key)}", value))[0]}, schema)
+    return from_mapping({key: _parsed(Text(f"--set {printable(key)}", value))[0]}, schema)
 
 
 def resolve(layers: Iterable[Layer], preset: str | None = None) -> Settings:

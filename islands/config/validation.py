@@ -12,7 +12,7 @@ from typing import Any
 
 from msgspec import inspect
 
-from islands.config.yaml_text import KeyPath, normal_key
+from islands.config.keys import KeyPath, normal_key
 from islands.errors import nearest, quoted
 from islands.formats.numbers import parse_number
 from islands.formats.tables.naming import pairs_of

@@ -11,18 +11,13 @@ from typing import Any
 
 import yaml
 
+from islands.config.keys import KeyPath, normal_key
 from islands.errors import quoted
 from islands.formats.text import Text
 
 MOST_CHARACTERS = 200_000
 MOST_DEPTH = 12
 MOST_VALUES = 20_000
-
-KeyPath = tuple[str, ...]
-
-
-def normal_key(key: object) -> str:
-    return str(key).strip().lower().replace("-", "_").replace(" ", "_")
 
 
 class _Builder:

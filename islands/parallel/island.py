@@ -17,7 +17,6 @@ from islands.parallel.stall import Stall
 from islands_core.evolution.base import Budget, Evolution
 from islands_core.memetic.search import MemeticSearch
 from islands_core.native import jit
-from islands_core.paper.search import PaperSearch
 from islands_core.routing.instance import new_instance
 from islands_core.routing.solution import Packed, is_feasible, merit, pack
 
@@ -27,6 +26,8 @@ HEARTBEAT = 0.5  # seconds
 def _new_search(start: Start, deadline: float) -> Evolution:
     instance = new_instance(start.block.arrays(), start.numbers)
     if start.search.method == "descent":
+        from islands_core.paper.search import PaperSearch
+
         return PaperSearch(instance, start.search, start.island, start.seed)
     began = time.monotonic()
     budget = Budget(

@@ -13,7 +13,6 @@ from islands.parallel.coordinator import Coordinator
 from islands.parallel.crew import Crew
 from islands.parallel.incumbent import Incumbent
 from islands.parallel.job import Job
-from islands.parallel.local_crew import LocalCrew
 from islands.parallel.messages import Start
 from islands.parallel.peers import Peers
 from islands.parallel.process_crew import ProcessCrew
@@ -118,6 +117,8 @@ def _require_memory(encoding: Encoding, islands: int) -> None:
 def _new_crew(job: Job, rank: int, descriptor: int, size: int) -> Crew:
     count, first = job.islands[rank], sum(job.islands[:rank])
     if is_packed() or (job.islands == [1] and size <= MOST_LOCAL_STOPS):
+        from islands.parallel.local_crew import LocalCrew  # with the whole search, which a coordinator can do without
+
         return LocalCrew(count, first)
     return ProcessCrew(count, first, descriptor, size)
 
@@ -129,21 +130,27 @@ def _team(job: Job, crew: Crew) -> int:
     return max(willing, 1) if job.settings.migration.topology != "none" else 1
 
 
-def search(job: Job, peers: Peers, encoding: Encoding, starts: list[Routes], known: Plan | None) -> Plan | None:
-    """This machine's part of the run."""
-    settings, rank = job.settings, peers.rank
-    _require_memory(encoding, job.islands[rank])
+def _load_search(job: Job, peers: Peers, encoding: Encoding) -> bytes:
+    """Returns its machine code. The time that it takes to compile does not count."""
     before = time.monotonic()
     code, compiled = machine_code(job.observer.say, job.stop.poll, job.warn, full=encoding.is_full)
     compiled = peers.start_together(job, compiled)
     job.started += (time.monotonic() - before) * compiled
-    deadline = math.inf if job.limit_is_default else job.started + (settings.time_limit or math.inf)
+    jit.load(code, encoding.is_full)
+    return code
+
+
+def search(job: Job, peers: Peers, encoding: Encoding, starts: list[Routes], known: Plan | None) -> Plan | None:
+    """This machine's part of the run."""
+    settings, rank = job.settings, peers.rank
+    _require_memory(encoding, job.islands[rank])
     poll = job.stop.poll
     with shared_block(encoding.shapes(), job.warn) as block:
         crew = _new_crew(job, rank, block.descriptor, encoding.numbers["size"])
         try:
             crew.hire(poll)
-            jit.load(code, encoding.is_full)
+            code = _load_search(job, peers, encoding)
+            deadline = math.inf if job.limit_is_default else job.started + (settings.time_limit or math.inf)
             instance = encoding.fill(block.arrays(writable=True), settings.proximity, peers.cores()[rank], poll)
             migration = settings.migration
             seconds = max(migration.interval, crew.count / MOST_MIGRATIONS)

@@ -104,6 +104,14 @@ def test_solves_in_a_row_leak_nothing(capfd):
     assert capfd.readouterr() == ("", "")
 
 
+def test_a_plain_run_leaves_unloaded_what_would_hold_up_its_first_plan():
+    script = f"""import islands, sys
+islands.solve(islands.read({str(SMALL)!r}), iterations=20, islands=int(sys.argv[1]))
+print(sorted({{"yaml", "numpy.random", "islands_core.paper", "islands_core.memetic"}} & set(sys.modules)))"""
+    loaded = [subprocess.check_output([sys.executable, "-c", script, count], text=True) for count in "12"]
+    assert loaded == ["['islands_core.memetic']\n", "[]\n"]
+
+
 def test_a_script_needs_no_main_guard_and_never_imports_numba(write):
     script = f"""import islands, sys
 print(islands.solve(islands.read({str(SMALL)!r}), iterations=20).feasible, "numba" in sys.modules)"""

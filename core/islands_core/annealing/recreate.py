@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import random
+
 import numpy as np
 
 from islands_core.annealing.draft import (
@@ -47,7 +49,8 @@ class Recreate(Struct):
 
 
 def new_recreate(instance: Instance, rng: Rng, blinks: float, unit: float) -> Recreate:
-    chances = np.random.default_rng(abs(rng.state)).random(BLINKS + WIDTH)
+    source = random.Random(rng.state)  # NumPy's generators would hold up the first solution while they load
+    chances = np.array([source.random() for _ in range(BLINKS + WIDTH)])
     barring, no_blinks = Singles((chances < blinks) * OVERLOOKED), Singles.zeros(BLINKS + WIDTH)
     return Recreate(
         fleet=instance.vehicles,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import statistics
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -145,7 +144,7 @@ class Bare:
         for form, first in (("seconds", UNIX_TIME), ("milliseconds", 1000 * UNIX_TIME)):
             if first <= values[0] < 10 * first:
                 return Guess(form, scale.real or scale.usual_leg <= LONGEST_USUAL_LEG)
-        if len(values) > 1 and values[0] > DAY and 7200 <= statistics.median_high(values) <= 2 * DAY * 60:
+        if len(values) > 1 and values[0] > DAY and 7200 <= values[len(values) // 2] <= 2 * DAY * 60:
             whole = all(value % 60 in (0, 59) for value in values[:-1])
             if scale.real or (whole and scale.usual_leg <= LONGEST_USUAL_LEG):
                 return Guess("seconds", scale.real and (whole or self._opens() > 0))
