@@ -86,7 +86,7 @@ class Annealing(Struct):
     ] = 8.0
     division: Annotated[bool, about("Work on parts of the best solution in short cycles and large problems.")] = True
     breeding_steps: Annotated[Count, about("Two islands breed if a cycle has this many steps a customer.")] = 4_000
-    seeds: Annotated[Positive, about("It then makes this many first solutions, times the root of those.")] = 0.08
+    seeds: Annotated[Positive, about("It makes this many first solutions, times their root. Twice if plain.")] = 0.08
     seeding: Annotated[Share, about("Share of a cycle that goes to first solutions. 1 is no breeding.")] = 0.35
     seed_temperature: Annotated[Positive, about("At their start, in mean distances to near customers.")] = 3.0
     offspring_temperature: Annotated[Positive, about("At the start of an offspring's annealing.")] = 0.35

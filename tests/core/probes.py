@@ -8,6 +8,7 @@ from islands_core.annealing.pricing import price_gaps
 from islands_core.construction.split import Split, split
 from islands_core.crossover.matching import match_routes
 from islands_core.crossover.srex import Exchange, choose_runs, exchange_runs, insert_missing
+from islands_core.memetic.mating import Mating, choose_exchange
 from islands_core.native.lanes import counting, lowest, where_less
 from islands_core.paper.descent.loop import Descent, descend
 from islands_core.paper.descent.relocate import apply_relocate, price_relocate
@@ -89,6 +90,14 @@ def matched(work: Exchange, rng: Rng, one: Solution, other: Solution, pairs: int
     exchange_runs(work, False, child)
 
 
+def mate(mating: Mating, child: Solution) -> int:
+    """Returns the first parent's cost."""
+    exchange = choose_exchange(mating)
+    exchange_runs(exchange, False, child)
+    insert_missing(mating.niches.instance, exchange, child)
+    return exchange.leaving.parent.cost
+
+
 def add_and_rank(instance: Instance, pool: Pool, penalties: Penalties, solution: Solution) -> None:
     add_member(instance, pool, penalties, solution)
     rank_members(pool, penalties)
@@ -105,7 +114,7 @@ def price_gap(annealer: Annealer, place: int, number: int, gap: int) -> float:
     return lowest(where_less(counting(), gap % 15, 1e30, where_less(counting(), gap % 15 + 1, prices, 1e30)))
 
 
-PROBES = [make_move, search, cut, ox, srex, matched, add_and_rank, count, price_gap]
+PROBES = [make_move, search, cut, ox, srex, matched, mate, add_and_rank, count, price_gap]
 
 if __name__ == "__main__":
     from islands_core.native.compiler import compile_entries

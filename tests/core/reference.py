@@ -6,7 +6,9 @@ import numpy as np
 
 from islands.api.problem import model_of
 from islands.encoding.choice import encode
+from islands_core.memetic.niches import admit, new_niches, resize
 from islands_core.parameters import Proximity
+from islands_core.routing.record import Record
 from islands_core.routing.solution import Packed, new_solution, pack, unpack
 from tests.helpers import cut_at, random_problem
 
@@ -28,6 +30,14 @@ def solution_of(instance, routes):
     solution = new_solution(instance)
     unpack(instance, Packed(np.concatenate(routes), np.cumsum([0, *map(len, routes)])), solution)
     return solution
+
+
+def niches_of(instance, members):
+    niches = new_niches(instance, Record(instance=instance, best=new_solution(instance)))
+    resize(niches, len(members))
+    assert all(admit(niches, solution_of(instance, routes)) for routes in members)
+    assert niches.size == len(members)
+    return niches
 
 
 def routes_of(solution):

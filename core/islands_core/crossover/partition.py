@@ -5,10 +5,19 @@ from __future__ import annotations
 from islands_core.native.build import FULL
 from islands_core.native.jit import entry, inline, kernel
 from islands_core.native.structs import Ints, Longs, Struct
-from islands_core.routing.instance import Instance, distance
+from islands_core.routing.instance import Instance
 from islands_core.routing.record import Record, is_better, keep_if_best
 from islands_core.routing.route_order import RouteOrder, new_route_order, put_in_order
-from islands_core.routing.solution import Solution, append, clear, end_route_like, is_feasible, new_solution, tally_of
+from islands_core.routing.solution import (
+    Solution,
+    append,
+    clear,
+    end_route_like,
+    is_feasible,
+    new_solution,
+    route_length,
+    tally_of,
+)
 
 
 class Partition(Struct):
@@ -44,16 +53,13 @@ def _root(group: Ints, route: int) -> int:
 
 @kernel
 def _cost(instance: Instance, solution: Solution, route: int) -> int:
-    cost, here = instance.vehicle_cost, 0
+    cost = instance.vehicle_cost
     if FULL:
         for index in range(solution.starts[route], solution.starts[route + 1]):
             terms = instance.rules.terms[solution.tour[index]]
             cost -= terms.prize + int(terms.loss)
         return cost + tally_of(instance, solution, route).cost
-    for index in range(solution.starts[route], solution.starts[route + 1]):
-        cost += distance(instance, here, solution.tour[index])
-        here = solution.tour[index]
-    return cost + distance(instance, here, 0)
+    return cost + route_length(instance, solution, route)
 
 
 @inline

@@ -45,13 +45,13 @@ def new_exchange(instance: Instance) -> Exchange:
 
 
 @inline
-def _route(run: Run, offset: int) -> int:
+def route_at(run: Run, offset: int) -> int:
     return run.routes[(run.first + offset) % run.parent.routes]
 
 
 @kernel
 def mark_route(run: Run, offset: int, held: int) -> None:
-    route = _route(run, offset)
+    route = route_at(run, offset)
     for index in range(run.parent.starts[route], run.parent.starts[route + 1]):
         run.holds[run.parent.tour[index]] = held
 
@@ -70,7 +70,7 @@ def start_run(run: Run, parent: Solution, first: int, length: int) -> None:
 @kernel
 def _agreement(run: Run, offset: int, other: Run) -> int:
     """How many of this route's customers `other` holds, less how many it does not."""
-    route, score = _route(run, offset), 0
+    route, score = route_at(run, offset), 0
     for index in range(run.parent.starts[route], run.parent.starts[route + 1]):
         place = run.parent.tour[index]
         if place >= run.depots:  # a reload's depot is on many routes: counting it could shift the runs for ever
@@ -113,7 +113,7 @@ def _exchange_orders(exchange: Exchange, trim_arriving: bool, child: Solution) -
         for offset in range(leaving.parent.routes):
             arrives = offset < leaving.length
             run = arriving if arrives else leaving
-            route, reload = _route(run, offset), -1
+            route, reload = route_at(run, offset), -1
             for index in range(run.parent.starts[route], run.parent.starts[route + 1]):
                 place = run.parent.tour[index]
                 order = instance.rules.terms[place].order
@@ -139,7 +139,7 @@ def exchange_runs(exchange: Exchange, trim_arriving: bool, child: Solution) -> N
     for offset in range(leaving.parent.routes):
         arrives = offset < leaving.length
         run = arriving if arrives else leaving
-        route = _route(run, offset)
+        route = route_at(run, offset)
         for index in range(run.parent.starts[route], run.parent.starts[route + 1]):
             customer = run.parent.tour[index]
             twice = arriving.holds[customer] == 1 and leaving.holds[customer] == 0

@@ -5,12 +5,12 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
 
-from islands_core.crossover.srex import new_exchange
 from islands_core.evolution.base import Evolution
 from islands_core.evolution.schedule import Growth
 from islands_core.memetic.cycles import smallness_of
 from islands_core.memetic.fleet import vehicles_come_first
-from islands_core.memetic.niches import admit, new_niches, shrink
+from islands_core.memetic.mating import learn_dues, new_mating
+from islands_core.memetic.niches import admit, new_niches, resize, usual_spacing
 from islands_core.memetic.offspring import Breeder, breed_annealed
 from islands_core.memetic.runs import Runs
 from islands_core.parameters import Search
@@ -18,6 +18,7 @@ from islands_core.routing.instance import Instance
 from islands_core.routing.solution import Packed, Solution
 
 PROMISING = 4.0  # temperature units by which an offspring may trail its parent, and get more annealing
+SPACING = 0.7  # as a share of the seeds'. It falls to nothing as the time runs out
 
 
 class Breeding(Evolution):
@@ -26,13 +27,12 @@ class Breeding(Evolution):
     ) -> None:
         super().__init__(instance, settings, island, seed)
         rules, self._progress = settings.annealing, progress
-        self._niches = new_niches(instance, self.record, self.population + 1)
-        self._niches.room = 1
+        self._niches = new_niches(instance, self.record)
         self._smallness = smallness_of(instance.size)
+        self._mating = new_mating(self._niches, self.annealer)
         self._breeder = Breeder(
             annealer=self.annealer,
-            exchange=new_exchange(instance),
-            niches=self._niches,
+            mating=self._mating,
             child=self.child,
             steps=rules.offspring_steps,
             hottest=rules.offspring_temperature,
@@ -60,29 +60,28 @@ class Breeding(Evolution):
         start, size = self._progress(), min(self._niches.size + awaited, self._niches.room)
         share = self.settings.annealing.offspring_penalties
         self._breeder.load_weight, self._breeder.warp_weight = (share * weight for weight in self._weights())
+        spacing = 0.0
+        if self._mating.draws > 1:
+            learn_dues(self._mating)
+            spacing = SPACING * usual_spacing(self._niches)
         while (progress := self._progress()) < end:
             done = (progress - start) / (end - start)
-            shrink(self._niches, max(round(size * (1 - done)), 2))
+            resize(self._niches, max(round(size * (1 - done)), 2))
+            self._niches.spacing = spacing * (1 - done)
             self.stagnant = 0 if breed_annealed(self._breeder) else self.stagnant + 1
             self._bred += 1
             yield
+        self._niches.spacing = 0.0
 
     def _resize(self) -> None:
         self.annealer.recreate.neighbours = min(self.neighbours, self.instance.neighbour_count)
-        if len(self._niches.members) <= self.population:
-            members, room = self.members(), self._niches.room
-            self._niches = new_niches(self.instance, self.record, self.population + 1)
-            self._breeder.niches = self._runs.niches = self._niches
-            self._niches.room = room
-            for solution in members:
-                admit(self._niches, solution)
 
     def _weights(self) -> tuple[float, float]:
         return self._runs.weights
 
     def _resume(self, growth: Growth, members: list[Packed]) -> None:
         self._runs.weights = growth.load_penalty, growth.warp_penalty
-        self._niches.room = self.population
+        resize(self._niches, self.population)
         for packed in members:
             self.receive(packed)
         self._resumed = self._niches.size
@@ -97,5 +96,5 @@ class Breeding(Evolution):
         admit(self._niches, self.load(packed))
 
     def restart(self) -> None:
-        self._niches.size = self.stagnant = self.request = 0
+        self._niches.size = self._niches.spacing = self.stagnant = self.request = 0
         self._work = self.work()

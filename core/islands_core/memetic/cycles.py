@@ -45,6 +45,11 @@ def effort_of(budget: Budget, customers: int) -> float:
     return steps / customers
 
 
+def for_plain_problem(rules: Annealing) -> Annealing:
+    """Its exchanges are chosen among several, and so they get through a larger population."""
+    return replace(rules, seeds=2 * rules.seeds)
+
+
 def has_many_windows(instance: Instance) -> bool:
     return bool(instance.timed) and instance.size > MANY_WINDOWS and not instance.in_full_build
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from islands_core.annealing.annealer import begin
 from islands_core.evolution.base import Part
 from islands_core.memetic.breeding import Breeding
-from islands_core.memetic.niches import admit
+from islands_core.memetic.niches import admit, resize
 from islands_core.memetic.parts import Parts
 from islands_core.memetic.runs import Runs
 from islands_core.parameters import Proximity
@@ -51,7 +51,7 @@ class District(Breeding):
 
     def work(self) -> Iterator[None]:
         runs, start = self._runs, self._progress()
-        self._niches.room = self.population
+        resize(self._niches, self.population)
         self.receive(self._routes)
         self.annealer.recreate.fleet = self.instance.vehicles
         for seed in range(1, SEEDS + 1):

@@ -1,6 +1,7 @@
 """A population in which a newcomer competes only with the member that is most like it.
 
-So lines of descent stay apart, and the population converges only as fast as it is made to shrink.
+So lines of descent stay apart. Good routes still spread through all of them, and a spacing keeps that from
+ending the search before its time.
 """
 
 from __future__ import annotations
@@ -20,11 +21,12 @@ class Niches(Struct):
     members: Table[Solution]
     size: int
     room: int  # the size up to which newcomers may be added
+    spacing: float  # a newcomer may not bring its line of descent closer than this to another
 
 
-def new_niches(instance: Instance, record: Record, capacity: int) -> Niches:
-    members = Table.of([new_solution(instance) for _ in range(capacity)])
-    return Niches(instance=instance, record=record, members=members)
+def new_niches(instance: Instance, record: Record) -> Niches:
+    """With room for one."""
+    return Niches(instance=instance, record=record, members=Table.of([new_solution(instance)]), room=1)
 
 
 @kernel
@@ -37,11 +39,47 @@ def _worst(niches: Niches) -> Solution:
 
 
 @entry
-def shrink(niches: Niches, room: int) -> None:
-    niches.room = room
-    while niches.size > room:
+def _shrink(niches: Niches) -> None:
+    while niches.size > niches.room:
         copy(niches.instance, niches.members[niches.size - 1], _worst(niches))
         niches.size -= 1
+
+
+def resize(niches: Niches, room: int) -> None:
+    """Memory is taken only as it is needed: a large problem never has the time to breed many members."""
+    if room > len(niches.members):
+        members = [niches.members[index] for index in range(len(niches.members))]
+        niches.members = Table.of(members + [new_solution(niches.instance) for _ in range(room - len(members))])
+    niches.room = room
+    _shrink(niches)
+
+
+@kernel
+def _nearest(niches: Niches, solution: Solution, but: int) -> tuple[int, float]:
+    """The member that is most like the solution, and how far apart they are."""
+    nearest, least = 0, INFINITY
+    for index in range(niches.size):
+        apart = broken_pairs(niches.instance, solution, niches.members[index])
+        if apart < least and index != but:
+            nearest, least = index, apart
+    return nearest, least
+
+
+@entry
+def usual_spacing(niches: Niches) -> float:
+    """How far a member is from its nearest, on average."""
+    total = 0.0
+    for index in range(niches.size * (niches.size > 1)):
+        total += _nearest(niches, niches.members[index], index)[1] / niches.size
+    return total
+
+
+@kernel
+def _closes_in(niches: Niches, solution: Solution, rival: int) -> bool:
+    if niches.spacing == 0:
+        return False
+    apart = _nearest(niches, solution, rival)[1]
+    return apart < niches.spacing and apart < _nearest(niches, niches.members[rival], rival)[1]
 
 
 @entry
@@ -51,15 +89,11 @@ def admit(niches: Niches, solution: Solution) -> bool:
     keep_if_best(niches.record, solution)
     if crowded and not is_better(instance, solution, _worst(niches)):
         return False
-    least, rival = INFINITY, niches.members[0]
-    for index in range(niches.size):
-        apart = broken_pairs(instance, solution, niches.members[index])
-        if apart < least:
-            least, rival = apart, niches.members[index]
-    if not crowded and least > SAME_NICHE:
-        rival = niches.members[niches.size]
+    place, apart = _nearest(niches, solution, -1)
+    if not crowded and apart > SAME_NICHE:
+        place = niches.size
         niches.size += 1
-    elif not is_better(instance, solution, rival):
+    elif not is_better(instance, solution, niches.members[place]) or _closes_in(niches, solution, place):
         return False
-    copy(instance, solution, rival)
+    copy(instance, solution, niches.members[place])
     return True

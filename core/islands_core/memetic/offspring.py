@@ -5,28 +5,25 @@ from __future__ import annotations
 from islands_core.annealing.annealer import Annealer, anneal, begin, outcome
 from islands_core.annealing.draft import plain_cost
 from islands_core.annealing.steering import vary_strain
-from islands_core.crossover.matching import match_routes
-from islands_core.crossover.srex import Exchange, choose_runs, exchange_runs
-from islands_core.memetic.niches import Niches, admit
+from islands_core.crossover.srex import exchange_runs
+from islands_core.memetic.mating import Mating, choose_exchange
+from islands_core.memetic.niches import admit
 from islands_core.native.build import FULL
 from islands_core.native.jit import entry, kernel
 from islands_core.native.structs import Struct
 from islands_core.routing.instance import NEVER, neighbour
-from islands_core.routing.rng import below, uniform
+from islands_core.routing.rng import below
 from islands_core.routing.solution import Solution, copy, is_feasible
 
 RISE, LAST_RISE = 1.03, 1.2  # penalties start low, to let an offspring through infeasible ground
 REPAIRS = 5
-MOST_EXCHANGED = 600  # customers, so that an offspring stays quick on any instance
-MOST_MATCHED = 12  # routes
 LEAST_FOCUS = 5
 MUTATED = 20  # customers that are annealed when the parents leave no seams
 
 
 class Breeder(Struct):
     annealer: Annealer
-    exchange: Exchange
-    niches: Niches
+    mating: Mating
     child: Solution
     load_weight: float  # at the start of an offspring's annealing
     warp_weight: float
@@ -35,7 +32,6 @@ class Breeder(Struct):
     steps: int  # for each customer in focus
     hottest: float
     coldest: float
-    matched: float  # the share of exchanges whose routes are chosen by their customers
     keeps_fleet: bool  # whether an offspring may not have more routes than its first parent
     feasible: int  # offspring so far
 
@@ -89,19 +85,13 @@ def _educate(breeder: Breeder, parent_cost: int) -> None:
 @entry
 def breed_annealed(breeder: Breeder) -> bool:
     """Tells whether the offspring got a place."""
-    annealer, niches, rng = breeder.annealer, breeder.niches, breeder.annealer.rng
-    draft = annealer.draft
-    first = below(rng, niches.size)
-    one, other = niches.members[first], niches.members[(first + 1 + below(rng, niches.size - 1)) % niches.size]
+    annealer, draft, rng = breeder.annealer, breeder.annealer.draft, breeder.annealer.rng
+    exchange = choose_exchange(breeder.mating)
+    one, other = exchange.leaving.parent, exchange.arriving.parent
     if FULL and min(one.routes, other.routes) == 0:
         copy(draft.instance, one, breeder.child)
     else:
-        longest = min(one.routes // 2, one.routes * MOST_EXCHANGED // one.filled)
-        if FULL and breeder.matched > 0 and uniform(rng) < breeder.matched:
-            match_routes(breeder.exchange, rng, one, other, 1 + below(rng, 2 + below(rng, min(longest, MOST_MATCHED))))
-        else:
-            choose_runs(breeder.exchange, rng, one, other, 2 + below(rng, longest))  # short runs win more often
-        exchange_runs(breeder.exchange, below(rng, 2) == 0, breeder.child)
+        exchange_runs(exchange, below(rng, 2) == 0, breeder.child)
     complete = is_feasible(one) and not (FULL and one.shortfall > 0 and below(rng, 2) == 0)
     annealer.recreate.fleet = one.routes if breeder.keeps_fleet and complete else draft.instance.vehicles
     if FULL and draft.instance.rules.balance:
@@ -112,4 +102,4 @@ def breed_annealed(breeder: Breeder) -> bool:
     _educate(breeder, NEVER if FULL and (one.shortfall > 0 or one.longest > 0) else parent_cost)
     outcome(annealer, breeder.child)
     breeder.feasible += annealer.history.best_cost < NEVER
-    return admit(niches, breeder.child)
+    return admit(breeder.mating.niches, breeder.child)

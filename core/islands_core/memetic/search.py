@@ -16,12 +16,13 @@ from islands_core.memetic.cycles import (
     effort_of,
     for_crammed_fleet,
     for_many_windows,
+    for_plain_problem,
     has_many_windows,
     seeding_of,
 )
 from islands_core.memetic.districts import Districts, favours_districts
 from islands_core.memetic.fleet import Fleet, vehicles_come_first
-from islands_core.memetic.niches import admit, shrink
+from islands_core.memetic.niches import admit, resize
 from islands_core.memetic.parts import SHORTEST_DIVIDED_CYCLE, Parts, is_divisible
 from islands_core.memetic.patches import PATCHED_SHARE, anneal_patches, favours_patches
 from islands_core.memetic.rings import MATCHED, favours_rings, for_rings
@@ -46,8 +47,11 @@ class MemeticSearch(Breeding):
             settings = replace(settings, annealing=for_rings(settings.annealing))
         elif has_many_windows(instance):
             settings = replace(settings, annealing=for_many_windows(settings.annealing))
+        if not instance.in_full_build:
+            settings = replace(settings, annealing=for_plain_problem(settings.annealing))
         super().__init__(instance, settings, island, seed, self._share_gone)
-        self._breeder.matched = MATCHED if self._rings else 0.0
+        if self._rings:
+            self._mating.matched = MATCHED
         self._parts, self._fleet = Parts(self._runs, budget.team), Fleet(self._runs)
         self._districts = Districts(self._runs, self._parts, proximity)
         self._patched = False  # whether this cycle ends in patches
@@ -90,7 +94,7 @@ class MemeticSearch(Breeding):
         smallness = 1.0 if vehicles_come_first(self) else self._smallness  # saving a vehicle takes heat
         seeding = seeding_of(rules, effort, smallness, self.population // 2, self._budget.breeders)
         members = seeding.members if seeding else 2
-        shrink(self._niches, min(max(members + 1, resumed), self.population))
+        resize(self._niches, min(max(members + 1, resumed), self.population))
         divisible = not crammed and self._may_divide(effort)
         if divisible and rules.seeding < 1 and favours_districts(self.instance, self.best(), effort, bool(seeding)):
             yield from self._districts.improve(start, end)

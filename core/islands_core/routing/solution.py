@@ -163,6 +163,16 @@ def violation(instance: Instance, solution: Solution | Packed) -> float:
 
 
 @kernel
+def route_length(instance: Instance, solution: Solution, route: int) -> int:
+    """For the plain build."""
+    length = here = 0
+    for index in range(solution.starts[route], solution.starts[route + 1]):
+        length += distance(instance, here, solution.tour[index])
+        here = solution.tour[index]
+    return length + distance(instance, here, 0)
+
+
+@kernel
 def tally_of(instance: Instance, solution: Solution, route: int) -> Tally:
     first, stop = solution.starts[route], solution.starts[route + 1]
     for index in range(first, stop):

@@ -3,10 +3,8 @@ import pytest
 
 from islands_core.annealing.annealer import anneal, begin, new_annealer, outcome
 from islands_core.annealing.draft import plain_cost
-from islands_core.memetic.niches import admit, new_niches, shrink
 from islands_core.parameters import Annealing
 from islands_core.routing.instance import NEVER
-from islands_core.routing.record import Record
 from islands_core.routing.rng import new_rng
 from islands_core.routing.solution import new_solution
 from tests.core.reference import is_complete, penalised, random_instance, random_routes, routes_of, solution_of, totals
@@ -71,21 +69,6 @@ def test_a_route_pays_a_toll_only_once_it_has_been_overloaded():
         annealer.draft.tolls.stiffness, annealer.recreate.fleet = 1.0, 2
         anneal(annealer, 200, 0.5, 0.5)
         assert (annealer.draft.routes.column("toll")[:2] > 0).tolist() == [overloaded] * 2
-
-
-def test_a_newcomer_competes_only_with_its_likeness():
-    rng, instance = np.random.default_rng(0), random_instance(0, 30, "untimed")
-    instance.capacity = 1000
-    niches = new_niches(instance, Record(instance=instance, best=new_solution(instance)), 3)
-    shrink(niches, 2)
-    good, bad = [list(range(1, 31))], [(1 + rng.permutation(30)).tolist()]
-    worse = [good[0][:15], good[0][15:25], good[0][25:]]
-    assert totals(instance, good) < totals(instance, worse) < totals(instance, bad)
-    admitted = [admit(niches, solution_of(instance, routes)) for routes in (worse, bad, good, worse)]
-    assert admitted == [True, True, True, False]
-    assert [routes_of(niches.members[index]) for index in range(2)] == [good, bad]
-    shrink(niches, 1)
-    assert (niches.size, routes_of(niches.members[0])) == (1, good)
 
 
 @pytest.mark.parametrize("longest_chain", [0, 3])

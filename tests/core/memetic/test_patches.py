@@ -66,7 +66,7 @@ def test_patches_need_a_feasible_plan_with_many_routes_and_time(vans, effort, ov
 def test_patches_only_ever_make_a_full_plan_cheaper():
     instance, ticks = instance_of(full_vans(30)), itertools.count()
     search = search_of(instance, 1)
-    runs = Runs(search, new_niches(instance, search.record, 1), lambda: next(ticks) / 300)
+    runs = Runs(search, new_niches(instance, search.record), lambda: next(ticks) / 300)
     runs.niches.room = 1
     costs = [search.record.best.cost, *(search.record.best.cost for _ in anneal_patches(runs, 1.0, 500))]
     assert costs == sorted(costs, reverse=True)
