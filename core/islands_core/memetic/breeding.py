@@ -13,7 +13,7 @@ from islands_core.memetic.mating import learn_dues, new_mating
 from islands_core.memetic.niches import admit, new_niches, resize, usual_spacing
 from islands_core.memetic.offspring import Breeder, breed_annealed
 from islands_core.memetic.runs import Runs
-from islands_core.parameters import Search
+from islands_core.parameters import Annealing, Search
 from islands_core.routing.instance import Instance
 from islands_core.routing.solution import Packed, Solution
 
@@ -26,7 +26,7 @@ class Breeding(Evolution):
         self, instance: Instance, settings: Search, island: int, seed: tuple[int, ...], progress: Callable[[], float]
     ) -> None:
         super().__init__(instance, settings, island, seed)
-        rules, self._progress = settings.annealing, progress
+        self._progress = progress
         self._niches = new_niches(instance, self.record)
         self._smallness = smallness_of(instance.size)
         self._mating = new_mating(self._niches, self.annealer)
@@ -34,10 +34,6 @@ class Breeding(Evolution):
             annealer=self.annealer,
             mating=self._mating,
             child=self.child,
-            steps=rules.offspring_steps,
-            hottest=rules.offspring_temperature,
-            coldest=rules.final_temperature,
-            rounds=rules.offspring_rounds,
             margin=PROMISING / self._smallness**2,
             keeps_fleet=vehicles_come_first(self),
         )
@@ -55,11 +51,13 @@ class Breeding(Evolution):
     def _searched(self) -> int:
         return self._runs.finished + self._bred
 
-    def _breed(self, end: float, awaited: int = 0) -> Iterator[None]:
+    def _breed(self, end: float, rules: Annealing, awaited: int = 0) -> Iterator[None]:
         """`awaited` members have yet to come from other islands."""
         start, size = self._progress(), min(self._niches.size + awaited, self._niches.room)
-        share = self.settings.annealing.offspring_penalties
-        self._breeder.load_weight, self._breeder.warp_weight = (share * weight for weight in self._weights())
+        breeder = self._breeder
+        breeder.steps, breeder.rounds = rules.offspring_steps, rules.offspring_rounds
+        breeder.hottest, breeder.coldest = rules.offspring_temperature, rules.final_temperature
+        breeder.load_weight, breeder.warp_weight = (rules.offspring_penalties * weight for weight in self._weights())
         spacing = 0.0
         if self._mating.draws > 1:
             learn_dues(self._mating)
@@ -68,7 +66,7 @@ class Breeding(Evolution):
             done = (progress - start) / (end - start)
             resize(self._niches, max(round(size * (1 - done)), 2))
             self._niches.spacing = spacing * (1 - done)
-            self.stagnant = 0 if breed_annealed(self._breeder) else self.stagnant + 1
+            self.stagnant = 0 if breed_annealed(breeder) else self.stagnant + 1
             self._bred += 1
             yield
         self._niches.spacing = 0.0

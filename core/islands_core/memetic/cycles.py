@@ -26,6 +26,7 @@ LEAST_BREEDING = 0.15  # the share of `breeding_steps` that each island needs, h
 # are then colder, shorter and more, and offspring get less benefit of the doubt.
 SMALL = 300
 MANY_WINDOWS = 500  # customers
+LONG_ROUTE = 25  # customers
 LEAST_TOLLED = 400  # the effort that tolls need to settle
 
 
@@ -57,6 +58,18 @@ def has_many_windows(instance: Instance) -> bool:
 def for_many_windows(rules: Annealing) -> Annealing:
     """Windows freeze a large solution early, and steps below that temperature are wasted."""
     return replace(rules, final_temperature=2 * rules.final_temperature)
+
+
+def for_long_routes(rules: Annealing) -> Annealing:
+    """Their offspring have many seams and slow steps, so a short, hot annealing leaves time for more generations."""
+    return replace(
+        rules,
+        seeds=2 * rules.seeds,
+        seed_temperature=rules.seed_temperature * 5 / 3,
+        offspring_steps=max(rules.offspring_steps // 6, 1),
+        offspring_rounds=2 * rules.offspring_rounds,
+        offspring_temperature=3 * rules.offspring_temperature,
+    )
 
 
 def for_crammed_fleet(rules: Annealing) -> Annealing:

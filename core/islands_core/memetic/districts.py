@@ -58,7 +58,7 @@ class District(Breeding):
             begin(self.annealer, self.load(self._routes), *runs.weights)
             yield from runs.cool(SEED_TEMPERATURE, start + (self._end - start) * SEEDING * seed / SEEDS, None)
             runs.weights = runs.cooling.weights
-        yield from self._breed(self._end)
+        yield from self._breed(self._end, self.settings.annealing)
 
 
 class Districts:

@@ -12,9 +12,11 @@ from islands_core.evolution.base import Budget
 from islands_core.memetic.breeding import Breeding
 from islands_core.memetic.cycles import (
     LEAST_TOLLED,
+    LONG_ROUTE,
     cycle_lengths,
     effort_of,
     for_crammed_fleet,
+    for_long_routes,
     for_many_windows,
     for_plain_problem,
     has_many_windows,
@@ -27,7 +29,7 @@ from islands_core.memetic.parts import SHORTEST_DIVIDED_CYCLE, Parts, is_divisib
 from islands_core.memetic.patches import PATCHED_SHARE, anneal_patches, favours_patches
 from islands_core.memetic.rings import MATCHED, favours_rings, for_rings
 from islands_core.memetic.seeds import anneal_seed
-from islands_core.parameters import Proximity, Search
+from islands_core.parameters import Annealing, Proximity, Search
 from islands_core.routing.instance import Instance
 from islands_core.routing.solution import Packed, is_feasible
 
@@ -69,7 +71,7 @@ class MemeticSearch(Breeding):
         for length in lengths[-1:] if self._resumed else lengths:  # a resumed run has a good solution already
             yield from self._fleet.reduce(start + length)
             yield from self._cycle(start + length, self._measured(effort) * (start + length - self._progress()))
-        yield from self._breed(math.inf)
+        yield from self._breed(math.inf, self.settings.annealing)
 
     def _measured(self, effort: float) -> float:
         """Machines differ, long routes halve the rate, and further rules make a step up to twenty times as slow."""
@@ -87,10 +89,9 @@ class MemeticSearch(Breeding):
             yield from anneal_patches(self._runs, end, share * effort)
 
     def _search_whole(self, end: float, effort: float, crammed: bool) -> Iterator[None]:
-        start, rules = self._progress(), self.settings.annealing
+        start, rules = self._progress(), self._rules_of_cycle(crammed)
         resumed, self._resumed = self._resumed, 0
         self._runs.cooling.tolled = crammed
-        rules = for_crammed_fleet(rules) if crammed else rules
         smallness = 1.0 if vehicles_come_first(self) else self._smallness  # saving a vehicle takes heat
         seeding = seeding_of(rules, effort, smallness, self.population // 2, self._budget.breeders)
         members = seeding.members if seeding else 2
@@ -102,11 +103,19 @@ class MemeticSearch(Breeding):
             for seed in range(1, seeding.seeds - resumed // 2 + 1):
                 seed_end = start + (end - start) * seeding.share * seed / seeding.seeds
                 yield from self._seed(seed_end, seeding.hottest, far_first=self._rings and seed % 2 == 0)
-            yield from self._breed(end, awaited=max(self._budget.breeders - 2, 0))  # other islands' last seeds
+            yield from self._breed(end, rules, awaited=max(self._budget.breeders - 2, 0))  # other islands' last seeds
         elif divisible and self._budget.team > 1 and (self._searched() or resumed):
             yield from self._parts.anneal(start, end)
         else:
             yield from self._seed(end, rules.seed_temperature)
+
+    def _rules_of_cycle(self, crammed: bool) -> Annealing:
+        rules, best = self.settings.annealing, self.record.best
+        if crammed:
+            return for_crammed_fleet(rules)
+        if has_many_windows(self.instance) and best.filled > LONG_ROUTE * best.routes:
+            return for_long_routes(rules)
+        return rules
 
     def _may_divide(self, effort: float) -> bool:
         willing = self.settings.annealing.division and not self._fleet.is_held

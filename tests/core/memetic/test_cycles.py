@@ -1,13 +1,16 @@
 import itertools
+from collections import Counter
 
 import pytest
 
 import islands
+from islands.bench.generator import generate
+from islands.encoding.choice import encode
 from islands_core.evolution.base import Budget
 from islands_core.memetic.cycles import FINISH, LEAST_EFFORT, cycle_lengths, seeding_of, smallness_of
 from islands_core.memetic.search import MemeticSearch
 from islands_core.parameters import Annealing, Proximity, Search
-from tests.core.reference import instance_of, random_instance
+from tests.core.reference import filled, instance_of, random_instance
 from tests.helpers import MEDIUM
 
 
@@ -67,3 +70,16 @@ def test_whether_a_cycle_breeds_follows_the_measured_rate(seconds_an_iteration, 
 def test_only_many_windows_keep_a_run_warmer(customers, kind, coldest):
     search = MemeticSearch(random_instance(1, customers, kind), Search(), 0, (1,), Budget(1, 1.0, float), Proximity())
     assert search.settings.annealing.final_temperature == coldest
+
+
+@pytest.mark.parametrize(
+    ("customers", "long_routes", "short_cycles", "seeds"), [(600, True, 1, 7), (600, False, 1, 3), (400, True, 2, 4)]
+)
+def test_only_long_routes_with_many_windows_get_more_seeds(customers, long_routes, short_cycles, seeds):
+    instance, settings = filled(encode(generate(customers, 1, long_routes=long_routes))), Search()
+    settings.annealing.breeding_steps = 300
+    search, spent = MemeticSearch(instance, settings, 0, (1,), Budget(600, 1.0, float), Proximity()), Counter()
+    while search.iterations < 300:
+        search.iterate()
+        spent[search.feasible_count()[1]] += 1
+    assert sum(iterations > 2 for iterations in spent.values()) == short_cycles + seeds  # an offspring takes one
