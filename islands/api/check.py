@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from islands.api.problem import Problem, model_of
 from islands.api.result import Result, result_of, without_face
-from islands.plans.given import GivenPlan, check_plan
+from islands.plans.given import GivenPlan
+from islands.plans.replanning import check_plan
 
 
 def check(problem: Problem, routes: Result | GivenPlan) -> Result:

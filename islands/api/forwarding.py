@@ -1,11 +1,17 @@
-"""Lets a public class show some attributes of the plain object that it wraps, and no others."""
+"""Lets a public class or function show a plain object's attributes or a record's fields, and no others."""
 
 from __future__ import annotations
 
 import copy
-from typing import Any, Generic, Self, TypeVar, cast
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Any, Concatenate, Generic, ParamSpec, Self, TypeVar, cast
 
 T = TypeVar("T")
+First = TypeVar("First")
+Record = TypeVar("Record")
+Keys = ParamSpec("Keys")
 F = TypeVar("F", bound="Face[Any]")
 
 
@@ -39,3 +45,28 @@ class Forwarded(Generic[T]):
 
     def __set__(self, face: Face[Any], value: T) -> None:
         setattr(unwrap(face), self._name, value)
+
+
+def taking(
+    record: Callable[Keys, Record],
+) -> Callable[[Callable[[First, Record], T]], Callable[Concatenate[First, Keys], T]]:
+    """Turns a function of one argument and a record into one that takes the record's fields as keywords."""
+
+    def decorate(function: Callable[[First, Record], T]) -> Any:
+        first = next(iter(inspect.signature(function).parameters.values()))
+        fields, defaults = (getattr(record, f"__struct_{name}__") for name in ("fields", "defaults"))
+        keywords = (
+            inspect.Parameter(name, first.KEYWORD_ONLY, default=default)
+            for name, default in zip(fields, defaults, strict=True)
+        )
+        signature = inspect.Signature([first, *keywords])
+
+        @functools.wraps(function)
+        def public(*arguments: Any, **given: Any) -> T:
+            bound = signature.bind(*arguments, **given).arguments
+            return function(bound.pop(first.name), cast(Any, record)(**bound))
+
+        vars(public)["__signature__"] = signature
+        return public
+
+    return decorate

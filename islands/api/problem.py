@@ -6,14 +6,14 @@ from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
+import msgspec
 from numpy.typing import ArrayLike
 
-from islands.api.forwarding import Face, Forwarded, unwrap, wrap
+from islands.api.forwarding import Face, Forwarded, taking, unwrap, wrap
 from islands.errors import InputError, figure, quoted
 from islands.formats.arguments import model_from_arrays
+from islands.formats.options import GivenFleet, ProblemOptions
 from islands.formats.reading import read_model
-from islands.formats.tables.fleet import GivenFleet
-from islands.formats.tables.naming import GivenColumns
 from islands.formats.text import FilePath
 from islands.model.arrays import Numbers
 from islands.model.model import Model
@@ -21,6 +21,39 @@ from islands.model.values import Id
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+
+class Keywords(msgspec.Struct, kw_only=True):
+    coordinates: ArrayLike | None = None
+    demands: ArrayLike | None = None
+    capacity: float | Sequence[float] | None = None
+    distances: ArrayLike | None = None
+    durations: ArrayLike | None = None
+    time_windows: ArrayLike | Sequence[Any] | None = None
+    service_times: ArrayLike | timedelta | Sequence[timedelta] | None = None
+    vehicles: int | None = None
+    ids: Iterable[Any] | None = None
+    objective: str = "distance"
+    vehicle_cost: float = 0.0
+    rounding: str = "exact"
+    geographic: bool | None = None
+    speed: float | None = None
+    clock_times: bool = False
+    name: str = ""
+    fleet: GivenFleet | None = None
+    depots: int = 1
+    skills: Iterable[str | Iterable[str] | None] | None = None
+    allowed: Iterable[Id | Iterable[Id] | None] | None = None
+    pickups: ArrayLike | None = None
+    deliveries_first: bool = False
+    shipments: Iterable[tuple[int, int]] | None = None
+    release_times: Iterable[Any] | None = None
+    prizes: Iterable[float | None] | None = None
+    groups: Iterable[Iterable[int]] | None = None
+    serve_most: bool = False
+    priorities: Iterable[float | None] | None = None
+    margin: float | timedelta = 0.0
+    trust_matrix: bool = False
 
 
 class Problem(Face[Model]):
@@ -60,6 +93,7 @@ class Problem(Face[Model]):
         serve_most: When not all fit, serve the highest sum of `priorities`, and then the most stops.
         priorities: For each stop, a number from 0.
         margin: How long before each customer's closing to arrive.
+        trust_matrix: Take a matrix as it stands, though it does not fit the coordinates or its labels are no ids.
     """
 
     coordinates = Forwarded[Numbers | None]()
@@ -78,40 +112,9 @@ class Problem(Face[Model]):
     customers = Forwarded[int]()
     depots = Forwarded[int]()
 
-    def __init__(
-        self,
-        *,
-        coordinates: ArrayLike | None = None,
-        demands: ArrayLike | None = None,
-        capacity: float | Sequence[float] | None = None,
-        distances: ArrayLike | None = None,
-        durations: ArrayLike | None = None,
-        time_windows: ArrayLike | Sequence[Any] | None = None,
-        service_times: ArrayLike | timedelta | Sequence[timedelta] | None = None,
-        vehicles: int | None = None,
-        ids: Iterable[Any] | None = None,
-        objective: str = "distance",
-        vehicle_cost: float = 0.0,
-        rounding: str = "exact",
-        geographic: bool = False,
-        speed: float | None = None,
-        clock_times: bool = False,
-        name: str = "",
-        fleet: GivenFleet | None = None,
-        depots: int = 1,
-        skills: Iterable[str | Iterable[str] | None] | None = None,
-        allowed: Iterable[Id | Iterable[Id] | None] | None = None,
-        pickups: ArrayLike | None = None,
-        deliveries_first: bool = False,
-        shipments: Iterable[tuple[int, int]] | None = None,
-        release_times: Iterable[Any] | None = None,
-        prizes: Iterable[float | None] | None = None,
-        groups: Iterable[Iterable[int]] | None = None,
-        serve_most: bool = False,
-        priorities: Iterable[float | None] | None = None,
-        margin: float | timedelta = 0.0,
-    ) -> None:
-        self._inner = model_from_arrays(**{keyword: value for keyword, value in locals().items() if keyword != "self"})
+    @taking(Keywords)
+    def __init__(self, keywords: Keywords) -> None:
+        self._inner = model_from_arrays(msgspec.structs.asdict(keywords))
 
     def __repr__(self) -> str:
         kinds, capacity = self._inner.kinds, ", ".join(map(figure, self._inner.fleet[0].capacity))
@@ -129,33 +132,11 @@ def model_of(problem: object) -> Model:
     return unwrap(problem)
 
 
-def read(
-    path: FilePath | DataFrame,
-    *,
-    capacity: float | Sequence[float] | None = None,
-    vehicles: int | None = None,
-    objective: str | None = None,
-    vehicle_cost: float | None = None,
-    rounding: str | None = None,
-    matrix: FilePath | DataFrame | None = None,
-    speed: float | None = None,
-    encoding: str | None = None,
-    fleet: GivenFleet | None = None,
-    deliveries_first: bool | None = None,
-    serve_most: bool | None = None,
-    columns: GivenColumns | None = None,
-    roads: str | None = None,
-    margin: float | timedelta | None = None,
-) -> Problem:
+@taking(ProblemOptions)
+def read(path: FilePath | DataFrame, options: ProblemOptions) -> Problem:
     """Reads a table of stops from a text file, a workbook or a data frame; a benchmark file; or a VROOM request.
 
-    Args:
-        matrix: A square table, a list of legs, or a saved reply of OSRM, openrouteservice or Valhalla.
-        roads: The address of an OSRM server, which is then sent the stops' coordinates.
-        columns: What titles mean, as in {"Deliver by": "closes", "Price": "ignore"}.
-        fleet: A table of the kinds of vehicle, or a list of `Vehicle`.
-        encoding: The code page of files that are not Unicode.
-
-    The rest are `Problem`'s, and override what the file says.
+    The keywords are the settings under `problem`, and override what the file says. A table may be a data frame here,
+    `fleet` a list of `Vehicle`, and `columns` and `roads` mappings.
     """
-    return wrap(Problem, read_model(**locals()))
+    return wrap(Problem, read_model(path, options))

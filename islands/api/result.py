@@ -54,7 +54,7 @@ class Result(Face[Plan]):
         self.problem, self._inner = problem, Plan(model_of(problem), [Itinerary(list(rows)) for rows in routes])
 
     def write(self, path: FilePath) -> None:
-        """Saves the plan in the format that the path's ending names."""
+        """Saves the plan in the format that the path's ending names. With {route} in it, each route gets a file."""
         known = len(self.warnings)
         write(self._inner, path)
         for doubt in (*self.warnings[known:], *doubts(self._inner.model, [path])):

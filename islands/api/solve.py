@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import math
 import os
 import time
 from collections.abc import Callable, Mapping
@@ -104,23 +105,19 @@ def _settings(config: FilePath | Mapping[str, Any] | None, preset: str | None, a
 
 def _require_agreement(model: Model, settings: Settings) -> None:
     """The problem is already made, so a setting that would change it cannot be honoured."""
-    for name in ("capacity", "vehicles", "objective", "vehicle_cost", "rounding"):
-        wanted, actual = getattr(settings.problem, name), getattr(model, name)
-        if wanted is not None and wanted != actual:
+    orders = model.orders
+    actual = {name: getattr(model, name) for name in ("capacity", "vehicles", "objective", "vehicle_cost", "rounding")}
+    actual |= {"margin": model.margin / model.minute, "speed": 60 / model.travel.pace}
+    actual |= {"serve_most": orders.serve_most, "deliveries_first": orders.deliveries_first}
+    held = {"fleet": model.kinds, "matrix": model.travel.distances is not None, "roads": model.travel.server}
+    for name, wanted in settings.problem.given(*actual, *held, "depot", "depots").items():
+        if (
+            name in actual
+            and wanted != actual[name]
+            and not (name in ("margin", "speed") and math.isclose(wanted, actual[name]))
+        ):
             raise InputError(
-                f"problem.{name}: is {wanted} in the settings but {actual} in the problem: give it to read()"
+                f"problem.{name}: is {wanted} in the settings but {actual[name]} in the problem: give it to read()"
             )
-    for name, wanted, actual in (
-        ("fleet", settings.problem.fleet, model.kinds),
-        ("deliveries_first", settings.problem.deliveries_first, model.orders.deliveries_first),
-        ("serve_most", settings.problem.serve_most, model.orders.serve_most),
-        ("roads", settings.problem.roads, model.travel.server),
-        ("margin", settings.problem.margin, model.margin == (settings.problem.margin or 0) * model.minute),
-    ):
-        if wanted and not actual:
+        if name not in actual and wanted and not (held.get(name) or name in model.read_with):
             raise InputError(f"problem.{name}: is in the settings but not in the problem: give it to read()")
-    travel, options = model.travel, settings.problem
-    if options.matrix is not None and travel.distances is None:
-        raise InputError("problem.matrix: the problem has no matrix: give it to read()")
-    if options.speed is not None and travel.pace != 60 / options.speed:
-        raise InputError("problem.speed: the problem has another speed: give it to read()")

@@ -14,14 +14,14 @@ from msgspec import Meta, Struct, field
 
 from islands.bench.public import STANDARD_PASSMARK, known_instances, official_seconds
 from islands.config import layers
-from islands.config.keys import normal_key
+from islands.config.fields import normal_key
 from islands.config.presets import PRESETS
-from islands.config.schema import PATH, Seconds, Settings, Whole
+from islands.config.schema import Seconds, Settings, Whole
 from islands.errors import InputError, nearest, printable, quoted
 from islands.formats.reading import read_model
 from islands.model.model import Model
 from islands.model.rules import is_plain
-from islands.plans.given import check_plan
+from islands.plans.replanning import check_plan
 from islands_core.parameters import Size, about
 
 RIVAL = "pyvrp"
@@ -29,7 +29,7 @@ SET_BY_BENCH = ("instance", "time_limit", "seed", "output", "checkpoint", "probl
 
 
 class Bench(Struct):
-    instances: Annotated[list[str], PATH, about("Files, folders or patterns.")] = []
+    instances: Annotated[list[str], Meta(extra={"path": True}), about("Files, folders or patterns.")] = []
     seeds: Annotated[list[Whole], about("Each instance is run with each.")] = field(default_factory=lambda: [1])
     run: Annotated[list[str], about("Presets, pyvrp, or configurations. Empty is those below, or default.")] = []
     configurations: Annotated[
@@ -40,7 +40,9 @@ class Bench(Struct):
     passmark: Annotated[Seconds, about("This processor's single-thread score: limits scale by 2000 over it.")] = 2000.0
     reference: Annotated[Literal["best", "dimacs"], about("The best known cost, or the DIMACS reference.")] = "best"
     cores: Annotated[Size | None, about("For each run. Fewer than all lets runs go side by side.")] = None
-    output: Annotated[str, PATH, about("The folder for results. Finished runs in it are not repeated.")] = "out/bench"
+    output: Annotated[
+        str, Meta(extra={"path": True}), about("The folder for results. Finished runs in it are not repeated.")
+    ] = "out/bench"
     mpi: Annotated[bool, about("Share the runs among the ranks of an MPI job.")] = False
 
 
@@ -93,9 +95,7 @@ def _files(patterns: list[str]) -> list[Path]:
 def _configurations(bench: Bench) -> dict[str, str | None]:
     available: dict[str, Any] = {name: {"preset": name} for name in PRESETS} | {RIVAL: None} | bench.configurations
     chosen: dict[str, str | None] = {}
-    for name in map(
-        normal_key, bench.run or list(bench.configurations) or ["default"]
-    ):  # as YAML's keys are read_model
+    for name in map(normal_key, bench.run or list(bench.configurations) or ["default"]):  # as YAML's keys are read
         if name not in available:
             raise InputError(f"run: no configuration {quoted(name)}. Did you mean '{nearest(name, available)}'?")
         given = available[name]

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import argparse
-from typing import Any
+from typing import Any, get_origin
 
+from islands.config.fields import fields_of
+from islands.config.schema import Settings
+from islands.formats.options import ProblemOptions
 from islands.version import __version__
 
 SETTING = "setting:"  # starts the `dest` of such a flag
@@ -43,54 +46,22 @@ def _layers(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--set", metavar="KEY=VALUE", action="append", default=[], help="one setting; repeatable")
 
 
+def _flags(group: Any, schema: type, prefix: str = "", *, without: str = "") -> None:
+    for name, field in fields_of(schema).items():
+        if "flag" in field.extra and name != without:
+            meaning = field.meaning + (f" One of: {', '.join(field.choices)}." if field.choices else "")
+            if get_origin(field.bare) in (list, dict):
+                _setting(group, prefix + name, field.extra["flag"], f"{meaning} Repeatable.", action="append")
+            else:
+                _setting(group, prefix + name, field.extra["flag"], meaning)
+
+
 def _problem(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("problem (these override its file)")
-    _setting(group, "problem.capacity", "Q", "what one vehicle carries")
-    _setting(group, "problem.vehicles", "N", "the size of the fleet")
-    _setting(group, "problem.fleet", "FILE", "a table of the kinds of vehicle, with their depots, shifts and costs")
-    _setting(
-        group, "problem.objective", "NAME", "distance; vehicles for the fewest routes first; balance for even ones"
-    )
-    _setting(group, "problem.serve_most", None, "when not all fit, serve the highest priorities and the most stops")
-    _setting(group, "problem.deliveries_first", None, "keep every pickup after the last delivery")
-    _setting(group, "problem.vehicle_cost", "C", "added to the cost for each vehicle used")
-    _setting(group, "problem.rounding", "NAME", "dimacs (down to one decimal), nearest or exact")
-    _setting(
-        group, "problem.matrix", "FILE", "road distances or times: a square table, a list of legs, a server's reply"
-    )
-    _setting(group, "problem.roads", "URL", "ask this OSRM server for the roads, and for the routes' shapes")
-    _setting(group, "problem.margin", "MINUTES", "arrive this long before each customer closes")
-    _setting(
-        group,
-        "problem.columns",
-        "TITLE=NAME",
-        "what a column is, as in 'Deliver by=closes', or ignore; repeatable",
-        action="append",
-    )
-    _setting(group, "problem.speed", "KMH", "for latitude and longitude (default: 40)")
-    _setting(group, "problem.encoding", "NAME", "the code page of files that are not Unicode, such as cp1250")
+    _flags(parser.add_argument_group("problem (these override its file)"), ProblemOptions, "problem.")
 
 
 def _search(parser: argparse.ArgumentParser, *, timed: bool) -> None:
-    group = parser.add_argument_group("search")
-    if timed:
-        _setting(group, "time_limit", "S", "seconds (default: by the problem's size)")
-    _setting(group, "iterations", "N", "for each island; makes the run repeatable")
-    _setting(group, "target", "COST", "stop at a plan this cheap")
-    _setting(group, "islands", "N", "processes (default: one for each usable core)")
-    _setting(group, "seed", "K", "starts all random choices (default: 1)")
-    _setting(group, "initial", "FILE", "start from this .sol or .json plan")
-    _setting(group, "now", "TIME", "keep what that plan has done by this time, and plan the rest again")
-    _setting(group, "checkpoint", "FILE", "save progress there, and go on from it if it exists")
-    _setting(
-        group,
-        "output",
-        "FILE",
-        ".html .xlsx .csv .json .vroom.json .sol .geojson .png .svg .pdf; repeatable",
-        action="append",
-    )
-    _setting(group, "mpi", None, "join the other ranks under mpiexec, one on each machine")
-    _setting(group, "quiet", None, "print no progress")
+    _flags(parser.add_argument_group("search"), Settings, without="" if timed else "time_limit")
     _problem(parser)
     _layers(parser)
 

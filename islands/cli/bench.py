@@ -16,7 +16,7 @@ from islands.bench.tables import row_of, write_results
 from islands.bench.tasks import Bench, tasks_of
 from islands.bench.trial import run_trial
 from islands.cli.inputs import flag_layers
-from islands.config.validation import merge
+from islands.config.fields import merge
 from islands.errors import InputError, counted, printable
 from islands.report.lines import tell
 from islands.system.machine import allowed_cores, usable_cores

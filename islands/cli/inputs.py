@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-import msgspec
-
 from islands.cli.arguments import SETTING, flag_of
 from islands.config import layers
 from islands.config.schema import Settings
@@ -38,6 +36,6 @@ def model_of(settings: Settings, config: str | None, watch: Watch) -> Model:
     if settings.instance is None:
         raise InputError("name the problem's file, as in 'islands solve stops.csv', or set 'instance' in --config")
     try:
-        return read_model(settings.instance, watch, **msgspec.structs.asdict(settings.problem))
+        return read_model(settings.instance, settings.problem, watch)
     except FleetError as error:
         raise (error if config is None else layers.locate(config, error)) from None

@@ -6,6 +6,7 @@ Signals are caught before anything heavy is imported, so that none ever shows a 
 from __future__ import annotations
 
 import contextlib
+import errno
 import functools
 import gc
 import os
@@ -78,8 +79,15 @@ def _dispatch(protocol: bool, started: float, stop: StopRequest) -> int:
             arguments = (dimacs_parser() if protocol else main_parser()).parse_args()
             arguments.started, arguments.stop, arguments.join_ranks = started, stop, join_ranks
             status: int = _imported(arguments.run)(arguments)
+            print(end="", flush=True)
         except (InputError, MemoryError) as error:
             print(f"error: {error if isinstance(error, InputError) else 'there is not enough memory'}", file=sys.stderr)
+            return BAD_INPUT
+        except OSError as error:
+            if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO):
+                raise
+            with contextlib.suppress(OSError):
+                print(f"error: the output cannot be written: {error.strerror}", file=sys.stderr)
             return BAD_INPUT
     return status
 

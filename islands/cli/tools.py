@@ -12,7 +12,7 @@ from islands.config.describe import commented_yaml
 from islands.errors import InputError, printable
 from islands.formats.solomon import write_solomon
 from islands.model.model import MAX_STOPS
-from islands.plans.given import check_plan
+from islands.plans.replanning import check_plan
 from islands.report import summary
 from islands.report.lines import Warnings, tell
 from islands.roads.watch import Watch

@@ -5,13 +5,11 @@ from __future__ import annotations
 import json
 import textwrap
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import msgspec
-from msgspec import inspect
 
-from islands.config.keys import KeyPath
-from islands.config.validation import bare
+from islands.config.fields import KeyPath, fields_of
 
 
 class Entry(NamedTuple):
@@ -21,20 +19,15 @@ class Entry(NamedTuple):
 
 
 def entries(settings: msgspec.Struct, path: KeyPath = ()) -> Iterator[Entry]:
-    schema: Any = inspect.type_info(type(settings))
-    for field in schema.fields:
-        value, kind = getattr(settings, field.name), bare(field.type)
-        meaning = field.type.extra_json_schema["description"]
-        if isinstance(kind, inspect.LiteralType):
-            meaning += f" One of: {', '.join(sorted(map(str, kind.values)))}."
-        if isinstance(value, msgspec.Struct):
-            yield Entry((*path, field.name), None, meaning)
-            yield from entries(value, (*path, field.name))
+    for name, field in fields_of(type(settings)).items():
+        value, meaning = getattr(settings, name), field.meaning
+        meaning += f" One of: {', '.join(field.choices)}." if field.choices else ""
+        if field.is_section:
+            yield Entry((*path, name), None, meaning)
+            yield from entries(value, (*path, name))
         else:
-            written = (
-                value if isinstance(kind, inspect.LiteralType) and value else json.dumps(value, ensure_ascii=False)
-            )
-            yield Entry((*path, field.name), written, meaning)
+            written = value if field.choices and value else json.dumps(value, ensure_ascii=False)
+            yield Entry((*path, name), written, meaning)
 
 
 def commented_yaml(settings: msgspec.Struct) -> str:

@@ -9,10 +9,10 @@ from typing import Any
 
 import msgspec
 
-from islands.config.keys import KeyPath
+from islands.config.fields import Field, KeyPath, merge
 from islands.config.presets import PRESETS
 from islands.config.schema import Settings
-from islands.config.validation import BadSetting, merge, type_info, validate
+from islands.config.validation import BadSetting, validate
 from islands.errors import FleetError, InputError, printable, quoted
 from islands.formats.text import FilePath, Text, read_text
 from islands_core.evolution.schedule import construction_mix
@@ -28,7 +28,7 @@ def _parsed(text: Text) -> tuple[Any, dict[KeyPath, int]]:
 
 def from_mapping(values: Mapping[str, Any], schema: type = Settings) -> Layer:
     try:
-        layer: Layer = validate(values, type_info(schema))
+        layer: Layer = validate(values, Field(schema))
     except BadSetting as error:
         raise InputError(str(error)) from None
     return layer
@@ -37,7 +37,7 @@ def from_mapping(values: Mapping[str, Any], schema: type = Settings) -> Layer:
 def from_text(text: Text, folder: str = "", schema: type = Settings) -> Layer:
     values, lines = _parsed(text)
     try:
-        layer: Layer = validate(values, type_info(schema), folder)
+        layer: Layer = validate(values, Field(schema), folder)
     except BadSetting as error:
         raise text.error(_line_of(error.path, lines), str(error)) from None
     return layer

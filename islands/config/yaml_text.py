@@ -11,7 +11,7 @@ from typing import Any
 
 import yaml
 
-from islands.config.keys import KeyPath, normal_key
+from islands.config.fields import KeyPath, normal_key
 from islands.errors import quoted
 from islands.formats.text import Text
 

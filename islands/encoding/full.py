@@ -13,13 +13,13 @@ import numpy as np
 from islands.encoding.encoded import ROUNDED_BY, Encoding, is_planar, is_symmetric
 from islands.encoding.places import Places, terms_of
 from islands.encoding.positions import positions
-from islands.encoding.squads import fields_of, last_trip, on_board, ready_at, squads_of
+from islands.encoding.squads import fields_of, last_trip, on_board, squads_of
 from islands.encoding.units import Units
 from islands.model.arrays import Numbers
 from islands.model.fleet import Window
 from islands.model.model import Model
 from islands.model.travel import Travel
-from islands.plans.drive import Itinerary, Routes
+from islands.plans.drive import Itinerary, Routes, commitment_of
 from islands_core.native.structs import Table
 from islands_core.parameters import MOST_NEIGHBOURS
 from islands_core.routing.instance import NEVER, RULES
@@ -136,7 +136,7 @@ class FullEncoding(Encoding):
             1,
         )  # served all the same, and reported
         for commitment, place in places.anchors.items():
-            opens[place] = closes[place] = units.opening(ready_at(commitment))
+            opens[place] = closes[place] = units.opening(commitment.free)
         aboard = [row for own in places.anchors for row in own.aboard]
         fetched = model.orders.deliveries.any(axis=1) & ~np.isin(np.arange(model.size), aboard)
         releases = np.where(fetched | (model.orders.releases >= now), np.maximum(model.orders.releases, now), 0)
@@ -329,9 +329,10 @@ class FullEncoding(Encoding):
             if not squad.commitment
             for index in squad.members
         }
-        out = {squad.commitment.rows[0]: number for number, squad in enumerate(self._squads) if squad.commitment}
+        out = {squad.commitment: number for number, squad in enumerate(self._squads) if squad.commitment}
         for route in sorted((route for route in routes if route.rows), key=lambda route: -len(route.rows)):
-            number = out.get(route.rows[0], at_depots.get(route.kind))
+            begun = commitment_of(self.model, route)
+            number = out[begun] if begun else at_depots.get(route.kind)
             if number is None or used[number] == self._squads[number].count:
                 continue
             own = self._squads[number].commitment
@@ -346,4 +347,6 @@ class FullEncoding(Encoding):
         )
 
     def cost(self, solution: Packed) -> float:
-        return float((solution.cost - self._deterrent * (len(solution.starts) - 1)) / self._units.cost)
+        unfelt = np.nan_to_num(self.model.orders.prizes - self._units.prizes)[self.order] * self._places.is_real
+        unfelt[solution.tour] = 0
+        return float((solution.cost - self._deterrent * (len(solution.starts) - 1)) / self._units.cost + unfelt.sum())

@@ -59,7 +59,7 @@ def terms_of(model: Model, units: Units, places: Places, dearest: float) -> Tabl
     priorities = orders.priorities * orders.serve_most
     ranks = round_up(priorities, lossless_scale([priorities], room(2.0**44, priorities.sum())))
     step = max(np.gcd.reduce(ranks.astype(np.int64)), ranks.max() / 200, 1)
-    prizes = np.round(np.nan_to_num(orders.prizes) * units.cost)
+    prizes = np.round(units.prizes * units.cost)
     for options in places.orders:
         leads = [places.of_row[rows[0]] for rows in options]
         for rows, lead, following in zip(options, leads, [*leads[1:], leads[0]], strict=True):

@@ -12,6 +12,7 @@ from islands.encoding.units import Units, limit
 from islands.model.fleet import BreakRule, Kind
 from islands.model.model import Model
 from islands.model.past import Commitment
+from islands.plans.cargo import shipments_aboard
 from islands.plans.drive import Drive, Itinerary, driven, drives_of, ending_hours, leaving_hours
 from islands_core.routing.instance import NEVER
 
@@ -42,7 +43,7 @@ class Squad:
 
 
 def _traits(model: Model, index: int, kind: Kind) -> tuple[Any, ...]:
-    named = {"id", "count", "numbers"}
+    named = {"id", "count", "numbers", "details"}
     own = [
         id(value) if isinstance(value, np.ndarray) else value for name, value in vars(kind).items() if name not in named
     ]
@@ -59,24 +60,12 @@ def squads_of(model: Model, orders: int, merging: bool) -> list[Squad]:
     return [*squads.values(), *(Squad({own.kind: 1}, fleet[own.kind], own) for own in commitments)]
 
 
-def is_loading(model: Model, own: Commitment) -> bool:
-    """Whether the vehicle can still take goods where it is."""
-    return (
-        own.home is None
-        and own.rows[-1] < model.depots
-        and own.stays[-1].departure >= (model.past.now if model.past else 0)
-    )
-
-
-def ready_at(own: Commitment) -> float:
-    return own.ready if own.home is None else own.home
-
-
 def _so_far(model: Model, own: Commitment) -> tuple[Drive, float, float]:
     """With the distance and the driving time that it has used."""
     (drive,) = drives_of(model, [Itinerary(list(own.rows), own.kind)])
     done = len(own.rows) + (own.home is not None)
-    return drive, driven(drive.distances[:done]), driven(drive.durations[:done])
+    distance, duration = own.facts.detour if own.home is None else (0, 0)
+    return drive, driven(drive.distances[:done]) + distance, driven(drive.durations[:done]) + duration
 
 
 def fields_of(model: Model, units: Units, squad: Squad, anywhere: int) -> dict[str, Any]:
@@ -88,9 +77,9 @@ def fields_of(model: Model, units: Units, squad: Squad, anywhere: int) -> dict[s
     distance = driving = 0.0
     if own is not None and model.past is not None:
         # It "leaves" just before now, so that goods which are released now are not on board.
-        ready = int(units.opening(ready_at(own)))
+        ready = int(units.opening(own.free))
         leaves_from = leaves_by = (
-            ready if is_loading(model, own) else min(ready, int(units.opening(model.past.now)) - 1)
+            ready if own.is_loading(model.depots) else min(ready, int(units.opening(model.past.now)) - 1)
         )
         start, lead, elapsed = None, ready - leaves_from, leaves_from - int(units.closing(own.departure))
         drive, distance, driving = _so_far(model, own)
@@ -145,6 +134,5 @@ def on_board(model: Model, units: Units, squad: Squad) -> tuple[Any, Any]:
     orders, own, nothing = model.orders, squad.commitment, np.zeros(len(model.measures), np.int64)
     if own is None:
         return nothing, nothing
-    trip = last_trip(model, own)
-    carried = units.amounts(np.vstack([orders.shipped[list(own.rows)], orders.deliveries[sorted(own.aboard)]]))
-    return carried.sum(axis=0), units.amounts(np.vstack([orders.pickups[trip], own.ballast])).sum(axis=0)
+    carried = np.vstack([-orders.shipped[shipments_aboard(model, own)], orders.deliveries[sorted(own.aboard)], nothing])
+    return units.amounts(carried).sum(axis=0), units.amounts(np.vstack([own.facts.collected, own.ballast])).sum(axis=0)

@@ -32,6 +32,7 @@ from islands_core.routing.instance import NEVER
 Integers = NDArray[np.int64]
 
 LONGEST_LEG_COST = 1e7  # in integers, so that rounding a route's cost does not matter
+DECISIVE = 100  # dearest routes to one stop: a prize of this much is never given up for a cheaper plan
 MOST_COST = 2.0**46  # of a whole plan
 
 
@@ -41,7 +42,7 @@ def _points_in_time(model: Model) -> Numbers:
     past = (
         [
             model.past.now,
-            *(time for own in model.past.commitments for time in (own.departure, own.ready, own.home or 0)),
+            *(time for own in model.past.commitments for time in (own.departure, own.ready, own.free)),
         ]
         if model.past
         else []
@@ -71,7 +72,7 @@ def _scales(model: Model) -> Scales:
     start = 0.0 if model.past else min(leaving_hours(model, kind)[0] for kind in model.fleet)
     openings = [own[-1][0] for own in (*model.windows, *(rule.windows for kind in model.fleet for rule in kind.breaks))]
     spared = [rule.windows[-1][1] for kind in model.fleet for rule in kind.breaks if not kind.rests_on_road]
-    ready = [own.ready for own in model.past.commitments] if model.past else []
+    ready = [own.free for own in model.past.commitments] if model.past else []
     leaving = [leaving_hours(model, kind)[0] for kind in model.fleet]
     horizon = (
         max(*openings, *filter(math.isfinite, spared), *ready, *leaving, float(model.orders.releases.max())) + span + 1
@@ -93,11 +94,32 @@ def _scales(model: Model) -> Scales:
 def _load_scales(model: Model) -> Numbers:
     """Each measure's is multiplied up until its largest amount is like the others', as their excesses are added."""
     orders, past = model.orders, model.past.commitments if model.past else ()
-    amounts = np.vstack([orders.deliveries, orders.pickups, np.abs(orders.shipped), *(own.ballast for own in past)])
+    amounts = np.vstack(
+        [
+            orders.deliveries,
+            orders.pickups,
+            np.abs(orders.shipped),
+            *(np.array([own.ballast, own.facts.collected]) for own in past),
+        ]
+    )
     scales = np.array([lossless_scale([column], room(SUM_LIMIT / 1024, column.sum())) for column in amounts.T])
     largest = np.maximum(amounts.max(axis=0) * scales, 1)
     matched: Numbers = np.array([scales, np.floor(largest.max() / largest)])
     return matched
+
+
+def _felt(prizes: Numbers, decisive: float) -> Numbers:
+    """A prize that outweighs all smaller ones and any detour is scaled down to where it just does, with all above it.
+
+    As they stand, such prizes would leave the search no digits for the routes.
+    """
+    values, at, counts = np.unique(prizes, return_inverse=True, return_counts=True)
+    felt, factor, below = [], 1.0, 0.0
+    for value, count in zip(values.tolist(), counts.tolist(), strict=True):
+        factor = min(factor, (decisive + 2 * below) / (value or decisive))
+        felt.append(value * factor)
+        below += felt[-1] * count
+    return np.array(felt)[at]
 
 
 class Units:
@@ -112,7 +134,8 @@ class Units:
             self.scales.horizon - self.scales.origin
         )
         dearest_leg = longest * max(self.rate, *map(self.overall_rate, model.fleet))
-        self.most_cost = model.size * (2 * dearest_leg + fixed + paid_hours) + float(np.nansum(orders.prizes))
+        self.prizes = _felt(np.nan_to_num(orders.prizes), DECISIVE * (2 * dearest_leg + fixed + paid_hours))
+        self.most_cost = model.size * (2 * dearest_leg + fixed + paid_hours) + float(self.prizes.sum())
         self.cost = 10.0 ** math.floor(
             math.log10(min(LONGEST_LEG_COST / (longest * self.rate), MOST_COST / self.most_cost))
         )

@@ -8,14 +8,16 @@ from typing import Any
 import numpy as np
 
 from islands.errors import FleetError, InputError, StopError
-from islands.formats.assembly import MATRICES, add_own_roads, pass_midnight
-from islands.formats.matrices.shortcuts import compare_with_straight_lines
+from islands.formats.assembly import MATRICES, add_own_roads, open_fleet, pass_midnight
+from islands.formats.matrices.shortcuts import misfit_of
 from islands.formats.matrices.sources import RoadSources
+from islands.formats.naming import Naming
+from islands.formats.options import ProblemOptions
 from islands.formats.places import Places, Roads, looks_like_degrees
-from islands.formats.tables.cells import BLANKS
-from islands.formats.tables.fleet import Fleet, GivenFleet, open_fleet
+from islands.formats.tables.contents import BLANKS
+from islands.formats.tables.doubts import refuse
+from islands.formats.tables.fleet import Fleet
 from islands.formats.tables.grid import is_frame
-from islands.formats.tables.naming import Naming
 from islands.formats.times.forms import Written
 from islands.formats.times.moments import Moments
 from islands.formats.times.natives import in_minutes, time_text
@@ -28,15 +30,17 @@ SPANS = "service_times", "durations", "margin"
 LABELLED = "ids", "coordinates", "demands", "pickups", "time_windows", "service_times", "release_times", "prizes"
 
 
-def model_from_arrays(fleet: GivenFleet | None = None, **keywords: Any) -> Model:
-    sources = RoadSources()
-    indexes = _indexes(keywords, sources.notes)
+def model_from_arrays(keywords: dict[str, Any]) -> Model:
+    options, fleet = ProblemOptions(trust_matrix=keywords.pop("trust_matrix")), keywords.pop("fleet")
+    sources, indexes = RoadSources(options), _indexes(keywords)
+    source = None if fleet is None else open_fleet(fleet, options, Naming())
+    refuse(list(source.doubts({})) if source else [])
     places = _places(keywords, indexes)
     for name in (name for name in MATRICES if is_frame(keywords.get(name))):
         keywords[name] = sources.aligned(name, keywords[name], places)[0]
     keywords |= {name: in_minutes(keywords.get(name)) for name in SPANS}
-    calendar, has_clocks = _read_moments(keywords, sources.notes)
-    own = Fleet([], calendar) if fleet is None else open_fleet(fleet, None, Naming()).read(calendar, False)
+    calendar, has_clocks = _read_moments(keywords, source.times() if source else [])
+    own = Fleet([], calendar) if source is None else source.read(calendar, in_km=bool(keywords["geographic"]))
     depots = keywords.get("depots", 1)
     pass_midnight(
         keywords, list(range(min(depots, len(places.ids)) if type(depots) is int else 1)), own, with_stops=has_clocks
@@ -50,16 +54,24 @@ def model_from_arrays(fleet: GivenFleet | None = None, **keywords: Any) -> Model
     except FleetError as error:
         raise own.located(error) from None
     model.sources += files
-    model.notes += [*sources.notes, *own.notes, *_doubts(model)]
+    model.notes += [*sources.notes, *own.notes]
+    if model.travel.distances is not None:
+        places = Places(model.ids, model.coordinates if model.geographic else None, True)
+        doubt = misfit_of(Roads(model.travel.distances), places, in_any_unit=not model.clock_times)
+        sources.require_fit("durations" if model.travel.only_times else "distances", doubt)
+    elif keywords["geographic"] is None and looks_like_degrees(model.coordinates):
+        advice = "give (latitude, longitude) and geographic=True, or else say geographic=False"
+        raise InputError(f"coordinates: they look like degrees. If they are, {advice}")
     return model
 
 
-def _indexes(keywords: dict[str, Any], notes: list[str]) -> list[list[Any]]:
+def _indexes(keywords: dict[str, Any]) -> list[list[Any]]:
     """Those of the pandas columns among the keywords."""
     indexes = {name: list(keywords[name].index) for name in LABELLED if hasattr(keywords.get(name), "iloc")}
     for first, labels in list(indexes.items())[:1]:
         for name in (name for name, own in indexes.items() if own != labels and set(own) == set(labels)):
-            notes.append(f"{name}: its index is in another order than that of {first}, and rows go by their order")
+            advice = "Sort it alike with .loc, or give its .to_numpy() to go by position"
+            raise InputError(f"{name}: its index is in another order than that of {first}. {advice}")
     return list(indexes.values())[:1]
 
 
@@ -100,7 +112,7 @@ def _windows(row: Any) -> list[Any]:
     return [] if row is None else row if isinstance(row, list) and all(isinstance(own, list) for own in row) else [row]
 
 
-def _read_moments(keywords: dict[str, Any], notes: list[str]) -> tuple[Calendar, bool]:
+def _read_moments(keywords: dict[str, Any], elsewhere: list[str]) -> tuple[Calendar, bool]:
     """Turns them into numbers. Tells whether any of the windows was not one."""
     given = {name: keywords.get(name) for name in ("time_windows", "release_times")}
     nested = {name: _nested(own) for name, own in given.items() if own is not None and not _is_numeric(own)}
@@ -112,7 +124,10 @@ def _read_moments(keywords: dict[str, Any], notes: list[str]) -> tuple[Calendar,
         except ValueError as error:
             raise StopError("time_windows", row, str(error)) from None
     known = Calendar(clocked=bool(keywords.get("clock_times")))
-    moments = Moments((Written(text, "min") for text in _texts(list(nested.values()))), known)
+    try:
+        moments = Moments((Written(text, "min") for text in _texts(list(nested.values()))), known, elsewhere=elsewhere)
+    except ValueError as error:
+        raise InputError(f"time_windows: {error}") from None
 
     def read(own: Any) -> Any:
         if isinstance(own, list):
@@ -130,7 +145,6 @@ def _read_moments(keywords: dict[str, Any], notes: list[str]) -> tuple[Calendar,
         isinstance(pair, tuple) and len(pair) == 2 for own in keywords["time_windows"] for pair in own
     ):
         raise InputError("time_windows: must be (opens, closes) for each stop, or a list of such pairs")
-    notes += moments.notes
     return moments.calendar, has_clocks
 
 
@@ -139,13 +153,3 @@ def _is_numeric(given: Any) -> bool:
         return np.asarray(given).dtype.kind in "biuf"
     except (ValueError, TypeError):
         return False
-
-
-def _doubts(model: Model) -> list[str]:
-    travel = model.travel
-    if travel.distances is None:
-        degrees = "coordinates: they look like degrees. If so, give (latitude, longitude) and geographic=True"
-        return [degrees] * (not model.geographic and looks_like_degrees(model.coordinates))
-    places = Places(model.ids, model.coordinates if model.geographic else None, True)
-    notes = compare_with_straight_lines(Roads(travel.distances), places, refuse=False)
-    return [f"{'durations' if travel.only_times else 'distances'}: {note}" for note in notes]

@@ -1,4 +1,4 @@
-"""What files and arrays both need on their way to a model: the fleet's own roads, and times past midnight."""
+"""What files and arrays both need on their way to a model: the fleet, its own roads, and times past midnight."""
 
 from __future__ import annotations
 
@@ -8,22 +8,38 @@ from typing import Any
 import numpy as np
 
 from islands.errors import FleetError, InputError
-from islands.formats.matrices.sources import RoadSources
+from islands.formats.matrices.sources import CARS, RoadSources
+from islands.formats.naming import Naming
+from islands.formats.options import ProblemOptions
 from islands.formats.places import Places
-from islands.formats.tables.fleet import Fleet
+from islands.formats.tables.fleet import Fleet, FleetSource, FleetTable, ListedFleet
 from islands.formats.tables.grid import is_frame
+from islands.formats.tables.sources import is_table, open_tables
 from islands.formats.times.nights import NOTE, WorkingDay
 from islands.model.values import is_url
 
 MATRICES = ("distances", "durations")
 
 
-def add_own_roads(fleet: Fleet, places: Places, sources: RoadSources, order: list[int] | None = None) -> list[str]:
+def open_fleet(given: Any, options: ProblemOptions, naming: Naming) -> FleetSource:
+    if not is_table(given):
+        return ListedFleet(given)
+    folder = "" if is_frame(given) else os.path.dirname(given)
+    return FleetTable(open_tables(given, "fleet", options)["fleet"], folder, naming)
+
+
+def add_own_roads(
+    fleet: Fleet, places: Places, sources: RoadSources, order: list[int] | None = None, *, has_matrix: bool = False
+) -> list[str]:
     """Gives each vehicle that names a matrix its arrays, in this order of rows. Returns the files."""
     read: dict[Any, dict[str, Any]] = {}
     for index, keys in enumerate(map(vars, fleet.vehicles)):
         key, given = "matrix", keys["matrix"]
         try:
+            if keys["profile"] and given is None and not any(keys[name] is not None for name in MATRICES):
+                key, profile = "profile", str(keys["profile"])
+                if profile.lower() not in CARS or (sources.servers and not has_matrix):
+                    given = keys["matrix"] = sources.require_server(profile)
             for key in (key for key in MATRICES if is_frame(keys[key])):
                 if id(keys[key]) not in read:
                     aligned = sources.aligned(key, keys[key], places)[0]

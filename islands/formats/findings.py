@@ -22,6 +22,7 @@ class Findings:
     fleet: list[dict[str, Any]] = field(default_factory=list)  # the keys of each kind, where the file has vehicle rules
     numbers: list[list[int]] = field(default_factory=list)  # of each kind's vehicles, where the file lists them
     calendar: Calendar = field(default_factory=Calendar)
+    texts: Sequence[Text] = ()  # each stop's, where they come from several
 
 
 def numbers_on_line(text: Text, number: int, words: Sequence[str]) -> Numbers:

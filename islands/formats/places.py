@@ -31,6 +31,7 @@ class Roads:
     in_minutes: bool = False  # and the durations
     matched: bool = False  # to the stops, by more than their order
     moved: Numbers | None = None  # kilometres from each stop to its road, if that is known
+    doubt: str = ""  # why they may be other stops' roads
 
     def fields(self) -> dict[str, Numbers]:
         matrices = {"distances": self.distances, "durations": self.durations}

@@ -9,6 +9,7 @@ from typing import Any
 from islands.errors import quoted
 from islands.formats.json_text import parse_json
 from islands.formats.text import Text
+from islands.model.values import spelling
 
 JSON_FORMAT = 1
 _ROUTE = re.compile(r"route\s*#?\s*(\d+)\s*[:,;\t](.*)", re.I)
@@ -23,6 +24,19 @@ class WrittenRoute:
     breaks: tuple[tuple[int, int], ...] | None = None  # if they are laid down: how many stops come before which
     fault: str | None = None  # in how it lists those
     record: dict[str, Any] = field(default_factory=dict)  # all that a .json plan says of it, times included
+    now: float | str | None = None  # at which it was planned again, where its record has no past
+
+    def lists_agree(self, depots: set[str]) -> bool:
+        """Whether a .json route's `customers` are its `stops`. In plans of earlier releases only the count can tell."""
+        if not isinstance(customers := self.record.get("customers"), list):
+            return True
+        stops = [
+            _lowered(own)
+            for own, name in zip(self.record["stops"], self.stops, strict=True)
+            if spelling(name) not in depots
+        ]
+        rows = [stop.get("row", ...) for stop in stops if stop.get("row", ...) is not None]
+        return len(rows) == len(customers) and all(row in (..., own) for row, own in zip(rows, customers, strict=True))
 
 
 def is_json(text: Text) -> bool:
@@ -67,11 +81,13 @@ def _json(text: Text) -> list[WrittenRoute]:
     plan, routes = parse_json(text), []
     if str(plan.get("format", JSON_FORMAT)) != str(JSON_FORMAT):
         raise text.error(None, f"this release reads plans of format {JSON_FORMAT}, not {quoted(plan['format'])}")
+    now = _lowered(plan.get("settings")).get("now") if "changes" in plan else None
+    now = now if isinstance(now, str | int | float) else None
     for number, route in enumerate(map(_lowered, _member(text, plan, "routes", (list,), "the plan"))):
         stops = _member(text, route, "stops", (list,), f"routes[{number}]")
         ids = [
             _member(text, stop, "id", (str, int), f"routes[{number}].stops[{index}]")
             for index, stop in enumerate(stops)
         ]
-        routes.append(WrittenRoute(ids, by_id=True, vehicle=route.get("vehicle"), record=route))
+        routes.append(WrittenRoute(ids, by_id=True, vehicle=route.get("vehicle"), record=route, now=now))
     return routes

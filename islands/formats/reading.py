@@ -12,17 +12,19 @@ from typing import Any
 import numpy as np
 
 from islands.errors import FleetError, InputError, StopError
-from islands.formats.assembly import MATRICES, add_own_roads, pass_midnight
+from islands.formats.assembly import MATRICES, add_own_roads, open_fleet, pass_midnight
 from islands.formats.findings import Findings
 from islands.formats.li_lim import is_li_lim, read_li_lim
 from islands.formats.matrices.sources import RoadSources
+from islands.formats.naming import Naming
+from islands.formats.options import ProblemOptions
 from islands.formats.places import Places, Roads
 from islands.formats.solomon import is_solomon, read_solomon
-from islands.formats.tables.fleet import Fleet, FleetTable, open_fleet
-from islands.formats.tables.grid import Grid
-from islands.formats.tables.naming import Naming
+from islands.formats.tables.doubts import refuse
+from islands.formats.tables.fleet import Fleet, FleetTable
+from islands.formats.tables.grid import Grid, is_frame
 from islands.formats.tables.sources import open_tables
-from islands.formats.tables.stops import Context, read_table
+from islands.formats.tables.stops import StopTables
 from islands.formats.text import Text
 from islands.formats.times.natives import in_minutes
 from islands.formats.vroom.request import is_request, read_request
@@ -35,63 +37,91 @@ PER_STOP = (
     *("ids", "coordinates", "demands", "pickups", "time_windows", "service_times"),
     *("release_times", "prizes", "priorities", "skills", "allowed"),
 )
+OF_MODEL = (
+    "capacity",
+    "vehicles",
+    "vehicle_cost",
+    "objective",
+    "serve_most",
+    "deliveries_first",
+    "margin",
+    "rounding",
+    "speed",
+)
 ONE_KIND = {"capacity": "capacity", "vehicles": "count", "vehicle_cost": "fixed_cost"}  # and a fleet's keys for them
 BENCHMARKS = (is_solomon, read_solomon), (is_vrplib, read_vrplib), (is_li_lim, read_li_lim)
 
 
-def read_model(path: Any, watch: Watch | None = None, **options: Any) -> Model:
-    """Takes the keywords of `islands.read`."""
-    options = {name: value for name, value in options.items() if value is not None}
-    files = [own for own in (path, options.get("matrix"), options.get("fleet")) if isinstance(own, str | os.PathLike)]
-    text, fleet_sheet = open_tables(path, "stops", options.get("encoding"), "" if "fleet" in options else "fleet")
-    options["name"] = Path(path).stem if files and files[0] is path else ""
-    if "roads" in options and "speed" in options and "matrix" not in options:
+def read_model(path: Any, options: ProblemOptions | None = None, watch: Watch | None = None) -> Model:
+    options = options or ProblemOptions()
+    given = (path, options.matrix, options.fleet, options.depots)
+    files = [own for own in given if isinstance(own, str | os.PathLike)]
+    tables = open_tables(path, "stops", options, [name for name in ("fleet", "depots") if not options.given(name)])
+    if options.roads and options.speed is not None and options.matrix is None:
         raise InputError("speed: has no use beside roads, whose server knows the driving times")
-    if "margin" in options:
-        options["margin"] = in_minutes(options["margin"])
-    sources = RoadSources(options.get("encoding"), watch)
-    if is_request(text):
-        model = read_request(text, options, sources)
+    fields = options.given(*OF_MODEL) | {"name": Path(path).stem if files and files[0] is path else ""}
+    fields |= {"margin": in_minutes(options.margin)} if "margin" in fields else {}
+    sources = RoadSources(options, watch)
+    if is_request(tables["stops"]):
+        model = read_request(tables["stops"], options, fields, sources)
     else:
-        model = _Reading(text, options, sources, fleet_sheet, os.path.dirname(path) if fleet_sheet else "").model()
+        model = _Reading(tables, options, fields, sources, "" if is_frame(path) else os.path.dirname(path)).model()
     model.sources += [os.path.abspath(own) for own in files]
+    model.read_with = frozenset(options.given())
     return model
 
 
 class _Reading:
     def __init__(
-        self, text: Text, options: dict[str, Any], sources: RoadSources, sheet: Text | None, folder: str
+        self,
+        tables: dict[str, Text],
+        options: ProblemOptions,
+        fields: dict[str, Any],
+        sources: RoadSources,
+        folder: str,
     ) -> None:
-        """`sheet` is the fleet's, if the same workbook has one."""
-        self._text, self._options, self._sources = text, options, sources
-        self._naming, encoding = Naming(options.pop("columns", None)), options.pop("encoding", None)
-        self._matrix, given = options.pop("matrix", None), options.pop("fleet", None)
-        self._fleet = None if given is None else open_fleet(given, encoding, self._naming)
-        self._fleet = FleetTable(sheet, folder, self._naming) if sheet else self._fleet
+        """`fields` are the options that go to the model as they are."""
+        self._text, self._options, self._given, self._sources = tables["stops"], options, fields, sources
+        self._naming, self._depots = Naming(options.columns), tables.get("depots")
+        self._fleet = None if options.fleet is None else open_fleet(options.fleet, options, self._naming)
+        if "fleet" in tables:
+            self._fleet = FleetTable(tables["fleet"], folder, self._naming)
+        if options.depots is not None:
+            self._depots = open_tables(options.depots, "depots", options)["depots"]
 
     def _roads(self, places: Places) -> Roads | None:
-        self._naming.refuse_unused()
-        if self._matrix is not None:
-            return self._sources.read(self._matrix, places)
-        return self._sources.fetch(self._options["roads"], places) if "roads" in self._options else None
+        sources, rows = self._sources, self._fleet.rows if self._fleet else [{}]
+        if sources.servers:
+            # Vehicles with no profile are cars, unless there is just one server and no profile at all.
+            others = all(own.get("profile") or own.get("matrix") for own in rows)
+            alone = len(sources.servers) == 1 and not any(own.get("profile") for own in rows)
+            first = next(iter(sources.servers.values()))
+            self._given["roads"] = (
+                (sources.server_of("car") or first) if others or alone else sources.require_server("car")
+            )
+        if self._options.matrix is not None:
+            return sources.read(self._options.matrix, places)
+        return sources.fetch(self._given["roads"], places) if sources.servers else None
 
     def _findings(self) -> Findings:
-        text, options = self._text, self._options
+        text = self._text
         for read in (read for recognises, read in BENCHMARKS if not isinstance(text, Grid) and recognises(text)):
             findings = read(text)
+            for name in self._options.given("depot", "depots"):
+                raise text.error(None, f"{name}: cannot be given beside a benchmark file, which has its own")
+            self._naming.refuse_unused()
+            refuse(list(self._fleet.doubts({})) if self._fleet else [])
             if roads := self._roads(Places(findings.fields["ids"])):
                 findings.fields.pop("distances", None)
                 findings.fields |= {"rounding": "exact", **roads.fields()}
             return findings
         if re.search(r'^\s*"vehicles"\s*:\s*\[', text.content, re.M):
             raise text.error(1, "looks like a VROOM request, but is not valid JSON: it must begin with '{'")
-        has_capacity = self._fleet.has_capacity if self._fleet else "capacity" in options
-        serve_most, speed = bool(options.get("serve_most")), options.get("speed")
-        return read_table(text, Context(self._naming, self._roads, bool(self._fleet), has_capacity, serve_most, speed))
+        return StopTables(text, self._depots, self._fleet, self._options, self._naming).findings(self._roads)
 
     def _vehicles(self, findings: Findings) -> Fleet:
         """Takes what it has used out of the findings' fields, and out of the options."""
-        text, options, fields = self._text, self._options, findings.fields
+        text, options, fields = self._text, self._given, findings.fields
         if self._fleet is None and not findings.fleet:
             return Fleet([], findings.calendar)
         in_file = {key: fields.pop(name) for name, key in ONE_KIND.items() if name in fields}
@@ -100,9 +130,8 @@ class _Reading:
                 raise text.error(None, "the file has rules for its own vehicles, which another fleet would drop")
             if in_file:
                 text.notes.append(f"{text.name}: the fleet takes the place of the file's own vehicles")
-            return self._fleet.read(
-                findings.calendar, any(np.any(fields.get(name, 0)) for name in ("demands", "pickups"))
-            )
+            in_km = fields.get("in_km") or (fields.get("geographic") and "distances" not in fields)
+            return self._fleet.read(findings.calendar, self._options.dates, in_km=bool(in_km))
         given = {
             key: options.pop(name) for name, key in ONE_KIND.items() if name in options and len(findings.fleet) == 1
         }
@@ -113,15 +142,13 @@ class _Reading:
     def model(self) -> Model:
         text, findings = self._text, self._findings()
         fields = findings.fields
-        if not {"coordinates", *MATRICES} & fields.keys():
-            raise text.error(None, "the table has neither x,y nor lat,lon: add them, or give a --matrix")
         fleet = self._vehicles(findings)
         pass_midnight(fields, findings.depots, fleet, with_stops=findings.calendar.clocked)
         order = [*findings.depots, *sorted(set(range(len(fields["ids"]))) - set(findings.depots))]
         aliases = tuple(fields.get("details", {}).values())
         places = Places(fields["ids"], fields.get("coordinates"), bool(fields.get("geographic")), aliases)
-        files = add_own_roads(fleet, places, self._sources, order)
-        fields |= self._options | {
+        files = add_own_roads(fleet, places, self._sources, order, has_matrix=self._options.matrix is not None)
+        fields |= self._given | {
             "depots": len(findings.depots),
             "calendar": fleet.calendar,
             "fleet": fleet.vehicles or None,
@@ -130,6 +157,7 @@ class _Reading:
             model = Model(**_reordered(fields, order))
         except StopError as error:
             lines = findings.lines.get(error.field)
+            text = findings.texts[order[error.row]] if findings.texts else text
             raise text.error(lines[order[error.row]] if lines else None, error.cause) from None
         except FleetError as error:
             raise (text.error(None, str(error)) if findings.fleet else fleet.located(error)) from None

@@ -12,13 +12,6 @@ from islands.errors import InputError, printable, quoted
 from islands.system.machine import free_memory
 
 MEMORY_PER_BYTE = 12  # that reading a file of numbers takes, at its peak
-MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 WORKBOOKS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 PACKED = {
     **dict.fromkeys(WORKBOOKS, "a workbook or an archive, but text is needed here"),
@@ -71,40 +64,27 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> Text:
     for start, kind in PACKED.items():
         if data.startswith(start):
             raise text.error(None, f"the file is {kind}")
-    encoding = next((marked for mark, marked in MARKS if data.startswith(mark)), encoding or _unmarked(data))
     try:
-        content = data.decode(encoding or "utf-8")
-    except LookupError:
+        wanted = [codecs.lookup(encoding).name] if encoding else ["utf-8", "windows-1252"]
+    except (LookupError, ValueError):
         raise InputError(f"encoding: {quoted(encoding)} is not known. Try cp1250, cp1251 or cp1252") from None
-    except ValueError as error:
-        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        if encoding is not None:
-            raise text.error(line, f"this is not {encoding} text, or the file is cut short") from None
-        if _is_mostly_utf8(data):
-            raise text.error(line, "a byte here is not UTF-8, as the rest is: retype this line") from None
-        content = data.decode("cp1252", errors="backslashreplace")
-        text.notes.append(
-            f"{name}, line {line}: not UTF-8, so read as Windows-1252. "
-            "If names look wrong, give the file's code page, as in --encoding cp1250"
-        )
+    content, used = (data.decode(), "utf-8") if data.isascii() and not encoding else _decoded(data, wanted)
+    if used not in wanted and not used.startswith(("utf-8", "utf-16", "utf-32")):
+        raise text.error(None, f"this is not {' or '.join(wanted)} text: name its code page, as in --encoding cp1250")
+    if used == "windows-1252":
+        text.notes.append(f"{name}: not UTF-8, so read as Windows-1252. If names look wrong, name its --encoding")
     content = content.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a\x00")
     text.content = re.sub("\r\r?\n|[\r\x85\u2028]", "\n", content)
     if "\x00" in content:
-        raise text.error(None, "this is not a text file")
+        raise text.error(None, "this is not a text file. If it is UTF-16 without a mark, say --encoding utf-16-le")
     if not text.content.strip():
         raise text.error(None, "the file is empty")
     return text
 
 
-def _is_mostly_utf8(data: bytes) -> bool:
-    special = re.sub("[\x00-\x7f]+", "", data.decode(errors="replace"))
-    return special.count("\ufffd") < len(special) / 3
+def _decoded(data: bytes, encodings: list[str]) -> tuple[str, str]:
+    from bs4.dammit import UnicodeDammit  # 40 ms to load, which a file of plain ASCII is spared
 
-
-def _unmarked(data: bytes) -> str | None:
-    """UTF-16 shows by its zero bytes."""
-    head = data[:400]
-    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if head[offset::2].count(0) > len(head) / 4:
-            return encoding
-    return None
+    found = UnicodeDammit(data, user_encodings=encodings)
+    is_whole = found.unicode_markup is not None and not found.contains_replacement_characters
+    return found.unicode_markup or "", (found.original_encoding or "") * is_whole

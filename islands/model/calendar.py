@@ -22,6 +22,7 @@ class Calendar:
     origin: int | None = None  # the day on which time 0 falls, as an ordinal
     days: frozenset[int] = frozenset()  # that its times name
     date_form: str = ISO
+    day_first: bool | None = None  # in dates that have both as numbers, if there are any
     offset: int | None = None  # of its zone, in minutes east of UTC
     twelve_hours: bool = False
     bare: str = "minutes"  # what a number without a unit is

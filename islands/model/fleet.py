@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from islands.errors import FleetError, InputError, counted, figure, nearest, quoted, some
 from islands.model.arrays import Numbers, to_matrix
+from islands.model.measures import is_same_measure
 from islands.model.travel import Travel
 from islands.model.values import Id, amount, is_blank, is_url, items_of, spelling, whole, words
 from islands.model.vehicle import ANYWHERE, BREAK_KEY, Vehicle
@@ -47,6 +48,7 @@ class Kind:
     reload: frozenset[int] = frozenset()
     breaks: tuple[BreakRule, ...] = ()  # in the order of their windows
     numbers: Sequence[int] = ()  # of its vehicles in a .sol file
+    details: Mapping[str, str] = dataclasses.field(default_factory=dict, compare=False)  # such as its driver
     # The rest come only from a VROOM request.
     max_driving: float = math.inf
     cost_per_driving: float = 0.0
@@ -88,6 +90,14 @@ def kinds_of(fleet: Sequence[Vehicle | Kind], setting: Setting) -> tuple[Kind, .
     return tuple(kinds)
 
 
+def names_a_depot(vehicle: Vehicle | Kind) -> bool:
+    return (
+        isinstance(vehicle, Kind)
+        or not all(is_blank(vars(vehicle)[key]) for key in ("start", "end"))
+        or bool(vehicle.__dict__["reload"])
+    )
+
+
 def _kind(keys: Mapping[str, Any], index: int, setting: Setting, travels: dict[Any, Travel]) -> Kind:
     given = {key: value for key, value in keys.items() if not is_blank(value)}
 
@@ -116,7 +126,14 @@ def _kind(keys: Mapping[str, Any], index: int, setting: Setting, travels: dict[A
         skills=words(given.get("skills")),
         reload=_reloads(given.get("reload", False), setting),
         breaks=_breaks(given),
+        details=_details(given.get("details", {})),
     )
+
+
+def _details(given: Any) -> dict[str, str]:
+    if not isinstance(given, Mapping):
+        raise InputError(f"details: must be titles with their text, not {quoted(given)}")
+    return {str(title): str(text) for title, text in given.items() if not is_blank(text)}
 
 
 def capacities(given: Any, setting: Setting) -> tuple[float, ...]:
@@ -125,6 +142,7 @@ def capacities(given: Any, setting: Setting) -> tuple[float, ...]:
         if len(given) == len(measures) == 1 and "" in (*given, *measures):
             given = list(given.values())
         else:
+            given = {next((own for own in measures if is_same_measure(own, name)), name): given[name] for name in given}
             for name in (*given, *measures):
                 if name not in given or name not in measures:
                     has, lacks = (
@@ -182,7 +200,10 @@ def _breaks(given: Mapping[str, Any]) -> tuple[BreakRule, ...]:
     rules = []
     for parts in found.values():
         if "length" not in parts:
-            raise InputError(f"{next(iter(parts.values()))[0]}: there is a window, but no length for its break")
+            advice = "If these are its two ends, call them break_from and break_to"
+            raise InputError(
+                f"{next(iter(parts.values()))[0]}: there is a window, but no length for its break. {advice}"
+            )
         opens = amount(*parts.get("opens", ("", 0)))
         closes = amount(*parts.get("closes", ("", math.inf)), unlimited=True)
         if closes < opens:

@@ -12,7 +12,7 @@ import numpy as np
 from islands.errors import InputError, StopError, counted, quoted, some
 from islands.model.arrays import Numbers, amounts_of, per_stop, refuse_rows, require_numbers, to_floats, to_matrix
 from islands.model.calendar import Calendar
-from islands.model.fleet import Kind, Setting, Window, capacities, kinds_of
+from islands.model.fleet import Kind, Setting, Window, capacities, kinds_of, names_a_depot
 from islands.model.orders import Orders
 from islands.model.past import Past
 from islands.model.travel import DEFAULT_SPEED_KMH, ROUNDINGS, Rounding, Travel
@@ -58,12 +58,14 @@ class Model:
         self.calendar: Calendar = given.get("calendar") or Calendar(clocked=bool(given.get("clock_times")))
         self.clock_times, self.name = self.calendar.clocked, str(given.get("name", ""))
         self.in_km = bool(given.get("in_km")) or (self.geographic and self.travel.distances is None)
-        self.details: dict[str, Sequence[str]] = given.get("details", {})  # the unused columns of its table
+        self.details: dict[str, Sequence[str]] = given.get("details", {})  # the columns that bind nothing
         self.locations: Sequence[int] = given.get("locations", ())  # by row, where setups depend on them
         self.request: Any = None  # what a VROOM request said, to answer it in kind
         self.past: Past | None = None
+        self.former = 0  # how many of its last rows are stops of the past that the problem no longer has
         self.notes = list(self._doubts())  # and what a reader assumed
         self.sources: list[str] = []  # the files that it read
+        self.read_with: frozenset[str] = frozenset()  # the names of the options
         for array in (*vars(self).values(), *vars(self.travel).values(), *vars(self.orders).values()):
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
@@ -122,6 +124,9 @@ class Model:
         self.vehicle_cost = amount("vehicle_cost", given.get("vehicle_cost", 0))
         self.vehicles = whole("vehicles", given["vehicles"]) if "vehicles" in given else None
         self.kinds = kinds_of(given["fleet"], setting) if "fleet" in given else ()
+        if self.depots > 1 and not any(map(names_a_depot, given.get("fleet", ()))):
+            advice = "give a fleet (--fleet) with a 'start' for each kind of vehicle"
+            raise InputError(f"there are {self.depots} depots, and nothing says which has the vehicles: {advice}")
         if self.kinds:
             for name in ("capacity", "vehicles", "vehicle_cost"):
                 if name in given and (name != "vehicle_cost" or self.vehicle_cost):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import numbers
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -44,6 +45,18 @@ class Orders:
         self.serve_most = bool(given.get("serve_most"))
         self.deliveries_first = bool(given.get("deliveries_first"))
         self.needs_delivery = bool(given.get("needs_delivery"))  # the benchmarks' backhauls: no route only collects
+
+    def with_rows(self, ids: Sequence[Id], pickups: Numbers) -> Orders:
+        """The same, and further customers that ask for nothing but these pickups."""
+        later, count = copy.copy(self), len(pickups)
+        for name, value in vars(self).items():
+            if isinstance(getattr(Orders, name, None), cached_property):
+                del vars(later)[name]
+            elif isinstance(value, np.ndarray):
+                more = np.full((count, *value.shape[1:]), np.nan if name == "prizes" else 0.0)
+                vars(later)[name] = np.concatenate([value, pickups if name == "pickups" else more])
+        vars(later).update(_ids=ids, skills=self.skills + [frozenset()] * count, allowed=self.allowed + [None] * count)
+        return later
 
     def lead(self, row: int) -> int:
         """The row that stands for its option."""

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
+
+Amounts = tuple[float, ...]  # by measure
 
 
 class Stay(NamedTuple):
@@ -19,6 +21,30 @@ class Break:
     after: int  # how many of the route's stops come before it
 
 
+class Leg(NamedTuple):
+    distance: float
+    duration: float
+
+
+class Visit(NamedTuple):
+    """One stop as it was served, whatever the problem says of it today."""
+
+    leg: Leg  # that led there
+    place: tuple[float, float] | None
+    demand: Amounts
+    pickup: Amounts
+    load: Amounts  # on leaving
+
+
+class Facts(NamedTuple):
+    load: Amounts  # with which the vehicle left its start
+    visits: tuple[Visit, ...]
+    begun: int  # how many of those had begun: it is on its way to any other
+    carried: dict[int, Amounts]  # the goods that it had for each customer after the last that had begun
+    collected: Amounts  # on this trip, for the depot
+    detour: Leg  # from the last stop to where the problem has it, if the problem does not know that place
+
+
 @dataclass(frozen=True)
 class Commitment:
     """The start of one vehicle's route: the stops that have begun, and the one that it is driving to."""
@@ -30,8 +56,22 @@ class Commitment:
     breaks: tuple[Break, ...]
     ready: float  # when it can leave the last of them
     home: float | None  # when it ends, if it is on its last leg or back already
-    aboard: frozenset[int]  # the customers whose goods left a depot with it, and are still to be delivered
-    ballast: tuple[float, ...]  # the same for orders that have been cancelled since, by measure
+    aboard: frozenset[int]  # the customers whose goods are on board, but for shipments that one of `rows` loaded
+    ballast: Amounts  # goods that no order asks for any more
+    facts: Facts = field(compare=False)
+
+    @property
+    def free(self) -> float:
+        """When it can go on from a place that the problem knows."""
+        return self.ready + self.facts.detour.duration if self.home is None else self.home
+
+    def first_customer(self, depots: int) -> int:
+        """By which its route is known."""
+        return next(row for row in self.rows if row >= depots)
+
+    def is_loading(self, depots: int) -> bool:
+        """Whether it can still take any goods at its last stop."""
+        return self.rows[-1] < depots and self.facts.begun < len(self.rows)
 
 
 class Past(NamedTuple):

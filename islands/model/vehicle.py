@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 from islands.errors import InputError, nearest, quoted
 
 ANYWHERE = "anywhere"
-BREAK_KEY = re.compile(r"break(\d*)_?(opens|closes)?(\d*)")
+BREAK_KEY = re.compile(r"break(\d*)_?(opens|closes|from|to)?(\d*)")
+HOME_KEY = re.compile("(end_)?(lat|lon|x|y)")
 
 
 class Vehicle:
@@ -37,8 +38,12 @@ class Vehicle:
         matrix: A file with its own roads, or an OSRM server's address. Or give `distances`, `durations` or both.
         skills: Words, in a list or parted by spaces or commas.
         reload: True, or the depots where it may take another load.
-        breaks: Given as `break_=30, break_opens="11:30", break_closes="13:30"`. For several, make each of the three
-            a list. The keys of a fleet's table, `break` and `break2` and so on, work too.
+        profile: Which of the servers under `roads` knows its roads.
+        available: False takes it off the road.
+        details: Text that travels to the outputs, as in {"Driver": "badge 417"}.
+        more: Its home, as `lat` and `lon` or `x` and `y`, and its breaks.
+            A break is given as `break_=30, break_opens="11:30", break_closes="13:30"`. For several,
+            make each of the three a list. The keys of a fleet's table, `break2` and so on, work too.
     """
 
     def __init__(
@@ -63,13 +68,16 @@ class Vehicle:
         durations: ArrayLike | None = None,
         skills: str | Iterable[str] | None = None,
         reload: bool | int | str | Iterable[int | str] = False,
-        **breaks: Any,
+        profile: str | None = None,
+        available: bool | None = None,
+        details: Mapping[str, str] | None = None,
+        **more: Any,
     ) -> None:
-        given = {key: value for key, value in locals().items() if key not in ("self", "breaks")}
-        for key in breaks:
-            if not BREAK_KEY.fullmatch(key):
+        given = {key: value for key, value in locals().items() if key not in ("self", "more")}
+        for key in more:
+            if not (BREAK_KEY.fullmatch(key) or HOME_KEY.fullmatch(key)):
                 raise InputError(f"Vehicle: there is no key {quoted(key)}. Did you mean '{nearest(key, KEYS)}'?")
-        vars(self).update(given, **breaks)
+        vars(self).update(given, **more)
 
     def __repr__(self) -> str:
         usual = vars(Vehicle())
@@ -77,4 +85,4 @@ class Vehicle:
         return f"Vehicle({', '.join(f'{key}={value!r}' for key, value in own.items())})"
 
 
-KEYS = (*vars(Vehicle()), "break", "break_opens", "break_closes")
+KEYS = (*vars(Vehicle()), "break", "break_opens", "break_closes", "break_from", "break_to", "lat", "lon")

@@ -13,6 +13,27 @@ from islands.model.model import Model
 from islands.model.rules import is_plain
 from islands.model.travel import Travel
 
+# What stored checkpoints have hashed, in their order. Any other attribute counts by itself, once it is in use.
+PLAIN = "capacity", "vehicles", "objective", "vehicle_cost", "travel", "demands", "time_windows", "service_times"
+RICH = (
+    *("depots", "kinds", "several_windows", "locations", "past", "pickups", "shipments", "releases", "prizes"),
+    *("groups", "skills", "allowed", "priorities", "serve_most", "deliveries_first", "needs_delivery"),
+)
+# These follow from the others, or are only shown.
+IDLE = {
+    *("size", "former", "orders", "margin", "opening_hours", "partner", "shipped", "deliveries", "minute", "ids"),
+    *("measures", "calendar", "clock_times", "name", "in_km", "details", "request", "notes", "sources", "read_with"),
+}
+
+
+def _rules(model: Model) -> dict[str, Any]:
+    return {
+        name: value
+        for owner in (model, model.orders)
+        for name, value in vars(owner).items()
+        if name not in IDLE and name[0] != "_" and not hasattr(type(owner), name)
+    }
+
 
 def _parts(value: Any) -> Iterator[Any]:
     """Bytes that are the same in every process."""
@@ -25,7 +46,8 @@ def _parts(value: Any) -> Iterator[Any]:
             [
                 (own.name, kept)
                 for own in dataclasses.fields(value)
-                if (kept := getattr(value, own.name)) is not own.default
+                if own.compare
+                and (kept := getattr(value, own.name)) is not own.default
                 and (isinstance(kept, np.ndarray) or kept != own.default)
             ]
         )
@@ -48,20 +70,19 @@ def fingerprint(model: Model) -> str:
     places = travel.coordinates if travel.distances is None else travel.distances
     for array in (places, travel.durations, model.demands, model.time_windows, model.service_times):
         digest.update(b"none" if array is None else np.ascontiguousarray(array, "<f8").data)
-    if not is_plain(model):
-        orders = model.orders
-        rich = (
-            *(model.depots, model.kinds, sorted(model.several_windows.items()), model.locations, model.past),
-            *(orders.pickups, orders.shipments, orders.releases, np.nan_to_num(orders.prizes, nan=-1), orders.groups),
-            *(
-                orders.skills,
-                orders.allowed,
-                orders.priorities,
-                orders.serve_most,
-                orders.deliveries_first,
-                orders.needs_delivery,
-            ),
-        )
-        for part in _parts(rich):
-            digest.update(part)
+    own = _rules(model)
+    own |= {"several_windows": sorted(model.several_windows.items()), "prizes": np.nan_to_num(own["prizes"], nan=-1)}
+    later = [(name, own[name]) for name in sorted(own.keys() - {*PLAIN, *RICH}) if _is_used(own[name])]
+    for part in _parts([*(own[name] for name in RICH), *later]) if later or not is_plain(model) else ():
+        digest.update(part)
     return digest.hexdigest()
+
+
+def _is_used(value: Any) -> bool:
+    return bool(
+        np.nan_to_num(value).any()
+        if isinstance(value, np.ndarray)
+        else any(value)
+        if isinstance(value, list)
+        else value
+    )

@@ -19,11 +19,11 @@ from islands.parallel.process_crew import ProcessCrew
 from islands.parallel.shared import shared_block, size_of
 from islands.parallel.starts import starting_plans
 from islands.plans.addresses import gathered
+from islands.plans.changes import compared
 from islands.plans.drive import Itinerary, Routes
 from islands.plans.given import GivenPlan
 from islands.plans.obstacles import obstacles
 from islands.plans.plan import Plan
-from islands.plans.replanning import compared
 from islands.plans.violation import Violation
 from islands.system.children import is_packed
 from islands.system.machine import free_memory

@@ -4,16 +4,11 @@ from __future__ import annotations
 
 from islands.errors import InputError, counted
 from islands.formats.plans import WrittenRoute
-from islands.formats.times.forms import Written
-from islands.formats.times.moments import Moments
-from islands.formats.times.nights import after_midnight
-from islands.model.model import Model
-from islands.model.values import amount
 from islands.parallel.checkpoint import load_checkpoint
 from islands.parallel.job import Job
 from islands.plans.drive import Routes
 from islands.plans.given import GivenPlan, starting_routes, written_routes
-from islands.plans.replanning import under_way, with_times
+from islands.plans.replanning import moment_of, under_way, with_times
 
 
 def _earlier_plan(job: Job, initial: GivenPlan | None) -> list[WrittenRoute] | None:
@@ -23,29 +18,19 @@ def _earlier_plan(job: Job, initial: GivenPlan | None) -> list[WrittenRoute] | N
     return (job.model.request and job.model.request.starts) or None
 
 
-def _moment(model: Model, given: str | float) -> float:
-    if not isinstance(given, str):
-        return given
-    cell, calendar = given.strip(), model.calendar
-    try:
-        if model.minute != 1 and cell.isdigit():  # a VROOM request counts in seconds
-            return amount("now", cell)
-        minutes = Moments([Written(cell)], calendar).minutes(cell)
-    except ValueError as error:
-        raise InputError(f"now: {str(error).removeprefix('now: ')}") from None
-    return amount("now", after_midnight(calendar, minutes) * model.minute)
-
-
 def starting_plans(job: Job, initial: GivenPlan | None) -> list[Routes]:
     """Under `now`, this also gives the job's model its past."""
     plans, earlier = list[Routes](), _earlier_plan(job, initial)
     if job.settings.now is not None:
         if earlier is None:
             raise InputError("now: needs the plan that the day has followed so far (--initial)")
-        job.earlier = earlier = with_times(job.model, earlier)
-        known, job.model = len(job.model.notes), under_way(job.model, earlier, _moment(job.model, job.settings.now))
-        for note in job.model.notes[known:]:
-            job.observer.warn(note)
+        earlier = with_times(job.model, earlier)
+        now = moment_of(job.model, job.settings.now)
+        try:
+            job.model, earlier = under_way(job.model, earlier, now)
+        except InputError as error:
+            raise InputError(f"initial: {error}") from None
+        job.earlier = earlier
     model = job.model
     if job.settings.checkpoint is not None:
         job.checkpoint = load_checkpoint(job.settings.checkpoint, model)

@@ -4,36 +4,47 @@ from __future__ import annotations
 
 from decimal import Decimal
 
+from islands.model.model import Model
+from islands.model.past import Commitment
 from islands.plans.drive import Drive
 
 
+def _exact(amount: float) -> Decimal:
+    """So that what is loaded and unloaded again leaves no trace."""
+    return Decimal(repr(float(amount)))
+
+
 def loads_in(drive: Drive, measure: int) -> list[float]:
-    """In decimals, so that what is loaded and unloaded again leaves no trace."""
-    model, own = drive.model, drive.commitment
+    orders, depots, own, rows = drive.model.orders, drive.model.depots, drive.commitment, drive.rows[drive.settled :]
     deliveries, pickups, shipped = (
-        [Decimal(repr(amount)) for amount in amounts[drive.rows, measure].tolist()]
-        for amounts in (model.orders.deliveries, model.orders.pickups, model.orders.shipped)
+        list(map(_exact, amounts[rows, measure].tolist()))
+        for amounts in (orders.deliveries, orders.pickups, orders.shipped)
     )
-    reloads = [at for at, row in enumerate(drive.rows) if row < model.depots]
-    loads, in_transit = [], Decimal(0)
-    for first, stop in zip([0, *(at + 1 for at in reloads)], [*reloads, len(drive.rows)], strict=True):
-        on_board = sum(deliveries[first:stop], Decimal(0))
-        if own and first <= drive.settled <= stop:  # goods stay on board that the trip no longer delivers
-            kept = [at for at in range(stop, len(drive.rows)) if drive.rows[at] in own.aboard]
-            unserved = model.orders.deliveries[sorted(own.aboard - set(drive.rows)), measure].tolist()
-            in_transit += sum((Decimal(repr(amount)) for amount in unserved), Decimal(0))
-            on_board += Decimal(repr(own.ballast[measure]))
-            for at in kept:
-                in_transit, shipped[at], deliveries[at] = (
-                    in_transit + deliveries[at],
-                    shipped[at] - deliveries[at],
-                    Decimal(0),
-                )
+    loads, in_transit, for_depot = [], Decimal(0), Decimal(0)
+    if own:  # goods that are on board stay there until they are delivered, through any reload
+        loads = [own.facts.load[measure], *(visit.load[measure] for visit in own.facts.visits[:-1])]
+        held = [
+            *orders.deliveries[sorted(own.aboard), measure],
+            *(-orders.shipped[shipments_aboard(drive.model, own), measure]),
+        ]
+        in_transit = sum(map(_exact, held), Decimal(0))
+        for_depot = _exact(own.ballast[measure]) + _exact(own.facts.collected[measure])
+        for at in (at for at, row in enumerate(rows) if row in own.aboard):
+            shipped[at], deliveries[at] = shipped[at] - deliveries[at], Decimal(0)
+    reloads = [at for at, row in enumerate(rows) if row < depots]
+    for first, stop in zip([0, *(at + 1 for at in reloads)], [*reloads, len(rows)], strict=True):
+        on_board, for_depot = sum(deliveries[first:stop], for_depot), Decimal(0)
         loads.append(float(on_board + in_transit))
         for at in range(first, stop):
             on_board, in_transit = on_board - deliveries[at] + pickups[at], in_transit + shipped[at]
             loads.append(float(on_board + in_transit))
     return loads
+
+
+def shipments_aboard(model: Model, own: Commitment) -> list[int]:
+    """The rows at which those are to be delivered."""
+    partner = model.orders.partner
+    return [partner[row] for row in own.rows if row in partner and partner[row] not in own.rows]
 
 
 def loads_of(drive: Drive) -> list[list[float]]:

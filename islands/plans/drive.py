@@ -39,12 +39,15 @@ def driven(distances: Sequence[float]) -> float:
     return float(f"{math.fsum(filter(math.isfinite, distances)):.15g}")
 
 
+def loading_time(model: Model, kind: Kind) -> float:
+    return 0.0 if kind.start is None else model.service_times.item(kind.start)
+
+
 def leaving_hours(model: Model, kind: Kind) -> Window:
-    """A vehicle is loaded within its shift, and leaves within its depot's hours."""
-    (opens, closes), loading = (0.0, math.inf), 0.0
-    if kind.start is not None:
-        (opens, closes), loading = model.windows[kind.start][0], model.service_times.item(kind.start)
-    return max(max(opens, kind.opens) + loading, model.past.now if model.past else 0), min(closes, kind.closes)
+    """A vehicle is loaded within its shift and from now on, and leaves within its depot's hours."""
+    opens, closes = (0.0, math.inf) if kind.start is None else model.windows[kind.start][0]
+    ready = max(opens, kind.opens, model.past.now if model.past else 0)
+    return ready + loading_time(model, kind), min(closes, kind.closes)
 
 
 def ending_hours(model: Model, kind: Kind) -> Window:
@@ -78,6 +81,11 @@ class Drive:
     def settled(self) -> int:
         """How many of its stops are in the past."""
         return len(self.commitment.rows) if self.commitment else 0
+
+    @property
+    def listed_rows(self) -> list[int]:
+        """Without the stops that the problem no longer has."""
+        return [row for row in self.rows if row < self.model.size - self.model.former]
 
     def trips(self) -> Iterator[list[int]]:
         """The customers between one depot and the next."""
@@ -130,17 +138,29 @@ def legs(travel: Travel, paths: Sequence[Sequence[int | None]]) -> Iterator[tupl
         first += len(path)
 
 
+def commitment_of(model: Model, route: Itinerary) -> Commitment | None:
+    """The one that this route begins with."""
+    for own in model.past.commitments if model.past else ():
+        if own.kind == route.kind and tuple(route.rows[: len(own.rows)]) == own.rows:
+            return own
+    return None
+
+
 def drives_of(model: Model, routes: Routes) -> list[Drive]:
     """Empty routes have none."""
-    fleet, commitments = model.fleet, {own.rows[0]: own for own in (model.past.commitments if model.past else ())}
-    drives = []
-    for place, route in enumerate(routes, 1):
-        if route.rows:
-            own = commitments.get(route.rows[0])
-            kept = own and own.kind == route.kind and tuple(route.rows[: len(own.rows)]) == own.rows
-            drives.append(Drive(model, route.number or place, fleet[route.kind], route, [], [], own if kept else None))
+    fleet = model.fleet
+    drives = [
+        Drive(model, route.number or place, fleet[route.kind], route, [], [], commitment_of(model, route))
+        for place, route in enumerate(routes, 1)
+        if route.rows
+    ]
     for travel in {drive.kind.travel for drive in drives}:
         alike = [drive for drive in drives if drive.kind.travel is travel]
         for drive, (distances, durations) in zip(alike, legs(travel, [drive.path for drive in alike]), strict=True):
             drive.distances, drive.durations = distances, durations
+            if own := drive.commitment:
+                driven_legs = zip(*(visit.leg for visit in own.facts.visits), strict=True)
+                for lengths, done, detour in zip((distances, durations), driven_legs, own.facts.detour, strict=True):
+                    is_over = drive.path[drive.settled + 1] is None  # an open route ends where it is
+                    lengths[: drive.settled + 1] = [*done, lengths[drive.settled] + detour * (not is_over)]
     return drives

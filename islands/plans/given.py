@@ -16,7 +16,7 @@ from islands.formats.text import FilePath, Text, read_text
 from islands.formats.vroom.answer import is_answer, read_answer
 from islands.model.model import Model
 from islands.model.values import Id, spelling
-from islands.plans.drive import Itinerary, Routes
+from islands.plans.drive import Itinerary, Routes, commitment_of
 from islands.plans.plan import Plan
 from islands.plans.timetable import Route
 from islands.plans.violation import Violation
@@ -57,7 +57,7 @@ def _are_ids(model: Model, stops: list[Id]) -> bool:
 
 def _drop_depots(model: Model, route: WrittenRoute) -> None:
     """If it is written from its vehicle's start to its end."""
-    kind, names = model.fleet[_kind_of(model, route) or 0], model.ids if route.by_id else range(model.size)
+    kind, names = model.fleet[kind_of(model, route) or 0], model.ids if route.by_id else range(model.size)
     start, end = ([] if row is None else [spelling(names[row])] for row in (kind.start, kind.end))
     stops, last = list(map(spelling, route.stops)), len(route.stops) - len(end)
     if stops[: len(start)] == start and stops[last:] == end:
@@ -67,7 +67,12 @@ def _drop_depots(model: Model, route: WrittenRoute) -> None:
 def _read(model: Model, text: Text) -> list[WrittenRoute]:
     if model.request is not None and is_json(text) and is_answer(document := parse_json(text)):
         return read_answer(text, document, model.request)
-    return parse_plan(text)
+    routes, depots = parse_plan(text), set(map(spelling, model.ids[: model.depots]))
+    for number, route in enumerate(routes, 1):
+        if not route.lists_agree(depots):
+            advice = "Make them agree, or delete 'customers' so that 'stops' alone count"
+            raise text.error(None, f"in route {number}, 'customers' and 'stops' are not the same stops. {advice}")
+    return routes
 
 
 def _recorded(route: Route, vehicle: Any) -> WrittenRoute:
@@ -86,7 +91,9 @@ def _listed(model: Model, given: Any, place: str, vehicle: Id | None) -> list[Wr
     for number, route in enumerate(routes):
         if isinstance(route, Route):
             written.append(
-                _recorded(route, route.vehicle) if model.kinds else WrittenRoute(route.customers, by_id=False)
+                _recorded(route, route.vehicle)
+                if model.kinds or route.past
+                else WrittenRoute(route.customers, by_id=False)
             )
             continue
         for index, stop in enumerate(route):
@@ -100,10 +107,6 @@ def _listed(model: Model, given: Any, place: str, vehicle: Id | None) -> list[Wr
     return written
 
 
-def check_plan(model: Model, given: GivenPlan) -> Plan:
-    return check_written(model, written_routes(model, given))
-
-
 def check_written(model: Model, written: list[WrittenRoute]) -> Plan:
     routes, unknown = to_routes(model, written)
     plan = Plan(model, routes)
@@ -113,7 +116,7 @@ def check_written(model: Model, written: list[WrittenRoute]) -> Plan:
 
 def rows_by_name(model: Model, *, by_id: bool) -> dict[str, int]:
     """A depot counts only where a route may call at one."""
-    first = 0 if any(kind.reload for kind in model.kinds) else model.depots
+    first = 0 if model.past or any(kind.reload for kind in model.kinds) else model.depots
     return {spelling(model.ids[row] if by_id else row): row for row in range(first, model.size)}
 
 
@@ -129,7 +132,7 @@ def to_routes(model: Model, written: list[WrittenRoute]) -> tuple[list[Itinerary
             for stop in route.stops
             if spelling(stop) not in known
         ]
-        rows, kind = [known[key] for key in map(spelling, route.stops) if key in known], _kind_of(model, route)
+        rows, kind = [known[key] for key in map(spelling, route.stops) if key in known], kind_of(model, route)
         if rows and kind is None:
             fault = (
                 "does not say which vehicle drives it"
@@ -147,7 +150,7 @@ def to_routes(model: Model, written: list[WrittenRoute]) -> tuple[list[Itinerary
     return routes, unknown
 
 
-def _kind_of(model: Model, route: WrittenRoute) -> int | None:
+def kind_of(model: Model, route: WrittenRoute) -> int | None:
     if len(model.kinds) < 2:
         return 0
     for index, kind in enumerate(model.kinds):
@@ -170,7 +173,12 @@ def starting_routes(model: Model, written: list[WrittenRoute]) -> tuple[Routes, 
             if row in wanted or (row in model.fleet[route.kind].reload and rows and rows[-1] >= model.depots):
                 rows.append(row)
                 wanted.discard(row)
-        kept.append(Itinerary(rows[:-1] if rows and rows[-1] < model.depots else rows, route.kind))
+        rows = rows[:-1] if rows and rows[-1] < model.depots else rows
+        if own := commitment_of(model, route):
+            done = max((at for at, row in enumerate(rows) if row >= model.depots and row in own.rows), default=-1)
+            rest = rows[done + 1 :]
+            rows = [*own.rows, *(rest[1:] if rest[:1] == [own.rows[-1]] else rest)]
+        kept.append(Itinerary(rows, route.kind))
     depots = [set(map(spelling, names[: model.depots])) for names in (range(model.size), model.ids)]
     listed = sum(spelling(stop) not in depots[route.by_id] for route in written for stop in route.stops)
     return kept, listed - sum(row >= model.depots for route in kept for row in route.rows)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -30,6 +31,8 @@ class Plan:
         self.costs = self._costs()
         self.cost = float(f"{sum(self.costs):.15g}")
         self.has_plan = True
+        self.first_route = 1  # its number in tables, and the rows that it may show: both differ if it is part of a plan
+        self.rows: Sequence[int] = range(model.size)
         self.stats = Stats()
         self.settings: dict[str, Any] = {}
         self.warnings = list(model.notes)
@@ -86,7 +89,17 @@ class Plan:
 
     @cached_property
     def routes(self) -> list[Route]:
-        return [route_of(drive, self.timetable(index)) for index, drive in enumerate(self.drives)]
+        return [route_of(drive, self.timetable(at), self.names[at]) for at, drive in enumerate(self.drives)]
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Of the routes' vehicles: a kind's id, and a number if there are several of that kind."""
+        used, names = Counter[int](), []
+        for drive in self.drives:
+            used[drive.itinerary.kind] += 1
+            number = f" {used[drive.itinerary.kind]}" * (drive.kind.count != 1 or used[drive.itinerary.kind] > 1)
+            names.append(f"{drive.kind.id}{number}" if self.model.kinds else str(drive.number))
+        return names
 
     @cached_property
     def left_out(self) -> list[int]:

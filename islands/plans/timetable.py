@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import datetime
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Any, NamedTuple
+
+import msgspec
 
 from islands.model.fleet import Window
 from islands.model.past import Break, Stay
@@ -31,6 +34,27 @@ class Stop:
     load: Load  # on board on leaving
     pickup: Load = 0.0
     slack: float | None = None  # how much later it could arrive, if the stop ever closes
+    distance: float = 0.0  # of the leg that leads there
+    place: list[float] | None = None  # its coordinates
+    row: int | None = None  # of the problem, if that still has it
+    pickup_at: Id | None = None  # where a shipment's goods are loaded
+
+
+@dataclass(frozen=True)
+class Goods:
+    id: Id  # of the stop that they are for
+    demand: float | list[float]
+
+
+@dataclass(frozen=True)
+class RoutePast:
+    """How far a route had come when its day was planned again."""
+
+    now: float
+    fixed: Annotated[int, msgspec.Meta(ge=0)] = 0  # stops: those that had begun, and the one that it was driving to
+    begun: Annotated[int, msgspec.Meta(ge=0)] = 0
+    homing: bool = False  # whether it had left its last stop
+    aboard: tuple[Goods, ...] = ()  # after the last stop that had begun
 
 
 @dataclass(frozen=True)
@@ -47,6 +71,10 @@ class Route:
     end: Id
     cost: float
     breaks: list[Break]
+    name: str = ""  # of its vehicle
+    details: dict[str, str] = field(default_factory=dict)  # of its vehicle, such as its driver
+    date: datetime.date | None = None  # on which it leaves
+    past: RoutePast | None = None
 
 
 class Timetable(NamedTuple):
@@ -122,33 +150,61 @@ def _slacks(drive: Drive, table: Timetable) -> Iterator[float | None]:
         )
 
 
-def route_of(drive: Drive, table: Timetable) -> Route:
+def _load(amounts: Sequence[float]) -> Load:
+    return [tidy(amount) for amount in amounts] if len(amounts) > 1 else tidy(amounts[0])
+
+
+def _past(drive: Drive) -> RoutePast | None:
+    model, own = drive.model, drive.commitment
+    if model.past is None or own is None:
+        return model.past and RoutePast(model.past.now)
+    aboard = tuple(Goods(model.ids[row], _load(amounts)) for row, amounts in own.facts.carried.items())
+    return RoutePast(model.past.now, len(own.rows), own.facts.begun, own.home is not None, aboard)
+
+
+def _stops(drive: Drive, table: Timetable, loads: list[Load]) -> Iterator[Stop]:
+    model, orders, rows = drive.model, drive.model.orders, drive.rows
+    demands: list[Any] = model.demands.reshape(model.size, -1)[rows].tolist()
+    pickups: list[Any] = (orders.pickups[rows] + orders.shipped[rows].clip(0)).tolist()
+    places: list[Any] = [None] * len(rows) if model.coordinates is None else model.coordinates[rows].tolist()
+    for at, visit in enumerate(drive.commitment.facts.visits if drive.commitment else ()):
+        demands[at], pickups[at] = list(visit.demand), visit.pickup
+        places[at] = places[at] if rows[at] < model.size - model.former else visit.place and list(visit.place)
+    for at, (row, stay, slack) in enumerate(zip(rows, table.stays, _slacks(drive, table), strict=True)):
+        demand, source = demands[at] if len(demands[at]) > 1 else demands[at][0], orders.lead(row)
+        yield Stop(
+            id=model.ids[row],
+            **{name: tidy(time) for name, time in stay._asdict().items()},
+            demand=demand,
+            load=loads[at],
+            pickup=_load(pickups[at]),
+            slack=slack,
+            distance=driven(drive.distances[at : at + 1]),
+            place=places[at],
+            row=row if row < model.size - model.former else None,
+            pickup_at=None if source == row else model.ids[source],
+        )
+
+
+def route_of(drive: Drive, table: Timetable, name: str) -> Route:
     model, kind = drive.model, drive.kind
-
-    def load(amounts: list[float]) -> Load:
-        return [tidy(amount) for amount in amounts] if len(amounts) > 1 else tidy(amounts[0])
-
-    demands = model.demands.reshape(model.size, -1)[drive.rows].tolist()
-    pickups = (model.orders.pickups[drive.rows] + model.orders.shipped[drive.rows].clip(0)).tolist()
-    first, *loads = map(load, loads_of(drive))
-    stops = [
-        Stop(
-            model.ids[row],
-            tidy(stay.arrival),
-            tidy(stay.start),
-            tidy(stay.departure),
-            demand if len(demand) > 1 else demand[0],
-            on_board,
-            load(pickup),
-            slack,
-        )
-        for row, stay, demand, on_board, pickup, slack in zip(
-            drive.rows, table.stays, demands, loads, pickups, _slacks(drive, table), strict=True
-        )
-    ]
+    first, *loads = map(_load, loads_of(drive))
     start, end = (ANYWHERE if row is None else model.ids[row] for row in (kind.start, kind.end))
-    times = tidy(table.departure), tidy(table.arrival), tidy(table.duration)
-    cost = tidy(sum(costs_of(drive, table.duration)))
     return Route(
-        drive.customers, stops, driven(drive.distances), first, *times, kind.id, start, end, cost, table.breaks
+        customers=[row for row in drive.listed_rows if row >= model.depots],
+        stops=list(_stops(drive, table, loads)),
+        distance=driven(drive.distances),
+        load=first,
+        departure=tidy(table.departure),
+        arrival=tidy(table.arrival),
+        duration=tidy(table.duration),
+        vehicle=kind.id,
+        start=start,
+        end=end,
+        cost=tidy(sum(costs_of(drive, table.duration))),
+        breaks=table.breaks,
+        name=name,
+        details=dict(kind.details),
+        date=model.calendar.day_of(table.departure / model.minute),
+        past=_past(drive),
     )

@@ -6,13 +6,15 @@ It follows every choice of window and of place for a break, and drops those that
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from islands.model.fleet import BreakRule, Window
 from islands.model.quantities import tolerance
 from islands.plans.cargo import loads_of
 from islands.plans.drive import Call, Drive
+
+FEW = 4  # one would do, but for rounding
 
 
 class Rest(NamedTuple):
@@ -26,6 +28,17 @@ class Timing(NamedTuple):
     rests: tuple[Rest, ...]
 
 
+class _Either(NamedTuple):
+    """The rests of two courses that were merged: the first's if it leaves by this time, or else the second's."""
+
+    until: float
+    first: _Rests
+    second: _Rests
+
+
+_Rests = tuple[Rest, "_Rests"] | _Either | None  # the last, and those before it
+
+
 class _Course(NamedTuple):
     """One way to do a route so far. Times count from the earliest departure."""
 
@@ -34,16 +47,39 @@ class _Course(NamedTuple):
     latest: float  # departure
     earliest: float  # departure
     due: tuple[BreakRule, ...]
-    rests: tuple[Rest, ...]
+    rests: _Rests
 
-    def beats(self, other: _Course) -> bool:
-        return (
-            self.due == other.due
-            and self.busy <= other.busy
-            and self.clock <= other.clock
-            and self.latest >= other.latest
-            and self.earliest <= other.earliest
-        )
+    @property
+    def leaving(self) -> float:
+        """The first departure at which it is as brief as it can be."""
+        return max(min(self.latest, self.clock - self.busy), self.earliest)
+
+
+def _unbeaten(courses: Iterable[_Course]) -> list[_Course]:
+    """Those that have the same breaks behind them differ only in when they can leave without waiting.
+
+    Where those spans overlap they merge, or there would be a course for each stop at which a break could be.
+    """
+    kept: dict[tuple[int, float], list[_Course]] = {}
+    for course in sorted(courses, key=lambda own: (own.clock, own.busy, -own.latest, own.earliest)):
+        alike = kept.setdefault((len(course.due), course.earliest), [])
+        last = alike[-1] if alike else None
+        if last is None or (course.latest > last.latest and course.clock - course.busy > last.latest):
+            alike.append(course)
+        elif course.latest > last.latest:
+            alike[-1] = last._replace(latest=course.latest, rests=_Either(last.latest, last.rests, course.rests))
+    return [course for alike in kept.values() for course in alike]
+
+
+def _listed(rests: _Rests, leaving: float) -> tuple[Rest, ...]:
+    found = []
+    while rests is not None:
+        if isinstance(rests, _Either):
+            rests = rests.first if leaving <= rests.until else rests.second
+        else:
+            found.append(rests[0])
+            rests = rests[1]
+    return tuple(reversed(found))
 
 
 def remaining_calls(drive: Drive) -> tuple[list[Call], list[float]]:
@@ -67,7 +103,7 @@ class _Search:
                     max(course.clock, opens - self._base),
                     min(course.latest, closes - self._base - course.busy),
                 )
-                yield course._replace(busy=course.busy + length, clock=clock + length, latest=latest)
+                yield _Course(course.busy + length, clock + length, latest, *course[3:])
 
     def _rested(self, course: _Course, after: int, on_arrival: bool) -> Iterator[_Course]:
         """As it is, and after each number of further breaks."""
@@ -79,7 +115,7 @@ class _Search:
         if rule.max_load and any(load > most for load, most in zip(self._loads[after], rule.max_load, strict=True)):
             return
         for rested in self._spend(course, rule.windows, rule.length):
-            rests = (*course.rests, Rest(after, on_arrival, rule))
+            rests = Rest(after, on_arrival, rule), course.rests
             yield from self._rested(rested._replace(due=course.due[1:], rests=rests), after, on_arrival)
 
     def _arrivals(self, course: _Course, leg: int, travel: float) -> Iterator[_Course]:
@@ -87,7 +123,7 @@ class _Search:
         for left in self._rested(course, after, False) if after or on_road else [course]:
             busy = left.busy + travel
             clock = max(left.clock, course.clock + busy - course.busy) if on_road else left.clock + travel
-            arrived = left._replace(busy=busy, clock=clock)
+            arrived = _Course(busy, clock, *left[2:])
             yield from [arrived] if on_road or leg == len(self._calls) - 2 else self._rested(arrived, after, True)
 
     def _starts(self) -> Iterator[_Course]:
@@ -99,35 +135,49 @@ class _Search:
         rules = kind.breaks if fixed is None else [kind.breaks[index] for _, index in fixed]
         for leaving in {opens, *(time for time in later if opens < time <= closes and time < math.inf)}:
             due = tuple(rule for rule in rules if kind.rests_on_road or rule.windows[-1][1] > leaving)
-            yield _Course(lead, leaving - opens + lead, closes - opens, leaving - opens, due[taken:], ())
+            yield _Course(lead, leaving - opens + lead, closes - opens, leaving - opens, due[taken:], None)
+
+    def _lasting(self, course: _Course) -> tuple[float, float]:
+        duration = float(f"{max(course.busy, course.clock - course.leaving):.12g}")
+        return (course.clock, duration) if self._drive.kind.rests_on_road else (duration, course.clock)
+
+    def _hopeful(self, courses: list[_Course], onward: Call | None) -> list[_Course]:
+        """Of those that have had all their breaks, the few that do best with the rest of the route."""
+        rested = [course for course in courses if not course.due]
+        if onward is None or len(rested) <= 2 * FEW:
+            return courses
+
+        def at_the_end(course: _Course) -> tuple[float, float]:
+            return min(map(self._lasting, self._spend(course, *onward[1:])), default=(math.inf, course.clock))
+
+        return [course for course in courses if course.due] + sorted(rested, key=at_the_end)[:FEW]
 
     def best(self, durations: Sequence[float]) -> Timing | None:
-        courses, on_road = list(self._starts()), self._drive.kind.rests_on_road
+        courses, onwards = list(self._starts()), _onwards(self._calls, durations)
         for leg, (call, travel) in enumerate(zip(self._calls[1:], durations, strict=True)):
             arrivals = (arrived for course in courses for arrived in self._arrivals(course, leg, travel))
-            found = sorted(
-                (done for own in arrivals for done in self._spend(own, call.windows, call.work)),
-                key=lambda own: (own.clock, own.busy, -own.latest, own.earliest),
-            )
-            courses = []
-            for course in found:
-                if not any(kept.beats(course) for kept in courses):
-                    courses.append(course)
+            courses = _unbeaten(done for own in arrivals for done in self._spend(own, call.windows, call.work))
+            courses = self._hopeful(courses, onwards.get(leg + 1))
         ends = [course for course in courses if not course.due]
-        for course in (course for course in courses if course.due and not on_road):
+        for course in (course for course in courses if course.due and not self._drive.kind.rests_on_road):
             ends += self._spend(course, [(0, course.due[0].windows[0][0])], 0)  # home before its window opens
         if not ends:
             return None
+        chosen = min(ends, key=self._lasting)
+        return Timing(self._base + chosen.leaving, _listed(chosen.rests, chosen.leaving))
 
-        def leaving(course: _Course) -> float:
-            return max(min(course.latest, course.clock - course.busy), course.earliest)
 
-        def lasting(course: _Course) -> tuple[float, float]:
-            duration = float(f"{max(course.busy, course.clock - leaving(course)):.12g}")
-            return (course.clock, duration) if on_road else (duration, course.clock)
-
-        chosen = min(ends, key=lasting)
-        return Timing(self._base + leaving(chosen), chosen.rests)
+def _onwards(calls: Sequence[Call], durations: Sequence[float]) -> dict[int, Call]:
+    """For each call, all that follows it as one, as long as that has no choice of windows."""
+    found, opens, closes, work = {}, -math.inf, math.inf, 0.0
+    for at in range(len(calls) - 1, 0, -1):
+        if len(calls[at].windows) > 1:
+            break
+        ((first, last),), own, travel = calls[at].windows, calls[at].work, durations[at - 1]
+        opens, closes = max(first, opens - own) - travel, min(last, closes - own) - travel
+        work += own + travel
+        found[at - 1] = Call(None, ((opens, closes),), work)
+    return found
 
 
 def _first_without_needless_wait(calls: Sequence[Call], durations: Sequence[float]) -> float:

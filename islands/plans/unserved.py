@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -18,8 +19,8 @@ from islands.plans.obstacles import barriers
 
 HEADINGS = {"capacity": "too heavy: ", "late": "out of reach in time: ", "duration": "out of reach in time: "}
 HEADINGS |= {"distance": "out of reach: ", "road": "out of reach: "}
+NOT_VISITED = "the plan does not visit it"
 REPLACED = "another of its group is served"
-NO_ROOM = "no room left: the vehicles that could serve it are full or out of time. Add one, or widen its window"
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,20 @@ def unserved_of(model: Model, drives: Sequence[Drive], rows: Sequence[int]) -> l
             if cost >= prize
             else f"dearer than its prize of {show_amount(prize)}: the routes that pass by have no room or time for less"
         )
-    usual = NO_ROOM if orders.serve_most else "the plan does not visit it"
-    return [Unserved(model.ids[row], reasons.get(orders.lead(row), usual)) for row in rows]
+    used = Counter(drive.itinerary.kind for drive in drives)
+    idle = [index for index, kind in enumerate(model.fleet) if kind.count is None or used[index] < kind.count]
+    for lead in (lead for lead in leads if lead not in reasons):
+        reasons[lead] = _no_room(model, lead, idle) if orders.serve_most else NOT_VISITED
+    return [Unserved(model.ids[row], reasons.get(orders.lead(row), NOT_VISITED)) for row in rows]
+
+
+def _no_room(model: Model, lead: int, idle: list[int]) -> str:
+    rows = list(model.orders.rows_of(lead))
+    has_window = np.isfinite(model.time_windows[rows, 1]).any() or model.time_windows[rows, 0].any()
+    widen = ", or widen its window" * bool(has_window)
+    if any(all(model.may_serve(index, row) for row in rows) for index in idle):
+        return f"no room left: no route has any, and no idle vehicle can take it. Raise their limits{widen}"
+    return f"no room left: the vehicles that could serve it are full or out of time. Add one{widen}"
 
 
 def _least_costs(model: Model, drives: Sequence[Drive], leads: list[int]) -> list[float]:

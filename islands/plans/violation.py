@@ -12,7 +12,7 @@ class Violation:
     """`route` counts from 1, `stop` is an id, and `amount` is by how much."""
 
     # missing, repeated, unknown, fleet, capacity, late, road, skill, reload, distance, duration, stops, group,
-    # shipment, sequence, break or past
+    # shipment, sequence, break, past or plan
     kind: str
     message: str
     route: int | None = None

@@ -23,8 +23,8 @@ SETTLED = 0.05  # the share of a run whose costs may lie above the chart
 class Map:
     """In true proportions, with north up."""
 
-    def __init__(self, points: Numbers, traces: list[Trace], unit: str) -> None:
-        drawn = np.vstack([points, *(line for trace in traces for lines in trace for line in lines)])
+    def __init__(self, points: Numbers, rows: Iterable[int], traces: list[Trace], unit: str) -> None:
+        drawn = np.vstack([points[list(rows)], *(line for trace in traces for lines in trace for line in lines)])
         low, high = drawn.min(axis=0), drawn.max(axis=0)
         self._corner, self._extent = (low[0], high[1]), float((high - low).max()) or 1.0
         self.width, self.height = ((high - low) / self._extent * SIZE).round(1).tolist()

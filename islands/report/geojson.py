@@ -42,13 +42,17 @@ def geojson_text(plan: Plan) -> str:
     assert plan.model.coordinates is not None
     model, points = plan.model, _points(plan.model, plan.model.coordinates)
     fetch_streets(plan)
-    features = [_feature("Point", points[row], {"id": model.ids[row], "depot": True}) for row in range(model.depots)]
-    for number, (drive, route) in enumerate(zip(plan.drives, plan.routes, strict=True), 1):
+    features = [
+        _feature("Point", points[row], {"id": model.ids[row], "depot": True}) for row in plan.rows if row < model.depots
+    ]
+    for number, (drive, route) in enumerate(zip(plan.drives, plan.routes, strict=True), plan.first_route):
         summary = {
-            name: value for name, value in with_clocks(model, route).items() if name not in ("customers", "stops")
+            name: value
+            for name, value in with_clocks(model, route).items()
+            if name not in ("customers", "stops", "past", "details")
         }
-        path = _points(model, whole_line(plan, number - 1))
-        features.append(_feature(*_line(model, path), {"route": number, **summary}))
+        path = _points(model, whole_line(plan, number - plan.first_route))
+        features.append(_feature(*_line(model, path), {**route.details, "route": number, **summary}))
         for position, (row, stop) in enumerate(zip(drive.rows, route.stops, strict=True), 1):
             properties = {"route": number, "position": position, **with_clocks(model, stop)}
             features.append(_feature("Point", points[row], properties))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Mapping
 from functools import partial
 
 import jinja2
@@ -64,15 +65,18 @@ def _geo_link(model: Model, row: int) -> str:
     return f"geo:{place}?q={place}"
 
 
-def _details(model: Model, row: int | None) -> list[tuple[str, str, str | None]]:
+def _described(details: Mapping[str, str]) -> list[tuple[str, str, str | None]]:
     """Each with its title, and a link if it is a telephone's number."""
     found = []
-    for title, cells in model.details.items():
-        if row is not None and (text := cells[row]):
-            is_phone = re.search("(?i)phone|mobile|\\btel", title) and re.fullmatch(r"\+?[\d ()./-]{5,25}", text)
-            link = f"tel:{re.sub(r'[(]0[)]|[^0-9+]', '', text)}" if is_phone else None
-            found.append((printable(title), "\n".join(map(printable, text.split("\n"))), link))
+    for title, text in (own for own in details.items() if own[1]):
+        is_phone = re.search("(?i)phone|mobile|\\btel", title) and re.fullmatch(r"\+?[\d ()./-]{5,25}", text)
+        link = f"tel:{re.sub(r'[(]0[)]|[^0-9+]', '', text)}" if is_phone else None
+        found.append((printable(title), "\n".join(map(printable, text.split("\n"))), link))
     return found
+
+
+def _details(model: Model, row: int | None) -> list[tuple[str, str, str | None]]:
+    return [] if row is None else _described({title: cells[row] for title, cells in model.details.items()})
 
 
 def _fill(drive: Drive) -> float | None:
@@ -92,6 +96,7 @@ def page_text(plan: Plan) -> str:
     )
     pages.filters |= {"amount": show_amount, "rounded": _rounded, "counted": counted, "shortened": shortened}
     pages.filters |= {"load": partial(_load, model), "fill": _fill, "printable": printable, "way": summary.way}
+    pages.filters["who"] = summary.who
     pages.filters |= {"moment": partial(_moment, model), "length_of_time": partial(_length, model)}
     pages.filters |= {"date": partial(_date, model), "slack": partial(_slack, model)}
     pages.tests["amount"] = lambda load: bool(np.any(load))
@@ -99,6 +104,8 @@ def page_text(plan: Plan) -> str:
     return pages.get_template("page.html").render(
         plan=plan,
         model=model,
+        customers=sum(row >= model.depots for row in plan.rows),
+        alone=len(plan.rows) < model.size,
         name=printable(model.name) or "Plan",
         ids=[printable(stop) for stop in model.ids],
         routes=list(zip(plan.drives, plan.routes, strict=True)),
@@ -118,12 +125,13 @@ def page_text(plan: Plan) -> str:
         broken_routes={violation.route for violation in plan.violations},
         advice=summary.advice(plan),
         effort=summary.effort(plan) if plan.stats.stop_reason else None,
-        map=None if points is None else Map(points, shapes.traces(plan), " km" * model.geographic),
+        map=None if points is None else Map(points, plan.rows, shapes.traces(plan), " km" * model.geographic),
         timeline=Timeline(plan),
         chart=CostChart(plan.stats) if any(island.history for island in plan.stats.islands) else None,
         settings=yaml.safe_dump(plan.settings, sort_keys=False, allow_unicode=True) if plan.settings else None,
         geo_link=partial(_geo_link, model),
         details=partial(_details, model),
+        described=_described,
         scene=scene,
         version=__version__,
     )

@@ -48,9 +48,9 @@ def _caption(plan: Plan) -> str:
 
 def _draw_map(plan: Plan, points: Numbers, axes: Axes) -> None:
     model = plan.model
-    dot = float(np.clip(90 / len(points) ** 0.5, 1.2, 6))
+    dot = float(np.clip(90 / len(plan.rows) ** 0.5, 1.2, 6))
     colours, stop_colours = [scene.colour(index) for index in range(plan.vehicles)], [FAINT] * len(points)
-    traces, depots = shapes.traces(plan), model.depots
+    traces, depots = shapes.traces(plan), sum(row < model.depots for row in plan.rows)
     for colour, drive in zip(colours, plan.drives, strict=True):
         for row in drive.customers:
             stop_colours[row] = colour
@@ -62,9 +62,10 @@ def _draw_map(plan: Plan, points: Numbers, axes: Axes) -> None:
     # The legs to and from the depot would hide all else in a large plan.
     add_lines([own.ends for own in traces], linewidths=dot / 6, alpha=max(1 - plan.vehicles / 15, 0.25), zorder=1)
     add_lines([own.trips for own in traces], linewidths=0.3 + dot / 4, zorder=2)
-    axes.scatter(points[depots:, 0], points[depots:, 1], s=dot**2, c=stop_colours[depots:], linewidths=0, zorder=3)
+    shown, tints = points[list(plan.rows)], [stop_colours[row] for row in plan.rows]
+    axes.scatter(shown[depots:, 0], shown[depots:, 1], s=dot**2, c=tints[depots:], linewidths=0, zorder=3)
     axes.scatter(
-        points[:depots, 0], points[:depots, 1], s=90, c=INK, marker="s", edgecolors="white", zorder=4, label="depot"
+        shown[:depots, 0], shown[:depots, 1], s=90, c=INK, marker="s", edgecolors="white", zorder=4, label="depot"
     )
     if plan.has_plan and plan.left_out:
         axes.scatter(
@@ -80,10 +81,10 @@ def _draw_map(plan: Plan, points: Numbers, axes: Axes) -> None:
     if broken := sorted({row for _, row in scene.faults(plan)}):
         ring = {"facecolors": "none", "edgecolors": scene.BROKEN, "linewidths": 1.5}
         axes.scatter(points[broken, 0], points[broken, 1], s=(dot + 7) ** 2, zorder=5, label="a rule is broken", **ring)  # type: ignore[arg-type]
-    if model.customers <= scene.MOST_LABELS:
-        _name_stops([shortened(stop, 24) for stop in model.ids], points, axes, depots)
+    if named := len(shown) - depots <= scene.MOST_LABELS:
+        _name_stops([shortened(model.ids[row], 24) for row in plan.rows], shown, axes, depots)
     axes.set_aspect("equal", adjustable="datalim")
-    axes.margins(0.08 if model.customers <= scene.MOST_LABELS else 0.03)
+    axes.margins(0.08 if named else 0.03)
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, fontsize=8, borderaxespad=0)
     if model.kinds:
         _list_routes(plan, axes)

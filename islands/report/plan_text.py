@@ -23,10 +23,10 @@ def _by_vehicle(plan: Plan) -> dict[int, list[int]]:
     """With several kinds a route has its vehicle's number. Idle ones are listed too, for readers that go by line."""
     kinds = plan.model.kinds
     if len(kinds) < 2:
-        return {number: drive.rows for number, drive in enumerate(plan.drives, 1)}
+        return {number: drive.listed_rows for number, drive in enumerate(plan.drives, 1)}
     beyond = itertools.count(max(kind.numbers[-1] for kind in kinds if kind.numbers) + 1)
     free = [itertools.chain(kind.numbers, beyond) for kind in kinds]
-    used = {next(free[drive.itinerary.kind]): drive.rows for drive in plan.drives}
+    used = {next(free[drive.itinerary.kind]): drive.listed_rows for drive in plan.drives}
     listed = plan.model.vehicles is not None and max(used, default=0) <= MOST_IDLE_LINES
     return {number: [] for number in range(1, max(used, default=0) * listed)} | used
 

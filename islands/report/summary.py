@@ -57,12 +57,20 @@ def advice(plan: Plan) -> str | None:
     if plan.feasible or plan.stats.stop_reason in ("", "signal", "failure") or _only_the_past_is_broken(plan):
         return None
     partly = "" if model.orders.serve_most else "--serve-most gives a feasible plan for as many stops as fit."
-    if "fleet" in kinds or (plan.has_plan and plan.vehicles == model.vehicles):
-        more = "" if "fleet" in kinds or model.kinds else f" (--vehicles {plan.vehicles + 1})"
-        remedy = f"add a vehicle{more}, or raise the capacity or widen the windows"
-        return f"All vehicles are in use: {remedy}. {partly}".strip()
-    longer = "" if plan.stats.stop_reason == "impossible" else "A longer --time-limit may find a feasible plan."
-    return f"{longer} {partly}".strip()
+    if plan.stats.stop_reason == "impossible":
+        return ("The fleet is too small: add a vehicle. " * ("fleet" in kinds) + partly).strip()
+    if plan.vehicles == model.vehicles:
+        is_stop = {own.stop in model.ids[model.depots :] for own in plan.violations if own.kind == "late"}
+        remedies = {
+            "add a vehicle" + f" (--vehicles {plan.vehicles + 1})" * (not model.kinds): True,
+            "raise the capacity": "capacity" in kinds,
+            "widen the windows": True in is_stop,
+            "lengthen the working day": False in is_stop or "duration" in kinds,
+            "let the vehicles reload": "past" in kinds and not any(kind.reload for kind in model.kinds),
+        }
+        helpful = ", or ".join(own for own, helps in remedies.items() if helps)
+        return f"Every vehicle has a route: {helpful}. {partly}".strip()
+    return f"A longer --time-limit may find a feasible plan. {partly}".strip()
 
 
 def findings(plan: Plan, most: int | None = MOST_VIOLATIONS) -> list[str]:
@@ -108,10 +116,16 @@ def way(route: Route) -> str:
     return f"from {start}" + f" to {end}" * (route.start != route.end)
 
 
+def who(route: Route) -> str:
+    """Its vehicle, with what the fleet says of that."""
+    said = ", ".join([shortened(own, 30) for own in route.details.values() if not own.isdigit()][:3])
+    return shortened(route.name, 30) + f" ({said})" * bool(said)
+
+
 def route_line(plan: Plan, index: int) -> str:
     route = plan.routes[index]
     work = f"{counted(len(route.customers), 'stop')}, cost {show_amount(route.cost)}"
-    return f"Route {plan.numbers[index]}: {shortened(route.vehicle, 30)} {way(route)}, {work}"
+    return f"Route {plan.numbers[index]}: {who(route)} {way(route)}, {work}"
 
 
 def kind_lines(plan: Plan) -> list[str]:

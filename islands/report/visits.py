@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
 from islands.model.model import Model
-from islands.model.rules import is_plain
 from islands.plans.plan import Plan
 from islands.plans.timetable import Load
 from islands.report.agenda import agenda
@@ -50,23 +49,34 @@ def has_closings(model: Model) -> bool:
     return bool(np.isfinite(model.opening_hours[model.depots :, 1]).any())
 
 
+def _apart(model: Model, titles: Iterable[str], mark: str, taken: Iterable[str] = ()) -> list[str]:
+    own = OWN_TITLES | {title for name in ("demand", "load", "pickup") for title in by_measure(model, name)}
+    own |= {title.lower() for title in taken}
+    return [f"{title} ({mark})" if title.lower() in own else title for title in titles]
+
+
 def detail_titles(model: Model) -> list[str]:
     """The user's, kept apart from ours."""
-    own = OWN_TITLES | {title for name in ("demand", "load", "pickup") for title in by_measure(model, name)}
-    return [f"{title} (given)" if title.lower() in own else title for title in model.details]
+    return _apart(model, model.details, "given")
+
+
+def vehicle_titles(model: Model) -> dict[str, str]:
+    """The same for the fleet's details, by what the fleet calls them."""
+    given = dict.fromkeys(title for kind in model.kinds for title in kind.details)
+    return dict(zip(given, _apart(model, given, "vehicle", detail_titles(model)), strict=True))
 
 
 def titles_of(model: Model) -> list[str]:
-    titles = ["route", "position", "id", *TIMES, *by_measure(model, "demand"), *by_measure(model, "load")]
-    if not is_plain(model):
-        titles += [*(by_measure(model, "pickup") if collects(model) else ()), "vehicle", "kind", "cost", "reason"]
-    return [*titles, *["slack"] * has_closings(model), *detail_titles(model)]
+    loads = (title for name in ("demand", "load", "pickup") for title in by_measure(model, name))
+    titles = ["route", "position", "id", *TIMES, *loads, "vehicle", "kind", "cost", "reason", "slack"]
+    return [*titles, *detail_titles(model), *vehicle_titles(model).values()]
 
 
 def visits_of(plan: Plan) -> Iterator[Visit]:
     """Each has only some of the titles."""
     model = plan.model
     details = dict(zip(detail_titles(model), model.details.values(), strict=True))
+    titles = vehicle_titles(model)
 
     def of_row(row: int | None) -> Visit:
         return {None: row} | {title: cells[row] or None for title, cells in details.items() if row is not None}
@@ -76,9 +86,11 @@ def visits_of(plan: Plan) -> Iterator[Visit]:
             visit: Visit = {name: getattr(line, name) for name in ("position", "id", "kind", *TIMES, "slack")}
             for name in ("demand", "load", "pickup"):
                 visit |= by_measure(model, name, getattr(line, name))
-            visit |= {"route": index + 1, "vehicle": route.vehicle, "cost": route.cost if line.kind == "end" else None}
+            visit |= {"route": plan.first_route + index, "vehicle": route.vehicle}
+            visit |= {"cost": route.cost if line.kind == "end" else None}
+            visit |= {titles[title]: text for title, text in route.details.items()}
             yield visit | of_row(line.row)
-    for row, left_out in zip(plan.left_out, plan.unserved, strict=True) if not is_plain(model) else ():
+    for row, left_out in zip(plan.left_out, plan.unserved, strict=True):
         prize, demand = model.orders.prizes.item(row), by_measure(model, "demand", model.demands[row].tolist())
         visit = {"id": left_out.id, "kind": "unserved", "reason": left_out.reason, "cost": prize if prize > 0 else None}
         yield visit | demand | of_row(row)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -14,7 +15,6 @@ from islands.model.past import Stay
 from islands.plans.cargo import loads_of
 from islands.plans.drive import Drive
 from islands.plans.plan import Plan
-from islands.report.plan_text import pretty
 
 Json = dict[str, Any]
 TOTALS = "cost", "setup", "service", "duration", "waiting_time", "priority"
@@ -43,17 +43,17 @@ def _stay(stay: Stay, setup: float = 0.0) -> Json:
     }
 
 
-def _steps(plan: Plan, index: int, request: Request) -> Iterator[tuple[Json, float, float, list[float]]]:
-    """Each with the seconds and metres driven so far, and the load after it."""
+def _steps(plan: Plan, index: int, request: Request) -> Iterator[tuple[Json, float, list[float]]]:
+    """Each with the metres driven so far, and the load after it."""
     drive, table = plan.drives[index], plan.timetable(index)
-    vehicle, loads, driving, distance = request.vehicles[drive.itinerary.kind], loads_of(drive), 0.0, 0.0
+    vehicle, loads, distance = request.vehicles[drive.itinerary.kind], loads_of(drive), 0.0
     order = [own for _, own in drive.itinerary.breaks] if drive.itinerary.breaks else range(len(table.breaks))
     rests = [(request.breaks[drive.itinerary.kind][own], rest) for own, rest in zip(order, table.breaks, strict=False)]
     start, end = (
         _place(vehicle, key) or _place(request.tasks[drive.rows[at]].fields) for key, at in (("start", 0), ("end", -1))
     )
     clock = table.departure
-    yield {"type": "start", **start, **_stay(Stay(clock, clock, clock))}, 0, 0, loads[0]
+    yield {"type": "start", **start, **_stay(Stay(clock, clock, clock))}, 0, loads[0]
     for leg, (travel, length) in enumerate(zip(drive.durations, drive.distances, strict=True)):
         done = 0.0
         for fields, rest in (own for own in rests if own[1].after == leg):
@@ -65,19 +65,18 @@ def _steps(plan: Plan, index: int, request: Request) -> Iterator[tuple[Json, flo
                 **_stay(Stay(clock + part, rest.start, rest.end)),
             }
             clock, done = rest.end, done + part
-            yield step, driving + done, distance + length * done / (travel or 1), loads[leg]
-        driving, distance = driving + travel, distance + length
+            yield step, distance + length * done / (travel or 1), loads[leg]
+        distance += length
         if leg < len(drive.rows):
             task, stay = request.tasks[drive.rows[leg]], table.stays[leg]
             names = {"type": task.type, "id": task.fields.values["id"], "job": task.fields.values["id"]}
             yield (
                 {**names, **_described(task.fields), **_place(task.fields), **_stay(stay, drive.setup(leg))},
-                driving,
                 distance,
                 loads[leg + 1],
             )
             clock = stay.departure
-    yield {"type": "end", **end, **_stay(Stay(*[table.arrival] * 3))}, driving, distance, loads[-1]
+    yield {"type": "end", **end, **_stay(Stay(*[table.arrival] * 3))}, distance, loads[-1]
 
 
 def _loads(plan: Plan, drives: list[Drive], request: Request) -> Json:
@@ -91,11 +90,15 @@ def _loads(plan: Plan, drives: list[Drive], request: Request) -> Json:
 
 def _route(plan: Plan, index: int, request: Request) -> Json:
     drive, steps = plan.drives[index], list[Json]()
-    for step, driving, distance, load in _steps(plan, index, request):
-        step |= {"duration": _seconds(driving)} | ({"distance": round(distance)} if request.has_distances else {})
+    driving, left = 0, None
+    for step, distance, load in _steps(plan, index, request):
+        # From the whole seconds that are shown, so that the steps add up.
+        driving += 0 if left is None else step["arrival"] - left
+        left = sum(step[key] for key in ("arrival", "waiting_time", "setup", "service"))
+        step |= {"duration": driving} | ({"distance": round(distance)} if request.has_distances else {})
         steps.append(step | ({"load": [round(own) for own in load]} if request.measures else {}) | {"violations": []})
     return {
-        "vehicle": drive.kind.id,
+        "vehicle": request.vehicles[drive.itinerary.kind].values["id"],
         **_described(request.vehicles[drive.itinerary.kind]),
         "cost": round(plan.routes[index].cost),
         **{key: sum(step[key] for step in steps) for key in ("setup", "service", "waiting_time")},
@@ -123,4 +126,5 @@ def answer_text(plan: Plan) -> str:
         {"id": own.fields.values["id"], "type": own.type, **_place(own.fields), **_described(own.fields)}
         for own in left_out
     ]
-    return pretty({"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes})
+    # In ASCII, which every standard output can take.
+    return json.dumps({"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}, indent=1) + "\n"

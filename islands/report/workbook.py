@@ -17,7 +17,16 @@ from islands.model.quantities import show_time
 from islands.model.rules import is_plain
 from islands.plans.plan import Plan
 from islands.report import scene, summary
-from islands.report.visits import TIMES, Visit, by_measure, collects, detail_titles, has_closings, visits_of
+from islands.report.visits import (
+    TIMES,
+    Visit,
+    by_measure,
+    collects,
+    detail_titles,
+    has_closings,
+    vehicle_titles,
+    visits_of,
+)
 
 LONGEST_TEXT, WIDEST = 32_767, 45  # characters in a cell, and across a column
 FIRST_DAY, DAY_ZERO = date(1900, 3, 1).toordinal(), date(1899, 12, 30).toordinal()
@@ -121,6 +130,7 @@ class _Book:
                 "arrival": Time(route.arrival),
                 "duration": Span(route.duration),
                 "cost": route.cost,
+                **{shown: route.details.get(title) for title, shown in vehicle_titles(model).items()},
             }
             for number, route in zip(plan.numbers, plan.routes, strict=True)
         ]
@@ -134,7 +144,7 @@ class _Book:
         plan, model, number = self._plan, self._model, self._plan.numbers[index]
         route = plan.routes[index]
         name = f"Route {number if plan.numbers.count(number) == 1 else f'{number} ({index + 1})'}"
-        sheet = self._sheet(name, name + f": {route.vehicle} {summary.way(route)}" * bool(model.kinds))
+        sheet = self._sheet(name, name + f": {summary.who(route)} {summary.way(route)}" * bool(model.kinds))
         faults = [str(own) for own in plan.violations if own.route == number]
         first = self._lines(sheet, 1, ["This plan is not feasible.", *faults] * (not plan.feasible), "fault") + 1
         self._table(sheet, first, [self._visit(visit) for visit in visits], [])
@@ -159,6 +169,6 @@ def workbook_file(plan: Plan) -> bytes:
     book = _Book(plan, file)
     book.summary([visit for visit in visits if "route" not in visit])
     for number, own in itertools.groupby((visit for visit in visits if "route" in visit), lambda visit: visit["route"]):
-        book.route(number - 1, own)
+        book.route(number - plan.first_route, own)
     book.book.close()
     return file.getvalue()

@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+import fnmatch
+import glob
+import os
+import re
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
@@ -13,6 +17,8 @@ from islands.model.model import Model
 from islands.plans.plan import Plan
 from islands.report.geojson import geojson_text
 from islands.report.plan_text import json_text, sol_text
+from islands.report.private import one_route, without_folders
+from islands.report.shapes import fetch_streets
 from islands.report.sheet import csv_text
 from islands.report.vroom import answer_text
 from islands.system.files import refuse_overwriting, replace_atomically, require_writable
@@ -46,6 +52,8 @@ WRITERS: dict[str, Callable[[Plan], bytes]] = {
     **{f".{kind}": partial(_picture, kind) for kind in ("png", "svg", "pdf")},
 }
 NEED_COORDINATES = {".geojson"}
+MAPS = {".geojson", ".html", ".png", ".svg", ".pdf"}
+ROUTE = "{route}"
 QUICK = {".sol", ".json", ".csv"}  # written first, in case the process is about to be killed
 NO_REQUEST = "only a VROOM request is answered in VROOM's JSON, so the .vroom.json file holds our own format"
 NOT_DEGREES = "GeoJSON is read as longitude and latitude, but these coordinates are x and y: a map will misplace them"
@@ -72,21 +80,28 @@ def check_destinations(settings: Settings, model: Model, more_inputs: Iterable[F
     for path in settings.output:
         require_writable(path, inputs)
         writer_for(path, model)
+        if ROUTE in os.path.dirname(path):
+            raise InputError(f"{printable(path)}: {ROUTE} may be in the file's name, but not in its folder's")
+        if ROUTE in path:
+            pattern = glob.escape(os.path.abspath(path)).replace(ROUTE, "*")
+            for own in (own for own in inputs if fnmatch.fnmatch(os.path.abspath(own), pattern)):
+                raise InputError(f"{printable(path)}: could replace {printable(own)}, an input: choose another name")
 
 
 def write_outputs(plan: Plan, paths: list[str]) -> tuple[list[str], list[str]]:
-    """Returns the paths that were written, and for each that failed why."""
-    written, failures = [], []
+    """Returns the files that were written, and for each path that failed why."""
+    written, failures = dict[str, list[str]](), []
     plan.warnings += [doubt for doubt in doubts(plan.model, paths) if doubt not in plan.warnings]
     impossible = plan.stats.stop_reason == "impossible"  # the page says why
     wanted = [path for path in paths if plan.has_plan or (impossible and writer_for(path) is _page)]
     for path in sorted(wanted, key=lambda path: Path(path).suffix.lower() not in QUICK):
         try:
-            write(plan, path)
-            written.append(path)
+            written[path] = write(plan, path)
         except OSError as error:
             failures.append(f"{printable(path)}: cannot be written: {error.strerror}")
-    return [path for path in wanted if path in written], failures
+        except InputError as error:
+            failures.append(str(error))
+    return [file for path in wanted for file in written.get(path, ())], failures
 
 
 def doubts(model: Model, paths: Iterable[FilePath]) -> list[str]:
@@ -99,6 +114,22 @@ def doubts(model: Model, paths: Iterable[FilePath]) -> list[str]:
     return [doubt for doubt, ending, holds in cases if holds and any(name.endswith(ending) for name in names)]
 
 
-def write(plan: Plan, path: FilePath) -> None:
-    refuse_overwriting(Path(path), plan.model.sources)
-    replace_atomically(Path(path), writer_for(path, plan.model)(plan))
+def _file_names(plan: Plan) -> list[str]:
+    """For each route a name that every file system takes, and that no other route has there."""
+    names = [re.sub(r"[^\w-]+", "-", name).strip("-")[:60] or "route" for name in plan.names]
+    is_unique = len({name.casefold() for name in names}) == len(names)
+    return names if is_unique else [f"{number}-{name}" for number, name in enumerate(names, 1)]
+
+
+def write(plan: Plan, path: FilePath) -> list[str]:
+    """Returns the files."""
+    writer, name = writer_for(path, plan.model), os.fspath(path)
+    if Path(path).suffix.lower() in MAPS:
+        fetch_streets(plan)
+    parts = {name: plan}
+    if ROUTE in name:
+        parts = {name.replace(ROUTE, own): one_route(plan, index) for index, own in enumerate(_file_names(plan))}
+    for file, part in parts.items():
+        refuse_overwriting(file, plan.model.sources)
+        replace_atomically(Path(file), writer(without_folders(part)))
+    return list(parts)

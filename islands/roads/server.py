@@ -1,29 +1,28 @@
-"""One OSRM server, asked with patience, and never twice for the same."""
+"""One OSRM server, asked with patience."""
 
 from __future__ import annotations
 
-import http.client
 import ipaddress
 import json
 import re
-import time
-import urllib.error
 import urllib.parse
 import urllib.request
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+import urllib3
+from urllib3.exceptions import HTTPError, ReadTimeoutError
+
 from islands.errors import InputError, printable, quoted, shortened
 from islands.model.arrays import Numbers
 from islands.model.values import is_url
-from islands.roads.cache import ReplyCache
 from islands.version import __version__
 
 TIMEOUT = 20.0  # seconds for one reply
-PAUSES = 0.3, 1.0, 3.0  # before each further try
-MOST_TIMEOUTS = 2
+PAUSE = 0.5  # seconds, doubled for each further try
 MOST_BYTES = 50_000_000
 PASSING = 408, 429, 500, 502, 503, 504
+HEADERS = {"User-Agent": f"islands/{__version__}"}
 NOT_OSRM = "its answer is not OSRM's. Is this the address of osrm-routed?"
 
 T = TypeVar("T")
@@ -33,13 +32,6 @@ class ServerError(InputError):
     def __init__(self, name: str, cause: str, code: str = "") -> None:
         super().__init__(f"{name}: {cause}")
         self.cause, self.code = cause, code
-
-
-class _NoRedirects(urllib.request.HTTPRedirectHandler):
-    """The stops go only where the user said."""
-
-    def redirect_request(self, *_: Any, **__: Any) -> None:
-        return None
 
 
 def _is_local(host: str) -> bool:
@@ -65,69 +57,47 @@ class Server:
         if "@" in parts.netloc or parts.query:
             raise InputError("roads: the address may hold no password and no query, as results record it")
         service = re.search(r"/(?:table|route)/v1(?:/([^/]+))?/?$", parts.path)
-        self._base = f"{parts.scheme}://{parts.netloc}{parts.path[: service.start() if service else None].rstrip('/')}"
-        self._profile, self.name = (service and service[1]) or "driving", printable(url.strip())
-        proxies = urllib.request.ProxyHandler({} if _is_local(parts.hostname) else None)
-        self._opener, self._cache = urllib.request.build_opener(proxies, _NoRedirects), ReplyCache()
-        self.notes: list[str] = []
-
-    def _url(self, service: str, query: str) -> str:
-        return f"{self._base}/{service}/v1/{self._profile}/{query}&generate_hints=false"
-
-    def knows(self, service: str, query: str) -> bool:
-        return self._cache.get(self._url(service, query)) is not None
+        self.base = f"{parts.scheme}://{parts.netloc}{parts.path[: service.start() if service else None].rstrip('/')}"
+        self.profile, self.name = (service and service[1]) or "driving", printable(url.strip())
+        is_direct = _is_local(parts.hostname) or urllib.request.proxy_bypass(parts.hostname)
+        proxy = None if is_direct else urllib.request.getproxies().get(parts.scheme)
+        self._pool = urllib3.ProxyManager(proxy) if proxy else urllib3.PoolManager()
 
     def ask(self, service: str, query: str, read: Callable[[dict[str, Any]], T]) -> T:
-        """`read` takes from the reply what is wanted. Only a reply that it can read is kept."""
-        url = self._url(service, query)
-        kept = self._cache.get(url)
-        status, body = (200, kept) if kept else self._get(url)
+        """`read` takes from the reply what is wanted."""
+        status, body = self._get(f"{self.base}/{service}/v1/{self.profile}/{query}")
         try:
             reply = json.loads(body)
             if reply["code"] != "Ok":
                 cause = f"it answered {quoted(reply['code'])}: {shortened(reply.get('message', ''), 200)}"
                 raise ServerError(self.name, cause, str(reply["code"]))
-            found = read(reply)
+            return read(reply)
         except ServerError:
             raise
         except (ValueError, TypeError, LookupError, AttributeError, RecursionError, OverflowError):
             raise ServerError(self.name, f"HTTP status {status}: " * (status != 200) + NOT_OSRM) from None
-        if not (kept or self._cache.put(url, body) or self.notes):
-            self.notes.append("its replies could not be kept: set ISLANDS_CACHE_DIR to a writable folder")
-        return found
 
     def _get(self, url: str) -> tuple[int, bytes]:
-        timeouts = 0
-        for pause in (*PAUSES, None):
-            try:
-                status, body = self._get_once(url)
-                if status not in PASSING:
-                    return status, body
-                cause = f"it keeps answering with HTTP status {status}"
-            except (OSError, http.client.HTTPException) as error:
-                reason = getattr(error, "reason", error)
-                timeouts += isinstance(reason, TimeoutError)
-                why = shortened(getattr(reason, "strerror", None) or reason, 100)
-                cause = f"it cannot be reached ({why}). Is the server running, at this address?"
-                if isinstance(reason, TimeoutError):
-                    cause = f"it gave no answer within {TIMEOUT:g} s"
-            if pause is None or timeouts == MOST_TIMEOUTS:
-                break
-            time.sleep(pause)
-        raise ServerError(self.name, cause)
-
-    def _get_once(self, url: str) -> tuple[int, bytes]:
-        request = urllib.request.Request(url, headers={"User-Agent": f"islands/{__version__}"})
-        deadline, body = time.monotonic() + TIMEOUT, bytearray()
-        try:
-            reply = self._opener.open(request, timeout=TIMEOUT)
-        except urllib.error.HTTPError as refusal:
-            reply = refusal  # which reads as a reply does
-        with reply:
-            while (piece := reply.read1(1 << 16)) and len(body) < MOST_BYTES:
-                body += piece
-                if time.monotonic() > deadline:
-                    raise TimeoutError
-            if reply.length and len(body) < MOST_BYTES:
-                raise http.client.IncompleteRead(b"")
-            return reply.status, bytes(body)
+        retries = urllib3.Retry(
+            3,
+            read=1,
+            status_forcelist=PASSING,
+            backoff_factor=PAUSE,
+            raise_on_status=False,
+            respect_retry_after_header=False,
+        )
+        try:  # with no redirects, as the stops go only where the user said
+            reply = self._pool.request(
+                "GET", url, headers=HEADERS, retries=retries, timeout=TIMEOUT, redirect=False, preload_content=False
+            )
+            with reply:
+                body = reply.read(MOST_BYTES)
+        except HTTPError as error:
+            reason = getattr(error, "reason", None) or error
+            why = shortened(getattr(reason.__cause__, "strerror", None) or reason, 100)
+            cause = f"it cannot be reached ({why}). Is the server running, at this address?"
+            is_silent = isinstance(reason, ReadTimeoutError)
+            raise ServerError(self.name, f"it gave no answer within {TIMEOUT:g} s" if is_silent else cause) from None
+        if reply.status in PASSING:
+            raise ServerError(self.name, f"it keeps answering with HTTP status {reply.status}")
+        return reply.status, body

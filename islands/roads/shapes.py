@@ -12,7 +12,7 @@ from islands.roads.server import Server, path_of
 
 MOST_LEGS = 99  # in one request; by default a server takes 499
 # A matrix lets a vehicle turn at each stop, so its shape must too.
-OPTIONS = "steps=true&overview=false&geometries=geojson&continue_straight=false"
+OPTIONS = "steps=true&overview=false&geometries=geojson&continue_straight=false&generate_hints=false"
 
 
 def _legs(count: int, reply: dict[str, Any]) -> list[Numbers]:

@@ -139,3 +139,96 @@ def test_now_needs_a_plan_and_a_time(morning, write):
     assert "now: 'soon' is not a number" in morning(DAY, "soon")[0].stderr
     with pytest.raises(islands.InputError, match="now: needs the plan"):
         islands.solve(islands.read(write(DAY), capacity=10), now=5)
+
+
+def again(write, tmp_path, *days, plan=None, **options):
+    """Plans the first table, and each further one from its `now`. `check` must agree every time."""
+    for table, now in days:
+        problem = islands.read(write(f"id,x,y,demand,pickup,opens,closes,service\n{table}\n"), **options)
+        result = solve(problem, initial=plan, now=now)
+        result.write(plan := tmp_path / f"plan {now}.json".replace(":", ""))
+        checked = islands.check(problem, plan)
+        assert (checked.violations, checked.cost) == (result.violations, result.cost)
+    return result
+
+
+ONE_VAN, DEPOT = {"capacity": 10, "vehicles": 1}, "depot,0,0,,,08:00,18:00,0\n"
+FIRST, SECOND = "Inn,60,0,1,,,09:00,10\n", "Mill,70,0,8,,10:00,10:30,10\n"
+
+
+@pytest.mark.parametrize("options", [{}, {"matrix": True}], ids=["on the plane", "on roads"])
+def test_a_van_that_drives_to_a_cancelled_stop_is_not_at_its_depot(write, tmp_path, options):
+    if options:
+        options = {"matrix": write(",depot,Far,New\ndepot,0,120,10\nFar,120,0,130\nNew,10,130,0\n", "roads.csv")}
+    days = (DEPOT + "Far,120,0,1,,,10:00,10", None), (DEPOT + "New,-10,0,,1,,10:05,5", "09:50")
+    result = again(write, tmp_path, *days, **ONE_VAN, **options)
+    assert [(stop.id, stop.arrival) for stop in result.routes[0].stops] == [("Far (cancelled)", 600), ("New", 730)]
+    assert (result.feasible, result.distance, result.routes[0].customers) == (False, 260, [1])
+
+
+def test_cancelled_goods_are_still_on_board_the_second_time(write, tmp_path):
+    rest, last = DEPOT + FIRST + "Farm,80,0,1,,11:00,12:00,10\n", "Quay,81,0,,9,11:00,13:00,5"
+    result = again(write, tmp_path, (rest + SECOND, None), (rest, "08:30"), (rest + last, "08:40"), **ONE_VAN)
+    assert [str(own) for own in result.violations] == ["route 1 carries 17 after 'Quay', above the capacity of 10"]
+
+
+def test_a_served_row_may_be_deleted_but_its_pickup_stays_on_board(write, tmp_path):
+    rest = DEPOT + "Mill,70,0,1,,10:00,10:30,10\n"
+    days = (rest + "Inn,60,0,,9,,09:00,10", None), (rest + "Quay,71,0,,9,10:00,11:00,5", "09:30")
+    result = again(write, tmp_path, *days, **ONE_VAN)
+    assert ([own.amount for own in result.violations], result.routes[0].stops[0].id) == ([8], "Inn")
+    assert "Cancelled" not in "".join(without_face(result).changes)
+
+
+def test_an_idle_van_has_to_be_loaded_first(write, tmp_path):
+    morning = "depot,0,0,,,08:00,18:00,30\nInn,60,0,5,,,09:45,10\n"
+    result = again(
+        write, tmp_path, (morning, None), (morning + "New,0,10,5,,,10:15,10", "10:00"), capacity=10, vehicles=2
+    )
+    assert (result.feasible, result.routes[1].stops[0].arrival) == (False, 640)
+
+
+@pytest.mark.parametrize(
+    ("later", "message"),
+    [
+        (FIRST + SECOND.replace(",8,", ",9,"), "'Mill' has grown to 9, but its vehicle has loaded 8"),
+        (FIRST.replace("60", "-200") + SECOND, "'Inn' has moved"),
+    ],
+)
+def test_a_change_that_contradicts_the_past_is_refused_by_name(write, tmp_path, later, message):
+    with pytest.raises(islands.InputError, match=message):
+        again(write, tmp_path, (DEPOT + FIRST + SECOND, None), (DEPOT + later, "08:30"), **ONE_VAN)
+
+
+@pytest.mark.parametrize("fleet", [[{"id": "red"}], [{"id": "red"}, {"id": "blue", "available": False}]])
+def test_so_is_deleting_a_vehicle_that_is_out(write, tmp_path, fleet):
+    again(write, tmp_path, (DEPOT + FIRST, None), fleet=[{"id": "blue"}])
+    with pytest.raises(islands.InputError, match=r"'blue' (is out|left already)"):
+        again(write, tmp_path, (DEPOT + FIRST, "08:30"), plan=tmp_path / "plan None.json", fleet=fleet)
+
+
+def test_the_past_keeps_its_date_when_the_sheet_begins_on_another(write, tmp_path):
+    morning = "depot,0,0\nInn,20,0,3,,2030-03-05 09:00,2030-03-05 09:00,10\n"
+    later = morning + "New,5,0,,1,2030-03-04 16:00,2030-03-05 17:00,10"
+    result = again(write, tmp_path, (morning, None), (later, "2030-03-05 08:50"), **ONE_VAN)
+    assert (result.feasible, result.cost, result.routes[0].stops[0].start) == (True, 40, 1440 + 540)
+
+
+def test_check_does_not_forget_a_delay(write, tmp_path):
+    again(write, tmp_path, (DEPOT + FIRST + SECOND, None), **ONE_VAN)
+    plan = json.loads((tmp_path / "plan None.json").read_text())
+    for holder in (*plan["routes"], *plan["routes"][0]["stops"]):
+        holder |= {
+            key: holder[key] + 90 for key in ("arrival", "start", "departure") if not isinstance(holder[key], str)
+        }
+    late = write(json.dumps(plan), "late.json")
+    assert not again(write, tmp_path, (DEPOT + FIRST + SECOND, "10:00"), plan=late, **ONE_VAN).feasible
+
+
+def test_a_plan_whose_two_lists_disagree_is_refused(write, tmp_path):
+    result = again(write, tmp_path, (DEPOT + FIRST + SECOND, None), **ONE_VAN)
+    plan = json.loads((tmp_path / "plan None.json").read_text())
+    for customers in ([2, 1], [1]):
+        plan["routes"][0]["customers"] = customers
+        with pytest.raises(islands.InputError, match="in route 1, 'customers' and 'stops' are not the same stops"):
+            islands.check(result.problem, write(json.dumps(plan), "edited.json"))

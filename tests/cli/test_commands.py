@@ -59,7 +59,7 @@ def test_too_few_vehicles_give_the_nearest_miss_and_advice(write):
     [
         (["solve", "absent.txt"], "absent.txt: cannot be read: No such file"),
         (["solve"], "name the problem's file"),
-        (["solve", SMALL, "--time-limit", "-1"], "--time-limit: must be above 0"),
+        (["solve", SMALL, "--time-limit", "-1"], "--time-limit: must be a number > 0"),
         (["solve", SMALL, "--preset", "papr"], "Did you mean 'paper'?"),
         (["solve", SMALL, "--set", "seed"], "write it as key=value"),
         (["solve", SMALL, "--output", "absent/plan.sol"], "does not exist"),

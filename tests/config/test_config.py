@@ -71,7 +71,7 @@ def test_one_island_can_differ(write):
             "migration: {topology: rign}",
             "migration.topology: 'rign' is not one of all, machines, none, ring. Did you mean 'ring'?",
         ),
-        ("islands: 0", "islands: must be at least 1, not '0'"),
+        ("islands: 0", "islands: must be a whole number >= 1, not '0'"),
         ("islands: 1.5", "must be a whole number"),
         ("time_limit: nan", "must be a finite number"),
         ("time_limit: 1:30", "'1:30' is not a number"),

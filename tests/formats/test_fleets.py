@@ -3,6 +3,7 @@
 import pytest
 
 import islands
+from islands.api.problem import model_of
 from tests.helpers import run
 
 STOPS = "id,kind,x,y,demand (kg)\nnorth,depot,0,9,\nsouth,depot,0,0,\na,,3,4,5\nb,,6,8,5\n"
@@ -33,7 +34,7 @@ def test_a_table_yaml_and_python_say_the_same(write, tmp_path):
         ("id,count\nvan,2\nAsk the garage first\n", r"line 3: .*without any limit"),
         ("id,count\nvan,1.5\n", r"line 2: count: .*whole"),
         ("id,fixed_cost\nvan,-1\n", r"line 2: fixed_cost: "),
-        ("id,count,max_duraton\nvan,1,5\n", r"line 1: .*Did you mean 'max_duration'"),
+        ("id,count,max_duraton\nvan,1,5\n", r"line 1: 'max_duraton' has numbers"),
         ("id,break,break_opens,break_closes\nvan,30,13:00,12:00\n", r"line 2: break"),
     ],
 )
@@ -60,16 +61,73 @@ def test_a_bad_order_gets_its_file_line_and_cause(write, column, cell, message):
 
 def test_a_fleet_is_refused_beside_the_short_way(write):
     with pytest.raises(islands.InputError, match=r"capacity.*fleet"):
-        islands.read(write(STOPS), fleet=[islands.Vehicle()], capacity=9)
+        islands.read(write(STOPS), fleet=[islands.Vehicle(start="north")], capacity=9)
 
 
-def test_columns_that_need_a_fleet_or_an_option_are_named_when_they_do_not_count(write):
-    problem = islands.read(write("id,x,y,skills,priority,group\ndepot,0,0,,,\na,1,1,cold,3,x\n"))
-    result = islands.check(problem, [[1]])
-    assert result.feasible
-    assert "columns not used: 'skills', 'priority', 'group'" in result.warnings[0]
+def test_a_priority_is_a_detail_where_all_must_be_served(write):
+    result = islands.check(islands.read(write("id,x,y,priority\ndepot,0,0,\na,1,1,high\n")), [[1]])
+    assert (result.warnings, result.to_pandas()["priority"][1]) == ([], "high")
 
 
 def test_the_papers_search_names_the_rule_that_it_refuses(write):
     with pytest.raises(islands.InputError, match=r"only plain problems.*depots"):
-        islands.solve(islands.read(write(STOPS), capacity=9), preset="paper")
+        islands.solve(islands.read(write(STOPS), fleet=[{"start": "north"}]), preset="paper")
+
+
+FAR_APART = "id,x,y,kg,service\ndepot,0,0,,\nInn,30,0,8,100\nMill,40,0,8,100\n"
+
+
+@pytest.mark.parametrize(
+    ("fleet", "cost"),
+    [
+        ("id,count,max_shift,startup_cost\nvan,2,200,15\n", 170),
+        ("id,count,Max hours\nvan,2,3.5\n", 140),
+        ("id,capacity,count,is_available\nvan,10,2,1\ntruck,20,1,0\n", 140),
+        ("id,Max weight,Available\nvan,10,yes\nbike,10,yes\ntruck,20,no\n", 140),
+        ("id,Cost per km,Fixed cost\nvan,1,60\ntruck,3,20\n", 140),
+        ("id,cost per km,Cost per minute\nvan,0,1\n", 280),
+        ("id,count,Start,End\nvan,2,08:00,11:30\n", 140),
+    ],
+)
+def test_a_fleet_as_people_keep_it_gives_the_right_plan(write, fleet, cost):
+    problem = islands.read(write(FAR_APART), fleet=write(fleet, "fleet.csv"))
+    result = islands.solve(problem, iterations=10, islands=1)
+    assert (result.feasible, result.cost, result.warnings) == (True, cost, [])
+
+
+@pytest.mark.parametrize(
+    ("titles", "cells", "rule"),
+    [
+        ("break_start,break_end", "12:00,12:45", (45, ((720, 720),))),
+        ("Break", "12:00-12:45", (45, ((720, 720),))),
+        ("Break,Break from,Break to", "45,12:00,12:45", (45, ((720, 720),))),
+        ("Break,Break from,Break to", "45,11:30,13:30", (45, ((690, 810),))),
+    ],
+)
+def test_a_break_with_two_ends(write, titles, cells, rule):
+    problem = islands.read(write(FAR_APART), fleet=write(f"id,{titles}\nvan,{cells}\n", "fleet.csv"))
+    assert [own[:2] for own in model_of(problem).kinds[0].breaks] == [rule]
+
+
+def test_miles_become_kilometres_only_where_the_distances_are_known_to_be_those(write):
+    fleet = write("id,Max miles,Cost per mile\nvan,100,1.609344\n", "fleet.csv")
+    (kind,) = model_of(islands.read(write("lat,lon\n50,5\n51,5\n"), fleet=fleet)).kinds
+    assert (kind.max_distance, kind.cost_per_distance) == pytest.approx((160.9344, 1))
+    with pytest.raises(islands.InputError, match="give it in the unit of the problem's distances"):
+        islands.read(write(FAR_APART), fleet=fleet)
+
+
+@pytest.mark.parametrize(
+    "roster",
+    [
+        "id,opens,closes\nmon,2030-03-04 08:00,2030-03-04 17:00\ntue,2030-03-05 08:00,2030-03-05 17:00\n",
+        "id,date,shift\nmon,2030-03-04,08:00-17:00\ntue,2030-03-05,08:00-17:00\n",
+    ],
+)
+def test_a_roster_may_begin_before_the_first_order(write, roster):
+    fleet, stops = write(roster, "fleet.csv"), "id,x,y,{}\ndepot,0,0,\nInn,10,0,{}\n"
+    problem = islands.read(write(stops.format("Delivery date", "2030-03-05")), fleet=fleet)
+    (route,) = islands.solve(problem, iterations=5, islands=1).routes
+    assert (route.vehicle, str(route.date)) == ("tue", "2030-03-05")
+    with pytest.raises(islands.InputError, match="the shifts are on several days, but the stops' times have no date"):
+        islands.read(write(stops.format("closes", "10:00")), fleet=fleet)

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import islands
 from islands.config import layers
+from islands.formats.options import ProblemOptions
 from islands.formats.plans import parse_plan
 from islands.formats.reading import read_model
 from islands.formats.text import decode
@@ -35,17 +36,17 @@ def saved(*contents):
 
 def problem(data, capacity=9):
     with saved(data) as (path,):
-        return read_model(path, capacity=capacity)
+        return read_model(path, ProblemOptions(capacity=capacity))
 
 
 def matrix(data):
     with saved(TABLE.replace(b"x,y", b"lat,lon"), data) as (stops, roads):
-        return read_model(stops, matrix=roads, capacity=9)
+        return read_model(stops, ProblemOptions(matrix=roads, capacity=9, trust_matrix=True))
 
 
 def fleet(data):
     with saved(TABLE, data) as (stops, vehicles):
-        return read_model(stops, fleet=vehicles)
+        return read_model(stops, ProblemOptions(fleet=vehicles))
 
 
 def workbook(ending):

@@ -1,4 +1,4 @@
-"""A matrix is the stops' own, or it is refused or warned of."""
+"""A matrix is the stops' own, or it is refused."""
 
 import json
 import re
@@ -20,7 +20,9 @@ SMALL = [[0, 10, 30], [11, 0, 20], [31, 21, 0]]
 
 
 def sheet(write, rows):
-    return write("id,lat,lon\n" + "".join("s{},{},{}\n".format(row, *POINTS[row]) for row in rows))
+    return write(
+        "id,lat,lon\n" + "".join("s{},{},{}\n".format(row, *POINTS[row]) for row in rows).replace("s0", "depot")
+    )
 
 
 def distances(problem):
@@ -77,14 +79,32 @@ def test_a_matrix_without_names_is_held_against_straight_lines(write, unit):
         islands.read(sheet(write, SORTED), matrix=matrix)
     rows, (one, other) = list(range(30)), np.unravel_index(KM.argmax(), KM.shape)
     rows[one], rows[other] = other, one
-    assert "Was the table sorted" in warnings_of(islands.read(sheet(write, rows), matrix=matrix))
+    with pytest.raises(islands.InputError, match=r"Was the table sorted.* say --trust-matrix"):
+        islands.read(sheet(write, rows), matrix=matrix)
+    assert islands.read(sheet(write, rows), matrix=matrix, trust_matrix=True).customers == 29
 
 
 def test_a_road_that_is_much_shorter_than_the_straight_line_is_named(write):
     reply = write('{"durations": [[0, 60], [60, 0]], "distances": [[0, 900], [900, 0]]}', "roads.json")
-    assert "is 0.9 km, but they are 11.1 km apart" in warnings_of(
+    with pytest.raises(islands.InputError, match=r"is 0\.9 km, but they are 11\.1 km apart"):
         islands.read(write("lat,lon\n0,0\n0.1,0\n"), matrix=reply)
-    )
+
+
+@pytest.mark.parametrize("reply", [valhalla(), osrm()])
+@pytest.mark.parametrize("kept", [29, 30], ids=["replaced", "added"])
+def test_a_new_stop_never_gets_its_neighbours_roads(write, reply, kept):
+    stops = write(sheet(write, range(kept)).read_text() + "New,{},{}\n".format(*POINTS[5] + 0.0004))
+    with pytest.raises(islands.InputError, match="it has no location at 'New'"):
+        islands.read(stops, matrix=write(json.dumps(reply), "roads.json"))
+
+
+def test_a_stop_that_the_server_found_no_road_for_cannot_be_reached(write):
+    reply = openrouteservice()
+    reply["sources"][3] = None
+    for name in ("durations", "distances"):
+        reply[name] = [[None if 3 in (i, j) else own for j, own in enumerate(row)] for i, row in enumerate(reply[name])]
+    result = islands.solve(islands.read(sheet(write, SORTED), matrix=write(json.dumps(reply), "roads.json")))
+    assert [(own.kind, own.stop) for own in result.violations] == [("road", "s3")]
 
 
 def test_a_small_negative_is_zero_and_a_large_one_is_refused(write):
@@ -112,8 +132,8 @@ def square(down, across=None, values=SMALL):
 def test_labels_match_however_they_were_respelt(write, ids, down, across):
     stops, frame = write("\n".join(["id", *ids, ""])), square(down, across)
     for problem in (
-        islands.read(stops, matrix=write(frame.to_csv(), "roads.csv")),
-        islands.read(stops, matrix=frame),
+        islands.read(stops, matrix=write(frame.to_csv(), "roads.csv"), depot=ids[0]),
+        islands.read(stops, matrix=frame, depot=ids[0]),
         islands.Problem(ids=ids, distances=frame),
     ):
         assert distances(problem).tolist() == [[0, 30, 10], [31, 0, 21], [11, 20, 0]]
@@ -126,13 +146,17 @@ def test_labels_may_be_another_columns_or_more_than_the_stops(write):
 
 
 def test_labels_that_disagree_never_pass_in_silence(write):
-    stops = write("id\n5\n8\n9\n")
+    stops = write("id,kind\n5,depot\n8\n9\n")
     with pytest.raises(islands.InputError, match="no label is the stop '8', and the label '7' is no stop's id"):
         islands.read(stops, matrix=write(square([5, 9, 7]).to_csv(), "roads.csv"))
-    assert "in their order" in warnings_of(islands.read(stops, matrix=write(square([*"abc"]).to_csv(), "roads.csv")))
+    for matrix in (square([*"abc"]), write(square([*"abc"]).to_csv(), "roads.csv")):
+        with pytest.raises(islands.InputError, match=r"such as 'a', are not the stops' ids.* --trust-matrix"):
+            islands.read(stops, matrix=matrix)
+        assert distances(islands.read(stops, matrix=matrix, trust_matrix=True)).tolist() == SMALL
     numbered = write(square([0, 1, 2]).to_csv(), "roads.csv")
     assert warnings_of(islands.read(stops, matrix=numbered)) == ""
-    assert "in their order" in warnings_of(islands.read(write("id\ndepot\n2\n1\n"), matrix=numbered))
+    with pytest.raises(islands.InputError, match="are not the stops' ids"):
+        islands.read(write("id\ndepot\n2\n1\n"), matrix=numbered)
 
 
 def test_a_row_of_sums_under_a_matrix_is_named_as_the_cause(write):
@@ -167,7 +191,7 @@ def test_a_list_of_legs(write, legs, distance, duration):
 
 def test_a_leg_that_is_not_listed_is_no_road(write):
     legs = pd.DataFrame({"from": ["a", "b", "b", "c"], "to": ["b", "a", "c", "a"], "km": 1})
-    problem = islands.read(write("id\na\nb\nc\n"), matrix=legs)
+    problem = islands.read(write("id\na\nb\nc\n"), depot="a", matrix=legs)
     assert "2 legs not listed, such as from 'a' to 'c'" in warnings_of(problem)
     assert [islands.check(problem, [route]).feasible for route in ([1, 2], [2, 1])] == [True, False]
 

@@ -16,7 +16,7 @@ SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
 SAVED_AS = {
     "byte-order mark": CLEAN.encode("utf-8-sig"),
     "utf-16": CLEAN.encode("utf-16"),
-    "utf-16 unmarked": CLEAN.encode("utf-16-be"),
+    "utf-32": CLEAN.encode("utf-32"),
     "code page": CLEAN.encode("cp1252"),
     "old line ends": CLEAN.replace("\n", "\r"),
     "decimal commas": "sep=;\r\n" + SEMICOLONS.replace("\n", ";\r\n"),
@@ -60,9 +60,10 @@ def test_a_table_reads_the_same_however_it_was_saved(write, content):
             "lat,lon\n1,2\n120,30\n",
             "line 3: the latitude 120 is not between -90 and 90: are latitude and longitude swapped",
         ),
-        ("x,y,weight,volume\n0,0,0,0\n", "'weight' and 'volume' could both be the demand"),
+        ("x,y,weight,quantity\n0,0,0,0\n", "'quantity' and 'weight' could each be the demand"),
         (CLEAN + "Total,9.5,12,3.5,,,15\n", "line 5: 'Total' looks like a row of sums"),
-        (CLEAN.replace("School", "Ésçöl").encode().replace(b"6.5", b"6.5\xff"), "line 4: a byte here is not UTF-8"),
+        (CLEAN.encode("utf-16-le"), "If it is UTF-16 without a mark, say --encoding utf-16-le"),
+        ("Name,Street,Postcode\nInn,Mill Way 4,1011\n", "'Street', 'Postcode' cannot be looked up here. Run the table"),
         ("id,demand\nd,0\n", "give a --matrix"),
         (b"PK\x03\x04", "the workbook is damaged or cut short"),
     ],
@@ -75,7 +76,7 @@ def test_a_bad_table_is_refused_with_its_line(write, content, message):
 
 def test_a_guessed_code_page_is_a_warning_and_can_be_given(write):
     path = write(CLEAN.replace("Bäckerei", "Пекарня").encode("cp1251"))
-    assert "line 3: not UTF-8" in islands.check(islands.read(path, capacity=5), [[1, 2]]).warnings[0]
+    assert "not UTF-8" in islands.check(islands.read(path, capacity=5), [[1, 2]]).warnings[0]
     assert islands.read(path, capacity=5, encoding="cp1251").ids[1] == "Пекарня"
 
 
@@ -131,7 +132,7 @@ def test_output_has_the_users_ids_and_clock_times_and_no_formulas(write, tmp_pat
     for ending in ("csv", "json", "geojson"):
         result.write(tmp_path / f"plan.{ending}")
     rows = list(csv.reader((tmp_path / "plan.csv").read_text("utf-8-sig").splitlines()))
-    assert rows[2] == ["1", "1", "'=1+1", "09:00", "09:00", "09:10", "2.5", "1"]
+    assert rows[2] == ["1", "1", "'=1+1", "09:00", "09:00", "09:10", "2.5", "1", "0", "1", "stop", "", "", "30"]
     stop = json.loads((tmp_path / "plan.json").read_text())["routes"][0]["stops"][0]
     assert (stop["id"], stop["start"], stop["start_clock"]) == ("=1+1", 540, "09:00")
     line = json.loads((tmp_path / "plan.geojson").read_text())["features"][1]["geometry"]

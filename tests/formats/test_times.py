@@ -8,6 +8,7 @@ import re
 import pytest
 
 import islands
+from islands.api.problem import model_of
 from tests.helpers import warnings_of
 
 UNIX = 1_900_022_400  # a midnight: 18 March 2030
@@ -55,14 +56,16 @@ def test_one_day_in_many_forms(write, times, places):
 @pytest.mark.parametrize("times", [(28800, 61200, 34200, 43200), (1 / 3, 17 / 24, 9.5 / 24, 0.5)])
 def test_other_units_are_taken_only_where_driving_is_known_to_be_minutes(write, times):
     assert day(write, *times).time_windows.tolist() == [[480, 1020], [570, 720]]
-    plane = day(write, *times, places="x,y")
-    assert plane.time_windows.ravel().tolist() == list(times)
-    assert "are read as minutes. For" in warnings_of(plane)
+    with pytest.raises(islands.InputError, match=r"or minutes: say .* or --column 'opens=opens \(min\)'"):
+        day(write, *times, places="x,y")
+    assert day(write, *times, places="x,y", columns={"opens": "opens (min)"}).time_windows.ravel().tolist() == list(
+        times
+    )
 
 
 @pytest.mark.parametrize("places", ["lat,lon", "x,y"])
 @pytest.mark.parametrize(
-    "times", [(0, 1000, 100, 200), (480, 1020, 540, 600), (600, 1200, 900, 930), (0, 24, 0, 20), (0, 99999, 0, 9999)]
+    "times", [(0, 1000, 100, 200), (480, 1020, 540, 600), (600, 1200, 900, 930), (0, 99999, 0, 9999)]
 )
 def test_minutes_stay_minutes(write, times, places):
     assert day(write, *times, places=places).time_windows.ravel().tolist() == list(times)
@@ -79,14 +82,15 @@ def test_unix_times_keep_their_numbers_and_get_dates(write, tmp_path, factor):
     row, stop = written(islands.check(day(write, *times), [[1]]), tmp_path)
     assert (row["start"], row["start (UTC)"]) == (str(times[2]), "2030-03-18 10:00")
     assert (stop["start"], stop["start_time"]) == (pytest.approx(UNIX / 60 + 600), "2030-03-18 10:00")
-    with pytest.raises(islands.InputError, match=r"'service' could be those too, or minutes"):
+    with pytest.raises(islands.InputError, match=r"'service' could be seconds, or minutes"):
         day(write, *times, more=(",service", ",0", ",300"))
     shift = day(write, *times, fleet=write(f"id,closes\nvan,{times[2]}\n", "fleet.csv"))
     assert "after its shift ends at 2030-03-18 10:00" in str(islands.check(shift, [[1]]).violations[0])
 
 
-def test_unix_times_beside_a_matrix_of_seconds_stay_as_they_are(write):
-    problem = day(write, UNIX, UNIX + 9000, UNIX, UNIX + 1900, places="x,y", matrix=write("0,1800\n1800,0\n", "m.csv"))
+def test_unix_times_beside_a_matrix_of_seconds_can_stay_as_they_are(write):
+    options = {"matrix": write("0,1800\n1800,0\n", "m.csv"), "columns": {"opens": "opens (min)"}}
+    problem = day(write, UNIX, UNIX + 9000, UNIX, UNIX + 1900, places="x,y", **options)
     assert islands.check(problem, [[1]]).routes[0].arrival == UNIX + 3600
 
 
@@ -131,7 +135,7 @@ def test_a_night_shift_moves_its_break_and_the_stops_and_now(write):
         (("13/03/2030 08:00", "03/14/2030 17:00", "", ""), "with the day first as in the others"),
         (("2030-03-18 20:00", "2030-03-19 05:00", "02:00", ""), "'02:00' has no date"),
         (("", "", "", "2030-03-18"), "has a date, but no time of day"),
-        (("", "", "2030-03-18 09:00-11:00", "12:00"), "has no time of day such as 9:30"),
+        (("", "", "2030-03-18 09:00-11:00", "12:00"), "holds whole windows"),
     ],
 )
 def test_a_slip_is_no_night_and_no_date(write, times, message):
@@ -139,11 +143,37 @@ def test_a_slip_is_no_night_and_no_date(write, times, message):
         day(write, *times)
 
 
-def test_where_day_and_month_could_be_either_it_says_so(write):
-    for first, second, order in (("01/03", "02/03", "day"), ("03/01", "03/02", "month")):
-        problem = day(write, f"{first}/2030 20:00", f"{second}/2030 05:00", "", "")
-        assert problem.time_windows[0].tolist() == [1200, 1740]
-        assert f"The {order} is taken to come first, so '{first}/2030' is 01 March 2030" in warnings_of(problem)
+def test_where_day_and_month_could_be_either_it_asks_unless_the_plan_is_the_same(write):
+    for first, second, order in (("01/03", "02/03", "day-first"), ("03/01", "03/02", "month-first")):
+        times = f"{first}/2030 20:00", f"{second}/2030 05:00", "", ""
+        with pytest.raises(islands.InputError, match="could be either way round: say --dates day-first"):
+            day(write, *times)
+        assert day(write, *times, dates=order).time_windows[0].tolist() == [1200, 1740]
+    one_day = "01/03/2030 08:00", "01/03/2030 17:00", "", ""
+    assert warnings_of(day(write, *one_day)) == ""
+    with pytest.raises(islands.InputError, match="could be either way round"):
+        day(write, *one_day, fleet=[{"opens": "2030-03-01 09:00"}])
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "unit", "minutes"),
+    [("break", 0.5, "h", 30), ("max_duration", 8, "h", 480), ("break", 1800, "s", 30)],
+)
+def test_a_span_that_can_hardly_be_minutes_needs_its_unit_beside_clock_times(write, key, value, unit, minutes):
+    times, table = ("08:00", "17:00", "", ""), write(f"id,{key}\nvan,{value}\n", "fleet.csv")
+    with pytest.raises(islands.InputError, match=re.escape(f"--column '{key}={key} ({unit})'")):
+        day(write, *times, fleet=table)
+    with pytest.raises(islands.InputError, match=f"say '{value} {unit}' or '{value} min'"):
+        day(write, *times, fleet=[{key: value}])
+    for options in ({"fleet": table, "columns": {key: f"{key} ({unit})"}}, {"fleet": [{key: f"{value} {unit}"}]}):
+        (kind,) = model_of(day(write, *times, **options)).kinds
+        assert (kind.breaks[0].length if key == "break" else kind.max_duration) == minutes
+    assert day(write, 0, 1000, "", "", places="x,y", fleet=table).customers == 1
+
+
+def test_so_does_a_service(write):
+    with pytest.raises(islands.InputError, match=re.escape("--column 'service=service (h)'")):
+        day(write, "08:00", "17:00", "", "", more=(",service", ",", ",0.25"))
 
 
 @pytest.mark.parametrize(

@@ -48,7 +48,9 @@ def test_what_does_not_fit_is_unassigned(answer):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (request({"max_speed": 3}), r"vehicles\[0\]\.max_speed"),
+        (request({"max_task": 3}), r"vehicles\[0\]\.max_task: .* Did you mean 'max_tasks'"),
+        (request({"start_index": None, "end_index": None}), "needs a start, an end or both"),
+        (request({"time_window": [0, 9], "breaks": [{"id": 1, "time_windows": [[20, 30]]}]}), "lies outside"),
         (request(job={"location_index": 9}), r"jobs\[0\]\.location_index"),
         (request({"max_distance": 3}), "max_distance"),
         ('// a note\n{\n"vehicles": []}', "not valid JSON"),
@@ -84,7 +86,7 @@ def test_an_independent_judge_agrees_with_our_answers(answer, tmp_path, day):
     for route in ours["routes"]:
         first, last = route["steps"][0], route["steps"][-1]
         spent = sum(route[key] for key in ("duration", "setup", "service", "waiting_time"))
-        assert last["arrival"] - first["arrival"] == pytest.approx(spent, abs=len(route["steps"]))
+        assert last["arrival"] - first["arrival"] == spent
     theirs = path.with_suffix(".vroom.json")
     expected = json.loads(theirs.read_text())["summary"]
     assert islands.check(islands.read(path), theirs).cost == pytest.approx(

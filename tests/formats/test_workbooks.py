@@ -5,8 +5,8 @@ import openpyxl
 import pytest
 
 import islands
-from tests.formats.workbooks import ERROR, save_workbook
-from tests.helpers import run, warnings_of
+from tests.formats.workbooks import ABOVE, ERROR, Hidden, save_workbook
+from tests.helpers import run
 
 HEADER = ["id", "x", "y", "demand", "opens", "closes", "service"]
 STOPS = [
@@ -34,8 +34,35 @@ def test_cells_keep_their_types_and_sheets_are_found_by_name(tmp_path, ending):
 @every_format
 def test_or_else_the_first_sheet_is_read_with_its_dates(tmp_path, ending):
     night = [HEADER, ["Yard", 0, 0, 0, datetime(2030, 3, 18, 20), datetime(2030, 3, 19)]]
-    problem = islands.read(save_workbook(tmp_path / f"day.{ending}", {"Monday": night, "Tuesday": STOPS}))
-    assert (problem.time_windows.tolist(), "and not 'Tuesday'" in warnings_of(problem)) == ([[1200, 1440]], True)
+    path = save_workbook(tmp_path / f"day.{ending}", {"Monday": night, "Read me": [["Hello"]]})
+    assert islands.read(path).time_windows.tolist() == [[1200, 1440]]
+
+
+@every_format
+def test_no_sheet_that_looks_like_a_table_is_passed_over(tmp_path, ending):
+    for name, rows in (("Tuesday", STOPS), ("Lorries", FLEET)):
+        path = save_workbook(tmp_path / f"day.{ending}", {"Monday": STOPS, name: rows})
+        with pytest.raises(islands.InputError, match=f"the sheet '{name}' may hold .* say --sheet 'Monday'"):
+            islands.read(path, capacity=9)
+        assert islands.read(path, capacity=9, sheet="monday").customers == 2
+
+
+def test_orders_vehicles_and_depots_are_sheets_too(tmp_path):
+    depots = [["Depot", "x", "y", "Gate"], ["North", 0, 5, "B"]]
+    sheets = {"Depots": depots, "Vehicles": FLEET, "Orders": [["Order No", "x", "y", "Pallets"], ["A1", 0, 9, 2]]}
+    (route,) = islands.check(islands.read(save_workbook(tmp_path / "day.xlsx", sheets)), [["A1"]]).routes
+    assert (route.start, route.vehicle, route.distance, route.load) == ("North", "van", 8, 2)
+
+
+@pytest.mark.parametrize("epoch", [openpyxl.utils.datetime.WINDOWS_EPOCH, openpyxl.utils.datetime.MAC_EPOCH])
+def test_a_time_past_midnight_is_the_same_from_1900_and_from_1904(tmp_path, epoch):
+    book = openpyxl.Workbook()
+    book.epoch = epoch
+    for row in (HEADER, ["depot", 0, 0, 0, 20 / 24, 26 / 24]):
+        book.active.append(row)
+    book.active["E2"].number_format = book.active["F2"].number_format = "hh:mm"
+    book.save(tmp_path / "night.xlsx")
+    assert islands.read(tmp_path / "night.xlsx").time_windows.tolist() == [[1200, 1560]]
 
 
 @pytest.mark.parametrize(("ending", "cell"), [("xlsx", ERROR), ("xls", ERROR), ("xlsx", "=1+1"), ("ods", "lots")])
@@ -45,19 +72,24 @@ def test_an_error_cell_is_no_blank_and_is_named_by_its_row(tmp_path, ending, cel
         islands.read(path)
 
 
-def test_merged_cells_hold_for_each_row_and_hidden_rows_are_told_of(tmp_path):
-    book = openpyxl.load_workbook(path := save_workbook(tmp_path / "day.xlsx", {"stops": STOPS}))
-    book.active.merge_cells("F5:F6")
-    book.active.row_dimensions[5].hidden = True
-    book.save(path)
-    problem = islands.read(path, capacity=9)
-    assert (problem.time_windows[2, 1], "filtered out is read too: 1 row" in warnings_of(problem)) == (600, True)
+@every_format
+def test_a_merged_cell_holds_for_each_row(tmp_path, ending):
+    path = save_workbook(tmp_path / f"day.{ending}", {"stops": [*STOPS, ["Mill", 1, 1, 1, None, ABOVE]]})
+    assert islands.read(path, capacity=9).time_windows[3, 1] == 780
+
+
+@every_format
+def test_hidden_rows_are_read_or_skipped_as_the_user_says(tmp_path, ending):
+    path = save_workbook(tmp_path / f"day.{ending}", {"stops": [*STOPS, Hidden(["Mill", 1, 1, 1]), Hidden()]})
+    with pytest.raises(islands.InputError, match=r"1 row hidden or filtered out \(7\): say --hidden-rows skip"):
+        islands.read(path, capacity=9)
+    assert [islands.read(path, capacity=9, hidden_rows=own).customers for own in ("read", "skip")] == [3, 2]
 
 
 def test_a_matrix_and_a_fleet_may_be_workbooks_too(tmp_path, write):
     matrix = save_workbook(tmp_path / "roads.xlsx", {"km": [[None, None, 8, 7], [None, 8, 0, 1.125], [None, 7, 2, 0]]})
     fleet = save_workbook(tmp_path / "vans.ods", {"vans": [["id", "fixed cost"], ["van", 10]]})
-    assert islands.check(islands.read(write("id\n7\n8\n"), matrix=matrix, fleet=fleet), [[1]]).cost == 13.125
+    assert islands.check(islands.read(write("id\n7\n8\n"), matrix=matrix, fleet=fleet, depot=7), [[1]]).cost == 13.125
 
 
 def test_a_workbook_that_would_fill_the_memory_is_refused(tmp_path):

@@ -7,6 +7,11 @@ import xlwt
 from odf import opendocument, table, text
 
 ERROR = "#N/A"
+ABOVE = "merged with the cell above"
+
+
+class Hidden(list):
+    """A row."""
 
 
 def save_workbook(path, sheets):
@@ -19,8 +24,11 @@ def _xlsx(path, sheets):
     book.remove(book.active)
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
-        for row in rows:
+        for number, row in enumerate(rows, 1):
             sheet.append(row)
+            sheet.row_dimensions[number].hidden = isinstance(row, Hidden)
+            for column in (column for column, value in enumerate(row, 1) if value == ABOVE):
+                sheet.merge_cells(None, number - 1, column, number, column)
     book.save(path)
 
 
@@ -29,9 +37,12 @@ def _xls(path, sheets):
     for name, rows in sheets.items():
         sheet = book.add_sheet(name)
         for number, row in enumerate(rows):
+            sheet.row(number).hidden = isinstance(row, Hidden)
             for column, value in enumerate(row):
                 style = xlwt.easyxf(num_format_str=forms.get(type(value), "General"))
-                if value == ERROR:
+                if value == ABOVE:
+                    sheet.merged_ranges.append((number - 1, number, column, column))
+                elif value == ERROR:
                     sheet.row(number).set_cell_error(column, 0x2A)
                 elif value is not None:
                     sheet.write(number, column, value / timedelta(1) if type(value) is timedelta else value, style)
@@ -56,9 +67,11 @@ def _ods(path, sheets):
     for name, rows in sheets.items():
         sheet = table.Table(name=name)
         for values in rows:
-            row = table.TableRow()
-            for value in values or [None]:
-                row.addElement(_ods_cell(value))
+            row = table.TableRow(visibility="filter" if isinstance(values, Hidden) else "visible")
+            for column, value in enumerate(values or [None]):
+                row.addElement(table.CoveredTableCell() if value == ABOVE else _ods_cell(value))
+                if value == ABOVE:
+                    sheet.lastChild.childNodes[column].setAttribute("numberrowsspanned", 2)
             sheet.addElement(row)
         book.spreadsheet.addElement(sheet)
     book.save(str(path))

@@ -22,8 +22,8 @@ def test_a_plan_arrives_the_margin_before_each_closing_and_shows_its_slack(write
     assert problem.time_windows[1].tolist() == [480, 540]
 
 
-@pytest.mark.parametrize(("margin", "ending"), [(0, ["load", "0"]), (15, ["slack", "15"])])
-def test_a_margin_adds_the_slack_to_the_csv(write, tmp_path, margin, ending):
+@pytest.mark.parametrize(("margin", "ending"), [(0, ["slack", "0"]), (15, ["slack", "15"])])
+def test_the_csv_has_the_slack(write, tmp_path, margin, ending):
     islands.check(islands.read(write(NIGHT), margin=margin), [[1, 2]]).write(tmp_path / "plan.csv")
     titles, _, bakery, *_ = (tmp_path / "plan.csv").read_text("utf-8-sig").splitlines()
     assert [titles.split(",")[-1], bakery.split(",")[-1]] == ending

@@ -1,4 +1,4 @@
-"""What release 1b7f57d offered keeps working. The files in `first_release` ran on it: never change them."""
+"""What release 1b7f57d offered keeps working. The files in `first_release` change only by the changelog's steps."""
 
 import os
 import sys

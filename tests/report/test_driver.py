@@ -9,6 +9,7 @@ import pypdf
 import pytest
 
 import islands
+from tests.helpers import run
 
 STOPS = """id,lat,lon,demand,window,address,phone,notes,route,price
 depot,52.08,5.1,0,18.03.2030 08:00-18:00,Yard Road 1,,,,
@@ -25,7 +26,7 @@ def result(write):
     return islands.check(problem, [[1, 3], [2]])
 
 
-def test_unused_columns_travel_to_the_csv(result, tmp_path):
+def test_details_travel_to_the_csv(result, tmp_path):
     result.write(tmp_path / "plan.csv")
     rows = list(csv.DictReader(io.StringIO((tmp_path / "plan.csv").read_text("utf-8-sig"))))
     assert list(rows[0])[-5:] == ["slack", "address", "phone", "notes", "route (given)"]
@@ -73,3 +74,43 @@ def test_printing_gives_each_driver_a_sheet_with_nothing_else(result, show):
     first, second = sheets("")
     assert [word in first for word in ("Route 1", "Oven Lane", "Inn", "Cost", "Timeline")] == [True] * 2 + [False] * 3
     assert ("Inn Street" in second, "Bakery" in second, sheets("#route-2")) == (True, False, [second])
+
+
+def test_the_button_saves_one_route_and_nothing_of_the_others(result, show, tmp_path):
+    page = show(result, link="#route-2")
+    with page.expect_download() as saved:
+        page.click(".save:visible")
+    text = saved.value.path().read_text()
+    assert (saved.value.suggested_filename, "Bakery" in text, "Oven Lane" in text) == ("route-2.html", False, False)
+    (tmp_path / "plan.html").write_text(text)
+    for width in (360, 1280):
+        shown = show(None, width=width, scripts=False).inner_text("body")
+        assert ("Inn Street 3" in shown, "Save" in shown) == (True, False)
+
+
+HOMES = "id,lat,lon,Driver\nvan 1/a,52.07,5.09,badge 417\nbike,52.11,5.14,badge 902\n"
+ENDINGS = "html", "xlsx", "csv", "json", "geojson", "svg", "pdf", "sol"
+
+
+def contents(path):
+    if path.suffix == ".xlsx":
+        return str([list(sheet.values) for sheet in openpyxl.load_workbook(path)])
+    return pypdf.PdfReader(path).pages[0].extract_text() if path.suffix == ".pdf" else path.read_text()
+
+
+def test_each_route_gets_a_file_with_its_driver_and_no_output_has_a_folder(write, show, tmp_path):
+    (folder := tmp_path / "planner's desk").mkdir()
+    jobs = "id,lat,lon,phone,notes\nBakery,52.071,5.091,030-111,caf\xe9\nMill,52.111,5.141,030-222,\n"
+    (folder / "jobs.csv").write_text(jobs, "cp1252")
+    (folder / "fleet.csv").write_text(HOMES)
+    outputs = [f"--output={folder}/{name}.{ending}" for name in ("all", "for-{route}") for ending in ENDINGS]
+    done = run("solve", folder / "jobs.csv", "--fleet", folder / "fleet.csv", "--iterations", 5, *outputs)
+    assert (done.returncode, "van 1/a (badge 417)" in done.stderr) == (0, True)
+    for ending in ENDINGS:
+        whole, own = (contents(folder / f"{name}.{ending}") for name in ("all", "for-van-1-a"))
+        assert [word for word in ("desk", tmp_path.name) if word in whole + own] == []
+        assert [word for word in ("Mill", "030-222", "badge 902", "bike", "52.11") if word in own] == []
+        assert ending == "sol" or ("Bakery" in own and "badge 417" in own and "badge 902" in whole)
+    assert "jobs.csv: not UTF-8" in contents(folder / "all.html")
+    (folder / "for-bike.html").rename(tmp_path / "plan.html")
+    assert "030-222" in show(None, width=360).inner_text("body")

@@ -1,6 +1,7 @@
 """A real OSRM server on an invented town: a grid of streets, with a river that only one bridge crosses."""
 
 import contextlib
+import functools
 import http.server
 import os
 import socket
@@ -21,12 +22,17 @@ OSRM = ROOT / ".venv" / "osrm" / "osrm"
 def town(tmp_path_factory):
     if not (OSRM.is_dir() or os.getenv("REQUIRE_OSRM")):
         pytest.skip("OSRM is not installed: run 'make osrm'")
-    path = tmp_path_factory.mktemp("town") / "town.osm"
-    path.write_text(street_map())
-    extract = [OSRM / "bin/osrm-extract", "-p", OSRM / "share/profiles/car.lua", path]
-    for command in (extract, [OSRM / "bin/osrm-contract", path.with_suffix(".osrm")]):
-        subprocess.run(command, check=True, capture_output=True)
-    return path.with_suffix(".osrm")
+
+    @functools.cache
+    def built_for(profile):
+        path = tmp_path_factory.mktemp("town") / "town.osm"
+        path.write_text(street_map())
+        extract = [OSRM / "bin/osrm-extract", "-p", OSRM / f"share/profiles/{profile}.lua", path]
+        for command in (extract, [OSRM / "bin/osrm-contract", path.with_suffix(".osrm")]):
+            subprocess.run(command, check=True, capture_output=True)
+        return path.with_suffix(".osrm")
+
+    return built_for
 
 
 @pytest.fixture(autouse=True)
@@ -60,9 +66,9 @@ def osrm(town, free_port):
     """Starts a server with these flags, and returns its address."""
     with contextlib.ExitStack() as servers:
 
-        def osrm(*flags):
+        def osrm(*flags, profile="car"):
             port = free_port()
-            command = [OSRM / "bin/osrm-routed", "-i", "127.0.0.1", "-p", port, "-t", 1, *flags, town]
+            command = [OSRM / "bin/osrm-routed", "-i", "127.0.0.1", "-p", port, "-t", 1, *flags, town(profile)]
             server = servers.enter_context(subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL))
             servers.callback(server.kill)
             wait_for(lambda: _listens(port))
@@ -73,8 +79,8 @@ def osrm(town, free_port):
 
 @pytest.fixture
 def relay(osrm):
-    """Stands before a real server and lists what is `asked`. Its `trouble` may give a status to answer with."""
-    target, direct = osrm(), urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    """Stands before a real `target` and lists what is `asked`. Its `trouble` may give a status to answer with."""
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
     class Relay(http.server.BaseHTTPRequestHandler):
         def do_GET(self):
@@ -82,12 +88,12 @@ def relay(osrm):
             status, body = server.trouble(self.path), b"<html>Trouble</html>"
             if not status:
                 try:
-                    status, body = 200, direct.open(target + self.path).read()
+                    status, body = 200, direct.open(server.target + self.path).read()
                 except urllib.error.HTTPError as refusal:
                     status, body = refusal.code, refusal.read()
             with contextlib.suppress(OSError):
                 self.send_response(status)
-                self.send_header("Location", target + self.path)
+                self.send_header("Location", server.target + self.path)
                 self.send_header("Content-Length", str(len(body)))
                 self.end_headers()
                 self.wfile.write(body)
@@ -97,6 +103,7 @@ def relay(osrm):
 
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Relay) as server:
         server.asked, server.trouble, server.url = [], lambda _: None, f"http://127.0.0.1:{server.server_port}"
+        server.target = osrm()
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()
         yield server
         server.shutdown()

@@ -1,6 +1,7 @@
 import itertools
 import json
 import re
+import socket
 import time
 import urllib.request
 
@@ -37,29 +38,54 @@ def test_a_picture_follows_the_streets(osrm, write):
     assert min(line[:, 1].min() for line in axes.collections[0].get_segments()) == pytest.approx(-10 * BLOCK, rel=0.01)
 
 
-def test_blocks_give_what_one_request_would_and_a_second_run_asks_nothing(relay, osrm, write):
+def test_blocks_give_what_one_request_would_and_a_second_run_only_checks(relay, osrm, write):
     travel = model_of(islands.read(write(table_of(MANY)), roads=relay.url)).travel
-    assert (len(relay.asked), max(map(len, relay.asked)) < 8000) == (9, True)
+    assert (len(relay.asked), max(map(len, relay.asked)) < 8000) == (10, True)
     points = ";".join("{1},{0}".format(*corner(*own)) for own in MANY)
     whole = f"{osrm('--max-table-size', 300)}/table/v1/driving/{points}?annotations=duration,distance"
     reply = urllib.request.build_opener(urllib.request.ProxyHandler({})).open(whole).read()
     assert travel.durations == pytest.approx(np.array(json.loads(reply)["durations"]) / 60)
     again = model_of(islands.read(write(table_of(MANY[::-1])), roads=relay.url)).travel
-    assert len(relay.asked) == 9
+    assert len(relay.asked) == 11
     assert (again.distances[::-1, ::-1] == travel.distances).all()
     saved = islands.read(write(table_of(MANY[::-1])), matrix=write(reply, "saved.json"))
     assert model_of(saved).travel.durations == pytest.approx(again.durations)
 
 
 def test_a_damaged_cache_is_fetched_again(relay, write, tmp_path):
-    islands.read(write(ACROSS), roads=relay.url)
+    first = model_of(islands.read(write(table_of(MANY[:20])), roads=relay.url)).travel
     (kept,) = (tmp_path / "cache" / "roads").iterdir()
     assert kept.stat().st_mode & 0o077 == 0
     kept.write_bytes(kept.read_bytes()[:-9])
-    assert islands.check(islands.read(write(ACROSS), roads=relay.url), [[1]]).cost == pytest.approx(
-        ROUND_TRIP, rel=0.01
+    again = model_of(islands.read(write(table_of(MANY[:20])), roads=relay.url)).travel
+    assert (len(relay.asked), (again.distances == first.distances).all()) == (4, True)
+
+
+def minutes(write, url, **options):
+    problem = islands.read(write(table_of(MANY[:20])), roads=url, **options)
+    return (
+        islands.check(problem, {own["id"]: [[1]] for own in options.get("fleet", [{"id": 1}])[-1:]}).routes[0].duration
     )
-    assert len(relay.asked) == 2
+
+
+def test_the_cache_does_not_outlive_the_servers_map(relay, osrm, write):
+    by_car, relay.target = minutes(write, relay.url), osrm(profile="foot")
+    assert minutes(write, relay.url) == minutes(write, relay.target) > 3 * by_car
+
+
+def test_roads_that_were_refused_are_not_kept(osrm, write, tmp_path):
+    with pytest.raises(islands.InputError, match="km from the nearest road"):
+        islands.read(write(table_of(MANY[:20]) + "Null,0,0\n"), roads=osrm())
+    assert not list((tmp_path / "cache" / "roads").iterdir())
+
+
+def test_each_profile_has_its_own_server_or_is_refused(osrm, write):
+    car, foot, fleet = osrm(), osrm(profile="foot"), [{"id": "van"}, {"id": "walker", "profile": "foot-walking"}]
+    assert minutes(write, [car, f"foot-walking={foot}"], fleet=fleet) == minutes(write, foot)
+    with pytest.raises(islands.InputError, match="no server is named for 'foot-walking': add --roads foot-walking=URL"):
+        minutes(write, car, fleet=fleet)
+    with pytest.raises(islands.InputError, match="the same times for 'driving' and 'foot'"):
+        minutes(write, car, fleet=[{"id": "van"}, {"id": "walker", "matrix": f"{car}/route/v1/foot"}])
 
 
 def test_a_small_server_gets_smaller_blocks_and_a_tiny_one_a_clear_message(osrm, write):
@@ -70,7 +96,14 @@ def test_a_small_server_gets_smaller_blocks_and_a_tiny_one_a_clear_message(osrm,
 
 def test_stops_that_are_not_on_its_map_are_named(osrm, write):
     url, far = osrm(), "Cabin,{},{}\n".format(*corner(30, 3))
-    assert "'Cabin' by 3.0 km" in islands.check(islands.read(write(ACROSS + far), roads=url), []).warnings[0]
+    for table in (ACROSS, table_of(MANY[:100])):  # in the second it is alone in the last block
+        with pytest.raises(islands.InputError, match=r"'Cabin' by 3\.0 km.* --off-road 5"):
+            islands.read(write(table + far), roads=url)
+    near, away = (
+        islands.check(islands.read(write(ACROSS + own), roads=url, off_road=6), [[2]]).routes[0]
+        for own in ("Kerb,{},{}\n".format(*corner(15, 3)), far)
+    )
+    assert (away.distance - near.distance, away.duration - near.duration) == pytest.approx((6, 60), rel=0.01)
     with pytest.raises(islands.InputError, match=r"no road near 'Cabin' \(NoSegment\)"):
         islands.read(write(ACROSS + far), roads=osrm("--default-radius", 100))
     with pytest.raises(islands.InputError, match=r"stop 'Null' lies [\d,]+ km from the nearest road"):
@@ -82,19 +115,20 @@ def test_stops_that_are_not_on_its_map_are_named(osrm, write):
 
 
 def test_trouble_that_may_pass_is_tried_again_and_other_trouble_is_explained(relay, write, free_port, monkeypatch):
-    monkeypatch.setattr(server, "PAUSES", (0, 0, 0))
-    monkeypatch.setattr(server, "TIMEOUT", 0.3)
+    monkeypatch.setattr(server, "PAUSE", 0)
     for trouble, message, tries in (
         (lambda _: 503, "keeps answering with HTTP status 503", 4),
         (lambda _: 404, "HTTP status 404: its answer is not OSRM's", 1),
         (lambda _: 302, "HTTP status 302", 1),
-        (lambda _: time.sleep(0.6), "no answer within 0.3 s", 2),
     ):
         relay.asked, relay.trouble = [], trouble
         with pytest.raises(islands.InputError, match=message):
             islands.read(write(ACROSS), roads=relay.url)
         assert len(relay.asked) == tries
-    monkeypatch.setattr(server, "TIMEOUT", 20)
+    with socket.create_server(("127.0.0.1", 0)) as silent, monkeypatch.context() as briefly:
+        briefly.setattr(server, "TIMEOUT", 0.3)
+        with pytest.raises(islands.InputError, match=r"no answer within 0\.3 s"):
+            islands.read(write(ACROSS), roads=f"http://127.0.0.1:{silent.getsockname()[1]}")
     relay.asked, relay.trouble = [], lambda _: 502 * (len(relay.asked) < 3)
     assert islands.read(write(ACROSS), roads=relay.url).customers == 1
     for url, message in (
@@ -108,11 +142,15 @@ def test_trouble_that_may_pass_is_tried_again_and_other_trouble_is_explained(rel
 
 
 def test_the_plan_is_written_if_only_the_shapes_fail_and_fetching_is_not_charged(relay, write, tmp_path):
-    relay.trouble = lambda path: 404 if "/route/" in path else time.sleep(4)
+    relay.trouble = lambda path: 404 if "/route/" in path else time.sleep(2)
     plan, page = tmp_path / "plan.json", tmp_path / "plan.html"
-    flags = "--time-limit", 3.5, "--iterations", 20, "--islands", 1, "--output", page, "--output", plan
-    done = run("solve", write(table_of(MANY[:20])), "--roads", relay.url, *flags)
-    assert (done.returncode, json.loads(plan.read_text())["stats"]["stop_reason"]) == (0, "iterations")
+    flags = "--iterations", 20, "--islands", 1, "--output", page, "--output", plan
+    started = time.monotonic()
+    done = run("solve", write(table_of(MANY[:9])), "--roads", relay.url, *flags)
+    assert (done.returncode, json.loads(plan.read_text())["stats"]["seconds"] < time.monotonic() - started - 2) == (
+        0,
+        True,
+    )
     assert "drawn straight" in done.stderr
     assert "drawn straight" in page.read_text()
 
@@ -124,7 +162,7 @@ def test_a_vehicle_may_have_the_server_as_its_matrix(relay, write, tmp_path):
         )
     config = write(f"problem:\n  fleet:\n    - matrix: {relay.url}\n", "run.yaml")
     assert run("solve", write(ACROSS), "--config", config, "--output", tmp_path / "plan.geojson").returncode == 0
-    assert [path.split("/")[1] for path in relay.asked] == ["table", "route"]
+    assert [path.split("/")[1] for path in relay.asked] == ["table"] * 3 + ["route"]
 
 
 def test_a_vroom_request_without_matrices_asks_too(osrm, write):
@@ -135,3 +173,12 @@ def test_a_vroom_request_without_matrices_asks_too(osrm, write):
     (route,) = json.loads(run("solve", path, "--roads", osrm(), "--iterations", 5).stdout)["routes"]
     assert route["distance"] == pytest.approx(1000 * ROUND_TRIP, rel=0.01)
     assert (route["steps"][1]["location"], route["cost"]) == (job, route["duration"])
+    partial = request | {"matrices": {"car": {"durations": [[0, 70], [80, 0]]}}}
+    partial["vehicles"][0] |= {"start_index": 0, "end_index": 0, "costs": {"per_km": 10}}
+    partial["jobs"][0]["location_index"] = 1
+    (mixed,) = json.loads(run("solve", write(json.dumps(partial)), "--roads", osrm(), "--iterations", 5).stdout)[
+        "routes"
+    ]
+    assert (mixed["duration"], mixed["distance"]) == (150, route["distance"])
+    partial["vehicles"][0]["profile"] = "foot-walking"
+    assert "--roads foot-walking=URL" in run("solve", write(json.dumps(partial)), "--roads", osrm()).stderr

@@ -27,4 +27,5 @@ def street_map():
 
 def table_of(corners):
     """The first is the depot."""
-    return "id,lat,lon\n" + "".join("s{}-{},{},{}\n".format(*own, *corner(*own)) for own in corners)
+    rows = ("s{}-{},{},{}".format(*own, *corner(*own)) for own in corners)
+    return "id,lat,lon,kind\n" + "".join(f"{row},{'depot' * (not at)}\n" for at, row in enumerate(rows))

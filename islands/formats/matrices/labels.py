@@ -16,6 +16,7 @@ class Match(NamedTuple):
     order: list[int]  # for each stop, its place in the matrix
     by_label: bool
     notes: list[str]
+    doubt: str = ""  # about going by order
 
 
 def _folded(name: str) -> str:
@@ -90,8 +91,8 @@ def match_labels(labels: list[str] | None, places: Places, size: int) -> Match:
         raise ValueError(f"the matrix has {size} rows, but there are {len(ids)} stops")
     elsewhere = any(at not in (None, row) for row, at in enumerate(found)) and not is_counting(ids)
     doubtful = labels is not None and (elsewhere or not is_counting(labels))
-    note = f"its labels, such as {quoted((labels or [''])[0])}, are not the stops' ids, so it is read in their order"
-    return Match(list(range(size)), False, [note] * doubtful)
+    doubt = f"its labels, such as {quoted((labels or [''])[0])}, are not the stops' ids"
+    return Match(list(range(size)), False, [], doubt * doubtful)
 
 
 def match_sides(down: list[str] | None, across: list[str] | None, places: Places, size: int) -> tuple[Match, Match]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.errors import counted, quoted, some
+from islands.errors import counted, quoted
 from islands.formats.delimited import Row
 from islands.formats.matrices.labels import find_stops, match_labels, one_spelling
 from islands.formats.matrices.square import NO_ROAD
@@ -61,8 +61,6 @@ def _columns(text: Text, header: Header) -> dict[str, Column]:
     if not columns and len(others) != 1:
         raise text.error(header.line, "there is no column such as 'distance (km)' or 'duration (min)'")
     columns = columns or {"distances": Column(others[0], None)}
-    if unused := [quoted(header.titles[at]) for at in others if at not in (own.at for own in columns.values())]:
-        text.notes.append(f"{text.name}: columns not used: {some(unused)}")
     return columns
 
 
@@ -107,7 +105,7 @@ def read_legs(text: Text, header: Header, places: Places) -> Roads:
             raise ValueError(f"the places that it names, such as {quoted(labels[0])}, are not the stops' ids")
     except ValueError as error:
         raise text.error(None, str(error)) from None
-    notes = match.notes or ["its numbers are not the stops' ids, so they count the rows"] * (not match.by_label)
+    notes = list(match.notes)
     stops = dict.fromkeys(labels, -1) | {labels[at]: row for row, at in enumerate(match.order)}
     ends = np.array([[stops[label] for label in own] for own in (origins, targets)])
     matrices = {
@@ -116,7 +114,9 @@ def read_legs(text: Text, header: Header, places: Places) -> Roads:
     }
     text.notes += [f"{text.name}: {note}" for note in dict.fromkeys(notes)]
     in_km, in_minutes = (name in columns and columns[name].factor is not None for name in UNITS)
-    return Roads(matrices.get("distances"), matrices.get("durations"), in_km, in_minutes, match.by_label)
+    return Roads(
+        matrices.get("distances"), matrices.get("durations"), in_km, in_minutes, match.by_label, doubt=match.doubt
+    )
 
 
 def _matrix(text: Text, rows: list[Row], ends: Numbers, values: Numbers, places: Places, notes: list[str]) -> Numbers:

@@ -2,24 +2,26 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
 from islands.errors import counted, quoted, some
 from islands.formats.matrices.labels import Match
-from islands.formats.places import Places, looks_like_degrees, straight_lines
+from islands.formats.places import Places, Roads, looks_like_degrees, straight_lines
 from islands.model.arrays import Numbers
 
 # In kilometres.
-FAR, OFF_THE_MAP = 0.5, 50.0  # from a stop to its road: worth a warning, and not to be believed
+FAR, OFF_THE_MAP = 0.5, 50.0  # from a stop to its road: to be counted, and not to be believed
 USUALLY_OFF_THE_MAP = 5.0  # the same for most stops
-SLIP, UNTOLD_MOVE = 0.1, 2.0  # by which a location may miss its stop, when the reply tells its move and when not
+# By which a location may miss its stop: if the reply tells its move, if it does not, and if it repeats the question.
+SLIP, UNTOLD_MOVE, ECHO = 0.1, 0.3, 0.02
 SWAPPED = "Are latitude and longitude swapped? A routing server takes the longitude first"
 
 
 class Locations(NamedTuple):
-    points: Numbers  # latitude and longitude
+    points: Numbers  # latitude and longitude; NaN where no road was found
     moved: Numbers | None  # how far each is from the place that was asked for
 
 
@@ -31,16 +33,27 @@ def refuse_off_the_map(moved: Numbers) -> None:
         )
 
 
-def far_notes(moved: Numbers, places: Places) -> list[str]:
-    """Raises ValueError for a stop that cannot be on the map."""
-    rows = [row for row in np.argsort(-moved, kind="stable").tolist() if moved[row] > FAR]
-    if rows and moved[rows[0]] > OFF_THE_MAP:
+def add_ways_to_roads(roads: Roads, places: Places, speed: float | None) -> list[str]:
+    """For stops far from any road. At infinite speed they get a note instead. Raises ValueError with the cause."""
+    moved = np.zeros(1) if roads.moved is None else roads.moved
+    if not (rows := [row for row in np.argsort(-moved, kind="stable").tolist() if moved[row] > FAR]):
+        return []
+    if moved[rows[0]] > OFF_THE_MAP:
         raise ValueError(
             f"stop {quoted(places.ids[rows[0]])} lies {moved[rows[0]]:,.0f} km from the nearest road. "
             "Is its place right, and on the server's map?"
         )
     named = some(f"{quoted(places.ids[row])} by {moved[row]:.1f} km" for row in rows)
-    return [f"moved to reach a road, and that way is not counted: {named}"] * bool(rows)
+    if speed is None:
+        advice = "Mend the coordinates, or give the speed on that way, as in --off-road 5"
+        raise ValueError(f"some stops are far from any road: {named}. {advice}")
+    if speed == np.inf:
+        return [f"moved to reach a road, and as in VROOM that way is not counted: {named}"]
+    way = np.where(moved > FAR, moved, 0)
+    for matrix, factor in ((roads.distances, 1), (roads.durations, 60 / speed)):
+        if matrix is not None:  # stops at one address share their way
+            matrix += factor * (way[:, None] + way) * ((matrix > 0) | (way[:, None] != way))
+    return []
 
 
 def _nearest(points: Numbers, locations: Locations) -> tuple[list[int], Numbers]:
@@ -50,6 +63,7 @@ def _nearest(points: Numbers, locations: Locations) -> tuple[list[int], Numbers]
     order, best, in_order = [], [], []
     for first in range(0, len(points), 256):
         misfit = np.abs(straight_lines(points[first : first + 256], locations.points) - moved) / tolerance
+        misfit[np.isnan(misfit)] = np.inf
         order += misfit.argmin(axis=1).tolist()
         best += misfit.min(axis=1).tolist()
         in_order += misfit.diagonal(first).tolist()
@@ -59,6 +73,18 @@ def _nearest(points: Numbers, locations: Locations) -> tuple[list[int], Numbers]
         kept = own <= least + (0.02 if locations.moved is not None else 0.05)
         return np.where(kept, np.arange(len(points)), order).tolist(), np.where(kept, own, least)
     return order, least
+
+
+def _unfit(points: Numbers, locations: Locations, order: list[int], misfit: Numbers) -> list[int]:
+    """The stops that have no location. A neighbour's will not do."""
+    most = ECHO / UNTOLD_MOVE if locations.moved is None and np.median(misfit) * UNTOLD_MOVE < ECHO / 10 else 1
+    free, taken, unfit = Counter(map(tuple, locations.points.tolist())), set(), []
+    for row in np.argsort(misfit, kind="stable").tolist():
+        place, point = tuple(locations.points[order[row]].tolist()), tuple(points[row].round(4).tolist())
+        free[place] -= point not in taken
+        taken.add(point)
+        unfit += [row] * bool(misfit[row] > most or free[place] < 0)
+    return sorted(unfit)
 
 
 def match_locations(locations: Locations, places: Places) -> Match | None:
@@ -73,8 +99,12 @@ def match_locations(locations: Locations, places: Places) -> Match | None:
         order, misfit = other_order, swapped
     if not places.geographic and np.median(misfit) > 1:
         return None
-    if lacking := [quoted(places.ids[row]) for row in np.flatnonzero(misfit > 1).tolist()]:
-        raise ValueError(f"it has no location at {some(lacking)}, so it is for other stops: fetch it again (--roads)")
+    unfit, roadless = _unfit(points, locations, order, misfit), np.flatnonzero(np.isnan(locations.points[:, 0]))
+    if len(unfit) > len(roadless):
+        lacking = some(quoted(places.ids[row]) for row in unfit)
+        raise ValueError(f"it has no location at {lacking}, so it is for other stops: fetch it again (--roads)")
+    for row, at in zip(unfit, roadless.tolist(), strict=False):
+        order[row] = at
     note = "its locations are not in the order of the stops, so each stop was matched to its own"
     spare = len(locations.points) - len(points)
     note += f". It has {counted(spare, 'place')} more than there are stops" * (spare > 0)

@@ -9,7 +9,7 @@ import numpy as np
 from islands.errors import InputError, counted, figure, quoted
 from islands.formats.json_text import parse_json
 from islands.formats.matrices.labels import match_labels
-from islands.formats.matrices.locations import Locations, far_notes, match_locations, refuse_off_the_map
+from islands.formats.matrices.locations import Locations, match_locations, refuse_off_the_map
 from islands.formats.numbers import KILOMETRES_IN
 from islands.formats.places import Places, Roads
 from islands.formats.text import Text
@@ -73,7 +73,7 @@ def _roads(reply: Json, places: Places) -> tuple[Roads, list[str]]:
 
 def checked(matrices: dict[str, Numbers], moved: Numbers | None, places: Places) -> tuple[Roads, list[str]]:
     """From kilometres and minutes in the stops' order, with what to warn of. Raises ValueError with the cause."""
-    notes = [] if moved is None else far_notes(moved, places)
+    notes = []
     for name, matrix in matrices.items():
         np.fill_diagonal(matrix, 0)
         if (count := int((matrix < 0).sum())) == 0:
@@ -132,7 +132,7 @@ def _locations(listed: Any, size: int) -> Locations | None:
         return None
     if np.isnan(degrees).all():
         return None
-    return Locations(np.nan_to_num(degrees), None if np.isnan(moved).all() else np.nan_to_num(moved))
+    return Locations(degrees, None if np.isnan(moved).all() else np.nan_to_num(moved))
 
 
 def _side(listed: Any, size: int, places: Places) -> tuple[list[int], bool, Numbers | None, list[str]]:

@@ -12,7 +12,7 @@ SAMPLE = 100  # stops that all others are measured to
 # The least share of a straight line's kilometres that a road can have: in kilometres, or in minutes at 200 km/h.
 LEAST_KM, LEAST_OTHER = 0.7, 0.3
 SLACK = 0.3  # kilometres, as a stop is not quite on its road
-ENOUGH_STOPS, MANY_SHORTCUTS, UNRELATED = 8, 0.02, 0.3  # for a verdict; the share of legs; the correlation
+ENOUGH_STOPS, UNRELATED = 12, 0.3  # for a verdict; the correlation
 ADVICE = "Was the table sorted or changed after the matrix was made? Label the matrix with the ids, or use --roads"
 
 
@@ -23,43 +23,38 @@ def _correlation(one: Numbers, other: Numbers) -> float:
     return float(np.corrcoef(np.searchsorted(np.sort(one), one), np.searchsorted(np.sort(other), other))[0, 1])
 
 
-def compare_with_straight_lines(roads: Roads, places: Places, *, refuse: bool = True) -> list[str]:
-    """What to warn of. Raises ValueError if the matrix goes by order alone, and cannot be these stops'."""
+def misfit_of(roads: Roads, places: Places, *, in_any_unit: bool = False) -> str:
+    """Why these roads can hardly be these stops', if so."""
     points, size = places.coordinates, len(places.ids)
     if points is None or not np.isfinite(points).all() or (places.geographic and np.abs(points[:, 0]).max() > 90):
-        return []
+        return ""
     sample = np.unique(np.linspace(0, size - 1, SAMPLE).astype(int))
     straight, matrix = straight_lines(points, points[sample], places.geographic), next(iter(roads.fields().values()))
     driven = np.minimum(matrix[:, sample], matrix[sample].T)
     known = np.isfinite(driven) & (np.arange(size)[:, None] != sample)
-    is_sure = refuse and places.geographic and not roads.matched
     moved = np.zeros(size) if roads.moved is None else roads.moved
     least = (LEAST_KM if roads.in_km else LEAST_OTHER) * (straight - moved[:, None] - moved[sample] - SLACK)
-    short = known & (driven < least) & places.geographic
-    if size >= 1.5 * ENOUGH_STOPS and _correlation(straight[known], driven[known]) < UNRELATED and not roads.matched:
-        fault = "its values have nothing to do with how far apart the stops are"
-    elif short.any():
-        row, column = divmod(int(np.argmax(np.where(short, least - driven, 0))), len(sample))
-        unit = " km" if roads.in_km else " min" if roads.distances is None else ""
-        fault = (
-            f"the road between {quoted(places.ids[row])} and {quoted(places.ids[sample[column]])} is "
-            f"{driven[row, column]:.3g}{unit}, but they are {straight[row, column]:.3g} km apart in a straight line"
-        )
-        is_sure &= size >= ENOUGH_STOPS and roads.in_km and short.sum() >= MANY_SHORTCUTS * known.sum()
-    else:
-        return _odd_rows(straight, driven, known, places) if not roads.matched else []
-    if is_sure:
-        raise ValueError(f"{fault}. {ADVICE}")
-    return [f"{fault}. Are the coordinates and the units right?" if roads.matched else f"{fault}. {ADVICE}"]
+    short = known & (driven < least) & (places.geographic and not in_any_unit)
+    if size >= ENOUGH_STOPS and _correlation(straight[known], driven[known]) < UNRELATED and not roads.matched:
+        return f"its values have nothing to do with how far apart the stops are. {ADVICE}"
+    if not short.any():
+        return "" if roads.matched else _odd_row(straight, driven, known, places)
+    row, column = divmod(int(np.argmax(np.where(short, least - driven, 0))), len(sample))
+    unit = " km" if roads.in_km else " min" if roads.distances is None else ""
+    return (
+        f"the road between {quoted(places.ids[row])} and {quoted(places.ids[sample[column]])} is "
+        f"{driven[row, column]:.3g}{unit}, but they are {straight[row, column]:.3g} km apart in a straight line. "
+        + ("Mend the coordinates, or the matrix's units" if roads.matched else ADVICE)
+    )
 
 
-def _odd_rows(straight: Numbers, driven: Numbers, known: Numbers, places: Places) -> list[str]:
+def _odd_row(straight: Numbers, driven: Numbers, known: Numbers, places: Places) -> str:
     """A few stops that have changed places with each other, in a matrix of any unit."""
-    if not 1.5 * ENOUGH_STOPS <= len(straight) <= 2000:
-        return []
+    if not ENOUGH_STOPS <= len(straight) <= 2000:
+        return ""
     fits = np.array(
         [_correlation(own[kept], other[kept]) for own, other, kept in zip(straight, driven, known, strict=True)]
     )
     if np.median(fits) < 0.8 or fits.min() > 0:
-        return []
-    return [f"its row for {quoted(places.ids[int(fits.argmin())])} does not fit where that stop is. {ADVICE}"]
+        return ""
+    return f"its row for {quoted(places.ids[int(fits.argmin())])} does not fit where that stop is. {ADVICE}"

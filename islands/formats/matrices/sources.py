@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from islands.errors import InputError, printable
+from islands.errors import InputError, printable, quoted, shortened
 from islands.formats.matrices.labels import match_sides
 from islands.formats.matrices.legs import legs_header, read_legs
-from islands.formats.matrices.locations import refuse_off_the_map
+from islands.formats.matrices.locations import add_ways_to_roads, refuse_off_the_map
 from islands.formats.matrices.replies import checked, is_reply, read_reply
-from islands.formats.matrices.shortcuts import compare_with_straight_lines
+from islands.formats.matrices.shortcuts import misfit_of
 from islands.formats.matrices.square import read_square
+from islands.formats.options import ProblemOptions
 from islands.formats.places import Places, Roads
 from islands.formats.tables.grid import cell_text, grid_of, is_frame
 from islands.formats.tables.sources import open_tables
@@ -23,11 +24,37 @@ from islands.model.arrays import to_matrix
 from islands.model.values import is_url
 from islands.roads.watch import Watch
 
+CARS = "car", "driving", "driving-car", "auto"
+TRUST = "If it is right as it stands, and in the order of the stops, say --trust-matrix"
+
+
+def _servers(given: Any) -> dict[str, str]:
+    """By profile."""
+    listed = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
+    pairs = (("car", own) if is_url(own) or "=" not in str(own) else str(own).split("=", 1) for own in listed)
+    servers: dict[str, str] = {}
+    for profile, url in given.items() if isinstance(given, Mapping) else pairs:
+        if servers.setdefault(str(profile).strip().lower(), str(url)) != str(url):
+            raise InputError(f"roads: {quoted(profile)} has two servers: give each its profile, as in bike=URL")
+    return servers
+
 
 class RoadSources:
-    def __init__(self, encoding: str | None = None, watch: Watch | None = None) -> None:
-        self._encoding, self._watch = encoding, watch or Watch()
+    def __init__(self, options: ProblemOptions, watch: Watch | None = None) -> None:
+        self._options, self._watch = options, watch or Watch()
+        self.servers, self.off_road = _servers(options.roads or ()), options.off_road
         self.notes: list[str] = []
+        self._fetched: dict[tuple[str, str], tuple[Places, Roads]] = {}
+
+    def server_of(self, profile: str) -> str | None:
+        """An OSRM server knows the one profile that its map was built for, whatever it is asked."""
+        names = (profile.lower(), *CARS) if profile.lower() in CARS else (profile.lower(),)
+        return next((self.servers[name] for name in names if name in self.servers), None)
+
+    def require_server(self, profile: str) -> str:
+        if (url := self.server_of(profile)) is None:
+            raise InputError(f"no server is named for {quoted(profile)}: add --roads {shortened(profile, 60)}=URL")
+        return url
 
     def read(self, given: Any, places: Places) -> Roads:
         if is_url(given):
@@ -36,20 +63,24 @@ class RoadSources:
             matrix, matched = self.aligned("matrix", given, places)
             text, roads = Text("matrix", ""), Roads(to_matrix("matrix", matrix), matched=matched)
         else:
-            text = open_tables(given, "matrix", self._encoding)[0]
-            if is_reply(text):
-                roads = read_reply(text, places)
-            else:
-                roads = (
-                    read_legs(text, header, places)
-                    if (header := legs_header(text, places))
-                    else read_square(text, places)
-                )
-        try:
-            self.notes += text.notes + [f"{text.name}: {note}" for note in compare_with_straight_lines(roads, places)]
-        except ValueError as error:
-            raise text.error(None, str(error)) from None
+            text = open_tables(given, "matrix", self._options)["matrix"]
+            header = None if is_reply(text) else legs_header(text, places)
+            reader = read_reply if is_reply(text) else read_square
+            roads = read_legs(text, header, places) if header else reader(text, places)
+        self.require_fit(text.name, roads.doubt or misfit_of(roads, places))
+        self._finish(text.name, roads, places, [])
+        self.notes += text.notes
         return roads
+
+    def require_fit(self, name: str, doubt: str) -> None:
+        if doubt and not self._options.trust_matrix:
+            raise InputError(f"{name}: {doubt}. {TRUST}")
+
+    def _finish(self, name: str, roads: Roads, places: Places, notes: list[str]) -> None:
+        try:
+            self.notes += [f"{name}: {note}" for note in (*notes, *add_ways_to_roads(roads, places, self.off_road))]
+        except ValueError as error:
+            raise InputError(f"{name}: {error}") from None
 
     def aligned(self, name: str, frame: Any, places: Places) -> tuple[Any, bool]:
         """A square frame's values in the order of the stops, and whether its labels told that."""
@@ -63,6 +94,7 @@ class RoadSources:
             rows, columns = match_sides(down, across, places, len(frame))
         except ValueError as error:
             raise InputError(f"{name}: {error}") from None
+        self.require_fit(name, rows.doubt)
         self.notes += [f"{name}: {note}" for note in dict.fromkeys(rows.notes + columns.notes)]
         return np.asarray(values)[np.ix_(rows.order, columns.order)], rows.by_label
 
@@ -76,15 +108,22 @@ class RoadSources:
                 f"{server.name}: a routing server needs each stop's lat and lon. "
                 "If other columns hold those, say so, as in --column x=lon --column y=lat"
             )
-        with self._watch.fetching():
-            table = fetch_matrices(server, places.coordinates, places.ids, self._watch)
-        try:
-            refuse_off_the_map(table.moved / 1000)
-            matrices = {"distances": table.metres / 1000, "durations": table.seconds / 60}
-            roads, notes = checked(matrices, table.moved / 1000, places)
-        except ValueError as error:
-            raise InputError(f"{server.name}: {error}") from None
-        self.notes += [f"{server.name}: {note}" for note in notes + server.notes]
+        if (known := self._fetched.get((server.base, server.profile))) and known[0].ids == places.ids:
+            return known[1]
+        with fetch_matrices(server, places.coordinates, places.ids, self._watch) as table:
+            try:
+                refuse_off_the_map(table.moved / 1000)
+                matrices = {"distances": table.metres / 1000, "durations": table.seconds / 60}
+                roads, notes = checked(matrices, table.moved / 1000, places)
+            except ValueError as error:
+                raise InputError(f"{server.name}: {error}") from None
+            roads.matched = True
+            self._finish(server.name, roads, places, notes)
+        for (base, profile), (_, other) in self._fetched.items():
+            if base == server.base and np.array_equal(other.fields()["durations"], roads.fields()["durations"]):
+                cause = f"it gives the same times for {quoted(profile)} and {quoted(server.profile)}"
+                raise InputError(f"{server.name}: {cause}. Each profile needs a server of its own")
+        self._fetched[server.base, server.profile] = places, roads
         return roads
 
 

@@ -2,55 +2,115 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from islands.errors import InputError, quoted, some
 from islands.formats.delimited import Row
+from islands.formats.naming import IGNORE, Naming
 from islands.formats.numbers import decimal_marks, parse_length_of_time, parse_number
-from islands.formats.tables.columns import Header
+from islands.formats.tables.columns import Header, find_header, meaning_of
+from islands.formats.tables.contents import BLANKS
 from islands.formats.tables.grid import Grid, Number
-from islands.formats.tables.naming import IGNORE
 from islands.formats.tables.sources import rows_below
+from islands.formats.tables.titles import SAID, VOCABULARIES, Meaning
 from islands.formats.text import Text
+from islands.formats.times.dates import DATE
 from islands.model.model import MAX_STOPS, require_size
 
-BLANKS = {"", "-", "n/a", "na", "null", "none"}
 TOTALS = {"total", "totals", "grand total", "sum"}
+NO_HEADER = {
+    "stops": "not a benchmark file, or a table with a header such as id,x,y,demand,opens,closes",
+    "depots": "not a table of depots: there is no header such as id,lat,lon",
+    "fleet": "not a fleet: there is no header such as id,count,capacity",
+}
 
 
 class Cells:
-    def __init__(self, text: Text, header: Header, words: tuple[str, ...]) -> None:
-        """`words` are the columns that hold no numbers."""
-        self.text, self.header, self._rows = text, header, _rows(text, header)
-        self.lines = [row.line for row in self._rows]
+    def __init__(
+        self,
+        text: Text,
+        name: str,
+        naming: Naming,
+        words: tuple[str, ...],
+        refine: Callable[[Meaning, list[str]], Meaning | None],
+        capacities: Sequence[str] = (),
+    ) -> None:
+        """`words` are the columns that hold no numbers. `refine` tells what a title means over its cells."""
+        if (header := find_header(text, name, naming)) is None:
+            raise text.error(None, f"{NO_HEADER[name]}. --column names other titles")
+        self.text, self.name, self.header, self.vocabulary = text, name, header, VOCABULARIES[name]
+        self._rows = _rows(text, header)
+        self.lines, said = [row.line for row in self._rows], []
+        for index, title in enumerate(header.titles):
+            cells = [cell for cell in self.at(index) if cell.lower() not in BLANKS]
+            if not title and cells and not (index == 0 and all(map(str.isdigit, cells))):  # as pandas numbers its rows
+                header.titles[index] = title = f"column {index + 1}"
+            header.meanings[index : index + 1] = [own := meaning_of(name, title, naming)]
+            if own and own.rank == SAID:
+                said.append(title)
+            elif own:
+                header.meanings[index] = refine(own, cells)
+        naming.record(name, header.titles, said, self.vocabulary.names)
+        header.assign(capacities)
+        header.aside |= dict.fromkeys(header.unknown(), IGNORE) if naming.others == IGNORE else {}
         self.columns = {name: self.at(index) for name, index in header.columns.items()}
         self.marks = _marks(cell for name, cells in self.columns.items() if name not in words for cell in cells)
-        for index in (index for index, title in enumerate(header.titles) if not title):
-            cells = self.at(index)
-            if any(cells) and not (index == 0 and all(map(str.isdigit, cells))):  # as pandas and R number their rows
-                header.titles[index] = f"column {index + 1}"
 
     def at(self, index: int) -> list[str]:
         return [row.cell(index) for row in self._rows]
 
-    def take(self, name: str, index: int, unit: str) -> None:
-        self.header.columns[name], self.header.units[name], self.columns[name] = index, unit, self.at(index)
+    def row(self, row: int) -> list[str]:
+        return self._rows[row].cells
 
     def details(self) -> dict[str, list[str]]:
-        """The columns that we do not use, by their titles."""
+        """The columns that bind nothing, by their titles."""
         details: dict[str, list[str]] = {}
         for index, title in enumerate(self.header.titles):
             if title and index not in self.header.columns.values() and self.header.aside.get(index) != IGNORE:
                 details[f"{title} ({index + 1})" if title in details else title] = self.at(index)
         return details
 
-    def note_unused(self) -> None:
-        if unused := self.header.unused().values():
-            self.text.notes.append(f"{self.text.name}: columns not used: {some(map(quoted, unused))}")
+    def naming_of(self, name: str) -> tuple[str, str]:
+        """As --column would have it."""
+        return self.header.title(name), name
+
+    def pair(self, prefix: str = "") -> tuple[str, ...]:
+        """The columns of its coordinates, if it has any."""
+        found = [prefix + name for name in ("x", "y", "lat", "lon") if prefix + name in self.columns]
+        if found in ([], [f"{prefix}x", f"{prefix}y"], [f"{prefix}lat", f"{prefix}lon"]):
+            return tuple(found)
+        if len(found) == 4:
+            cause = "there are both x,y and lat,lon: ignore a pair, as in --column x=ignore --column y=ignore"
+        else:
+            cause = f"a place needs x and y, or lat and lon, but there is {' and '.join(found)} among "
+            cause += some(map(quoted, self.header.titles))
+        raise self.text.error(self.header.line, cause)
+
+    def points(self, pair: Sequence[str], blank: Any) -> list[tuple[Any, ...]]:
+        parse = _degrees if pair[0].endswith("lat") else parse_number
+        return list(zip(*(self.parse(name, blank, parse) for name in pair), strict=True))
+
+    def add_dates(self, times: list[str], whole: str) -> None:
+        """Puts each row's date before its times. A row without any gets all of its day, in the column `whole`."""
+        for row, day in enumerate(self.words("date")):
+            if day is None:
+                continue
+            if not DATE.fullmatch(day := day.removesuffix(" 00:00")):
+                raise self.error(row, "date", f"{quoted(day)} is not one date")
+            given = [name for name in times if self.columns[name][row].lower() not in BLANKS]
+            for name in (name for name in given if not DATE.search(self.columns[name][row])):
+                self.columns[name][row] = f"{day} {self.columns[name][row]}"
+            for name, time in (("opens", "00:00"), ("closes", "23:59:59")):
+                if not any(own.startswith((name, whole)) for own in given):
+                    self.header.columns.setdefault(name, self.header.columns["date"])
+                    self.header.units.setdefault(name, "")
+                    self.columns.setdefault(name, [""] * len(self.lines))[row] = f"{day} {time}"
 
     def error(self, row: int, name: str, cause: str) -> InputError:
-        return self.text.error(self.lines[row], f"column {quoted(self.header.title(name))}: {cause}")
+        """Row -1 is the header."""
+        line = self.header.line if row < 0 else self.lines[row]
+        return self.text.error(line, f"column {quoted(self.header.title(name))}: {cause}")
 
     def refuse_sums(self, noun: str) -> None:
         last = self.columns.get("id", [""])[-1]
@@ -58,10 +118,6 @@ class Cells:
             raise self.text.error(
                 self.lines[-1], f"{quoted(last)} looks like a row of sums: remove it, or rename the {noun}"
             )
-
-    def ignore(self, name: str) -> None:
-        self.header.columns.pop(name, None)
-        self.columns.pop(name, None)
 
     def filled(self, name: str) -> list[str]:
         return [cell for cell in self.columns.get(name, ()) if cell.lower() not in BLANKS]
@@ -94,6 +150,10 @@ class Cells:
         return self.parse(name, blank, minutes)
 
 
+def _degrees(cell: str, _: str) -> float:
+    return parse_number(cell.removesuffix("°"), "," if "," in cell else ".")
+
+
 def _marks(cells: Iterable[str]) -> str:
     return decimal_marks(cell for cell in cells if not isinstance(cell, Number))
 
@@ -116,7 +176,7 @@ def _rows(text: Text, header: Header) -> list[Row]:
             )
     if not rows:
         raise text.error(header.line, "the table has no rows")
-    last, needed = rows[-1], max(header.columns.values(), default=0) + 1
+    last, needed = rows[-1], max((at for at, own in enumerate(header.meanings) if own), default=0) + 1
     if len(last.cells) < needed and text.content[-1:] not in "\n" and all(len(r.cells) >= needed for r in rows[:-1]):
         raise text.error(last.line, f"only {len(last.cells)} of {needed} values. Is the file cut short?")
     return rows

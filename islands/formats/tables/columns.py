@@ -1,73 +1,23 @@
-"""Finds a table's header, and what each of its columns means."""
+"""Finds a table's header, and which column stands for each meaning."""
 
 from __future__ import annotations
 
-import re
-import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from itertools import groupby
 
-from islands.errors import quoted
 from islands.formats.delimited import DELIMITERS, cells_of
-from islands.formats.numbers import MINUTES_IN
+from islands.formats.naming import DETAIL, IGNORE, Naming
 from islands.formats.tables.grid import Grid
-from islands.formats.tables.naming import DETAIL, IGNORE, Naming
+from islands.formats.tables.titles import NUMBERED, SAID, VOCABULARIES, Meaning, unit_of
 from islands.formats.text import Text
 from islands.formats.times.forms import NAMED, UNITS
+from islands.model.measures import is_same_measure
 
 SEARCHED_LINES = 50
-SAID = -1  # the rank of a meaning that the user gave
-LOAD_UNITS = "kg", "m3"  # that are known without brackets
+MEASURED = "demand", "pickup", "capacity"  # there may be one of these for each unit
 
-_UNIT = re.compile(rf"[(\[]([^()\[\]]*)[)\]]$|[ _]({'|'.join((*LOAD_UNITS, *MINUTES_IN))})$")
-
-
-class Meaning(NamedTuple):
-    name: str
-    rank: int  # lower is a better match
-    unit: str
-
-
-def _word_and_unit(title: str) -> tuple[str, str]:
-    plain = unicodedata.normalize("NFKC", title[:100]).lower()
-    match = None if re.search(r"per.hour$", plain) else _UNIT.search(plain)
-    word = re.sub("[^a-z0-9]", "", plain[: match.start()] if match else plain)
-    return word, (match[1] or match[2] or "").strip() if match else ""
-
-
-def unit_of(title: str) -> str:
-    word, unit = _word_and_unit(title)
-    return unit or word * (word in (*LOAD_UNITS, "seconds", "minutes"))
-
-
-class Vocabulary:
-    def __init__(self, names: Mapping[str, str], measured: tuple[str, ...], numbered: tuple[str, ...]) -> None:
-        """`names` has each column's titles. The first wins over the others, and for the id each over those after it.
-
-        There may be a `measured` column for each unit, and a `numbered` one for each number, as in `opens2`.
-        """
-        self._words = {word: (name, rank) for name, words in names.items() for rank, word in enumerate(words.split())}
-        self.names, self.measured, self._numbered = list(names), measured, numbered
-
-    def named(self, title: str, naming: Naming) -> Meaning | None:
-        """What the user says wins over all titles."""
-        if (said := naming.meaning(title)) is None:
-            return self.meaning(title)
-        if said.lower() in (IGNORE, DETAIL, *self.names):
-            return Meaning(said.lower(), SAID, unit_of(title))
-        own = self.meaning(said)
-        return Meaning(own.name, SAID, own.unit or unit_of(title)) if own else self.meaning(title)
-
-    def meaning(self, title: str) -> Meaning | None:
-        word, unit = _word_and_unit(title)
-        if word in self._words:
-            return Meaning(*self._words[word], unit)
-        parts = re.fullmatch(r"([a-z]+)([1-9]\d?)([a-z]*)", word)
-        name, rank = self._words.get(parts[1] + parts[3], ("", 0)) if parts else ("", 0)
-        return (
-            Meaning(name + parts[2] * (parts[2] != "1"), rank + 100, unit) if parts and name in self._numbered else None
-        )
+Claim = tuple[Meaning, int]  # with its column's index
 
 
 @dataclass
@@ -75,12 +25,17 @@ class Header:
     line: int
     delimiter: str
     titles: list[str]
+    meanings: list[Meaning | None] = field(default_factory=list)  # of each title by itself
     columns: dict[str, int] = field(default_factory=dict)  # a further measure's is called as in "demand/m3"
     units: dict[str, str] = field(default_factory=dict)
-    aside: dict[int, str] = field(default_factory=dict)  # the columns that the user said to ignore, or to pass on
+    aside: dict[int, str] = field(default_factory=dict)  # the columns to ignore, or to pass on unread
+    rivals: dict[str, list[int]] = field(default_factory=dict)  # that have equal claims to a meaning
 
     def title(self, name: str) -> str:
         return self.titles[self.columns[name]]
+
+    def is_said(self, name: str) -> bool:
+        return any(own and own.rank == SAID and own.name == name for own in self.meanings)
 
     def minutes(self, name: str) -> float | None:
         """In the unit that its title names."""
@@ -91,10 +46,39 @@ class Header:
         """The columns with this meaning, by their units."""
         return {self.units[own]: own for own in self.columns if own.partition("/")[0] == name}
 
-    def unused(self) -> dict[int, str]:
+    def unknown(self) -> dict[int, str]:
         """By their index."""
-        taken = {*self.columns.values(), *self.aside}
+        taken = {*self.columns.values(), *self.aside, *(index for own in self.rivals.values() for index in own)}
         return {index: title for index, title in enumerate(self.titles) if title and index not in taken}
+
+    def assign(self, capacities: Sequence[str]) -> None:
+        """`capacities` are the units that the vehicles have, which tell which loads count."""
+        claims = sorted(((own, at) for at, own in enumerate(self.meanings) if own), key=lambda own: own[0][:2])
+        self.aside = {index: own.name for own, index in claims if own.name in (IGNORE, DETAIL)}
+        for name, group in groupby((own for own in claims if own[1] not in self.aside), lambda own: own[0].name):
+            chosen = _chosen(name, list(group), capacities)
+            units = [own.unit for own, _ in chosen]
+            if len(chosen) > 1 and not (name in MEASURED and all(units) and len(set(units)) == len(units)):
+                self.rivals[name] = [index for _, index in chosen]
+                continue
+            for place, (own, index) in enumerate(chosen):
+                key = f"{name}/{own.unit}" if place else name
+                self.columns[key], self.units[key] = index, own.unit
+
+
+def _chosen(name: str, claims: list[Claim], capacities: Sequence[str]) -> list[Claim]:
+    best = claims[0][0].rank
+    firm = [own for own in claims if own[0].rank == best or (name != "id" and best > 0 and own[0].rank < NUMBERED)]
+    if name not in MEASURED:
+        return firm
+    units = {own.unit for own, _ in firm}
+    others = [own for own in claims if own[0].unit and own[0].unit not in units]
+    if name != "demand":
+        return firm + others * all(units)
+    limited = [own for own in claims if any(unit and is_same_measure(unit, own[0].unit) for unit in capacities)]
+    if best > 0:
+        return limited or firm
+    return firm + [own for own in others if (own in limited or own[0].rank == 0) and (all(units) or best == 0)]
 
 
 def header_candidates(text: Text) -> Iterator[Header]:
@@ -109,40 +93,23 @@ def header_candidates(text: Text) -> Iterator[Header]:
         yield from (Header(number, delimiter, cells_of(line[:20_000], delimiter)) for delimiter in DELIMITERS)
 
 
-def find_header(text: Text, vocabulary: Vocabulary, naming: Naming) -> Header | None:
-    best, most, meanings = None, 0, list[Meaning | None]()
+def meaning_of(table: str, title: str, naming: Naming) -> Meaning | None:
+    """What the user says wins over all titles."""
+    vocabulary, said = VOCABULARIES[table], naming.meaning(table, title)
+    own = Meaning(said.lower(), SAID, "") if said and said.lower() in (IGNORE, DETAIL) else None
+    own = own or (vocabulary.meaning(said) if said else None)
+    return Meaning(own.name, SAID, own.unit or unit_of(title)) if own else vocabulary.meaning(title)
+
+
+def find_header(text: Text, table: str, naming: Naming) -> Header | None:
+    """`table` is stops, fleet or depots."""
+    best, most = None, 0
     for header in header_candidates(text):
-        own = [vocabulary.named(title, naming) for title in header.titles]
-        known = len({meaning.name for meaning in own if meaning})
+        header.meanings = [meaning_of(table, title, naming) for title in header.titles]
+        known = len({meaning.name for meaning in header.meanings if meaning})
         # Any sentence splits at spaces, so that separator needs more proof.
-        if known > most and (header.delimiter != " " or (best is None and known == len(own))):
-            best, most, meanings = header, known, own
-    if best is not None:
-        said = [title for title, meaning in zip(best.titles, meanings, strict=True) if meaning and meaning.rank == SAID]
-        naming.record(best.titles, said, vocabulary.names)
-        best.aside = {index: own.name for index, own in enumerate(meanings) if own and own.name in (IGNORE, DETAIL)}
-        used = [(own, index) for index, own in enumerate(meanings) if own and index not in best.aside]
-        _assign_columns(text, best, vocabulary, used)
+        if known > most and (header.delimiter != " " or (best is None and known == len(header.titles))):
+            best, most = header, known
+        if most > 3 and best is not None and header.line > best.line + 3:
+            break
     return best
-
-
-def _assign_columns(text: Text, header: Header, vocabulary: Vocabulary, meanings: list[tuple[Meaning, int]]) -> None:
-    ranks: dict[str, int] = {}
-    for (name, rank, unit), index in sorted(meanings, key=lambda found: (*found[0][:2], found[1])):
-        rivals = rank == ranks.get(name) or (ranks.get(name, 0) > 0 and name != "id" and rank < 100)
-        known = header.measures(name)
-        if name not in ranks:
-            header.columns[name], header.units[name], ranks[name] = index, unit, rank
-        elif (
-            (rivals or ranks[name] == SAID)
-            and name in vocabulary.measured
-            and unit
-            and all(known)
-            and unit not in known
-        ):
-            header.columns[f"{name}/{unit}"], header.units[f"{name}/{unit}"] = index, unit
-        elif rivals:
-            both = f"{quoted(header.title(name))} and {quoted(header.titles[index])}"
-            either = f", or give each its unit, as in '{name} (kg)'" * (name in vocabulary.measured)
-            advice = f"name the right one, as in --column {quoted(f'{header.title(name)}={name}')}{either}"
-            raise text.error(header.line, f"{both} could both be the {name}: {advice}")

@@ -1,105 +1,107 @@
-"""The columns of times in a table of stops."""
+"""The columns of times in the tables of stops and of depots."""
 
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from islands.errors import quoted
+from islands.formats.naming import flag
 from islands.formats.numbers import parse_length_of_time
-from islands.formats.tables.cells import BLANKS, Cells
-from islands.formats.times.dates import DATE
+from islands.formats.tables.cells import Cells
+from islands.formats.tables.contents import BLANKS
 from islands.formats.times.forms import UNITS, Scale, Written
 from islands.formats.times.moments import Moments
 from islands.formats.times.nights import Span
 from islands.formats.times.ranges import split_ranges
-from islands.model.arrays import Numbers
+
+SERVICE_IN_SECONDS, SERVICE_IN_HOURS = 300, 4  # from a usual one of this many, and up to a longest of this many
+
+
+def _ends(cells: Cells) -> list[str]:
+    return [name for start in ("opens", "closes", "release") for name in cells.columns if name.startswith(start)]
+
+
+def _ranges(cells: Cells) -> list[str]:
+    return [name for name in cells.columns if name.startswith("window")]
 
 
 class Hours:
-    def __init__(self, cells: Cells, depots: list[int], scale: Scale) -> None:
-        self._cells = cells
-        self._ends = [
-            name for start in ("opens", "closes", "release") for name in cells.columns if name.startswith(start)
-        ]
-        self._ranges = [name for name in cells.columns if name.startswith("window")]
-        self._add_dates()
-        self._moments = Moments(self._written(set(depots)), scale=scale)
+    def __init__(
+        self, tables: Sequence[Cells], depots: list[int], scale: Scale, elsewhere: list[str], dates: str | None
+    ) -> None:
+        """The stops' table is the last. `elsewhere` has the fleet's times."""
+        self._tables, text = tables, tables[-1].text
+        for cells in tables:
+            cells.add_dates([*_ends(cells), *_ranges(cells)], "window")
+        try:
+            self._moments = Moments(self._written(set(depots)), scale=scale, elsewhere=elsewhere, dates=dates)
+        except ValueError as error:
+            raise text.error(tables[-1].header.line, str(error)) from None
         self.calendar = self._moments.calendar
-        cells.text.notes += [f"{cells.text.name}: {note}" for note in self._moments.notes]
+        text.notes += [f"{text.name}: {note}" for note in self._moments.notes]
 
     def fields(self) -> dict[str, Any]:
-        releases = self._times("release") if "release" in self._cells.columns else None
-        return {"time_windows": self._windows(), "service_times": self._services(), "release_times": releases}
-
-    def _add_dates(self) -> None:
-        """From a column of their own."""
-        cells = self._cells
-        for row, day in enumerate(cells.words("date")):
-            if day is not None and not DATE.fullmatch(day):
-                raise cells.error(row, "date", f"{quoted(day)} is not a date")
-            for name in (*self._ends, *self._ranges) if day else ():
-                cell = cells.columns[name][row]
-                if cell.lower() not in BLANKS and not DATE.search(cell):
-                    cells.columns[name][row] = f"{day} {cell}"
-            if day and not any(cells.columns[name][row] for name in (*self._ends, *self._ranges)):
-                raise cells.error(row, "date", "there is a day, but no hours on it")
+        readers = {"time_windows": self._windows, "service_times": self._services}
+        if "release" in self._tables[-1].columns:
+            readers["release_times"] = lambda cells: self._times(cells, "release")
+        return {name: list(chain(*map(read, self._tables))) for name, read in readers.items()}
 
     def _written(self, depots: set[int]) -> Iterator[Written]:
-        cells = self._cells
-        for name in (*self._ends, *self._ranges):
-            unit, column = cells.header.units[name], f"{cells.header.title(name)}={name}"
-            for row, cell in enumerate(cells.columns[name]):
-                if cell.lower() in BLANKS:
-                    continue
-                if name in self._ends:
-                    yield Written(cell, unit, not name.startswith("closes"), row in depots, column)
-                    continue
-                with contextlib.suppress(ValueError):
-                    for opens, closes in split_ranges(cell):
-                        yield from (
-                            Written(opens, unit, True, row in depots, column),
-                            Written(closes, unit, column=column),
-                        )
+        first = 0
+        for cells in self._tables:
+            for name in (*_ends(cells), *_ranges(cells)):
+                unit, column = cells.header.units[name], cells.naming_of(name)
+                for row, cell in enumerate(cells.columns[name], first):
+                    if cell.lower() in BLANKS:
+                        continue
+                    if not name.startswith("window"):
+                        yield Written(cell, unit, not name.startswith("closes"), row in depots, column)
+                        continue
+                    with contextlib.suppress(ValueError):
+                        for opens, closes in split_ranges(cell):
+                            yield Written(opens, unit, True, row in depots, column)
+                            yield Written(closes, unit, column=column)
+            first += len(cells.lines)
 
-    def _times(self, name: str) -> list[float | None]:
-        unit = self._cells.header.units.get(name, "")
-        return self._cells.parse(name, None, lambda cell, marks: self._moments.minutes(cell, marks, unit))
+    def _times(self, cells: Cells, name: str) -> list[Any]:
+        unit = cells.header.units.get(name, "")
+        return cells.parse(name, None, lambda cell, marks: self._moments.minutes(cell, marks, unit))
 
-    def _windows(self) -> list[list[Span]]:
-        found: list[list[Span]] = [[] for _ in self._cells.lines]
-        for number in sorted({name.lstrip("openscl") for name in self._ends if name != "release"}):
-            pairs = zip(self._times(f"opens{number}"), self._times(f"closes{number}"), strict=True)
+    def _windows(self, cells: Cells) -> list[Any]:
+        found: list[list[Span]] = [[] for _ in cells.lines]
+        for number in sorted({name.lstrip("openscl") for name in _ends(cells) if name != "release"}):
+            pairs = zip(self._times(cells, f"opens{number}"), self._times(cells, f"closes{number}"), strict=True)
             for own, pair in zip(found, pairs, strict=True):
                 own += [pair] * (pair != (None, None))
-        for name in self._ranges:
+        for name in _ranges(cells):
 
-            def ranges(cell: str, marks: str, unit: str = self._cells.header.units[name]) -> list[Any]:
+            def ranges(cell: str, marks: str, unit: str = cells.header.units[name]) -> list[Any]:
                 return [
                     tuple(self._moments.minutes(end, marks, unit) if end else None for end in ends)
                     for ends in split_ranges(cell)
                 ]
 
-            for own, more in zip(found, self._cells.parse(name, [], ranges), strict=True):
+            for own, more in zip(found, cells.parse(name, [], ranges), strict=True):
                 own += [pair for pair in more if pair not in own]
         return found
 
-    def _services(self) -> Numbers:
-        """Beside times in another unit, a bare number could be in that one too."""
-        cells, form = self._cells, self.calendar.bare
-        services = np.array(cells.spans("service", 0.0))
-        if not services.any() or cells.header.minutes("service") or form in ("minutes", "hhmm", "h.mm"):
+    def _services(self, cells: Cells) -> list[Any]:
+        """Beside times of day, a bare number could be in another unit than minutes."""
+        services, form = cells.spans("service", 0.0), self.calendar.bare
+        given = np.array([own for own in services if own])
+        if not (len(given) and self.calendar.clocked) or cells.header.minutes("service"):
             return services
         if any(parse_length_of_time(cell, cells.marks) is not None for cell in cells.filled("service")):
             return services
-        longest, title = services.max(), cells.header.title("service")
-        if longest >= 60 if form in ("seconds", "milliseconds") else longest < 2 and (services % 1).any():
-            named = " or ".join(f"--column {quoted(f'{title}=service ({unit})')}" for unit in (UNITS[form][0], "min"))
-            doubt = f"the times are {form}, so {quoted(title)} could be those too, or minutes: say which, with {named}"
-            if self._moments.is_guessed:
-                raise cells.text.error(cells.header.line, doubt)
-            cells.text.notes.append(f"{cells.text.name}: {doubt}. It is read as minutes")
+        in_seconds = given.max() >= 60 if form.endswith("seconds") else np.median(given) >= SERVICE_IN_SECONDS
+        if in_seconds or (given.max() <= SERVICE_IN_HOURS and (given % 1).any()):
+            title, unit = cells.header.title("service"), UNITS[form][0] if form.endswith("seconds") else "s"
+            named = " or ".join(flag(title, f"service ({own})") for own in (unit if in_seconds else "h", "min"))
+            doubt = f"{quoted(title)} could be {'seconds' if in_seconds else 'hours'}, or minutes"
+            raise cells.text.error(cells.header.line, f"{doubt}: say which, with {named}")
         return services

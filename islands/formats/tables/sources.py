@@ -3,26 +3,34 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from islands.errors import printable
+from islands.errors import InputError, printable
 from islands.formats.delimited import Row, rows_of
+from islands.formats.options import ProblemOptions
 from islands.formats.tables.grid import Grid, grid_of, is_frame
 from islands.formats.text import WORKBOOKS, Text, decode, read_bytes
 
 
-def open_tables(given: Any, sheet: str, encoding: str | None, also: str = "") -> tuple[Text, Text | None]:
-    """A workbook's `sheet`, or else its first; and the one that is called `also`, if it has that."""
-    if is_frame(given):
-        return grid_of(given, f"the frame of {sheet}", any_size=sheet == "matrix"), None
-    data, name = read_bytes(given), printable(os.fspath(given))
-    if not data.startswith(WORKBOOKS):
-        return decode(name, data, encoding), None
-    from islands.formats.tables.workbook import Workbook
+def is_table(given: object) -> bool:
+    return is_frame(given) or isinstance(given, str | os.PathLike)
 
-    book = Workbook(name, data)
-    return book.sheet(sheet), book.sheet(also) if also and book.called(also) else None
+
+def open_tables(given: Any, table: str, options: ProblemOptions, also: Sequence[str] = ()) -> dict[str, Text]:
+    """The stops, the fleet, the depots or the matrix; and from a workbook `also` these, if it has sheets for them."""
+    chosen = options.sheet if table == "stops" else None
+    data = b"" if is_frame(given) else read_bytes(given)
+    if data.startswith(WORKBOOKS):
+        from islands.formats.tables.workbook import Workbook
+
+        hidden = "read" if table == "matrix" else options.hidden_rows
+        return Workbook(printable(os.fspath(given)), data, hidden).tables(table, also, chosen)
+    if chosen is not None:
+        raise InputError("sheet: the stops are not in a workbook")
+    if is_frame(given):
+        return {table: grid_of(given, f"the frame of {table}", any_size=table == "matrix")}
+    return {table: decode(printable(os.fspath(given)), data, options.encoding)}
 
 
 def rows_below(text: Text, delimiter: str, line: int = 0) -> Iterator[Row]:

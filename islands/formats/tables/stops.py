@@ -1,142 +1,129 @@
-"""A spreadsheet's table of stops."""
+"""A spreadsheet's table of stops, with the depots that other tables add."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from islands.errors import nearest, quoted, some
 from islands.formats.findings import Findings
-from islands.formats.numbers import parse_number
+from islands.formats.naming import DETAIL, Naming, flag
+from islands.formats.options import ProblemOptions
 from islands.formats.places import Places, Roads, looks_like_degrees, scale_of
-from islands.formats.tables import strays
+from islands.formats.tables import contents
 from islands.formats.tables.cells import Cells
-from islands.formats.tables.columns import Header, Vocabulary, find_header
+from islands.formats.tables.depots import depots_of, marked_depots
+from islands.formats.tables.doubts import doubts_in, of_fleet, of_stops, refuse
+from islands.formats.tables.fleet import FleetSource
 from islands.formats.tables.grid import Grid, Number
 from islands.formats.tables.hours import Hours
-from islands.formats.tables.naming import Naming
+from islands.formats.tables.loads import loads_of, the_one
+from islands.formats.tables.titles import Meaning
 from islands.formats.text import Text
-from islands.model.arrays import Numbers
-from islands.model.values import spelling
+from islands.formats.times.dates import DATE
+from islands.model.values import spelling, words
 
-OPENS = (
-    "opens open opening openingtime opentime ready readytime earliest earliesttime earliestarrival start "
-    "starttime from timefrom twstart twopen twearly windowstart windowopen timewindowstart"
-)
-CLOSES = (
-    "closes close closing closingtime closetime due duedate duetime deadline latest latesttime "
-    "latestarrival end endtime to until timeto twend twclose twlate windowend windowclose timewindowend"
-)
-NAMES = {
-    "id": "id stopid customerid orderid locationid custno customerno name stop customer customername client "
-    "location node order number no",
-    "x": "x xcoord xcoordinate coordx easting",
-    "y": "y ycoord ycoordinate coordy northing",
-    "lat": "lat latitude",
-    "lon": "lon lng long longitude",
-    "demand": "demand demands quantity qty load weight volume amount units pallets parcels",
-    "opens": OPENS,
-    "closes": CLOSES,
-    "window": "window windows timewindow timewindows",
-    "service": "service servicetime servicetimes serviceduration serviceminutes duration stoptime dwell dwelltime",
-    "capacity": "capacity vehiclecapacity",
-    "vehicles": "vehicles",
-    "kind": "kind",
-    "type": "type",
-    "pickup": "pickup pickups",
-    "pickup_at": "pickupat",
-    "release": "release releasetime",
-    "prize": "prize",
-    "one_of": "oneof",
-    "skills": "skills skill",
-    "vehicle": "vehicle",
-    "priority": "priority",
-    "depot": "",  # these two titles can mean other things, so only the user gives them
-    "date": "",
-}
-STOPS = Vocabulary(NAMES, measured=("demand", "pickup", "capacity"), numbered=("opens", "closes", "window"))
 WORDS = "id", "kind", "type", "pickup_at", "one_of", "skills", "vehicle", "window", "depot", "date"
-PAIRS = (("x", "y"), ("lat", "lon"))
+# Each field that has a value for every row, with what a depot from another table has there.
+BLANK = {"demands": 0, "pickups": 0, "prizes": None, "priorities": None, "skills": None, "allowed": None}
 
 
-class Context(NamedTuple):
-    """What else the user gave."""
+class StopTables:
+    def __init__(
+        self, text: Text, depots: Text | None, fleet: FleetSource | None, options: ProblemOptions, naming: Naming
+    ) -> None:
+        self._fleet, self._options, self._naming = fleet, options, naming
+        capacities = fleet.measures if fleet else ()
+        self._cells = cells = Cells(text, "stops", naming, WORDS, self._refined, capacities)
+        self._ids = _ids(cells)
+        own = cells.vocabulary.meaning(cells.header.title("window")) if "window" in cells.columns else None
+        if own and own.name != "window" and (cells.filled("opens") or cells.filled("closes")):
+            raise cells.error(-1, "window", "holds whole windows, so no other column can hold one of their ends")
+        self._others = [] if depots is None else [Cells(depots, "depots", naming, WORDS, self._refined)]
+        given = [options.depot] if isinstance(options.depot, str | int) else list(options.depot or ())
+        marked = marked_depots(cells, self._ids, given, fleet.places() if fleet else ())
+        naming.refuse_unused()
+        _require_places(cells, options)
+        refuse(list(self._doubts(marked)))
+        homes = fleet.homes(self._names_of(range(len(self._ids)))) if fleet else None
+        self._others += [] if homes is None else [Cells(homes, "depots", Naming(), WORDS, self._refined)]
+        self._depots = depots_of(cells, self._ids, marked, elsewhere=bool(self._others), sure=bool(given))
 
-    naming: Naming
-    roads: Callable[[Places], Roads | None]
-    has_fleet: bool
-    has_capacity: bool
-    serve_most: bool
-    speed: float | None
+    def _refined(self, meaning: Meaning, cells: list[str]) -> Meaning | None:
+        """What an everyday title means over these cells. None leaves the column to be judged."""
+        name, said, fleet = meaning.name.rstrip("0123456789"), {cell.lower() for cell in cells}, self._fleet
+        has_digits = not cells or any(character.isdigit() for cell in cells for character in cell)
+        if name in ("opens", "closes") and contents.mostly(cells, contents.is_window):
+            return meaning._replace(name="window")
+        if name == "date" and len(said) < 2 and not (fleet and any(map(DATE.search, fleet.times()))):
+            return meaning._replace(name=DETAIL)  # the plan is the same on any day
+        fits = {
+            **dict.fromkeys(("pickup", "release", "prize", "window"), has_digits),
+            **dict.fromkeys(("demand", "service"), has_digits or meaning.rank == 0),
+            **dict.fromkeys(("kind", "type"), "depot" in said or not said.isdisjoint(contents.PICKUPS)),
+            **dict.fromkeys(("skills", "vehicle"), fleet is not None),
+            "depot": all(contents.is_flag(own) or own == "depot" for own in said),
+            "priority": bool(self._options.serve_most),
+        }
+        return meaning if fits.get(name, True) else meaning._replace(name=DETAIL) if name == "priority" else None
 
+    def _names_of(self, rows: Sequence[int]) -> set[str]:
+        """With all the depots of other tables."""
+        ids = [*(self._ids[row] for row in rows), *(name for own in self._others for name in own.filled("id"))]
+        return {spelling(name).casefold() for name in ids}
 
-def read_table(text: Text, context: Context) -> Findings:
-    cells = Cells(text, _header(text, context.naming), WORDS)
-    _ignore_namesakes(cells, context)
-    ids = _ids(cells)
-    depots = _depots(cells, ids)
-    _find_what_is_lacking(cells, context)
-    fields = {"ids": ids, "coordinates": _coordinates(cells), "geographic": "lat" in cells.columns, **_loads(cells)}
-    fields |= {"vehicles": _the_one(cells, "vehicles"), **_orders(cells, ids, depots), "details": cells.details()}
-    places = Places(ids, fields["coordinates"], fields["geographic"], tuple(fields["details"].values()))
-    roads = context.roads(places)
-    hours = Hours(cells, depots, scale_of(places, roads, depots[0], context.speed))
-    fields |= hours.fields() | ({**roads.fields(), "in_km": roads.in_km} if roads else {})
-    cells.note_unused()
-    if roads is None and not places.geographic and looks_like_degrees(places.coordinates):
-        x, y = (quoted(f"{cells.header.title(name)}={to}") for name, to in (("x", "lon"), ("y", "lat")))
-        text.notes.append(
-            f"{text.name}: x and y look like degrees, but are read as a plane on which one unit takes a minute. "
-            f"If they are, call them lon and lat, as in --column {x} --column {y}"
-        )
-    fields = {name: value for name, value in fields.items() if value is not None}
-    return Findings(fields, dict.fromkeys(fields, cells.lines), depots, calendar=hours.calendar)
-
-
-def _ignore_namesakes(cells: Cells, context: Context) -> None:
-    for name in ("skills", "vehicle") * (not context.has_fleet) + ("priority",) * (not context.serve_most):
-        cells.ignore(name)
-    for name in [
-        name
-        for name in cells.columns
-        if name.startswith(("pickup/", "window")) or name in ("pickup", "release", "prize")
-    ]:
-        if cells.filled(name) and not any(character.isdigit() for cell in cells.filled(name) for character in cell):
-            cells.ignore(name)  # an everyday word over something else, such as yes and no
-
-
-def _find_what_is_lacking(cells: Cells, context: Context) -> None:
-    strays.find_times(cells, "window")
-    strays.find_dates(cells)
-    strays.find_service(cells)
-    demands = [cell for name in cells.header.measures("demand").values() for cell in cells.filled(name)]
-    if (context.has_capacity or "capacity" in cells.columns) and not any(cell.strip("0.,") for cell in demands):
-        strays.find_amount(cells, "demand")
-        if not {"demand", "pickup"} & cells.columns.keys():
+    def _doubts(self, marked: list[int]) -> Iterator[tuple[str, str]]:
+        cells, fleet, depots = self._cells, self._fleet, self._names_of(marked)
+        names = {"depots": depots if len(depots) > 1 else set(), **(fleet.names() if fleet else {})}
+        has_capacity = bool(fleet.measures) if fleet else self._options.capacity is not None
+        loads = [cell for name in cells.header.measures("demand").values() for cell in cells.filled(name)]
+        lacks = not any(cell.strip("0.,") for cell in loads) and "demand" not in cells.header.rivals
+        needs_demand = lacks and (has_capacity or "capacity" in cells.columns)
+        judge = partial(of_stops, names=names, needs_demand=needs_demand, needs_depot=not depots)
+        yield from doubts_in(cells, self._naming, judge, set(marked))
+        for own in self._others:
+            yield from doubts_in(own, self._naming, partial(of_fleet, names={}))
+        if fleet:
+            skills = {word for cell in cells.filled("skills") for word in words(cell)}
+            yield from fleet.doubts({"stops": self._names_of(range(len(self._ids))), "skills": skills})
+        if needs_demand and not {"demand", "pickup"} & cells.columns.keys():
             cells.text.notes.append(f"{cells.text.name}: there is no column for the demand, so no capacity binds")
 
+    def findings(self, roads_of: Callable[[Places], Roads | None]) -> Findings:
+        cells, tables, options = self._cells, [*self._others, self._cells], self._options
+        added = sum(len(own.lines) for own in self._others)
+        ids = [name for own in self._others for name in _ids(own, "depot ")] + self._ids
+        depots = [*range(added), *(added + row for row in self._depots)]
+        fields = {**loads_of(cells), "vehicles": the_one(cells, "vehicles")}
+        fields |= _orders(cells, self._ids, self._depots, added)
+        for name in (name for name in BLANK if added and fields.get(name) is not None):
+            own = fields[name]
+            fields[name] = np.pad(own, ((added, 0), (0, 0))) if BLANK[name] == 0 else [None] * added + own
+        details = _details(tables)
+        places = Places(ids, *_coordinates(tables), tuple(details.values()))
+        roads = roads_of(places)
+        if roads is None:
+            _refuse_degrees(cells, places)
+        elif added and not roads.matched and not options.trust_matrix:
+            advice = "Label it with the ids, or say --trust-matrix if it has the depots first"
+            raise cells.text.error(None, f"nothing shows where the matrix has the other table's depots. {advice}")
+        elsewhere = self._fleet.times() if self._fleet else []
+        hours = Hours(tables, depots, scale_of(places, roads, depots[0], options.speed), elsewhere, options.dates)
+        fields |= {"ids": ids, "coordinates": places.coordinates, "geographic": places.geographic, "details": details}
+        fields |= hours.fields() | ({**roads.fields(), "in_km": roads.in_km} if roads else {})
+        fields = {name: value for name, value in fields.items() if value is not None}
+        cells.text.notes += [note for own in self._others for note in own.text.notes]
+        lines, texts = zip(*((line, own.text) for own in tables for line in own.lines), strict=True)
+        return Findings(fields, dict.fromkeys(fields, lines), depots, calendar=hours.calendar, texts=texts)
 
-def _header(text: Text, naming: Naming) -> Header:
-    header = find_header(text, STOPS, naming)
-    if header is None:
-        others = "" if isinstance(text, Grid) else "a Solomon file, a VRPLIB file, or "
-        advice = "--column names other titles" + ", and a sheet 'stops' goes before the first" * ("sheet" in text.name)
-        raise text.error(None, f"not {others}a table with a header such as id,x,y,demand,opens,closes. {advice}")
-    for present, absent in (order for pair in PAIRS for order in (pair, pair[::-1])):
-        if present in header.columns and absent not in header.columns:
-            found = some(map(quoted, header.titles))
-            raise text.error(header.line, f"there is a column for {present} but none for {absent}, in {found}")
-    if "x" in header.columns and "lat" in header.columns:
-        raise text.error(
-            header.line, "there are both x,y and lat,lon: ignore a pair, as in --column x=ignore --column y=ignore"
-        )
-    return header
 
-
-def _ids(cells: Cells) -> list[Any]:
-    ids: list[Any] = cells.columns.get("id", list(range(len(cells.lines))))
+def _ids(cells: Cells, prefix: str = "") -> list[Any]:
+    rows = range(len(cells.lines))
+    ids: list[Any] = cells.columns.get("id", [f"{prefix}{row + 1}" if prefix else row for row in rows])
     if "" in ids:
         raise cells.error(ids.index(""), "id", "there is no id")
     if len(ids) > 2:
@@ -145,78 +132,46 @@ def _ids(cells: Cells) -> list[Any]:
     return list(map(int, ids)) if in_frame and all(isinstance(own, Number) and own.isdigit() for own in ids) else ids
 
 
-def _depots(cells: Cells, ids: list[Any]) -> list[int]:
-    """The rows that are marked as such, or else the one that is called so, or else the first."""
-    marks = [cell.lower() in strays.YES or strays.is_depot_mark(cell) for cell in cells.columns.get("depot", ())]
-    if marks and not any(marks):
-        raise cells.error(0, "depot", "marks no row: write 'depot' or 'yes' in the depot's")
-    marked = {row for row, mark in enumerate(marks) if mark}
-    for name in ("kind", "type"):
-        rows = {row for row, cell in enumerate(cells.columns.get(name, ())) if cell.lower() == "depot"}
-        marked |= rows
-        if not rows:
-            cells.ignore(name)
-    called = [row for row, name in enumerate(ids) if str(name).lower() == "depot"]
-    if len(called) > 1:
+def _details(tables: list[Cells]) -> dict[str, list[str]]:
+    parts = [(own.details(), [""] * len(own.lines)) for own in tables]
+    titles = dict.fromkeys(title for details, _ in reversed(parts) for title in details)
+    return {title: [cell for details, blank in parts for cell in details.get(title, blank)] for title in titles}
+
+
+def _coordinates(tables: list[Cells]) -> tuple[Any, bool]:
+    """And whether they are geographic."""
+    pairs = [own.pair() for own in tables]
+    for own, pair in zip(tables, pairs, strict=True):
+        if pair != pairs[-1] and pairs[-1]:
+            raise own.text.error(None, f"the stops have {','.join(pairs[-1])}, so give its places in the same way")
+    points = [point for own in tables for point in own.points(pairs[-1], ...)] if pairs[-1] else None
+    return None if points is None else np.array(points), "lat" in pairs[-1]
+
+
+def _require_places(cells: Cells, options: ProblemOptions) -> None:
+    if cells.pair() or options.matrix is not None or {"x", "y", "lat", "lon"} & cells.header.rivals.keys():
+        return
+    written = [title for title in cells.header.titles if re.search("(?i)addr|street|post|zip", title)]
+    advice = (
+        f"{some(map(quoted, written))} cannot be looked up here. Run the table through a geocoder, such as your "
+        "spreadsheet's add-on, Nominatim or QGIS, and keep the two columns that it adds"
+    )
+    advice = advice if written else "add them, or say which columns they are, as in --column East=x"
+    raise cells.text.error(None, f"the table has neither x,y nor lat,lon: {advice}. Or give a --matrix")
+
+
+def _refuse_degrees(cells: Cells, places: Places) -> None:
+    if not places.geographic and looks_like_degrees(places.coordinates) and not cells.header.is_said("x"):
+        x, y = map(cells.header.title, "xy")
         raise cells.text.error(
-            cells.lines[called[1]],
-            "the id 'depot' is repeated: give each its own, and mark them 'depot' in a column 'kind'",
-        )
-    if depots := sorted(marked.union(called)) or strays.find_depots(cells):
-        return depots
-    alike = [row for row, name in enumerate(ids) if strays.NAMES_DEPOT.search(str(name))]
-    if alike and 0 not in alike:
-        cells.text.notes.append(
-            f"{cells.text.name}: the first row, {quoted(ids[0])}, is taken as the depot. "
-            f"If that is {quoted(ids[alike[0]])}, put it first, or mark it 'depot' in a column 'kind'"
-        )
-    return [0]
-
-
-def _degrees(cell: str, _: str) -> float:
-    return parse_number(cell.removesuffix("°"), "," if "," in cell else ".")
-
-
-def _coordinates(cells: Cells) -> Numbers | None:
-    if "lat" in cells.columns:
-        return np.array([cells.parse(name, ..., _degrees) for name in ("lat", "lon")]).T
-    return np.array([cells.parse(name, ...) for name in "xy"]).T if "x" in cells.columns else None
-
-
-def _the_one(cells: Cells, name: str) -> float | None:
-    """The one value of a column that describes the vehicles."""
-    given = [(row, value) for row, value in enumerate(cells.parse(name, None)) if value is not None]
-    for row, value in given:
-        if value != given[0][1]:
-            raise cells.error(row, name, "has more than one value: give a mixed fleet a table of its own (--fleet)")
-    return given[0][1] if given else None
-
-
-def _loads(cells: Cells) -> dict[str, Any]:
-    demands, pickups, capacities = map(cells.header.measures, ("demand", "pickup", "capacity"))
-    if len(demands) == len(pickups) == 1 and "" in (*demands, *pickups):
-        unit = max(*demands, *pickups)
-        demands, pickups = {unit: "demand"}, {unit: "pickup"}
-    units = list(demands | pickups) or [""]
-    if len(units) > max(len(demands), 1) and demands:
-        odd = next(column for unit, column in pickups.items() if unit not in demands)
-        raise cells.text.error(
-            cells.header.line, f"{quoted(cells.header.title(odd))} has no demand column in the same unit"
+            cells.header.line,
+            f"{quoted(x)} and {quoted(y)} look like degrees. Say which is which, as in {flag(x, 'lon')} "
+            f"{flag(y, 'lat')}. If they are a plane on which one unit takes a minute, say {flag(x, 'x')}",
         )
 
-    def table(columns: dict[str, str]) -> Numbers:
-        return np.array([cells.parse(columns.get(unit, ""), 0.0) for unit in units]).T
 
-    most = {unit: value for unit, column in capacities.items() if (value := _the_one(cells, column)) is not None}
-    return {
-        "demands": table(demands),
-        "pickups": table(pickups) if pickups else None,
-        "measures": units,
-        "capacity": most or None,
-    }
-
-
-def _orders(cells: Cells, ids: list[Any], depots: list[int]) -> dict[str, Any]:
+def _orders(cells: Cells, ids: list[Any], depots: list[int], first: int) -> dict[str, Any]:
+    """Its rows are counted from `first`."""
     rows, shipments, groups = {spelling(name): row for row, name in enumerate(ids)}, [], dict[str, list[int]]()
     for row, (source, group) in enumerate(zip(cells.words("pickup_at"), cells.words("one_of"), strict=True)):
         if row in depots and (source or group):
@@ -231,9 +186,9 @@ def _orders(cells: Cells, ids: list[Any], depots: list[int]) -> dict[str, Any]:
                 "pickup_at",
                 f"{quoted(source)} is a depot: leave this empty, and tie the stop to a vehicle from there",
             )
-        shipments += [] if source is None else [(rows[spelling(source)], row)]
+        shipments += [] if source is None else [(first + rows[spelling(source)], first + row)]
         for word in filter(str.strip, (group or "").replace(";", ",").split(",")):
-            groups.setdefault(spelling(word.strip()).casefold(), []).append(row)
+            groups.setdefault(spelling(word.strip()).casefold(), []).append(first + row)
     columns = {
         "prize": ("prizes", cells.parse("prize", None)),
         "priority": ("priorities", cells.parse("priority", None)),

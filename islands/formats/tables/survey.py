@@ -1,6 +1,7 @@
 """Looks into a workbook before calamine does.
 
-That library lays out a whole sheet in memory however sparse it is, and gives an error such as #N/A as an empty cell.
+That library lays out a whole sheet in memory however sparse it is, gives an error such as #N/A as an empty cell,
+and does not tell which rows are hidden.
 """
 
 from __future__ import annotations
@@ -25,6 +26,7 @@ ERROR, NOT_CALCULATED = "#ERROR", "#FORMULA (never calculated)"
 Attributes = dict[str, str]
 _REFERENCE = re.compile(r"([A-Za-z]{1,7})(\d{1,10})")
 _XLS_SHEET = re.compile(rb"\x09\x08\x10\x00\x00\x06\x10\x00")
+_XLS_ROW = re.compile(rb"\x08\x02\x10\x00(..).{10}(.)", re.S)  # its number, and the flags that say if it is hidden
 # A BOOLERR record that holds an error, or a FORMULA record whose result is one.
 _XLS_ERROR = re.compile(rb"\x05\x02\x08\x00(...\0)...\x01|\x06\x00..(...\0)..\x02\x00.\x00..\xff\xff", re.S)
 
@@ -34,7 +36,8 @@ class Survey:
     height: int = 0
     width: int = 0
     faults: dict[tuple[int, int], str] = field(default_factory=dict)  # by row and column, from 0
-    hidden: list[int] = field(default_factory=list)  # rows
+    hidden: list[range] = field(default_factory=list)  # rows
+    merged: list[tuple[tuple[int, int], tuple[int, int]]] = field(default_factory=list)  # corners, for .ods alone
 
     @property
     def cells(self) -> int:
@@ -51,7 +54,7 @@ class _Xlsx:
     def start(self, tag: str, attributes: Attributes) -> None:
         if tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
-            self.survey.hidden += [self._row] * (attributes.get("hidden") in ("1", "true"))
+            self.survey.hidden += [range(self._row, self._row + 1)] * (attributes.get("hidden") in ("1", "true"))
         elif tag == "c":
             self._column, self._type = self._column + 1, attributes.get("t", "n")
             if place := _REFERENCE.fullmatch(attributes.get("r", "")):
@@ -75,12 +78,15 @@ class _Ods:
         elif tag == "table-row":
             self._row, self._column = self._row + self._rows, 0
             self._rows = max(int(attributes.get("table:number-rows-repeated", 1)), 0)
-            self._survey.hidden += [self._row] * (attributes.get("table:visibility", "visible") != "visible")
+            if attributes.get("table:visibility", "visible") != "visible":
+                self._survey.hidden.append(range(self._row, self._row + self._rows))
         elif tag in ("table-cell", "covered-table-cell"):
             first = self._column
             self._column += max(int(attributes.get("table:number-columns-repeated", 1)), 0)
             if any(key.startswith("office:") or key == "table:formula" for key in attributes):
                 self._survey.reach(self._row + self._rows, self._column)
+            if (rows := int(attributes.get("table:number-rows-spanned", 1))) > 1:
+                self._survey.merged.append(((self._row, first), (self._row + rows - 1, first)))
             if attributes.get("calcext:value-type") == "error":
                 self._survey.faults[self._row, first] = ERROR
 
@@ -142,8 +148,10 @@ class Surveyor:
     def survey(self, title: str, position: int) -> Survey:
         if not self._parts:
             sheets = _XLS_SHEET.split(self._data)[1:]
-            errors = _XLS_ERROR.findall(sheets[position]) if position < len(sheets) else []
-            return Survey(1, 1, {struct.unpack("<HH", b"".join(place)): ERROR for place in errors})
+            records = sheets[position] if position < len(sheets) else b""
+            faults = {struct.unpack("<HH", b"".join(place)): ERROR for place in _XLS_ERROR.findall(records)}
+            rows = [int.from_bytes(row, "little") for row, flags in _XLS_ROW.findall(records) if flags[0] & 0x20]
+            return Survey(1, 1, faults, [range(row, row + 1) for row in rows])
         if "content.xml" in self._parts:
             return self._ods.surveys.get(title, Survey())
         with self._reading():

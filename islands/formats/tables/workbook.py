@@ -4,18 +4,32 @@ from __future__ import annotations
 
 import io
 import re
+from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from islands.errors import InputError, counted, printable, quoted, some
+from islands.errors import InputError, counted, nearest, printable, quoted, some
+from islands.formats.naming import Naming
+from islands.formats.tables.columns import find_header
 from islands.formats.tables.grid import Grid, cell_text
-from islands.formats.tables.survey import Surveyor
+from islands.formats.tables.survey import MOST_CELLS, Survey, Surveyor
+from islands.formats.text import Text
 
-LONGEST_NIGHT = date(1900, 1, 31)  # a time past 24:00 comes as a date this early
+NIGHTS = (
+    datetime(1899, 12, 31),
+    datetime(1904, 1, 1),
+)  # a time past 24:00 comes as a date in the month after one of these
 ODS_SPAN = re.compile(r"PT(\d{1,4})H(\d\d?)M(\d\d?(?:\.\d+)?)S")  # or as this text
-SHEETS = "stops", "fleet"
+SHEETS = {
+    "stops": ("stops", "orders", "jobs", "deliveries", "customers"),
+    "fleet": ("fleet", "vehicles", "vans", "trucks"),
+    "depots": ("depots", "depot", "warehouses"),
+    "matrix": ("matrix",),
+}
+# A sheet with one of these columns, and two that are known in all, is most likely such a table.
+TELLING = {"stops": {"lat", "x"}, "fleet": {"capacity", "max_duration", "fixed_cost", "cost_per_distance", "shift"}}
 
 
 def _text(value: Any) -> str:
@@ -24,8 +38,9 @@ def _text(value: Any) -> str:
         value = timedelta(hours=int(span[1]), minutes=int(span[2]), seconds=float(span[3]))
     if isinstance(value, time):
         value = datetime.combine(date(1899, 12, 31), value)
-    if isinstance(value, date) and date(value.year, value.month, value.day) < LONGEST_NIGHT:
-        value = (value if isinstance(value, datetime) else datetime.combine(value, time())) - datetime(1899, 12, 31)
+    if isinstance(value, date):
+        moment = value if isinstance(value, datetime) else datetime.combine(value, time())
+        value = next((moment - zero for zero in NIGHTS if 0 <= (moment - zero).days < 31), value)
     if isinstance(value, timedelta):
         value = timedelta(seconds=round(value.total_seconds()))
     elif isinstance(value, datetime) and value.year < datetime.max.year:
@@ -36,7 +51,8 @@ def _text(value: Any) -> str:
 
 
 class Workbook:
-    def __init__(self, name: str, data: bytes) -> None:
+    def __init__(self, name: str, data: bytes, hidden_rows: str | None) -> None:
+        self._hidden_rows = hidden_rows
         self._name, self._surveyor = name, Surveyor(name, data)
         self._book = self._guarded(CalamineWorkbook.from_filelike, io.BytesIO(data))
         sheets = [own for own in self._book.sheets_metadata if own.typ == SheetTypeEnum.WorkSheet]
@@ -53,39 +69,62 @@ class Workbook:
                 raise
             raise InputError(f"{self._name}: is damaged, or not a workbook: {quoted(error)}") from None
 
-    def called(self, name: str) -> str | None:
-        return next((own for own in self._all if own.strip().lower() == name), None)
+    def _called(self, names: Sequence[str]) -> str | None:
+        titles = {own.strip().lower(): own for own in (*self._all, *self._visible)}
+        return next((titles[name] for name in names if name in titles), None)
 
-    def sheet(self, name: str) -> Grid:
-        """The one of that name, or else the first."""
-        if (title := self.called(name)) is not None:
-            return self._grid(title)
-        others = [own for own in self._visible if own.strip().lower() not in SHEETS]
-        if not others:
-            raise InputError(f"{self._name}: there is no sheet '{name}'")
-        grid = self._grid(others[0])
-        if unread := [quoted(own) for own in others[1:] if self._surveyor.survey(own, self._all.index(own)).cells]:
-            grid.notes.append(
-                f"{self._name}: only the first sheet is read, and not {some(unread)}. To choose, call a sheet '{name}'"
-            )
-        return grid
+    def tables(self, table: str, also: Sequence[str], chosen: str | None) -> dict[str, Text]:
+        """Each from the sheet of its name. `table` may also be on the `chosen` one, or else on the first."""
+        titles = {name: self._called(SHEETS[name]) for name in SHEETS}
+        others = [own for own in self._visible if own not in titles.values()]
+        if chosen is not None and not self._called([chosen.strip().lower()]):
+            known = quoted(nearest(chosen, self._all))
+            raise InputError(f"{self._name}: there is no sheet {quoted(chosen)}. Did you mean {known}?")
+        title = self._called([chosen.strip().lower()]) if chosen else titles[table] or next(iter(others), None)
+        if title is None:
+            raise InputError(f"{self._name}: there is no sheet '{table}'")
+        lacking = [table] * (title.strip().lower() != table) + [name for name in also if not titles[name]]
+        for other in (own for own in others if own != title and chosen is None):
+            self._refuse_unread(other, title, [name for name in lacking if name in TELLING])
+        found = {name: titles[name] for name in also} | {table: title}
+        return {name: self._table(own) for name, own in found.items() if own}
 
-    def _grid(self, title: str) -> Grid:
+    def _refuse_unread(self, title: str, read: str, lacking: list[str]) -> None:
         survey = self._surveyor.survey(title, self._all.index(title))
-        self._surveyor.require_room(survey, title)
+        for table in lacking if 0 < survey.cells <= MOST_CELLS else ():
+            header = find_header(self._grid(title, survey), table, Naming())
+            known = {own.name for own in header.meanings if own} if header else set()
+            if len(known) > 1 and known & TELLING[table]:
+                raise InputError(
+                    f"{self._name}: the sheet {quoted(title)} may hold {'the ' * (table == 'fleet')}{table}. "
+                    f"If it is to be read, call it '{table}'. If not, say --sheet {quoted(read)}"
+                )
+
+    def _grid(self, title: str, survey: Survey) -> Grid:
         sheet = self._guarded(self._book.get_sheet_by_name, title)
         rows = [list(map(_text, row)) for row in self._guarded(sheet.to_python, False)]
         for (row, column), fault in survey.faults.items():
             rows += [[] for _ in range(row + 1 - len(rows))]
             rows[row] += [""] * (column + 1 - len(rows[row]))
             rows[row][column] = rows[row][column] or fault
-        for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        for (top, left), (bottom, _) in sheet.merged_cell_ranges or survey.merged:
             for cells in rows[top + 1 : bottom + 1]:  # a value that spans rows holds for each
                 if left < min(len(cells), len(rows[top])) and any(cells):
                     cells[left] = rows[top][left]
-        grid = Grid(f"{self._name}, sheet '{printable(title)}'", "", rows=rows)
-        if not any(map(any, rows)):
+        return Grid(f"{self._name}, sheet '{printable(title)}'", "", rows=rows)
+
+    def _table(self, title: str) -> Grid:
+        survey = self._surveyor.survey(title, self._all.index(title))
+        self._surveyor.require_room(survey, title)
+        grid = self._grid(title, survey)
+        if not any(map(any, grid.rows)):
             raise grid.error(None, "the sheet is empty")
-        if hidden := sum(any(rows[row]) for row in survey.hidden if row < len(rows)):
-            grid.notes.append(f"{grid.name}: what is hidden or filtered out is read too: {counted(hidden, 'row')}")
+        hidden = [
+            row for own in survey.hidden for row in own[: len(grid.rows)] if any(map(any, grid.rows[row : row + 1]))
+        ]
+        if hidden and self._hidden_rows is None:
+            rows = f"{counted(len(hidden), 'row')} hidden or filtered out ({some(row + 1 for row in hidden)})"
+            raise grid.error(None, f"it has {rows}: say --hidden-rows skip, or --hidden-rows read")
+        for row in hidden if self._hidden_rows == "skip" else ():
+            grid.rows[row] = []
         return grid

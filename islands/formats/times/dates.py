@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from datetime import datetime
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -31,63 +30,63 @@ class Dated(NamedTuple):
     offset: int | None  # in minutes east of UTC
 
 
-def _forms(match: re.Match[str], day_first: bool) -> list[str]:
-    if match["compact"]:
-        return ["%Y%m%d"]
-    if match["iso"]:
-        return [match["iso"].join(("%Y", "%m", "%d"))]
-    if match["mark"]:
-        year = "%Y" if len(match["year"]) == 4 else "%y"
-        return [match["mark"].join(("%d", "%m", year) if day_first else ("%m", "%d", year))]
-    if match["gap"]:
-        return [match["gap"].join(("%d", month, "%Y")) for month in ("%b", "%B")]
-    return [f"{month} %d{',' * (',' in match['date'])} %Y" for month in ("%b", "%B")]
-
-
 @lru_cache(1024)
-def _day(written: str, form: str) -> int | None:
+def _day(written: str, day_first: bool) -> tuple[int, str] | None:
+    """Its ordinal, and the form that writes it in the same way."""
+    from dateutil import parser
+
+    is_numeric = re.fullmatch(r"\d\d?\D\d\d?\D\d+", written) is not None
     try:
-        return datetime.strptime(written, form).toordinal()
-    except ValueError:
+        day = parser.parse(written, dayfirst=day_first and is_numeric, yearfirst=written[:4].isdigit())
+    except (ValueError, OverflowError):
         return None
+    if is_numeric and int(re.split(r"\D", written)[0]) != (day.day if day_first else day.month):
+        return None  # dateutil swaps them where it must
+    numbers = ["%d"] if re.search("[A-Za-z]", written) else ["%d", "%m"][:: 1 if is_numeric and day_first else -1]
+    form = re.sub(r"(?i)([a-z]+)|\d+", lambda part: _code(part[0], numbers), written)
+    return day.toordinal(), ISO if written.isdigit() else form
 
 
-def split_date(cell: str, day_first: bool) -> Dated | None:
-    """None if the cell does not start with a date. Raises ValueError if there is no such day."""
-    match = DATE.match(cell)
-    if match is None:
-        return None
-    time, offset = re.sub(r"^(T|,?\s*(at\s+)?)", "", rest := cell[match.end() :], flags=re.I), None
+def _code(part: str, numbers: list[str]) -> str:
+    if part.isalpha():
+        return "%b" if len(part) == 3 else "%B"
+    return "%Y" if len(part) > 2 else numbers.pop(0) if numbers else "%y"
+
+
+def _split_time(cell: str, date: re.Match[str]) -> tuple[str, int | None]:
+    """What follows a date, and its zone."""
+    time, offset = re.sub(r"^(T|,?\s*(at\s+)?)", "", rest := cell[date.end() :], flags=re.I), None
     if (zone := _ZONE.search(time[:60])) and (zone[2] != "-" or rest[0] in "Tt" or time[: zone.start()].count(":") > 1):
         time, offset = time[: zone.start()], 0 if zone[1] else int(f"{zone[2]}{60 * int(zone[3]) + int(zone[4] or 0)}")
     if time.isdigit() and len(time) in (4, 6):
         time = ":".join(time[at : at + 2] for at in range(0, len(time), 2))
-    for form in _forms(match, day_first):
-        if (day := _day(match["date"], form)) is not None:
-            return Dated(day, ISO if match["compact"] else form, time, offset)
-    order = f", with the {'day' if day_first else 'month'} first as in the others" * bool(match["mark"])
-    raise ValueError(f"{quoted(cell)} does not start with a real date{order}")
+    return time, offset
 
 
-def choose_order(cells: Iterable[str]) -> tuple[bool | None, str | None]:
-    """Whether the day comes first, if any date has it in doubt; and a note if it could be either."""
-    cells = list(cells)
-    dates = {match["date"]: match for match in map(DATE.match, cells) if match and match["mark"]}
-    if not dates:
-        return None, None
-    real = {
-        day_first: [day for date, match in dates.items() if (day := _day(date, _forms(match, day_first)[0]))]
-        for day_first in (True, False)
-    }
-    if len(real[True]) != len(real[False]) or real[True] == real[False]:
-        return len(real[True]) >= len(real[False]), None
-    spans = {day_first: max(days) - min(days) for day_first, days in real.items()}
-    date, match = next(pair for pair in dates.items() if len(set(re.split("[-/.]", pair[0])[:2])) > 1)
-    american = match["mark"] == "/" and any(cell.lower().endswith("m") for cell in cells)
-    day_first = spans[True] < spans[False] or (spans[True] == spans[False] and not american)
-    day = _day(date, _forms(match, day_first)[0])
-    example = f", so {quoted(date)} is {datetime.fromordinal(day):%d %B %Y}" if day else ""
-    return day_first, (
-        f"day and month could be either way round. The {'day' if day_first else 'month'} is taken to come first"
-        f"{example}. To be sure, write dates as in 2030-01-31"
-    )
+def has_zone(cell: str) -> bool:
+    """Whether it is one moment with a zone, whose minus is then no range's."""
+    date = DATE.match(cell)
+    return date is not None and not DATE.search(cell, date.end()) and _split_time(cell, date)[1] is not None
+
+
+def split_date(cell: str, day_first: bool) -> Dated | None:
+    """None if the cell does not start with a date. Raises ValueError if there is no such day."""
+    if (date := DATE.match(cell)) is None:
+        return None
+    if (day := _day(date["date"], day_first)) is None:
+        order = f", with the {'day' if day_first else 'month'} first as in the others" * bool(date["mark"])
+        raise ValueError(f"{quoted(cell)} does not start with a real date{order}")
+    return Dated(*day, *_split_time(cell, date))
+
+
+def is_day_first(cells: Iterable[str]) -> bool:
+    """Raises ValueError if it could be either, and the days would then lie otherwise to each other."""
+    dates = {match["date"]: match["mark"] for match in map(DATE.match, cells) if match}
+    readings = [[own[0] for date in dates if (own := _day(date, day_first))] for day_first in (True, False)]
+    if len(readings[0]) != len(readings[1]):
+        return len(readings[0]) > len(readings[1])
+    doubtful = [date for date, mark in dates.items() if mark in ("/", "-") and _day(date, True) != _day(date, False)]
+    if doubtful and len({one - other for one, other in zip(*readings, strict=True)}) > 1:
+        advice = "say --dates day-first or --dates month-first, or write dates as in 2030-01-31"
+        raise ValueError(f"in {quoted(doubtful[0])}, day and month could be either way round: {advice}")
+    return True  # nobody writes the month first with points

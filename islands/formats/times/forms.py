@@ -36,7 +36,7 @@ class Written(NamedTuple):
     unit: str = ""  # that its column's title names
     opening: bool = False
     of_depot: bool = False
-    column: str = "opens=opens"  # as --column would name it
+    column: tuple[str, str] = ("", "")  # its title and its meaning, if it is in a table
 
 
 class Scale(NamedTuple):
@@ -49,7 +49,7 @@ class Scale(NamedTuple):
 
 class Guess(NamedTuple):
     form: str
-    sure: bool  # if not, they are read as minutes, with a warning
+    sure: bool  # if not, the user is asked
 
 
 def to_minutes(cell: str, marks: str, form: str) -> float:
@@ -71,7 +71,7 @@ def _is_round_clock(digits: float) -> bool:
 
 
 class Bare:
-    """The times that are only a number. Zero and infinity are the same in every form, and so say nothing."""
+    """The times that are only a number. Zero, infinity and a row of nines mean the same in every form."""
 
     def __init__(self, written: Iterable[Written]) -> None:
         self.numbers: dict[Written, float] = {}
@@ -79,7 +79,7 @@ class Bare:
             with contextlib.suppress(ValueError):
                 if 0 <= (number := parse_number(own.cell, "," if "," in own.cell else ".")) < 1e15:
                     self.numbers[own] = number
-        self.values = sorted(set(self.numbers.values()) - {0})
+        self.values = sorted(set(self.numbers.values()) - {0, *(10**digits - 1 for digits in range(4, 10))})
 
     def example(self) -> Written:
         return next(own for own, number in self.numbers.items() if number == self.values[0])

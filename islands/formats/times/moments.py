@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 
 from islands.errors import quoted
+from islands.formats.naming import flag
 from islands.formats.numbers import parse_clock, parse_number
-from islands.formats.times.dates import Dated, choose_order, split_date
+from islands.formats.times.dates import DATE, Dated, is_day_first, split_date
 from islands.formats.times.forms import NAMED, SERIAL_DAYS, UNITS, UNIX_TIME, Bare, Scale, Written, to_minutes
 from islands.model.arrays import LARGEST
 from islands.model.calendar import DAY, EPOCH, Calendar
@@ -33,26 +34,37 @@ def _is_clock(cell: str) -> bool:
 class Moments:
     """Reads each moment in the light of all the others, and of a calendar that is `known` already."""
 
-    def __init__(self, written: Iterable[Written], known: Calendar | None = None, scale: Scale | None = None) -> None:
+    def __init__(
+        self,
+        written: Iterable[Written],
+        known: Calendar | None = None,
+        scale: Scale | None = None,
+        elsewhere: Sequence[str] = (),
+        dates: str | None = None,
+    ) -> None:
+        """`elsewhere` has times that will be read later. Raises ValueError where they can be read in two ways."""
         distinct = list(dict.fromkeys(own for own in written if own.cell))
         self.calendar, self.notes = known or Calendar(), list[str]()
-        self.is_guessed = False  # whether bare numbers got a form that no title names
-        self._take_dates([own.cell for own in distinct])
+        cells = [own.cell for own in distinct]
+        if dates or self.calendar.day_first is None:
+            self._day_first = dates == "day-first" if dates else is_day_first([*cells, *elsewhere])
+        else:
+            self._day_first = self.calendar.day_first
+        self._take_dates(cells, elsewhere)
         self._beside_clocks = self.calendar.clocked
         self._take_form(distinct, scale or Scale(real=self.calendar.clocked))
         self._take_numbered_days(distinct)
 
-    def _take_dates(self, cells: list[str]) -> None:
-        known, (day_first, doubt) = self.calendar, choose_order(cells)
-        if known.date_form.endswith(("%Y", "%y")):
-            day_first, doubt = known.date_form.startswith("%d"), None
-        self._day_first, dated, times = day_first is not False, list[Dated](), []
-        self.notes += filter(None, [doubt])
+    def _dated(self, cells: Iterable[str]) -> dict[str, Dated | None]:
+        found = {}
         for cell in cells:
             with contextlib.suppress(ValueError):  # `minutes` says so, where the line is known
-                own = split_date(cell, self._day_first)
-                dated += filter(None, [own])
-                times.append(own.time if own else cell)
+                found[cell] = split_date(cell, self._day_first)
+        return found
+
+    def _take_dates(self, cells: list[str], elsewhere: Sequence[str]) -> None:
+        known, found = self.calendar, self._dated(cells)
+        dated, times = list(filter(None, found.values())), [own.time if own else cell for cell, own in found.items()]
         self._has_timed_dates = any(own.time for own in dated) or known.origin is not None
         clocks = [time for time in times if _is_clock(time)]
         if clocks and not known.clocked:
@@ -61,8 +73,13 @@ class Moments:
         if dated and known.origin is None:
             offset = next((own.offset for own in dated if own.offset is not None), None)
             self.calendar = replace(self.calendar, clocked=True, date_form=dated[0].form, offset=offset)
-            days = frozenset(own.day + min(self._zone_days(own), 0) for own in dated)
-            self.calendar = replace(self.calendar, origin=min(days), days=days)
+            days, others = (
+                frozenset(own.day + min(self._zone_days(own), 0) for own in group if own)
+                for group in (dated, self._dated(elsewhere).values())
+            )
+            has_order = any(match["mark"] for match in map(DATE.match, (*cells, *elsewhere)) if match)
+            order = self._day_first if has_order else None
+            self.calendar = replace(self.calendar, origin=min(days | others), days=days, day_first=order)
 
     def _zone_shift(self, offset: int | None) -> int:
         return 0 if offset is None else (self.calendar.offset or 0) - offset
@@ -82,10 +99,14 @@ class Moments:
         guess = bare.guess(scale._replace(real=scale.real or self._beside_clocks))
         if guess and self._form == "minutes" and named != "minutes":
             what, example = DESCRIPTIONS.get(guess.form, guess.form), bare.example()
-            read, other, unit = (what, "minutes", "min") if guess.sure else ("minutes", what, UNITS[guess.form][0])
-            remedy = f"--column {quoted(f'{example.column} ({unit})')}"
-            self.notes.append(f"times such as {quoted(example.cell)} are read as {read}. For {other}, say {remedy}")
-            self._form, self.is_guessed = guess.form if guess.sure else "minutes", guess.sure
+            title, name = example.column
+            as_guessed, as_minutes = (flag(title, f"{name} ({unit})") for unit in (UNITS[guess.form][0], "min"))
+            if not guess.sure:
+                advice = f"say {as_guessed} or {as_minutes}" if title else "write them as in 9:30"
+                raise ValueError(f"times such as {quoted(example.cell)} could be {what} or minutes: {advice}")
+            advice = f". For minutes, say {as_minutes}" * bool(title)
+            self.notes.append(f"times such as {quoted(example.cell)} are read as {what}{advice}")
+            self._form = guess.form
         form = named if named and named != "minutes" else self._form
         if form != "minutes" and not self.calendar.clocked:
             self.calendar = replace(self.calendar, clocked=True, bare=form)
@@ -138,7 +159,7 @@ class Moments:
     def _since_origin(self, cell: str, day: int, time: float) -> float:
         minutes = time + DAY * (day - (self.calendar.origin or day))
         if minutes < 0:
-            raise ValueError(f"{quoted(cell)} is before the first day of the stops")
+            raise ValueError(f"{quoted(cell)} is before the first day of the problem")
         return minutes
 
 

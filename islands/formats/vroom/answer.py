@@ -19,11 +19,12 @@ def is_answer(document: dict[str, Any]) -> bool:
 def read_answer(text: Text, document: dict[str, Any], request: Request) -> list[WrittenRoute]:
     if not isinstance(document.get("routes"), list):
         raise text.error(None, f"the answer has no routes{', but an error' * ('error' in document)}")
-    routes = []
+    routes, used = [], set[Any]()
     for index, route in enumerate(document["routes"]):
         try:
             steps = [(step["type"], int(step["id"])) for step in route["steps"] if step["type"] not in ENDS]
-            routes.append(_route(request, int(route["vehicle"]), steps))
+            used.add(entry := _entry(request, route, used))
+            routes.append(_route(request, entry, int(route["vehicle"]), steps))
         except (KeyError, TypeError, ValueError, OverflowError):
             raise text.error(
                 None, f"routes[{index}] needs a 'vehicle', and 'steps' with a 'type' and an 'id' each"
@@ -31,20 +32,21 @@ def read_answer(text: Text, document: dict[str, Any], request: Request) -> list[
     return routes
 
 
-def _route(request: Request, vehicle: int, steps: list[tuple[str, int]]) -> WrittenRoute:
-    own = next(
-        (
-            breaks
-            for fields, breaks in zip(request.vehicles, request.breaks, strict=True)
-            if fields.values["id"] == vehicle
-        ),
-        [],
-    )
-    numbers, route, taken = (
-        {rest.values["id"]: index for index, rest in enumerate(own)},
-        WrittenRoute([], True, vehicle),
-        [],
-    )
+def _entry(request: Request, route: dict[str, Any], used: set[int]) -> int | None:
+    """Of the request's vehicles with the route's id, one that is free and whose shift has the route's start."""
+    leaves = next((step.get("arrival", 0) for step in route["steps"]), 0)
+    shifts = {
+        index: own.window("time_window")
+        for index, own in enumerate(request.vehicles)
+        if own.values["id"] == int(route["vehicle"])
+    }
+    return min(shifts, key=lambda at: (at in used, not shifts[at][0] <= leaves <= shifts[at][1]), default=None)
+
+
+def _route(request: Request, entry: int | None, vehicle: int, steps: list[tuple[str, int]]) -> WrittenRoute:
+    own = [] if entry is None else request.breaks[entry]
+    numbers, taken = {rest.values["id"]: index for index, rest in enumerate(own)}, []
+    route = WrittenRoute([], True, vehicle if entry is None else request.names[entry])
     for kind, name in steps:
         if kind == "break":
             taken.append((len(route.stops), numbers.get(name, -1)))

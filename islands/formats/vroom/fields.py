@@ -1,4 +1,4 @@
-"""One object of a request, read key by key. An error names its path, and a key that is never asked for is refused."""
+"""One object of a request, read key by key. An error names its path, and so does a note on a key that is not known."""
 
 from __future__ import annotations
 
@@ -31,18 +31,19 @@ def _window(value: Any, path: str) -> Window:
 
 
 class Fields:
-    def __init__(self, values: Any, path: str, keys: str) -> None:
+    def __init__(self, values: Any, path: str, keys: str, unknown: dict[str, str]) -> None:
+        """`unknown` gathers the keys that mean nothing here, each with the first place that has it."""
         if not isinstance(values, dict):
             raise InputError(f"{path}: must be an object, in braces, not {quoted(values)}")
         self.values: dict[str, Any] = {key: value for key, value in values.items() if value is not None}
-        self.path = path
+        self.path, self.unknown = path, unknown
         self.indexes: dict[str, int] = {}  # of its places in a server's matrices
-        for key in self.values.keys() - keys.split():
-            raise self.error(
-                key,
-                f"not supported, and a plan that ignored it could be wrong. "
-                f"Did you mean '{nearest(key, keys.split())}'?",
-            )
+        for key in sorted(self.values.keys() - keys.split()):
+            if key not in unknown and (meant := nearest(key.lower(), set(keys.split()) - self.values.keys(), 0.8)):
+                raise self.error(
+                    key, f"no such key, and a plan that ignored it could be wrong. Did you mean '{meant}'?"
+                )
+            unknown.setdefault(key, self.at(key))
 
     def __contains__(self, key: str) -> bool:
         return key in self.values
@@ -73,16 +74,16 @@ class Fields:
         text: str | None = self.get(key, str, "text", default)
         return text
 
-    def point(self, key: str) -> tuple[float, float] | None:
-        """Latitude and longitude, from the other order."""
+    def point(self, key: str, *, on_globe: bool = False) -> tuple[float, float] | None:
+        """Latitude and longitude, from the other order. Beside matrices any numbers will do, but are no place."""
         value = self.get(key, list, "[longitude, latitude]", None)
         if value is None:
             return None
-        if len(value) != 2 or not all(
-            isinstance(own, int | float) and abs(own) <= most for own, most in zip(value, (360, 90), strict=True)
-        ):
+        is_pair = len(value) >= 2 and all(isinstance(own, int | float) for own in value[:2])
+        is_place = is_pair and abs(value[0]) <= 360 and abs(value[1]) <= 90
+        if not (is_place if on_globe else is_pair):
             raise self.error(key, f"must be [longitude, latitude], not {quoted(value)}")
-        return value[1], value[0]
+        return (value[1], value[0]) if is_place else None
 
     def window(self, key: str) -> Window:
         return _window(self.values[key], self.at(key)) if key in self else (0.0, math.inf)
@@ -95,8 +96,8 @@ class Fields:
         return tuple(windows)
 
     def part(self, key: str, keys: str, default: Any = ...) -> Fields:
-        return Fields(self.get(key, object, "", default), self.at(key), keys)
+        return Fields(self.get(key, object, "", default), self.at(key), keys, self.unknown)
 
     def parts(self, key: str, keys: str) -> Iterator[Fields]:
         for index, values in enumerate(self.get(key, list, "a list", [])):
-            yield Fields(values, f"{self.at(key)}[{index}]", keys)
+            yield Fields(values, f"{self.at(key)}[{index}]", keys, self.unknown)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from islands.errors import quoted
+from islands.errors import InputError, quoted, shortened
 from islands.formats.matrices.sources import RoadSources
 from islands.formats.places import Places
 from islands.formats.vroom.fields import Fields
@@ -16,50 +16,53 @@ from islands.model.travel import Rounding, Travel
 
 MATRIX_KEYS = "durations distances costs"
 
+Spot = tuple[Fields, str]  # an object, and its key that is a place
 
-def add_roads(
-    request: Fields, vehicles: list[Fields], spots: list[tuple[Fields, str]], url: str, sources: RoadSources
-) -> None:
-    """Completes the request with a server's matrices, in whole seconds and metres, and with each place's index."""
-    profile = vehicles[0].text("profile") or "car"
-    for vehicle in (own for own in vehicles if (own.text("profile") or "car") != profile):
-        raise vehicle.error("profile", f"one server knows one profile, and the first vehicle has {quoted(profile)}")
-    indexes, names = dict[tuple[float, float], int](), []
+
+def number_places(spots: list[Spot]) -> None:
+    """Gives each place an index, for a request that has no matrices."""
+    indexes: dict[tuple[float, float], int] = {}
     for fields, key in spots:
-        if (point := fields.point(key)) is None:
+        if (point := fields.point(key, on_globe=True)) is None:
             raise fields.error(key, "is missing: a routing server needs [longitude, latitude]")
-        names += [fields.at(key)] * (point not in indexes)
         fields.indexes[key] = indexes.setdefault(point, len(indexes))
-    roads = sources.fetch(url, Places(names, np.array(list(indexes)), geographic=True)).fields()
-    units = {"durations": 60, "distances": 1000}
-    request.values["matrices"] = {profile: {name: np.floor(roads[name] * unit + 0.5) for name, unit in units.items()}}
 
 
 class Profiles:
     def __init__(
-        self, request: Fields, locations: Sequence[int], coordinates: Numbers | None, farthest: str, server: str | None
+        self, request: Fields, locations: Sequence[int], places: Places, farthest: str, sources: RoadSources
     ) -> None:
         """`farthest` is the key that holds the highest of the locations."""
-        self._farthest, self._server = farthest, server
-        given = request.get(
-            "matrices",
-            dict,
-            "an object",
-            {"car": {"durations": request.values["matrix"]}} if "matrix" in request else {},
-        )
-        self._given = {name: Fields(own, request.at(f"matrices.{name}"), MATRIX_KEYS) for name, own in given.items()}
-        self._locations, self._coordinates = np.array(locations), coordinates
+        self._farthest, self._sources = farthest, sources
+        old = {"car": {"durations": request.values["matrix"]}} if "matrix" in request else {}
+        self._given = {
+            name: Fields(own, request.at(f"matrices.{name}"), MATRIX_KEYS, request.unknown)
+            for name, own in request.get("matrices", dict, "an object", old).items()
+        }
+        self._locations, self._places = np.array(locations), places
         self._matrices: dict[tuple[str, str], Numbers] = {}
         self._travels: dict[tuple[str, int], Travel] = {}
 
+    def complete(self, profile: str, key: str) -> None:
+        """Fetches this matrix if it is missing, and distances with durations. They are whole seconds and metres."""
+        if self.has(profile, key):
+            return
+        if self._sources.server_of(profile) is None or self._places.coordinates is None:
+            server = f"name a routing server (--roads {shortened(profile, 60)}=URL)"
+            advice = server if self._places.coordinates is not None else "give every place's coordinates and a server"
+            raise InputError(f"there are no {key} for {quoted(profile)} in 'matrices': add them, or {advice}")
+        roads = self._sources.fetch(self._sources.require_server(profile), self._places).fields()
+        for name, unit in (("durations", 60), ("distances", 1000)):
+            if not self.has(profile, name):
+                self._matrices[profile, name] = np.floor(roads[name] * unit + 0.5)
+
     def has(self, profile: str, key: str) -> bool:
-        return profile in self._given and key in self._given[profile]
+        return (profile, key) in self._matrices or (profile in self._given and key in self._given[profile])
 
     def _matrix(self, profile: str, key: str) -> Numbers:
         if (profile, key) not in self._matrices:
             fields = self._given[profile]
-            rows = fields.get(key, (list, np.ndarray), "a list of rows")
-            matrix = _numbers(fields, key, rows) if isinstance(rows, list) else rows
+            matrix = _numbers(fields, key, fields.get(key, list, "a list of rows"))
             if self._locations.max() >= len(matrix):
                 raise fields.error(key, f"has {len(matrix)} rows, but {self._farthest} is {self._locations.max()}")
             self._matrices[profile, key] = own = matrix[np.ix_(self._locations, self._locations)]
@@ -72,22 +75,22 @@ class Profiles:
             times = self._matrix(profile, "durations")
             times = times if hundredths == 100 else times * hundredths / 100
             lengths = (self._matrix(profile, "distances"), times) if self.has(profile, "distances") else (times, None)
-            self._travels[profile, hundredths] = self._new(*lengths)
+            self._travels[profile, hundredths] = self._new(profile, *lengths)
         return self._travels[profile, hundredths]
 
     def tolls(self, profile: str) -> Travel:
-        return self._travels.setdefault((profile, -1), self._new(self._matrix(profile, "costs"), None))
+        return self._travels.setdefault((profile, -1), self._new(profile, self._matrix(profile, "costs"), None))
 
-    def _new(self, distances: Numbers, durations: Numbers | None) -> Travel:
+    def _new(self, profile: str, distances: Numbers, durations: Numbers | None) -> Travel:
         return Travel(
-            self._coordinates,
-            self._coordinates is not None,
+            self._places.coordinates,
+            self._places.coordinates is not None,
             distances,
             durations,
             1.0,
             Rounding("exact"),
             durations is None,
-            self._server,
+            self._sources.server_of(profile),
         )
 
 

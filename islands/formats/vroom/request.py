@@ -3,25 +3,29 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from islands.errors import InputError, quoted
+from islands.errors import InputError, quoted, some
 from islands.formats.json_text import parse_json
 from islands.formats.matrices.sources import RoadSources
+from islands.formats.options import ProblemOptions
+from islands.formats.places import Places
 from islands.formats.plans import WrittenRoute
 from islands.formats.text import Text
 from islands.formats.times.forms import UNIX_TIME
 from islands.formats.vroom.fields import Fields
-from islands.formats.vroom.profiles import Profiles, add_roads
+from islands.formats.vroom.profiles import Profiles, number_places
 from islands.formats.vroom.tasks import Task, amounts, tasks_of
 from islands.model.arrays import Numbers
 from islands.model.calendar import EPOCH, Calendar
 from islands.model.fleet import MOST_BREAKS, BreakRule, Kind
 from islands.model.model import Model, require_size
+from islands.model.values import Id
 
 REQUEST_KEYS = "vehicles jobs shipments matrices matrix options"
 VEHICLE_KEYS = (
@@ -30,7 +34,10 @@ VEHICLE_KEYS = (
 )
 COST_KEYS = "fixed per_hour per_task_hour per_km"
 BREAK_KEYS = "id description service time_windows max_load"
-STEP_KEYS = "type id service_at service_after service_before"
+STEP_KEYS = (  # with those of an answer's steps, which a client may hand back
+    "type id service_at service_after service_before job description location location_index arrival duration distance "
+    "setup service waiting_time load violations"
+)
 TASK_TYPES = "job", "pickup", "delivery"
 ENDS = "start", "end"
 HOUR = 3600
@@ -42,6 +49,7 @@ class Request:
 
     tasks: dict[int, Task]  # by row
     vehicles: list[Fields]  # by kind
+    names: list[Id]  # by kind
     breaks: list[list[Fields]]  # by kind, in the order of its rules
     measures: int
     has_distances: bool
@@ -52,17 +60,20 @@ def is_request(text: Text) -> bool:
     return text.content.lstrip().startswith("{")
 
 
-def read_request(text: Text, options: dict[str, Any], sources: RoadSources) -> Model:
-    options.pop("encoding", None)
-    for name in options.keys() - {"name", "objective", "serve_most", "margin", "roads"}:
+def read_request(text: Text, options: ProblemOptions, fields: dict[str, Any], sources: RoadSources) -> Model:
+    """`fields` go to the model as they are."""
+    for name in options.given().keys() - {"objective", "serve_most", "margin", "roads", "off_road", "encoding"}:
         raise text.error(None, f"{name}: cannot be given beside a VROOM request, which says all that itself")
+    sources.off_road, unknown = sources.off_road or math.inf, dict[str, str]()
     document = parse_json(text)
     try:
         if not isinstance(document.get("vehicles"), list) or not document["vehicles"]:
             raise InputError("not a VROOM request: it has no list of 'vehicles'")
-        model = _model(Fields(document, "", REQUEST_KEYS), text, options, sources)
+        model = _model(Fields(document, "", REQUEST_KEYS, unknown), text, fields, sources)
     except InputError as error:
         raise text.error(None, str(error)) from None
+    if unknown:
+        text.notes.append(f"{text.name}: these keys are not known, and bind nothing: {some(unknown.values())}")
     model.notes = [*text.notes, *sources.notes, *(note for note in model.notes if "depot" not in note)]
     return model
 
@@ -84,28 +95,35 @@ def _model(request: Fields, text: Text, options: dict[str, Any], sources: RoadSo
     if not tasks:
         raise InputError("there are neither jobs nor shipments")
     ends = [(own, key) for own in vehicles for key in ENDS if key in own or f"{key}_index" in own]
+    for vehicle in (own for own in vehicles if not any(key in own or f"{key}_index" in own for key in ENDS)):
+        raise vehicle.error("start", "is missing: a vehicle needs a start, an end or both")
     spots = [*ends, *((task.fields, "location") for task in tasks)]
     require_size(len(tasks) + 1, "jobs")
     if "matrices" not in request and "matrix" not in request:
-        if "roads" not in options:
+        if not sources.servers:
             raise InputError("matrices: is missing. Add them, or name a routing server (--roads)")
-        add_roads(request, vehicles, spots, options["roads"], sources)
-    depots = list(dict.fromkeys(_index(*end) for end in ends)) or [_index(tasks[0].fields, "location")]
+        number_places(spots)
+    depots = list(dict.fromkeys(_index(*end) for end in ends))
     require_size(len(depots) + len(tasks), "jobs")
     points = {_index(own, key): point for own, key in spots if (point := own.point(key))}
     locations = depots + [_index(task.fields, "location") for task in tasks]
     coordinates = np.array([points[index] for index in locations]) if points.keys() >= set(locations) else None
     last, key = max(spots, key=lambda spot: _index(*spot))
-    profiles, names = (
-        Profiles(request, locations, coordinates, last.at(f"{key}_index"), options.get("roads")),
-        set[str](),
-    )
+    labels = {_index(own, key): own.at(key) for own, key in reversed(spots)}
+    places = Places([labels[index] for index in locations], coordinates, geographic=True)
+    profiles, names = Profiles(request, locations, places, last.at(f"{key}_index"), sources), set[str]()
+    for vehicle in vehicles:
+        _complete(vehicle, profiles)
     for task in tasks:
         if task.name in names:
             raise task.fields.error("id", f"{task.name} is given twice")
         names.add(task.name)
     breaks, work = list(map(_breaks, vehicles)), _Work(tasks, len(depots))
     kinds = [_kind(own, rests, profiles, depots, measures, work) for own, rests in zip(vehicles, breaks, strict=True)]
+    entries = Counter[Any]()
+    for index, kind in enumerate(kinds):  # a vehicle may have an entry for each shift
+        entries[kind.id] += 1
+        kinds[index] = replace(kind, id=f"{kind.id} ({entries[kind.id]})") if entries[kind.id] > 1 else kind
     blank: list[Any] = [None] * len(depots)
     nothing, rows = [[0] * max(measures, 1)] * len(depots), dict(enumerate(tasks, len(depots)))
     model = Model(
@@ -126,7 +144,9 @@ def _model(request: Fields, text: Text, options: dict[str, Any], sources: RoadSo
         **options | {"serve_most": True},
     )
     starts = [_start(own, kind, text) for own, kind in zip(vehicles, kinds, strict=True) if "steps" in own]
-    model.request = Request(rows, vehicles, breaks, measures, not kinds[0].travel.only_times, starts)
+    model.request = Request(
+        rows, vehicles, [kind.id for kind in kinds], breaks, measures, not kinds[0].travel.only_times, starts
+    )
     return model
 
 
@@ -149,10 +169,24 @@ class _Work:
         return self._known.setdefault(times, np.array(times, float))
 
 
+def _complete(vehicle: Fields, profiles: Profiles) -> None:
+    profile, costs = vehicle.text("profile") or "car", vehicle.part("costs", COST_KEYS, {})
+    needs = (vehicle, "profile", "durations"), (costs, "per_km", "distances"), (vehicle, "max_distance", "distances")
+    for fields, key, matrix in (own for own in needs if own[1] == "profile" or own[0].whole(own[1], 0)):
+        try:
+            profiles.complete(profile, matrix)
+        except InputError as error:
+            raise fields.error(key, str(error)) from None
+
+
 def _breaks(vehicle: Fields) -> list[Fields]:
     breaks = sorted(vehicle.parts("breaks", BREAK_KEYS), key=lambda own: own.windows("time_windows")[0])
     if len({own.whole("id") for own in breaks}) < len(breaks) or len(breaks) > MOST_BREAKS:
         raise vehicle.error("breaks", f"must be at most {MOST_BREAKS}, each with an id of its own")
+    opens, closes = vehicle.window("time_window")
+    for own in breaks:
+        if not any(first <= closes and last >= opens for first, last in own.windows("time_windows")):
+            raise own.error("time_windows", "lies outside the vehicle's time_window")
     return breaks
 
 
@@ -163,14 +197,9 @@ def _kind(
     factor, vehicle_type = vehicle.get("speed_factor", (int, float), "a number", 1), vehicle.text("type")
     if not 0.01 <= factor <= 5:
         raise vehicle.error("speed_factor", f"must be from 0.01 to 5, not {quoted(factor)}")
-    if not profiles.has(profile, "durations"):
-        raise vehicle.error("profile", f"there are no durations for {quoted(profile)} in 'matrices'")
     per_hour, per_km, tolled = costs.whole("per_hour", HOUR), costs.whole("per_km", 0), profiles.has(profile, "costs")
     if tolled and (per_hour != HOUR or per_km):
         raise costs.error("per_km" if per_km else "per_hour", "cannot be set beside a matrix of costs")
-    for own, key in ((costs, "per_km"), (vehicle, "max_distance")):
-        if own.whole(key, 0) and not profiles.has(profile, "distances"):
-            raise own.error(key, f"cannot be honoured, as there are no distances for {quoted(profile)} in 'matrices'")
     if len(vehicle.wholes("capacity")) != measures:
         raise vehicle.error("capacity", f"must have {measures} numbers, as the first vehicle's has")
     start, end = (

@@ -10,7 +10,7 @@ from islands.formats.vroom.fields import Fields, whole
 
 TASK_KEYS = "id description location location_index setup service setup_per_type service_per_type time_windows"
 JOB_KEYS = f"{TASK_KEYS} amount delivery pickup skills priority"
-SHIPMENT_KEYS = "pickup delivery amount skills priority"
+SHIPMENT_KEYS = "pickup delivery amount skills priority description"
 
 
 @dataclass

@@ -16,7 +16,7 @@ def past(model: Model, drives: Sequence[Drive]) -> Iterator[Violation]:
     for own in model.past.commitments if model.past else ():
         drive = next((drive for drive in drives if drive.commitment is own), None)
         if drive is None:
-            stop = model.ids[own.rows[0]]
+            stop = model.ids[own.first_customer(model.depots)]
             yield Violation(
                 "past", f"the vehicle that began with {quoted(stop)} no longer does what it has done", stop=stop
             )
@@ -52,7 +52,7 @@ def _goods(drive: Drive, own: Commitment) -> Iterator[Violation]:
     assert model.past is not None
     if own.home is not None and rest[:1] not in ([], [drive.kind.end]):
         yield Violation("past", f"route {number} was on its way to its end, and cannot turn away", number)
-    loading = own.rows[-1] < model.depots and own.stays[-1].departure >= model.past.now
+    loading = own.is_loading(model.depots)
     for row in rest:
         if row < model.depots:
             return

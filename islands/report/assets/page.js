@@ -5,6 +5,7 @@ const wholeMap = map?.getAttribute("viewBox");
 const MOST_ZOOM = 4;
 const SIDES = [["middle", 0, "-.75em"], ["middle", 0, "1.45em"], ["start", ".7em", ".35em"], ["end", "-.7em", ".35em"]];
 const PHONE = matchMedia("(max-width: 40rem)");
+const ALONE = document.body.classList.contains("alone");
 let chosen = null;
 
 function choose(route) {
@@ -19,9 +20,9 @@ function choose(route) {
   if (map) zoomTo(map.querySelector(".chosen"));
 }
 
-// The address says which route is chosen, so that it can be sent on, and so that going back works.
+// The address says which route is chosen, so that going back works.
 function follow() {
-  choose(all("#stops article").find(({ id }) => `#${id}` === location.hash)?.dataset.route ?? null);
+  choose(all("#stops article").find(({ id }) => ALONE || `#${id}` === location.hash)?.dataset.route ?? null);
 }
 
 function go(route) {
@@ -90,10 +91,23 @@ function placeLabels() {
   }
 }
 
+// A page of its own, with nothing of any other route.
+function save(article) {
+  const page = document.implementation.createHTMLDocument();
+  page.head.replaceChildren(...all("head > *").map((element) => element.cloneNode(true)));
+  page.title = article.querySelector("h3 span").textContent;
+  page.documentElement.lang = "en";
+  page.body.className = "choosing alone";
+  page.body.innerHTML = '<main><section id="stops"><div class="scroll"></div></section></main>';
+  page.querySelector(".scroll").appendChild(article.cloneNode(true)).classList.add("chosen");
+  const file = new Blob([`<!doctype html>\n${page.documentElement.outerHTML}`], { type: "text/html" });
+  Object.assign(document.createElement("a"), { href: URL.createObjectURL(file), download: `${article.id}.html` }).click();
+}
+
 document.addEventListener("click", (event) => {
   const route = event.target.closest("[data-route]");
   if (event.target.closest(".back, .all")) go(null);
-  else if (event.target.closest(".link")) go(route.dataset.route);
+  else if (event.target.closest(".save")) save(route);
   else if (route && !route.closest("#stops")) go(route.dataset.route === chosen ? null : route.dataset.route);
   else if (event.target.closest("#map svg")) go(null);
   else return;

@@ -1,0 +1,55 @@
+"""Gives a model rows for stops that a vehicle has been to, and that the problem no longer has."""
+
+from __future__ import annotations
+
+import copy
+import dataclasses
+from collections.abc import Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from islands.model.model import Model
+from islands.model.past import Amounts
+from islands.model.travel import Travel
+from islands.model.values import Id
+
+
+class FormerStop(NamedTuple):
+    id: Id
+    like: int  # the row whose roads it takes
+    place: tuple[float, float] | None
+    closes: float
+    pickup: Amounts
+
+
+def with_former_stops(model: Model, stops: Sequence[FormerStop]) -> Model:
+    later, count = copy.copy(model), len(stops)
+    if not stops:
+        return later
+    rows = np.r_[np.arange(model.size), [stop.like for stop in stops]]
+
+    def padded(array: Any, value: float = 0.0) -> Any:
+        return np.concatenate([array, np.full((count, *array.shape[1:]), value)])
+
+    @cache
+    def extended(travel: Travel) -> Travel:
+        matrices = {name: getattr(travel, name) for name in ("distances", "durations")}
+        changes = {name: own[np.ix_(rows, rows)] for name, own in matrices.items() if own is not None}
+        if (points := travel.coordinates) is not None:
+            changes["coordinates"] = np.vstack([points, *(stop.place or points[stop.like] for stop in stops)])
+        return dataclasses.replace(travel, **changes)
+
+    later.size, later.ids = model.size + count, (*model.ids, *(stop.id for stop in stops))
+    later.former, later.travel = count, extended(model.travel)
+    later.kinds = tuple(dataclasses.replace(kind, travel=extended(kind.travel)) for kind in model.kinds)
+    later.demands, later.service_times = padded(model.demands), padded(model.service_times)
+    hours = [(0.0, stop.closes) for stop in stops]
+    later.opening_hours, later.time_windows = (
+        np.vstack([own, hours]) for own in (model.opening_hours, model.time_windows)
+    )
+    later.details = {title: [*cells, *[""] * count] for title, cells in model.details.items()}
+    vars(later).pop("windows", None)
+    later.orders = model.orders.with_rows(later.ids, np.array([stop.pickup for stop in stops]))
+    return later
