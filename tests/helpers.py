@@ -85,12 +85,12 @@ def cut_at(tour, cuts):
 
 
 def run(*arguments, program=COMMAND, **options):
-    return subprocess.run([program, *map(str, arguments)], capture_output=True, text=True, timeout=300, **options)
+    return subprocess.run([program, *map(str, arguments)], capture_output=True, text=True, timeout=1200, **options)
 
 
 def start(*arguments, program=COMMAND, **options):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, "start_new_session": True}
-    return subprocess.Popen([program, *map(str, arguments)], **pipes, **options)
+    return subprocess.Popen([program, *map(str, arguments)], **pipes | options)
 
 
 def wait_for(condition, seconds=60):

@@ -27,6 +27,7 @@ from islands_core.routing.solution import Packed
 from islands_core.routing.terms import Break, Kind
 
 BREACH = 30  # times the largest load of a stop
+UNDER_WAY = 1000.0  # on a day that has begun, a late plan can still be driven, and an overloaded one cannot
 UNTIMELY = 2  # ticks by which a visit is late whose window is over before it could open
 
 
@@ -144,6 +145,10 @@ class FullEncoding(Encoding):
         terms.column("release")[places.depots :] = (units.opening(releases[self.order]) * places.is_real)[
             places.depots :
         ]
+        terms.column("loaded_on")[:] = -1
+        for number, squad in enumerate(self._squads):
+            loading = (squad.commitment and squad.commitment.facts.loading) or ()
+            terms.column("loaded_on")[[places.of_row[row] for row in loading if row in places.of_row]] = number
         if model.locations:
             terms.column("location")[:] = np.array(model.locations)[self.order]
             terms.column("location")[places.anywhere : places.depots] = -1
@@ -273,6 +278,7 @@ class FullEncoding(Encoding):
             "rounding": ROUNDED_BY[model.rounding],
             "cost_per_distance": per_distance,
             "cost_per_time": per_distance / time_per_distance,
+            "excess_weight": 1.0 if model.past is None else UNDER_WAY,
             "longest": longest,
             "neighbour_count": min(MOST_NEIGHBOURS, self._size - places.depots - 1),
             "rules": flags

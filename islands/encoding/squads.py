@@ -76,10 +76,10 @@ def fields_of(model: Model, units: Units, squad: Squad, anywhere: int) -> dict[s
     lead = elapsed = stops = 0
     distance = driving = 0.0
     if own is not None and model.past is not None:
-        # It "leaves" just before now, so that goods which are released now are not on board.
+        # It "leaves" long before now, so that goods which are released now are far from being on board.
         ready = int(units.opening(own.free))
         leaves_from = leaves_by = (
-            ready if own.is_loading(model.depots) else min(ready, int(units.opening(model.past.now)) - 1)
+            ready if own.is_loading(model.depots) else min(0, int(units.opening(model.past.now)) - 1)
         )
         start, lead, elapsed = None, ready - leaves_from, leaves_from - int(units.closing(own.departure))
         drive, distance, driving = _so_far(model, own)

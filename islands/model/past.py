@@ -39,10 +39,11 @@ class Visit(NamedTuple):
 class Facts(NamedTuple):
     load: Amounts  # with which the vehicle left its start
     visits: tuple[Visit, ...]
-    begun: int  # how many of those had begun: it is on its way to any other
+    begun: int  # how many of those had begun, or as a reload ended
     carried: dict[int, Amounts]  # the goods that it had for each customer after the last that had begun
     collected: Amounts  # on this trip, for the depot
     detour: Leg  # from the last stop to where the problem has it, if the problem does not know that place
+    loading: frozenset[int] | None  # if a reload is under way, the customers whose goods it has time to load
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ class Commitment:
 
     def is_loading(self, depots: int) -> bool:
         """Whether it can still take any goods at its last stop."""
-        return self.rows[-1] < depots and self.facts.begun < len(self.rows)
+        return self.rows[-1] < depots and self.facts.begun < len(self.rows) and self.facts.loading is None
 
 
 class Past(NamedTuple):

@@ -31,6 +31,8 @@ def audit_routes(drives: Sequence[Drive], timetable: Callable[[int], Timetable])
 
 def _clock(drive: Drive, index: int, timetable: Callable[[int], Timetable]) -> Iterator[Violation]:
     kind, late = drive.kind, list(times.windows(drive))
+    if late and kind.breaks:  # by more than that, as its timetable has the breaks too
+        late = list(times.in_timetable(drive, timetable(index))) or late
     yield from late
     if kind.breaks and not late and not timetable(index).is_possible:
         yield Violation("break", f"route {drive.number} cannot take its breaks and be on time", drive.number)

@@ -47,7 +47,7 @@ class Committing:
         if record.departure - loading_time(self._model, self._kind) >= now or all(map(self._is_depot, range(count))):
             return 0, 0, False
         begun = sum(
-            stop.start < now or (stop.start == now and not self._is_depot(at)) for at, stop in enumerate(self._stops)
+            stop.departure < now if self._is_depot(at) else stop.start <= now for at, stop in enumerate(self._stops)
         )
         left = sum(stop.departure < now for stop in self._stops)
         first = next(at for at in range(count) if not self._is_depot(at))
@@ -174,10 +174,19 @@ class Committing:
                 )
         return found
 
+    def _loading(self) -> frozenset[int] | None:
+        last, rows = self.fixed - 1, self._by_name
+        if not (self._begun == last and self._is_depot(last) and self._stops[last].start < self._now):
+            return None
+        planned = ((rows[name], held) for name, held in self._loaded(last).items() if name in rows)
+        return frozenset(row for row, held in planned if (self._model.demands[row] <= held * (1 + 1e-12)).all())
+
     def _stay(self, at: int, earliest: float) -> Stay:
         """At a stop that has not begun, whose order may have changed."""
         stop, row, model = self._stops[at], self._rows[at], self._model
-        arrival = stop.arrival
+        arrival, planned = stop.arrival, Stay(stop.arrival, stop.start, stop.departure)
+        if self._loading() is not None:
+            return planned
         if stop.place is None and arrival > self._now:  # only the roads can show that it has moved
             arrival += max(self._legs[at].duration - self._record.gaps()[at], 0) * (not self._kind.rests_on_road)
         start = max(arrival, earliest, *(own.end for own in self._record.breaks if own.after == at))
@@ -186,7 +195,7 @@ class Committing:
         windows, work = model.windows[row], max(stop.departure - stop.start, model.service_times.item(row))
         start = max(start, next((own for own in windows if start <= own[1] * (1 + 1e-13)), windows[-1])[0])
         start = max(start, stop.start) if row < model.depots else start
-        planned, today = Stay(stop.arrival, stop.start, stop.departure), Stay(arrival, start, start + work)
+        today = Stay(arrival, start, start + work)
         return planned if np.allclose(planned, today, rtol=1e-13, atol=1e-9) else today
 
     def _aboard(self) -> dict[int, Numbers]:
@@ -233,7 +242,9 @@ class Committing:
         detour = self._stand_in(fixed - 1)[1] if fixed - 1 in former else Leg(0.0, 0.0)
         ballast = _amounts(load - collected - sum(on_board.values(), self._load(0)))
         held = {row: _amounts(own) for row, own in carried.items()}
-        facts = Facts(_amounts(self._load(record.load)), tuple(visits), begun, held, _amounts(collected), detour)
+        facts = Facts(
+            _amounts(self._load(record.load)), tuple(visits), begun, held, _amounts(collected), detour, self._loading()
+        )
         aboard, home = (
             frozenset(row for row in on_board if orders.lead(row) == row),
             record.arrival if self._is_homing else None,

@@ -91,12 +91,12 @@ def remaining_calls(drive: Drive) -> tuple[list[Call], list[float]]:
     return [start, *drive.calls[drive.settled + 1 :]], durations[drive.settled :]
 
 
-class _Search:
+class Search:
     def __init__(self, drive: Drive, calls: Sequence[Call]) -> None:
         self._drive, self._calls, self._base = drive, calls, calls[0].windows[0][0]
         self._loads = loads_of(drive) if any(rule.max_load for rule in drive.kind.breaks) else []
 
-    def _spend(self, course: _Course, windows: Sequence[Window], length: float) -> Iterator[_Course]:
+    def spend(self, course: _Course, windows: Sequence[Window], length: float) -> Iterator[_Course]:
         for opens, closes in windows:
             if course.clock - (closes - self._base) <= tolerance(closes, course.clock):
                 clock, latest = (
@@ -114,7 +114,7 @@ class _Search:
         rule = course.due[0]
         if rule.max_load and any(load > most for load, most in zip(self._loads[after], rule.max_load, strict=True)):
             return
-        for rested in self._spend(course, rule.windows, rule.length):
+        for rested in self.spend(course, rule.windows, rule.length):
             rests = Rest(after, on_arrival, rule), course.rests
             yield from self._rested(rested._replace(due=course.due[1:], rests=rests), after, on_arrival)
 
@@ -148,7 +148,7 @@ class _Search:
             return courses
 
         def at_the_end(course: _Course) -> tuple[float, float]:
-            return min(map(self._lasting, self._spend(course, *onward[1:])), default=(math.inf, course.clock))
+            return min(map(self._lasting, self.spend(course, *onward[1:])), default=(math.inf, course.clock))
 
         return [course for course in courses if course.due] + sorted(rested, key=at_the_end)[:FEW]
 
@@ -156,11 +156,11 @@ class _Search:
         courses, onwards = list(self._starts()), _onwards(self._calls, durations)
         for leg, (call, travel) in enumerate(zip(self._calls[1:], durations, strict=True)):
             arrivals = (arrived for course in courses for arrived in self._arrivals(course, leg, travel))
-            courses = _unbeaten(done for own in arrivals for done in self._spend(own, call.windows, call.work))
+            courses = _unbeaten(done for own in arrivals for done in self.spend(own, call.windows, call.work))
             courses = self._hopeful(courses, onwards.get(leg + 1))
         ends = [course for course in courses if not course.due]
         for course in (course for course in courses if course.due and not self._drive.kind.rests_on_road):
-            ends += self._spend(course, [(0, course.due[0].windows[0][0])], 0)  # home before its window opens
+            ends += self.spend(course, [(0, course.due[0].windows[0][0])], 0)  # home before its window opens
         if not ends:
             return None
         chosen = min(ends, key=self._lasting)
@@ -197,13 +197,13 @@ def timing_of(drive: Drive) -> tuple[Timing, bool]:
     """And whether that is one which takes its breaks and is on time, where there was anything to choose."""
     calls, durations = remaining_calls(drive)
     if drive.kind.breaks or any(len(call.windows) > 1 for call in calls):
-        if timing := _Search(drive, calls).best(durations):
+        if timing := Search(drive, calls).best(durations):
             return timing, True
         # A route that is late anyway still shows its breaks, if only the stops' closing times are in their way.
         lenient = [
             calls[0],
             *(call._replace(windows=(*call.windows[:-1], (call.windows[-1][0], math.inf))) for call in calls[1:]),
         ]
-        timing = _Search(drive, lenient).best(durations)
+        timing = Search(drive, lenient).best(durations)
         return Timing(calls[0].windows[0][0], timing.rests if timing else ()), False
     return Timing(_first_without_needless_wait(calls, durations), ()), True

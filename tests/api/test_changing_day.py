@@ -54,6 +54,7 @@ class Van:
     free: float | None = None  # since when it has been able to leave that place
     goods: dict = field(default_factory=dict)  # by order; under None is what goes back to the depot
     done: list = field(default_factory=list)
+    loading: set | None = None  # the orders that it has begun to reload
     target: tuple | None = None  # where it is driving to
 
     def load(self, stops, sheet):
@@ -83,12 +84,18 @@ class Van:
             place = DEPOT if stop.id == "depot" else sheet[stop.id].place if stop.id in sheet else self.target
             assert place == (self.target or place), "it has turned away"
             assert stop.arrival >= self.free + math.dist(self.place, place) - SLIP, "it has jumped"
-            if stop.start > until or (stop.start == until and stop.id == "depot"):
+            if stop.departure >= until if stop.id == "depot" else stop.start > until:
+                if stop.id == "depot" and stop.start < until:
+                    self.loading = {own.id for own in route.stops[at:]}
                 self.target = place if self.free < until or not self.done else None
                 return
-            assert stop.start >= since - SLIP, "it began in the past"
+            assert stop.start >= since - SLIP or self.loading, "it began in the past"
             if stop.id == "depot":
+                before = {name for name, own in self.goods.items() if own}
                 self.load(route.stops[at + 1 :], sheet)
+                new = {name for name, own in self.goods.items() if own} - before
+                assert new <= (self.loading or new), "it had no time to load those"
+                self.loading = None
             elif stop.id in sheet:
                 self.serve(stop.id, sheet)
             self.place, self.free, self.target = place, stop.departure, None

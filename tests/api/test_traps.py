@@ -1,9 +1,12 @@
 """Small problems on which a careless search or price goes wrong."""
 
+import numpy as np
 import pytest
 
 import islands
 from islands import Vehicle
+from islands.api.result import without_face
+from islands.report.summary import advice
 
 
 def solve(**keywords):
@@ -48,3 +51,34 @@ def test_a_large_vehicle_pays_only_once_it_is_full():
     fleet = [Vehicle("van", count=12, capacity=1, fixed_cost=10), Vehicle("truck", capacity=12, fixed_cost=300)]
     result = solve(coordinates=[(0, 0)] + [(10, 0)] * 12, demands=[0] + [1] * 12, fleet=fleet)
     assert ([route.vehicle for route in result.routes], result.cost) == (["truck"], 320)
+
+
+@pytest.mark.parametrize("prizes", [(1e9, 1e9), (1e12, 1e12), (1e6, 1e14)])
+def test_large_prizes_leave_the_routes_as_good(prizes):
+    points = np.random.default_rng(2).uniform(-15, 15, (21, 2))
+    keywords = {"coordinates": points, "demands": [0] + [1] * 20, "capacity": 10}
+    priced = islands.solve(islands.Problem(**keywords, prizes=[None, *prizes * 10]), iterations=60, islands=1)
+    assert priced.cost == pytest.approx(islands.solve(islands.Problem(**keywords), iterations=60, islands=1).cost)
+
+
+def test_and_still_say_which_stops_are_worth_most():
+    keywords = {
+        "coordinates": [(0, 0), (1, 0), (50, 0), (0, 50)],
+        "demands": [0, 2, 1, 1],
+        "capacity": 2,
+        "vehicles": 1,
+    }
+    for prizes, left in (([3e12, 1e12, 1e12], [2, 3]), ([3e12, 2e12, 2e12], [1])):
+        result = islands.solve(islands.Problem(**keywords, prizes=[None, *prizes]), iterations=20, islands=1)
+        assert [own.id for own in result.unserved] == left
+
+
+def test_advice_names_only_what_could_help():
+    keywords = {"coordinates": [(0, 0), (1, 0), (2, 0), (3, 0)], "demands": [0, 6, 6, 6], "capacity": 10, "vehicles": 2}
+    (left,) = islands.solve(islands.Problem(**keywords, serve_most=True), iterations=5).unserved
+    assert left.reason.endswith("full or out of time. Add one")
+    missed = without_face(islands.solve(islands.Problem(**keywords), iterations=5))
+    assert advice(missed).startswith("Every vehicle has a route: add a vehicle (--vehicles 3), or raise the capacity. ")
+    assert advice(without_face(islands.solve(islands.Problem(**keywords | {"vehicles": 1})))).startswith(
+        "The fleet is too"
+    )

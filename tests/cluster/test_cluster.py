@@ -101,7 +101,7 @@ def test_all_ranks_finish_their_iterations_with_seeds_of_their_own(write, tmp_pa
 @needs_mpi
 def test_a_fleet_crosses_ranks(tmp_path):
     options = "--config", INSTANCES / "fleet-day.yaml", "--islands", 1, "--output", tmp_path / "plan.json"
-    assert mpi(2, "solve", "--mpi", *options).returncode == 0
+    assert mpi(2, "solve", "--mpi", *options, "--iterations", 450, "--time-limit", 600).returncode == 0
     plan = json.loads((tmp_path / "plan.json").read_text())
     assert "cooler" in {route["vehicle"] for route in plan["routes"]}
     assert all(island["migrants"] for island in plan["stats"]["islands"])

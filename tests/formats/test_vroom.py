@@ -1,12 +1,14 @@
 """VROOM's requests and answers."""
 
+import itertools
 import json
+import os
 import sys
 
 import pytest
 
 import islands
-from tests.helpers import DATA, needs_data, run
+from tests.helpers import DATA, needs_data, run, start, warnings_of
 
 LINE = [[abs(one - other) * 100 for other in range(4)] for one in range(4)]
 
@@ -92,3 +94,42 @@ def test_an_independent_judge_agrees_with_our_answers(answer, tmp_path, day):
     assert islands.check(islands.read(path), theirs).cost == pytest.approx(
         expected["cost"], abs=1.5 * expected["routes"]
     )
+
+
+def test_what_vroom_takes_is_answered_and_an_unknown_key_gets_a_warning(answer, write):
+    steps = [{"type": "start", "arrival": 0}, {"type": "job", "id": 1, "job": 1, "arrival": 100}, {"type": "end"}]
+    shipment = {"description": "x", **{end: {"id": 9, "location_index": 1} for end in ("pickup", "delivery")}}
+    for text in (
+        request({"start": [7.4, 43.7, 10]}, {"location": [450, 1000]}),
+        request({"steps": steps}, shipments=[shipment]),
+        request(job={"customer": "Ann"}),
+    ):
+        assert answer(text)["summary"]["cost"] == 600
+    assert "not known, and bind nothing: jobs[0].customer" in warnings_of(islands.read(write(text)))
+
+
+def test_a_vehicle_may_have_an_entry_for_each_shift(answer):
+    shifts = [{"id": 7, "start_index": 0, "end_index": 0, "time_window": own} for own in ([0, 900], [5000, 5900])]
+    jobs = [{"id": row, "location_index": row, "time_windows": [[at, at + 400]]} for row, at in ((1, 5000), (2, 0))]
+    plan = answer(request(vehicles=shifts, jobs=jobs))
+    assert ([route["vehicle"] for route in plan["routes"]], plan["summary"]["cost"]) == ([7, 7], 600)
+
+
+def test_the_seconds_of_the_steps_add_up_at_any_pace(answer):
+    (route,) = answer(request({"speed_factor": 0.73}, {"time_windows": [[333, 9000]]}).replace("100", "101"))["routes"]
+    for before, step in itertools.pairwise(route["steps"]):
+        left = sum(before[key] for key in ("arrival", "waiting_time", "setup", "service"))
+        assert step["arrival"] == left + step["duration"] - before["duration"]
+
+
+def test_the_answer_is_json_whatever_the_standard_output_can_take(write):
+    path = write(request(job={"description": "caf\u00e9 \U0001f69a \ud83d"}))
+    done = run("solve", path, "--iterations", 3, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert json.loads(done.stdout)["routes"][0]["steps"][1]["description"] == "caf\u00e9 \U0001f69a \ud83d"
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_disk_behind_the_standard_output_is_an_error(write):
+    with open("/dev/full", "w") as full, start("solve", write(request()), "--quiet", stdout=full) as process:
+        said = process.stderr.read()
+    assert (process.returncode, said) == (2, "error: the output cannot be written: No space left on device\n")

@@ -5,7 +5,9 @@ import math
 import numpy as np
 import pytest
 
+import islands
 from islands.api.problem import model_of
+from islands.plans import timing
 from islands.plans.plan import Plan
 from tests.mixes import least_duration, mix, random_problem, random_route
 
@@ -45,3 +47,14 @@ def assert_timetable_holds(model, drive, route):
         assert any(
             opens <= rest.start <= closes and math.isclose(rest.end - rest.start, length) for rest in route.breaks
         )
+
+
+@pytest.mark.parametrize("closes", [690, 810], ids=["at a fixed time", "within two hours"])
+def test_a_long_route_with_a_break_is_timed_in_near_linear_work(monkeypatch, closes):
+    rng, spent, spend = np.random.default_rng(1), [], timing.Search.spend
+    van = islands.Vehicle(opens=360, break_=30, break_opens=690, break_closes=closes, closes=1000)
+    problem = islands.Problem(coordinates=rng.random((501, 2)) / 5, service_times=1, fleet=[van])
+    monkeypatch.setattr(timing.Search, "spend", lambda *given: spent.append(1) or spend(*given))
+    (route,) = islands.check(problem, [range(1, 501)]).routes
+    assert (route.duration, len(spent) < 40 * 500) == (pytest.approx(530 + route.distance), True)
+    assert 690 <= route.breaks[0].start <= closes

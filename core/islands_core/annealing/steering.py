@@ -7,7 +7,7 @@ from islands_core.annealing.tolls import drifted
 from islands_core.native.build import FULL
 from islands_core.native.jit import entry, inline
 from islands_core.native.structs import Struct
-from islands_core.routing.instance import Instance, highest_penalty
+from islands_core.routing.instance import Instance, highest_penalties
 from islands_core.routing.rng import Rng, uniform
 
 LEAST_PULL, MOST_PULL = 0.05, 1000.0
@@ -25,12 +25,12 @@ class Steering(Struct):
 
 
 def new_steering(instance: Instance) -> Steering:
-    load, time = instance.cost_per_load, instance.cost_per_time
+    highest_load, highest_warp = highest_penalties(instance)
     return Steering(
-        lowest_load=load / 100,
-        lowest_warp=time / 10,
-        highest_load=highest_penalty(instance, load),
-        highest_warp=highest_penalty(instance, time),
+        lowest_load=instance.cost_per_load / 100,
+        lowest_warp=instance.cost_per_time / 10,
+        highest_load=highest_load,
+        highest_warp=highest_warp,
     )
 
 

@@ -30,6 +30,7 @@ class Instance(Struct):
     cost_per_distance: float  # 1 in a plain problem
     cost_per_time: float  # how costs compare with durations; 1 when they are the same
     cost_per_load: float  # the longest distance over the largest demand
+    excess_weight: float  # how much worse than that an excess makes a near miss
     distance: Ints  # size * size, row by row
     duration: Ints
     demand: Longs
@@ -49,7 +50,7 @@ class Instance(Struct):
 def new_instance(arrays: Mapping[str, NDArray[Any]], numbers: Mapping[str, Any]) -> Instance:
     """An instance over the arrays' own memory. Without a "duration", distance serves as both."""
     own = {"duration": arrays["distance"]} | {name: arrays[name] for name in arrays if not name.startswith(RULES)}
-    fields = {name: over(Instance, name, values) for name, values in own.items()} | dict(numbers)
+    fields = {name: over(Instance, name, values) for name, values in own.items()} | {"excess_weight": 1.0, **numbers}
     largest = int(arrays["demand"].max())
     if "rules" in numbers:
         theirs = {name.removeprefix(RULES): values for name, values in arrays.items() if name.startswith(RULES)}
@@ -72,10 +73,18 @@ def kind_counts(instance: Instance) -> list[int]:
 
 
 def highest_penalty(instance: Instance, unit: float) -> float:
-    """Enough, on any scale, that the least violation costs more than a new route."""
-    if instance.in_full_build:
-        return max(HIGHEST_PENALTY * unit, 4.0 * instance.rules.dearest)
+    """Enough, on any scale, that the least violation of a plain problem costs more than a new route."""
     return max(HIGHEST_PENALTY * unit, 4.0 * instance.longest + 2.0 * instance.vehicle_cost)
+
+
+def highest_penalties(instance: Instance) -> tuple[float, float]:
+    """For load and for time warp."""
+    load, time = instance.cost_per_load, instance.cost_per_time
+    if not instance.in_full_build:
+        return highest_penalty(instance, load), highest_penalty(instance, time)
+    # In the proportion in which near misses are compared, so that a run with no feasible end makes for the nearest.
+    factor = max(HIGHEST_PENALTY, 4.0 * instance.rules.dearest / min(load, time))
+    return factor * load * instance.excess_weight, factor * time
 
 
 @inline

@@ -159,7 +159,9 @@ def is_feasible(solution: Solution) -> bool:
 @inline
 def violation(instance: Instance, solution: Solution | Packed) -> float:
     """One measure of all that is broken, which does not move with the penalties."""
-    return instance.cost_per_load * solution.excess + instance.cost_per_time * solution.time_warp
+    return (
+        instance.excess_weight * instance.cost_per_load * solution.excess + instance.cost_per_time * solution.time_warp
+    )
 
 
 @kernel

@@ -70,6 +70,7 @@ class Terms(Struct):
     loss: float  # how much annealing minds that shortfall, as a cost
     stake: float  # of an order: the most prize and loss of any of its alternatives
     release: int
+    loaded_on: int  # the kind that is loading its goods already, and so need not wait for their release; or -1
     first_window: int
     windows: int
     location: int  # there is no setup after a customer at the same one

@@ -56,7 +56,7 @@ def _goods(drive: Drive, own: Commitment) -> Iterator[Violation]:
     for row in rest:
         if row < model.depots:
             return
-        is_new = row not in own.aboard and (
+        is_new = row not in own.aboard | (own.facts.loading or set()) and (
             model.orders.deliveries[row].any() or model.orders.releases[row] >= model.past.now > 0
         )
         if model.orders.releases[row] > own.ready if loading else is_new:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from islands.errors import quoted
 from islands.model.quantities import closer, show_span, show_time, tolerance
 from islands.plans.drive import Drive
+from islands.plans.timetable import Timetable
 from islands.plans.timing import remaining_calls
 from islands.plans.violation import Violation
 
@@ -53,3 +54,11 @@ def windows(drive: Drive) -> Iterator[Violation]:
         if elapsed < opens - since:
             since, elapsed = opens, 0.0
         elapsed += call.work
+
+
+def in_timetable(drive: Drive, table: Timetable) -> Iterator[Violation]:
+    starts = [table.departure, *(stay.start for stay in table.stays), table.arrival]
+    for position in range(drive.settled + (drive.commitment is not None), len(starts)):
+        closes = drive.calls[position].windows[-1][1]
+        if (by := starts[position] - closes) > 8 * tolerance(closes, 1):
+            yield late(drive, position, starts[position], closes, by)

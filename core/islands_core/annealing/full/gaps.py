@@ -81,7 +81,7 @@ def price_visit(draft: Draft, route: DraftRoute, place: int, slot: int) -> tuple
         overrun = overrun + added_overrun(route.tally.duration, kind.max_duration, lasting)
         if rules.balance:
             fare = fare + added_strain(draft.balance, route.tally.duration, lasting)
-    held_up, departure = await_release(rules, slots, slot, place)
+    held_up, departure = await_release(rules, kind, slots, slot, place)
     late, leaving = serve(instance, kind, place, departure + time_there)
     return fare, overrun, held_up + late + rejoin(slots, slot, leaving + time_onward)
 
@@ -142,7 +142,7 @@ def offer_reloads(draft: Draft, placer: Placer, route: DraftRoute, place: int, d
             prices = prices + added_excess_with_reload(rules, slots, slot, place, reload_first) * route.load_weight
             if lowest(within_route(route, gap, prices)) >= placer.cutoff:
                 continue
-            held_up, departure = await_release(rules, slots, slot, one)
+            held_up, departure = await_release(rules, kind, slots, slot, one)
             late, leaving = serve(instance, kind, one, departure + time_there)
             later, leaving = serve(instance, kind, other, larger(leaving, rules.terms[other].release) + travel)
             late = held_up + late + later + rejoin(slots, slot, leaving + time_onward)

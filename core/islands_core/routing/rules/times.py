@@ -32,6 +32,11 @@ def _set(visit: Visit, opens: int, closes: int, service: int, remaining: int) ->
 
 
 @inline
+def release_for(rules: Rules, kind: Kind, place: int) -> int:
+    return rules.terms[place].release * (rules.terms[place].loaded_on != kind.number)
+
+
+@inline
 def _backwards(instance: Instance, kind: Kind, slots: Slots, first: int, last: int) -> int:
     """Lists the visits and their latest arrivals. Returns the time warp of releases after a depot has closed."""
     rules, latest = instance.rules, kind.ends_by
@@ -47,7 +52,7 @@ def _backwards(instance: Instance, kind: Kind, slots: Slots, first: int, last: i
             warp += max(release - service - closes, 0)
             opens, release = min(max(opens, release - service), closes), 0
         elif rules.has_releases:
-            release = max(release, rules.terms[place].release)
+            release = max(release, release_for(rules, kind, place))
         remaining += slots.travel[slot] + service
         latest = max(min(latest - slots.travel[slot] - service, closes), opens)
         _set(visit, opens, closes, service, remaining)
@@ -139,12 +144,12 @@ def rejoin(slots: Slots, slot: int, arrival: Lanes) -> Lanes:
 
 
 @inline
-def await_release(rules: Rules, slots: Slots, slot: int, place: int) -> tuple[Lanes, Lanes]:
+def await_release(rules: Rules, kind: Kind, slots: Slots, slot: int, place: int) -> tuple[Lanes, Lanes]:
     """The time warp up to each slot, and the departure from it, if its trip must wait for this customer's goods."""
     departure = load(slots.departure, slot)
     if not rules.has_releases:
         return departure * 0.0, departure
-    release = rules.terms[place].release
+    release = release_for(rules, kind, place)
     leaves_by = notes_from(slots, rules.release_notes + TRIP_LEAVES_BY, slot)
     held = smaller(leaves_by, release) + notes_from(slots, rules.release_notes + TRIP_BUSY, slot)
     return larger(leaves_by * -LENIENCE + release, 0.0), larger(departure, held)
