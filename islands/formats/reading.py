@@ -115,7 +115,7 @@ class _Reading:
                 findings.fields.pop("distances", None)
                 findings.fields |= {"rounding": "exact", **roads.fields()}
             return findings
-        if re.search(r'^\s*"vehicles"\s*:\s*\[', text.content, re.M):
+        if re.search(r'"vehicles"\s*:\s*\[', text.content):
             raise text.error(1, "looks like a VROOM request, but is not valid JSON: it must begin with '{'")
         return StopTables(text, self._depots, self._fleet, self._options, self._naming).findings(self._roads)
 

@@ -17,8 +17,8 @@ Id = str | int
 
 
 def spelling(name: object) -> str:
-    """Equal for ids that look the same, however their accents are stored."""
-    return unicodedata.normalize("NFC", str(name))
+    """Equal for ids that look the same, however their accents and spaces are stored."""
+    return unicodedata.normalize("NFC", str(name)).replace("\u00a0", " ")
 
 
 def is_blank(value: Any) -> bool:

@@ -84,6 +84,7 @@ FAR_APART = "id,x,y,kg,service\ndepot,0,0,,\nInn,30,0,8,100\nMill,40,0,8,100\n"
         ("id,count,Max hours\nvan,2,3.5\n", 140),
         ("id,capacity,count,is_available\nvan,10,2,1\ntruck,20,1,0\n", 140),
         ("id,Max weight,Available\nvan,10,yes\nbike,10,yes\ntruck,20,no\n", 140),
+        ("id,count,capacity\nvan,2,10 kg\n", 140),
         ("id,Cost per km,Fixed cost\nvan,1,60\ntruck,3,20\n", 140),
         ("id,cost per km,Cost per minute\nvan,0,1\n", 280),
         ("id,count,Start,End\nvan,2,08:00,11:30\n", 140),

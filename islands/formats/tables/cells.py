@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -9,13 +10,14 @@ from islands.errors import InputError, quoted, some
 from islands.formats.delimited import Row
 from islands.formats.naming import IGNORE, Naming
 from islands.formats.numbers import decimal_marks, parse_length_of_time, parse_number
-from islands.formats.tables.columns import Header, find_header, meaning_of
+from islands.formats.tables.columns import MEASURED, Header, find_header, meaning_of
 from islands.formats.tables.contents import BLANKS
 from islands.formats.tables.grid import Grid, Number
 from islands.formats.tables.sources import rows_below
-from islands.formats.tables.titles import SAID, VOCABULARIES, Meaning
+from islands.formats.tables.titles import DIMENSIONS, SAID, VOCABULARIES, Meaning
 from islands.formats.text import Text
 from islands.formats.times.dates import DATE
+from islands.model.measures import is_same_measure
 from islands.model.model import MAX_STOPS, require_size
 
 TOTALS = {"total", "totals", "grand total", "sum"}
@@ -55,7 +57,21 @@ class Cells:
         header.assign(capacities)
         header.aside |= dict.fromkeys(header.unknown(), IGNORE) if naming.others == IGNORE else {}
         self.columns = {name: self.at(index) for name, index in header.columns.items()}
+        for name in (name for name in self.columns if name.partition("/")[0] in (*MEASURED, "max_distance")):
+            self._drop_unit(name)
         self.marks = _marks(cell for name, cells in self.columns.items() if name not in words for cell in cells)
+
+    def _drop_unit(self, name: str) -> None:
+        """From cells such as '450 kg', if the title and all others agree with it."""
+        parts = [re.fullmatch(r"(.*\d) ?([A-Za-z]+[3³]?)", cell[:50]) for cell in self.columns[name]]
+        units = {own[2].lower().replace("³", "3") for own in parts if own}
+        if (
+            len(units) == 1
+            and (unit := units.pop()) in DIMENSIONS
+            and is_same_measure(unit, self.header.units[name] or unit)
+        ):
+            self.columns[name] = [own[1] if own else cell for own, cell in zip(parts, self.columns[name], strict=True)]
+            self.header.units[name] = unit
 
     def at(self, index: int) -> list[str]:
         return [row.cell(index) for row in self._rows]
