@@ -7,6 +7,7 @@ demo: .venv/.product
 	$(BIN)/islands solve --config configs/demo.yaml
 
 test: .venv/.tools
+	$(BIN)/python -m compileall -q islands core
 	$(BIN)/islands compile
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 

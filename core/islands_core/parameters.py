@@ -85,15 +85,15 @@ class Annealing(Struct):
         Annotated[float, Meta(ge=2, le=1_000)], about("How many times as long each cycle is as the one before.")
     ] = 8.0
     division: Annotated[bool, about("Work on parts of the best solution in short cycles and large problems.")] = True
-    breeding_steps: Annotated[Count, about("Two islands breed if a cycle has this many steps a customer.")] = 4_000
-    seeds: Annotated[Positive, about("It makes this many first solutions, times their root. Twice if plain.")] = 0.08
-    seeding: Annotated[Share, about("Share of a cycle that goes to first solutions. 1 is no breeding.")] = 0.35
+    breeding_steps: Annotated[Count, about("Steps a customer that two islands need to breed, if plain.")] = 4_000
+    seeds: Annotated[Positive, about("Initial solutions, for each root of those steps. Twice if plain.")] = 0.08
+    seeding: Annotated[Share, about("Share of a cycle that goes to initial solutions. 1 is no breeding.")] = 0.35
     seed_temperature: Annotated[Positive, about("At their start, in mean distances to near customers.")] = 3.0
     offspring_temperature: Annotated[Positive, about("At the start of an offspring's annealing.")] = 0.35
     final_temperature: Annotated[Positive, about("At the end of either.")] = 0.05
     offspring_steps: Annotated[Size, about("Steps for each customer on an offspring's seams.")] = 25
     offspring_rounds: Annotated[Step, about("Further rounds of those steps, while it looks promising.")] = 3
-    offspring_penalties: Annotated[Positive, about("Its first penalties, as a share of the seeds' last.")] = 0.6
+    offspring_penalties: Annotated[Positive, about("Its first penalties, as a share of the last run's.")] = 0.6
 
 
 class Search(Struct):
@@ -102,7 +102,7 @@ class Search(Struct):
         about("How solutions are improved: by ruin and recreate, or by the paper's local search."),
     ] = "descent"
     construction: Annotated[
-        Construction, about("How first solutions are made. A share that is null differs from island to island.")
+        Construction, about("How initial solutions are made. A share that is null differs from island to island.")
     ] = field(default_factory=Construction)
     schedule: Annotated[
         Schedule, about("What grows in a run. Null suits the instance, and differs from island to island.")

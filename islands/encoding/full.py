@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from islands.encoding.classes import classes_of, fields_of, last_trip, on_board
 from islands.encoding.encoded import ROUNDED_BY, Encoding, is_planar, is_symmetric
+from islands.encoding.flags import describe_kinds, is_timed, rule_flags
 from islands.encoding.places import Places, terms_of
 from islands.encoding.positions import positions
-from islands.encoding.squads import fields_of, last_trip, on_board, squads_of
 from islands.encoding.units import Units
 from islands.model.arrays import Numbers
 from islands.model.fleet import Window
@@ -35,32 +36,34 @@ class FullEncoding(Encoding):
     def __init__(self, model: Model, merging: bool) -> None:
         self.model, self._units, points = model, Units(model), positions(model)
         self.scales, self._places = self._units.scales, Places(model, points)
-        self.order, self._squads = self._places.rows, squads_of(model, len(self._places.orders), merging)
+        self.order, self._classes = self._places.rows, classes_of(model, len(self._places.orders), merging)
         self._size, self._windows = len(self.order), list[tuple[int, int]]()
         self._rules: dict[str, Any] = {}  # the arrays
         self.matrices = {"distance": [], "duration": []}
         self._kinds = self._encode_kinds()
         fixed = int(self._kinds.column("fixed_cost").max())
-        self._dearest = (
+        self._costliest = (
             fixed + 2 * self.scales.longest * self.scales.distance * self._kinds.column("overall_rate").max() + 1
         )
-        self._terms = terms_of(model, self._units, self._places, self._dearest)
+        self._terms = terms_of(model, self._units, self._places, self._costliest)
         x, y = (points[self.order] * self.scales.distance).T
         self.vectors = {"x": x, "y": y, **self._encode_times(), "demand": self._encode_loads()}
         self._rules |= {"allowed": self._allowed(), "kinds": self._kinds.values, "terms": self._terms.values}
         self._rules["window_opens"], self._rules["window_closes"] = np.array([*self._windows, (0, 0)], np.int64).T
         self.vectors |= {RULES + name: values for name, values in self._rules.items()}
         self.numbers = self._numbers()
+        allowed = self._rules["allowed"][:, self._places.depots :]
+        describe_kinds(model, self._classes, self._kinds, allowed, self.numbers["rules"])
 
     def _matrix(self, name: str, travel: Travel) -> int:
         """Where it begins. Kinds that differ only in speed share their distances."""
         travels = self.matrices[name]
-        alike = (
+        matches = (
             own is travel
             or (name == "distance" and own.distances is travel.distances and own.durations is travel.durations)
             for own in travels
         )
-        index = next((index for index, same in enumerate(alike) if same), len(travels))
+        index = next((index for index, same in enumerate(matches) if same), len(travels))
         travels[index:] = travels[index:] or [travel]
         return index * self._size**2
 
@@ -76,21 +79,21 @@ class FullEncoding(Encoding):
         model, units, kinds, breaks, break_loads = self.model, self._units, [], list[Break](), []
         works: dict[tuple[int, int], int] = {}
         services, setups = list[Any](), list[Any]()
-        for number, squad in enumerate(self._squads):
-            kind = squad.kind
+        for number, alike in enumerate(self._classes):
+            kind = alike.kind
             if (key := (id(kind.service_times), id(kind.setups))) not in works:
                 works[key] = len(services) * self._size
                 services.append(self._spans(model.service_times if kind.service_times is None else kind.service_times))
                 setups.append(self._spans(0 * model.service_times if kind.setups is None else kind.setups))
-            distances = self._matrix("distance", kind.tolls or kind.travel)
+            distances = self._matrix("distance", kind.leg_costs or kind.travel)
             own = {
                 "distances": distances,
                 "odometer": self._matrix("distance", kind.travel) if kind.max_distance < math.inf else distances,
                 "durations": self._matrix("duration", kind.travel),
             }
-            fields = fields_of(model, units, squad, self._places.anywhere)
+            fields = fields_of(model, units, alike, self._places.anywhere)
             kinds.append(Kind(number=number, work=works[key], first_break=len(breaks), **own, **fields))
-            for rule in squad.breaks:
+            for rule in alike.breaks:
                 first, count, opens, closes = self._list_windows(rule.windows)
                 if rule.windows[0][0] > self.scales.horizon:
                     opens = int(units.opening(rule.windows[0][0]))
@@ -146,8 +149,8 @@ class FullEncoding(Encoding):
             places.depots :
         ]
         terms.column("loaded_on")[:] = -1
-        for number, squad in enumerate(self._squads):
-            loading = (squad.commitment and squad.commitment.facts.loading) or ()
+        for number, alike in enumerate(self._classes):
+            loading = (alike.commitment and alike.commitment.facts.loading) or ()
             terms.column("loaded_on")[[places.of_row[row] for row in loading if row in places.of_row]] = number
         if model.locations:
             terms.column("location")[:] = np.array(model.locations)[self.order]
@@ -164,94 +167,42 @@ class FullEncoding(Encoding):
             deliveries.any(axis=1),
             pickups.any(axis=1),
         )
-        carried, collected = zip(*(on_board(model, units, squad) for squad in self._squads), strict=True)
-        for squad in self._squads:
-            if squad.commitment is not None:
-                aboard = [places.of_row[row] for row in squad.commitment.aboard if row in places.of_row]
+        carried, collected = zip(*(on_board(model, units, alike) for alike in self._classes), strict=True)
+        for alike in self._classes:
+            if alike.commitment is not None:
+                aboard = [places.of_row[row] for row in alike.commitment.aboard if row in places.of_row]
                 shipped[aboard], deliveries[aboard] = shipped[aboard] - deliveries[aboard], 0
-                self._terms[places.anchors[squad.commitment]].collects = bool(
-                    orders.pickups[last_trip(model, squad.commitment)].any()
+                self._terms[places.anchors[alike.commitment]].collects = bool(
+                    orders.pickups[last_trip(model, alike.commitment)].any()
                 )
-        capacities = np.array([units.capacities(squad.kind.capacity) for squad in self._squads], np.int64)
+        capacities = np.array([units.capacities(alike.kind.capacity) for alike in self._classes], np.int64)
         self._rules |= {"deliveries": deliveries, "pickups": pickups, "shipped": shipped, "capacities": capacities}
         self._rules |= {"carried": np.array(carried), "collected": np.array(collected)}
         return deliveries[:, 0].copy()
 
     def _allowed(self) -> Any:
         model, places = self.model, self._places
-        allowed = np.ones((len(self._squads), self._size), np.int32)
+        allowed = np.ones((len(self._classes), self._size), np.int32)
         choosy = [row for row in places.of_row if model.orders.skills[row] or model.orders.allowed[row]]
-        for number, squad in enumerate(self._squads):
-            index, kind, own = squad.index, squad.kind, squad.commitment
+        for number, alike in enumerate(self._classes):
+            index, kind, own = alike.index, alike.kind, alike.commitment
             allowed[number, [places.of_row[row] for row in choosy if not model.may_serve(index, row)]] = 0
             reload = kind.reload if own is None or own.home is None or kind.end in kind.reload else ()
             allowed[number, : places.depots] = [depot in reload for depot in range(places.depots)]
         for number, own in (
-            (number, squad.commitment) for number, squad in enumerate(self._squads) if squad.commitment
+            (number, alike.commitment) for number, alike in enumerate(self._classes) if alike.commitment
         ):
             rows = [*own.aboard, *(model.orders.partner.get(row) for row in own.rows)]
             tied = [places.anchors[own], *(places.of_row[row] for row in rows if row in places.of_row)]
             allowed[np.ix_(np.arange(len(allowed)) != number, tied)] = 0
         return allowed
 
-    def _flags(self) -> dict[str, bool]:
-        rules, kinds, terms, depots = self._rules, self._kinds, self._terms, self._places.depots
-        orders, past, balance = self.model.orders, bool(self._places.anchors), self.model.objective == "balance"
-
-        def limited(*names: str) -> bool:
-            return any((kinds.column(name) < NEVER).any() for name in names)
-
-        flags = {
-            "restricted": not rules["allowed"][:, depots:].all()
-            or len({tuple(own) for own in rules["allowed"][:, :depots]}) > 1,
-            "deliveries_first": orders.deliveries_first and orders.pickups.any(),
-            "needs_delivery": orders.needs_delivery and orders.pickups.any(),
-            "has_reloads": kinds.column("reloads").any(),
-            "has_shipments": terms.column("partner").any(),
-            "has_optional": terms.column("optional").any(),
-            "has_groups": (terms.column("alternative") != np.arange(self._size)).any(),
-            "has_releases": terms.column("release").any(),
-            "has_setups": rules["setups"].any(),
-            "has_choices": kinds.column("breaks").any() or (terms.column("windows") > 1).any(),
-            "has_break_loads": (rules["break_loads"] < NEVER).any(),
-            "durations_matter": balance or limited("max_duration") or kinds.column("duration_rate").any(),
-            "driving_matters": limited("max_driving") or kinds.column("driving_rate").any(),
-            "balance": balance,
-        }
-        bounded = (self.vectors["closes"][depots:] < NEVER).any() or self.vectors["opens"][depots:].any()
-        flags["has_windows"] = (
-            bounded or flags["has_releases"] or flags["has_reloads"] or kinds.column("ends_from").any()
-        )
-        varying = flags["has_reloads"] or flags["has_shipments"] or flags["has_break_loads"] or past
-        flags["loads_vary"] = varying or rules["pickups"].any() or len(self.model.measures) > 1
-        laden_ends = (terms.column("partner") * (terms.column("delivers") | terms.column("collects"))).any()
-        entangled = (
-            flags["durations_matter"]
-            or limited("max_distance", "max_driving")
-            or laden_ends
-            or flags["deliveries_first"]
-        )
-        flags["dear"] = (
-            any(flags[name] for name in ("has_reloads", "has_releases", "has_setups", "has_choices"))
-            or past
-            or (flags["has_shipments"] and entangled)
-            or (kinds.column("odometer") != kinds.column("distances")).any()
-        )
-        return {name: bool(value) for name, value in flags.items()}
-
     def _numbers(self) -> dict[str, Any]:
-        model, units, scales, places, kinds, terms = (
-            self.model,
-            self._units,
-            self.scales,
-            self._places,
-            self._kinds,
-            self._terms,
-        )
-        flags, leads = self._flags(), terms.column("order") == np.arange(self._size)
+        model, units, scales, places = self.model, self._units, self.scales, self._places
+        kinds, terms = self._kinds, self._terms
+        flags = rule_flags(model, places, kinds, terms, self.vectors | self._rules)
+        leads = terms.column("order") == np.arange(self._size)
         leads[: places.depots] = False
-        most_shortfall = np.zeros(self._size, np.int64)
-        np.maximum.at(most_shortfall, terms.column("order"), terms.column("shortfall"))
         heaviest = max(1, *(int(self._rules[name].max()) for name in ("deliveries", "pickups", "shipped")))
         longest, per_distance = (
             math.ceil(scales.longest * scales.distance) + 1,
@@ -259,8 +210,6 @@ class FullEncoding(Encoding):
         )
         time_per_distance = 1.0 if scales.one_matrix else max(scales.slowest * scales.time, 1) / longest
         self._deterrent = math.ceil(units.most_cost * units.cost) if model.objective == "vehicles" else 0
-        paid = kinds.column("driving_rate").any() or kinds.column("work_rate").any()
-        timed = paid or any((kinds.column(name) < NEVER).any() for name in ("leaves_by", "ends_by", "max_driving"))
         travels = [travel for own in self.matrices.values() for travel in own]
         return {
             "size": self._size,
@@ -268,10 +217,7 @@ class FullEncoding(Encoding):
             "vehicles": int(min(kinds.column("count").sum(), leads.sum())),
             "capacity": int(kinds.column("capacity").max()),
             "vehicle_cost": self._deterrent,
-            "timed": bool(
-                timed
-                or any(flags[name] for name in ("has_windows", "has_choices", "has_shipments", "durations_matter"))
-            ),
+            "timed": is_timed(model, kinds, flags),
             "symmetric": all(map(is_symmetric, travels)) and not places.anchors,
             "one_matrix": scales.one_matrix,
             "planar": is_planar(travels[0], scales) and places.depots == model.depots,
@@ -283,16 +229,11 @@ class FullEncoding(Encoding):
             "neighbour_count": min(MOST_NEIGHBOURS, self._size - places.depots - 1),
             "rules": flags
             | {
-                "kind_count": len(kinds),
                 "measures": len(model.measures),
-                "all_prizes": int(terms.column("prize").sum()),
-                "all_shortfall": int(most_shortfall.sum()),
-                "required": int((leads & (terms.column("optional") == 0)).sum()),
-                "usual_visits": int(leads.sum() + (leads & (terms.column("partner") > 0)).sum()),
                 "breach": BREACH * heaviest,
                 "stop_load": heaviest,
                 "time_per_distance": time_per_distance,
-                "dearest": int(min(self._dearest + terms.column("stake").max(), 2**60)),
+                "costliest": int(min(self._costliest + terms.column("stake").max(), 2**60)),
             },
         }
 
@@ -312,18 +253,18 @@ class FullEncoding(Encoding):
         rows, anchors, depots = self.order.tolist(), set(self._places.anchors.values()), self.model.depots
         routes = [
             (
-                self._squads[number],
+                self._classes[number],
                 [rows[place] for place in solution.tour[first:stop].tolist() if place not in anchors],
             )
             for (first, stop), number in zip(pairwise(solution.starts.tolist()), solution.kinds.tolist(), strict=True)
         ]
-        free = {squad.index: Counter(squad.members).elements() for squad in self._squads if not squad.commitment}
-        onward = {squad.commitment: visits for squad, visits in routes}
+        free = {alike.index: Counter(alike.members).elements() for alike in self._classes if not alike.commitment}
+        onward = {alike.commitment: visits for alike, visits in routes}
         out = [Itinerary([*own.rows, *onward.get(own, ())], own.kind) for own in self._places.anchors]
         new = [
-            Itinerary(visits, next(free[squad.index]))
-            for squad, visits in routes
-            if not squad.commitment and max(visits, default=0) >= depots
+            Itinerary(visits, next(free[alike.index]))
+            for alike, visits in routes
+            if not alike.commitment and max(visits, default=0) >= depots
         ]
         return out + sorted(new, key=lambda route: route.kind)
 
@@ -331,17 +272,17 @@ class FullEncoding(Encoding):
         places, used, tours, kinds = self._places, Counter[int](), [], []
         at_depots = {
             index: number
-            for number, squad in enumerate(self._squads)
-            if not squad.commitment
-            for index in squad.members
+            for number, alike in enumerate(self._classes)
+            if not alike.commitment
+            for index in alike.members
         }
-        out = {squad.commitment: number for number, squad in enumerate(self._squads) if squad.commitment}
+        out = {alike.commitment: number for number, alike in enumerate(self._classes) if alike.commitment}
         for route in sorted((route for route in routes if route.rows), key=lambda route: -len(route.rows)):
             begun = commitment_of(self.model, route)
             number = out[begun] if begun else at_depots.get(route.kind)
-            if number is None or used[number] == self._squads[number].count:
+            if number is None or used[number] == self._classes[number].count:
                 continue
-            own = self._squads[number].commitment
+            own = self._classes[number].commitment
             tour = [places.of_row[row] for row in route.rows[len(own.rows) if own else 0 :] if row in places.of_row]
             if tour := ([places.anchors[own]] if own else []) + tour:
                 used[number] += 1

@@ -21,7 +21,9 @@ from islands_core.routing.solution import Packed
 
 class PlainEncoding(Encoding):
     def __init__(self, model: Model) -> None:
-        self.model, self.scales, points = model, choose_scales(model), positions(model)
+        self._rate = model.fleet[0].cost_per_distance
+        self._vehicle_cost = model.fleet[0].fixed_cost / self._rate
+        self.model, self.scales, points = model, choose_scales(model, self._vehicle_cost), positions(model)
         self.order = np.r_[0, 1 + curve_order(points[1:])]
         self._places = np.argsort(self.order)
         self.points = points[self.order] * self.scales.distance
@@ -62,7 +64,7 @@ class PlainEncoding(Encoding):
             "vehicles": fleet,
             "cost_per_distance": 1.0,
             "capacity": total if unlimited else int(round_down(np.array(model.fleet[0].capacity[0]), scales.load)),
-            "vehicle_cost": round(model.vehicle_cost * scales.distance) + deterrent,
+            "vehicle_cost": round(self._vehicle_cost * scales.distance) + deterrent,
             "timed": bool((self.vectors["closes"] < NEVER).any()),
             "symmetric": is_symmetric(travel),
             "one_matrix": scales.one_matrix,
@@ -75,7 +77,8 @@ class PlainEncoding(Encoding):
 
     def routes(self, solution: Packed) -> Routes:
         rows, starts = self.order[solution.tour].tolist(), solution.starts.tolist()
-        return [Itinerary(rows[first:stop]) for first, stop in pairwise(starts)]
+        kinds = (index for index, kind in enumerate(self.model.fleet) for _ in kind.numbers)
+        return [Itinerary(rows[first:stop], next(kinds, 0)) for first, stop in pairwise(starts)]
 
     def solution(self, routes: Routes) -> Packed:
         kept = sorted((route.rows for route in routes if route.rows), key=len, reverse=True)[: self.numbers["vehicles"]]
@@ -83,4 +86,4 @@ class PlainEncoding(Encoding):
         return Packed(tour.astype(np.int32), np.cumsum([0, *map(len, kept)], dtype=np.int32))
 
     def cost(self, solution: Packed) -> float:
-        return (solution.cost - self.deterrent * (len(solution.starts) - 1)) / self.scales.distance
+        return (solution.cost - self.deterrent * (len(solution.starts) - 1)) / self.scales.distance * self._rate

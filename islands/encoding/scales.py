@@ -103,7 +103,8 @@ def time_scale(travels: Sequence[Travel], times: Iterable[Numbers], most: float)
     return lossless_scale(None if None in blocks else chain(times, *filter(None, blocks)), most)
 
 
-def choose_scales(model: Model) -> Scales:
+def choose_scales(model: Model, vehicle_cost: float = 0.0) -> Scales:
+    """`vehicle_cost` is as a distance."""
     travel, longest = model.travel, longest_distance(model.travel, model.size)
     slowest, missing = longest_duration(travel, longest), lacks_roads(travel)
     span = float(model.service_times.sum()) + (model.customers + 1) * slowest
@@ -117,8 +118,8 @@ def choose_scales(model: Model) -> Scales:
     most = min(room(MATRIX_LIMIT, slowest), room(MATRIX_LIMIT if missing else SUM_LIMIT, horizon - origin))
     time = time_scale([travel], [np.r_[events, origin], model.service_times], most)
 
-    most = min(room(MATRIX_LIMIT, longest), room(SUM_LIMIT, model.vehicle_cost))
-    cost = lossless_scale(lengths_of(travel, travel.distances, 1.0, np.array([model.vehicle_cost])), most)
+    most = min(room(MATRIX_LIMIT, longest), room(SUM_LIMIT, vehicle_cost))
+    cost = lossless_scale(lengths_of(travel, travel.distances, 1.0, np.array([vehicle_cost])), most)
     shared = time * travel.pace
     one_matrix = travel.durations is None and shared <= most and (shared % cost == 0 or shared * longest > 1e6)
 

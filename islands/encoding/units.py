@@ -62,7 +62,7 @@ def _work(model: Model) -> Numbers:
 
 def _scales(model: Model) -> Scales:
     travels = list(dict.fromkeys(kind.travel for kind in model.fleet))
-    priced = list(dict.fromkeys(travels + [kind.tolls for kind in model.fleet if kind.tolls]))
+    priced = list(dict.fromkeys(travels + [kind.leg_costs for kind in model.fleet if kind.leg_costs]))
     lengths = {travel: longest_distance(travel, model.size) for travel in priced}
     longest, slowest = max(lengths.values()), max(longest_duration(travel, lengths[travel]) for travel in travels)
     missing = any(map(lacks_roads, travels)) or model.past is not None

@@ -53,7 +53,7 @@ class Kind:
     max_driving: float = math.inf
     cost_per_driving: float = 0.0
     cost_per_work: float = 0.0
-    tolls: Travel | None = None  # whose distances are the cost of each leg
+    leg_costs: Travel | None = None  # whose distances are the cost of each leg
     rests_on_road: bool = False  # it then takes every break, and may do so partway along a leg
     service_times: Numbers | None = None
     setups: Numbers | None = None

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 
 import numpy as np
 
+from islands.model.fleet import Kind
 from islands.model.model import Model
+
+PLAIN_FIELDS = {"id", "count", "numbers", "details", "skills", "travel", "capacity", "fixed_cost", "cost_per_distance"}
 
 
 def rules_in_force(model: Model) -> list[str]:
-    """None for a plain problem."""
     orders, kinds = model.orders, model.kinds
     rules = {
         f"{len(kinds)} kinds of vehicle" if len(kinds) > 1 else "a fleet": kinds,
@@ -40,5 +43,23 @@ def rules_in_force(model: Model) -> list[str]:
     return [name for name, used in rules.items() if used]
 
 
-def is_plain(model: Model) -> bool:
+def is_bare(model: Model) -> bool:
+    """With no fleet either, so its routes have no kinds."""
     return not rules_in_force(model)
+
+
+def is_plain(model: Model) -> bool:
+    """Bare, or with a fleet of like vehicles that have only a capacity and a price."""
+    if not model.kinds:
+        return is_bare(model)
+    alike = len({(kind.capacity, kind.fixed_cost, kind.cost_per_distance) for kind in model.kinds}) == 1
+    return alike and model.customers > 1 and len(rules_in_force(model)) == 1 and all(map(_is_simple, model.kinds))
+
+
+def _is_simple(kind: Kind) -> bool:
+    others = [
+        (getattr(kind, own.name), own.default) for own in dataclasses.fields(kind) if own.name not in PLAIN_FIELDS
+    ]
+    return kind.cost_per_distance > 0 and all(
+        value is usual or (usual is not None and value == usual) for value, usual in others
+    )

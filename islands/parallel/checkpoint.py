@@ -11,7 +11,7 @@ import msgspec
 
 from islands.errors import InputError, printable
 from islands.model.model import Model
-from islands.model.rules import is_plain
+from islands.model.rules import is_bare
 from islands.parallel.fingerprint import fingerprint
 from islands.plans.drive import Itinerary, Routes
 from islands.system.files import replace_atomically
@@ -48,7 +48,7 @@ def _routes(rows: Rows, kinds: list[int]) -> Routes:
 
 
 def stored(model: Model, routes: Routes) -> tuple[Rows, list[int]]:
-    return [route.rows for route in routes], [] if is_plain(model) else [route.kind for route in routes]
+    return [route.rows for route in routes], [] if is_bare(model) else [route.kind for route in routes]
 
 
 class _Envelope(msgspec.Struct):
@@ -98,7 +98,7 @@ def parse_checkpoint(content: bytes, model: Model) -> Checkpoint:
 
 def _fits(model: Model, routes: Routes) -> bool:
     rows = sorted(row for route in routes for row in route.rows)
-    if is_plain(model):
+    if is_bare(model):
         return rows == list(range(1, model.size))
     customers = [row for row in rows if row >= model.depots]
     known = all(0 <= row < model.size for row in rows) and all(0 <= route.kind < len(model.fleet) for route in routes)

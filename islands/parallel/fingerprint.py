@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from islands.model.model import Model
-from islands.model.rules import is_plain
+from islands.model.rules import is_bare
 from islands.model.travel import Travel
 
 # What stored checkpoints have hashed, in their order. Any other attribute counts by itself, once it is in use.
@@ -19,6 +19,7 @@ RICH = (
     *("depots", "kinds", "several_windows", "locations", "past", "pickups", "shipments", "releases", "prizes"),
     *("groups", "skills", "allowed", "priorities", "serve_most", "deliveries_first", "needs_delivery"),
 )
+FORMER_NAMES = {"leg_costs": "tolls"}
 # These follow from the others, or are only shown.
 IDLE = {
     *("size", "former", "orders", "margin", "opening_hours", "partner", "shipped", "deliveries", "minute", "ids"),
@@ -44,7 +45,7 @@ def _parts(value: Any) -> Iterator[Any]:
     elif dataclasses.is_dataclass(value):  # a field that a later release adds counts only where it is used
         yield from _parts(
             [
-                (own.name, kept)
+                (FORMER_NAMES.get(own.name, own.name), kept)
                 for own in dataclasses.fields(value)
                 if own.compare
                 and (kept := getattr(value, own.name)) is not own.default
@@ -73,7 +74,7 @@ def fingerprint(model: Model) -> str:
     own = _rules(model)
     own |= {"several_windows": sorted(model.several_windows.items()), "prizes": np.nan_to_num(own["prizes"], nan=-1)}
     later = [(name, own[name]) for name in sorted(own.keys() - {*PLAIN, *RICH}) if _is_used(own[name])]
-    for part in _parts([*(own[name] for name in RICH), *later]) if later or not is_plain(model) else ():
+    for part in _parts([*(own[name] for name in RICH), *later]) if later or not is_bare(model) else ():
         digest.update(part)
     return digest.hexdigest()
 

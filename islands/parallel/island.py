@@ -44,6 +44,7 @@ class Island:
         self.search = _new_search(start, self.deadline)
         self.stall = Stall(self.search.instance.size - 1, start.default_limit) if start.default_limit else None
         self.improvements = self.request = self.migrants = self.restarts = 0
+        self.strategy = self.search.strategy
         self.known: set[int] = set()  # the elites that have been offered
         self.paused = self.finished = self.stalled = False
         if start.snapshot is not None:
@@ -120,7 +121,9 @@ class Island:
         best = search.best() if self._has_news() else None
         self.improvements, self.request, self.reported = search.record.improvements, search.request, time.monotonic()
         counts = search.iterations, search.stagnant, self.restarts, self.migrants, *search.feasible_count()
-        self.send(Report(*counts, search.growth(), best, elites, members, finished, search.request, self.stalled))
+        strategy, self.strategy = None if search.strategy is self.strategy else search.strategy, search.strategy
+        flags = finished, search.request, self.stalled
+        self.send(Report(*counts, search.growth(), best, elites, members, *flags, strategy))
 
 
 def _listen(mail: SimpleQueue[Order]) -> None:

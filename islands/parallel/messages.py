@@ -85,3 +85,4 @@ class Report:
     finished: bool = False
     request: int = 0  # while it waits for an assignment
     stalled: bool = False  # whether it has plainly stopped improving
+    strategy: dict[str, Any] | None = None  # if it has changed

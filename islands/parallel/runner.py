@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 
-from islands.encoding.choice import encode
+from islands.encoding.choice import encode, suits_plain_build
 from islands.encoding.encoded import Encoding
 from islands.errors import InputError, counted, some
 from islands.model.rules import is_plain, rules_in_force
@@ -46,7 +46,8 @@ def run(job: Job, peers: Peers, initial: GivenPlan | None = None) -> Plan:
     job.stop.hold()
     _settle(job, peers)
     starts, model = starting_plans(job, initial), job.model
-    _refuse_unfit_search(job)
+    keeping_names = len(starts) > bool(job.checkpoint)
+    _refuse_unfit_search(job, keeping_names)
     best = min(
         (plan for plan in (Plan(model, routes) for routes in starts) if _is_whole(plan)), key=Plan.rank, default=None
     )
@@ -59,7 +60,7 @@ def run(job: Job, peers: Peers, initial: GivenPlan | None = None) -> Plan:
             if best.feasible:
                 job.improve(best)
         else:
-            encoding = encode(model, keeping_names=len(starts) > bool(job.checkpoint))
+            encoding = encode(model, keeping_names=keeping_names)
             peers.brief(job, encoding, starts)
             best = search(job, peers, encoding, starts, best)
             best = best and gathered(best)
@@ -91,10 +92,11 @@ def _is_whole(plan: Plan) -> bool:
     return not any(violation.kind in ("missing", "group", "shipment") for violation in plan.violations)
 
 
-def _refuse_unfit_search(job: Job) -> None:
+def _refuse_unfit_search(job: Job, keeping_names: bool) -> None:
     searches = [job.settings.search_of(island) for island in range(sum(job.islands))]
-    if not (rules := rules_in_force(job.model)):
+    if suits_plain_build(job.model, keeping_names):
         return
+    rules = rules_in_force(job.model)
     if any(search.method == "descent" for search in searches):
         raise InputError(
             f"the paper's search (--preset paper, or the method 'descent') takes "

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from islands.encoding.encoded import Encoding
 from islands.errors import printable
+from islands.model.rules import is_bare
 from islands.parallel.checkpoint import Checkpoint, SavedIsland, save_checkpoint, stored
 from islands.parallel.fingerprint import fingerprint
 from islands.parallel.messages import Snapshot
@@ -36,7 +37,7 @@ class Saver:
 
     def keep(self, island: int, snapshot: Snapshot) -> None:
         members = [stored(self._encoding.model, self._encoding.routes(member)) for member in snapshot.members]
-        kinds = [own for _, own in members] * self._encoding.is_full
+        kinds = [own for _, own in members] * (not is_bare(self._encoding.model))
         self.islands[island] = SavedIsland(snapshot.growth, [rows for rows, _ in members], kinds)
 
     def save(self, best: Plan | None) -> None:

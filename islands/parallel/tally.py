@@ -46,7 +46,7 @@ class Tally:
             _note(stats.history, (when, cost))
         if report.growth is not None:
             stats.schedule = {"population": report.growth.population, "neighbours": report.growth.neighbours}
-        self._last = report
+        self._last, stats.strategy = report, report.strategy or stats.strategy
         if self._marked_at is None:
             self._marked, self._marked_at = report, seconds
         elif seconds - self._marked_at >= RATE_SECONDS or (report.finished and not stats.iterations_per_second):

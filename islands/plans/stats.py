@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any
 
 
 @dataclass
@@ -17,6 +18,7 @@ class IslandStats:
     restarts: int = 0
     replacements: int = 0  # of its process, after a failure
     schedule: dict[str, float] = field(default_factory=dict)  # as it has grown
+    strategy: dict[str, Any] = field(default_factory=dict)  # of the default search's latest cycle
     history: list[tuple[float, float]] = field(default_factory=list)  # seconds, cost
     migrant_times: list[float] = field(default_factory=list)
     restart_times: list[float] = field(default_factory=list)

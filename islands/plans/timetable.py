@@ -128,7 +128,7 @@ def timetable_of(drive: Drive) -> Timetable:
 
 def costs_of(drive: Drive, duration: float) -> Costs:
     kind = drive.kind
-    paid = drive.distances if kind.tolls is None else next(legs(kind.tolls, [drive.path]))[0]
+    paid = drive.distances if kind.leg_costs is None else next(legs(kind.leg_costs, [drive.path]))[0]
     hours = kind.cost_per_time * duration + kind.cost_per_driving * driven(drive.durations)
     if kind.cost_per_work:
         hours += kind.cost_per_work * math.fsum(

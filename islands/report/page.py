@@ -14,7 +14,7 @@ import yaml
 from islands.errors import counted, printable, shortened
 from islands.model.model import Model
 from islands.model.quantities import show_amount
-from islands.model.rules import is_plain, rules_in_force
+from islands.model.rules import is_bare, rules_in_force
 from islands.plans.cargo import loads_of
 from islands.plans.drive import Drive
 from islands.plans.plan import Plan
@@ -112,7 +112,7 @@ def page_text(plan: Plan) -> str:
         agenda=partial(agenda, plan),
         rules=rules_in_force(model),
         cost_in_words=summary.cost_in_words(plan),
-        unserved=summary.left_over(plan) if plan.has_plan and not is_plain(model) else [],
+        unserved=summary.left_over(plan) if plan.has_plan and not is_bare(model) else [],
         collects=visits.collects(model),
         has_loads=model.demands.any() or visits.collects(model),
         has_closings=visits.has_closings(model),

@@ -14,7 +14,7 @@ import xlsxwriter
 
 from islands.model.calendar import DAY
 from islands.model.quantities import show_time
-from islands.model.rules import is_plain
+from islands.model.rules import is_bare
 from islands.plans.plan import Plan
 from islands.report import scene, summary
 from islands.report.visits import (
@@ -118,7 +118,7 @@ class _Book:
         sheet = self._sheet("Summary", model.name or "Plan")
         row = self._lines(sheet, 1, [summary.verdict(plan)], "line" if plan.feasible else "fault")
         row = self._lines(sheet, row, map(str, plan.violations), "fault")
-        row = self._lines(sheet, row, [f"The cost is {summary.cost_in_words(plan)}."] * (not is_plain(model)))
+        row = self._lines(sheet, row, [f"The cost is {summary.cost_in_words(plan)}."] * (not is_bare(model)))
         routes = [
             {
                 "route": number,
@@ -156,7 +156,7 @@ class _Book:
         loads = [
             title for name in ("demand", *["pickup"] * collects(model), "load") for title in by_measure(model, name)
         ]
-        cells = {name: visit[name] for name in ("position", "id", *["kind"] * (not is_plain(model)))}
+        cells = {name: visit[name] for name in ("position", "id", *["kind"] * (not is_bare(model)))}
         cells |= {name: Time(visit[name]) for name in TIMES}
         if has_closings(model):
             cells["window"] = scene.hours_text(model, visit[None], visit["start"]) if is_stop else None

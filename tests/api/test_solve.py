@@ -16,6 +16,7 @@ from tests.helpers import (
     LARGE,
     MEDIUM,
     PRESETS,
+    ROOT,
     SMALL,
     needs_data,
     optimum,
@@ -118,24 +119,9 @@ print(islands.solve(islands.read({str(SMALL)!r}), iterations=20).feasible, "numb
     assert subprocess.check_output([sys.executable, write(script, "plan.py")], text=True) == "True False\n"
 
 
-def test_no_kernel_leaves_its_arrays(write):
-    """In a build with bounds checks an overrun kills the island, which shows as a warning."""
-    script = """
-import islands
-from tests import mixes
-from tests.helpers import KINDS, PRESETS, MEDIUM, random_problem
-problems = [random_problem(n, n, kind) for n, kind in zip((2, 150, 3, 40, 60, 17), KINDS)]
-one_long_route = islands.Problem(coordinates=problems[1].coordinates, objective="vehicles")
-config = {"search": {"schedule": {"growth_interval": 100}}, "restart": {"after": 60}}
-config["migration"] = {"interval_iterations": 50}
-for problem in [*problems, one_long_route, islands.read(MEDIUM)]:
-    for preset in PRESETS:
-        iterations = 150 if preset == "paper" else 700
-        print(islands.solve(problem, iterations=iterations, islands=2, preset=preset, config=config).warnings)
-for seed in range(40):
-    problem = mixes.random_problem(seed, 1 + seed, mixes.mix(seed, share=0.4))
-    assert islands.solve(problem, iterations=40, islands=1, config=config).stats.stop_reason != "failure"
-"""
-    checked = {**os.environ, "NUMBA_BOUNDSCHECK": "1", "PYTHONPATH": str(SMALL.parent.parent)}
-    done = run(write(script, "checked.py"), program=sys.executable, env=checked)
-    assert (done.returncode, done.stdout) == (0, "[]\n" * 16)
+@posix_only
+@pytest.mark.parametrize("side", ["before", "after"])
+def test_no_kernel_leaves_its_arrays(side):
+    """The script ends with an overrun of its own, to show that the fence holds."""
+    done = run("-m", "tests.fenced", side, program=sys.executable, cwd=ROOT)
+    assert (done.returncode, done.stdout) == (-signal.SIGSEGV, "all within bounds\n"), done.stderr

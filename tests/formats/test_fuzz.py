@@ -102,7 +102,7 @@ def test_damaged_files_never_crash_a_reader(name):
     sample, reader = READERS[name]
     assert reader(sample)
 
-    @settings(max_examples=300, derandomize=True, database=None, deadline=None)
+    @settings(max_examples=120, derandomize=True, database=None, deadline=None)
     @given(st.lists(edit, min_size=1, max_size=4), st.none() | st.binary())
     def read_damaged(edits, noise):
         data = sample

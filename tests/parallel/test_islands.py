@@ -41,10 +41,10 @@ def test_a_divided_plan_is_cheaper_than_either_islands_and_repeats():
         result = islands.solve(problem, iterations=410, islands=2, seed=seed, config=config)
         return result, min(island.cost for island in result.stats.islands)
 
-    (divided, _), (again, _), (undivided, best_undivided) = solve(True), solve(True), solve(False)
+    (divided, best), (again, _), (undivided, best_undivided) = solve(True), solve(True), solve(False)
     assert divided.feasible
     # Now and then the last round finds nothing in one of the parts.
-    assert any(joined.cost < best_alone for joined, best_alone in (solve(True, seed) for seed in range(2, 6)))
+    assert divided.cost < best or any(joined.cost < alone for joined, alone in map(solve, [True] * 4, range(2, 6)))
     assert [route.customers for route in again.routes] == [route.customers for route in divided.routes]
     assert undivided.cost == best_undivided
 

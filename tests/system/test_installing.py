@@ -5,11 +5,12 @@ import shutil
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
 
-from islands.system.code_cache import cached
+from islands.system.code_cache import cached, store
 from islands.system.machine_code import file_name
 from tests.helpers import ROOT, SMALL, is_gone, posix_only, run, start, wait_for
 
@@ -40,20 +41,26 @@ def test_an_installed_copy_solves_outside_the_checkout(tmp_path, source):
     assert run("solve", SMALL, "--iterations", 20, program=site / "bin" / "islands", **options).returncode == 0
 
 
-def test_two_first_runs_mend_a_damaged_cache_and_are_not_charged_for_it(tmp_path, tmp_path_factory):
+def test_a_first_run_mends_a_damaged_cache_and_is_not_charged_for_it(tmp_path, tmp_path_factory):
     (tmp_path / file_name()).write_bytes(cached(file_name())[0].read_bytes()[:-1000])
     environment = {**os.environ, "ISLANDS_CACHE_DIR": str(tmp_path)}
     # Either of these would stop the compilers, if they reached them.
     (work := tmp_path_factory.mktemp("work")).joinpath(".numba_config.yaml").write_text("disable_jit: [")
     (work / "scipy.py").write_text("raise SystemExit(9)")
     environment["PYTHONPATH"] = str(work)
-    runs = [start("solve", SMALL, "--time-limit", 3, "--islands", 1, env=environment, cwd=work) for _ in range(2)]
-    for process in runs:
-        _, errors = process.communicate(timeout=500)
-        assert (process.returncode, "Compiling the search" in errors) == (0, True)
+    done = run("solve", SMALL, "--time-limit", 1, "--islands", 1, env=environment, cwd=work)
+    assert (done.returncode, "Compiling the search" in done.stderr) == (0, True)
     assert [path.name for path in tmp_path.iterdir()] == [file_name()]
     shutil.copy(cached(file_name(full=True))[0], tmp_path)
     assert run("compile", env=environment).stderr.count("Already compiled") == 2
+
+
+def test_runs_that_store_the_search_at_once_leave_one_whole_file(tmp_path, monkeypatch):
+    monkeypatch.setenv("ISLANDS_CACHE_DIR", str(tmp_path))
+    codes = [bytes([number]) * 2_000_000 for number in range(8)]
+    with ThreadPoolExecutor(8) as pool:
+        assert all(pool.map(lambda code: store("search-a.bin", code) and cached("search-a.bin")[1] in codes, codes))
+    assert [path.name for path in tmp_path.iterdir()] == ["search-a.bin"]
 
 
 @posix_only

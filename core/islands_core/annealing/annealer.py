@@ -6,21 +6,23 @@ import math
 
 import numpy as np
 
-from islands_core.annealing.draft import Draft, new_draft, open_route, plain_cost, rebuild, touch
+from islands_core.annealing.draft import Draft, new_draft, plain_cost, touch
 from islands_core.annealing.full.kinds import choose_partner, refit, trade_kinds
-from islands_core.annealing.full.optional import enlist_unserved
-from islands_core.annealing.full.removal import account, drop_needless_reload, enlist, is_unserved
 from islands_core.annealing.full.reversal import reverse_part
 from islands_core.annealing.history import History, accept, new_history, undo
-from islands_core.annealing.recreate import Recreate, new_recreate, recreate
+from islands_core.annealing.insertion import open_route
+from islands_core.annealing.offers import Placer, new_placer
+from islands_core.annealing.recreate import recreate
+from islands_core.annealing.removal import account, drop_needless_reload, enlist, enlist_unserved, is_unserved
 from islands_core.annealing.ruin import Ruin, new_ruin, ruin, ruin_route
-from islands_core.annealing.steering import Steering, new_steering, steer, steer_balance
+from islands_core.annealing.steering import steer, steer_balance
 from islands_core.annealing.tails import is_undirected, may_reverse, reverse_route, swap_cheapest_tails
+from islands_core.annealing.totals import rebuild, settle
 from islands_core.native.build import FULL
 from islands_core.native.jit import entry, inline, kernel
 from islands_core.native.structs import Ints, Struct
 from islands_core.parameters import Annealing
-from islands_core.routing.instance import INFINITY, NEVER, Instance
+from islands_core.routing.instance import INFINITY, NEVER, Instance, order_of
 from islands_core.routing.rng import Rng, below, uniform
 from islands_core.routing.route_order import RouteOrder, new_route_order, put_in_order
 from islands_core.routing.solution import Solution, append, clear, end_route
@@ -38,8 +40,7 @@ class Annealer(Struct):
     draft: Draft
     history: History
     ruin: Ruin
-    recreate: Recreate
-    steering: Steering
+    placer: Placer
     rng: Rng
     order: RouteOrder
     unit: float  # of temperatures: the mean distance to a customer's five closest
@@ -67,8 +68,7 @@ def new_annealer(instance: Instance, rng: Rng, settings: Annealing) -> Annealer:
         draft=draft,
         history=new_history(draft),
         ruin=new_ruin(settings),
-        recreate=new_recreate(instance, rng, settings.blinks, unit),
-        steering=new_steering(instance),
+        placer=new_placer(instance, rng, settings.blinks, unit),
         rng=rng,
         order=new_route_order(instance),
         unit=unit,
@@ -83,11 +83,13 @@ def _take_routes(annealer: Annealer, solution: Solution, load_weight: float, war
     draft.opened = draft.used = draft.length = draft.excess = draft.time_warp = draft.free_slot = 0
     draft.load_weight, draft.warp_weight, draft.penalty = load_weight, warp_weight, 0.0
     draft.routes[instance.vehicles].touched = True  # so that ruin passes over customers without a route
-    annealer.history.best_cost, annealer.history.unsaved_count, annealer.recreate.empty = NEVER, 0, 0
+    annealer.history.best_cost, annealer.history.unsaved_count, annealer.placer.empty = NEVER, 0, 0
     for place in range(1, instance.size):
         draft.route_of[place] = instance.vehicles
     if FULL:
         draft.routes[instance.vehicles].kind = instance.rules.kinds[0]
+        for kind in range(instance.rules.kind_count):
+            draft.spare[kind] = instance.rules.kinds[kind].count
         draft.bounty = draft.subsidy = 0.0
         draft.cost, draft.prizes, draft.shortfall = 0, instance.rules.all_prizes, instance.rules.all_shortfall
     for number in range(max(solution.routes, 1)):
@@ -107,14 +109,13 @@ def _take_routes(annealer: Annealer, solution: Solution, load_weight: float, war
 def begin_part(annealer: Annealer, solution: Solution, load_weight: float, warp_weight: float) -> None:
     """Starts from the solution, with its customers in focus. Those that it lacks are left out throughout."""
     draft = annealer.draft
-    if FULL:
-        for kind in range(draft.instance.rules.kind_count):
-            draft.spare[kind] = draft.allotted[kind]
     _take_routes(annealer, solution, load_weight, warp_weight)
     annealer.focus_count = 0
     for place in range(draft.instance.depots, draft.instance.size):
         annealer.focus[annealer.focus_count] = place
         annealer.focus_count += draft.route_of[place] != draft.instance.vehicles
+    if FULL:
+        settle(draft)
     accept(draft, annealer.history)
     draft.touched_count = 0
 
@@ -123,9 +124,6 @@ def begin_part(annealer: Annealer, solution: Solution, load_weight: float, warp_
 def begin(annealer: Annealer, solution: Solution, load_weight: float, warp_weight: float) -> None:
     """Starts from the solution after inserting any customers that it lacks, with all in focus."""
     draft, instance = annealer.draft, annealer.draft.instance
-    if FULL:
-        for kind in range(instance.rules.kind_count):
-            draft.spare[kind] = instance.rules.kinds[kind].count
     _take_routes(annealer, solution, load_weight, warp_weight)
     if FULL:
         for number in range(draft.opened):  # an offspring may have more of a kind than there are
@@ -134,13 +132,9 @@ def begin(annealer: Annealer, solution: Solution, load_weight: float, warp_weigh
     annealer.focus_count = instance.size - instance.depots
     for place in range(instance.depots, instance.size):
         annealer.focus[place - instance.depots] = place
-        if FULL:
-            if instance.rules.terms[place].order == place and is_unserved(draft, place):
-                enlist(draft, place)
-        elif draft.route_of[place] == instance.vehicles:
-            draft.removed[draft.removed_count] = place
-            draft.removed_count += 1
-    recreate(draft, annealer.recreate, annealer.rng, INFINITY)
+        if order_of(instance, place) == place and is_unserved(draft, place):
+            enlist(draft, place)
+    recreate(draft, annealer.placer, INFINITY)
     accept(draft, annealer.history)
     draft.touched_count = 0
 
@@ -161,23 +155,15 @@ def _vary_the_rest(annealer: Annealer, centre: int) -> None:
             drop_needless_reload(draft, draft.routes[draft.touched[index]], annealer.unit)
     if draft.touched_count > 0 and is_undirected(draft.instance) and uniform(rng) < REVERSALS:
         reverse_part(draft, draft.routes[draft.touched[0]], annealer.unit)
-    annealer.recreate.placer.leeway = LEEWAY * annealer.unit * rules.has_groups
-    if rules.has_optional:
+    annealer.placer.leeway = LEEWAY * annealer.unit * rules.has_groups
+    if rules.has_optional and not annealer.placer.absentees.allowed:
         enlist_unserved(draft, rng, centre, int(annealer.ruin.removals))
 
 
-@inline
-def _step(annealer: Annealer, temperature: float) -> None:
+@kernel
+def ruin_around(annealer: Annealer, centre: int) -> None:
     draft, rng = annealer.draft, annealer.rng
-    draft.penalty = 0.0
-    limit = plain_cost(draft) - temperature * math.log(uniform(rng))
-    centre = annealer.focus[(annealer.steps + below(rng, WINDOW)) % annealer.focus_count]
-    if FULL:
-        draft.step += 1
-        if draft.instance.rules.balance:
-            steer_balance(draft, temperature)
-        if draft.instance.rules.has_optional:
-            draft.bounty, draft.subsidy = BOUNTY * temperature, SUBSIDY * temperature
+    draft.step += 1
     ruin(draft, annealer.ruin, rng, centre)
     if FULL:
         _vary_the_rest(annealer, centre)
@@ -185,11 +171,23 @@ def _step(annealer: Annealer, temperature: float) -> None:
         if may_reverse(draft, draft.routes[draft.touched[0]], rng, TAIL_ALLOWANCE * annealer.unit):
             reverse_route(draft, draft.routes[draft.touched[0]])
         swap_cheapest_tails(draft, TAIL_ALLOWANCE * annealer.unit)
-    if recreate(draft, annealer.recreate, rng, limit):
+
+
+@inline
+def _step(annealer: Annealer, temperature: float) -> None:
+    draft, rng = annealer.draft, annealer.rng
+    draft.penalty = 0.0
+    limit = plain_cost(draft) - temperature * math.log(uniform(rng))
+    if FULL and draft.instance.rules.balance:
+        steer_balance(draft, temperature)
+    if FULL and draft.instance.rules.has_optional:
+        draft.bounty, draft.subsidy = BOUNTY * temperature, SUBSIDY * temperature
+    ruin_around(annealer, annealer.focus[(annealer.steps + below(rng, WINDOW)) % annealer.focus_count])
+    if recreate(draft, annealer.placer, limit):
         accept(draft, annealer.history)
     else:
         undo(draft)
-    steer(draft, annealer.steering)
+    steer(draft)
     draft.touched_count = 0
     annealer.steps += 1
 

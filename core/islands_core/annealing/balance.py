@@ -1,29 +1,42 @@
-"""Balancing routes: annealing feels the longest durations as a strain, which rises with the square above a level."""
+"""Balancing routes: the longest durations pay a penalty, which rises with the square above a level."""
 
 from __future__ import annotations
 
-from islands_core.native.jit import inline
+from islands_core.native.jit import entry, inline
 from islands_core.native.lanes import Lanes, larger
 from islands_core.native.structs import Struct
+from islands_core.routing.instance import Instance
+from islands_core.routing.rng import Rng, uniform
 
-USUAL_PULL = 3.0
+LEAST_PULL, USUAL_PULL, MOST_PULL = 0.05, 3.0, 1000.0
+HOLDING, UNDERCUT = 0.4, 0.02  # the share of runs whose level is held, and the most that it lies below the longest
 
 
 class Balance(Struct):
     level: float  # a duration, kept a little below the longest
     held: bool  # at the longest that is known, to lower the cost, or just below it, as a limit would
     steepness: float
-    width: float  # the least share of the longest duration over which the strain sets in
+    width: float  # the least share of the longest duration over which the penalty sets in
     pull: float  # what a unit of the longest duration is to cost, for each route
 
 
 @inline
-def strain(balance: Balance, duration: int) -> float:
+def balance_penalty(balance: Balance, duration: int) -> float:
     over = max(duration - balance.level, 0.0)
     return balance.steepness * over * over
 
 
 @inline
-def added_strain(balance: Balance, duration: int, added: Lanes) -> Lanes:
+def price_balance(balance: Balance, duration: int, added: Lanes) -> Lanes:
     over = larger(added + (duration - balance.level), 0.0)
-    return over * over * balance.steepness - strain(balance, duration)
+    return over * over * balance.steepness - balance_penalty(balance, duration)
+
+
+@entry
+def vary_balance(_: Instance, balance: Balance, rng: Rng, longest: int) -> None:
+    """No one pull suits every problem: a short route may cost a great deal, or nothing."""
+    balance.pull, balance.width = LEAST_PULL * (MOST_PULL / LEAST_PULL) ** uniform(rng), 0.5 * uniform(rng) ** 3
+    balance.held = uniform(rng) < HOLDING and longest > 0
+    if balance.held:
+        balance.level = longest * (1 - max(uniform(rng) - 0.5, 0.0) * UNDERCUT)
+        balance.pull, balance.width = MOST_PULL ** uniform(rng), 0.0

@@ -5,19 +5,16 @@ Times and totals are exact. The 32-bit coordinates serve only to choose where a 
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
-from islands_core.annealing.balance import USUAL_PULL, Balance, strain
-from islands_core.annealing.fines import Fines, fined_change, new_fines
-from islands_core.annealing.tolls import Tolls, added_toll
+from islands_core.annealing.balance import USUAL_PULL, Balance
+from islands_core.annealing.penalties import Penalties, new_penalties, price_overload
 from islands_core.native.build import FULL
-from islands_core.native.jit import inline, kernel
-from islands_core.native.lanes import WIDTH, move
+from islands_core.native.jit import inline
+from islands_core.native.lanes import WIDTH, Lanes, floor, following, gather, load, move, root
 from islands_core.native.structs import Ints, Longs, Struct, Table
-from islands_core.routing.instance import Instance, distance, duration, excess
-from islands_core.routing.rules.assess import Tally, assess, no_tally
+from islands_core.routing.instance import Instance, leg
+from islands_core.routing.rules.assess import Tally
 from islands_core.routing.slots import Slots, new_slots
 from islands_core.routing.terms import Kind
 
@@ -43,7 +40,7 @@ class DraftRoute(Struct):
     time_warp: int
     load_weight: float
     warp_weight: float
-    toll: float
+    load_price: float  # its Lagrange multiplier, in a tight fleet
     listed: int  # when it was last a candidate for an insertion
     base_price: float  # of that insertion, wherever on the route
     touched: bool  # in the step under way
@@ -59,6 +56,8 @@ class DraftRoute(Struct):
     best_size: int
     kind: Kind  # this and the rest are for the full build
     tally: Tally
+    since: int  # until it is retimed, its notes hold only up to this many slots after the first going forwards,
+    until: int  # and from this many on going backwards
     accepted_kind: Kind
     accepted_tally: Tally
     best_kind: int
@@ -87,15 +86,13 @@ class Draft(Struct):
     removed_count: int
     load_weight: float  # for a route that is opened
     warp_weight: float
-    tolls: Tolls
-    fines: Fines
+    penalties: Penalties
     cost: int  # of all routes. This and the rest are for the full build
     prizes: int  # of the customers without a route
     shortfall: int
     accepted_prizes: int
     accepted_shortfall: int
     spare: Ints  # by kind: how many more vehicles it may use
-    allotted: Ints  # and how many in all, when it anneals a part
     step: int
     removed_in: Longs  # by order: the step that last put it among the removed
     subsidy: float  # what annealing feels for each route in use, as a gain
@@ -114,8 +111,8 @@ def new_draft(instance: Instance, unit: float) -> Draft:
         instance=instance,
         vehicle_cost=min(instance.vehicle_cost, round(instance.longest * instance.cost_per_distance)),
         sites=sites,
-        tried=new_slots(count, notes),
-        accepted=new_slots(count, notes),
+        tried=new_slots(count, notes, instance.timed),
+        accepted=new_slots(count, notes, instance.timed),
         slot_count=count,
         owner=Ints.zeros(count // WIDTH),
         routes=Table(DraftRoute, instance.vehicles + 1),
@@ -123,10 +120,8 @@ def new_draft(instance: Instance, unit: float) -> Draft:
         touched=Ints.zeros(instance.vehicles),
         removed=Ints.zeros(instance.size),
         spare=Ints.zeros(instance.rules.kind_count if full else 0),
-        allotted=Ints.zeros(instance.rules.kind_count if full else 0),
         removed_in=Longs.zeros(instance.size),
-        tolls=Tolls(),
-        fines=new_fines(instance, unit),
+        penalties=new_penalties(instance, unit),
         balance=Balance(pull=USUAL_PULL),
     )
 
@@ -138,12 +133,19 @@ def plain_cost(draft: Draft) -> int:
 
 
 @inline
+def overload_of(draft: Draft, route: DraftRoute) -> int:
+    """Of all its deliveries in the first measure. It is negative while there is room."""
+    return route.load - (route.kind.capacity if FULL else draft.instance.capacity)
+
+
+@inline
+def is_overloaded(draft: Draft, route: DraftRoute) -> bool:
+    return (route.tally.excess if FULL else overload_of(draft, route)) > 0
+
+
+@inline
 def price_load(draft: Draft, route: DraftRoute, added: int) -> float:
-    """For the plain build."""
-    instance = draft.instance
-    if draft.tolls.stiffness > 0:
-        return added_toll(draft.tolls, route.toll, route.load - instance.capacity, added)
-    return route.load_weight * (excess(instance, route.load + added) - excess(instance, route.load))
+    return price_overload(draft.penalties, route.load_weight, route.load_price, overload_of(draft, route), added)
 
 
 @inline
@@ -166,6 +168,9 @@ def move_slots(draft: Draft, source: Slots, first: int, target: Slots, to: int) 
         move(source.travel, first, target.travel, to)
         move(source.departure, first, target.departure, to)
         move(source.latest, first, target.latest, to)
+    if FULL:
+        for column in range(2 * draft.instance.timed, draft.instance.rules.columns):
+            move(source.notes, column * source.count + first, target.notes, column * source.count + to)
 
 
 @inline
@@ -173,14 +178,6 @@ def copy_slots(draft: Draft, source: Slots, first: int, target: Slots, to: int, 
     """Copies a whole route of this size."""
     for offset in range(0, size + 2, WIDTH):
         move_slots(draft, source, first + offset, target, to + offset)
-        if FULL:
-            for column in range(draft.instance.rules.columns):
-                move(
-                    source.notes,
-                    column * source.count + first + offset,
-                    target.notes,
-                    column * source.count + to + offset,
-                )
 
 
 @inline
@@ -190,167 +187,31 @@ def put(draft: Draft, slot: int, place: int) -> None:
 
 
 @inline
-def leg(draft: Draft, route: DraftRoute, origin: int, target: int) -> tuple[int, int]:
-    """Distance and duration. Working a distance out again is quicker than fetching it."""
-    if not draft.instance.planar:
-        if FULL:
-            cell, kind = origin * draft.instance.size + target, route.kind
-            return draft.instance.distance[kind.distances + cell], draft.instance.duration[kind.durations + cell]
-        return distance(draft.instance, origin, target), duration(draft.instance, origin, target)
-    across, up = draft.sites[origin].x - draft.sites[target].x, draft.sites[origin].y - draft.sites[target].y
-    length = int(math.sqrt(across * across + up * up) + draft.instance.rounding)
-    return length, length
-
-
-@inline
 def measure(draft: Draft, route: DraftRoute, slot: int, origin: int, target: int) -> int:
     """Notes the leg from this slot to the next, and returns its distance."""
-    length, draft.tried.travel[slot] = leg(draft, route, origin, target)
+    length, draft.tried.travel[slot] = leg(draft.instance, route.kind, origin, target)
     draft.tried.edge[slot] = length
     return length
 
 
 @inline
-def warp_after(slots: Slots, slot: int) -> int:
-    """The share of a route's time warp that depends on the leg from this slot."""
-    return max(slots.departure[slot] + slots.travel[slot] - slots.latest[slot + 1], 0)
+def _matrix_legs(draft: Draft, matrix: Ints, first: int, place: int, slot: int) -> tuple[Lanes, Lanes]:
+    size = draft.instance.size
+    away = gather(matrix, first + place * size, 1, draft.tried.place, slot)
+    there = away if draft.instance.symmetric else gather(matrix, first + place, size, draft.tried.place, slot)
+    return there, following(away)
 
 
 @inline
-def time_forwards(draft: Draft, route: DraftRoute, first: int, settle: bool) -> int:
-    """Updates the departures from the slot `first` on, and returns the time warp that it meets.
-
-    With `settle` it stops at the first departure that stays as it was.
-    """
-    slots, last = draft.tried, route.first + route.size + 1
-    clock, warp = slots.departure[first - 1], 0
-    for slot in range(first, last + 1):
-        site = draft.sites[slots.place[slot]]
-        clock += slots.travel[slot - 1]
-        warp += max(clock - site.closes, 0)
-        clock = max(min(clock, site.closes), site.opens) + site.service
-        if settle and clock == slots.departure[slot]:
-            break
-        slots.departure[slot] = clock
-    return warp
-
-
-@inline
-def time_backwards(draft: Draft, route: DraftRoute, last: int, settle: bool) -> None:
-    """Updates the latest arrivals from the slot `last` back."""
-    slots = draft.tried
-    latest = slots.latest[last + 1]
-    for slot in range(last, route.first, -1):
-        site = draft.sites[slots.place[slot]]
-        latest = max(min(latest - (slots.travel[slot] + site.service), site.closes), site.opens)
-        if settle and latest == slots.latest[slot]:
-            break
-        slots.latest[slot] = latest
-
-
-@kernel
-def retime(draft: Draft, route: DraftRoute) -> None:
-    """Works out all the route's times and its time warp, or in the full build its whole tally."""
-    if FULL:
-        set_tally(
-            draft,
-            route,
-            assess(draft.instance, route.kind, draft.tried, route.first, route.size, route.length, route.load),
-        )
-    elif draft.instance.timed:
-        last = route.first + route.size + 1
-        draft.tried.departure[route.first], draft.tried.latest[last] = draft.sites[0].opens, draft.sites[0].closes
-        time_backwards(draft, route, last - 1, False)
-        set_totals(
-            draft, route, route.size, route.length, route.load, time_forwards(draft, route, route.first + 1, False)
-        )
-
-
-@inline
-def set_totals(draft: Draft, route: DraftRoute, size: int, length: int, load: int, time_warp: int) -> None:
-    """In the full build the rest must follow, by `retime` or `set_tally`."""
-    opened = (size > 0) - (route.size > 0)
-    draft.used += opened
-    if FULL:
-        draft.spare[route.kind.number] -= opened
-        draft.penalty -= opened * draft.subsidy
-        route.size, route.length, route.load = size, length, load
-        return
-    draft.length += length - route.length
-    draft.excess += excess(draft.instance, load) - excess(draft.instance, route.load)
-    draft.time_warp += time_warp - route.time_warp
-    draft.penalty += price_load(draft, route, load - route.load)
-    draft.penalty += route.warp_weight * fined_change(draft.fines, route.time_warp, time_warp)
-    route.size, route.length, route.load, route.time_warp = size, length, load, time_warp
-
-
-@inline
-def added_penalty(draft: Draft, route: DraftRoute, tally: Tally) -> float:
-    """If this were the route's tally."""
-    old = route.tally
-    added = route.load_weight * (tally.excess - old.excess)
-    added += route.warp_weight * fined_change(draft.fines, old.time_warp, tally.time_warp)
-    return added + strain(draft.balance, tally.duration) - strain(draft.balance, old.duration)
-
-
-@inline
-def set_tally(draft: Draft, route: DraftRoute, tally: Tally) -> None:
-    draft.penalty += added_penalty(draft, route, tally)
-    draft.cost += tally.cost - route.tally.cost
-    draft.excess += tally.excess - route.tally.excess
-    draft.time_warp += tally.time_warp - route.tally.time_warp
-    route.tally, route.time_warp = tally, tally.time_warp
-
-
-@kernel
-def rebuild(draft: Draft, route: DraftRoute, size: int) -> None:
-    """Works out all else from the places in the route's slots."""
-    load, start, end = 0, route.kind.start if FULL else 0, route.kind.end if FULL else 0
-    put(draft, route.first, start)
-    put(draft, route.first + size + 1, end)
-    length = measure(draft, route, route.first, start, draft.tried.place[route.first + 1])
-    for slot in range(route.first + 1, route.first + size + 1):
-        place = draft.tried.place[slot]
-        put(draft, slot, place)
-        draft.route_of[place] = route.number
-        length += measure(draft, route, slot, place, draft.tried.place[slot + 1])
-        load += draft.sites[place].demand
-    set_totals(draft, route, size, length, load, route.time_warp)
-    retime(draft, route)
-
-
-@kernel
-def make_room(draft: Draft, route: DraftRoute, size: int) -> bool:
-    """Moves the route to more slots if it needs them. Fails if there are no more."""
-    if size <= route.room:
-        return True
-    count = WIDTH * (2 * size // WIDTH + 2)
-    if draft.free_slot + count > draft.slot_count:
-        return False
-    if route.room > 0:
-        copy_slots(draft, draft.tried, route.first, draft.tried, draft.free_slot, route.size)
-    for block in range(draft.free_slot // WIDTH, (draft.free_slot + count) // WIDTH):
-        draft.owner[block] = route.number
-    route.first, route.room = draft.free_slot, count - WIDTH - 2  # a copy of WIDTH slots may overshoot
-    draft.free_slot += count
-    return True
-
-
-@kernel
-def open_route(draft: Draft, room: int) -> bool:
-    """Sets up one more route, empty."""
-    route = draft.routes[draft.opened]
-    route.number, route.touched, route.unsaved = draft.opened, False, False
-    route.room = route.size = route.length = route.load = route.time_warp = route.best_size = 0
-    route.accepted_size = route.accepted_length = route.accepted_load = route.accepted_warp = 0
-    route.load_weight, route.warp_weight, route.toll = draft.load_weight, draft.warp_weight, 0.0
-    if FULL:
-        route.kind = route.accepted_kind = draft.instance.rules.kinds[0]
-        route.tally = route.accepted_tally = no_tally()
-    if not make_room(draft, route, room):
-        return False
-    rebuild(draft, route, 0)
-    copy_slots(draft, draft.tried, route.first, draft.accepted, route.first, 0)
-    route.accepted_first = route.first
-    draft.opened += 1
-    return True
+def legs_of(draft: Draft, route: DraftRoute, place: int, slot: int, planar: bool) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """The distances from each slot to the place and on to the slot after, and then the durations."""
+    instance, site = draft.instance, draft.sites[place]
+    if planar:
+        across, up = load(draft.tried.x, slot) - site.x, load(draft.tried.y, slot) - site.y
+        there = floor(root(across * across + up * up) + instance.rounding)
+        return there, following(there), there, following(there)
+    there, onward = _matrix_legs(draft, instance.distance, route.kind.distances if FULL else 0, place, slot)
+    if instance.one_matrix or not instance.timed:
+        return there, onward, there, onward
+    time_there, time_onward = _matrix_legs(draft, instance.duration, route.kind.durations if FULL else 0, place, slot)
+    return there, onward, time_there, time_onward

@@ -1,18 +1,21 @@
-"""Fitting by exchange: a customer may enter a full route, and another then leaves it and is inserted next.
+"""Ejection chains: a customer may enter a full route, and another then leaves it and is inserted next.
 
-So a ruin grows in a chain to wherever there is room, which no string would have been chosen to reach.
+So a ruin grows to wherever there is room, which no string would have been chosen to reach.
 """
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, DraftRoute, leg
-from islands_core.annealing.fines import UNCAPPED, is_simple
+from islands_core.annealing.draft import Draft, DraftRoute, overload_of
+from islands_core.annealing.penalties import UNCAPPED
+from islands_core.annealing.ruin import remove_visits, tidy
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.structs import Struct
-from islands_core.routing.instance import INFINITY, Instance, neighbour
-from islands_core.routing.rng import Rng, below, uniform
+from islands_core.routing.instance import INFINITY, leg, neighbour
+from islands_core.routing.rng import Rng, uniform
 from islands_core.routing.rules.access import may_visit
+from islands_core.routing.rules.loads import excess_saved
+from islands_core.routing.rules.times import warp_across
 
 LONGEST_CHAIN = 3  # in every second step
 LOAD_CAP, WARP_CAP = 1.4, 5.0  # what an ejection is taken to cost, in units of temperature
@@ -27,44 +30,42 @@ class Ejection(Struct):
     left: int  # in this step
 
 
-def new_ejection(instance: Instance, rng: Rng, unit: float) -> Ejection:
-    choosy = instance.in_full_build and (instance.rules.has_optional or instance.rules.has_groups)
-    return Ejection(rng=rng, unit=unit, longest_chain=LONGEST_CHAIN * (is_simple(instance) and not choosy))
-
-
 @inline
 def allow_ejections(draft: Draft, ejection: Ejection, count: int) -> None:
     ejection.left = count
-    draft.fines.load_cap = LOAD_CAP * ejection.unit if count > 0 else UNCAPPED
-    draft.fines.warp_cap = WARP_CAP * ejection.unit if count > 0 else UNCAPPED
+    draft.penalties.load_cap = LOAD_CAP * ejection.unit if count > 0 else UNCAPPED
+    draft.penalties.warp_cap = WARP_CAP * ejection.unit if count > 0 else UNCAPPED
 
 
 @inline
-def chain_length(ejection: Ejection) -> int:
-    return ejection.longest_chain * below(ejection.rng, 2)
+def _excess(draft: Draft, route: DraftRoute) -> int:
+    return route.tally.excess if FULL else max(overload_of(draft, route), 0)
 
 
 @inline
-def _excess(draft: Draft, route: DraftRoute, load: int, size: int) -> int:
+def _excess_without(draft: Draft, route: DraftRoute, slot: int) -> int:
+    saved = min(max(overload_of(draft, route), 0), draft.sites[draft.tried.place[slot]].demand)
     if FULL:
-        kind = route.kind
-        return max(load - kind.capacity, 0) + max(size - kind.max_stops, 0) * draft.instance.rules.stop_load
-    return max(load - draft.instance.capacity, 0)
+        rules = draft.instance.rules
+        if rules.loads_vary and route.tally.excess > 0:
+            saved = excess_saved(rules, route.kind, draft.tried, slot)
+        saved += rules.stop_load * (route.tally.stops > route.kind.max_stops)
+    return _excess(draft, route) - saved
 
 
 @inline
-def _lateness(draft: Draft, slot: int) -> int:
+def _warp_without(draft: Draft, route: DraftRoute, slot: int, late_before: int, length: int, travel: int) -> int:
+    """`length` and `travel` are of the leg that would take the visit's place."""
     slots = draft.tried
-    return max(slots.departure[slot - 1] + slots.travel[slot - 1] - draft.sites[slots.place[slot]].closes, 0)
-
-
-@inline
-def _overrun(draft: Draft, route: DraftRoute) -> int:
-    """The time warp that is not a customer's lateness."""
-    warp = route.time_warp
-    for slot in range(route.first + 1, route.first + route.size * (warp > 0 and draft.instance.timed) + 1):
-        warp -= _lateness(draft, slot)
-    return warp
+    if not FULL:
+        return late_before + max(slots.departure[slot - 1] + travel - slots.latest[slot + 1], 0)
+    rules, late = draft.instance.rules, route.tally.lateness
+    if draft.instance.timed:
+        freed = slots.travel[slot - 1] + slots.travel[slot] + draft.sites[slots.place[slot]].service - travel
+    else:
+        freed = int((slots.edge[slot - 1] + slots.edge[slot] - length) * rules.time_per_distance)
+    overrun = max(route.time_warp - late - max(freed, 0), 0)
+    return overrun + (warp_across(route.kind, slots, slot - 1, travel, slot + 1) if late > 0 else 0)
 
 
 @inline
@@ -76,11 +77,12 @@ def _price_elsewhere(draft: Draft, ejection: Ejection, route: DraftRoute, place:
         other = draft.routes[draft.route_of[near]]
         if other.size == 0 or other is route:
             continue
-        crowded = _excess(draft, other, other.load + draft.sites[place].demand, other.size + 1) > 0
-        price = 1.0 * leg(draft, route, place, near)[0]
+        crowded = overload_of(draft, other) + draft.sites[place].demand > 0
+        price = 1.0 * leg(instance, route.kind, place, near)[0]
         if FULL:
             if instance.rules.restricted and not may_visit(instance, other.kind, place):
                 continue
+            crowded = (crowded & (not other.kind.reloads)) | (other.tally.stops >= other.kind.max_stops)
             crowded |= route.time_warp > 0 and not other.touched
             price *= route.kind.overall_rate
         least = min(least, price + CROWDED * ejection.unit * crowded)
@@ -90,48 +92,41 @@ def _price_elsewhere(draft: Draft, ejection: Ejection, route: DraftRoute, place:
 @kernel
 def _choose(draft: Draft, ejection: Ejection, route: DraftRoute, newcomer: int) -> int:
     """The slot of a customer whose leaving would at least halve the route's penalty, or -1."""
-    slots, timed = draft.tried, draft.instance.timed and route.time_warp > 0
-    most_left = route.load_weight * _excess(draft, route, route.load, route.size) + route.warp_weight * route.time_warp
-    most_left /= 2
-    overrun, rate = _overrun(draft, route) if FULL else 0, route.kind.overall_rate if FULL else 1.0
-    least, chosen, late_before = INFINITY, -1, 0
+    slots, penalty = draft.tried, route.load_weight * _excess(draft, route) + route.warp_weight * route.time_warp
+    least, chosen, late_before, rate = INFINITY, -1, 0, route.kind.overall_rate if FULL else 1.0
     for slot in range(route.first + 1, route.first + route.size + 1):
-        place, site = slots.place[slot], draft.sites[slots.place[slot]]
-        score = route.load_weight * _excess(draft, route, route.load - site.demand, route.size - 1)
-        if place != newcomer and score < most_left:
-            length, travel = leg(draft, route, slots.place[slot - 1], slots.place[slot + 1])
-            warp = late_before + max(slots.departure[slot - 1] + travel - slots.latest[slot + 1], 0) if timed else 0
-            freed = slots.travel[slot - 1] + slots.travel[slot] + site.service - travel
-            score += route.warp_weight * max(warp, overrun - freed if overrun > 0 else 0)
-            if score < most_left:
+        place = slots.place[slot]
+        if FULL and (place < draft.instance.depots or draft.instance.rules.terms[place].partner > 0):
+            continue
+        score = route.load_weight * _excess_without(draft, route, slot)
+        if place != newcomer and score < penalty / 2:
+            length, travel = leg(draft.instance, route.kind, slots.place[slot - 1], slots.place[slot + 1])
+            if route.time_warp > 0:
+                score += route.warp_weight * _warp_without(draft, route, slot, late_before, length, travel)
+            if score < penalty / 2:
                 score += CHANCE * ejection.unit * uniform(ejection.rng)
                 score -= SAVING * rate * (slots.edge[slot - 1] + slots.edge[slot] - length)
                 if score < least:
                     score += _price_elsewhere(draft, ejection, route, place)
                     least, chosen = min(least, score), slot if score < least else chosen
-        if timed:
-            late_before += _lateness(draft, slot)
+        if not FULL and route.time_warp > 0:
+            late_before += max(slots.departure[slot - 1] + slots.travel[slot - 1] - draft.sites[place].closes, 0)
     return chosen
 
 
 @inline
-def slot_to_eject(
-    draft: Draft, ejection: Ejection, route: DraftRoute, newcomer: int, fitted: bool, on_time: bool
-) -> int:
-    """Or -1. `fitted` and `on_time` tell which rules the route had kept until the newcomer entered it."""
+def eject(draft: Draft, ejection: Ejection, route: DraftRoute, newcomer: int, fitted: bool, on_time: bool) -> bool:
+    """Tells whether one left. `fitted` and `on_time` tell which rules the route had kept until the newcomer came."""
+    penalties, warp = draft.penalties, route.time_warp
     if ejection.left == 0:
-        return -1
-    fines, excess = draft.fines, _excess(draft, route, route.load, route.size)
-    overloaded = fitted and route.load_weight * excess > fines.load_cap
-    late = on_time and route.time_warp > 0 and route.warp_weight * (route.time_warp + fines.warp) > fines.warp_cap
+        return False
+    overloaded = fitted and route.load_weight * _excess(draft, route) > penalties.load_cap
+    late = on_time and warp > 0 and route.warp_weight * (warp + penalties.fixed_warp) > penalties.warp_cap
     if not (overloaded or late):
-        return -1
+        return False
     allow_ejections(draft, ejection, ejection.left - 1)
-    return _choose(draft, ejection, route, newcomer)
-
-
-@inline
-def put_next_in_line(draft: Draft, index: int) -> None:
-    """The customer that was removed last takes the place of one that has been inserted."""
-    draft.removed_count -= 1
-    draft.removed[index] = draft.removed[draft.removed_count]
+    slot = _choose(draft, ejection, route, newcomer)
+    if slot >= 0:
+        remove_visits(draft, route, slot - 1, 1)
+        tidy(draft, route)
+    return slot >= 0

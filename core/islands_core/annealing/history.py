@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, copy_slots, plain_cost, set_tally, set_totals
+from islands_core.annealing.draft import Draft, copy_slots, plain_cost
+from islands_core.annealing.totals import set_tally, set_totals
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import WIDTH, move
@@ -25,7 +26,7 @@ def new_history(draft: Draft) -> History:
 
 @inline
 def longest_duration(draft: Draft) -> int:
-    longest = 0
+    longest = draft.instance.rules.longest_elsewhere
     for number in range(draft.opened * draft.instance.rules.balance):
         longest = max(longest, draft.routes[number].tally.duration)
     return longest

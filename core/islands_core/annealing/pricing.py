@@ -2,21 +2,10 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, DraftRoute, Site
-from islands_core.annealing.fines import price_warp
+from islands_core.annealing.draft import Draft, DraftRoute, Site, legs_of
+from islands_core.annealing.penalties import price_warp
 from islands_core.native.jit import inline
-from islands_core.native.lanes import (
-    WIDTH,
-    Lanes,
-    counting,
-    floor,
-    following,
-    gather,
-    load,
-    lowest,
-    root,
-    where_less,
-)
+from islands_core.native.lanes import WIDTH, Lanes, counting, larger, load, lowest, where_less
 from islands_core.native.structs import Ints, Singles
 from islands_core.routing.slots import LENIENCE
 
@@ -27,50 +16,31 @@ BLINKS = 1024
 
 
 @inline
-def matrix_legs(draft: Draft, matrix: Ints, first: int, place: int, slot: int) -> tuple[Lanes, Lanes]:
-    """From each slot to the place, and from the place to the slot after, in the matrix that begins at `first`."""
-    size = draft.instance.size
-    away = gather(matrix, first + place * size, 1, draft.tried.place, slot)
-    there = away if draft.instance.symmetric else gather(matrix, first + place, size, draft.tried.place, slot)
-    return there, following(away)
+def within_route(route: DraftRoute, gap: int, prices: Lanes) -> Lanes:
+    """Bars the lanes that lie beyond its end, when the first is this gap."""
+    return where_less(counting(), min(route.size + 1 - gap, GAPS), prices, 2 * BARRED)
 
 
 @inline
-def straight_legs(draft: Draft, site: Site, slot: int) -> tuple[Lanes, Lanes]:
-    across, up = load(draft.tried.x, slot) - site.x, load(draft.tried.y, slot) - site.y
-    there = floor(root(across * across + up * up) + draft.instance.rounding)
-    return there, following(there)
-
-
-@inline
-def _over(value: Lanes) -> Lanes:
-    return where_less(value, 0.0, 0.0, value)
-
-
-@inline
-def _added_warp(draft: Draft, site: Site, slot: int, there: Lanes, onward: Lanes) -> Lanes:
+def added_warp(draft: Draft, site: Site, service: int, slot: int, there: Lanes, onward: Lanes) -> Lanes:
+    """By the windows alone."""
     departure, latest = load(draft.tried.departure, slot), load(draft.tried.latest, slot + 1) * LENIENCE
     arrival = departure + there
-    late = _over(arrival - site.closes * LENIENCE)
+    late = larger(arrival - site.closes * LENIENCE, 0.0)
     start = where_less(arrival, site.opens, site.opens, arrival - late)
-    before = _over(departure + load(draft.tried.travel, slot) - latest)
-    return late + _over(start + site.service + onward - latest) - before
+    before = larger(departure + load(draft.tried.travel, slot) - latest, 0.0)
+    return late + larger(start + service + onward - latest, 0.0) - before
 
 
 @inline
 def price_gaps(draft: Draft, place: int, route: DraftRoute, slot: int, planar: bool) -> Lanes:
     """The added distance and time warp of inserting after `slot`, and after each that follows."""
-    instance, site = draft.instance, draft.sites[place]
-    there, onward = (
-        straight_legs(draft, site, slot) if planar else matrix_legs(draft, instance.distance, 0, place, slot)
-    )
+    site, (there, onward, time_there, time_onward) = draft.sites[place], legs_of(draft, route, place, slot, planar)
     prices = there + onward - load(draft.tried.edge, slot)
-    if not instance.timed:
+    if not draft.instance.timed:
         return prices
-    if not (planar or instance.one_matrix):
-        there, onward = matrix_legs(draft, instance.duration, 0, place, slot)
-    added = _added_warp(draft, site, slot, there, onward)
-    return prices + price_warp(draft.fines, route.time_warp, route.warp_weight, added)
+    added = added_warp(draft, site, site.service, slot, time_there, time_onward)
+    return prices + price_warp(draft.penalties, route.time_warp, route.warp_weight, added)
 
 
 @inline
@@ -83,8 +53,7 @@ def cheapest_gap(
         slot = stretches[index]
         route = draft.routes[draft.owner[slot // WIDTH]]
         prices = price_gaps(draft, place, route, slot, planar) + load(blinks, (blink + index * WIDTH) & (BLINKS - 1))
-        gaps = min(route.first + route.size + 1 - slot, GAPS)
-        prices = where_less(counting(), gaps, prices + route.base_price, 2 * BARRED)
+        prices = within_route(route, slot - route.first, prices + route.base_price)
         slots = where_less(prices, least, counting() + slot, slots)
         least = where_less(prices, least, prices, least)
     price = lowest(least)

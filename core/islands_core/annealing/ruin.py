@@ -2,22 +2,12 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import (
-    Draft,
-    DraftRoute,
-    measure,
-    move_slots,
-    retime,
-    set_totals,
-    time_backwards,
-    time_forwards,
-    touch,
-    warp_after,
-)
-from islands_core.annealing.full.removal import close_gaps, lift
+from islands_core.annealing.draft import Draft, DraftRoute, touch
+from islands_core.annealing.insertion import cut_out
+from islands_core.annealing.removal import close_gaps, lift
+from islands_core.annealing.totals import retime, set_totals, time_backwards, time_forwards, warp_after
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
-from islands_core.native.lanes import WIDTH
 from islands_core.native.structs import Struct
 from islands_core.parameters import Annealing
 from islands_core.routing.instance import neighbour
@@ -36,35 +26,36 @@ class Ruin(Struct):
 
 
 def new_ruin(settings: Annealing) -> Ruin:
-    return Ruin(
-        removals=settings.removals,
-        longest_string=settings.longest_string,
-        sparing=settings.sparing,
-        slight=SLIGHT_SHARE,
-    )
+    longest = settings.longest_string
+    return Ruin(removals=settings.removals, longest_string=longest, sparing=settings.sparing, slight=SLIGHT_SHARE)
+
+
+@inline
+def _may_need_tidying(draft: Draft) -> bool:
+    return draft.instance.rules.has_shipments or draft.instance.rules.has_reloads
+
+
+@inline
+def tidy(draft: Draft, route: DraftRoute) -> None:
+    """Must follow `remove_visits`."""
+    if FULL and _may_need_tidying(draft):
+        close_gaps(draft, route)
+    elif FULL:
+        retime(draft, route)
 
 
 @inline
 def remove_visits(draft: Draft, route: DraftRoute, before: int, count: int) -> None:
     """Removes the customers that follow the slot `before`."""
-    if FULL:
-        for slot in range(before + 1, before + count + 1):
-            lift(draft, draft.tried.place[slot])
-        return
-    slots, load, length = draft.tried, route.load, route.length - draft.tried.edge[before]
     for slot in range(before + 1, before + count + 1):
-        place = slots.place[slot]
-        draft.removed[draft.removed_count] = place
-        draft.removed_count += 1
-        draft.route_of[place] = draft.instance.vehicles
-        load -= draft.sites[place].demand
-        length -= slots.edge[slot]
-    length += measure(draft, route, before, slots.place[before], slots.place[before + count + 1])
-    for slot in range(before + 1, route.first + route.size + 2 - count, WIDTH):
-        move_slots(draft, slots, slot + count, slots, slot)
-    set_totals(draft, route, route.size - count, length, load, route.time_warp)
+        lift(draft, draft.tried.place[slot])
+    if FULL:
+        if not _may_need_tidying(draft):
+            cut_out(draft, route, before, count)
+        return
+    cut_out(draft, route, before, count)
     if draft.instance.timed and route.time_warp == 0:
-        set_totals(draft, route, route.size, length, load, warp_after(slots, before))
+        set_totals(draft, route, route.size, route.length, route.load, warp_after(draft.tried, before))
         time_forwards(draft, route, before + 1, True)
         time_backwards(draft, route, before, True)
     else:
@@ -91,8 +82,7 @@ def _remove_string(draft: Draft, rng: Rng, route: DraftRoute, centre: int, longe
         count -= second_part
         remove_visits(draft, route, route.first + route.cut + count + spared, second_part)
     remove_visits(draft, route, route.first + route.cut, count)
-    if FULL:
-        close_gaps(draft, route)
+    tidy(draft, route)
 
 
 @kernel

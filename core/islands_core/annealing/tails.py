@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, DraftRoute, leg, make_room, price_load, rebuild, warp_after
-from islands_core.annealing.full.removal import close_gaps
-from islands_core.annealing.full.trial import can_take_tail, price_reversal, price_tail
+from islands_core.annealing.draft import Draft, DraftRoute, price_load
+from islands_core.annealing.insertion import make_room
+from islands_core.annealing.removal import close_gaps
+from islands_core.annealing.totals import rebuild, warp_after
+from islands_core.annealing.trial import can_take_tail, price_reversal, price_tail
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
-from islands_core.routing.instance import INFINITY, Instance
+from islands_core.routing.instance import INFINITY, Instance, leg
 from islands_core.routing.rng import Rng, below
 
 
@@ -24,15 +26,10 @@ def _price_half(draft: Draft, route: DraftRoute, donor: DraftRoute) -> float:
     """For giving `route` the donor's tail. Time warp that stays within a tail is not counted."""
     instance, slots = draft.instance, draft.tried
     head, tail = route.first + route.cut, donor.first + donor.cut + 1
-    if FULL:
-        if not can_take_tail(draft, route, donor):
-            return INFINITY
-        load = route.load - route.tail_load + donor.tail_load
-        overload = max(load - route.kind.capacity, 0) - max(route.load - route.kind.capacity, 0)
-        for_load = route.load_weight * overload * (not instance.rules.has_reloads)
-    else:
-        for_load = price_load(draft, route, donor.tail_load - route.tail_load)
-    length, travel = leg(draft, route, slots.place[head], slots.place[tail])
+    if FULL and not can_take_tail(draft, route, donor):
+        return INFINITY
+    for_load = 0.0 if FULL and route.kind.reloads else price_load(draft, route, donor.tail_load - route.tail_load)
+    length, travel = leg(draft.instance, route.kind, slots.place[head], slots.place[tail])
     price = (length - slots.edge[head]) * (route.kind.overall_rate if FULL else 1) + for_load
     if instance.timed:
         warp = max(slots.departure[head] + travel - slots.latest[tail], 0)

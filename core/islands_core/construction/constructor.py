@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from islands_core.construction.common import Builder, new_builder
 from islands_core.construction.nearest_farthest import build_by_insertion
-from islands_core.construction.shuffled import build_at_random
-from islands_core.construction.split import Split, new_split
+from islands_core.construction.split import Split, build_at_random, new_split
 from islands_core.construction.sweep import build_by_sweep
 from islands_core.native.jit import entry
 from islands_core.native.structs import Struct

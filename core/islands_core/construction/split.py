@@ -5,6 +5,7 @@ from __future__ import annotations
 from islands_core.native.jit import kernel
 from islands_core.native.structs import Floats, Ints, Longs, Struct
 from islands_core.routing.instance import INFINITY, Instance, distance
+from islands_core.routing.rng import Rng, shuffle
 from islands_core.routing.solution import Solution, evaluate
 
 
@@ -114,3 +115,11 @@ def split(instance: Instance, work: Split, load_weight: float, solution: Solutio
         solution.starts[route] = work.few[route]
     solution.routes, solution.filled = routes, instance.size - 1
     evaluate(instance, solution)
+
+
+@kernel
+def build_at_random(instance: Instance, work: Split, rng: Rng, load_weight: float, solution: Solution) -> None:
+    for index in range(instance.size - 1):
+        solution.tour[index] = index + 1
+    shuffle(rng, solution.tour, instance.size - 1)
+    split(instance, work, load_weight, solution)

@@ -5,19 +5,10 @@ from __future__ import annotations
 from islands_core.native.build import FULL
 from islands_core.native.jit import entry, inline, kernel
 from islands_core.native.structs import Ints, Longs, Struct
-from islands_core.routing.instance import Instance
+from islands_core.routing.instance import NEVER, Instance, order_of
 from islands_core.routing.record import Record, is_better, keep_if_best
 from islands_core.routing.route_order import RouteOrder, new_route_order, put_in_order
-from islands_core.routing.solution import (
-    Solution,
-    append,
-    clear,
-    end_route_like,
-    is_feasible,
-    new_solution,
-    route_length,
-    tally_of,
-)
+from islands_core.routing.solution import Solution, append, clear, end_route_like, is_feasible, new_solution, tally_of
 
 
 class Partition(Struct):
@@ -52,19 +43,16 @@ def _root(group: Ints, route: int) -> int:
 
 
 @kernel
-def _cost(instance: Instance, solution: Solution, route: int) -> int:
-    cost = instance.vehicle_cost
+def _cost(instance: Instance, solution: Solution, route: int, longest: int) -> int:
+    """Under `balance`, a route that lasts more than `longest` is never the cheaper."""
+    cost = instance.vehicle_cost + solution.costs[route]
     if FULL:
         for index in range(solution.starts[route], solution.starts[route + 1]):
             terms = instance.rules.terms[solution.tour[index]]
             cost -= terms.prize + int(terms.loss)
-        return cost + tally_of(instance, solution, route).cost
-    return cost + route_length(instance, solution, route)
-
-
-@inline
-def _order(instance: Instance, place: int) -> int:
-    return instance.rules.terms[place].order if FULL else place
+        if solution.longest > longest and tally_of(instance, solution, route).duration > longest:
+            return cost + NEVER
+    return cost
 
 
 @kernel
@@ -85,17 +73,17 @@ def _find_groups(instance: Instance, parts: Partition, one: Solution, other: Sol
         for place in range(instance.size):
             parts.route_of[place] = -1
     for route in range(one.routes):
-        parts.group[route], parts.saving[route] = route, _cost(instance, one, route)
+        parts.group[route], parts.saving[route] = route, _cost(instance, one, route, other.longest)
         for index in range(one.starts[route], one.starts[route + 1]):
-            parts.route_of[_order(instance, one.tour[index])] = route
+            parts.route_of[order_of(instance, one.tour[index])] = route
     for route in range(other.routes):
         own = one.routes + route
-        parts.group[own], parts.saving[own] = own, -_cost(instance, other, route)
+        parts.group[own], parts.saving[own] = own, -_cost(instance, other, route, one.longest)
         for index in range(other.starts[route], other.starts[route + 1]):
             place = other.tour[index]
-            if FULL and (place < instance.depots or parts.route_of[_order(instance, place)] < 0):
+            if FULL and (place < instance.depots or parts.route_of[order_of(instance, place)] < 0):
                 continue
-            root = _root(parts.group, parts.route_of[_order(instance, place)])
+            root = _root(parts.group, parts.route_of[order_of(instance, place)])
             if root != own:
                 parts.group[root] = own
                 parts.saving[own] += parts.saving[root]
@@ -125,9 +113,7 @@ def best_of_both(instance: Instance, parts: Partition, one: Solution, other: Sol
                 append(child, source.tour[index])
             end_route_like(child, source, own)
     put_in_order(instance, parts.order, child)
-    if FULL:
-        return _fits_fleet(instance, parts) and is_better(instance, child, other)
-    return True
+    return not FULL or (_fits_fleet(instance, parts) and is_better(instance, child, other))
 
 
 @entry

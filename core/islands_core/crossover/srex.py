@@ -7,12 +7,11 @@ their routes in order of angle, as the search leaves them.
 from __future__ import annotations
 
 from islands_core.construction.common import insert_at_least_detour
-from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.structs import Ints, Struct
-from islands_core.routing.instance import Instance
+from islands_core.routing.instance import Instance, order_of
 from islands_core.routing.rng import Rng, below
-from islands_core.routing.solution import Solution, append, clear, end_route, end_route_like, evaluate
+from islands_core.routing.solution import Solution, append, clear, end_route_like, evaluate
 
 STAYS, ARRIVES = 1, 2
 
@@ -37,11 +36,9 @@ class Exchange(Struct):
 
 
 def new_exchange(instance: Instance) -> Exchange:
-    size, depots = instance.size, instance.depots
-    leaving, arriving = (
-        Run(routes=Ints.zeros(instance.vehicles), holds=Ints.zeros(size), places=size, depots=depots) for _ in range(2)
-    )
-    return Exchange(instance=instance, leaving=leaving, arriving=arriving, doubled=Ints.zeros(size))
+    size, depots, fleet = instance.size, instance.depots, instance.vehicles
+    runs = [Run(routes=Ints.zeros(fleet), holds=Ints.zeros(size), places=size, depots=depots) for _ in range(2)]
+    return Exchange(instance=instance, leaving=runs[0], arriving=runs[1], doubled=Ints.zeros(size))
 
 
 @inline
@@ -104,9 +101,13 @@ def choose_runs(exchange: Exchange, rng: Rng, one: Solution, other: Solution, lo
 
 
 @kernel
-def _exchange_orders(exchange: Exchange, trim_arriving: bool, child: Solution) -> None:
-    """As `exchange_runs`, but by whole orders, and with each route's kind. A trip that is left empty goes."""
+def exchange_runs(exchange: Exchange, trim_arriving: bool, child: Solution) -> None:
+    """Orders on two routes leave the arriving or the staying one, as does a trip that is then empty.
+
+    Those on none are left out.
+    """
     instance, leaving, arriving = exchange.instance, exchange.leaving, exchange.arriving
+    clear(child)
     for place in range(instance.size):
         exchange.doubled[place] = 0
     for writing in (False, True):
@@ -116,7 +117,7 @@ def _exchange_orders(exchange: Exchange, trim_arriving: bool, child: Solution) -
             route, reload = route_at(run, offset), -1
             for index in range(run.parent.starts[route], run.parent.starts[route + 1]):
                 place = run.parent.tour[index]
-                order = instance.rules.terms[place].order
+                order = order_of(instance, place)
                 exchange.doubled[order] |= ARRIVES if arrives else STAYS
                 if place < instance.depots:
                     reload = place
@@ -126,26 +127,6 @@ def _exchange_orders(exchange: Exchange, trim_arriving: bool, child: Solution) -
                     append(child, place)
                     reload = -1
             end_route_like(child, run.parent, route)
-
-
-@kernel
-def exchange_runs(exchange: Exchange, trim_arriving: bool, child: Solution) -> None:
-    """Customers on two routes leave the arriving or the staying one. Those on none are left out."""
-    leaving, arriving = exchange.leaving, exchange.arriving
-    clear(child)
-    if FULL:
-        _exchange_orders(exchange, trim_arriving, child)
-        return
-    for offset in range(leaving.parent.routes):
-        arrives = offset < leaving.length
-        run = arriving if arrives else leaving
-        route = route_at(run, offset)
-        for index in range(run.parent.starts[route], run.parent.starts[route + 1]):
-            customer = run.parent.tour[index]
-            twice = arriving.holds[customer] == 1 and leaving.holds[customer] == 0
-            if not (twice and arrives == trim_arriving):
-                append(child, customer)
-        end_route(child)
 
 
 @kernel

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from islands_core.annealing.annealer import Annealer, begin, new_annealer, outcome
 from islands_core.construction.constructor import GREEDY, construct, new_constructor
@@ -16,6 +16,8 @@ from islands_core.routing.record import Record, keep_if_best
 from islands_core.routing.rng import new_rng
 from islands_core.routing.route_order import new_route_order, put_in_order
 from islands_core.routing.solution import Packed, Solution, new_solution, pack, unpack
+
+Seed = tuple[int, ...]
 
 MOST_POPULATION = 2_000
 POPULATION_VISITS = 20_000_000  # population times customers, beyond which growth would cost too much memory
@@ -41,7 +43,7 @@ class Part(NamedTuple):
 
 
 class Evolution(ABC):
-    def __init__(self, instance: Instance, settings: Search, island: int, seed: tuple[int, ...]) -> None:
+    def __init__(self, instance: Instance, settings: Search, island: int, seed: Seed) -> None:
         self.instance, self.settings = instance, settings
         self.rng = new_rng(*seed, island)
         self.schedule = schedule_of(instance, settings, island)
@@ -52,6 +54,7 @@ class Evolution(ABC):
         self.stagnant = 0  # iterations since the last improvement
         self.request = 0  # while it waits for a `Part`, the number of that request
         self.part: Part | None = None
+        self.strategy: dict[str, Any] = {}  # what it is doing and why, for the statistics
         self.population, self.neighbours = self.schedule.population, self.schedule.neighbours
         self.constructor = new_constructor(instance, self.rng, settings.construction)
         self._order = new_route_order(instance)
@@ -61,7 +64,7 @@ class Evolution(ABC):
     @cached_property
     def annealer(self) -> Annealer:
         annealer = new_annealer(self.instance, self.rng, self.settings.annealing)
-        annealer.recreate.neighbours = min(self.neighbours, self.instance.neighbour_count)
+        annealer.placer.neighbours = min(self.neighbours, self.instance.neighbour_count)
         return annealer
 
     def iterate(self) -> None:
@@ -98,9 +101,9 @@ class Evolution(ABC):
         return self.child
 
     def _complete(self) -> None:
-        steering = self.annealer.steering
-        self.annealer.recreate.fleet = self.instance.vehicles
-        begin(self.annealer, self.child, steering.highest_load, steering.highest_warp)
+        penalties = self.annealer.draft.penalties
+        self.annealer.placer.fleet = self.instance.vehicles
+        begin(self.annealer, self.child, penalties.highest_load, penalties.highest_warp)
         outcome(self.annealer, self.child)
 
     def construct(self, method: int | None = None) -> None:

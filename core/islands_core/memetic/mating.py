@@ -1,7 +1,8 @@
 """Chooses an offspring's parents, and the routes that they exchange.
 
 Annealing an offspring takes hundreds of times as long as drawing its exchange, and most exchanges lead nowhere.
-So a plain problem draws several, and takes the one that promises most.
+So several are drawn, and the one that promises most is taken. Two sets of routes seldom serve quite the same
+customers, so they are compared by what each costs beyond its orders' marginal costs, as fitted to the population.
 """
 
 from __future__ import annotations
@@ -9,20 +10,20 @@ from __future__ import annotations
 from islands_core.annealing.annealer import Annealer
 from islands_core.crossover.matching import match_routes
 from islands_core.crossover.srex import Exchange, Run, choose_runs, new_exchange, route_at
-from islands_core.memetic.dues import fit_dues, surplus
 from islands_core.memetic.niches import Niches
 from islands_core.native.build import FULL
 from islands_core.native.jit import entry, inline, kernel
 from islands_core.native.structs import Floats, Struct
-from islands_core.routing.instance import INFINITY
+from islands_core.routing.instance import INFINITY, order_of
 from islands_core.routing.rng import Rng, below, uniform
+from islands_core.routing.solution import Solution
 
 MOST_EXCHANGED = 600  # customers, so that an offspring stays quick on any instance
-MOST_MATCHED, MOST_MATCHED_IN_FULL = 24, 12  # routes
-PLAIN_DRAWS, PLAIN_MATCHED = 16, 0.8
+MOST_MATCHED = 24  # routes
+DRAWS, MATCHED = 16, 0.8  # this share is of routes that have customers in common, the rest by angle
 MISFIT = 0.1  # what it costs to mend a customer that is left out or served twice, in units of temperature
 LEAST_NEWS = 3  # links, which an exchange must bring
-SWEEPS, FIRST_RATE, RATE = 60, 0.5, 0.05  # that fit the dues to a new population; and that keep them fitted
+SWEEPS, FIRST_RATE, RATE = 60, 0.5, 0.05  # that fit marginal costs to a new population; and that keep them fitted
 
 
 class Mating(Struct):
@@ -31,32 +32,48 @@ class Mating(Struct):
     chosen: Exchange
     drawn: Exchange
     draws: int  # for each offspring
-    matched: float  # the share of exchanges whose routes are chosen by their customers, and not by their angle
-    dues: Floats
-    misfit: float  # in lengths
+    marginal_costs: Floats
+    misfit: float  # as a cost
 
 
 def new_mating(niches: Niches, annealer: Annealer) -> Mating:
-    instance, plain = niches.instance, not niches.instance.in_full_build
+    instance = niches.instance
     return Mating(
         niches=niches,
         rng=annealer.rng,
         chosen=new_exchange(instance),
         drawn=new_exchange(instance),
-        draws=PLAIN_DRAWS if plain else 1,
-        matched=PLAIN_MATCHED * plain,
-        dues=Floats.zeros(instance.size),
+        draws=DRAWS,
+        marginal_costs=Floats.zeros(instance.size),
         misfit=MISFIT * annealer.unit,
     )
 
 
+@kernel
+def _route_surplus(mating: Mating, solution: Solution, route: int) -> float:
+    cost = 1.0 * solution.costs[route]
+    for index in range(solution.starts[route], solution.starts[route + 1]):
+        cost -= mating.marginal_costs[order_of(mating.niches.instance, solution.tour[index])]
+    return cost
+
+
+@kernel
+def _fit_marginal_costs(mating: Mating, solution: Solution, rate: float) -> None:
+    """Spreads this share of each route's surplus over its customers."""
+    for route in range(solution.routes):
+        first, stop = solution.starts[route], solution.starts[route + 1]
+        change = rate * _route_surplus(mating, solution, route) / (stop - first)
+        for index in range(first, stop):
+            mating.marginal_costs[order_of(mating.niches.instance, solution.tour[index])] += change
+
+
 @entry
-def learn_dues(mating: Mating) -> None:
+def learn_marginal_costs(mating: Mating) -> None:
     niches = mating.niches
     for sweep in range(SWEEPS):
         rate = FIRST_RATE + (RATE - FIRST_RATE) * sweep / SWEEPS
         for index in range(niches.size):
-            fit_dues(niches.instance, mating.dues, niches.members[index], rate)
+            _fit_marginal_costs(mating, niches.members[index], rate)
 
 
 @kernel
@@ -67,8 +84,8 @@ def _draw(mating: Mating, exchange: Exchange, first: int) -> None:
     if FULL and min(one.routes, other.routes) == 0:
         return
     longest = min(one.routes // 2, one.routes * MOST_EXCHANGED // one.filled)
-    if mating.matched > 0 and uniform(rng) < mating.matched:
-        most = min(longest, MOST_MATCHED_IN_FULL if FULL else MOST_MATCHED)
+    if uniform(rng) < MATCHED:
+        most = min(longest, MOST_MATCHED)
         match_routes(exchange, rng, one, other, 1 + below(rng, 2 + below(rng, most)))
     else:
         choose_runs(exchange, rng, one, other, 2 + below(rng, longest))  # short runs win more often
@@ -78,16 +95,18 @@ def _draw(mating: Mating, exchange: Exchange, first: int) -> None:
 def _surplus(mating: Mating, run: Run) -> float:
     total = 0.0
     for offset in range(run.length):
-        total += surplus(mating.niches.instance, mating.dues, run.parent, route_at(run, offset))
+        total += _route_surplus(mating, run.parent, route_at(run, offset))
     return total
 
 
 @kernel
 def _expected_change(mating: Mating, exchange: Exchange) -> float:
-    """In the first parent's length, once the offspring has been mended."""
+    """In the first parent's cost, once the offspring has been mended."""
     leaving, arriving, misfits, news = exchange.leaving, exchange.arriving, 0, 0
+    if FULL and min(leaving.parent.routes, arriving.parent.routes) == 0:
+        return INFINITY
     own, other = leaving.parent.successor, arriving.parent.successor
-    for customer in range(1, leaving.places):
+    for customer in range(leaving.depots, leaving.places):
         misfits += leaving.holds[customer] != arriving.holds[customer]
         news += arriving.holds[customer] * (own[customer] != other[customer])
     if news < LEAST_NEWS:
@@ -101,12 +120,11 @@ def choose_exchange(mating: Mating) -> Exchange:
     niches = mating.niches
     first = below(mating.rng, niches.size)
     _draw(mating, mating.chosen, first)
-    if not FULL and mating.draws > 1:
-        fit_dues(niches.instance, mating.dues, niches.members[first], RATE)
-        least = _expected_change(mating, mating.chosen)
-        for _ in range(mating.draws - 1):
-            _draw(mating, mating.drawn, first)
-            change = _expected_change(mating, mating.drawn)
-            if change < least:
-                least, mating.chosen, mating.drawn = change, mating.drawn, mating.chosen
+    _fit_marginal_costs(mating, niches.members[first], RATE)
+    least = _expected_change(mating, mating.chosen)
+    for _ in range(mating.draws - 1):
+        _draw(mating, mating.drawn, first)
+        change = _expected_change(mating, mating.drawn)
+        if change < least:
+            least, mating.chosen, mating.drawn = change, mating.drawn, mating.chosen
     return mating.chosen

@@ -1,6 +1,6 @@
 """A population in which a newcomer competes only with the member that is most like it.
 
-So lines of descent stay apart. Good routes still spread through all of them, and a spacing keeps that from
+So unlike solutions last. Good routes still spread through all of them, and a spacing keeps that from
 ending the search before its time.
 """
 
@@ -21,7 +21,7 @@ class Niches(Struct):
     members: Table[Solution]
     size: int
     room: int  # the size up to which newcomers may be added
-    spacing: float  # a newcomer may not bring its line of descent closer than this to another
+    spacing: float  # a newcomer may not replace a member, if it would be closer than this to a third
 
 
 def new_niches(instance: Instance, record: Record) -> Niches:

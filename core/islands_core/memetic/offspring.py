@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from islands_core.annealing.annealer import Annealer, anneal, begin, outcome
+from islands_core.annealing.balance import vary_balance
 from islands_core.annealing.draft import plain_cost
-from islands_core.annealing.steering import vary_strain
 from islands_core.crossover.srex import exchange_runs
 from islands_core.memetic.mating import Mating, choose_exchange
 from islands_core.memetic.niches import admit
@@ -28,7 +28,7 @@ class Breeder(Struct):
     load_weight: float  # at the start of an offspring's annealing
     warp_weight: float
     rounds: int  # more of annealing, for an offspring that stays promising
-    margin: float  # how much dearer than its parent it may then be, in units of temperature
+    margin: float  # how much more than its parent it may then cost, in units of temperature
     steps: int  # for each customer in focus
     hottest: float
     coldest: float
@@ -67,14 +67,14 @@ def _focus_on_seams(annealer: Annealer, one: Solution, other: Solution) -> None:
 def _educate(breeder: Breeder, parent_cost: int) -> None:
     """Anneals briefly, and spends more only while the offspring has a chance against its parent."""
     annealer, draft = breeder.annealer, breeder.annealer.draft
-    annealer.steering.rise, annealer.steering.fall = RISE, 1.0
+    draft.penalties.rise, draft.penalties.fall = RISE, 1.0
     steps = breeder.steps * annealer.focus_count
     anneal(annealer, steps, breeder.hottest, breeder.coldest)
     for _ in range(breeder.rounds):
         if plain_cost(draft) > parent_cost + breeder.margin * annealer.unit:
             break
         anneal(annealer, steps, 0.6 * breeder.hottest, breeder.coldest)
-    annealer.steering.rise = LAST_RISE
+    draft.penalties.rise = LAST_RISE
     for _ in range(REPAIRS):
         feasible = draft.excess == 0 and draft.time_warp == 0
         if feasible or plain_cost(draft) >= min(parent_cost, annealer.history.best_cost):
@@ -93,9 +93,9 @@ def breed_annealed(breeder: Breeder) -> bool:
     else:
         exchange_runs(exchange, below(rng, 2) == 0, breeder.child)
     complete = is_feasible(one) and not (FULL and one.shortfall > 0 and below(rng, 2) == 0)
-    annealer.recreate.fleet = one.routes if breeder.keeps_fleet and complete else draft.instance.vehicles
+    annealer.placer.fleet = one.routes if breeder.keeps_fleet and complete else draft.instance.vehicles
     if FULL and draft.instance.rules.balance:
-        vary_strain(draft, rng, one.longest)
+        vary_balance(draft.instance, draft.balance, rng, one.longest)
     begin(annealer, breeder.child, breeder.load_weight, breeder.warp_weight)
     _focus_on_seams(annealer, one, other)
     parent_cost = one.cost - one.routes * (draft.instance.vehicle_cost - draft.vehicle_cost)

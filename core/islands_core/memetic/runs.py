@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
-from islands_core.annealing.annealer import begin_part, outcome
-from islands_core.annealing.cooling import Cooling
+from islands_core.annealing.annealer import outcome
+from islands_core.annealing.cooling import Cooling, Progress
 from islands_core.crossover.partition import absorb, new_partition
 from islands_core.evolution.base import Evolution
 from islands_core.memetic.niches import Niches, admit
-from islands_core.routing.solution import Packed, Solution, is_feasible, joined, pack, unpack
+from islands_core.routing.solution import Solution, is_feasible
 
 SAVE_INTERVAL = 8  # iterations between looks at whether a run has a better solution to pass on
 
 
 class Runs:
-    def __init__(self, search: Evolution, niches: Niches, progress: Callable[[], float]) -> None:
+    def __init__(self, search: Evolution, niches: Niches, progress: Progress) -> None:
         self.search, self.niches, self.progress = search, niches, progress
         self.cooling = Cooling(search.annealer, search.settings.annealing, progress)
         self.weights = search.instance.cost_per_load, 3 * search.instance.cost_per_time  # that a run starts with
@@ -23,41 +23,36 @@ class Runs:
         self._steps, self._spent = 0, 0.0  # by finished runs; the latter as a share of the whole time
         self._partition = new_partition(search.instance)
 
-    def cool(self, hottest: float, end: float, others: Packed | None) -> Iterator[None]:
-        """Anneals what has been begun. `others` are the routes that make it a whole solution."""
+    def cool(self, hottest: float, end: float) -> Iterator[None]:
+        """Anneals what has been begun."""
         search, history = self.search, self.search.annealer.history
         saved, start, steps = history.best_cost, self.progress(), search.annealer.steps
-        for _ in self.cooling.run(hottest, end):
-            if history.best_cost < saved and search.iterations % SAVE_INTERVAL == 0:
+        for iteration, _ in enumerate(self.cooling.run(hottest, end)):
+            if history.best_cost < saved and iteration % SAVE_INTERVAL == 0:
                 saved = history.best_cost
-                self.keep_outcome(others)
+                self.keep_outcome()
             yield
+        self.weights = self.cooling.weights
         self._steps += search.annealer.steps - steps
         self._spent += self.progress() - start
-        self.keep_outcome(others)
-        admit(self.niches, search.child if others is None else search.record.best)
+        self.keep_outcome()
+        admit(self.niches, search.child)
         self.finished += 1
         self.feasible += is_feasible(search.child)
 
-    def cool_routes(self, own: Packed, others: Packed, fleet: int, hottest: float, end: float) -> Iterator[None]:
-        """Anneals a solution's `own` routes with at most `fleet` vehicles, and leaves the `others` as they are."""
-        search = self.search
-        search.annealer.recreate.fleet = fleet
-        unpack(search.instance, own, search.child)
-        begin_part(search.annealer, search.child, *self.weights)
-        yield from self.cool(hottest, end, others)
-        self.weights = self.cooling.weights
+    def adopt(self, others: Runs) -> None:
+        """What the runs on a subproblem have done and learnt."""
+        self._steps, self._spent = self._steps + others._steps, self._spent + others._spent
+        self.weights = others.weights
+        self.finished, self.feasible = self.finished + others.finished, self.feasible + others.feasible
 
     def rate(self) -> float:
         """The steps that there would be in the whole time, at the speed so far."""
         return self._steps / max(self._spent, 1e-9)
 
-    def keep_outcome(self, others: Packed | None) -> None:
-        search = self.search
-        outcome(search.annealer, search.child)
-        if others is not None:
-            search.load(joined(pack(search.child), others))
-        self.keep(search.child)
+    def keep_outcome(self) -> None:
+        outcome(self.search.annealer, self.search.child)
+        self.keep(self.search.child)
 
     def keep(self, solution: Solution) -> None:
         absorb(self.search.record, self._partition, solution)

@@ -1,62 +1,37 @@
-"""The default search: cycles that seed a population by annealing, and breed it as it shrinks."""
+"""The default search: cycles that fill a population by annealing, breed it as it shrinks, and decompose its best.
+
+The last cycle ends with the run, and each is several times as long as the one before. So a good solution comes early,
+and yet nearly all of the time goes to one cycle that is sized to it.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
 
-from msgspec.structs import replace
-
+from islands_core.annealing.annealer import begin
+from islands_core.annealing.balance import USUAL_PULL, vary_balance
 from islands_core.construction.constructor import GREEDY
-from islands_core.evolution.base import Budget
+from islands_core.evolution.base import Budget, Seed
 from islands_core.memetic.breeding import Breeding
-from islands_core.memetic.cycles import (
-    LEAST_TOLLED,
-    LONG_ROUTE,
-    cycle_lengths,
-    effort_of,
-    for_crammed_fleet,
-    for_long_routes,
-    for_many_windows,
-    for_plain_problem,
-    has_many_windows,
-    seeding_of,
-)
-from islands_core.memetic.districts import Districts, favours_districts
-from islands_core.memetic.fleet import Fleet, vehicles_come_first
+from islands_core.memetic.decomposition import Decomposition
+from islands_core.memetic.fleet import Fleet
 from islands_core.memetic.niches import admit, resize
-from islands_core.memetic.parts import SHORTEST_DIVIDED_CYCLE, Parts, is_divisible
-from islands_core.memetic.patches import PATCHED_SHARE, anneal_patches, favours_patches
-from islands_core.memetic.rings import MATCHED, favours_rings, for_rings
-from islands_core.memetic.seeds import anneal_seed
-from islands_core.parameters import Annealing, Proximity, Search
+from islands_core.memetic.strategy import Strategy, choose_strategy, cycle_lengths, effort_of
+from islands_core.parameters import Proximity, Search
 from islands_core.routing.instance import Instance
-from islands_core.routing.solution import Packed, is_feasible
+from islands_core.routing.solution import is_feasible, pack, unpack
+
+USUAL_RUNS = 8  # under balance, those that come after so many try other pulls
 
 
 class MemeticSearch(Breeding):
     def __init__(
-        self,
-        instance: Instance,
-        settings: Search,
-        island: int,
-        seed: tuple[int, ...],
-        budget: Budget,
-        proximity: Proximity,
+        self, instance: Instance, settings: Search, island: int, seed: Seed, budget: Budget, proximity: Proximity
     ) -> None:
-        self._rings, self._budget = favours_rings(instance), budget
-        if self._rings:
-            settings = replace(settings, annealing=for_rings(settings.annealing))
-        elif has_many_windows(instance):
-            settings = replace(settings, annealing=for_many_windows(settings.annealing))
-        if not instance.in_full_build:
-            settings = replace(settings, annealing=for_plain_problem(settings.annealing))
         super().__init__(instance, settings, island, seed, self._share_gone)
-        if self._rings:
-            self._mating.matched = MATCHED
-        self._parts, self._fleet = Parts(self._runs, budget.team), Fleet(self._runs)
-        self._districts = Districts(self._runs, self._parts, proximity)
-        self._patched = False  # whether this cycle ends in patches
+        self._budget, self._fleet = budget, Fleet(self.runs)
+        self._decomposition = Decomposition(self.runs, budget.team, proximity)
 
     def _share_gone(self) -> float:
         iterations, seconds, clock, *_ = self._budget
@@ -64,69 +39,51 @@ class MemeticSearch(Breeding):
 
     def work(self) -> Iterator[None]:
         if self.record.improvements == 0:
+            self.annealer.placer.order.as_listed = self.instance.in_full_build
             self.construct(GREEDY)
+            self.annealer.placer.order.as_listed = False
             admit(self._niches, self.child)
-        effort, start = effort_of(self._budget, self.instance.size - 1), min(self._progress(), 1.0)
-        lengths = cycle_lengths(start, effort, self.settings.annealing.cycle_growth)
+        rules, start = self.settings.annealing, min(self._progress(), 1.0)
+        lengths = cycle_lengths(start, self._effort(), rules.cycle_growth)
         for length in lengths[-1:] if self._resumed else lengths:  # a resumed run has a good solution already
-            yield from self._fleet.reduce(start + length)
-            yield from self._cycle(start + length, self._measured(effort) * (start + length - self._progress()))
-        yield from self._breed(math.inf, self.settings.annealing)
+            yield from self._fleet.minimise(end := start + length)
+            effort, best, held = self._effort() * (end - self._progress()), self.record.best, self._fleet.is_held
+            strategy = choose_strategy(self.instance, rules, self._budget, effort, best, held, self.population)
+            yield from self._cycle(strategy, end)
+        yield from self._breed(math.inf, strategy)
 
-    def _measured(self, effort: float) -> float:
-        """Machines differ, long routes halve the rate, and further rules make a step up to twenty times as slow."""
-        if self._budget.iterations or self._runs.finished == 0:
-            return effort
+    def _effort(self) -> float:
+        """Of the whole run. Machines differ, and long routes and further rules make a step several times as slow."""
+        if self._budget.iterations or self.runs.finished == 0:
+            return effort_of(self._budget, self.instance.size - 1)
         visits = self.instance.rules.usual_visits if self.instance.in_full_build else self.instance.size - 1
-        return self._runs.rate() / visits
+        return self.runs.rate() / visits
 
-    def _cycle(self, end: float, effort: float) -> Iterator[None]:
-        crammed = effort >= LEAST_TOLLED and self._smallness == 1 and self._fleet.is_crammed()
-        self._patched = crammed and favours_patches(self.record.best, effort)
-        share = PATCHED_SHARE * self._patched
-        yield from self._search_whole(end - share * (end - self._progress()), (1 - share) * effort, crammed)
-        if self._patched:
-            yield from anneal_patches(self._runs, end, share * effort)
+    def _cycle(self, strategy: Strategy, end: float) -> Iterator[None]:
+        cooling, start, resumed, self._resumed = self.runs.cooling, self._progress(), self._resumed, 0
+        self.strategy, cooling.rules = strategy.summary(), strategy.annealing
+        cooling.soft_capacity, cooling.soft_limits = strategy.soft_capacity, strategy.soft_limits
+        resize(self._niches, min(max(strategy.members + 1, resumed), self.population))
+        whole, count = (end - start) * strategy.whole, strategy.initial_solutions
+        for number in range(1, count + 1 - resumed // 2 * (strategy.breeding > 0)):
+            self._begin_initial(strategy)
+            yield from self.runs.cool(strategy.hottest, start + whole * (1 - strategy.breeding) * number / count)
+        if strategy.breeding > 0:
+            yield from self._breed(start + whole, strategy, awaited=max(self._budget.breeders - 2, 0))
+        yield from self._decomposition.improve(strategy, end)
 
-    def _search_whole(self, end: float, effort: float, crammed: bool) -> Iterator[None]:
-        start, rules = self._progress(), self._rules_of_cycle(crammed)
-        resumed, self._resumed = self._resumed, 0
-        self._runs.cooling.tolled = crammed
-        smallness = 1.0 if vehicles_come_first(self) else self._smallness  # saving a vehicle takes heat
-        seeding = seeding_of(rules, effort, smallness, self.population // 2, self._budget.breeders)
-        members = seeding.members if seeding else 2
-        resize(self._niches, min(max(members + 1, resumed), self.population))
-        divisible = not crammed and self._may_divide(effort)
-        if divisible and rules.seeding < 1 and favours_districts(self.instance, self.best(), effort, bool(seeding)):
-            yield from self._districts.improve(start, end)
-        elif seeding:
-            for seed in range(1, seeding.seeds - resumed // 2 + 1):
-                seed_end = start + (end - start) * seeding.share * seed / seeding.seeds
-                yield from self._seed(seed_end, seeding.hottest, far_first=self._rings and seed % 2 == 0)
-            yield from self._breed(end, rules, awaited=max(self._budget.breeders - 2, 0))  # other islands' last seeds
-        elif divisible and self._budget.team > 1 and (self._searched() or resumed):
-            yield from self._parts.anneal(start, end)
+    def _begin_initial(self, strategy: Strategy) -> None:
+        """From a fresh construction, or under a held fleet from the best solution."""
+        instance, best, child, balance = self.instance, self.record.best, self.child, self.annealer.draft.balance
+        held = strategy.holds_fleet and is_feasible(best) and not best.shortfall
+        if held:
+            unpack(instance, pack(best), child)
+        elif instance.in_full_build:  # `begin` builds it under mild penalties, which leave fewer tangles
+            child.routes = child.filled = 0
         else:
-            yield from self._seed(end, rules.seed_temperature)
-
-    def _rules_of_cycle(self, crammed: bool) -> Annealing:
-        rules, best = self.settings.annealing, self.record.best
-        if crammed:
-            return for_crammed_fleet(rules)
-        if has_many_windows(self.instance) and best.filled > LONG_ROUTE * best.routes:
-            return for_long_routes(rules)
-        return rules
-
-    def _may_divide(self, effort: float) -> bool:
-        willing = self.settings.annealing.division and not self._fleet.is_held
-        willing &= is_divisible(self.instance, self.record.best.routes)
-        return willing and is_feasible(self.record.best) and effort * self.instance.size >= SHORTEST_DIVIDED_CYCLE
-
-    def _seed(self, end: float, hottest: float, *, far_first: bool = False) -> Iterator[None]:
-        one_less = self.instance.in_full_build and self._searched() % 2 == 1  # where `Fleet` cannot reduce it
-        return anneal_seed(self._runs, end, hottest, held=self._fleet.is_held, one_less=one_less, far_first=far_first)
-
-    def receive(self, packed: Packed) -> None:
-        if self._patched:  # another island has mended the same solution in other places
-            self._runs.keep(self.load(packed))
-        super().receive(packed)
+            self.construct()
+        self.annealer.placer.fleet = child.routes if held else instance.vehicles
+        balance.pull, balance.width, balance.held = USUAL_PULL, 0.0, False
+        if instance.in_full_build and instance.rules.balance and self.runs.finished >= USUAL_RUNS:
+            vary_balance(instance, balance, self.rng, best.longest)
+        begin(self.annealer, child, *self.runs.weights)

@@ -24,8 +24,9 @@ from islands_core.native.lowering import numba_type
 OPTIONS = {"_nrt": False, "error_model": "numpy"}
 C_LIBRARY = {"abort", "atan2", "exp", "log", "pow", "sqrt", "floorf", "memcpy", "memmove", "memset"}
 # Where the entries of each half of a build are. The halves share few kernels, and call each other's entries.
-PLAIN_HALVES = ("routing", "construction", "paper"), ("annealing.annealer", "annealing.squeeze", "crossover", "memetic")
-FULL_HALVES = ("annealing.full",), ("routing", "annealing.annealer", "annealing.steering", "crossover", "memetic")
+SEARCH = "annealing.annealer", "annealing.fleet_minimisation", "crossover", "memetic"
+PLAIN_HALVES = ("routing", "construction", "paper"), (*SEARCH, "annealing.recreate")
+FULL_HALVES = ("annealing.recreate",), (*SEARCH, "routing", "annealing.balance")
 
 
 def compile_half(full: bool, half: int) -> bytes:

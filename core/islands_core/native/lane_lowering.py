@@ -12,13 +12,14 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from islands_core.native import lanes
+from islands_core.native import jit, lanes
 from islands_core.native.lanes import WIDTH
 from islands_core.native.lowering import WORD, item_pointer, tag
 
 INT, FLOAT = ir.IntType(32), ir.FloatType()
 INTS, FLOATS = ir.VectorType(INT, WIDTH), ir.VectorType(FLOAT, WIDTH)
 LONGS, DOUBLES = ir.VectorType(WORD, WIDTH), ir.VectorType(ir.DoubleType(), WIDTH)
+CONVERTS_LONGS = "+avx512dq" in jit.host()[2]
 
 
 class LanesType(types.Type):
@@ -80,12 +81,11 @@ def _gather(call: Call) -> Any:
 
 
 def _load(call: Call) -> Any:
-    values = call.load(0)
-    builder = call.builder
-    if values.type == LONGS:  # few processors convert these, but all can read one as a double's fraction
+    values, builder = call.load(0), call.builder
+    if values.type == LONGS and not CONVERTS_LONGS:  # any processor can read one as a double's fraction
         shifted = builder.bitcast(builder.add(values, LONGS([0x4338 << 48] * WIDTH)), DOUBLES)
         return builder.fptrunc(builder.fsub(shifted, DOUBLES([1.5 * 2.0**52] * WIDTH)), FLOATS)
-    return builder.sitofp(values, FLOATS) if values.type == INTS else values
+    return values if values.type == FLOATS else builder.sitofp(values, FLOATS)
 
 
 def _move(call: Call) -> Any:

@@ -159,6 +159,12 @@ def over(struct: type, name: str, values: NDArray[Any]) -> Any:
     return Table.over(get_args(kind)[0], values) if get_origin(kind) is Table else kind(values)
 
 
+def numbers_of(struct: Struct) -> dict[str, Any]:
+    return {
+        name: getattr(struct, name) for name, field in layout(type(struct)).items() if field.kind in (int, float, bool)
+    }
+
+
 def is_sequence(kind: Any) -> bool:
     return get_origin(kind) is Table or issubclass(kind, Array)
 

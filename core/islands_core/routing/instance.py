@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 from numpy.typing import NDArray
 
+from islands_core.native.build import FULL
 from islands_core.native.jit import inline
 from islands_core.native.structs import Floats, Ints, Longs, Struct, over
 from islands_core.routing.segments import Segment
-from islands_core.routing.terms import Rules, new_rules
+from islands_core.routing.terms import Kind, Rules, new_rules
 
 NEVER = 1 << 50  # the closing time of a window that does not close
 INFINITY = 1e300
@@ -54,16 +56,15 @@ def new_instance(arrays: Mapping[str, NDArray[Any]], numbers: Mapping[str, Any])
     largest = int(arrays["demand"].max())
     if "rules" in numbers:
         theirs = {name.removeprefix(RULES): values for name, values in arrays.items() if name.startswith(RULES)}
-        fields["rules"] = new_rules(theirs, numbers["rules"], numbers["size"])
+        fields["rules"] = new_rules(theirs, numbers)
         largest = max(int(theirs[name].max()) for name in ("deliveries", "pickups", "shipped"))
-    return Instance(cost_per_load=numbers["longest"] * numbers["cost_per_distance"] / max(largest, 1), **fields)
+    return Instance(**{"cost_per_load": numbers["longest"] * numbers["cost_per_distance"] / max(largest, 1)} | fields)
 
 
 def fewest_vehicles(instance: Instance) -> int:
     """That can carry all the demand."""
-    if instance.in_full_build and (
-        instance.rules.has_reloads or instance.rules.required < instance.size - instance.depots
-    ):
+    customers = instance.size - instance.depots
+    if instance.in_full_build and (instance.rules.has_reloads or instance.rules.required < customers):
         return 1
     return max(-(-int(instance.demand.values.sum()) // max(instance.capacity, 1)), 1)
 
@@ -83,7 +84,7 @@ def highest_penalties(instance: Instance) -> tuple[float, float]:
     if not instance.in_full_build:
         return highest_penalty(instance, load), highest_penalty(instance, time)
     # In the proportion in which near misses are compared, so that a run with no feasible end makes for the nearest.
-    factor = max(HIGHEST_PENALTY, 4.0 * instance.rules.dearest / min(load, time))
+    factor = max(HIGHEST_PENALTY, 4.0 * instance.rules.costliest / min(load, time))
     return factor * load * instance.excess_weight, factor * time
 
 
@@ -95,6 +96,24 @@ def distance(instance: Instance, origin: int, target: int) -> int:
 @inline
 def duration(instance: Instance, origin: int, target: int) -> int:
     return instance.duration[origin * instance.size + target]
+
+
+@inline
+def leg(instance: Instance, kind: Kind, origin: int, target: int) -> tuple[int, int]:
+    """Distance and duration. Working a distance out again is quicker than fetching it."""
+    if instance.planar:
+        across, up = instance.x[origin] - instance.x[target], instance.y[origin] - instance.y[target]
+        length = int(math.sqrt(across * across + up * up) + instance.rounding)
+        return length, length
+    cell = origin * instance.size + target
+    if FULL:
+        return instance.distance[kind.distances + cell], instance.duration[kind.durations + cell]
+    return instance.distance[cell], instance.duration[cell]
+
+
+@inline
+def order_of(instance: Instance, place: int) -> int:
+    return instance.rules.terms[place].order if FULL else place
 
 
 @inline

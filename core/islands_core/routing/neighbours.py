@@ -53,10 +53,8 @@ def find_neighbours(instance: Instance, weights: Ranking, first: int, stop: int)
                 continue
             time_there = duration(instance, u, v)
             time_back = time_there if instance.symmetric else duration(instance, v, u)
-            proximity = min(
-                there + _mismatch(instance, weights, u, v, time_there),
-                back + _mismatch(instance, weights, v, u, time_back),
-            )
+            onward = there + _mismatch(instance, weights, u, v, time_there)
+            proximity = min(onward, back + _mismatch(instance, weights, v, u, time_back))
             if found == count and proximity >= closest[count - 1]:
                 continue
             found = min(found + 1, count)

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from islands_core.native.jit import inline
-from islands_core.native.lanes import Lanes, load
+from islands_core.native.lanes import WIDTH, Lanes, load
 from islands_core.native.structs import Ints, Longs, Singles, Struct
 
 LENIENCE = 1 + 2e-7  # keeps a float's rounding from making a tight limit look missed
+NOTES = 4  # for each number of breaks behind a slot, or ahead of it:
+DEPARTURE, LATEST, WARP_BEFORE, WARP_AFTER = range(NOTES)
 
 
 class Slots(Struct):
@@ -18,16 +20,21 @@ class Slots(Struct):
     departure: Longs
     latest: Longs  # arrival that adds no time warp
     count: int
-    notes: Singles  # columns of `count`, in which rules keep what they need to price an insertion
+    notes: Longs  # columns of `count`, in which rules keep what they need to price an insertion
 
 
-def new_slots(count: int, columns: int) -> Slots:
+def new_slots(count: int, columns: int, timed: bool) -> Slots:
+    """The departures and the latest arrivals are the first two columns of notes, if there are such."""
+    count = (count // WIDTH | 1) * WIDTH + 2 * WIDTH  # an odd number of lines, or the columns would crowd the cache
+    notes = Longs.zeros(count * columns)
+    times = notes.values if columns and timed else Longs.zeros(2 * count).values
     return Slots(
         **{name: Ints.zeros(count) for name in ("place", "edge", "travel")},
         **{name: Singles.zeros(count) for name in ("x", "y")},
-        **{name: Longs.zeros(count) for name in ("departure", "latest")},
+        departure=Longs(times[:count]),
+        latest=Longs(times[count : 2 * count]),
         count=count,
-        notes=Singles.zeros(count * columns),
+        notes=notes,
     )
 
 
@@ -37,7 +44,7 @@ def note(slots: Slots, column: int, slot: int, value: int) -> None:
 
 
 @inline
-def noted(slots: Slots, column: int, slot: int) -> float:
+def noted(slots: Slots, column: int, slot: int) -> int:
     return slots.notes[column * slots.count + slot]
 
 

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from islands_core.native.build import FULL
 from islands_core.native.jit import entry, inline, kernel
-from islands_core.native.structs import Ints, Struct
+from islands_core.native.structs import Ints, Longs, Struct
 from islands_core.routing.instance import Instance, distance, duration, excess
-from islands_core.routing.rules.assess import Tally, assess_scratch
+from islands_core.routing.rules.assess import Tally, assess_scratch, settled
 
 NO_KINDS = np.zeros(0, np.int32)
 
@@ -21,6 +21,7 @@ class Solution(Struct):
     tour: Ints  # the customers, route after route. A depot among them is a reload
     starts: Ints  # route r is tour[starts[r] : starts[r + 1]], and is never empty
     kinds: Ints  # by route
+    costs: Longs  # by route, without `Instance.vehicle_cost`
     routes: int
     filled: int  # how much of `tour` is written
     successor: Ints  # by customer; 0 is any depot, and one that is left out follows itself
@@ -71,6 +72,7 @@ def new_solution(instance: Instance) -> Solution:
         tour=Ints.zeros((instance.size - 1) * (1 + reloads)),
         starts=Ints.zeros(instance.vehicles + 1),
         kinds=Ints.zeros(instance.vehicles * instance.in_full_build),
+        costs=Longs.zeros(instance.vehicles),
         successor=Ints.zeros(instance.size),
         predecessor=Ints.zeros(instance.size),
     )
@@ -94,17 +96,8 @@ def some_routes(packed: Packed, routes: Iterable[int]) -> Packed:
     """Not yet evaluated."""
     chosen = list(routes)
     tours = [packed.tour[packed.starts[route] : packed.starts[route + 1]] for route in chosen]
-    starts = np.cumsum([0, *map(len, tours)], dtype=np.int32)
-    return Packed(
-        np.concatenate([packed.tour[:0], *tours]), starts, kinds=packed.kinds[chosen * bool(len(packed.kinds))]
-    )
-
-
-def some_customers(packed: Packed, kept: NDArray[np.bool_]) -> Packed:
-    """`kept` is by place. Not yet evaluated."""
-    stays = kept[packed.tour]
-    starts = np.concatenate([[0], np.cumsum(stays)])[packed.starts]
-    return some_routes(Packed(packed.tour[stays], starts, kinds=packed.kinds), np.flatnonzero(np.diff(starts)))
+    starts, kinds = np.cumsum([0, *map(len, tours)], dtype=np.int32), packed.kinds[chosen * bool(len(packed.kinds))]
+    return Packed(np.concatenate([packed.tour[:0], *tours]), starts, kinds=kinds)
 
 
 def joined(one: Packed, other: Packed) -> Packed:
@@ -159,19 +152,8 @@ def is_feasible(solution: Solution) -> bool:
 @inline
 def violation(instance: Instance, solution: Solution | Packed) -> float:
     """One measure of all that is broken, which does not move with the penalties."""
-    return (
-        instance.excess_weight * instance.cost_per_load * solution.excess + instance.cost_per_time * solution.time_warp
-    )
-
-
-@kernel
-def route_length(instance: Instance, solution: Solution, route: int) -> int:
-    """For the plain build."""
-    length = here = 0
-    for index in range(solution.starts[route], solution.starts[route + 1]):
-        length += distance(instance, here, solution.tour[index])
-        here = solution.tour[index]
-    return length + distance(instance, here, 0)
+    for_load = instance.excess_weight * instance.cost_per_load * solution.excess
+    return for_load + instance.cost_per_time * solution.time_warp
 
 
 @kernel
@@ -179,19 +161,21 @@ def tally_of(instance: Instance, solution: Solution, route: int) -> Tally:
     first, stop = solution.starts[route], solution.starts[route + 1]
     for index in range(first, stop):
         instance.rules.scratch.place[1 + index - first] = solution.tour[index]
-    return assess_scratch(instance, instance.rules.kinds[solution.kinds[route]], stop - first)
+    kind = instance.rules.kinds[solution.kinds[route]]
+    return settled(instance, kind, assess_scratch(instance, kind, stop - first), stop - first)
 
 
 @kernel
 def _evaluate_in_full(instance: Instance, solution: Solution) -> None:
     rules = instance.rules
     solution.cost, solution.shortfall = solution.routes * instance.vehicle_cost + rules.all_prizes, rules.all_shortfall
-    solution.excess, solution.time_warp, solution.longest, solution.missing = 0, 0, 0, rules.required
+    solution.excess = solution.time_warp = 0
+    solution.longest, solution.missing = rules.longest_elsewhere, rules.required
     for place in range(instance.size):
         solution.successor[place] = solution.predecessor[place] = place
     for route in range(solution.routes):
         tally, here = tally_of(instance, solution, route), 0
-        solution.cost += tally.cost
+        solution.cost, solution.costs[route] = solution.cost + tally.cost, tally.cost
         solution.excess += tally.excess
         solution.time_warp += tally.time_warp
         solution.longest = max(solution.longest, tally.duration * rules.balance)
@@ -213,18 +197,18 @@ def evaluate(instance: Instance, solution: Solution) -> None:
         return
     cost, overload, warp = solution.routes * instance.vehicle_cost, 0, 0
     for route in range(solution.routes):
-        here, load, clock = 0, 0, instance.opens[0]
+        here, length, load, clock = 0, 0, 0, instance.opens[0]
         stop = solution.starts[route + 1]
         for index in range(solution.starts[route], stop + 1):
             place = solution.tour[index] if index < stop else 0
             solution.successor[here], solution.predecessor[place] = place, here
-            cost += distance(instance, here, place)
+            length += distance(instance, here, place)
             load += instance.demand[place]
             clock = max(clock + duration(instance, here, place), instance.opens[place])
             warp += max(clock - instance.closes[place], 0)
             clock = min(clock, instance.closes[place]) + instance.service[place]
             here = place
-        overload += excess(instance, load)
+        cost, overload, solution.costs[route] = cost + length, overload + excess(instance, load), length
     solution.cost, solution.excess, solution.time_warp = cost, overload, warp
 
 
@@ -234,6 +218,8 @@ def copy(instance: Instance, source: Solution, target: Solution) -> None:
         target.tour[index] = source.tour[index]
     for route in range(source.routes + 1):
         target.starts[route] = source.starts[route]
+    for route in range(source.routes):
+        target.costs[route] = source.costs[route]
     for place in range(instance.size):
         target.successor[place] = source.successor[place]
         target.predecessor[place] = source.predecessor[place]

@@ -1,29 +1,81 @@
-"""Some of a plain problem's customers, as a problem of its own."""
+"""Some routes of a solution, as a problem of their own that has all the rules of the whole."""
 
 from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from islands_core.native.structs import Table, numbers_of
 from islands_core.parameters import Proximity
-from islands_core.routing.instance import Instance, new_instance
+from islands_core.routing.instance import RULES, Instance, new_instance
 from islands_core.routing.neighbours import list_neighbours
+from islands_core.routing.solution import Packed
+from islands_core.routing.terms import Kind, Terms
+
+Indices = NDArray[np.int32]
 
 BY_PLACE = "demand", "opens", "closes", "service", "x", "y"
-INHERITED = (
-    *("depots", "capacity", "vehicle_cost", "timed", "symmetric", "one_matrix"),
-    *("cost_per_distance", "cost_per_time", "longest", "planar", "rounding"),
-)
+RULES_BY_PLACE, RULES_BY_KIND = ("deliveries", "pickups", "shipped"), ("capacities", "carried", "collected")
+RULES_OF_WORK, RULES_AS_THEY_ARE = ("services", "setups"), ("breaks", "break_loads", "window_opens", "window_closes")
 
 
-def subproblem(whole: Instance, places: NDArray[np.int32], vehicles: int, proximity: Proximity) -> Instance:
-    """`places` are in rising order, the depot first."""
-    size, count = len(places), min(whole.neighbour_count, len(places) - 2)
-    arrays = {name: getattr(whole, name).values[places] for name in BY_PLACE}
-    for name in ("distance",) if whole.one_matrix else ("distance", "duration"):
-        arrays[name] = getattr(whole, name).values.reshape(whole.size, whole.size)[np.ix_(places, places)].reshape(-1)
-    arrays["neighbours"] = np.zeros(size * count, np.int32)
-    numbers = {name: getattr(whole, name) for name in INHERITED}
-    part = new_instance(arrays, numbers | {"size": size, "vehicles": min(vehicles, size - 1), "neighbour_count": count})
-    list_neighbours(part, proximity, range(size))
-    return part
+class Subproblem:
+    def __init__(
+        self, whole: Instance, routes: Packed, others: Indices, fleet: int, counts: Sequence[int], proximity: Proximity
+    ) -> None:
+        """`others` are orders that it has besides those on its routes. `counts` are its vehicles of each kind."""
+        kept, self._kinds = np.zeros(whole.size, bool), np.flatnonzero(counts).astype(np.int32)
+        kept[0] = kept[routes.tour] = kept[others] = True
+        if whole.in_full_build:
+            self._keep_linked(whole, kept)
+        places = self._places = np.flatnonzero(kept).astype(np.int32)
+        size, depots = len(places), int(kept[: whole.depots].sum())
+        neighbours = min(whole.neighbour_count, size - depots - 1)
+        numbers = numbers_of(whole) | {"size": size, "depots": depots, "neighbour_count": neighbours}
+        numbers["vehicles"] = min(fleet, size - depots)
+        arrays = {name: getattr(whole, name).values[places] for name in BY_PLACE}
+        arrays["neighbours"] = np.zeros(size * neighbours, np.int32)
+        for name in ("distance",) if whole.one_matrix else ("distance", "duration"):
+            matrices = getattr(whole, name).values.reshape(-1, whole.size, whole.size)
+            arrays[name] = np.array([matrix[np.ix_(places, places)] for matrix in matrices])
+        if whole.in_full_build:
+            arrays |= {RULES + name: values for name, values in self._rules(whole, counts).items()}
+            numbers["rules"] = numbers_of(whole.rules)
+        self.instance = new_instance(arrays, numbers)
+        list_neighbours(self.instance, proximity, range(size))
+        kinds = self._kinds.searchsorted(routes.kinds).astype(np.int32)
+        self.routes = Packed(self._place(routes.tour), routes.starts, kinds=kinds)
+
+    def in_whole(self, routes: Packed) -> Packed:
+        return Packed(self._places[routes.tour], routes.starts, kinds=self._kinds[routes.kinds])
+
+    def _place(self, places: NDArray[Any]) -> Indices:
+        return self._places.searchsorted(places).astype(np.int32)
+
+    def _keep_linked(self, whole: Instance, kept: NDArray[np.bool_]) -> None:
+        """Every place of each order, and the depots of its kinds."""
+        rules, orders = whole.rules, whole.rules.terms.column("order")
+        kept |= np.isin(orders, orders[kept])
+        kept[rules.kinds.column("start")[self._kinds]] = kept[rules.kinds.column("end")[self._kinds]] = True
+        kept[: whole.depots] |= rules.allowed.values.reshape(-1, whole.size)[self._kinds, : whole.depots].any(axis=0)
+
+    def _rules(self, whole: Instance, counts: Sequence[int]) -> dict[str, NDArray[Any]]:
+        rules, places, own, size = whole.rules, self._places, self._kinds, len(self._places)
+        kinds, terms = Table.over(Kind, rules.kinds.values[own]), Table.over(Terms, rules.terms.values[places])
+        kinds.column("number")[:], kinds.column("count")[:] = range(len(own)), np.array(counts)[own]
+        for table, names in ((kinds, ("start", "end")), (terms, ("order", "lead", "partner", "alternative"))):
+            for name in names:
+                table.column(name)[:] = self._place(table.column(name))
+        for name, power in (("work", 1), ("distances", 2), ("odometer", 2), ("durations", 2)):
+            kinds.column(name)[:] = kinds.column(name) // whole.size**power * size**power
+        loaded_on = terms.column("loaded_on")
+        loaded_on[:] = np.where(np.isin(loaded_on, own), own.searchsorted(loaded_on), -1)
+        arrays = {name: getattr(rules, name).values for name in RULES_AS_THEY_ARE}
+        arrays |= {name: getattr(rules, name).values.reshape(whole.size, -1)[places] for name in RULES_BY_PLACE}
+        arrays |= {name: getattr(rules, name).values.reshape(rules.kind_count, -1)[own] for name in RULES_BY_KIND}
+        arrays |= {name: getattr(rules, name).values.reshape(-1, whole.size)[:, places] for name in RULES_OF_WORK}
+        allowed = rules.allowed.values.reshape(-1, whole.size)[np.ix_(own, places)]
+        return arrays | {"allowed": allowed, "kinds": kinds.values, "terms": terms.values}

@@ -6,15 +6,16 @@ A limit that does not bind is NEVER. Only the full build reads any of this.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from islands_core.native.lanes import WIDTH
 from islands_core.native.structs import Floats, Ints, Longs, Struct, Table, over
-from islands_core.routing.slots import Slots, new_slots
+from islands_core.routing.slots import NOTES, Slots, new_slots
 
-LOAD_NOTES, DURATION_NOTES, RELEASE_NOTES, SEQUENCE_NOTES = 5, 5, 2, 2  # columns that each rule keeps
+LOAD_NOTES, RELEASE_NOTES, SEQUENCE_NOTES = 5, 2, 2  # columns that each rule keeps
 
 
 class Kind(Struct):
@@ -40,13 +41,17 @@ class Kind(Struct):
     work_rate: float  # for setup and service
     overall_rate: float  # about what all of these come to for a unit of distance
     distances: int  # where its matrix begins in `Instance.distance`
-    odometer: int  # and the one that `max_distance` counts in, which differs if the first holds tolls
+    odometer: int  # and the one that `max_distance` counts in, which differs if the first holds costs
     durations: int
     work: int  # where its times begin in `Rules.services` and `Rules.setups`
     reloads: bool
     first_break: int
     breaks: int
     rests_on_road: bool  # it then takes every break, and may do so partway along a leg
+    restricted: bool  # whether there is a customer that it may not serve, or a depot where it may not reload
+    duration_matters: bool
+    has_choices: bool  # of windows, or of where to rest
+    regular: bool  # whether each stop and break has one window and one length, and each break is at a stop
 
 
 class Break(Struct):
@@ -78,30 +83,6 @@ class Terms(Struct):
     collects: bool
 
 
-class Visit(Struct):
-    """One slot's demands on the clock."""
-
-    opens: int
-    closes: int
-    service: int
-    first_window: int
-    windows: int  # 1 if `opens` and `closes` say it all
-    remaining: int  # driving and service from here to the route's end
-
-
-class Progress(NamedTuple):
-    """How a vehicle stands partway through its route."""
-
-    clock: int
-    time_warp: int
-    waited: int
-    slack: int  # how much later it could have left
-
-
-class Stage(Struct):
-    progress: Progress
-
-
 class Rules(Struct):
     in_full_build = True
 
@@ -129,7 +110,8 @@ class Rules(Struct):
     breach: int  # the excess load that a rule without an amount counts as
     stop_load: int  # and that one stop too many does
     time_per_distance: float  # the time warp that a unit of distance too many counts as
-    dearest: int  # the most that one customer can add to the cost
+    longest_elsewhere: int  # for a subproblem under `balance`: a shorter duration gains nothing
+    costliest: int  # the most that one customer can add to the cost
     restricted: bool
     loads_vary: bool  # whether more is needed than the sum of one measure
     deliveries_first: bool
@@ -141,36 +123,40 @@ class Rules(Struct):
     has_releases: bool
     has_setups: bool
     has_windows: bool
-    has_choices: bool  # of windows, or of where to rest
     has_break_loads: bool
-    durations_matter: bool
     driving_matters: bool
     balance: bool
-    dear: bool  # whether lanes only estimate a price, which must then be worked out in full
+    needs_exact: bool  # whether lanes only estimate a price, which must then be worked out in full
     load_notes: int  # the first of its columns
-    duration_notes: int
+    busy_notes: int
     release_notes: int
     sequence_notes: int
     columns: int
     scratch: Slots  # for a route that is only being considered
-    visits: Table[Visit]  # scratch, as are the rest
-    stages: Table[Stage]
-    leg_loads: Longs
-    peaks: Floats
+    peaks: Floats  # scratch
 
 
-def new_rules(arrays: Mapping[str, NDArray[Any]], numbers: Mapping[str, Any], places: int) -> Rules:
-    rules = Rules(**{name: over(Rules, name, values) for name, values in arrays.items()}, **numbers)
+def new_rules(arrays: Mapping[str, NDArray[Any]], numbers: Mapping[str, Any]) -> Rules:
+    """`numbers` are the instance's, with those of the rules under "rules"."""
+    places, depots, timed = numbers["size"], numbers["depots"], numbers["timed"]
+    rules = Rules(**{name: over(Rules, name, values) for name, values in arrays.items()}, **numbers["rules"])
+    terms, customers = rules.terms.column, slice(depots, places)
+    leads = terms("order")[customers] == np.arange(depots, places)
+    most_shortfall = np.zeros(places, np.int64)
+    np.maximum.at(most_shortfall, terms("order"), terms("shortfall"))
+    rules.all_prizes, rules.all_shortfall = int(terms("prize").sum()), int(most_shortfall.sum())
+    rules.required = int((leads & (terms("optional")[customers] == 0)).sum())
+    rules.usual_visits = int(leads.sum() + (leads & (terms("partner")[customers] > 0)).sum())
+    rules.kind_count = len(rules.kinds)
+    rules.columns = NOTES * (int(rules.kinds.column("breaks").max()) + 1) * timed
     for name, count in (
+        ("busy_notes", timed),
         ("load_notes", LOAD_NOTES * rules.measures * rules.loads_vary),
-        ("duration_notes", DURATION_NOTES * rules.durations_matter),
         ("release_notes", RELEASE_NOTES * rules.has_releases),
         ("sequence_notes", SEQUENCE_NOTES * rules.deliveries_first),
     ):
         setattr(rules, name, rules.columns)
         rules.columns += count
     slots = 2 * places + 3 * WIDTH  # each customer may come with a reload
-    rules.scratch, rules.visits = new_slots(slots, rules.columns), Table(Visit, slots)
-    rules.stages = Table(Stage, int(rules.kinds.column("breaks").max()) + 1)
-    rules.leg_loads, rules.peaks = Longs.zeros(slots * rules.measures), Floats.zeros(rules.measures)
+    rules.scratch, rules.peaks = new_slots(slots, rules.columns, timed), Floats.zeros(rules.measures)
     return rules

@@ -78,7 +78,7 @@ class Profiles:
             self._travels[profile, hundredths] = self._new(profile, *lengths)
         return self._travels[profile, hundredths]
 
-    def tolls(self, profile: str) -> Travel:
+    def leg_costs(self, profile: str) -> Travel:
         return self._travels.setdefault((profile, -1), self._new(profile, self._matrix(profile, "costs"), None))
 
     def _new(self, profile: str, distances: Numbers, durations: Numbers | None) -> Travel:

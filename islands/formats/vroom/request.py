@@ -197,8 +197,12 @@ def _kind(
     factor, vehicle_type = vehicle.get("speed_factor", (int, float), "a number", 1), vehicle.text("type")
     if not 0.01 <= factor <= 5:
         raise vehicle.error("speed_factor", f"must be from 0.01 to 5, not {quoted(factor)}")
-    per_hour, per_km, tolled = costs.whole("per_hour", HOUR), costs.whole("per_km", 0), profiles.has(profile, "costs")
-    if tolled and (per_hour != HOUR or per_km):
+    per_hour, per_km, has_costs = (
+        costs.whole("per_hour", HOUR),
+        costs.whole("per_km", 0),
+        profiles.has(profile, "costs"),
+    )
+    if has_costs and (per_hour != HOUR or per_km):
         raise costs.error("per_km" if per_km else "per_hour", "cannot be set beside a matrix of costs")
     if len(vehicle.wholes("capacity")) != measures:
         raise vehicle.error("capacity", f"must have {measures} numbers, as the first vehicle's has")
@@ -227,10 +231,10 @@ def _kind(
         max_stops=vehicle.whole("max_tasks", math.inf),
         max_driving=vehicle.whole("max_travel_time", math.inf),
         fixed_cost=costs.whole("fixed", 0),
-        cost_per_distance=1.0 if tolled else per_km / 1000,
-        cost_per_driving=0.0 if tolled else per_hour / HOUR,
+        cost_per_distance=1.0 if has_costs else per_km / 1000,
+        cost_per_driving=0.0 if has_costs else per_hour / HOUR,
         cost_per_work=costs.whole("per_task_hour", 0) / HOUR,
-        tolls=profiles.tolls(profile) if tolled else None,
+        leg_costs=profiles.leg_costs(profile) if has_costs else None,
         skills=frozenset(map(str, vehicle.wholes("skills"))),
         breaks=tuple(rules),
         rests_on_road=True,

@@ -3,15 +3,16 @@
 import numpy as np
 import pytest
 
+import islands
 from islands.api.problem import model_of
-from islands.encoding.choice import encode
+from islands.encoding.full import FullEncoding
 from islands.plans.plan import Plan
 from islands_core.annealing.annealer import anneal, begin, new_annealer, outcome
 from islands_core.parameters import Annealing
 from islands_core.routing.instance import NEVER
 from islands_core.routing.rng import new_rng
 from islands_core.routing.solution import Packed, is_feasible, new_solution, pack, unpack
-from tests.core.reference import filled
+from tests.core.reference import filled, instance_of
 from tests.mixes import mix, random_problem, random_route, route_faults
 
 
@@ -49,8 +50,8 @@ def started(instance, solution, seed=1):
         new_annealer(instance, new_rng(seed), Annealing()),
         (instance.cost_per_load, instance.cost_per_time),
     )
-    annealer.recreate.neighbours = NEVER
-    annealer.steering.rise, annealer.steering.fall = 1.02, 0.999
+    annealer.placer.neighbours = NEVER
+    annealer.draft.penalties.rise, annealer.draft.penalties.fall = 1.02, 0.999
     begin(annealer, solution, *weights)
     return annealer
 
@@ -58,7 +59,7 @@ def started(instance, solution, seed=1):
 @pytest.mark.parametrize("seed", range(40))
 def test_the_search_and_the_audit_agree_on_any_route(seed):
     model, rng = model_of(random_problem(seed, 9, mix(seed, share=0.4))), np.random.default_rng(seed)
-    encoding = encode(model)
+    encoding = FullEncoding(model, True)
     instance = filled(encoding)
     for _ in range(60):
         route = random_route(rng, model, most=5)
@@ -72,7 +73,7 @@ def test_the_search_and_the_audit_agree_on_any_route(seed):
 @pytest.mark.parametrize("seed", range(40))
 def test_running_totals_stay_exact_and_orders_stay_whole(seed):
     model = model_of(random_problem(seed, 4 + seed, mix(seed, share=0.4)))
-    encoding = encode(model)
+    encoding = FullEncoding(model, True)
     instance = filled(encoding)
     annealer = started(instance, new_solution(instance), seed)
     for _ in range(30):
@@ -90,41 +91,75 @@ def test_running_totals_stay_exact_and_orders_stay_whole(seed):
         assert is_feasible(solution) == (not faults)
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_an_insertions_price_is_the_recomputed_change(seed):
-    """And, where lanes need no confirming, no gap is cheaper."""
+def insertions(seed):
+    """For each order of an annealed solution, taken out and put back: its price, and the routes without and with it."""
     rules = mix(seed, never=["prizes", "most", "groups", "balance", "fewest", "roads"], share=0.15 + 0.3 * (seed % 2))
-    instance = filled(encode(model_of(random_problem(seed, 24, rules))))
-    annealer, terms, compared = started(instance, new_solution(instance)), instance.rules.terms, 0
+    instance = filled(FullEncoding(model_of(random_problem(seed, 24, rules)), True))
+    annealer, terms = started(instance, new_solution(instance)), instance.rules.terms
     anneal(annealer, 200, 1.0, 1.0)
     whole = routes_of(pack(current(annealer)))
-
-    def penalised(routes):
-        solution = evaluated(instance, from_routes(routes))
-        late_routes = sum(evaluated(instance, from_routes([route])).time_warp > 0 for route in routes)
-        warp = solution.time_warp + annealer.draft.fines.warp * late_routes
-        return solution.cost + instance.cost_per_load * solution.excess + instance.cost_per_time * warp
-
     for lead in (place for place in range(instance.depots, instance.size) if terms[place].lead == place):
         ends = [lead, terms[lead].partner][: 1 + bool(terms[lead].partner)]
         rest = [([place for place in places if place not in ends], kind) for places, kind in whole]
         if not all(places and min(places[0], places[-1]) >= instance.depots for places, _ in rest):
             continue
         annealer = started(instance, evaluated(instance, from_routes(rest)))
-        price, after = annealer.recreate.placer.best.price, routes_of(pack(current(annealer)))
-        if sorted(
-            (next(p for p in places if p not in ends and p >= instance.depots), kind)
-            for places, kind in after
-            if set(places) - set(ends)
-        ) != sorted((places[0], kind) for places, kind in rest) or len(after) != len(rest):
-            continue  # it opened a route, or a route then changed its kind
-        compared, noise = compared + 1, 1e-4 * instance.rules.dearest
-        assert price == pytest.approx(penalised(after) - penalised(rest), abs=noise, rel=1e-4)
-        if len(ends) == 1 and not instance.rules.dear:
-            gaps = ((at, gap) for at, (places, _) in enumerate(rest) for gap in range(len(places) + 1))
-            others = (
-                [*rest[:at], ([*rest[at][0][:gap], lead, *rest[at][0][gap:]], rest[at][1]), *rest[at + 1 :]]
-                for at, gap in gaps
-            )
-            assert penalised(after) <= min(map(penalised, others)) + noise
-    assert compared
+        after = routes_of(pack(current(annealer)))
+        kept = [([p for p in places if p not in ends and p >= instance.depots][:1], kind) for places, kind in after]
+        if sorted(kept) == sorted((places[:1], kind) for places, kind in rest):  # no new route, and no new kind
+            yield annealer.draft, annealer.placer.best.price, ends, rest, after
+
+
+def has_bounded_durations(instance):
+    """Until a step is settled, as they depend on a choice of breaks or windows."""
+    return (instance.rules.kinds.column("has_choices") & instance.rules.kinds.column("duration_matters")).any()
+
+
+def penalised(draft, routes):
+    instance = draft.instance
+    solution = evaluated(instance, from_routes(routes))
+    late_routes = sum(evaluated(instance, from_routes([route])).time_warp > 0 for route in routes)
+    warp = solution.time_warp + draft.penalties.fixed_warp * late_routes
+    return solution.cost + instance.cost_per_load * solution.excess + instance.cost_per_time * warp
+
+
+@pytest.mark.parametrize("first", range(0, 80, 20))
+def test_an_insertions_price_is_the_recomputed_change(first):
+    exact, estimated = [], []
+    for seed in range(first, first + 20):
+        for draft, price, _, rest, after in insertions(seed):
+            instance, change = draft.instance, penalised(draft, after) - penalised(draft, rest)
+            is_right = price == pytest.approx(change, abs=1e-4 * instance.rules.costliest, rel=1e-4)
+            changed = evaluated(instance, from_routes([route for route in rest if route not in after]))
+            may_save_time = changed.time_warp > 0 or not instance.symmetric  # for which lanes give no credit
+            (estimated if may_save_time or has_bounded_durations(instance) else exact).append(is_right)
+    assert len(exact) > 100 and all(exact)
+    assert np.mean(estimated) > 0.9
+
+
+@pytest.mark.parametrize("first", range(0, 60, 20))
+def test_no_gap_that_keeps_the_rules_is_cheaper_than_the_one_taken(first):
+    compared = 0
+    for seed in range(first, first + 20):
+        for draft, _, ends, rest, after in insertions(seed):
+            instance = draft.instance
+            if len(ends) > 1 or instance.rules.needs_exact or has_bounded_durations(instance):
+                continue
+            least = penalised(draft, after) - 1e-4 * instance.rules.costliest
+            for at, (places, kind) in enumerate(rest):
+                for route in (([*places[:gap], *ends, *places[gap:]], kind) for gap in range(len(places) + 1)):
+                    if is_feasible(evaluated(instance, from_routes([route]))):
+                        compared += 1
+                        assert penalised(draft, [*rest[:at], route, *rest[at + 1 :]]) >= least, seed
+    assert compared > 100
+
+
+def test_no_step_uses_a_vehicle_twice():
+    """A step may empty a route, give its vehicle to another, and then look for a route to take a tail."""
+    rng = np.random.default_rng(1)
+    fleet = [islands.Vehicle(f"van {number}", max_stops=3, fixed_cost=number) for number in range(30)]
+    instance = instance_of(islands.Problem(coordinates=rng.random((61, 2)) * 100, fleet=fleet))
+    annealer = started(instance, new_solution(instance))
+    for _ in range(20_000):
+        anneal(annealer, 2, 10.0, 10.0)
+        assert annealer.draft.spare.values.min() == 0

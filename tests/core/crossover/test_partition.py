@@ -52,7 +52,7 @@ def test_annealing_a_part_keeps_to_its_customers(kind):
     instance = random_instance(1, 60, kind)
     own = cut_at(list(range(1, 61, 2)), [10, 20])
     annealer, solution = new_annealer(instance, new_rng(1), Annealing()), new_solution(instance)
-    annealer.recreate.neighbours, annealer.steering.rise, annealer.steering.fall = 20, 1.01, 1.0
+    annealer.placer.neighbours, annealer.draft.penalties.rise, annealer.draft.penalties.fall = 20, 1.01, 1.0
     begin_part(annealer, solution_of(instance, own), 1.0, 1.0)
     anneal(annealer, 2000, 1.0, 0.05)
     outcome(annealer, solution)

@@ -1,28 +1,32 @@
-import math
-import time
-
 import numpy as np
 import pytest
 
 import islands
-from islands_core.evolution.base import Budget
-from islands_core.memetic.search import MemeticSearch
-from islands_core.parameters import Proximity, Search
+from tests.core.memetic.searches import search_of
 from tests.core.reference import instance_of, is_complete, routes_of
 from tests.helpers import DATA, MEDIUM, needs_data
 
+with_and_without_rules = pytest.mark.parametrize(
+    "rules", [None, {"max_duration": 900, "break": 5, "break_opens": 0, "break_closes": 900}]
+)
 
-def exactly_full(loads, **fields):
+
+def exactly_full(loads, vehicles=None, rules=None, **fields):
     """Random loads, each of which fills a vehicle, cut into five orders and scattered."""
     rng = np.random.default_rng(1)
     cuts = [np.diff([0, *sorted(rng.choice(np.arange(1, 60), 4, replace=False)), 60]) for _ in range(loads)]
     demands = np.r_[0, np.concatenate(cuts)]
-    return islands.Problem(coordinates=rng.random((len(demands), 2)) * 100, demands=demands, capacity=60, **fields)
+    if rules:
+        fields["fleet"] = [islands.Vehicle("van", count=vehicles or 2 * loads, capacity=60, **rules)]
+    else:
+        fields |= {"capacity": 60, "vehicles": vehicles}
+    return islands.Problem(coordinates=rng.random((len(demands), 2)) * 100, demands=demands, **fields)
 
 
-def test_fewest_vehicles_reaches_a_perfect_packing():
+@with_and_without_rules
+def test_fewest_vehicles_reaches_a_perfect_packing(rules):
     free, fewest = (
-        islands.solve(exactly_full(30, objective=objective), islands=1, iterations=400)
+        islands.solve(exactly_full(30, rules=rules, objective=objective), islands=1, iterations=400)
         for objective in ("distance", "vehicles")
     )
     assert fewest.feasible
@@ -37,23 +41,24 @@ def test_a_fleet_that_windows_make_scarce_is_met(limit):
     assert (result.feasible, len(result.routes)) == (True, 100)
 
 
-@pytest.mark.parametrize(("vehicles", "tolled"), [(60, True), (70, False)])
-def test_tolls_are_for_a_crammed_fleet_alone(vehicles, tolled):
-    instance = instance_of(exactly_full(60, vehicles=vehicles))
-    search = MemeticSearch(instance, Search(), 0, (1,), Budget(600, math.inf, time.monotonic), Proximity())
+@with_and_without_rules
+@pytest.mark.parametrize(("vehicles", "soft"), [(60, True), (70, False)])
+def test_load_prices_are_for_a_tight_fleet_alone(vehicles, soft, rules):
+    instance = instance_of(exactly_full(60, vehicles, rules))
+    search = search_of(instance, 600)
     for _ in range(300):
         search.iterate()
-    assert search.annealer.draft.routes.column("toll").any() == tolled
+    assert search.annealer.draft.routes.column("load_price").any() == soft
 
 
 @pytest.mark.parametrize("objective", ["distance", "vehicles"])
 def test_a_vehicle_less_is_tried_only_when_vehicles_come_first(objective):
     instance = instance_of(islands.read(MEDIUM, objective=objective))
-    search = MemeticSearch(instance, Search(), 0, (1,), Budget(300, math.inf, time.monotonic), Proximity())
+    search = search_of(instance, 300)
     shortfalls = set()
     for _ in range(300):
         search.iterate()
-        draft, fleet = search.annealer.draft, search.annealer.recreate.fleet
+        draft, fleet = search.annealer.draft, search.annealer.placer.fleet
         assert sum(draft.routes[number].size > 0 for number in range(draft.opened)) <= fleet
         shortfalls.add(search.record.best.routes - fleet)
     assert (1 in shortfalls) == (objective == "vehicles")

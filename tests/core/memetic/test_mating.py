@@ -3,7 +3,7 @@ import pytest
 
 import islands
 from islands_core.annealing.annealer import new_annealer
-from islands_core.memetic.mating import learn_dues, new_mating
+from islands_core.memetic.mating import learn_marginal_costs, new_mating
 from islands_core.parameters import Annealing
 from islands_core.routing.rng import new_rng
 from islands_core.routing.solution import new_solution
@@ -12,17 +12,17 @@ from tests.core.reference import instance_of, niches_of, random_instance, routes
 
 def mating_of(instance, *members):
     mating = new_mating(niches_of(instance, members), new_annealer(instance, new_rng(1), Annealing()))
-    learn_dues(mating)
+    learn_marginal_costs(mating)
     return mating
 
 
-def test_dues_find_what_each_customer_adds_to_any_route():
+def test_marginal_costs_find_what_each_customer_adds_to_any_route():
     spokes = np.r_[0, np.arange(10, 130, 10)]  # every road leads through the depot
     instance = instance_of(islands.Problem(distances=np.add.outer(spokes, spokes) * (1 - np.eye(13))))
     rng = np.random.default_rng(0)
     members = [(1 + rng.permutation(12)).reshape(4, 3).tolist() for _ in range(30)]
     there_and_back = 2 * instance.distance.values[:13]
-    assert mating_of(instance, *members).dues.values == pytest.approx(there_and_back, rel=0.01)
+    assert mating_of(instance, *members).marginal_costs.values == pytest.approx(there_and_back, rel=0.01)
 
 
 def test_of_several_draws_the_exchange_is_taken_that_brings_shorter_routes(probe):

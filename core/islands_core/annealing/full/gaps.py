@@ -1,51 +1,60 @@
-"""Prices a customer's gaps on one route under all rules, fifteen at a time, with a new reload or without."""
+"""Prices a customer's gaps under all rules, fifteen at a time, with a new reload or without.
+
+A cheap bound comes first, for every stretch of gaps. Only the few stretches that could win are then priced in full.
+"""
 
 from __future__ import annotations
 
-from islands_core.annealing.balance import added_strain
-from islands_core.annealing.draft import Draft, DraftRoute, leg
-from islands_core.annealing.fines import price_warp
-from islands_core.annealing.full.offers import Placer, add_offers, confirm, fill, within_route
-from islands_core.annealing.pricing import BARRED, BLINKS, GAPS, matrix_legs, straight_legs
+from islands_core.annealing.balance import price_balance
+from islands_core.annealing.draft import Draft, DraftRoute, legs_of, overload_of, price_load
+from islands_core.annealing.offers import Placer, add_offers, confirm_offers
+from islands_core.annealing.penalties import price_warp
+from islands_core.annealing.pricing import BARRED, BLINKS, added_warp, within_route
 from islands_core.native.jit import inline, kernel
-from islands_core.native.lanes import WIDTH, Lanes, counting, larger, load, lowest, smaller, store, where_less
+from islands_core.native.lanes import WIDTH, Lanes, larger, load, lowest, smaller, where_less
 from islands_core.native.structs import Singles
-from islands_core.routing.instance import NEVER
+from islands_core.routing.instance import NEVER, leg
 from islands_core.routing.rng import random_bits
 from islands_core.routing.rules.access import may_visit
+from islands_core.routing.rules.assess import waiting
+from islands_core.routing.rules.insertions import added_times
 from islands_core.routing.rules.limits import added_overrun
 from islands_core.routing.rules.loads import added_excess, added_excess_with_reload
 from islands_core.routing.rules.sequence import added_misplaced
-from islands_core.routing.rules.times import added_duration, await_release, rejoin, serve
+from islands_core.routing.segments import Segment, join
+from islands_core.routing.terms import Kind
+
+NOISE = 1e-4  # of a price in lanes, as a share
+
+
+@inline
+def _price_room(draft: Draft, route: DraftRoute, place: int, earlier: int) -> tuple[float, float]:
+    """For one more stop and its demand, as far as the route's totals tell; and the cap on that."""
+    price = route.load_weight * draft.instance.rules.stop_load * (route.tally.stops + earlier >= route.kind.max_stops)
+    price += price_load(draft, route, draft.sites[place].demand * (not route.kind.reloads))
+    return price, draft.penalties.load_cap if route.tally.excess == 0 else BARRED
 
 
 @inline
 def price_anywhere(draft: Draft, route: DraftRoute, place: int, earlier: int) -> float:
     """What a customer adds wherever it goes on the route, after `earlier` others of its order."""
-    instance, rules, kind = draft.instance, draft.instance.rules, route.kind
-    excess = rules.stop_load * (route.tally.stops + earlier >= kind.max_stops)
-    if not rules.loads_vary:
-        excess += min(max(route.load + instance.demand[place] - kind.capacity, 0), instance.demand[place])
-    trespass = rules.restricted and not may_visit(instance, kind, place)
-    excess += rules.breach * trespass
-    price = route.load_weight * excess
-    if route.tally.excess == 0 and not trespass:
-        price = min(price, draft.fines.load_cap)
+    rules, kind, (price, cap) = draft.instance.rules, route.kind, _price_room(draft, route, place, earlier)
+    trespass = kind.restricted and not may_visit(draft.instance, kind, place)
+    price = min(price, cap) + route.load_weight * rules.breach * trespass
     return price + kind.work_rate * rules.services[kind.work + place]
 
 
 @inline
-def legs_of(draft: Draft, route: DraftRoute, place: int, slot: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """The distances to the place and onward, and then the durations."""
-    instance = draft.instance
-    if instance.planar:
-        there, onward = straight_legs(draft, draft.sites[place], slot)
-        return there, onward, there, onward
-    there, onward = matrix_legs(draft, instance.distance, route.kind.distances, place, slot)
-    if instance.one_matrix or not instance.timed:
-        return there, onward, there, onward
-    time_there, time_onward = matrix_legs(draft, instance.duration, route.kind.durations, place, slot)
-    return there, onward, time_there, time_onward
+def _price_varying_load(draft: Draft, route: DraftRoute, place: int, slot: int) -> Lanes:
+    """Beyond what `price_anywhere` has."""
+    rules, overload, (price, cap) = draft.instance.rules, overload_of(draft, route), _price_room(draft, route, place, 0)
+    counted = (max(overload + draft.sites[place].demand, 0) - max(overload, 0)) * (not route.kind.reloads)
+    added = added_excess(rules, route.kind, draft.tried, slot, place) - counted
+    prices = smaller(added * route.load_weight + price, cap) - min(price, cap)
+    if rules.deliveries_first:
+        misplaced = added_misplaced(rules, draft.tried, route.first, slot, place)
+        return prices + misplaced * (rules.breach * route.load_weight)
+    return prices
 
 
 @inline
@@ -58,95 +67,134 @@ def _too_far(draft: Draft, route: DraftRoute, added: Lanes) -> Lanes:
 
 
 @inline
-def price_visit(draft: Draft, route: DraftRoute, place: int, slot: int) -> tuple[Lanes, Lanes, Lanes]:
-    """The price of all but time warp; then the time warp from passing the route's limits, and from lateness."""
-    instance, rules, slots, kind = draft.instance, draft.instance.rules, draft.tried, route.kind
-    there, onward, time_there, time_onward = legs_of(draft, route, place, slot)
-    detour = there + onward - load(slots.edge, slot)
-    fare, overrun = detour * kind.distance_rate, _too_far(draft, route, detour)
-    if rules.loads_vary and (rules.terms[place].delivers or rules.terms[place].collects):
-        fare = fare + added_excess(rules, slots, slot, place) * route.load_weight
-        if rules.deliveries_first:
-            fare = fare + added_misplaced(rules, slots, route.first, slot, place) * (rules.breach * route.load_weight)
-    if not instance.timed:
-        return fare, overrun, there * 0.0
-    driving = time_there + time_onward - load(slots.travel, slot)
-    if rules.driving_matters:
-        fare = fare + driving * kind.driving_rate
-        overrun = overrun + added_overrun(route.tally.driving, kind.max_driving, driving)
-    if rules.durations_matter:
-        service = rules.services[kind.work + place]
-        lasting = added_duration(instance, slots, slot, place, service, time_onward, driving + service)
+def _price_time(draft: Draft, route: DraftRoute, driving: Lanes, lasting: Lanes) -> tuple[Lanes, Lanes]:
+    """For so much more driving and duration: the pay, and the time warp from passing the route's limits."""
+    kind, tally = route.kind, route.tally
+    fare = overrun = driving * 0.0
+    if draft.instance.rules.driving_matters:
+        fare, overrun = driving * kind.driving_rate, added_overrun(tally.driving, kind.max_driving, driving)
+    if kind.duration_matters:
         fare = fare + lasting * kind.duration_rate
-        overrun = overrun + added_overrun(route.tally.duration, kind.max_duration, lasting)
-        if rules.balance:
-            fare = fare + added_strain(draft.balance, route.tally.duration, lasting)
-    held_up, departure = await_release(rules, kind, slots, slot, place)
-    late, leaving = serve(instance, kind, place, departure + time_there)
-    return fare, overrun, held_up + late + rejoin(slots, slot, leaving + time_onward)
+        overrun = overrun + added_overrun(tally.duration, kind.max_duration, lasting)
+        if draft.instance.rules.balance:
+            fare = fare + price_balance(draft.balance, tally.duration, lasting)
+    return fare, overrun
 
 
 @inline
-def _cheapest(prices: Singles, count: int) -> tuple[float, int]:
-    """The least in so many sets of lanes, and its index."""
-    least = indices = counting() + 2 * BARRED
-    for first in range(0, count * WIDTH, WIDTH):
-        indices = where_less(load(prices, first), least, counting() + first, indices)
-        least = smaller(least, load(prices, first))
-    price = lowest(least)
-    return price, int(lowest(where_less(least * -1.0, -price, BARRED, indices)))
+def _segment(draft: Draft, kind: Kind, place: int) -> Segment:
+    site = draft.sites[place]
+    return Segment(draft.instance.rules.services[kind.work + place], 0, site.opens, site.closes)
 
 
-@kernel
-def choose_gap(draft: Draft, placer: Placer, place: int, count: int, blinks: Singles) -> None:
-    """Replaces `placer.best` if a gap in the listed stretches is better."""
-    blink, offer = random_bits(placer.rng), placer.considered
+@inline
+def price_visit(draft: Draft, route: DraftRoute, place: int, slot: int) -> tuple[Lanes, Lanes, Lanes]:
+    """The price of all but time warp; then the time warp from passing the route's limits, and from lateness."""
+    instance, rules, slots, kind = draft.instance, draft.instance.rules, draft.tried, route.kind
+    there, onward, time_there, time_onward = legs_of(draft, route, place, slot, instance.planar)
+    detour = there + onward - load(slots.edge, slot)
+    fare, overrun = detour * kind.distance_rate, _too_far(draft, route, detour)
+    if rules.loads_vary and (rules.terms[place].delivers or rules.terms[place].collects):
+        fare = fare + _price_varying_load(draft, route, place, slot)
+    if not instance.timed:
+        return fare, overrun, there * 0.0
+    visit = _segment(draft, kind, place)
+    late, lasting = added_times(instance, kind, route.tally, slots, slot, visit, place, (time_there, time_onward))
+    paid, more = _price_time(draft, route, time_there + time_onward - load(slots.travel, slot), lasting)
+    return fare + paid, overrun + more, late
+
+
+@inline
+def _bound(draft: Draft, route: DraftRoute, place: int, slot: int, planar: bool) -> Lanes:
+    """As if there were no breaks, and all of the route's waiting could be put to use."""
+    kind, (there, onward, time_there, time_onward) = route.kind, legs_of(draft, route, place, slot, planar)
+    detour = there + onward - load(draft.tried.edge, slot)
+    fare, warp = detour * kind.distance_rate + route.base_price, _too_far(draft, route, detour)
+    if draft.instance.timed:
+        driving = time_there + time_onward - load(draft.tried.travel, slot)
+        service = draft.instance.rules.services[kind.work + place]
+        paid, overrun = _price_time(draft, route, driving, larger(driving + (service - waiting(route.tally)), 0.0))
+        late = added_warp(draft, draft.sites[place], service, slot, time_there, time_onward)
+        fare, warp = fare + paid, warp + overrun + larger(late - route.tally.lateness * kind.has_choices, 0.0)
+    return fare + price_warp(draft.penalties, route.time_warp, route.warp_weight, warp)
+
+
+@inline
+def _note_bounds(draft: Draft, placer: Placer, place: int, count: int, planar: bool) -> None:
     for index in range(count):
         slot = placer.stretches[index]
         route = draft.routes[draft.owner[slot // WIDTH]]
-        fare, overrun, late = price_visit(draft, route, place, slot)
-        prices = fare + price_warp(draft.fines, route.time_warp, route.warp_weight, overrun + late)
-        prices = prices + load(blinks, (blink + index * WIDTH) & (BLINKS - 1))
-        store(within_route(route, slot - route.first, prices + route.base_price), placer.prices, index * WIDTH)
-    for _ in range(placer.room * (count > 0)):
-        price, index = _cheapest(placer.prices, count)
-        if price >= placer.best.price:
-            return
-        slot = placer.stretches[index // WIDTH]
-        route = draft.routes[draft.owner[slot // WIDTH]]
-        gap, placer.prices[index] = slot - route.first + index % WIDTH, 2 * BARRED
-        fill(offer, price, route, place, place, gap, -1, gap)
-        confirm(draft, placer, offer)
+        bounds = _bound(draft, route, place, slot, planar)
+        placer.bounds[index] = lowest(within_route(route, slot - route.first, bounds))
+        if draft.instance.rules.needs_delivery and route.tally.excess > 0:  # which this customer might mend
+            placer.bounds[index] = -BARRED
 
 
 @kernel
-def offer_reloads(draft: Draft, placer: Placer, route: DraftRoute, place: int, depot: int) -> None:
-    """With a reload at this depot right before the customer, or right after."""
+def offer_gaps(draft: Draft, placer: Placer, place: int, count: int, blinks: Singles) -> None:
+    """Replaces `placer.best` if a gap in the listed stretches is better."""
+    if draft.instance.planar:
+        _note_bounds(draft, placer, place, count, True)
+    else:
+        _note_bounds(draft, placer, place, count, False)
+    for _ in range(count):
+        chosen, least = 0, BARRED
+        for index in range(count):
+            chosen, least = index if placer.bounds[index] < least else chosen, min(least, placer.bounds[index])
+        if least >= placer.cutoff:
+            return
+        slot, placer.bounds[chosen] = placer.stretches[chosen], 2 * BARRED
+        route = draft.routes[draft.owner[slot // WIDTH]]
+        fare, overrun, late = price_visit(draft, route, place, slot)
+        prices = fare + price_warp(draft.penalties, route.time_warp, route.warp_weight, overrun + late)
+        prices = prices + load(blinks, random_bits(placer.rng) & (BLINKS - 1)) + route.base_price
+        add_offers(draft, placer, prices, route, place, place, slot - route.first, -1)
+        if route.kind.reloads and least < placer.cutoff - abs(least) * NOISE:  # else a plain gap has met the bound
+            _offer_reloads(draft, placer, route, place, slot)
+        confirm_offers(draft, placer)
+
+
+@inline
+def _released(draft: Draft, kind: Kind, place: int, customer: int) -> Segment:
+    """A reload must wait for the goods of the customer after it."""
+    own = _segment(draft, kind, place)
+    opens = max(own.earliest, (draft.instance.rules.terms[customer].release - own.duration) * (place != customer))
+    return Segment(own.duration, 0, opens, max(own.latest, opens))
+
+
+@kernel
+def _offer_reloads(draft: Draft, placer: Placer, route: DraftRoute, place: int, slot: int) -> None:
+    """With a reload right before the customer, or right after."""
     instance, rules, slots, kind = draft.instance, draft.instance.rules, draft.tried, route.kind
-    could_help = rules.has_releases or rules.deliveries_first or route.tally.excess > 0
-    for gap in range(0, route.size + 1, GAPS):
-        slot = route.first + gap
-        if not could_help and lowest(within_route(route, gap, added_excess(rules, slots, slot, place) * -1.0)) >= 0:
-            continue  # it fits as it is
-        own, depots = legs_of(draft, route, place, slot), legs_of(draft, route, depot, slot)
-        for reload_first in (False, True):
+    gap, could_help = slot - route.first, rules.has_releases or rules.deliveries_first or route.tally.excess > 0
+    if not could_help and lowest(within_route(route, gap, added_excess(rules, kind, slots, slot, place) * -1.0)) >= 0:
+        return
+    own = legs_of(draft, route, place, slot, instance.planar)
+    excesses = added_excess_with_reload(rules, kind, slots, slot, place)
+    for depot in range(instance.depots):
+        if not may_visit(instance, kind, depot):
+            continue
+        depots = legs_of(draft, route, depot, slot, instance.planar)
+        for reload_first in range(2):
             one, other = (depot, place) if reload_first else (place, depot)
             there, _, time_there, _ = depots if reload_first else own
             _, onward, _, time_onward = own if reload_first else depots
-            length, travel = leg(draft, route, one, other)
+            length, travel = leg(instance, kind, one, other)
             detour = there + length + onward - load(slots.edge, slot)
-            prices = detour * kind.distance_rate + _too_far(draft, route, detour) * route.warp_weight + route.base_price
-            prices = where_less(
-                load(slots.place, slot + 1 - reload_first), instance.depots, BARRED, prices
-            )  # an empty trip
-            prices = prices + added_excess_with_reload(rules, slots, slot, place, reload_first) * route.load_weight
-            if lowest(within_route(route, gap, prices)) >= placer.cutoff:
-                continue
-            held_up, departure = await_release(rules, kind, slots, slot, one)
-            late, leaving = serve(instance, kind, one, departure + time_there)
-            later, leaving = serve(instance, kind, other, larger(leaving, rules.terms[other].release) + travel)
-            late = held_up + late + later + rejoin(slots, slot, leaving + time_onward)
-            driving = time_there + travel + time_onward - load(slots.travel, slot)
-            late = late + added_overrun(route.tally.driving, kind.max_driving, driving)
-            prices = prices + late * route.warp_weight + driving * kind.driving_rate
-            add_offers(placer, prices, route, place, one, gap, other)
+            excess = excesses[1] if reload_first else excesses[0]
+            prices = excess * route.load_weight + detour * kind.distance_rate + route.base_price
+            prices = where_less(load(slots.place, slot + 1 - reload_first), instance.depots, BARRED, prices)
+            warp = _too_far(draft, route, detour)
+            if instance.timed:
+                both = join(_released(draft, kind, one, place), travel, _segment(draft, kind, other))
+                visit = Segment(both.duration - both.time_warp, both.time_warp, both.earliest, both.latest)
+                driving = time_there + time_onward + travel - load(slots.travel, slot)
+                lasting = larger(driving + (visit.duration - travel - waiting(route.tally)), 0.0)
+                if lowest(within_route(route, gap, prices + lasting * kind.duration_rate)) >= placer.cutoff:
+                    continue
+                customer, legs = place * (1 - reload_first), (time_there, time_onward)
+                late, lasting = added_times(instance, kind, route.tally, slots, slot, visit, customer, legs)
+                paid, overrun = _price_time(draft, route, driving, lasting)
+                prices, warp = prices + paid + kind.work_rate * rules.services[kind.work + depot], warp + overrun + late
+            prices = prices + price_warp(draft.penalties, route.time_warp, route.warp_weight, warp)
+            add_offers(draft, placer, prices, route, place, one, gap, other)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, DraftRoute, leg, rebuild
-from islands_core.annealing.full.offers import worth
-from islands_core.annealing.full.removal import account, leave_out
-from islands_core.annealing.full.trial import price_written, write_one, write_visits
+from islands_core.annealing.draft import Draft, DraftRoute
+from islands_core.annealing.offers import worth
+from islands_core.annealing.removal import account, leave_out
+from islands_core.annealing.totals import rebuild
+from islands_core.annealing.trial import price_written, write_one, write_visits
 from islands_core.native.jit import inline, kernel
+from islands_core.routing.instance import leg
 
 
 @inline
@@ -20,9 +22,8 @@ def _closest_member(draft: Draft, route: DraftRoute, slot: int) -> int:
     own = closest = slots.place[slot]
     least, member = slots.edge[slot - 1] + slots.edge[slot], terms[own].alternative
     while member != own:
-        length = (
-            leg(draft, route, slots.place[slot - 1], member)[0] + leg(draft, route, member, slots.place[slot + 1])[0]
-        )
+        length = leg(draft.instance, route.kind, slots.place[slot - 1], member)[0]
+        length += leg(draft.instance, route.kind, member, slots.place[slot + 1])[0]
         if length < least and terms[member].partner == 0:
             least, closest = length, member
         member = terms[member].alternative

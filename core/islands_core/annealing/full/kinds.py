@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, DraftRoute, leg, rebuild, set_totals, touch
-from islands_core.annealing.full.offers import Placer, fill, worth
-from islands_core.annealing.full.trial import price_kind, price_written, write_one
+from islands_core.annealing.draft import Draft, DraftRoute, touch
 from islands_core.annealing.insertion import find_empty
+from islands_core.annealing.offers import Placer, fill, worth
+from islands_core.annealing.totals import rebuild, set_totals
+from islands_core.annealing.trial import price_kind, price_written, write_one
 from islands_core.native.jit import inline, kernel
-from islands_core.routing.instance import INFINITY
+from islands_core.routing.instance import INFINITY, leg
 from islands_core.routing.rng import Rng, below, uniform
 from islands_core.routing.terms import Kind
 
@@ -23,11 +24,7 @@ def change_kind(draft: Draft, route: DraftRoute, kind: Kind) -> None:
 
 @inline
 def _least_cost(draft: Draft, kind: Kind, place: int) -> float:
-    instance, first = draft.instance, kind.distances
-    length = instance.distance[first + kind.start * instance.size + place]
-    length += instance.distance[
-        first + kind.end * instance.size + place if instance.symmetric else first + place * instance.size + kind.end
-    ]
+    length = leg(draft.instance, kind, kind.start, place)[0] + leg(draft.instance, kind, place, kind.end)[0]
     return draft.vehicle_cost - draft.subsidy + kind.fixed_cost + kind.distance_rate * length
 
 
@@ -61,14 +58,14 @@ def offer_new_route(draft: Draft, placer: Placer, lead: int, share: float) -> No
     if route.size == 0:
         _set_weights(draft, route)
     size = write_one(draft, partner, write_one(draft, lead, 0)) if partner > 0 else write_one(draft, lead, 0)
-    chosen, least, least_score = -1, INFINITY, INFINITY
+    chosen, least, least_score, load = -1, INFINITY, INFINITY, placer.pending_load + draft.instance.demand[lead]
     for number in range(rules.kind_count * (route.size == 0)):
         kind = rules.kinds[number]
         if draft.spare[number] > 0:
             price = price_written(draft, route, kind, size)
-            score = price / max(min(kind.capacity, placer.pending_load), 1) * (1 + placer.whim * uniform(placer.rng))
+            score = price / max(min(kind.capacity, load), 1) * (1 + placer.whim * uniform(placer.rng))
             least = min(least, price)
-            if score < least_score and (price < placer.most_price or price == least):
+            if score < least_score and (price < placer.budget or price == least):
                 chosen, least_score = number, score
     if least < bound:
         route.kind = rules.kinds[chosen]
@@ -88,10 +85,10 @@ def refit(draft: Draft, route: DraftRoute) -> None:
         kind = rules.kinds[number]
         if draft.spare[number] <= 0 or kind is own:
             continue
-        ends = leg(draft, route, kind.start, slots.place[route.first + 1])[0]
-        ends += leg(draft, route, slots.place[route.first + route.size], kind.end)[0]
+        ends = leg(draft.instance, route.kind, kind.start, slots.place[route.first + 1])[0]
+        ends += leg(draft.instance, route.kind, slots.place[route.first + route.size], kind.end)[0]
         bound = kind.fixed_cost + kind.distance_rate * (between + ends) * (kind.distances == own.distances)
-        bound += route.load_weight * max(route.load - kind.capacity, 0) * (not rules.has_reloads)
+        bound += route.load_weight * max(route.load - kind.capacity, 0) * (not kind.reloads)
         if bound - present < least:
             price = price_kind(draft, route, kind)
             if price < least:

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, DraftRoute, rebuild
-from islands_core.annealing.full.gaps import legs_of
-from islands_core.annealing.full.offers import within_route
-from islands_core.annealing.full.trial import price_written, write_one, write_visits
-from islands_core.annealing.pricing import BARRED, GAPS
+from islands_core.annealing.draft import Draft, DraftRoute, legs_of
+from islands_core.annealing.pricing import BARRED, GAPS, within_route
+from islands_core.annealing.totals import rebuild
+from islands_core.annealing.trial import price_written, write_one, write_visits
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import counting, load, lowest, where_less
 
@@ -20,7 +19,8 @@ def _nearest_leg(draft: Draft, route: DraftRoute) -> tuple[float, int]:
     least = gaps = counting() + BARRED
     for gap in range(0, route.size + 1, GAPS):
         slot, apart = route.first + gap, counting() + (gap - route.cut)
-        added = legs_of(draft, route, slots.place[cut], slot)[0] + legs_of(draft, route, slots.place[cut + 1], slot)[1]
+        added = legs_of(draft, route, slots.place[cut], slot, draft.instance.planar)[0]
+        added = added + legs_of(draft, route, slots.place[cut + 1], slot, draft.instance.planar)[1]
         added = where_less(apart * apart, SHORTEST**2, BARRED, within_route(route, gap, added - load(slots.edge, slot)))
         gaps, least = where_less(added, least, counting() + gap, gaps), where_less(added, least, added, least)
     length = lowest(least)

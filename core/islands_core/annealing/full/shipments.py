@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, DraftRoute, leg, warp_after
+from islands_core.annealing.draft import Draft, DraftRoute
 from islands_core.annealing.full.gaps import price_visit
-from islands_core.annealing.full.offers import Placer, add_offer, within_route
-from islands_core.annealing.pricing import BARRED, BLINKS, GAPS
+from islands_core.annealing.offers import Placer, add_offer
+from islands_core.annealing.penalties import charged_warp
+from islands_core.annealing.pricing import BARRED, BLINKS, GAPS, within_route
+from islands_core.annealing.totals import warp_after
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import load, lowest, store
 from islands_core.native.structs import Singles
+from islands_core.routing.instance import leg
 from islands_core.routing.rng import random_bits
-from islands_core.routing.rules.loads import ON_BOARD, PEAK_AFTER, PEAK_BEFORE, load_column
-from islands_core.routing.slots import noted
+from islands_core.routing.rules.assess import waiting
+from islands_core.routing.rules.loads import on_board
+from islands_core.routing.terms import Kind
 
 
 @kernel
@@ -36,14 +40,13 @@ def _serve(draft: Draft, route: DraftRoute, place: int, arrival: int) -> tuple[i
 
 
 @inline
-def _carry_along(draft: Draft, pickup: int, slot: int) -> float:
+def _carry_along(draft: Draft, kind: Kind, pickup: int, slot: int) -> float:
     """The excess that the shipment has added, once it is on board from this slot as well."""
     rules, slots, added = draft.instance.rules, draft.tried, 0.0
     for measure in range(rules.measures):
-        column = load_column(rules, measure)
-        laden = noted(slots, column + ON_BOARD, slot) + rules.shipped[pickup * rules.measures + measure]
-        before = max(noted(slots, column + PEAK_BEFORE, slot), noted(slots, column + PEAK_AFTER, slot), 0.0)
-        rules.peaks[measure] = max(rules.peaks[measure], laden - before)
+        here, peak = on_board(rules, kind, slots, measure, slot)
+        laden = here + rules.shipped[pickup * rules.measures + measure]
+        rules.peaks[measure] = max(rules.peaks[measure], laden - max(peak, 0))
         added += rules.peaks[measure]
     return added
 
@@ -51,27 +54,32 @@ def _carry_along(draft: Draft, pickup: int, slot: int) -> float:
 @inline
 def _offer_deliveries(draft: Draft, placer: Placer, route: DraftRoute, pickup: int, gap: int, spent: float) -> None:
     """For a pickup in this gap, which costs `spent` but for its lateness and its load."""
-    rules, slots, kind, weight = draft.instance.rules, draft.tried, route.kind, route.warp_weight
-    delivery, here, slot = rules.terms[pickup].partner, pickup, route.first + gap
-    warp, clock = _serve(draft, route, pickup, slots.departure[slot] + leg(draft, route, slots.place[slot], pickup)[1])
-    length, travel = leg(draft, route, pickup, slots.place[slot + 1])
+    instance, rules, slots, kind = draft.instance, draft.instance.rules, draft.tried, route.kind
+    delivery, here, slot, weight = rules.terms[pickup].partner, pickup, route.first + gap, route.warp_weight
+    arrival = slots.departure[slot] + leg(instance, kind, slots.place[slot], pickup)[1]
+    warp, clock = _serve(draft, route, pickup, arrival)
+    length, travel = leg(instance, kind, pickup, slots.place[slot + 1])
     for measure in range(rules.measures):
         rules.peaks[measure] = 0.0
     for second in range(gap, route.size + 1):
         slot, fare = route.first + second, placer.fares[placer.stride + second]
-        after, price = slots.place[slot + 1], spent + route.load_weight * _carry_along(draft, pickup, slot)
+        after, price = slots.place[slot + 1], spent + route.load_weight * _carry_along(draft, kind, pickup, slot)
         if price + weight * (warp + max(clock - draft.sites[delivery].closes, 0)) >= placer.cutoff:
             return
         if second == gap or price + fare + placer.delays[placer.stride + second] < placer.cutoff:
-            there, onward = leg(draft, route, here, delivery), leg(draft, route, delivery, after)
+            there, onward = leg(instance, kind, here, delivery), leg(instance, kind, delivery, after)
             if second == gap:
-                fare = kind.distance_rate * (there[0] + onward[0] - length) + kind.driving_rate * (
-                    there[1] + onward[1] - travel
-                )
+                driving = there[1] + onward[1] - travel
+                lasting = max(driving + rules.services[kind.work + delivery] - waiting(route.tally), 0)
+                fare = kind.distance_rate * (there[0] + onward[0] - length) + kind.driving_rate * driving
+                fare += kind.duration_rate * lasting
             late, leaving = _serve(draft, route, delivery, clock + there[1])
-            late += max(leaving + onward[1] - slots.latest[slot + 1], 0) - warp_after(slots, slot)
-            if price + fare + weight * (warp + late) < placer.cutoff:
-                add_offer(placer, price + fare + weight * (warp + late), route, pickup, pickup, gap, delivery, second)
+            late += warp + max(leaving + onward[1] - slots.latest[slot + 1], 0) - warp_after(slots, slot)
+            delay = weight * charged_warp(draft.penalties, route.time_warp, route.time_warp + late)
+            if kind.has_choices:  # which the lanes know of, and this drive does not
+                delay = max(delay, placer.delays[gap], placer.delays[placer.stride + second] * (second > gap))
+            if price + fare + delay < placer.cutoff:
+                add_offer(draft, placer, price + fare + delay, route, pickup, pickup, gap, delivery, second)
         if price + placer.delays[gap] + placer.later[second] >= placer.cutoff:
             return
         late, clock = _serve(draft, route, after, clock + (travel if second == gap else slots.travel[slot]))
@@ -79,13 +87,11 @@ def _offer_deliveries(draft: Draft, placer: Placer, route: DraftRoute, pickup: i
 
 
 @kernel
-def offer_shipment(draft: Draft, placer: Placer, route: DraftRoute, pickup: int, base: float, blinks: Singles) -> None:
+def offer_shipment(draft: Draft, placer: Placer, route: DraftRoute, pickup: int, blinks: Singles) -> None:
+    base, delivery = route.base_price, draft.instance.rules.terms[pickup].partner
     if base + _price_end(draft, placer, route, pickup, 0, blinks) >= placer.cutoff:
         return
-    if (
-        base + _price_end(draft, placer, route, draft.instance.rules.terms[pickup].partner, placer.stride, blinks)
-        >= placer.cutoff
-    ):
+    if base + _price_end(draft, placer, route, delivery, placer.stride, blinks) >= placer.cutoff:
         return
     least = BARRED
     for gap in range(route.size, -1, -1):

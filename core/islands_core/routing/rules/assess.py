@@ -5,14 +5,14 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from islands_core.native.jit import inline, kernel
-from islands_core.routing.instance import Instance
+from islands_core.routing.instance import NEVER, Instance, leg
 from islands_core.routing.rules.access import trespasses
-from islands_core.routing.rules.breaks import time_choices
+from islands_core.routing.rules.duration import least_duration, resting
 from islands_core.routing.rules.limits import count_stops, too_far
 from islands_core.routing.rules.loads import excess_load
 from islands_core.routing.rules.sequence import misplaced
-from islands_core.routing.rules.times import time_route
-from islands_core.routing.slots import Slots
+from islands_core.routing.rules.times import earliest_end, first_departure, latest_start, note_trips
+from islands_core.routing.slots import Slots, noted
 from islands_core.routing.terms import Kind
 
 
@@ -25,41 +25,91 @@ class Tally(NamedTuple):
     duration: int
     driving: int
     stops: int
+    lateness: int  # the time warp that is not from passing a limit
+    busy: int  # driving and service
+    resting: int
+    start: int  # the latest
+    end: int  # the earliest
+    overload: int  # of all deliveries in the first measure; negative while there is room
 
 
 @inline
 def no_tally() -> Tally:
-    return Tally(0, 0, 0, 0, 0, 0)
+    return Tally(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, -NEVER)
+
+
+@inline
+def waiting(tally: Tally) -> int:
+    return max(tally.end - tally.start - tally.busy - tally.resting, 0)
+
+
+@inline
+def _paid(kind: Kind, duration: int) -> int:
+    return int(kind.duration_rate * duration + 0.5)
 
 
 @kernel
-def assess(instance: Instance, kind: Kind, slots: Slots, first: int, size: int, length: int, load: int) -> Tally:
-    """For a route whose legs are in its slots. `length` and `load` are the sums of its edges and demands."""
-    if size == 0:
-        return no_tally()
+def assess(
+    instance: Instance, kind: Kind, slots: Slots, first: int, size: int, length: int, load: int, since: int, until: int
+) -> Tally:
+    """For a route whose legs are in its slots. `length` and `load` are the sums of its edges and demands.
+
+    Its notes hold up to `since` slots after the first going forwards, and from `until` on going backwards. The
+    duration may be too low until the tally is `settled`.
+    """
     rules, last = instance.rules, first + size + 1
-    stops = count_stops(instance, slots, first, last)
-    excess = excess_load(instance, kind, slots, first, last) if rules.loads_vary else max(load - kind.capacity, 0)
+    since, until = min(first + since, last - 1), min(first + max(until, 1), last + 1)
+    stops = count_stops(instance, slots, first, last) if kind.max_stops < NEVER else size
+    overload = load - kind.capacity
+    excess = excess_load(instance, kind, slots, first, last, since, until) if rules.loads_vary else max(overload, 0)
     excess += max(stops - kind.max_stops, 0) * rules.stop_load
-    if rules.restricted:
+    if kind.restricted:
         excess += trespasses(instance, kind, slots, first, last) * rules.breach
     if rules.deliveries_first:
         excess += misplaced(instance, slots, first, last) * rules.breach
-    cost, warp, duration, driving = (
-        kind.distance_rate * length,
-        too_far(instance, kind, slots, first, last, length),
-        0,
-        0,
-    )
+    cost, warp = kind.distance_rate * length, too_far(instance, kind, slots, first, last, length)
+    duration = driving = late = busy = rests = start = end = 0
     if instance.timed:
-        late, duration, driving, busy = time_route(instance, kind, slots, first, last)
-        if rules.has_choices and (kind.breaks > 0 or rules.durations_matter):
-            late_with_breaks, duration = time_choices(instance, kind, slots, first, last)
-            late = max(late, late_with_breaks)
-        duration += kind.elapsed
+        if rules.has_releases or rules.has_setups or rules.has_break_loads:  # a change then reaches further
+            since, until = first - 1, last + 1
+        leaving = first_departure(instance, kind, slots, first)
+        end, late = earliest_end(instance, kind, slots, first, last, since, leaving)
+        start = latest_start(instance, kind, slots, first, last, until, leaving, kind.ends_by)
+        if rules.has_releases:
+            note_trips(instance, kind, slots, first, last)
+        for slot in range(first, last * rules.driving_matters):
+            driving += slots.travel[slot]
+        busy, rests = noted(slots, rules.busy_notes, last), resting(rules, kind, start, end)
+        duration = kind.elapsed + max(busy + rests, end - start)
         warp += late + max(duration - kind.max_duration, 0) + max(driving - kind.max_driving, 0)
-        cost += kind.duration_rate * duration + kind.driving_rate * driving + kind.work_rate * (busy - driving)
-    return Tally(kind.fixed_cost + int(cost + 0.5), excess, warp, duration, driving, stops)
+        cost += kind.driving_rate * driving + kind.work_rate * (busy - driving)
+    total = kind.fixed_cost + int(cost + 0.5) + _paid(kind, duration)
+    tally = Tally(total, excess, warp, duration, driving, stops, late, busy, rests, start, end, overload)
+    return tally if size > 0 else no_tally()
+
+
+@inline
+def lasting(kind: Kind, tally: Tally, duration: int) -> Tally:
+    """The same with another duration."""
+    cost = tally.cost + _paid(kind, duration) - _paid(kind, tally.duration)
+    warp = tally.time_warp + max(duration - kind.max_duration, 0) - max(tally.duration - kind.max_duration, 0)
+    _, excess, _, _, driving, stops, late, busy, rests, start, end, overload = tally
+    return Tally(cost, excess, warp, duration, driving, stops, late, busy, rests, start, end, overload)
+
+
+@inline
+def is_unsettled(kind: Kind, tally: Tally) -> bool:
+    return kind.has_choices and kind.duration_matters and tally.lateness == 0 and tally.stops > 0
+
+
+@kernel
+def settled(instance: Instance, kind: Kind, tally: Tally, size: int) -> Tally:
+    """With its true duration, for the route in `rules.scratch`."""
+    if not is_unsettled(kind, tally):
+        return tally
+    bound = tally.duration - kind.elapsed
+    least = least_duration(instance, kind, instance.rules.scratch, 0, size + 1, tally.end, bound)
+    return lasting(kind, tally, kind.elapsed + least)
 
 
 @kernel
@@ -68,8 +118,7 @@ def assess_scratch(instance: Instance, kind: Kind, size: int) -> Tally:
     slots, length, load = instance.rules.scratch, 0, 0
     slots.place[0], slots.place[size + 1] = kind.start, kind.end
     for slot in range(size + 1):
-        cell = slots.place[slot] * instance.size + slots.place[slot + 1]
-        length += instance.distance[kind.distances + cell]
+        distance, slots.travel[slot] = leg(instance, kind, slots.place[slot], slots.place[slot + 1])
+        length += distance
         load += instance.demand[slots.place[slot]]
-        slots.travel[slot] = instance.duration[kind.durations + cell]
-    return assess(instance, kind, slots, 0, size, length, load)
+    return assess(instance, kind, slots, 0, size, length, load, -1, NEVER)

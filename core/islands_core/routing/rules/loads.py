@@ -4,97 +4,156 @@ from __future__ import annotations
 
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import Lanes, counting, larger
-from islands_core.routing.instance import NEVER, Instance
-from islands_core.routing.slots import Slots, note, noted, notes_from
+from islands_core.routing.instance import Instance
+from islands_core.routing.slots import LENIENCE, Slots, note, noted, notes_from
 from islands_core.routing.terms import LOAD_NOTES, Kind, Rules
 
-# The notes, for the leg from a slot and its trip. The first three are less the capacity.
-ON_BOARD, PEAK_BEFORE, PEAK_AFTER, UNDELIVERED, COLLECTED = range(LOAD_NOTES)
+# For the leg from a slot. What it has taken on: the pickups of this trip, and those with the shipments. What it has
+# still to deliver on this trip. The most on board earlier on the trip, less the latter; and later, less the former.
+COLLECTED, TAKEN, UNDELIVERED, PEAK_BEFORE, PEAK_AFTER = range(LOAD_NOTES)
 
 
 @inline
-def load_column(rules: Rules, measure: int) -> int:
+def _column(rules: Rules, measure: int) -> int:
     return rules.load_notes + LOAD_NOTES * measure
 
 
 @inline
-def _excess_in(instance: Instance, kind: Kind, slots: Slots, first: int, last: int, measure: int) -> int:
-    rules, excess = instance.rules, 0
-    measures, column, own = rules.measures, load_column(rules, measure), kind.number * rules.measures + measure
-    capacity, shipped, collected = rules.capacities[own], rules.carried[own], rules.collected[own]
-    while first < last:
-        end, undelivered = first + 1, 0
-        while slots.place[end] >= instance.depots:
-            undelivered += rules.deliveries[slots.place[end] * measures + measure]
-            end += 1
-        peak = -NEVER
-        for slot in range(first, end):
-            at = slots.place[slot] * measures + measure
-            undelivered -= rules.deliveries[at]
-            collected += rules.pickups[at]
-            shipped += rules.shipped[at]
-            over = undelivered + collected + shipped - capacity
-            peak, rules.leg_loads[(last - slot) * measures + measure] = max(peak, over), over + capacity
-            note(slots, column + ON_BOARD, slot, over)
-            note(slots, column + PEAK_BEFORE, slot, peak)
-            if rules.has_reloads:
-                note(slots, column + UNDELIVERED, slot, undelivered)
-                note(slots, column + COLLECTED, slot, collected)
-        excess, peak = excess + max(peak, 0), -NEVER
-        for slot in range(end - 1, first - 1, -1):
-            peak = max(peak, rules.leg_loads[(last - slot) * measures + measure] - capacity)
-            note(slots, column + PEAK_AFTER, slot, peak)
-        first, collected = end, 0
+def _note_forwards(
+    instance: Instance, kind: Kind, slots: Slots, measure: int, first: int, last: int, since: int, until: int
+) -> None:
+    rules = instance.rules
+    own, column = kind.number * rules.measures + measure, _column(rules, measure)
+    collected = rules.collected[own] if since < first else noted(slots, column + COLLECTED, since)
+    taken = collected + rules.carried[own] if since < first else noted(slots, column + TAKEN, since)
+    peak = taken if since < first else noted(slots, column + PEAK_BEFORE, since)
+    for slot in range(since + 1, last):
+        at = slots.place[slot] * rules.measures + measure
+        if slots.place[slot] < instance.depots and slot > first:
+            if slot >= until and not rules.has_shipments:
+                return
+            taken, peak, collected = taken - collected, 0, 0
+        collected += rules.pickups[at]
+        taken += rules.pickups[at] + rules.shipped[at]
+        peak = max(peak + rules.deliveries[at], taken)
+        note(slots, column + COLLECTED, slot, collected)
+        note(slots, column + TAKEN, slot, taken)
+        note(slots, column + PEAK_BEFORE, slot, peak)
+
+
+@inline
+def _note_backwards(
+    instance: Instance, slots: Slots, measure: int, first: int, last: int, since: int, until: int
+) -> None:
+    rules, column, until = instance.rules, _column(instance.rules, measure), min(until, last)
+    undelivered, peak = noted(slots, column + UNDELIVERED, until), noted(slots, column + PEAK_AFTER, until)
+    for slot in range(until, first, -1):
+        at = slots.place[slot] * rules.measures + measure
+        if slots.place[slot] < instance.depots:
+            if slot <= since:
+                return
+            undelivered = peak = 0
+        undelivered += rules.deliveries[at]
+        peak = max(peak + rules.pickups[at] + rules.shipped[at], undelivered)
+        note(slots, column + UNDELIVERED, slot - 1, undelivered)
+        note(slots, column + PEAK_AFTER, slot - 1, peak)
+
+
+@inline
+def on_board(rules: Rules, kind: Kind, slots: Slots, measure: int, slot: int) -> tuple[int, int]:
+    """On the leg from this slot, and at most on its trip; both less the capacity."""
+    column, capacity = _column(rules, measure), rules.capacities[kind.number * rules.measures + measure]
+    taken, undelivered = noted(slots, column + TAKEN, slot), noted(slots, column + UNDELIVERED, slot)
+    peak = max(undelivered + noted(slots, column + PEAK_BEFORE, slot), taken + noted(slots, column + PEAK_AFTER, slot))
+    return taken + undelivered - capacity, peak - capacity
+
+
+@inline
+def _trip_excess(rules: Rules, kind: Kind, slots: Slots, slot: int) -> int:
+    excess = 0
+    for measure in range(rules.measures):
+        excess += max(on_board(rules, kind, slots, measure, slot)[1], 0)
     return excess
 
 
 @kernel
-def excess_load(instance: Instance, kind: Kind, slots: Slots, first: int, last: int) -> int:
-    """Leaves each leg's load in `leg_loads`, counted from the route's end."""
-    excess = 0
+def excess_load(instance: Instance, kind: Kind, slots: Slots, first: int, last: int, since: int, until: int) -> int:
+    """Only the trips between the slots `since` and `until` have changed."""
     for measure in range(instance.rules.measures):
-        excess += _excess_in(instance, kind, slots, first, last, measure)
+        _note_forwards(instance, kind, slots, measure, first, last, since, until)
+        _note_backwards(instance, slots, measure, first, last, since, until)
+    excess = _trip_excess(instance.rules, kind, slots, first)
+    for slot in range(first + 1, last * instance.rules.has_reloads):
+        if slots.place[slot] < instance.depots:
+            excess += _trip_excess(instance.rules, kind, slots, slot)
     return excess
 
 
 @inline
-def added_excess(rules: Rules, slots: Slots, slot: int, place: int) -> Lanes:
+def excess_saved(rules: Rules, kind: Kind, slots: Slots, slot: int) -> int:
+    """If the customer in this slot left."""
+    saved = 0
+    for measure in range(rules.measures):
+        column, capacity = _column(rules, measure), rules.capacities[kind.number * rules.measures + measure]
+        before = noted(slots, column + PEAK_BEFORE, slot - 1) + noted(slots, column + UNDELIVERED, slot)
+        after = noted(slots, column + PEAK_AFTER, slot) + noted(slots, column + TAKEN, slot - 1)
+        saved += max(on_board(rules, kind, slots, measure, slot)[1], 0) - max(max(before, after) - capacity, 0)
+    return saved
+
+
+@inline
+def is_too_laden(rules: Rules, number: int, slots: Slots, slot: int) -> bool:
+    """For this break, on the leg from this slot."""
+    laden = False
+    for measure in range(rules.measures):
+        column = _column(rules, measure)
+        load = noted(slots, column + TAKEN, slot) + noted(slots, column + UNDELIVERED, slot)
+        laden |= load > rules.break_loads[number * rules.measures + measure]
+    return laden
+
+
+@inline
+def _notes(rules: Rules, kind: Kind, slots: Slots, measure: int, slot: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """TAKEN and UNDELIVERED, and the most on board before and after. All but the second are less the capacity."""
+    column, capacity = _column(rules, measure), rules.capacities[kind.number * rules.measures + measure] * LENIENCE
+    taken = notes_from(slots, column + TAKEN, slot) - capacity
+    undelivered = notes_from(slots, column + UNDELIVERED, slot)
+    before = notes_from(slots, column + PEAK_BEFORE, slot) + undelivered - capacity
+    return taken, undelivered, before, notes_from(slots, column + PEAK_AFTER, slot) + taken
+
+
+@inline
+def added_excess(rules: Rules, kind: Kind, slots: Slots, slot: int, place: int) -> Lanes:
     added = counting() * 0.0
     for measure in range(rules.measures):
-        column, at = load_column(rules, measure), place * rules.measures + measure
-        before, after = notes_from(slots, column + PEAK_BEFORE, slot), notes_from(slots, column + PEAK_AFTER, slot)
+        at, (_, _, before, after) = place * rules.measures + measure, _notes(rules, kind, slots, measure, slot)
         peak = larger(before + rules.deliveries[at], after + rules.pickups[at])
         added = added + (larger(peak, 0.0) - larger(larger(before, after), 0.0))
     return added
 
 
 @inline
-def added_excess_with_reload(rules: Rules, slots: Slots, slot: int, place: int, reload_first: bool) -> Lanes:
-    """The reload cuts the trip in two, and the customer ends the first or begins the second."""
-    added = counting() * 0.0
+def added_excess_with_reload(rules: Rules, kind: Kind, slots: Slots, slot: int, place: int) -> tuple[Lanes, Lanes]:
+    """The reload cuts the trip in two. The customer then ends the first, or begins the second."""
+    ending = beginning = counting() * 0.0
     for measure in range(rules.measures):
-        column, at = load_column(rules, measure), place * rules.measures + measure
-        before, after = notes_from(slots, column + PEAK_BEFORE, slot), notes_from(slots, column + PEAK_AFTER, slot)
-        undelivered, collected = (
-            notes_from(slots, column + UNDELIVERED, slot),
-            notes_from(slots, column + COLLECTED, slot),
-        )
-        here, head, tail = notes_from(slots, column + ON_BOARD, slot), before - undelivered, after - collected
-        if reload_first:
-            tail = larger(here - collected + rules.deliveries[at], tail + rules.pickups[at])
-        else:
-            head = larger(head + rules.deliveries[at], here - undelivered + rules.pickups[at])
-        added = added + (larger(head, 0.0) + larger(tail, 0.0) - larger(larger(before, after), 0.0))
-    return added
+        taken, undelivered, before, after = _notes(rules, kind, slots, measure, slot)
+        at, collected = place * rules.measures + measure, notes_from(slots, _column(rules, measure) + COLLECTED, slot)
+        head, tail, old = before - undelivered, after - collected, larger(larger(before, after), 0.0)
+        with_head = larger(head + rules.deliveries[at], taken + rules.pickups[at])
+        with_tail = larger(taken + undelivered - collected + rules.deliveries[at], tail + rules.pickups[at])
+        ending = ending + (larger(with_head, 0.0) + larger(tail, 0.0) - old)
+        beginning = beginning + (larger(head, 0.0) + larger(with_tail, 0.0) - old)
+    return ending, beginning
 
 
 @inline
-def fits_without_reload(rules: Rules, slots: Slots, slot: int) -> bool:
+def fits_without_reload(rules: Rules, kind: Kind, slots: Slots, slot: int) -> bool:
     """Whether the trips on either side of the reload in this slot could be one."""
     fits = True
     for measure in range(rules.measures):
-        column = load_column(rules, measure)
+        column = _column(rules, measure)
         head = noted(slots, column + PEAK_BEFORE, slot - 1) + noted(slots, column + UNDELIVERED, slot)
-        tail = noted(slots, column + PEAK_AFTER, slot) + noted(slots, column + COLLECTED, slot - 1)
-        fits &= max(head, tail) <= 0
+        tail = noted(slots, column + PEAK_AFTER, slot) + noted(slots, column + TAKEN, slot - 1)
+        fits &= max(head, tail) <= rules.capacities[kind.number * rules.measures + measure]
     return fits

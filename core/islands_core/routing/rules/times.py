@@ -1,7 +1,8 @@
-"""The clock: windows, shifts, setups, releases, and how long a route lasts if it leaves as late as helps.
+"""The clock: windows, shifts, setups, releases and breaks.
 
-For the last, each window is restated as the times at which the route could end if it never waited after that visit.
-The wait that cannot be avoided is by how much the latest of their openings follows the earliest of their closings.
+Each slot notes the earliest departure from it for each number of breaks behind it, and the latest arrival at it for
+each number of breaks ahead (after Vidal et al., 2014). A change to a route then leaves the notes before it true going
+forwards, and those after it going backwards.
 """
 
 from __future__ import annotations
@@ -9,26 +10,31 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from islands_core.native.jit import inline, kernel
-from islands_core.native.lanes import Lanes, larger, load, smaller
 from islands_core.routing.instance import NEVER, Instance
-from islands_core.routing.rules.windows import latest_start, next_window, wait_between_windows
-from islands_core.routing.slots import LENIENCE, Slots, note, notes_from
-from islands_core.routing.terms import DURATION_NOTES, RELEASE_NOTES, Kind, Rules, Visit
+from islands_core.routing.rules.loads import is_too_laden
+from islands_core.routing.rules.windows import next_window, previous_window
+from islands_core.routing.slots import DEPARTURE, LATEST, NOTES, WARP_AFTER, WARP_BEFORE, Slots, note, noted
+from islands_core.routing.terms import RELEASE_NOTES, Kind, Rules
 
-REMAINING, OPENS_UP_TO, CLOSES_UP_TO, OPENS_FROM, CLOSES_FROM = range(DURATION_NOTES)
 TRIP_BUSY, TRIP_LEAVES_BY = range(RELEASE_NOTES)  # driving and service since the depot; the latest to leave it
 
 
-class Times(NamedTuple):
-    time_warp: int
-    duration: int
-    driving: int
-    busy: int  # all but the waiting
+class Visit(NamedTuple):
+    """What a stop or a break asks of the clock."""
+
+    opens: int
+    closes: int
+    length: int
+    first_window: int
+    windows: int  # at most 1 if `opens` and `closes` say it all
+    warp: int  # that it has at any time
 
 
-@inline
-def _set(visit: Visit, opens: int, closes: int, service: int, remaining: int) -> None:
-    visit.opens, visit.closes, visit.service, visit.remaining, visit.windows = opens, closes, service, remaining, 1
+class Label(NamedTuple):
+    """A moment on a route, and the time warp on the way to it, or from it on."""
+
+    clock: int
+    warp: int
 
 
 @inline
@@ -36,143 +42,267 @@ def release_for(rules: Rules, kind: Kind, place: int) -> int:
     return rules.terms[place].release * (rules.terms[place].loaded_on != kind.number)
 
 
-@inline
-def _backwards(instance: Instance, kind: Kind, slots: Slots, first: int, last: int) -> int:
-    """Lists the visits and their latest arrivals. Returns the time warp of releases after a depot has closed."""
-    rules, latest = instance.rules, kind.ends_by
-    remaining = release = warp = 0
-    _set(rules.visits[last - first], kind.ends_from, latest, 0, 0)
-    slots.latest[last] = latest
-    for slot in range(last - 1, first, -1):
-        place, visit = slots.place[slot], rules.visits[slot - first]
-        opens, closes, service = instance.opens[place], instance.closes[place], rules.services[kind.work + place]
-        if rules.has_setups and rules.terms[place].location != rules.terms[slots.place[slot - 1]].location:
-            service += rules.setups[kind.work + place]
-        if rules.has_releases and place < instance.depots:
-            warp += max(release - service - closes, 0)
-            opens, release = min(max(opens, release - service), closes), 0
-        elif rules.has_releases:
-            release = max(release, release_for(rules, kind, place))
-        remaining += slots.travel[slot] + service
-        latest = max(min(latest - slots.travel[slot] - service, closes), opens)
-        _set(visit, opens, closes, service, remaining)
-        if rules.has_choices and rules.terms[place].windows > 1:
-            visit.first_window, visit.windows = rules.terms[place].first_window, rules.terms[place].windows
-            latest = latest_start(rules, visit.first_window, visit.windows, latest)
-        slots.latest[slot] = latest
-    leaving = max(kind.leaves_from, release)
-    _set(
-        rules.visits[0],
-        min(leaving, kind.leaves_by),
-        kind.leaves_by,
-        kind.lead,
-        remaining + slots.travel[first] + kind.lead,
-    )
-    return warp + max(leaving - kind.leaves_by, 0)
+@kernel
+def _trip_release(instance: Instance, kind: Kind, slots: Slots, slot: int) -> int:
+    """Of the trip that begins at this slot."""
+    release, slot = 0, slot + 1
+    while instance.rules.has_releases and slots.place[slot] >= instance.depots:
+        release, slot = max(release, release_for(instance.rules, kind, slots.place[slot])), slot + 1
+    return release
 
 
 @inline
-def _note_releases(instance: Instance, slots: Slots, first: int, last: int) -> None:
-    rules = instance.rules
-    busy, left, leaves_by = rules.visits[0].service, rules.visits[0].opens, rules.visits[0].closes
-    for slot in range(first, last):
-        visit = rules.visits[slot - first]
-        if slots.place[slot] >= instance.depots:
-            busy += slots.travel[slot - 1]
-            leaves_by, busy = max(min(leaves_by, visit.closes - busy), left), busy + visit.service
-        elif slot > first:
-            busy, left, leaves_by = 0, slots.departure[slot], visit.closes + visit.service
-        note(slots, rules.release_notes + TRIP_BUSY, slot, busy)
-        note(slots, rules.release_notes + TRIP_LEAVES_BY, slot, leaves_by)
+def _visit(instance: Instance, kind: Kind, slots: Slots, slot: int, regular: bool) -> Visit:
+    rules, place = instance.rules, slots.place[slot]
+    opens, closes, service = instance.opens[place], instance.closes[place], rules.services[kind.work + place]
+    if regular:
+        return Visit(opens, closes, service, 0, 0, 0)
+    terms = rules.terms[place]
+    if rules.has_setups and terms.location != rules.terms[slots.place[slot - 1]].location:
+        service += rules.setups[kind.work + place]
+    if place < instance.depots:
+        opens = max(opens, _trip_release(instance, kind, slots, slot) - service)
+    return Visit(min(opens, closes), closes, service, terms.first_window, terms.windows, max(opens - closes, 0))
 
 
 @inline
-def _least_wait(rules: Rules, slots: Slots, first: int, last: int) -> int:
-    column, opens, closes = rules.duration_notes, 0, 2 * NEVER
-    for slot in range(first, last):
-        visit = rules.visits[slot - first]
-        opens, closes = max(opens, visit.opens + visit.remaining), min(closes, visit.closes + visit.remaining)
-        note(slots, column + OPENS_UP_TO, slot, opens)
-        note(slots, column + CLOSES_UP_TO, slot, closes)
-    later_opens, later_closes = 0, 2 * NEVER
-    for slot in range(last, first, -1):
-        visit = rules.visits[slot - first]
-        later_opens = max(later_opens, visit.opens + visit.remaining)
-        later_closes = min(later_closes, visit.closes + visit.remaining)
-        note(slots, column + REMAINING, slot - 1, visit.remaining)
-        note(slots, column + OPENS_FROM, slot - 1, later_opens)
-        note(slots, column + CLOSES_FROM, slot - 1, later_closes)
-    return max(max(opens, later_opens) - min(closes, later_closes), 0)
+def _break(rules: Rules, number: int, slots: Slots, leg: int, regular: bool) -> Visit:
+    """On the leg from this slot."""
+    rest = rules.breaks[number]
+    if regular:
+        return Visit(rest.opens, rest.closes, rest.length, 0, 0, 0)
+    laden = rules.has_break_loads and is_too_laden(rules, number, slots, leg)
+    return Visit(rest.opens, rest.closes, rest.length, rest.first_window, rest.windows, laden * (rest.length + 1))
+
+
+@inline
+def _after(rules: Rules, arrival: Label, visit: Visit) -> Label:
+    opens, closes = visit.opens, visit.closes
+    if visit.windows > 1:
+        opens, closes = next_window(rules, visit.first_window, visit.windows, arrival.clock)
+    warp = arrival.warp + max(arrival.clock - closes, 0) + visit.warp
+    return Label(max(min(arrival.clock, closes), opens) + visit.length, warp)
+
+
+@inline
+def _before(rules: Rules, departure: Label, visit: Visit) -> Label:
+    opens, closes, start = visit.opens, visit.closes, departure.clock - visit.length
+    if visit.windows > 1:
+        opens, closes = previous_window(rules, visit.first_window, visit.windows, start)
+    return Label(max(min(start, closes), opens), departure.warp + max(opens - start, 0) + visit.warp)
+
+
+@inline
+def _is_earlier(one: Label, other: Label) -> bool:
+    return (one.warp < other.warp) | ((one.warp == other.warp) & (one.clock < other.clock))
+
+
+@inline
+def _is_later(one: Label, other: Label) -> bool:
+    return (one.warp < other.warp) | ((one.warp == other.warp) & (one.clock > other.clock))
+
+
+@inline
+def _earlier(one: Label, other: Label) -> Label:
+    return Label(one.clock if _is_earlier(one, other) else other.clock, min(one.warp, other.warp))
+
+
+@inline
+def _later(one: Label, other: Label) -> Label:
+    return Label(one.clock if _is_later(one, other) else other.clock, min(one.warp, other.warp))
+
+
+@inline
+def departure_from(slots: Slots, behind: int, slot: int, travel: int) -> Label:
+    """With so many breaks behind it, and then `travel` later."""
+    column = NOTES * behind
+    return Label(noted(slots, column + DEPARTURE, slot) + travel, noted(slots, column + WARP_BEFORE, slot))
+
+
+@inline
+def arrival_at(slots: Slots, ahead: int, slot: int, travel: int) -> Label:
+    """With so many breaks ahead of it, and then `travel` earlier."""
+    column = NOTES * ahead
+    return Label(noted(slots, column + LATEST, slot) - travel, noted(slots, column + WARP_AFTER, slot))
+
+
+@inline
+def _note_departure(slots: Slots, behind: int, slot: int, label: Label) -> None:
+    note(slots, NOTES * behind + DEPARTURE, slot, label.clock)
+    note(slots, NOTES * behind + WARP_BEFORE, slot, label.warp)
+
+
+@inline
+def _note_arrival(slots: Slots, ahead: int, slot: int, label: Label) -> None:
+    note(slots, NOTES * ahead + LATEST, slot, label.clock)
+    note(slots, NOTES * ahead + WARP_AFTER, slot, label.warp)
+
+
+@inline
+def _drive_resting(rules: Rules, kind: Kind, slots: Slots, slot: int, visit: Visit) -> None:
+    """To this slot, for a kind that may rest partway. The wait for a break's window is then spent driving."""
+    travel = slots.travel[slot - 1]
+    arrival, free = departure_from(slots, 0, slot - 1, travel), departure_from(slots, 0, slot - 1, 0)
+    for behind in range(1, kind.breaks + 1):
+        rest, own = _break(rules, kind.first_break + behind - 1, slots, slot - 1, False), free
+        free = _after(rules, own, rest)
+        arrival = Label(max(arrival.clock + rest.length - (free.warp - own.warp - rest.warp), free.clock), free.warp)
+        if not _is_earlier(arrival, departure_from(slots, behind, slot - 1, travel)):
+            arrival, free = departure_from(slots, behind, slot - 1, travel), departure_from(slots, behind, slot - 1, 0)
+        _note_departure(slots, behind, slot, _after(rules, arrival, visit))
+
+
+@inline
+def _leave_resting(rules: Rules, kind: Kind, slots: Slots, slot: int, visit: Visit) -> None:
+    """The same backwards, from this slot."""
+    travel = slots.travel[slot]
+    departure, due = arrival_at(slots, 0, slot + 1, travel), arrival_at(slots, 0, slot + 1, 0)
+    for ahead in range(1, kind.breaks + 1):
+        rest, own = _break(rules, kind.first_break + kind.breaks - ahead, slots, slot, False), due
+        due = _before(rules, own, rest)
+        departure = Label(min(departure.clock - rest.length + (due.warp - own.warp - rest.warp), due.clock), due.warp)
+        if not _is_later(departure, arrival_at(slots, ahead, slot + 1, travel)):
+            departure, due = arrival_at(slots, ahead, slot + 1, travel), arrival_at(slots, ahead, slot + 1, 0)
+        _note_arrival(slots, ahead, slot, _before(rules, departure, visit))
+
+
+@inline
+def _walk_forwards(
+    instance: Instance, kind: Kind, slots: Slots, since: int, last: int, left: int, regular: bool
+) -> None:
+    rules, rested = instance.rules, departure_from(slots, 0, since, 0)
+    busy = noted(slots, rules.busy_notes, since)
+    for slot in range(since + 1, last):
+        travel, visit = slots.travel[slot - 1], _visit(instance, kind, slots, slot, regular)
+        arrival = Label(rested.clock + travel, rested.warp)
+        rested = departure = _after(rules, arrival, visit)
+        busy += travel + visit.length
+        _note_departure(slots, 0, slot, departure)
+        note(slots, rules.busy_notes, slot, busy)
+        if not regular and kind.rests_on_road:
+            _drive_resting(rules, kind, slots, slot, visit)
+            continue
+        for behind in range(1, kind.breaks + 1):
+            number = kind.first_break + behind - 1
+            if regular or rules.breaks[number].closes > left:
+                arrival = _after(rules, arrival, _break(rules, number, slots, slot - 1, regular))
+                departure = _after(rules, departure, _break(rules, number, slots, slot, regular))
+            arrival = _earlier(arrival, departure_from(slots, behind, slot - 1, travel))
+            departure = _earlier(departure, _after(rules, arrival, visit))
+            _note_departure(slots, behind, slot, departure)
+
+
+@inline
+def _walk_backwards(
+    instance: Instance, kind: Kind, slots: Slots, first: int, until: int, left: int, regular: bool
+) -> None:
+    rules, rested = instance.rules, arrival_at(slots, 0, until, 0)
+    for slot in range(until - 1, first, -1):
+        travel, visit = slots.travel[slot], _visit(instance, kind, slots, slot, regular)
+        departure = Label(rested.clock - travel, rested.warp)
+        rested = arrival = _before(rules, departure, visit)
+        _note_arrival(slots, 0, slot, arrival)
+        if not regular and kind.rests_on_road:
+            _leave_resting(rules, kind, slots, slot, visit)
+            continue
+        for ahead in range(1, kind.breaks + 1):
+            number = kind.first_break + kind.breaks - ahead
+            if regular or rules.breaks[number].closes > left:
+                departure = _before(rules, departure, _break(rules, number, slots, slot, regular))
+                arrival = _before(rules, arrival, _break(rules, number, slots, slot - 1, regular))
+            departure = _later(departure, arrival_at(slots, ahead, slot + 1, travel))
+            arrival = _later(arrival, _before(rules, departure, visit))
+            _note_arrival(slots, ahead, slot, arrival)
+
+
+@inline
+def first_departure(instance: Instance, kind: Kind, slots: Slots, first: int) -> int:
+    has_releases = instance.rules.has_releases
+    return max(kind.leaves_from, _trip_release(instance, kind, slots, first)) if has_releases else kind.leaves_from
 
 
 @kernel
-def time_route(instance: Instance, kind: Kind, slots: Slots, first: int, last: int) -> Times:
-    """Without breaks. The duration takes several windows as one, and is only the busy time unless durations matter."""
-    rules, driving = instance.rules, 0
-    warp = _backwards(instance, kind, slots, first, last)
-    clock = slots.departure[first] = rules.visits[0].opens + kind.lead
-    for slot in range(first + 1, last + 1):
-        visit = rules.visits[slot - first]
-        opens, closes = visit.opens, visit.closes
-        driving += slots.travel[slot - 1]
-        clock += slots.travel[slot - 1]
-        if visit.windows > 1:
-            opens, closes = next_window(rules, visit.first_window, visit.windows, clock)
-        warp += max(clock - closes, 0)
-        clock = slots.departure[slot] = max(min(clock, closes), opens) + visit.service
-    if rules.has_releases:
-        _note_releases(instance, slots, first, last)
-    busy = rules.visits[0].remaining
-    return Times(warp, busy + _least_wait(rules, slots, first, last) if rules.durations_matter else busy, driving, busy)
+def earliest_end(
+    instance: Instance, kind: Kind, slots: Slots, first: int, last: int, since: int, leaving: int
+) -> Label:
+    """When it leaves at this time or later. The notes up to the slot `since` are taken to be true.
+
+    To leave once a break's window has closed, or to end before it opens, spares that break.
+    """
+    rules, left = instance.rules, min(leaving, kind.leaves_by)
+    if since < first:
+        since, spared, warp = first, left, leaving - left
+        note(slots, rules.busy_notes, first, kind.lead)
+        _note_departure(slots, 0, first, Label(left + kind.lead, warp))
+        for behind in range(1, kind.breaks + 1):
+            spared = max(spared, rules.breaks[kind.first_break + behind - 1].closes)
+            may = spared <= min(kind.leaves_by, NEVER - 1) and not kind.rests_on_road
+            _note_departure(slots, behind, first, Label(spared + kind.lead, warp) if may else Label(0, NEVER))
+    if kind.regular:
+        _walk_forwards(instance, kind, slots, since, last, left, True)
+    else:
+        _walk_forwards(instance, kind, slots, since, last, left, False)
+    travel, home = slots.travel[last - 1], Visit(kind.ends_from, kind.ends_by, 0, 0, 0, 0)
+    note(slots, rules.busy_notes, last, noted(slots, rules.busy_notes, last - 1) + travel)
+    if kind.rests_on_road and kind.breaks > 0:
+        _drive_resting(rules, kind, slots, last, home)
+        return departure_from(slots, kind.breaks, last, 0)
+    end = _after(rules, departure_from(slots, kind.breaks, last - 1, travel), home)
+    for behind in range(kind.breaks):
+        early = Visit(0, rules.breaks[kind.first_break + behind].opens, 0, 0, 0, 0)
+        end = _earlier(end, _after(rules, _after(rules, departure_from(slots, behind, last - 1, travel), home), early))
+    return end
+
+
+@kernel
+def latest_start(
+    instance: Instance, kind: Kind, slots: Slots, first: int, last: int, until: int, leaving: int, deadline: int
+) -> int:
+    """From `leaving` on, that ends by the deadline. The notes from the slot `until` on are taken to be true."""
+    rules, left = instance.rules, min(leaving, kind.leaves_by)
+    if until > last:
+        until = last
+        _note_arrival(slots, 0, last, Label(deadline, 0))
+        for ahead in range(1, kind.breaks + 1):
+            by = min(deadline, rules.breaks[kind.first_break + kind.breaks - ahead].opens)
+            _note_arrival(slots, ahead, last, Label(by, NEVER if kind.rests_on_road else max(kind.ends_from - by, 0)))
+    if kind.regular:
+        _walk_backwards(instance, kind, slots, first, until, left, True)
+    else:
+        _walk_backwards(instance, kind, slots, first, until, left, False)
+    travel, out = slots.travel[first], Visit(left, kind.leaves_by, kind.lead, 0, 0, 0)
+    if kind.rests_on_road and kind.breaks > 0:
+        _leave_resting(rules, kind, slots, first, out)
+        return arrival_at(slots, kind.breaks, first, 0).clock
+    start = _before(rules, arrival_at(slots, kind.breaks, first + 1, travel), out)
+    for behind in range(1, kind.breaks + 1):
+        left = max(left, rules.breaks[kind.first_break + behind - 1].closes)
+        if left <= min(kind.leaves_by, NEVER - 1):
+            out = Visit(left, kind.leaves_by, kind.lead, 0, 0, 0)
+            start = _later(start, _before(rules, arrival_at(slots, kind.breaks - behind, first + 1, travel), out))
+    return start.clock
+
+
+@kernel
+def note_trips(instance: Instance, kind: Kind, slots: Slots, first: int, last: int) -> None:
+    """What it takes to tell how a later release would hold each trip up."""
+    busy, left, leaves_by = kind.lead, slots.departure[first] - kind.lead, kind.leaves_by
+    for slot in range(first, last):
+        if slot > first:
+            visit, travel = _visit(instance, kind, slots, slot, False), slots.travel[slot - 1]
+            if slots.place[slot] >= instance.depots:
+                leaves_by, busy = max(min(leaves_by, visit.closes - busy - travel), left), busy + travel + visit.length
+            else:
+                busy, left, leaves_by = 0, slots.departure[slot], visit.closes + visit.length
+        note(slots, instance.rules.release_notes + TRIP_BUSY, slot, busy)
+        note(slots, instance.rules.release_notes + TRIP_LEAVES_BY, slot, leaves_by)
 
 
 @inline
-def serve(instance: Instance, kind: Kind, place: int, arrival: Lanes) -> tuple[Lanes, Lanes]:
-    """The time warp at this place, and the departure from it."""
-    late = larger(arrival - instance.closes[place] * LENIENCE, 0.0)
-    start = larger(arrival - late, instance.opens[place])
-    if instance.rules.has_choices:
-        start = wait_between_windows(instance.rules, instance.rules.terms[place], start)
-    return late, start + instance.rules.services[kind.work + place]
-
-
-@inline
-def rejoin(slots: Slots, slot: int, arrival: Lanes) -> Lanes:
-    """The time warp that the rest of the route gains if it is reached at this time."""
-    latest = load(slots.latest, slot + 1) * LENIENCE
-    return larger(arrival - latest, 0.0) - larger(load(slots.departure, slot) + load(slots.travel, slot) - latest, 0.0)
-
-
-@inline
-def await_release(rules: Rules, kind: Kind, slots: Slots, slot: int, place: int) -> tuple[Lanes, Lanes]:
-    """The time warp up to each slot, and the departure from it, if its trip must wait for this customer's goods."""
-    departure = load(slots.departure, slot)
-    if not rules.has_releases:
-        return departure * 0.0, departure
-    release = release_for(rules, kind, place)
-    leaves_by = notes_from(slots, rules.release_notes + TRIP_LEAVES_BY, slot)
-    held = smaller(leaves_by, release) + notes_from(slots, rules.release_notes + TRIP_BUSY, slot)
-    return larger(leaves_by * -LENIENCE + release, 0.0), larger(departure, held)
-
-
-@inline
-def added_duration(
-    instance: Instance, slots: Slots, slot: int, place: int, service: int, onward: Lanes, busy: Lanes
-) -> Lanes:
-    """`busy` is the driving and service that the insertion adds."""
-    column = instance.rules.duration_notes
-    if not instance.rules.has_windows:
-        return busy
-    opens_before, closes_before = (
-        notes_from(slots, column + OPENS_UP_TO, slot),
-        notes_from(slots, column + CLOSES_UP_TO, slot),
-    )
-    opens_after, closes_after = (
-        notes_from(slots, column + OPENS_FROM, slot),
-        notes_from(slots, column + CLOSES_FROM, slot),
-    )
-    remaining = notes_from(slots, column + REMAINING, slot) + onward + service
-    opens = larger(larger(opens_before + busy, opens_after), remaining + instance.opens[place])
-    closes = smaller(smaller(closes_before + busy, closes_after), remaining + instance.closes[place])
-    waited = larger(larger(opens_before, opens_after) - smaller(closes_before, closes_after), 0.0)
-    return busy + (larger(opens - closes, 0.0) - waited)
+def warp_across(kind: Kind, head: Slots, slot: int, travel: int, tail: int) -> int:
+    """Of a route that went from the slot straight to the slot `tail`, whose route has the same breaks."""
+    least = NEVER
+    for behind in range(kind.breaks + 1):
+        arrival, latest = departure_from(head, behind, slot, travel), arrival_at(head, kind.breaks - behind, tail, 0)
+        least = min(least, arrival.warp + max(arrival.clock - latest.clock, 0) + latest.warp)
+    return least

@@ -18,12 +18,12 @@ def next_window(rules: Rules, first: int, count: int, clock: int) -> tuple[int, 
 
 
 @inline
-def latest_start(rules: Rules, first: int, count: int, bound: int) -> int:
-    """For a bound that is not before the first window."""
+def previous_window(rules: Rules, first: int, count: int, clock: int) -> tuple[int, int]:
+    """The last that has opened, or else the first."""
     window = first + count - 1
-    while window > first and bound < rules.window_opens[window]:
+    while window > first and clock < rules.window_opens[window]:
         window -= 1
-    return min(bound, rules.window_closes[window])
+    return rules.window_opens[window], rules.window_closes[window]
 
 
 @inline

@@ -18,7 +18,7 @@ from islands_core.routing.instance import NEVER
 
 
 @dataclass(frozen=True)
-class Squad:
+class VehicleClass:
     """What the search sees as one kind."""
 
     members: dict[int, int]  # how many vehicles it has of each of the model's kinds
@@ -50,14 +50,16 @@ def _traits(model: Model, index: int, kind: Kind) -> tuple[Any, ...]:
     return *own, *(index in allowed for allowed in model.orders.allowed if allowed)
 
 
-def squads_of(model: Model, orders: int, merging: bool) -> list[Squad]:
+def classes_of(model: Model, orders: int, merging: bool) -> list[VehicleClass]:
     """`merging` makes one of the kinds that differ only in name, so the search does not trade them for nothing."""
     fleet, commitments = model.fleet, model.past.commitments if model.past else ()
-    out, squads = Counter(own.kind for own in commitments), dict[Any, Squad]()
+    out, classes = Counter(own.kind for own in commitments), dict[Any, VehicleClass]()
     for index, kind in enumerate(fleet):
         if (count := orders if kind.count is None else min(orders, kind.count - out[index])) > 0:
-            squads.setdefault(_traits(model, index, kind) if merging else index, Squad({}, kind)).members[index] = count
-    return [*squads.values(), *(Squad({own.kind: 1}, fleet[own.kind], own) for own in commitments)]
+            classes.setdefault(_traits(model, index, kind) if merging else index, VehicleClass({}, kind)).members[
+                index
+            ] = count
+    return [*classes.values(), *(VehicleClass({own.kind: 1}, fleet[own.kind], own) for own in commitments)]
 
 
 def _so_far(model: Model, own: Commitment) -> tuple[Drive, float, float]:
@@ -68,9 +70,9 @@ def _so_far(model: Model, own: Commitment) -> tuple[Drive, float, float]:
     return drive, driven(drive.distances[:done]) + distance, driven(drive.durations[:done]) + duration
 
 
-def fields_of(model: Model, units: Units, squad: Squad, anywhere: int) -> dict[str, Any]:
+def fields_of(model: Model, units: Units, alike: VehicleClass, anywhere: int) -> dict[str, Any]:
     """Of the core's `Kind`, but for where its matrices and breaks lie."""
-    kind, own, scales = squad.kind, squad.commitment, units.scales
+    kind, own, scales = alike.kind, alike.commitment, units.scales
     (opens, closes), (ends_from, ends_by) = leaving_hours(model, kind), ending_hours(model, kind)
     start, leaves_from, leaves_by = kind.start, int(units.opening(opens)), int(units.closing(closes))
     lead = elapsed = stops = 0
@@ -86,7 +88,7 @@ def fields_of(model: Model, units: Units, squad: Squad, anywhere: int) -> dict[s
         stops = len(drive.customers) - 1  # the search counts where it is as a stop
     per_time = units.cost / scales.time
     fields = {
-        "count": squad.count,
+        "count": alike.count,
         "start": anywhere if start is None else start,
         "end": anywhere if kind.end is None else kind.end,
         "leaves_from": leaves_from,
@@ -110,7 +112,7 @@ def fields_of(model: Model, units: Units, squad: Squad, anywhere: int) -> dict[s
         "work_rate": kind.cost_per_work * per_time,
         "overall_rate": units.overall_rate(kind) * units.cost / scales.distance,
         "reloads": bool(kind.reload),
-        "breaks": len(squad.breaks),
+        "breaks": len(alike.breaks),
         "rests_on_road": kind.rests_on_road,
     }
     if own is not None:  # the search cannot mend what the past has broken
@@ -129,9 +131,9 @@ def last_trip(model: Model, own: Commitment) -> list[int]:
     return list(_so_far(model, own)[0].trips())[-1]
 
 
-def on_board(model: Model, units: Units, squad: Squad) -> tuple[Any, Any]:
+def on_board(model: Model, units: Units, alike: VehicleClass) -> tuple[Any, Any]:
     """By measure: what it carries for customers, and what it has collected for the depot."""
-    orders, own, nothing = model.orders, squad.commitment, np.zeros(len(model.measures), np.int64)
+    orders, own, nothing = model.orders, alike.commitment, np.zeros(len(model.measures), np.int64)
     if own is None:
         return nothing, nothing
     carried = np.vstack([-orders.shipped[shipments_aboard(model, own)], orders.deliveries[sorted(own.aboard)], nothing])

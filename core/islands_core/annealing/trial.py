@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, DraftRoute, added_penalty
+from islands_core.annealing.draft import Draft, DraftRoute
+from islands_core.annealing.totals import added_penalty
 from islands_core.native.jit import inline, kernel
 from islands_core.routing.rules.access import may_visit
 from islands_core.routing.rules.assess import assess_scratch
@@ -25,16 +26,16 @@ def write_visits(draft: Draft, route: DraftRoute, first: int, stop: int, size: i
 
 
 @kernel
+def price_capped(draft: Draft, route: DraftRoute, kind: Kind, size: int, capped: bool) -> float:
+    tally = assess_scratch(draft.instance, kind, size)
+    opening = ((size > 0) - (route.size > 0)) * (draft.vehicle_cost - draft.subsidy)
+    return tally.cost - route.tally.cost + opening + added_penalty(draft, route, tally, capped)
+
+
+@inline
 def price_written(draft: Draft, route: DraftRoute, kind: Kind, size: int) -> float:
     """What cost and penalties would gain if the route became the one written, with a vehicle of this kind."""
-    tally = assess_scratch(draft.instance, kind, size)
-    opened = (size > 0) - (route.size > 0)
-    return (
-        tally.cost
-        - route.tally.cost
-        + opened * (draft.vehicle_cost - draft.subsidy)
-        + added_penalty(draft, route, tally)
-    )
+    return price_capped(draft, route, kind, size, False)
 
 
 @kernel
@@ -66,6 +67,8 @@ def price_reversal(draft: Draft, route: DraftRoute) -> float:
 @kernel
 def can_take_tail(draft: Draft, route: DraftRoute, donor: DraftRoute) -> bool:
     rules = draft.instance.rules
+    if route.size == 0 and draft.spare[route.kind.number] <= 0:  # another route has taken its vehicle
+        return False
     if not (rules.restricted or rules.has_shipments):
         return True
     unpaired = 0

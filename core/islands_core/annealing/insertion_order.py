@@ -10,30 +10,25 @@ from islands_core.routing.instance import Instance, distance
 from islands_core.routing.rng import Rng, below, shuffle, uniform
 from islands_core.routing.sorting import sort_by
 
-HARDEST_FIRST = 0.6  # the share of steps in which those go first that are usually dear to insert
+HARDEST_FIRST = 0.6  # the share of steps in which those go first that usually cost most, unless they may stay out
 LEARNING = 0.02
 # The other orders, each with a run of lots that ends here. The last three need windows.
 AT_RANDOM, LARGE_FIRST, FAR_FIRST, NEAR_FIRST, TIGHT_FIRST, EARLY_FIRST, LATE_FIRST = 4, 8, 10, 11, 13, 14, 15
 
 
-class Line(Struct):
-    hardest_first: float
+class InsertionOrder(Struct):
+    as_listed: bool  # which is along a curve, so that a first solution has compact routes
     usual_prices: Floats  # by customer
     keys: Floats
 
 
-def new_line(instance: Instance) -> Line:
-    optional = instance.in_full_build and instance.rules.has_optional  # a dear one is then better left out
-    return Line(
-        hardest_first=0.0 if optional else HARDEST_FIRST,
-        usual_prices=Floats.zeros(instance.size),
-        keys=Floats.zeros(instance.size),
-    )
+def new_insertion_order(instance: Instance) -> InsertionOrder:
+    return InsertionOrder(usual_prices=Floats.zeros(instance.size), keys=Floats.zeros(instance.size))
 
 
 @inline
-def learn_price(line: Line, place: int, price: float) -> None:
-    line.usual_prices[place] += LEARNING * (price - line.usual_prices[place])
+def learn_price(order: InsertionOrder, place: int, price: float) -> None:
+    order.usual_prices[place] += LEARNING * (price - order.usual_prices[place])
 
 
 @inline
@@ -50,15 +45,17 @@ def _sort_key(draft: Draft, place: int, site: Site, lot: int) -> int:
 
 
 @kernel
-def line_up(draft: Draft, line: Line, rng: Rng) -> None:
+def order_removed(draft: Draft, order: InsertionOrder, rng: Rng) -> None:
+    if order.as_listed:
+        return
     shuffle(rng, draft.removed, draft.removed_count)
-    hardest_first = uniform(rng) < line.hardest_first
+    hardest_first = uniform(rng) < HARDEST_FIRST and not (FULL and draft.instance.rules.has_optional)
     lot = below(rng, LATE_FIRST if draft.instance.timed else NEAR_FIRST)
     if hardest_first or lot >= AT_RANDOM:
         for index in range(draft.removed_count):
             place = draft.removed[index]
             if hardest_first:
-                line.keys[place] = -line.usual_prices[place] * (1 + uniform(rng))
+                order.keys[place] = -order.usual_prices[place] * (1 + uniform(rng))
             else:
-                line.keys[place] = _sort_key(draft, place, draft.sites[place], lot)
-        sort_by(draft.removed, line.keys, draft.removed_count)
+                order.keys[place] = _sort_key(draft, place, draft.sites[place], lot)
+        sort_by(draft.removed, order.keys, draft.removed_count)

@@ -1,0 +1,67 @@
+"""The routes that an insertion considers: the ruined ones, and those of the customer's neighbours."""
+
+from __future__ import annotations
+
+from islands_core.annealing.draft import Draft, DraftRoute
+from islands_core.annealing.offers import Placer
+from islands_core.annealing.pricing import GAPS
+from islands_core.native.build import FULL
+from islands_core.native.jit import inline
+from islands_core.routing.instance import neighbour
+from islands_core.routing.rules.access import may_visit
+
+FEW_ROUTES = 3  # it is as quick to price so few as to choose among them
+
+
+@inline
+def list_route(placer: Placer, route: DraftRoute, count: int) -> int:
+    """Unless it is listed already, with no branch to mispredict."""
+    placer.candidates[count] = route.number
+    count += route.listed != placer.insertions
+    route.listed = placer.insertions
+    return count
+
+
+@inline
+def list_near_routes(draft: Draft, placer: Placer, lead: int) -> int:
+    instance, count, partner, reach = draft.instance, 0, 0, placer.neighbours
+    if FULL:
+        partner = instance.rules.terms[lead].partner
+        reach = min(int(reach * placer.reach[lead]), instance.neighbour_count)
+    placer.insertions += 1
+    draft.routes[instance.vehicles].listed = placer.insertions
+    for index in range(draft.touched_count):
+        count = list_route(placer, draft.routes[draft.touched[index]], count)
+    for end in range(1 + (partner > 0)):
+        for rank in range(reach):
+            near = neighbour(instance, partner if end else lead, rank)
+            count = list_route(placer, draft.routes[draft.route_of[near]], count)
+    return count
+
+
+@inline
+def list_usable_routes(draft: Draft, placer: Placer, lead: int) -> int:
+    """The near ones that are in use and may serve it, or all in use if there are none. For the full build."""
+    count = 0
+    for index in range(list_near_routes(draft, placer, lead) if draft.used > FEW_ROUTES else 0):
+        route = draft.routes[placer.candidates[index]]
+        placer.candidates[count], usable = route.number, route.size > 0
+        if draft.instance.rules.restricted:
+            usable &= may_visit(draft.instance, route.kind, lead)
+        count += usable
+    for number in range(draft.opened * (count == 0)):
+        placer.candidates[count] = number
+        count += draft.routes[number].size > 0
+    return count
+
+
+@inline
+def list_stretches(placer: Placer, route: DraftRoute, bound: float, count: int) -> int:
+    """The slots at which the route's sets of lanes begin, unless its base price reaches the bound."""
+    placer.stretches[count] = route.first
+    count += route.base_price < bound
+    if route.size >= GAPS and route.base_price < bound:
+        for slot in range(route.first + GAPS, route.first + route.size + 1, GAPS):
+            placer.stretches[count] = slot
+            count += 1
+    return count

@@ -1,0 +1,179 @@
+"""Decides how the default search spends a cycle, from the problem, the best solution so far and the time.
+
+An effort is a number of annealing steps for each customer. Temperatures are in the annealer's unit.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from msgspec.structs import asdict, replace
+
+from islands_core.annealing.cooling import STEPS_PER_ITERATION
+from islands_core.evolution.base import Budget
+from islands_core.parameters import Annealing
+from islands_core.routing.instance import NEVER, Instance
+from islands_core.routing.solution import Solution, is_feasible
+
+STEPS_PER_SECOND = 300_000  # a guess for the first and shortest cycle. Later ones go by the rate so far
+FINISH = 0.98  # the last cycle ends this far into the run, so that its solution is repaired and sent in time
+LEAST_EFFORT = 10  # of a cycle
+LEAST_BREEDING = 0.15  # the share of `breeding_steps` that each island needs, however many breed together
+SMALL, LARGE_WITH_WINDOWS, LARGE = 300, 500, 1_500  # customers
+LONGEST_ROUTE = 300  # customers. A subproblem of longer routes would copy too much of the matrix
+LEAST_ROOM = 0.25  # in mean demands for each vehicle. With less, the fleet is tight
+LEAST_PRICED, LEAST_BRED, LEAST_MENDED = 400, 300, 2_500  # efforts: for load prices, and for subproblems
+SHORTEST_DECOMPOSED = 60_000  # steps in all: an island's part takes a moment to come
+FEWEST_ROUTES, FEWEST_MENDED = 50, 24  # with fewer, a part cannot spare one
+COOLING_ROUNDS = (0.25, 1.0), (0.25, 0.67), (0.2, 0.4), (0.15, 0.23), (0.15, 0.13)  # shares of time, and of heat
+
+
+class Round(NamedTuple):
+    """One pass over the best solution, a subproblem at a time."""
+
+    share: float  # of the cycle
+    customers: int  # in each subproblem
+    hottest: float
+    breeds: bool = False
+
+
+@dataclass
+class Strategy:
+    effort: int
+    annealing: Annealing  # the settings, suited to the problem
+    why: list[str] = field(default_factory=list)
+    whole: float = 1.0  # the share of the cycle that goes to whole solutions. `rounds` have the rest
+    initial_solutions: int = 1  # of each island
+    members: int = 2  # of the population that the islands share
+    breeding: float = 0.0  # the share of `whole` that follows the initial solutions
+    hottest: float = 0.0  # at their start
+    promising: float = 4.0  # by how much an offspring may trail its parent, and get more annealing
+    holds_fleet: bool = False  # to the best solution's, which a fresh one would hardly fit
+    soft_capacity: bool = False
+    soft_limits: bool = False
+    rounds: list[Round] = field(default_factory=list)
+
+    def scale(self, why: str, **factors: float) -> None:
+        """Multiplies the settings of these names."""
+        scaled = {name: factor * getattr(self.annealing, name) for name, factor in factors.items()}
+        counts = {name: max(round(value), 1) for name, value in scaled.items() if name.endswith("_steps")}
+        self.annealing = replace(self.annealing, **scaled | counts)
+        self.why.append(why)
+
+    def summary(self) -> dict[str, Any]:
+        rounds = [{"count": len(list(same)), **own._asdict()} for own, same in groupby(self.rounds)]
+        return vars(self) | {"annealing": asdict(self.annealing), "rounds": rounds}
+
+
+def effort_of(budget: Budget, customers: int) -> float:
+    steps = budget.iterations * STEPS_PER_ITERATION if budget.iterations else budget.seconds * STEPS_PER_SECOND
+    return steps / customers
+
+
+def cycle_lengths(start: float, effort: float, growth: float) -> list[float]:
+    """As shares of the run, whose effort is given. The shortest is first, and each is counted from `start`."""
+    lengths = [max(FINISH - start, 0)]
+    while lengths[0] * effort >= growth * LEAST_EFFORT:
+        lengths.insert(0, lengths[0] / growth)
+    return lengths
+
+
+def choose_strategy(
+    instance: Instance, rules: Annealing, budget: Budget, effort: float, best: Solution, holds_fleet: bool, most: int
+) -> Strategy:
+    """`most` is the size that a population may have."""
+    plan = Strategy(round(effort), rules, holds_fleet=holds_fleet)
+    smallness = 1.0 if holds_fleet else max(SMALL / instance.size, 1.0)  # saving a vehicle takes heat
+    plan.promising /= max(SMALL / instance.size, 1.0) ** 2
+    _suit_the_rules(plan, instance)
+    if effort >= LEAST_PRICED and instance.size >= SMALL and _is_tight(instance, best, holds_fleet):
+        _suit_tight_fleet(plan, best)
+    _size_population(plan, smallness, most, budget.breeders)
+    if not plan.soft_capacity and rules.division and _is_divisible(instance, best, effort):
+        _decompose(plan, instance, budget.team)
+    return plan
+
+
+def _has_windows(instance: Instance) -> bool:
+    return bool((instance.closes.values[instance.depots :] < NEVER).any())
+
+
+def _suit_the_rules(plan: Strategy, instance: Instance) -> None:
+    kinds, limits = instance.rules.kinds if instance.in_full_build else None, ("distance", "duration", "driving")
+    if kinds is not None and kinds.column("duration_rate").any():
+        why = "a move shifts the paid waiting of a whole route, so runs are hotter and breeding starts sooner"
+        plan.scale(why, seed_temperature=3, offspring_temperature=3, breeding_steps=0.1)
+    elif kinds is not None:
+        plan.scale("steps are slow, so breeding starts sooner", breeding_steps=0.25)
+    else:
+        plan.scale("the problem is plain, so there are more initial solutions", seeds=2)
+    if instance.size > LARGE_WITH_WINDOWS and _has_windows(instance):
+        plan.scale("windows freeze a large plan early, so cooling stops sooner", final_temperature=2)
+    limited = kinds is not None and any((kinds.column(f"max_{name}") < NEVER).any() for name in limits)
+    if limited and not _has_windows(instance):
+        plan.scale("limits bind the routes, so their penalty starts soft", seed_temperature=2.5)
+        plan.soft_limits = True
+
+
+def _is_tight(instance: Instance, best: Solution, holds_fleet: bool) -> bool:
+    demands, in_use = instance.demand.values[instance.depots :], holds_fleet and is_feasible(best)
+    vehicles = best.routes if in_use else instance.vehicles
+    capacity = float(instance.capacity) * vehicles
+    if instance.in_full_build:
+        rules, capacities = instance.rules, instance.rules.kinds.column("capacity").astype(float)
+        if rules.has_reloads or rules.required < len(demands):
+            return False
+        used = capacities[best.kinds.values[: best.routes]]
+        capacity = used.sum() if in_use else capacities @ rules.kinds.column("count")
+    return bool(capacity - demands.sum() < LEAST_ROOM * demands.mean() * vehicles)
+
+
+def _suit_tight_fleet(plan: Strategy, best: Solution) -> None:
+    """Offspring have too little time for load prices, so the work is left to fewer and longer initial solutions."""
+    plan.scale("the fleet is tight, so capacity starts soft", breeding_steps=6, seeds=1 / 4, seed_temperature=2 / 3)
+    plan.soft_capacity, plan.annealing.seeding = True, (1 + plan.annealing.seeding) / 2
+    if is_feasible(best) and best.routes >= FEWEST_MENDED and plan.effort >= LEAST_MENDED:
+        plan.why.append("fitting every load leaves flaws all over, so small subproblems mend them")
+        count = min(round(0.4 * plan.effort * 2 / 150), 200)
+        plan.whole, plan.rounds = 0.6, [Round(0.4 / count, 100, 0.55)] * count
+
+
+def _size_population(plan: Strategy, smallness: float, most: int, islands: int) -> None:
+    """The settings are for a pair of islands, and more pool their effort."""
+    rules, effort, pairs = plan.annealing, plan.effort * plan.whole, max(islands / 2, 1)
+    by_pair = min(round(rules.seeds * smallness * math.sqrt(max(effort * pairs, 0))), most // 2)
+    plan.hottest = rules.seed_temperature
+    if effort * smallness < rules.breeding_steps * max(1 / pairs, LEAST_BREEDING) or rules.seeding == 1 or by_pair < 2:
+        plan.why.append("the cycle is too short to breed whole plans")
+        return
+    if smallness > 1:
+        plan.why.append("hot runs on a small problem all end alike, so initial solutions are more, and colder")
+    plan.initial_solutions = max(round(by_pair / pairs), 1)
+    plan.members, plan.breeding = round(2 * pairs * plan.initial_solutions), 1 - rules.seeding / smallness
+    plan.hottest = max(rules.seed_temperature / smallness**3, rules.final_temperature)
+
+
+def _is_divisible(instance: Instance, best: Solution, effort: float) -> bool:
+    usable = instance.rules.allowed.values.mean() if instance.in_full_build and instance.rules.restricted else 1.0
+    sized = best.routes * usable >= FEWEST_ROUTES and best.filled <= LONGEST_ROUTE * best.routes
+    return bool(sized and is_feasible(best) and effort * instance.size >= SHORTEST_DECOMPOSED)
+
+
+def _decompose(plan: Strategy, instance: Instance, team: int) -> None:
+    """With windows, bred subproblems beat breeding the whole, but not annealing it."""
+    rules = plan.annealing
+    large = instance.size > LARGE and plan.effort >= LEAST_BRED and rules.seeding < 1
+    balances = instance.in_full_build and instance.rules.balance
+    if large and not balances and (plan.breeding > 0 or not _has_windows(instance)):
+        plan.scale("large plans mix good and bad regions, so subproblems are bred instead", offspring_steps=0.4)
+        plan.rounds = [Round(0.4, LARGE, rules.seed_temperature), *[Round(0.2, 400, 1.0, breeds=True)] * 3]
+    elif plan.breeding == 0 and team > 1:
+        plan.why.append("each island anneals a part of the best plan")
+        plan.rounds = [Round(share, LARGE, heat * rules.seed_temperature) for share, heat in COOLING_ROUNDS]
+    if plan.rounds:
+        plan.whole = 0.5 * balances  # only a run of the whole shortens all long routes at once
+        plan.rounds = [own._replace(share=own.share * (1 - plan.whole)) for own in plan.rounds]
+        plan.initial_solutions, plan.members, plan.breeding = int(balances), 2, 0.0

@@ -1,0 +1,57 @@
+"""How long a route lasts if it leaves as late as helps.
+
+It cannot be briefer than from its latest start to its earliest end, nor than its work. With breaks or several windows
+those two moments may belong to different choices, so that is only a bound, which a route seldom misses.
+"""
+
+from __future__ import annotations
+
+from islands_core.native.jit import inline, kernel
+from islands_core.routing.instance import NEVER, Instance
+from islands_core.routing.rules.times import earliest_end, first_departure, latest_start
+from islands_core.routing.slots import Slots, noted
+from islands_core.routing.terms import Kind, Rules
+
+
+@inline
+def is_taken(rules: Rules, kind: Kind, number: int, start: int, end: int) -> bool:
+    return kind.rests_on_road | ((start < rules.breaks[number].closes) & (end > rules.breaks[number].opens))
+
+
+@inline
+def resting(rules: Rules, kind: Kind, start: int, end: int) -> int:
+    """The length of the breaks on a route that starts and ends then."""
+    length = 0
+    for number in range(kind.first_break, kind.first_break + kind.breaks):
+        length += rules.breaks[number].length * is_taken(rules, kind, number, start, end)
+    return length
+
+
+@inline
+def _next_closing(rules: Rules, kind: Kind, leaving: int) -> int:
+    """When leaving would next spare a break."""
+    closing = NEVER
+    for number in range(kind.first_break, kind.first_break + kind.breaks * (not kind.rests_on_road)):
+        if rules.breaks[number].closes > leaving:
+            closing = min(closing, rules.breaks[number].closes)
+    return closing
+
+
+@kernel
+def least_duration(instance: Instance, kind: Kind, slots: Slots, first: int, last: int, end: int, bound: int) -> int:
+    """Of a route that can be on time, and end at `end`. It overwrites the slots' times.
+
+    Each round takes the latest start for an end, and then the earliest end for a later start.
+    """
+    rules, leaving, least = instance.rules, first_departure(instance, kind, slots, first), NEVER
+    busy = noted(slots, rules.busy_notes, last)
+    while True:
+        start = latest_start(instance, kind, slots, first, last, last + 1, leaving, end)
+        least = min(least, end - start)
+        has_waited = end - start > busy + resting(rules, kind, start, end)
+        leaving = start + 1 if has_waited else _next_closing(rules, kind, start)
+        if least <= bound or leaving > min(kind.leaves_by, NEVER - 1):
+            return least
+        end, warp = earliest_end(instance, kind, slots, first, last, first - 1, leaving)
+        if warp > 0:
+            return least

@@ -1,0 +1,86 @@
+"""What a visit would add to a route's time warp and duration, in fifteen gaps at once.
+
+It joins the notes on either side of each gap, for each way to share the breaks out before, at and after the visit.
+"""
+
+from __future__ import annotations
+
+from islands_core.native.jit import inline
+from islands_core.native.lanes import Lanes, larger, load, smaller, where_less
+from islands_core.routing.instance import Instance
+from islands_core.routing.rules.assess import Tally
+from islands_core.routing.rules.duration import is_taken
+from islands_core.routing.rules.times import TRIP_BUSY, TRIP_LEAVES_BY, release_for
+from islands_core.routing.rules.windows import wait_between_windows
+from islands_core.routing.segments import Segment
+from islands_core.routing.slots import DEPARTURE, LATEST, LENIENCE, NOTES, WARP_AFTER, WARP_BEFORE, Slots, notes_from
+from islands_core.routing.terms import Kind
+
+Pair = tuple[Lanes, Lanes]
+
+HASTE = 1e-4  # what an earlier moment is worth in time warp, to choose between two that have the same
+
+
+@inline
+def _spend(clock: Lanes, warp: Lanes, opens: int, closes: int, length: int, driven: Lanes) -> Pair:
+    """`driven` is the driving that could be put off until afterwards."""
+    late = larger(clock - driven - closes * LENIENCE, 0.0)
+    return larger(clock - late, opens) + length, warp + late
+
+
+@inline
+def _earlier(clock: Lanes, warp: Lanes, other: Lanes, other_warp: Lanes) -> Pair:
+    lead = (clock - other) * HASTE + warp
+    return where_less(lead, other_warp, clock, other), where_less(lead, other_warp, warp, other_warp)
+
+
+@inline
+def _held_up(instance: Instance, kind: Kind, slots: Slots, slot: int, place: int) -> Pair:
+    """The time warp up to each slot, and the earliest departure from it, if its trip waits for this one's goods."""
+    column, release = instance.rules.release_notes, release_for(instance.rules, kind, place)
+    leaves_by = notes_from(slots, column + TRIP_LEAVES_BY, slot)
+    held = smaller(leaves_by, release) + notes_from(slots, column + TRIP_BUSY, slot)
+    return larger(leaves_by * -LENIENCE + release, 0.0), held
+
+
+@inline
+def added_times(
+    instance: Instance, kind: Kind, tally: Tally, slots: Slots, slot: int, visit: Segment, place: int, legs: Pair
+) -> Pair:
+    """`legs` lead to the visit and on from it. `place` is the customer whose release and windows count, or else 0."""
+    rules, (there, onward) = instance.rules, legs
+    held_up = held = nothing = there * 0.0
+    if rules.has_releases and place > 0:
+        held_up, held = _held_up(instance, kind, slots, slot, place)
+    before, travel, rested = notes_from(slots, rules.busy_notes, slot), load(slots.travel, slot), 0
+    head, tail = before + there, (before + travel) * -1.0 + (tally.busy + tally.resting)
+    on_road = 1.0 * kind.rests_on_road
+    arrival = arrival_warp = reach = reach_warp = least = span = nothing
+    for behind in range(kind.breaks + 1):
+        own, ahead = NOTES * behind, NOTES * (kind.breaks - behind)
+        clock = larger(notes_from(slots, own + DEPARTURE, slot), held) + there
+        warp = notes_from(slots, own + WARP_BEFORE, slot)
+        rest = rules.breaks[kind.first_break + max(behind - 1, 0)]
+        if behind > 0:
+            rested += rest.length * is_taken(rules, kind, kind.first_break + behind - 1, tally.start, tally.end)
+            arrival, arrival_warp = _spend(arrival, arrival_warp, rest.opens, rest.closes, rest.length, there * on_road)
+            clock, warp = _earlier(clock, warp, arrival, arrival_warp)
+        arrival, arrival_warp = clock, warp
+        if not kind.regular:
+            clock = wait_between_windows(rules, rules.terms[place], clock)
+        clock, warp = _spend(clock, warp, visit.earliest, visit.latest, visit.duration, nothing)
+        clock = clock + onward * on_road
+        if behind > 0:
+            reach, reach_warp = _spend(reach, reach_warp, rest.opens, rest.closes, rest.length, onward * on_road)
+            clock, warp = _earlier(clock, warp, reach, reach_warp)
+        reach, reach_warp = clock, warp
+        clock, latest = clock + onward * (1 - on_road), notes_from(slots, ahead + LATEST, slot + 1)
+        warp = warp + larger(clock - latest * LENIENCE, 0.0) + notes_from(slots, ahead + WARP_AFTER, slot + 1)
+        lasting = nothing
+        if kind.duration_matters:
+            start = smaller(smaller(latest - onward - visit.duration, visit.latest) - head - rested, tally.start)
+            lasting = larger(clock + tail - rested, tally.end) - start
+        span, least = (lasting, warp) if behind == 0 else _earlier(span, least, lasting, warp)
+    work = tally.busy + tally.resting
+    lasting = larger(span, there + onward - travel + (visit.duration + work)) - max(work, tally.end - tally.start)
+    return held_up + larger(least - tally.lateness * LENIENCE, 0.0) + visit.time_warp, lasting

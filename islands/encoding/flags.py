@@ -1,0 +1,91 @@
+"""Which rules a problem and each of its kinds have, so that the search pays only for those."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from islands.encoding.classes import VehicleClass
+from islands.encoding.encoded import Arrays
+from islands.encoding.places import Places
+from islands.model.model import Model
+from islands_core.native.structs import Table
+from islands_core.routing.instance import NEVER
+from islands_core.routing.terms import Kind, Terms
+
+FAR_REACHING = "has_releases", "has_setups", "has_break_loads"  # an insertion then changes times before it too
+
+
+def _is_limited(kinds: Table[Kind], *names: str) -> bool:
+    return any((kinds.column(name) < NEVER).any() for name in names)
+
+
+def _hours_count(model: Model, kinds: Table[Kind]) -> bool:
+    paid = any(kinds.column(f"{name}_rate").any() for name in ("duration", "driving", "work"))
+    bound = _is_limited(kinds, "max_duration", "max_driving") or kinds.column("breaks").any()
+    return bool(paid or bound or model.objective == "balance")
+
+
+def is_timed(model: Model, kinds: Table[Kind], flags: dict[str, bool]) -> bool:
+    shifts = _is_limited(kinds, "leaves_by", "ends_by")
+    return _hours_count(model, kinds) or flags["has_windows"] or flags["has_shipments"] or shifts
+
+
+def rule_flags(
+    model: Model, places: Places, kinds: Table[Kind], terms: Table[Terms], arrays: Arrays
+) -> dict[str, bool]:
+    """Fields of the core's `Rules`."""
+    orders, depots, allowed, under_way = model.orders, places.depots, arrays["allowed"], bool(places.anchors)
+    paid = kinds.column("driving_rate").any() or kinds.column("work_rate").any()
+    flags = {
+        "restricted": not allowed[:, depots:].all() or len({tuple(own) for own in allowed[:, :depots]}) > 1,
+        "deliveries_first": orders.deliveries_first and orders.pickups.any(),
+        "needs_delivery": orders.needs_delivery and orders.pickups.any(),
+        "has_reloads": kinds.column("reloads").any(),
+        "has_shipments": terms.column("partner").any(),
+        "has_optional": terms.column("optional").any(),
+        "has_groups": (terms.column("alternative") != np.arange(len(terms))).any(),
+        "has_releases": terms.column("release").any(),
+        "has_setups": arrays["setups"].any(),
+        "has_break_loads": (arrays["break_loads"] < NEVER).any(),
+        "driving_matters": paid or _is_limited(kinds, "max_driving"),
+        "balance": model.objective == "balance",
+    }
+    bounded = (arrays["closes"][depots:] < NEVER).any() or arrays["opens"][depots:].any()
+    flags["has_windows"] = bounded or flags["has_releases"] or flags["has_reloads"] or kinds.column("ends_from").any()
+    varying = flags["has_reloads"] or flags["has_shipments"] or flags["has_break_loads"] or under_way
+    flags["loads_vary"] = varying or arrays["pickups"].any() or len(model.measures) > 1
+    hard_on_shipments = (
+        _hours_count(model, kinds)
+        or model.several_windows
+        or flags["has_reloads"]
+        or flags["deliveries_first"]
+        or _is_limited(kinds, "max_distance")
+        or (terms.column("partner") * (terms.column("delivers") | terms.column("collects"))).any()
+    )
+    flags["needs_exact"] = (
+        any(flags[name] for name in FAR_REACHING)
+        or under_way
+        or (flags["has_reloads"] and flags["deliveries_first"])
+        or (flags["has_shipments"] and hard_on_shipments)
+        or (kinds.column("odometer") != kinds.column("distances")).any()
+    )
+    return {name: bool(value) for name, value in flags.items()}
+
+
+def describe_kinds(
+    model: Model, classes: Sequence[VehicleClass], kinds: Table[Kind], allowed: Any, flags: dict[str, Any]
+) -> None:
+    """`allowed` is by kind and customer."""
+    column, several = kinds.column, bool(model.several_windows)
+    bars_customers = ~allowed.all(axis=1)
+    column("restricted")[:] = bars_customers | (flags["has_reloads"] and flags["restricted"])
+    column("duration_matters")[:] = flags["balance"] | (column("max_duration") < NEVER) | (column("duration_rate") > 0)
+    column("has_choices")[:] = several | (column("breaks") > 0)
+    irregular = several or any(flags[name] for name in FAR_REACHING)
+    for number, alike in enumerate(classes):
+        closings = [rule.windows[-1][1] for rule in alike.breaks]
+        is_odd = closings != sorted(closings) or any(len(rule.windows) > 1 for rule in alike.breaks)
+        column("regular")[number] = not (irregular or is_odd or (alike.kind.rests_on_road and closings))
