@@ -11,7 +11,7 @@ import llvmlite.binding as llvm
 import numba
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, codegen
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, overload
 
@@ -44,9 +44,10 @@ def compile_entries(functions: Sequence[Callable[..., Any]], elsewhere: Sequence
     """Once in a process. The entries that are `elsewhere` must be loaded beside these."""
     for kernel in jit.KERNELS:
         (_declare_outside if kernel.source in elsewhere else _declare)(kernel)
-    program = llvm.parse_assembly("")
+    program = _divert_into_one_module()
     for function in functions:
-        program.link_in(_translate(function))
+        compiled = numba.cfunc(_c_signature(function), **OPTIONS)(function)
+        program.get_function(compiled.native_name).name = jit.symbol(function)
     machine = jit.target_machine()
     if machine.triple.startswith("x86"):  # our minima and maxima are unpredictable: never make branches of them
         llvm.set_option("", "-x86-cmov-converter=false")
@@ -77,18 +78,18 @@ def _declare_outside(kernel: jit.Kernel) -> None:
         value = builder.call(cgutils.get_or_insert_function(builder.module, kind, jit.symbol(kernel.source)), given)
         return context.cast(builder, value, signature.return_type, returned)
 
-    llvm.add_symbol(jit.symbol(kernel.source), 1)  # numba links what it compiles, though we never run that
     typing = type("Typing", (AbstractTemplate,), {"generic": lambda _, arguments, keywords: returned(*arguments)})
     infer_global(kernel.handle)(typing)
     lower_builtin(kernel.handle, types.VarArg(types.Any))(call)
 
 
-def _translate(function: Callable[..., Any]) -> Any:
-    """The function and all that it calls, as LLVM code with a C interface."""
-    compiled = numba.cfunc(_c_signature(function), **OPTIONS)(function)
-    module = llvm.parse_assembly(compiled.inspect_llvm())
-    module.get_function(compiled.native_name).name = jit.symbol(function)
-    return module
+def _divert_into_one_module() -> Any:
+    """numba would link each kernel with all that it calls, and make machine code of that, which we would never run."""
+    program, library = llvm.parse_assembly(""), codegen.JITCodeLibrary
+    library.add_llvm_module = lambda _, module: program.link_in(module)
+    library.finalize = codegen.JITCPUCodegen.set_env = lambda *_: None
+    library.get_pointer_to_function = lambda *_: 1
+    return program
 
 
 def _optimise(program: Any, machine: Any, exported: set[str]) -> None:
