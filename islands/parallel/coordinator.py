@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 import time
 
 from islands.encoding.encoded import Encoding
@@ -10,7 +11,7 @@ from islands.parallel.crew import Crew
 from islands.parallel.division import Division
 from islands.parallel.incumbent import Incumbent
 from islands.parallel.job import Job
-from islands.parallel.messages import Proceed, Report, SendSnapshot, Snapshot, Start, Stop
+from islands.parallel.messages import Hasten, Proceed, Report, SendSnapshot, Snapshot, Start, Stop
 from islands.parallel.peers import Peers
 from islands.parallel.policy import Policy
 from islands.parallel.saver import Saver, saved_islands, snapshot_for
@@ -20,6 +21,9 @@ from islands_core.routing.solution import Packed
 
 POLL = 0.05  # seconds between looks at the clock and at signals
 LAST_REPORTS = 0.2  # seconds that islands get for these
+QUICK_AUDIT = 0.01  # seconds
+AUDIT_PAUSE = 10  # a slower audit takes a core from an island, so the next one waits this many times as long
+FINISHING, MOST_FINISHING = 1.5, 0.25  # the last audit and the writing, in audits; and as a share of the time limit
 
 
 class Coordinator:
@@ -44,6 +48,7 @@ class Coordinator:
         self._stalled: set[int] = set()
         self._deadline, self._heard = start.deadline, False
         self._reason: str | None = None
+        self._next_audit = self._audit_seconds = 0.0
 
     def run(self) -> str:
         """Returns why the run stopped."""
@@ -53,7 +58,8 @@ class Coordinator:
             while not self._reason:
                 self._listen(min(POLL, self._deadline - time.monotonic()) if self.incumbent.exists() else POLL)
                 self._policy.migration.offer(None, self.peers.exchange(self.job, self.incumbent))
-                self._publish()
+                if self._is_audit_due():
+                    self._publish()
                 self._ask_for_snapshots()
                 self.job.observer.tick(self.job)
                 self._reason = self._reason or self._reason_to_stop()
@@ -182,12 +188,33 @@ class Coordinator:
         else:
             self._finished.add(island)
 
+    def _is_audit_due(self) -> bool:
+        best, target = self.incumbent.solution, self.job.settings.target
+        if best is not None and best.feasible:
+            on_target = target is not None and self.encoding.cost(best) <= target * (1 + 1e-6)
+            if self.job.best is None or on_target or self.incumbent.is_unbeatable():
+                return True
+        return self._next_audit <= time.monotonic() < self._deadline - 2 * self._audit_seconds
+
+    def _note_audit(self, seconds: float) -> None:
+        """The first tells how much sooner the search must end for the plan to be out in time."""
+        if seconds <= QUICK_AUDIT:
+            return
+        limit = self.job.settings.time_limit
+        if not self._audit_seconds and limit and math.isfinite(self._start.deadline):
+            sooner = min(FINISHING * seconds, MOST_FINISHING * limit)
+            self._deadline -= sooner
+            for island in self._islands:
+                self.crew.send(island, Hasten(sooner))
+        self._next_audit, self._audit_seconds = time.monotonic() + AUDIT_PAUSE * (seconds - QUICK_AUDIT), seconds
+
     def _publish(self) -> None:
         """Checks a new best plan, tells the observer of it, and sees whether it is good enough."""
         if not self.incumbent.is_news:
             return
-        self.incumbent.is_news = False
+        self.incumbent.is_news, began = False, time.thread_time()
         job, plan = self.job, self.incumbent.plan()
+        self._note_audit(time.thread_time() - began)
         if plan is None or not plan.feasible:
             return
         if job.best is None or plan.rank() < job.best.rank():

@@ -11,7 +11,18 @@ import time
 from collections.abc import Callable
 from queue import SimpleQueue
 
-from islands.parallel.messages import Assignment, Migrants, Order, Proceed, Report, Restart, SendSnapshot, Start, Stop
+from islands.parallel.messages import (
+    Assignment,
+    Hasten,
+    Migrants,
+    Order,
+    Proceed,
+    Report,
+    Restart,
+    SendSnapshot,
+    Start,
+    Stop,
+)
 from islands.parallel.migration import solution_key
 from islands.parallel.stall import Stall
 from islands_core.evolution.base import Budget, Evolution
@@ -23,16 +34,13 @@ from islands_core.routing.solution import Packed, is_feasible, merit, pack
 HEARTBEAT = 0.5  # seconds
 
 
-def _new_search(start: Start, deadline: float) -> Evolution:
+def _new_search(start: Start, seconds: float, clock: Callable[[], float]) -> Evolution:
     instance = new_instance(start.block.arrays(), start.numbers)
     if start.search.method == "descent":
         from islands_core.paper.search import PaperSearch
 
         return PaperSearch(instance, start.search, start.island, start.seed)
-    began = time.monotonic()
-    budget = Budget(
-        start.iterations, max(deadline - began, 1e-3), lambda: time.monotonic() - began, start.team, start.breeders
-    )
+    budget = Budget(start.iterations, seconds, clock, start.team, start.breeders)
     return MemeticSearch(instance, start.search, start.island, start.seed, budget, start.proximity)
 
 
@@ -41,7 +49,8 @@ class Island:
         self.start, self.send = start, send
         self.began = self.reported = self.migrated = time.monotonic()
         self.deadline = min(start.deadline, self.began + (start.default_limit or math.inf))
-        self.search = _new_search(start, self.deadline)
+        self.pace = 1.0
+        self.search = _new_search(start, max(self.deadline - self.began, 1e-3), self._clock)
         self.stall = Stall(self.search.instance.size - 1, start.default_limit) if start.default_limit else None
         self.improvements = self.request = self.migrants = self.restarts = 0
         self.strategy = self.search.strategy
@@ -51,6 +60,10 @@ class Island:
             self.search.resume(start.snapshot.growth, start.snapshot.members)
         for solution in start.solutions:
             self.search.receive(solution)
+
+    def _clock(self) -> float:
+        """The seconds gone. It runs fast once the deadline has been brought forward."""
+        return (time.monotonic() - self.began) * self.pace
 
     @property
     def is_idle(self) -> bool:
@@ -104,6 +117,9 @@ class Island:
             self._report(members=[pack(solution) for solution in self.search.members()])
         elif isinstance(order, Proceed):
             self.paused = False
+        elif isinstance(order, Hasten):
+            self.deadline -= order.seconds
+            self.pace *= 1 + order.seconds / max(self.deadline - self.began, 1e-3)
         elif isinstance(order, Stop):
             self._finish()
 

@@ -57,6 +57,13 @@ class Proceed:
     """Ends the wait at a migration under an iteration limit."""
 
 
+@dataclass
+class Hasten:
+    """The search must end so much sooner, to leave time for checking and writing its plan."""
+
+    seconds: float
+
+
 class SendSnapshot:
     pass
 
@@ -65,7 +72,7 @@ class Stop:
     pass
 
 
-Order = Start | Migrants | Assignment | Restart | Proceed | SendSnapshot | Stop
+Order = Start | Migrants | Assignment | Restart | Proceed | Hasten | SendSnapshot | Stop
 
 
 @dataclass

@@ -9,12 +9,12 @@ import numpy as np
 from islands_core.annealing.draft import Draft, new_draft, plain_cost, touch
 from islands_core.annealing.full.kinds import choose_partner, refit, trade_kinds
 from islands_core.annealing.full.reversal import reverse_part
-from islands_core.annealing.history import History, accept, new_history, undo
+from islands_core.annealing.history import History, accept, undo
 from islands_core.annealing.insertion import open_route
 from islands_core.annealing.offers import Placer, new_placer
 from islands_core.annealing.recreate import recreate
 from islands_core.annealing.removal import account, drop_needless_reload, enlist, enlist_unserved, is_unserved
-from islands_core.annealing.ruin import Ruin, new_ruin, ruin, ruin_route
+from islands_core.annealing.ruin import Ruin, ruin, ruin_route
 from islands_core.annealing.steering import steer, steer_balance
 from islands_core.annealing.tails import is_undirected, may_reverse, reverse_route, swap_cheapest_tails
 from islands_core.annealing.totals import rebuild, settle
@@ -62,12 +62,11 @@ def _unit(instance: Instance) -> float:
 
 
 def new_annealer(instance: Instance, rng: Rng, settings: Annealing) -> Annealer:
-    unit = _unit(instance)
-    draft = new_draft(instance, unit)
+    draft = new_draft(instance, unit := _unit(instance))
     return Annealer(
         draft=draft,
-        history=new_history(draft),
-        ruin=new_ruin(settings),
+        history=History(best_places=Ints.zeros(draft.slot_count), unsaved=Ints.zeros(instance.vehicles)),
+        ruin=Ruin(slight=0.25, **{key: getattr(settings, key) for key in ("removals", "longest_string", "sparing")}),
         placer=new_placer(instance, rng, settings.blinks, unit),
         rng=rng,
         order=new_route_order(instance),

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 
 from islands_core.annealing.annealer import Annealer, ruin_around
-from islands_core.annealing.draft import plain_cost
+from islands_core.annealing.draft import is_overloaded, plain_cost
 from islands_core.annealing.history import accept, undo
 from islands_core.annealing.recreate import recreate
 from islands_core.annealing.removal import enlist
@@ -59,3 +59,14 @@ def fit_absentees(annealer: Annealer, steps: int) -> bool:
             _step(annealer)
     out.allowed = False
     return out.count == 0
+
+
+@entry
+def focus_on_broken(annealer: Annealer) -> None:
+    """On the customers of the routes that break a rule. If there are none, the focus stays."""
+    draft, count = annealer.draft, 0
+    for place in range(draft.instance.depots, draft.instance.size):
+        route = draft.routes[draft.route_of[place]]
+        if route.size > 0 and (route.time_warp > 0 or is_overloaded(draft, route)):
+            annealer.focus[count] = place
+            annealer.focus_count = count = count + 1

@@ -20,10 +20,6 @@ class History(Struct):
     unsaved_count: int
 
 
-def new_history(draft: Draft) -> History:
-    return History(best_places=Ints.zeros(draft.slot_count), unsaved=Ints.zeros(draft.instance.vehicles))
-
-
 @inline
 def longest_duration(draft: Draft) -> int:
     longest = draft.instance.rules.longest_elsewhere

@@ -6,7 +6,7 @@ from islands_core.annealing.draft import Draft, Site
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.structs import Floats, Struct
-from islands_core.routing.instance import Instance, distance
+from islands_core.routing.instance import distance
 from islands_core.routing.rng import Rng, below, shuffle, uniform
 from islands_core.routing.sorting import sort_by
 
@@ -20,10 +20,6 @@ class InsertionOrder(Struct):
     as_listed: bool  # which is along a curve, so that a first solution has compact routes
     usual_prices: Floats  # by customer
     keys: Floats
-
-
-def new_insertion_order(instance: Instance) -> InsertionOrder:
-    return InsertionOrder(usual_prices=Floats.zeros(instance.size), keys=Floats.zeros(instance.size))
 
 
 @inline

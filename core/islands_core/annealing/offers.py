@@ -9,7 +9,7 @@ import numpy as np
 from islands_core.annealing.draft import Draft, DraftRoute
 from islands_core.annealing.ejection import LONGEST_CHAIN, Ejection
 from islands_core.annealing.insertion import insert_visit, make_room
-from islands_core.annealing.insertion_order import InsertionOrder, new_insertion_order
+from islands_core.annealing.insertion_order import InsertionOrder
 from islands_core.annealing.pricing import BARRED, BLINKS, GAPS, OVERLOOKED, within_route
 from islands_core.annealing.removal import account
 from islands_core.annealing.totals import retime
@@ -17,7 +17,7 @@ from islands_core.annealing.trial import price_capped, write_one, write_visits
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import WIDTH, Lanes, counting, lowest, where_less
-from islands_core.native.structs import Ints, Longs, Singles, Struct, Table
+from islands_core.native.structs import Floats, Ints, Longs, Singles, Struct, Table
 from islands_core.routing.instance import Instance
 from islands_core.routing.rng import Rng
 
@@ -100,7 +100,7 @@ def new_placer(instance: Instance, rng: Rng, blinks: float, unit: float) -> Plac
     return Placer(
         rng=rng,
         fleet=instance.vehicles,
-        order=new_insertion_order(instance),
+        order=InsertionOrder(usual_prices=Floats.zeros(size), keys=Floats.zeros(size)),
         ejection=Ejection(rng=rng, unit=unit, longest_chain=LONGEST_CHAIN),
         absentees=Absentees(absences=Longs(np.ones(size)), orders=Ints.zeros(size), tried=Ints.zeros(size)),
         blinks=Singles((chances < blinks) * OVERLOOKED),

@@ -9,13 +9,12 @@ from islands_core.annealing.totals import retime, set_totals, time_backwards, ti
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.structs import Struct
-from islands_core.parameters import Annealing
 from islands_core.routing.instance import neighbour
 from islands_core.routing.rng import Rng, below, uniform
 from islands_core.routing.rules.access import may_visit
 
 SPLIT_PROBABILITY = 0.5  # that a string spares any customer
-SLIGHT_SHARE, SLIGHT_STRING = 0.25, 2.5
+SLIGHT_STRING = 2.5
 
 
 class Ruin(Struct):
@@ -23,11 +22,6 @@ class Ruin(Struct):
     longest_string: float
     sparing: float  # the chance that a split string spares one more
     slight: float  # the share of ruins that take a customer or two from each of a few routes, to fit their loads
-
-
-def new_ruin(settings: Annealing) -> Ruin:
-    longest = settings.longest_string
-    return Ruin(removals=settings.removals, longest_string=longest, sparing=settings.sparing, slight=SLIGHT_SHARE)
 
 
 @inline

@@ -7,9 +7,9 @@ from collections.abc import Generator, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from islands_core.annealing.annealer import begin_part, outcome
+from islands_core.annealing.annealer import anneal, begin, begin_part, outcome
 from islands_core.annealing.cooling import STEPS_PER_ITERATION
-from islands_core.annealing.fleet_minimisation import fit_absentees
+from islands_core.annealing.fleet_minimisation import fit_absentees, focus_on_broken
 from islands_core.annealing.recreate import HARD
 from islands_core.evolution.base import Evolution
 from islands_core.memetic.niches import admit
@@ -18,6 +18,7 @@ from islands_core.routing.instance import NEVER, fewest_vehicles
 from islands_core.routing.solution import is_feasible, some_routes, unpack
 
 MOST_SHARE, PATIENCE = 0.6, 0.25  # of a cycle: for all vehicles, and for any one
+MOST_MENDING, MENDING_RISE = 0.1, 1.003  # of the whole time; and of a penalty in one step
 
 
 def vehicles_come_first(search: Evolution) -> bool:
@@ -34,6 +35,8 @@ class Fleet:
         search, progress, best = self._search, self._runs.progress, self._search.record.best
         if search.instance.neighbour_count == 0:
             return
+        if self._runs.finished == 1 and not is_feasible(best):
+            yield from self._mend(progress() + MOST_MENDING)
         length = end - progress()
         last = progress() + MOST_SHARE * length
         if self._runs.finished and not is_feasible(best):
@@ -44,6 +47,17 @@ class Fleet:
             easiest = np.add.reduceat(absences, best.starts.values[: best.routes]).argmin(0, keepdims=True)
             if not (yield from self._fit(easiest, best.routes - 1, min(progress() + PATIENCE * length, last))):
                 return
+
+    def _mend(self, end: float) -> Iterator[None]:
+        """Anneals only the broken routes, under penalties that rise slowly. Quick ones break more than they mend."""
+        search, annealer = self._search, self._search.annealer
+        begin(annealer, search.record.best, *self._runs.weights)
+        annealer.draft.penalties.rise, annealer.draft.penalties.fall = MENDING_RISE, 1.0
+        while annealer.history.best_cost == NEVER and self._runs.progress() < end:
+            focus_on_broken(annealer)
+            anneal(annealer, STEPS_PER_ITERATION, 1.0, 1.0)
+            yield
+        self._runs.keep_outcome()
 
     def _fit(self, dropped: NDArray[np.intp], fleet: int, end: float) -> Generator[None, None, bool]:
         """Drops these of the best solution's routes. Tells whether it, or a migrant, has come to fit the fleet."""

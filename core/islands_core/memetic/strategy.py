@@ -103,14 +103,14 @@ def _has_windows(instance: Instance) -> bool:
 
 def _suit_the_rules(plan: Strategy, instance: Instance) -> None:
     kinds, limits = instance.rules.kinds if instance.in_full_build else None, ("distance", "duration", "driving")
-    if kinds is not None and kinds.column("duration_rate").any():
+    if paid := kinds is not None and kinds.column("duration_rate").any():
         why = "a move shifts the paid waiting of a whole route, so runs are hotter and breeding starts sooner"
-        plan.scale(why, seed_temperature=3, offspring_temperature=3, breeding_steps=0.1)
+        plan.scale(why, seed_temperature=3, offspring_temperature=3, final_temperature=3, breeding_steps=0.1)
     elif kinds is not None:
         plan.scale("steps are slow, so breeding starts sooner", breeding_steps=0.25)
     else:
         plan.scale("the problem is plain, so there are more initial solutions", seeds=2)
-    if instance.size > LARGE_WITH_WINDOWS and _has_windows(instance):
+    if instance.size > LARGE_WITH_WINDOWS and _has_windows(instance) and not paid:
         plan.scale("windows freeze a large plan early, so cooling stops sooner", final_temperature=2)
     limited = kinds is not None and any((kinds.column(f"max_{name}") < NEVER).any() for name in limits)
     if limited and not _has_windows(instance):

@@ -5,7 +5,7 @@ These are declarations: `lane_lowering.py` has their code, and they exist only i
 
 from __future__ import annotations
 
-from typing import Any, NoReturn, Protocol
+from typing import Any, Protocol
 
 from islands_core.native.structs import Array, Ints, Singles
 
@@ -20,58 +20,54 @@ class Lanes(Protocol):
     def __mul__(self, other: Lanes | float) -> Lanes: ...
 
 
-def _compiled_only() -> NoReturn:
-    raise RuntimeError("lanes exist only inside kernels")
-
-
 def counting() -> Lanes:
     """0, 1, 2 and so on."""
-    _compiled_only()
+    raise NotImplementedError
 
 
 def load(array: Array[Any], first: int) -> Lanes:
     """From Singles, Ints, or Longs within 2**51 of 0."""
-    _compiled_only()
+    raise NotImplementedError
 
 
 def store(lanes: Lanes, array: Singles, first: int) -> None:
-    _compiled_only()
+    raise NotImplementedError
 
 
 def gather(array: Ints, offset: int, stride: int, indices: Ints, first: int) -> Lanes:
     """`array[offset + stride * indices[first + lane]]`, where that index fits in 31 bits."""
-    _compiled_only()
+    raise NotImplementedError
 
 
 def move(source: Array[Any], first: int, target: Array[Any], to: int) -> None:
     """Copies one lane's width of items. The two stretches may overlap."""
-    _compiled_only()
+    raise NotImplementedError
 
 
 def following(lanes: Lanes) -> Lanes:
     """Each lane takes the value of the next. The last keeps its own."""
-    _compiled_only()
+    raise NotImplementedError
 
 
 def where_less(left: Lanes, right: Lanes | float, then: Lanes | float, otherwise: Lanes | float) -> Lanes:
-    _compiled_only()
+    raise NotImplementedError
 
 
 def larger(left: Lanes, right: Lanes | float) -> Lanes:
-    _compiled_only()
+    raise NotImplementedError
 
 
 def smaller(left: Lanes, right: Lanes | float) -> Lanes:
-    _compiled_only()
+    raise NotImplementedError
 
 
 def root(lanes: Lanes) -> Lanes:
-    _compiled_only()
+    raise NotImplementedError
 
 
 def floor(lanes: Lanes) -> Lanes:
-    _compiled_only()
+    raise NotImplementedError
 
 
 def lowest(lanes: Lanes) -> float:
-    _compiled_only()
+    raise NotImplementedError

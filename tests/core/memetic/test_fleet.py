@@ -63,3 +63,12 @@ def test_a_vehicle_less_is_tried_only_when_vehicles_come_first(objective):
         shortfalls.add(search.record.best.routes - fleet)
     assert (1 in shortfalls) == (objective == "vehicles")
     assert all(is_complete(instance, routes_of(member)) for member in search.members())
+
+
+@needs_data
+@pytest.mark.parametrize(("name", "vehicles"), [("C1_10_8", 95), ("C1_10_10", 90)])
+def test_a_fleet_that_is_scarce_in_room_and_in_time_is_met_early_in_a_long_run(name, vehicles):
+    search = search_of(instance_of(islands.read(DATA / "homberger" / f"{name}.txt", vehicles=vehicles)), 30_000)
+    while search.iterations < 700 and not (search.iterations and search.best().feasible):
+        search.iterate()
+    assert search.best().feasible
