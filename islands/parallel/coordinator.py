@@ -23,7 +23,7 @@ POLL = 0.05  # seconds between looks at the clock and at signals
 LAST_REPORTS = 0.2  # seconds that islands get for these
 QUICK_AUDIT = 0.01  # seconds
 AUDIT_PAUSE = 10  # a slower audit takes a core from an island, so the next one waits this many times as long
-FINISHING, MOST_FINISHING = 1.5, 0.25  # the last audit and the writing, in audits; and as a share of the time limit
+FINISHING, MOST_FINISHING = 2.5, 0.2  # the last audit and the writing, in audits; and as a share of the time limit
 
 
 class Coordinator:

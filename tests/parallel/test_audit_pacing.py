@@ -34,7 +34,7 @@ def test_a_plan_that_meets_the_target_is_checked_at_once():
 
 
 @pytest.mark.usefixtures("_slow_audits")
-def test_the_search_ends_sooner_by_at_most_a_quarter_and_its_clock_keeps_step(monkeypatch):
+def test_the_search_ends_sooner_by_at_most_a_fifth_and_its_clock_keeps_step(monkeypatch):
     obey, left = Island.obey, []
 
     def watched(island, order):
@@ -46,4 +46,4 @@ def test_the_search_ends_sooner_by_at_most_a_quarter_and_its_clock_keeps_step(mo
 
     monkeypatch.setattr(Island, "obey", watched)
     assert islands.solve(islands.read(SMALL), time_limit=600, islands=1).stats.stop_reason == "time_limit"
-    assert left == [(150, pytest.approx(1))]
+    assert left == [(120, pytest.approx(1))]
