@@ -131,3 +131,12 @@ def test_a_run_that_ends_in_subproblems_is_feasible_and_repeats(problem, iterati
     assert one.feasible
     assert all(island.strategy["rounds"] for island in one.stats.islands)
     assert one.routes == again.routes
+
+
+@pytest.mark.parametrize(("iterations", "divides"), [(140, False), (200, True)])
+def test_a_plain_plan_is_annealed_whole_before_it_is_divided(iterations, divides):
+    """The first run has one cycle, and the second has two."""
+    rng = np.random.default_rng(1)
+    problem = islands.Problem(coordinates=rng.uniform(0, 1_000, (1_001, 2)), demands=[0] + [1] * 1_000, capacity=10)
+    result = islands.solve(problem, iterations=iterations, islands=2)
+    assert bool(result.stats.islands[0].strategy["rounds"]) == divides
