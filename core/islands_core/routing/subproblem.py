@@ -40,7 +40,7 @@ class Subproblem:
         arrays["neighbours"] = np.zeros(size * neighbours, np.int32)
         for name in ("distance",) if whole.one_matrix else ("distance", "duration"):
             matrices = getattr(whole, name).values.reshape(-1, whole.size, whole.size)
-            arrays[name] = matrices[np.ix_(range(len(matrices)), places, places)]
+            arrays[name] = matrices[np.ix_(np.arange(len(matrices), dtype=np.int32), places, places)]
         if whole.in_full_build:
             arrays |= {RULES + name: values for name, values in self._rules(whole, counts).items()}
             numbers["rules"] = numbers_of(whole.rules)
