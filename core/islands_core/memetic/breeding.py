@@ -47,7 +47,8 @@ class Breeding(Evolution):
         """`awaited` members have yet to come from other islands."""
         start, size = self._progress(), min(self._niches.size + awaited, self._niches.room)
         breeder, rules = self._breeder, strategy.annealing
-        breeder.steps, breeder.rounds, breeder.margin = rules.offspring_steps, rules.offspring_rounds, strategy.margin
+        breeder.margin = strategy.promising
+        breeder.steps, breeder.rounds = rules.offspring_steps, rules.offspring_rounds
         breeder.hottest, breeder.coldest = rules.offspring_temperature, rules.final_temperature
         breeder.load_weight, breeder.warp_weight = (rules.offspring_penalties * weight for weight in self._weights())
         learn_marginal_costs(self._mating)

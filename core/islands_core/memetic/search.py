@@ -48,9 +48,10 @@ class MemeticSearch(Breeding):
         for length in lengths[-1:] if self._resumed else lengths:  # a resumed run has a good solution already
             yield from self._fleet.minimise(end := start + length)
             effort, best, held = self._effort() * (end - self._progress()), self.record.best, self._fleet.is_held
-            compact = self.instance.in_full_build or self.runs.finished or self._resumed
-            budget = self._budget if compact else self._budget._replace(team=1)  # tangled routes make poor parts
-            strategy = choose_strategy(self.instance, rules, budget, effort, best, held, self.population)
+            annealed = bool(self.runs.finished or self._resumed)
+            strategy = choose_strategy(
+                self.instance, rules, self._budget, effort, best, held, self.population, annealed
+            )
             yield from self._cycle(strategy, end)
         yield from self._breed(math.inf, strategy)
 

@@ -23,7 +23,8 @@ FINISH = 0.98  # the last cycle ends this far into the run, so that its solution
 LEAST_EFFORT = 10  # of a cycle
 LEAST_BREEDING = 0.15  # the share of `breeding_steps` that each island needs, however many breed together
 SMALL, LARGE_WITH_WINDOWS, LARGE = 300, 500, 1_500  # customers
-ANNEALED, BRED, LONGEST_ROUTE = 1_000, 400, 300  # customers in a subproblem, which copies its share of the matrix
+ANNEALED, BRED = 1_000, 400  # customers in a subproblem
+LONGEST_ROUTE = 300  # customers. A subproblem of longer routes would copy too much of the matrix
 LEAST_ROOM = 0.25  # in mean demands for each vehicle. With less, the fleet is tight
 LEAST_PRICED, LEAST_BRED, LEAST_MENDED = 400, 300, 2_500  # efforts: for load prices, and for subproblems
 SHORTEST_DECOMPOSED = 60_000  # steps in all: an island's part takes a moment to come
@@ -50,7 +51,7 @@ class Strategy:
     members: int = 2  # of the population that the islands share
     breeding: float = 0.0  # the share of `whole` that follows the initial solutions
     hottest: float = 0.0  # at their start
-    margin: float = 4.0  # by how much an offspring may trail its parent, and get more annealing
+    promising: float = 4.0  # by how much an offspring may trail its parent, and get more annealing
     holds_fleet: bool = False  # to the best solution's, which a fresh one would hardly fit
     soft_capacity: bool = False
     soft_limits: bool = False
@@ -82,18 +83,25 @@ def cycle_lengths(start: float, effort: float, growth: float) -> list[float]:
 
 
 def choose_strategy(
-    instance: Instance, rules: Annealing, budget: Budget, effort: float, best: Solution, holds_fleet: bool, most: int
+    instance: Instance,
+    rules: Annealing,
+    budget: Budget,
+    effort: float,
+    best: Solution,
+    holds_fleet: bool,
+    most: int,
+    annealed: bool = True,
 ) -> Strategy:
-    """`most` is the size that a population may have."""
+    """`most` is the size that a population may have. `annealed` is false while `best` is only a construction."""
     plan = Strategy(round(effort), rules, holds_fleet=holds_fleet)
     smallness = 1.0 if holds_fleet else max(SMALL / instance.size, 1.0)  # saving a vehicle takes heat
-    plan.margin /= max(SMALL / instance.size, 1.0) ** 2
+    plan.promising /= max(SMALL / instance.size, 1.0) ** 2
     _suit_the_rules(plan, instance)
     if effort >= LEAST_PRICED and instance.size >= SMALL and _is_tight(instance, best, holds_fleet):
         _suit_tight_fleet(plan, best)
     _size_population(plan, smallness, most, budget.breeders)
     if not plan.soft_capacity and rules.division and _is_divisible(instance, best, effort):
-        _decompose(plan, instance, budget.team)
+        _decompose(plan, instance, budget.team, annealed)
     return plan
 
 
@@ -162,14 +170,16 @@ def _is_divisible(instance: Instance, best: Solution, effort: float) -> bool:
     return bool(sized and is_feasible(best) and effort * instance.size >= SHORTEST_DECOMPOSED)
 
 
-def _decompose(plan: Strategy, instance: Instance, team: int) -> None:
+def _decompose(plan: Strategy, instance: Instance, team: int, annealed: bool) -> None:
     """With windows, bred subproblems beat breeding the whole, but not annealing it."""
-    rules, balances = plan.annealing, instance.in_full_build and instance.rules.balance
+    rules = plan.annealing
     large = instance.size > LARGE and plan.effort >= LEAST_BRED and rules.seeding < 1
+    balances = instance.in_full_build and instance.rules.balance
+    tangled = not (annealed or instance.in_full_build)  # a plain construction's routes make poor parts
     if large and not balances and (plan.breeding > 0 or not _has_windows(instance)):
         plan.scale("large plans mix good and bad regions, so subproblems are bred instead", offspring_steps=0.4)
         plan.rounds = [Round(0.4, ANNEALED, rules.seed_temperature), *[Round(0.2, BRED, 1.0, breeds=True)] * 3]
-    elif plan.breeding == 0 and team > 1:
+    elif plan.breeding == 0 and team > 1 and not tangled:
         plan.why.append("each island anneals a part of the best plan")
         plan.rounds = [Round(share, ANNEALED, heat * rules.seed_temperature) for share, heat in COOLING_ROUNDS]
     if plan.rounds:
