@@ -40,9 +40,6 @@ class Breeding(Evolution):
     def _iterate(self) -> None:
         next(self._work)
 
-    def _searched(self) -> int:
-        return self.runs.finished + self._bred
-
     def _breed(self, end: float, strategy: Strategy, awaited: int = 0) -> Iterator[None]:
         """`awaited` members have yet to come from other islands."""
         start, size = self._progress(), min(self._niches.size + awaited, self._niches.room)
@@ -79,7 +76,7 @@ class Breeding(Evolution):
         return [self._niches.members[index] for index in range(self._niches.size)]
 
     def feasible_count(self) -> tuple[int, int]:
-        return self.runs.feasible + self._breeder.feasible, self._searched()
+        return self.runs.feasible + self._breeder.feasible, self.runs.finished + self._bred
 
     def receive(self, packed: Packed) -> None:
         admit(self._niches, self.load(packed))

@@ -7,6 +7,7 @@ only where it has become better, so one's luck is never mixed with another's mis
 from __future__ import annotations
 
 from collections.abc import Generator, Iterator
+from random import Random
 
 import numpy as np
 from msgspec.structs import replace
@@ -83,7 +84,7 @@ class Decomposition:
 
     def _cover(self, part: Part, strategy: Strategy, this: Round, end: float) -> Iterator[None]:
         runs, search, own, whole = self._runs, self._search, part.own, self._search.instance
-        rng, turns = np.random.default_rng([abs(search.rng.state), search.iterations]), np.zeros(whole.size)
+        rng, turns = Random(search.rng.state + search.iterations), np.zeros(whole.size)
         customers = len(own.tour)
         count = max(round(min(customers / this.customers, (len(own.starts) - 1) / FEWEST_ROUTES)), 1)
         for left in range(count, 0, -1):
@@ -100,16 +101,17 @@ class Decomposition:
                 unpack(whole, routes, search.child)
                 longest = search.child.longest  # unless that is the longest of all, only the cost can gain
                 problem.instance.rules.longest_elsewhere = longest * (longest < search.record.best.longest)
-            sub = Subsearch(runs, problem, strategy, this, int(rng.integers(2**31)), now + (end - now) / left)
+            sub = Subsearch(runs, problem, strategy, this, rng.getrandbits(31), now + (end - now) / left)
             yield from sub.work()
             runs.adopt(sub.runs)
             own = joined(problem.in_whole(sub.best()), outside)
             sub.close()
+            del problem  # or two would be in memory at once
             runs.keep(search.load(joined(own, part.others)))
 
 
 def choose_routes(
-    instance: Instance, routes: Packed, turns: NDArray[np.float64], customers: float, rng: np.random.Generator
+    instance: Instance, routes: Packed, turns: NDArray[np.float64], customers: float, rng: Random
 ) -> NDArray[np.bool_]:
     """Begins with one that has had few turns, and each time adds one that passes many of their customers."""
     sizes = np.diff(routes.starts)
@@ -118,12 +120,13 @@ def choose_routes(
     closest = instance.neighbours.values.reshape(instance.size, -1)[:, :CLOSEST]
     had = np.add.reduceat(turns[routes.tour], routes.starts[:-1]) / sizes
     inside, passes = np.zeros(len(sizes), bool), np.full(len(sizes), 0.01)
-    route = (had + CHANCE * rng.random(len(had))).argmin()
+    luck = np.array([rng.random() for _ in sizes])  # NumPy's generators would cost each island 6 MB
+    route = (had + CHANCE * luck).argmin()
     while not inside.all() and (inside.sum() < FEWEST_ROUTES or sizes[inside].sum() < customers):
         inside[route] = True
         own = routes.tour[routes.starts[route] : routes.starts[route + 1]]
         passes += np.bincount(route_of[closest[own]].ravel(), minlength=len(sizes) + 1)[:-1]
-        route = (passes * rng.uniform(0.5, 1.5, len(sizes)) * ~inside / (1 + 2 * had)).argmax()
+        route = (passes * (0.5 + np.roll(luck, route)) * ~inside / (1 + 2 * had)).argmax()
     return inside
 
 

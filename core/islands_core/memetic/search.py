@@ -39,7 +39,7 @@ class MemeticSearch(Breeding):
 
     def work(self) -> Iterator[None]:
         if self.record.improvements == 0:
-            self.annealer.placer.order.as_listed = self.instance.in_full_build
+            self.annealer.placer.order.as_listed = True
             self.construct(GREEDY)
             self.annealer.placer.order.as_listed = False
             admit(self._niches, self.child)
@@ -48,10 +48,7 @@ class MemeticSearch(Breeding):
         for length in lengths[-1:] if self._resumed else lengths:  # a resumed run has a good solution already
             yield from self._fleet.minimise(end := start + length)
             effort, best, held = self._effort() * (end - self._progress()), self.record.best, self._fleet.is_held
-            annealed = bool(self.runs.finished or self._resumed)
-            strategy = choose_strategy(
-                self.instance, rules, self._budget, effort, best, held, self.population, annealed
-            )
+            strategy = choose_strategy(self.instance, rules, self._budget, effort, best, held, self.population)
             yield from self._cycle(strategy, end)
         yield from self._breed(math.inf, strategy)
 

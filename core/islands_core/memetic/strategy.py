@@ -22,7 +22,7 @@ STEPS_PER_SECOND = 300_000  # a guess for the first and shortest cycle. Later on
 FINISH = 0.98  # the last cycle ends this far into the run, so that its solution is repaired and sent in time
 LEAST_EFFORT = 10  # of a cycle
 LEAST_BREEDING = 0.15  # the share of `breeding_steps` that each island needs, however many breed together
-SMALL, LARGE_WITH_WINDOWS, LARGE = 300, 500, 1_500  # customers
+SMALL, LARGE = 300, 1_500  # customers
 ANNEALED, BRED = 1_000, 400  # customers in a subproblem
 LONGEST_ROUTE = 300  # customers. A subproblem of longer routes would copy too much of the matrix
 LEAST_ROOM = 0.25  # in mean demands for each vehicle. With less, the fleet is tight
@@ -83,16 +83,9 @@ def cycle_lengths(start: float, effort: float, growth: float) -> list[float]:
 
 
 def choose_strategy(
-    instance: Instance,
-    rules: Annealing,
-    budget: Budget,
-    effort: float,
-    best: Solution,
-    holds_fleet: bool,
-    most: int,
-    annealed: bool = True,
+    instance: Instance, rules: Annealing, budget: Budget, effort: float, best: Solution, holds_fleet: bool, most: int
 ) -> Strategy:
-    """`most` is the size that a population may have. `annealed` is false while `best` is only a construction."""
+    """`most` is the size that a population may have."""
     plan = Strategy(round(effort), rules, holds_fleet=holds_fleet)
     smallness = 1.0 if holds_fleet else max(SMALL / instance.size, 1.0)  # saving a vehicle takes heat
     plan.promising /= max(SMALL / instance.size, 1.0) ** 2
@@ -101,7 +94,7 @@ def choose_strategy(
         _suit_tight_fleet(plan, best)
     _size_population(plan, smallness, most, budget.breeders)
     if not plan.soft_capacity and rules.division and _is_divisible(instance, best, effort):
-        _decompose(plan, instance, budget.team, annealed)
+        _decompose(plan, instance, budget.team)
     return plan
 
 
@@ -111,15 +104,13 @@ def _has_windows(instance: Instance) -> bool:
 
 def _suit_the_rules(plan: Strategy, instance: Instance) -> None:
     kinds, limits = instance.rules.kinds if instance.in_full_build else None, ("distance", "duration", "driving")
-    if paid := kinds is not None and kinds.column("duration_rate").any():
+    if kinds is not None and kinds.column("duration_rate").any():
         why = "a move shifts the paid waiting of a whole route, so runs are hotter and breeding starts sooner"
         plan.scale(why, seed_temperature=3, offspring_temperature=3, final_temperature=3, breeding_steps=0.1)
     elif kinds is not None:
         plan.scale("steps are slow, so breeding starts sooner", breeding_steps=0.25)
     else:
         plan.scale("the problem is plain, so there are more initial solutions", seeds=2)
-    if instance.size > LARGE_WITH_WINDOWS and _has_windows(instance) and not paid:
-        plan.scale("windows freeze a large plan early, so cooling stops sooner", final_temperature=2)
     limited = kinds is not None and any((kinds.column(f"max_{name}") < NEVER).any() for name in limits)
     if limited and not _has_windows(instance):
         plan.scale("limits bind the routes, so their penalty starts soft", seed_temperature=2.5)
@@ -170,16 +161,15 @@ def _is_divisible(instance: Instance, best: Solution, effort: float) -> bool:
     return bool(sized and is_feasible(best) and effort * instance.size >= SHORTEST_DECOMPOSED)
 
 
-def _decompose(plan: Strategy, instance: Instance, team: int, annealed: bool) -> None:
+def _decompose(plan: Strategy, instance: Instance, team: int) -> None:
     """With windows, bred subproblems beat breeding the whole, but not annealing it."""
     rules = plan.annealing
     large = instance.size > LARGE and plan.effort >= LEAST_BRED and rules.seeding < 1
     balances = instance.in_full_build and instance.rules.balance
-    tangled = not (annealed or instance.in_full_build)  # a plain construction's routes make poor parts
     if large and not balances and (plan.breeding > 0 or not _has_windows(instance)):
         plan.scale("large plans mix good and bad regions, so subproblems are bred instead", offspring_steps=0.4)
         plan.rounds = [Round(0.4, ANNEALED, rules.seed_temperature), *[Round(0.2, BRED, 1.0, breeds=True)] * 3]
-    elif plan.breeding == 0 and team > 1 and not tangled:
+    elif plan.breeding == 0 and team > 1:
         plan.why.append("each island anneals a part of the best plan")
         plan.rounds = [Round(share, ANNEALED, heat * rules.seed_temperature) for share, heat in COOLING_ROUNDS]
     if plan.rounds:

@@ -1,5 +1,6 @@
 import itertools
 import math
+from random import Random
 
 import numpy as np
 import pytest
@@ -41,7 +42,7 @@ def decompose(search, rounds):
 
 @pytest.mark.parametrize(("vans", "stops"), [(200, 2), (40, 10), (24, 50), (3, 5)])
 def test_subproblems_have_enough_routes_and_customers_and_take_turns(vans, stops):
-    instance, rng = instance_of(full_vans(vans, stops)), np.random.default_rng(1)
+    instance, rng = instance_of(full_vans(vans, stops)), Random(1)
     solution, turns = strips(instance), np.zeros(instance.size)
     routes = min(max(math.ceil(100 / stops), FEWEST_ROUTES), vans)
     for _ in range(3 * math.ceil(vans / routes)):
@@ -52,7 +53,7 @@ def test_subproblems_have_enough_routes_and_customers_and_take_turns(vans, stops
 
 
 def test_a_subproblem_keeps_to_routes_that_pass_each_other():
-    instance, rng = instance_of(full_vans(30, apart=1_000)), np.random.default_rng(1)
+    instance, rng = instance_of(full_vans(30, apart=1_000)), Random(1)
     solution, x, turns = strips(instance), instance.x.values, np.zeros(instance.size)
     is_east = x[solution.tour[solution.starts[:-1]]] > x.mean()
     assert {is_east[choose_routes(instance, solution, turns, 100, rng)].mean() for _ in range(20)} == {0, 1}
@@ -131,12 +132,3 @@ def test_a_run_that_ends_in_subproblems_is_feasible_and_repeats(problem, iterati
     assert one.feasible
     assert all(island.strategy["rounds"] for island in one.stats.islands)
     assert one.routes == again.routes
-
-
-@pytest.mark.parametrize(("iterations", "divides"), [(140, False), (200, True)])
-def test_a_plain_plan_is_annealed_whole_before_it_is_divided(iterations, divides):
-    """The first run has one cycle, and the second has two."""
-    rng = np.random.default_rng(1)
-    problem = islands.Problem(coordinates=rng.uniform(0, 1_000, (1_001, 2)), demands=[0] + [1] * 1_000, capacity=10)
-    result = islands.solve(problem, iterations=iterations, islands=2)
-    assert bool(result.stats.islands[0].strategy["rounds"]) == divides
