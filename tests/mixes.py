@@ -8,6 +8,7 @@ import numpy as np
 import islands
 from islands.api.problem import model_of
 from islands.plans.drive import Itinerary
+from islands.plans.locks import dispatched
 from islands.plans.plan import Plan
 
 FLEET_RULES = [
@@ -25,8 +26,9 @@ FLEET_RULES = [
 ]
 ORDER_RULES = ["windows", "several", "pickups", "backhauls", "shipments", "reloads", "releases", "prizes", "groups"]
 DAY_RULES = ["breaks", "balance", "most", "fewest", "roads"]
-RULES = FLEET_RULES + ORDER_RULES + DAY_RULES
-DAY = 200
+LINK_RULES = ["positions", "together", "after", "setups", "sources", "changes"]
+RULES = FLEET_RULES + ORDER_RULES + DAY_RULES + LINK_RULES
+DAY, CHANGE_COST = 200, 7
 
 
 def mix(seed, always=(), never=(), share=0.3):
@@ -119,7 +121,41 @@ def random_keywords(seed, customers, rules):
         "most": {"serve_most": True, "priorities": by_stop(lambda: int(rng.integers(0, 4)), 0.6)},
         "roads": {"distances": lengths},
     }
-    return keywords | {key: value for rule in more if rule in rules for key, value in more[rule].items()}
+    keywords |= {key: value for rule in more if rule in rules for key, value in more[rule].items()}
+    return keywords | random_links(rng, keywords, rules, names)
+
+
+def random_links(rng, keywords, rules, names):
+    """All agree with one order of the stops, so that none contradicts another."""
+    depots, size, shipments = keywords["depots"], len(keywords["demands"]), keywords.get("shipments", [])
+    deliveries, ends = [pair[1] for pair in shipments], {row for pair in shipments for row in pair}
+    order = sorted(rng.permutation(range(depots, size)).tolist(), key=deliveries.__contains__)
+    grouped = {row for group in keywords.get("groups", []) for row in group}
+    grouped |= {row for pair in shipments if grouped & set(pair) for row in pair}
+    free, count = [row for row in order if row not in grouped], 1 + len(order) // 6
+    chains = [sorted(rng.permutation(free)[: rng.integers(2, 4)].tolist(), key=order.index) for _ in range(2 * count)]
+    points = keywords["coordinates"].copy()
+    points[order[::2]] = points[order[0]] if size < 10 else points[rng.choice(order[:5], len(order[::2]))]
+    more = {
+        "positions": {"positions": [{order[-1]: "last", order[0]: "first"}.get(row) for row in range(size)]},
+        "together": {"together": [own for own in chains[:count] if own]},
+        "after": {"after": [pair for own in chains[count:] for pair in itertools.pairwise(own)]},
+        "setups": {"setup_times": rng.integers(0, 9, size) * (np.arange(size) >= depots), "coordinates": points},
+        "sources": {
+            "loaded_at": [
+                int(rng.integers(depots)) if row not in ends and rng.random() < 0.4 else None for row in range(size)
+            ]
+        },
+        "changes": {
+            "preferred": [None] * depots + [f"{rng.choice(names)} 1" if rng.random() < 0.7 else None for _ in order]
+        },
+    }
+    return {key: value for rule in more if rule in rules for key, value in more[rule].items()}
+
+
+def priced(problem):
+    """Its model, with the price on change that `solve` would give it."""
+    return dispatched(model_of(problem), None, (), CHANGE_COST)
 
 
 def random_problem(seed, customers, rules):
@@ -136,7 +172,7 @@ def random_route(rng, model, most=6):
         if rows and model.fleet[kind].reload and rng.random() < 0.3:
             rows.append(int(rng.choice(sorted(model.fleet[kind].reload))))
         rows.append(orders.partner[lead] if lead in rows else lead)
-    return Itinerary(rows, kind)
+    return Itinerary(rows, kind, int(rng.choice(model.fleet[kind].numbers)))
 
 
 def route_faults(plan):
@@ -154,6 +190,11 @@ def least_duration(model, route):
     trips = [itertools.takewhile(lambda row: row >= model.depots, rows[at:]) for at in range(len(rows) + 1)]
     releases = [max((model.orders.releases[row] for row in trip), default=0) for trip in trips]
 
+    def work(at):
+        points = model.coordinates
+        is_there = at > 1 and path[at - 1] >= model.depots and (points[path[at - 1]] == points[path[at]]).all()
+        return service[path[at]] + model.setup_times[path[at]] * (not is_there)
+
     def end_time(time, rests):
         for at, row in enumerate(rows, 1):
             time += legs[at - 1]
@@ -166,10 +207,9 @@ def least_duration(model, route):
                     time = max(max(time, hours[at][0][0]) + service[row], releases[at])
                     time = time if time <= hours[at][0][1] else math.inf
                 elif side == 0:
-                    time = (
-                        min((max(time, opens) for opens, closes in hours[at] if time <= closes), default=math.inf)
-                        + service[row]
-                    )
+                    time = min(
+                        (max(time, opens) for opens, closes in hours[at] if time <= closes), default=math.inf
+                    ) + work(at)
         return max(time + legs[-1], hours[-1][0][0])
 
     first = max(max(kind.opens, hours[0][0][0]) + (0 if kind.start is None else service[kind.start]), releases[0])
@@ -197,9 +237,9 @@ def all_routes(model):
                 for at, row in enumerate(visits)
             ):
                 continue
-            for reloads in itertools.product(joints, repeat=count - 1):
+            for reloads in itertools.product(joints if model.links.loaded_at else [[]], *[joints] * (count - 1)):
                 route = Itinerary(
-                    [own for row, joint in zip(visits, [*reloads, []], strict=True) for own in (row, *joint)], kind
+                    [own for row, joint in zip(visits, reloads, strict=True) for own in (*joint, row)], kind
                 )
                 if not route_faults(plan := Plan(model, [route])):
                     duration = plan.longest if model.objective == "balance" else 0
@@ -210,10 +250,19 @@ def all_routes(model):
     }
 
 
-def best_plan(problem):
-    """None if no plan is feasible."""
-    model = model_of(problem)
-    routes = all_routes(model)
+def best_plan(problem, model=None):
+    """None if no plan is feasible. `model` is the problem's with the dispatcher's word."""
+    routes, model = all_routes(model_of(problem)), model or priced(problem)
+
+    def with_vehicles(plan):
+        if not model.dispatch:
+            return [plan]
+        numbers = itertools.product(*(model.fleet[route.kind].numbers for route in plan))
+        return [
+            [route._replace(number=number) for route, number in zip(plan, own, strict=True)]
+            for own in numbers
+            if len(set(own)) == len(own)
+        ]
 
     def plans(left):
         if not left:
@@ -224,5 +273,9 @@ def best_plan(problem):
             if min(left) in visits and visits <= left:
                 yield from ([route, *rest] for route in own for rest in plans(left - visits))
 
-    every = (Plan(model, routes) for routes in plans(frozenset(range(model.depots, model.size))))
+    every = (
+        Plan(model, routes)
+        for own in plans(frozenset(range(model.depots, model.size)))
+        for routes in with_vehicles(own)
+    )
     return min((plan for plan in every if plan.feasible), key=Plan.rank, default=None)

@@ -1,3 +1,4 @@
+import json
 import os
 import re
 import sys
@@ -43,6 +44,11 @@ def test_the_planning_pages_commands_run_in_their_order(tmp_path):
         done = run("-c", brief, program="sh", cwd=tmp_path, env=os.environ | {"PATH": path})
         assert done.returncode == 0, (command, done.stderr)
         said[command.split()[-1]] = done.stderr
-    assert "Kept up to 10:30" in said["later.html"]
-    assert "Quay Kiosk" in said["later.html"]
-    assert "left unserved" in said["short.csv"]
+    assert "Anchor Inn" in (tmp_path / "driver-van-3.html").read_text()
+    agreed = json.loads((tmp_path / "agreed.json").read_text())
+    assert [own["name"] for own in agreed["routes"] if "Anchor Inn" in [stop["id"] for stop in own["stops"]]] == [
+        "van 3"
+    ]
+    assert "Kept up to 08:30" in said["later.html"]
+    assert "Added: 'Quay Kiosk'" in said["later.html"]
+    assert "Out: 'van 1'" in said["rescue.xlsx"]

@@ -50,6 +50,13 @@ class Keywords(msgspec.Struct, kw_only=True):
     release_times: Iterable[Any] | None = None
     prizes: Iterable[float | None] | None = None
     groups: Iterable[Iterable[int]] | None = None
+    preferred: Iterable[Id | Iterable[Id] | None] | None = None
+    positions: Iterable[str | None] | None = None
+    together: Iterable[Iterable[int]] | None = None
+    after: Iterable[tuple[int, int]] | None = None
+    setup_times: ArrayLike | timedelta | Sequence[timedelta] | None = None
+    loaded_at: Iterable[Id | None] | None = None
+    dates: Iterable[Any] | None = None
     serve_most: bool = False
     priorities: Iterable[float | None] | None = None
     margin: float | timedelta = 0.0
@@ -83,13 +90,20 @@ class Problem(Face[Model]):
         fleet: A list of `Vehicle`, in place of `capacity`, `vehicles` and `vehicle_cost`.
         depots: How many of the first rows are depots.
         skills: For each stop, the words that its vehicle must all have.
-        allowed: For each stop, the ids of the kinds of vehicle that may serve it. None is all.
+        allowed: For each stop, the kinds or the names of the vehicles that may serve it. None is all.
         pickups: What each stop hands over, to be carried to the route's end or its next reload.
         deliveries_first: On each trip, keep every pickup after the last delivery.
         shipments: (pickup's row, delivery's row) pairs. The delivery's demand is loaded at the pickup.
         release_times: For each stop, when its goods can leave the depot.
         prizes: For each stop, what leaving it out adds to the cost. None means that it must be served.
         groups: Lists of rows, of each of which exactly one is served.
+        preferred: For each stop, its usual vehicle or kind. Any other adds the `change_cost` of `solve`.
+        positions: For each stop, "first", "last" or None.
+        together: Lists of rows, each of which rides on one route or is left out as a whole.
+        after: (earlier row, later row) pairs. The later is served only after the earlier, on the same route.
+        setup_times: For each stop, the time to park. It is spent once for consecutive stops at one address.
+        loaded_at: For each stop, the row or the id of the only depot that has its goods. None is any.
+        dates: For each stop, the days on which it may be served: a date, a list, or a range as text. None is any.
         serve_most: When not all fit, serve the highest sum of `priorities`, and then the most stops.
         priorities: For each stop, a number from 0.
         margin: How long before each customer's closing to arrive.

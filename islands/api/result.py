@@ -10,12 +10,17 @@ from islands.api.forwarding import Face, Forwarded, unwrap, wrap
 from islands.api.problem import Problem, model_of
 from islands.formats.text import FilePath
 from islands.plans.drive import Itinerary
+from islands.plans.given import GivenPlan
+from islands.plans.move import Move
 from islands.plans.plan import Plan
+from islands.plans.replanning import check_plan
 from islands.plans.stats import Stats
 from islands.plans.timetable import Route
 from islands.plans.unserved import Unserved
 from islands.plans.violation import Violation
+from islands.report.comparison import Comparison, compare
 from islands.report.frame import frame_of
+from islands.report.plan_text import costs_by_name
 from islands.report.writing import doubts, write
 
 if TYPE_CHECKING:
@@ -30,6 +35,8 @@ class Result(Face[Plan]):
         feasible: Whether the plan keeps every rule.
         has_plan: False if no plan can exist, or the run stopped before its first. The cost is then infinite.
         cost: What the vehicles cost, by distance, by the hour and for being used, plus the prizes of those left out.
+        costs: The same by its parts: distance, vehicles, hours, prizes and changes.
+        moves: Each stop that is not where `initial` had it.
         routes: Each vehicle's stops and times.
         unserved: The `id` of each stop that is left out, and the `reason`.
         violations: All that the plan breaks, or why no plan can exist.
@@ -52,6 +59,19 @@ class Result(Face[Plan]):
 
     def __init__(self, problem: Problem, routes: Iterable[Iterable[int]]) -> None:
         self.problem, self._inner = problem, Plan(model_of(problem), [Itinerary(list(rows)) for rows in routes])
+
+    @property
+    def costs(self) -> dict[str, float]:
+        return costs_by_name(self._inner)
+
+    @property
+    def moves(self) -> list[Move]:
+        return self._inner.moves or []
+
+    def compare(self, other: Result | GivenPlan | DataFrame) -> Comparison:
+        """From this plan to the other, which is anything that `check` takes. Print it for a table."""
+        given = without_face(other)
+        return compare(self._inner, given if isinstance(given, Plan) else check_plan(model_of(self.problem), given))
 
     def write(self, path: FilePath) -> None:
         """Saves the plan in the format that the path's ending names. With {route} in it, each route gets a file."""

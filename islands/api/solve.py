@@ -6,17 +6,20 @@ import datetime
 import math
 import os
 import time
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any
 
 from islands.api.problem import Problem, model_of
 from islands.api.result import Interrupted, Result, result_of, without_face
 from islands.config import layers
 from islands.config.schema import Settings
 from islands.errors import InputError, quoted
+from islands.formats.tables.grid import is_frame
+from islands.formats.tables.sources import is_table
 from islands.formats.text import FilePath
 from islands.formats.times.natives import time_text
 from islands.model.model import Model
+from islands.model.values import items_of
 from islands.parallel.job import Job, Observer
 from islands.parallel.peers import Peers
 from islands.parallel.runner import run
@@ -24,6 +27,9 @@ from islands.plans.given import GivenPlan
 from islands.report.progress import progress_view
 from islands.report.writing import check_destinations, write_outputs
 from islands.system.signals import catching_ctrl_c
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 def solve(
@@ -36,11 +42,13 @@ def solve(
     seed: int | None = None,
     preset: str | None = None,
     config: FilePath | Mapping[str, Any] | None = None,
-    initial: Result | GivenPlan | None = None,
+    initial: Result | GivenPlan | DataFrame | None = None,
     now: float | str | datetime.time | datetime.datetime | None = None,
+    lock: str | int | Iterable[str | int] | None = None,
+    change_cost: float | None = None,
     checkpoint: FilePath | None = None,
     on_improvement: Callable[[Result], object] | None = None,
-    progress: bool = False,
+    progress: bool | FilePath | DataFrame | None = False,
 ) -> Result:
     """Searches for the cheapest plan, and stops at the first limit that is reached.
 
@@ -51,11 +59,13 @@ def solve(
         islands: How many processes search. By default one for each usable core.
         preset: "default" or "paper".
         config: A YAML file's path, or a mapping with the same keys. Arguments win over it.
-        initial: A plan to start from: a result, lists of rows or of ids, or a .sol or .json file.
+        initial: A plan to start from: a result, lists of rows or of ids, a plan's file, or its frame.
         now: A time. What has happened by then in `initial` stays as it is, and the rest of the day is planned again.
+        lock: Vehicles whose routes in `initial` stay as they are, and stops that stay with their vehicles.
+        change_cost: Added for each stop that is with another vehicle than in `initial`, or than it prefers.
         checkpoint: A file that progress is saved to, and resumed from if it exists.
         on_improvement: Called with each better feasible plan. An exception ends the run.
-        progress: Show the search on standard error.
+        progress: A table of what has really happened by `now`. Or True, to show the search on standard error.
 
     Returns:
         The best plan. If it is not `feasible`, its `violations` say why.
@@ -75,6 +85,9 @@ def solve(
         "target": target,
         "islands": islands,
         "now": time_text(now) or now,
+        "lock": lock if lock is None or isinstance(lock, str) else items_of(lock),
+        "change_cost": change_cost,
+        "progress": progress if isinstance(progress, str | os.PathLike) else None,
     }
     settings = _settings(
         config, preset, {**arguments, "seed": seed, "checkpoint": checkpoint, "initial": initial if is_file else None}
@@ -83,11 +96,16 @@ def solve(
         raise InputError("mpi: only the commands can join an MPI job: set it to false here")
     _require_agreement(model, settings)
     check_destinations(settings, model, [config] if isinstance(config, str | os.PathLike) else [])
-    observer = progress_view() if progress else Observer()
+    observer = progress_view() if not is_table(progress) and progress else Observer()
     tell = None if on_improvement is None else lambda plan: on_improvement(result_of(problem, plan))
     with catching_ctrl_c() as stop:
         try:
-            plan = run(Job(model, settings, observer, stop, started, tell), Peers(), without_face(initial))
+            plan = run(
+                Job(model, settings, observer, stop, started, tell),
+                Peers(),
+                without_face(initial),
+                progress if is_frame(progress) else None,
+            )
         finally:
             observer.close()
         plan.warnings += write_outputs(plan, settings.output)[1]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Container
 from typing import Any, get_origin
 
 from islands.config.fields import fields_of
@@ -11,6 +12,7 @@ from islands.formats.options import ProblemOptions
 from islands.version import __version__
 
 SETTING = "setting:"  # starts the `dest` of such a flag
+PLAN = "a plan as .json, .csv, .xlsx or .sol, or a VROOM answer"
 
 
 def _command(commands: Any, name: str, run: str, purpose: str, *examples: str) -> argparse.ArgumentParser:
@@ -46,9 +48,11 @@ def _layers(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--set", metavar="KEY=VALUE", action="append", default=[], help="one setting; repeatable")
 
 
-def _flags(group: Any, schema: type, prefix: str = "", *, without: str = "") -> None:
+def _flags(
+    group: Any, schema: type, prefix: str = "", *, without: str = "", only: Container[str] | None = None
+) -> None:
     for name, field in fields_of(schema).items():
-        if "flag" in field.extra and name != without:
+        if "flag" in field.extra and name != without and (only is None or name in only):
             meaning = field.meaning + (f" One of: {', '.join(field.choices)}." if field.choices else "")
             if get_origin(field.bare) in (list, dict):
                 _setting(group, prefix + name, field.extra["flag"], f"{meaning} Repeatable.", action="append")
@@ -116,9 +120,17 @@ def main_parser() -> argparse.ArgumentParser:
     purpose, example = "recompute a plan, and list all that it breaks", "islands check C101.txt plan.sol"
     check = _command(commands, "check", "tools:check", purpose, example)
     check.add_argument(SETTING + "instance", metavar="INSTANCE", help="the problem's file")
-    check.add_argument("solution", metavar="SOLUTION", help="a .sol or .json plan, or a VROOM answer")
+    check.add_argument("solution", metavar="SOLUTION", help=PLAN)
+    _flags(check.add_argument_group("plan"), Settings, only=("output", "initial", "lock", "change_cost"))
     _problem(check)
     _layers(check)
+
+    purpose, example = "show two plans' costs, and every stop that moved", "islands compare day.csv ours.csv plan.json"
+    compare = _command(commands, "compare", "tools:compare", purpose, example)
+    compare.add_argument(SETTING + "instance", metavar="INSTANCE", help="the problem's file")
+    compare.add_argument("plans", metavar="PLAN", nargs=2, help=PLAN)
+    _problem(compare)
+    _layers(compare)
 
     purpose, example = "print every setting, as commented YAML", "islands config --preset paper > run.yaml"
     _layers(_command(commands, "config", "tools:config", purpose, example))

@@ -1,20 +1,26 @@
-"""The small commands: check, config, generate and compile."""
+"""The small commands: check, compare, config, generate and compile."""
 
 from __future__ import annotations
 
+import os
 import time
 from argparse import Namespace
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from islands.bench import generator
-from islands.cli.inputs import model_of, settings_of
+from islands.cli.arguments import SETTING
+from islands.cli.inputs import flag_layers, model_of, settings_of
+from islands.config import layers
 from islands.config.describe import commented_yaml
 from islands.errors import InputError, printable
 from islands.formats.solomon import write_solomon
 from islands.model.model import MAX_STOPS
 from islands.plans.replanning import check_plan
-from islands.report import summary
+from islands.report import comparison, summary
 from islands.report.lines import Warnings, tell
+from islands.report.writing import check_destinations, write_outputs
 from islands.roads.watch import Watch
 from islands.system import machine_code
 from islands.system.code_cache import cached
@@ -22,11 +28,30 @@ from islands.system.files import replace_atomically, require_writable
 
 
 def check(arguments: Namespace) -> int:
-    plan = check_plan(model_of(settings_of(arguments), arguments.config, Watch(tell)), arguments.solution)
+    settings, flags = settings_of(arguments), vars(arguments)
+    # A file of settings is written for `solve`, whose outputs and whose start are not this plan's.
+    settings.output = layers.resolve(flag_layers(Namespace(**flags | {"config": None})), None).output
+    if not (flags[SETTING + "initial"] or settings.lock or settings.change_cost):
+        settings.initial = None
+    model = model_of(settings, arguments.config, Watch(tell))
+    check_destinations(replace(settings, checkpoint=None), model, [arguments.config, arguments.solution])
+    plan = check_plan(model, arguments.solution, settings.initial, settings.lock, settings.change_cost)
+    written, failures = write_outputs(plan, settings.output)
     for note in plan.warnings:
         Warnings().warn(note)
     print("\n".join(summary.findings(plan, most=None)))
-    return int(not plan.feasible)
+    for line in (*(f"Wrote {printable(path)}" for path in written), *(f"error: {own}" for own in failures)):
+        tell(line)
+    return 2 if failures else int(not plan.feasible)
+
+
+def compare(arguments: Namespace) -> int:
+    model = model_of(settings_of(arguments), arguments.config, Watch(tell))
+    one, other = (check_plan(model, path) for path in arguments.plans)
+    for note in model.notes:
+        Warnings().warn(note)
+    print(comparison.compare(one, other, [os.path.basename(path) for path in arguments.plans]))
+    return 0
 
 
 def config(arguments: Namespace) -> int:

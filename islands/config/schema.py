@@ -58,11 +58,25 @@ class Settings(Struct):
     ] = None
     seed: Annotated[Whole, option("K", "Starts all random choices.")] = 1
     output: Annotated[list[str], option("FILE", OUTPUT, path=True)] = []
-    initial: Annotated[str | None, option("FILE", "A .sol or .json plan to start from.", path=True)] = None
+    initial: Annotated[str | None, option("FILE", "A plan to start from: .json, .csv, .xlsx or .sol.", path=True)] = (
+        None
+    )
     now: Annotated[
         Annotated[float, Meta(ge=0, le=1e15)] | str | None,
         option("TIME", "Keep what the initial plan has done by this time, and plan the rest again.", moment=True),
     ] = None
+    progress: Annotated[
+        str | None,
+        option("FILE", "What has really happened by now: stops done or failed, delays, vehicles out.", path=True),
+    ] = None
+    lock: Annotated[
+        list[str],
+        option("NAME", "A vehicle whose initial route stays as it is, or a stop that stays with its vehicle."),
+    ] = []
+    change_cost: Annotated[
+        Annotated[float, Meta(ge=0, le=1e15)],
+        option("C", "Added for each stop that leaves its initial or its preferred vehicle."),
+    ] = 0.0
     checkpoint: Annotated[str | None, option("FILE", "Where progress is saved, and resumed from.", path=True)] = None
     checkpoint_interval: Annotated[Seconds, about("Seconds between saves.")] = 5.0
     mpi: Annotated[bool, option(None, "Join the other ranks of an MPI job. 'islands' then counts for each.")] = False

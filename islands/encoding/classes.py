@@ -12,8 +12,10 @@ from islands.encoding.units import Units, limit
 from islands.model.fleet import BreakRule, Kind
 from islands.model.model import Model
 from islands.model.past import Commitment
+from islands.model.rules import traits_of
 from islands.plans.cargo import shipments_aboard
-from islands.plans.drive import Drive, Itinerary, driven, drives_of, ending_hours, leaving_hours
+from islands.plans.drive import Drive, Itinerary, driven, drives_of, due_breaks, ending_hours, kind_for, leaving_hours
+from islands.plans.vehicles import closed_routes, singled_out
 from islands_core.routing.instance import NEVER
 
 
@@ -24,6 +26,7 @@ class VehicleClass:
     members: dict[int, int]  # how many vehicles it has of each of the model's kinds
     kind: Kind
     commitment: Commitment | None = None
+    number: int | None = None  # if it is one vehicle that a rule names, or that has left
 
     @property
     def index(self) -> int:
@@ -38,36 +41,50 @@ class VehicleClass:
         own = self.commitment
         if own is None:
             return self.kind.breaks
-        due = [rule for rule in self.kind.breaks if self.kind.rests_on_road or rule.windows[-1][1] > own.departure]
-        return tuple(due[len(own.breaks) :])
+        return tuple(due_breaks(self.kind, own.departure)[len(own.breaks) :])
 
 
-def _traits(model: Model, index: int, kind: Kind) -> tuple[Any, ...]:
-    named = {"id", "count", "numbers", "details"}
-    own = [
-        id(value) if isinstance(value, np.ndarray) else value for name, value in vars(kind).items() if name not in named
-    ]
-    return *own, *(index in allowed for allowed in model.orders.allowed if allowed)
+def open_commitments(model: Model) -> list[Commitment]:
+    closed = {route.number for route in closed_routes(model)}
+    return [own for own in (model.past.commitments if model.past else ()) if own.number not in closed]
 
 
-def classes_of(model: Model, orders: int, merging: bool) -> list[VehicleClass]:
-    """`merging` makes one of the kinds that differ only in name, so the search does not trade them for nothing."""
-    fleet, commitments = model.fleet, model.past.commitments if model.past else ()
-    out, classes = Counter(own.kind for own in commitments), dict[Any, VehicleClass]()
+def classes_of(model: Model, orders: int) -> list[VehicleClass]:
+    """Kinds that differ only in name become one, so that the search does not trade them for nothing."""
+    fleet, dispatch, begun = model.fleet, model.dispatch, open_commitments(model)
+    busy = {own.number: own.kind for own in begun} | {route.number: route.kind for route in closed_routes(model)}
+    choices = [*model.orders.tied.values(), *(dispatch.usual.values() if dispatch.change_cost else ())]
+    sets, named = (
+        {*filter(None, model.orders.allowed), *(own.kinds for own in choices)},
+        sorted(singled_out(model) - busy.keys()),
+    )
+    taken, classes, alone = Counter(busy.values()), dict[Any, VehicleClass](), []
     for index, kind in enumerate(fleet):
-        if (count := orders if kind.count is None else min(orders, kind.count - out[index])) > 0:
-            classes.setdefault(_traits(model, index, kind) if merging else index, VehicleClass({}, kind)).members[
-                index
-            ] = count
-    return [*classes.values(), *(VehicleClass({own.kind: 1}, fleet[own.kind], own) for own in commitments)]
+        left = orders + len(named) if kind.count is None else kind.count - taken[index]
+        numbers = [number for number in named if number in kind.numbers][: max(left, 0)]
+        alone += [VehicleClass({index: 1}, kind_for(model, index, number), number=number) for number in numbers]
+        if (count := min(orders, left - len(numbers))) > 0:
+            traits = *traits_of(kind), *(index in own for own in sets)
+            classes.setdefault(traits, VehicleClass({}, kind)).members[index] = count
+    return [
+        *classes.values(),
+        *alone,
+        *(VehicleClass({own.kind: 1}, fleet[own.kind], own, own.number) for own in begun),
+    ]
 
 
 def _so_far(model: Model, own: Commitment) -> tuple[Drive, float, float]:
     """With the distance and the driving time that it has used."""
-    (drive,) = drives_of(model, [Itinerary(list(own.rows), own.kind)])
+    (drive,) = drives_of(model, [Itinerary(list(own.rows), own.kind, own.number)])
     done = len(own.rows) + (own.home is not None)
     distance, duration = own.facts.detour if own.home is None else (0, 0)
     return drive, driven(drive.distances[:done]) + distance, driven(drive.durations[:done]) + duration
+
+
+def source_of(model: Model, alike: VehicleClass) -> int | None:
+    """The depot of its first trip, or of the one that it is on."""
+    rows = alike.commitment.rows if alike.commitment else ()
+    return next((row for row in reversed(rows) if row < model.depots), alike.kind.start)
 
 
 def fields_of(model: Model, units: Units, alike: VehicleClass, anywhere: int) -> dict[str, Any]:
@@ -91,6 +108,7 @@ def fields_of(model: Model, units: Units, alike: VehicleClass, anywhere: int) ->
         "count": alike.count,
         "start": anywhere if start is None else start,
         "end": anywhere if kind.end is None else kind.end,
+        "source": anywhere if (source := source_of(model, alike)) is None else source,
         "leaves_from": leaves_from,
         "leaves_by": leaves_by,
         "lead": lead,

@@ -13,7 +13,7 @@ from islands.encoding.places import Places
 from islands.model.model import Model
 from islands_core.native.structs import Table
 from islands_core.routing.instance import NEVER
-from islands_core.routing.terms import Kind, Terms
+from islands_core.routing.terms import USUAL, Kind, Terms
 
 FAR_REACHING = "has_releases", "has_setups", "has_break_loads"  # an insertion then changes times before it too
 
@@ -47,6 +47,10 @@ def rule_flags(
         "has_shipments": terms.column("partner").any(),
         "has_optional": terms.column("optional").any(),
         "has_groups": (terms.column("alternative") != np.arange(len(terms))).any(),
+        "has_links": bool(model.links),
+        "has_bundles": bool(model.links.bundles),
+        "has_sources": bool(model.links.loaded_at),
+        "under_way": model.past is not None,
         "has_releases": terms.column("release").any(),
         "has_setups": arrays["setups"].any(),
         "has_break_loads": (arrays["break_loads"] < NEVER).any(),
@@ -67,7 +71,8 @@ def rule_flags(
     )
     flags["needs_exact"] = (
         any(flags[name] for name in FAR_REACHING)
-        or under_way
+        or model.past is not None
+        or flags["has_links"]
         or (flags["has_reloads"] and flags["deliveries_first"])
         or (flags["has_shipments"] and hard_on_shipments)
         or (kinds.column("odometer") != kinds.column("distances")).any()
@@ -80,7 +85,7 @@ def describe_kinds(
 ) -> None:
     """`allowed` is by kind and customer."""
     column, several = kinds.column, bool(model.several_windows)
-    bars_customers = ~allowed.all(axis=1)
+    bars_customers = (allowed != USUAL).any(axis=1)
     column("restricted")[:] = bars_customers | (flags["has_reloads"] and flags["restricted"])
     column("duration_matters")[:] = flags["balance"] | (column("max_duration") < NEVER) | (column("duration_rate") > 0)
     column("has_choices")[:] = several | (column("breaks") > 0)

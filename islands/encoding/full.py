@@ -10,9 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from islands.encoding.access import access_of
 from islands.encoding.classes import classes_of, fields_of, last_trip, on_board
 from islands.encoding.encoded import ROUNDED_BY, Encoding, is_planar, is_symmetric
 from islands.encoding.flags import describe_kinds, is_timed, rule_flags
+from islands.encoding.links import encode_links
 from islands.encoding.places import Places, terms_of
 from islands.encoding.positions import positions
 from islands.encoding.units import Units
@@ -21,6 +23,8 @@ from islands.model.fleet import Window
 from islands.model.model import Model
 from islands.model.travel import Travel
 from islands.plans.drive import Itinerary, Routes, commitment_of
+from islands.plans.plan import Plan
+from islands.plans.vehicles import closed_routes
 from islands_core.native.structs import Table
 from islands_core.parameters import MOST_NEIGHBOURS
 from islands_core.routing.instance import NEVER, RULES
@@ -33,22 +37,24 @@ UNTIMELY = 2  # ticks by which a visit is late whose window is over before it co
 
 
 class FullEncoding(Encoding):
-    def __init__(self, model: Model, merging: bool) -> None:
+    def __init__(self, model: Model) -> None:
         self.model, self._units, points = model, Units(model), positions(model)
         self.scales, self._places = self._units.scales, Places(model, points)
-        self.order, self._classes = self._places.rows, classes_of(model, len(self._places.orders), merging)
+        self.order, self._classes = self._places.rows, classes_of(model, len(self._places.orders))
         self._size, self._windows = len(self.order), list[tuple[int, int]]()
         self._rules: dict[str, Any] = {}  # the arrays
         self.matrices = {"distance": [], "duration": []}
         self._kinds = self._encode_kinds()
-        fixed = int(self._kinds.column("fixed_cost").max())
+        self._closed, self._change_cost = closed_routes(model), round(self._units.change_cost * self._units.cost)
+        fixed = int(self._kinds.column("fixed_cost").max()) + self._change_cost
         self._costliest = (
             fixed + 2 * self.scales.longest * self.scales.distance * self._kinds.column("overall_rate").max() + 1
         )
         self._terms = terms_of(model, self._units, self._places, self._costliest)
         x, y = (points[self.order] * self.scales.distance).T
         self.vectors = {"x": x, "y": y, **self._encode_times(), "demand": self._encode_loads()}
-        self._rules |= {"allowed": self._allowed(), "kinds": self._kinds.values, "terms": self._terms.values}
+        self._rules |= {"kinds": self._kinds.values, "terms": self._terms.values, **encode_links(model, self._places)}
+        self._rules["allowed"] = access_of(model, self._places, self._classes)
         self._rules["window_opens"], self._rules["window_closes"] = np.array([*self._windows, (0, 0)], np.int64).T
         self.vectors |= {RULES + name: values for name, values in self._rules.items()}
         self.numbers = self._numbers()
@@ -135,10 +141,7 @@ class FullEncoding(Encoding):
             np.maximum(windows[:, 0], now) > np.minimum(windows[:, 1], self.scales.horizon), -UNTIMELY, closes
         )
         overdue = (windows[:, 1] < now) & (terms.column("optional") == 0) & (np.arange(self._size) >= places.depots)
-        closes[overdue], terms.column("windows")[overdue] = (
-            units.closing(math.inf),
-            1,
-        )  # served all the same, and reported
+        closes[overdue], terms.column("windows")[overdue] = opens[overdue], 1  # all that counts is how late it is
         for commitment, place in places.anchors.items():
             opens[place] = closes[place] = units.opening(commitment.free)
         aboard = [row for own in places.anchors for row in own.aboard]
@@ -180,23 +183,6 @@ class FullEncoding(Encoding):
         self._rules |= {"carried": np.array(carried), "collected": np.array(collected)}
         return deliveries[:, 0].copy()
 
-    def _allowed(self) -> Any:
-        model, places = self.model, self._places
-        allowed = np.ones((len(self._classes), self._size), np.int32)
-        choosy = [row for row in places.of_row if model.orders.skills[row] or model.orders.allowed[row]]
-        for number, alike in enumerate(self._classes):
-            index, kind, own = alike.index, alike.kind, alike.commitment
-            allowed[number, [places.of_row[row] for row in choosy if not model.may_serve(index, row)]] = 0
-            reload = kind.reload if own is None or own.home is None or kind.end in kind.reload else ()
-            allowed[number, : places.depots] = [depot in reload for depot in range(places.depots)]
-        for number, own in (
-            (number, alike.commitment) for number, alike in enumerate(self._classes) if alike.commitment
-        ):
-            rows = [*own.aboard, *(model.orders.partner.get(row) for row in own.rows)]
-            tied = [places.anchors[own], *(places.of_row[row] for row in rows if row in places.of_row)]
-            allowed[np.ix_(np.arange(len(allowed)) != number, tied)] = 0
-        return allowed
-
     def _numbers(self) -> dict[str, Any]:
         model, units, scales, places = self.model, self._units, self.scales, self._places
         kinds, terms = self._kinds, self._terms
@@ -210,6 +196,10 @@ class FullEncoding(Encoding):
         )
         time_per_distance = 1.0 if scales.one_matrix else max(scales.slowest * scales.time, 1) / longest
         self._deterrent = math.ceil(units.most_cost * units.cost) if model.objective == "vehicles" else 0
+        closed = Plan(model, self._closed) if self._closed else None
+        longest_closed = int(units.span(closed.longest)) if closed and flags["balance"] else 0
+        outside = sorted({*model.dispatch.lost, *(closed.failed if closed else ())})
+        self._closed_cost = closed.cost - closed.costs.prizes + np.nansum(model.orders.prizes[outside]) if closed else 0
         travels = [travel for own in self.matrices.values() for travel in own]
         return {
             "size": self._size,
@@ -230,6 +220,8 @@ class FullEncoding(Encoding):
             "rules": flags
             | {
                 "measures": len(model.measures),
+                "change_cost": self._change_cost,
+                "longest_elsewhere": longest_closed,
                 "breach": BREACH * heaviest,
                 "stop_load": heaviest,
                 "time_per_distance": time_per_distance,
@@ -258,32 +250,38 @@ class FullEncoding(Encoding):
             )
             for (first, stop), number in zip(pairwise(solution.starts.tolist()), solution.kinds.tolist(), strict=True)
         ]
-        free = {alike.index: Counter(alike.members).elements() for alike in self._classes if not alike.commitment}
+        free = {(alike.index, alike.number): Counter(alike.members).elements() for alike in self._classes}
         onward = {alike.commitment: visits for alike, visits in routes}
-        out = [Itinerary([*own.rows, *onward.get(own, ())], own.kind) for own in self._places.anchors]
+        out = [Itinerary([*own.rows, *onward.get(own, ())], own.kind, own.number) for own in self._places.anchors]
         new = [
-            Itinerary(visits, next(free[alike.index]))
+            Itinerary(visits, next(free[alike.index, alike.number]), alike.number)
             for alike, visits in routes
             if not alike.commitment and max(visits, default=0) >= depots
         ]
-        return out + sorted(new, key=lambda route: route.kind)
+        return [route for route in self._closed if route.rows] + out + sorted(new, key=lambda route: route.kind)
 
     def solution(self, routes: Routes) -> Packed:
         places, used, tours, kinds = self._places, Counter[int](), [], []
         at_depots = {
             index: number
             for number, alike in enumerate(self._classes)
-            if not alike.commitment
+            if alike.number is None
             for index in alike.members
         }
-        out = {alike.commitment: number for number, alike in enumerate(self._classes) if alike.commitment}
+        alone = {alike.number: number for number, alike in enumerate(self._classes) if alike.number is not None}
+        closed = {route.number for route in self._closed}
         for route in sorted((route for route in routes if route.rows), key=lambda route: -len(route.rows)):
-            begun = commitment_of(self.model, route)
-            number = out[begun] if begun else at_depots.get(route.kind)
+            vehicle = begun.number if (begun := commitment_of(self.model, route)) else route.number
+            number = None if vehicle in closed else alone.get(vehicle or 0, at_depots.get(route.kind))
             if number is None or used[number] == self._classes[number].count:
                 continue
             own = self._classes[number].commitment
-            tour = [places.of_row[row] for row in route.rows[len(own.rows) if own else 0 :] if row in places.of_row]
+            tour = [
+                places.of_row[row]
+                for row in route.rows[len(own.rows) if own and begun else 0 :]
+                if row in places.of_row
+            ]
+            tour = tour if max(tour, default=0) >= places.depots else []
             if tour := ([places.anchors[own]] if own else []) + tour:
                 used[number] += 1
                 tours.append(tour)
@@ -296,4 +294,8 @@ class FullEncoding(Encoding):
     def cost(self, solution: Packed) -> float:
         unfelt = np.nan_to_num(self.model.orders.prizes - self._units.prizes)[self.order] * self._places.is_real
         unfelt[solution.tour] = 0
-        return float((solution.cost - self._deterrent * (len(solution.starts) - 1)) / self._units.cost + unfelt.sum())
+        return float(
+            (solution.cost - self._deterrent * (len(solution.starts) - 1)) / self._units.cost
+            + unfelt.sum()
+            + self._closed_cost
+        )

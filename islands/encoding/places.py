@@ -4,17 +4,40 @@ from __future__ import annotations
 
 import numpy as np
 
+from islands.encoding.classes import open_commitments
 from islands.encoding.positions import curve_order
 from islands.encoding.scales import lossless_scale, room, round_up
 from islands.encoding.units import Units
 from islands.model.arrays import Numbers
 from islands.model.model import Model
+from islands.plans.vehicles import closed_routes
 from islands_core.native.structs import Table
 from islands_core.routing.terms import Terms
 
 # What annealing feels for a stop that is left out when not all fit, and for each unit of its priority, in dearest
 # routes to one stop. Only the best solution is chosen by the strict order of priority, stops and cost.
 STOP_LOSS, PRIORITY_LOSS = 2.0, 6.0
+
+
+def open_orders(model: Model) -> list[list[tuple[int, ...]]]:
+    """For each order that the search has a say in, the rows of each option that is still open."""
+    orders, dispatch, found = model.orders, model.dispatch, []
+    done = {row for own in open_commitments(model) for row in own.rows}
+    done = done.union(dispatch.lost, *(route.rows for route in closed_routes(model)))
+    for leads in orders.options:
+        options = [orders.rows_of(lead) for lead in leads]
+        options = [rows for rows in options if not dispatch.locked_stops.keys().isdisjoint(rows)] or options
+        begun = [tuple(row for row in rows if row not in done) for rows in options if done.intersection(rows)]
+        found += [options] if not begun else [[rows] for rows in begun if rows]
+    return found
+
+
+def required_rows(model: Model) -> set[int]:
+    """Those that must be served whatever their prizes: the locked ones, and those that a certain one needs."""
+    orders, needs = model.orders, model.links.needs
+    certain = {*model.dispatch.locked_stops, *(row for own in open_commitments(model) for row in own.rows)}
+    certain |= {row for row in needs if not (orders.serve_most or orders.has_prize[row] or row in model.dispatch.lost)}
+    return certain.union(*(needs.get(row, ()) for row in certain))
 
 
 class Places:
@@ -24,13 +47,8 @@ class Places:
     """
 
     def __init__(self, model: Model, points: Numbers) -> None:
-        orders, commitments = model.orders, model.past.commitments if model.past else ()
-        done = {row for own in commitments for row in own.rows}
-        self.orders: list[list[tuple[int, ...]]] = []  # the rows of each option that is still open
-        for leads in orders.options:
-            options = [orders.rows_of(lead) for lead in leads]
-            begun = [tuple(row for row in rows if row not in done) for rows in options if done.intersection(rows)]
-            self.orders += [options] if not begun else [[rows] for rows in begun if rows]
+        commitments = open_commitments(model)
+        self.orders = open_orders(model)
         free = [row for options in self.orders for rows in options for row in rows]
         ends = [model.fleet[own.kind].end if own.home is not None else None for own in commitments]
         rows = np.array(
@@ -59,14 +77,16 @@ def terms_of(model: Model, units: Units, places: Places, dearest: float) -> Tabl
     priorities = orders.priorities * orders.serve_most
     ranks = round_up(priorities, lossless_scale([priorities], room(2.0**44, priorities.sum())))
     step = max(np.gcd.reduce(ranks.astype(np.int64)), ranks.max() / 200, 1)
-    prizes = np.round(units.prizes * units.cost)
+    prizes, required = np.round(units.prizes * units.cost), required_rows(model)
     for options in places.orders:
         leads = [places.of_row[rows[0]] for rows in options]
         for rows, lead, following in zip(options, leads, [*leads[1:], leads[0]], strict=True):
             own, on_board = [places.of_row[row] for row in rows], orders.lead(rows[0]) != rows[0]
             columns["order"][own], columns["lead"][own], columns["alternative"][lead] = leads[0], lead, following
             columns["partner"][own] = own[::-1] if len(own) == 2 else 0
-            columns["optional"][own] = (orders.serve_most or orders.has_prize[rows[0]]) and not on_board
+            columns["optional"][own] = (
+                (orders.serve_most or orders.has_prize[rows[0]]) and not on_board and required.isdisjoint(rows)
+            )
             rank, stops = ranks[list(rows)].sum(), len(rows) * (orders.serve_most and not orders.has_prize[rows[0]])
             columns["prize"][lead], columns["shortfall"][lead] = (
                 prizes[list(rows)].sum(),

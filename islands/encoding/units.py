@@ -26,7 +26,7 @@ from islands.encoding.scales import (
 from islands.model.arrays import Numbers
 from islands.model.fleet import Kind
 from islands.model.model import Model
-from islands.plans.drive import ending_hours, leaving_hours
+from islands.plans.drive import ending_hours, kind_for, leaving_hours
 from islands_core.routing.instance import NEVER
 
 Integers = NDArray[np.int64]
@@ -34,6 +34,11 @@ Integers = NDArray[np.int64]
 LONGEST_LEG_COST = 1e7  # in integers, so that rounding a route's cost does not matter
 DECISIVE = 100  # dearest routes to one stop: a prize of this much is never given up for a cheaper plan
 MOST_COST = 2.0**46  # of a whole plan
+
+
+def _late_starts(model: Model) -> list[float]:
+    names, absences = model.names, model.dispatch.absences
+    return [leaving_hours(model, kind_for(model, names.kind_of(own) or 0, own))[0] for own in absences]
 
 
 def _points_in_time(model: Model) -> Numbers:
@@ -48,7 +53,14 @@ def _points_in_time(model: Model) -> Numbers:
         else []
     )
     return np.concatenate(
-        [model.time_windows.ravel(), np.ravel(hours), *map(np.ravel, windows), model.orders.releases, past]
+        [
+            model.time_windows.ravel(),
+            np.ravel(hours),
+            *map(np.ravel, windows),
+            model.orders.releases,
+            past,
+            _late_starts(model),
+        ]
     )
 
 
@@ -73,7 +85,7 @@ def _scales(model: Model) -> Scales:
     openings = [own[-1][0] for own in (*model.windows, *(rule.windows for kind in model.fleet for rule in kind.breaks))]
     spared = [rule.windows[-1][1] for kind in model.fleet for rule in kind.breaks if not kind.rests_on_road]
     ready = [own.free for own in model.past.commitments] if model.past else []
-    leaving = [leaving_hours(model, kind)[0] for kind in model.fleet]
+    leaving = [leaving_hours(model, kind)[0] for kind in model.fleet] + _late_starts(model)
     horizon = (
         max(*openings, *filter(math.isfinite, spared), *ready, *leaving, float(model.orders.releases.max())) + span + 1
     )
@@ -135,7 +147,11 @@ class Units:
         )
         dearest_leg = longest * max(self.rate, *map(self.overall_rate, model.fleet))
         self.prizes = _felt(np.nan_to_num(orders.prizes), DECISIVE * (2 * dearest_leg + fixed + paid_hours))
-        self.most_cost = model.size * (2 * dearest_leg + fixed + paid_hours) + float(self.prizes.sum())
+        decisive = DECISIVE * (2 * dearest_leg + fixed + paid_hours) + 2 * float(self.prizes.sum())
+        self.change_cost = min(model.dispatch.change_cost, decisive) * bool(model.dispatch.usual)
+        self.most_cost = model.size * (2 * dearest_leg + fixed + paid_hours + self.change_cost) + float(
+            self.prizes.sum()
+        )
         self.cost = 10.0 ** math.floor(
             math.log10(min(LONGEST_LEG_COST / (longest * self.rate), MOST_COST / self.most_cost))
         )

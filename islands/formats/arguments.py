@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from islands.errors import FleetError, InputError, StopError
-from islands.formats.assembly import MATRICES, add_own_roads, open_fleet, pass_midnight
+from islands.formats.assembly import MATRICES, add_own_roads, open_fleet, pass_midnight, spread_days
 from islands.formats.matrices.shortcuts import misfit_of
 from islands.formats.matrices.sources import RoadSources
 from islands.formats.naming import Naming
@@ -18,6 +18,8 @@ from islands.formats.tables.contents import BLANKS
 from islands.formats.tables.doubts import refuse
 from islands.formats.tables.fleet import Fleet
 from islands.formats.tables.grid import is_frame
+from islands.formats.times.dates import DATE
+from islands.formats.times.days import dates_in, dates_text
 from islands.formats.times.forms import Written
 from islands.formats.times.moments import Moments
 from islands.formats.times.natives import in_minutes, time_text
@@ -26,8 +28,18 @@ from islands.model.calendar import Calendar
 from islands.model.model import Model
 from islands.model.values import is_blank
 
-SPANS = "service_times", "durations", "margin"
-LABELLED = "ids", "coordinates", "demands", "pickups", "time_windows", "service_times", "release_times", "prizes"
+SPANS = "service_times", "setup_times", "durations", "margin"
+LABELLED: tuple[str, ...] = (
+    "ids",
+    "coordinates",
+    "demands",
+    "pickups",
+    "time_windows",
+    "service_times",
+    "release_times",
+    "prizes",
+)
+LABELLED += "preferred", "positions", "loaded_at", "setup_times", "dates"
 
 
 def model_from_arrays(keywords: dict[str, Any]) -> Model:
@@ -39,18 +51,17 @@ def model_from_arrays(keywords: dict[str, Any]) -> Model:
     for name in (name for name in MATRICES if is_frame(keywords.get(name))):
         keywords[name] = sources.aligned(name, keywords[name], places)[0]
     keywords |= {name: in_minutes(keywords.get(name)) for name in SPANS}
-    calendar, has_clocks = _read_moments(keywords, source.times() if source else [])
+    calendar, has_clocks = _read_moments(keywords, source.times() if source else [], len(places.ids))
     own = Fleet([], calendar) if source is None else source.read(calendar, in_km=bool(keywords["geographic"]))
-    depots = keywords.get("depots", 1)
-    pass_midnight(
-        keywords, list(range(min(depots, len(places.ids)) if type(depots) is int else 1)), own, with_stops=has_clocks
-    )
+    depots = list(range(min(count, len(places.ids)) if type(count := keywords.get("depots", 1)) is int else 1))
+    pass_midnight(keywords, depots, own, with_stops=has_clocks)
     if any(vars(vehicle)["matrix"] is not None for vehicle in own.vehicles):
         bare = Model(**{name: keywords.get(name) for name in ("ids", "coordinates", "geographic", *MATRICES)})
         places = places._replace(ids=bare.ids, coordinates=bare.coordinates, geographic=bare.geographic)
     files = add_own_roads(own, places, sources)
     try:
-        model = Model(**keywords | {"fleet": None if fleet is None else own.vehicles, "calendar": own.calendar})
+        spread_days(keywords, depots, own, with_stops=has_clocks)
+        model = Model(**keywords | {"fleet": own.vehicles or (None if fleet is None else []), "calendar": own.calendar})
     except FleetError as error:
         raise own.located(error) from None
     model.sources += files
@@ -112,12 +123,23 @@ def _windows(row: Any) -> list[Any]:
     return [] if row is None else row if isinstance(row, list) and all(isinstance(own, list) for own in row) else [row]
 
 
-def _read_moments(keywords: dict[str, Any], elsewhere: list[str]) -> tuple[Calendar, bool]:
+def _read_moments(keywords: dict[str, Any], elsewhere: list[str], size: int) -> tuple[Calendar, bool]:
     """Turns them into numbers. Tells whether any of the windows was not one."""
     given = {name: keywords.get(name) for name in ("time_windows", "release_times")}
-    nested = {name: _nested(own) for name, own in given.items() if own is not None and not _is_numeric(own)}
+    if (dates := keywords.get("dates")) is not None:
+        if isinstance(dates, str) or not np.iterable(dates) or len(dates := list(dates)) != size:
+            raise InputError(f"dates: must be a list with one entry for each of the {size} stops, depots first")
+        keywords["dates"] = list(map(dates_text, dates))
+        given["time_windows"] = [None] * size if given["time_windows"] is None else given["time_windows"]
+    days = dates_in(keywords.get("dates") or ())
+    is_daily = bool(days) or len(dates_in(own for own in elsewhere if DATE.fullmatch(own))) > 1
+    nested = {
+        name: _nested(own) for name, own in given.items() if own is not None and (is_daily or not _is_numeric(own))
+    }
     nested = {name: own for name, own in nested.items() if isinstance(own, list)}
-    has_clocks = any(_texts(nested.get("time_windows")))
+    has_clocks = any(_texts(nested.get("time_windows"))) or (is_daily and "time_windows" in nested)
+    if is_daily and has_clocks and len(nested["time_windows"]) != size:
+        raise InputError(f"time_windows: must have one entry for each of the {size} stops, depots first")
     for row, own in enumerate(nested["time_windows"] if has_clocks else ()):
         try:
             nested["time_windows"][row] = _windows(own)
@@ -125,14 +147,19 @@ def _read_moments(keywords: dict[str, Any], elsewhere: list[str]) -> tuple[Calen
             raise StopError("time_windows", row, str(error)) from None
     known = Calendar(clocked=bool(keywords.get("clock_times")))
     try:
-        moments = Moments((Written(text, "min") for text in _texts(list(nested.values()))), known, elsewhere=elsewhere)
+        moments = Moments(
+            (Written(text, "min") for text in _texts(list(nested.values()))),
+            known,
+            elsewhere=elsewhere,
+            days=days or [own for own in elsewhere if is_daily and DATE.fullmatch(own)],
+        )
     except ValueError as error:
         raise InputError(f"time_windows: {error}") from None
 
     def read(own: Any) -> Any:
         if isinstance(own, list):
             return tuple(map(read, own))
-        return moments.minutes(own.strip(), ".", "min") if isinstance(own, str) else own
+        return moments.minutes(own.strip(), ".", "min") if isinstance(own, str) else moments.daily(own)
 
     for name, rows in nested.items():
         keywords[name] = []

@@ -1,13 +1,14 @@
-"""What files and arrays both need on their way to a model: the fleet, its own roads, and times past midnight."""
+"""What files and arrays both need on their way to a model: the fleet, its own roads, its nights and its days."""
 
 from __future__ import annotations
 
+import math
 import os
 from typing import Any
 
 import numpy as np
 
-from islands.errors import FleetError, InputError
+from islands.errors import FleetError, InputError, StopError, quoted
 from islands.formats.matrices.sources import CARS, RoadSources
 from islands.formats.naming import Naming
 from islands.formats.options import ProblemOptions
@@ -15,10 +16,15 @@ from islands.formats.places import Places
 from islands.formats.tables.fleet import Fleet, FleetSource, FleetTable, ListedFleet
 from islands.formats.tables.grid import is_frame
 from islands.formats.tables.sources import is_table, open_tables
+from islands.formats.times.days import Week, dates_text
 from islands.formats.times.nights import NOTE, WorkingDay
+from islands.model.arrays import to_floats
+from islands.model.model import NO_CAPACITY
 from islands.model.values import is_url
+from islands.model.vehicle import Vehicle
 
 MATRICES = ("distances", "durations")
+ONE_KIND = {"capacity": "capacity", "vehicles": "count", "vehicle_cost": "fixed_cost"}  # and a fleet's keys for them
 
 
 def open_fleet(given: Any, options: ProblemOptions, naming: Naming) -> FleetSource:
@@ -84,3 +90,23 @@ def pass_midnight(fields: dict[str, Any], depots: list[int], fleet: Fleet, *, wi
                 keys[opens], keys[closes] = map(list, zip(*map(day.shift, zip(*ends, strict=True)), strict=True))
     fleet.calendar = day.calendar
     fleet.notes += [NOTE] * day.has_moved
+
+
+def spread_days(fields: dict[str, Any], depots: list[int], fleet: Fleet, *, with_stops: bool) -> None:
+    """Gives the fleet a kind for each day, and the stops a window for each if theirs are a list for each."""
+    if fleet.calendar.origin is None:
+        for row, cell in ((row, cell) for row, cell in enumerate(fields.pop("dates", None) or ()) if cell):
+            raise StopError("dates", row, f"{quoted(cell)} is not a date such as 2030-03-04")
+        for index in (index for index, own in enumerate(fleet.vehicles) if dates_text(vars(own)["date"])):
+            raise FleetError(index, "date", "is not a date such as 2030-03-04")
+        return
+    week = Week(fleet.calendar, fields, depots, with_stops=with_stops)
+    if week.ends_daily and not fleet.vehicles:
+        own = {key: value for name, key in ONE_KIND.items() if (value := fields.pop(name, None)) is not None}
+        if "capacity" not in own and any(
+            to_floats(name, fields[name]).any() for name in ("demands", "pickups") if fields.get(name) is not None
+        ):
+            raise InputError(NO_CAPACITY)
+        fleet.vehicles = [Vehicle("vehicle", **{"count": math.inf} | own)]  # type: ignore[arg-type]
+    fleet.vehicles, fleet.origins = week.spread(fleet.vehicles)
+    fields["depot_hours"] = {depots.index(row): hours for row, hours in week.depot_hours.items()}

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
+import datetime
+import math
 import re
 from dataclasses import dataclass, field
 from typing import Any
@@ -25,6 +28,10 @@ class WrittenRoute:
     fault: str | None = None  # in how it lists those
     record: dict[str, Any] = field(default_factory=dict)  # all that a .json plan says of it, times included
     now: float | str | None = None  # at which it was planned again, where its record has no past
+    name: str | None = None  # of its vehicle
+    date: datetime.date | None = None
+    has_past: bool = False  # whether a table marks some of its stops as driven
+    until: float | str | None = None  # if it is no route, but says that its vehicle is missing until then
 
     def lists_agree(self, depots: set[str]) -> bool:
         """Whether a .json route's `customers` are its `stops`. In plans of earlier releases only the count can tell."""
@@ -62,7 +69,10 @@ def _sol(text: Text) -> list[WrittenRoute]:
             raise text.error(number, f"expected a line such as 'Route #1: 5 3 7', not {quoted(line)}")
         costed |= line.lower().startswith("cost")
     if not (routes or costed):
-        raise text.error(None, "not a plan: it is not JSON, and has no line such as 'Route #1: 5 3 7'")
+        raise text.error(
+            None,
+            "not a plan: it is not JSON, and has no line such as 'Route #1: 5 3 7' and no header such as vehicle,stop",
+        )
     return routes
 
 
@@ -89,5 +99,22 @@ def _json(text: Text) -> list[WrittenRoute]:
             _member(text, stop, "id", (str, int), f"routes[{number}].stops[{index}]")
             for index, stop in enumerate(stops)
         ]
-        routes.append(WrittenRoute(ids, by_id=True, vehicle=route.get("vehicle"), record=route, now=now))
+        routes.append(WrittenRoute(ids, by_id=True, record=route, now=now, **_driver(route)))
+    absences = _member(text, plan, "absences", (list,), "the plan") if "absences" in plan else []
+    for number, own in enumerate(map(_lowered, absences)):
+        until = (
+            math.inf
+            if own.get("until") is None
+            else _member(text, own, "until", (str, int, float), f"absences[{number}]")
+        )
+        routes.append(WrittenRoute([], by_id=True, until=until, **_driver(own)))
     return routes
+
+
+def _driver(route: dict[str, Any]) -> dict[str, Any]:
+    """Plans of earlier releases have only the vehicle's kind."""
+    number, name, date = (route.get(key) for key in ("number", "name", "date"))
+    found = {"vehicle": route.get("vehicle"), "name": name if name and isinstance(name, str) else None}
+    with contextlib.suppress(TypeError, ValueError):
+        found["date"] = datetime.date.fromisoformat(date)  # type: ignore[arg-type]
+    return found | {"number": number if type(number) is int else None}

@@ -6,13 +6,14 @@ import dataclasses
 import math
 import os
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from islands.errors import FleetError, InputError, StopError
-from islands.formats.assembly import MATRICES, add_own_roads, open_fleet, pass_midnight
+from islands.formats.assembly import MATRICES, ONE_KIND, add_own_roads, open_fleet, pass_midnight, spread_days
 from islands.formats.findings import Findings
 from islands.formats.li_lim import is_li_lim, read_li_lim
 from islands.formats.matrices.sources import RoadSources
@@ -35,7 +36,17 @@ from islands.roads.watch import Watch
 
 PER_STOP = (
     *("ids", "coordinates", "demands", "pickups", "time_windows", "service_times"),
-    *("release_times", "prizes", "priorities", "skills", "allowed"),
+    *(
+        "release_times",
+        "prizes",
+        "priorities",
+        "skills",
+        "allowed",
+        "preferred",
+        "positions",
+        "loaded_at",
+        "setup_times",
+    ),
 )
 OF_MODEL = (
     "capacity",
@@ -48,7 +59,6 @@ OF_MODEL = (
     "rounding",
     "speed",
 )
-ONE_KIND = {"capacity": "capacity", "vehicles": "count", "vehicle_cost": "fixed_cost"}  # and a fleet's keys for them
 BENCHMARKS = (is_solomon, read_solomon), (is_vrplib, read_vrplib), (is_li_lim, read_li_lim)
 
 
@@ -148,17 +158,16 @@ class _Reading:
         aliases = tuple(fields.get("details", {}).values())
         places = Places(fields["ids"], fields.get("coordinates"), bool(fields.get("geographic")), aliases)
         files = add_own_roads(fleet, places, self._sources, order, has_matrix=self._options.matrix is not None)
-        fields |= self._given | {
-            "depots": len(findings.depots),
-            "calendar": fleet.calendar,
-            "fleet": fleet.vehicles or None,
-        }
+        fields |= self._given | {"depots": len(findings.depots), "calendar": fleet.calendar}
+        rows: Sequence[int] = range(len(order))  # of the file, for those that an error names
         try:
-            model = Model(**_reordered(fields, order))
+            spread_days(fields, findings.depots, fleet, with_stops=findings.calendar.clocked)
+            rows = order
+            model = Model(**_reordered(fields, order) | {"fleet": fleet.vehicles or None})
         except StopError as error:
             lines = findings.lines.get(error.field)
-            text = findings.texts[order[error.row]] if findings.texts else text
-            raise text.error(lines[order[error.row]] if lines else None, error.cause) from None
+            text = findings.texts[rows[error.row]] if findings.texts else text
+            raise text.error(lines[rows[error.row]] if lines else None, error.cause) from None
         except FleetError as error:
             raise (text.error(None, str(error)) if findings.fleet else fleet.located(error)) from None
         except InputError as error:
@@ -184,7 +193,7 @@ def _reordered(fields: dict[str, Any], order: list[int]) -> dict[str, Any]:
         | {"details": {title: [cells[row] for row in order] for title, cells in fields.get("details", {}).items()}}
         | {
             name: [[moved[row] for row in rows] for rows in fields[name]]
-            for name in ("shipments", "groups")
+            for name in ("shipments", "groups", "together", "after")
             if name in fields
         }
     )

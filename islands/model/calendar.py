@@ -21,6 +21,7 @@ class Calendar:
     clocked: bool = False  # whether its times are times of day at all
     origin: int | None = None  # the day on which time 0 falls, as an ordinal
     days: frozenset[int] = frozenset()  # that its times name
+    by_dates: bool = False  # whether rows have a date apart from their times
     date_form: str = ISO
     day_first: bool | None = None  # in dates that have both as numbers, if there are any
     offset: int | None = None  # of its zone, in minutes east of UTC

@@ -38,6 +38,7 @@ class Kind:
     end: int | None = 0
     opens: float = 0.0
     closes: float = math.inf
+    leaves_by: float = math.inf  # when its depot closes on its day
     max_duration: float = math.inf
     max_distance: float = math.inf
     max_stops: float = math.inf
@@ -72,22 +73,48 @@ class Setting(NamedTuple):
 def kinds_of(fleet: Sequence[Vehicle | Kind], setting: Setting) -> tuple[Kind, ...]:
     if not 1 <= len(fleet) <= MOST_KINDS:
         raise InputError(f"fleet: must have from 1 to {MOST_KINDS:,} kinds of vehicle, not {len(fleet):,}")
-    kinds, seen, travels, number = [], set(), dict[Any, Travel](), 1
+    kinds, seen, travels, number = [], dict[str, list[Any]](), dict[Any, Travel](), 1
     for index, vehicle in enumerate(fleet):
+        day = vars(vehicle).get("date")
         try:
             kind = vehicle if isinstance(vehicle, Kind) else _kind(vars(vehicle), index, setting, travels)
         except InputError as error:
             key, _, cause = str(error).partition(": ")
             raise FleetError(index, key, cause) from None
-        if spelling(kind.id) in seen:
-            raise FleetError(index, "id", f"the id {quoted(kind.id)} is repeated")
-        seen.add(spelling(kind.id))
+        days = seen.setdefault(spelling(kind.id), [])
+        if days and (day is None or day in days or None in days):
+            raise FleetError(
+                index, "id", f"the id {quoted(kind.id)} is repeated" + " on one day" * (day in days and day is not None)
+            )
+        days.append(day)
         count = setting.stops - len(setting.depots) if kind.count is None else kind.count
         kinds.append(kind if kind.numbers else dataclasses.replace(kind, numbers=range(number, number + count)))
         number += count
     if all(kind.count == 0 for kind in kinds):
         raise InputError("fleet: there is no vehicle, as every count is 0")
     return tuple(kinds)
+
+
+def within_hours(index: int, kind: Kind, hours: Mapping[int, Sequence[Window]], ids: Sequence[Id]) -> Kind:
+    """With its shift cut to the hours of that day, where its depots open and close every day."""
+    open_ = {
+        row: [own for own in hours[row] if own[0] < kind.closes and own[1] > kind.opens]
+        for row in (kind.start, kind.end, *kind.reload)
+        if row is not None and row in hours
+    }
+    if not all(open_.values()):
+        return dataclasses.replace(kind, count=0)
+    opens = max(kind.opens, open_[kind.start][0][0]) if kind.start in open_ else kind.opens
+    closes = min(kind.closes, open_[kind.end][-1][1]) if kind.end in open_ else kind.closes
+    for row, ((first, last), *later) in open_.items():
+        is_early = first > opens and (row == kind.end or row in kind.reload)
+        if later or is_early or (last < closes and row in kind.reload) or last < opens:
+            cause = (
+                f"{quoted(ids[row or 0])} is closed for a part of this shift: shorten it to that depot's daily hours"
+            )
+            raise FleetError(index, "opens", cause)
+    leaves_by = open_[kind.start][0][1] if kind.start in open_ else math.inf
+    return dataclasses.replace(kind, opens=opens, closes=closes, leaves_by=leaves_by)
 
 
 def names_a_depot(vehicle: Vehicle | Kind) -> bool:
@@ -104,7 +131,7 @@ def _kind(keys: Mapping[str, Any], index: int, setting: Setting, travels: dict[A
     def limit(key: str) -> float:
         return amount(key, given.get(key, math.inf), unlimited=True)
 
-    name, start = given.get("id", index + 1), _depot("start", given.get("start", 0), setting)
+    name, start = given.get("id", index + 1), _end("start", given.get("start", 0), setting)
     opens, closes = amount("opens", given.get("opens", 0)), limit("closes")
     if closes < opens:
         raise InputError("closes: the shift ends before it starts. For a night, count on past midnight, as in 28:00")
@@ -114,7 +141,7 @@ def _kind(keys: Mapping[str, Any], index: int, setting: Setting, travels: dict[A
         capacity=capacities(given.get("capacity"), setting),
         travel=_travel(given, setting, travels),
         start=start,
-        end=_depot("end", given["end"], setting) if "end" in given else start,
+        end=_end("end", given["end"], setting) if "end" in given else start,
         opens=opens,
         closes=closes,
         max_duration=limit("max_duration"),
@@ -164,8 +191,8 @@ def capacities(given: Any, setting: Setting) -> tuple[float, ...]:
     return values if len(values) == len(measures) else (math.inf,) * len(measures)
 
 
-def _depot(key: str, given: Any, setting: Setting) -> int | None:
-    rows = {spelling(name): row for row, name in enumerate(setting.depots)}
+def depot_row(key: str, given: Any, depots: Sequence[Id]) -> int:
+    rows = {spelling(name): row for row, name in enumerate(depots)}
     if isinstance(given, numbers.Real) and not isinstance(given, bool):
         if given not in range(len(rows)):
             raise InputError(
@@ -177,9 +204,12 @@ def _depot(key: str, given: Any, setting: Setting) -> int | None:
     alike = [row for known, row in rows.items() if known.casefold() == name.casefold()]
     if name in rows or len(alike) == 1:
         return rows.get(name, alike[0])
-    if name.lower() == ANYWHERE and key != "reload":
-        return None
     raise InputError(f"{key}: {quoted(given)} is not a depot. Did you mean {quoted(nearest(name, rows))}?")
+
+
+def _end(key: str, given: Any, setting: Setting) -> int | None:
+    is_open = str(given).strip().lower() == ANYWHERE and ANYWHERE not in (str(own).lower() for own in setting.depots)
+    return None if is_open else depot_row(key, given, setting.depots)
 
 
 def _reloads(given: Any, setting: Setting) -> frozenset[int]:
@@ -187,7 +217,7 @@ def _reloads(given: Any, setting: Setting) -> frozenset[int]:
     word = str(given).strip().lower() if spelling(given) not in names else None
     if word in (*YES, *NO):
         return frozenset(range(len(names)) if word in YES else ())
-    return frozenset(_depot("reload", item, setting) or 0 for item in items_of(given, names))
+    return frozenset(depot_row("reload", item, setting.depots) for item in items_of(given, names))
 
 
 def _breaks(given: Mapping[str, Any]) -> tuple[BreakRule, ...]:

@@ -43,7 +43,10 @@ def with_former_stops(model: Model, stops: Sequence[FormerStop]) -> Model:
 
     later.size, later.ids = model.size + count, (*model.ids, *(stop.id for stop in stops))
     later.former, later.travel = count, extended(model.travel)
-    later.kinds = tuple(dataclasses.replace(kind, travel=extended(kind.travel)) for kind in model.kinds)
+    later.setup_times = padded(model.setup_times)
+    later.locations = model.locations and [*model.locations, *range(model.size, later.size)]
+    setups = later.setup_times if model.locations else None
+    later.kinds = tuple(dataclasses.replace(kind, travel=extended(kind.travel), setups=setups) for kind in model.kinds)
     later.demands, later.service_times = padded(model.demands), padded(model.service_times)
     hours = [(0.0, stop.closes) for stop in stops]
     later.opening_hours, later.time_windows = (

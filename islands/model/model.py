@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Iterable, Iterator, Sequence, Sized
 from functools import cached_property
@@ -10,9 +11,13 @@ from typing import Any
 import numpy as np
 
 from islands.errors import InputError, StopError, counted, quoted, some
+from islands.model.addresses import locations_of
 from islands.model.arrays import Numbers, amounts_of, per_stop, refuse_rows, require_numbers, to_floats, to_matrix
 from islands.model.calendar import Calendar
-from islands.model.fleet import Kind, Setting, Window, capacities, kinds_of, names_a_depot
+from islands.model.dispatch import Dispatch
+from islands.model.fleet import Kind, Setting, Window, capacities, kinds_of, names_a_depot, within_hours
+from islands.model.links import Links
+from islands.model.names import Choice, Names
 from islands.model.orders import Orders
 from islands.model.past import Past
 from islands.model.travel import DEFAULT_SPEED_KMH, ROUNDINGS, Rounding, Travel
@@ -21,6 +26,7 @@ from islands.model.windows import windows_of, with_margin
 
 MAX_STOPS = 40_000  # an index into the matrix must fit in 31 bits
 MOST_MEASURES = 16
+NO_CAPACITY = "capacity: the stops have demands, so give a vehicle's capacity (--capacity)"
 OBJECTIVES = ("distance", "vehicles", "balance")
 
 
@@ -30,6 +36,8 @@ def require_size(stops: int, place: str) -> None:
 
 
 class Model:
+    kinds: tuple[Kind, ...]
+
     def __init__(self, **keywords: Any) -> None:
         """Takes the keywords of `islands.Problem`, which explains them, and a few that only readers give."""
         given = {name: value for name, value in keywords.items() if value is not None}
@@ -46,10 +54,13 @@ class Model:
         self.time_windows, self.several_windows = with_margin(
             self.opening_hours, self._several_hours, self.margin, self.depots
         )
-        self.service_times = self._service_times(given.get("service_times", 0))
+        self.service_times = self._spans("service_times", "service time", given.get("service_times", 0))
         self.ids = self._ids(given.get("ids"))
+        self.setup_times = self._spans("setup_times", "setup time", given.get("setup_times", 0))
         self._take_fleet(given)
         self.orders = Orders(self.ids, self.depots, self.demands.reshape(self.size, -1), self.kinds, given)
+        self.links = Links(self.ids, self.depots, self.orders, self.kinds, given)
+        self.dispatch = Dispatch(usual=self.orders.preferred)
         self.objective = choice("objective", given.get("objective", "distance"), OBJECTIVES)
         if self.objective == "balance" and self.vehicles is None:
             raise InputError(
@@ -60,6 +71,12 @@ class Model:
         self.in_km = bool(given.get("in_km")) or (self.geographic and self.travel.distances is None)
         self.details: dict[str, Sequence[str]] = given.get("details", {})  # the columns that bind nothing
         self.locations: Sequence[int] = given.get("locations", ())  # by row, where setups depend on them
+        if self.setup_times.any():
+            own = self.setup_times[: self.depots]
+            refuse_rows("setup_times", own > 0, own, "a depot has no setup: add its {} to its service time")
+            self.locations = locations_of(self.travel, self.depots, self.size)
+            self.kinds = tuple(dataclasses.replace(kind, setups=self.setup_times) for kind in self.kinds)
+        self._refuse_crowded_ends()
         self.request: Any = None  # what a VROOM request said, to answer it in kind
         self.past: Past | None = None
         self.former = 0  # how many of its last rows are stops of the past that the problem no longer has
@@ -93,7 +110,12 @@ class Model:
             return self.kinds
         capacity = self.capacity if isinstance(self.capacity, tuple) else (self.capacity,)
         numbers = range(1, (self.vehicles or self.customers) + 1)
-        return (Kind(1, self.vehicles, capacity, self.travel, fixed_cost=self.vehicle_cost, numbers=numbers),)
+        own: dict[str, Any] = {"setups": self.setup_times} if self.locations else {}
+        return (Kind(1, self.vehicles, capacity, self.travel, fixed_cost=self.vehicle_cost, numbers=numbers, **own),)
+
+    @property
+    def names(self) -> Names:
+        return Names(self.fleet, given=bool(self.kinds))
 
     @cached_property
     def windows(self) -> list[tuple[Window, ...]]:
@@ -106,6 +128,28 @@ class Model:
     def may_serve(self, kind: int, row: int) -> bool:
         allowed, skills = self.orders.allowed[row], self.orders.skills[row]
         return (allowed is None or kind in allowed) and (not skills or skills <= self.kinds[kind].skills)
+
+    def may_drive_to(self, kind: int, number: int | None, row: int) -> bool:
+        """As `may_serve`, for one vehicle."""
+        return self.may_serve(kind, row) and (row not in self.orders.tied or self.orders.tied[row].has(kind, number))
+
+    def _refuse_crowded_ends(self) -> None:
+        """Each vehicle has one first stop, and one last."""
+        orders, fleet, rivals = self.orders, self.fleet, dict[tuple[str, Choice], list[int]]()
+        grouped = {lead for leads in orders.options if len(leads) > 1 for lead in leads} if self.links.positions else ()
+        for row, position in self.links.positions.items():
+            if not (orders.serve_most or orders.has_prize[row] or orders.lead(row) in grouped):
+                able, tied = frozenset(at for at in range(len(fleet)) if self.may_serve(at, row)), orders.tied.get(row)
+                rivals.setdefault(
+                    (position, Choice(able & tied.kinds, tied.numbers) if tied else Choice(able)), []
+                ).append(row)
+        for (position, own), rows in rivals.items():
+            counts = [fleet[kind].count for kind in own.kinds]
+            if None not in counts and 0 < (count := sum(filter(None, counts)) + len(own.numbers)) < len(rows):
+                cause = f"{some(quoted(self.ids[row]) for row in rows)} are each {position}, "
+                raise StopError(
+                    "positions", rows[count], f"{cause}but only {counted(count, 'vehicle')} could serve them"
+                )
 
     def _demands(self, given: dict[str, Any]) -> tuple[Numbers, tuple[str, ...]]:
         if "demands" in given:
@@ -124,6 +168,8 @@ class Model:
         self.vehicle_cost = amount("vehicle_cost", given.get("vehicle_cost", 0))
         self.vehicles = whole("vehicles", given["vehicles"]) if "vehicles" in given else None
         self.kinds = kinds_of(given["fleet"], setting) if "fleet" in given else ()
+        if hours := given.get("depot_hours"):
+            self.kinds = tuple(within_hours(index, kind, hours, self.ids) for index, kind in enumerate(self.kinds))
         if self.depots > 1 and not any(map(names_a_depot, given.get("fleet", ()))):
             advice = "give a fleet (--fleet) with a 'start' for each kind of vehicle"
             raise InputError(f"there are {self.depots} depots, and nothing says which has the vehicles: {advice}")
@@ -134,18 +180,18 @@ class Model:
             counts = [kind.count for kind in self.kinds]
             self.vehicles = None if None in counts else sum(filter(None, counts))
         elif "capacity" not in given and has_loads:
-            raise InputError("capacity: the stops have demands, so give a vehicle's capacity (--capacity)")
+            raise InputError(NO_CAPACITY)
         if isinstance(given.get("capacity"), float):
             amount("capacity", given["capacity"], unlimited=True)  # here NaN is a mistake, and not an empty cell
         capacity = capacities(given.get("capacity"), setting._replace(has_loads=True))
         self.capacity = capacity if len(capacity) > 1 else capacity[0]
 
-    def _service_times(self, given: Any) -> Numbers:
-        times = to_floats("service_times", given)
+    def _spans(self, name: str, noun: str, given: Any) -> Numbers:
+        times = to_floats(name, given)
         if times.ndim == 0:
             times = np.r_[np.zeros(self.depots), np.full(self.customers, times)]
-        times = per_stop("service_times", times, self.size)
-        require_numbers("service_times", "service time", times)
+        times = per_stop(name, times, self.size)
+        require_numbers(name, noun, times)
         return times
 
     def _ids(self, given: Iterable[Any] | None) -> tuple[Id, ...]:

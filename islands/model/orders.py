@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from islands.errors import InputError, StopError, counted, nearest, quoted
+from islands.errors import InputError, StopError, counted, quoted
 from islands.model.arrays import Numbers, amounts_of, per_stop, refuse_rows, require_numbers, to_floats
 from islands.model.fleet import Kind
-from islands.model.values import Id, is_blank, items_of, spelling, words
+from islands.model.names import Choice, Names
+from islands.model.values import Id, is_blank, items_of, words
 
 
 class Orders:
@@ -35,13 +36,17 @@ class Orders:
         self.prizes = self._column("prizes", "prize", given, np.nan)  # NaN: it must be served
         self.priorities = self._column("priorities", "priority", given, 0.0)
         self.groups = self._groups(given.get("groups", ()))
-        self.skills = [words(own) for own in self._list("skills", given)] or [frozenset()] * size
-        self.allowed = [self._kinds(row, own, fleet) for row, own in enumerate(self._list("allowed", given))] or [
-            None
-        ] * size
-        for name, used in (("skills", any(self.skills)), ("allowed", any(self.allowed))):
-            if used and not fleet:
+        self.skills = [words(own) for own in self.listed("skills", given)] or [frozenset()] * size
+        for name in ("skills", "allowed", "preferred"):
+            if not fleet and any(map(items_of, self.listed(name, given))):
                 raise InputError(f"{name}: has no meaning without a fleet")
+        names = Names(fleet, given=True)
+        choices, self.preferred = self._choices("allowed", given, names), self._choices("preferred", given, names)
+        self.tied = {row: own for row, own in choices.items() if own.numbers}  # to vehicles, and not only to kinds
+        kinds = {
+            own: own.kinds.union(names.kind_of(number) or 0 for number in own.numbers) for own in {*choices.values()}
+        }
+        self.allowed = [kinds[choices[row]] if row in choices else None for row in range(size)]
         self.serve_most = bool(given.get("serve_most"))
         self.deliveries_first = bool(given.get("deliveries_first"))
         self.needs_delivery = bool(given.get("needs_delivery"))  # the benchmarks' backhauls: no route only collects
@@ -85,7 +90,7 @@ class Orders:
             for row, own in enumerate(priced)
         ]
 
-    def _list(self, name: str, given: dict[str, Any]) -> list[Any]:
+    def listed(self, name: str, given: dict[str, Any]) -> list[Any]:
         if name not in given:
             return []
         listed = [] if isinstance(given[name], str) or not isinstance(given[name], Iterable) else list(given[name])
@@ -96,7 +101,7 @@ class Orders:
         return listed
 
     def _column(self, name: str, noun: str, given: dict[str, Any], blank: float) -> Numbers:
-        listed = [None if is_blank(value) else value for value in self._list(name, given)]
+        listed = [None if is_blank(value) else value for value in self.listed(name, given)]
         values = per_stop(name, to_floats(name, listed or np.full(len(self._ids), np.nan)), len(self._ids))
         require_numbers(name, noun, np.nan_to_num(values, nan=0, posinf=np.inf, neginf=-np.inf))
         refuse_rows(name, values[: self._depots] > 0, values, f"the depot has a {noun} of {{}}, but can have none")
@@ -111,7 +116,7 @@ class Orders:
             raise InputError(f"pickups: has {counted(pickups.shape[1], 'measure')}, but demands has {demands.shape[1]}")
         return pickups
 
-    def _rows(self, name: str, index: int, given: Any) -> tuple[int, ...]:
+    def rows(self, name: str, index: int, given: Any) -> tuple[int, ...]:
         rows = () if isinstance(given, str) or not isinstance(given, Iterable) else tuple(given)
         for row in rows or [given]:
             if (
@@ -127,7 +132,7 @@ class Orders:
     def _shipments(self, given: Any) -> tuple[tuple[int, int], ...]:
         pairs, seen = [], set()
         for index, pair in enumerate(items_of(given)):
-            rows = self._rows("shipments", index, pair)
+            rows = self.rows("shipments", index, pair)
             if len(rows) != 2:
                 raise InputError(f"shipments[{index}]: must be a pickup's row and a delivery's")
             for row in rows:
@@ -142,7 +147,7 @@ class Orders:
     def _groups(self, given: Any) -> tuple[tuple[int, ...], ...]:
         groups, group_of = [], dict[int, int]()
         for index, group in enumerate(items_of(given)):
-            members = {self.lead(row): row for row in self._rows("groups", index, group)}  # a shipment counts once
+            members = {self.lead(row): row for row in self.rows("groups", index, group)}  # a shipment counts once
             for lead, row in members.items():
                 if group_of.setdefault(lead, index) != index:
                     what = "the shipment of stop" if row in self.partner else "stop"
@@ -150,15 +155,11 @@ class Orders:
             groups.append(tuple(members.values()))
         return tuple(groups)
 
-    def _kinds(self, row: int, given: Any, fleet: Sequence[Kind]) -> frozenset[int] | None:
-        known = {spelling(kind.id): index for index, kind in enumerate(fleet)}
-        names = [
-            spelling(int(name) if isinstance(name, float) and name.is_integer() else name)
-            for name in items_of(given, known)
-        ]
-        folded = {name.casefold(): index for name, index in known.items()}
-        for name in names:
-            if fleet and name.casefold() not in folded:
-                cause = f"there is no kind of vehicle {quoted(name)}. Did you mean {quoted(nearest(name, known))}?"
-                raise StopError("allowed", row, cause)
-        return frozenset(known.get(name, folded.get(name.casefold(), 0)) for name in names) or None
+    def _choices(self, name: str, given: dict[str, Any], names: Names) -> dict[int, Choice]:
+        found = {}
+        for row, own in enumerate(self.listed(name, given)):
+            try:
+                found[row] = names.choice(own)
+            except ValueError as error:
+                raise StopError(name, row, str(error)) from None
+        return {row: own for row, own in found.items() if own}

@@ -60,6 +60,9 @@ class Commitment:
     aboard: frozenset[int]  # the customers whose goods are on board, but for shipments that one of `rows` loaded
     ballast: Amounts  # goods that no order asks for any more
     facts: Facts = field(compare=False)
+    number: int = field(compare=False)  # of its vehicle
+    failed: frozenset[int] = frozenset()  # of its rows, those where nothing was delivered or collected
+    stranded: bool = False  # whether it ends where it is, as its vehicle is out for good
 
     @property
     def free(self) -> float:

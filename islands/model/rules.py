@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from typing import Any
 
 import numpy as np
 
+from islands.model.calendar import DAY
 from islands.model.fleet import Kind
 from islands.model.model import Model
 
@@ -14,9 +16,11 @@ PLAIN_FIELDS = {"id", "count", "numbers", "details", "skills", "travel", "capaci
 
 
 def rules_in_force(model: Model) -> list[str]:
-    orders, kinds = model.orders, model.kinds
+    orders, kinds, links, dispatch = model.orders, model.kinds, model.links, model.dispatch
+    ids = len({kind.id for kind in kinds})
     rules = {
-        f"{len(kinds)} kinds of vehicle" if len(kinds) > 1 else "a fleet": kinds,
+        f"{ids} kinds of vehicle" if ids > 1 else "a fleet": kinds,
+        "several days": has_days(model),
         f"{model.depots} depots": model.depots > 1,
         "open routes": any(None in (kind.start, kind.end) for kind in kinds),
         "shifts": any(kind.opens > 0 or kind.closes < math.inf for kind in kinds),
@@ -36,11 +40,29 @@ def rules_in_force(model: Model) -> list[str]:
         "release times": orders.releases.any(),
         "prizes": not np.isnan(orders.prizes).all(),
         "groups": orders.groups,
+        "first and last stops": links.positions,
+        "stops that ride together": links.together,
+        "stops after others": links.after,
+        "goods at certain depots": links.loaded_at,
+        "setup times": model.setup_times.any(),
+        "locks": dispatch.locked_routes or dispatch.locked_stops,
+        "a price on change": dispatch.change_cost and dispatch.usual,
         "serving the most": orders.serve_most,
         "balanced routes": model.objective == "balance",
         "a day under way": model.past,
     }
     return [name for name, used in rules.items() if used]
+
+
+def has_days(model: Model) -> bool:
+    """Whether its vehicles' shifts begin on several."""
+    return len(model.calendar.days) > 1 and len({kind.opens // (DAY * model.minute) for kind in model.kinds}) > 1
+
+
+def traits_of(kind: Kind) -> tuple[Any, ...]:
+    """Equal for kinds that differ only in name."""
+    own = (value for name, value in vars(kind).items() if name not in ("id", "count", "numbers", "details"))
+    return tuple(id(value) if isinstance(value, np.ndarray) else value for value in own)
 
 
 def is_bare(model: Model) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -28,6 +28,7 @@ class Vehicle:
         end: The same. By default as `start`.
         opens: When its shift begins. Loading comes after that.
         closes: When it must have ended its route.
+        date: The days on which it has that shift: a date, a list of them, or text such as "2030-03-04 to 2030-03-08".
         max_duration: From leaving to ending, waiting included, when it leaves as late as helps.
         max_distance: For the whole route.
         max_stops: For the whole route. Reloads do not count.
@@ -56,6 +57,7 @@ class Vehicle:
         end: int | str | None = None,
         opens: float | str | time | datetime | None = None,
         closes: float | str | time | datetime | None = None,
+        date: str | date | Iterable[str | date] | None = None,
         max_duration: float | str | timedelta | None = None,
         max_distance: float | None = None,
         max_stops: int | None = None,

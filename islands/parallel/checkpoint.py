@@ -14,6 +14,7 @@ from islands.model.model import Model
 from islands.model.rules import is_bare
 from islands.parallel.fingerprint import fingerprint
 from islands.plans.drive import Itinerary, Routes
+from islands.plans.vehicles import singled_out
 from islands.system.files import replace_atomically
 from islands_core.evolution.schedule import Growth
 
@@ -27,9 +28,10 @@ class SavedIsland(msgspec.Struct, omit_defaults=True):
     growth: Growth
     members: list[Rows]
     kinds: list[list[int]] = []  # of each member's routes, unless the problem is plain
+    numbers: list[list[int | None]] = []  # and their vehicles, where a rule names some
 
     def routes(self) -> list[Routes]:
-        return [_routes(rows, kinds) for rows, kinds in zip(self.members, chain(self.kinds, repeat([])), strict=False)]
+        return list(map(_routes, self.members, chain(self.kinds, repeat([])), chain(self.numbers, repeat([]))))
 
 
 class Checkpoint(msgspec.Struct, omit_defaults=True):
@@ -38,17 +40,19 @@ class Checkpoint(msgspec.Struct, omit_defaults=True):
     islands: list[SavedIsland]
     runs: int  # that have worked on it
     kinds: list[int] = []
+    numbers: list[int | None] = []
 
     def routes(self) -> Routes:
-        return _routes(self.best, self.kinds)
+        return _routes(self.best, self.kinds, self.numbers)
 
 
-def _routes(rows: Rows, kinds: list[int]) -> Routes:
-    return [Itinerary(own, kinds[index] if index < len(kinds) else 0) for index, own in enumerate(rows)]
+def _routes(rows: Rows, kinds: list[int], numbers: list[int | None]) -> Routes:
+    return list(map(Itinerary, rows, chain(kinds, repeat(0)), chain(numbers, repeat(None))))
 
 
-def stored(model: Model, routes: Routes) -> tuple[Rows, list[int]]:
-    return [route.rows for route in routes], [] if is_bare(model) else [route.kind for route in routes]
+def stored(model: Model, routes: Routes) -> tuple[Rows, list[int], list[int | None]]:
+    kinds, numbers = [route.kind for route in routes], [route.number for route in routes]
+    return [route.rows for route in routes], kinds * (not is_bare(model)), numbers * bool(singled_out(model))
 
 
 class _Envelope(msgspec.Struct):

@@ -24,13 +24,14 @@ FORMER_NAMES = {"leg_costs": "tolls"}
 IDLE = {
     *("size", "former", "orders", "margin", "opening_hours", "partner", "shipped", "deliveries", "minute", "ids"),
     *("measures", "calendar", "clock_times", "name", "in_km", "details", "request", "notes", "sources", "read_with"),
+    *("links", "preferred"),
 }
 
 
 def _rules(model: Model) -> dict[str, Any]:
     return {
         name: value
-        for owner in (model, model.orders)
+        for owner in (model, model.orders, model.links)
         for name, value in vars(owner).items()
         if name not in IDLE and name[0] != "_" and not hasattr(type(owner), name)
     }

@@ -6,6 +6,7 @@ import math
 
 from islands.encoding.encoded import Encoding
 from islands.plans.plan import Plan
+from islands.plans.vehicles import with_vehicles
 from islands_core.routing.instance import Instance, fewest_vehicles
 from islands_core.routing.solution import Packed, merit, violation
 
@@ -37,7 +38,8 @@ class Incumbent:
 
     def plan(self) -> Plan | None:
         if self._checked is None and self.solution is not None:
-            self._checked = Plan(self._encoding.model, self._encoding.routes(self.solution))
+            model = self._encoding.model
+            self._checked = Plan(model, with_vehicles(model, self._encoding.routes(self.solution)))
             if self._checked.feasible and (self._known is None or self._checked.rank() <= self._known.rank()):
                 self._known = self._checked
         if self._known is not None and (self._known.feasible or self._checked is None):

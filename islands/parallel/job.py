@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 import msgspec
 
 from islands.config.schema import Settings
-from islands.formats.plans import WrittenRoute
 from islands.model.model import Model
 from islands.parallel.checkpoint import Checkpoint
+from islands.plans.changes import Placings
 from islands.plans.plan import Plan
 from islands.plans.stats import Stats
 from islands.system.signals import StopRequest
@@ -46,7 +46,7 @@ class Job:
     limit_is_default: bool = False
     islands: list[int] = field(default_factory=list)  # how many each rank has
     checkpoint: Checkpoint | None = None
-    earlier: list[WrittenRoute] | None = None  # the plan of a day that is planned again
+    earlier: Placings | None = None  # where the plan that it starts from had each stop
     best: Plan | None = None
     stats: Stats = field(default_factory=Stats)
     warnings: list[str] = field(default_factory=list)

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import math
 import time
+from typing import Any
 
-from islands.encoding.choice import encode, suits_plain_build
+from islands.encoding.choice import encode
+from islands.encoding.classes import classes_of, open_commitments
 from islands.encoding.encoded import Encoding
+from islands.encoding.places import open_orders
 from islands.errors import InputError, counted, some
+from islands.model.model import Model
 from islands.model.rules import is_plain, rules_in_force
 from islands.parallel.coordinator import Coordinator
 from islands.parallel.crew import Crew
@@ -19,11 +23,12 @@ from islands.parallel.process_crew import ProcessCrew
 from islands.parallel.shared import shared_block, size_of
 from islands.parallel.starts import starting_plans
 from islands.plans.addresses import gathered
-from islands.plans.changes import compared
+from islands.plans.changes import moves_between
 from islands.plans.drive import Itinerary, Routes
 from islands.plans.given import GivenPlan
 from islands.plans.obstacles import obstacles
 from islands.plans.plan import Plan
+from islands.plans.vehicles import closed_routes, with_vehicles
 from islands.plans.violation import Violation
 from islands.system.children import is_packed
 from islands.system.machine import free_memory
@@ -42,12 +47,12 @@ def default_time_limit(customers: int) -> float:
     return round(min(0.7 + 0.06 * customers, 600), 1)
 
 
-def run(job: Job, peers: Peers, initial: GivenPlan | None = None) -> Plan:
+def run(job: Job, peers: Peers, initial: GivenPlan | None = None, progress: Any = None) -> Plan:
+    """`initial` and `progress` take the place of the settings' files."""
     job.stop.hold()
     _settle(job, peers)
-    starts, model = starting_plans(job, initial), job.model
-    keeping_names = len(starts) > bool(job.checkpoint)
-    _refuse_unfit_search(job, keeping_names)
+    starts, model = starting_plans(job, initial, progress), job.model
+    _refuse_unfit_search(job)
     best = min(
         (plan for plan in (Plan(model, routes) for routes in starts) if _is_whole(plan)), key=Plan.rank, default=None
     )
@@ -55,19 +60,29 @@ def run(job: Job, peers: Peers, initial: GivenPlan | None = None) -> Plan:
     try:
         if impossible := obstacles(model, job.stop.poll):
             job.stats.stop_reason, best = "impossible", None
-        elif model.customers < 1 + is_plain(model):
-            job.stats.stop_reason, best = "optimal", Plan(model, [Itinerary([1])] * model.customers)
+        elif (routes := _only_plan(model)) is not None:
+            job.stats.stop_reason, best = "optimal", Plan(model, with_vehicles(model, routes))
             if best.feasible:
                 job.improve(best)
         else:
-            encoding = encode(model, keeping_names=keeping_names)
+            encoding = encode(model)
             peers.brief(job, encoding, starts)
             best = search(job, peers, encoding, starts, best)
             best = best and gathered(best)
     except Stopped:
         job.stats.stop_reason = "signal"
-    best = compared(best, job.earlier) if best and job.earlier is not None else best
+    if best and job.earlier is not None:
+        best.moves = moves_between(job.earlier, best)
     return job.describe(best or Plan.missing(model, impossible))
+
+
+def _only_plan(model: Model) -> Routes | None:
+    """Where there is nothing to choose."""
+    if model.customers < 1 + is_plain(model):
+        return [Itinerary([1])] * model.customers
+    if not model.dispatch or open_commitments(model):
+        return None
+    return None if (orders := open_orders(model)) and classes_of(model, len(orders)) else closed_routes(model)
 
 
 def _settle(job: Job, peers: Peers) -> None:
@@ -89,12 +104,12 @@ def _settle(job: Job, peers: Peers) -> None:
 
 
 def _is_whole(plan: Plan) -> bool:
-    return not any(violation.kind in ("missing", "group", "shipment") for violation in plan.violations)
+    return not any(violation.kind in ("missing", "group", "shipment", "lock") for violation in plan.violations)
 
 
-def _refuse_unfit_search(job: Job, keeping_names: bool) -> None:
+def _refuse_unfit_search(job: Job) -> None:
     searches = [job.settings.search_of(island) for island in range(sum(job.islands))]
-    if suits_plain_build(job.model, keeping_names):
+    if is_plain(job.model):
         return
     rules = rules_in_force(job.model)
     if any(search.method == "descent" for search in searches):

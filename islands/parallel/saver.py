@@ -6,7 +6,6 @@ from collections.abc import Callable
 
 from islands.encoding.encoded import Encoding
 from islands.errors import printable
-from islands.model.rules import is_bare
 from islands.parallel.checkpoint import Checkpoint, SavedIsland, save_checkpoint, stored
 from islands.parallel.fingerprint import fingerprint
 from islands.parallel.messages import Snapshot
@@ -37,16 +36,16 @@ class Saver:
 
     def keep(self, island: int, snapshot: Snapshot) -> None:
         members = [stored(self._encoding.model, self._encoding.routes(member)) for member in snapshot.members]
-        kinds = [own for _, own in members] * (not is_bare(self._encoding.model))
-        self.islands[island] = SavedIsland(snapshot.growth, [rows for rows, _ in members], kinds)
+        rows, kinds, numbers = ([own[part] for own in members] for part in range(3))
+        self.islands[island] = SavedIsland(snapshot.growth, rows, kinds * any(kinds), numbers * any(numbers))  # type: ignore[arg-type]
 
     def save(self, best: Plan | None) -> None:
         if best is None:
             return
         islands = [self.islands[index] for index in sorted(self.islands)]
-        rows, kinds = stored(best.model, best.itineraries)
+        rows, kinds, numbers = stored(best.model, best.itineraries)
         try:
-            save_checkpoint(self._path, Checkpoint(self._fingerprint, rows, islands, self._runs, kinds))
+            save_checkpoint(self._path, Checkpoint(self._fingerprint, rows, islands, self._runs, kinds, numbers))
         except OSError as error:
             if not self._failed:
                 self._warn(f"{printable(self._path)}: the checkpoint cannot be saved: {error.strerror}")

@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from islands.errors import InputError, counted
 from islands.formats.plans import WrittenRoute
+from islands.formats.tables.progress import EventError, read_events
 from islands.parallel.checkpoint import load_checkpoint
 from islands.parallel.job import Job
+from islands.plans.changes import written_placings
 from islands.plans.drive import Routes
-from islands.plans.given import GivenPlan, starting_routes, written_routes
-from islands.plans.replanning import moment_of, under_way, with_times
+from islands.plans.given import GivenPlan, starting_routes, to_routes, written_routes
+from islands.plans.locks import dispatched
+from islands.plans.moments import moment_of
+from islands.plans.replanning import under_way, with_times
+from islands.plans.vehicles import in_order, with_vehicles
 
 
 def _earlier_plan(job: Job, initial: GivenPlan | None) -> list[WrittenRoute] | None:
@@ -18,31 +25,48 @@ def _earlier_plan(job: Job, initial: GivenPlan | None) -> list[WrittenRoute] | N
     return (job.model.request and job.model.request.starts) or None
 
 
-def starting_plans(job: Job, initial: GivenPlan | None) -> list[Routes]:
-    """Under `now`, this also gives the job's model its past."""
-    plans, earlier = list[Routes](), _earlier_plan(job, initial)
-    if job.settings.now is not None:
-        if earlier is None:
-            raise InputError("now: needs the plan that the day has followed so far (--initial)")
-        earlier = with_times(job.model, earlier)
-        now = moment_of(job.model, job.settings.now)
-        try:
-            job.model, earlier = under_way(job.model, earlier, now)
-        except InputError as error:
-            raise InputError(f"initial: {error}") from None
-        job.earlier = earlier
-    model = job.model
-    if job.settings.checkpoint is not None:
-        job.checkpoint = load_checkpoint(job.settings.checkpoint, model)
+def _begin_day(job: Job, earlier: list[WrittenRoute], progress: Any) -> list[WrittenRoute]:
+    """Gives the job's model its past."""
+    assert job.settings.now is not None
+    now = moment_of(job.model, job.settings.now)
+    events = [] if progress is None else read_events(progress, job.settings.problem.encoding)
+    try:
+        job.model, earlier = under_way(job.model, earlier, now, events)
+    except EventError:
+        raise
+    except InputError as error:
+        raise InputError(f"initial: {error}") from None
+    return earlier
+
+
+def starting_plans(job: Job, initial: GivenPlan | None, progress: Any) -> list[Routes]:
+    """This also gives the job's model its past, its locks and its price on change."""
+    plans, earlier, settings = list[Routes](), _earlier_plan(job, initial), job.settings
+    progress = settings.progress if progress is None else progress
+    if progress is not None and (earlier is None or settings.now is None):
+        raise InputError("progress: needs the plan that the day began with (--initial), and the time (--now)")
+    if earlier is None and settings.now is not None:
+        raise InputError("now: needs the plan that the day has followed so far (--initial)")
+    if earlier is not None:
+        earlier = earlier if settings.now is None else with_times(job.model, earlier)
+        job.earlier = written_placings(job.model, earlier)
+    followed = earlier if earlier is None or settings.now is None else _begin_day(job, earlier, progress)
+    routes, dropped = (None, 0) if followed is None else starting_routes(job.model, followed)
+    model = job.model = dispatched(
+        job.model, routes, settings.lock, settings.change_cost, to_routes(job.model, earlier or [])[0]
+    )
+    if model.orders.preferred and not settings.change_cost:
+        job.warn("'prefer' binds nothing without a price on change (--change-cost)")
+    if settings.checkpoint is not None:
+        job.checkpoint = load_checkpoint(settings.checkpoint, model)
     if job.checkpoint is not None:
         job.observer.say("Going on from the checkpoint.")
-        plans.append(job.checkpoint.routes())
-    if earlier is not None:
-        routes, dropped = starting_routes(model, earlier)
+        plans.append(with_vehicles(model, job.checkpoint.routes()))
+    if routes is not None:
         served, orders = {row for route in routes for row in route.rows}, model.orders
         lacking = [leads[0] for leads in orders.options if served.isdisjoint(leads) and not orders.has_prize[leads[0]]]
         added = sum(len(orders.rows_of(lead)) for lead in lacking) * (not orders.serve_most)
         if (dropped or added) and model.past is None:
             job.warn(f"the initial plan had {counted(dropped, 'stop')} removed and {added} added to fit the problem")
-        plans.append(routes)
+        plans.append(in_order(model, routes))
     return plans

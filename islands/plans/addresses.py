@@ -7,8 +7,7 @@ import math
 from collections import Counter
 from collections.abc import Hashable, Iterator
 
-import numpy as np
-
+from islands.model.addresses import locations_of
 from islands.model.model import Model
 from islands.plans.audit import audit_routes
 from islands.plans.drive import Itinerary, drives_of
@@ -22,21 +21,9 @@ NOISE = 1e-12
 
 def _addresses(model: Model) -> dict[int, Hashable]:
     """For the customers that share theirs."""
-    rows = np.arange(model.depots, model.size)
-    if model.locations:
-        keys: list[Hashable] = list(model.locations[model.depots :])
-    elif model.coordinates is not None:
-        keys = list(map(tuple, model.coordinates[rows].tolist()))
-    else:
-        depot, distance = np.zeros_like(rows), model.travel.distance
-        alike = zip(distance(depot, rows).tolist(), distance(rows, depot).tolist(), strict=True)
-        firsts, keys = dict[Hashable, list[int]](), []
-        for row, key in zip(rows.tolist(), alike, strict=True):
-            others = np.array([*firsts.setdefault(key, [])[-20:], row])
-            keys.append(others[(distance(others, np.full_like(others, row)) == 0).argmax()].item())
-            firsts[key] += [row] * (keys[-1] == row)
+    keys = (model.locations or locations_of(model.travel, model.depots, model.size))[model.depots :]
     counts = Counter(keys)
-    return {row: key for row, key in zip(rows.tolist(), keys, strict=True) if counts[key] > 1}
+    return {row: key for row, key in enumerate(keys, model.depots) if counts[key] > 1}
 
 
 class _Gathering:
@@ -46,7 +33,8 @@ class _Gathering:
             list(plan.itineraries),
             plan.longest if plan.model.objective == "balance" else math.inf,
         )
-        self._settled = [drive.settled for drive in plan.drives]
+        locked = plan.model.dispatch.locked_routes
+        self._settled = [math.inf if drive.number in locked else drive.settled for drive in plan.drives]
         self._visiting: dict[Hashable, set[int]] = {}
         for index, route in enumerate(self.routes):
             for row in addresses.keys() & route.rows:
@@ -105,5 +93,5 @@ def gathered(plan: Plan) -> Plan:
     gathering.run()
     if gathering.routes == plan.itineraries:
         return plan
-    better = Plan(plan.model, [route._replace(number=None) for route in gathering.routes if route.rows])
+    better = Plan(plan.model, gathering.routes)
     return better if better.rank() <= (*plan.rank()[:-1], plan.cost * (1 + NOISE)) else plan

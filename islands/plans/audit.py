@@ -10,12 +10,12 @@ from collections.abc import Callable, Iterator, Sequence
 
 from islands.model.model import Model
 from islands.plans.drive import Drive
-from islands.plans.rules import access, coverage, limits, loads, past, sequence, times
+from islands.plans.rules import access, coverage, dispatch, limits, links, loads, past, sequence, times
 from islands.plans.timetable import Timetable
 from islands.plans.violation import Violation
 
-PLAN_RULES = coverage.visits, coverage.shipments, coverage.vehicles, past.past
-ROUTE_RULES = access.access, loads.capacity, sequence.sequence, times.roads
+PLAN_RULES = coverage.visits, coverage.shipments, coverage.vehicles, past.past, dispatch.dispatch
+ROUTE_RULES = access.access, loads.capacity, sequence.sequence, links.links, times.roads
 
 
 def audit(model: Model, drives: Sequence[Drive], timetable: Callable[[int], Timetable]) -> list[Violation]:
@@ -31,11 +31,11 @@ def audit_routes(drives: Sequence[Drive], timetable: Callable[[int], Timetable])
 
 def _clock(drive: Drive, index: int, timetable: Callable[[int], Timetable]) -> Iterator[Violation]:
     kind, late = drive.kind, list(times.windows(drive))
-    if late and kind.breaks:  # by more than that, as its timetable has the breaks too
+    if kind.breaks and (late or drive.model.past):  # by more than that, as its timetable has the breaks too
         late = list(times.in_timetable(drive, timetable(index))) or late
     yield from late
     if kind.breaks and not late and not timetable(index).is_possible:
-        yield Violation("break", f"route {drive.number} cannot take its breaks and be on time", drive.number)
+        yield Violation("break", f"{drive.called} cannot take its breaks and be on time", drive.number)
     if kind.max_duration < math.inf:
         yield from limits.limits(drive, timetable(index).departure, timetable(index).duration)
     elif min(kind.max_distance, kind.max_driving, kind.max_stops) < math.inf:

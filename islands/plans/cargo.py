@@ -44,7 +44,9 @@ def loads_in(drive: Drive, measure: int) -> list[float]:
 def shipments_aboard(model: Model, own: Commitment) -> list[int]:
     """The rows at which those are to be delivered."""
     partner = model.orders.partner
-    return [partner[row] for row in own.rows if row in partner and partner[row] not in own.rows]
+    return [
+        partner[row] for row in own.rows if row in partner and partner[row] not in (*own.rows, *model.dispatch.lost)
+    ]
 
 
 def loads_of(drive: Drive) -> list[list[float]]:

@@ -1,69 +1,79 @@
-"""What has moved since an earlier plan."""
+"""What has moved from one plan to another."""
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from islands.errors import counted, quoted, some
+from islands.errors import InputError
 from islands.formats.plans import WrittenRoute
-from islands.model.quantities import show_time
-from islands.model.values import spelling
+from islands.model.model import Model
+from islands.model.values import Id, spelling
+from islands.plans.drive import label_of
 from islands.plans.given import to_routes
+from islands.plans.move import Move
 from islands.plans.plan import Plan
 from islands.plans.record import record_of
 
 
-def compared(plan: Plan, earlier: Sequence[WrittenRoute]) -> Plan:
-    """The same plan with its routes in the earlier one's order, and with what has changed."""
-    model, old = plan.model, [[spelling(stop) for stop in route.stops] for route in earlier]
-    assert model.past is not None
-    kinds, depots = (
-        [route.kind for route in to_routes(model, list(earlier))[0]],
+class Placing(NamedTuple):
+    id: Id
+    vehicle: str
+    start: float | None
+
+
+Placings = dict[str, Placing]  # by the spelling of the stop's id
+
+
+def placings_of(plan: Plan) -> Placings:
+    model = plan.model
+    return {
+        spelling(model.ids[row]): Placing(model.ids[row], drive.label, stay.start)
+        for index, drive in enumerate(plan.drives)
+        for row, stay in zip(drive.rows, plan.timetable(index).stays, strict=True)
+        if row >= model.depots
+    }
+
+
+def written_placings(model: Model, written: Sequence[WrittenRoute]) -> Placings:
+    """With the times that the plan has, or else those that it would have today."""
+    written = [route for route in written if route.until is None]
+    routes, depots, found = (
+        to_routes(model, list(written))[0],
         set(map(spelling, model.ids[: model.depots])),
+        Placings(),
     )
-    new = [[spelling(model.ids[row]) for row in drive.customers] for drive in plan.drives]
-    pairs = [
-        (drive.commitment is not None and own[0] in stops, len(set(own) & set(stops)), -was, index)
-        for index, (drive, own) in enumerate(zip(plan.drives, new, strict=True))
-        for was, stops in enumerate(old)
-        if kinds[was] == drive.itinerary.kind
-    ]
-    matched: dict[int, int] = {}
-    for _, shared, was, index in sorted(pairs, reverse=True):
-        if shared and index not in matched and -was not in matched.values():
-            matched[index] = -was
-    order = sorted(range(plan.vehicles), key=lambda index: matched.get(index, len(old)))
-    ordered = Plan(model, [plan.drives[index].itinerary for index in order])
-    before = {
-        stop: (was, times)
-        for was, route in enumerate(earlier)
-        for stop, times in zip(old[was], record_of(model, was + 1, route).stops, strict=True)
-        if stop not in depots
-    }
-    after = {
-        spelling(stop.id): (number, index, stop.start)
-        for number, index in enumerate(order, 1)
-        for stop in plan.routes[index].stops
-        if spelling(stop.id) not in depots
-    }
-    moved = [stop for stop in after if stop in before and before[stop][0] != matched.get(after[stop][1])]
-    retimed = [
-        stop
-        for stop in after
-        if stop in before and stop not in moved and abs(before[stop][1].start - after[stop][2]) >= model.minute
-    ]
-    listed = set(map(spelling, model.ids))
-    changes = {
-        "Added": [f"{quoted(stop)} to route {after[stop][0]}" for stop in after if stop not in before],
-        "Cancelled": [quoted(own.id) for _, own in before.values() if spelling(own.id) not in listed],
-        "Now left out": [quoted(stop) for stop in before if stop in listed and stop not in after],
-        "Moved": [f"{quoted(stop)} to route {after[stop][0]}" for stop in moved],
-        "At another time": [f"{quoted(stop)} at {show_time(model, after[stop][2])}" for stop in retimed],
-    }
-    kept = sum(row >= model.depots for own in model.past.commitments for row in own.rows)
-    ordered.changes = [
-        f"Kept up to {show_time(model, model.past.now)}: {counted(kept, 'stop')} "
-        f"on {counted(len(model.past.commitments), 'vehicle')}."
-    ]
-    ordered.changes += [f"{what}: {some(stops)}." for what, stops in changes.items() if stops] or ["Nothing has moved."]
-    return ordered
+    today = {} if all("departure" in own.record for own in written) else placings_of(Plan(model, routes))
+    for number, (own, route) in enumerate(zip(written, routes, strict=True), 1):
+        ids = own.stops if own.by_id else [model.ids[row] if 0 <= row < model.size else row for row in own.stops]
+        starts = [today[key].start if key in today else None for key in map(spelling, ids)]
+        with contextlib.suppress(InputError):  # its stops were moved about by hand
+            starts = starts if today else [stop.start for stop in record_of(model, number, own).stops]
+        label = (
+            str(own.name or own.vehicle or own.number)
+            if route.number is None
+            else label_of(model, route.kind, route.number)
+        )
+        found |= {spelling(stop): Placing(stop, label, start) for stop, start in zip(ids, starts, strict=True)}
+    return {key: own for key, own in found.items() if key not in depots}
+
+
+def moves_between(before: Placings, plan: Plan) -> list[Move]:
+    model, after, moves = plan.model, placings_of(plan), []
+    listed = set(map(spelling, model.ids[: model.size - model.former]))
+    former = set(map(spelling, model.ids[model.size - model.former :]))
+    for key in (key for key in after | before if key not in former):
+        old, new = before.get(key), after.get(key)
+        if old is None or new is None:
+            change = "added" if old is None else "left out" if key in listed else "cancelled"
+        elif old.vehicle != new.vehicle:
+            change = "moved"
+        elif old.start is not None and new.start is not None and abs(old.start - new.start) >= model.minute:
+            change = "retimed"
+        else:
+            continue
+        vehicles = [own and own.vehicle for own in (old, new)]
+        starts = [None if own is None or own.start is None else float(f"{own.start:.14g}") for own in (old, new)]
+        moves.append(Move((new or before[key]).id, change, *vehicles, *starts))  # type: ignore[arg-type]
+    return moves

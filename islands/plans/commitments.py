@@ -29,9 +29,12 @@ def _amounts(own: Numbers) -> Amounts:
 
 
 class Committing:
-    def __init__(self, model: Model, rows: dict[str, int], kind: int, record: Record, now: float) -> None:
-        """`rows` has the model's rows by their ids."""
+    def __init__(
+        self, model: Model, rows: dict[str, int], kind: int, record: Record, now: float, *, stranded: bool
+    ) -> None:
+        """`rows` has the model's rows by their ids. A `stranded` vehicle ends at its last stop."""
         self._model, self._by_name, self._index, self._record, self._now = model, rows, kind, record, now
+        self._is_stranded = stranded
         self._kind, self._stops = model.fleet[kind], record.stops
         self._rows = [rows.get(name_of(stop)) for stop in record.stops]
         self.fixed, self._begun, self._is_homing = self._progress()
@@ -42,6 +45,8 @@ class Committing:
     def _progress(self) -> tuple[int, int, bool]:
         """How many of its stops are fixed, how many have begun, and whether it has left the last."""
         record, now, count = self._record, self._now, len(self._stops)
+        if self._is_stranded:
+            return count, count, True
         if record.past and abs(record.past.now - now) < 1e-6:
             return min(record.past.fixed, count), min(record.past.begun, count), record.past.homing
         if record.departure - loading_time(self._model, self._kind) >= now or all(map(self._is_depot, range(count))):
@@ -112,7 +117,7 @@ class Committing:
                 raise self._refuse(row, "has moved, but a vehicle has been to its old place or is on its way there")
             if orders.lead(row) != row and orders.lead(row) not in done:
                 raise self._refuse(row, "is served or about to be, so its goods can no longer be picked up elsewhere")
-            if at < self._begun:
+            if at < self._begun and not stop.failed:
                 self._refuse_more(row, self._load(model.demands[row]), self._load(stop.demand), "delivered")
                 self._refuse_more(
                     row, orders.pickups[row] + orders.shipped[row].clip(0), self._load(stop.pickup), "collected"
@@ -207,12 +212,13 @@ class Committing:
             if row is not None and row >= model.depots and (orders.lead(row) == row or orders.lead(row) in done):
                 self._refuse_more(row, wanted := self._load(model.demands[row]), held, "has loaded")
                 aboard |= {row: wanted} if wanted.any() else {}
-        for row in (row for row in orders.partner if row in done):
+        failed = {row for row, stop in zip(self._rows, self._stops, strict=True) if stop.failed}
+        for row in (row for row in orders.partner if row in done and row not in failed and not self._is_stranded):
             if (other := orders.partner[row]) not in done and other not in aboard:
                 self._refuse_more(other, self._load(model.demands[other]), self._load(0), "has picked up")
         return aboard
 
-    def commitment(self, former: dict[int, int]) -> Commitment:
+    def commitment(self, number: int, former: dict[int, int]) -> Commitment:
         """`former` has the new row of each position that the problem lacked."""
         model, orders, record, fixed, begun = self._model, self._model.orders, self._record, self.fixed, self._begun
         rows = [former[at] if row is None else row for at, row in enumerate(self._rows[:fixed])]
@@ -230,6 +236,9 @@ class Committing:
                 on_board |= (
                     {orders.partner[row]: orders.shipped[row]} if orders.partner.get(row) not in (None, *rows) else {}
                 )
+                if row < model.depots and at < fixed - 1:  # it begins by fetching its goods
+                    fetched = (self._by_name[name] for name in self._loaded(at) if name in self._by_name)
+                    on_board |= {own: orders.deliveries[own] for own in fetched}
                 load = sum(on_board.values(), self._load(0)) if row < model.depots else load - demand + pickup
             collected = collected * (row >= model.depots) + (
                 0 if at in former else np.minimum(orders.pickups[row], pickup)
@@ -249,6 +258,6 @@ class Committing:
             frozenset(row for row in on_board if orders.lead(row) == row),
             record.arrival if self._is_homing else None,
         )
-        return Commitment(
-            self._index, record.departure, tuple(rows), tuple(stays), breaks, ready, home, aboard, ballast, facts
-        )
+        failed = frozenset(row for row, stop in zip(rows, self._stops, strict=False) if stop.failed)
+        done = self._index, record.departure, tuple(rows), tuple(stays), breaks, ready, home, aboard, ballast, facts
+        return Commitment(*done, number, failed, self._is_stranded)

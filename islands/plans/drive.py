@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain, count
 from typing import NamedTuple
 
 import numpy as np
 
-from islands.model.fleet import Kind, Window
+from islands.errors import shortened
+from islands.model.fleet import BreakRule, Kind, Window
 from islands.model.model import Model
 from islands.model.past import Commitment
 from islands.model.travel import Travel
@@ -21,7 +23,7 @@ class Itinerary(NamedTuple):
 
     rows: list[int]  # a depot among them is a reload
     kind: int = 0
-    number: int | None = None  # that messages call it by, if not its place in the plan
+    number: int | None = None  # of its vehicle. None is the first of its kind that is free
     breaks: tuple[tuple[int, int], ...] | None = None  # if they are laid down: how many stops come before which
 
 
@@ -47,12 +49,17 @@ def leaving_hours(model: Model, kind: Kind) -> Window:
     """A vehicle is loaded within its shift and from now on, and leaves within its depot's hours."""
     opens, closes = (0.0, math.inf) if kind.start is None else model.windows[kind.start][0]
     ready = max(opens, kind.opens, model.past.now if model.past else 0)
-    return ready + loading_time(model, kind), min(closes, kind.closes)
+    return ready + loading_time(model, kind), min(closes, kind.closes, kind.leaves_by)
 
 
 def ending_hours(model: Model, kind: Kind) -> Window:
     opens, closes = (0.0, math.inf) if kind.end is None else model.windows[kind.end][0]
     return opens, min(closes, kind.closes)
+
+
+def due_breaks(kind: Kind, departure: float) -> list[BreakRule]:
+    """Leaving after a break's window has closed spares that break."""
+    return [rule for rule in kind.breaks if kind.rests_on_road or rule.windows[-1][1] > departure]
 
 
 @dataclass
@@ -68,6 +75,20 @@ class Drive:
     @property
     def rows(self) -> list[int]:
         return self.itinerary.rows
+
+    @property
+    def name(self) -> str:
+        """Of its vehicle."""
+        return self.model.names.of(self.itinerary.kind, self.number)
+
+    @property
+    def label(self) -> str:
+        return label_of(self.model, self.itinerary.kind, self.number)
+
+    @property
+    def called(self) -> str:
+        """In a message."""
+        return f"route {self.number}" + f" ({shortened(self.name, 30)})" * bool(self.model.kinds)
 
     @cached_property
     def customers(self) -> list[int]:
@@ -141,19 +162,56 @@ def legs(travel: Travel, paths: Sequence[Sequence[int | None]]) -> Iterator[tupl
 def commitment_of(model: Model, route: Itinerary) -> Commitment | None:
     """The one that this route begins with."""
     for own in model.past.commitments if model.past else ():
-        if own.kind == route.kind and tuple(route.rows[: len(own.rows)]) == own.rows:
+        if (
+            own.kind == route.kind
+            and route.number in (None, own.number)
+            and tuple(route.rows[: len(own.rows)]) == own.rows
+        ):
             return own
     return None
 
 
+def label_of(model: Model, kind: int, number: int) -> str:
+    """A vehicle's name, with the date if it has several."""
+    names, own = model.names, model.fleet[kind]
+    has_days = len(model.calendar.days) > 1 and sum(other.id == own.id for other in model.kinds) > 1
+    return names.of(kind, number) + f" on {model.calendar.date_of(own.opens / model.minute)}" * has_days
+
+
+def kind_for(model: Model, kind: int, number: int | None, commitment: Commitment | None = None) -> Kind:
+    """As it holds for this vehicle today."""
+    own, until = model.fleet[kind], model.dispatch.absences.get(number or 0, math.inf)
+    if commitment is not None and commitment.stranded:
+        return replace(own, end=None)
+    return own if until == math.inf else replace(own, opens=max(own.opens, until))
+
+
+def numbered(model: Model, routes: Routes, reserved: Collection[int] = ()) -> list[Itinerary]:
+    """A route that has no vehicle, or one that is taken, gets the first of its kind that is free and not reserved."""
+    if None not in (numbers := {route.number for route in routes}) and len(numbers) == len(routes):
+        return list(routes)
+    fleet, commitments = model.fleet, model.past.commitments if model.past else ()
+    routes = [route._replace(number=own.number) if (own := commitment_of(model, route)) else route for route in routes]
+    taken, seen, found = (
+        {*reserved, *(own.number for own in commitments), *(route.number for route in routes)},
+        set[int](),
+        [],
+    )
+    beyond = count(max((own.numbers[-1] for own in fleet if own.numbers), default=0) + 1)
+    free = [(number for number in chain(own.numbers, beyond) if number not in taken) for own in fleet]
+    for route in routes:
+        seen.add(number := next(free[route.kind]) if route.number is None or route.number in seen else route.number)
+        found.append(route._replace(number=number))
+    return found
+
+
 def drives_of(model: Model, routes: Routes) -> list[Drive]:
     """Empty routes have none."""
-    fleet = model.fleet
-    drives = [
-        Drive(model, route.number or place, fleet[route.kind], route, [], [], commitment_of(model, route))
-        for place, route in enumerate(routes, 1)
-        if route.rows
-    ]
+    drives, fleet = [], model.fleet
+    for route in numbered(model, [route for route in routes if route.rows or len(fleet) == 1]):
+        own = commitment_of(model, route)
+        kind = kind_for(model, route.kind, route.number, own) if model.past else fleet[route.kind]
+        drives += [Drive(model, route.number or 0, kind, route, [], [], own)] * bool(route.rows)
     for travel in {drive.kind.travel for drive in drives}:
         alike = [drive for drive in drives if drive.kind.travel is travel]
         for drive, (distances, durations) in zip(alike, legs(travel, [drive.path for drive in alike]), strict=True):

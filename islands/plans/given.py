@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import math
 import numbers
-import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -12,13 +12,19 @@ import msgspec
 from islands.errors import InputError, nearest, quoted
 from islands.formats.json_text import parse_json
 from islands.formats.plans import WrittenRoute, is_json, parse_plan
-from islands.formats.text import FilePath, Text, read_text
+from islands.formats.tables.grid import Grid
+from islands.formats.tables.sources import is_table, open_sheets
+from islands.formats.tables.visits import route_sheets, visit_rows
+from islands.formats.text import FilePath, Text
 from islands.formats.vroom.answer import is_answer, read_answer
+from islands.model.calendar import DAY, clock
 from islands.model.model import Model
 from islands.model.values import Id, spelling
-from islands.plans.drive import Itinerary, Routes, commitment_of
+from islands.plans.drive import Itinerary, Routes, commitment_of, numbered
+from islands.plans.edited import from_sheets, from_table
 from islands.plans.plan import Plan
 from islands.plans.timetable import Route
+from islands.plans.vehicles import vehicle_of
 from islands.plans.violation import Violation
 
 GivenPlan = Plan | FilePath | Iterable[Route | Iterable[Id]] | Mapping[Id, Iterable[Iterable[Id]]]
@@ -26,12 +32,15 @@ GivenPlan = Plan | FilePath | Iterable[Route | Iterable[Id]] | Mapping[Id, Itera
 
 def written_routes(model: Model, given: GivenPlan) -> list[WrittenRoute]:
     if isinstance(given, Plan):
-        return [_recorded(route, route.vehicle if given.model.kinds else None) for route in given.routes]
-    if isinstance(given, str | os.PathLike):
-        return _read(model, read_text(given))
+        routes = [_recorded(route, route.vehicle if given.model.kinds else None) for route in given.routes]
+        return routes + [WrittenRoute([], by_id=True, **own) for own in absences_of(given.model)]
+    if is_table(given):
+        return _read(model, open_sheets(given))
     if isinstance(given, Mapping):
         for name in given:
-            if spelling(name) not in (known := [spelling(kind.id) for kind in model.fleet]):
+            if spelling(name) not in (
+                known := [spelling(kind.id) for kind in model.fleet]
+            ) and not model.names.vehicles(name):
                 raise InputError(
                     f"routes: there is no kind of vehicle {quoted(name)}. Did you mean {quoted(nearest(name, known))}?"
                 )
@@ -48,6 +57,24 @@ def written_routes(model: Model, given: GivenPlan) -> list[WrittenRoute]:
     return listed
 
 
+def absences_of(model: Model) -> list[dict[str, Any]]:
+    """The vehicles that are late to start or out for good, as a saved plan has them."""
+    names, calendar, found = model.names, model.calendar, []
+    for number, until in model.dispatch.absences.items():
+        kind = model.fleet[index := names.kind_of(number) or 0]
+        day = calendar.day_of(until / model.minute) if until < math.inf else None
+        found.append(
+            {
+                "vehicle": kind.id,
+                "number": number,
+                "name": names.of(index, number),
+                "date": calendar.day_of(kind.opens / model.minute),
+                "until": f"{day} {clock(until / model.minute % DAY)}" if day else until,
+            }
+        )
+    return found
+
+
 def _are_ids(model: Model, stops: list[Id]) -> bool:
     """Numbers are rows, unless they can only be ids."""
     if any(isinstance(stop, str) for stop in stops):
@@ -57,14 +84,26 @@ def _are_ids(model: Model, stops: list[Id]) -> bool:
 
 def _drop_depots(model: Model, route: WrittenRoute) -> None:
     """If it is written from its vehicle's start to its end."""
-    kind, names = model.fleet[kind_of(model, route) or 0], model.ids if route.by_id else range(model.size)
+    kind, names = (
+        model.fleet[vehicle_of(model, model.names, route)[0] or 0],
+        model.ids if route.by_id else range(model.size),
+    )
     start, end = ([] if row is None else [spelling(names[row])] for row in (kind.start, kind.end))
     stops, last = list(map(spelling, route.stops)), len(route.stops) - len(end)
     if stops[: len(start)] == start and stops[last:] == end:
         route.stops = route.stops[len(start) : last]
 
 
-def _read(model: Model, text: Text) -> list[WrittenRoute]:
+def _read(model: Model, sheets: dict[str, Text]) -> list[WrittenRoute]:
+    text = sheets.get("")
+    if text is None or isinstance(text, Grid) or not is_json(text):
+        tables = [rows for title, own in sheets.items() if title != "Summary" and (rows := visit_rows(own)) is not None]
+        if tables:
+            return from_table(model, tables[0])
+        if text is None and (own := route_sheets(sheets)):
+            return from_sheets(model, own)
+        if text is None or isinstance(text, Grid):
+            raise next(iter(sheets.values())).error(None, "not a plan: there is no header such as vehicle,stop")
     if model.request is not None and is_json(text) and is_answer(document := parse_json(text)):
         return read_answer(text, document, model.request)
     routes, depots = parse_plan(text), set(map(spelling, model.ids[: model.depots]))
@@ -77,7 +116,15 @@ def _read(model: Model, text: Text) -> list[WrittenRoute]:
 
 def _recorded(route: Route, vehicle: Any) -> WrittenRoute:
     record = msgspec.to_builtins(route)
-    return WrittenRoute([stop.id for stop in route.stops], by_id=True, vehicle=vehicle, record=record)
+    return WrittenRoute(
+        [stop.id for stop in route.stops],
+        by_id=True,
+        vehicle=vehicle,
+        record=record,
+        number=route.number,
+        name=route.name,
+        date=route.date,
+    )
 
 
 def _listed(model: Model, given: Any, place: str, vehicle: Id | None) -> list[WrittenRoute]:
@@ -93,7 +140,7 @@ def _listed(model: Model, given: Any, place: str, vehicle: Id | None) -> list[Wr
             written.append(
                 _recorded(route, route.vehicle)
                 if model.kinds or route.past
-                else WrittenRoute(route.customers, by_id=False)
+                else WrittenRoute(route.customers, by_id=False, number=route.number)
             )
             continue
         for index, stop in enumerate(route):
@@ -120,43 +167,44 @@ def rows_by_name(model: Model, *, by_id: bool) -> dict[str, int]:
     return {spelling(model.ids[row] if by_id else row): row for row in range(first, model.size)}
 
 
+def _with_vehicles(model: Model, written: list[WrittenRoute]) -> tuple[list[Itinerary | None], list[int | None]]:
+    """None for a route whose vehicle is unknown. And the numbers that the routes claim."""
+    names = model.names
+    said = [vehicle_of(model, names, route) for route in written]
+    numbers = [route.number for route in written if not route.by_id]
+    if len(model.kinds) < 2 and (0 in numbers or len(set(numbers)) < len(numbers)):  # those of a .sol mean nothing then
+        said = [(kind, number if route.by_id else None) for (kind, number), route in zip(said, written, strict=True)]
+    own = iter(numbered(model, [Itinerary([], kind, number) for kind, number in said if kind is not None]))
+    return [None if kind is None else next(own) for kind, _ in said], [number for _, number in said]
+
+
 def to_routes(model: Model, written: list[WrittenRoute]) -> tuple[list[Itinerary], list[Violation]]:
     """One for each written route, and a violation for each stop or vehicle that the model does not have."""
+    written = [route for route in written if route.until is None]
     names = {by_id: rows_by_name(model, by_id=by_id) for by_id in {route.by_id for route in written}}
-    routes, unknown, taken = [], [], set[int]()
-    for place, route in enumerate(written, 1):
-        known, number = names[route.by_id], (route.number if len(model.kinds) > 1 else None) or place
+    routes, unknown, taken = [], [], set[int | None]()
+    for place, (route, own, claimed) in enumerate(zip(written, *_with_vehicles(model, written), strict=True), 1):
+        known, number = names[route.by_id], (own.number if own else route.number) or place
         hint = "" if route.by_id else f": they are numbered {model.depots} to {model.size - 1}, with the depot left out"
         unknown += [
             Violation("unknown", f"route {number} visits {quoted(stop)}, which is not a customer{hint}", number, stop)
             for stop in route.stops
             if spelling(stop) not in known
         ]
-        rows, kind = [known[key] for key in map(spelling, route.stops) if key in known], kind_of(model, route)
-        if rows and kind is None:
-            fault = (
-                "does not say which vehicle drives it"
-                if route.vehicle is None
-                else f"has the unknown vehicle {quoted(route.vehicle)}"
-            )
-            fault = fault if route.number is None else "has no vehicle with its number"
+        rows, driver = [known[key] for key in map(spelling, route.stops) if key in known], route.name or route.vehicle
+        if rows and own is None:
+            fault = "does not say which vehicle drives it" if route.number is None else "has no vehicle with its number"
+            fault = fault if driver is None else f"has the unknown vehicle {quoted(driver)}"
+            if model.names.kinds(route.vehicle) or model.names.vehicles(driver):
+                fault = f"needs a date on which {quoted(driver)} works"
             unknown.append(Violation("fleet", f"route {number} {fault}", number))
-        elif rows and number in taken:
-            unknown.append(Violation("fleet", f"route {number} is given twice, but is one vehicle", number))
+        elif rows and claimed in taken - {None} and len(model.kinds) > 1 and not route.by_id:
+            unknown.append(Violation("fleet", f"route {claimed} is given twice, but is one vehicle", claimed))
         if rows and route.fault:
             unknown.append(Violation("break", f"route {number} {route.fault}", number))
-        taken |= {number} if rows else set()
-        routes.append(Itinerary([] if kind is None else rows, kind or 0, number, route.breaks))
+        taken |= {claimed} if rows else set()
+        routes.append(Itinerary([]) if own is None else own._replace(rows=rows, breaks=route.breaks))
     return routes, unknown
-
-
-def kind_of(model: Model, route: WrittenRoute) -> int | None:
-    if len(model.kinds) < 2:
-        return 0
-    for index, kind in enumerate(model.kinds):
-        if route.number in kind.numbers if route.number is not None else spelling(route.vehicle) == spelling(kind.id):
-            return index
-    return None
 
 
 def starting_routes(model: Model, written: list[WrittenRoute]) -> tuple[Routes, int]:
@@ -167,10 +215,12 @@ def starting_routes(model: Model, written: list[WrittenRoute]) -> tuple[Routes, 
         rows, wanted = list[int](), set[int]()
         for at, row in enumerate(route.rows):
             whole = row not in orders.partner or orders.partner[row] in route.rows[at:]
-            if row in order_of and order_of[row] not in served and whole:
+            if row in order_of and order_of[row] not in served and whole and row not in model.dispatch.lost:
                 served.add(order_of[row])
                 wanted.update(orders.rows_of(row))
-            if row in wanted or (row in model.fleet[route.kind].reload and rows and rows[-1] >= model.depots):
+            if row in wanted or (
+                row in model.fleet[route.kind].reload and (rows[-1] >= model.depots if rows else model.links.loaded_at)
+            ):
                 rows.append(row)
                 wanted.discard(row)
         rows = rows[:-1] if rows and rows[-1] < model.depots else rows
@@ -178,7 +228,7 @@ def starting_routes(model: Model, written: list[WrittenRoute]) -> tuple[Routes, 
             done = max((at for at, row in enumerate(rows) if row >= model.depots and row in own.rows), default=-1)
             rest = rows[done + 1 :]
             rows = [*own.rows, *(rest[1:] if rest[:1] == [own.rows[-1]] else rest)]
-        kept.append(Itinerary(rows, route.kind))
+        kept.append(Itinerary(rows, route.kind, route.number))
     depots = [set(map(spelling, names[: model.depots])) for names in (range(model.size), model.ids)]
     listed = sum(spelling(stop) not in depots[route.by_id] for route in written for stop in route.stops)
     return kept, listed - sum(row >= model.depots for route in kept for row in route.rows)

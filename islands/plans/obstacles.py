@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import combinations
+
+import numpy as np
 
 from islands.errors import counted, quoted, some
 from islands.model.model import Model
 from islands.model.quantities import exceeds, show_load
 from islands.plans.reach import Reach
+from islands.plans.vehicles import closed_routes
 from islands.plans.violation import Violation
 
 
 def obstacles(model: Model, poll: Callable[[], None]) -> list[Violation]:
     orders, past = model.orders, {row for own in (model.past.commitments if model.past else ()) for row in own.rows}
+    past |= {*model.dispatch.lost, *(row for route in closed_routes(model) for row in route.rows)}
     if orders.serve_most:
         return []
     required = [leads for leads in orders.options if not orders.has_prize[leads[0]] and not past.intersection(leads)]
@@ -28,7 +33,30 @@ def obstacles(model: Model, poll: Callable[[], None]) -> list[Violation]:
         violation for violation in found if not (model.past and violation.kind == "late")
     ]  # the rest is still planned
     heavy = [violation for violation in found if violation.kind == "capacity"]
-    return [*heavy, *_too_much(model, required), *(violation for violation in found if violation.kind != "capacity")]
+    return [
+        *heavy,
+        *_too_much(model, required),
+        *_split(model, required),
+        *(violation for violation in found if violation.kind != "capacity"),
+    ]
+
+
+def _split(model: Model, required: list[tuple[int, ...]]) -> Iterator[Violation]:
+    """The stops that must be on one route, and that no one vehicle can take."""
+    orders, leads, told = model.orders, {own[0] for own in required}, set[int]()
+    for row, needs in model.links.needs.items() if model.past is None else ():
+        if row in leads and row not in told:
+            told.update(rows := sorted({row, *needs}))
+            able = [
+                kind
+                for at, kind in enumerate(model.fleet)
+                if kind.count != 0 and all(model.may_serve(at, own) for own in rows)
+            ]
+            loads = np.maximum(orders.deliveries[rows].sum(axis=0), orders.pickups[rows].sum(axis=0)) * (1 - 1e-12)
+            if not any(kind.reload or (loads <= kind.capacity).all() for kind in able):
+                fault = "has room for them all" if able else "may serve them all"
+                message = f"{some(quoted(model.ids[own]) for own in rows)} must be on one route, but no vehicle {fault}"
+                yield Violation("together", message, stop=model.ids[row])
 
 
 def _group(model: Model, leads: tuple[int, ...], barred: dict[int, Violation]) -> Violation:
@@ -39,20 +67,33 @@ def _group(model: Model, leads: tuple[int, ...], barred: dict[int, Violation]) -
 def barriers(model: Model, leads: Iterable[int], poll: Callable[[], None]) -> dict[int, Violation]:
     """For each customer or shipment that no vehicle could serve even if it did nothing else, why."""
     fleet, orders = model.fleet, model.orders
-    kinds = [index for index, kind in enumerate(fleet) if kind.count != 0]
+    closed = Counter(route.kind for route in closed_routes(model))
+    kinds = [index for index, kind in enumerate(fleet) if kind.count is None or kind.count > closed[index]]
     reach = {index: Reach(model, fleet[index], poll) for index in kinds}
     needs = (orders.deliveries - orders.shipped.clip(max=0)).clip(orders.pickups + orders.shipped.clip(0)).tolist()
+
+    def is_large(index: int, rows: tuple[int, ...]) -> bool:
+        return not any(any(map(exceeds, needs[row], fleet[index].capacity)) for row in rows)
+
     found = {}
     for lead in leads:
-        rows = orders.rows_of(lead)
-        able = [index for index in kinds if all(model.may_serve(index, row) for row in rows)]
-        large = [
-            index for index in able if not any(any(map(exceeds, needs[row], fleet[index].capacity)) for row in rows)
-        ]
-        if not able:
+        rows, depot = orders.rows_of(lead), model.links.loaded_at.get(lead)
+        able = (index for index in kinds if all(model.may_serve(index, row) for row in rows))
+        if depot is None and len(rows) == 1 and any(reach[own].is_sure(lead) and is_large(own, rows) for own in able):
+            continue
+        skilled = [index for index in kinds if all(model.may_serve(index, row) for row in rows)]
+        near = [own for own in skilled if depot in (None, fleet[own].start, *fleet[own].reload) or model.past]
+        large = [index for index in near if is_large(index, rows)]
+        if not skilled:
             found[lead] = _nobody(model, rows)
+        elif not near:
+            stop, where = model.ids[lead], quoted(model.ids[depot or 0])
+            message = (
+                f"the goods for {quoted(stop)} are at {where}, where no vehicle that may serve it starts or reloads"
+            )
+            found[lead] = Violation("depot", message, stop=stop)
         elif not large:
-            found[lead] = _too_heavy(model, max(rows, key=needs.__getitem__), needs, able)
+            found[lead] = _too_heavy(model, max(rows, key=needs.__getitem__), needs, near)
         elif all(reach[index].fault(rows) for index in large):
             faults = [fault for index in large if (fault := reach[index].fault(rows))]
             found[lead] = min(faults, key=lambda fault: math.inf if fault.amount is None else fault.amount)
@@ -67,6 +108,9 @@ def _nobody(model: Model, rows: tuple[int, ...]) -> Violation:
             if not any(kind.skills >= set(some_skills) for kind in fleet):
                 named = f"{'skills' if count > 1 else 'skill'} {' and '.join(map(quoted, some_skills))}"
                 return Violation("skill", f"no vehicle has the {named}, which stop {quoted(stop)} needs", stop=stop)
+    if closed_routes(model):
+        message = f"every vehicle that could serve stop {quoted(stop)} is locked or out"
+        return Violation("fleet", message, stop=stop)
     return Violation("skill", f"no vehicle that may serve stop {quoted(stop)} is there and has its skills", stop=stop)
 
 

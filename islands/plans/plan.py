@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -14,6 +13,7 @@ from islands.model.arrays import Numbers
 from islands.model.model import Model
 from islands.plans.audit import audit
 from islands.plans.drive import Routes, driven, drives_of
+from islands.plans.move import Move
 from islands.plans.stats import Stats
 from islands.plans.timetable import Costs, Route, Timetable, costs_of, route_of, timetable_of
 from islands.plans.unserved import Unserved, unserved_of
@@ -31,12 +31,11 @@ class Plan:
         self.costs = self._costs()
         self.cost = float(f"{sum(self.costs):.15g}")
         self.has_plan = True
-        self.first_route = 1  # its number in tables, and the rows that it may show: both differ if it is part of a plan
-        self.rows: Sequence[int] = range(model.size)
+        self.rows: Sequence[int] = range(model.size)  # that it may show, which are fewer if it is part of a plan
         self.stats = Stats()
         self.settings: dict[str, Any] = {}
         self.warnings = list(model.notes)
-        self.changes: list[str] = []  # since the plan of a day that was planned again
+        self.moves: list[Move] | None = None  # since the plan that it started from, if there is one
         self.streets: dict[int, list[Numbers]] | None = None  # by route: each leg's shape, once a map has asked
 
     @classmethod
@@ -54,7 +53,7 @@ class Plan:
     def _costs(self) -> Costs:
         model, priced = self.model, not np.isnan(self.model.orders.prizes).all()
         prizes = float(np.nansum(model.orders.prizes[self.left_out])) if priced else 0.0
-        if not model.kinds:
+        if not (model.kinds or model.dispatch):
             return Costs(self.distance, model.vehicle_cost * self.vehicles, 0.0, prizes)
         own = [
             costs_of(drive, self.timetable(index).duration if drive.kind.cost_per_time else 0)
@@ -89,21 +88,18 @@ class Plan:
 
     @cached_property
     def routes(self) -> list[Route]:
-        return [route_of(drive, self.timetable(at), self.names[at]) for at, drive in enumerate(self.drives)]
+        return [route_of(drive, self.timetable(at)) for at, drive in enumerate(self.drives)]
 
     @cached_property
-    def names(self) -> list[str]:
-        """Of the routes' vehicles: a kind's id, and a number if there are several of that kind."""
-        used, names = Counter[int](), []
-        for drive in self.drives:
-            used[drive.itinerary.kind] += 1
-            number = f" {used[drive.itinerary.kind]}" * (drive.kind.count != 1 or used[drive.itinerary.kind] > 1)
-            names.append(f"{drive.kind.id}{number}" if self.model.kinds else str(drive.number))
-        return names
+    def failed(self) -> set[int]:
+        """The rows that it visits in vain."""
+        own = (row for drive in self.drives if drive.commitment for row in drive.commitment.failed)
+        return {row for row in own if row < self.model.size - self.model.former}
 
     @cached_property
     def left_out(self) -> list[int]:
-        return sorted(set(range(self.model.depots, self.model.size)).difference(*(drive.rows for drive in self.drives)))
+        absent = set(range(self.model.depots, self.model.size)).difference(*(drive.rows for drive in self.drives))
+        return sorted(absent | self.failed)
 
     @cached_property
     def unserved(self) -> list[Unserved]:

@@ -36,6 +36,9 @@ class Reach:
         # Vehicles that are out may be anywhere, and have less of their limits left than these bounds assume.
         self._start = None if model.past else kind.start
 
+    def is_sure(self, row: int) -> bool:
+        return row not in self._suspects
+
     def fault(self, rows: tuple[int, ...]) -> Violation | None:
         if not any(row in self._suspects for row in rows) and len(rows) == 1:
             return None

@@ -37,6 +37,7 @@ class RecordedStop(msgspec.Struct):
     distance: Amount | None = None
     place: tuple[float, float] | None = None
     pickup_at: Id | msgspec.UnsetType | None = msgspec.UNSET
+    failed: bool = False
 
 
 class Record(msgspec.Struct):

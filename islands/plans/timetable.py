@@ -38,6 +38,7 @@ class Stop:
     place: list[float] | None = None  # its coordinates
     row: int | None = None  # of the problem, if that still has it
     pickup_at: Id | None = None  # where a shipment's goods are loaded
+    failed: bool = False  # nothing was delivered or collected
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,7 @@ class Route:
     end: Id
     cost: float
     breaks: list[Break]
+    number: int = 0  # of its vehicle in the fleet
     name: str = ""  # of its vehicle
     details: dict[str, str] = field(default_factory=dict)  # of its vehicle, such as its driver
     date: datetime.date | None = None  # on which it leaves
@@ -94,6 +96,7 @@ class Costs(NamedTuple):
     vehicles: float = 0.0
     hours: float = 0.0
     prizes: float = 0.0
+    changes: float = 0.0
 
 
 def tidy(value: float) -> float:
@@ -134,7 +137,9 @@ def costs_of(drive: Drive, duration: float) -> Costs:
         hours += kind.cost_per_work * math.fsum(
             [*(call.work for call in drive.calls), *(rule.length for rule in kind.breaks)]
         )
-    return Costs(kind.cost_per_distance * driven(paid), kind.fixed_cost, hours)
+    dispatch, own = drive.model.dispatch, drive.itinerary.kind
+    changes = dispatch.change_cost and sum(dispatch.is_change(row, own, drive.number) for row in drive.customers)
+    return Costs(kind.cost_per_distance * driven(paid), kind.fixed_cost, hours, changes=changes * dispatch.change_cost)
 
 
 def _slacks(drive: Drive, table: Timetable) -> Iterator[float | None]:
@@ -183,10 +188,11 @@ def _stops(drive: Drive, table: Timetable, loads: list[Load]) -> Iterator[Stop]:
             place=places[at],
             row=row if row < model.size - model.former else None,
             pickup_at=None if source == row else model.ids[source],
+            failed=drive.commitment is not None and row in drive.commitment.failed,
         )
 
 
-def route_of(drive: Drive, table: Timetable, name: str) -> Route:
+def route_of(drive: Drive, table: Timetable) -> Route:
     model, kind = drive.model, drive.kind
     first, *loads = map(_load, loads_of(drive))
     start, end = (ANYWHERE if row is None else model.ids[row] for row in (kind.start, kind.end))
@@ -203,7 +209,8 @@ def route_of(drive: Drive, table: Timetable, name: str) -> Route:
         end=end,
         cost=tidy(sum(costs_of(drive, table.duration))),
         breaks=table.breaks,
-        name=name,
+        number=drive.number,
+        name=drive.name,
         details=dict(kind.details),
         date=model.calendar.day_of(table.departure / model.minute),
         past=_past(drive),

@@ -12,15 +12,10 @@ from typing import NamedTuple
 from islands.model.fleet import BreakRule, Window
 from islands.model.quantities import tolerance
 from islands.plans.cargo import loads_of
-from islands.plans.drive import Call, Drive
+from islands.plans.drive import Call, Drive, due_breaks
+from islands.plans.late_timing import Rest, least_late_rests
 
 FEW = 4  # one would do, but for rounding
-
-
-class Rest(NamedTuple):
-    after: int  # stops
-    on_arrival: bool  # at the next one, or else before driving there
-    rule: BreakRule
 
 
 class Timing(NamedTuple):
@@ -199,6 +194,10 @@ def timing_of(drive: Drive) -> tuple[Timing, bool]:
     if drive.kind.breaks or any(len(call.windows) > 1 for call in calls):
         if timing := Search(drive, calls).best(durations):
             return timing, True
+        if drive.model.past and not drive.kind.rests_on_road:
+            leaving, taken = calls[0].windows[0][0], len(drive.commitment.breaks) if drive.commitment else 0
+            due = due_breaks(drive.kind, leaving)[taken:]
+            return Timing(leaving, least_late_rests(calls, durations, due, drive.settled)), False
         # A route that is late anyway still shows its breaks, if only the stops' closing times are in their way.
         lenient = [
             calls[0],

@@ -10,12 +10,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from islands.errors import quoted
+from islands.errors import quoted, some
 from islands.model.model import Model
-from islands.model.quantities import show_amount
+from islands.model.quantities import show_amount, show_time
 from islands.model.values import Id
 from islands.plans.drive import Drive
 from islands.plans.obstacles import barriers
+from islands.plans.vehicles import closed_routes
 
 HEADINGS = {"capacity": "too heavy: ", "late": "out of reach in time: ", "duration": "out of reach in time: "}
 HEADINGS |= {"distance": "out of reach: ", "road": "out of reach: "}
@@ -36,12 +37,36 @@ def unserved_of(model: Model, drives: Sequence[Drive], rows: Sequence[int]) -> l
     chosen = {
         lead: next((own for own in leads if own not in left_out), None) for leads in orders.options for lead in leads
     }
-    leads = [lead for lead in dict.fromkeys(map(orders.lead, rows)) if chosen[lead] is None]
+    told = dict(model.dispatch.lost)
+    for drive, own in ((drive, drive.commitment) for drive in drives if drive.commitment):
+        for row, stay in zip(own.rows, own.stays, strict=True):
+            told |= (
+                {row: f"failed: {quoted(drive.name)} left it at {show_time(model, stay.departure)}"}
+                if row in own.failed
+                else {}
+            )
+    leads = [
+        lead for lead in dict.fromkeys(orders.lead(row) for row in rows if row not in told) if chosen[lead] is None
+    ]
     reasons = {lead: f"{REPLACED}: {quoted(model.ids[own])}" for lead, own in chosen.items() if own not in (None, lead)}
     reasons |= {
         lead: HEADINGS.get(fault.kind, "") + fault.message
         for lead, fault in barriers(model, leads, lambda: None).items()
     }
+    for lead, barred in (
+        (lead, set(reasons) & model.links.needs.get(lead, set())) for lead in leads if lead not in reasons
+    ):
+        reasons |= {lead: f"it cannot go without {quoted(model.ids[min(barred)])}, which is left out"} if barred else {}
+    for lead, absent in (
+        (lead, left_out & model.links.needs.get(lead, set())) for lead in leads if lead not in reasons
+    ):
+        if others := [quoted(model.ids[row]) for row in sorted(absent) if orders.lead(row) != lead]:
+            why = "no room left" if orders.serve_most and not orders.has_prize[lead] else "dearer than its prize"
+            reasons[lead] = (
+                f"{why}, as it must ride with {some(others)}"
+                if orders.serve_most or orders.has_prize[lead]
+                else NOT_VISITED
+            )
     priced = [lead for lead in leads if lead not in reasons and orders.has_prize[lead]]
     for lead, cost in zip(priced, _least_costs(model, drives, priced), strict=True):
         prize = float(orders.prizes[list(orders.rows_of(lead))].sum())
@@ -50,17 +75,20 @@ def unserved_of(model: Model, drives: Sequence[Drive], rows: Sequence[int]) -> l
             if cost >= prize
             else f"dearer than its prize of {show_amount(prize)}: the routes that pass by have no room or time for less"
         )
-    used = Counter(drive.itinerary.kind for drive in drives)
+    closed = [route.kind for route in closed_routes(model) if not route.rows]
+    used = Counter([*(drive.itinerary.kind for drive in drives), *closed])
     idle = [index for index, kind in enumerate(model.fleet) if kind.count is None or used[index] < kind.count]
     for lead in (lead for lead in leads if lead not in reasons):
         reasons[lead] = _no_room(model, lead, idle) if orders.serve_most else NOT_VISITED
-    return [Unserved(model.ids[row], reasons.get(orders.lead(row), NOT_VISITED)) for row in rows]
+    return [Unserved(model.ids[row], told.get(row) or reasons.get(orders.lead(row), NOT_VISITED)) for row in rows]
 
 
 def _no_room(model: Model, lead: int, idle: list[int]) -> str:
     rows = list(model.orders.rows_of(lead))
     has_window = np.isfinite(model.time_windows[rows, 1]).any() or model.time_windows[rows, 0].any()
-    widen = ", or widen its window" * bool(has_window)
+    widen = ", or widen its window" * bool(has_window) + ", or unlock a route" * bool(model.dispatch.locked_routes)
+    if position := model.links.positions.get(lead):
+        widen += f", or let it be other than {position}"
     if any(all(model.may_serve(index, row) for row in rows) for index in idle):
         return f"no room left: no route has any, and no idle vehicle can take it. Raise their limits{widen}"
     return f"no room left: the vehicles that could serve it are full or out of time. Add one{widen}"

@@ -9,10 +9,10 @@ from islands.model.values import Id
 
 @dataclass(frozen=True)
 class Violation:
-    """`route` counts from 1, `stop` is an id, and `amount` is by how much."""
+    """`route` is a route's number, `stop` is an id, and `amount` is by how much."""
 
     # missing, repeated, unknown, fleet, capacity, late, road, skill, reload, distance, duration, stops, group,
-    # shipment, sequence, break, past or plan
+    # shipment, sequence, position, together, after, depot, break, lock, past or plan
     kind: str
     message: str
     route: int | None = None

@@ -11,7 +11,7 @@ from islands.plans.timetable import Load
 
 
 class Line(NamedTuple):
-    kind: str  # start, stop, reload, break or end
+    kind: str  # start, stop, failed, reload, break or end
     position: int | None  # 0 for the start; a break has none
     row: int | None
     id: Id
@@ -36,7 +36,7 @@ def agenda(plan: Plan, index: int) -> Iterator[Line]:
             demand, pickup = (None, None) if is_reload else (stop.demand, stop.pickup)
             times = stop.arrival, stop.start, stop.departure
             yield Line(
-                "reload" if is_reload else "stop",
+                "reload" if is_reload else "failed" if stop.failed else "stop",
                 position + 1,
                 row,
                 stop.id,

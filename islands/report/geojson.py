@@ -45,18 +45,20 @@ def geojson_text(plan: Plan) -> str:
     features = [
         _feature("Point", points[row], {"id": model.ids[row], "depot": True}) for row in plan.rows if row < model.depots
     ]
-    for number, (drive, route) in enumerate(zip(plan.drives, plan.routes, strict=True), plan.first_route):
+    for index, (drive, route) in enumerate(zip(plan.drives, plan.routes, strict=True)):
+        number = drive.number
         summary = {
             name: value
             for name, value in with_clocks(model, route).items()
             if name not in ("customers", "stops", "past", "details")
         }
-        path = _points(model, whole_line(plan, number - plan.first_route))
+        path = _points(model, whole_line(plan, index))
         features.append(_feature(*_line(model, path), {**route.details, "route": number, **summary}))
         for position, (row, stop) in enumerate(zip(drive.rows, route.stops, strict=True), 1):
-            properties = {"route": number, "position": position, **with_clocks(model, stop)}
+            properties = {"route": number, "name": route.name, "position": position, **with_clocks(model, stop)}
             features.append(_feature("Point", points[row], properties))
     for row, left_out in zip(plan.left_out, plan.unserved, strict=True):
         features.append(_feature("Point", points[row], {"id": left_out.id, "unserved": left_out.reason}))
-    verdict = {"feasible": plan.feasible, "cost": plan.cost, "rounding": plan.rounding}
+    verdict: dict[str, Any] = {"feasible": plan.feasible, "cost": plan.cost, "rounding": plan.rounding}
+    verdict |= {} if plan.moves is None else {"moves": plan.moves}
     return pretty({"type": "FeatureCollection", **verdict, "features": features})

@@ -22,6 +22,7 @@ from islands.plans.timetable import Load
 from islands.report import scene, shapes, summary, visits
 from islands.report.agenda import agenda
 from islands.report.charts import CostChart, Map, Timeline
+from islands.report.moves import change_lines
 from islands.version import __version__
 
 
@@ -123,6 +124,8 @@ def page_text(plan: Plan) -> str:
         faults=faults,
         broken_rows=sorted({row for _, row in faults}),
         broken_routes={violation.route for violation in plan.violations},
+        changes=change_lines(plan),
+        date_of=partial(summary.date_of, plan),
         advice=summary.advice(plan),
         effort=summary.effort(plan) if plan.stats.stop_reason else None,
         map=None if points is None else Map(points, plan.rows, shapes.traces(plan), " km" * model.geographic),

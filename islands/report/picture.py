@@ -96,9 +96,9 @@ def _list_routes(plan: Plan, axes: Axes) -> None:
     """Who drives what, from where, at what cost. Of a large plan, each kind of vehicle."""
     few = plan.vehicles <= MOST_LISTED
     labels = (
-        [summary.route_line(plan, index) for index in range(plan.vehicles)]
+        [f"{summary.date_of(plan, index)} {summary.route_line(plan, index)}".lstrip() for index in range(plan.vehicles)]
         if few
-        else summary.kind_lines(plan)[:MOST_LISTED]
+        else summary.kind_lines(plan, range(plan.vehicles))[:MOST_LISTED]
     )
     handles = [Patch(color=scene.colour(index) if few else FAINT) for index in range(len(labels))]
     key = Legend(axes, handles, labels, loc="upper left", bbox_to_anchor=(0, -0.07), ncols=2, frameon=False, fontsize=7)
@@ -148,9 +148,7 @@ def _draw_timeline(plan: Plan, axes: Axes) -> None:
     axes.set(xlim=(first, last), ylim=(max(plan.vehicles, 1) - 0.5, -0.5), xlabel="time", ylabel="route")
     axes.set_xticks(*zip(*scene.time_marks(plan), strict=True))
     every = plan.vehicles // MOST_ROUTE_NUMBERS + 1
-    names = [
-        f"{own.number} {shortened(own.kind.id, 16)}" if plan.model.kinds else str(own.number) for own in plan.drives
-    ]
+    names = [f"{own.number} {shortened(own.name, 16)}" if plan.model.kinds else str(own.number) for own in plan.drives]
     axes.set_yticks(range(0, plan.vehicles, every), names[::every], parse_math=False)
     handles = [Patch(color=colour, label=label) for label, colour in scene.key_of(plan.model).items()]
     axes.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.07), ncols=5, frameon=False, fontsize=8)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from typing import Any
 
 import msgspec
@@ -11,8 +10,10 @@ from islands.formats.plans import JSON_FORMAT
 from islands.model.calendar import EPOCH, clock
 from islands.model.model import Model
 from islands.model.quantities import show_time
+from islands.plans.given import absences_of
 from islands.plans.plan import Plan
 from islands.plans.timetable import Costs, Route, tidy
+from islands.report.moves import change_lines
 from islands.version import __version__
 
 MOST_IDLE_LINES = 100_000
@@ -20,14 +21,9 @@ TIMES = ("arrival", "start", "departure", "end")
 
 
 def _by_vehicle(plan: Plan) -> dict[int, list[int]]:
-    """With several kinds a route has its vehicle's number. Idle ones are listed too, for readers that go by line."""
-    kinds = plan.model.kinds
-    if len(kinds) < 2:
-        return {number: drive.listed_rows for number, drive in enumerate(plan.drives, 1)}
-    beyond = itertools.count(max(kind.numbers[-1] for kind in kinds if kind.numbers) + 1)
-    free = [itertools.chain(kind.numbers, beyond) for kind in kinds]
-    used = {next(free[drive.itinerary.kind]): drive.listed_rows for drive in plan.drives}
-    listed = plan.model.vehicles is not None and max(used, default=0) <= MOST_IDLE_LINES
+    """A limited fleet's idle ones are listed too, for readers that go by line."""
+    used = {drive.number: drive.listed_rows for drive in plan.drives}
+    listed = bool(plan.model.kinds) and plan.model.vehicles is not None and max(used, default=0) <= MOST_IDLE_LINES
     return {number: [] for number in range(1, max(used, default=0) * listed)} | used
 
 
@@ -63,6 +59,10 @@ def _safe_name(model: Model) -> str:
     return model.name.encode(errors="replace").decode()  # a file's name may not be valid Unicode
 
 
+def costs_by_name(plan: Plan) -> dict[str, float]:
+    return dict(zip(Costs._fields, map(tidy, plan.costs), strict=True))
+
+
 def json_text(plan: Plan) -> str:
     model = plan.model
     return pretty(
@@ -72,7 +72,7 @@ def json_text(plan: Plan) -> str:
             "name": _safe_name(model),
             "feasible": plan.feasible,
             "cost": plan.cost,
-            "costs": dict(zip(Costs.__annotations__, map(tidy, plan.costs), strict=True)),
+            "costs": costs_by_name(plan),
             "distance": plan.distance,
             "vehicles": plan.vehicles,
             "rounding": plan.rounding,
@@ -81,7 +81,8 @@ def json_text(plan: Plan) -> str:
             "warnings": plan.warnings,
             "routes": [_route(model, route) for route in plan.routes],
             "unserved": plan.unserved if plan.has_plan else [],
-            **({"changes": plan.changes} if plan.changes else {}),
+            **({} if plan.moves is None else {"changes": change_lines(plan), "moves": plan.moves}),
+            **({"absences": absences_of(model)} if model.dispatch.absences and len(plan.rows) == model.size else {}),
             "stats": plan.stats,
             "settings": plan.settings,
         }

@@ -41,13 +41,13 @@ def without_folders(plan: Plan) -> Plan:
 
 def one_route(plan: Plan, index: int) -> Plan:
     drive, route = plan.drives[index], plan.routes[index]
-    alone = Plan(plan.model, [drive.itinerary._replace(number=drive.number)])
+    alone = Plan(plan.model, [drive.itinerary])
     alone.violations = [own for own in plan.violations if own.route == drive.number]
     if not (plan.feasible or alone.violations):
         alone.violations = [Violation("plan", "this route keeps its rules, but the plan as a whole does not")]
     alone.costs, alone.cost = alone.costs._replace(prizes=0.0), route.cost
-    alone.routes, alone.names, alone.left_out, alone.warnings = [route], [route.name], [], []
-    alone.first_route, alone.rows = index + 1, sorted({row for row in drive.path if row is not None})
+    alone.routes, alone.left_out, alone.warnings = [route], [], []
+    alone.rows = sorted({row for row in drive.path if row is not None})
     if plan.streets is not None:
         alone.streets = {0: plan.streets[index]} if index in plan.streets else {}
     return alone

@@ -43,7 +43,7 @@ def _as_typed(model: Model, visit: Visit) -> Visit:
 
 def csv_text(plan: Plan) -> str:
     model, lines = plan.model, io.StringIO()
-    titles = titles_of(model) + [f"{name} (UTC)" for name in TIMES if _is_unix(model)]
+    titles = titles_of(plan) + [f"{name} (UTC)" for name in TIMES if _is_unix(model)]
     rows: list[list[Any]] = [list(map(_as_typed(model, visit).get, titles)) for visit in visits_of(plan)]
     for row in (titles, *rows):
         cells = [

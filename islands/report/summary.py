@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from itertools import groupby
+
 from islands.errors import counted, quoted, shortened
 from islands.model.quantities import show_amount, show_span
-from islands.model.rules import rules_in_force
+from islands.model.rules import has_days, rules_in_force
 from islands.plans.plan import Plan
 from islands.plans.timetable import Route
 from islands.plans.unserved import REPLACED, Unserved
+from islands.report.moves import change_lines
 
 MOST_VIOLATIONS, MOST_UNSERVED = 20, 10
 REASONS = {
@@ -34,6 +38,12 @@ def _only_the_past_is_broken(plan: Plan) -> bool:
     )
 
 
+def _lateness(plan: Plan) -> str | None:
+    """Of a day under way that breaks nothing else."""
+    amounts = [own.amount if own.kind in ("late", "break", "past") else None for own in plan.violations]
+    return None if plan.model.past is None or None in amounts else show_span(plan.model, sum(filter(None, amounts)))
+
+
 def verdict(plan: Plan) -> str:
     if not plan.has_plan:
         return "No plan can exist:" if plan.stats.stop_reason == "impossible" else "No plan was found."
@@ -44,6 +54,8 @@ def verdict(plan: Plan) -> str:
         return f"Feasible plan: {figures}."
     if _only_the_past_is_broken(plan):
         return f"The rest of the day is planned, at {figures}. But the day is not feasible, as it is too late for this:"
+    if plan.stats.stop_reason and (late := _lateness(plan)):
+        return f"Not all can be on time. The least late plan that was found has {figures}, and is {late} late in all:"
     return (
         f"No feasible plan was found. The nearest miss has {figures}, but:"
         if plan.stats.stop_reason
@@ -83,16 +95,18 @@ def findings(plan: Plan, most: int | None = MOST_VIOLATIONS) -> list[str]:
         lines.append(f"The longest route lasts {show_span(plan.model, plan.longest)}.")
     if plan.model.kinds:
         few = plan.vehicles <= MOST_VIOLATIONS
-        lines += [
-            f"  {line}"
-            for line in ([route_line(plan, index) for index in range(plan.vehicles)] if few else kind_lines(plan))
-        ]
-    if plan.feasible and (left := left_over(plan)):
+        for day, group in groupby(range(plan.vehicles), lambda index: date_of(plan, index)):
+            own = list(group)
+            listed = [route_line(plan, index) for index in own] if few else kind_lines(plan, own)
+            cost = show_amount(sum(plan.routes[index].cost for index in own))
+            lines += [f"{day}: {counted(len(own), 'route')}, cost {cost}"] * bool(day)
+            lines += [f"  {line}" for line in listed if few or not day]
+    if (plan.feasible or plan.model.past) and (left := left_over(plan)):
         lines += [
             f"{counted(len(left), 'stop')} left unserved:",
             *_listed([f"{quoted(own.id)}: {own.reason}" for own in left], MOST_UNSERVED),
         ]
-    return lines + plan.changes
+    return lines + change_lines(plan, most and MOST_UNSERVED)
 
 
 def _listed(items: list[str], most: int | None) -> list[str]:
@@ -106,7 +120,7 @@ def left_over(plan: Plan) -> list[Unserved]:
 
 
 def cost_in_words(plan: Plan) -> str:
-    nouns = "distance", "vehicles", "hours", "the prizes of those left out"
+    nouns = "distance", "vehicles", "hours", "the prizes of those left out", "changes of vehicle"
     parts = [f"{show_amount(cost)} for {noun}" for cost, noun in zip(plan.costs, nouns, strict=True) if cost] or ["0"]
     return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
@@ -128,8 +142,15 @@ def route_line(plan: Plan, index: int) -> str:
     return f"Route {plan.numbers[index]}: {who(route)} {way(route)}, {work}"
 
 
-def kind_lines(plan: Plan) -> list[str]:
-    used = ([route for route in plan.routes if route.vehicle == kind.id] for kind in plan.model.kinds)
+def date_of(plan: Plan, index: int) -> str:
+    """Empty unless the plan has several days."""
+    model = plan.model
+    return model.calendar.date_of(plan.routes[index].departure / model.minute) if has_days(model) else ""
+
+
+def kind_lines(plan: Plan, indexes: Iterable[int]) -> list[str]:
+    routes, ids = [plan.routes[index] for index in indexes], dict.fromkeys(kind.id for kind in plan.model.kinds)
+    used = ([route for route in routes if route.vehicle == name] for name in ids)
     return [
         f"{shortened(own[0].vehicle, 30)}: {counted(len(own), 'route')} {way(own[0])}, "
         f"cost {show_amount(sum(route.cost for route in own))}"

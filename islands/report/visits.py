@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from islands.model.model import Model
+from islands.model.rules import has_days
 from islands.plans.plan import Plan
 from islands.plans.timetable import Load
 from islands.report.agenda import agenda
+from islands.report.summary import date_of
 
 TIMES = "arrival", "start", "departure"
 OWN_TITLES = {
@@ -26,6 +28,9 @@ OWN_TITLES = {
     "cost",
     "reason",
     "slack",
+    "vehicle_name",
+    "moved_from",
+    "in_past",
 }
 
 Visit = dict[Any, Any]  # by title; under None is its row
@@ -51,7 +56,7 @@ def has_closings(model: Model) -> bool:
 
 def _apart(model: Model, titles: Iterable[str], mark: str, taken: Iterable[str] = ()) -> list[str]:
     own = OWN_TITLES | {title for name in ("demand", "load", "pickup") for title in by_measure(model, name)}
-    own |= {title.lower() for title in taken}
+    own |= {title.lower() for title in (*taken, *["date"] * has_days(model))}
     return [f"{title} ({mark})" if title.lower() in own else title for title in titles]
 
 
@@ -66,9 +71,16 @@ def vehicle_titles(model: Model) -> dict[str, str]:
     return dict(zip(given, _apart(model, given, "vehicle", detail_titles(model)), strict=True))
 
 
-def titles_of(model: Model) -> list[str]:
+def marks_of(plan: Plan) -> list[str]:
+    """The titles that only a plan has which started from another."""
+    return ["moved_from"] * (plan.moves is not None) + ["in_past"] * (plan.model.past is not None)
+
+
+def titles_of(plan: Plan) -> list[str]:
+    model = plan.model
     loads = (title for name in ("demand", "load", "pickup") for title in by_measure(model, name))
-    titles = ["route", "position", "id", *TIMES, *loads, "vehicle", "kind", "cost", "reason", "slack"]
+    titles = ["route", "position", "id", *TIMES, *loads, "vehicle", "kind", "cost", "reason", "slack", "vehicle_name"]
+    titles += ["date"] * has_days(model) + marks_of(plan)
     return [*titles, *detail_titles(model), *vehicle_titles(model).values()]
 
 
@@ -77,20 +89,25 @@ def visits_of(plan: Plan) -> Iterator[Visit]:
     model = plan.model
     details = dict(zip(detail_titles(model), model.details.values(), strict=True))
     titles = vehicle_titles(model)
+    sources = {own.id: own.old_vehicle for own in plan.moves or () if own.change in ("moved", "left out")}
 
     def of_row(row: int | None) -> Visit:
         return {None: row} | {title: cells[row] or None for title, cells in details.items() if row is not None}
 
     for index, route in enumerate(plan.routes):
+        day = date_of(plan, index)
         for line in agenda(plan, index):
             visit: Visit = {name: getattr(line, name) for name in ("position", "id", "kind", *TIMES, "slack")}
             for name in ("demand", "load", "pickup"):
                 visit |= by_measure(model, name, getattr(line, name))
-            visit |= {"route": plan.first_route + index, "vehicle": route.vehicle}
+            visit |= {"route": route.number, "vehicle": route.vehicle, "vehicle_name": route.name}
+            visit |= {"date": day} if day else {}
+            visit |= {"moved_from": sources.get(line.id) if line.row is not None else None}
+            visit |= {"in_past": "yes" if 0 < (line.position or 0) <= plan.drives[index].settled else None}
             visit |= {"cost": route.cost if line.kind == "end" else None}
             visit |= {titles[title]: text for title, text in route.details.items()}
             yield visit | of_row(line.row)
     for row, left_out in zip(plan.left_out, plan.unserved, strict=True):
         prize, demand = model.orders.prizes.item(row), by_measure(model, "demand", model.demands[row].tolist())
         visit = {"id": left_out.id, "kind": "unserved", "reason": left_out.reason, "cost": prize if prize > 0 else None}
-        yield visit | demand | of_row(row)
+        yield visit | {"moved_from": sources.get(left_out.id)} | demand | of_row(row)

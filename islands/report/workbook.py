@@ -6,6 +6,7 @@ import io
 import itertools
 import math
 import re
+import textwrap
 from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any, NamedTuple
@@ -14,9 +15,10 @@ import xlsxwriter
 
 from islands.model.calendar import DAY
 from islands.model.quantities import show_time
-from islands.model.rules import is_bare
+from islands.model.rules import has_days, is_bare
 from islands.plans.plan import Plan
 from islands.report import scene, summary
+from islands.report.moves import change_lines
 from islands.report.visits import (
     TIMES,
     Visit,
@@ -24,6 +26,7 @@ from islands.report.visits import (
     collects,
     detail_titles,
     has_closings,
+    marks_of,
     vehicle_titles,
     visits_of,
 )
@@ -31,7 +34,7 @@ from islands.report.visits import (
 LONGEST_TEXT, WIDEST = 32_767, 45  # characters in a cell, and across a column
 FIRST_DAY, DAY_ZERO = date(1900, 3, 1).toordinal(), date(1899, 12, 30).toordinal()
 DATE_CODES = {"%Y": "yyyy", "%y": "yy", "%m": "mm", "%d": "dd", "%b": "mmm", "%B": "mmmm"}
-A4 = 9
+A4, LINE = 9, 140  # the paper; and the characters that fit across it
 LEFT, RULED = {"align": "left"}, {"valign": "top", "bottom": 1, "bottom_color": "#d5dae3"}
 
 
@@ -121,7 +124,9 @@ class _Book:
         row = self._lines(sheet, row, [f"The cost is {summary.cost_in_words(plan)}."] * (not is_bare(model)))
         routes = [
             {
-                "route": number,
+                "route": route.number,
+                **({"date": summary.date_of(plan, index)} if has_days(model) else {}),
+                **({"vehicle_name": route.name} if model.kinds else {}),
                 **({"vehicle": route.vehicle, "from": route.start, "to": route.end} if model.kinds else {}),
                 "stops": len(route.customers),
                 **by_measure(model, "load", route.load),
@@ -132,19 +137,27 @@ class _Book:
                 "cost": route.cost,
                 **{shown: route.details.get(title) for title, shown in vehicle_titles(model).items()},
             }
-            for number, route in zip(plan.numbers, plan.routes, strict=True)
+            for index, route in enumerate(plan.routes)
         ]
         titles = ["reason", *detail_titles(model)]
         unserved = [{"unserved": own["id"]} | {title: own.get(title) for title in titles} for own in left_out]
         for rows in filter(None, (routes, unserved)):
             row = self._table(sheet, row + 1, rows, widths)
-        self._lines(sheet, row + 1, [*plan.changes, *(f"Note: {warning}" for warning in plan.warnings)])
+        self._lines(
+            sheet,
+            row + 1,
+            [
+                *(piece for line in change_lines(plan) for piece in textwrap.wrap(line, LINE)),
+                *(f"Note: {warning}" for warning in plan.warnings),
+            ],
+        )
 
     def route(self, index: int, visits: Iterable[Visit]) -> None:
         plan, model, number = self._plan, self._model, self._plan.numbers[index]
         route = plan.routes[index]
-        name = f"Route {number if plan.numbers.count(number) == 1 else f'{number} ({index + 1})'}"
-        sheet = self._sheet(name, name + f": {summary.who(route)} {summary.way(route)}" * bool(model.kinds))
+        name, day = f"Route {number}", summary.date_of(plan, index)
+        title = name + f": {summary.who(route)} {summary.way(route)}" * bool(model.kinds) + f", {day}" * bool(day)
+        sheet = self._sheet(name, title)
         faults = [str(own) for own in plan.violations if own.route == number]
         first = self._lines(sheet, 1, ["This plan is not feasible.", *faults] * (not plan.feasible), "fault") + 1
         self._table(sheet, first, [self._visit(visit) for visit in visits], [])
@@ -152,7 +165,7 @@ class _Book:
         sheet.repeat_rows(first)
 
     def _visit(self, visit: Visit) -> dict[str, Any]:
-        model, is_stop = self._model, visit["kind"] == "stop"
+        model, is_stop = self._model, visit["kind"] in ("stop", "failed")
         loads = [
             title for name in ("demand", *["pickup"] * collects(model), "load") for title in by_measure(model, name)
         ]
@@ -161,14 +174,15 @@ class _Book:
         if has_closings(model):
             cells["window"] = scene.hours_text(model, visit[None], visit["start"]) if is_stop else None
             cells["slack"] = scene.slack(model, visit["slack"])
-        return cells | {title: visit.get(title) for title in (*loads, *detail_titles(model))}
+        return cells | {title: visit.get(title) for title in (*loads, *marks_of(self._plan), *detail_titles(model))}
 
 
 def workbook_file(plan: Plan) -> bytes:
     file, visits = io.BytesIO(), list(visits_of(plan))
     book = _Book(plan, file)
     book.summary([visit for visit in visits if "route" not in visit])
-    for number, own in itertools.groupby((visit for visit in visits if "route" in visit), lambda visit: visit["route"]):
-        book.route(number - plan.first_route, own)
+    routes = itertools.groupby((visit for visit in visits if "route" in visit), lambda visit: visit["route"])
+    for index, (_, own) in enumerate(routes):
+        book.route(index, own)
     book.book.close()
     return file.getvalue()

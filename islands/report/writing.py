@@ -14,6 +14,7 @@ from islands.config.schema import Settings
 from islands.errors import InputError, printable
 from islands.formats.text import FilePath
 from islands.model.model import Model
+from islands.model.rules import has_days
 from islands.plans.plan import Plan
 from islands.report.geojson import geojson_text
 from islands.report.plan_text import json_text, sol_text
@@ -72,7 +73,14 @@ def writer_for(path: FilePath, model: Model | None = None) -> Callable[[Plan], b
 
 def check_destinations(settings: Settings, model: Model, more_inputs: Iterable[FilePath | None]) -> None:
     """Refuses, before the search, any file that could not or must not be written after it."""
-    paths = settings.instance, settings.problem.matrix, settings.initial, *model.sources, *more_inputs
+    paths = (
+        settings.instance,
+        settings.problem.matrix,
+        settings.initial,
+        settings.progress,
+        *model.sources,
+        *more_inputs,
+    )
     inputs = [Path(path) for path in paths if path is not None]
     if settings.checkpoint is not None:
         require_writable(settings.checkpoint, inputs)
@@ -116,9 +124,11 @@ def doubts(model: Model, paths: Iterable[FilePath]) -> list[str]:
 
 def _file_names(plan: Plan) -> list[str]:
     """For each route a name that every file system takes, and that no other route has there."""
-    names = [re.sub(r"[^\w-]+", "-", name).strip("-")[:60] or "route" for name in plan.names]
+    days = has_days(plan.model)
+    names = [f"{route.date}-" * days + route.name for route in plan.routes]
+    names = [re.sub(r"[^\w-]+", "-", name).strip("-")[:60] or "route" for name in names]
     is_unique = len({name.casefold() for name in names}) == len(names)
-    return names if is_unique else [f"{number}-{name}" for number, name in enumerate(names, 1)]
+    return names if is_unique else [f"{number}-{name}" for number, name in zip(plan.numbers, names, strict=True)]
 
 
 def write(plan: Plan, path: FilePath) -> list[str]:

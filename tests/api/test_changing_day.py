@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import islands
@@ -146,3 +147,72 @@ def test_no_vehicle_jumps_or_delivers_what_it_did_not_load(seed, tmp_path):
                 break
     visits = [name for van in vans.values() for name, _ in van.done if name != "depot"]
     assert (len(visits), replannings) == (len(set(visits)), 5)
+
+
+def driven_with_mishaps(route, sheet, rng, now):
+    """What a driver reports who is slow or quick, swaps stops within a trip, and finds doors shut."""
+    stops, clock, place, events = list(route.stops), route.departure, DEPOT, []
+    for at in range(len(stops) - 1):
+        if rng.random() < 0.2 and not {"depot", "order 0", "order 1"} & {stops[at].id, stops[at + 1].id}:
+            stops[at], stops[at + 1] = stops[at + 1], stops[at]
+    for stop in stops:
+        there = DEPOT if stop.id == "depot" else sheet[stop.id].place
+        clock, place = (
+            clock + math.dist(place, there) * rng.uniform(0.9, 1.5) + (LOADING if there is DEPOT else 5),
+            there,
+        )
+        if clock >= now:
+            break
+        if (route.name, "order 0", "failed") in (own[:3] for own in events) and stop.id == "order 1":
+            continue
+        events.append((route.name, stop.id, "failed" if there is not DEPOT and rng.random() < 0.15 else "done", clock))
+    return events
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_after_any_progress_no_vehicle_jumps_or_delivers_what_it_did_not_load(seed, tmp_path):
+    rng = np.random.default_rng(seed)
+    sheet = {f"order {number}": random_order(rng, 400) for number in range(14)}
+    sheet["order 1"].source, sheet["order 1"].demand = "order 0", 3
+    problem, now = problem_of(sheet, rng, seed % 3 == 0), rng.uniform(40, 250)
+    plan = islands.solve(problem, iterations=3, islands=1)
+    told = {route.name: driven_with_mishaps(route, sheet, rng, now) for route in plan.routes}
+    out = {plan.routes[0].name} if seed % 4 == 0 and told[plan.routes[0].name] else set()
+    events = [own for listed in told.values() for own in listed if own[1] != "depot" or seed % 2]
+    frame = pd.DataFrame(
+        [*events, *((name, None, "out", now) for name in out)], columns=["vehicle", "stop", "event", "time"]
+    )
+    new = islands.solve(problem, initial=plan, now=now, progress=frame, iterations=5, islands=1)
+    new.write(tmp_path / "new.json")
+    checked = islands.check(problem, tmp_path / "new.json")
+    assert (checked.cost, checked.violations, checked.unserved) == (new.cost, new.violations, new.unserved)
+    assert {own[1] for own in events if own[2] == "failed"} <= {own.id for own in new.unserved}
+    assert all(own.kind in ("past", "capacity") for own in new.violations)
+    for route in new.routes:
+        done = [own for own in events if own[0] == route.name and own[1] != "depot"]
+        visits = [stop for stop in route.stops if stop.id != "depot"]
+        assert [(stop.id, stop.failed, stop.departure) for stop in visits[: len(done)]] == [
+            (name, event == "failed", pytest.approx(time)) for _, name, event, time in done
+        ]
+        assert len(visits) == len(done) or route.name not in out
+        if done:
+            assert_goes_on_from_its_reports(
+                route, next(own for own in plan.routes if own.name == route.name), sheet, now
+            )
+
+
+def assert_goes_on_from_its_reports(route, planned, sheet, now):
+    trips = [[]]
+    for stop in planned.stops:
+        trips.append([]) if stop.id == "depot" else trips[-1].append(stop.id)
+    loaded, place, free = set(trips.pop(0)), DEPOT, route.departure
+    for at, stop in enumerate(route.stops):
+        there, is_done = DEPOT if stop.id == "depot" else sheet[stop.id].place, at < route.past.begun
+        assert is_done or (stop.arrival >= free + math.dist(place, there) - SLIP and stop.start >= now - SLIP)
+        if stop.id == "depot":
+            loaded |= set(trips.pop(0)) if is_done else {own.id for own in route.stops[at:]}
+        elif sheet[stop.id].source:
+            assert sheet[stop.id].source in [own.id for own in route.stops[:at] if not own.failed]
+        else:
+            assert stop.id in loaded or not sheet[stop.id].demand, f"{stop.id} gets goods that are not on board"
+        place, free = there, stop.departure

@@ -4,11 +4,14 @@ import pytest
 
 import islands
 from islands.api.result import without_face
-from tests.mixes import RULES, best_plan, mix, random_problem
+from tests.mixes import CHANGE_COST, RULES, best_plan, mix, random_problem
 
 
 def assert_is_best(problem, seed=1):
-    result, best = islands.solve(problem, iterations=60, islands=1, seed=seed), best_plan(problem)
+    result, best = (
+        islands.solve(problem, iterations=60, islands=1, seed=seed, change_cost=CHANGE_COST),
+        best_plan(problem),
+    )
     assert result.feasible == (best is not None)
     if best is not None:
         assert without_face(result).rank() == pytest.approx(best.rank())

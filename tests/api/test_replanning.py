@@ -177,7 +177,7 @@ def test_a_served_row_may_be_deleted_but_its_pickup_stays_on_board(write, tmp_pa
     days = (rest + "Inn,60,0,,9,,09:00,10", None), (rest + "Quay,71,0,,9,10:00,11:00,5", "09:30")
     result = again(write, tmp_path, *days, **ONE_VAN)
     assert ([own.amount for own in result.violations], result.routes[0].stops[0].id) == ([8], "Inn")
-    assert "Cancelled" not in "".join(without_face(result).changes)
+    assert "cancelled" not in [move.change for move in result.moves]
 
 
 def test_an_idle_van_has_to_be_loaded_first(write, tmp_path):

@@ -237,3 +237,35 @@ def test_after_a_signal_the_plan_is_written_before_any_rank_is_waited_for(tmp_pa
         ranks[1].resume()
         job.communicate(timeout=60)
     assert (plan["feasible"], plan["stats"]["stop_reason"], plan["warnings"]) == (True, "signal", [])
+
+
+@needs_mpi
+def test_locks_links_and_progress_hold_on_every_rank(tmp_path):
+    rows = [f"s{row},{row % 7 * 9},{row % 5 * 9},{f's{row - 1}' * (row % 4 == 0)}" for row in range(1, 25)]
+    (tmp_path / "day.csv").write_text("\n".join(["id,x,y,after", "depot,0,0,", *rows]))
+    (tmp_path / "fleet.csv").write_text("id,count,max_stops\nvan,4,12\n")
+    (tmp_path / "own.csv").write_text(
+        "vehicle,stop\n" + "".join(f"van {(row + 7) // 8},s{row}\n" for row in range(1, 25))
+    )
+    (tmp_path / "events.csv").write_text("vehicle,stop,event,time\nvan 3,,out,1\n")
+    options = "--fleet fleet.csv --initial own.csv --now 2 --progress events.csv --change-cost 1 --output plan.json"
+    done = mpi(
+        2,
+        "solve",
+        "day.csv",
+        "--mpi",
+        "--islands",
+        1,
+        "--iterations",
+        20,
+        "--lock",
+        "van 1",
+        *options.split(),
+        cwd=tmp_path,
+    )
+    assert done.returncode == 0, done.stderr
+    plan = json.loads((tmp_path / "plan.json").read_text())
+    assert plan["routes"][0]["customers"] == list(range(1, 9)) and "van 3" not in [
+        own["name"] for own in plan["routes"]
+    ]
+    assert all(island["cost"] is not None for island in plan["stats"]["islands"])

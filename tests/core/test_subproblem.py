@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from islands.api.problem import model_of
 from islands.encoding.choice import encode
 from islands_core.annealing.annealer import anneal
 from islands_core.parameters import Proximity
@@ -32,7 +31,7 @@ def figures(solution):
 @pytest.mark.parametrize("seed", range(60))
 def test_under_any_rules_a_change_to_a_subproblem_is_the_same_change_to_the_whole(seed):
     rules = mixes.mix(seed, always=["stops"], share=0.4)
-    whole = filled(encode(model_of(mixes.random_problem(seed, 24, rules))))
+    whole = filled(encode(mixes.priced(mixes.random_problem(seed, 24, rules))))
     before = current(started(whole, new_solution(whole), seed))
     plan, numbers = pack(before), np.arange(before.routes)
     inside, outside = some_routes(plan, numbers[::2]), some_routes(plan, numbers[1::2])

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from islands_core.annealing.draft import Draft, new_draft, plain_cost, touch
+from islands_core.annealing.full.bundles import lift_bundles
 from islands_core.annealing.full.kinds import choose_partner, refit, trade_kinds
 from islands_core.annealing.full.reversal import reverse_part
 from islands_core.annealing.history import History, accept, undo
@@ -143,6 +144,8 @@ def _vary_the_rest(annealer: Annealer, centre: int) -> None:
     """What removing strings and inserting them again would never change."""
     draft, rng, rules = annealer.draft, annealer.rng, annealer.draft.instance.rules
     allowance = TAIL_ALLOWANCE * annealer.unit
+    if rules.has_bundles:
+        lift_bundles(draft, rng)
     if rules.kind_count > 1 and draft.touched_count > 0 and uniform(rng) < KIND_TRADES:
         one, other = draft.routes[draft.touched[0]], choose_partner(draft, rng)
         if one.size > 0 and one.kind is not other.kind:

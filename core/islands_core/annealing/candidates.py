@@ -6,9 +6,9 @@ from islands_core.annealing.draft import Draft, DraftRoute
 from islands_core.annealing.offers import Placer
 from islands_core.annealing.pricing import GAPS
 from islands_core.native.build import FULL
-from islands_core.native.jit import inline
+from islands_core.native.jit import inline, kernel
 from islands_core.routing.instance import neighbour
-from islands_core.routing.rules.access import may_visit
+from islands_core.routing.rules.access import is_change, may_visit
 
 FEW_ROUTES = 3  # it is as quick to price so few as to choose among them
 
@@ -39,10 +39,35 @@ def list_near_routes(draft: Draft, placer: Placer, lead: int) -> int:
     return count
 
 
+@kernel
+def route_of_bundle(draft: Draft, place: int) -> int:
+    """The route that has another of its bundle, or -1."""
+    siblings, sibling = draft.instance.rules.siblings, draft.instance.rules.siblings[place]
+    while sibling != place and draft.route_of[sibling] == draft.instance.vehicles:
+        sibling = siblings[sibling]
+    return draft.route_of[sibling] if sibling != place else -1
+
+
+@kernel
+def _add_usual_routes(draft: Draft, placer: Placer, lead: int, count: int) -> int:
+    """However far away, if every listed one would be a change."""
+    for index in range(count):
+        if not is_change(draft.instance, draft.routes[placer.candidates[index]].kind, lead):
+            return count
+    for number in range(draft.opened):
+        kind, placer.candidates[count] = draft.routes[number].kind, number
+        is_usual = may_visit(draft.instance, kind, lead) and not is_change(draft.instance, kind, lead)
+        count += is_usual and draft.routes[number].size > 0
+    return count
+
+
 @inline
 def list_usable_routes(draft: Draft, placer: Placer, lead: int) -> int:
     """The near ones that are in use and may serve it, or all in use if there are none. For the full build."""
     count = 0
+    if draft.instance.rules.has_bundles and route_of_bundle(draft, lead) >= 0:
+        placer.candidates[0] = route_of_bundle(draft, lead)
+        return 1
     for index in range(list_near_routes(draft, placer, lead) if draft.used > FEW_ROUTES else 0):
         route = draft.routes[placer.candidates[index]]
         placer.candidates[count], usable = route.number, route.size > 0
@@ -52,7 +77,7 @@ def list_usable_routes(draft: Draft, placer: Placer, lead: int) -> int:
     for number in range(draft.opened * (count == 0)):
         placer.candidates[count] = number
         count += draft.routes[number].size > 0
-    return count
+    return _add_usual_routes(draft, placer, lead, count) if draft.instance.rules.change_cost > 0 else count
 
 
 @inline

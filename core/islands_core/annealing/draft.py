@@ -118,7 +118,7 @@ def new_draft(instance: Instance, unit: float) -> Draft:
         routes=Table(DraftRoute, instance.vehicles + 1),
         route_of=Ints.zeros(instance.size),
         touched=Ints.zeros(instance.vehicles),
-        removed=Ints.zeros(instance.size),
+        removed=Ints.zeros(instance.size * (1 + full)),  # an order that stayed out may be needed after all
         spare=Ints.zeros(instance.rules.kind_count if full else 0),
         removed_in=Longs.zeros(instance.size),
         penalties=new_penalties(instance, unit),

@@ -98,6 +98,8 @@ def _choose(draft: Draft, ejection: Ejection, route: DraftRoute, newcomer: int) 
         place = slots.place[slot]
         if FULL and (place < draft.instance.depots or draft.instance.rules.terms[place].partner > 0):
             continue
+        if FULL and draft.instance.rules.has_bundles and draft.instance.rules.links[place].bundle > 0:
+            continue
         score = route.load_weight * _excess_without(draft, route, slot)
         if place != newcomer and score < penalty / 2:
             length, travel = leg(draft.instance, route.kind, slots.place[slot - 1], slots.place[slot + 1])

@@ -87,7 +87,7 @@ class Placer(Struct):
 def _reach(instance: Instance) -> Singles:
     """Further where few neighbours are on a route that could serve it. Ends and alternatives share the looking."""
     rules, terms = instance.rules, instance.rules.terms
-    usable = rules.allowed.values.reshape(-1, instance.size).mean(axis=0) if rules.restricted else 1.0
+    usable = rules.allowed.values.reshape(-1, instance.size).astype(bool).mean(axis=0) if rules.restricted else 1.0
     usable *= min(rules.usual_visits / (instance.size - instance.depots), 1.0) / (1 + rules.has_optional)
     sharing = (terms.column("alternative") != np.arange(instance.size)) | (terms.column("partner") > 0)
     return Singles(4 / (1 + 3 * usable) / (1 + sharing))

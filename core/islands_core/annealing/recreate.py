@@ -5,7 +5,15 @@ from __future__ import annotations
 from islands_core.annealing.candidates import list_near_routes, list_route, list_stretches
 from islands_core.annealing.draft import Draft, is_overloaded, plain_cost, price_load
 from islands_core.annealing.ejection import allow_ejections, eject
-from islands_core.annealing.full.orders import bound_for, expect, find_in_full, finish, is_optional, prepare
+from islands_core.annealing.full.orders import (
+    bound_for,
+    expect,
+    expect_needed,
+    find_in_full,
+    finish,
+    is_optional,
+    prepare,
+)
 from islands_core.annealing.insertion import find_empty
 from islands_core.annealing.insertion_order import learn_price, order_removed
 from islands_core.annealing.offers import Placer, fill, take_offer
@@ -47,6 +55,7 @@ def _find_in_plain(draft: Draft, placer: Placer, place: int, bound: float, blink
 def _may_stay_out(draft: Draft, placer: Placer, order: int) -> bool:
     """In fleet minimisation, unless those that are out are by now both more, and more often absent, than before."""
     if FULL and is_optional(draft, placer, order):
+        draft.removed_in[order] -= draft.instance.rules.has_bundles  # so that one who needs it can enlist it again
         return placer.budget > 0
     out = placer.absentees
     if not out.allowed:
@@ -78,6 +87,8 @@ def _insert_all(draft: Draft, placer: Placer, limit: float) -> bool:
         fitted, on_time = not is_overloaded(draft, best.route), best.route.time_warp == 0
         if not take_offer(draft, placer, best):
             return False
+        if FULL:
+            expect_needed(draft, placer, best.lead)
         if eject(draft, placer.ejection, best.route, best.lead, fitted, on_time):
             index, draft.removed_count = index - 1, draft.removed_count - 1
             draft.removed[index] = draft.removed[draft.removed_count]  # the ejected one is next

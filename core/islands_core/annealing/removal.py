@@ -67,7 +67,8 @@ def close_gaps(draft: Draft, route: DraftRoute) -> None:
         if index >= 0 and (kept < depots if place < depots else draft.route_of[place] != route.number):
             count += 1
             continue
-        count += index < 0 and kept < depots and count < route.size  # a reload before the first customer
+        fetches = draft.instance.rules.has_sources and kept != route.kind.source
+        count += index < 0 and kept < depots and count < route.size and not fetches  # a reload before any customer
         if count > 0:
             cut_out(draft, route, route.first + 1 + index, count)
             route.cut -= min(max(route.cut - index - 1, 0), count)

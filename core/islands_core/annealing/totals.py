@@ -9,7 +9,7 @@ from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import WIDTH, move
 from islands_core.routing.instance import NEVER, excess
-from islands_core.routing.rules.assess import Tally, assess, is_unsettled, lasting, settled
+from islands_core.routing.rules.assess import Tally, assess, is_unsettled, settled
 from islands_core.routing.rules.loads import excess_load
 from islands_core.routing.slots import Slots, note
 
@@ -139,19 +139,20 @@ def _is_as_accepted(draft: Draft, route: DraftRoute) -> bool:
 
 @kernel
 def settle(draft: Draft) -> None:
-    """Gives the touched routes their true durations. For the full build."""
+    """Gives the touched routes their true tallies. For the full build."""
     rules = draft.instance.rules
     for index in range(draft.touched_count):
         route = draft.routes[draft.touched[index]]
-        if not is_unsettled(route.kind, route.tally):
+        if not is_unsettled(rules, route.kind, route.tally):
             continue
         if _is_as_accepted(draft, route):
-            set_tally(draft, route, lasting(route.kind, route.tally, route.accepted_tally.duration))
+            set_tally(draft, route, route.accepted_tally)
             continue
         for offset in range(0, route.size + 2, WIDTH):
             move(draft.tried.place, route.first + offset, rules.scratch.place, offset)
             move(draft.tried.travel, route.first + offset, rules.scratch.travel, offset)
         if rules.has_break_loads:
             excess_load(draft.instance, route.kind, rules.scratch, 0, route.size + 1, -1, route.size + 2)
-        note(rules.scratch, rules.busy_notes, route.size + 1, route.tally.busy)
+        if draft.instance.timed:
+            note(rules.scratch, rules.busy_notes, route.size + 1, route.tally.busy)
         set_tally(draft, route, settled(draft.instance, route.kind, route.tally, route.size))

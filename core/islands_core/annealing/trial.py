@@ -7,7 +7,8 @@ from islands_core.annealing.totals import added_penalty
 from islands_core.native.jit import inline, kernel
 from islands_core.routing.rules.access import may_visit
 from islands_core.routing.rules.assess import assess_scratch
-from islands_core.routing.terms import Kind
+from islands_core.routing.rules.links import relation
+from islands_core.routing.terms import Kind, Rules
 
 
 @inline
@@ -43,15 +44,21 @@ def price_kind(draft: Draft, route: DraftRoute, kind: Kind) -> float:
     return price_written(draft, route, kind, write_visits(draft, route, 0, route.size, 0))
 
 
+@inline
+def depends_on(rules: Rules, place: int, lead: int) -> bool:
+    is_same = place == lead or place == rules.terms[lead].partner
+    return is_same or (rules.has_bundles and relation(rules, place, lead) > 0)
+
+
 @kernel
-def price_without(draft: Draft, route: DraftRoute, one: int, other: int) -> float:
-    """Without these two customers, and without a trip that they leave empty."""
+def price_without(draft: Draft, route: DraftRoute, lead: int) -> float:
+    """Without this order and those that need it, and without a trip that they leave empty."""
     size, reload = 0, -1
     for slot in range(route.first + 1, route.first + route.size + 1):
         place = draft.tried.place[slot]
         if place < draft.instance.depots:
             reload = place
-        elif place != one and place != other:
+        elif not depends_on(draft.instance.rules, place, lead):
             size = write_one(draft, reload, size) if reload >= 0 and size > 0 else size
             size, reload = write_one(draft, place, size), -1
     return price_written(draft, route, route.kind, size)

@@ -73,10 +73,10 @@ class MemeticSearch(Breeding):
         yield from self._decomposition.improve(strategy, end)
 
     def _begin_initial(self, strategy: Strategy) -> None:
-        """From a fresh construction, or under a held fleet from the best solution."""
+        """From a fresh construction, or from the best solution under a held fleet or a price on change."""
         instance, best, child, balance = self.instance, self.record.best, self.child, self.annealer.draft.balance
         held = strategy.holds_fleet and is_feasible(best) and not best.shortfall
-        if held:
+        if held or (instance.in_full_build and instance.rules.change_cost):
             unpack(instance, pack(best), child)
         elif instance.in_full_build:  # `begin` builds it under mild penalties, which leave fewer tangles
             child.routes = child.filled = 0

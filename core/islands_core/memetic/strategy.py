@@ -156,7 +156,8 @@ def _size_population(plan: Strategy, smallness: float, most: int, islands: int) 
 
 
 def _is_divisible(instance: Instance, best: Solution, effort: float) -> bool:
-    usable = instance.rules.allowed.values.mean() if instance.in_full_build and instance.rules.restricted else 1.0
+    is_restricted = instance.in_full_build and instance.rules.restricted
+    usable = instance.rules.allowed.values.astype(bool).mean() if is_restricted else 1.0
     sized = best.routes * usable >= FEWEST_ROUTES and best.filled <= LONGEST_ROUTE * best.routes
     return bool(sized and is_feasible(best) and effort * instance.size >= SHORTEST_DECOMPOSED)
 

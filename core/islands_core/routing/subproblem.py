@@ -19,7 +19,8 @@ Indices = NDArray[np.int32]
 
 BY_PLACE = "demand", "opens", "closes", "service", "x", "y"
 RULES_BY_PLACE, RULES_BY_KIND = ("deliveries", "pickups", "shipped"), ("capacities", "carried", "collected")
-RULES_OF_WORK, RULES_AS_THEY_ARE = ("services", "setups"), ("breaks", "break_loads", "window_opens", "window_closes")
+RULES_OF_WORK = "services", "setups"
+RULES_AS_THEY_ARE = "breaks", "break_loads", "window_opens", "window_closes", "relations"
 
 
 class Subproblem:
@@ -60,6 +61,7 @@ class Subproblem:
         rules, orders = whole.rules, whole.rules.terms.column("order")
         kept |= np.isin(orders, orders[kept])
         kept[rules.kinds.column("start")[self._kinds]] = kept[rules.kinds.column("end")[self._kinds]] = True
+        kept[: whole.depots] |= rules.has_sources  # which name depots by their places
         kept[: whole.depots] |= rules.allowed.values.reshape(-1, whole.size)[self._kinds, : whole.depots].any(axis=0)
 
     def _rules(self, whole: Instance, counts: Sequence[int]) -> dict[str, NDArray[Any]]:
@@ -78,4 +80,9 @@ class Subproblem:
         arrays |= {name: getattr(rules, name).values.reshape(rules.kind_count, -1)[own] for name in RULES_BY_KIND}
         arrays |= {name: getattr(rules, name).values.reshape(-1, whole.size)[:, places] for name in RULES_OF_WORK}
         allowed = rules.allowed.values.reshape(-1, whole.size)[np.ix_(own, places)]
-        return arrays | {"allowed": allowed, "kinds": kinds.values, "terms": terms.values}
+        return arrays | {
+            "allowed": allowed,
+            "kinds": kinds.values,
+            "terms": terms.values,
+            "links": rules.links.values[places],
+        }

@@ -15,7 +15,9 @@ from islands_core.native.lanes import WIDTH
 from islands_core.native.structs import Floats, Ints, Longs, Struct, Table, over
 from islands_core.routing.slots import NOTES, Slots, new_slots
 
-LOAD_NOTES, RELEASE_NOTES, SEQUENCE_NOTES = 5, 2, 2  # columns that each rule keeps
+LOAD_NOTES, RELEASE_NOTES, SEQUENCE_NOTES, SOURCE_NOTES = 5, 2, 2, 2  # columns that each rule keeps
+FORBIDDEN, USUAL, CHANGED = range(3)  # in `Rules.allowed`
+ALONG, EARLIER = 1, 2  # in `Rules.relations`
 
 
 class Kind(Struct):
@@ -23,6 +25,7 @@ class Kind(Struct):
     count: int
     start: int  # a depot's place. An open end is a depot at no distance from anywhere
     end: int
+    source: int  # the depot that its first trip is loaded at
     leaves_from: int
     leaves_by: int
     lead: int  # time that passes before its first leg. This and the next are for a vehicle that is already out
@@ -48,7 +51,7 @@ class Kind(Struct):
     first_break: int
     breaks: int
     rests_on_road: bool  # it then takes every break, and may do so partway along a leg
-    restricted: bool  # whether there is a customer that it may not serve, or a depot where it may not reload
+    restricted: bool  # whether it may not serve some customer or reload at some depot, or would be a change for one
     duration_matters: bool
     has_choices: bool  # of windows, or of where to rest
     regular: bool  # whether each stop and break has one window and one length, and each break is at a stop
@@ -83,6 +86,19 @@ class Terms(Struct):
     collects: bool
 
 
+class Link(Struct):
+    """Where on a route one customer must be. A bundle is the customers that need each other on their route."""
+
+    anchor: bool  # whether it stands for where a vehicle is
+    first: bool
+    last: bool
+    source: int  # the depot that its trip must begin at, or -1
+    bundle: int  # or 0
+    member: int  # its number in the bundle
+    relations: int  # where its own begin in `Rules.relations`
+    needs: int  # how many of those are not 0
+
+
 class Rules(Struct):
     in_full_build = True
 
@@ -90,7 +106,11 @@ class Rules(Struct):
     kind_count: int
     breaks: Table[Break]
     terms: Table[Terms]
+    links: Table[Link]
+    siblings: Ints  # by customer: the next of its bundle, round and round
+    relations: Ints  # by customer, then member of its bundle: whether it needs that one, and whether before itself
     allowed: Ints  # by kind, then place: whether it may serve that customer, or reload at that depot
+    change_cost: int
     window_opens: Longs
     window_closes: Longs
     services: Longs
@@ -120,6 +140,10 @@ class Rules(Struct):
     has_shipments: bool
     has_optional: bool
     has_groups: bool
+    has_links: bool
+    has_bundles: bool
+    has_sources: bool
+    under_way: bool
     has_releases: bool
     has_setups: bool
     has_windows: bool
@@ -131,9 +155,18 @@ class Rules(Struct):
     busy_notes: int
     release_notes: int
     sequence_notes: int
+    source_notes: int
     columns: int
     scratch: Slots  # for a route that is only being considered
     peaks: Floats  # scratch
+    labels: Longs  # scratch
+
+
+def _rings(bundles: NDArray[Any]) -> NDArray[Any]:
+    order = np.argsort(bundles, kind="stable")
+    own, onward = bundles[order], np.arange(1, len(order) + 1)
+    following = np.where(onward < own.searchsorted(own, "right"), onward, own.searchsorted(own))
+    return np.where(own > 0, order[following], order)[np.argsort(order)]
 
 
 def new_rules(arrays: Mapping[str, NDArray[Any]], numbers: Mapping[str, Any]) -> Rules:
@@ -148,12 +181,15 @@ def new_rules(arrays: Mapping[str, NDArray[Any]], numbers: Mapping[str, Any]) ->
     rules.required = int((leads & (terms("optional")[customers] == 0)).sum())
     rules.usual_visits = int(leads.sum() + (leads & (terms("partner")[customers] > 0)).sum())
     rules.kind_count = len(rules.kinds)
-    rules.columns = NOTES * (int(rules.kinds.column("breaks").max()) + 1) * timed
+    counts = int(rules.kinds.column("breaks").max()) + 1
+    rules.columns, rules.labels = NOTES * counts * timed, Longs.zeros(2 * counts)
+    rules.siblings = Ints(_rings(rules.links.column("bundle")))
     for name, count in (
         ("busy_notes", timed),
         ("load_notes", LOAD_NOTES * rules.measures * rules.loads_vary),
         ("release_notes", RELEASE_NOTES * rules.has_releases),
         ("sequence_notes", SEQUENCE_NOTES * rules.deliveries_first),
+        ("source_notes", SOURCE_NOTES * rules.has_sources),
     ):
         setattr(rules, name, rules.columns)
         rules.columns += count

@@ -16,8 +16,7 @@ from islands.formats.matrices.square import NO_ROAD
 from islands.formats.numbers import KILOMETRES_IN, MINUTES_IN, decimal_marks, parse_length_of_time, parse_number
 from islands.formats.places import Places, Roads
 from islands.formats.tables.columns import Header, header_candidates
-from islands.formats.tables.grid import Number
-from islands.formats.tables.sources import rows_below
+from islands.formats.tables.grid import Number, rows_below
 from islands.formats.text import Text
 from islands.model.arrays import Numbers, to_matrix
 

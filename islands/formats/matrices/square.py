@@ -11,8 +11,7 @@ from islands.formats.delimited import DELIMITERS, Row, cells_of
 from islands.formats.matrices.labels import find_stops, is_counting, match_sides
 from islands.formats.numbers import decimal_marks, parse_number
 from islands.formats.places import Places, Roads
-from islands.formats.tables.grid import Grid, Number
-from islands.formats.tables.sources import rows_below
+from islands.formats.tables.grid import Grid, Number, rows_below
 from islands.formats.text import Text
 from islands.model.arrays import Numbers, to_matrix
 

@@ -10,13 +10,11 @@ from islands.errors import InputError, quoted, some
 from islands.formats.delimited import Row
 from islands.formats.naming import IGNORE, Naming
 from islands.formats.numbers import decimal_marks, parse_length_of_time, parse_number
-from islands.formats.tables.columns import MEASURED, Header, find_header, meaning_of
+from islands.formats.tables.columns import MEASURED, Header, find_header, meaning_of, plain_rows
 from islands.formats.tables.contents import BLANKS
 from islands.formats.tables.grid import Grid, Number
-from islands.formats.tables.sources import rows_below
 from islands.formats.tables.titles import DIMENSIONS, SAID, VOCABULARIES, Meaning
 from islands.formats.text import Text
-from islands.formats.times.dates import DATE
 from islands.model.measures import is_same_measure
 from islands.model.model import MAX_STOPS, require_size
 
@@ -107,21 +105,11 @@ class Cells:
         parse = _degrees if pair[0].endswith("lat") else parse_number
         return list(zip(*(self.parse(name, blank, parse) for name in pair), strict=True))
 
-    def add_dates(self, times: list[str], whole: str) -> None:
-        """Puts each row's date before its times. A row without any gets all of its day, in the column `whole`."""
-        for row, day in enumerate(self.words("date")):
-            if day is None:
-                continue
-            if not DATE.fullmatch(day := day.removesuffix(" 00:00")):
-                raise self.error(row, "date", f"{quoted(day)} is not one date")
-            given = [name for name in times if self.columns[name][row].lower() not in BLANKS]
-            for name in (name for name in given if not DATE.search(self.columns[name][row])):
-                self.columns[name][row] = f"{day} {self.columns[name][row]}"
-            for name, time in (("opens", "00:00"), ("closes", "23:59:59")):
-                if not any(own.startswith((name, whole)) for own in given):
-                    self.header.columns.setdefault(name, self.header.columns["date"])
-                    self.header.units.setdefault(name, "")
-                    self.columns.setdefault(name, [""] * len(self.lines))[row] = f"{day} {time}"
+    def rename(self, name: str, other: str | None) -> None:
+        """None makes the column a detail."""
+        for names in (self.columns, self.header.columns, self.header.units):
+            own: Any = names.pop(name)
+            names |= {} if other is None else {other: own}
 
     def error(self, row: int, name: str, cause: str) -> InputError:
         """Row -1 is the header."""
@@ -176,14 +164,11 @@ def _marks(cells: Iterable[str]) -> str:
 
 def _rows(text: Text, header: Header) -> list[Row]:
     rows: list[Row] = []
-    for row in rows_below(text, header.delimiter, header.line):
-        if row.cells == header.titles or (row.cells[0].startswith("#") and not any(row.cells[1:])):
+    for row in plain_rows(text, header):
+        if row.cells[0].startswith("#") and not any(row.cells[1:]):
             continue
         if isinstance(text, Grid):
             header.titles += [""] * (len(row.cells) - len(header.titles))
-        if any(row.cells[len(header.titles) :]):
-            advice = "Does a name or a number hold the separator? Put it in quotes"
-            raise text.error(row.line, f"{len(row.cells)} values for {len(header.titles)} columns. {advice}")
         rows.append(row)
         if len(rows) > MAX_STOPS:
             require_size(

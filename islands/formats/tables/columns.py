@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from islands.formats.delimited import DELIMITERS, cells_of
+from islands.formats.delimited import DELIMITERS, Row, cells_of
 from islands.formats.naming import DETAIL, IGNORE, Naming
-from islands.formats.tables.grid import Grid
+from islands.formats.tables.grid import Grid, rows_below
 from islands.formats.tables.titles import NUMBERED, SAID, VOCABULARIES, Meaning, unit_of
 from islands.formats.text import Text
 from islands.formats.times.forms import NAMED, UNITS
@@ -113,3 +113,23 @@ def find_header(text: Text, table: str, naming: Naming) -> Header | None:
         if most > 3 and best is not None and header.line > best.line + 3:
             break
     return best
+
+
+def named_columns(text: Text, table: str) -> tuple[Header | None, dict[str, int]]:
+    """For a table whose other columns bind nothing: the one that is most plainly called by each name."""
+    header = find_header(text, table, Naming())
+    claims = [
+        (own.rank + NUMBERED * bool(own.unit), at, own.name)
+        for at, own in enumerate(header.meanings if header else ())
+        if own
+    ]
+    return header, {name: at for _, at, name in sorted(claims, reverse=True)}
+
+
+def plain_rows(text: Text, header: Header) -> Iterator[Row]:
+    """Without a header that is repeated, as where files were joined."""
+    for row in (row for row in rows_below(text, header.delimiter, header.line) if row.cells != header.titles):
+        if header.delimiter and any(row.cells[len(header.titles) :]):
+            advice = "Does a name or a number hold the separator? Put it in quotes"
+            raise text.error(row.line, f"{len(row.cells)} values for {len(header.titles)} columns. {advice}")
+        yield row

@@ -81,8 +81,15 @@ def of_stops(column: Column, names: Names, *, needs_demand: bool, needs_depot: b
     if column.says(FOR_PEOPLE) or (column.says(OF_THE_PAST) and column.sort != "ranges"):
         return None
     if what := column.named(names):
-        return Doubt(f"names {what}", column.hint(("vehicle", what == "vehicles"), ("skills", what == "skills")))
-    if (own := column.table.vocabulary.meaning(column.title)) and own.name in {"skills", "vehicle"} - has.keys():
+        return Doubt(
+            f"names {what}",
+            column.hint(("vehicle", what == "vehicles"), ("skills", what == "skills"), ("loaded_at", what == "depots")),
+        )
+    if (own := column.table.vocabulary.meaning(column.title)) and own.name in {
+        "skills",
+        "vehicle",
+        "prefer",
+    } - has.keys():
         return Doubt("asks for certain vehicles, but there is no fleet (--fleet)")
     if said & PICKUPS - {"p"} or said == {"p", "d"}:
         return Doubt("tells pickups from deliveries", column.hint(("type", True), ("kind", True)))

@@ -20,6 +20,8 @@ from islands.formats.tables.fleet_values import WORDS, is_moment, is_span, refus
 from islands.formats.tables.grid import Grid, Number
 from islands.formats.tables.titles import FLEET, Meaning
 from islands.formats.text import Text
+from islands.formats.times.dates import DATE
+from islands.formats.times.days import dates_in, dates_text
 from islands.formats.times.forms import Written
 from islands.formats.times.moments import Moments
 from islands.formats.times.natives import time_text
@@ -39,8 +41,10 @@ class Fleet:
     calendar: Calendar  # the stops', with what its own times add
     notes: list[str] = field(default_factory=list)
     cells: Cells | None = None  # of its table
+    origins: list[int] = field(default_factory=list)  # where each vehicle was given, once there is one for each day
 
     def located(self, error: FleetError) -> InputError:
+        error = FleetError(self.origins[error.index], error.key, error.cause) if self.origins else error
         if self.cells is None:
             return error
         return self.cells.text.error(self.cells.lines[error.index], f"{error.key}: {error.cause}")
@@ -73,7 +77,10 @@ class FleetSource:
         }
 
     def times(self) -> list[str]:
-        return [own.cell for own in self._written()]
+        return [*(own.cell for own in self._written()), *self._dates()]
+
+    def _dates(self) -> list[str]:
+        return dates_in(map(dates_text, self._values("date")))
 
     def doubts(self, names: Names) -> Iterable[tuple[str, str]]:
         return ()
@@ -117,11 +124,9 @@ class FleetSource:
     def read(self, stops: Calendar, dates: str | None = None, *, in_km: bool = False) -> Fleet:
         name = self.cells.text.name if self.cells else "fleet"
         try:
-            moments = Moments(self._written(), stops, dates=dates)
+            moments = Moments(self._written(), stops, dates=dates, days=self._dates())
         except ValueError as error:
             raise InputError(f"{name}: {error}") from None
-        if stops.clocked and stops.origin is None and len(moments.calendar.days) > 1:
-            raise InputError(f"{name}: the shifts are on several days, but the stops' times have no date: add theirs")
         self._read_values(moments, in_km)
         for index, keys in enumerate(self.rows):
             try:
@@ -180,17 +185,18 @@ def _refined(meaning: Meaning, cells: list[str]) -> Meaning | None:
         ("break", "ranges"): "break_range",
         ("count", "yes and no"): "available",
     }
-    is_odd = (name == "shift" and sort not in ("ranges", "")) or (name == "date" and sort != "dates")
+    is_odd = (name == "shift" and sort not in ("ranges", "")) or (
+        name == "date" and not contents.mostly(cells, DATE.match)
+    )
     return None if is_odd else meaning._replace(name=changes.get((name, sort), name))
 
 
 class FleetTable(FleetSource):
     def __init__(self, text: Text, folder: str, naming: Naming) -> None:
         self._folder, self._naming = folder, naming
-        self.cells = self._cells = cells = Cells(text, "fleet", naming, (*WORDS, *RANGES, "date"), _refined)
+        self.cells = self._cells = cells = Cells(text, "fleet", naming, (*WORDS, *RANGES), _refined)
         cells.refuse_sums("vehicle")
         self.measures = list(cells.header.measures("capacity"))
-        cells.add_dates([name for name in cells.columns if is_moment(name) or name in RANGES], "shift")
         columns = {name: cells.words(name) for name in WORDS if name in cells.columns}
         for pair in filter(None, map(cells.pair, ("", "end_"))):
             columns |= zip(pair, map(list, zip(*cells.points(pair, None), strict=True)), strict=True)
@@ -243,9 +249,7 @@ class FleetTable(FleetSource):
                 raise ValueError("a vehicle has one shift: give it a break, or a row for each shift")
             return [moments.minutes(end, marks) if end else None for end in ranges[0]]
 
-        unread = [
-            name for name in cells.columns if name not in (*WORDS, *RANGES, "date") and not HOME_KEY.fullmatch(name)
-        ]
+        unread = [name for name in cells.columns if name not in (*WORDS, *RANGES) and not HOME_KEY.fullmatch(name)]
         columns = {name: self._column(name, moments, in_km) for name in unread}
         for whole in RANGES.keys() & cells.columns.keys():
             for name, own in zip(RANGES[whole], zip(*cells.parse(whole, [None] * 2, ends), strict=True), strict=True):

@@ -16,7 +16,7 @@ from islands.model.calendar import DAY, Calendar
 from islands.model.values import is_blank
 from islands.model.vehicle import BREAK_KEY, HOME_KEY
 
-WORDS = "id", "start", "end", "skills", "reload", "matrix", "profile"
+WORDS = "id", "start", "end", "skills", "reload", "matrix", "profile", "date"
 UNLIMITED = {"inf", "infinity", "∞", "unlimited", ".inf"}
 # Beside times of day, a bare number up to the first may be hours, and one from the second seconds.
 USUAL_MINUTES = {"max_duration": (24, 7200), "break": (2, 600)}
@@ -44,7 +44,7 @@ def value_of(key: str, value: Any, moments: Moments, marks: str = ".", unit: str
             raise ValueError(f"{quoted(value)} is neither yes nor no")
         return word in YES
     if not isinstance(value, str):
-        return value
+        return moments.daily(value) if is_moment(key) else value
     if value.strip().lower() in BLANKS | UNLIMITED:
         return None if value.strip().lower() in BLANKS else math.inf
     if is_moment(key):

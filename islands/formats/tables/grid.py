@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from islands.errors import InputError, printable
+from islands.formats.delimited import Row, rows_of
 from islands.formats.text import Text
 from islands.formats.times.natives import time_text
 from islands.model.model import require_size
@@ -65,3 +66,10 @@ def grid_of(frame: Any, name: str, *, any_size: bool = False) -> Grid:
             titles, columns = [*titles, str(title)], [*columns, own]
     cells = [list(map(cell_text, own.to_numpy() if own.dtype.kind == "f" else own)) for own in columns]
     return Grid(name, "", rows=[titles, *map(list, zip(*cells, strict=True))], index=frame.index)
+
+
+def rows_below(text: Text, delimiter: str, line: int = 0) -> Iterator[Row]:
+    """Those that are not empty."""
+    if not isinstance(text, Grid):
+        return rows_of(text, delimiter, line)
+    return (Row(number, list(cells)) for number, cells in enumerate(text.rows[line:], line + 1) if any(cells))

@@ -14,6 +14,7 @@ from islands.formats.naming import flag
 from islands.formats.numbers import parse_length_of_time
 from islands.formats.tables.cells import Cells
 from islands.formats.tables.contents import BLANKS
+from islands.formats.times.days import dates_in
 from islands.formats.times.forms import UNITS, Scale, Written
 from islands.formats.times.moments import Moments
 from islands.formats.times.nights import Span
@@ -36,19 +37,24 @@ class Hours:
     ) -> None:
         """The stops' table is the last. `elsewhere` has the fleet's times."""
         self._tables, text = tables, tables[-1].text
-        for cells in tables:
-            cells.add_dates([*_ends(cells), *_ranges(cells)], "window")
+        days = dates_in(cell for cells in tables for cell in cells.filled("date"))
         try:
-            self._moments = Moments(self._written(set(depots)), scale=scale, elsewhere=elsewhere, dates=dates)
+            self._moments = Moments(
+                self._written(set(depots)), scale=scale, elsewhere=elsewhere, dates=dates, days=days
+            )
         except ValueError as error:
             raise text.error(tables[-1].header.line, str(error)) from None
         self.calendar = self._moments.calendar
         text.notes += [f"{text.name}: {note}" for note in self._moments.notes]
 
     def fields(self) -> dict[str, Any]:
-        readers = {"time_windows": self._windows, "service_times": self._services}
+        readers = {"time_windows": self._windows, "service_times": lambda cells: self._spans(cells, "service")}
         if "release" in self._tables[-1].columns:
             readers["release_times"] = lambda cells: self._times(cells, "release")
+        if "setup" in self._tables[-1].columns:
+            readers["setup_times"] = lambda cells: self._spans(cells, "setup")
+        if any("date" in cells.columns for cells in self._tables):
+            readers["dates"] = lambda cells: cells.words("date")
         return {name: list(chain(*map(read, self._tables))) for name, read in readers.items()}
 
     def _written(self, depots: set[int]) -> Iterator[Written]:
@@ -90,18 +96,18 @@ class Hours:
                 own += [pair for pair in more if pair not in own]
         return found
 
-    def _services(self, cells: Cells) -> list[Any]:
+    def _spans(self, cells: Cells, name: str) -> list[Any]:
         """Beside times of day, a bare number could be in another unit than minutes."""
-        services, form = cells.spans("service", 0.0), self.calendar.bare
-        given = np.array([own for own in services if own])
-        if not (len(given) and self.calendar.clocked) or cells.header.minutes("service"):
-            return services
-        if any(parse_length_of_time(cell, cells.marks) is not None for cell in cells.filled("service")):
-            return services
+        spans, form = cells.spans(name, 0.0), self.calendar.bare
+        given = np.array([own for own in spans if own])
+        if not (len(given) and self.calendar.clocked) or cells.header.minutes(name):
+            return spans
+        if any(parse_length_of_time(cell, cells.marks) is not None for cell in cells.filled(name)):
+            return spans
         in_seconds = given.max() >= 60 if form.endswith("seconds") else np.median(given) >= SERVICE_IN_SECONDS
         if in_seconds or (given.max() <= SERVICE_IN_HOURS and (given % 1).any()):
-            title, unit = cells.header.title("service"), UNITS[form][0] if form.endswith("seconds") else "s"
-            named = " or ".join(flag(title, f"service ({own})") for own in (unit if in_seconds else "h", "min"))
+            title, unit = cells.header.title(name), UNITS[form][0] if form.endswith("seconds") else "s"
+            named = " or ".join(flag(title, f"{name} ({own})") for own in (unit if in_seconds else "h", "min"))
             doubt = f"{quoted(title)} could be {'seconds' if in_seconds else 'hours'}, or minutes"
             raise cells.text.error(cells.header.line, f"{doubt}: say which, with {named}")
-        return services
+        return spans

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from islands.errors import InputError, printable
-from islands.formats.delimited import Row, rows_of
 from islands.formats.options import ProblemOptions
-from islands.formats.tables.grid import Grid, grid_of, is_frame
+from islands.formats.tables.grid import grid_of, is_frame
 from islands.formats.text import WORKBOOKS, Text, decode, read_bytes
 
 
@@ -33,8 +32,12 @@ def open_tables(given: Any, table: str, options: ProblemOptions, also: Sequence[
     return {table: decode(printable(os.fspath(given)), data, options.encoding)}
 
 
-def rows_below(text: Text, delimiter: str, line: int = 0) -> Iterator[Row]:
-    """Those that are not empty."""
-    if not isinstance(text, Grid):
-        return rows_of(text, delimiter, line)
-    return (Row(number, list(cells)) for number, cells in enumerate(text.rows[line:], line + 1) if any(cells))
+def open_sheets(given: Any) -> dict[str, Text]:
+    """A workbook's by their titles, or else the one table under no title."""
+    if is_frame(given):
+        return {"": grid_of(given, "the frame", any_size=True)}
+    if not (data := read_bytes(given)).startswith(WORKBOOKS):
+        return {"": decode(printable(os.fspath(given)), data, None)}
+    from islands.formats.tables.workbook import Workbook
+
+    return Workbook(printable(os.fspath(given)), data, "read").sheets()

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from islands.errors import nearest, quoted, some
+from islands.errors import quoted, some
 from islands.formats.findings import Findings
 from islands.formats.naming import DETAIL, Naming, flag
 from islands.formats.options import ProblemOptions
@@ -22,14 +22,19 @@ from islands.formats.tables.fleet import FleetSource
 from islands.formats.tables.grid import Grid, Number
 from islands.formats.tables.hours import Hours
 from islands.formats.tables.loads import loads_of, the_one
+from islands.formats.tables.orders import orders_of
 from islands.formats.tables.titles import Meaning
 from islands.formats.text import Text
 from islands.formats.times.dates import DATE
+from islands.formats.times.days import dates_in
+from islands.model.links import FIRST, LAST
 from islands.model.values import spelling, words
 
-WORDS = "id", "kind", "type", "pickup_at", "one_of", "skills", "vehicle", "window", "depot", "date"
+WORDS: tuple[str, ...] = "id", "kind", "type", "pickup_at", "one_of", "skills", "vehicle", "window", "depot", "date"
+WORDS += "prefer", "position", "together", "after", "loaded_at"
 # Each field that has a value for every row, with what a depot from another table has there.
 BLANK = {"demands": 0, "pickups": 0, "prizes": None, "priorities": None, "skills": None, "allowed": None}
+BLANK |= dict.fromkeys(("preferred", "positions", "loaded_at"))
 
 
 class StopTables:
@@ -44,8 +49,12 @@ class StopTables:
         if own and own.name != "window" and (cells.filled("opens") or cells.filled("closes")):
             raise cells.error(-1, "window", "holds whole windows, so no other column can hold one of their ends")
         self._others = [] if depots is None else [Cells(depots, "depots", naming, WORDS, self._refined)]
+        self._tell_depot_columns_apart()
         given = [options.depot] if isinstance(options.depot, str | int) else list(options.depot or ())
         marked = marked_depots(cells, self._ids, given, fleet.places() if fleet else ())
+        known, said = self._names_of(marked), {spelling(own).casefold() for own in cells.filled("loaded_at")}
+        if "loaded_at" in cells.columns and len(known) < 2 and known.isdisjoint(said):
+            cells.rename("loaded_at", None)  # there is just one, by another name
         naming.refuse_unused()
         _require_places(cells, options)
         refuse(list(self._doubts(marked)))
@@ -53,20 +62,36 @@ class StopTables:
         self._others += [] if homes is None else [Cells(homes, "depots", Naming(), WORDS, self._refined)]
         self._depots = depots_of(cells, self._ids, marked, elsewhere=bool(self._others), sure=bool(given))
 
+    def _tell_depot_columns_apart(self) -> None:
+        """One that is said to be `depot` may mark the depots, or name each order's."""
+        cells, known = self._cells, self._names_of(range(len(self._ids)))
+        said = (cell for cell, name in zip(cells.columns.get("depot", ()), self._ids, strict=False) if cell != name)
+        if any(spelling(cell).casefold() in known - {"depot"} and not contents.is_flag(cell) for cell in said):
+            cells.rename("depot", "loaded_at")
+
     def _refined(self, meaning: Meaning, cells: list[str]) -> Meaning | None:
         """What an everyday title means over these cells. None leaves the column to be judged."""
         name, said, fleet = meaning.name.rstrip("0123456789"), {cell.lower() for cell in cells}, self._fleet
         has_digits = not cells or any(character.isdigit() for cell in cells for character in cell)
         if name in ("opens", "closes") and contents.mostly(cells, contents.is_window):
             return meaning._replace(name="window")
-        if name == "date" and len(said) < 2 and not (fleet and any(map(DATE.search, fleet.times()))):
+        if name == "depot" and not all(contents.is_flag(own) or own == "depot" for own in said):
+            return meaning._replace(name="loaded_at")
+        if (
+            name == "date"
+            and len(said) < 2
+            and len(dates_in(said)) < 2
+            and not (fleet and any(map(DATE.search, fleet.times())))
+        ):
             return meaning._replace(name=DETAIL)  # the plan is the same on any day
         fits = {
-            **dict.fromkeys(("pickup", "release", "prize", "window"), has_digits),
+            **dict.fromkeys(("pickup", "release", "prize", "window", "setup"), has_digits),
             **dict.fromkeys(("demand", "service"), has_digits or meaning.rank == 0),
             **dict.fromkeys(("kind", "type"), "depot" in said or not said.isdisjoint(contents.PICKUPS)),
-            **dict.fromkeys(("skills", "vehicle"), fleet is not None),
-            "depot": all(contents.is_flag(own) or own == "depot" for own in said),
+            **dict.fromkeys(("skills", "vehicle", "prefer"), fleet is not None),
+            "position": not said.isdisjoint((FIRST, LAST)),
+            "together": said.isdisjoint(("no", "false")),
+            "after": not contents.mostly(cells, lambda cell: contents.is_moment(cell) or DATE.match(cell)),
             "priority": bool(self._options.serve_most),
         }
         return meaning if fits.get(name, True) else meaning._replace(name=DETAIL) if name == "priority" else None
@@ -99,7 +124,7 @@ class StopTables:
         ids = [name for own in self._others for name in _ids(own, "depot ")] + self._ids
         depots = [*range(added), *(added + row for row in self._depots)]
         fields = {**loads_of(cells), "vehicles": the_one(cells, "vehicles")}
-        fields |= _orders(cells, self._ids, self._depots, added)
+        fields |= orders_of(cells, self._ids, self._depots, added)
         for name in (name for name in BLANK if added and fields.get(name) is not None):
             own = fields[name]
             fields[name] = np.pad(own, ((added, 0), (0, 0))) if BLANK[name] == 0 else [None] * added + own
@@ -168,33 +193,3 @@ def _refuse_degrees(cells: Cells, places: Places) -> None:
             f"{quoted(x)} and {quoted(y)} look like degrees. Say which is which, as in {flag(x, 'lon')} "
             f"{flag(y, 'lat')}. If they are a plane on which one unit takes a minute, say {flag(x, 'x')}",
         )
-
-
-def _orders(cells: Cells, ids: list[Any], depots: list[int], first: int) -> dict[str, Any]:
-    """Its rows are counted from `first`."""
-    rows, shipments, groups = {spelling(name): row for row, name in enumerate(ids)}, [], dict[str, list[int]]()
-    for row, (source, group) in enumerate(zip(cells.words("pickup_at"), cells.words("one_of"), strict=True)):
-        if row in depots and (source or group):
-            raise cells.error(row, "pickup_at" if source else "one_of", "must be empty for a depot")
-        if source is not None and spelling(source) not in rows:
-            raise cells.error(
-                row, "pickup_at", f"{quoted(source)} is no stop. Did you mean {quoted(nearest(source, rows))}?"
-            )
-        if source is not None and rows[spelling(source)] in depots:
-            raise cells.error(
-                row,
-                "pickup_at",
-                f"{quoted(source)} is a depot: leave this empty, and tie the stop to a vehicle from there",
-            )
-        shipments += [] if source is None else [(first + rows[spelling(source)], first + row)]
-        for word in filter(str.strip, (group or "").replace(";", ",").split(",")):
-            groups.setdefault(spelling(word.strip()).casefold(), []).append(first + row)
-    columns = {
-        "prize": ("prizes", cells.parse("prize", None)),
-        "priority": ("priorities", cells.parse("priority", None)),
-        "skills": ("skills", cells.words("skills")),
-        "vehicle": ("allowed", cells.words("vehicle")),
-    }
-    return {"shipments": shipments, "groups": list(groups.values())} | dict(
-        own for name, own in columns.items() if name in cells.columns
-    )

@@ -103,7 +103,7 @@ _PLACE = {
     "window": "/time/delivery windows/window/slot/slots, /opening/delivery/open hours, opening times, tw",
     "service": "service times/time/duration, duration, stop/visit/job/dwell/unloading/unload/loading time/duration, "
     "dwell, time on site",
-    "date": "delivery/visit/service/planned/scheduled date/day",
+    "date": "dates, delivery/visit/service/planned/scheduled date/dates/day",
 }
 STOPS = Vocabulary(
     {
@@ -124,6 +124,12 @@ STOPS = Vocabulary(
         "skills": "/required skill/skills",
         "vehicle": "allowed vehicle/vehicles",
         "priority": "",
+        "prefer": "preferred /vehicle, usual vehicle",
+        "position": "",
+        "together": "",
+        "after": "after stop",
+        "setup": "setup/parking time/duration, parking",
+        "loaded_at": "load at, from/loading depot, depot id",
     },
     numbered=("opens", "closes", "window"),
 )
@@ -143,7 +149,7 @@ FLEET = Vocabulary(
         "opens": "open, shift/work/time/tw start/from/begin, available from",
         "closes": "close, shift/work/time/tw end/to/until, available until/to",
         "shift": "working/shift hours, time window",
-        "date": "shift/work date",
+        "date": "dates, shift/work date/dates",
         "max_duration": f"{_MAX} /route/shift/work/working duration/time/<time>, {_MAX} shift /length",
         "max_distance": f"{_MAX} /route distance/<distance>",
         "max_stops": f"{_MAX} stops/jobs/orders/visits/tasks/deliveries",
@@ -163,4 +169,19 @@ FLEET = Vocabulary(
     },
     numbered=("break", "break_opens", "break_closes", "break_from", "break_to"),
 )
-VOCABULARIES = {"stops": STOPS, "depots": DEPOTS, "fleet": FLEET}
+
+_STOP = f"stop/id, stop/order/customer/job id/{_NO}, order/customer/job, name"
+PROGRESS = Vocabulary(
+    {"vehicle": "vehicle name/id, van/truck/route", "stop": _STOP, "event": "status", "time": "at"}, numbered=()
+)
+PLAN = Vocabulary(
+    {
+        "id": _STOP,
+        "route": f"route id/name/{_NO}, tour",
+        "vehicle": "vehicle id, van/truck",
+        "position": "sequence/seq",
+        **dict.fromkeys(("vehicle_name", "date", "kind", "start", "in_past"), ""),
+    },
+    numbered=(),
+)
+VOCABULARIES = {"stops": STOPS, "depots": DEPOTS, "fleet": FLEET, "progress": PROGRESS, "plan": PLAN}

@@ -27,6 +27,7 @@ SHEETS = {
     "fleet": ("fleet", "vehicles", "vans", "trucks"),
     "depots": ("depots", "depot", "warehouses"),
     "matrix": ("matrix",),
+    "progress": ("progress", "events"),
 }
 # A sheet with one of these columns, and two that are known in all, is most likely such a table.
 TELLING = {"stops": {"lat", "x"}, "fleet": {"capacity", "max_duration", "fixed_cost", "cost_per_distance", "shift"}}
@@ -88,6 +89,13 @@ class Workbook:
             self._refuse_unread(other, title, [name for name in lacking if name in TELLING])
         found = {name: titles[name] for name in also} | {table: title}
         return {name: self._table(own) for name, own in found.items() if own}
+
+    def sheets(self) -> dict[str, Text]:
+        """All that show, with every row."""
+        surveys = {title: self._surveyor.survey(title, self._all.index(title)) for title in self._visible}
+        for title, survey in surveys.items():
+            self._surveyor.require_room(survey, title)
+        return {title: self._grid(title, survey) for title, survey in surveys.items()}
 
     def _refuse_unread(self, title: str, read: str, lacking: list[str]) -> None:
         survey = self._surveyor.survey(title, self._all.index(title))

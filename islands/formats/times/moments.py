@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import contextlib
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
+from numbers import Real
+from typing import Any
 
 from islands.errors import quoted
 from islands.formats.naming import flag
@@ -22,6 +25,10 @@ DESCRIPTIONS = {
     "h.mm": "clock times with a point",
     "days": "days and their parts",
 }
+
+
+class Daily(float):
+    """A time of day that has no date, where there are several days."""
 
 
 def _is_clock(cell: str) -> bool:
@@ -41,11 +48,16 @@ class Moments:
         scale: Scale | None = None,
         elsewhere: Sequence[str] = (),
         dates: str | None = None,
+        days: Sequence[str] = (),
     ) -> None:
-        """`elsewhere` has times that will be read later. Raises ValueError where they can be read in two ways."""
+        """`elsewhere` has times that will be read later, and `days` the dates that rows have apart from their times.
+
+        Raises ValueError where they can be read in two ways.
+        """
         distinct = list(dict.fromkeys(own for own in written if own.cell))
         self.calendar, self.notes = known or Calendar(), list[str]()
-        cells = [own.cell for own in distinct]
+        cells = [*(own.cell for own in distinct), *days]
+        self.calendar = replace(self.calendar, by_dates=self.calendar.by_dates or bool(days))
         if dates or self.calendar.day_first is None:
             self._day_first = dates == "day-first" if dates else is_day_first([*cells, *elsewhere])
         else:
@@ -70,16 +82,15 @@ class Moments:
         if clocks and not known.clocked:
             twelve_hours = all(time.lower().rstrip(".").endswith(("m", "noon", "midnight")) for time in clocks)
             self.calendar = replace(known, clocked=True, twelve_hours=twelve_hours)
-        if dated and known.origin is None:
+        others = list(filter(None, self._dated(elsewhere).values()))
+        if known.origin is None and (dated or (clocks and len({own.day for own in others}) > 1)):
+            dated += others
             offset = next((own.offset for own in dated if own.offset is not None), None)
             self.calendar = replace(self.calendar, clocked=True, date_form=dated[0].form, offset=offset)
-            days, others = (
-                frozenset(own.day + min(self._zone_days(own), 0) for own in group if own)
-                for group in (dated, self._dated(elsewhere).values())
-            )
+            days = frozenset(own.day + min(self._zone_days(own), 0) for own in dated)
             has_order = any(match["mark"] for match in map(DATE.match, (*cells, *elsewhere)) if match)
             order = self._day_first if has_order else None
-            self.calendar = replace(self.calendar, origin=min(days | others), days=days, day_first=order)
+            self.calendar = replace(self.calendar, origin=min(days), days=days, day_first=order)
 
     def _zone_shift(self, offset: int | None) -> int:
         return 0 if offset is None else (self.calendar.offset or 0) - offset
@@ -153,8 +164,13 @@ class Moments:
             if form in ("seconds", "milliseconds") and calendar.origin == EPOCH:
                 return time
         if len(calendar.days) > 1:
-            raise ValueError(f"{quoted(cell)} has no date, but the other times fall on several days")
+            return Daily(time)
         return self._since_origin(cell, min(calendar.days), time) if calendar.days else time
+
+    def daily(self, time: Any) -> Any:
+        """A number from Python. It is a time of day where rows have dates."""
+        is_daily = self.calendar.by_dates and len(self.calendar.days) > 1 and isinstance(time, Real)
+        return Daily(time) if is_daily and math.isfinite(time) else time
 
     def _since_origin(self, cell: str, day: int, time: float) -> float:
         minutes = time + DAY * (day - (self.calendar.origin or day))

@@ -15,9 +15,9 @@ def access(drive: Drive) -> Iterator[Violation]:
         stop = model.ids[row]
         if row < model.depots:
             if row not in kind.reload:
-                yield Violation("reload", f"route {number} may not reload at {quoted(stop)}", number, stop)
-        elif model.kinds and not model.may_serve(drive.itinerary.kind, row):
+                yield Violation("reload", f"{drive.called} may not reload at {quoted(stop)}", number, stop)
+        elif model.kinds and not model.may_drive_to(drive.itinerary.kind, number, row):
             lacking = some(map(quoted, sorted(model.orders.skills[row] - kind.skills)))
             fault = f"lacks the skill {lacking}" if lacking else "is not one that may serve it"
-            message = f"route {number} visits {quoted(stop)}, but the vehicle {quoted(kind.id)} {fault}"
+            message = f"{drive.called} visits {quoted(stop)}, but the vehicle {quoted(kind.id)} {fault}"
             yield Violation("skill", message, number, stop)

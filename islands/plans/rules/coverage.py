@@ -18,7 +18,9 @@ def visits(model: Model, drives: Sequence[Drive]) -> Iterator[Violation]:
     for row in range(model.depots, model.size):
         if counts[row] > 1:
             yield Violation("repeated", f"stop {quoted(ids[row])} is visited {counts[row]} times", stop=ids[row])
-        elif not (counts[row] or orders.serve_most or orders.has_prize[row] or row in grouped):
+        elif not (
+            counts[row] or orders.serve_most or orders.has_prize[row] or row in grouped or row in model.dispatch.lost
+        ):
             yield Violation("missing", f"stop {quoted(ids[row])} is not visited", stop=ids[row])
     for group in orders.groups:
         served = sum(any(counts[row] for row in orders.rows_of(orders.lead(member))) for member in group)
@@ -45,7 +47,7 @@ def shipments(model: Model, drives: Sequence[Drive]) -> Iterator[Violation]:
                 if one > other
                 else None
             )
-        if fault:
+        if fault and delivery not in model.dispatch.lost and pickup not in model.dispatch.lost:
             message = f"the shipment from {quoted(model.ids[pickup])} to {quoted(model.ids[delivery])} {fault}"
             yield Violation("shipment", message, drives[(other or one or (0, 0))[0]].number, model.ids[delivery])
 

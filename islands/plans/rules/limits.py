@@ -22,5 +22,5 @@ def limits(drive: Drive, departure: float, duration: float) -> Iterator[Violatio
         ("stops", "has {} stops", len(drive.customers), kind.max_stops, show_amount, 0),
     ):
         if used - most > tolerance(8 * origin, used):
-            message = f"route {number} {words.format(show(used))}, above its limit of {show(most)}"
+            message = f"{drive.called} {words.format(show(used))}, above its limit of {show(most)}"
             yield Violation(name, message, number, amount=used - most)

@@ -26,7 +26,7 @@ def capacity(drive: Drive) -> Iterator[Violation]:
             stop = model.ids[drive.rows[loads.index(peak) - 1]] if loads[0] < peak else None
             where = "" if stop is None else f" after {quoted(stop)}"
             message = (
-                f"route {number} carries {show_load(model, measure, peak)}{where}, "
+                f"{drive.called} carries {show_load(model, measure, peak)}{where}, "
                 f"above the capacity of {show_load(model, measure, most)}"
             )
             yield Violation("capacity", message, number, stop, peak - most)

@@ -25,9 +25,7 @@ def past(model: Model, drives: Sequence[Drive]) -> Iterator[Violation]:
         yield from _goods(drive, own)
         for other in (other for other in drives if other is not drive):
             for row in own.aboard.intersection(other.rows):
-                message = (
-                    f"the goods for {quoted(model.ids[row])} are on route {drive.number}, not on route {other.number}"
-                )
+                message = f"the goods for {quoted(model.ids[row])} are on {drive.called}, not on {other.called}"
                 yield Violation("past", message, other.number, model.ids[row])
 
 
@@ -41,7 +39,7 @@ def _was_late(drive: Drive, own: Commitment) -> Iterator[Violation]:
         if closed and start - closed[-1] > tolerance(100 * start, 0):
             by = start - closed[-1]
             message = (
-                f"in the past, route {number} reached {quoted(model.ids[row])} at "
+                f"in the past, {drive.called} reached {quoted(model.ids[row])} at "
                 f"{show_time(model, start)}, {show_span(model, by)} late"
             )
             yield Violation("past", message, number, model.ids[row], by)
@@ -51,7 +49,7 @@ def _goods(drive: Drive, own: Commitment) -> Iterator[Violation]:
     model, number, rest = drive.model, drive.number, drive.rows[drive.settled :]
     assert model.past is not None
     if own.home is not None and rest[:1] not in ([], [drive.kind.end]):
-        yield Violation("past", f"route {number} was on its way to its end, and cannot turn away", number)
+        yield Violation("past", f"{drive.called} was on its way to its end, and cannot turn away", number)
     loading = own.is_loading(model.depots)
     for row in rest:
         if row < model.depots:
@@ -60,5 +58,5 @@ def _goods(drive: Drive, own: Commitment) -> Iterator[Violation]:
             model.orders.deliveries[row].any() or model.orders.releases[row] >= model.past.now > 0
         )
         if model.orders.releases[row] > own.ready if loading else is_new:
-            message = f"route {number} is out, and cannot have the goods for {quoted(model.ids[row])} without a reload"
+            message = f"{drive.called} is out, and cannot have the goods for {quoted(model.ids[row])} without a reload"
             yield Violation("past", message, number, model.ids[row])

@@ -16,7 +16,7 @@ def sequence(drive: Drive) -> Iterator[Violation]:
     for trip in drive.trips():
         first = next((at for at, row in enumerate(trip) if orders.pickups[row].any()), len(trip))
         for row in (row for row in trip[first + 1 :] if orders.deliveries[row].any()):
-            message = f"route {number} delivers at {quoted(ids[row])} after its pickup at {quoted(ids[trip[first]])}"
+            message = f"{drive.called} delivers at {quoted(ids[row])} after its pickup at {quoted(ids[trip[first]])}"
             yield Violation("sequence", message, number, ids[row])
     if orders.needs_delivery and not orders.deliveries[drive.rows].any():
-        yield Violation("sequence", f"route {number} only collects, but must deliver something first", number)
+        yield Violation("sequence", f"{drive.called} only collects, but must deliver something first", number)

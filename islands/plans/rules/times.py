@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from islands.errors import quoted
 from islands.model.quantities import closer, show_span, show_time, tolerance
-from islands.plans.drive import Drive
+from islands.plans.drive import Drive, due_breaks
 from islands.plans.timetable import Timetable
 from islands.plans.timing import remaining_calls
 from islands.plans.violation import Violation
@@ -24,7 +24,7 @@ def late(drive: Drive, position: int, time: float, closes: float, by: float) -> 
     if closes == drive.kind.closes and position in (0, len(drive.rows) + 1):
         ending = "its shift ends"
     message = (
-        f"route {number} {action} {place} at {show_time(model, time)}, "
+        f"{drive.called} {action} {place} at {show_time(model, time)}, "
         f"{show_span(model, by)} after {ending} at {show_time(model, closes)}"
     )
     return Violation("late", message, number, None if row is None else model.ids[row], by)
@@ -34,7 +34,7 @@ def roads(drive: Drive) -> Iterator[Violation]:
     ids, path, number = drive.model.ids, drive.path, drive.number
     for leg in (leg for leg, duration in enumerate(drive.durations) if duration == math.inf):
         here, there = ids[path[leg] or 0], ids[path[leg + 1] or 0]
-        yield Violation("road", f"route {number} has no road from {quoted(here)} to {quoted(there)}", number, there)
+        yield Violation("road", f"{drive.called} has no road from {quoted(here)} to {quoted(there)}", number, there)
 
 
 def windows(drive: Drive) -> Iterator[Violation]:
@@ -57,6 +57,15 @@ def windows(drive: Drive) -> Iterator[Violation]:
 
 
 def in_timetable(drive: Drive, table: Timetable) -> Iterator[Violation]:
+    if table.is_possible and not any(windows(drive)):
+        return
+    model, taken = drive.model, len(drive.commitment.breaks) if drive.commitment else 0
+    for rest, rule in (
+        list(zip(table.breaks, due_breaks(drive.kind, table.departure), strict=False))[taken:] if model.past else ()
+    ):
+        if (by := rest.start - (closes := rule.windows[-1][1])) > 8 * tolerance(closes, 1):
+            message = f"{drive.called} begins its break at {show_time(model, rest.start)}, {show_span(model, by)} late"
+            yield Violation("break", message, drive.number, amount=by)
     starts = [table.departure, *(stay.start for stay in table.stays), table.arrival]
     for position in range(drive.settled + (drive.commitment is not None), len(starts)):
         closes = drive.calls[position].windows[-1][1]

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import islands
-from islands.api.problem import model_of
 from islands.encoding.full import FullEncoding
 from islands.plans.plan import Plan
 from islands_core.annealing.annealer import anneal, begin, new_annealer, outcome
@@ -13,7 +12,7 @@ from islands_core.routing.instance import NEVER
 from islands_core.routing.rng import new_rng
 from islands_core.routing.solution import Packed, is_feasible, new_solution, pack, unpack
 from tests.core.reference import filled, instance_of
-from tests.mixes import mix, random_problem, random_route, route_faults
+from tests.mixes import mix, priced, random_problem, random_route, route_faults
 
 
 def evaluated(instance, packed):
@@ -58,8 +57,8 @@ def started(instance, solution, seed=1):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_search_and_the_audit_agree_on_any_route(seed):
-    model, rng = model_of(random_problem(seed, 9, mix(seed, share=0.4))), np.random.default_rng(seed)
-    encoding = FullEncoding(model, True)
+    model, rng = priced(random_problem(seed, 9, mix(seed, share=0.4))), np.random.default_rng(seed)
+    encoding = FullEncoding(model)
     instance = filled(encoding)
     for _ in range(60):
         route = random_route(rng, model, most=5)
@@ -72,8 +71,8 @@ def test_the_search_and_the_audit_agree_on_any_route(seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_running_totals_stay_exact_and_orders_stay_whole(seed):
-    model = model_of(random_problem(seed, 4 + seed, mix(seed, share=0.4)))
-    encoding = FullEncoding(model, True)
+    model = priced(random_problem(seed, 4 + seed, mix(seed, share=0.4)))
+    encoding = FullEncoding(model)
     instance = filled(encoding)
     annealer = started(instance, new_solution(instance), seed)
     for _ in range(30):
@@ -93,8 +92,12 @@ def test_running_totals_stay_exact_and_orders_stay_whole(seed):
 
 def insertions(seed):
     """For each order of an annealed solution, taken out and put back: its price, and the routes without and with it."""
-    rules = mix(seed, never=["prizes", "most", "groups", "balance", "fewest", "roads"], share=0.15 + 0.3 * (seed % 2))
-    instance = filled(FullEncoding(model_of(random_problem(seed, 24, rules)), True))
+    rules = mix(
+        seed,
+        never=["prizes", "most", "groups", "balance", "fewest", "roads", "together", "after"],
+        share=0.15 + 0.3 * (seed % 2),
+    )
+    instance = filled(FullEncoding(priced(random_problem(seed, 24, rules))))
     annealer, terms = started(instance, new_solution(instance)), instance.rules.terms
     anneal(annealer, 200, 1.0, 1.0)
     whole = routes_of(pack(current(annealer)))

@@ -15,10 +15,11 @@ from islands_core.native.lanes import WIDTH, Lanes, larger, load, lowest, smalle
 from islands_core.native.structs import Singles
 from islands_core.routing.instance import NEVER, leg
 from islands_core.routing.rng import random_bits
-from islands_core.routing.rules.access import may_visit
+from islands_core.routing.rules.access import is_change, may_visit
 from islands_core.routing.rules.assess import waiting
 from islands_core.routing.rules.insertions import added_times
 from islands_core.routing.rules.limits import added_overrun
+from islands_core.routing.rules.links import added_out_of_order, added_wrong_source, added_wrong_source_with_reload
 from islands_core.routing.rules.loads import added_excess, added_excess_with_reload
 from islands_core.routing.rules.sequence import added_misplaced
 from islands_core.routing.segments import Segment, join
@@ -39,8 +40,10 @@ def _price_room(draft: Draft, route: DraftRoute, place: int, earlier: int) -> tu
 def price_anywhere(draft: Draft, route: DraftRoute, place: int, earlier: int) -> float:
     """What a customer adds wherever it goes on the route, after `earlier` others of its order."""
     rules, kind, (price, cap) = draft.instance.rules, route.kind, _price_room(draft, route, place, earlier)
-    trespass = kind.restricted and not may_visit(draft.instance, kind, place)
-    price = min(price, cap) + route.load_weight * rules.breach * trespass
+    price = min(price, cap)
+    if kind.restricted:
+        price += route.load_weight * rules.breach * (not may_visit(draft.instance, kind, place))
+        price += rules.change_cost * is_change(draft.instance, kind, place)
     return price + kind.work_rate * rules.services[kind.work + place]
 
 
@@ -96,6 +99,9 @@ def price_visit(draft: Draft, route: DraftRoute, place: int, slot: int) -> tuple
     fare, overrun = detour * kind.distance_rate, _too_far(draft, route, detour)
     if rules.loads_vary and (rules.terms[place].delivers or rules.terms[place].collects):
         fare = fare + _price_varying_load(draft, route, place, slot)
+    if rules.has_links:
+        astray = added_out_of_order(instance, slots, route.first, route.size, slot, place)
+        fare = fare + (astray + added_wrong_source(rules, slots, slot, place)) * (rules.breach * route.load_weight)
     if not instance.timed:
         return fare, overrun, there * 0.0
     visit = _segment(draft, kind, place)
@@ -167,6 +173,7 @@ def _offer_reloads(draft: Draft, placer: Placer, route: DraftRoute, place: int, 
     """With a reload right before the customer, or right after."""
     instance, rules, slots, kind = draft.instance, draft.instance.rules, draft.tried, route.kind
     gap, could_help = slot - route.first, rules.has_releases or rules.deliveries_first or route.tally.excess > 0
+    could_help |= rules.has_sources
     if not could_help and lowest(within_route(route, gap, added_excess(rules, kind, slots, slot, place) * -1.0)) >= 0:
         return
     own = legs_of(draft, route, place, slot, instance.planar)
@@ -182,6 +189,15 @@ def _offer_reloads(draft: Draft, placer: Placer, route: DraftRoute, place: int, 
             length, travel = leg(instance, kind, one, other)
             detour = there + length + onward - load(slots.edge, slot)
             excess = excesses[1] if reload_first else excesses[0]
+            if rules.has_links:
+                excess = (
+                    excess + added_out_of_order(instance, slots, route.first, route.size, slot, place) * rules.breach
+                )
+            if rules.has_sources:
+                excess = (
+                    excess
+                    + added_wrong_source_with_reload(rules, slots, slot, place, depot, reload_first) * rules.breach
+                )
             prices = excess * route.load_weight + detour * kind.distance_rate + route.base_price
             prices = where_less(load(slots.place, slot + 1 - reload_first), instance.depots, BARRED, prices)
             warp = _too_far(draft, route, detour)

@@ -10,6 +10,7 @@ from islands_core.annealing.trial import price_kind, price_written, write_one
 from islands_core.native.jit import inline, kernel
 from islands_core.routing.instance import INFINITY, leg
 from islands_core.routing.rng import Rng, below, uniform
+from islands_core.routing.rules.access import may_visit
 from islands_core.routing.terms import Kind
 
 
@@ -39,6 +40,16 @@ def _set_weights(draft: Draft, empty: DraftRoute) -> None:
     empty.load_weight, empty.warp_weight = load_weight, warp_weight
 
 
+@inline
+def _write_alone(draft: Draft, kind: Kind, lead: int) -> int:
+    """With its shipment's delivery, or with a reload that fetches its goods."""
+    rules, partner = draft.instance.rules, draft.instance.rules.terms[lead].partner
+    source = rules.links[lead].source if rules.has_sources else -1
+    fetches = source >= 0 and source != kind.source and may_visit(draft.instance, kind, source)
+    size = write_one(draft, lead, write_one(draft, source, 0) if fetches else 0)
+    return write_one(draft, partner, size) if partner > 0 else size
+
+
 @kernel
 def offer_new_route(draft: Draft, placer: Placer, lead: int, share: float) -> None:
     """Replaces `placer.best` if `share` of a new route's price is less.
@@ -54,15 +65,14 @@ def offer_new_route(draft: Draft, placer: Placer, lead: int, share: float) -> No
         return
     if draft.routes[placer.empty].size > 0 or placer.empty >= draft.opened:
         placer.empty = find_empty(draft)
-    route, partner = draft.routes[placer.empty], rules.terms[lead].partner
+    route = draft.routes[placer.empty]
     if route.size == 0:
         _set_weights(draft, route)
-    size = write_one(draft, partner, write_one(draft, lead, 0)) if partner > 0 else write_one(draft, lead, 0)
     chosen, least, least_score, load = -1, INFINITY, INFINITY, placer.pending_load + draft.instance.demand[lead]
     for number in range(rules.kind_count * (route.size == 0)):
         kind = rules.kinds[number]
         if draft.spare[number] > 0:
-            price = price_written(draft, route, kind, size)
+            price = price_written(draft, route, kind, _write_alone(draft, kind, lead))
             score = price / max(min(kind.capacity, load), 1) * (1 + placer.whim * uniform(placer.rng))
             least = min(least, price)
             if score < least_score and (price < placer.budget or price == least):
@@ -71,7 +81,9 @@ def offer_new_route(draft: Draft, placer: Placer, lead: int, share: float) -> No
         route.kind = rules.kinds[chosen]
         touch(draft, route)
         rebuild(draft, route, 0)
-        fill(best, least * share - gain, route, lead, lead, 0, partner if partner > 0 else -1, 0)
+        size = _write_alone(draft, route.kind, lead)
+        second = rules.scratch.place[2] if size > 1 else -1
+        fill(best, least * share - gain, route, lead, rules.scratch.place[1], 0, second, 0)
 
 
 @kernel

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.candidates import list_stretches, list_usable_routes
+from islands_core.annealing.candidates import list_stretches, list_usable_routes, route_of_bundle
 from islands_core.annealing.draft import Draft, plain_cost
+from islands_core.annealing.full.bundles import enlist_needed, is_needed
 from islands_core.annealing.full.gaps import offer_gaps, price_anywhere
 from islands_core.annealing.full.groups import choose_members
 from islands_core.annealing.full.kinds import offer_new_route, refit
@@ -12,10 +13,11 @@ from islands_core.annealing.offers import Placer, confirm_offers, worth
 from islands_core.annealing.pricing import BARRED
 from islands_core.annealing.removal import close_gaps, leave_out
 from islands_core.annealing.totals import settle
-from islands_core.annealing.trial import price_without
+from islands_core.annealing.trial import depends_on, price_without
 from islands_core.native.jit import inline, kernel
 from islands_core.native.structs import Singles
 from islands_core.routing.rng import below, uniform
+from islands_core.routing.rules.links import relation
 
 HOPEFUL = 0.5  # the share of steps in which an order may count on the prizes of those after it
 SHARING = 0.05  # and in which the first new route's price is shared among those after it
@@ -41,10 +43,25 @@ def prepare(draft: Draft, placer: Placer, limit: float) -> None:
 
 
 @inline
-def is_optional(draft: Draft, placer: Placer, order: int) -> bool:
+def _may_go(draft: Draft, placer: Placer, order: int) -> bool:
     """Serving the most comes before saving a vehicle."""
     terms = draft.instance.rules.terms[order]
     return terms.optional and not (placer.absentees.allowed and terms.shortfall > 0)
+
+
+@inline
+def is_optional(draft: Draft, placer: Placer, order: int) -> bool:
+    return _may_go(draft, placer, order) and not (draft.instance.rules.has_bundles and is_needed(draft, order))
+
+
+@inline
+def expect_needed(draft: Draft, placer: Placer, lead: int) -> None:
+    """Once it is inserted."""
+    known = draft.removed_count
+    if draft.instance.rules.has_bundles and not placer.absentees.allowed:
+        enlist_needed(draft, lead)
+    for index in range(known, draft.removed_count):
+        expect(draft, placer, draft.removed[index], 1)
 
 
 @inline
@@ -78,7 +95,8 @@ def find_in_full(draft: Draft, placer: Placer, order: int, bound: float, blinks:
     """Makes `placer.best` the cheapest offer, if any is below the bound."""
     terms, share = draft.instance.rules.terms, 1.0 / (placer.pending + 1) if placer.sharing == draft.used else 1.0
     placer.cutoff = placer.best.price = bound
-    for opening in range(1 + (draft.used < placer.fleet)):
+    is_bound = draft.instance.rules.has_bundles and route_of_bundle(draft, order) >= 0
+    for opening in range(1 + (draft.used < placer.fleet and not is_bound)):
         lead = order
         while True:
             if opening:
@@ -92,9 +110,18 @@ def find_in_full(draft: Draft, placer: Placer, order: int, bound: float, blinks:
 
 @kernel
 def _drop_if_unprofitable(draft: Draft, lead: int) -> None:
-    route, partner = draft.routes[draft.route_of[lead]], draft.instance.rules.terms[lead].partner
-    if route.size > 0 and price_without(draft, route, lead, partner) + worth(draft, lead) < 0:
-        leave_out(draft, lead)
+    """With those that need it."""
+    rules, route, places = draft.instance.rules, draft.routes[draft.route_of[lead]], draft.tried.place
+    if route.size == 0:
+        return
+    gain = worth(draft, lead)
+    for slot in range(route.first + 1, (route.first + route.size + 1) * rules.has_bundles):
+        if rules.terms[places[slot]].lead == places[slot] and relation(rules, places[slot], lead) > 0:
+            gain += worth(draft, places[slot])
+    if price_without(draft, route, lead) + gain < 0:
+        for slot in range(route.first + 1, route.first + route.size + 1):
+            if rules.terms[places[slot]].lead == places[slot] and depends_on(rules, places[slot], lead):
+                leave_out(draft, places[slot])
         close_gaps(draft, route)
 
 
@@ -103,7 +130,7 @@ def finish(draft: Draft, placer: Placer, limit: float) -> None:
     """Makes the choices that had to wait until all orders were in."""
     rules = draft.instance.rules
     for index in range(placer.hopeful_count):
-        if is_optional(draft, placer, placer.hopefuls[index]):
+        if _may_go(draft, placer, placer.hopefuls[index]):
             _drop_if_unprofitable(draft, placer.hopefuls[index])
     for index in range(draft.touched_count * rules.has_groups):
         choose_members(draft, draft.routes[draft.touched[index]])

@@ -5,17 +5,24 @@ from __future__ import annotations
 from islands_core.native.jit import inline
 from islands_core.routing.instance import Instance
 from islands_core.routing.slots import Slots
-from islands_core.routing.terms import Kind
+from islands_core.routing.terms import CHANGED, FORBIDDEN, Kind
 
 
 @inline
 def may_visit(instance: Instance, kind: Kind, place: int) -> bool:
-    return instance.rules.allowed[kind.number * instance.size + place] != 0
+    return instance.rules.allowed[kind.number * instance.size + place] != FORBIDDEN
 
 
 @inline
-def trespasses(instance: Instance, kind: Kind, slots: Slots, first: int, last: int) -> int:
-    count = 0
+def is_change(instance: Instance, kind: Kind, place: int) -> bool:
+    return instance.rules.allowed[kind.number * instance.size + place] == CHANGED
+
+
+@inline
+def count_strangers(instance: Instance, kind: Kind, slots: Slots, first: int, last: int) -> tuple[int, int]:
+    """The visits that are forbidden, and those that are a change."""
+    forbidden = changes = 0
     for slot in range(first + 1, last):
-        count += not may_visit(instance, kind, slots.place[slot])
-    return count
+        forbidden += not may_visit(instance, kind, slots.place[slot])
+        changes += is_change(instance, kind, slots.place[slot])
+    return forbidden, changes

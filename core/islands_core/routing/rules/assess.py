@@ -6,14 +6,16 @@ from typing import NamedTuple
 
 from islands_core.native.jit import inline, kernel
 from islands_core.routing.instance import NEVER, Instance, leg
-from islands_core.routing.rules.access import trespasses
+from islands_core.routing.rules.access import count_strangers
 from islands_core.routing.rules.duration import least_duration, resting
+from islands_core.routing.rules.lateness import carried_lateness
 from islands_core.routing.rules.limits import count_stops, too_far
+from islands_core.routing.rules.links import forsaken, out_of_place
 from islands_core.routing.rules.loads import excess_load
 from islands_core.routing.rules.sequence import misplaced
 from islands_core.routing.rules.times import earliest_end, first_departure, latest_start, note_trips
 from islands_core.routing.slots import Slots, noted
-from islands_core.routing.terms import Kind
+from islands_core.routing.terms import Kind, Rules
 
 
 class Tally(NamedTuple):
@@ -55,7 +57,7 @@ def assess(
     """For a route whose legs are in its slots. `length` and `load` are the sums of its edges and demands.
 
     Its notes hold up to `since` slots after the first going forwards, and from `until` on going backwards. The
-    duration may be too low until the tally is `settled`.
+    duration and the excess may be too low until the tally is `settled`.
     """
     rules, last = instance.rules, first + size + 1
     since, until = min(first + since, last - 1), min(first + max(until, 1), last + 1)
@@ -63,8 +65,10 @@ def assess(
     overload = load - kind.capacity
     excess = excess_load(instance, kind, slots, first, last, since, until) if rules.loads_vary else max(overload, 0)
     excess += max(stops - kind.max_stops, 0) * rules.stop_load
-    if kind.restricted:
-        excess += trespasses(instance, kind, slots, first, last) * rules.breach
+    forbidden, changes = count_strangers(instance, kind, slots, first, last) if kind.restricted else (0, 0)
+    excess += forbidden * rules.breach
+    if rules.has_links:
+        excess += out_of_place(instance, kind, slots, first, last) * rules.breach
     if rules.deliveries_first:
         excess += misplaced(instance, slots, first, last) * rules.breach
     cost, warp = kind.distance_rate * length, too_far(instance, kind, slots, first, last, length)
@@ -82,34 +86,42 @@ def assess(
         busy, rests = noted(slots, rules.busy_notes, last), resting(rules, kind, start, end)
         duration = kind.elapsed + max(busy + rests, end - start)
         warp += late + max(duration - kind.max_duration, 0) + max(driving - kind.max_driving, 0)
+        if rules.under_way and late > 0:
+            warp += max(carried_lateness(instance, kind, slots, first, last, leaving) - late, 0)
         cost += kind.driving_rate * driving + kind.work_rate * (busy - driving)
-    total = kind.fixed_cost + int(cost + 0.5) + _paid(kind, duration)
+    total = kind.fixed_cost + changes * rules.change_cost + int(cost + 0.5) + _paid(kind, duration)
     tally = Tally(total, excess, warp, duration, driving, stops, late, busy, rests, start, end, overload)
     return tally if size > 0 else no_tally()
 
 
 @inline
-def lasting(kind: Kind, tally: Tally, duration: int) -> Tally:
-    """The same with another duration."""
-    cost = tally.cost + _paid(kind, duration) - _paid(kind, tally.duration)
-    warp = tally.time_warp + max(duration - kind.max_duration, 0) - max(tally.duration - kind.max_duration, 0)
-    _, excess, _, _, driving, stops, late, busy, rests, start, end, overload = tally
-    return Tally(cost, excess, warp, duration, driving, stops, late, busy, rests, start, end, overload)
+def _has_choices(kind: Kind, tally: Tally) -> bool:
+    return kind.has_choices and kind.duration_matters and tally.lateness == 0
 
 
 @inline
-def is_unsettled(kind: Kind, tally: Tally) -> bool:
-    return kind.has_choices and kind.duration_matters and tally.lateness == 0 and tally.stops > 0
+def is_unsettled(rules: Rules, kind: Kind, tally: Tally) -> bool:
+    return tally.stops > 0 and (rules.has_bundles or _has_choices(kind, tally))
 
 
 @kernel
 def settled(instance: Instance, kind: Kind, tally: Tally, size: int) -> Tally:
-    """With its true duration, for the route in `rules.scratch`."""
-    if not is_unsettled(kind, tally):
+    """With its true duration and its broken bundles, for the route in `rules.scratch`.
+
+    A bundle is broken for a while whenever its customers go back one by one, so that counts only now.
+    """
+    rules = instance.rules
+    if not is_unsettled(rules, kind, tally):
         return tally
-    bound = tally.duration - kind.elapsed
-    least = least_duration(instance, kind, instance.rules.scratch, 0, size + 1, tally.end, bound)
-    return lasting(kind, tally, kind.elapsed + least)
+    cost, excess, warp, bound, driving, stops, late, busy, rests, start, end, overload = tally
+    duration = bound
+    if _has_choices(kind, tally):
+        duration = kind.elapsed + least_duration(instance, kind, rules.scratch, 0, size + 1, end, bound - kind.elapsed)
+    if rules.has_bundles:
+        excess += forsaken(rules, rules.scratch, size) * rules.breach
+    cost += _paid(kind, duration) - _paid(kind, bound)
+    warp += max(duration - kind.max_duration, 0) - max(bound - kind.max_duration, 0)
+    return Tally(cost, excess, warp, duration, driving, stops, late, busy, rests, start, end, overload)
 
 
 @kernel

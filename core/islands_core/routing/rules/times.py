@@ -52,7 +52,7 @@ def _trip_release(instance: Instance, kind: Kind, slots: Slots, slot: int) -> in
 
 
 @inline
-def _visit(instance: Instance, kind: Kind, slots: Slots, slot: int, regular: bool) -> Visit:
+def visit_at(instance: Instance, kind: Kind, slots: Slots, slot: int, regular: bool) -> Visit:
     rules, place = instance.rules, slots.place[slot]
     opens, closes, service = instance.opens[place], instance.closes[place], rules.services[kind.work + place]
     if regular:
@@ -66,7 +66,7 @@ def _visit(instance: Instance, kind: Kind, slots: Slots, slot: int, regular: boo
 
 
 @inline
-def _break(rules: Rules, number: int, slots: Slots, leg: int, regular: bool) -> Visit:
+def break_at(rules: Rules, number: int, slots: Slots, leg: int, regular: bool) -> Visit:
     """On the leg from this slot."""
     rest = rules.breaks[number]
     if regular:
@@ -144,7 +144,7 @@ def _drive_resting(rules: Rules, kind: Kind, slots: Slots, slot: int, visit: Vis
     travel = slots.travel[slot - 1]
     arrival, free = departure_from(slots, 0, slot - 1, travel), departure_from(slots, 0, slot - 1, 0)
     for behind in range(1, kind.breaks + 1):
-        rest, own = _break(rules, kind.first_break + behind - 1, slots, slot - 1, False), free
+        rest, own = break_at(rules, kind.first_break + behind - 1, slots, slot - 1, False), free
         free = _after(rules, own, rest)
         arrival = Label(max(arrival.clock + rest.length - (free.warp - own.warp - rest.warp), free.clock), free.warp)
         if not _is_earlier(arrival, departure_from(slots, behind, slot - 1, travel)):
@@ -158,7 +158,7 @@ def _leave_resting(rules: Rules, kind: Kind, slots: Slots, slot: int, visit: Vis
     travel = slots.travel[slot]
     departure, due = arrival_at(slots, 0, slot + 1, travel), arrival_at(slots, 0, slot + 1, 0)
     for ahead in range(1, kind.breaks + 1):
-        rest, own = _break(rules, kind.first_break + kind.breaks - ahead, slots, slot, False), due
+        rest, own = break_at(rules, kind.first_break + kind.breaks - ahead, slots, slot, False), due
         due = _before(rules, own, rest)
         departure = Label(min(departure.clock - rest.length + (due.warp - own.warp - rest.warp), due.clock), due.warp)
         if not _is_later(departure, arrival_at(slots, ahead, slot + 1, travel)):
@@ -173,7 +173,7 @@ def _walk_forwards(
     rules, rested = instance.rules, departure_from(slots, 0, since, 0)
     busy = noted(slots, rules.busy_notes, since)
     for slot in range(since + 1, last):
-        travel, visit = slots.travel[slot - 1], _visit(instance, kind, slots, slot, regular)
+        travel, visit = slots.travel[slot - 1], visit_at(instance, kind, slots, slot, regular)
         arrival = Label(rested.clock + travel, rested.warp)
         rested = departure = _after(rules, arrival, visit)
         busy += travel + visit.length
@@ -185,8 +185,8 @@ def _walk_forwards(
         for behind in range(1, kind.breaks + 1):
             number = kind.first_break + behind - 1
             if regular or rules.breaks[number].closes > left:
-                arrival = _after(rules, arrival, _break(rules, number, slots, slot - 1, regular))
-                departure = _after(rules, departure, _break(rules, number, slots, slot, regular))
+                arrival = _after(rules, arrival, break_at(rules, number, slots, slot - 1, regular))
+                departure = _after(rules, departure, break_at(rules, number, slots, slot, regular))
             arrival = _earlier(arrival, departure_from(slots, behind, slot - 1, travel))
             departure = _earlier(departure, _after(rules, arrival, visit))
             _note_departure(slots, behind, slot, departure)
@@ -198,7 +198,7 @@ def _walk_backwards(
 ) -> None:
     rules, rested = instance.rules, arrival_at(slots, 0, until, 0)
     for slot in range(until - 1, first, -1):
-        travel, visit = slots.travel[slot], _visit(instance, kind, slots, slot, regular)
+        travel, visit = slots.travel[slot], visit_at(instance, kind, slots, slot, regular)
         departure = Label(rested.clock - travel, rested.warp)
         rested = arrival = _before(rules, departure, visit)
         _note_arrival(slots, 0, slot, arrival)
@@ -208,8 +208,8 @@ def _walk_backwards(
         for ahead in range(1, kind.breaks + 1):
             number = kind.first_break + kind.breaks - ahead
             if regular or rules.breaks[number].closes > left:
-                departure = _before(rules, departure, _break(rules, number, slots, slot, regular))
-                arrival = _before(rules, arrival, _break(rules, number, slots, slot - 1, regular))
+                departure = _before(rules, departure, break_at(rules, number, slots, slot, regular))
+                arrival = _before(rules, arrival, break_at(rules, number, slots, slot - 1, regular))
             departure = _later(departure, arrival_at(slots, ahead, slot + 1, travel))
             arrival = _later(arrival, _before(rules, departure, visit))
             _note_arrival(slots, ahead, slot, arrival)
@@ -289,7 +289,7 @@ def note_trips(instance: Instance, kind: Kind, slots: Slots, first: int, last: i
     busy, left, leaves_by = kind.lead, slots.departure[first] - kind.lead, kind.leaves_by
     for slot in range(first, last):
         if slot > first:
-            visit, travel = _visit(instance, kind, slots, slot, False), slots.travel[slot - 1]
+            visit, travel = visit_at(instance, kind, slots, slot, False), slots.travel[slot - 1]
             if slots.place[slot] >= instance.depots:
                 leaves_by, busy = max(min(leaves_by, visit.closes - busy - travel), left), busy + travel + visit.length
             else:

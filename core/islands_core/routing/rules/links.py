@@ -1,0 +1,90 @@
+"""Where on its route a customer must be: first or last, on a trip from its depot, and with or after others."""
+
+from __future__ import annotations
+
+from islands_core.native.jit import inline, kernel
+from islands_core.native.lanes import Lanes, counting, where_less
+from islands_core.routing.instance import Instance
+from islands_core.routing.slots import Slots, note, notes_from
+from islands_core.routing.terms import ALONG, EARLIER, SOURCE_NOTES, Kind, Rules
+
+SOURCE, BOUND_AFTER = range(SOURCE_NOTES)  # of the leg from a slot: its trip's depot, and who needs that later on
+
+
+@inline
+def relation(rules: Rules, place: int, other: int) -> int:
+    """How the one needs the other, or 0."""
+    own, others = rules.links[place], rules.links[other]
+    return rules.relations[own.relations + others.member] if own.bundle == others.bundle else 0
+
+
+@kernel
+def out_of_place(instance: Instance, kind: Kind, slots: Slots, first: int, last: int) -> int:
+    """The customers that are not first, not last or not on a trip from their depot, and should be."""
+    rules, count, served, closed, source, bound = instance.rules, 0, False, False, kind.source, 0
+    for slot in range(first, last):
+        place = slots.place[slot]
+        if place >= instance.depots:
+            link = rules.links[place]
+            count += 1 * (link.first and served) + closed + (link.source >= 0 and link.source != source)
+            served, closed = True, link.last
+        elif slot > first:
+            source = place
+        if rules.has_sources:
+            note(slots, rules.source_notes + SOURCE, slot, source)
+    for slot in range(last * rules.has_sources, first, -1):
+        bound = bound + (rules.links[slots.place[slot]].source >= 0) if slots.place[slot] >= instance.depots else 0
+        note(slots, rules.source_notes + BOUND_AFTER, slot - 1, bound)
+    return count
+
+
+@kernel
+def forsaken(rules: Rules, slots: Slots, size: int) -> int:
+    """The customers of the route from slot 0 that lack one whom they need there, or meet one too late."""
+    count = 0
+    for slot in range(1, size + 1):
+        place, met = slots.place[slot], 0
+        for other in range(1, (size + 1) * (rules.links[place].needs > 0)):
+            need = relation(rules, place, slots.place[other])
+            met += need == ALONG or (need == EARLIER and other < slot)
+        count += met < rules.links[place].needs
+    return count
+
+
+@inline
+def _precedes(rules: Rules, place: int, other: int) -> bool:
+    return rules.links[place].first or rules.links[other].last or relation(rules, other, place) == EARLIER
+
+
+@inline
+def added_out_of_order(instance: Instance, slots: Slots, first: int, size: int, slot: int, place: int) -> Lanes:
+    earliest, latest, gaps = 0, size, counting() + (slot - first)
+    for index in range(size):
+        other = slots.place[first + 1 + index]
+        if other >= instance.depots:
+            earliest = index + 1 if _precedes(instance.rules, other, place) else earliest
+            latest = min(latest, index) if _precedes(instance.rules, place, other) else latest
+    return where_less(gaps, earliest, 1.0, 0.0) + where_less(gaps, latest + 1, 0.0, 1.0)
+
+
+@inline
+def _is_from_elsewhere(rules: Rules, slots: Slots, slot: int, depot: int) -> Lanes:
+    apart = notes_from(slots, rules.source_notes + SOURCE, slot) - depot
+    return where_less(apart * apart, 0.5, 0.0, 1.0)
+
+
+@inline
+def added_wrong_source(rules: Rules, slots: Slots, slot: int, place: int) -> Lanes:
+    source = rules.links[place].source
+    return _is_from_elsewhere(rules, slots, slot, source) if source >= 0 else counting() * 0.0
+
+
+@inline
+def added_wrong_source_with_reload(
+    rules: Rules, slots: Slots, slot: int, place: int, depot: int, reload_first: int
+) -> Lanes:
+    source, later = rules.links[place].source, notes_from(slots, rules.source_notes + BOUND_AFTER, slot)
+    later = later * _is_from_elsewhere(rules, slots, slot, depot)
+    if reload_first:
+        return later + 1.0 * (source >= 0 and source != depot)
+    return later + added_wrong_source(rules, slots, slot, place)

@@ -1,0 +1,87 @@
+"""Which class of vehicle may visit which place, and for which that would be a change."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from islands.encoding.classes import VehicleClass, source_of
+from islands.encoding.places import Places, required_rows
+from islands.model.model import Model
+from islands.plans.drive import ending_hours, leaving_hours
+from islands_core.routing.terms import CHANGED, USUAL
+
+Key = TypeVar("Key", bound=Hashable)
+Access = NDArray[np.bool_]  # by class, then place
+
+
+def _alike(places: Places, keys: Iterable[tuple[int, Key]]) -> Iterator[tuple[Key, int, list[int]]]:
+    """Each distinct key with one of its rows, and all their places."""
+    found: dict[Key, list[int]] = {}
+    for row, key in (own for own in keys if own[0] in places.of_row):
+        found.setdefault(key, []).append(row)
+    return ((key, rows[0], [places.of_row[row] for row in rows]) for key, rows in found.items())
+
+
+def _by_orders(model: Model, places: Places, classes: Sequence[VehicleClass], may: Access) -> None:
+    orders = model.orders
+    needs = ((row, (orders.skills[row], orders.allowed[row], orders.tied.get(row))) for row in places.of_row)
+    for _, row, own in _alike(places, (pair for pair in needs if any(pair[1]))):
+        may[np.ix_([not model.may_drive_to(alike.index, alike.number, row) for alike in classes], own)] = False
+    for number, _, own in _alike(places, model.dispatch.locked_stops.items()):
+        may[np.ix_([alike.number != number for alike in classes], own)] = False
+    aboard = {row for own in places.anchors for row in own.aboard}
+    for depot, _, own in _alike(places, (pair for pair in model.links.loaded_at.items() if pair[0] not in aboard)):
+        may[np.ix_([depot not in (source_of(model, alike), *alike.kind.reload) for alike in classes], own)] = False
+
+
+def _by_days(model: Model, places: Places, classes: Sequence[VehicleClass], may: Access) -> None:
+    """Lateness alone would let the search try the wrong day at every step."""
+    hours = ((leaving_hours(model, own.kind)[0], ending_hours(model, own.kind)[1]) for own in classes)
+    first, last = np.array(
+        [(0 if alike.commitment else own[0], own[1]) for alike, own in zip(classes, hours, strict=True)]
+    ).T
+    for windows, _, own in _alike(places, ((row, model.windows[row]) for row in places.of_row if row >= model.depots)):
+        meets = np.array([(opens <= last) & (closes >= first) for opens, closes in windows]).any(axis=0).reshape(-1, 1)
+        may[:, own] &= meets | ~(may[:, own] & meets).any(axis=0)  # or else it is late on any day
+
+
+def _by_past(model: Model, places: Places, classes: Sequence[VehicleClass], may: Access) -> None:
+    needs = model.links.needs
+    for number, own in ((number, alike.commitment) for number, alike in enumerate(classes) if alike.commitment):
+        done = set(own.rows)
+        rows = [*own.aboard, *map(model.orders.partner.get, done), *(row for row in needs if needs[row] & done)]
+        rows += [row for served in done for row in needs.get(served, ())]
+        tied = [places.anchors[own], *(places.of_row[row] for row in rows if row in places.of_row)]
+        may[np.ix_(np.arange(len(may)) != number, tied)] = False
+
+
+def _by_bundles(model: Model, places: Places, may: Access) -> None:
+    """So that the first of a bundle goes to a vehicle that can take the rest."""
+    required = required_rows(model)
+    for bundle in model.links.bundles:
+        sure = [places.of_row[row] for row in bundle if row in required and row in places.of_row]
+        if (able := np.all(may[:, sure], axis=1, keepdims=True)).any():
+            may[:, sure] &= able
+        for row in (row for row in bundle if row in places.of_row and row not in required):
+            needed = [places.of_row[own] for own in model.links.needs[row] if own in places.of_row]
+            may[:, places.of_row[row]] &= may[:, needed].all(axis=1)
+
+
+def access_of(model: Model, places: Places, classes: Sequence[VehicleClass]) -> NDArray[np.int32]:
+    may = np.ones((len(classes), len(places.rows)), bool)
+    _by_orders(model, places, classes, may)
+    _by_past(model, places, classes, may)
+    if len(model.calendar.days) > 1:
+        _by_days(model, places, classes, may)
+    _by_bundles(model, places, may)
+    for number, (kind, own) in enumerate((alike.kind, alike.commitment) for alike in classes):
+        reload = kind.reload if own is None or own.home is None or kind.end in kind.reload else ()
+        may[number, : places.depots] = [depot in reload for depot in range(places.depots)]
+    terms = np.full(may.shape, USUAL, np.int32)
+    for choice, _, own_places in _alike(places, model.dispatch.usual.items() if model.dispatch.change_cost else ()):
+        terms[np.ix_([not choice.has(alike.index, alike.number) for alike in classes], own_places)] = CHANGED
+    return terms * may

@@ -1,0 +1,36 @@
+"""Where on its route each place must be, for the search."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from islands.encoding.encoded import Arrays
+from islands.encoding.places import Places
+from islands.model.links import FIRST, LAST
+from islands.model.model import Model
+from islands_core.native.structs import Table
+from islands_core.routing.terms import ALONG, EARLIER, Link
+
+
+def encode_links(model: Model, places: Places) -> Arrays:
+    """Where one end of a link is in the past, the other is only tied to its vehicle."""
+    links, table, of_row, relations = model.links, Table(Link, len(places.rows)), places.of_row, [0]
+    aboard = {row for own in places.anchors for row in own.aboard}
+    table.column("source")[:] = -1
+    for row, depot in ((row, depot) for row, depot in links.loaded_at.items() if row in of_row and row not in aboard):
+        table.column("source")[of_row[row]] = depot
+    for row, position in ((row, position) for row, position in links.positions.items() if row in of_row):
+        table.column("first" if position == FIRST else "last")[of_row[row]] = True
+    for own, place in places.anchors.items():
+        table[place].anchor = table[place].first = True
+        table[place].last = LAST in map(links.positions.get, own.rows)
+    for number, bundle in enumerate(([row for row in own if row in of_row] for own in links.bundles), 1):
+        for member, row in enumerate(bundle):
+            needs = [
+                EARLIER if other in links.earlier[row] else ALONG * (other in links.needs[row]) for other in bundle
+            ]
+            link = table[of_row[row]]
+            link.bundle, link.member, link.relations = number, member, len(relations)
+            link.needs = len(needs) - needs.count(0)
+            relations += needs
+    return {"links": table.values, "relations": np.array(relations, np.int32)}

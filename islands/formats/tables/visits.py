@@ -1,0 +1,71 @@
+"""The rows of a plan's table: our own .csv, .xlsx or frame, or a planner's list of who visits whom."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from islands.errors import InputError
+from islands.formats.tables.columns import named_columns, plain_rows
+from islands.formats.text import Text
+
+
+class Label(NamedTuple):
+    """What a row says of its route."""
+
+    route: str = ""
+    name: str = ""
+    vehicle: str = ""
+    date: str = ""
+
+
+class VisitRow(NamedTuple):
+    label: Label
+    id: str
+    kind: str
+    position: str
+    time: str
+    in_past: str
+    others: list[str]  # by which the table may have been sorted
+    text: Text
+    line: int
+
+    def error(self, cause: str) -> InputError:
+        return self.text.error(self.line, cause)
+
+
+def _unescaped(cell: str) -> str:
+    return cell[1:].strip() if re.match(r"'\s*[=+\-@]", cell) else cell
+
+
+def _rows(text: Text, needed: set[str]) -> tuple[list[VisitRow], set[str]] | None:
+    """And the columns that it has. None unless those hold one of the `needed`."""
+    header, columns = named_columns(text, "plan")
+    if header is None or needed.isdisjoint(columns):
+        return None
+    found, titles = [], ("route", "vehicle_name", "vehicle", "date", "id", "kind", "position", "start", "in_past")
+    labelling = {columns.get(name) for name in titles[:4]}
+    for row in plain_rows(text, header):
+        *label, name, kind, position, time, in_past = (
+            _unescaped(row.cell(columns[own])) if own in columns else "" for own in titles
+        )
+        others = [row.cell(index) for index in range(len(header.titles)) if index not in labelling]
+        found.append(VisitRow(Label(*label), name, kind.lower(), position, time, in_past, others, text, row.line))
+    return found, set(columns)
+
+
+def visit_rows(text: Text) -> list[VisitRow] | None:
+    """None if it is no such table."""
+    table = _rows(text, {"route", "vehicle_name", "vehicle"})
+    return table[0] if table and "id" in table[1] else None
+
+
+def route_sheets(sheets: dict[str, Text]) -> dict[Label, list[VisitRow]]:
+    """Of a workbook that has a sheet for each route. Its summary says who drives those that have a number."""
+    listed = _rows(sheets["Summary"], {"route"}) if "Summary" in sheets else None
+    labels, found = {row.label.route: row.label for row in reversed(listed[0] if listed else [])}, {}
+    for title, text in sheets.items():
+        if title != "Summary" and (table := _rows(text, {"id"})):
+            number = re.fullmatch(r"(?i)route (\d+)", title.strip())
+            found[labels.get(number[1], Label(number[1])) if number else Label(name=title.strip())] = table[0]
+    return found

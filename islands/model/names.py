@@ -1,0 +1,85 @@
+"""Each vehicle has a number in the fleet, which is its route's, and a name. Both last from plan to plan."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import islice
+from typing import Any, NamedTuple
+
+from islands.errors import nearest, quoted
+from islands.model.fleet import Kind
+from islands.model.values import items_of, spelling
+
+MOST_SUGGESTED = 50  # vehicles of each kind
+
+
+class Choice(NamedTuple):
+    """Some vehicles: whole kinds by their index, and single ones by their number."""
+
+    kinds: frozenset[int] = frozenset()
+    numbers: frozenset[int] = frozenset()
+
+    def has(self, kind: int, number: int | None) -> bool:
+        return kind in self.kinds or number in self.numbers
+
+
+class Names:
+    def __init__(self, fleet: Sequence[Kind], *, given: bool) -> None:
+        """Where no fleet is `given`, a vehicle's number is its name."""
+        self._fleet, self._given = fleet, given
+
+    def of(self, kind: int, number: int) -> str:
+        own = self._fleet[kind]
+        if not self._given:
+            return str(number)
+        if number not in own.numbers:  # one more than there are
+            return f"{own.id} {number}"
+        return str(own.id) if own.count == 1 else f"{own.id} {own.numbers.index(number) + 1}"
+
+    def kind_of(self, number: int) -> int | None:
+        return next((index for index, kind in enumerate(self._fleet) if number in kind.numbers), None)
+
+    @cached_property
+    def _by_id(self) -> dict[str, list[int]]:
+        found: dict[str, list[int]] = {}
+        for index, kind in enumerate(self._fleet if self._given else ()):
+            found.setdefault(spelling(kind.id).casefold(), []).append(index)
+        return found
+
+    def kinds(self, name: object) -> list[int]:
+        """With this id: one for each of its days. Its case counts only where ids differ in nothing else."""
+        alike = self._by_id.get(spelling(name).strip().casefold(), [])
+        return [index for index in alike if spelling(self._fleet[index].id) == spelling(name).strip()] or alike
+
+    def vehicles(self, name: object) -> list[tuple[int, int]]:
+        """The kind and the number of the vehicle with this name, on each of its days."""
+        fleet, parts = self._fleet, re.fullmatch(r"(?:(.*\S)\s+)?(\d{1,15})", spelling(name).strip(), re.S)
+        if alone := [(index, fleet[index].numbers[0]) for index in self.kinds(name) if fleet[index].count == 1]:
+            return alone
+        kinds = [] if parts is None else self.kinds(parts[1]) if parts[1] else [0] * (not self._given)
+        at = int(parts[2]) - 1 if parts else 0
+        return [(index, fleet[index].numbers[at]) for index in kinds if 0 <= at < len(fleet[index].numbers)]
+
+    def listed(self) -> Iterator[str]:
+        for index, kind in enumerate(self._fleet):
+            yield from (self.of(index, number) for number in islice(kind.numbers, MOST_SUGGESTED))
+
+    def choice(self, given: Any) -> Choice | None:
+        """From ids of kinds and names of vehicles. Raises ValueError with the cause."""
+        whole = isinstance(given, str) and (self.kinds(given) or self.vehicles(given))
+        pieces = [given] if whole else re.split("[,;]", given) if isinstance(given, str) else items_of(given)
+        kinds, numbers = set[int](), set[int]()
+        for piece in (int(own) if isinstance(own, float) and own.is_integer() else own for own in pieces):
+            for name in [piece] if self.kinds(piece) or self.vehicles(piece) else self._words(str(piece)):
+                kinds.update(own := self.kinds(name))
+                numbers.update(() if own else (number for _, number in self.vehicles(name)))
+        return Choice(frozenset(kinds), frozenset(numbers)) if kinds or numbers else None
+
+    def _words(self, piece: str) -> list[str]:
+        if unknown := [word for word in piece.split() if not self.kinds(word)]:
+            name = piece.strip() if unknown[0].isdigit() else unknown[0]
+            known = nearest(name, [*(str(kind.id) for kind in self._fleet), *self.listed()])
+            raise ValueError(f"there is no vehicle or kind of vehicle {quoted(name)}. Did you mean {quoted(known)}?")
+        return piece.split()

@@ -1,0 +1,54 @@
+"""Where a route that is late anyway should rest, so that it is least late in all."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from islands.model.fleet import BreakRule, Window
+from islands.plans.drive import Call
+
+
+class Rest(NamedTuple):
+    after: int  # stops
+    on_arrival: bool  # at the next one, or else before driving there
+    rule: BreakRule
+
+
+class _Way(NamedTuple):
+    clock: float
+    late: float
+    rests: tuple[Rest, ...]
+
+    def spend(self, windows: Sequence[Window], length: float) -> _Way:
+        opens, closes = next((own for own in windows if self.clock <= own[1]), windows[-1])
+        return _Way(max(self.clock, opens) + length, self.late + max(self.clock - closes, 0), self.rests)
+
+
+def _unbeaten(ways: Iterable[_Way]) -> Iterator[_Way]:
+    least: dict[int, float] = {}
+    for way in sorted(ways, key=lambda own: own[:2]):
+        if way.late < least.get(len(way.rests), float("inf")):
+            least[len(way.rests)] = way.late
+            yield way
+
+
+def least_late_rests(
+    calls: Sequence[Call], durations: Sequence[float], due: Sequence[BreakRule], done: int
+) -> tuple[Rest, ...]:
+    """For a vehicle that leaves as early as it can, with `done` stops behind it. A late break counts as a late stop."""
+
+    def rested(way: _Way, after: int, on_arrival: bool) -> Iterator[_Way]:
+        yield way
+        for rule in due[len(way.rests) :]:
+            way = way.spend(rule.windows, rule.length)._replace(rests=(*way.rests, Rest(after, on_arrival, rule)))
+            yield way
+
+    ways = [_Way(calls[0].windows[0][0] + calls[0].work, 0.0, ())]
+    for after, (call, travel) in enumerate(zip(calls[1:], durations, strict=True), done):
+        ways = [own for way in ways for own in rested(way, after, False)] if after else ways
+        ways = [way._replace(clock=way.clock + travel) for way in ways]
+        ways = [own for way in ways for own in rested(way, after, True)] if call is not calls[-1] else ways
+        ways = list(_unbeaten(way.spend(call.windows, call.work) for way in ways))
+    ends = [way for way in ways if len(way.rests) == len(due) or way.clock <= due[len(way.rests)].windows[0][0]]
+    return min(ends, key=lambda way: (way.late, way.clock)).rests

@@ -1,0 +1,99 @@
+"""Gives a model the dispatcher's word on an earlier plan: its locks, and the price of departing from it."""
+
+from __future__ import annotations
+
+import copy
+import dataclasses
+import re
+from collections.abc import Sequence
+
+from islands.errors import InputError, nearest, quoted
+from islands.model.dispatch import Dispatch
+from islands.model.model import Model
+from islands.model.names import Choice
+from islands.model.values import spelling
+from islands.plans.drive import Routes
+
+
+def dispatched(
+    model: Model, routes: Routes | None, locks: Sequence[str], change_cost: float, planned: Routes | None = None
+) -> Model:
+    """`routes` are the earlier plan's with their numbers, and `planned` the same before any events of the day."""
+    if locks and routes is None:
+        raise InputError("lock: needs the plan that has the route or the stop (--initial)")
+    vehicles = {
+        row: route.number or 0
+        for route in (*(planned or ()), *(routes or ()))
+        for row in route.rows
+        if row >= model.depots
+    }
+    alone = {number: Choice(numbers=frozenset([number])) for number in set(vehicles.values())}
+    usual = {**model.orders.preferred, **{row: alone[number] for row, number in vehicles.items()}}
+    for row in (row for own in (model.past.commitments if model.past else ()) for row in own.rows):
+        usual.pop(row, None)
+    later = copy.copy(model)
+    later.dispatch = dataclasses.replace(model.dispatch, change_cost=change_cost, usual=usual)
+    if locks:
+        later.dispatch = _with_locks(later, routes or (), vehicles, locks)
+        _refuse_contradictions(later)
+    return later
+
+
+def _named(model: Model, name: str) -> tuple[list[tuple[int, int]], int | None]:
+    """The vehicles, or else the stop. 'route 3' and 'stop 3' tell the two apart."""
+    names, rows = model.names, {spelling(own): row for row, own in enumerate(model.ids) if row >= model.depots}
+    rows = {own.casefold(): row for own, row in rows.items()} | rows
+
+    def stop(text: str) -> int | None:
+        return rows.get(spelling(text).strip(), rows.get(spelling(text).strip().casefold()))
+
+    vehicles, row = names.vehicles(name), stop(name)
+    if vehicles and row is not None:
+        raise InputError(
+            f"lock: {quoted(name)} is a vehicle and a stop: say {quoted(f'route {name}')} or {quoted(f'stop {name}')}"
+        )
+    if not vehicles and row is None and (parts := re.fullmatch(r"(?is)(route|stop) (.*)", name.strip())):
+        vehicles, row = ([], stop(parts[2])) if parts[1].lower() == "stop" else (names.vehicles(parts[2]), None)
+    if not vehicles and row is None:
+        known = nearest(name, [*names.listed(), *map(str, model.ids[model.depots :])])
+        what = "is a kind of vehicle" if names.kinds(name) else "is neither a vehicle nor a stop"
+        raise InputError(f"lock: {quoted(name)} {what}. Did you mean {quoted(known)}?")
+    return vehicles, row
+
+
+def _with_locks(model: Model, routes: Routes, vehicles: dict[int, int], locks: Sequence[str]) -> Dispatch:
+    rows_of = {route.number: tuple(route.rows) for route in routes}
+    locked_routes, locked_stops = dict[int, tuple[int, tuple[int, ...]]](), dict[int, int]()
+    for name in locks:
+        own, row = _named(model, name)
+        if row is not None and row not in vehicles:
+            raise InputError(f"lock: no vehicle serves {quoted(model.ids[row])} in the initial plan")
+        if row is not None and model.names.kind_of(vehicles[row]) is None:
+            raise InputError(
+                f"lock: the fleet lacks the vehicle that serves {quoted(model.ids[row])} in the initial plan"
+            )
+        if any(model.dispatch.is_out(number) for _, number in own):
+            raise InputError(f"lock: {quoted(name)} is out, so its route cannot stay")
+        locked_routes |= {number: (kind, rows_of.get(number, ())) for kind, number in own}
+        locked_stops |= {} if row is None else {row: vehicles[row]}
+    return dataclasses.replace(model.dispatch, locked_routes=locked_routes, locked_stops=locked_stops)
+
+
+def _refuse_contradictions(model: Model) -> None:
+    names, dispatch, links = model.names, model.dispatch, model.links
+    done = {row for own in (model.past.commitments if model.past else ()) for row in own.rows}
+    held = [(row, number) for number, (_, rows) in dispatch.locked_routes.items() for row in rows]
+    for row, number in (own for own in (*held, *dispatch.locked_stops.items()) if own[0] >= model.depots):
+        kind = names.kind_of(number) or 0
+        stop, name = quoted(model.ids[row]), quoted(names.of(kind, number))
+        if row not in done and (dispatch.is_out(number) or not model.may_drive_to(kind, number, row)):
+            why = "is out" if dispatch.is_out(number) else "may not serve it"
+            raise InputError(f"lock: {stop} would stay with {name}, which {why}")
+    for number, (kind, rows) in dispatch.locked_routes.items():
+        for row, needs in links.needs.items():
+            is_required = not (model.orders.serve_most or model.orders.has_prize[row])
+            for other in (own for own in needs if (own in rows) != (row in rows) and (row in rows or is_required)):
+                stops = f"{quoted(model.ids[row])} and {quoted(model.ids[other])}"
+                raise InputError(
+                    f"lock: {stops} must be on one route, but {quoted(names.of(kind, number))} has only one of them"
+                )

@@ -1,0 +1,127 @@
+"""Who drives each route: by what a written plan says, and for a new plan so that most stops stay with their vehicle."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from islands.formats.plans import WrittenRoute
+from islands.model.calendar import DAY
+from islands.model.model import Model
+from islands.model.names import Names
+from islands.model.rules import traits_of
+from islands.plans.drive import Itinerary, Routes, numbered
+
+
+def vehicle_of(model: Model, names: Names, route: WrittenRoute) -> tuple[int | None, int | None]:
+    """Its kind and its number, as far as it tells them."""
+    kinds = [] if route.vehicle is None else names.kinds(route.vehicle)
+    name = route.vehicle if route.name is None and not kinds else route.name
+    found: list[tuple[int, int | None]] = []
+    if name is not None:
+        found += [own for own in names.vehicles(name) if own[0] in kinds or not kinds]
+        kinds = kinds or names.kinds(name)
+    elif route.number is not None and not kinds and (index := names.kind_of(route.number)) is not None:
+        found.append((index, route.number))
+    found = found or [(index, None) for index in kinds]
+    if len({model.fleet[index].opens for index, _ in found}) > 1:
+        found = _on_its_day(model, route, found)
+    if found:
+        return found[0]
+    return (None, None) if len(model.kinds) > 1 else (0, route.number if name is None and route.number else None)
+
+
+def _on_its_day(model: Model, route: WrittenRoute, found: list[tuple[int, int | None]]) -> list[tuple[int, int | None]]:
+    """A night shift has two dates. The route's number then tells, or else the day on which the shift begins."""
+    by_number = [own for own in found if route.number in model.fleet[own[0]].numbers]
+    if route.date is None:
+        return by_number
+    days = {
+        index: [model.calendar.day_of(time / model.minute) for time in (own.opens, min(own.closes, 1e12))]
+        for index, own in ((index, model.fleet[index]) for index, _ in found)
+    }
+    return [own for own in (*by_number, *reversed(found)) if route.date in days[own[0]]]
+
+
+def singled_out(model: Model) -> set[int]:
+    """The vehicles that a rule names, so that no other can take their place."""
+    dispatch = model.dispatch
+    choices = [*model.orders.tied.values(), *(dispatch.usual.values() if dispatch.change_cost else ())]
+    named = {*dispatch.locked_stops.values(), *dispatch.locked_routes, *dispatch.absences}
+    return named.union(*(own.numbers for own in choices))
+
+
+def closed_routes(model: Model) -> list[Itinerary]:
+    """Those that no search may change: the locked ones, and those of vehicles that are out for good. Some are empty."""
+    dispatch, commitments = model.dispatch, model.past.commitments if model.past else ()
+    locked = [Itinerary(list(rows), kind, number) for number, (kind, rows) in dispatch.locked_routes.items()]
+    done, names = {own.number: list(own.rows) for own in commitments}, model.names
+    out = filter(dispatch.is_out, dispatch.absences)
+    return locked + [Itinerary(done.get(number, []), names.kind_of(number) or 0, number) for number in out]
+
+
+def with_vehicles(model: Model, routes: Routes) -> list[Itinerary]:
+    """Gives a search's routes their numbers, and puts them in order."""
+    named = numbered(model, [route for route in routes if route.rows], singled_out(model))
+    return in_order(model, _Trading(model, named).run() if model.dispatch.usual else named)
+
+
+def in_order(model: Model, routes: Routes) -> list[Itinerary]:
+    """By day and number."""
+    days = [kind.opens // (DAY * model.minute) * (len(model.calendar.days) > 1) for kind in model.fleet]
+    return sorted((route for route in routes if route.rows), key=lambda route: (days[route.kind], route.number))
+
+
+class _Trading:
+    """Like vehicles trade their routes as long as more stops are then with their usual one."""
+
+    def __init__(self, model: Model, routes: list[Itinerary]) -> None:
+        self._model, self._names, dispatch = model, model.names, model.dispatch
+        self._routes = {route.number or 0: route for route in routes}
+        self._traits = list(map(traits_of, model.fleet))
+        self._fixed = {*dispatch.locked_routes, *dispatch.absences}
+        self._fixed |= {own.number for own in (model.past.commitments if model.past else ())}
+
+    def _staying(self, route: Itinerary | None) -> int:
+        usual, rows = self._model.dispatch.usual, route.rows if route else ()
+        return sum(route is not None and usual[row].has(route.kind, route.number) for row in rows if row in usual)
+
+    def _wanted(self, route: Itinerary) -> Iterator[int]:
+        """The vehicle that had most of its stops is first."""
+        usual, fleet = self._model.dispatch.usual, self._model.fleet
+        choices = Counter(usual[row] for row in route.rows if row in usual)
+        for own, _ in choices.most_common():
+            if not own.has(route.kind, route.number):
+                yield from sorted(own.numbers)
+                yield from (
+                    number for kind in sorted(own.kinds) for number in islice(fleet[kind].numbers, len(self._routes))
+                )
+
+    def _trade(self, number: int, other: int) -> bool:
+        one, kind = self._routes[number], self._names.kind_of(other)
+        if kind is None or other in self._fixed or self._traits[kind] != self._traits[one.kind]:
+            return False
+        old = [one, *([self._routes[other]] if other in self._routes else [])]
+        new = [
+            own._replace(kind=to[0], number=to[1])
+            for own, to in zip(old, [(kind, other), (one.kind, number)], strict=False)
+        ]
+        if sum(map(self._staying, new)) <= sum(map(self._staying, old)):
+            return False
+        if not all(self._model.may_drive_to(own.kind, own.number, row) for own in new for row in own.rows):
+            return False
+        if any(row in self._model.dispatch.locked_stops for own in new for row in own.rows):
+            return False
+        del self._routes[number]
+        self._routes |= {own.number or 0: own for own in new}
+        return True
+
+    def run(self) -> list[Itinerary]:
+        traded = True
+        while traded:
+            traded = False
+            for number in sorted(self._routes.keys() - self._fixed):
+                if number in self._routes:
+                    traded |= any(self._trade(number, other) for other in self._wanted(self._routes[number]))
+        return list(self._routes.values())

@@ -1,0 +1,58 @@
+"""What has moved since an earlier plan, in words."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from islands.errors import counted, printable, quoted, some
+from islands.model.model import Model
+from islands.model.quantities import show_time
+from islands.plans.move import Move
+from islands.plans.plan import Plan
+
+HEADINGS = {
+    "added": "Added",
+    "cancelled": "Cancelled",
+    "left out": "Now left out",
+    "moved": "Moved",
+    "retimed": "At another time",
+}
+
+
+def _told(model: Model, move: Move) -> str:
+    old, new = ("route " * (not model.kinds) + printable(own) for own in (move.old_vehicle, move.vehicle))
+    ways = {
+        "added": f" to {new}",
+        "moved": f" from {old} to {new}",
+        "retimed": f" at {show_time(model, move.start or 0)}",
+    }
+    return quoted(move.id) + ways.get(move.change, "")
+
+
+def move_lines(model: Model, moves: Sequence[Move], most: int | None = None) -> list[str]:
+    """With so many stops in each line at most."""
+    told = {
+        heading: [_told(model, own) for own in moves if own.change == change] for change, heading in HEADINGS.items()
+    }
+    return [f"{heading}: {some(own, most or len(own))}." for heading, own in told.items() if own] or [
+        "Nothing has moved."
+    ]
+
+
+def change_lines(plan: Plan, most: int | None = None) -> list[str]:
+    """None if it did not start from another."""
+    model, lines = plan.model, []
+    if plan.moves is None:
+        return []
+    if model.past:
+        kept = counted(sum(row >= model.depots for own in model.past.commitments for row in own.rows), "stop")
+        vehicles = counted(len(model.past.commitments), "vehicle")
+        lines.append(f"Kept up to {show_time(model, model.past.now)}: {kept} on {vehicles}.")
+    names = model.names
+    if out := {
+        quoted(names.of(names.kind_of(own) or 0, own)): 0
+        for own in model.dispatch.absences
+        if model.dispatch.is_out(own)
+    }:
+        lines.append(f"Out: {some(out, most or len(out))}.")
+    return lines + move_lines(model, plan.moves, most)
