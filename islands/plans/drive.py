@@ -88,7 +88,7 @@ class Drive:
     @property
     def called(self) -> str:
         """In a message."""
-        return f"route {self.number}" + f" ({shortened(self.name, 30)})" * bool(self.model.kinds)
+        return f"route {self.number}" + f" ({shortened(self.name, 30)})" * (self.name != str(self.number))
 
     @cached_property
     def customers(self) -> list[int]:

@@ -64,12 +64,13 @@ class _Table:
     def __init__(self, rows: list[VisitRow]) -> None:
         self._rows = rows = [row for row in rows if row.kind != "break"]
         ends = [row for row in rows if row.kind in ("start", "end")]
+        starts, stops = ([at for at, row in enumerate(rows) if row.kind == own] for own in ("start", "end"))
         is_whole = bool(ends) and [row.kind for row in ends] == ["start", "end"] * (len(ends) // 2)
-        is_whole = is_whole and all(
-            one.label.route == other.label.route for one, other in zip(ends[::2], ends[1::2], strict=True)
+        # Sorting by id or time leaves each start beside its end, and the stops outside.
+        self.has_blocks = is_whole and 2 * (sum(stops) - sum(starts) - len(starts)) >= sum(
+            row.kind == "stop" for row in rows
         )
-        self.is_sorted = len({row.label for row in rows}) > 1 and _is_sorted(rows)
-        self.has_blocks = is_whole and not self.is_sorted
+        self.is_sorted = not self.has_blocks and _is_sorted(rows)
         heads = [row for row in rows if row.kind == "start"]
         self._labels: dict[Any, Label] = {}
         for label, _ in Counter(row.label for row in heads or rows if any(row.label)).most_common():

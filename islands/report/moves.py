@@ -20,7 +20,7 @@ HEADINGS = {
 
 
 def _told(model: Model, move: Move) -> str:
-    old, new = ("route " * (not model.kinds) + printable(own) for own in (move.old_vehicle, move.vehicle))
+    old, new = ("route " * str(own).isdigit() + printable(own) for own in (move.old_vehicle, move.vehicle))
     ways = {
         "added": f" to {new}",
         "moved": f" from {old} to {new}",

@@ -79,8 +79,8 @@ def marks_of(plan: Plan) -> list[str]:
 def titles_of(plan: Plan) -> list[str]:
     model = plan.model
     loads = (title for name in ("demand", "load", "pickup") for title in by_measure(model, name))
-    titles = ["route", "position", "id", *TIMES, *loads, "vehicle", "kind", "cost", "reason", "slack", "vehicle_name"]
-    titles += ["date"] * has_days(model) + marks_of(plan)
+    titles = ["route", "position", "id", *TIMES, *loads, "vehicle", "kind", "cost", "reason", "slack"]
+    titles += ["vehicle_name"] * bool(model.kinds) + ["date"] * has_days(model) + marks_of(plan)
     return [*titles, *detail_titles(model), *vehicle_titles(model).values()]
 
 

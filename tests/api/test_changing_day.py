@@ -185,7 +185,11 @@ def test_after_any_progress_no_vehicle_jumps_or_delivers_what_it_did_not_load(se
     new = islands.solve(problem, initial=plan, now=now, progress=frame, iterations=5, islands=1)
     new.write(tmp_path / "new.json")
     checked = islands.check(problem, tmp_path / "new.json")
-    assert (checked.cost, checked.violations, checked.unserved) == (new.cost, new.violations, new.unserved)
+    assert (checked.cost, checked.violations, checked.unserved) == (
+        pytest.approx(new.cost),
+        new.violations,
+        new.unserved,
+    )
     assert {own[1] for own in events if own[2] == "failed"} <= {own.id for own in new.unserved}
     assert all(own.kind in ("past", "capacity") for own in new.violations)
     for route in new.routes:

@@ -75,11 +75,17 @@ def test_the_past_stays_goods_stay_on_board_and_the_plan_gets_no_worse(seed):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_orders_can_come_and_go(seed):
-    keywords, whole = first_feasible(seed, always=["most"], never=["shipments", "groups", "roads", "speed", "skills"])
+    keywords, whole = first_feasible(
+        seed, always=["most"], never=["shipments", "groups", "roads", "speed", "skills", "together", "after"]
+    )
 
     def without(rows):
         kept = [row for row in range(len(keywords["demands"])) if row not in rows]
-        own = {name: [keywords[name][row] for row in kept] for name in PER_STOP if name in keywords}
+        own = {
+            name: [keywords[name][row] for row in kept]
+            for name in (*PER_STOP, "positions", "setup_times", "loaded_at", "preferred")
+            if name in keywords
+        }
         return islands.Problem(**keywords | own, ids=kept)
 
     old = solve(without({8, 9}))

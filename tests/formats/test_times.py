@@ -133,7 +133,10 @@ def test_a_night_shift_moves_its_break_and_the_stops_and_now(write):
         (("20:00", "05:00", "23:30", "23:00"), "line 3: the window closes before it opens"),
         (("0800", "1700", "0975", "1200"), "'0975' is not a time of day"),
         (("13/03/2030 08:00", "03/14/2030 17:00", "", ""), "with the day first as in the others"),
-        (("2030-03-18 20:00", "2030-03-19 05:00", "02:00", ""), "'02:00' has no date"),
+        (
+            ("2030-03-18 20:00", "2030-03-19 05:00", "02:00", ""),
+            "line 3: a time has no date, and the work passes midnight",
+        ),
         (("", "", "", "2030-03-18"), "has a date, but no time of day"),
         (("", "", "2030-03-18 09:00-11:00", "12:00"), "holds whole windows"),
     ],

@@ -83,7 +83,11 @@ def of_stops(column: Column, names: Names, *, needs_demand: bool, needs_depot: b
     if what := column.named(names):
         return Doubt(
             f"names {what}",
-            column.hint(("vehicle", what == "vehicles"), ("skills", what == "skills"), ("loaded_at", what == "depots")),
+            column.hint(
+                ("vehicle", what == "vehicles"),
+                ("skills", what == "skills"),
+                ("loaded_at", what == "depots" and column.says("from load\\w* source warehouse origin")),
+            ),
         )
     if (own := column.table.vocabulary.meaning(column.title)) and own.name in {
         "skills",

@@ -159,9 +159,15 @@ class Week:
         if not ends or any(closes is None or closes - opens > MOST_DAYS * DAY for opens, closes in ends):
             ends = [(DAY * first, DAY * min(max(self._named, default=0), first + MOST_DAYS))]
         every = sorted({day for opens, closes in ends for day in range(int(opens // DAY), int(closes // DAY) + 1)})
+        hours = (span for row in self._depots for own in self._windows[row : row + 1] for span in own)
+        has_nights = any(None not in span and 0 < span[1] % DAY < span[0] % DAY for span in (*shifts, *hours))
         for row, spans in enumerate(self._windows):
             days = self._dates[row] if self._dates else []
             try:
+                if has_nights and not days and any(_is_daily(span) and None in span for span in spans):
+                    raise ValueError(
+                        "a time has no date, and the work passes midnight: add it, or the window's other end"
+                    )
                 self._windows[row] = self._spread_row(row, spans, days, every)
             except ValueError as error:
                 raise StopError("time_windows", row, str(error)) from None

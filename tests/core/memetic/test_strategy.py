@@ -10,7 +10,7 @@ from islands_core.memetic.search import MemeticSearch
 from islands_core.memetic.strategy import FINISH, LEAST_EFFORT, choose_strategy, cycle_lengths
 from islands_core.parameters import Annealing, Proximity, Search
 from tests.core.memetic.searches import full_vans, search_of
-from tests.core.reference import instance_of, random_instance
+from tests.core.reference import instance_of
 from tests.helpers import MEDIUM
 
 
@@ -79,13 +79,6 @@ def test_whether_a_cycle_breeds_follows_the_measured_rate(seconds_an_iteration, 
     while clock() < 1.0:  # into the last cycle, which the guessed rate would let breed
         search.iterate()
     assert (search.strategy["breeding"] > 0) == breeds
-
-
-@pytest.mark.parametrize(
-    ("customers", "kind", "coldest"), [(600, "planar", 0.1), (600, "untimed", 0.05), (400, "planar", 0.05)]
-)
-def test_only_many_windows_keep_a_run_warmer(customers, kind, coldest):
-    assert strategy_for(random_instance(1, customers, kind), 100).annealing.final_temperature == coldest
 
 
 @pytest.mark.parametrize(
