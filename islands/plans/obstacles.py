@@ -75,14 +75,14 @@ def barriers(model: Model, leads: Iterable[int], poll: Callable[[], None]) -> di
     def is_large(index: int, rows: tuple[int, ...]) -> bool:
         return not any(any(map(exceeds, needs[row], fleet[index].capacity)) for row in rows)
 
-    found = {}
+    found, aboard = {}, {row for own in (model.past.commitments if model.past else ()) for row in own.aboard}
     for lead in leads:
         rows, depot = orders.rows_of(lead), model.links.loaded_at.get(lead)
         able = (index for index in kinds if all(model.may_serve(index, row) for row in rows))
         if depot is None and len(rows) == 1 and any(reach[own].is_sure(lead) and is_large(own, rows) for own in able):
             continue
         skilled = [index for index in kinds if all(model.may_serve(index, row) for row in rows)]
-        near = [own for own in skilled if depot in (None, fleet[own].start, *fleet[own].reload) or model.past]
+        near = [own for own in skilled if depot in (None, fleet[own].start, *fleet[own].reload) or lead in aboard]
         large = [index for index in near if is_large(index, rows)]
         if not skilled:
             found[lead] = _nobody(model, rows)

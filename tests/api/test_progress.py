@@ -10,6 +10,7 @@ import islands
 from islands.api.result import without_face
 from islands.plans.drive import Itinerary
 from islands.plans.plan import Plan
+from tests import mixes
 
 PLACES = {"depot": 0, "A": 10, "B": 20, "C": 30, "D": -10, "E": -20}
 PLAN = {"van 1": [["A", "B", "C"]], "van 2": [["D", "E"]]}
@@ -163,3 +164,43 @@ def test_a_bad_event_is_refused_with_its_line(tmp_path, rows, message):
 def test_progress_needs_a_plan_and_a_time():
     with pytest.raises(islands.InputError, match=r"progress: needs .*--now"):
         replanned(day(), None, "van 1,,out,08:00")
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_under_any_rules_the_saved_plan_keeps_its_verdict_and_can_be_planned_again(seed, tmp_path):
+    rng, problem = np.random.default_rng(seed), mixes.random_problem(seed, 12, mixes.mix(seed, always=["most"]))
+    plan = islands.solve(problem, iterations=5, islands=1)
+    for turn in range(2):
+        times = [stop.departure for route in plan.routes for stop in route.stops] or [0]
+        now, events = max(np.median(times) + 9 * turn, plan.settings["now"] or 0), []
+        for route in (route for route in plan.routes if route.end != "anywhere" or not turn):
+            left = [
+                (own.id, "failed" if own.failed else "done", own.departure)
+                for own in route.stops
+                if own.departure <= now
+            ]
+            left = left[: len(left) - (rng.random() < 0.3 and not turn)]
+            if left and left[-1][0] >= problem.depots and rng.random() < 0.4:
+                left[-1] = left[-1][0], "failed", left[-1][2]
+            choices = [
+                [],
+                left,
+                [("", "delayed", 7)],
+                [("", "out", now)],
+                [*left, ("", "out", now)],
+                [*left, ("", "delayed", 5)],
+            ]
+            events += [(route.name, *own) for own in choices[rng.integers(len(choices))]]
+        frame = pd.DataFrame(events, columns=["vehicle", "stop", "event", "time"])
+        plan.write(path := tmp_path / "plan.json")
+        plan = islands.solve(problem, initial=path, now=now, progress=frame, iterations=10, islands=1)
+        if not plan.has_plan:
+            return
+        plan.write(path)
+        checked = islands.check(problem, path)
+        assert (checked.cost, checked.violations, checked.unserved) == (
+            pytest.approx(plan.cost),
+            plan.violations,
+            plan.unserved,
+        )
+        assert {own.kind for own in plan.violations}.isdisjoint({"repeated", "fleet", "unknown", "skill"})

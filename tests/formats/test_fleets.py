@@ -130,5 +130,5 @@ def test_a_roster_may_begin_before_the_first_order(write, roster):
     problem = islands.read(write(stops.format("Delivery date", "2030-03-05")), fleet=fleet)
     (route,) = islands.solve(problem, iterations=5, islands=1).routes
     assert (route.vehicle, str(route.date)) == ("tue", "2030-03-05")
-    with pytest.raises(islands.InputError, match="the shifts are on several days, but the stops' times have no date"):
-        islands.read(write(stops.format("closes", "10:00")), fleet=fleet)
+    daily = islands.read(write(stops.format("closes", "08:10")), fleet=fleet)
+    assert all(islands.check(daily, {name: [["Inn"]]}).feasible for name in ("mon", "tue"))

@@ -56,16 +56,16 @@ def windows(drive: Drive) -> Iterator[Violation]:
         elapsed += call.work
 
 
-def in_timetable(drive: Drive, table: Timetable) -> Iterator[Violation]:
-    if table.is_possible and not any(windows(drive)):
-        return
-    model, taken = drive.model, len(drive.commitment.breaks) if drive.commitment else 0
-    for rest, rule in (
-        list(zip(table.breaks, due_breaks(drive.kind, table.departure), strict=False))[taken:] if model.past else ()
-    ):
-        if (by := rest.start - (closes := rule.windows[-1][1])) > 8 * tolerance(closes, 1):
+def late_breaks(drive: Drive, table: Timetable) -> Iterator[Violation]:
+    """Of a day under way, where a delay can push one out of its window."""
+    model = drive.model
+    for rest, rule in zip(table.breaks, due_breaks(drive.kind, table.departure), strict=False):
+        if (by := rest.start - (closes := rule.windows[-1][1])) > 100 * tolerance(closes, 1):
             message = f"{drive.called} begins its break at {show_time(model, rest.start)}, {show_span(model, by)} late"
             yield Violation("break", message, drive.number, amount=by)
+
+
+def in_timetable(drive: Drive, table: Timetable) -> Iterator[Violation]:
     starts = [table.departure, *(stay.start for stay in table.stays), table.arrival]
     for position in range(drive.settled + (drive.commitment is not None), len(starts)):
         closes = drive.calls[position].windows[-1][1]
