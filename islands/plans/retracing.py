@@ -46,7 +46,7 @@ class Retracing:
         self._reloads = [at for at, stop in enumerate(plan.stops) if self._is_depot(name_of(stop))]
         self._goods = self._goods_by_trip()
         self._carried, self._load = self._goods.pop(0), self._amounts(plan.load)
-        self._departure = self._clock = plan.departure
+        self._first_load, self._departure, self._clock = self._load, plan.departure, plan.departure
         self._stops: list[RecordedStop] = []
         self._travels: list[float] = []
         self._at: int | None = -1  # the place in the plan of the last stop
@@ -113,8 +113,19 @@ class Retracing:
         """The next that was planned, unless the depot has another name."""
         is_planned = bool(self._reloads) and name in (None, name_of(self._plan.stops[self._reloads[0]]))
         at = self._reloads.pop(0) if is_planned else None
-        self._carried |= self._goods.pop(0) if is_planned else {}
+        goods = self._goods.pop(0) if is_planned else {}
+        if (sum((self._carried | goods).values(), self._amounts(0)) > self._kind.capacity).any():
+            self._carried = {name: own for name, own in self._carried.items() if self._source(name)}  # to make room
+        self._carried |= goods
         self._load = sum(self._carried.values(), self._amounts(0))
+        if (
+            not self._stops
+            and left is None
+            and at is not None
+            and self._rows[name_of(self._plan.stops[at])] == self._kind.start
+        ):
+            self._first_load = self._load  # it began with this trip
+            return
         self._visit(
             self._unplanned(name or "") if at is None else self._plan.stops[at], at, left, by=by
         ).load = self._load.tolist()
@@ -207,6 +218,7 @@ class Retracing:
         return replace(
             self._plan,
             stops=self._stops,
+            load=self._first_load.tolist(),
             breaks=breaks,
             departure=self._departure,
             arrival=arrival,

@@ -40,7 +40,7 @@ def _only_the_past_is_broken(plan: Plan) -> bool:
 
 def _lateness(plan: Plan) -> str | None:
     """Of a day under way that breaks nothing else."""
-    amounts = [own.amount if own.kind in ("late", "break", "past") else None for own in plan.violations]
+    amounts = [own.amount if own.kind in ("late", "break", "duration", "past") else None for own in plan.violations]
     return None if plan.model.past is None or None in amounts else show_span(plan.model, sum(filter(None, amounts)))
 
 

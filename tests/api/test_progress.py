@@ -47,6 +47,13 @@ def test_a_stop_done_by_another_vehicle_leaves_its_route():
     assert [name for name, _ in visits(result, "van 1")] == ["A", "C"] and visits(result, "van 3") == [("B", 6)]
 
 
+def test_a_driver_may_begin_with_the_second_trip():
+    problem = day({"reload": True}, demands=[0, 9, 8, 1, 1, 1])
+    initial = islands.check(problem, {"van 1": [["A", "depot", "B", "C"]], "van 2": [["D", "E"]]})
+    result = replanned(problem, "08:26", "van 1,B,done,08:25", initial=initial)
+    assert result.feasible and result.routes[0].load == 9 and visits(result, "van 1")[:2] == [("B", 20), ("C", 35)]
+
+
 def test_a_failed_stop_is_unserved_and_its_goods_stay_on_board(tmp_path):
     result = replanned(day(), "08:31", "van 1,A,done,08:15", "van 1,B,failed,08:30")
     assert [(own.id, own.reason) for own in result.unserved] == [("B", "failed: 'van 1' left it at 08:30")]
