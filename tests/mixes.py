@@ -27,7 +27,7 @@ FLEET_RULES = [
 ORDER_RULES = ["windows", "several", "pickups", "backhauls", "shipments", "reloads", "releases", "prizes", "groups"]
 DAY_RULES = ["breaks", "balance", "most", "fewest", "roads"]
 LINK_RULES = ["positions", "together", "after", "setups", "sources", "changes"]
-RULES = FLEET_RULES + ORDER_RULES + DAY_RULES + LINK_RULES
+RULES = FLEET_RULES + ORDER_RULES + DAY_RULES + LINK_RULES + ["overtime"]
 DAY, CHANGE_COST = 200, 7
 
 
@@ -63,6 +63,7 @@ def random_vehicle(rng, name, rules, customers, depots):
             "break_closes": [time + number(5, 40) for time in opens],
         },
     }
+    keys["overtime"] = {"overtime_after": opens[0], "overtime_rate": 60 * (2 + rests)}
     return islands.Vehicle(
         name,
         count=number(1, 3) + customers // 5,

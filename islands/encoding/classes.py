@@ -126,6 +126,8 @@ def fields_of(model: Model, units: Units, alike: VehicleClass, anywhere: int) ->
         + round((kind.cost_per_distance * distance + kind.cost_per_driving * driving) * units.cost),
         "distance_rate": kind.cost_per_distance * units.cost / scales.distance,
         "duration_rate": kind.cost_per_time * per_time,
+        "overtime_after": limit(kind.overtime_after, scales.time),
+        "overtime_rate": max(kind.cost_per_overtime - kind.cost_per_time, 0) * per_time,
         "driving_rate": kind.cost_per_driving * per_time,
         "work_rate": kind.cost_per_work * per_time,
         "overall_rate": units.overall_rate(kind) * units.cost / scales.distance,

@@ -23,7 +23,7 @@ def _is_limited(kinds: Table[Kind], *names: str) -> bool:
 
 
 def _hours_count(model: Model, kinds: Table[Kind]) -> bool:
-    paid = any(kinds.column(f"{name}_rate").any() for name in ("duration", "driving", "work"))
+    paid = any(kinds.column(f"{name}_rate").any() for name in ("duration", "overtime", "driving", "work"))
     bound = _is_limited(kinds, "max_duration", "max_driving") or kinds.column("breaks").any()
     return bool(paid or bound or model.objective == "balance")
 
@@ -87,7 +87,8 @@ def describe_kinds(
     column, several = kinds.column, bool(model.several_windows)
     bars_customers = (allowed != USUAL).any(axis=1)
     column("restricted")[:] = bars_customers | (flags["has_reloads"] and flags["restricted"])
-    column("duration_matters")[:] = flags["balance"] | (column("max_duration") < NEVER) | (column("duration_rate") > 0)
+    is_paid = column("duration_rate") + column("overtime_rate") > 0
+    column("duration_matters")[:] = flags["balance"] | (column("max_duration") < NEVER) | is_paid
     column("has_choices")[:] = several | (column("breaks") > 0)
     irregular = several or any(flags[name] for name in FAR_REACHING)
     for number, alike in enumerate(classes):

@@ -142,9 +142,9 @@ class Units:
         self.rate = float(np.mean([self.overall_rate(kind) for kind in model.fleet]))
         fixed = max(kind.fixed_cost for kind in model.fleet)
         self.rate = self.rate or (max(fixed, float(np.nan_to_num(orders.prizes).max())) or 1.0) / longest / 100
-        paid_hours = max(kind.cost_per_time + kind.cost_per_work for kind in model.fleet) * (
-            self.scales.horizon - self.scales.origin
-        )
+        paid_hours = max(
+            max(kind.cost_per_time, kind.cost_per_overtime) + kind.cost_per_work for kind in model.fleet
+        ) * (self.scales.horizon - self.scales.origin)
         dearest_leg = longest * max(self.rate, *map(self.overall_rate, model.fleet))
         self.prizes = _felt(np.nan_to_num(orders.prizes), DECISIVE * (2 * dearest_leg + fixed + paid_hours))
         decisive = DECISIVE * (2 * dearest_leg + fixed + paid_hours) + 2 * float(self.prizes.sum())

@@ -45,6 +45,8 @@ class Kind:
     fixed_cost: float = 0.0
     cost_per_distance: float = 1.0
     cost_per_time: float = 0.0
+    overtime_after: float = math.inf  # of duration
+    cost_per_overtime: float = 0.0
     skills: frozenset[str] = frozenset()
     reload: frozenset[int] = frozenset()
     breaks: tuple[BreakRule, ...] = ()  # in the order of their windows
@@ -150,11 +152,32 @@ def _kind(keys: Mapping[str, Any], index: int, setting: Setting, travels: dict[A
         fixed_cost=amount("fixed_cost", given.get("fixed_cost", 0)),
         cost_per_distance=amount("cost_per_distance", given.get("cost_per_distance", 1)),
         cost_per_time=amount("cost_per_hour", given.get("cost_per_hour", 0)) / 60,
+        **_overtime(given),
         skills=words(given.get("skills")),
         reload=_reloads(given.get("reload", False), setting),
         breaks=_breaks(given),
         details=_details(given.get("details", {})),
     )
+
+
+def _overtime(given: Mapping[str, Any]) -> dict[str, Any]:
+    keys = "overtime_after", "overtime_rate"
+    for key, other in (keys, keys[::-1]):
+        if key in given and other not in given:
+            raise InputError(f"{key}: needs an {other} beside it")
+    if keys[0] not in given:
+        return {}
+    rate, usual = (
+        amount("overtime_rate", given["overtime_rate"]),
+        amount("cost_per_hour", given.get("cost_per_hour", 0)),
+    )
+    if rate < usual:
+        advice = "It is the whole price of an hour, and not a factor or a supplement"
+        raise InputError(f"overtime_rate: {figure(rate)} is below the cost_per_hour of {figure(usual)}. {advice}")
+    return {
+        "overtime_after": amount("overtime_after", given["overtime_after"], unlimited=True),
+        "cost_per_overtime": rate / 60,
+    }
 
 
 def _details(given: Any) -> dict[str, str]:

@@ -27,6 +27,7 @@ def rules_in_force(model: Model) -> list[str]:
         "limits on routes": any(
             min(k.max_duration, k.max_distance, k.max_stops, k.max_driving) < math.inf for k in kinds
         ),
+        "overtime": has_overtime(model),
         "own speeds or roads": any(kind.travel is not model.travel for kind in kinds),
         "skills": any(orders.skills),
         "stops for certain vehicles": any(orders.allowed),
@@ -57,6 +58,10 @@ def rules_in_force(model: Model) -> list[str]:
 def has_days(model: Model) -> bool:
     """Whether its vehicles' shifts begin on several."""
     return len(model.calendar.days) > 1 and len({kind.opens // (DAY * model.minute) for kind in model.kinds}) > 1
+
+
+def has_overtime(model: Model) -> bool:
+    return any(kind.overtime_after < math.inf for kind in model.kinds)
 
 
 def traits_of(kind: Kind) -> tuple[Any, ...]:

@@ -35,6 +35,8 @@ class Vehicle:
         fixed_cost: If it is used.
         cost_per_distance: For each unit of distance.
         cost_per_hour: For each 60 units of its duration.
+        overtime_after: The duration beyond which an hour costs `overtime_rate`.
+        overtime_rate: In place of `cost_per_hour`, and no less.
         speed: Distance an hour, in place of the problem's.
         matrix: A file with its own roads, or an OSRM server's address. Or give `distances`, `durations` or both.
         skills: Words, in a list or parted by spaces or commas.
@@ -64,6 +66,8 @@ class Vehicle:
         fixed_cost: float = 0.0,
         cost_per_distance: float = 1.0,
         cost_per_hour: float = 0.0,
+        overtime_after: float | str | timedelta | None = None,
+        overtime_rate: float | None = None,
         speed: float | None = None,
         matrix: str | os.PathLike[str] | None = None,
         distances: ArrayLike | None = None,

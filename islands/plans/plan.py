@@ -56,7 +56,9 @@ class Plan:
         if not (model.kinds or model.dispatch):
             return Costs(self.distance, model.vehicle_cost * self.vehicles, 0.0, prizes)
         own = [
-            costs_of(drive, self.timetable(index).duration if drive.kind.cost_per_time else 0)
+            costs_of(
+                drive, self.timetable(index).duration if drive.kind.cost_per_time or drive.kind.cost_per_overtime else 0
+            )
             for index, drive in enumerate(self.drives)
         ]
         return Costs(*map(math.fsum, zip(*own, Costs(prizes=prizes), strict=True)))

@@ -77,6 +77,7 @@ class Route:
     details: dict[str, str] = field(default_factory=dict)  # of its vehicle, such as its driver
     date: datetime.date | None = None  # on which it leaves
     past: RoutePast | None = None
+    overtime: float = 0.0  # of its duration
 
 
 class Timetable(NamedTuple):
@@ -97,6 +98,7 @@ class Costs(NamedTuple):
     hours: float = 0.0
     prizes: float = 0.0
     changes: float = 0.0
+    overtime: float = 0.0
 
 
 def tidy(value: float) -> float:
@@ -132,14 +134,22 @@ def timetable_of(drive: Drive) -> Timetable:
 def costs_of(drive: Drive, duration: float) -> Costs:
     kind = drive.kind
     paid = drive.distances if kind.leg_costs is None else next(legs(kind.leg_costs, [drive.path]))[0]
-    hours = kind.cost_per_time * duration + kind.cost_per_driving * driven(drive.durations)
+    overtime = max(duration - kind.overtime_after, 0)
+    hours = kind.cost_per_time * (duration - overtime) + kind.cost_per_driving * driven(drive.durations)
     if kind.cost_per_work:
         hours += kind.cost_per_work * math.fsum(
             [*(call.work for call in drive.calls), *(rule.length for rule in kind.breaks)]
         )
     dispatch, own = drive.model.dispatch, drive.itinerary.kind
     changes = dispatch.change_cost and sum(dispatch.is_change(row, own, drive.number) for row in drive.customers)
-    return Costs(kind.cost_per_distance * driven(paid), kind.fixed_cost, hours, changes=changes * dispatch.change_cost)
+    return Costs(
+        kind.cost_per_distance * driven(paid),
+        kind.fixed_cost,
+        hours,
+        0.0,
+        changes * dispatch.change_cost,
+        overtime * kind.cost_per_overtime,
+    )
 
 
 def _slacks(drive: Drive, table: Timetable) -> Iterator[float | None]:
@@ -214,4 +224,5 @@ def route_of(drive: Drive, table: Timetable) -> Route:
         details=dict(kind.details),
         date=model.calendar.day_of(table.departure / model.minute),
         past=_past(drive),
+        overtime=round(tidy(max(table.duration - kind.overtime_after, 0.0)), 9),
     )

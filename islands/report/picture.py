@@ -149,6 +149,7 @@ def _draw_timeline(plan: Plan, axes: Axes) -> None:
     axes.set_xticks(*zip(*scene.time_marks(plan), strict=True))
     every = plan.vehicles // MOST_ROUTE_NUMBERS + 1
     names = [f"{own.number} {shortened(own.name, 16)}" if plan.model.kinds else str(own.number) for own in plan.drives]
+    names = [f"{summary.date_of(plan, index)} {name}".lstrip() for index, name in enumerate(names)]
     axes.set_yticks(range(0, plan.vehicles, every), names[::every], parse_math=False)
     handles = [Patch(color=colour, label=label) for label, colour in scene.key_of(plan.model).items()]
     axes.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.07), ncols=5, frameon=False, fontsize=8)

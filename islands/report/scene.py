@@ -9,12 +9,20 @@ from typing import NamedTuple
 from islands.model.calendar import DAY
 from islands.model.model import Model
 from islands.model.quantities import show_time
+from islands.model.rules import has_days, has_overtime
 from islands.plans.plan import Plan
 
 # No red, which marks what is broken. Routes are in order of angle, so neighbours differ.
 COLOURS = "#2563eb", "#e07b00", "#0f9d76", "#9333ea", "#b59400", "#0e9bc0", "#c850b0", "#5c9412", "#8a5a2b", "#52617a"
 BROKEN = "#d81e1e"
-KEY = {"window": "#dde3ec", "driving": "#64748b", "waiting": "#f3b23c", "break": "#0f9d76", "service": "#1d4ed8"}
+KEY = {
+    "window": "#dde3ec",
+    "overtime": "#e9c4f7",
+    "driving": "#64748b",
+    "waiting": "#f3b23c",
+    "break": "#0f9d76",
+    "service": "#1d4ed8",
+}
 MOST_LABELS = 45  # stops whose ids fit on a map
 CLOCK_STEPS = 1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440  # minutes
 
@@ -44,10 +52,17 @@ def ticks(low: float, high: float, most: int, *, clock: bool = False) -> list[fl
     return [step * count for count in range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)]
 
 
+def _midnights(plan: Plan) -> list[float]:
+    """Before each route. Several days are drawn over the same hours, as each would be a sliver of their week."""
+    day = DAY * plan.model.minute
+    return [route.departure // day * day for route in plan.routes] if has_days(plan.model) else [0.0] * plan.vehicles
+
+
 def working_hours(plan: Plan) -> Span:
     """From the first departure to the last return, and never empty."""
-    first = min((route.departure for route in plan.routes), default=0)
-    last = max((route.arrival for route in plan.routes), default=0)
+    routes = list(zip(plan.routes, _midnights(plan), strict=True))
+    first = min((route.departure - midnight for route, midnight in routes), default=0)
+    last = max((route.arrival - midnight for route, midnight in routes), default=0)
     margin = (last - first) / 50 or 1
     return max(first - margin, 0), last + margin
 
@@ -58,7 +73,7 @@ def time_marks(plan: Plan) -> list[tuple[float, str]]:
     def label(time: float) -> str:
         return (
             time_of_day(model, time)
-            if model.clock_times and last - first < DAY * model.minute
+            if model.clock_times and (last - first < DAY * model.minute or has_days(model))
             else show_time(model, time)
         )
 
@@ -81,19 +96,21 @@ def windows_of(model: Model, row: int | None) -> tuple[Span, ...]:
 
 
 def hours_text(model: Model, row: int, visited: float) -> str:
-    """A line for each window. Dates are left out within a day of the visit."""
+    """A line for each window, or among several days for those of the visit's. Dates are left out within a day of it."""
 
     def show(time: float) -> str:
         is_near = model.clock_times and abs(time - visited) < DAY * model.minute
         return time_of_day(model, time) if is_near else show_time(model, time)
 
+    day, windows = visited // (DAY * model.minute), windows_of(model, row)
+    today = [own for own in windows if own[0] < (day + 1) * DAY * model.minute and own[1] >= day * DAY * model.minute]
     shown = (
         f"from {show(opens)}"
         if closes == math.inf
         else f"{show(opens)}\N{EN DASH}{show(closes)}"
         if opens or not model.clock_times
         else f"until {show(closes)}"
-        for opens, closes in windows_of(model, row)
+        for opens, closes in (today if today and len(windows) > len(today) and has_days(model) else windows)
     )
     return "\n".join(shown) or "any time"
 
@@ -104,26 +121,27 @@ def slack(model: Model, time: float | None) -> float | None:
 
 
 def key_of(model: Model) -> dict[str, str]:
-    return {name: colour for name, colour in KEY.items() if name != "break" or any(kind.breaks for kind in model.kinds)}
+    has = {"break": any(kind.breaks for kind in model.kinds), "overtime": has_overtime(model)}
+    return {name: colour for name, colour in KEY.items() if has.get(name, True)}
 
 
 def visits(plan: Plan, index: int) -> Iterator[Visit]:
     drive, route = plan.drives[index], plan.routes[index]
     stays = [*((stop.arrival, stop.start, stop.departure) for stop in route.stops), (route.arrival,) * 3]
-    left = route.departure
+    left, midnight = route.departure, _midnights(plan)[index]
     for position, (row, (arrival, start, departure)) in enumerate(zip(drive.path[1:], stays, strict=True)):
         windows = [("window", window) for window in windows_of(plan.model, row)]
         rests = [("break", (rest.start, rest.end)) for rest in route.breaks if rest.after == position]
-        yield Visit(
-            row,
-            [
-                *windows,
-                ("driving", (left, arrival)),
-                ("waiting", (arrival, start)),
-                *rests,
-                ("service", (start, departure)),
-            ],
+        since = max(left, route.arrival - route.overtime)
+        windows += [("overtime", (since, departure))] * (since < departure and route.overtime > 0)
+        spans = (
+            *windows,
+            ("driving", (left, arrival)),
+            ("waiting", (arrival, start)),
+            *rests,
+            ("service", (start, departure)),
         )
+        yield Visit(row, [(kind, (begins - midnight, ends - midnight)) for kind, (begins, ends) in spans])
         left = departure
 
 

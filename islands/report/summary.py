@@ -120,7 +120,7 @@ def left_over(plan: Plan) -> list[Unserved]:
 
 
 def cost_in_words(plan: Plan) -> str:
-    nouns = "distance", "vehicles", "hours", "the prizes of those left out", "changes of vehicle"
+    nouns = "distance", "vehicles", "hours", "the prizes of those left out", "changes of vehicle", "overtime"
     parts = [f"{show_amount(cost)} for {noun}" for cost, noun in zip(plan.costs, nouns, strict=True) if cost] or ["0"]
     return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
@@ -139,6 +139,7 @@ def who(route: Route) -> str:
 def route_line(plan: Plan, index: int) -> str:
     route = plan.routes[index]
     work = f"{counted(len(route.customers), 'stop')}, cost {show_amount(route.cost)}"
+    work += f", with {show_span(plan.model, route.overtime)} of overtime" * bool(route.overtime)
     return f"Route {plan.numbers[index]}: {who(route)} {way(route)}, {work}"
 
 

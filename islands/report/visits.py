@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from islands.model.model import Model
-from islands.model.rules import has_days
+from islands.model.rules import has_days, has_overtime
 from islands.plans.plan import Plan
 from islands.plans.timetable import Load
 from islands.report.agenda import agenda
@@ -56,7 +56,7 @@ def has_closings(model: Model) -> bool:
 
 def _apart(model: Model, titles: Iterable[str], mark: str, taken: Iterable[str] = ()) -> list[str]:
     own = OWN_TITLES | {title for name in ("demand", "load", "pickup") for title in by_measure(model, name)}
-    own |= {title.lower() for title in (*taken, *["date"] * has_days(model))}
+    own |= {title.lower() for title in (*taken, *["date"] * has_days(model), *["overtime"] * has_overtime(model))}
     return [f"{title} ({mark})" if title.lower() in own else title for title in titles]
 
 
@@ -80,7 +80,12 @@ def titles_of(plan: Plan) -> list[str]:
     model = plan.model
     loads = (title for name in ("demand", "load", "pickup") for title in by_measure(model, name))
     titles = ["route", "position", "id", *TIMES, *loads, "vehicle", "kind", "cost", "reason", "slack"]
-    titles += ["vehicle_name"] * bool(model.kinds) + ["date"] * has_days(model) + marks_of(plan)
+    titles += (
+        ["vehicle_name"] * bool(model.kinds)
+        + ["date"] * has_days(model)
+        + ["overtime"] * has_overtime(model)
+        + marks_of(plan)
+    )
     return [*titles, *detail_titles(model), *vehicle_titles(model).values()]
 
 
@@ -105,6 +110,7 @@ def visits_of(plan: Plan) -> Iterator[Visit]:
             visit |= {"moved_from": sources.get(line.id) if line.row is not None else None}
             visit |= {"in_past": "yes" if 0 < (line.position or 0) <= plan.drives[index].settled else None}
             visit |= {"cost": route.cost if line.kind == "end" else None}
+            visit |= {"overtime": route.overtime / model.minute} if line.kind == "end" and route.overtime else {}
             visit |= {titles[title]: text for title, text in route.details.items()}
             yield visit | of_row(line.row)
     for row, left_out in zip(plan.left_out, plan.unserved, strict=True):

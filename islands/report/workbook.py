@@ -15,7 +15,7 @@ import xlsxwriter
 
 from islands.model.calendar import DAY
 from islands.model.quantities import show_time
-from islands.model.rules import has_days, is_bare
+from islands.model.rules import has_days, has_overtime, is_bare
 from islands.plans.plan import Plan
 from islands.report import scene, summary
 from islands.report.moves import change_lines
@@ -134,6 +134,7 @@ class _Book:
                 "departure": Time(route.departure),
                 "arrival": Time(route.arrival),
                 "duration": Span(route.duration),
+                **({"overtime": Span(route.overtime)} if has_overtime(model) else {}),
                 "cost": route.cost,
                 **{shown: route.details.get(title) for title, shown in vehicle_titles(model).items()},
             }

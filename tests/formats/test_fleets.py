@@ -132,3 +132,26 @@ def test_a_roster_may_begin_before_the_first_order(write, roster):
     assert (route.vehicle, str(route.date)) == ("tue", "2030-03-05")
     daily = islands.read(write(stops.format("closes", "08:10")), fleet=fleet)
     assert all(islands.check(daily, {name: [["Inn"]]}).feasible for name in ("mon", "tue"))
+
+
+@pytest.mark.parametrize(("rate", "routes", "cost"), [(90, 1, 225), (600, 2, 280)])
+def test_overtime_is_paid_where_that_is_cheaper_than_another_vehicle(write, tmp_path, rate, routes, cost):
+    fleet = write(
+        f"count,fixed_cost,cost_per_hour,Overtime after,Overtime rate (h)\n2,40,60,1.5 h,{rate}\n", "fleet.csv"
+    )
+    problem = islands.read(write("id,x,y,service\ndepot,0,0,\nA,10,0,60\nB,10,0,60\n"), fleet=fleet)
+    result = islands.solve(problem, iterations=10, islands=1)
+    assert (result.vehicles, result.cost) == (routes, cost)
+    assert (result.routes[0].overtime, result.costs["overtime"]) == ((50, 75) if routes == 1 else (0, 0))
+    result.write(tmp_path / "plan.html")
+    assert ("50.0 overtime" in (tmp_path / "plan.html").read_text()) == (routes == 1)
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [("480,1.5", "line 2: overtime_rate: 1.5 is below the cost_per_hour of 20"), ("480,", "needs an overtime_rate")],
+)
+def test_overtime_that_makes_no_sense_is_refused(write, cells, message):
+    fleet = write(f"cost_per_hour,overtime_after,overtime_rate\n20,{cells}\n", "fleet.csv")
+    with pytest.raises(islands.InputError, match=message):
+        islands.read(write("id,x,y\ndepot,0,0\nA,10,0\n"), fleet=fleet)

@@ -40,6 +40,8 @@ class Kind(Struct):
     fixed_cost: int
     distance_rate: float
     duration_rate: float
+    overtime_after: int
+    overtime_rate: float  # on top of `duration_rate`
     driving_rate: float
     work_rate: float  # for setup and service
     overall_rate: float  # about what all of these come to for a unit of distance

@@ -221,7 +221,7 @@ class FleetTable(FleetSource):
     def _factor(self, name: str, in_km: bool) -> float:
         """From the unit in its title."""
         unit = self._cells.header.units[name]
-        if name == "cost_per_hour":
+        if name in ("cost_per_hour", "overtime_rate"):
             return 60 / MINUTES_IN.get(unit, 60)
         if name not in ("max_distance", "cost_per_distance", "speed"):
             return (self._cells.header.minutes(name) if is_span(name) else None) or 1.0

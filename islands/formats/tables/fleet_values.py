@@ -19,7 +19,7 @@ from islands.model.vehicle import BREAK_KEY, HOME_KEY
 WORDS = "id", "start", "end", "skills", "reload", "matrix", "profile", "date"
 UNLIMITED = {"inf", "infinity", "∞", "unlimited", ".inf"}
 # Beside times of day, a bare number up to the first may be hours, and one from the second seconds.
-USUAL_MINUTES = {"max_duration": (24, 7200), "break": (2, 600)}
+USUAL_MINUTES = {"max_duration": (24, 7200), "overtime_after": (24, 7200), "break": (2, 600)}
 
 
 def is_moment(key: str) -> bool:
@@ -27,7 +27,7 @@ def is_moment(key: str) -> bool:
 
 
 def is_span(key: str) -> bool:
-    return key == "max_duration" or (BREAK_KEY.fullmatch(key) is not None and not is_moment(key))
+    return key in ("max_duration", "overtime_after") or (BREAK_KEY.fullmatch(key) is not None and not is_moment(key))
 
 
 def value_of(key: str, value: Any, moments: Moments, marks: str = ".", unit: str = "", factor: float = 1.0) -> Any:

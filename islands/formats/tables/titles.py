@@ -156,6 +156,8 @@ FLEET = Vocabulary(
         "fixed_cost": "fixed/startup/vehicle cost/costs",
         "cost_per_distance": "cost/rate/price /per <distance>, distance cost",
         "cost_per_hour": "cost/rate/price/wage /per <time>, hourly cost/rate/wage",
+        "overtime_after": "overtime from/threshold",
+        "overtime_rate": "overtime cost/price/wage/pay, overtime cost/rate/price/wage/pay /per <time>",
         "speed": "average/avg speed",
         "matrix": "",
         "profile": "",

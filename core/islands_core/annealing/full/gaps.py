@@ -78,6 +78,8 @@ def _price_time(draft: Draft, route: DraftRoute, driving: Lanes, lasting: Lanes)
         fare, overrun = driving * kind.driving_rate, added_overrun(tally.driving, kind.max_driving, driving)
     if kind.duration_matters:
         fare = fare + lasting * kind.duration_rate
+        if kind.overtime_rate > 0:
+            fare = fare + added_overrun(tally.duration, kind.overtime_after, lasting) * kind.overtime_rate
         overrun = overrun + added_overrun(tally.duration, kind.max_duration, lasting)
         if draft.instance.rules.balance:
             fare = fare + price_balance(draft.balance, tally.duration, lasting)

@@ -47,7 +47,7 @@ def waiting(tally: Tally) -> int:
 
 @inline
 def _paid(kind: Kind, duration: int) -> int:
-    return int(kind.duration_rate * duration + 0.5)
+    return int(kind.duration_rate * duration + kind.overtime_rate * max(duration - kind.overtime_after, 0) + 0.5)
 
 
 @kernel
