@@ -30,6 +30,7 @@ class WrittenRoute:
     now: float | str | None = None  # at which it was planned again, where its record has no past
     name: str | None = None  # of its vehicle
     date: datetime.date | None = None
+    in_table: bool = False
     has_past: bool = False  # whether a table marks some of its stops as driven
     until: float | str | None = None  # if it is no route, but says that its vehicle is missing until then
 

@@ -21,7 +21,12 @@ from islands.plans.vehicles import in_order, with_vehicles
 def _earlier_plan(job: Job, initial: GivenPlan | None) -> list[WrittenRoute] | None:
     initial = job.settings.initial if initial is None else initial
     if initial is not None:
-        return written_routes(job.model, initial)
+        written = written_routes(job.model, initial)
+        # A saved plan may have vehicles that are gone since, but in a table that is more likely a slip.
+        typed = [route for route in written if route.in_table]
+        for fault in (own for own in to_routes(job.model, typed)[1] if own.kind == "fleet"):
+            raise InputError(f"initial: {fault}: mend its name, or delete its rows")
+        return written
     return (job.model.request and job.model.request.starts) or None
 
 

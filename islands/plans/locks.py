@@ -52,8 +52,10 @@ def _named(model: Model, name: str) -> tuple[list[tuple[int, int]], int | None]:
         raise InputError(
             f"lock: {quoted(name)} is a vehicle and a stop: say {quoted(f'route {name}')} or {quoted(f'stop {name}')}"
         )
-    if not vehicles and row is None and (parts := re.fullmatch(r"(?is)(route|stop) (.*)", name.strip())):
+    if not vehicles and row is None and (parts := re.fullmatch(r"(?is)(route|stop) (.{1,1000})", name.strip())):
         vehicles, row = ([], stop(parts[2])) if parts[1].lower() == "stop" else (names.vehicles(parts[2]), None)
+        if parts[1].lower() == "route" and not vehicles and parts[2].isdecimal():
+            vehicles = [(kind, int(parts[2])) for kind in [names.kind_of(int(parts[2]))] if kind is not None]
     if not vehicles and row is None:
         known = nearest(name, [*names.listed(), *map(str, model.ids[model.depots :])])
         what = "is a kind of vehicle" if names.kinds(name) else "is neither a vehicle nor a stop"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -53,20 +53,7 @@ def unserved_of(model: Model, drives: Sequence[Drive], rows: Sequence[int]) -> l
         lead: HEADINGS.get(fault.kind, "") + fault.message
         for lead, fault in barriers(model, leads, lambda: None).items()
     }
-    for lead, barred in (
-        (lead, set(reasons) & model.links.needs.get(lead, set())) for lead in leads if lead not in reasons
-    ):
-        reasons |= {lead: f"it cannot go without {quoted(model.ids[min(barred)])}, which is left out"} if barred else {}
-    for lead, absent in (
-        (lead, left_out & model.links.needs.get(lead, set())) for lead in leads if lead not in reasons
-    ):
-        if others := [quoted(model.ids[row]) for row in sorted(absent) if orders.lead(row) != lead]:
-            why = "no room left" if orders.serve_most and not orders.has_prize[lead] else "dearer than its prize"
-            reasons[lead] = (
-                f"{why}, as it must ride with {some(others)}"
-                if orders.serve_most or orders.has_prize[lead]
-                else NOT_VISITED
-            )
+    reasons |= _by_bundles(model, [lead for lead in leads if lead not in reasons], left_out, reasons.keys())
     priced = [lead for lead in leads if lead not in reasons and orders.has_prize[lead]]
     for lead, cost in zip(priced, _least_costs(model, drives, priced), strict=True):
         prize = float(orders.prizes[list(orders.rows_of(lead))].sum())
@@ -81,6 +68,19 @@ def unserved_of(model: Model, drives: Sequence[Drive], rows: Sequence[int]) -> l
     for lead in (lead for lead in leads if lead not in reasons):
         reasons[lead] = _no_room(model, lead, idle) if orders.serve_most else NOT_VISITED
     return [Unserved(model.ids[row], told.get(row) or reasons.get(orders.lead(row), NOT_VISITED)) for row in rows]
+
+
+def _by_bundles(model: Model, leads: list[int], left_out: set[int], barred: Set[int]) -> dict[int, str]:
+    """For those that need others which are left out too."""
+    orders, found = model.orders, {}
+    for lead in (lead for lead in leads if lead in model.links.needs):
+        absent = sorted(row for row in model.links.needs[lead] & left_out if orders.lead(row) != lead)
+        if cause := next((row for row in absent if row in barred), None):
+            found[lead] = f"it cannot go without {quoted(model.ids[cause])}, which is left out"
+        elif absent and (orders.serve_most or orders.has_prize[lead]):
+            why = "dearer than its prize" if orders.has_prize[lead] else "no room left"
+            found[lead] = f"{why}, as it must ride with {some(quoted(model.ids[row]) for row in absent)}"
+    return found
 
 
 def _no_room(model: Model, lead: int, idle: list[int]) -> str:

@@ -100,7 +100,7 @@ def test_a_locked_route_is_not_in_the_search():
 
 def test_an_idle_vehicle_that_is_locked_stays_idle_and_all_may_be_locked():
     problem, poor = town(1, 4), {"van 2": [["s1", "s3"]], "van 4": [["s2", "s4"]]}
-    result = islands.solve(problem, initial=poor, lock=["van 2", "van 4"], **QUICK)
+    result = islands.solve(problem, initial=poor, lock=["van 2", "route 4"], **QUICK)
     assert result.feasible and stops_of(result) == {name: own for name, (own,) in poor.items()}
     idle = ["van 1", "van 2", "van 3", "van 4", "van 5"]
     assert stops_of(islands.solve(town(1, 5), initial=poor, lock=idle, **QUICK))["truck"] == ["s5"]

@@ -64,6 +64,11 @@ def hand_over(rows):
         row["vehicle_name"] = row["vehicle_name"].replace("van 3", "truck")
 
 
+def forget_times(rows):
+    for row in rows:
+        row["start"] = ""
+
+
 EDITS = {
     "nothing": ([], PLAN),
     "rows within a route": ([move("D", "B")], PLAN | {"van 1": "A D B C"}),
@@ -74,6 +79,14 @@ EDITS = {
     "a route's cell": ([change("B", route="3")], {"van 1": "A C D", "van 3": "E B =F 007"}),
     "a name's cell": ([change("B", vehicle_name="Van 3")], {"van 1": "A C D", "van 3": "E B =F 007"}),
     "both cells": ([change("B", route="3", vehicle_name="van 3")], {"van 1": "A C D", "van 3": "E B =F 007"}),
+    "a route and a position": ([change("D", route="3", position="1")], {"van 1": "A B C", "van 3": "D E =F 007"}),
+    "two rows' cells swapped": (
+        [
+            change("A", route="3", vehicle_name="van 3", position="3"),
+            change("007", route="1", vehicle_name="van 1", position="1"),
+        ],
+        {"van 1": "007 B C D", "van 3": "E =F A"},
+    ),
     "an idle vehicle": ([change("B", vehicle_name="truck")], PLAN | {"van 1": "A C D", "truck": "B"}),
     "a kind's cell": ([change("B", vehicle="truck")], PLAN | {"van 1": "A C D", "truck": "B"}),
     "a whole route": ([hand_over], {"van 1": PLAN["van 1"], "truck": PLAN["van 3"]}),
@@ -92,7 +105,8 @@ def test_an_edited_csv_means_what_the_planner_meant(problem, plan, tmp_path, nam
 @pytest.mark.parametrize(
     ("edits", "message"),
     [
-        ([move("B", "007"), move("=F", "C")], r"line \d+: '=F' could be meant for 'van 1' or 'van 3'"),
+        ([move("B", "007"), move("=F", "C"), forget_times], r"line \d+: '=F' could be meant for 'van 1' or 'van 3'"),
+        ([move("E", "B"), change("D", position="1")], "rows were moved into this route, and its positions changed"),
         ([change("B", route="3", vehicle_name="truck")], r"line \d+: 'B' could be meant for"),
         (
             [move("D", "B"), change("A", position="9")],
@@ -139,6 +153,11 @@ def test_rows_moved_between_a_workbooks_sheets(problem, plan, tmp_path):
     added.append(["C"])
     book.save(path)
     assert stops_of(islands.check(problem, path)) == {"van 1": "B D", "van 3": "E =F A 007", "truck": "C"}
+
+
+def test_a_start_with_a_misspelt_vehicle_is_refused(problem, plan, tmp_path):
+    with pytest.raises(islands.InputError, match="unknown vehicle 'trcuk'"):
+        islands.solve(problem, initial=edited(plan, tmp_path / "plan.csv", change("B", vehicle_name="trcuk")))
 
 
 def test_a_planners_own_table_needs_only_vehicles_and_stops(problem, tmp_path):
