@@ -33,8 +33,9 @@ def _by_orders(model: Model, places: Places, classes: Sequence[VehicleClass], ma
         may[np.ix_([not model.may_drive_to(alike.index, alike.number, row) for alike in classes], own)] = False
     for number, _, own in _alike(places, model.dispatch.locked_stops.items()):
         may[np.ix_([alike.number != number for alike in classes], own)] = False
-    aboard = {row for own in places.anchors for row in own.aboard}
-    for depot, _, own in _alike(places, (pair for pair in model.links.loaded_at.items() if pair[0] not in aboard)):
+    for depot, _, own in _alike(
+        places, (pair for pair in model.links.loaded_at.items() if pair[0] not in places.aboard)
+    ):
         may[np.ix_([depot not in (source_of(model, alike), *alike.kind.reload) for alike in classes], own)] = False
 
 

@@ -15,7 +15,7 @@ from islands.model.past import Commitment
 from islands.model.rules import traits_of
 from islands.plans.cargo import shipments_aboard
 from islands.plans.drive import Drive, Itinerary, driven, drives_of, due_breaks, ending_hours, kind_for, leaving_hours
-from islands.plans.vehicles import closed_routes, singled_out
+from islands.plans.vehicles import binding_choices, closed_routes, singled_out
 from islands_core.routing.instance import NEVER
 
 
@@ -46,18 +46,15 @@ class VehicleClass:
 
 def open_commitments(model: Model) -> list[Commitment]:
     closed = {route.number for route in closed_routes(model)}
-    return [own for own in (model.past.commitments if model.past else ()) if own.number not in closed]
+    return [own for own in model.commitments if own.number not in closed]
 
 
 def classes_of(model: Model, orders: int) -> list[VehicleClass]:
     """Kinds that differ only in name become one, so that the search does not trade them for nothing."""
-    fleet, dispatch, begun = model.fleet, model.dispatch, open_commitments(model)
+    fleet, begun = model.fleet, open_commitments(model)
     busy = {own.number: own.kind for own in begun} | {route.number: route.kind for route in closed_routes(model)}
-    choices = [*model.orders.tied.values(), *(dispatch.usual.values() if dispatch.change_cost else ())]
-    sets, named = (
-        {*filter(None, model.orders.allowed), *(own.kinds for own in choices)},
-        sorted(singled_out(model) - busy.keys()),
-    )
+    sets = {*filter(None, model.orders.allowed), *(own.kinds for own in binding_choices(model))}
+    named = sorted(singled_out(model) - busy.keys())
     taken, classes, alone = Counter(busy.values()), dict[Any, VehicleClass](), []
     for index, kind in enumerate(fleet):
         left = orders + len(named) if kind.count is None else kind.count - taken[index]

@@ -144,7 +144,7 @@ class FullEncoding(Encoding):
         closes[overdue], terms.column("windows")[overdue] = opens[overdue], 1  # all that counts is how late it is
         for commitment, place in places.anchors.items():
             opens[place] = closes[place] = units.opening(commitment.free)
-        aboard = [row for own in places.anchors for row in own.aboard]
+        aboard = sorted(places.aboard)
         fetched = model.orders.deliveries.any(axis=1) & ~np.isin(np.arange(model.size), aboard)
         releases = np.where(fetched | (model.orders.releases >= now), np.maximum(model.orders.releases, now), 0)
         releases[aboard] = 0

@@ -15,9 +15,10 @@ from islands_core.routing.terms import ALONG, EARLIER, Link
 def encode_links(model: Model, places: Places) -> Arrays:
     """Where one end of a link is in the past, the other is only tied to its vehicle."""
     links, table, of_row, relations = model.links, Table(Link, len(places.rows)), places.of_row, [0]
-    aboard = {row for own in places.anchors for row in own.aboard}
     table.column("source")[:] = -1
-    for row, depot in ((row, depot) for row, depot in links.loaded_at.items() if row in of_row and row not in aboard):
+    for row, depot in (
+        (row, depot) for row, depot in links.loaded_at.items() if row in of_row and row not in places.aboard
+    ):
         table.column("source")[of_row[row]] = depot
     for row, position in ((row, position) for row, position in links.positions.items() if row in of_row):
         table.column("first" if position == FIRST else "last")[of_row[row]] = True

@@ -61,6 +61,7 @@ class Places:
         places = (self.depots + np.argsort(along)).tolist()
         self.of_row = dict(enumerate(range(model.depots))) | dict(zip(free, places, strict=False))
         self.anchors = dict(zip(commitments, places[len(free) :], strict=True))
+        self.aboard = {row for own in commitments for row in own.aboard}  # the rows whose goods are on a vehicle
         self.is_real = np.zeros(len(self.rows), bool)  # whether the row's own demands hold there
         self.is_real[list(self.of_row.values())] = True
 

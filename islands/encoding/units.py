@@ -105,7 +105,7 @@ def _scales(model: Model) -> Scales:
 
 def _load_scales(model: Model) -> Numbers:
     """Each measure's is multiplied up until its largest amount is like the others', as their excesses are added."""
-    orders, past = model.orders, model.past.commitments if model.past else ()
+    orders, past = model.orders, model.commitments
     amounts = np.vstack(
         [
             orders.deliveries,

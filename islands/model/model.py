@@ -19,7 +19,7 @@ from islands.model.fleet import Kind, Setting, Window, capacities, kinds_of, nam
 from islands.model.links import Links
 from islands.model.names import Choice, Names
 from islands.model.orders import Orders
-from islands.model.past import Past
+from islands.model.past import Commitment, Past
 from islands.model.travel import DEFAULT_SPEED_KMH, ROUNDINGS, Rounding, Travel
 from islands.model.values import Id, amount, choice, spelling, whole
 from islands.model.windows import windows_of, with_margin
@@ -112,6 +112,10 @@ class Model:
         numbers = range(1, (self.vehicles or self.customers) + 1)
         own: dict[str, Any] = {"setups": self.setup_times} if self.locations else {}
         return (Kind(1, self.vehicles, capacity, self.travel, fixed_cost=self.vehicle_cost, numbers=numbers, **own),)
+
+    @property
+    def commitments(self) -> tuple[Commitment, ...]:
+        return self.past.commitments if self.past else ()
 
     @property
     def names(self) -> Names:

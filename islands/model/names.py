@@ -41,6 +41,9 @@ class Names:
     def kind_of(self, number: int) -> int | None:
         return next((index for index, kind in enumerate(self._fleet) if number in kind.numbers), None)
 
+    def of_number(self, number: int) -> str:
+        return self.of(self.kind_of(number) or 0, number)
+
     @cached_property
     def _by_id(self) -> dict[str, list[int]]:
         found: dict[str, list[int]] = {}

@@ -32,9 +32,8 @@ def audit_routes(drives: Sequence[Drive], timetable: Callable[[int], Timetable])
 def _clock(drive: Drive, index: int, timetable: Callable[[int], Timetable]) -> Iterator[Violation]:
     kind, late = drive.kind, list(times.windows(drive))
     is_under_way = bool(kind.breaks and drive.model.past)
-    if (kind.breaks and late) or (
-        is_under_way and not timetable(index).is_possible
-    ):  # its timetable has the breaks too
+    has_late_timetable = (kind.breaks and late) or (is_under_way and not timetable(index).is_possible)
+    if has_late_timetable:  # by more than that, as it has the breaks too
         late = list(times.in_timetable(drive, timetable(index))) or late
     late += times.late_breaks(drive, timetable(index)) if is_under_way else ()
     yield from late

@@ -44,9 +44,8 @@ def loads_in(drive: Drive, measure: int) -> list[float]:
 def shipments_aboard(model: Model, own: Commitment) -> list[int]:
     """The rows at which those are to be delivered."""
     partner = model.orders.partner
-    return [
-        partner[row] for row in own.rows if row in partner and partner[row] not in (*own.rows, *model.dispatch.lost)
-    ]
+    gone = {*own.rows, *model.dispatch.lost}
+    return [partner[row] for row in own.rows if row in partner and partner[row] not in gone]
 
 
 def loads_of(drive: Drive) -> list[list[float]]:

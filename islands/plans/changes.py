@@ -15,6 +15,7 @@ from islands.plans.given import to_routes
 from islands.plans.move import Move
 from islands.plans.plan import Plan
 from islands.plans.record import record_of
+from islands.plans.timetable import tidy
 
 
 class Placing(NamedTuple):
@@ -27,20 +28,20 @@ Placings = dict[str, Placing]  # by the spelling of the stop's id
 
 
 def placings_of(plan: Plan) -> Placings:
-    model = plan.model
-    return {
-        spelling(model.ids[row]): Placing(model.ids[row], drive.label, stay.start)
-        for index, drive in enumerate(plan.drives)
-        for row, stay in zip(drive.rows, plan.timetable(index).stays, strict=True)
-        if row >= model.depots
-    }
+    model, found = plan.model, Placings()
+    for index, drive in enumerate(plan.drives):
+        label = label_of(model, drive.itinerary.kind, drive.number)
+        for row, stay in zip(drive.rows, plan.timetable(index).stays, strict=True):
+            if row >= model.depots:
+                found[spelling(model.ids[row])] = Placing(model.ids[row], label, stay.start)
+    return found
 
 
 def written_placings(model: Model, written: Sequence[WrittenRoute]) -> Placings:
     """With the times that the plan has, or else those that it would have today."""
     written = [route for route in written if route.until is None]
     routes, depots, found = (
-        to_routes(model, list(written))[0],
+        to_routes(model, written)[0],
         set(map(spelling, model.ids[: model.depots])),
         Placings(),
     )
@@ -74,6 +75,6 @@ def moves_between(before: Placings, plan: Plan) -> list[Move]:
         else:
             continue
         vehicles = [own and own.vehicle for own in (old, new)]
-        starts = [None if own is None or own.start is None else float(f"{own.start:.14g}") for own in (old, new)]
+        starts = [None if own is None or own.start is None else tidy(own.start) for own in (old, new)]
         moves.append(Move((new or before[key]).id, change, *vehicles, *starts))  # type: ignore[arg-type]
     return moves

@@ -82,10 +82,6 @@ class Drive:
         return self.model.names.of(self.itinerary.kind, self.number)
 
     @property
-    def label(self) -> str:
-        return label_of(self.model, self.itinerary.kind, self.number)
-
-    @property
     def called(self) -> str:
         """In a message."""
         return f"route {self.number}" + f" ({shortened(self.name, 30)})" * (self.name != str(self.number))
@@ -161,7 +157,7 @@ def legs(travel: Travel, paths: Sequence[Sequence[int | None]]) -> Iterator[tupl
 
 def commitment_of(model: Model, route: Itinerary) -> Commitment | None:
     """The one that this route begins with."""
-    for own in model.past.commitments if model.past else ():
+    for own in model.commitments:
         if (
             own.kind == route.kind
             and route.number in (None, own.number)
@@ -174,8 +170,8 @@ def commitment_of(model: Model, route: Itinerary) -> Commitment | None:
 def label_of(model: Model, kind: int, number: int) -> str:
     """A vehicle's name, with the date if it has several."""
     names, own = model.names, model.fleet[kind]
-    has_days = len(model.calendar.days) > 1 and sum(other.id == own.id for other in model.kinds) > 1
-    return names.of(kind, number) + f" on {model.calendar.date_of(own.opens / model.minute)}" * has_days
+    is_repeated = len(model.calendar.days) > 1 and sum(other.id == own.id for other in model.kinds) > 1
+    return names.of(kind, number) + f" on {model.calendar.date_of(own.opens / model.minute)}" * is_repeated
 
 
 def kind_for(model: Model, kind: int, number: int | None, commitment: Commitment | None = None) -> Kind:
@@ -190,7 +186,7 @@ def numbered(model: Model, routes: Routes, reserved: Collection[int] = ()) -> li
     """A route that has no vehicle, or one that is taken, gets the first of its kind that is free and not reserved."""
     if None not in (numbers := {route.number for route in routes}) and len(numbers) == len(routes):
         return list(routes)
-    fleet, commitments = model.fleet, model.past.commitments if model.past else ()
+    fleet, commitments = model.fleet, model.commitments
     routes = [route._replace(number=own.number) if (own := commitment_of(model, route)) else route for route in routes]
     taken, seen, found = (
         {*reserved, *(own.number for own in commitments), *(route.number for route in routes)},

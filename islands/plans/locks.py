@@ -29,7 +29,7 @@ def dispatched(
     }
     alone = {number: Choice(numbers=frozenset([number])) for number in set(vehicles.values())}
     usual = {**model.orders.preferred, **{row: alone[number] for row, number in vehicles.items()}}
-    for row in (row for own in (model.past.commitments if model.past else ()) for row in own.rows):
+    for row in (row for own in model.commitments for row in own.rows):
         usual.pop(row, None)
     later = copy.copy(model)
     later.dispatch = dataclasses.replace(model.dispatch, change_cost=change_cost, usual=usual)
@@ -83,7 +83,7 @@ def _with_locks(model: Model, routes: Routes, vehicles: dict[int, int], locks: S
 
 def _refuse_contradictions(model: Model) -> None:
     names, dispatch, links = model.names, model.dispatch, model.links
-    done = {row for own in (model.past.commitments if model.past else ()) for row in own.rows}
+    done = {row for own in model.commitments for row in own.rows}
     held = [(row, number) for number, (_, rows) in dispatch.locked_routes.items() for row in rows]
     for row, number in (own for own in (*held, *dispatch.locked_stops.items()) if own[0] >= model.depots):
         kind = names.kind_of(number) or 0

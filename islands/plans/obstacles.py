@@ -18,7 +18,7 @@ from islands.plans.violation import Violation
 
 
 def obstacles(model: Model, poll: Callable[[], None]) -> list[Violation]:
-    orders, past = model.orders, {row for own in (model.past.commitments if model.past else ()) for row in own.rows}
+    orders, past = model.orders, {row for own in model.commitments for row in own.rows}
     past |= {*model.dispatch.lost, *(row for route in closed_routes(model) for row in route.rows)}
     if orders.serve_most:
         return []
@@ -75,7 +75,7 @@ def barriers(model: Model, leads: Iterable[int], poll: Callable[[], None]) -> di
     def is_large(index: int, rows: tuple[int, ...]) -> bool:
         return not any(any(map(exceeds, needs[row], fleet[index].capacity)) for row in rows)
 
-    found, aboard = {}, {row for own in (model.past.commitments if model.past else ()) for row in own.aboard}
+    found, aboard = {}, {row for own in model.commitments for row in own.aboard}
     for lead in leads:
         rows, depot = orders.rows_of(lead), model.links.loaded_at.get(lead)
         able = (index for index in kinds if all(model.may_serve(index, row) for row in rows))

@@ -9,7 +9,7 @@ from itertools import islice
 from islands.formats.plans import WrittenRoute
 from islands.model.calendar import DAY
 from islands.model.model import Model
-from islands.model.names import Names
+from islands.model.names import Choice, Names
 from islands.model.rules import traits_of
 from islands.plans.drive import Itinerary, Routes, numbered
 
@@ -44,17 +44,22 @@ def _on_its_day(model: Model, route: WrittenRoute, found: list[tuple[int, int | 
     return [own for own in (*by_number, *reversed(found)) if route.date in days[own[0]]]
 
 
+def binding_choices(model: Model) -> list[Choice]:
+    """Those that tie a stop to single vehicles, or that a change from has a price."""
+    dispatch = model.dispatch
+    return [*model.orders.tied.values(), *(dispatch.usual.values() if dispatch.change_cost else ())]
+
+
 def singled_out(model: Model) -> set[int]:
     """The vehicles that a rule names, so that no other can take their place."""
     dispatch = model.dispatch
-    choices = [*model.orders.tied.values(), *(dispatch.usual.values() if dispatch.change_cost else ())]
     named = {*dispatch.locked_stops.values(), *dispatch.locked_routes, *dispatch.absences}
-    return named.union(*(own.numbers for own in choices))
+    return named.union(*(own.numbers for own in binding_choices(model)))
 
 
 def closed_routes(model: Model) -> list[Itinerary]:
     """Those that no search may change: the locked ones, and those of vehicles that are out for good. Some are empty."""
-    dispatch, commitments = model.dispatch, model.past.commitments if model.past else ()
+    dispatch, commitments = model.dispatch, model.commitments
     locked = [Itinerary(list(rows), kind, number) for number, (kind, rows) in dispatch.locked_routes.items()]
     done, names = {own.number: list(own.rows) for own in commitments}, model.names
     out = filter(dispatch.is_out, dispatch.absences)
@@ -81,7 +86,7 @@ class _Trading:
         self._routes = {route.number or 0: route for route in routes}
         self._traits = list(map(traits_of, model.fleet))
         self._fixed = {*dispatch.locked_routes, *dispatch.absences}
-        self._fixed |= {own.number for own in (model.past.commitments if model.past else ())}
+        self._fixed |= {own.number for own in model.commitments}
 
     def _staying(self, route: Itinerary | None) -> int:
         usual, rows = self._model.dispatch.usual, route.rows if route else ()

@@ -49,10 +49,6 @@ def change_lines(plan: Plan, most: int | None = None) -> list[str]:
         vehicles = counted(len(model.past.commitments), "vehicle")
         lines.append(f"Kept up to {show_time(model, model.past.now)}: {kept} on {vehicles}.")
     names = model.names
-    if out := {
-        quoted(names.of(names.kind_of(own) or 0, own)): 0
-        for own in model.dispatch.absences
-        if model.dispatch.is_out(own)
-    }:
+    if out := {quoted(names.of_number(own)): 0 for own in model.dispatch.absences if model.dispatch.is_out(own)}:
         lines.append(f"Out: {some(out, most or len(out))}.")
     return lines + move_lines(model, plan.moves, most)

@@ -52,15 +52,15 @@ def ticks(low: float, high: float, most: int, *, clock: bool = False) -> list[fl
     return [step * count for count in range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)]
 
 
-def _midnights(plan: Plan) -> list[float]:
-    """Before each route. Several days are drawn over the same hours, as each would be a sliver of their week."""
-    day = DAY * plan.model.minute
-    return [route.departure // day * day for route in plan.routes] if has_days(plan.model) else [0.0] * plan.vehicles
+def _midnight(model: Model, departure: float) -> float:
+    """Before a route. Several days are drawn over the same hours, as each would be a sliver of their week."""
+    day = DAY * model.minute
+    return departure // day * day if has_days(model) else 0.0
 
 
 def working_hours(plan: Plan) -> Span:
     """From the first departure to the last return, and never empty."""
-    routes = list(zip(plan.routes, _midnights(plan), strict=True))
+    routes = [(route, _midnight(plan.model, route.departure)) for route in plan.routes]
     first = min((route.departure - midnight for route, midnight in routes), default=0)
     last = max((route.arrival - midnight for route, midnight in routes), default=0)
     margin = (last - first) / 50 or 1
@@ -128,7 +128,7 @@ def key_of(model: Model) -> dict[str, str]:
 def visits(plan: Plan, index: int) -> Iterator[Visit]:
     drive, route = plan.drives[index], plan.routes[index]
     stays = [*((stop.arrival, stop.start, stop.departure) for stop in route.stops), (route.arrival,) * 3]
-    left, midnight = route.departure, _midnights(plan)[index]
+    left, midnight = route.departure, _midnight(plan.model, route.departure)
     for position, (row, (arrival, start, departure)) in enumerate(zip(drive.path[1:], stays, strict=True)):
         windows = [("window", window) for window in windows_of(plan.model, row)]
         rests = [("break", (rest.start, rest.end)) for rest in route.breaks if rest.after == position]

@@ -17,7 +17,7 @@ def dispatch(model: Model, drives: Sequence[Drive]) -> Iterator[Violation]:
             yield Violation("lock", f"the route of {quoted(names.of(kind, number))} is locked, but has changed", number)
     for row, number in own.locked_stops.items():
         if row not in routes.get(number, ()):
-            name = quoted(names.of(names.kind_of(number) or 0, number))
+            name = quoted(names.of_number(number))
             yield Violation(
                 "lock", f"{quoted(model.ids[row])} is locked to {name}, but is not on its route", number, model.ids[row]
             )

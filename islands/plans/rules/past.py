@@ -13,7 +13,7 @@ from islands.plans.violation import Violation
 
 
 def past(model: Model, drives: Sequence[Drive]) -> Iterator[Violation]:
-    for own in model.past.commitments if model.past else ():
+    for own in model.commitments:
         drive = next((drive for drive in drives if drive.commitment is own), None)
         if drive is None:
             stop = model.ids[own.first_customer(model.depots)]
