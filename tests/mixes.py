@@ -1,4 +1,4 @@
-"""Small problems with random mixes of the rules, and slow, obvious answers to them. All numbers are whole."""
+"""Small problems with random mixes of the rules, and slow, obvious answers to them. All numbers given are whole."""
 
 import itertools
 import math
@@ -27,7 +27,7 @@ FLEET_RULES = [
 ORDER_RULES = ["windows", "several", "pickups", "backhauls", "shipments", "reloads", "releases", "prizes", "groups"]
 DAY_RULES = ["breaks", "balance", "most", "fewest", "roads"]
 LINK_RULES = ["positions", "together", "after", "setups", "sources", "changes"]
-RULES = FLEET_RULES + ORDER_RULES + DAY_RULES + LINK_RULES + ["overtime"]
+RULES = FLEET_RULES + ORDER_RULES + DAY_RULES + LINK_RULES + ["overtime", "late", "traffic"]
 DAY, CHANGE_COST = 200, 7
 
 
@@ -123,7 +123,29 @@ def random_keywords(seed, customers, rules):
         "roads": {"distances": lengths},
     }
     keywords |= {key: value for rule in more if rule in rules for key, value in more[rule].items()}
-    return keywords | random_links(rng, keywords, rules, names)
+    return keywords | random_links(rng, keywords, rules, names) | random_time(rng, keywords, rules)
+
+
+def random_time(rng, keywords, rules):
+    """Periods with a factor or a matrix, and windows that are tight enough for lateness to pay."""
+    depots, size, found = keywords["depots"], len(keywords["demands"]), {}
+    if "traffic" in rules:
+        edges = np.sort(rng.choice(120, 5, replace=False)).tolist()
+        paces = [
+            rng.choice([0.5, 1.5, 2, 3]) if rng.random() < 0.7 else rng.integers(0, 40, (size, size)) for _ in edges
+        ]
+        found["traffic"] = [(edges[at], edges[at + 1], paces[at]) for at in (0, 2, 3)]
+        if len(keywords["fleet"]) > 1 and rng.random() < 0.5:
+            keywords["fleet"][1].traffic = "none" if rng.random() < 0.5 else [(edges[1], edges[3], paces[4])]
+    if "late" in rules:
+        soft = [row >= depots and rng.random() < 0.75 for row in range(size)]
+        found["late_costs"] = [60 * rng.choice([0, 0.5, 1, 3, 50]) if own else None for own in soft]
+        found["max_late"] = [int(rng.integers(0, 30)) if own and rng.random() < 0.4 else None for own in soft]
+        opens, given = rng.integers(0, 70, size).tolist(), keywords.get("time_windows", [None] * size)
+        found["time_windows"] = [
+            [(opens[row], opens[row] + 5)] if soft[row] and own is None else own for row, own in enumerate(given)
+        ]
+    return found
 
 
 def random_links(rng, keywords, rules, names):

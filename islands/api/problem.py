@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from islands.api.forwarding import Face, Forwarded, taking, unwrap, wrap
 from islands.errors import InputError, figure, quoted
 from islands.formats.arguments import model_from_arrays
-from islands.formats.options import GivenFleet, ProblemOptions
+from islands.formats.options import GivenFleet, GivenTraffic, ProblemOptions
 from islands.formats.reading import read_model
 from islands.formats.text import FilePath
 from islands.model.arrays import Numbers
@@ -60,6 +60,9 @@ class Keywords(msgspec.Struct, kw_only=True):
     serve_most: bool = False
     priorities: Iterable[float | None] | None = None
     margin: float | timedelta = 0.0
+    late_costs: float | Iterable[float | None] | None = None
+    max_late: float | timedelta | Iterable[float | timedelta | None] | None = None
+    traffic: GivenTraffic | None = None
     trust_matrix: bool = False
 
 
@@ -107,6 +110,11 @@ class Problem(Face[Model]):
         serve_most: When not all fit, serve the highest sum of `priorities`, and then the most stops.
         priorities: For each stop, a number from 0.
         margin: How long before each customer's closing to arrive.
+        late_costs: For each stop, or one number for all: service may start after its last closing, at this price for
+            each 60 units of time. None keeps the window hard.
+        max_late: For each stop, or one number for all: the most such lateness. None is no limit.
+        traffic: (start, end, factor or durations) for each period in which legs take other times, or a table of those.
+            Times of day hold on every day.
         trust_matrix: Take a matrix as it stands, though it does not fit the coordinates or its labels are no ids.
     """
 

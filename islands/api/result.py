@@ -35,7 +35,7 @@ class Result(Face[Plan]):
         feasible: Whether the plan keeps every rule.
         has_plan: False if no plan can exist, or the run stopped before its first. The cost is then infinite.
         cost: What the vehicles cost, by distance, by the hour and for being used, plus the prizes of those left out.
-        costs: The same by its parts: distance, vehicles, hours, prizes, changes and overtime.
+        costs: The same by its parts: distance, vehicles, hours, prizes, changes, overtime and lateness.
         moves: Each stop that is not where `initial` had it.
         routes: Each vehicle's stops and times.
         unserved: The `id` of each stop that is left out, and the `reason`.

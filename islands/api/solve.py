@@ -19,6 +19,7 @@ from islands.formats.tables.sources import is_table
 from islands.formats.text import FilePath
 from islands.formats.times.natives import time_text
 from islands.model.model import Model
+from islands.model.rules import has_soft_windows, has_traffic
 from islands.model.values import items_of
 from islands.parallel.job import Job, Observer
 from islands.parallel.peers import Peers
@@ -128,6 +129,7 @@ def _require_agreement(model: Model, settings: Settings) -> None:
     actual |= {"margin": model.margin / model.minute, "speed": 60 / model.travel.pace}
     actual |= {"serve_most": orders.serve_most, "deliveries_first": orders.deliveries_first}
     held = {"fleet": model.kinds, "matrix": model.travel.distances is not None, "roads": model.travel.server}
+    held |= {"traffic": has_traffic(model), "late_cost": has_soft_windows(model), "max_late": has_soft_windows(model)}
     for name, wanted in settings.problem.given(*actual, *held, "depot", "depots").items():
         if (
             name in actual

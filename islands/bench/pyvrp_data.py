@@ -11,7 +11,7 @@ from islands.encoding.scales import choose_scales, round_down, round_up
 from islands.errors import InputError
 from islands.model.fleet import Kind
 from islands.model.model import Model
-from islands.model.rules import is_bare
+from islands.model.rules import has_soft_windows, has_traffic, is_bare
 from islands.plans.drive import ending_hours, leaving_hours
 
 LONGEST = 2**44  # what PyVRP takes for a missing road
@@ -32,7 +32,14 @@ class _Translation:
         # Its penalties suit loads that are scaled as the distances are, as its own reader scales them.
         self.load = self.scales.load * (1 if is_bare(model) else self.scales.distance)
         self.anywhere = any(kind.end is None for kind in model.fleet)
-        if model.request or model.several_windows or len(model.measures) > 1 or (self.anywhere and model.depots > 1):
+        varies = has_traffic(model) or has_soft_windows(model)
+        if (
+            varies
+            or model.request
+            or model.several_windows
+            or len(model.measures) > 1
+            or (self.anywhere and model.depots > 1)
+        ):
             raise InputError("PyVRP is given only the rules of the benchmark files")
 
     def times(self, row: int) -> tuple[int, int, int]:

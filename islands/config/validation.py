@@ -15,7 +15,7 @@ from islands.config.fields import Field, KeyPath, fields_of, merge, normal_key
 from islands.errors import nearest, quoted
 from islands.formats.naming import pairs_of
 from islands.formats.numbers import parse_number
-from islands.model.values import is_url
+from islands.model.values import is_none, is_url
 
 TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 NOUNS = {"float": "a number", "int": "a whole number", "bool": "true or false", "str": "text", "null": "nothing"}
@@ -92,12 +92,16 @@ def _plain(value: Any, field: Field, folder: str) -> Any:
 
 
 def _placed(value: Any, folder: str) -> Any:
-    """With paths from `folder`. In a fleet's list those are the vehicles' own matrices."""
+    """With paths from `folder`. In a list those are a vehicle's own matrix and traffic, and a period's matrix."""
     if isinstance(value, list | tuple):
-        return [_placed(own, folder) for own in value]
+        periods = (list(own) if isinstance(own, list | tuple) else None for own in value)
+        return [
+            _placed(own, folder) if period is None else [*period[:2], *_placed(period[2:], folder)]
+            for own, period in zip(value, periods, strict=True)
+        ]
     if isinstance(value, Mapping):
-        return {key: _placed(own, folder) if key == "matrix" else own for key, own in value.items()}
-    if not isinstance(value, str | os.PathLike) or is_url(value):
+        return {key: _placed(own, folder) if key in ("matrix", "traffic") else own for key, own in value.items()}
+    if not isinstance(value, str | os.PathLike) or is_url(value) or is_none(value):
         return value
     if value == "" or "\0" in str(value):
         raise ValueError(f"must be a path, not {quoted(value)}")

@@ -15,8 +15,10 @@ from islands.model.past import Commitment
 from islands.model.rules import traits_of
 from islands.plans.cargo import shipments_aboard
 from islands.plans.drive import Drive, Itinerary, driven, drives_of, due_breaks, ending_hours, kind_for, leaving_hours
+from islands.plans.timetable import late_costs
 from islands.plans.vehicles import binding_choices, closed_routes, singled_out
 from islands_core.routing.instance import NEVER
+from islands_core.routing.rules.lateness import MOST_LATE_COST
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,7 @@ def fields_of(model: Model, units: Units, alike: VehicleClass, anywhere: int) ->
     (opens, closes), (ends_from, ends_by) = leaving_hours(model, kind), ending_hours(model, kind)
     start, leaves_from, leaves_by = kind.start, int(units.opening(opens)), int(units.closing(closes))
     lead = elapsed = stops = 0
-    distance = driving = 0.0
+    distance = driving = late_cost = 0.0
     if own is not None and model.past is not None:
         # It "leaves" long before now, so that goods which are released now are far from being on board.
         ready = int(units.opening(own.free))
@@ -99,6 +101,7 @@ def fields_of(model: Model, units: Units, alike: VehicleClass, anywhere: int) ->
         )
         start, lead, elapsed = None, ready - leaves_from, leaves_from - int(units.closing(own.departure))
         drive, distance, driving = _so_far(model, own)
+        late_cost = sum(late_costs(drive, own.stays))
         stops = len(drive.customers) - 1  # the search counts where it is as a stop
     per_time = units.cost / scales.time
     fields = {
@@ -120,7 +123,10 @@ def fields_of(model: Model, units: Units, alike: VehicleClass, anywhere: int) ->
         "fixed_cost": round(
             (kind.fixed_cost + kind.cost_per_work * sum(rule.length for rule in kind.breaks)) * units.cost
         )
-        + round((kind.cost_per_distance * distance + kind.cost_per_driving * driving) * units.cost),
+        + round(
+            (kind.cost_per_distance * distance + kind.cost_per_driving * driving) * units.cost
+            + min(late_cost * units.cost, MOST_LATE_COST)
+        ),
         "distance_rate": kind.cost_per_distance * units.cost / scales.distance,
         "duration_rate": kind.cost_per_time * per_time,
         "overtime_after": limit(kind.overtime_after, scales.time),

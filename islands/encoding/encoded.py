@@ -17,12 +17,11 @@ from islands.model.model import Model
 from islands.model.travel import Rows, Travel
 from islands.plans.drive import Routes
 from islands_core.parameters import Proximity
-from islands_core.routing.instance import Instance, new_instance
+from islands_core.routing.instance import NO_ROAD, Instance, new_instance
 from islands_core.routing.neighbours import fill_straight_lines, list_neighbours
 from islands_core.routing.solution import Packed
 
 T = TypeVar("T")
-NO_ROAD = 2**31 - 1
 BLOCK = 250_000  # matrix cells that are worked on at a time
 ROUNDED_BY = {"dimacs": 1e-9, "floor": 1e-9, "nearest": 0.5 + 1e-9, "ceil": 1 - 1e-9, "exact": 1 - 1e-7}
 

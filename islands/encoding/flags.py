@@ -11,6 +11,7 @@ from islands.encoding.classes import VehicleClass
 from islands.encoding.encoded import Arrays
 from islands.encoding.places import Places
 from islands.model.model import Model
+from islands.model.rules import has_traffic
 from islands_core.native.structs import Table
 from islands_core.routing.instance import NEVER
 from islands_core.routing.terms import USUAL, Kind, Terms
@@ -54,6 +55,8 @@ def rule_flags(
         "has_releases": terms.column("release").any(),
         "has_setups": arrays["setups"].any(),
         "has_break_loads": (arrays["break_loads"] < NEVER).any(),
+        "has_traffic": has_traffic(model),
+        "time_varies": has_traffic(model) or arrays["late_rates"].any(),
         "driving_matters": paid or _is_limited(kinds, "max_driving"),
         "balance": model.objective == "balance",
     }
@@ -64,6 +67,7 @@ def rule_flags(
     hard_on_shipments = (
         _hours_count(model, kinds)
         or model.several_windows
+        or flags["has_traffic"]
         or flags["has_reloads"]
         or flags["deliveries_first"]
         or _is_limited(kinds, "max_distance")
@@ -77,6 +81,8 @@ def rule_flags(
         or (flags["has_shipments"] and hard_on_shipments)
         or (kinds.column("odometer") != kinds.column("distances")).any()
     )
+    flags["exact_on_time"] = arrays["late_rates"].any() and not flags["needs_exact"]
+    flags["needs_exact"] |= flags["exact_on_time"]
     return {name: bool(value) for name, value in flags.items()}
 
 
@@ -89,7 +95,7 @@ def describe_kinds(
     column("restricted")[:] = bars_customers | (flags["has_reloads"] and flags["restricted"])
     is_paid = column("duration_rate") + column("overtime_rate") > 0
     column("duration_matters")[:] = flags["balance"] | (column("max_duration") < NEVER) | is_paid
-    column("has_choices")[:] = several | (column("breaks") > 0)
+    column("has_choices")[:] = several | (column("breaks") > 0) | (column("in_traffic") > 0)
     irregular = several or any(flags[name] for name in FAR_REACHING)
     for number, alike in enumerate(classes):
         closings = [rule.windows[-1][1] for rule in alike.breaks]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -17,22 +18,26 @@ from islands.encoding.flags import describe_kinds, is_timed, rule_flags
 from islands.encoding.links import encode_links
 from islands.encoding.places import Places, terms_of
 from islands.encoding.positions import positions
+from islands.encoding.traffic import Periods
 from islands.encoding.units import Units
 from islands.model.arrays import Numbers
+from islands.model.calendar import DAY
 from islands.model.fleet import Window
 from islands.model.model import Model
 from islands.model.travel import Travel
-from islands.plans.drive import Itinerary, Routes, commitment_of
+from islands.plans.drive import Itinerary, Routes, commitment_of, leaving_hours
 from islands.plans.plan import Plan
 from islands.plans.vehicles import closed_routes
 from islands_core.native.structs import Table
 from islands_core.parameters import MOST_NEIGHBOURS
 from islands_core.routing.instance import NEVER, RULES
+from islands_core.routing.rules.lateness import MOST_LATE_COST
 from islands_core.routing.solution import Packed
 from islands_core.routing.terms import Break, Kind
 
 BREACH = 30  # times the largest load of a stop
 UNDER_WAY = 1000.0  # on a day that has begun, a late plan can still be driven, and an overloaded one cannot
+ROUNDING = 8  # ticks that a leg in traffic may gain
 UNTIMELY = 2  # ticks by which a visit is late whose window is over before it could open
 
 
@@ -49,7 +54,7 @@ class FullEncoding(Encoding):
         fixed = int(self._kinds.column("fixed_cost").max()) + self._change_cost
         self._costliest = (
             fixed + 2 * self.scales.longest * self.scales.distance * self._kinds.column("overall_rate").max() + 1
-        )
+        ) + min(self._units.most_late_cost * self._units.cost, MOST_LATE_COST / model.size)
         self._terms = terms_of(model, self._units, self._places, self._costliest)
         x, y = (points[self.order] * self.scales.distance).T
         self.vectors = {"x": x, "y": y, **self._encode_times(), "demand": self._encode_loads()}
@@ -85,6 +90,7 @@ class FullEncoding(Encoding):
         model, units, kinds, breaks, break_loads = self.model, self._units, [], list[Break](), []
         works: dict[tuple[int, int], int] = {}
         services, setups = list[Any](), list[Any]()
+        periods = Periods(units, model.size, partial(self._matrix, "duration"))
         for number, alike in enumerate(self._classes):
             kind = alike.kind
             if (key := (id(kind.service_times), id(kind.setups))) not in works:
@@ -97,7 +103,7 @@ class FullEncoding(Encoding):
                 "odometer": self._matrix("distance", kind.travel) if kind.max_distance < math.inf else distances,
                 "durations": self._matrix("duration", kind.travel),
             }
-            fields = fields_of(model, units, alike, self._places.anywhere)
+            fields = fields_of(model, units, alike, self._places.anywhere) | periods.fields_of(kind)
             kinds.append(Kind(number=number, work=works[key], first_break=len(breaks), **own, **fields))
             for rule in alike.breaks:
                 first, count, opens, closes = self._list_windows(rule.windows)
@@ -118,6 +124,7 @@ class FullEncoding(Encoding):
         self._rules |= {
             "services": np.array(services),
             "setups": np.array(setups),
+            "periods": Table.of(periods.listed).values,
             "breaks": Table.of(breaks or [Break()]).values,
         }
         self._rules["break_loads"] = np.array(break_loads or [[NEVER]], np.int64)
@@ -129,12 +136,14 @@ class FullEncoding(Encoding):
     def _encode_times(self) -> dict[str, Any]:
         model, units, places, terms = self.model, self._units, self._places, self._terms
         now, service = model.past.now if model.past else 0, self._spans(model.service_times)
-        windows = model.time_windows[self.order]
+        windows = np.column_stack([model.time_windows[:, 0], model.deadlines])[self.order]
+        rates = units.late_rates[self.order] * places.is_real
         opens, closes = units.opening(np.maximum(windows[:, 0], now)), units.closing(windows[:, 1])
         closes[: places.depots] -= (service * (closes < NEVER))[: places.depots]  # a reload must be over by then
         for row, own in model.several_windows.items():
             if row in places.of_row:
                 place = places.of_row[row]
+                own = own if rates[place] else model.allowed_windows(row)
                 terms[place].first_window, terms[place].windows, *_ = self._list_windows(own, now)
         # Times that are not whole can leave no moment between an opening and its closing. The audit then decides.
         closes = np.where(
@@ -158,7 +167,25 @@ class FullEncoding(Encoding):
         if model.locations:
             terms.column("location")[:] = np.array(model.locations)[self.order]
             terms.column("location")[places.anywhere : places.depots] = -1
+        closes += self._margins_for_rounding(windows[:, 1])
+        dues = np.where(rates > 0, np.minimum(units.closing(model.time_windows[self.order, 1]), closes), closes)
+        self._rules |= {"dues": dues, "deadlines": closes, "late_rates": rates * units.cost / self.scales.time}
+        terms.column("windows")[(rates > 0) & (dues < opens)] = 1
+        closes = np.minimum(np.maximum(dues, opens), closes)
         return {"opens": np.minimum(opens, closes), "closes": closes, "service": service}
+
+    def _margins_for_rounding(self, deadlines: Numbers) -> Any:
+        """Legs in traffic are rounded up, which must not shut out a stop that the direct way just reaches in time."""
+        model, margins = self.model, np.zeros(self._size, np.int64)
+        for kind in (alike.kind for alike in self._classes if not alike.commitment):
+            if kind.traffic and kind.start is not None:
+                ends = np.array([kind.start]), self.order
+                arrivals = kind.traffic.arrivals(leaving_hours(model, kind)[0], kind.travel.duration(*ends), *ends)
+                spare = (np.where(np.isinf(arrivals), -1, deadlines) - arrivals) * self.scales.time
+                margins[(spare > -1e-3) & (spare < ROUNDING) & (np.arange(self._size) >= self._places.depots)] = (
+                    ROUNDING
+                )
+        return margins
 
     def _encode_loads(self) -> Any:
         model, units, places, orders = self.model, self._units, self._places, self.model.orders
@@ -221,6 +248,10 @@ class FullEncoding(Encoding):
             | {
                 "measures": len(model.measures),
                 "change_cost": self._change_cost,
+                "late_rate": float(rates[rates > 0].min()) if (rates := self._rules["late_rates"]).any() else 0.0,
+                "day": int(units.span(DAY))
+                if any(own.traffic and own.traffic.day == DAY for own in model.fleet)
+                else NEVER,
                 "longest_elsewhere": longest_closed,
                 "breach": BREACH * heaviest,
                 "stop_load": heaviest,

@@ -24,8 +24,10 @@ from islands.encoding.scales import (
     time_scale,
 )
 from islands.model.arrays import Numbers
+from islands.model.calendar import DAY
 from islands.model.fleet import Kind
 from islands.model.model import Model
+from islands.model.traffic import Traffic
 from islands.plans.drive import ending_hours, kind_for, leaving_hours
 from islands_core.routing.instance import NEVER
 
@@ -33,12 +35,17 @@ Integers = NDArray[np.int64]
 
 LONGEST_LEG_COST = 1e7  # in integers, so that rounding a route's cost does not matter
 DECISIVE = 100  # dearest routes to one stop: a prize of this much is never given up for a cheaper plan
+MOMENT = 1e-3  # of the longest leg: a lateness that hardly counts
 MOST_COST = 2.0**46  # of a whole plan
 
 
 def _late_starts(model: Model) -> list[float]:
     names, absences = model.names, model.dispatch.absences
     return [leaving_hours(model, kind_for(model, names.kind_of(own) or 0, own))[0] for own in absences]
+
+
+def _traffics(model: Model) -> list[Traffic]:
+    return list(dict.fromkeys(kind.traffic for kind in model.fleet if kind.traffic))
 
 
 def _points_in_time(model: Model) -> Numbers:
@@ -55,6 +62,8 @@ def _points_in_time(model: Model) -> Numbers:
     return np.concatenate(
         [
             model.time_windows.ravel(),
+            model.deadlines,
+            [time for traffic in _traffics(model) for own in traffic.periods for time in own[:2]],
             np.ravel(hours),
             *map(np.ravel, windows),
             model.orders.releases,
@@ -77,6 +86,12 @@ def _scales(model: Model) -> Scales:
     priced = list(dict.fromkeys(travels + [kind.leg_costs for kind in model.fleet if kind.leg_costs]))
     lengths = {travel: longest_distance(travel, model.size) for travel in priced}
     longest, slowest = max(lengths.values()), max(longest_duration(travel, lengths[travel]) for travel in travels)
+    traffics = _traffics(model)
+    factors, timed = (
+        [1.0, *(own for one in traffics for own in one.factors)],
+        [own for one in traffics for own in one.travels],
+    )
+    usual, slowest = slowest, max(slowest * max(factors), *(longest_distance(own, model.size) for own in timed), 0)
     missing = any(map(lacks_roads, travels)) or model.past is not None
     reloading = (slowest + float(model.service_times[: model.depots].max())) * any(kind.reload for kind in model.fleet)
     points, work = _points_in_time(model), _work(model)
@@ -86,21 +101,25 @@ def _scales(model: Model) -> Scales:
     spared = [rule.windows[-1][1] for kind in model.fleet for rule in kind.breaks if not kind.rests_on_road]
     ready = [own.free for own in model.past.commitments] if model.past else []
     leaving = [leaving_hours(model, kind)[0] for kind in model.fleet] + _late_starts(model)
+    spared += [time for traffic in traffics for own in traffic.periods for time in own[:2]]  # it may wait for better
     horizon = (
         max(*openings, *filter(math.isfinite, spared), *ready, *leaving, float(model.orders.releases.max())) + span + 1
     )
+    horizon += (span + DAY) * any(own.day < math.inf for own in traffics)
     horizon = max(min(horizon, max(ending_hours(model, kind)[1] for kind in model.fleet)), start, *ready)
     events = points[(points > start) & (points <= horizon)]
     # Time before the first event matters only as far back as one route can last.
     origin = max(start, math.floor(events.min() - span)) if len(events) else start
-    most = min(room(MATRIX_LIMIT, slowest), room(MATRIX_LIMIT if missing else SUM_LIMIT, horizon - origin))
-    time = time_scale(travels, [np.r_[events, origin], work], most)
+    most = min(
+        room(MATRIX_LIMIT, slowest), room(MATRIX_LIMIT * min(factors) if missing else SUM_LIMIT, horizon - origin)
+    )
+    time = lossless_scale(None, most) if traffics else time_scale(travels, [np.r_[events, origin], work], most)
 
     most, blocks = room(MATRIX_LIMIT, longest), [lengths_of(travel, travel.distances, 1.0) for travel in priced]
     distance = lossless_scale(None if None in blocks else chain(*filter(None, blocks)), most)
-    shared, alone = time * travels[0].pace, len(priced) == 1 and travels[0].durations is None
+    shared, alone = time * travels[0].pace, len(priced) == 1 and travels[0].durations is None and not timed
     one_matrix = alone and shared <= most and (shared % distance == 0 or shared * longest > 1e6)
-    return Scales(shared if one_matrix else distance, time, 1.0, one_matrix, origin, horizon, longest, slowest, missing)
+    return Scales(shared if one_matrix else distance, time, 1.0, one_matrix, origin, horizon, longest, usual, missing)
 
 
 def _load_scales(model: Model) -> Numbers:
@@ -134,6 +153,11 @@ def _felt(prizes: Numbers, decisive: float) -> Numbers:
     return np.array(felt)[at]
 
 
+def _felt_rates(rates: Numbers, decisive: float) -> Numbers:
+    """Prices on lateness that all outweigh any detour are scaled down to where the least just does."""
+    return rates * min(decisive / rates.min(where=rates > 0, initial=decisive), 1.0)
+
+
 class Units:
     def __init__(self, model: Model) -> None:
         self.scales, self._loads = _scales(model), _load_scales(model)
@@ -146,8 +170,16 @@ class Units:
             max(kind.cost_per_time, kind.cost_per_overtime) + kind.cost_per_work for kind in model.fleet
         ) * (self.scales.horizon - self.scales.origin)
         dearest_leg = longest * max(self.rate, *map(self.overall_rate, model.fleet))
-        self.prizes = _felt(np.nan_to_num(orders.prizes), DECISIVE * (2 * dearest_leg + fixed + paid_hours))
-        decisive = DECISIVE * (2 * dearest_leg + fixed + paid_hours) + 2 * float(self.prizes.sum())
+        self.late_rates = _felt_rates(
+            orders.late_rates, DECISIVE * (2 * dearest_leg + fixed) / (MOMENT * self.scales.slowest or 1)
+        )
+        self.most_late_cost = float(
+            (self.late_rates * orders.max_late.clip(max=self.scales.horizon - self.scales.origin)).max()
+        )
+        decisive = DECISIVE * (2 * dearest_leg + fixed + paid_hours + self.most_late_cost)
+        self.prizes = _felt(np.nan_to_num(orders.prizes), decisive)
+        decisive += 2 * float(self.prizes.sum())
+        paid_hours += self.most_late_cost * (model.objective == "vehicles")
         self.change_cost = min(model.dispatch.change_cost, decisive) * bool(model.dispatch.usual)
         self.most_cost = model.size * (2 * dearest_leg + fixed + paid_hours + self.change_cost) + float(
             self.prizes.sum()

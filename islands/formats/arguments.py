@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from islands.errors import FleetError, InputError, StopError
-from islands.formats.assembly import MATRICES, add_own_roads, open_fleet, pass_midnight, spread_days
+from islands.formats.assembly import MATRICES, add_own_roads, add_traffic, open_fleet, pass_midnight, spread_days
 from islands.formats.matrices.shortcuts import misfit_of
 from islands.formats.matrices.sources import RoadSources
 from islands.formats.naming import Naming
@@ -18,6 +18,7 @@ from islands.formats.tables.contents import BLANKS
 from islands.formats.tables.doubts import refuse
 from islands.formats.tables.fleet import Fleet
 from islands.formats.tables.grid import is_frame
+from islands.formats.tables.traffic import TrafficReader
 from islands.formats.times.dates import DATE
 from islands.formats.times.days import dates_in, dates_text
 from islands.formats.times.forms import Written
@@ -28,7 +29,7 @@ from islands.model.calendar import Calendar
 from islands.model.model import Model
 from islands.model.values import is_blank
 
-SPANS = "service_times", "setup_times", "durations", "margin"
+SPANS = "service_times", "setup_times", "durations", "margin", "max_late"
 LABELLED: tuple[str, ...] = (
     "ids",
     "coordinates",
@@ -39,7 +40,7 @@ LABELLED: tuple[str, ...] = (
     "release_times",
     "prizes",
 )
-LABELLED += "preferred", "positions", "loaded_at", "setup_times", "dates"
+LABELLED += "preferred", "positions", "loaded_at", "setup_times", "dates", "late_costs", "max_late"
 
 
 def model_from_arrays(keywords: dict[str, Any]) -> Model:
@@ -55,10 +56,15 @@ def model_from_arrays(keywords: dict[str, Any]) -> Model:
     own = Fleet([], calendar) if source is None else source.read(calendar, in_km=bool(keywords["geographic"]))
     depots = list(range(min(count, len(places.ids)) if type(count := keywords.get("depots", 1)) is int else 1))
     pass_midnight(keywords, depots, own, with_stops=has_clocks)
-    if any(vars(vehicle)["matrix"] is not None for vehicle in own.vehicles):
+    traffic, keys = (
+        keywords.pop("traffic"),
+        [vars(vehicle)[key] for vehicle in own.vehicles for key in ("matrix", "traffic")],
+    )
+    if any(given is not None for given in (traffic, *keys)):
         bare = Model(**{name: keywords.get(name) for name in ("ids", "coordinates", "geographic", *MATRICES)})
         places = places._replace(ids=bare.ids, coordinates=bare.coordinates, geographic=bare.geographic)
     files = add_own_roads(own, places, sources)
+    files += add_traffic(keywords, own, TrafficReader(places, None, own.calendar, sources, options), traffic)
     try:
         spread_days(keywords, depots, own, with_stops=has_clocks)
         model = Model(**keywords | {"fleet": own.vehicles or (None if fleet is None else []), "calendar": own.calendar})

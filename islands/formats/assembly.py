@@ -1,4 +1,4 @@
-"""What files and arrays both need on their way to a model: the fleet, its own roads, its nights and its days."""
+"""What files and arrays both need on their way to a model: the fleet, its roads, traffic, nights and days."""
 
 from __future__ import annotations
 
@@ -16,11 +16,12 @@ from islands.formats.places import Places
 from islands.formats.tables.fleet import Fleet, FleetSource, FleetTable, ListedFleet
 from islands.formats.tables.grid import is_frame
 from islands.formats.tables.sources import is_table, open_tables
+from islands.formats.tables.traffic import TrafficReader
 from islands.formats.times.days import Week, dates_text
 from islands.formats.times.nights import NOTE, WorkingDay
 from islands.model.arrays import to_floats
 from islands.model.model import NO_CAPACITY
-from islands.model.values import is_url
+from islands.model.values import is_blank, is_url
 from islands.model.vehicle import Vehicle
 
 MATRICES = ("distances", "durations")
@@ -64,6 +65,19 @@ def add_own_roads(
             raise fleet.located(FleetError(index, key, str(error).removeprefix(f"{key}: "))) from None
         keys |= read[source]
     return [source for source in read if isinstance(source, str) and not is_url(source)]
+
+
+def add_traffic(fields: dict[str, Any], fleet: Fleet, reader: TrafficReader, given: Any, folder: str = "") -> list[str]:
+    """Gives the problem its periods, and each vehicle that has its own. Returns the files."""
+    if given is not None:
+        fields["traffic"] = reader.read(given, folder)
+    for index, keys in enumerate(map(vars, fleet.vehicles)):
+        try:
+            keys["traffic"] = None if is_blank(keys["traffic"]) else reader.read(keys["traffic"])
+        except InputError as error:
+            raise fleet.located(FleetError(index, "traffic", str(error))) from None
+    fleet.calendar = reader.calendar
+    return reader.files
 
 
 def pass_midnight(fields: dict[str, Any], depots: list[int], fleet: Fleet, *, with_stops: bool) -> None:

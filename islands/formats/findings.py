@@ -23,6 +23,7 @@ class Findings:
     numbers: list[list[int]] = field(default_factory=list)  # of each kind's vehicles, where the file lists them
     calendar: Calendar = field(default_factory=Calendar)
     texts: Sequence[Text] = ()  # each stop's, where they come from several
+    files: list[str] = field(default_factory=list)  # that it led to
 
 
 def numbers_on_line(text: Text, number: int, words: Sequence[str]) -> Numbers:

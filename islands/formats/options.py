@@ -23,8 +23,10 @@ if TYPE_CHECKING:
     Pairs = Mapping[str, str] | Iterable[str]
     Servers = Pairs
     Ids = Iterable[str | int] | int
+    GivenTraffic: TypeAlias = Table | Iterable[Sequence[Any]]
 else:
     Table, GivenFleet = str, str | list[dict[str, Any]]
+    GivenTraffic = str | list[list[Any]]
     Loads = Minutes = Annotated[float, Meta(ge=0)]
     Pairs, Servers, Ids = dict[str, str], list[str], list[str]
 
@@ -58,6 +60,19 @@ class ProblemOptions(Struct, kw_only=True):
     ] = None
     margin: Annotated[
         Minutes | None, option("MINUTES", "Minutes before each customer's closing by which to arrive.")
+    ] = None
+    late_cost: Annotated[
+        Annotated[float, Meta(ge=0)] | None,
+        option("C", "Lets service start after closing, at this price an hour, at each stop that has none of its own."),
+    ] = None
+    max_late: Annotated[
+        Minutes | None, option("MINUTES", "The most such lateness, at each stop that has no limit.")
+    ] = None
+    traffic: Annotated[
+        GivenTraffic | None,
+        option(
+            "FILE", "A table of the periods in which legs take other times. In YAML and Python also a list.", path=True
+        ),
     ] = None
     rounding: Annotated[
         Literal["dimacs", "nearest", "exact", "floor", "ceil"] | None, option("NAME", "How each distance is rounded.")

@@ -7,15 +7,25 @@ import math
 import os
 import re
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from islands.errors import FleetError, InputError, StopError
-from islands.formats.assembly import MATRICES, ONE_KIND, add_own_roads, open_fleet, pass_midnight, spread_days
+from islands.formats.assembly import (
+    MATRICES,
+    ONE_KIND,
+    add_own_roads,
+    add_traffic,
+    open_fleet,
+    pass_midnight,
+    spread_days,
+)
 from islands.formats.findings import Findings
 from islands.formats.li_lim import is_li_lim, read_li_lim
+from islands.formats.mamut import is_mamut, read_mamut
 from islands.formats.matrices.sources import RoadSources
 from islands.formats.naming import Naming
 from islands.formats.options import ProblemOptions
@@ -26,6 +36,7 @@ from islands.formats.tables.fleet import Fleet, FleetTable
 from islands.formats.tables.grid import Grid, is_frame
 from islands.formats.tables.sources import open_tables
 from islands.formats.tables.stops import StopTables
+from islands.formats.tables.traffic import TrafficReader
 from islands.formats.text import Text
 from islands.formats.times.natives import in_minutes
 from islands.formats.vroom.request import is_request, read_request
@@ -35,10 +46,8 @@ from islands.model.vehicle import Vehicle
 from islands.roads.watch import Watch
 
 PER_STOP = (
-    *("ids", "coordinates", "demands", "pickups", "time_windows", "service_times"),
+    *("ids", "coordinates", "demands", "pickups", "time_windows", "service_times", "release_times", "prizes"),
     *(
-        "release_times",
-        "prizes",
         "priorities",
         "skills",
         "allowed",
@@ -46,18 +55,13 @@ PER_STOP = (
         "positions",
         "loaded_at",
         "setup_times",
+        "late_costs",
+        "max_late",
     ),
 )
 OF_MODEL = (
-    "capacity",
-    "vehicles",
-    "vehicle_cost",
-    "objective",
-    "serve_most",
-    "deliveries_first",
-    "margin",
-    "rounding",
-    "speed",
+    *("capacity", "vehicles", "vehicle_cost", "objective", "serve_most"),
+    *("deliveries_first", "margin", "rounding", "speed"),
 )
 BENCHMARKS = (is_solomon, read_solomon), (is_vrplib, read_vrplib), (is_li_lim, read_li_lim)
 
@@ -66,13 +70,16 @@ def read_model(path: Any, options: ProblemOptions | None = None, watch: Watch | 
     options = options or ProblemOptions()
     given = (path, options.matrix, options.fleet, options.depots)
     files = [own for own in given if isinstance(own, str | os.PathLike)]
-    tables = open_tables(path, "stops", options, [name for name in ("fleet", "depots") if not options.given(name)])
+    tables = open_tables(
+        path, "stops", options, [name for name in ("fleet", "depots", "traffic") if not options.given(name)]
+    )
     if options.roads and options.speed is not None and options.matrix is None:
         raise InputError("speed: has no use beside roads, whose server knows the driving times")
     fields = options.given(*OF_MODEL) | {"name": Path(path).stem if files and files[0] is path else ""}
     fields |= {"margin": in_minutes(options.margin)} if "margin" in fields else {}
+    fields |= {"usual_late_costs": options.late_cost, "usual_max_late": in_minutes(options.max_late)}
     sources = RoadSources(options, watch)
-    if is_request(tables["stops"]):
+    if is_request(tables["stops"]) and not is_mamut(tables["stops"]):
         model = read_request(tables["stops"], options, fields, sources)
     else:
         model = _Reading(tables, options, fields, sources, "" if is_frame(path) else os.path.dirname(path)).model()
@@ -93,6 +100,7 @@ class _Reading:
         """`fields` are the options that go to the model as they are."""
         self._text, self._options, self._given, self._sources = tables["stops"], options, fields, sources
         self._naming, self._depots = Naming(options.columns), tables.get("depots")
+        self._folder, self._traffic = folder, tables.get("traffic", options.traffic)
         self._fleet = None if options.fleet is None else open_fleet(options.fleet, options, self._naming)
         if "fleet" in tables:
             self._fleet = FleetTable(tables["fleet"], folder, self._naming)
@@ -114,8 +122,8 @@ class _Reading:
         return sources.fetch(self._given["roads"], places) if sources.servers else None
 
     def _findings(self) -> Findings:
-        text = self._text
-        for read in (read for recognises, read in BENCHMARKS if not isinstance(text, Grid) and recognises(text)):
+        text, benchmarks = self._text, ((is_mamut, partial(read_mamut, folder=self._folder)), *BENCHMARKS)
+        for read in (read for recognises, read in benchmarks if not isinstance(text, Grid) and recognises(text)):
             findings = read(text)
             for name in self._options.given("depot", "depots"):
                 raise text.error(None, f"{name}: cannot be given beside a benchmark file, which has its own")
@@ -158,6 +166,10 @@ class _Reading:
         aliases = tuple(fields.get("details", {}).values())
         places = Places(fields["ids"], fields.get("coordinates"), bool(fields.get("geographic")), aliases)
         files = add_own_roads(fleet, places, self._sources, order, has_matrix=self._options.matrix is not None)
+        if "traffic" in fields and (self._traffic is not None or self._options.given("matrix", "roads")):
+            raise text.error(None, "the file has its own speeds, which other traffic or roads would drop")
+        reader = TrafficReader(places, order, fleet.calendar, self._sources, self._options)
+        files += [*findings.files, *add_traffic(fields, fleet, reader, self._traffic, self._folder)]
         fields |= self._given | {"depots": len(findings.depots), "calendar": fleet.calendar}
         rows: Sequence[int] = range(len(order))  # of the file, for those that an error names
         try:

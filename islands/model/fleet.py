@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from islands.errors import FleetError, InputError, counted, figure, nearest, quoted, some
 from islands.model.arrays import Numbers, to_matrix
 from islands.model.measures import is_same_measure
+from islands.model.traffic import Traffic
 from islands.model.travel import Travel
 from islands.model.values import Id, amount, is_blank, is_url, items_of, spelling, whole, words
 from islands.model.vehicle import ANYWHERE, BREAK_KEY, Vehicle
@@ -47,6 +48,7 @@ class Kind:
     cost_per_time: float = 0.0
     overtime_after: float = math.inf  # of duration
     cost_per_overtime: float = 0.0
+    traffic: Traffic | None = None
     skills: frozenset[str] = frozenset()
     reload: frozenset[int] = frozenset()
     breaks: tuple[BreakRule, ...] = ()  # in the order of their windows
@@ -70,6 +72,7 @@ class Setting(NamedTuple):
     measures: Sequence[str]
     has_loads: bool
     travel: Travel
+    traffic: Traffic | None = None
 
 
 def kinds_of(fleet: Sequence[Vehicle | Kind], setting: Setting) -> tuple[Kind, ...]:
@@ -153,6 +156,7 @@ def _kind(keys: Mapping[str, Any], index: int, setting: Setting, travels: dict[A
         cost_per_distance=amount("cost_per_distance", given.get("cost_per_distance", 1)),
         cost_per_time=amount("cost_per_hour", given.get("cost_per_hour", 0)) / 60,
         **_overtime(given),
+        traffic=given.get("traffic", setting.traffic) or None,
         skills=words(given.get("skills")),
         reload=_reloads(given.get("reload", False), setting),
         breaks=_breaks(given),

@@ -12,6 +12,7 @@ import numpy as np
 
 from islands.model.model import Model
 from islands.model.past import Amounts
+from islands.model.traffic import Traffic
 from islands.model.travel import Travel
 from islands.model.values import Id
 
@@ -21,6 +22,7 @@ class FormerStop(NamedTuple):
     like: int  # the row whose roads it takes
     place: tuple[float, float] | None
     closes: float
+    late_rate: float | None  # if it was late within its terms
     pickup: Amounts
 
 
@@ -41,12 +43,22 @@ def with_former_stops(model: Model, stops: Sequence[FormerStop]) -> Model:
             changes["coordinates"] = np.vstack([points, *(stop.place or points[stop.like] for stop in stops)])
         return dataclasses.replace(travel, **changes)
 
+    @cache
+    def in_traffic(traffic: Traffic | None) -> Traffic | None:
+        return traffic and Traffic(
+            tuple(own._replace(travel=own.travel and extended(own.travel)) for own in traffic.periods)
+        )
+
+    later.traffic = in_traffic(model.traffic)
     later.size, later.ids = model.size + count, (*model.ids, *(stop.id for stop in stops))
     later.former, later.travel = count, extended(model.travel)
     later.setup_times = padded(model.setup_times)
     later.locations = model.locations and [*model.locations, *range(model.size, later.size)]
     setups = later.setup_times if model.locations else None
-    later.kinds = tuple(dataclasses.replace(kind, travel=extended(kind.travel), setups=setups) for kind in model.kinds)
+    later.kinds = tuple(
+        dataclasses.replace(kind, travel=extended(kind.travel), traffic=in_traffic(kind.traffic), setups=setups)
+        for kind in model.kinds
+    )
     later.demands, later.service_times = padded(model.demands), padded(model.service_times)
     hours = [(0.0, stop.closes) for stop in stops]
     later.opening_hours, later.time_windows = (
@@ -55,4 +67,6 @@ def with_former_stops(model: Model, stops: Sequence[FormerStop]) -> Model:
     later.details = {title: [*cells, *[""] * count] for title, cells in model.details.items()}
     vars(later).pop("windows", None)
     later.orders = model.orders.with_rows(later.ids, np.array([stop.pickup for stop in stops]))
+    later.orders.late_rates[-count:] = [stop.late_rate or 0 for stop in stops]
+    later.orders.max_late[-count:] = [0 if stop.late_rate is None else np.inf for stop in stops]
     return later

@@ -20,6 +20,7 @@ from islands.model.links import Links
 from islands.model.names import Choice, Names
 from islands.model.orders import Orders
 from islands.model.past import Commitment, Past
+from islands.model.traffic import Traffic, require_roads
 from islands.model.travel import DEFAULT_SPEED_KMH, ROUNDINGS, Rounding, Travel
 from islands.model.values import Id, amount, choice, spelling, whole
 from islands.model.windows import windows_of, with_margin
@@ -57,7 +58,11 @@ class Model:
         self.service_times = self._spans("service_times", "service time", given.get("service_times", 0))
         self.ids = self._ids(given.get("ids"))
         self.setup_times = self._spans("setup_times", "setup time", given.get("setup_times", 0))
+        self.locations: Sequence[int] = given.get("locations", ())  # by row, where setups depend on them
+        self.traffic: Traffic | None = given.get("traffic") or None  # of the kinds that have none of their own
         self._take_fleet(given)
+        for traffic, travel in {(kind.traffic, kind.travel) for kind in self.fleet if kind.traffic}:
+            require_roads(traffic, travel, lambda row: quoted(self.ids[row]))
         self.orders = Orders(self.ids, self.depots, self.demands.reshape(self.size, -1), self.kinds, given)
         self.links = Links(self.ids, self.depots, self.orders, self.kinds, given)
         self.dispatch = Dispatch(usual=self.orders.preferred)
@@ -70,7 +75,6 @@ class Model:
         self.clock_times, self.name = self.calendar.clocked, str(given.get("name", ""))
         self.in_km = bool(given.get("in_km")) or (self.geographic and self.travel.distances is None)
         self.details: dict[str, Sequence[str]] = given.get("details", {})  # the columns that bind nothing
-        self.locations: Sequence[int] = given.get("locations", ())  # by row, where setups depend on them
         if self.setup_times.any():
             own = self.setup_times[: self.depots]
             refuse_rows("setup_times", own > 0, own, "a depot has no setup: add its {} to its service time")
@@ -110,7 +114,7 @@ class Model:
             return self.kinds
         capacity = self.capacity if isinstance(self.capacity, tuple) else (self.capacity,)
         numbers = range(1, (self.vehicles or self.customers) + 1)
-        own: dict[str, Any] = {"setups": self.setup_times} if self.locations else {}
+        own: dict[str, Any] = {"setups": self.setup_times if self.locations else None, "traffic": self.traffic}
         return (Kind(1, self.vehicles, capacity, self.travel, fixed_cost=self.vehicle_cost, numbers=numbers, **own),)
 
     @property
@@ -124,6 +128,17 @@ class Model:
     @cached_property
     def windows(self) -> list[tuple[Window, ...]]:
         return [self.several_windows.get(row) or (tuple(pair),) for row, pair in enumerate(self.time_windows.tolist())]
+
+    @property
+    def deadlines(self) -> Numbers:
+        """When service must have begun at any price."""
+        deadlines: Numbers = self.time_windows[:, 1] + self.orders.max_late
+        return deadlines
+
+    def allowed_windows(self, row: int) -> tuple[Window, ...]:
+        """With the last one open for as long as the stop may be late."""
+        windows, more = self.windows[row], self.orders.max_late.item(row)
+        return (*windows[:-1], (windows[-1][0], windows[-1][1] + more)) if more else windows
 
     def hours_of(self, row: int) -> tuple[Window, ...]:
         """Its windows as they were given."""
@@ -168,7 +183,7 @@ class Model:
 
     def _take_fleet(self, given: dict[str, Any]) -> None:
         has_loads = bool(self.demands.any() or to_floats("pickups", given.get("pickups", 0)).any())
-        setting = Setting(self.ids[: self.depots], self.size, self.measures, has_loads, self.travel)
+        setting = Setting(self.ids[: self.depots], self.size, self.measures, has_loads, self.travel, self.traffic)
         self.vehicle_cost = amount("vehicle_cost", given.get("vehicle_cost", 0))
         self.vehicles = whole("vehicles", given["vehicles"]) if "vehicles" in given else None
         self.kinds = kinds_of(given["fleet"], setting) if "fleet" in given else ()
@@ -221,6 +236,8 @@ class Model:
         if short := [row for row in customers if any(end - start < self.margin for start, end in self.hours_of(row))]:
             named = some(quoted(self.ids[row]) for row in short)
             yield f"a window is shorter than the margin at {named}, so the plan is to be there when it opens"
+        if orders.max_late.any() and np.isinf(self.time_windows[orders.max_late > 0, 1]).all():
+            yield "the price on lateness has no use, as none of the stops that have it ever closes"
         if orders.priorities.any() and not orders.serve_most:
             yield "priorities count only with serve_most"
         if half := [

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from islands.errors import InputError, StopError, counted, quoted
-from islands.model.arrays import Numbers, amounts_of, per_stop, refuse_rows, require_numbers, to_floats
+from islands.model.arrays import LARGEST, Numbers, amounts_of, per_stop, refuse_rows, require_numbers, to_floats
 from islands.model.fleet import Kind
 from islands.model.names import Choice, Names
-from islands.model.values import Id, is_blank, items_of, words
+from islands.model.values import Id, amount, is_blank, items_of, words
 
 
 class Orders:
@@ -35,6 +35,7 @@ class Orders:
         self.releases = self._column("release_times", "release time", given, 0.0)
         self.prizes = self._column("prizes", "prize", given, np.nan)  # NaN: it must be served
         self.priorities = self._column("priorities", "priority", given, 0.0)
+        self.late_rates, self.max_late = self._lateness(given)  # both 0 where the window is hard
         self.groups = self._groups(given.get("groups", ()))
         self.skills = [words(own) for own in self.listed("skills", given)] or [frozenset()] * size
         for name in ("skills", "allowed", "preferred"):
@@ -107,6 +108,26 @@ class Orders:
         refuse_rows(name, values[: self._depots] > 0, values, f"the depot has a {noun} of {{}}, but can have none")
         values[: self._depots] = np.nan
         return np.where(np.isnan(values), blank, values)
+
+    def _lateness(self, given: dict[str, Any]) -> tuple[Numbers, Numbers]:
+        """The price for a unit of time after the last closing, and the most such time."""
+        is_customer, columns = np.arange(len(self._ids)) >= self._depots, []
+        for name, noun in (("late_costs", "late cost"), ("max_late", "limit on lateness")):
+            own, usual = given.get(name), given.get(f"usual_{name}")
+            own, usual = (own, usual) if own is None or (np.iterable(own) and not isinstance(own, str)) else (None, own)
+            if own is not None and name == "max_late":  # no limit is as good as an empty cell
+                own = [LARGEST if isinstance(value, float) and value == np.inf else value for value in own]
+            values = self._column(name, noun, {} if own is None else {name: own}, np.nan)
+            usual = np.nan if usual is None else amount(name, usual, unlimited=name == "max_late")
+            columns.append((values, np.where(np.isnan(values) & is_customer, usual, values)))
+        (_, costs), (own_limits, limits) = columns
+        is_hard, advice = np.isnan(costs), "give one, or 0 if that lateness is free"
+        lacking = is_hard & (own_limits > 0)
+        refuse_rows("max_late", lacking, own_limits, f"it may be {{}} late, but has no late_cost: {advice}")
+        if is_hard.all() and (limits > 0).any():
+            raise InputError(f"max_late: no stop has a late_cost (--late-cost): {advice}")
+        limits = np.where(is_hard, 0, np.where(limits < LARGEST, limits, np.inf))
+        return np.where(limits > 0, costs / 60, 0), limits
 
     def _pickups(self, given: Any, demands: Numbers) -> Numbers:
         if given is None:

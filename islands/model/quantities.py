@@ -14,6 +14,8 @@ def show_time(model: Model, time: float) -> str:
 
 def closer(model: Model, row: int | None) -> str:
     """What happens when a place can no longer be served."""
+    if model.orders.max_late[row or 0]:
+        return "its limit on lateness is reached"
     return "the margin before it closes begins" if model.margin and (row or 0) >= model.depots else "it closes"
 
 

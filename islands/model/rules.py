@@ -28,6 +28,8 @@ def rules_in_force(model: Model) -> list[str]:
             min(k.max_duration, k.max_distance, k.max_stops, k.max_driving) < math.inf for k in kinds
         ),
         "overtime": has_overtime(model),
+        "traffic": has_traffic(model),
+        "lateness at a price": has_soft_windows(model),
         "own speeds or roads": any(kind.travel is not model.travel for kind in kinds),
         "skills": any(orders.skills),
         "stops for certain vehicles": any(orders.allowed),
@@ -62,6 +64,14 @@ def has_days(model: Model) -> bool:
 
 def has_overtime(model: Model) -> bool:
     return any(kind.overtime_after < math.inf for kind in model.kinds)
+
+
+def has_traffic(model: Model) -> bool:
+    return any(kind.traffic for kind in model.fleet)
+
+
+def has_soft_windows(model: Model) -> bool:
+    return bool(model.orders.max_late.any())
 
 
 def traits_of(kind: Kind) -> tuple[Any, ...]:

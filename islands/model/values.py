@@ -70,3 +70,8 @@ def words(given: Any) -> frozenset[str]:
 
 def is_url(given: object) -> bool:
     return isinstance(given, str) and re.match(r"\s*https?://", given, re.I) is not None
+
+
+def is_none(given: object) -> bool:
+    """The word, where a file's name could stand."""
+    return isinstance(given, str) and given.strip().lower() in ("none", "no")

@@ -39,6 +39,7 @@ class Vehicle:
         overtime_rate: In place of `cost_per_hour`, and no less.
         speed: Distance an hour, in place of the problem's.
         matrix: A file with its own roads, or an OSRM server's address. Or give `distances`, `durations` or both.
+        traffic: Its own periods, in place of the problem's: a file or a list, or "none".
         skills: Words, in a list or parted by spaces or commas.
         reload: True, or the depots where it may take another load.
         profile: Which of the servers under `roads` knows its roads.
@@ -72,6 +73,7 @@ class Vehicle:
         matrix: str | os.PathLike[str] | None = None,
         distances: ArrayLike | None = None,
         durations: ArrayLike | None = None,
+        traffic: str | os.PathLike[str] | Iterable[Sequence[Any]] | None = None,
         skills: str | Iterable[str] | None = None,
         reload: bool | int | str | Iterable[int | str] = False,
         profile: str | None = None,

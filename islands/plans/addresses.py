@@ -6,6 +6,7 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Hashable, Iterator
+from functools import partial
 
 from islands.model.addresses import locations_of
 from islands.model.model import Model
@@ -75,7 +76,7 @@ class _Gathering:
         broken = audit_routes(drives, tables.__getitem__) or any(shipments(self._model, drives))
         if broken or any(table.duration > self._longest for table in tables):
             return math.inf
-        return math.fsum(sum(costs_of(drive, table.duration)) for drive, table in zip(drives, tables, strict=True))
+        return math.fsum(sum(costs_of(drive, partial(tables.__getitem__, at))) for at, drive in enumerate(drives))
 
     def _take(self, move: dict[int, list[int]]) -> bool:
         changed = {index: self.routes[index]._replace(rows=rows) for index, rows in move.items()}

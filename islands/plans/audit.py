@@ -30,15 +30,20 @@ def audit_routes(drives: Sequence[Drive], timetable: Callable[[int], Timetable])
 
 
 def _clock(drive: Drive, index: int, timetable: Callable[[int], Timetable]) -> Iterator[Violation]:
-    kind, late = drive.kind, list(times.windows(drive))
+    kind, late = drive.kind, [] if drive.time_varies else list(times.windows(drive))
     is_under_way = bool(kind.breaks and drive.model.past)
-    has_late_timetable = (kind.breaks and late) or (is_under_way and not timetable(index).is_possible)
+    has_late_timetable = (kind.breaks and late) or (
+        (is_under_way or drive.time_varies) and not timetable(index).is_possible
+    )
     if has_late_timetable:  # by more than that, as it has the breaks too
         late = list(times.in_timetable(drive, timetable(index))) or late
-    late += times.late_breaks(drive, timetable(index)) if is_under_way else ()
+    late += (
+        times.late_breaks(drive, timetable(index)) if is_under_way or (drive.time_varies and has_late_timetable) else ()
+    )
     yield from late
-    if kind.breaks and not late and not timetable(index).is_possible:
-        yield Violation("break", f"{drive.called} cannot take its breaks and be on time", drive.number)
+    if (kind.breaks or drive.time_varies) and not late and not timetable(index).is_possible:
+        fault = "take its breaks and be on time" if kind.breaks else "be on time"
+        yield Violation("break" if kind.breaks else "late", f"{drive.called} cannot {fault}", drive.number)
     if kind.max_duration < math.inf:
         yield from limits.limits(drive, timetable(index).departure, timetable(index).duration)
     elif min(kind.max_distance, kind.max_driving, kind.max_stops) < math.inf:

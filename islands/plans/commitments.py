@@ -148,6 +148,7 @@ class Committing:
         distances.append(lengths[-1] if None in given and sure[-1] else None)
         rest = max(record.distance - math.fsum(filter(None, distances)), 0)
         share = sum(gap for gap, own in zip(gaps, distances, strict=True) if own is None)
+        sure = [own and self._kind.traffic is None for own in sure]
         return [
             Leg((rest * gap / share if share else 0.0) if own is None else own, times[at] if sure[at] else max(gap, 0))
             for at, (gap, own) in enumerate(zip(gaps, distances, strict=True))
@@ -174,7 +175,12 @@ class Committing:
                     stop.id if is_served else name.removesuffix(CANCELLED) + CANCELLED,
                     self._stand_in(at)[0],
                     stop.place,
-                    stop.arrival + (stop.slack or 0) if was_late else math.inf,
+                    stop.start - stop.late
+                    if is_served and stop.late
+                    else stop.arrival + (stop.slack or 0)
+                    if was_late
+                    else math.inf,
+                    stop.late_cost / stop.late if is_served and stop.late and stop.late_cost is not None else None,
                     _amounts(pickup),
                 )
         return found
@@ -197,7 +203,7 @@ class Committing:
         start = max(arrival, earliest, *(own.end for own in self._record.breaks if own.after == at))
         if row is None:
             return Stay(arrival, start, start)
-        windows, work = model.windows[row], max(stop.departure - stop.start, model.service_times.item(row))
+        windows, work = model.allowed_windows(row), max(stop.departure - stop.start, model.service_times.item(row))
         start = max(start, next((own for own in windows if start <= own[1] * (1 + 1e-13)), windows[-1])[0])
         start = max(start, stop.start) if row < model.depots else start
         today = Stay(arrival, start, start + work)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain, count
+from itertools import chain, count, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +34,8 @@ class Call(NamedTuple):
     row: int | None  # None is anywhere
     windows: tuple[Window, ...]  # for its start; for leaving, where a route begins
     work: float
+    due: float = math.inf  # a later start is late, at the price of
+    late_rate: float = 0.0
 
 
 def driven(distances: Sequence[float]) -> float:
@@ -94,6 +96,24 @@ class Drive:
     def path(self) -> list[int | None]:
         return [self.kind.start, *self.rows, self.kind.end]
 
+    @cached_property
+    def ends(self) -> list[tuple[int, int]]:
+        """The rows of each leg that traffic has a bearing on, or else -1."""
+        ends = [(-1, -1) if None in leg else (leg[0] or 0, leg[1] or 0) for leg in pairwise(self.path)]
+        return [(-1, -1) if usual == math.inf else own for own, usual in zip(ends, self.durations, strict=True)]
+
+    @cached_property
+    def time_varies(self) -> bool:
+        """Whether its legs change with the hour, or any of its stops may be late."""
+        return self.kind.traffic is not None or bool(self.model.orders.max_late[self.rows].any())
+
+    def reaches(self, leg: int, clock: float) -> float:
+        """The end of that leg, if it begins then. A missing road takes no time."""
+        usual, traffic = self.durations[leg], self.kind.traffic
+        if traffic is None or self.ends[leg][0] < 0:
+            return clock + usual if usual < math.inf else clock
+        return traffic.arrival(clock, usual, *self.ends[leg])
+
     @property
     def settled(self) -> int:
         """How many of its stops are in the past."""
@@ -131,14 +151,14 @@ class Drive:
         (opens, closes), now = leaving_hours(model, kind), model.past.now if model.past else 0
         calls = [Call(kind.start, ((max(opens, next(releases)), closes),), 0.0)]
         for row, work in zip(self.rows, service, strict=True):
-            windows = model.windows[row]
+            windows = model.allowed_windows(row)
             if row < model.depots:
                 windows = ((max(windows[0][0], next(releases) - work, now), windows[0][1] - work),)
             elif now:
                 windows = tuple((max(opens, now), closes) for opens, closes in windows if closes >= now) or (
                     (now, windows[-1][1]),
                 )
-            calls.append(Call(row, windows, work))
+            calls.append(Call(row, windows, work, model.windows[row][-1][1], model.orders.late_rates.item(row)))
         return [*calls, Call(kind.end, (ending_hours(model, kind),), 0.0)]
 
 

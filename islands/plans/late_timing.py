@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from islands.model.fleet import BreakRule, Window
-from islands.plans.drive import Call
+from islands.plans.drive import Call, Drive
 
 
 class Rest(NamedTuple):
@@ -33,10 +33,8 @@ def _unbeaten(ways: Iterable[_Way]) -> Iterator[_Way]:
             yield way
 
 
-def least_late_rests(
-    calls: Sequence[Call], durations: Sequence[float], due: Sequence[BreakRule], done: int
-) -> tuple[Rest, ...]:
-    """For a vehicle that leaves as early as it can, with `done` stops behind it. A late break counts as a late stop."""
+def least_late_rests(drive: Drive, calls: Sequence[Call], due: Sequence[BreakRule]) -> tuple[Rest, ...]:
+    """For a vehicle that leaves as early as it can, with these calls to make. A late break counts as a late stop."""
 
     def rested(way: _Way, after: int, on_arrival: bool) -> Iterator[_Way]:
         yield way
@@ -45,9 +43,9 @@ def least_late_rests(
             yield way
 
     ways = [_Way(calls[0].windows[0][0] + calls[0].work, 0.0, ())]
-    for after, (call, travel) in enumerate(zip(calls[1:], durations, strict=True), done):
+    for after, call in enumerate(calls[1:], drive.settled):
         ways = [own for way in ways for own in rested(way, after, False)] if after else ways
-        ways = [way._replace(clock=way.clock + travel) for way in ways]
+        ways = [way._replace(clock=drive.reaches(after, way.clock)) for way in ways]
         ways = [own for way in ways for own in rested(way, after, True)] if call is not calls[-1] else ways
         ways = list(_unbeaten(way.spend(call.windows, call.work) for way in ways))
     ends = [way for way in ways if len(way.rests) == len(due) or way.clock <= due[len(way.rests)].windows[0][0]]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -53,14 +53,9 @@ class Plan:
     def _costs(self) -> Costs:
         model, priced = self.model, not np.isnan(self.model.orders.prizes).all()
         prizes = float(np.nansum(model.orders.prizes[self.left_out])) if priced else 0.0
-        if not (model.kinds or model.dispatch):
+        if not (model.kinds or model.dispatch or model.orders.late_rates.any()):
             return Costs(self.distance, model.vehicle_cost * self.vehicles, 0.0, prizes)
-        own = [
-            costs_of(
-                drive, self.timetable(index).duration if drive.kind.cost_per_time or drive.kind.cost_per_overtime else 0
-            )
-            for index, drive in enumerate(self.drives)
-        ]
+        own = [costs_of(drive, partial(self.timetable, index)) for index, drive in enumerate(self.drives)]
         return Costs(*map(math.fsum, zip(*own, Costs(prizes=prizes), strict=True)))
 
     @property

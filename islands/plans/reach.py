@@ -21,11 +21,12 @@ Lengths = Callable[[Rows, Rows], Numbers]
 
 
 class _Ways(NamedTuple):
-    """By row: times from the start and to the end, and the distance there and on."""
+    """By row: the least times from the start and to the end, and the distance there and on."""
 
     there: Numbers
     home: Numbers
     distance: Numbers
+    arrivals: Numbers  # in traffic, or else 0
 
 
 class Reach:
@@ -48,17 +49,36 @@ class Reach:
         rows, end = np.arange(self._model.size), np.array([depot or 0])
         return np.zeros(len(rows)) if depot is None else lengths(*((end, rows) if outwards else (rows, end)))
 
+    def _quickest(self, origins: Rows, targets: Rows) -> Numbers:
+        usual, traffic = self._kind.travel.duration(origins, targets), self._kind.traffic
+        return usual if traffic is None else traffic.quickest(usual, origins, targets)
+
+    def _in_traffic(self, *, by_other_stops: bool) -> Numbers:
+        """The earliest arrivals. As leaving later never arrives sooner, Dijkstra's method finds them too."""
+        kind, rows = self._kind, np.arange(self._model.size)
+        least = np.where(rows == self._start, self._leaves, np.inf if kind.traffic and self._start is not None else 0.0)
+        while kind.traffic and self._start is not None and len(rows):
+            self._poll()
+            via, rows = rows[(index := int(np.argmin(least[rows]))) : index + 1], np.delete(rows, index)
+            leaves = least.item(via.item()) + self._service.item(via.item()) * (via.item() >= self._model.depots)
+            least[rows] = np.minimum(
+                least[rows], kind.traffic.arrivals(leaves, kind.travel.duration(via, rows), via, rows)
+            )
+            rows = rows[: len(rows) * by_other_stops]
+        return least
+
     def _ways(self, find: Callable[[Lengths, Numbers, Numbers, bool], Numbers]) -> _Ways:
         kind, travel = self._kind, self._kind.travel
         ends, still = ((self._start, True), (kind.end, False)), np.zeros(self._model.size)
         stays = np.where(np.arange(self._model.size) < self._model.depots, 0, self._service)
         there, home = (
-            find(travel.duration, self._from(travel.duration, row, outwards=out), stays, out) for row, out in ends
+            find(self._quickest, self._from(self._quickest, row, outwards=out), stays, out) for row, out in ends
         )
         lengths = (
             find(travel.distance, self._from(travel.distance, row, outwards=out), still, out) for row, out in ends
         )
-        return _Ways(there, home, sum(lengths, still) if kind.max_distance < np.inf else still)
+        arrivals = self._in_traffic(by_other_stops=find == self._by_other_stops)
+        return _Ways(there, home, sum(lengths, still) if kind.max_distance < np.inf else still, arrivals)
 
     @cached_property
     def _direct(self) -> _Ways:
@@ -69,6 +89,7 @@ class Reach:
         """The way by other stops can be quicker: roads, and rounded lengths, break the triangle inequality."""
         travel = self._kind.travel
         straight = travel.distances is None and travel.durations is None and travel.rounding.name == "exact"
+        straight &= not (self._kind.traffic and self._kind.traffic.travels)
         return self._direct if straight else self._ways(self._by_other_stops)
 
     def _by_other_stops(self, lengths: Lengths, direct: Numbers, stays: Numbers, outwards: bool) -> Numbers:
@@ -84,8 +105,8 @@ class Reach:
 
     @cached_property
     def _suspects(self) -> set[int]:
-        (there, home, distance), (opens, closes) = self._direct, self._model.time_windows.T
-        arrival = self._earliest(there)
+        (there, home, distance, _), opens, closes = self._direct, self._model.time_windows[:, 0], self._model.deadlines
+        arrival = self._earliest(self._direct)
         back, busy = np.maximum(arrival, opens) + self._service + home, there + self._service + home
         limit = min(self._kind.max_duration, self._kind.max_driving)
         bad = (
@@ -97,24 +118,26 @@ class Reach:
         )
         return set(np.flatnonzero(bad).tolist())
 
-    def _earliest(self, there: Numbers) -> Numbers:
-        model, releases = self._model, self._model.orders.releases
+    def _earliest(self, ways: _Ways) -> Numbers:
+        model, releases, there = self._model, self._model.orders.releases, ways.there
         if model.past:
             return np.full(model.size, model.past.now)
         # With reloads, the trip that waits for a release may begin at another depot.
-        return np.maximum(self._leaves + there, releases if self._kind.reload else releases + there)
+        return np.maximum(
+            np.maximum(self._leaves + there, ways.arrivals), releases if self._kind.reload else releases + there
+        )
 
     def _fault(self, rows: tuple[int, ...], ways: _Ways) -> Violation | None:
         model, kind, ready = self._model, self._kind, 0.0
         whose = f"the vehicle {quoted(kind.id)}" if len(model.kinds) > 1 else "the vehicle"
         ending = f"the shift of {whose} ends" if self._ends_by == kind.closes else "the depot closes"
         for row in rows:
-            stop, (opens, closes) = model.ids[row], model.time_windows[row].tolist()
+            stop, opens, closes = model.ids[row], model.time_windows.item(row, 0), model.allowed_windows(row)[-1][1]
             there, home, name = ways.there.item(row), ways.home.item(row), quoted(model.ids[row])
             if np.isinf(there + home):
                 way = "from the depot to" if np.isinf(there) else "back to the depot from"
                 return Violation("road", f"no road leads {way} stop {name} in time", stop=stop)
-            arrival = max(self._earliest(ways.there).item(row), ready)
+            arrival = max(self._earliest(ways).item(row), ready)
             ready, busy = max(arrival, opens) + self._service.item(row), there + self._service.item(row) + home
             for time, limit, words in (
                 (

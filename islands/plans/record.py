@@ -38,6 +38,8 @@ class RecordedStop(msgspec.Struct):
     place: tuple[float, float] | None = None
     pickup_at: Id | msgspec.UnsetType | None = msgspec.UNSET
     failed: bool = False
+    late: Amount = 0.0
+    late_cost: Amount | None = None
 
 
 class Record(msgspec.Struct):

@@ -87,6 +87,8 @@ class Retracing:
         here = self._rows.get(name_of(self._stops[-1])) if self._stops else self._kind.start
         if is_known and (here is not None or not self._stops):
             (distance,), (travel,) = next(legs(self._kind.travel, [[here, row]]))
+            if (traffic := self._kind.traffic) and here is not None and row is not None:
+                travel = traffic.arrival(self._clock, travel, here, row) - self._clock
             if math.isfinite(travel):
                 return distance, travel
         given = self._plan.stops[at].distance if at is not None and at < len(self._plan.stops) else None
@@ -103,7 +105,7 @@ class Retracing:
         start = min(max(self._clock + travel, since), by) if left is None else max(left - work, self._clock)
         arrival, self._clock = min(self._clock + travel, start), min(start + work, by) if left is None else left
         self._stops.append(
-            replace(stop, arrival=arrival, start=start, departure=self._clock, distance=distance, slack=None)
+            replace(stop, arrival=arrival, start=start, departure=self._clock, distance=distance, slack=None, late=0.0)
         )
         self._travels.append(travel)
         self._at = self._at if at is None else at

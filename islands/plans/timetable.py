@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, NamedTuple
 
@@ -17,6 +17,7 @@ from islands.model.values import Id
 from islands.model.vehicle import ANYWHERE
 from islands.plans.cargo import loads_of
 from islands.plans.drive import Drive, driven, legs
+from islands.plans.schedule import lateness
 from islands.plans.timing import remaining_calls, timing_of
 
 Load = Any  # a number, or a list with one for each measure
@@ -39,6 +40,8 @@ class Stop:
     row: int | None = None  # of the problem, if that still has it
     pickup_at: Id | None = None  # where a shipment's goods are loaded
     failed: bool = False  # nothing was delivered or collected
+    late: float = 0.0  # by how much its service begins after its last closing
+    late_cost: float | None = None  # if it is late within its terms
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,7 @@ class Route:
     date: datetime.date | None = None  # on which it leaves
     past: RoutePast | None = None
     overtime: float = 0.0  # of its duration
+    late: float = 0.0  # the sum for its stops
 
 
 class Timetable(NamedTuple):
@@ -99,6 +103,7 @@ class Costs(NamedTuple):
     prizes: float = 0.0
     changes: float = 0.0
     overtime: float = 0.0
+    lateness: float = 0.0
 
 
 def tidy(value: float) -> float:
@@ -124,15 +129,23 @@ def timetable_of(drive: Drive) -> Timetable:
                 time = start + rest.rule.length
                 breaks.append(Break(tidy(start), tidy(time), after))
             if not on_arrival:
-                time = arrival = time + travel
+                time = arrival = drive.reaches(after, time) if drive.kind.traffic else time + travel
         start = _start(call.windows, time)
         time = start + call.work
         stays.append(Stay(arrival, start, time))
     return Timetable(timing.departure, stays[:-1], breaks, time, is_possible)
 
 
-def costs_of(drive: Drive, duration: float) -> Costs:
-    kind = drive.kind
+def late_costs(drive: Drive, stays: Sequence[Stay]) -> list[float]:
+    """Of as many of its stops as there are stays."""
+    model, own = drive.model, zip(drive.rows, stays, strict=False)
+    return [model.orders.late_rates.item(row) * lateness(stay.start, model.windows[row][-1][1]) for row, stay in own]
+
+
+def costs_of(drive: Drive, timetable: Callable[[], Timetable]) -> Costs:
+    """The timetable is asked for only if time has a price."""
+    kind, has_price = drive.kind, drive.model.orders.late_rates[drive.rows].any()
+    duration = timetable().duration if kind.cost_per_time or kind.cost_per_overtime else 0.0
     paid = drive.distances if kind.leg_costs is None else next(legs(kind.leg_costs, [drive.path]))[0]
     overtime = max(duration - kind.overtime_after, 0)
     hours = kind.cost_per_time * (duration - overtime) + kind.cost_per_driving * driven(drive.durations)
@@ -149,6 +162,7 @@ def costs_of(drive: Drive, duration: float) -> Costs:
         0.0,
         changes * dispatch.change_cost,
         overtime * kind.cost_per_overtime,
+        math.fsum(late_costs(drive, timetable().stays)) if has_price else 0.0,
     )
 
 
@@ -185,8 +199,11 @@ def _stops(drive: Drive, table: Timetable, loads: list[Load]) -> Iterator[Stop]:
     for at, visit in enumerate(drive.commitment.facts.visits if drive.commitment else ()):
         demands[at], pickups[at] = list(visit.demand), visit.pickup
         places[at] = places[at] if rows[at] < model.size - model.former else visit.place and list(visit.place)
+    costs = late_costs(drive, table.stays)
     for at, (row, stay, slack) in enumerate(zip(rows, table.stays, _slacks(drive, table), strict=True)):
         demand, source = demands[at] if len(demands[at]) > 1 else demands[at][0], orders.lead(row)
+        late = lateness(stay.start, model.hours_of(row)[-1][1]) * (row >= model.depots)
+        is_allowed = (late or costs[at]) and not lateness(stay.start, model.allowed_windows(row)[-1][1])
         yield Stop(
             id=model.ids[row],
             **{name: tidy(time) for name, time in stay._asdict().items()},
@@ -199,6 +216,8 @@ def _stops(drive: Drive, table: Timetable, loads: list[Load]) -> Iterator[Stop]:
             row=row if row < model.size - model.former else None,
             pickup_at=None if source == row else model.ids[source],
             failed=drive.commitment is not None and row in drive.commitment.failed,
+            late=round(late, 9),
+            late_cost=round(costs[at], 9) if is_allowed else None,
         )
 
 
@@ -206,9 +225,10 @@ def route_of(drive: Drive, table: Timetable) -> Route:
     model, kind = drive.model, drive.kind
     first, *loads = map(_load, loads_of(drive))
     start, end = (ANYWHERE if row is None else model.ids[row] for row in (kind.start, kind.end))
+    stops = list(_stops(drive, table, loads))
     return Route(
         customers=[row for row in drive.listed_rows if row >= model.depots],
-        stops=list(_stops(drive, table, loads)),
+        stops=stops,
         distance=driven(drive.distances),
         load=first,
         departure=tidy(table.departure),
@@ -217,7 +237,7 @@ def route_of(drive: Drive, table: Timetable) -> Route:
         vehicle=kind.id,
         start=start,
         end=end,
-        cost=tidy(sum(costs_of(drive, table.duration))),
+        cost=tidy(sum(costs_of(drive, lambda: table))),
         breaks=table.breaks,
         number=drive.number,
         name=drive.name,
@@ -225,4 +245,5 @@ def route_of(drive: Drive, table: Timetable) -> Route:
         date=model.calendar.day_of(table.departure / model.minute),
         past=_past(drive),
         overtime=round(tidy(max(table.duration - kind.overtime_after, 0.0)), 9),
+        late=round(math.fsum(stop.late for stop in stops), 9),
     )

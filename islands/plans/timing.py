@@ -14,6 +14,7 @@ from islands.model.quantities import tolerance
 from islands.plans.cargo import loads_of
 from islands.plans.drive import Call, Drive, due_breaks
 from islands.plans.late_timing import Rest, least_late_rests
+from islands.plans.schedule import Sweep
 
 FEW = 4  # one would do, but for rounding
 
@@ -143,7 +144,9 @@ class Search:
             return courses
 
         def at_the_end(course: _Course) -> tuple[float, float]:
-            return min(map(self._lasting, self.spend(course, *onward[1:])), default=(math.inf, course.clock))
+            return min(
+                map(self._lasting, self.spend(course, onward.windows, onward.work)), default=(math.inf, course.clock)
+            )
 
         return [course for course in courses if course.due] + sorted(rested, key=at_the_end)[:FEW]
 
@@ -188,16 +191,22 @@ def _first_without_needless_wait(calls: Sequence[Call], durations: Sequence[floa
     return first + min(waited, slack)
 
 
+def _least_late(drive: Drive, calls: Sequence[Call]) -> Timing:
+    leaving, taken = calls[0].windows[0][0], len(drive.commitment.breaks) if drive.commitment else 0
+    return Timing(leaving, least_late_rests(drive, calls, due_breaks(drive.kind, leaving)[taken:]))
+
+
 def timing_of(drive: Drive) -> tuple[Timing, bool]:
     """And whether that is one which takes its breaks and is on time, where there was anything to choose."""
     calls, durations = remaining_calls(drive)
+    if drive.time_varies:
+        found = Sweep(drive, calls, durations).best()
+        return (Timing(*found), True) if found else (_least_late(drive, calls), False)
     if drive.kind.breaks or any(len(call.windows) > 1 for call in calls):
         if timing := Search(drive, calls).best(durations):
             return timing, True
         if drive.model.past and not drive.kind.rests_on_road:
-            leaving, taken = calls[0].windows[0][0], len(drive.commitment.breaks) if drive.commitment else 0
-            due = due_breaks(drive.kind, leaving)[taken:]
-            return Timing(leaving, least_late_rests(calls, durations, due, drive.settled)), False
+            return _least_late(drive, calls), False
         # A route that is late anyway still shows its breaks, if only the stops' closing times are in their way.
         lenient = [
             calls[0],

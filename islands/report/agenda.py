@@ -22,6 +22,7 @@ class Line(NamedTuple):
     pickup: Load = None
     load: Load = None
     slack: float | None = None
+    late: float | None = None
 
 
 def agenda(plan: Plan, index: int) -> Iterator[Line]:
@@ -45,5 +46,6 @@ def agenda(plan: Plan, index: int) -> Iterator[Line]:
                 pickup,
                 stop.load,
                 stop.slack,
+                stop.late or None,
             )
     yield Line("end", len(route.stops) + 1, drive.kind.end, route.end, arrival=route.arrival, load=route.stops[-1].load)

@@ -56,13 +56,16 @@ class Timeline:
 
     def paths(self, index: int) -> dict[str, str]:
         """By what the vehicle does, in the order in which to draw them."""
-        paths = dict.fromkeys((*scene.KEY, "late"), "")
+        paths = dict.fromkeys((*scene.KEY, "broken"), "")
+        for span in scene.busy_hours(self._plan, index, (self._first, self._last)):
+            left, right = map(self._across, span)
+            paths["traffic"] += f"M{left:g},0H{right:g}v{10 * len(self._plan.drives[index].rows) + 10}H{left:g}z"
         for position, visit in enumerate(scene.visits(self._plan, index)):
             for kind, span in visit.spans:
                 left, right = map(self._across, span)
                 width = max(right - left, LEAST_SERVICE * (kind == "service"))
                 is_faulty = kind == "service" and (self._plan.drives[index].number, visit.row) in self._faults
-                paths["late" if is_faulty else kind] += f"M{left:g},{10 * position + 5}h{width:.1f}" if width else ""
+                paths["broken" if is_faulty else kind] += f"M{left:g},{10 * position + 5}h{width:.1f}" if width else ""
         return {kind: path for kind, path in paths.items() if path}
 
 

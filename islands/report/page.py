@@ -52,6 +52,11 @@ def _slack(model: Model, time: float | None) -> str:
     return f"{slack} min" if slack < 60 else _length(model, slack * model.minute)
 
 
+def _lateness(model: Model, time: float) -> str:
+    """Rounded up, so that none looks like none."""
+    return f"{math.ceil(time / model.minute - 1e-6)} min late" if model.clock_times else f"{_rounded(time)} late"
+
+
 def _load(model: Model, load: Load, *, units: bool = False) -> str:
     amounts = [] if load is None else map(show_amount, load if isinstance(load, list) else [load])
     pairs = zip(amounts, model.measures, strict=False)
@@ -99,7 +104,11 @@ def page_text(plan: Plan) -> str:
     pages.filters |= {"load": partial(_load, model), "fill": _fill, "printable": printable, "way": summary.way}
     pages.filters["who"] = summary.who
     pages.filters |= {"moment": partial(_moment, model), "length_of_time": partial(_length, model)}
-    pages.filters |= {"date": partial(_date, model), "slack": partial(_slack, model)}
+    pages.filters |= {
+        "date": partial(_date, model),
+        "slack": partial(_slack, model),
+        "lateness": partial(_lateness, model),
+    }
     pages.tests["amount"] = lambda load: bool(np.any(load))
     faults = scene.faults(plan)
     return pages.get_template("page.html").render(
@@ -114,6 +123,7 @@ def page_text(plan: Plan) -> str:
         rules=rules_in_force(model),
         cost_in_words=summary.cost_in_words(plan),
         unserved=summary.left_over(plan) if plan.has_plan and not is_bare(model) else [],
+        late=summary.late_stops(plan),
         collects=visits.collects(model),
         has_loads=model.demands.any() or visits.collects(model),
         has_closings=visits.has_closings(model),

@@ -42,6 +42,7 @@ def draw(plan: Plan, axes: Axes) -> None:
 
 def _caption(plan: Plan) -> str:
     figures = f"cost {show_amount(plan.cost)}, {counted(plan.vehicles, 'route')}" if plan.has_plan else "no plan"
+    figures += f", {summary.lateness_in_words(plan)}" if summary.late_stops(plan) else ""
     verdict = ", not feasible" if plan.has_plan and not plan.feasible else ""
     return f"{shortened(plan.model.name, 40) or 'Plan'}: {figures}{verdict}"
 
@@ -78,9 +79,13 @@ def _draw_map(plan: Plan, points: Numbers, axes: Axes) -> None:
             zorder=3,
             label="unserved",
         )
-    if broken := sorted({row for _, row in scene.faults(plan)}):
-        ring = {"facecolors": "none", "edgecolors": scene.BROKEN, "linewidths": 1.5}
-        axes.scatter(points[broken, 0], points[broken, 1], s=(dot + 7) ** 2, zorder=5, label="a rule is broken", **ring)  # type: ignore[arg-type]
+    for rows, colour, label in (
+        ([stop.row for _, stop in summary.late_stops(plan) if stop.row], scene.KEY["late"], "late"),
+        (sorted({row for _, row in scene.faults(plan)}), scene.BROKEN, "a rule is broken"),
+    ):
+        ring: dict[str, Any] = {"facecolors": "none", "edgecolors": colour, "linewidths": 1.5}
+        if rows:
+            axes.scatter(points[rows, 0], points[rows, 1], s=(dot + 7) ** 2, zorder=5, label=label, **ring)
     if named := len(shown) - depots <= scene.MOST_LABELS:
         _name_stops([shortened(model.ids[row], 24) for row in plan.rows], shown, axes, depots)
     axes.set_aspect("equal", adjustable="datalim")
@@ -139,6 +144,8 @@ def _draw_timeline(plan: Plan, axes: Axes) -> None:
 
     for index, (number, route) in enumerate(zip(plan.numbers, plan.routes, strict=True)):
         step = 0.85 / (len(route.stops) + 1)
+        for span in scene.busy_hours(plan, index, (first, last)):
+            add(span, index, 1, scene.KEY["traffic"])
         for position, visit in enumerate(scene.visits(plan, index)):
             for kind, (begins, ends) in visit.spans:
                 colour = scene.BROKEN if kind == "service" and (number, visit.row) in faults else scene.KEY[kind]

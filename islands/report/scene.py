@@ -9,14 +9,16 @@ from typing import NamedTuple
 from islands.model.calendar import DAY
 from islands.model.model import Model
 from islands.model.quantities import show_time
-from islands.model.rules import has_days, has_overtime
+from islands.model.rules import has_days, has_overtime, has_soft_windows, has_traffic
 from islands.plans.plan import Plan
 
 # No red, which marks what is broken. Routes are in order of angle, so neighbours differ.
 COLOURS = "#2563eb", "#e07b00", "#0f9d76", "#9333ea", "#b59400", "#0e9bc0", "#c850b0", "#5c9412", "#8a5a2b", "#52617a"
 BROKEN = "#d81e1e"
 KEY = {
+    "traffic": "#fdf1dc",
     "window": "#dde3ec",
+    "late": "#ff9fb2",
     "overtime": "#e9c4f7",
     "driving": "#64748b",
     "waiting": "#f3b23c",
@@ -122,18 +124,32 @@ def slack(model: Model, time: float | None) -> float | None:
 
 def key_of(model: Model) -> dict[str, str]:
     has = {"break": any(kind.breaks for kind in model.kinds), "overtime": has_overtime(model)}
+    has |= {"traffic": has_traffic(model), "late": has_soft_windows(model)}
     return {name: colour for name, colour in KEY.items() if has.get(name, True)}
+
+
+def busy_hours(plan: Plan, index: int, shown: Span) -> Iterator[Span]:
+    """The periods of this route's traffic, unless they only make legs quicker."""
+    traffic, midnight = plan.drives[index].kind.traffic, _midnight(plan.model, plan.routes[index].departure)
+    time, last = (own + midnight for own in shown)
+    while traffic and time < last:
+        period = traffic.at(time)
+        yield from [(time - midnight, period.end - midnight)] * (period.factor > 1 or period.travel is not None)
+        time = period.end
 
 
 def visits(plan: Plan, index: int) -> Iterator[Visit]:
     drive, route = plan.drives[index], plan.routes[index]
     stays = [*((stop.arrival, stop.start, stop.departure) for stop in route.stops), (route.arrival,) * 3]
+    is_soft = has_soft_windows(plan.model)
     left, midnight = route.departure, _midnight(plan.model, route.departure)
     for position, (row, (arrival, start, departure)) in enumerate(zip(drive.path[1:], stays, strict=True)):
         windows = [("window", window) for window in windows_of(plan.model, row)]
         rests = [("break", (rest.start, rest.end)) for rest in route.breaks if rest.after == position]
         since = max(left, route.arrival - route.overtime)
         windows += [("overtime", (since, departure))] * (since < departure and route.overtime > 0)
+        late = route.stops[position].late if position < len(route.stops) and is_soft else 0
+        windows += [("late", (start - late, start))] * (late > 0)
         spans = (
             *windows,
             ("driving", (left, arrival)),

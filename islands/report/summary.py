@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from itertools import groupby
 
 from islands.errors import counted, quoted, shortened
-from islands.model.quantities import show_amount, show_span
-from islands.model.rules import has_days, rules_in_force
+from islands.model.quantities import show_amount, show_span, show_time
+from islands.model.rules import has_days, has_soft_windows, rules_in_force
 from islands.plans.plan import Plan
-from islands.plans.timetable import Route
+from islands.plans.timetable import Route, Stop
 from islands.plans.unserved import REPLACED, Unserved
 from islands.report.moves import change_lines
 
@@ -29,9 +29,7 @@ REASONS = {
 def _only_the_past_is_broken(plan: Plan) -> bool:
     model = plan.model
     over = {
-        stop
-        for stop, closes in zip(model.ids, model.time_windows[:, 1], strict=True)
-        if model.past and closes < model.past.now
+        stop for stop, closes in zip(model.ids, model.deadlines, strict=True) if model.past and closes < model.past.now
     }
     return model.past is not None and all(
         own.message.startswith("in the past") or own.stop in over for own in plan.violations
@@ -76,7 +74,9 @@ def advice(plan: Plan) -> str | None:
         remedies = {
             "add a vehicle" + f" (--vehicles {plan.vehicles + 1})" * (not model.kinds): True,
             "raise the capacity": "capacity" in kinds,
-            "widen the windows": True in is_stop,
+            "widen the windows"
+            + " or put a price on lateness (--late-cost)" * (not has_soft_windows(model) and not model.request): True
+            in is_stop,
             "lengthen the working day": False in is_stop or "duration" in kinds,
             "let the vehicles reload": "past" in kinds and not any(kind.reload for kind in model.kinds),
         }
@@ -101,6 +101,11 @@ def findings(plan: Plan, most: int | None = MOST_VIOLATIONS) -> list[str]:
             cost = show_amount(sum(plan.routes[index].cost for index in own))
             lines += [f"{day}: {counted(len(own), 'route')}, cost {cost}"] * bool(day)
             lines += [f"  {line}" for line in listed if few or not day]
+    if late := late_stops(plan):
+        lines += [
+            f"{lateness_in_words(plan)}:",
+            *_listed([late_line(plan, *own) for own in late], most and MOST_UNSERVED),
+        ]
     if (plan.feasible or plan.model.past) and (left := left_over(plan)):
         lines += [
             f"{counted(len(left), 'stop')} left unserved:",
@@ -114,13 +119,39 @@ def _listed(items: list[str], most: int | None) -> list[str]:
     return [f"  - {item}" for item in items[:most]] + [f"  and {hidden} more"] * (hidden > 0)
 
 
+def late_stops(plan: Plan) -> list[tuple[Route, Stop]]:
+    """Those that are late within their terms, the latest first."""
+    routes = plan.routes if has_soft_windows(plan.model) else []
+    late = [(route, stop) for route in routes for stop in route.stops if stop.late and stop.late_cost is not None]
+    return sorted(late, key=lambda own: -own[1].late)
+
+
+def lateness_in_words(plan: Plan) -> str:
+    late = [stop.late for _, stop in late_stops(plan)]
+    return f"{counted(len(late), 'stop')} late, by {show_span(plan.model, sum(late))}" + " in all" * (len(late) > 1)
+
+
+def late_line(plan: Plan, route: Route, stop: Stop) -> str:
+    model = plan.model
+    when = f"{show_span(model, stop.late)} late, at {show_time(model, stop.start)}"
+    return f"{quoted(stop.id)} on route {route.number}: {when}, for {show_amount(stop.late_cost or 0)}"
+
+
 def left_over(plan: Plan) -> list[Unserved]:
     """Without those whose group is served."""
     return [own for own in plan.unserved if not own.reason.startswith(REPLACED)]
 
 
 def cost_in_words(plan: Plan) -> str:
-    nouns = "distance", "vehicles", "hours", "the prizes of those left out", "changes of vehicle", "overtime"
+    nouns = (
+        "distance",
+        "vehicles",
+        "hours",
+        "the prizes of those left out",
+        "changes of vehicle",
+        "overtime",
+        "lateness",
+    )
     parts = [f"{show_amount(cost)} for {noun}" for cost, noun in zip(plan.costs, nouns, strict=True) if cost] or ["0"]
     return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 

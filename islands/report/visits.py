@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from islands.model.model import Model
-from islands.model.rules import has_days, has_overtime
+from islands.model.rules import has_days, has_overtime, has_soft_windows
 from islands.plans.plan import Plan
 from islands.plans.timetable import Load
 from islands.report.agenda import agenda
@@ -54,9 +54,13 @@ def has_closings(model: Model) -> bool:
     return bool(np.isfinite(model.opening_hours[model.depots :, 1]).any())
 
 
+def _titles_of_rules(model: Model) -> list[str]:
+    return ["date"] * has_days(model) + ["overtime"] * has_overtime(model) + ["late"] * has_soft_windows(model)
+
+
 def _apart(model: Model, titles: Iterable[str], mark: str, taken: Iterable[str] = ()) -> list[str]:
     own = OWN_TITLES | {title for name in ("demand", "load", "pickup") for title in by_measure(model, name)}
-    own |= {title.lower() for title in (*taken, *["date"] * has_days(model), *["overtime"] * has_overtime(model))}
+    own |= {title.lower() for title in (*taken, *_titles_of_rules(model))}
     return [f"{title} ({mark})" if title.lower() in own else title for title in titles]
 
 
@@ -80,12 +84,7 @@ def titles_of(plan: Plan) -> list[str]:
     model = plan.model
     loads = (title for name in ("demand", "load", "pickup") for title in by_measure(model, name))
     titles = ["route", "position", "id", *TIMES, *loads, "vehicle", "kind", "cost", "reason", "slack"]
-    titles += (
-        ["vehicle_name"] * bool(model.kinds)
-        + ["date"] * has_days(model)
-        + ["overtime"] * has_overtime(model)
-        + marks_of(plan)
-    )
+    titles += ["vehicle_name"] * bool(model.kinds) + _titles_of_rules(model) + marks_of(plan)
     return [*titles, *detail_titles(model), *vehicle_titles(model).values()]
 
 
@@ -111,6 +110,7 @@ def visits_of(plan: Plan) -> Iterator[Visit]:
             visit |= {"in_past": "yes" if 0 < (line.position or 0) <= plan.drives[index].settled else None}
             visit |= {"cost": route.cost if line.kind == "end" else None}
             visit |= {"overtime": route.overtime / model.minute} if line.kind == "end" and route.overtime else {}
+            visit |= {"late": line.late / model.minute} if line.late and has_soft_windows(model) else {}
             visit |= {titles[title]: text for title, text in route.details.items()}
             yield visit | of_row(line.row)
     for row, left_out in zip(plan.left_out, plan.unserved, strict=True):

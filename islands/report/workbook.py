@@ -15,7 +15,7 @@ import xlsxwriter
 
 from islands.model.calendar import DAY
 from islands.model.quantities import show_time
-from islands.model.rules import has_days, has_overtime, is_bare
+from islands.model.rules import has_days, has_overtime, has_soft_windows, is_bare
 from islands.plans.plan import Plan
 from islands.report import scene, summary
 from islands.report.moves import change_lines
@@ -135,6 +135,7 @@ class _Book:
                 "arrival": Time(route.arrival),
                 "duration": Span(route.duration),
                 **({"overtime": Span(route.overtime)} if has_overtime(model) else {}),
+                **({"late": Span(route.late)} if has_soft_windows(model) else {}),
                 "cost": route.cost,
                 **{shown: route.details.get(title) for title, shown in vehicle_titles(model).items()},
             }
@@ -142,7 +143,17 @@ class _Book:
         ]
         titles = ["reason", *detail_titles(model)]
         unserved = [{"unserved": own["id"]} | {title: own.get(title) for title in titles} for own in left_out]
-        for rows in filter(None, (routes, unserved)):
+        late = [
+            {
+                "late stop": stop.id,
+                "route": route.number,
+                "start": Time(stop.start),
+                "late": Span(stop.late),
+                "cost": stop.late_cost,
+            }
+            for route, stop in summary.late_stops(plan)
+        ]
+        for rows in filter(None, (routes, late, unserved)):
             row = self._table(sheet, row + 1, rows, widths)
         self._lines(
             sheet,
@@ -175,6 +186,7 @@ class _Book:
         if has_closings(model):
             cells["window"] = scene.hours_text(model, visit[None], visit["start"]) if is_stop else None
             cells["slack"] = scene.slack(model, visit["slack"])
+        cells |= {"late": visit.get("late")} if has_soft_windows(model) else {}
         return cells | {title: visit.get(title) for title in (*loads, *marks_of(self._plan), *detail_titles(model))}
 
 

@@ -149,6 +149,12 @@ def price_load(draft: Draft, route: DraftRoute, added: int) -> float:
 
 
 @inline
+def late_weight(draft: Draft, route: DraftRoute) -> float:
+    """For the time warp from windows. Where some are soft, only a trial tells the true price."""
+    return draft.instance.rules.late_rate if FULL and draft.instance.rules.late_rate > 0 else route.warp_weight
+
+
+@inline
 def touch(draft: Draft, route: DraftRoute) -> None:
     if not route.touched:
         route.touched = True

@@ -59,7 +59,8 @@ def _warp_without(draft: Draft, route: DraftRoute, slot: int, late_before: int, 
     slots = draft.tried
     if not FULL:
         return late_before + max(slots.departure[slot - 1] + travel - slots.latest[slot + 1], 0)
-    rules, late = draft.instance.rules, route.tally.lateness
+    rules = draft.instance.rules
+    late = route.tally.overdue if rules.late_rate > 0 else route.tally.lateness
     if draft.instance.timed:
         freed = slots.travel[slot - 1] + slots.travel[slot] + draft.sites[slots.place[slot]].service - travel
     else:

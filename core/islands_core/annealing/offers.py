@@ -146,6 +146,21 @@ def add_offer(
 
 
 @inline
+def _lane_of(prices: Lanes, price: float) -> int:
+    return int(lowest(where_less(prices * -1.0, -price, BARRED, counting())))
+
+
+@inline
+def take_if_cheapest(placer: Placer, prices: Lanes, route: DraftRoute, place: int, gap: int) -> None:
+    """For prices that need no confirming, while the list is empty."""
+    prices = within_route(route, gap, prices)
+    price = lowest(prices)
+    if price < placer.cutoff:
+        gap, placer.cutoff = gap + _lane_of(prices, price), price
+        fill(placer.best, price, route, place, place, gap, -1, gap)
+
+
+@inline
 def add_offers(
     draft: Draft, placer: Placer, prices: Lanes, route: DraftRoute, lead: int, place: int, gap: int, second: int
 ) -> None:
@@ -153,7 +168,7 @@ def add_offers(
     prices = within_route(route, gap, prices)
     price = lowest(prices)
     while price < placer.cutoff:
-        lane = int(lowest(where_less(prices * -1.0, -price, BARRED, counting())))
+        lane = _lane_of(prices, price)
         add_offer(draft, placer, price, route, lead, place, gap + lane, second, gap + lane)
         if price >= placer.cutoff:
             break

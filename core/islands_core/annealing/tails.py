@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, DraftRoute, price_load
+from islands_core.annealing.draft import Draft, DraftRoute, late_weight, price_load
 from islands_core.annealing.insertion import make_room
 from islands_core.annealing.removal import close_gaps
 from islands_core.annealing.totals import rebuild, warp_after
@@ -33,7 +33,7 @@ def _price_half(draft: Draft, route: DraftRoute, donor: DraftRoute) -> float:
     price = (length - slots.edge[head]) * (route.kind.overall_rate if FULL else 1) + for_load
     if instance.timed:
         warp = max(slots.departure[head] + travel - slots.latest[tail], 0)
-        price += route.warp_weight * (warp - warp_after(slots, head))
+        price += late_weight(draft, route) * (warp - warp_after(slots, head))
     return price
 
 

@@ -9,7 +9,7 @@ from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import WIDTH, move
 from islands_core.routing.instance import NEVER, excess
-from islands_core.routing.rules.assess import Tally, assess, is_unsettled, settled
+from islands_core.routing.rules.assess import Tally, assess, corrected, is_unsettled, settled
 from islands_core.routing.rules.loads import excess_load
 from islands_core.routing.slots import Slots, note
 
@@ -58,7 +58,7 @@ def retime(draft: Draft, route: DraftRoute) -> None:
     if FULL:
         instance, first, size, length = draft.instance, route.first, route.size, route.length
         tally = assess(instance, route.kind, draft.tried, first, size, length, route.load, route.since, route.until)
-        set_tally(draft, route, tally)
+        set_tally(draft, route, corrected(instance.rules, route.kind, tally, route.accepted_tally))
         route.since, route.until = NEVER, 0
     elif draft.instance.timed:
         last = route.first + route.size + 1

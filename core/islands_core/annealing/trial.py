@@ -6,7 +6,7 @@ from islands_core.annealing.draft import Draft, DraftRoute
 from islands_core.annealing.totals import added_penalty
 from islands_core.native.jit import inline, kernel
 from islands_core.routing.rules.access import may_visit
-from islands_core.routing.rules.assess import assess_scratch
+from islands_core.routing.rules.assess import assess_scratch, corrected
 from islands_core.routing.rules.links import relation
 from islands_core.routing.terms import Kind, Rules
 
@@ -28,7 +28,7 @@ def write_visits(draft: Draft, route: DraftRoute, first: int, stop: int, size: i
 
 @kernel
 def price_capped(draft: Draft, route: DraftRoute, kind: Kind, size: int, capped: bool) -> float:
-    tally = assess_scratch(draft.instance, kind, size)
+    tally = corrected(draft.instance.rules, kind, assess_scratch(draft.instance, kind, size), route.accepted_tally)
     opening = ((size > 0) - (route.size > 0)) * (draft.vehicle_cost - draft.subsidy)
     return tally.cost - route.tally.cost + opening + added_penalty(draft, route, tally, capped)
 

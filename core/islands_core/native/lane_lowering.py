@@ -127,8 +127,8 @@ def _define_operator(function: Any, instruction: str) -> None:
 
 _ANY = [types.VarArg(types.Any)]
 _NEXT = [*range(1, WIDTH), WIDTH - 1]
-for _function, _instruction in ((operator.add, "fadd"), (operator.sub, "fsub"), (operator.mul, "fmul")):
-    _define_operator(_function, _instruction)
+for _name, _instruction in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):
+    _define_operator(getattr(operator, _name), _instruction)
 _define(lanes.counting, lambda: LANES, [], lambda _: FLOATS([float(lane) for lane in range(WIDTH)]))
 _define(lanes.load, lambda array, first: LANES, _ANY, _load)
 _define(lanes.store, lambda values, array, first: types.void, _ANY, _store)

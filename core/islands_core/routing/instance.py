@@ -16,6 +16,7 @@ from islands_core.routing.terms import Kind, Rules, new_rules
 
 NEVER = 1 << 50  # the closing time of a window that does not close
 INFINITY = 1e300
+NO_ROAD = 2**31 - 1  # in a matrix
 HIGHEST_PENALTY = 100_000.0
 RULES = "rules."  # starts the name of an array that belongs to them
 

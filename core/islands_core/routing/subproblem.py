@@ -13,12 +13,13 @@ from islands_core.parameters import Proximity
 from islands_core.routing.instance import RULES, Instance, new_instance
 from islands_core.routing.neighbours import list_neighbours
 from islands_core.routing.solution import Packed
-from islands_core.routing.terms import Kind, Terms
+from islands_core.routing.terms import Kind, Period, Terms
 
 Indices = NDArray[np.int32]
 
 BY_PLACE = "demand", "opens", "closes", "service", "x", "y"
-RULES_BY_PLACE, RULES_BY_KIND = ("deliveries", "pickups", "shipped"), ("capacities", "carried", "collected")
+RULES_BY_PLACE = "deliveries", "pickups", "shipped", "dues", "deadlines", "late_rates"
+RULES_BY_KIND = "capacities", "carried", "collected"
 RULES_OF_WORK = "services", "setups"
 RULES_AS_THEY_ARE = "breaks", "break_loads", "window_opens", "window_closes", "relations"
 
@@ -73,6 +74,8 @@ class Subproblem:
                 table.column(name)[:] = self._place(table.column(name))
         for name, power in (("work", 1), ("distances", 2), ("odometer", 2), ("durations", 2)):
             kinds.column(name)[:] = kinds.column(name) // whole.size**power * size**power
+        periods = Table.over(Period, rules.periods.values.copy())
+        periods.column("matrix")[:] = np.maximum(periods.column("matrix") // whole.size**2 * size**2, -1)
         loaded_on = terms.column("loaded_on")
         loaded_on[:] = np.where(np.isin(loaded_on, own), own.searchsorted(loaded_on), -1)
         arrays = {name: getattr(rules, name).values for name in RULES_AS_THEY_ARE}
@@ -84,5 +87,6 @@ class Subproblem:
             "allowed": allowed,
             "kinds": kinds.values,
             "terms": terms.values,
+            "periods": periods.values,
             "links": rules.links.values[places],
         }

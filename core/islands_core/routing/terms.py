@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from islands_core.native.lanes import WIDTH
 from islands_core.native.structs import Floats, Ints, Longs, Struct, Table, over
+from islands_core.routing.courses import Sweep, new_sweep
 from islands_core.routing.slots import NOTES, Slots, new_slots
 
 LOAD_NOTES, RELEASE_NOTES, SEQUENCE_NOTES, SOURCE_NOTES = 5, 2, 2, 2  # columns that each rule keeps
@@ -53,9 +54,13 @@ class Kind(Struct):
     first_break: int
     breaks: int
     rests_on_road: bool  # it then takes every break, and may do so partway along a leg
+    in_traffic: bool
+    first_period: int
+    last_period: int
+    quickest: float  # about the least share of its usual time that a leg takes
     restricted: bool  # whether it may not serve some customer or reload at some depot, or would be a change for one
     duration_matters: bool
-    has_choices: bool  # of windows, or of where to rest
+    has_choices: bool  # of windows, of where to rest, or of the hour for a leg
     regular: bool  # whether each stop and break has one window and one length, and each break is at a stop
 
 
@@ -65,6 +70,15 @@ class Break(Struct):
     windows: int
     opens: int  # its first window
     closes: int  # its last
+
+
+class Period(Struct):
+    """A kind's periods follow each other without gaps, and cover all time."""
+
+    begins: int
+    ends: int
+    factor: float  # on a leg's usual time
+    matrix: int  # where its own times begin in `Instance.duration`, or -1
 
 
 class Terms(Struct):
@@ -115,6 +129,12 @@ class Rules(Struct):
     change_cost: int
     window_opens: Longs
     window_closes: Longs
+    dues: Longs  # by place: a later start has a price
+    deadlines: Longs  # and a later one than this is not allowed
+    late_rates: Floats
+    late_rate: float  # the least of those above 0, or 0 if all windows are hard
+    periods: Table[Period]
+    day: int  # after which the periods repeat, or NEVER
     services: Longs
     setups: Longs
     measures: int
@@ -150,9 +170,12 @@ class Rules(Struct):
     has_setups: bool
     has_windows: bool
     has_break_loads: bool
+    has_traffic: bool
+    time_varies: bool  # whether it has traffic or soft windows
     driving_matters: bool
     balance: bool
     needs_exact: bool  # whether lanes only estimate a price, which must then be worked out in full
+    exact_on_time: bool  # whether only lateness makes that so
     load_notes: int  # the first of its columns
     busy_notes: int
     release_notes: int
@@ -162,6 +185,8 @@ class Rules(Struct):
     scratch: Slots  # for a route that is only being considered
     peaks: Floats  # scratch
     labels: Longs  # scratch
+    sweep: Sweep  # scratch
+    period: int  # the last that was looked up
 
 
 def _rings(bundles: NDArray[Any]) -> NDArray[Any]:
@@ -184,10 +209,11 @@ def new_rules(arrays: Mapping[str, NDArray[Any]], numbers: Mapping[str, Any]) ->
     rules.usual_visits = int(leads.sum() + (leads & (terms("partner")[customers] > 0)).sum())
     rules.kind_count = len(rules.kinds)
     counts = int(rules.kinds.column("breaks").max()) + 1
-    rules.columns, rules.labels = NOTES * counts * timed, Longs.zeros(2 * counts)
+    rules.columns, rules.labels = NOTES * counts * timed, Longs.zeros(3 * counts)
+    rules.sweep = new_sweep()
     rules.siblings = Ints(_rings(rules.links.column("bundle")))
     for name, count in (
-        ("busy_notes", timed),
+        ("busy_notes", timed + 2 * rules.has_traffic),
         ("load_notes", LOAD_NOTES * rules.measures * rules.loads_vary),
         ("release_notes", RELEASE_NOTES * rules.has_releases),
         ("sequence_notes", SEQUENCE_NOTES * rules.deliveries_first),

@@ -23,6 +23,7 @@ NO_HEADER = {
     "stops": "not a benchmark file, or a table with a header such as id,x,y,demand,opens,closes",
     "depots": "not a table of depots: there is no header such as id,lat,lon",
     "fleet": "not a fleet: there is no header such as id,count,capacity",
+    "traffic": "not a table of traffic: there is no header such as start,end,factor",
 }
 
 
@@ -38,7 +39,7 @@ class Cells:
     ) -> None:
         """`words` are the columns that hold no numbers. `refine` tells what a title means over its cells."""
         if (header := find_header(text, name, naming)) is None:
-            raise text.error(None, f"{NO_HEADER[name]}. --column names other titles")
+            raise text.error(None, NO_HEADER[name] + ". --column names other titles" * (name != "traffic"))
         self.text, self.name, self.header, self.vocabulary = text, name, header, VOCABULARIES[name]
         self._rows = _rows(text, header)
         self.lines, said = [row.line for row in self._rows], []

@@ -27,7 +27,7 @@ from islands.formats.times.moments import Moments
 from islands.formats.times.natives import time_text
 from islands.formats.times.ranges import split_ranges
 from islands.model.calendar import Calendar
-from islands.model.values import is_blank, is_url, items_of, spelling, words
+from islands.model.values import is_blank, is_none, is_url, items_of, spelling, words
 from islands.model.vehicle import BREAK_KEY, HOME_KEY, KEYS, Vehicle
 
 PAIRS = ("lat", "lon"), ("x", "y")
@@ -198,6 +198,9 @@ class FleetTable(FleetSource):
         cells.refuse_sums("vehicle")
         self.measures = list(cells.header.measures("capacity"))
         columns = {name: cells.words(name) for name in WORDS if name in cells.columns}
+        if "traffic" in columns:  # here 'none' is not an empty cell
+            own = zip(cells.columns["traffic"], columns["traffic"], strict=True)
+            columns["traffic"] = [cell if is_none(cell) else word and os.path.join(folder, word) for cell, word in own]
         for pair in filter(None, map(cells.pair, ("", "end_"))):
             columns |= zip(pair, map(list, zip(*cells.points(pair, None), strict=True)), strict=True)
         self.rows = [{name: own[row] for name, own in columns.items()} for row in range(len(cells.lines))]

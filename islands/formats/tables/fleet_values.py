@@ -16,7 +16,7 @@ from islands.model.calendar import DAY, Calendar
 from islands.model.values import is_blank
 from islands.model.vehicle import BREAK_KEY, HOME_KEY
 
-WORDS = "id", "start", "end", "skills", "reload", "matrix", "profile", "date"
+WORDS = "id", "start", "end", "skills", "reload", "matrix", "traffic", "profile", "date"
 UNLIMITED = {"inf", "infinity", "∞", "unlimited", ".inf"}
 # Beside times of day, a bare number up to the first may be hours, and one from the second seconds.
 USUAL_MINUTES = {"max_duration": (24, 7200), "overtime_after": (24, 7200), "break": (2, 600)}

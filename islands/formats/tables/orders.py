@@ -6,6 +6,7 @@ import re
 from typing import Any
 
 from islands.errors import nearest, quoted
+from islands.formats.numbers import MINUTES_IN
 from islands.formats.tables.cells import Cells
 from islands.model.values import spelling
 
@@ -22,6 +23,14 @@ ADVICE = {"pickup_at": "leave this empty, and name it in a column 'depot'", "aft
 
 def _parts(cell: str | None) -> list[str]:
     return list(filter(None, map(str.strip, re.split("[,;]", cell or ""))))
+
+
+def _lateness(cells: Cells) -> dict[str, Any]:
+    found = {"max_late": cells.spans("max_late", None)} if "max_late" in cells.columns else {}
+    if "late_cost" in cells.columns:
+        per_hour = 60 / MINUTES_IN.get(cells.header.units["late_cost"].removeprefix("per ").rpartition("/")[2], 60)
+        found["late_costs"] = [cost and cost * per_hour for cost in cells.parse("late_cost", None)]
+    return found
 
 
 def orders_of(cells: Cells, ids: list[Any], depots: list[int], first: int) -> dict[str, Any]:
@@ -55,5 +64,6 @@ def orders_of(cells: Cells, ids: list[Any], depots: list[int], first: int) -> di
         "groups": alike("one_of"),
         "together": alike("together"),
         **{field: cells.parse(name, None) for name, field in NUMBERS.items() if name in cells.columns},
+        **_lateness(cells),
         **{field: cells.words(name) for name, field in WORDS.items() if name in cells.columns},
     }

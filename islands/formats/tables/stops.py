@@ -34,7 +34,7 @@ WORDS: tuple[str, ...] = "id", "kind", "type", "pickup_at", "one_of", "skills", 
 WORDS += "prefer", "position", "together", "after", "loaded_at"
 # Each field that has a value for every row, with what a depot from another table has there.
 BLANK = {"demands": 0, "pickups": 0, "prizes": None, "priorities": None, "skills": None, "allowed": None}
-BLANK |= dict.fromkeys(("preferred", "positions", "loaded_at"))
+BLANK |= dict.fromkeys(("preferred", "positions", "loaded_at", "late_costs", "max_late"))
 
 
 class StopTables:
@@ -85,7 +85,7 @@ class StopTables:
         ):
             return meaning._replace(name=DETAIL)  # the plan is the same on any day
         fits = {
-            **dict.fromkeys(("pickup", "release", "prize", "window", "setup"), has_digits),
+            **dict.fromkeys(("pickup", "release", "prize", "window", "setup", "late_cost", "max_late"), has_digits),
             **dict.fromkeys(("demand", "service"), has_digits or meaning.rank == 0),
             **dict.fromkeys(("kind", "type"), "depot" in said or not said.isdisjoint(contents.PICKUPS)),
             **dict.fromkeys(("skills", "vehicle", "prefer"), fleet is not None),

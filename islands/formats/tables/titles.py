@@ -129,6 +129,8 @@ STOPS = Vocabulary(
         "together": "",
         "after": "after stop",
         "setup": "setup/parking time/duration, parking",
+        "late_cost": "late/lateness/delay cost/costs/price/penalty, late/lateness/delay cost/price/penalty /per <time>",
+        "max_late": f"{_MAX} late/lateness/delay",
         "loaded_at": "load at, from/loading depot, depot id",
     },
     numbered=("opens", "closes", "window"),
@@ -160,6 +162,7 @@ FLEET = Vocabulary(
         "overtime_rate": "overtime cost/price/wage/pay, overtime cost/rate/price/wage/pay /per <time>",
         "speed": "average/avg speed",
         "matrix": "",
+        "traffic": "traffic file",
         "profile": "",
         "skills": "skill",
         "reload": "reloads",
@@ -186,4 +189,20 @@ PLAN = Vocabulary(
     },
     numbered=(),
 )
-VOCABULARIES = {"stops": STOPS, "depots": DEPOTS, "fleet": FLEET, "progress": PROGRESS, "plan": PLAN}
+TRAFFIC = Vocabulary(
+    {
+        "start": "start/begin/from /time, starts/begins/opens",
+        "end": "end/to/until /time, ends/closes",
+        "factor": "/time/traffic/delay factor/multiplier",
+        "matrix": "matrix file, durations",
+    },
+    numbered=(),
+)
+VOCABULARIES = {
+    "stops": STOPS,
+    "depots": DEPOTS,
+    "fleet": FLEET,
+    "progress": PROGRESS,
+    "plan": PLAN,
+    "traffic": TRAFFIC,
+}

@@ -27,6 +27,7 @@ SHEETS = {
     "fleet": ("fleet", "vehicles", "vans", "trucks"),
     "depots": ("depots", "depot", "warehouses"),
     "matrix": ("matrix",),
+    "traffic": ("traffic",),
     "progress": ("progress", "events"),
 }
 # A sheet with one of these columns, and two that are known in all, is most likely such a table.

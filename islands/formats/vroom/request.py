@@ -63,7 +63,12 @@ def is_request(text: Text) -> bool:
 def read_request(text: Text, options: ProblemOptions, fields: dict[str, Any], sources: RoadSources) -> Model:
     """`fields` go to the model as they are."""
     for name in options.given().keys() - {"objective", "serve_most", "margin", "roads", "off_road", "encoding"}:
-        raise text.error(None, f"{name}: cannot be given beside a VROOM request, which says all that itself")
+        why = (
+            "whose format has no such rule"
+            if name in ("late_cost", "max_late", "traffic")
+            else "which says all that itself"
+        )
+        raise text.error(None, f"{name}: cannot be given beside a VROOM request, {why}")
     sources.off_road, unknown = sources.off_road or math.inf, dict[str, str]()
     document = parse_json(text)
     try:

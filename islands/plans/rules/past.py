@@ -31,7 +31,7 @@ def past(model: Model, drives: Sequence[Drive]) -> Iterator[Violation]:
 
 def _was_late(drive: Drive, own: Commitment) -> Iterator[Violation]:
     model, number = drive.model, drive.number
-    times = [(row, stay.start, model.windows[row]) for row, stay in zip(own.rows, own.stays, strict=True)]
+    times = [(row, stay.start, model.allowed_windows(row)) for row, stay in zip(own.rows, own.stays, strict=True)]
     if own.home is not None and len(drive.rows) == drive.settled:
         times.append((drive.kind.end or 0, own.home, (ending_hours(model, drive.kind),)))
     for row, start, windows in times:

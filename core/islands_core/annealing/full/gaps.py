@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from islands_core.annealing.balance import price_balance
 from islands_core.annealing.draft import Draft, DraftRoute, legs_of, overload_of, price_load
-from islands_core.annealing.offers import Placer, add_offers, confirm_offers
-from islands_core.annealing.penalties import price_warp
+from islands_core.annealing.offers import Placer, add_offers, confirm_offers, take_if_cheapest
+from islands_core.annealing.penalties import ROUNDING_NOISE, price_warp
 from islands_core.annealing.pricing import BARRED, BLINKS, added_warp, within_route
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import WIDTH, Lanes, larger, load, lowest, smaller, where_less
@@ -17,7 +17,7 @@ from islands_core.routing.instance import NEVER, leg
 from islands_core.routing.rng import random_bits
 from islands_core.routing.rules.access import is_change, may_visit
 from islands_core.routing.rules.assess import waiting
-from islands_core.routing.rules.insertions import added_times
+from islands_core.routing.rules.insertions import Way, added_times
 from islands_core.routing.rules.limits import added_overrun
 from islands_core.routing.rules.links import added_out_of_order, added_wrong_source, added_wrong_source_with_reload
 from islands_core.routing.rules.loads import added_excess, added_excess_with_reload
@@ -87,6 +87,15 @@ def _price_time(draft: Draft, route: DraftRoute, driving: Lanes, lasting: Lanes)
 
 
 @inline
+def _price_warps(draft: Draft, route: DraftRoute, overrun: Lanes, late: Lanes) -> Lanes:
+    """For time warp from the route's limits, and from windows. Soft ones cost no less than this."""
+    rate = draft.instance.rules.late_rate
+    if rate > 0:
+        return price_warp(draft.penalties, route.time_warp, route.warp_weight, overrun) + late * rate
+    return price_warp(draft.penalties, route.time_warp, route.warp_weight, overrun + late)
+
+
+@inline
 def _segment(draft: Draft, kind: Kind, place: int) -> Segment:
     site = draft.sites[place]
     return Segment(draft.instance.rules.services[kind.work + place], 0, site.opens, site.closes)
@@ -106,8 +115,8 @@ def price_visit(draft: Draft, route: DraftRoute, place: int, slot: int) -> tuple
         fare = fare + (astray + added_wrong_source(rules, slots, slot, place)) * (rules.breach * route.load_weight)
     if not instance.timed:
         return fare, overrun, there * 0.0
-    visit = _segment(draft, kind, place)
-    late, lasting = added_times(instance, kind, route.tally, slots, slot, visit, place, (time_there, time_onward))
+    visit, way = _segment(draft, kind, place), Way(route.first, place, place, place)
+    late, lasting = added_times(instance, kind, route.tally, slots, slot, visit, way, (time_there, time_onward))
     paid, more = _price_time(draft, route, time_there + time_onward - load(slots.travel, slot), lasting)
     return fare + paid, overrun + more, late
 
@@ -118,13 +127,16 @@ def _bound(draft: Draft, route: DraftRoute, place: int, slot: int, planar: bool)
     kind, (there, onward, time_there, time_onward) = route.kind, legs_of(draft, route, place, slot, planar)
     detour = there + onward - load(draft.tried.edge, slot)
     fare, warp = detour * kind.distance_rate + route.base_price, _too_far(draft, route, detour)
+    late = detour * 0.0
     if draft.instance.timed:
         driving = time_there + time_onward - load(draft.tried.travel, slot)
         service = draft.instance.rules.services[kind.work + place]
         paid, overrun = _price_time(draft, route, driving, larger(driving + (service - waiting(route.tally)), 0.0))
-        late = added_warp(draft, draft.sites[place], service, slot, time_there, time_onward)
-        fare, warp = fare + paid, warp + overrun + larger(late - route.tally.lateness * kind.has_choices, 0.0)
-    return fare + price_warp(draft.penalties, route.time_warp, route.warp_weight, warp)
+        late = added_warp(
+            draft, draft.sites[place], service, slot, time_there * kind.quickest, time_onward * kind.quickest
+        )
+        fare, warp, late = fare + paid, warp + overrun, larger(late - route.tally.lateness * kind.has_choices, 0.0)
+    return fare + _price_warps(draft, route, warp, late)
 
 
 @inline
@@ -154,8 +166,10 @@ def offer_gaps(draft: Draft, placer: Placer, place: int, count: int, blinks: Sin
         slot, placer.bounds[chosen] = placer.stretches[chosen], 2 * BARRED
         route = draft.routes[draft.owner[slot // WIDTH]]
         fare, overrun, late = price_visit(draft, route, place, slot)
-        prices = fare + price_warp(draft.penalties, route.time_warp, route.warp_weight, overrun + late)
+        prices = fare + _price_warps(draft, route, overrun, late)
         prices = prices + load(blinks, random_bits(placer.rng) & (BLINKS - 1)) + route.base_price
+        if draft.instance.rules.exact_on_time and route.tally.lateness == 0:
+            take_if_cheapest(placer, where_less(late, ROUNDING_NOISE, prices, BARRED), route, place, slot - route.first)
         add_offers(draft, placer, prices, route, place, place, slot - route.first, -1)
         if route.kind.reloads and least < placer.cutoff - abs(least) * NOISE:  # else a plain gap has met the bound
             _offer_reloads(draft, placer, route, place, slot)
@@ -202,7 +216,7 @@ def _offer_reloads(draft: Draft, placer: Placer, route: DraftRoute, place: int, 
                 )
             prices = excess * route.load_weight + detour * kind.distance_rate + route.base_price
             prices = where_less(load(slots.place, slot + 1 - reload_first), instance.depots, BARRED, prices)
-            warp = _too_far(draft, route, detour)
+            warp, late = _too_far(draft, route, detour), detour * 0.0
             if instance.timed:
                 both = join(_released(draft, kind, one, place), travel, _segment(draft, kind, other))
                 visit = Segment(both.duration - both.time_warp, both.time_warp, both.earliest, both.latest)
@@ -210,9 +224,9 @@ def _offer_reloads(draft: Draft, placer: Placer, route: DraftRoute, place: int, 
                 lasting = larger(driving + (visit.duration - travel - waiting(route.tally)), 0.0)
                 if lowest(within_route(route, gap, prices + lasting * kind.duration_rate)) >= placer.cutoff:
                     continue
-                customer, legs = place * (1 - reload_first), (time_there, time_onward)
-                late, lasting = added_times(instance, kind, route.tally, slots, slot, visit, customer, legs)
+                way, legs = Way(route.first, one, other, place * (1 - reload_first)), (time_there, time_onward)
+                late, lasting = added_times(instance, kind, route.tally, slots, slot, visit, way, legs)
                 paid, overrun = _price_time(draft, route, driving, lasting)
-                prices, warp = prices + paid + kind.work_rate * rules.services[kind.work + depot], warp + overrun + late
-            prices = prices + price_warp(draft.penalties, route.time_warp, route.warp_weight, warp)
+                prices, warp = prices + paid + kind.work_rate * rules.services[kind.work + depot], warp + overrun
+            prices = prices + _price_warps(draft, route, warp, late)
             add_offers(draft, placer, prices, route, place, one, gap, other)

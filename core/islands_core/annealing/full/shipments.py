@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, DraftRoute
+from islands_core.annealing.draft import Draft, DraftRoute, late_weight
 from islands_core.annealing.full.gaps import price_visit
 from islands_core.annealing.offers import Placer, add_offer
 from islands_core.annealing.penalties import charged_warp
@@ -26,8 +26,8 @@ def _price_end(draft: Draft, placer: Placer, route: DraftRoute, place: int, firs
         fare, overrun, late = price_visit(draft, route, place, route.first + gap)
         fare = fare + overrun * route.warp_weight + load(blinks, (blink + gap) & (BLINKS - 1))
         store(fare, placer.fares, first + gap)
-        store(late * route.warp_weight, placer.delays, first + gap)
-        least = min(least, lowest(within_route(route, gap, fare + late * route.warp_weight)))
+        store(late * late_weight(draft, route), placer.delays, first + gap)
+        least = min(least, lowest(within_route(route, gap, fare + late * late_weight(draft, route))))
     return least
 
 
@@ -55,7 +55,7 @@ def _carry_along(draft: Draft, kind: Kind, pickup: int, slot: int) -> float:
 def _offer_deliveries(draft: Draft, placer: Placer, route: DraftRoute, pickup: int, gap: int, spent: float) -> None:
     """For a pickup in this gap, which costs `spent` but for its lateness and its load."""
     instance, rules, slots, kind = draft.instance, draft.instance.rules, draft.tried, route.kind
-    delivery, here, slot, weight = rules.terms[pickup].partner, pickup, route.first + gap, route.warp_weight
+    delivery, here, slot, weight = rules.terms[pickup].partner, pickup, route.first + gap, late_weight(draft, route)
     arrival = slots.departure[slot] + leg(instance, kind, slots.place[slot], pickup)[1]
     warp, clock = _serve(draft, route, pickup, arrival)
     length, travel = leg(instance, kind, pickup, slots.place[slot + 1])
@@ -75,7 +75,9 @@ def _offer_deliveries(draft: Draft, placer: Placer, route: DraftRoute, pickup: i
                 fare += kind.duration_rate * lasting
             late, leaving = _serve(draft, route, delivery, clock + there[1])
             late += warp + max(leaving + onward[1] - slots.latest[slot + 1], 0) - warp_after(slots, slot)
-            delay = weight * charged_warp(draft.penalties, route.time_warp, route.time_warp + late)
+            delay = weight * (
+                late if rules.late_rate > 0 else charged_warp(draft.penalties, route.time_warp, route.time_warp + late)
+            )
             if kind.has_choices:  # which the lanes know of, and this drive does not
                 delay = max(delay, placer.delays[gap], placer.delays[placer.stride + second] * (second > gap))
             if price + fare + delay < placer.cutoff:

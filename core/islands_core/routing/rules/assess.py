@@ -8,10 +8,11 @@ from islands_core.native.jit import inline, kernel
 from islands_core.routing.instance import NEVER, Instance, leg
 from islands_core.routing.rules.access import count_strangers
 from islands_core.routing.rules.duration import least_duration, resting
-from islands_core.routing.rules.lateness import carried_lateness
+from islands_core.routing.rules.lateness import MOST_LATE_COST, carried_lateness
 from islands_core.routing.rules.limits import count_stops, too_far
 from islands_core.routing.rules.links import forsaken, out_of_place
 from islands_core.routing.rules.loads import excess_load
+from islands_core.routing.rules.schedule import find_schedule
 from islands_core.routing.rules.sequence import misplaced
 from islands_core.routing.rules.times import earliest_end, first_departure, latest_start, note_trips
 from islands_core.routing.slots import Slots, noted
@@ -27,17 +28,20 @@ class Tally(NamedTuple):
     duration: int
     driving: int
     stops: int
-    lateness: int  # the time warp that is not from passing a limit
+    lateness: int  # the time warp from windows, as if all were hard
     busy: int  # driving and service
     resting: int
     start: int  # the latest
     end: int  # the earliest
     overload: int  # of all deliveries in the first measure; negative while there is room
+    overdue: int  # the time warp that is not from passing a limit
+    late_cost: int
+    correction: int  # what its duration has on top of the estimate
 
 
 @inline
 def no_tally() -> Tally:
-    return Tally(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, -NEVER)
+    return Tally(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, -NEVER, 0, 0, 0)
 
 
 @inline
@@ -57,7 +61,7 @@ def assess(
     """For a route whose legs are in its slots. `length` and `load` are the sums of its edges and demands.
 
     Its notes hold up to `since` slots after the first going forwards, and from `until` on going backwards. The
-    duration and the excess may be too low until the tally is `settled`.
+    duration, the price of lateness and the excess are estimates until the tally is `settled`.
     """
     rules, last = instance.rules, first + size + 1
     since, until = min(first + since, last - 1), min(first + max(until, 1), last + 1)
@@ -72,7 +76,7 @@ def assess(
     if rules.deliveries_first:
         excess += misplaced(instance, slots, first, last) * rules.breach
     cost, warp = kind.distance_rate * length, too_far(instance, kind, slots, first, last, length)
-    duration = driving = late = busy = rests = start = end = 0
+    duration = driving = late = busy = rests = start = end = overdue = late_cost = 0
     if instance.timed:
         if rules.has_releases or rules.has_setups or rules.has_break_loads:  # a change then reaches further
             since, until = first - 1, last + 1
@@ -83,45 +87,94 @@ def assess(
             note_trips(instance, kind, slots, first, last)
         for slot in range(first, last * rules.driving_matters):
             driving += slots.travel[slot]
-        busy, rests = noted(slots, rules.busy_notes, last), resting(rules, kind, start, end)
-        duration = kind.elapsed + max(busy + rests, end - start)
-        warp += late + max(duration - kind.max_duration, 0) + max(driving - kind.max_driving, 0)
-        if rules.under_way and late > 0:
-            warp += max(carried_lateness(instance, kind, slots, first, last, leaving) - late, 0)
+        home, overdue = end, late
+        if rules.late_rate > 0 and (late > 0 or rules.under_way):
+            home, overdue, late_cost = carried_lateness(instance, kind, slots, first, last, leaving)
+        elif rules.under_way and late > 0:
+            overdue = max(carried_lateness(instance, kind, slots, first, last, leaving).overdue, late)
+        busy, rests = noted(slots, rules.busy_notes, last), resting(rules, kind, start, home)
+        duration = kind.elapsed + max(busy + rests, home - start)
+        warp += overdue + max(duration - kind.max_duration, 0) + max(driving - kind.max_driving, 0)
         cost += kind.driving_rate * driving + kind.work_rate * (busy - driving)
-    total = kind.fixed_cost + changes * rules.change_cost + int(cost + 0.5) + _paid(kind, duration)
-    tally = Tally(total, excess, warp, duration, driving, stops, late, busy, rests, start, end, overload)
+    total = kind.fixed_cost + changes * rules.change_cost + int(cost + 0.5) + _paid(kind, duration) + late_cost
+    tally = Tally(
+        total, excess, warp, duration, driving, stops, late, busy, rests, start, end, overload, overdue, late_cost, 0
+    )
     return tally if size > 0 else no_tally()
 
 
 @inline
-def _has_choices(kind: Kind, tally: Tally) -> bool:
+def _rescheduled(kind: Kind, tally: Tally, duration: int, overdue: int, late_cost: int, excess: int) -> Tally:
+    cost = tally.cost + _paid(kind, duration) - _paid(kind, tally.duration) + late_cost - tally.late_cost
+    overrun = max(duration - kind.max_duration, 0) - max(tally.duration - kind.max_duration, 0)
+    warp, correction = tally.time_warp + overrun + overdue - tally.overdue, tally.correction + duration - tally.duration
+    _, _, _, _, driving, stops, late, busy, rests, start, end, overload, _, _, _ = tally
+    return Tally(
+        cost,
+        excess,
+        warp,
+        duration,
+        driving,
+        stops,
+        late,
+        busy,
+        rests,
+        start,
+        end,
+        overload,
+        overdue,
+        late_cost,
+        correction,
+    )
+
+
+@inline
+def _has_choices(rules: Rules, kind: Kind, tally: Tally) -> bool:
+    if rules.late_rate > 0:
+        return kind.breaks > 0 or (kind.duration_matters and tally.overdue == 0)
     return kind.has_choices and kind.duration_matters and tally.lateness == 0
 
 
 @inline
+def corrected(rules: Rules, kind: Kind, tally: Tally, settled_tally: Tally) -> Tally:
+    """By as much as the estimate was off when the route was last settled, where it may be off either way."""
+    if not (
+        rules.time_varies and settled_tally.correction != 0 and tally.stops > 0 and _has_choices(rules, kind, tally)
+    ):
+        return tally
+    duration = max(tally.duration + settled_tally.correction, 0)
+    return _rescheduled(kind, tally, duration, tally.overdue, tally.late_cost, tally.excess)
+
+
+@inline
 def is_unsettled(rules: Rules, kind: Kind, tally: Tally) -> bool:
-    return tally.stops > 0 and (rules.has_bundles or _has_choices(kind, tally))
+    return tally.stops > 0 and (rules.has_bundles or _has_choices(rules, kind, tally))
 
 
 @kernel
 def settled(instance: Instance, kind: Kind, tally: Tally, size: int) -> Tally:
-    """With its true duration and its broken bundles, for the route in `rules.scratch`.
+    """With its true schedule and its broken bundles, for the route in `rules.scratch`.
 
     A bundle is broken for a while whenever its customers go back one by one, so that counts only now.
     """
-    rules = instance.rules
+    rules, slots = instance.rules, instance.rules.scratch
     if not is_unsettled(rules, kind, tally):
         return tally
-    cost, excess, warp, bound, driving, stops, late, busy, rests, start, end, overload = tally
-    duration = bound
-    if _has_choices(kind, tally):
-        duration = kind.elapsed + least_duration(instance, kind, rules.scratch, 0, size + 1, end, bound - kind.elapsed)
+    duration, overdue, late_cost, excess = (
+        tally.duration - tally.correction,
+        tally.overdue,
+        tally.late_cost,
+        tally.excess,
+    )
+    if _has_choices(rules, kind, tally) and not (rules.late_rate > 0 or kind.in_traffic):
+        duration = kind.elapsed + least_duration(instance, kind, slots, 0, size + 1, tally.end, duration - kind.elapsed)
+    elif _has_choices(rules, kind, tally):
+        if find_schedule(instance, kind, slots, size + 1, tally.start, tally.end):
+            duration, overdue = int(rules.sweep.duration + 0.5), 0
+            late_cost = int(min(rules.sweep.late_cost, MOST_LATE_COST) + 0.5)
     if rules.has_bundles:
-        excess += forsaken(rules, rules.scratch, size) * rules.breach
-    cost += _paid(kind, duration) - _paid(kind, bound)
-    warp += max(duration - kind.max_duration, 0) - max(bound - kind.max_duration, 0)
-    return Tally(cost, excess, warp, duration, driving, stops, late, busy, rests, start, end, overload)
+        excess += forsaken(rules, slots, size) * rules.breach
+    return _rescheduled(kind, tally, duration, overdue, late_cost, excess)
 
 
 @kernel

@@ -28,7 +28,7 @@ def resting(rules: Rules, kind: Kind, start: int, end: int) -> int:
 
 
 @inline
-def _next_closing(rules: Rules, kind: Kind, leaving: int) -> int:
+def next_closing(rules: Rules, kind: Kind, leaving: int) -> int:
     """When leaving would next spare a break."""
     closing = NEVER
     for number in range(kind.first_break, kind.first_break + kind.breaks * (not kind.rests_on_road)):
@@ -49,7 +49,7 @@ def least_duration(instance: Instance, kind: Kind, slots: Slots, first: int, las
         start = latest_start(instance, kind, slots, first, last, last + 1, leaving, end)
         least = min(least, end - start)
         has_waited = end - start > busy + resting(rules, kind, start, end)
-        leaving = start + 1 if has_waited else _next_closing(rules, kind, start)
+        leaving = start + 1 if has_waited else next_closing(rules, kind, start)
         if least <= bound or leaving > min(kind.leaves_by, NEVER - 1):
             return least
         end, warp = earliest_end(instance, kind, slots, first, last, first - 1, leaving)

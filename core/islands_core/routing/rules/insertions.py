@@ -5,20 +5,40 @@ It joins the notes on either side of each gap, for each way to share the breaks 
 
 from __future__ import annotations
 
-from islands_core.native.jit import inline
-from islands_core.native.lanes import Lanes, larger, load, smaller, where_less
+from typing import NamedTuple
+
+from islands_core.native.jit import inline, kernel
+from islands_core.native.lanes import Lanes, following, larger, load, smaller, where_less
 from islands_core.routing.instance import Instance
 from islands_core.routing.rules.assess import Tally
 from islands_core.routing.rules.duration import is_taken
-from islands_core.routing.rules.times import TRIP_BUSY, TRIP_LEAVES_BY, release_for
+from islands_core.routing.rules.times import BUSY_AFTER, BUSY_AHEAD, TRIP_BUSY, TRIP_LEAVES_BY, release_for
+from islands_core.routing.rules.traffic import leg_times, period_at
 from islands_core.routing.rules.windows import wait_between_windows
 from islands_core.routing.segments import Segment
-from islands_core.routing.slots import DEPARTURE, LATEST, LENIENCE, NOTES, WARP_AFTER, WARP_BEFORE, Slots, notes_from
+from islands_core.routing.slots import (
+    DEPARTURE,
+    LATEST,
+    LENIENCE,
+    NOTES,
+    WARP_AFTER,
+    WARP_BEFORE,
+    Slots,
+    noted,
+    notes_from,
+)
 from islands_core.routing.terms import Kind
 
 Pair = tuple[Lanes, Lanes]
 
 HASTE = 1e-4  # what an earlier moment is worth in time warp, to choose between two that have the same
+
+
+class Way(NamedTuple):
+    first: int  # the route's slot
+    arrives: int  # the place where the visit begins
+    leaves: int  # and where it ends
+    customer: int  # whose release and windows count, or else 0
 
 
 @inline
@@ -44,22 +64,39 @@ def _held_up(instance: Instance, kind: Kind, slots: Slots, slot: int, place: int
 
 
 @inline
-def added_times(
-    instance: Instance, kind: Kind, tally: Tally, slots: Slots, slot: int, visit: Segment, place: int, legs: Pair
+def _added(
+    instance: Instance,
+    kind: Kind,
+    tally: Tally,
+    slots: Slots,
+    slot: int,
+    visit: Segment,
+    way: Way,
+    legs: Pair,
+    traffic: bool,
 ) -> Pair:
-    """`legs` lead to the visit and on from it. `place` is the customer whose release and windows count, or else 0."""
-    rules, (there, onward) = instance.rules, legs
+    rules, (there, onward), place, periods = instance.rules, legs, way.customer, (0, 0)
+    if traffic:
+        last = period_at(rules, kind, max(tally.end, visit.earliest + visit.duration, slots.departure[slot])) + 1
+        periods = period_at(rules, kind, slots.departure[slot]), min(last, kind.last_period)
     held_up = held = nothing = there * 0.0
     if rules.has_releases and place > 0:
         held_up, held = _held_up(instance, kind, slots, slot, place)
     before, travel, rested = notes_from(slots, rules.busy_notes, slot), load(slots.travel, slot), 0
     head, tail = before + there, (before + travel) * -1.0 + (tally.busy + tally.resting)
+    if traffic:  # the legs after the gap are as early as can be, and those before it as late
+        after = notes_from(slots, rules.busy_notes + BUSY_AFTER, slot)
+        before = after * -1.0 + (noted(slots, rules.busy_notes + BUSY_AFTER, way.first) + kind.lead)
+        service = notes_from(slots, rules.busy_notes + BUSY_AHEAD, slot + 1) - following(after)
+        tail = service - notes_from(slots, rules.busy_notes, slot + 1) + (tally.busy + tally.resting)
     on_road = 1.0 * kind.rests_on_road
     arrival = arrival_warp = reach = reach_warp = least = span = nothing
     for behind in range(kind.breaks + 1):
         own, ahead = NOTES * behind, NOTES * (kind.breaks - behind)
-        clock = larger(notes_from(slots, own + DEPARTURE, slot), held) + there
-        warp = notes_from(slots, own + WARP_BEFORE, slot)
+        clock = larger(notes_from(slots, own + DEPARTURE, slot), held)
+        if traffic:
+            there = leg_times(instance, periods, slots, slot, way.arrives, True, legs[0], clock, 1)
+        clock, warp = clock + there, notes_from(slots, own + WARP_BEFORE, slot)
         rest = rules.breaks[kind.first_break + max(behind - 1, 0)]
         if behind > 0:
             rested += rest.length * is_taken(rules, kind, kind.first_break + behind - 1, tally.start, tally.end)
@@ -74,13 +111,37 @@ def added_times(
             reach, reach_warp = _spend(reach, reach_warp, rest.opens, rest.closes, rest.length, onward * on_road)
             clock, warp = _earlier(clock, warp, reach, reach_warp)
         reach, reach_warp = clock, warp
+        if traffic:
+            onward = leg_times(instance, periods, slots, slot, way.leaves, False, legs[1], clock, 1)
         clock, latest = clock + onward * (1 - on_road), notes_from(slots, ahead + LATEST, slot + 1)
         warp = warp + larger(clock - latest * LENIENCE, 0.0) + notes_from(slots, ahead + WARP_AFTER, slot + 1)
         lasting = nothing
         if kind.duration_matters:
-            start = smaller(smaller(latest - onward - visit.duration, visit.latest) - head - rested, tally.start)
+            if traffic:
+                onward = leg_times(instance, periods, slots, slot, way.leaves, False, legs[1], latest, -1)
+            start = smaller(latest - onward - visit.duration, visit.latest)
+            if traffic:
+                head = before + leg_times(instance, periods, slots, slot, way.arrives, True, legs[0], start, -1)
+            start = smaller(start - head - rested, tally.start)
             lasting = larger(clock + tail - rested, tally.end) - start
         span, least = (lasting, warp) if behind == 0 else _earlier(span, least, lasting, warp)
     work = tally.busy + tally.resting
-    lasting = larger(span, there + onward - travel + (visit.duration + work)) - max(work, tally.end - tally.start)
+    lasting = larger(span, legs[0] + legs[1] - travel + (visit.duration + work)) - max(work, tally.end - tally.start)
     return held_up + larger(least - tally.lateness * LENIENCE, 0.0) + visit.time_warp, lasting
+
+
+@kernel
+def _added_in_traffic(
+    instance: Instance, kind: Kind, tally: Tally, slots: Slots, slot: int, visit: Segment, way: Way, legs: Pair
+) -> Pair:
+    return _added(instance, kind, tally, slots, slot, visit, way, legs, True)
+
+
+@inline
+def added_times(
+    instance: Instance, kind: Kind, tally: Tally, slots: Slots, slot: int, visit: Segment, way: Way, legs: Pair
+) -> Pair:
+    """`legs` are the usual times to the visit and on from it."""
+    if kind.in_traffic:
+        return _added_in_traffic(instance, kind, tally, slots, slot, visit, way, legs)
+    return _added(instance, kind, tally, slots, slot, visit, way, legs, False)

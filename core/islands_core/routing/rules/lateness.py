@@ -2,55 +2,95 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from islands_core.native.jit import inline, kernel
 from islands_core.routing.instance import NEVER, Instance
-from islands_core.routing.rules.times import Visit, break_at, visit_at
+from islands_core.routing.rules.times import Visit, break_at, travel_from, visit_at
 from islands_core.routing.rules.windows import next_window
 from islands_core.routing.slots import Slots
 from islands_core.routing.terms import Kind, Rules
 
 IMPOSSIBLE = 1000  # times as bad: to leave without the goods, or not from where the vehicle is
+MOST_LATE_COST = 2.0**50  # of a route
+
+
+class Delay(NamedTuple):
+    clock: int
+    overdue: int  # beyond what is allowed at any price
+    cost: int
 
 
 @inline
-def _spend(rules: Rules, behind: int, visit: Visit, weight: int) -> tuple[int, int]:
-    """The clock and the lateness after it, with so many breaks taken before."""
-    clock, opens, closes = rules.labels[2 * behind], visit.opens, visit.closes
-    if visit.windows > 1:
-        opens, closes = next_window(rules, visit.first_window, visit.windows, clock)
-    return max(clock, opens) + visit.length, rules.labels[2 * behind + 1] + weight * max(clock - closes, 0) + visit.warp
+def _kept(rules: Rules, behind: int) -> Delay:
+    """With so many breaks behind it."""
+    return Delay(rules.labels[3 * behind], rules.labels[3 * behind + 1], rules.labels[3 * behind + 2])
+
+
+@inline
+def _keep(rules: Rules, behind: int, delay: Delay) -> None:
+    rules.labels[3 * behind], rules.labels[3 * behind + 1], rules.labels[3 * behind + 2] = delay
+
+
+@inline
+def _is_better(rules: Rules, one: Delay, other: Delay) -> bool:
+    """Where all lateness is overdue, that is the one which is less late if one more stop is."""
+    if rules.late_rate == 0:
+        return one.clock + one.overdue < other.clock + other.overdue
+    is_cheaper = (one.cost < other.cost) | ((one.cost == other.cost) & (one.clock < other.clock))
+    return (one.overdue < other.overdue) | ((one.overdue == other.overdue) & is_cheaper)
+
+
+@inline
+def _start(rules: Rules, clock: int, visit: Visit) -> int:
+    opens = next_window(rules, visit.first_window, visit.windows, clock)[0] if visit.windows > 1 else visit.opens
+    return max(clock, opens)
+
+
+@inline
+def _serve(rules: Rules, arrival: Delay, visit: Visit, place: int) -> Delay:
+    start, weight = _start(rules, arrival.clock, visit), IMPOSSIBLE if rules.links[place].anchor else 1
+    overdue = arrival.overdue + weight * max(arrival.clock - rules.deadlines[place], 0) + visit.warp
+    cost = min(arrival.cost + rules.late_rates[place] * max(start - rules.dues[place], 0), MOST_LATE_COST)
+    return Delay(start + visit.length, overdue, int(cost + 0.5))
 
 
 @inline
 def _rest(rules: Rules, kind: Kind, slots: Slots, leg: int, left: int) -> None:
-    """Of two ways to have had a break, the one stays that is less late if one more stop is."""
-    labels = rules.labels
     for behind in range(1, kind.breaks + 1):
-        rest = break_at(rules, kind.first_break + behind - 1, slots, leg, False)
+        rest, own = break_at(rules, kind.first_break + behind - 1, slots, leg, False), _kept(rules, behind - 1)
         if rest.closes > left:
-            clock, late = _spend(rules, behind - 1, rest, 1)
-        else:
-            clock, late = labels[2 * behind - 2], labels[2 * behind - 1]
-        if clock + late < labels[2 * behind] + labels[2 * behind + 1]:
-            labels[2 * behind], labels[2 * behind + 1] = clock, late
+            overdue = own.overdue + max(own.clock - rest.closes, 0) + rest.warp
+            own = Delay(_start(rules, own.clock, rest) + rest.length, overdue, own.cost)
+        if _is_better(rules, own, _kept(rules, behind)):
+            _keep(rules, behind, own)
+
+
+@inline
+def _drive(instance: Instance, kind: Kind, slots: Slots, slot: int, behind: int) -> Delay:
+    clock, overdue, cost = _kept(instance.rules, behind)
+    return Delay(clock + travel_from(instance, kind, slots, slot, clock, 1), overdue, cost)
 
 
 @kernel
-def carried_lateness(instance: Instance, kind: Kind, slots: Slots, first: int, last: int, leaving: int) -> int:
-    rules, labels, left, least = instance.rules, instance.rules.labels, min(leaving, kind.leaves_by), NEVER
+def carried_lateness(instance: Instance, kind: Kind, slots: Slots, first: int, last: int, leaving: int) -> Delay:
+    """At its end, if it leaves as early as it can. Of two ways to have had a break, only one is followed."""
+    rules, left, best = instance.rules, min(leaving, kind.leaves_by), Delay(0, 2 * NEVER, 0)
     for behind in range(kind.breaks + 1):
-        labels[2 * behind], labels[2 * behind + 1] = left + kind.lead, NEVER * (behind > 0)
+        _keep(rules, behind, Delay(left + kind.lead, NEVER * (behind > 0), 0))
     for slot in range(first + 1, last):
-        visit = visit_at(instance, kind, slots, slot, False)
-        weight = IMPOSSIBLE if rules.links[slots.place[slot]].anchor else 1
+        visit = visit_at(instance, kind, slots, slot, kind.regular)
         for behind in range(kind.breaks + 1):
-            labels[2 * behind] += slots.travel[slot - 1]
+            _keep(rules, behind, _drive(instance, kind, slots, slot - 1, behind))
         _rest(rules, kind, slots, slot - 1, left)
         for behind in range(kind.breaks + 1):
-            labels[2 * behind], labels[2 * behind + 1] = _spend(rules, behind, visit, weight)
+            _keep(rules, behind, _serve(rules, _kept(rules, behind), visit, slots.place[slot]))
         _rest(rules, kind, slots, slot, left)
     for behind in range(kind.breaks + 1):
-        end = max(labels[2 * behind] + slots.travel[last - 1], kind.ends_from)
-        if behind == kind.breaks or end <= rules.breaks[kind.first_break + behind].opens:
-            least = min(least, labels[2 * behind + 1] + max(end - kind.ends_by, 0))
-    return min(least + IMPOSSIBLE * (leaving - left), NEVER >> 6)
+        clock, overdue, cost = _drive(instance, kind, slots, last - 1, behind)
+        end = max(clock, kind.ends_from)
+        overdue += max(end - kind.ends_by, 0)
+        may_end = behind == kind.breaks or end <= rules.breaks[kind.first_break + behind].opens
+        if may_end and (overdue < best.overdue or (overdue == best.overdue and cost < best.cost)):
+            best = Delay(end, overdue, cost)
+    return Delay(best.clock, min(best.overdue + IMPOSSIBLE * (leaving - left), NEVER >> 6), best.cost)

@@ -12,11 +12,13 @@ from typing import NamedTuple
 from islands_core.native.jit import inline, kernel
 from islands_core.routing.instance import NEVER, Instance
 from islands_core.routing.rules.loads import is_too_laden
+from islands_core.routing.rules.traffic import leg_time
 from islands_core.routing.rules.windows import next_window, previous_window
 from islands_core.routing.slots import DEPARTURE, LATEST, NOTES, WARP_AFTER, WARP_BEFORE, Slots, note, noted
 from islands_core.routing.terms import RELEASE_NOTES, Kind, Rules
 
 TRIP_BUSY, TRIP_LEAVES_BY = range(RELEASE_NOTES)  # driving and service since the depot; the latest to leave it
+BUSY_AHEAD, BUSY_AFTER = 1, 2  # in traffic, all being as late as can be: from the arrival on, and from the departure
 
 
 class Visit(NamedTuple):
@@ -138,6 +140,31 @@ def _note_arrival(slots: Slots, ahead: int, slot: int, label: Label) -> None:
     note(slots, NOTES * ahead + WARP_AFTER, slot, label.warp)
 
 
+@kernel
+def _travel_in_traffic(instance: Instance, kind: Kind, slots: Slots, slot: int, clock: int, way: int) -> int:
+    return leg_time(instance, kind, slots, slot, clock, way)
+
+
+@inline
+def travel_from(instance: Instance, kind: Kind, slots: Slots, slot: int, clock: int, way: int) -> int:
+    """The time on the leg from this slot, if it begins then. With a `way` of -1, if it ends then."""
+    return _travel_in_traffic(instance, kind, slots, slot, clock, way) if kind.in_traffic else slots.travel[slot]
+
+
+@inline
+def _onward(instance: Instance, kind: Kind, slots: Slots, behind: int, slot: int) -> Label:
+    """The earliest arrival at the slot after this one."""
+    clock, warp = departure_from(slots, behind, slot, 0)
+    return Label(clock + travel_from(instance, kind, slots, slot, clock, 1), warp)
+
+
+@inline
+def _back(instance: Instance, kind: Kind, slots: Slots, ahead: int, slot: int) -> Label:
+    """The latest departure from the slot before this one."""
+    clock, warp = arrival_at(slots, ahead, slot, 0)
+    return Label(clock - travel_from(instance, kind, slots, slot - 1, clock, -1), warp)
+
+
 @inline
 def _drive_resting(rules: Rules, kind: Kind, slots: Slots, slot: int, visit: Visit) -> None:
     """To this slot, for a kind that may rest partway. The wait for a break's window is then spent driving."""
@@ -168,13 +195,17 @@ def _leave_resting(rules: Rules, kind: Kind, slots: Slots, slot: int, visit: Vis
 
 @inline
 def _walk_forwards(
-    instance: Instance, kind: Kind, slots: Slots, since: int, last: int, left: int, regular: bool
+    instance: Instance, kind: Kind, slots: Slots, since: int, last: int, left: int, regular: bool, traffic: bool
 ) -> None:
     rules, rested = instance.rules, departure_from(slots, 0, since, 0)
     busy = noted(slots, rules.busy_notes, since)
     for slot in range(since + 1, last):
         travel, visit = slots.travel[slot - 1], visit_at(instance, kind, slots, slot, regular)
+        if traffic:
+            travel = leg_time(instance, kind, slots, slot - 1, rested.clock, 1)
         arrival = Label(rested.clock + travel, rested.warp)
+        if traffic and busy == 0 and arrival.clock < visit.opens:  # it would leave later
+            travel = travel_from(instance, kind, slots, slot - 1, visit.opens, -1)
         rested = departure = _after(rules, arrival, visit)
         busy += travel + visit.length
         _note_departure(slots, 0, slot, departure)
@@ -187,6 +218,8 @@ def _walk_forwards(
             if regular or rules.breaks[number].closes > left:
                 arrival = _after(rules, arrival, break_at(rules, number, slots, slot - 1, regular))
                 departure = _after(rules, departure, break_at(rules, number, slots, slot, regular))
+            if traffic:
+                travel = leg_time(instance, kind, slots, slot - 1, departure_from(slots, behind, slot - 1, 0).clock, 1)
             arrival = _earlier(arrival, departure_from(slots, behind, slot - 1, travel))
             departure = _earlier(departure, _after(rules, arrival, visit))
             _note_departure(slots, behind, slot, departure)
@@ -194,11 +227,17 @@ def _walk_forwards(
 
 @inline
 def _walk_backwards(
-    instance: Instance, kind: Kind, slots: Slots, first: int, until: int, left: int, regular: bool
+    instance: Instance, kind: Kind, slots: Slots, first: int, until: int, left: int, regular: bool, traffic: bool
 ) -> None:
     rules, rested = instance.rules, arrival_at(slots, 0, until, 0)
+    busy = noted(slots, rules.busy_notes + BUSY_AHEAD, until) if traffic else 0
     for slot in range(until - 1, first, -1):
         travel, visit = slots.travel[slot], visit_at(instance, kind, slots, slot, regular)
+        if traffic:
+            travel = leg_time(instance, kind, slots, slot, rested.clock, -1)
+            note(slots, rules.busy_notes + BUSY_AFTER, slot, busy + travel)
+            busy += travel + visit.length
+            note(slots, rules.busy_notes + BUSY_AHEAD, slot, busy)
         departure = Label(rested.clock - travel, rested.warp)
         rested = arrival = _before(rules, departure, visit)
         _note_arrival(slots, 0, slot, arrival)
@@ -210,6 +249,8 @@ def _walk_backwards(
             if regular or rules.breaks[number].closes > left:
                 departure = _before(rules, departure, break_at(rules, number, slots, slot, regular))
                 arrival = _before(rules, arrival, break_at(rules, number, slots, slot - 1, regular))
+            if traffic:
+                travel = leg_time(instance, kind, slots, slot, arrival_at(slots, ahead, slot + 1, 0).clock, -1)
             departure = _later(departure, arrival_at(slots, ahead, slot + 1, travel))
             arrival = _later(arrival, _before(rules, departure, visit))
             _note_arrival(slots, ahead, slot, arrival)
@@ -238,19 +279,22 @@ def earliest_end(
             spared = max(spared, rules.breaks[kind.first_break + behind - 1].closes)
             may = spared <= min(kind.leaves_by, NEVER - 1) and not kind.rests_on_road
             _note_departure(slots, behind, first, Label(spared + kind.lead, warp) if may else Label(0, NEVER))
-    if kind.regular:
-        _walk_forwards(instance, kind, slots, since, last, left, True)
+    if kind.in_traffic:
+        _walk_forwards(instance, kind, slots, since, last, left, kind.regular, True)
+    elif kind.regular:
+        _walk_forwards(instance, kind, slots, since, last, left, True, False)
     else:
-        _walk_forwards(instance, kind, slots, since, last, left, False)
-    travel, home = slots.travel[last - 1], Visit(kind.ends_from, kind.ends_by, 0, 0, 0, 0)
+        _walk_forwards(instance, kind, slots, since, last, left, False, False)
+    travel = travel_from(instance, kind, slots, last - 1, slots.departure[last - 1], 1)
+    home = Visit(kind.ends_from, kind.ends_by, 0, 0, 0, 0)
     note(slots, rules.busy_notes, last, noted(slots, rules.busy_notes, last - 1) + travel)
     if kind.rests_on_road and kind.breaks > 0:
         _drive_resting(rules, kind, slots, last, home)
         return departure_from(slots, kind.breaks, last, 0)
-    end = _after(rules, departure_from(slots, kind.breaks, last - 1, travel), home)
+    end = _after(rules, _onward(instance, kind, slots, kind.breaks, last - 1), home)
     for behind in range(kind.breaks):
         early = Visit(0, rules.breaks[kind.first_break + behind].opens, 0, 0, 0, 0)
-        end = _earlier(end, _after(rules, _after(rules, departure_from(slots, behind, last - 1, travel), home), early))
+        end = _earlier(end, _after(rules, _after(rules, _onward(instance, kind, slots, behind, last - 1), home), early))
     return end
 
 
@@ -266,20 +310,26 @@ def latest_start(
         for ahead in range(1, kind.breaks + 1):
             by = min(deadline, rules.breaks[kind.first_break + kind.breaks - ahead].opens)
             _note_arrival(slots, ahead, last, Label(by, NEVER if kind.rests_on_road else max(kind.ends_from - by, 0)))
-    if kind.regular:
-        _walk_backwards(instance, kind, slots, first, until, left, True)
+    if kind.in_traffic:
+        note(slots, rules.busy_notes + BUSY_AHEAD, last, 0)
+        note(slots, rules.busy_notes + BUSY_AFTER, last, 0)
+        _walk_backwards(instance, kind, slots, first, until, left, kind.regular, True)
+        busy = travel_from(instance, kind, slots, first, slots.latest[first + 1], -1)
+        note(slots, rules.busy_notes + BUSY_AFTER, first, busy + noted(slots, rules.busy_notes + BUSY_AHEAD, first + 1))
+    elif kind.regular:
+        _walk_backwards(instance, kind, slots, first, until, left, True, False)
     else:
-        _walk_backwards(instance, kind, slots, first, until, left, False)
-    travel, out = slots.travel[first], Visit(left, kind.leaves_by, kind.lead, 0, 0, 0)
+        _walk_backwards(instance, kind, slots, first, until, left, False, False)
+    out = Visit(left, kind.leaves_by, kind.lead, 0, 0, 0)
     if kind.rests_on_road and kind.breaks > 0:
         _leave_resting(rules, kind, slots, first, out)
         return arrival_at(slots, kind.breaks, first, 0).clock
-    start = _before(rules, arrival_at(slots, kind.breaks, first + 1, travel), out)
+    start = _before(rules, _back(instance, kind, slots, kind.breaks, first + 1), out)
     for behind in range(1, kind.breaks + 1):
         left = max(left, rules.breaks[kind.first_break + behind - 1].closes)
         if left <= min(kind.leaves_by, NEVER - 1):
             out = Visit(left, kind.leaves_by, kind.lead, 0, 0, 0)
-            start = _later(start, _before(rules, arrival_at(slots, kind.breaks - behind, first + 1, travel), out))
+            start = _later(start, _before(rules, _back(instance, kind, slots, kind.breaks - behind, first + 1), out))
     return start.clock
 
 

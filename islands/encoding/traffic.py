@@ -1,0 +1,53 @@
+"""The periods of each kind's traffic, in integers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from islands.encoding.units import Units
+from islands.model.fleet import Kind
+from islands.model.traffic import Traffic
+from islands.model.travel import Travel
+from islands_core.routing.instance import NEVER
+from islands_core.routing.terms import Period
+
+EVER = 4 * NEVER
+SAMPLED, RARE = 300, 0.01  # rows and columns of a matrix; and the share of its legs that may be quicker than `quickest`
+
+
+def _quickest(traffic: Traffic, usual: Travel, size: int) -> float:
+    rows = np.arange(0, size, size // SAMPLED + 1)
+    times = usual.duration(rows[:, None], rows)
+    real = np.isfinite(times) & (times > 0)
+    shares = traffic.quickest(times, rows[:, None], rows)[real] / times[real]
+    return float(np.quantile(shares, RARE, method="lower")) if len(shares) else 1.0
+
+
+class Periods:
+    def __init__(self, units: Units, size: int, matrix_of: Callable[[Travel], int]) -> None:
+        self._units, self._size, self._matrix_of = units, size, matrix_of
+        self.listed = [Period(begins=-EVER, ends=EVER, factor=1.0, matrix=-1)]
+        self._known: dict[tuple[Traffic, Travel], dict[str, float]] = {}
+
+    def fields_of(self, kind: Kind) -> dict[str, float]:
+        """Of the core's `Kind`."""
+        if kind.traffic is None:
+            return {"quickest": 1.0}
+        if (key := (kind.traffic, kind.travel)) not in self._known:
+            first, quickest = len(self.listed), _quickest(*key, self._size)
+            self._list(kind.traffic)
+            self._known[key] = {"first_period": first, "last_period": len(self.listed) - 1, "quickest": quickest}
+        return {"in_traffic": True, **self._known[key]}
+
+    def _list(self, traffic: Traffic) -> None:
+        scales, begins, paces = self._units.scales, -EVER, list[tuple[int, float, int]]()
+        time = scales.origin
+        while time <= scales.horizon:
+            period = traffic.at(time)
+            pace = period.factor, self._matrix_of(period.travel) if period.travel else -1
+            paces += [(begins, *pace)] * (not paces or paces[-1][1:] != pace)
+            time, begins = period.end, int(self._units.opening(period.end))
+        for (begins, factor, matrix), ends in zip(paces, [*(own[0] for own in paces[1:]), EVER], strict=True):
+            self.listed += [Period(begins=begins, ends=ends, factor=factor, matrix=matrix)] * (begins < ends)

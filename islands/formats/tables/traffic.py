@@ -1,0 +1,161 @@
+"""The periods of traffic, from a table or from Python."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from islands.errors import InputError, StopError, quoted
+from islands.formats.matrices.sources import RoadSources
+from islands.formats.naming import Naming
+from islands.formats.numbers import parse_clock, parse_number
+from islands.formats.options import ProblemOptions
+from islands.formats.places import Places
+from islands.formats.tables.cells import Cells
+from islands.formats.tables.grid import is_frame
+from islands.formats.tables.sources import is_table, open_tables
+from islands.formats.text import Text
+from islands.formats.times.dates import DATE
+from islands.formats.times.forms import UNIX_TIME, Written
+from islands.formats.times.moments import Moments
+from islands.formats.times.natives import in_minutes, time_text
+from islands.model.arrays import to_matrix
+from islands.model.calendar import DAY, Calendar
+from islands.model.traffic import MOST_PERIODS, Period, PeriodError, Traffic, timed_by, traffic_of
+from islands.model.travel import Travel
+from islands.model.values import amount, is_blank, is_none
+
+FORM = "(start, end, factor or durations)"
+
+
+class _Row(NamedTuple):
+    start: Any  # text, or a number of minutes
+    end: Any
+    pace: Any  # a factor, a matrix, or a matrix's file
+    name: str  # in a message about another row
+    error: Callable[[str], InputError]
+
+
+def _rows_in(text: Text, folder: str) -> Iterator[_Row]:
+    cells = Cells(text, "traffic", Naming(), ("start", "end", "matrix"), lambda meaning, _: meaning)
+    for name in (name for name in ("start", "end") if name not in cells.columns):
+        raise text.error(cells.header.line, f"there is no column '{name}': the header is start,end,factor,matrix")
+    for index, title in cells.header.unknown().items():
+        if any(cells.at(index)) and not {"name", "note", "notes", "comment", "period"} & {title.lower()}:
+            advice = (
+                "a period has only start, end, factor, matrix and note. For one day alone, put its date in the times"
+            )
+            raise text.error(cells.header.line, f"{quoted(title)} is not understood: {advice}")
+    columns = cells.words("start"), cells.words("end"), cells.parse("factor", None), cells.words("matrix")
+    for line, start, end, factor, matrix in zip(cells.lines, *columns, strict=True):
+        row = _Row(start, end, factor, f"line {line}", lambda cause, line=line: text.error(line, cause))  # type: ignore[misc]
+        if (factor is None) == (not matrix):
+            raise row.error("a period needs a factor or a matrix" + ", but not both" * bool(matrix))
+        yield row._replace(pace=os.path.join(folder, matrix)) if matrix else row
+
+
+def _listed_rows(given: Any) -> Iterator[_Row]:
+    if not isinstance(given, Iterable):
+        raise InputError(f"traffic: must be a table's file, or a list of {FORM}, not {quoted(given)}")
+    for index, own in enumerate(given):
+        name = f"traffic[{index}]"
+        if not isinstance(own, list | tuple | np.ndarray) or len(own) != 3:
+            raise InputError(f"{name}: must be {FORM}")
+        start, end = (time_text(time) or time for time in own[:2])
+        yield _Row(start, end, own[2], name, lambda cause, name=name: InputError(f"{name}: {cause}"))  # type: ignore[misc]
+
+
+class TrafficReader:
+    def __init__(
+        self, places: Places, order: list[int] | None, calendar: Calendar, sources: RoadSources, options: ProblemOptions
+    ) -> None:
+        """`order` has the rows of `places` in the order of the model."""
+        self._places, self._order, self._sources = places, order, sources
+        self._options = ProblemOptions(encoding=options.encoding, hidden_rows=options.hidden_rows)
+        self.calendar, self.files = calendar, list[str]()
+        self._known: dict[Any, tuple[Any, Traffic | Travel]] = {}
+
+    def _once(self, given: Any, read: Callable[[], Any]) -> Any:
+        is_file = isinstance(given, str | os.PathLike)
+        if (key := os.path.abspath(given) if is_file else id(given)) not in self._known:
+            self._known[key] = given, read()
+            self.files += [str(key)] * is_file
+        return self._known[key][1]
+
+    def read(self, given: Any, folder: str = "") -> Traffic:
+        """`folder` is that of a workbook whose sheet is given."""
+        if is_none(given):
+            return Traffic()
+        traffic: Traffic = self._once(given, lambda: self._traffic(self._rows(given, folder)))
+        return traffic
+
+    def _rows(self, given: Any, folder: str) -> list[_Row]:
+        if is_table(given):
+            folder = "" if is_frame(given) else os.path.dirname(given)
+            given = open_tables(given, "traffic", self._options)["traffic"]
+        rows = list(_rows_in(given, folder) if isinstance(given, Text) else _listed_rows(given))
+        self._sources.notes += given.notes if isinstance(given, Text) else []
+        return rows
+
+    def _traffic(self, rows: list[_Row]) -> Traffic:
+        texts = [own.strip() for row in rows[:MOST_PERIODS] for own in row[:2] if isinstance(own, str)]
+        try:
+            moments = Moments(map(Written, texts), self.calendar)
+        except ValueError as error:
+            raise rows[0].error(str(error)) from None
+        periods = []
+        for row in rows[: MOST_PERIODS + 1]:
+            try:
+                periods.append(self._period(row, moments))
+            except (ValueError, InputError) as error:
+                raise row.error(error.cause if isinstance(error, StopError) else str(error)) from None
+        try:
+            traffic = traffic_of(periods + periods[-1:] * (len(rows) - len(periods)))
+        except PeriodError as error:
+            other = "" if error.other is None else f" {rows[error.other].name}"
+            raise rows[error.index].error(f"{error}{other}") from None
+        self.calendar = moments.calendar if traffic else self.calendar
+        return traffic
+
+    def _moment(self, name: str, given: Any, moments: Moments) -> tuple[float, bool]:
+        """And whether it is a time of day."""
+        if is_blank(given) or given == "":
+            raise ValueError(f"the period has no {name}")
+        if not isinstance(given, str):
+            return amount(name, given, unlimited=name == "end"), self.calendar.clocked and given <= DAY
+        if (clock := parse_clock(cell := given.strip())) is not None and not DATE.match(cell):
+            return clock, True
+        if DATE.match(cell) and self.calendar.origin is None:
+            raise ValueError(f"{quoted(cell)} has a date, but the stops and the fleet have none")
+        time, calendar = float(moments.minutes(cell, marks := "," if "," in cell else ".")), moments.calendar
+        if DATE.match(cell) or not calendar.clocked or parse_number(cell, marks) >= UNIX_TIME:
+            return time, False
+        return time, time <= DAY * (1 + min(calendar.days, default=0) - (calendar.origin or 0))
+
+    def _period(self, row: _Row, moments: Moments) -> Period:
+        (start, daily), (end, ends_daily) = (
+            self._moment("start", row.start, moments),
+            self._moment("end", row.end, moments),
+        )
+        if daily != ends_daily and any(isinstance(own, str) and DATE.match(own.strip()) for own in row[:2]):
+            raise ValueError("give both its start and its end a date, or neither")
+        daily &= ends_daily
+        end += DAY * (daily and end < start)  # a night
+        if isinstance(row.pace, str | os.PathLike) or np.iterable(row.pace):
+            return Period(start, end, 1.0, self._once(row.pace, lambda: self._travel(row.pace)), daily)
+        return Period(start, end, amount("factor", row.pace), None, daily)
+
+    def _travel(self, given: Any) -> Travel:
+        if is_table(given):
+            roads = self._sources.read(given, self._places)
+            if roads.durations is None and roads.in_km:
+                raise ValueError(f"{quoted(given)} has distances, but a period's matrix must have driving times")
+            matrix = to_matrix("matrix", roads.distances if roads.durations is None else roads.durations)
+        else:
+            matrix = to_matrix("durations", in_minutes(given))
+        if len(matrix) != (size := len(self._places.ids)):
+            raise ValueError(f"the matrix is {len(matrix)} by {len(matrix)}, but there are {size} stops")
+        return timed_by(matrix[np.ix_(self._order, self._order)] if self._order else matrix)
