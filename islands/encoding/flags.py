@@ -82,7 +82,7 @@ def rule_flags(
         or (kinds.column("odometer") != kinds.column("distances")).any()
     )
     flags["exact_on_time"] = arrays["late_rates"].any() and not flags["needs_exact"]
-    flags["needs_exact"] |= flags["exact_on_time"]
+    flags["needs_exact"] = flags["needs_exact"] or flags["exact_on_time"]
     return {name: bool(value) for name, value in flags.items()}
 
 

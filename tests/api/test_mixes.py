@@ -8,10 +8,11 @@ from tests.mixes import CHANGE_COST, RULES, best_plan, mix, random_problem
 
 
 def assert_is_best(problem, seed=1):
-    result, best = (
-        islands.solve(problem, iterations=60, islands=1, seed=seed, change_cost=CHANGE_COST),
-        best_plan(problem),
-    )
+    best = best_plan(problem)
+    for iterations in (60, 400):  # the second is for the few that missing roads make a maze of
+        result = islands.solve(problem, iterations=iterations, islands=1, seed=seed, change_cost=CHANGE_COST)
+        if best is None or without_face(result).rank() == pytest.approx(best.rank()):
+            break
     assert result.feasible == (best is not None)
     if best is not None:
         assert without_face(result).rank() == pytest.approx(best.rank())

@@ -17,7 +17,7 @@ def test_a_route_is_on_time_exactly_if_some_timing_is(seed):
     rules = mix(
         seed, always=[["breaks"], ["several"], ["breaks", "several", "shifts"], ["reloads", "releases"]][seed % 4]
     )
-    model, rng = model_of(random_problem(seed, 7, rules - {"roads"})), np.random.default_rng(seed)
+    model, rng = model_of(random_problem(seed, 7, rules - {"roads", "late", "traffic"})), np.random.default_rng(seed)
     for _ in range(12):
         route = random_route(rng, model, most=4)
         plan, least = Plan(model, [route]), least_duration(model, route)

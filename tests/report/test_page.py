@@ -46,7 +46,7 @@ def test_users_text_stays_text_and_what_is_broken_is_marked(show, hostile):
     assert page.locator("#violations li").all_inner_texts() == [str(fault) for fault in hostile.violations]
     assert page.locator("#routes .faulty").get_attribute("data-route") == "1"
     assert page.locator("#map .broken").get_attribute("d").count("M") == 2
-    assert page.locator("#timeline [data-route='1'] .late").count() == page.locator("#timeline .late").count() == 1
+    assert page.locator("#timeline [data-route='1'] .broken").count() == page.locator("#timeline .broken").count() == 1
     page.click("#violations button >> nth=0")
     assert stops_shown(page) == list(hostile.problem.ids[1:4])
     assert page.inner_text("#stops .faulty bdi") == "$x$"
@@ -85,3 +85,18 @@ def test_the_page_says_why_no_plan_can_exist(show, write, tmp_path):
     done = run("solve", table, "--capacity", 10, "--output", tmp_path / "plan.html", "--output", tmp_path / "plan.sol")
     assert (done.returncode, (tmp_path / "plan.sol").exists()) == (1, False)
     assert "'Piano'" in show(None).inner_text("#violations")
+
+
+def test_the_timeline_shows_lateness_overtime_and_the_busy_hours(show):
+    problem = islands.Problem(
+        coordinates=[(0, 0), (30, 0)],
+        ids=["depot", "Inn"],
+        time_windows=[("8:00", "18:00"), ("8:00", "8:40")],
+        fleet=[islands.Vehicle("van", cost_per_hour=6, overtime_after=60, overtime_rate=12)],
+        traffic=[("8:00", "8:30", 2)],
+        late_costs=120,
+    )
+    page = show(islands.check(problem, [["Inn"]]))
+    for mark in ("late", "overtime", "traffic"):
+        assert page.locator(f"#timeline path.{mark}").evaluate("path => path.getBBox().width") > 0
+    assert "Inn on route 1: 5 min late, for 10" in page.inner_text("#late")

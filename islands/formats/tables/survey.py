@@ -99,7 +99,7 @@ class Surveyor:
             if data.startswith(b"PK"):
                 self._unpack()
             self._require_size(len(data))
-            if "content.xml" in self._parts:
+            if self.is_ods:
                 self._walk("content.xml", self._ods.start)
         for title, survey in self._ods.surveys.items():  # calamine reads all of these at once
             self.require_room(survey, title)
@@ -145,6 +145,10 @@ class Surveyor:
         self._walk(part, lambda own, attributes: found.append(attributes) if own == tag else None)
         return found
 
+    @property
+    def is_ods(self) -> bool:
+        return "content.xml" in self._parts
+
     def survey(self, title: str, position: int) -> Survey:
         if not self._parts:
             sheets = _XLS_SHEET.split(self._data)[1:]
@@ -152,7 +156,7 @@ class Surveyor:
             faults = {struct.unpack("<HH", b"".join(place)): ERROR for place in _XLS_ERROR.findall(records)}
             rows = [int.from_bytes(row, "little") for row, flags in _XLS_ROW.findall(records) if flags[0] & 0x20]
             return Survey(1, 1, faults, [range(row, row + 1) for row in rows])
-        if "content.xml" in self._parts:
+        if self.is_ods:
             return self._ods.surveys.get(title, Survey())
         with self._reading():
             sheets_ = [own for own in self._elements("xl/workbook.xml", "sheet") if own.get("name") == title]

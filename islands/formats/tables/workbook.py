@@ -110,7 +110,7 @@ class Workbook:
                 )
 
     def _grid(self, title: str, survey: Survey) -> Grid:
-        sheet = self._guarded(self._book.get_sheet_by_name, title)
+        sheet = self._guarded(lambda: self._book.get_sheet_by_name(title, load_merged_cells=not self._surveyor.is_ods))
         rows = [list(map(_text, row)) for row in self._guarded(sheet.to_python, False)]
         for (row, column), fault in survey.faults.items():
             rows += [[] for _ in range(row + 1 - len(rows))]

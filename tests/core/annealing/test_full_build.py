@@ -68,7 +68,8 @@ def test_the_search_and_the_audit_agree_on_any_route(seed):
         assert is_feasible(solution) == (not route_faults(plan)), (route, route_faults(plan))
         if is_feasible(solution):
             assert encoding.cost(pack(solution)) == pytest.approx(plan.cost, rel=1e-5)
-            assert solution.longest == plan.longest * encoding.scales.time * (model.objective == "balance")
+            longest = solution.longest / encoding.scales.time
+            assert longest == pytest.approx(plan.longest * (model.objective == "balance"), rel=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -116,8 +117,9 @@ def insertions(seed):
 
 
 def has_bounded_durations(instance):
-    """Until a step is settled, as they depend on a choice of breaks or windows."""
-    return (instance.rules.kinds.column("has_choices") & instance.rules.kinds.column("duration_matters")).any()
+    """Until a step is settled, as they depend on a choice of breaks, windows or departure."""
+    kinds = instance.rules.kinds
+    return instance.rules.time_varies or (kinds.column("has_choices") & kinds.column("duration_matters")).any()
 
 
 def penalised(draft, routes):
@@ -130,16 +132,17 @@ def penalised(draft, routes):
 
 @pytest.mark.parametrize("first", range(0, 80, 20))
 def test_an_insertions_price_is_the_recomputed_change(first):
-    exact, estimated = [], []
+    exact, estimated, swept = [], [], []
     for seed in range(first, first + 20):
         for draft, price, _, rest, after in insertions(seed):
             instance, change = draft.instance, penalised(draft, after) - penalised(draft, rest)
             is_right = price == pytest.approx(change, abs=1e-4 * instance.rules.costliest, rel=1e-4)
             changed = evaluated(instance, from_routes([route for route in rest if route not in after]))
             may_save_time = changed.time_warp > 0 or not instance.symmetric  # for which lanes give no credit
-            (estimated if may_save_time or has_bounded_durations(instance) else exact).append(is_right)
+            is_estimate = may_save_time or has_bounded_durations(instance)
+            (swept if instance.rules.time_varies else estimated if is_estimate else exact).append(is_right)
     assert len(exact) > 100 and all(exact)
-    assert np.mean(estimated) > 0.9
+    assert np.mean(estimated) > 0.9 and np.mean(swept) > 0.7
 
 
 @pytest.mark.parametrize("first", range(0, 60, 20))

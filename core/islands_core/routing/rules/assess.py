@@ -168,10 +168,9 @@ def settled(instance: Instance, kind: Kind, tally: Tally, size: int) -> Tally:
     )
     if _has_choices(rules, kind, tally) and not (rules.late_rate > 0 or kind.in_traffic):
         duration = kind.elapsed + least_duration(instance, kind, slots, 0, size + 1, tally.end, duration - kind.elapsed)
-    elif _has_choices(rules, kind, tally):
-        if find_schedule(instance, kind, slots, size + 1, tally.start, tally.end):
-            duration, overdue = int(rules.sweep.duration + 0.5), 0
-            late_cost = int(min(rules.sweep.late_cost, MOST_LATE_COST) + 0.5)
+    elif _has_choices(rules, kind, tally) and find_schedule(instance, kind, slots, size + 1, tally.start, tally.end):
+        duration, overdue = int(rules.sweep.duration + 0.5), 0
+        late_cost = int(min(rules.sweep.late_cost, MOST_LATE_COST) + 0.5)
     if rules.has_bundles:
         excess += forsaken(rules, slots, size) * rules.breach
     return _rescheduled(kind, tally, duration, overdue, late_cost, excess)
