@@ -96,10 +96,9 @@ class Sweep:
     def _beats(self, one: _Course, other: _Course) -> bool:
         """Until the other could overtake it."""
         near, rate = self._near, self._rate or 1.0
-        ahead, closing = other.clock - one.clock, one.slope - other.slope
-        cheaper, catching_up = (other.cost - one.cost) / rate, (one.cost_slope - other.cost_slope) / rate
-        if len(one.due) != len(other.due) or min(ahead, cheaper) < -near:
+        if (ahead := other.clock - one.clock) < -near or (cheaper := (other.cost - one.cost) / rate) < -near:
             return False
+        closing, catching_up = one.slope - other.slope, (one.cost_slope - other.cost_slope) / rate
         if (ahead <= near and closing > 1e-9) or (cheaper <= near and catching_up > 1e-9):
             return False
         if self._rate:
@@ -109,7 +108,7 @@ class Sweep:
 
     def _rested(self, courses: list[_Course], after: int, on_arrival: bool) -> list[_Course]:
         """Each both with its next break and without. Of equals, the one that rested first stays."""
-        fixed, kept = self._drive.itinerary.breaks, list[_Course]()
+        fixed, kept = self._drive.itinerary.breaks, dict[int, list[_Course]]()
         for own in courses:  # which grow meanwhile
             if own.due and (fixed is None or fixed[-len(own.due)][0] == after):
                 rests = (*own.rests, Rest(after, on_arrival, own.due[0]))
@@ -117,10 +116,15 @@ class Sweep:
                 if self._start(rested, own.due[0].windows):
                     rested.clock += own.due[0].length
                     courses.append(rested)
-            is_hopeless = own.due and own.clock > own.due[0].windows[-1][1] + self._near
-            if not (is_hopeless or any(self._beats(other, own) for other in kept)):
-                kept = [*(other for other in kept if not self._beats(own, other)), own]
-        return kept
+            if own.due and own.clock > own.due[0].windows[-1][1] + self._near:
+                continue
+            rivals = kept.setdefault(len(own.due), [])
+            for other in rivals:
+                if self._beats(other, own):
+                    break
+            else:
+                rivals[:] = [*(other for other in rivals if not self._beats(own, other)), own] if rivals else [own]
+        return [own for rivals in kept.values() for own in rivals]
 
     def _due(self, leaving: float) -> tuple[BreakRule, ...]:
         fixed, own = self._drive.itinerary.breaks, self._drive.commitment
@@ -162,13 +166,11 @@ class Sweep:
         kind, duration = self._kind, course.clock - leaving
         for limit in (kind.overtime_after, kind.max_duration):
             self._bend(abs(limit - duration), (course.slope - 1) * (1 if duration < limit else -1))
-        overrun = duration - kind.max_duration
-        return (
-            overrun * (overrun > tolerance(8 * leaving, duration)) if overrun > 0 else 0.0,
-            course.cost + self._pay(duration),
-            duration,
-            leaving,
-        )
+        overrun = max(duration - kind.max_duration, 0.0)
+        overrun *= overrun > tolerance(8 * leaving, duration)
+        if 0 < overrun <= self._near and course.slope < 1:  # it has stopped just short of the bend that mends this
+            self._reach = min(self._reach, 2 * self._near)
+        return overrun, course.cost + self._pay(duration), duration, leaving
 
     def _is_better(self, score: Score, best: Score) -> bool:
         margins = self._near * 1e-3, self._near * max(self._kind.cost_per_time, self._rate * 1e-3), self._near, 0

@@ -115,3 +115,13 @@ def test_factors_of_one_change_nothing(seed):
         for periods in (None, [(10, 40, 1), (60, 90, 1.0)])
     )
     assert (usual.cost, usual.routes) == (same.cost, same.routes)
+
+
+def test_it_leaves_just_late_enough_for_its_longest_duration():
+    van = islands.Vehicle(max_duration=78, break_=12, break_opens=56, break_closes=67)
+    traffic = [(10, 70, [[0, 28], [31, 0]]), (73, 94, [[0, 9], [9, 0]])]
+    problem = islands.Problem(
+        distances=[[0, 25], [25, 0]], time_windows=[None, (7, 12)], late_costs=3000, fleet=[van], traffic=traffic
+    )
+    (route,) = islands.check(problem, [[1]]).routes
+    assert (route.departure, route.duration) == pytest.approx((73 + 9 * (1 - 2 / 31 - 3 / 25) - 78, 78))

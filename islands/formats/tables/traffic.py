@@ -29,6 +29,7 @@ from islands.model.travel import Travel
 from islands.model.values import amount, is_blank, is_none
 
 FORM = "(start, end, factor or durations)"
+REMARKS = {"id", "name", "period", "label", "note", "comment", "remark", "description", "reason"}
 
 
 class _Row(NamedTuple):
@@ -44,7 +45,7 @@ def _rows_in(text: Text, folder: str) -> Iterator[_Row]:
     for name in (name for name in ("start", "end") if name not in cells.columns):
         raise text.error(cells.header.line, f"there is no column '{name}': the header is start,end,factor,matrix")
     for index, title in cells.header.unknown().items():
-        if any(cells.at(index)) and not {"name", "note", "notes", "comment", "period"} & {title.lower()}:
+        if any(cells.at(index)) and title.lower().removesuffix("s") not in REMARKS:
             advice = (
                 "a period has only start, end, factor, matrix and note. For one day alone, put its date in the times"
             )
