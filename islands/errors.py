@@ -9,6 +9,21 @@ from collections.abc import Iterable
 class InputError(ValueError):
     """Bad input. The message names the place and the cause."""
 
+    def at(self, place: str) -> InputError:
+        """The same with a place before it."""
+        kind = (
+            type(self) if type(self) is LimitError else RoutingError if isinstance(self, RoutingError) else InputError
+        )
+        return kind(f"{place}: {self}")
+
+
+class RoutingError(InputError):
+    """A routing server failed, or has no roads for the stops."""
+
+
+class LimitError(InputError):
+    """There is more than is allowed."""
+
 
 class StopError(InputError):
     """A bad value for one stop. A reader turns the row into a line of its file."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from islands.api.forwarding import Face, Forwarded, taking, unwrap, wrap
 from islands.errors import InputError, figure, quoted
 from islands.formats.arguments import model_from_arrays
+from islands.formats.json_text import as_document
 from islands.formats.options import GivenFleet, GivenTraffic, ProblemOptions
 from islands.formats.reading import read_model
 from islands.formats.text import FilePath
@@ -155,10 +156,11 @@ def model_of(problem: object) -> Model:
 
 
 @taking(ProblemOptions)
-def read(path: FilePath | DataFrame, options: ProblemOptions) -> Problem:
-    """Reads a table of stops from a text file, a workbook or a data frame; a benchmark file; or a VROOM request.
+def read(path: FilePath | DataFrame | Mapping[str, Any], options: ProblemOptions) -> Problem:
+    """Reads a table of stops from a text file, a workbook or a data frame; a benchmark file; or a VROOM request,
+    which may also be a dict.
 
     The keywords are the settings under `problem`, and override what the file says. A table may be a data frame here,
     `fleet` a list of `Vehicle`, and `columns` and `roads` mappings.
     """
-    return wrap(Problem, read_model(path, options))
+    return wrap(Problem, read_model(as_document(path) if isinstance(path, Mapping) else path, options))

@@ -8,6 +8,7 @@ from warnings import warn
 
 from islands.api.forwarding import Face, Forwarded, unwrap, wrap
 from islands.api.problem import Problem, model_of
+from islands.errors import InputError
 from islands.formats.text import FilePath
 from islands.plans.drive import Itinerary
 from islands.plans.given import GivenPlan
@@ -21,6 +22,7 @@ from islands.plans.violation import Violation
 from islands.report.comparison import Comparison, compare
 from islands.report.frame import frame_of
 from islands.report.plan_text import costs_by_name
+from islands.report.vroom import answer_of
 from islands.report.writing import doubts, write
 
 if TYPE_CHECKING:
@@ -84,6 +86,12 @@ class Result(Face[Plan]):
     def to_pandas(self) -> DataFrame:
         """A row for each visit, with the CSV's columns. Times are numbers, but for `start_time` and the like."""
         return frame_of(self._inner)
+
+    def to_vroom(self) -> dict[str, Any]:
+        """The answer, if the problem was a VROOM request."""
+        if self._inner.model.request is None:
+            raise InputError("only a VROOM request is answered in VROOM's JSON")
+        return answer_of(self._inner)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draws the routes on a map, or on a timeline if there are no coordinates.

@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import math
 import os
+import threading
 import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
@@ -50,6 +51,7 @@ def solve(
     checkpoint: FilePath | None = None,
     on_improvement: Callable[[Result], object] | None = None,
     progress: bool | FilePath | DataFrame | None = False,
+    stop: threading.Event | None = None,
 ) -> Result:
     """Searches for the cheapest plan, and stops at the first limit that is reached.
 
@@ -67,6 +69,7 @@ def solve(
         checkpoint: A file that progress is saved to, and resumed from if it exists.
         on_improvement: Called with each better feasible plan. An exception ends the run.
         progress: A table of what has really happened by `now`. Or True, to show the search on standard error.
+        stop: Once any thread sets this event, the search ends and the best plan so far is returned.
 
     Returns:
         The best plan. If it is not `feasible`, its `violations` say why.
@@ -79,6 +82,8 @@ def solve(
     model = model_of(problem)
     if on_improvement is not None and not callable(on_improvement):
         raise InputError(f"on_improvement: must be a function, not {quoted(on_improvement)}")
+    if stop is not None and not callable(getattr(stop, "is_set", None)):
+        raise InputError(f"stop: must be a threading.Event, not {quoted(stop)}")
     is_file = isinstance(initial, str | os.PathLike)
     arguments = {
         "time_limit": time_limit,
@@ -99,10 +104,10 @@ def solve(
     check_destinations(settings, model, [config] if isinstance(config, str | os.PathLike) else [])
     observer = progress_view() if not is_table(progress) and progress else Observer()
     tell = None if on_improvement is None else lambda plan: on_improvement(result_of(problem, plan))
-    with catching_ctrl_c() as stop:
+    with catching_ctrl_c(stop) as request:
         try:
             plan = run(
-                Job(model, settings, observer, stop, started, tell),
+                Job(model, settings, observer, request, started, tell),
                 Peers(),
                 without_face(initial),
                 progress if is_frame(progress) else None,
@@ -111,7 +116,7 @@ def solve(
             observer.close()
         plan.warnings += write_outputs(plan, settings.output)[1]
     result = result_of(problem, plan)
-    if stop.signal:
+    if request.signal:
         raise Interrupted(result)
     return result
 

@@ -102,6 +102,21 @@ def _bench(commands: Any) -> None:
     parser.add_argument("--source", metavar="URL", help="a mirror of the DIMACS controller's Instances folder")
 
 
+def _serve(commands: Any) -> None:
+    purpose = "answer VROOM's clients, run jobs and show the planning board, over HTTP"
+    parser = _command(commands, "serve", "serve:serve", purpose, "islands serve --roads http://127.0.0.1:5000")
+    group = parser.add_argument_group("service")
+    group.add_argument("--host", default="127.0.0.1", help="default: 127.0.0.1. Beyond loopback, set ISLANDS_TOKEN")
+    group.add_argument("--port", type=int, default=3000, help="default: 3000. With 0, any that is free")
+    group.add_argument("--jobs", metavar="FOLDER", help="where jobs are kept. Default: in your user's data folder")
+    repeatable: dict[str, Any] = {"action": "append", "default": []}
+    group.add_argument("--allow-origin", metavar="URL", help="a site whose pages may use it; repeatable", **repeatable)
+    limits = "megabytes, stops, seconds, queue, jobs or stored_megabytes; repeatable"
+    group.add_argument("--limit", metavar="NAME=N", help=limits, **repeatable)
+    _flags(group, ProblemOptions, "problem.", only=("roads",))
+    parser.set_defaults(config=None, set=[])
+
+
 def main_parser() -> argparse.ArgumentParser:
     example = "islands solve stops.csv --capacity 100 --time-limit 30 --output plan.csv"
     parser = argparse.ArgumentParser("islands", **_manner("vehicle routing with time windows, on every core", example))
@@ -113,7 +128,7 @@ def main_parser() -> argparse.ArgumentParser:
         SETTING + "instance",
         metavar="INSTANCE",
         nargs="?",
-        help="a table, a workbook, a benchmark file or a VROOM request",
+        help="a table, a workbook, a benchmark file or a VROOM request; - is standard input",
     )
     _search(solve, timed=True)
 
@@ -134,6 +149,7 @@ def main_parser() -> argparse.ArgumentParser:
 
     purpose, example = "print every setting, as commented YAML", "islands config --preset paper > run.yaml"
     _layers(_command(commands, "config", "tools:config", purpose, example))
+    _serve(commands)
     _bench(commands)
     _generate(commands)
     _command(

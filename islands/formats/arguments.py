@@ -18,13 +18,13 @@ from islands.formats.tables.contents import BLANKS
 from islands.formats.tables.doubts import refuse
 from islands.formats.tables.fleet import Fleet
 from islands.formats.tables.grid import is_frame
-from islands.formats.tables.traffic import TrafficReader
 from islands.formats.times.dates import DATE
 from islands.formats.times.days import dates_in, dates_text
 from islands.formats.times.forms import Written
 from islands.formats.times.moments import Moments
 from islands.formats.times.natives import in_minutes, time_text
 from islands.formats.times.ranges import split_ranges
+from islands.formats.traffic import TrafficReader
 from islands.model.calendar import Calendar
 from islands.model.model import Model
 from islands.model.values import is_blank

@@ -16,9 +16,9 @@ from islands.formats.places import Places
 from islands.formats.tables.fleet import Fleet, FleetSource, FleetTable, ListedFleet
 from islands.formats.tables.grid import is_frame
 from islands.formats.tables.sources import is_table, open_tables
-from islands.formats.tables.traffic import TrafficReader
 from islands.formats.times.days import Week, dates_text
 from islands.formats.times.nights import NOTE, WorkingDay
+from islands.formats.traffic import TrafficReader
 from islands.model.arrays import to_floats
 from islands.model.model import NO_CAPACITY
 from islands.model.values import is_blank, is_url

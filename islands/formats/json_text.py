@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Mapping
 from typing import Any
 
+from islands.errors import InputError
 from islands.formats.text import Text
 
 
@@ -18,4 +20,13 @@ def parse_json(text: Text) -> dict[str, Any]:
         raise text.error(None, "not usable JSON: it is nested too deeply, or a number is too long") from None
     if not isinstance(document, dict):
         raise text.error(None, "the JSON must be one object, in braces")
+    return document
+
+
+def as_document(given: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy in JSON's own types, where it may have had tuples and numpy's."""
+    try:
+        document: dict[str, Any] = json.loads(json.dumps(dict(given), default=lambda own: own.tolist()))
+    except (AttributeError, TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"request: it may hold only what JSON can, and numpy's arrays: {error}") from None
     return document

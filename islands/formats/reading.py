@@ -6,7 +6,7 @@ import dataclasses
 import math
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,7 @@ from islands.formats.assembly import (
     spread_days,
 )
 from islands.formats.findings import Findings
+from islands.formats.json_text import parse_json
 from islands.formats.li_lim import is_li_lim, read_li_lim
 from islands.formats.mamut import is_mamut, read_mamut
 from islands.formats.matrices.sources import RoadSources
@@ -34,11 +35,11 @@ from islands.formats.solomon import is_solomon, read_solomon
 from islands.formats.tables.doubts import refuse
 from islands.formats.tables.fleet import Fleet, FleetTable
 from islands.formats.tables.grid import Grid, is_frame
-from islands.formats.tables.sources import open_tables
+from islands.formats.tables.sources import open_tables, with_rows
 from islands.formats.tables.stops import StopTables
-from islands.formats.tables.traffic import TrafficReader
 from islands.formats.text import Text
 from islands.formats.times.natives import in_minutes
+from islands.formats.traffic import TrafficReader
 from islands.formats.vroom.request import is_request, read_request
 from islands.formats.vrplib.reader import is_vrplib, read_vrplib
 from islands.model.model import Model
@@ -66,21 +67,29 @@ OF_MODEL = (
 BENCHMARKS = (is_solomon, read_solomon), (is_vrplib, read_vrplib), (is_li_lim, read_li_lim)
 
 
-def read_model(path: Any, options: ProblemOptions | None = None, watch: Watch | None = None) -> Model:
+def read_model(
+    path: Any,
+    options: ProblemOptions | None = None,
+    watch: Watch | None = None,
+    more_stops: Sequence[Mapping[str, str]] = (),
+) -> Model:
+    """`path` may also be a data frame, or a VROOM request that has been parsed."""
     options = options or ProblemOptions()
     given = (path, options.matrix, options.fleet, options.depots)
     files = [own for own in given if isinstance(own, str | os.PathLike)]
-    tables = open_tables(
-        path, "stops", options, [name for name in ("fleet", "depots", "traffic") if not options.given(name)]
-    )
+    lacking = [name for name in ("fleet", "depots", "traffic") if not options.given(name)]
+    is_document = isinstance(path, dict)
+    tables = {"stops": Text("request", "")} if is_document else open_tables(path, "stops", options, lacking)
+    tables |= {"stops": with_rows(tables["stops"], options, more_stops)} if more_stops else {}
     if options.roads and options.speed is not None and options.matrix is None:
         raise InputError("speed: has no use beside roads, whose server knows the driving times")
     fields = options.given(*OF_MODEL) | {"name": Path(path).stem if files and files[0] is path else ""}
     fields |= {"margin": in_minutes(options.margin)} if "margin" in fields else {}
     fields |= {"usual_late_costs": options.late_cost, "usual_max_late": in_minutes(options.max_late)}
     sources = RoadSources(options, watch)
-    if is_request(tables["stops"]) and not is_mamut(tables["stops"]):
-        model = read_request(tables["stops"], options, fields, sources)
+    if is_document or (is_request(tables["stops"]) and not is_mamut(tables["stops"])):
+        document = path if is_document else parse_json(tables["stops"])
+        model = read_request(tables["stops"], document, options, fields, sources)
     else:
         model = _Reading(tables, options, fields, sources, "" if is_frame(path) else os.path.dirname(path)).model()
     model.sources += [os.path.abspath(own) for own in files]

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import codecs
+import csv
 import os
 import re
+import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from islands.errors import InputError, printable, quoted
+from islands.system.confinement import require_file
 from islands.system.machine import free_memory
 
+STANDARD_INPUT = "-"
 MEMORY_PER_BYTE = 12  # that reading a file of numbers takes, at its peak
 WORKBOOKS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 PACKED = {
@@ -19,6 +23,17 @@ PACKED = {
 }
 
 FilePath = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Sent(os.PathLike[str]):
+    """A file that is in memory."""
+
+    name: str
+    content: bytes
+
+    def __fspath__(self) -> str:
+        return self.name
 
 
 @dataclass
@@ -33,7 +48,26 @@ class Text:
         return [(number, line) for number, line in enumerate(stripped, 1) if line]
 
     def error(self, line: int | None, cause: str) -> InputError:
-        return InputError(f"{self.name}{f', line {line}' if line else ''}: {cause}")
+        return self.placed(f"{self.name}{f', line {line}' if line else ''}: {cause}", line)
+
+    def placed(self, message: str, line: int | None) -> InputError:
+        return InputError(message) if not line else PlacedError(message, self, line)
+
+    def rows_at(self, *lines: int) -> list[list[str]]:
+        """The cells of these lines, by the separator that the first has most of."""
+        texts = [(self.content.split("\n", line)[line - 1 :] or [""])[0][:5000] for line in lines]
+        return list(csv.reader(texts, delimiter=max("\t;,|", key=texts[0].count)))
+
+
+class PlacedError(InputError):
+    """It knows its line, so that a page can show it."""
+
+    def __init__(self, message: str, text: Text, line: int) -> None:
+        super().__init__(message)
+        self.text, self.line = text, line
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return InputError, (str(self),)
 
 
 def read_text(path: FilePath, encoding: str | None = None) -> Text:
@@ -44,6 +78,11 @@ def read_text(path: FilePath, encoding: str | None = None) -> Text:
 def read_bytes(path: FilePath) -> bytes:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a file's path is needed, not {quoted(path)}")
+    if isinstance(path, Sent):
+        return path.content
+    require_file(os.fspath(path))
+    if path == STANDARD_INPUT:
+        return sys.stdin.buffer.read()
     name, most = printable(os.fspath(path)), free_memory() // MEMORY_PER_BYTE
     try:
         if Path(path).stat().st_size > most:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from islands.errors import InputError, StopError, counted, quoted, some
+from islands.errors import InputError, LimitError, StopError, counted, quoted, some
 from islands.model.addresses import locations_of
 from islands.model.arrays import Numbers, amounts_of, per_stop, refuse_rows, require_numbers, to_floats, to_matrix
 from islands.model.calendar import Calendar
@@ -33,7 +33,7 @@ OBJECTIVES = ("distance", "vehicles", "balance")
 
 def require_size(stops: int, place: str) -> None:
     if stops > MAX_STOPS:
-        raise InputError(f"{place}: {stops:,} stops are more than the limit of {MAX_STOPS:,}")
+        raise LimitError(f"{place}: {stops:,} stops are more than the limit of {MAX_STOPS:,}")
 
 
 class Model:

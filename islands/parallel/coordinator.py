@@ -86,8 +86,8 @@ class Coordinator:
         )
 
     def _reason_to_stop(self) -> str | None:
-        if self.job.stop.signal:
-            return "signal"
+        if reason := self.job.stop.reason:
+            return reason
         if self.crew.failure:
             self.job.warn(self.crew.failure)
             return "failure"

@@ -3,10 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
-import pickle
-import sys
-import threading
 import time
 from collections.abc import Callable
 from queue import SimpleQueue
@@ -25,6 +21,7 @@ from islands.parallel.messages import (
 )
 from islands.parallel.migration import solution_key
 from islands.parallel.stall import Stall
+from islands.system.piped import Parent
 from islands_core.evolution.base import Budget, Evolution
 from islands_core.memetic.search import MemeticSearch
 from islands_core.native import jit
@@ -142,34 +139,16 @@ class Island:
         self.send(Report(*counts, search.growth(), best, elites, members, *flags, strategy))
 
 
-def _listen(mail: SimpleQueue[Order]) -> None:
-    """Ends the process when the coordinator's end of the pipe closes, even in the middle of a kernel."""
-    try:
-        with open(os.dup(sys.stdin.fileno()), "rb") as pipe:
-            while True:
-                mail.put(pickle.load(pipe))
-    finally:
-        os._exit(0)
-
-
 def main() -> None:
-    parent, mail = os.getppid(), SimpleQueue[Order]()
-
-    def send(message: Report | int) -> None:
-        if os.getppid() != parent:  # the pipe can outlive a coordinator that has forked
-            os._exit(0)
-        sys.stdout.buffer.write(pickle.dumps(message))
-        sys.stdout.buffer.flush()
-
-    send(os.getpid())
+    parent, mail = Parent(), SimpleQueue[Order]()
     # LLVM loads while the coordinator fills the matrix, and before anything blocks on standard input:
     # on Windows, loading a library beside such a read can hang.
     jit.target_machine()
-    threading.Thread(target=_listen, args=(mail,), daemon=True).start()
+    parent.listen(mail.put)
     start = mail.get()
     assert isinstance(start, Start)
     jit.load(start.machine_code, "rules" in start.numbers)
-    island = Island(start, send)
+    island = Island(start, parent.send)
     while True:
         island.iterate()
         while island.is_idle or not mail.empty():

@@ -43,6 +43,7 @@ class Job:
     started: float  # on the monotonic clock; moved on by the time that compiling takes
     on_improvement: Callable[[Plan], object] | None = None
     rescue: Callable[[Plan], None] | None = None  # saves a plan at once, where the run may be killed any moment
+    in_threads: bool = False  # whether islands must start at once, which matters more than that one may fail alone
     limit_is_default: bool = False
     islands: list[int] = field(default_factory=list)  # how many each rank has
     checkpoint: Checkpoint | None = None

@@ -1,4 +1,4 @@
-"""Islands in the calling process: they take turns whenever the coordinator would wait for them."""
+"""A lone island in the calling thread: it searches whenever the coordinator would wait for it."""
 
 from __future__ import annotations
 
@@ -12,31 +12,30 @@ from islands.parallel.messages import Order, Report, Start
 
 
 class LocalCrew(Crew):
-    def __init__(self, count: int, first: int) -> None:
-        super().__init__(count, first)
-        self._islands: dict[int, Island] = {}
-        self._reports: deque[tuple[int, Report]] = deque()
+    def __init__(self) -> None:
+        super().__init__(1, 0)
+        self._island: Island | None = None
+        self._reports = deque[Report]()
 
     def send(self, island: int, order: Order) -> None:
         if isinstance(order, Start):
-            self._islands[island] = Island(order, lambda report: self._reports.append((island, report)))
-        else:
-            self._islands[island].obey(order)
+            self._island = Island(order, self._reports.append)
+        elif self._island:
+            self._island.obey(order)
 
     def receive(self, timeout: float) -> Iterator[tuple[int, Report | str]]:
         deadline = time.monotonic() + timeout
         while not self._reports:
-            busy = [island for island in self._islands.values() if not island.is_idle]
-            for island in busy:
-                island.iterate()
-            if not busy:
+            if self._island and not self._island.is_idle:
+                self._island.iterate()
+            else:
                 time.sleep(max(deadline - time.monotonic(), 0))
             if time.monotonic() >= deadline:
                 break
         while self._reports:
-            yield self._reports.popleft()
+            yield 0, self._reports.popleft()
 
     def dismiss(self) -> None:
-        for island in self._islands.values():
-            island.search.close()
-        self._islands.clear()
+        if self._island:
+            self._island.search.close()
+        self._island = None

@@ -25,9 +25,10 @@ from islands.parallel.starts import starting_plans
 from islands.plans.addresses import gathered
 from islands.plans.changes import moves_between
 from islands.plans.drive import Itinerary, Routes
-from islands.plans.given import GivenPlan
+from islands.plans.given import GivenPlan, check_written
 from islands.plans.obstacles import obstacles
 from islands.plans.plan import Plan
+from islands.plans.plan_mode import timed_steps
 from islands.plans.vehicles import closed_routes, with_vehicles
 from islands.plans.violation import Violation
 from islands.system.children import is_packed
@@ -51,6 +52,10 @@ def run(job: Job, peers: Peers, initial: GivenPlan | None = None, progress: Any 
     """`initial` and `progress` take the place of the settings' files."""
     job.stop.hold()
     _settle(job, peers)
+    if job.model.request and job.model.request.options.plan_mode:
+        job.stats.stop_reason = "given"
+        timed_steps(job.model)  # to refuse times that cannot hold
+        return job.describe(check_written(job.model, job.model.request.starts))
     starts, model = starting_plans(job, initial, progress), job.model
     _refuse_unfit_search(job)
     best = min(
@@ -70,7 +75,7 @@ def run(job: Job, peers: Peers, initial: GivenPlan | None = None, progress: Any 
             best = search(job, peers, encoding, starts, best)
             best = best and gathered(best)
     except Stopped:
-        job.stats.stop_reason = "signal"
+        job.stats.stop_reason = job.stop.reason or "signal"
     if best and job.earlier is not None:
         best.moves = moves_between(job.earlier, best)
     return job.describe(best or Plan.missing(model, impossible))
@@ -88,9 +93,11 @@ def _only_plan(model: Model) -> Routes | None:
 def _settle(job: Job, peers: Peers) -> None:
     """Chooses what the settings leave to the machine and the problem."""
     settings, cores = job.settings, peers.cores()
-    if is_packed():
-        cores = [1] * len(cores)
-        job.warn("a packed program cannot start processes, so the search has one core")
+    if request := job.model.request:
+        options = request.options
+        if settings.time_limit is None and settings.iterations is None and options.bound_the_time:
+            settings.time_limit = options.seconds(job.model.customers)
+        cores = [min(count, options.threads or count) for count in cores]
     if settings.time_limit is None and settings.iterations is None:
         settings.time_limit, job.limit_is_default = default_time_limit(job.model.customers), True
     if job.limit_is_default and job.model.customers <= TINY:
@@ -133,10 +140,15 @@ def _require_memory(encoding: Encoding, islands: int) -> None:
 
 def _new_crew(job: Job, rank: int, descriptor: int, size: int) -> Crew:
     count, first = job.islands[rank], sum(job.islands[:rank])
-    if is_packed() or (job.islands == [1] and size <= MOST_LOCAL_STOPS):
-        from islands.parallel.local_crew import LocalCrew  # with the whole search, which a coordinator can do without
+    # These two load the whole search, which a coordinator can do without.
+    if job.islands == [1] and size <= MOST_LOCAL_STOPS:
+        from islands.parallel.local_crew import LocalCrew
 
-        return LocalCrew(count, first)
+        return LocalCrew()
+    if is_packed() or job.in_threads:
+        from islands.parallel.thread_crew import ThreadCrew
+
+        return ThreadCrew(count, first)
     return ProcessCrew(count, first, descriptor, size)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,6 +10,8 @@ import numpy as np
 
 from islands.errors import InputError
 from islands.model.arrays import Numbers
+from islands.model.fleet import Kind
+from islands.model.model import Model
 from islands.plans.drive import Drive
 from islands.plans.plan import Plan
 
@@ -79,3 +81,16 @@ def traces(plan: Plan) -> list[Trace]:
         ends = [leg for leg, pair in zip(legs, pairwise(rows), strict=True) if min(pair) < model.depots]
         found.append(Trace(*(list(map(model.travel.flattened, lines)) for lines in (trips, ends))))
     return found
+
+
+def polyline_of(model: Model, kind: Kind, path: Sequence[int | None]) -> str:
+    """Along the streets, encoded with five decimals. Raises RoutingError."""
+    import polyline
+
+    from islands.roads.server import Server
+    from islands.roads.shapes import fetch_shapes
+
+    assert model.coordinates is not None and kind.travel.server is not None
+    rows = [row for row in path if row is not None]
+    legs = fetch_shapes(Server(kind.travel.server), model.coordinates[rows * (1 + (len(rows) == 1))])
+    return str(polyline.encode(_joined(legs).tolist()))

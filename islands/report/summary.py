@@ -21,6 +21,8 @@ REASONS = {
     "converged": "the plan had stopped improving",
     "optimal": "no plan can be cheaper",
     "signal": "it was interrupted",
+    "stopped": "it was told to",
+    "given": "the request gave the routes",
     "failure": "an island kept failing",
     "impossible": "no plan can exist",
 }
@@ -64,7 +66,11 @@ def verdict(plan: Plan) -> str:
 def advice(plan: Plan) -> str | None:
     """What to change, when a search found no feasible plan."""
     kinds, model = {violation.kind for violation in plan.violations}, plan.model
-    if plan.feasible or plan.stats.stop_reason in ("", "signal", "failure") or _only_the_past_is_broken(plan):
+    if (
+        plan.feasible
+        or plan.stats.stop_reason in ("", "signal", "stopped", "given", "failure")
+        or _only_the_past_is_broken(plan)
+    ):
         return None
     partly = "" if model.orders.serve_most else "--serve-most gives a feasible plan for as many stops as fit."
     if plan.stats.stop_reason == "impossible":

@@ -6,7 +6,7 @@ import fnmatch
 import glob
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -131,15 +131,24 @@ def _file_names(plan: Plan) -> list[str]:
     return names if is_unique else [f"{number}-{name}" for number, name in zip(plan.numbers, names, strict=True)]
 
 
+def files_of(plan: Plan, name: str, routes: Iterable[int] | None = None) -> Iterator[tuple[str, bytes]]:
+    """Each with its content. With {route} in the name there is one for each route, or for those with these indexes."""
+    writer = writer_for(name, plan.model)
+    if Path(name).suffix.lower() in MAPS:
+        fetch_streets(plan)
+    if ROUTE not in name:
+        yield name, writer(without_folders(plan))
+        return
+    names = _file_names(plan)
+    for index in range(plan.vehicles) if routes is None else routes:
+        yield name.replace(ROUTE, names[index]), writer(without_folders(one_route(plan, index)))
+
+
 def write(plan: Plan, path: FilePath) -> list[str]:
     """Returns the files."""
-    writer, name = writer_for(path, plan.model), os.fspath(path)
-    if Path(path).suffix.lower() in MAPS:
-        fetch_streets(plan)
-    parts = {name: plan}
-    if ROUTE in name:
-        parts = {name.replace(ROUTE, own): one_route(plan, index) for index, own in enumerate(_file_names(plan))}
-    for file, part in parts.items():
+    written = []
+    for file, content in files_of(plan, os.fspath(path)):
         refuse_overwriting(file, plan.model.sources)
-        replace_atomically(Path(file), writer(without_folders(part)))
-    return list(parts)
+        replace_atomically(Path(file), content)
+        written.append(file)
+    return written

@@ -13,9 +13,10 @@ from typing import Any, TypeVar
 import urllib3
 from urllib3.exceptions import HTTPError, ReadTimeoutError
 
-from islands.errors import InputError, printable, quoted, shortened
+from islands.errors import InputError, RoutingError, printable, quoted, shortened
 from islands.model.arrays import Numbers
 from islands.model.values import is_url
+from islands.system.confinement import require_server
 from islands.version import __version__
 
 TIMEOUT = 20.0  # seconds for one reply
@@ -28,13 +29,13 @@ NOT_OSRM = "its answer is not OSRM's. Is this the address of osrm-routed?"
 T = TypeVar("T")
 
 
-class ServerError(InputError):
+class ServerError(RoutingError):
     def __init__(self, name: str, cause: str, code: str = "") -> None:
         super().__init__(f"{name}: {cause}")
         self.cause, self.code = cause, code
 
 
-def _is_local(host: str) -> bool:
+def is_loopback(host: str) -> bool:
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
@@ -48,6 +49,7 @@ def path_of(points: Numbers) -> str:
 class Server:
     def __init__(self, url: str) -> None:
         """The address may end in a service and a profile, as in /route/v1/bike."""
+        require_server(url)
         try:
             parts = urllib.parse.urlsplit(url.strip()) if is_url(url) else None
             if parts is None or not parts.hostname or parts.port == 0 or re.search(r"[^!-~]", url.strip()):
@@ -59,7 +61,7 @@ class Server:
         service = re.search(r"/(?:table|route)/v1(?:/([^/]+))?/?$", parts.path)
         self.base = f"{parts.scheme}://{parts.netloc}{parts.path[: service.start() if service else None].rstrip('/')}"
         self.profile, self.name = (service and service[1]) or "driving", printable(url.strip())
-        is_direct = _is_local(parts.hostname) or urllib.request.proxy_bypass(parts.hostname)
+        is_direct = is_loopback(parts.hostname) or urllib.request.proxy_bypass(parts.hostname)
         proxy = None if is_direct else urllib.request.getproxies().get(parts.scheme)
         self._pool = urllib3.ProxyManager(proxy) if proxy else urllib3.PoolManager()
 

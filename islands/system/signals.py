@@ -9,22 +9,26 @@ from collections.abc import Iterator
 
 
 class Stopped(BaseException):
-    """A signal came before there was anything to save."""
+    """The run was stopped before there was anything to save."""
 
 
 class StopRequest:
-    """Set by a signal. Until `hold` is called, the signal also raises `Stopped` wherever the program is."""
+    """Set by a signal or an event. Until `hold` is called, a signal also raises `Stopped` wherever the program is."""
 
-    def __init__(self) -> None:
-        self.signal = 0
+    def __init__(self, event: threading.Event | None = None) -> None:
+        self.signal, self._event = 0, event
         self._held = False
+
+    @property
+    def reason(self) -> str | None:
+        return "signal" if self.signal else "stopped" if self._event and self._event.is_set() else None
 
     def hold(self) -> None:
         """From here on there is work to save or to clean up, and the program looks at `signal` itself."""
         self._held = True
 
     def poll(self) -> None:
-        if self.signal:
+        if self.reason:
             raise Stopped
 
     def handle(self, number: int, _: object) -> None:
@@ -34,9 +38,9 @@ class StopRequest:
 
 
 @contextlib.contextmanager
-def catching_ctrl_c() -> Iterator[StopRequest]:
+def catching_ctrl_c(event: threading.Event | None = None) -> Iterator[StopRequest]:
     """For the library: only where Ctrl-C would raise KeyboardInterrupt, and only for the time being."""
-    request = StopRequest()
+    request = StopRequest(event)
     request.hold()
     ours = threading.current_thread() is threading.main_thread()
     ours = ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler

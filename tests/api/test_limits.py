@@ -73,7 +73,6 @@ def test_a_packed_program_starts_nothing(monkeypatch):
     monkeypatch.setattr(subprocess, "Popen", None)
     packed = islands.solve(problem, iterations=250, islands=2)
     assert (packed.routes, packed.stats.migrations) == (usual.routes, usual.stats.migrations)
-    assert "packed program" in packed.warnings[0]
 
 
 def test_a_packed_program_that_would_have_to_compile_says_so(tmp_path):

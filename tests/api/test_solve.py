@@ -125,3 +125,15 @@ def test_no_kernel_leaves_its_arrays(side):
     """The script ends with an overrun of its own, to show that the fence holds."""
     done = run("-m", "tests.fenced", side, program=sys.executable, cwd=ROOT)
     assert (done.returncode, done.stdout) == (-signal.SIGSEGV, "all within bounds\n"), done.stderr
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_another_thread_can_stop_a_solve_and_keep_its_best_plan(count):
+    stop, found = threading.Event(), threading.Event()
+    with ThreadPoolExecutor(1) as pool:
+        problem, tell = islands.read(SMALL), lambda _: found.set()
+        solving = pool.submit(islands.solve, problem, time_limit=600, islands=count, stop=stop, on_improvement=tell)
+        assert found.wait(60)
+        stop.set()
+        assert (solving.result(60).feasible, solving.result().stats.stop_reason) == (True, "stopped")
+    assert not islands.solve(problem, stop=stop).has_plan

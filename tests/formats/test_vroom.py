@@ -56,7 +56,7 @@ def test_what_does_not_fit_is_unassigned(answer):
         (request(job={"location_index": 9}), r"jobs\[0\]\.location_index"),
         (request({"max_distance": 3}), "max_distance"),
         ('// a note\n{\n"vehicles": []}', "not valid JSON"),
-        (request(options={"g": True}), "options"),
+        (request(options={"g": True}), r"vehicles\[0\]\.start: .* geometry needs"),
     ],
 )
 def test_what_cannot_be_honoured_is_refused_by_name(write, text, message):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from islands.errors import InputError, printable, quoted, shortened
+from islands.errors import InputError, RoutingError, printable, quoted, shortened
 from islands.formats.matrices.labels import match_sides
 from islands.formats.matrices.legs import legs_header, read_legs
 from islands.formats.matrices.locations import add_ways_to_roads, refuse_off_the_map
@@ -26,6 +26,10 @@ from islands.roads.watch import Watch
 
 CARS = "car", "driving", "driving-car", "auto"
 TRUST = "If it is right as it stands, and in the order of the stops, say --trust-matrix"
+
+
+class OffTheGlobe(InputError):
+    pass
 
 
 def _servers(given: Any) -> dict[str, str]:
@@ -104,7 +108,7 @@ class RoadSources:
 
         server = Server(url)
         if places.coordinates is None or not places.geographic:
-            raise InputError(
+            raise OffTheGlobe(
                 f"{server.name}: a routing server needs each stop's lat and lon. "
                 "If other columns hold those, say so, as in --column x=lon --column y=lat"
             )
@@ -116,7 +120,7 @@ class RoadSources:
                 matrices = {"distances": table.metres / 1000, "durations": table.seconds / 60}
                 roads, notes = checked(matrices, table.moved / 1000, places)
             except ValueError as error:
-                raise InputError(f"{server.name}: {error}") from None
+                raise RoutingError(f"{server.name}: {error}") from None
             roads.matched = True
             self._finish(server.name, roads, places, notes)
         for (base, profile), (_, other) in self._fetched.items():

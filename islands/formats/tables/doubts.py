@@ -7,8 +7,8 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from islands.errors import InputError, nearest, quoted
-from islands.formats.naming import DETAIL, Naming, flag
+from islands.errors import InputError, nearest, quoted, shortened
+from islands.formats.naming import DETAIL, IGNORE, Naming, flag
 from islands.formats.tables.cells import Cells
 from islands.formats.tables.contents import BLANKS, NO, PICKUPS, amount_of, is_flag, mostly, sort_of
 from islands.formats.tables.depots import marks_depots
@@ -150,29 +150,52 @@ def of_fleet(column: Column, names: Names) -> Doubt | None:
     return column.holding(column.hint((f"capacity ({unit})", is_load), (misspelt, is_amount)))
 
 
+class Doubtful(NamedTuple):
+    """A column, with all that someone needs to say what it means."""
+
+    title: str  # as `--column` takes it
+    cause: str  # with its place. It is empty for the rivals of another
+    hint: str
+    cells: list[str]  # its first
+    meanings: list[str]
+
+
+class DoubtError(InputError):
+    def __init__(self, columns: Sequence[Doubtful]) -> None:
+        super().__init__(columns)
+        self.columns = columns
+
+    def __str__(self) -> str:
+        causes, flags = (
+            [own.cause for own in self.columns if own.cause],
+            [flag(own.title, own.hint) for own in self.columns],
+        )
+        return (
+            "\n  ".join(["these columns are not understood, and may hold rules:", *causes])
+            + f"\nSay what each means. A detail binds nothing, and goes to the outputs:\n  {' '.join(flags)}"
+        )
+
+
 def doubts_in(
     table: Cells, naming: Naming, judge: Callable[[Column], Doubt | None], depots: Collection[int] = ()
-) -> Iterator[tuple[str, str]]:
-    """What is wrong with each, and the flag that mends it."""
+) -> Iterator[Doubtful]:
     header, rows = table.header, [row for row in range(len(table.lines)) if row not in depots]
 
-    def listed(index: int, cause: str, meaning: str) -> tuple[str, str]:
-        remedy = flag(naming.unmistakable(table.name, header.titles[index]), meaning)
-        return str(table.text.error(header.line, f"{quoted(header.titles[index])} {cause}")), remedy
+    def listed(index: int, cause: str, hint: str) -> Doubtful:
+        title, cells = header.titles[index], [shortened(cell, 40) for cell in filter(None, table.at(index)[:100])]
+        placed = cause and str(table.text.error(header.line, f"{quoted(title)} {cause}"))
+        meanings = list(dict.fromkeys([hint, *table.vocabulary.names, DETAIL, IGNORE]))
+        return Doubtful(naming.unmistakable(table.name, title), placed, hint, cells[:4], meanings)
 
     for name, (first, *others) in header.rivals.items():
         rivals = " and ".join(quoted(header.titles[index]) for index in others)
         yield listed(first, f"and {rivals} could each be the {name}", name)
-        yield from (("", listed(index, "", DETAIL)[1]) for index in others)
+        yield from (listed(index, "", DETAIL) for index in others)
     for index in () if naming.others else header.unknown():
         if (column := Column(table, index, rows)).cells and (doubt := judge(column)):
             yield listed(index, *doubt)
 
 
-def refuse(doubts: Sequence[tuple[str, str]]) -> None:
+def refuse(doubts: Sequence[Doubtful]) -> None:
     if doubts:
-        causes, flags = zip(*doubts, strict=True)
-        raise InputError(
-            "\n  ".join(["these columns are not understood, and may hold rules:", *filter(None, causes)])
-            + f"\nSay what each means. A detail binds nothing, and goes to the outputs:\n  {' '.join(flags)}"
-        )
+        raise DoubtError(doubts)

@@ -15,7 +15,7 @@ from islands.formats.naming import Naming, flag
 from islands.formats.numbers import KILOMETRES_IN, MINUTES_IN, parse_number
 from islands.formats.tables import contents
 from islands.formats.tables.cells import Cells
-from islands.formats.tables.doubts import Names, doubts_in, of_fleet
+from islands.formats.tables.doubts import Doubtful, Names, doubts_in, of_fleet
 from islands.formats.tables.fleet_values import WORDS, is_moment, is_span, refuse_odd_span, settle, value_of
 from islands.formats.tables.grid import Grid, Number
 from islands.formats.tables.titles import FLEET, Meaning
@@ -82,7 +82,7 @@ class FleetSource:
     def _dates(self) -> list[str]:
         return dates_in(map(dates_text, self._values("date")))
 
-    def doubts(self, names: Names) -> Iterable[tuple[str, str]]:
+    def doubts(self, names: Names) -> Iterable[Doubtful]:
         return ()
 
     def homes(self, known: set[str]) -> Grid | None:
@@ -208,7 +208,7 @@ class FleetTable(FleetSource):
         for row, keys in enumerate(self.rows):
             keys["details"] = {title: own[row] for title, own in details.items() if own[row]}
 
-    def doubts(self, names: Names) -> Iterable[tuple[str, str]]:
+    def doubts(self, names: Names) -> Iterable[Doubtful]:
         return doubts_in(self._cells, self._naming, partial(of_fleet, names=names))
 
     def _written(self) -> Iterator[Written]:

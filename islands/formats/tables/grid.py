@@ -28,7 +28,10 @@ class Grid(Text):
 
     def error(self, line: int | None, cause: str) -> InputError:
         row = line if self.index is None else self.index[line - 2] if line and line > 1 else None
-        return InputError(f"{self.name}{'' if row is None else f', row {printable(row)}'}: {cause}")
+        return self.placed(f"{self.name}{'' if row is None else f', row {printable(row)}'}: {cause}", line)
+
+    def rows_at(self, *lines: int) -> list[list[str]]:
+        return [list(self.rows[line - 1]) if line <= len(self.rows) else [] for line in lines]
 
 
 def cell_text(value: Any) -> str:

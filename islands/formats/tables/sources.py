@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import csv
+import dataclasses
+import io
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from islands.errors import InputError, printable
+from islands.formats.naming import Naming
 from islands.formats.options import ProblemOptions
-from islands.formats.tables.grid import grid_of, is_frame
-from islands.formats.text import WORKBOOKS, Text, decode, read_bytes
+from islands.formats.tables.columns import Header, find_header
+from islands.formats.tables.grid import Grid, grid_of, is_frame
+from islands.formats.text import STANDARD_INPUT, WORKBOOKS, Text, decode, read_bytes
 
 
 def is_table(given: object) -> bool:
@@ -18,6 +23,8 @@ def is_table(given: object) -> bool:
 
 def open_tables(given: Any, table: str, options: ProblemOptions, also: Sequence[str] = ()) -> dict[str, Text]:
     """The stops, the fleet, the depots or the matrix; and from a workbook `also` these, if it has sheets for them."""
+    if isinstance(given, Text):
+        return {table: given}
     chosen = options.sheet if table == "stops" else None
     data = b"" if is_frame(given) else read_bytes(given)
     if data.startswith(WORKBOOKS):
@@ -29,7 +36,8 @@ def open_tables(given: Any, table: str, options: ProblemOptions, also: Sequence[
         raise InputError("sheet: the stops are not in a workbook")
     if is_frame(given):
         return {table: grid_of(given, f"the frame of {table}", any_size=table == "matrix")}
-    return {table: decode(printable(os.fspath(given)), data, options.encoding)}
+    name = "standard input" if given == STANDARD_INPUT else printable(os.fspath(given))
+    return {table: decode(name, data, options.encoding)}
 
 
 def open_sheets(given: Any) -> dict[str, Text]:
@@ -41,3 +49,21 @@ def open_sheets(given: Any) -> dict[str, Text]:
     from islands.formats.tables.workbook import Workbook
 
     return Workbook(printable(os.fspath(given)), data, "read").sheets()
+
+
+def header_of(text: Text, options: ProblemOptions) -> Header:
+    """Of a table of stops."""
+    header = find_header(text, "stops", Naming(options.columns))
+    if header is None or header.delimiter == " " or text.content.lstrip().startswith("{"):
+        raise text.error(None, "an order can be added only to a table of stops")
+    return header
+
+
+def with_rows(text: Text, options: ProblemOptions, rows: Sequence[Mapping[str, str]]) -> Text:
+    """The table of stops with these below its own, each by its titles."""
+    header = header_of(text, options)
+    cells = [[row.get(title, "") for title in header.titles] for row in rows]
+    if isinstance(text, Grid):
+        return dataclasses.replace(text, rows=[*text.rows, *cells])
+    csv.writer(lines := io.StringIO(), delimiter=header.delimiter, lineterminator="\n").writerows(cells)
+    return dataclasses.replace(text, content=f"{text.content.rstrip(chr(10))}\n{lines.getvalue()}")

@@ -17,7 +17,7 @@ from islands.formats.places import Places, Roads, looks_like_degrees, scale_of
 from islands.formats.tables import contents
 from islands.formats.tables.cells import Cells
 from islands.formats.tables.depots import depots_of, marked_depots
-from islands.formats.tables.doubts import doubts_in, of_fleet, of_stops, refuse
+from islands.formats.tables.doubts import Doubtful, doubts_in, of_fleet, of_stops, refuse
 from islands.formats.tables.fleet import FleetSource
 from islands.formats.tables.grid import Grid, Number
 from islands.formats.tables.hours import Hours
@@ -101,7 +101,7 @@ class StopTables:
         ids = [*(self._ids[row] for row in rows), *(name for own in self._others for name in own.filled("id"))]
         return {spelling(name).casefold() for name in ids}
 
-    def _doubts(self, marked: list[int]) -> Iterator[tuple[str, str]]:
+    def _doubts(self, marked: list[int]) -> Iterator[Doubtful]:
         cells, fleet, depots = self._cells, self._fleet, self._names_of(marked)
         names = {"depots": depots if len(depots) > 1 else set(), **(fleet.names() if fleet else {})}
         has_capacity = bool(fleet.measures) if fleet else self._options.capacity is not None

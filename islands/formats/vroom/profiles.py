@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from islands.errors import InputError, quoted, shortened
-from islands.formats.matrices.sources import RoadSources
+from islands.formats.matrices.sources import CARS, RoadSources
 from islands.formats.places import Places
 from islands.formats.vroom.fields import Fields
 from islands.model.arrays import Numbers
@@ -34,7 +34,9 @@ class Profiles:
     ) -> None:
         """`farthest` is the key that holds the highest of the locations."""
         self._farthest, self._sources = farthest, sources
-        old = {"car": {"durations": request.values["matrix"]}} if "matrix" in request else {}
+        # As in VROOM, the old key is for `car` alone. But it serves its other names where no server could.
+        cars = CARS if places.coordinates is None or sources.server_of("car") is None else ["car"]
+        old = {name: {"durations": request.values["matrix"]} for name in cars if "matrix" in request}
         self._given = {
             name: Fields(own, request.at(f"matrices.{name}"), MATRIX_KEYS, request.unknown)
             for name, own in request.get("matrices", dict, "an object", old).items()
@@ -55,6 +57,10 @@ class Profiles:
         for name, unit in (("durations", 60), ("distances", 1000)):
             if not self.has(profile, name):
                 self._matrices[profile, name] = np.floor(roads[name] * unit + 0.5)
+
+    def require_shapes(self, profile: str) -> None:
+        self._sources.require_server(profile)
+        self.complete(profile, "distances")
 
     def has(self, profile: str, key: str) -> bool:
         return (profile, key) in self._matrices or (profile in self._given and key in self._given[profile])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from islands.errors import InputError, quoted, some
-from islands.formats.json_text import parse_json
 from islands.formats.matrices.sources import RoadSources
 from islands.formats.options import ProblemOptions
 from islands.formats.places import Places
@@ -19,6 +19,7 @@ from islands.formats.plans import WrittenRoute
 from islands.formats.text import Text
 from islands.formats.times.forms import UNIX_TIME
 from islands.formats.vroom.fields import Fields
+from islands.formats.vroom.options import Options, options_of
 from islands.formats.vroom.profiles import Profiles, number_places
 from islands.formats.vroom.tasks import Task, amounts, tasks_of
 from islands.model.arrays import Numbers
@@ -27,7 +28,9 @@ from islands.model.fleet import MOST_BREAKS, BreakRule, Kind
 from islands.model.model import Model, require_size
 from islands.model.values import Id
 
-REQUEST_KEYS = "vehicles jobs shipments matrices matrix options"
+REQUEST_KEYS = (
+    "vehicles jobs shipments matrices matrix options api_key timeout"  # openrouteservice-js adds the last two
+)
 VEHICLE_KEYS = (
     "id description profile type start start_index end end_index capacity costs skills time_window breaks "
     "speed_factor max_tasks max_travel_time max_distance steps"
@@ -54,14 +57,19 @@ class Request:
     measures: int
     has_distances: bool
     starts: list[WrittenRoute]
+    options: Options
+    seconds: float = 0.0  # that reading it took
 
 
 def is_request(text: Text) -> bool:
     return text.content.lstrip().startswith("{")
 
 
-def read_request(text: Text, options: ProblemOptions, fields: dict[str, Any], sources: RoadSources) -> Model:
+def read_request(
+    text: Text, document: dict[str, Any], options: ProblemOptions, fields: dict[str, Any], sources: RoadSources
+) -> Model:
     """`fields` go to the model as they are."""
+    began = time.monotonic()
     for name in options.given().keys() - {"objective", "serve_most", "margin", "roads", "off_road", "encoding"}:
         why = (
             "whose format has no such rule"
@@ -70,13 +78,13 @@ def read_request(text: Text, options: ProblemOptions, fields: dict[str, Any], so
         )
         raise text.error(None, f"{name}: cannot be given beside a VROOM request, {why}")
     sources.off_road, unknown = sources.off_road or math.inf, dict[str, str]()
-    document = parse_json(text)
     try:
         if not isinstance(document.get("vehicles"), list) or not document["vehicles"]:
             raise InputError("not a VROOM request: it has no list of 'vehicles'")
         model = _model(Fields(document, "", REQUEST_KEYS, unknown), text, fields, sources)
     except InputError as error:
-        raise text.error(None, str(error)) from None
+        raise error.at(text.name) from None
+    model.request.seconds = time.monotonic() - began
     if unknown:
         text.notes.append(f"{text.name}: these keys are not known, and bind nothing: {some(unknown.values())}")
     model.notes = [*text.notes, *sources.notes, *(note for note in model.notes if "depot" not in note)]
@@ -92,8 +100,7 @@ def _index(fields: Fields, key: str) -> int:
 
 
 def _model(request: Fields, text: Text, options: dict[str, Any], sources: RoadSources) -> Model:
-    if any(request.get("options", dict, "an object", {}).values()):
-        raise request.error("options", "not supported: an answer has no geometry, and there is no plan mode")
+    asked = options_of(request.values.get("options"))
     vehicles = list(request.parts("vehicles", VEHICLE_KEYS))
     measures = len(vehicles[0].wholes("capacity"))
     tasks = list(tasks_of(request, measures))
@@ -116,9 +123,11 @@ def _model(request: Fields, text: Text, options: dict[str, Any], sources: RoadSo
     last, key = max(spots, key=lambda spot: _index(*spot))
     labels = {_index(own, key): own.at(key) for own, key in reversed(spots)}
     places = Places([labels[index] for index in locations], coordinates, geographic=True)
+    for own, name in (spot for spot in spots if asked.geometry and _index(*spot) not in points):
+        raise own.error(name, "is missing: geometry needs [longitude, latitude] for every place")
     profiles, names = Profiles(request, locations, places, last.at(f"{key}_index"), sources), set[str]()
     for vehicle in vehicles:
-        _complete(vehicle, profiles)
+        _complete(vehicle, profiles, asked)
     for task in tasks:
         if task.name in names:
             raise task.fields.error("id", f"{task.name} is given twice")
@@ -148,9 +157,10 @@ def _model(request: Fields, text: Text, options: dict[str, Any], sources: RoadSo
         calendar=_calendar([kind.opens for kind in kinds]),
         **options | {"serve_most": True},
     )
-    starts = [_start(own, kind, text) for own, kind in zip(vehicles, kinds, strict=True) if "steps" in own]
+    notes = [] if asked.plan_mode else text.notes
+    starts = [_start(own, kind, text.name, notes) for own, kind in zip(vehicles, kinds, strict=True) if "steps" in own]
     model.request = Request(
-        rows, vehicles, [kind.id for kind in kinds], breaks, measures, not kinds[0].travel.only_times, starts
+        rows, vehicles, [kind.id for kind in kinds], breaks, measures, not kinds[0].travel.only_times, starts, asked
     )
     return model
 
@@ -174,14 +184,19 @@ class _Work:
         return self._known.setdefault(times, np.array(times, float))
 
 
-def _complete(vehicle: Fields, profiles: Profiles) -> None:
+def _complete(vehicle: Fields, profiles: Profiles, asked: Options) -> None:
     profile, costs = vehicle.text("profile") or "car", vehicle.part("costs", COST_KEYS, {})
     needs = (vehicle, "profile", "durations"), (costs, "per_km", "distances"), (vehicle, "max_distance", "distances")
     for fields, key, matrix in (own for own in needs if own[1] == "profile" or own[0].whole(own[1], 0)):
         try:
             profiles.complete(profile, matrix)
         except InputError as error:
-            raise fields.error(key, str(error)) from None
+            raise error.at(fields.at(key)) from None
+    if asked.geometry:
+        try:
+            profiles.require_shapes(profile)
+        except InputError as error:
+            raise error.at("options.g") from None
 
 
 def _breaks(vehicle: Fields) -> list[Fields]:
@@ -248,12 +263,12 @@ def _kind(
     )
 
 
-def _start(vehicle: Fields, kind: Kind, text: Text) -> WrittenRoute:
+def _start(vehicle: Fields, kind: Kind, name: str, notes: list[str]) -> WrittenRoute:
     steps = list(vehicle.parts("steps", STEP_KEYS))
     for step in steps:
         if step.text("type") not in (*TASK_TYPES, *ENDS, "break"):
             raise step.error("type", f"must be one of {', '.join((*TASK_TYPES, *ENDS))} and break")
     if any(key.startswith("service_") for step in steps for key in step.values):
-        text.notes.append(f"{text.name}: {vehicle.at('steps')}: as in VROOM's own search, times there fix nothing")
+        notes.append(f"{name}: {vehicle.at('steps')}: times there fix nothing outside plan mode")
     tasks = [f"{step.text('type')} {step.whole('id', most=2**64)}" for step in steps if step.text("type") in TASK_TYPES]
     return WrittenRoute(tasks, by_id=True, vehicle=kind.id)

@@ -1,0 +1,94 @@
+"""`islands serve`."""
+
+from __future__ import annotations
+
+import asyncio
+import dataclasses
+import ipaddress
+import os
+import re
+import socket
+from argparse import Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import platformdirs
+
+from islands.cli.inputs import flag_layers
+from islands.config import layers
+from islands.errors import InputError, printable, quoted
+from islands.formats.matrices.sources import RoadSources
+from islands.report.lines import tell
+from islands.roads.server import Server
+from islands.service.store import Store
+from islands.service.terms import Limits, Terms
+from islands.system.machine import usable_cores
+from islands.system.machine_code import machine_code
+
+if TYPE_CHECKING:
+    from islands.service.jobs import Jobs
+
+
+def _limits(assignments: list[str]) -> Limits:
+    names, given = [own.name for own in dataclasses.fields(Limits)], {}
+    for own in assignments:
+        name, _, value = own.replace("-", "_").partition("=")
+        if name not in names or not re.fullmatch("[1-9][0-9]{0,8}", value):
+            raise InputError(f"--limit {quoted(own)}: write NAME=NUMBER, with one of {', '.join(names)}")
+        given[name] = int(value)
+    return Limits(**given)
+
+
+def _origins(given: list[str]) -> list[str]:
+    origins = [own.lower().rstrip("/") for own in given]
+    for own in (own for own in origins if not re.fullmatch(r"https?://[^/*\s]+", own)):
+        raise InputError(f"--allow-origin {quoted(own)}: name one site, as in https://planning.example")
+    return origins
+
+
+def _listener(host: str, port: int, token: str) -> socket.socket:
+    try:
+        family, *_, address = min(
+            socket.getaddrinfo(host or None, port, type=socket.SOCK_STREAM, flags=socket.AI_PASSIVE)
+        )
+        if not token and not ipaddress.ip_address(address[0]).is_loopback:
+            raise InputError(f"--host {printable(host)}: others could reach it, so set a secret in ISLANDS_TOKEN")
+        listener = socket.create_server(address, family=family, backlog=1024)
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each answer's body waits 40 ms
+        return listener
+    except (OSError, UnicodeError) as error:
+        raise InputError(
+            f"cannot listen on {printable(host)}, port {port}: {getattr(error, 'strerror', error)}"
+        ) from None
+
+
+def serve(arguments: Namespace) -> int:
+    try:
+        from islands.service import app
+    except ModuleNotFoundError as error:
+        raise InputError(f"the service needs {error.name}: pip install 'hgs-islands[serve]'") from None
+    if not 0 <= arguments.port < 2**16:
+        raise InputError(f"--port: must be from 0 to 65535, not {arguments.port}")
+    settings, token = layers.resolve(flag_layers(arguments)), os.environ.pop("ISLANDS_TOKEN", "").strip()
+    roads, origins = RoadSources(settings.problem).servers, _origins(arguments.allow_origin)
+    for url in roads.values():
+        Server(url)  # to refuse a bad address now
+    terms = Terms(_limits(arguments.limit), roads, usable_cores())
+    with _listener(arguments.host, arguments.port, token) as listener:
+        folder = Path(arguments.jobs or platformdirs.user_data_path("hgs-islands") / "jobs")
+        try:
+            store = Store(folder, terms.limits)
+        except OSError as error:
+            raise InputError(f"--jobs {printable(folder)}: {error.strerror}") from None
+        arguments.stop.hold()
+        for full in (True, False):
+            machine_code(tell, arguments.stop.poll, full=full)
+        host, port = listener.getsockname()[:2]
+
+        async def begin(jobs: Jobs) -> None:
+            arguments.stop.poll()
+            tell(f"Serving on http://{f'[{host}]' if ':' in host else host}:{port}/ with jobs in {printable(folder)}")
+
+        asyncio.run(app.serve(listener, store, terms, token, origins, begin))
+    arguments.stop.signal = 0  # which is how a service is meant to end
+    return 0

@@ -1,0 +1,1 @@
+"""`islands serve`: VROOM's routes, jobs and the planning board, over HTTP."""

@@ -1,0 +1,93 @@
+"""Puts the routes behind the guard, and serves them until a signal comes."""
+
+from __future__ import annotations
+
+import asyncio
+import socket
+from collections.abc import Callable, Collection, Coroutine
+from typing import Any
+
+import uvicorn
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+from starlette.middleware.cors import CORSMiddleware
+
+from islands.errors import shortened
+from islands.service import job_routes, vroom_routes
+from islands.service.guard import Guard, refused
+from islands.service.jobs import Jobs
+from islands.service.pool import Pool
+from islands.service.store import Store
+from islands.service.terms import BAD_INPUT, INTERNAL, Refusal, Terms
+from islands.version import __version__
+
+LAST_ANSWERS = 5  # seconds that requests get when the service ends
+DESCRIPTION = (
+    "Vehicle routing. If the service has a token, send it in the header `Authorization`, bare or after `Bearer`."
+)
+
+
+async def _on_error(_: Request, error: Exception) -> Response:
+    """Every error has VROOM's two keys, and none repeats what was sent."""
+    if isinstance(error, RequestValidationError):
+        first = error.errors()[0]
+        place = shortened(first["loc"][1 if len(first["loc"]) > 1 else 0], 60)
+        return refused(Refusal(400, BAD_INPUT, f"{place}: {first['msg'].partition(', received')[0]}"))
+    if isinstance(error, HTTPException):
+        return refused(Refusal(error.status_code, BAD_INPUT, error.detail))
+    if isinstance(error, OSError):
+        return refused(Refusal(507, INTERNAL, f"the job cannot be read or saved: {error.strerror}"))
+    assert isinstance(error, Refusal)
+    return refused(error)
+
+
+def application(jobs: Jobs, token: str, origins: Collection[str]) -> FastAPI:
+    # The usual pages for the description load scripts from elsewhere.
+    app = FastAPI(title="islands", version=__version__, description=DESCRIPTION, docs_url=None, redoc_url=None)
+    app.state.jobs = jobs
+    for routes in (vroom_routes, job_routes):
+        app.include_router(routes.router)
+    for kind in (Refusal, RequestValidationError, HTTPException, OSError):
+        app.add_exception_handler(kind, _on_error)
+    app.add_middleware(Guard, token=token, origins=origins, limits=jobs.pool.terms.limits)
+    if origins:
+        shown = ["Content-Disposition", "Islands-Warning"]
+        anything: dict[str, Any] = {"allow_methods": ["*"], "allow_headers": ["*"]}
+        app.add_middleware(CORSMiddleware, allow_origins=list(origins), expose_headers=shown, **anything)
+    return app
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, app: FastAPI, jobs: Jobs) -> None:
+        # No log of requests, as a client may put its key in the address.
+        quiet: dict[str, Any] = {"access_log": False, "log_level": "error", "server_header": False, "ws": "none"}
+        super().__init__(uvicorn.Config(app, lifespan="off", timeout_graceful_shutdown=LAST_ANSWERS, **quiet))
+        self._jobs = jobs
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self._jobs.pool.wind_down()
+        await super().shutdown(sockets)
+
+
+async def serve(
+    listener: socket.socket,
+    store: Store,
+    terms: Terms,
+    token: str,
+    origins: Collection[str],
+    begin: Callable[[Jobs], Coroutine[Any, Any, None]],
+) -> None:
+    """`begin` is awaited once the workers are warm."""
+    jobs = Jobs(store, Pool(terms))
+    try:
+        await jobs.pool.open()
+        server = _Server(application(jobs, token, origins), jobs)
+        with server.capture_signals():
+            await begin(jobs)
+            await server.serve([listener])
+    finally:
+        jobs.pool.wind_down()
+        await jobs.close()
+        await jobs.pool.close()
+        await asyncio.sleep(0)  # for the last words of the workers' threads

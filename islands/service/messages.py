@@ -1,0 +1,40 @@
+"""All that passes between the service and a worker."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from islands.service.store import Summary
+from islands.service.terms import Refusal, Terms
+
+READY, STOP = "ready", "stop"
+
+
+class Turn(NamedTuple):
+    """What a task may use."""
+
+    terms: Terms
+    cores: int  # that are free for it
+    may_last: bool  # False where that would leave no worker for quick ones
+    arrived: float  # on the monotonic clock
+
+
+class Task(NamedTuple):
+    name: str  # of a module here and its function, as in "requests.answer"
+    arguments: tuple[Any, ...]
+    turn: Turn
+
+
+class News(NamedTuple):
+    """Of a job's search."""
+
+    seconds: float
+    limit: float | None
+    iterations: int
+    summary: Summary | None  # if a better plan has been saved
+
+
+class Outcome(NamedTuple):
+    value: Any
+    refusal: Refusal | None = None
+    fault: str = ""  # a traceback, for the log

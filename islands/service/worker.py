@@ -1,0 +1,64 @@
+"""A process that keeps the search loaded, and does one task at a time."""
+
+from __future__ import annotations
+
+import contextlib
+import gc
+import signal
+import sys
+import threading
+import time
+import traceback
+from importlib import import_module
+from queue import SimpleQueue
+
+from islands.errors import InputError
+from islands.service.context import Context
+from islands.service.messages import READY, STOP, Outcome, Task, Turn
+from islands.service.requests import probe
+from islands.service.terms import INTERNAL, TOO_LARGE, Refusal, Terms, refusal_of
+from islands.system.piped import Parent
+
+SWITCH_INTERVAL = 2e-4  # seconds for which an island may wait for the GIL between two calls of a kernel
+
+
+def _outcome(task: Task, context: Context) -> Outcome:
+    module, _, function = task.name.partition(".")
+    try:
+        return Outcome(getattr(import_module(f"islands.service.{module}"), function)(context, *task.arguments))
+    except Refusal as refusal:
+        return Outcome(None, refusal)
+    except InputError as error:
+        return Outcome(None, refusal_of(error))
+    except MemoryError:
+        return Outcome(None, Refusal(413, TOO_LARGE, "there is not enough memory"))
+    except Exception as error:
+        fault = f"{''.join(traceback.format_tb(error.__traceback__))}{type(error).__name__}"  # its text may quote input
+        return Outcome(None, Refusal(500, INTERNAL, f"an internal fault: {type(error).__name__}"), fault)
+
+
+def main() -> None:
+    parent, tasks, stop = Parent(), SimpleQueue[Task](), threading.Event()
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # the service stops it, once its plan is saved
+    sys.setswitchinterval(SWITCH_INTERVAL)
+    with contextlib.suppress(InputError):  # the first real task will then say why
+        probe(Context(Turn(Terms(), 1, False, time.monotonic()), stop, parent.send))
+    gc.freeze()
+
+    def deliver(message: Task | str) -> None:
+        if message == STOP:
+            stop.set()
+        elif isinstance(message, Task):
+            stop.clear()
+            tasks.put(message)
+
+    parent.listen(deliver)
+    parent.send(READY)
+    while True:
+        task = tasks.get()
+        parent.send(_outcome(task, Context(task.turn, stop, parent.send)))
+        del task
+
+
+if __name__ == "__main__":
+    main()
