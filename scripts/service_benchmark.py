@@ -84,9 +84,7 @@ def main() -> None:
             seconds += time.monotonic() - began
             memory.append(round(megabytes(server)))
         times = sorted(seconds for _, seconds in answers)
-        print(
-            f"answered {sum(is_good for is_good, _ in answers)} of {len(answers)}, {len(answers) / seconds:.1f} a second"
-        )
+        print(f"answered {sum(is_good for is_good, _ in answers)} of {len(times)}, {len(times) / seconds:.1f} a second")
         print(f"median {times[len(times) // 2]:.3f} s, slowest {times[-1]:.3f} s")
         print(f"MB after each quarter: {memory}. The job is {http.request('GET', job).json()['state']}")
 

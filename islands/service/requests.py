@@ -24,6 +24,7 @@ from islands.system.confinement import confined
 
 # Starting up is most of the work for so few tasks. They get iterations, which other load cannot take from them.
 FEW, FEW_ITERATIONS = 24, 6
+BRED = 50  # tasks. With more, the usual effort is best spent on one annealing run for each island
 MOST_THREADS = 8  # more would queue for the GIL
 PROBE = json.dumps(
     {
@@ -53,9 +54,12 @@ def answer(context: Context, body: bytes) -> tuple[bytes, list[str]]:
     with confined((), roads.values()):
         model = read_model(document, ProblemOptions(roads=roads or None))
         del document
-        effort = {"time_limit": seconds, "islands": min(turn.cores, options.threads or turn.cores, MOST_THREADS)}
+        islands = min(turn.cores, options.threads or turn.cores, MOST_THREADS)
+        effort: dict[str, Any] = {"time_limit": seconds, "islands": islands}
         if tasks <= FEW and options.limit is None:
             effort = {"iterations": FEW_ITERATIONS, "islands": 1}
+        elif tasks > BRED and options.limit is None:
+            effort["search"] = {"annealing": {"seeding": 1, "cycle_growth": 1000}}
         started = max(turn.arrived, time.monotonic() - seconds / 2)  # waiting and loading may take half of its time
         job = Job(model, layers.resolve([effort]), Observer(), context.stop_request(), started, in_threads=True)
         plan = run(job, Peers())
