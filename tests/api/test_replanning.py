@@ -79,14 +79,19 @@ def test_orders_can_come_and_go(seed):
         seed, always=["most"], never=["shipments", "groups", "roads", "speed", "skills", "together", "after"]
     )
 
+    traffic = keywords.get("traffic", [])
+    for vehicle in keywords["fleet"]:
+        vehicle.traffic = None
+
     def without(rows):
         kept = [row for row in range(len(keywords["demands"])) if row not in rows]
         own = {
             name: [keywords[name][row] for row in kept]
-            for name in (*PER_STOP, "positions", "setup_times", "loaded_at", "preferred")
+            for name in (*PER_STOP, "positions", "setup_times", "loaded_at", "preferred", "late_costs", "max_late")
             if name in keywords
         }
-        return islands.Problem(**keywords | own, ids=kept)
+        periods = [(*own[:2], own[2][np.ix_(kept, kept)] if np.ndim(own[2]) else own[2]) for own in traffic]
+        return islands.Problem(**keywords | own | {"traffic": periods or None}, ids=kept)
 
     old = solve(without({8, 9}))
     now = np.median([stop.start for route in whole.routes for stop in route.stops]) * 0.7

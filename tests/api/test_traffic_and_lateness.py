@@ -187,7 +187,7 @@ def test_the_sample_day_in_the_rush_is_planned_on_from_now(tmp_path):
 
 def test_a_factor_takes_no_further_matrix():
     def peak(**more):
-        points = np.random.default_rng(1).random((1500, 2)) * 100
+        points = np.random.default_rng(1).random((2500, 2)) * 100
         tracemalloc.start()
         problem = islands.Problem(coordinates=points, fleet=[islands.Vehicle(count=99, cost_per_hour=9)], **more)
         layout = encode(model_of(problem)).shapes()
@@ -195,7 +195,8 @@ def test_a_factor_takes_no_further_matrix():
         tracemalloc.stop()
         return most + sum(np.prod(shape) * np.dtype(kind).itemsize for kind, shape in layout.values())
 
-    assert peak(traffic=[(0, 50, 2), (70, 90, 1.5)]) - peak() < 1500**2
+    traffic = [(0, 50, 2), (70, 90, 1.5)]
+    assert peak(traffic=traffic) - peak() < 2500**2
 
 
 def mamut(write, **changes):

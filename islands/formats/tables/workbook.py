@@ -116,7 +116,7 @@ class Workbook:
             rows += [[] for _ in range(row + 1 - len(rows))]
             rows[row] += [""] * (column + 1 - len(rows[row]))
             rows[row][column] = rows[row][column] or fault
-        for (top, left), (bottom, _) in sheet.merged_cell_ranges or survey.merged:
+        for (top, left), (bottom, _) in survey.merged if self._surveyor.is_ods else sheet.merged_cell_ranges or ():
             for cells in rows[top + 1 : bottom + 1]:  # a value that spans rows holds for each
                 if left < min(len(cells), len(rows[top])) and any(cells):
                     cells[left] = rows[top][left]

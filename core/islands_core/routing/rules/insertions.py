@@ -122,6 +122,8 @@ def _added(
             start = smaller(latest - onward - visit.duration, visit.latest)
             if traffic:
                 head = before + leg_times(instance, periods, slots, slot, way.arrives, True, legs[0], start, -1)
+            if rules.late_rate > 0:  # it does not leave earlier for lateness that it cannot avoid
+                start = start + larger(warp - tally.lateness, 0.0)
             start = smaller(start - head - rested, tally.start)
             lasting = larger(clock + tail - rested, tally.end) - start
         span, least = (lasting, warp) if behind == 0 else _earlier(span, least, lasting, warp)
