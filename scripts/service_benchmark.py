@@ -39,10 +39,10 @@ def request(seed: int, jobs: int) -> bytes:
 
 
 @contextlib.contextmanager
-def service() -> Iterator[tuple[str, psutil.Process]]:
+def service(*flags: str) -> Iterator[tuple[str, psutil.Process]]:
     """Its address and its process."""
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "islands", "serve", "--port", "0", "--jobs", folder]
+        command = [sys.executable, "-m", "islands", "serve", "--port", "0", "--jobs", folder, *flags]
         with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
             try:
                 found = next(filter(None, (re.search(r"http://[\d.:]+", line) for line in server.stderr or ())))

@@ -12,6 +12,7 @@ from islands.formats.options import ProblemOptions
 from islands.version import __version__
 
 SETTING = "setting:"  # starts the `dest` of such a flag
+TILES = "tiles", "tiles_credit"
 PLAN = "a plan as .json, .csv, .xlsx or .sol, or a VROOM answer"
 
 
@@ -104,7 +105,9 @@ def _bench(commands: Any) -> None:
 
 def _serve(commands: Any) -> None:
     purpose = "answer VROOM's clients, run jobs and show the planning board, over HTTP"
-    parser = _command(commands, "serve", "serve:serve", purpose, "islands serve --roads http://127.0.0.1:5000")
+    examples = "islands serve day.xlsx", "islands serve --roads http://127.0.0.1:5000"
+    parser = _command(commands, "serve", "serve:serve", purpose, *examples)
+    parser.add_argument(SETTING + "instance", metavar="DAY", nargs="?", help="a problem for the board to open with")
     group = parser.add_argument_group("service")
     group.add_argument("--host", default="127.0.0.1", help="default: 127.0.0.1. Beyond loopback, set ISLANDS_TOKEN")
     group.add_argument("--port", type=int, default=3000, help="default: 3000. With 0, any that is free")
@@ -113,8 +116,9 @@ def _serve(commands: Any) -> None:
     group.add_argument("--allow-origin", metavar="URL", help="a site whose pages may use it; repeatable", **repeatable)
     limits = "megabytes, stops, seconds, queue, jobs or stored_megabytes; repeatable"
     group.add_argument("--limit", metavar="NAME=N", help=limits, **repeatable)
-    _flags(group, ProblemOptions, "problem.", only=("roads",))
-    parser.set_defaults(config=None, set=[])
+    _flags(parser.add_argument_group("board"), Settings, only=(*TILES, "time_limit"))
+    _problem(parser)
+    _layers(parser)
 
 
 def main_parser() -> argparse.ArgumentParser:
@@ -136,7 +140,7 @@ def main_parser() -> argparse.ArgumentParser:
     check = _command(commands, "check", "tools:check", purpose, example)
     check.add_argument(SETTING + "instance", metavar="INSTANCE", help="the problem's file")
     check.add_argument("solution", metavar="SOLUTION", help=PLAN)
-    _flags(check.add_argument_group("plan"), Settings, only=("output", "initial", "lock", "change_cost"))
+    _flags(check.add_argument_group("plan"), Settings, only=("output", *TILES, "initial", "lock", "change_cost"))
     _problem(check)
     _layers(check)
 

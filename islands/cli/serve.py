@@ -9,24 +9,29 @@ import os
 import re
 import socket
 from argparse import Namespace
+from functools import reduce
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 import platformdirs
 
-from islands.cli.inputs import flag_layers
-from islands.config import layers
+from islands.cli.arguments import flag_of
+from islands.cli.inputs import flag_layers, settings_of
+from islands.config.fields import merge
+from islands.config.schema import Settings
 from islands.errors import InputError, printable, quoted
 from islands.formats.matrices.sources import RoadSources
+from islands.formats.text import read_bytes
 from islands.report.lines import tell
+from islands.report.tiles import tiles_of
 from islands.roads.server import Server
+from islands.service.board.offers import Offer
+from islands.service.day import OF_THE_SERVICE, TABLES
+from islands.service.jobs import Jobs, Upload, file_name
 from islands.service.store import Store
-from islands.service.terms import Limits, Terms
+from islands.service.terms import Limits, Refusal, Terms
 from islands.system.machine import usable_cores
 from islands.system.machine_code import machine_code
-
-if TYPE_CHECKING:
-    from islands.service.jobs import Jobs
 
 
 def _limits(assignments: list[str]) -> Limits:
@@ -62,6 +67,26 @@ def _listener(host: str, port: int, token: str) -> socket.socket:
         ) from None
 
 
+def _offer(arguments: Namespace, settings: Settings) -> Offer | None:
+    """The day that is named, as if its files had been dropped on the board."""
+    given: dict[str, Any] = reduce(merge, [*flag_layers(arguments), {"preset": arguments.preset}], {})
+    problem = {key: own for key, own in given.pop("problem", {}).items() if key != "roads" and own is not None}
+    own = {
+        key: value for key, value in given.items() if key not in (*OF_THE_SERVICE, "tiles_credit") and value is not None
+    }
+    if settings.instance is None:
+        for key in (*problem, *own):
+            raise InputError(f"{flag_of(key)}: is for a day, so name one, as in 'islands serve day.xlsx'")
+        return None
+    for key in (key for key in ("initial", "progress") if given.get(key)):
+        raise InputError(f"{key}: the board starts without a plan. Send one as a part of a job")
+    paths = {"stops": settings.instance} | {
+        key: problem.pop(key) for key in TABLES if isinstance(problem.get(key), str)
+    }
+    uploads = [Upload(role, file_name(path), read_bytes(path)) for role, path in paths.items()]
+    return Offer(uploads, own | {"problem": problem})
+
+
 def serve(arguments: Namespace) -> int:
     try:
         from islands.service import app
@@ -69,11 +94,13 @@ def serve(arguments: Namespace) -> int:
         raise InputError(f"the service needs {error.name}: pip install 'hgs-islands[serve]'") from None
     if not 0 <= arguments.port < 2**16:
         raise InputError(f"--port: must be from 0 to 65535, not {arguments.port}")
-    settings, token = layers.resolve(flag_layers(arguments)), os.environ.pop("ISLANDS_TOKEN", "").strip()
+    settings, token = settings_of(arguments), os.environ.pop("ISLANDS_TOKEN", "").strip()
     roads, origins = RoadSources(settings.problem).servers, _origins(arguments.allow_origin)
     for url in roads.values():
         Server(url)  # to refuse a bad address now
-    terms = Terms(_limits(arguments.limit), roads, usable_cores())
+    terms = Terms(_limits(arguments.limit), roads, usable_cores(), (settings.tiles, settings.tiles_credit))
+    tiles_of(*terms.tiles)
+    offer = _offer(arguments, settings)
     with _listener(arguments.host, arguments.port, token) as listener:
         folder = Path(arguments.jobs or platformdirs.user_data_path("hgs-islands") / "jobs")
         try:
@@ -87,8 +114,14 @@ def serve(arguments: Namespace) -> int:
 
         async def begin(jobs: Jobs) -> None:
             arguments.stop.poll()
-            tell(f"Serving on http://{f'[{host}]' if ':' in host else host}:{port}/ with jobs in {printable(folder)}")
+            try:
+                page = f"?day={await offer.opened(jobs)}" if offer else ""
+            except Refusal as refusal:
+                page = ""
+                tell(f"The board will ask about this: {refusal.error}")
+            address = f"http://{f'[{host}]' if ':' in host else host}:{port}/{page}"
+            tell(f"Serving on {address} with jobs in {printable(folder)}")
 
-        asyncio.run(app.serve(listener, store, terms, token, origins, begin))
+        asyncio.run(app.serve(listener, store, terms, token, origins, offer, begin))
     arguments.stop.signal = 0  # which is how a service is meant to end
     return 0

@@ -36,6 +36,7 @@ def check(arguments: Namespace) -> int:
     model = model_of(settings, arguments.config, Watch(tell))
     check_destinations(replace(settings, checkpoint=None), model, [arguments.config, arguments.solution])
     plan = check_plan(model, arguments.solution, settings.initial, settings.lock, settings.change_cost)
+    plan.tiles = settings.tiles, settings.tiles_credit
     written, failures = write_outputs(plan, settings.output)
     for note in plan.warnings:
         Warnings().warn(note)

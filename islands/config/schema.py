@@ -58,6 +58,11 @@ class Settings(Struct):
     ] = None
     seed: Annotated[Whole, option("K", "Starts all random choices.")] = 1
     output: Annotated[list[str], option("FILE", OUTPUT, path=True)] = []
+    tiles: Annotated[
+        str | None,
+        option("URL", "A street map behind the page's, with {z}, {x} and {y}. Its server learns where your stops are."),
+    ] = None
+    tiles_credit: Annotated[str | None, option("TEXT", "What that map's maker asks you to show.")] = None
     initial: Annotated[str | None, option("FILE", "A plan to start from: .json, .csv, .xlsx or .sol.", path=True)] = (
         None
     )

@@ -34,6 +34,11 @@ def show_amount(value: float) -> str:
     return f"{value:.3f}".rstrip("0").rstrip(".") if 1 <= abs(value) < math.inf else f"{value:.4g}"
 
 
+def show_cost(value: float) -> str:
+    """Two decimals, unless those would make it look like nothing."""
+    return f"{value:.2g}" if 0 < abs(value) < 0.005 else f"{value:.2f}"
+
+
 def show_seconds(seconds: float) -> str:
     """1:05, or 2:01:05."""
     hours, rest = divmod(round(seconds), 3600)

@@ -77,4 +77,5 @@ class Job:
         )
         plan.settings = msgspec.to_builtins(self.settings, str_keys=True)
         plan.warnings = self.model.notes + self.warnings
+        plan.tiles = self.settings.tiles, self.settings.tiles_credit
         return plan

@@ -39,35 +39,40 @@ def dispatched(
     return later
 
 
-def _named(model: Model, name: str) -> tuple[list[tuple[int, int]], int | None]:
-    """The vehicles, or else the stop. 'route 3' and 'stop 3' tell the two apart."""
-    names, rows = model.names, {spelling(own): row for row, own in enumerate(model.ids) if row >= model.depots}
-    rows = {own.casefold(): row for own, row in rows.items()} | rows
+class Lockable:
+    """The vehicles and the stops, by what a lock may call them."""
 
-    def stop(text: str) -> int | None:
-        return rows.get(spelling(text).strip(), rows.get(spelling(text).strip().casefold()))
+    def __init__(self, model: Model) -> None:
+        rows = {spelling(own): row for row, own in enumerate(model.ids) if row >= model.depots}
+        self._model, self._names = model, model.names
+        self._rows = {own.casefold(): row for own, row in rows.items()} | rows
 
-    vehicles, row = names.vehicles(name), stop(name)
-    if vehicles and row is not None:
-        raise InputError(
-            f"lock: {quoted(name)} is a vehicle and a stop: say {quoted(f'route {name}')} or {quoted(f'stop {name}')}"
-        )
-    if not vehicles and row is None and (parts := re.fullmatch(r"(?is)(route|stop) (.{1,1000})", name.strip())):
-        vehicles, row = ([], stop(parts[2])) if parts[1].lower() == "stop" else (names.vehicles(parts[2]), None)
-        if parts[1].lower() == "route" and not vehicles and parts[2].isdecimal():
-            vehicles = [(kind, int(parts[2])) for kind in [names.kind_of(int(parts[2]))] if kind is not None]
-    if not vehicles and row is None:
-        known = nearest(name, [*names.listed(), *map(str, model.ids[model.depots :])])
-        what = "is a kind of vehicle" if names.kinds(name) else "is neither a vehicle nor a stop"
-        raise InputError(f"lock: {quoted(name)} {what}. Did you mean {quoted(known)}?")
-    return vehicles, row
+    def _stop(self, text: str) -> int | None:
+        return self._rows.get(spelling(text).strip(), self._rows.get(spelling(text).strip().casefold()))
+
+    def named(self, name: str) -> tuple[list[tuple[int, int]], int | None]:
+        """The vehicles, or else the stop. 'route 3' and 'stop 3' tell the two apart."""
+        model, names = self._model, self._names
+        vehicles, row = names.vehicles(name), self._stop(name)
+        if vehicles and row is not None:
+            advice = f"say {quoted(f'route {name}')} or {quoted(f'stop {name}')}"
+            raise InputError(f"lock: {quoted(name)} is a vehicle and a stop: {advice}")
+        if not vehicles and row is None and (parts := re.fullmatch(r"(?is)(route|stop) (.{1,1000})", name.strip())):
+            is_stop = parts[1].lower() == "stop"
+            vehicles, row = ([], self._stop(parts[2])) if is_stop else (names.vehicles(parts[2]), None)
+            if not is_stop and not vehicles and parts[2].isdecimal():
+                vehicles = [(kind, int(parts[2])) for kind in [names.kind_of(int(parts[2]))] if kind is not None]
+        if not vehicles and row is None:
+            known = nearest(name, [*names.listed(), *map(str, model.ids[model.depots :])])
+            what = "is a kind of vehicle" if names.kinds(name) else "is neither a vehicle nor a stop"
+            raise InputError(f"lock: {quoted(name)} {what}. Did you mean {quoted(known)}?")
+        return vehicles, row
 
 
 def _with_locks(model: Model, routes: Routes, vehicles: dict[int, int], locks: Sequence[str]) -> Dispatch:
     rows_of = {route.number: tuple(route.rows) for route in routes}
     locked_routes, locked_stops = dict[int, tuple[int, tuple[int, ...]]](), dict[int, int]()
-    for name in locks:
-        own, row = _named(model, name)
+    for name, (own, row) in zip(locks, map(Lockable(model).named, locks), strict=True):
         if row is not None and row not in vehicles:
             raise InputError(f"lock: no vehicle serves {quoted(model.ids[row])} in the initial plan")
         if row is not None and model.names.kind_of(vehicles[row]) is None:

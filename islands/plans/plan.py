@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
@@ -20,12 +21,26 @@ from islands.plans.unserved import Unserved, unserved_of
 from islands.plans.violation import Violation
 
 
+@dataclass(slots=True)
+class _Known:
+    """Of one route, once something has asked."""
+
+    timetable: Timetable | None = None
+    route: Route | None = None
+
+
 class Plan:
     """Routes, with all that follows from them by the model's own numbers."""
 
-    def __init__(self, model: Model, routes: Routes) -> None:
+    def __init__(self, model: Model, routes: Routes, like: Plan | None = None) -> None:
+        """What has been worked out for a route of the plan that it is `like` is not worked out again."""
         self.model, self.drives = model, drives_of(model, routes)
-        self._timetables: dict[int, Timetable] = {}
+        self.known: list[_Known] = [_Known() for _ in self.drives]
+        for index, drive in enumerate(self.drives) if like and like.model is model else ():
+            assert like is not None
+            at = like.indexes.get(drive.number)
+            if at is not None and like.drives[at].itinerary == drive.itinerary:
+                self.drives[index], self.known[index] = like.drives[at], like.known[at]
         self.violations = audit(model, self.drives, self.timetable)
         self.distance = driven([distance for drive in self.drives for distance in drive.distances])
         self.costs = self._costs()
@@ -36,6 +51,7 @@ class Plan:
         self.settings: dict[str, Any] = {}
         self.warnings = list(model.notes)
         self.moves: list[Move] | None = None  # since the plan that it started from, if there is one
+        self.tiles: tuple[str | None, str | None] = None, None  # the address and the credit of its street map
         self.streets: dict[int, list[Numbers]] | None = None  # by route: each leg's shape, once a map has asked
 
     @classmethod
@@ -46,9 +62,14 @@ class Plan:
         return plan
 
     def timetable(self, index: int) -> Timetable:
-        if index not in self._timetables:
-            self._timetables[index] = timetable_of(self.drives[index])
-        return self._timetables[index]
+        known = self.known[index]
+        known.timetable = known.timetable or timetable_of(self.drives[index])
+        return known.timetable
+
+    def route(self, index: int) -> Route:
+        known = self.known[index]
+        known.route = known.route or route_of(self.drives[index], self.timetable(index))
+        return known.route
 
     def _costs(self) -> Costs:
         model, priced = self.model, not np.isnan(self.model.orders.prizes).all()
@@ -79,13 +100,18 @@ class Plan:
         """Of the routes, as violations have them."""
         return [drive.number for drive in self.drives]
 
+    @cached_property
+    def indexes(self) -> dict[int, int]:
+        """Of the routes, by their numbers."""
+        return {drive.number: index for index, drive in enumerate(self.drives)}
+
     @property
     def longest(self) -> float:
         return max((self.timetable(index).duration for index in range(self.vehicles)), default=0.0)
 
     @cached_property
     def routes(self) -> list[Route]:
-        return [route_of(drive, self.timetable(at)) for at, drive in enumerate(self.drives)]
+        return list(map(self.route, range(self.vehicles)))
 
     @cached_property
     def failed(self) -> set[int]:

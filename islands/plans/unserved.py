@@ -12,7 +12,7 @@ import numpy as np
 
 from islands.errors import quoted, some
 from islands.model.model import Model
-from islands.model.quantities import show_amount, show_time
+from islands.model.quantities import show_cost, show_time
 from islands.model.values import Id
 from islands.plans.drive import Drive
 from islands.plans.obstacles import barriers
@@ -58,9 +58,9 @@ def unserved_of(model: Model, drives: Sequence[Drive], rows: Sequence[int]) -> l
     for lead, cost in zip(priced, _least_costs(model, drives, priced), strict=True):
         prize = float(orders.prizes[list(orders.rows_of(lead))].sum())
         reasons[lead] = (
-            f"dearer than its prize: it would add at least {show_amount(cost)}, for a prize of {show_amount(prize)}"
+            f"dearer than its prize: it would add at least {show_cost(cost)}, for a prize of {show_cost(prize)}"
             if cost >= prize
-            else f"dearer than its prize of {show_amount(prize)}: the routes that pass by have no room or time for less"
+            else f"dearer than its prize of {show_cost(prize)}: the routes that pass by have no room or time for less"
         )
     closed = [route.kind for route in closed_routes(model) if not route.rows]
     used = Counter([*(drive.itinerary.kind for drive in drives), *closed])

@@ -26,7 +26,7 @@ class Line(NamedTuple):
 
 
 def agenda(plan: Plan, index: int) -> Iterator[Line]:
-    drive, route = plan.drives[index], plan.routes[index]
+    drive, route = plan.drives[index], plan.route(index)
     yield Line("start", 0, drive.kind.start, route.start, departure=route.departure, load=route.load)
     for position in range(len(route.stops) + 1):
         for rest in (rest for rest in route.breaks if rest.after == position):

@@ -1,46 +1,17 @@
-"""The page's map, timelines and cost curves, as coordinates for its SVG."""
+"""The page's timelines and cost curves, as coordinates for its SVG."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from itertools import groupby
 from typing import NamedTuple
 
-import numpy as np
-
-from islands.model.arrays import Numbers
-from islands.model.quantities import show_amount
+from islands.model.quantities import show_cost
 from islands.plans.plan import Plan
 from islands.plans.stats import Stats
 from islands.report import scene
-from islands.report.shapes import Trace
 
 SIZE = 1000  # of every drawing's longer side
 LEAST_SERVICE = 3  # so that a stop that takes no time can be seen
 SETTLED = 0.05  # the share of a run whose costs may lie above the chart
-
-
-class Map:
-    """In true proportions, with north up."""
-
-    def __init__(self, points: Numbers, rows: Iterable[int], traces: list[Trace], unit: str) -> None:
-        drawn = np.vstack([points[list(rows)], *(line for trace in traces for lines in trace for line in lines)])
-        low, high = drawn.min(axis=0), drawn.max(axis=0)
-        self._corner, self._extent = (low[0], high[1]), float((high - low).max()) or 1.0
-        self.width, self.height = ((high - low) / self._extent * SIZE).round(1).tolist()
-        self.points, self.traces = self._placed(points), traces
-        self.units_per_step, self.unit = self._extent / SIZE, unit
-
-    def _placed(self, points: Numbers) -> list[list[float]]:
-        placed: list[list[float]] = (((points - self._corner) * (1, -1) / self._extent * SIZE).round(1) + 0.0).tolist()
-        return placed
-
-    def lines(self, lines: Iterable[Numbers], ending: str = "") -> str:
-        paths = (groupby("{:g},{:g}".format(*point) for point in self._placed(line)) for line in lines)
-        return "".join(f"M{' '.join(point for point, _ in path)}{ending}" for path in paths)
-
-    def dots(self, rows: Iterable[int]) -> str:
-        return "".join("M{:g},{:g}h0".format(*self.points[row]) for row in rows)
 
 
 class Timeline:
@@ -48,7 +19,7 @@ class Timeline:
 
     def __init__(self, plan: Plan) -> None:
         self._plan, self._faults = plan, scene.faults(plan)
-        self._first, self._last = scene.working_hours(plan)
+        self._first, self._last = self.hours = scene.working_hours(plan)
         self.marks = [(self._across(time) / SIZE * 100, label) for time, label in scene.time_marks(plan)]
 
     def _across(self, time: float) -> float:
@@ -90,7 +61,7 @@ class CostChart:
         self._low, self._high = lowest - spread / 12, lowest + 1.3 * spread
         self.times = [(self._across(time) / SIZE * 100, f"{time:g} s") for time in scene.ticks(0, self._seconds, 6)]
         self.costs = [
-            (self._down(cost) / SIZE * 100, show_amount(cost)) for cost in scene.ticks(self._low, self._high, 6)
+            (self._down(cost) / SIZE * 100, show_cost(cost)) for cost in scene.ticks(self._low, self._high, 6)
         ]
         self.curves = [
             Curve(

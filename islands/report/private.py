@@ -35,18 +35,20 @@ def _settings(values: dict[str, Any], schema: type) -> dict[str, Any]:
 def without_folders(plan: Plan) -> Plan:
     shown = copy.copy(plan)
     shown.settings = _settings(plan.settings, Settings)
+    if tiles := plan.settings.get("tiles"):
+        shown.settings["tiles"] = tiles.partition("?")[0]  # which is where a key goes
     shown.warnings = [FOLDERS.sub("", warning) for warning in plan.warnings]
     return shown
 
 
 def one_route(plan: Plan, index: int) -> Plan:
-    drive, route = plan.drives[index], plan.routes[index]
-    alone = Plan(plan.model, [drive.itinerary])
+    drive, route = plan.drives[index], plan.route(index)
+    alone = Plan(plan.model, [drive.itinerary], like=plan)
     alone.violations = [own for own in plan.violations if own.route == drive.number]
     if not (plan.feasible or alone.violations):
         alone.violations = [Violation("plan", "this route keeps its rules, but the plan as a whole does not")]
     alone.costs, alone.cost = alone.costs._replace(prizes=0.0), route.cost
-    alone.routes, alone.left_out, alone.warnings = [route], [], []
+    alone.left_out, alone.warnings, alone.tiles = [], [], plan.tiles
     alone.rows = sorted({row for row in drive.path if row is not None})
     if plan.streets is not None:
         alone.streets = {0: plan.streets[index]} if index in plan.streets else {}

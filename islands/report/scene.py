@@ -13,7 +13,7 @@ from islands.model.rules import has_days, has_overtime, has_soft_windows, has_tr
 from islands.plans.plan import Plan
 
 # No red, which marks what is broken. Routes are in order of angle, so neighbours differ.
-COLOURS = "#2563eb", "#e07b00", "#0f9d76", "#9333ea", "#b59400", "#0e9bc0", "#c850b0", "#5c9412", "#8a5a2b", "#52617a"
+COLOURS = "#2563eb", "#e07b00", "#0f9d76", "#9333ea", "#b59400", "#c850b0", "#0e9bc0", "#5c9412", "#8a5a2b", "#52617a"
 BROKEN = "#d81e1e"
 KEY = {
     "traffic": "#fdf1dc",
@@ -139,7 +139,7 @@ def busy_hours(plan: Plan, index: int, shown: Span) -> Iterator[Span]:
 
 
 def visits(plan: Plan, index: int) -> Iterator[Visit]:
-    drive, route = plan.drives[index], plan.routes[index]
+    drive, route = plan.drives[index], plan.route(index)
     stays = [*((stop.arrival, stop.start, stop.departure) for stop in route.stops), (route.arrival,) * 3]
     is_soft = has_soft_windows(plan.model)
     left, midnight = route.departure, _midnight(plan.model, route.departure)

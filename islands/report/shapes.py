@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from islands.plans.plan import Plan
 
 
 class Trace(NamedTuple):
-    """A route on a map, as lines on the plane."""
+    """A route on a map, as lines."""
 
     trips: list[Numbers]  # from customer to customer
     ends: list[Numbers]  # to and from depots
@@ -27,8 +27,8 @@ def _rows(drive: Drive) -> list[int]:
     return [row for row in drive.path if row is not None]
 
 
-def fetch_streets(plan: Plan) -> None:
-    """Once for a plan. If that fails, it has a warning and straight lines."""
+def fetch_streets(plan: Plan, only: Container[int] | None = None) -> None:
+    """Once for a plan, and `only` for the routes with these indexes. A failure gives a warning and straight lines."""
     coordinates, asked = plan.model.coordinates, plan.streets is not None
     plan.streets = plan.streets or {}
     urls = {drive.kind.travel.server for drive in plan.drives}
@@ -41,7 +41,7 @@ def fetch_streets(plan: Plan) -> None:
         try:
             server = Server(url)
             for index, drive in enumerate(plan.drives):
-                if drive.kind.travel.server == url:
+                if drive.kind.travel.server == url and (only is None or index in only):
                     plan.streets[index] = fetch_shapes(server, coordinates[_rows(drive)])
         except InputError as error:
             plan.warnings.append(f"the routes' shapes could not be fetched, so they are drawn straight: {error}")
@@ -66,21 +66,28 @@ def whole_line(plan: Plan, index: int) -> Numbers:
     return _joined(legs) if legs else plan.model.coordinates[_rows(plan.drives[index]) * 2]
 
 
-def traces(plan: Plan) -> list[Trace]:
-    fetch_streets(plan)
-    model, found = plan.model, []
+def trace_of(plan: Plan, index: int) -> Trace:
+    model, rows = plan.model, _rows(plan.drives[index])
     assert model.coordinates is not None
-    for index, drive in enumerate(plan.drives):
-        rows, legs = _rows(drive), list(_legs(plan, index))
-        at_depots = [at for at, row in enumerate(rows) if row < model.depots]
-        trips = [
-            _joined(legs[before + 1 : after - 1] or [model.coordinates[[rows[before + 1]] * 2]])
-            for before, after in pairwise([-1, *at_depots, len(rows)])
-            if after - before > 1
-        ]
-        ends = [leg for leg, pair in zip(legs, pairwise(rows), strict=True) if min(pair) < model.depots]
-        found.append(Trace(*(list(map(model.travel.flattened, lines)) for lines in (trips, ends))))
-    return found
+    streets, points = (plan.streets or {}).get(index), model.coordinates[rows]
+
+    def line(first: int, last: int) -> Numbers:
+        if streets is None or first == last:
+            return points[first : last + 1]
+        return np.vstack([*(np.vstack([points[leg], streets[leg]]) for leg in range(first, last)), points[last]])
+
+    at_depots = [at for at, row in enumerate(rows) if row < model.depots]
+    trips = [
+        line(before + 1, after - 1) for before, after in pairwise([-1, *at_depots, len(rows)]) if after - before > 1
+    ]
+    return Trace(trips, [line(leg, leg + 1) for leg, pair in enumerate(pairwise(rows)) if min(pair) < model.depots])
+
+
+def traces(plan: Plan) -> list[Trace]:
+    """On the plane."""
+    fetch_streets(plan)
+    own = (trace_of(plan, index) for index in range(plan.vehicles))
+    return [Trace(*(list(map(plan.model.travel.flattened, lines)) for lines in trace)) for trace in own]
 
 
 def polyline_of(model: Model, kind: Kind, path: Sequence[int | None]) -> str:

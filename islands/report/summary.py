@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import groupby
 
 from islands.errors import counted, quoted, shortened
@@ -148,7 +148,7 @@ def left_over(plan: Plan) -> list[Unserved]:
     return [own for own in plan.unserved if not own.reason.startswith(REPLACED)]
 
 
-def cost_in_words(plan: Plan) -> str:
+def cost_in_words(plan: Plan, show: Callable[[float], str] = show_amount) -> str:
     nouns = (
         "distance",
         "vehicles",
@@ -158,7 +158,7 @@ def cost_in_words(plan: Plan) -> str:
         "overtime",
         "lateness",
     )
-    parts = [f"{show_amount(cost)} for {noun}" for cost, noun in zip(plan.costs, nouns, strict=True) if cost] or ["0"]
+    parts = [f"{show(cost)} for {noun}" for cost, noun in zip(plan.costs, nouns, strict=True) if cost] or [show(0)]
     return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
 

@@ -21,6 +21,7 @@ from islands.report.plan_text import json_text, sol_text
 from islands.report.private import one_route, without_folders
 from islands.report.shapes import fetch_streets
 from islands.report.sheet import csv_text
+from islands.report.tiles import tiles_of
 from islands.report.vroom import answer_text
 from islands.system.files import refuse_overwriting, replace_atomically, require_writable
 
@@ -73,6 +74,7 @@ def writer_for(path: FilePath, model: Model | None = None) -> Callable[[Plan], b
 
 def check_destinations(settings: Settings, model: Model, more_inputs: Iterable[FilePath | None]) -> None:
     """Refuses, before the search, any file that could not or must not be written after it."""
+    tiles_of(settings.tiles, settings.tiles_credit)
     paths = (
         settings.instance,
         settings.problem.matrix,

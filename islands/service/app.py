@@ -15,6 +15,8 @@ from starlette.middleware.cors import CORSMiddleware
 
 from islands.errors import shortened
 from islands.service import job_routes, vroom_routes
+from islands.service.board import routes as board_routes
+from islands.service.board.offers import Offer
 from islands.service.guard import Guard, refused
 from islands.service.jobs import Jobs
 from islands.service.pool import Pool
@@ -42,11 +44,11 @@ async def _on_error(_: Request, error: Exception) -> Response:
     return refused(error)
 
 
-def application(jobs: Jobs, token: str, origins: Collection[str]) -> FastAPI:
+def application(jobs: Jobs, token: str, origins: Collection[str], offer: Offer | None) -> FastAPI:
     # The usual pages for the description load scripts from elsewhere.
     app = FastAPI(title="islands", version=__version__, description=DESCRIPTION, docs_url=None, redoc_url=None)
-    app.state.jobs = jobs
-    for routes in (vroom_routes, job_routes):
+    app.state.jobs, app.state.offer = jobs, offer
+    for routes in (vroom_routes, job_routes, board_routes):
         app.include_router(routes.router)
     for kind in (Refusal, RequestValidationError, HTTPException, OSError):
         app.add_exception_handler(kind, _on_error)
@@ -76,13 +78,14 @@ async def serve(
     terms: Terms,
     token: str,
     origins: Collection[str],
+    offer: Offer | None,
     begin: Callable[[Jobs], Coroutine[Any, Any, None]],
 ) -> None:
     """`begin` is awaited once the workers are warm."""
     jobs = Jobs(store, Pool(terms))
     try:
         await jobs.pool.open()
-        server = _Server(application(jobs, token, origins), jobs)
+        server = _Server(application(jobs, token, origins, offer), jobs)
         with server.capture_signals():
             await begin(jobs)
             await server.serve([listener])

@@ -30,7 +30,7 @@ from islands.system.confinement import confined
 from islands.system.files import replace_atomically
 
 TABLES = "fleet", "depots", "traffic", "matrix"  # the roles of files that are settings under `problem`
-OF_THE_SERVICE = "instance", "output", "initial", "progress", "checkpoint", "mpi"
+OF_THE_SERVICE = "instance", "output", "initial", "progress", "checkpoint", "mpi", "tiles"
 MOST_KEPT = 4
 
 _kept: dict[tuple[Any, ...], Any] = {}  # the latest models and plans, since a planner's next step needs the same
@@ -52,7 +52,10 @@ def layered(settings: dict[str, Any], text: bytes) -> dict[str, Any]:
     paths = (key for key, field in fields_of(ProblemOptions).items() if "path" in field.extra)
     for key in (*named, *(f"problem.{key}" for key in paths if isinstance(problem.get(key), str))):
         raise InputError(f"settings: {key}: a request cannot name a file or a server. Send a file as a part of its own")
-    return merge(settings, layer)
+    merged = merge(settings, layer)
+    if "columns" in problem:  # those of an earlier file must not linger
+        merged["problem"]["columns"] = problem["columns"]
+    return merged
 
 
 def summary_of(plan: Plan) -> Summary:
@@ -62,7 +65,7 @@ def summary_of(plan: Plan) -> Summary:
 class Day:
     def __init__(self, context: Context, folder: Path, version: Version) -> None:
         self.context, self.folder, self.version = context, folder, version
-        self._key = (
+        self.key = (
             folder,
             msgspec.json.encode([version.inputs, version.files, version.settings.get("problem"), version.orders]),
         )
@@ -92,7 +95,7 @@ class Day:
         return layers.resolve([self.version.settings, {"instance": files["stops"], "problem": tables}])
 
     def model(self) -> Model:
-        model: Model = _keep(self._key, _kept.get(self._key) or self._read())
+        model: Model = _keep(self.key, _kept.get(self.key) or self._read())
         return model
 
     def _read(self) -> Model:
@@ -112,7 +115,7 @@ class Day:
         return copy.copy(plan)
 
     def _key_of(self, plan: int) -> tuple[Any, ...]:
-        return *self._key, plan, os.stat(self.path_of(plan)).st_mtime_ns
+        return *self.key, plan, os.stat(self.path_of(plan)).st_mtime_ns
 
     def write(self, plan: Plan, number: int) -> Summary:
         replace_atomically(Path(self.path_of(number)), json_text(without_folders(plan)).encode())

@@ -15,10 +15,9 @@ from msgspec.structs import replace
 from islands.errors import quoted
 from islands.service.messages import News
 from islands.service.pool import Pool
-from islands.service.store import Job, Store, Version, this_process
+from islands.service.store import OF_ONE_RUN, Job, Store, Version, this_process
 from islands.service.terms import BAD_INPUT, INTERNAL, Refusal, busy
 
-OF_ONE_RUN = "initial", "progress"  # the roles of files that the next run does not inherit
 SAVING = 10  # seconds that a search gets to save its plan when the service ends
 log = logging.getLogger("islands")
 

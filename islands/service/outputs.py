@@ -33,6 +33,7 @@ def _as_it_was_made(day: Day) -> Plan:
     plan = check_plan(day.model(), path, initial, (), day.settings().change_cost)
     made = msgspec.json.decode(Path(path).read_bytes(), type=_Run)
     plan.stats, plan.settings, plan.warnings = made.stats, made.settings, made.warnings
+    plan.tiles = day.context.turn.terms.tiles
     return plan
 
 

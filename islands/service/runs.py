@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from islands.errors import InputError, LimitError, some
-from islands.formats.tables.grid import Grid
 from islands.parallel.job import Job, Observer
 from islands.parallel.peers import Peers
 from islands.parallel.runner import default_time_limit, run
@@ -19,7 +18,7 @@ from islands.service.context import Context
 from islands.service.day import Day, layered, summary_of
 from islands.service.faults import located
 from islands.service.messages import News
-from islands.service.store import Version
+from islands.service.store import Version, table_of
 
 NICENESS = 10  # so that a long job leaves the cores to whoever waits for an answer
 LEAST_PAUSE, PAUSE = 0.3, 10  # between two saves: in seconds, and in the time that one takes
@@ -34,9 +33,8 @@ def _job(day: Day, observer: Observer) -> tuple[Job, Any]:
     if settings.time_limit is None and (settings.iterations or default_time_limit(10**9) > terms.limits.seconds):
         settings.time_limit = terms.limits.seconds
     settings.initial = day.initial
-    events = Grid("progress", "", rows=[["vehicle", "stop", "event", "time"], *version.events])
     job = Job(day.model(), settings, observer, day.context.stop_request(), started)
-    return job, version.files.get("progress") or (events if version.events else None)
+    return job, version.files.get("progress") or (table_of(version.events) if version.events else None)
 
 
 def prepare(context: Context, folder: Path, version: Version, settings: bytes, solves: bool) -> Version:

@@ -16,12 +16,19 @@ import msgspec
 import psutil
 from msgspec import Struct
 
+from islands.formats.tables.grid import Grid
 from islands.service.terms import BAD_INPUT, INTERNAL, TOO_LARGE, Limits, Refusal
 from islands.system.files import replace_atomically
 
 JOB_FORMAT = 1
 MOST_VERSIONS = 200
 State = Literal["ready", "queued", "running", "done", "stopped", "interrupted", "failed"]
+Events = list[list[str]]  # each with its vehicle, stop, event and time
+OF_ONE_RUN = "initial", "progress"  # the roles of files that the next run does not inherit
+
+
+def table_of(events: Events) -> Grid:
+    return Grid("progress", "", rows=[["vehicle", "stop", "event", "time"], *events])
 
 
 class Summary(Struct):
@@ -39,11 +46,16 @@ class Version(Struct, kw_only=True):
     files: dict[str, str] = {}  # by their role
     settings: dict[str, Any] = {}  # with the keys of a YAML file
     orders: list[dict[str, str]] = []  # rows that were added to the stops, by the table's titles
-    events: list[list[str]] = []  # vehicle, stop, event and time, for the next run to plan on from
+    events: Events = []  # for the next run to plan on from
     plan: int | None = None
     earlier: int | None = None  # the plan that the run which made it began with
     summary: Summary | None = None
     proposed: bool = False  # whether that run has yet to be accepted
+
+    def settled(self) -> Version:
+        """With its plan as the one that the day now has, wherever that came from."""
+        files = {role: name for role, name in self.files.items() if role not in OF_ONE_RUN}
+        return msgspec.structs.replace(self, files=files, earlier=None, proposed=False)
 
 
 class Job(Struct, kw_only=True):

@@ -25,6 +25,7 @@ class Terms:
     limits: Limits = Limits()
     roads: dict[str, str] = field(default_factory=dict)  # by profile
     cores: int = 1
+    tiles: tuple[str | None, str | None] = None, None  # the address and the credit of a street map
 
 
 class Refusal(Exception):

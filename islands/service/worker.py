@@ -23,7 +23,7 @@ SWITCH_INTERVAL = 2e-4  # seconds for which an island may wait for the GIL betwe
 
 
 def _outcome(task: Task, context: Context) -> Outcome:
-    module, _, function = task.name.partition(".")
+    module, _, function = task.name.rpartition(".")
     try:
         return Outcome(getattr(import_module(f"islands.service.{module}"), function)(context, *task.arguments))
     except Refusal as refusal:

@@ -1,42 +1,34 @@
-import os
-import shutil
-
 import pytest
 
 import islands
+from tests.browser import LAPTOP, chromium, screen
 
 HOSTILE = ["depot", "<script>document.title='run'</script>", "[red]loud[/red]", "$x$", "$\\nonsense{", 'a"b&c', "東京"]
-NAMES = "chromium", "chromium-browser", "google-chrome", "chrome"
-BROWSER = next(filter(None, map(shutil.which, NAMES)), None)
-NO_NETWORK = ["--host-resolver-rules=MAP * ~NOTFOUND", "--disable-quic"]
 
 
 @pytest.fixture
-def show(tmp_path):
+def browser():
+    with chromium() as own:
+        yield own
+
+
+@pytest.fixture
+def show(browser, tmp_path):
     """Opens a result's page, and afterwards asserts that it neither failed nor asked for anything."""
-    if BROWSER is None and not os.getenv("REQUIRE_BROWSER"):
-        pytest.skip("Chromium is not on the PATH")
-    from playwright.sync_api import sync_playwright
-
     path, trouble = tmp_path / "plan.html", []
-    with (
-        sync_playwright() as playwright,
-        playwright.chromium.launch(executable_path=BROWSER, args=NO_NETWORK) as browser,
-    ):
 
-        def show(result, width=1280, link="", scripts=True):
-            if result is not None:
-                result.write(path)
-            page = browser.new_page(viewport={"width": width, "height": 900}, java_script_enabled=scripts)
-            page.on("pageerror", trouble.append)
-            page.on("console", trouble.append)
-            page.on(
-                "request", lambda request: request.url.partition("#")[0] == path.as_uri() or trouble.append(request.url)
-            )
-            page.goto(path.as_uri() + link)
-            return page
+    def show(result, size=LAPTOP, link="", scripts=True, may_ask="data:", **options):
+        if result is not None:
+            result.write(path)
+        page = browser.new_page(**screen(size), java_script_enabled=scripts, **options)
+        page.set_default_timeout(6000)
+        page.on("pageerror", trouble.append)
+        page.on("console", trouble.append)
+        page.on("request", lambda request: request.url.startswith((path.as_uri(), may_ask)) or trouble.append(request))
+        page.goto(path.as_uri() + link)
+        return page
 
-        yield show
+    yield show
     assert trouble == []
 
 

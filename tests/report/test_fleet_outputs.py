@@ -53,8 +53,9 @@ def test_the_sheet(result, tmp_path):
 
 def test_the_page(result, show):
     page = show(result)
-    assert "20 for distance, 7 for vehicles, 25 for hours and 3 for the prizes" in page.inner_text("#costs")
+    assert "20.00 for distance, 7.00 for vehicles, 25.00 for hours and 3.00 for the prizes" in page.inner_text("#costs")
     assert ODD in page.inner_text("#routes")
+    assert (page.inner_text("#cost"), page.inner_text("#routes tbody td:last-child")) == ("55.00", "52.00")
     assert "far: dearer than its prize" in page.inner_text("#unserved")
     assert page.locator("#stops .break").count() == page.locator("#timeline path.break").count() == 1
 

@@ -22,7 +22,7 @@ def past(model: Model, drives: Sequence[Drive]) -> Iterator[Violation]:
             )
             continue
         yield from _was_late(drive, own)
-        yield from _goods(drive, own)
+        yield from goods(drive, own)
         for other in (other for other in drives if other is not drive):
             for row in own.aboard.intersection(other.rows):
                 message = f"the goods for {quoted(model.ids[row])} are on {drive.called}, not on {other.called}"
@@ -45,7 +45,7 @@ def _was_late(drive: Drive, own: Commitment) -> Iterator[Violation]:
             yield Violation("past", message, number, model.ids[row], by)
 
 
-def _goods(drive: Drive, own: Commitment) -> Iterator[Violation]:
+def goods(drive: Drive, own: Commitment) -> Iterator[Violation]:
     model, number, rest = drive.model, drive.number, drive.rows[drive.settled :]
     assert model.past is not None
     if own.home is not None and rest[:1] not in ([], [drive.kind.end]):

@@ -1,94 +1,126 @@
-"use strict";
+// Which route is chosen and which stop is picked, in all views at once.
+const one = (selector) => document.querySelector(selector);
 const all = (selector) => [...document.querySelectorAll(selector)];
-const map = document.querySelector("#map svg");
-const wholeMap = map?.getAttribute("viewBox");
-const MOST_ZOOM = 4;
-const SIDES = [["middle", 0, "-.75em"], ["middle", 0, "1.45em"], ["start", ".7em", ".35em"], ["end", "-.7em", ".35em"]];
-const PHONE = matchMedia("(max-width: 40rem)");
+const PHONE = matchMedia("(max-width: 40rem), (max-height: 30rem)");
 const ALONE = document.body.classList.contains("alone");
-let chosen = null;
+const plan = { key: null, places: [], byRow: new Map(), routes: new Map(), chosen: null, picked: null };
+let map = null;
 
-function choose(route) {
-  chosen = route;
-  document.body.classList.toggle("choosing", chosen !== null);
-  all(".all").forEach((button) => (button.hidden = chosen === null));
-  for (const element of all("[data-route]")) {
-    element.classList.toggle("chosen", element.dataset.route === chosen);
-    element.querySelector(":scope > td > a")?.setAttribute("aria-current", element.dataset.route === chosen);
+// Reads the plan from the page, at first and whenever the board has renewed it.
+function takeIn() {
+  const [source, frame, isFirst] = [one("#places i").dataset, one("#map .frame"), plan.key === null];
+  document.body.classList.add("live");
+  if (source.key !== plan.key) {
+    plan.places = JSON.parse(source.places).map(([row, id, details, x, y]) => ({ row, id, details, x, y, isDepot: row < source.depots }));
+    plan.byRow = new Map(plan.places.map((place) => [place.row, place]));
+    [plan.key, plan.picked] = [source.key, plan.places.find((place) => place.id === plan.picked?.id) ?? null];
   }
-  all(".scroll .chosen").forEach(reveal);
-  if (map) zoomTo(map.querySelector(".chosen"));
+  plan.places.forEach((place) => (place.route = null));
+  plan.routes.clear();
+  for (const { dataset } of all("#routes [data-rows]")) {
+    const visits = dataset.rows.split(" ").map((row) => plan.byRow.get(Number(row)));
+    plan.routes.set(dataset.route, { name: dataset.name, visits });
+    visits.filter((place) => !place.isDepot).forEach((place, at) => Object.assign(place, { route: dataset.route, number: at + 1 }));
+  }
+  if (frame !== map?.frame) map = frame && new RouteMap(frame, { places: () => plan.places, labels, tap });
+  map?.takeIn();
+  if (isFirst) follow();
+  else show(plan.routes.has(plan.chosen) ? plan.chosen : null, plan.picked, { isStill: true });
 }
 
-// The address says which route is chosen, so that going back works.
-function follow() {
-  choose(all("#stops article").find(({ id }) => ALONE || `#${id}` === location.hash)?.dataset.route ?? null);
+// The most wanted come first.
+function labels(seen, areFew) {
+  const faulty = new Set(all("#violations [data-stop]").map(({ dataset }) => Number(dataset.stop)));
+  const isChosen = (place) => place.route !== null && place.route === plan.chosen;
+  const isStray = (place) => faulty.has(place.row) || (place.route === null && !place.isDepot && plan.routes.size > 0);
+  const tests = [(place) => place === plan.picked, (place) => place.isDepot, isChosen, isStray, () => areFew && plan.chosen === null];
+  const isCrowded = seen.filter(isChosen).length > 30;
+  return [...new Set(tests.flatMap((test) => seen.filter(test)))].map((place) => {
+    const isPicked = place === plan.picked;
+    const name = place.id.length > 24 ? `${place.id.slice(0, 22)}\u2026` : place.id;
+    const numbered = [`${place.number}. ${name}`, `${place.number}`].slice(isPicked ? 0 : Number(isCrowded), isPicked ? 1 : 2);
+    return { place, texts: isChosen(place) ? numbered : [name], isPicked, isStrong: isPicked || place.isDepot };
+  });
 }
 
-function go(route) {
-  const [left, top] = [scrollX, scrollY];
-  if (route !== chosen) location.hash = route === null ? "" : `route-${route}`;
-  follow();
-  scrollTo(left, PHONE.matches ? 0 : top);
+// A driver's finger on the map never leaves the route.
+function tap(event) {
+  if (document.body.matches(".pointing")) return;
+  const isHeld = ALONE || (plan.chosen !== null && event.pointerType === "touch" && PHONE.matches);
+  const found = map.near(event, undefined, (place) => !place.isDepot && (!isHeld || place.route === plan.chosen));
+  const place = found[(found.indexOf(plan.picked) + 1) % found.length];
+  if (place) go(place.route ?? plan.chosen, place, { keepsMap: true });
+  else go(isHeld ? plan.chosen : map.routeNear(event) ?? plan.chosen, null, { keepsMap: true });
+}
+
+function mark(name, selector) {
+  const wanted = new Set(all(selector));
+  all(`#desk .${name}`).forEach((element) => wanted.has(element) || element.classList.remove(name));
+  wanted.forEach((element) => element.classList.add(name));
+}
+
+function show(route, place, { keepsMap = false, isStill = false } = {}) {
+  const isOther = route !== plan.chosen;
+  [plan.chosen, plan.picked] = [route, place];
+  document.body.classList.toggle("choosing", route !== null);
+  mark("chosen", `#desk [data-route="${route}"]:not(a)`);
+  mark("picked", `#desk [data-stop="${place?.row}"]:not(a)`);
+  all("#routes [aria-current]").forEach((link) => link.removeAttribute("aria-current"));
+  one("#routes .chosen a")?.setAttribute("aria-current", true);
+  if (isOther) one("#stops .scroll").scrollTop = 0;
+  if (isOther) all("#routes .chosen, #timeline .chosen").forEach(reveal);
+  if (!isStill) revealPicked(keepsMap);
+  const trace = one("#map .chosen");
+  if (trace?.nextElementSibling) trace.parentNode.append(trace); // SVG paints in order
+  if (map && isOther && !keepsMap && !isStill) trace ? map.fit(map.pointsOf(trace)) : map.fitAll();
+  if (map && place && !isStill) map.reveal(place);
+  map?.draw();
+  document.dispatchEvent(new Event("shown"));
+}
+
+function revealPicked(keepsMap) {
+  all("#desk .picked").forEach(reveal);
+  if (keepsMap && PHONE.matches) return;
+  const picked = one("#stops .picked") ?? one("#unserved .picked");
+  if (picked) picked.scrollIntoView({ block: "nearest" });
+  else if (plan.chosen !== null) (PHONE.matches ? document.body : one("#stops")).scrollIntoView({ block: PHONE.matches ? "start" : "nearest" });
 }
 
 // Scrolls the element's own box, and leaves the page where it is.
 function reveal(element) {
   const box = element.closest(".scroll");
-  const inner = element.getBoundingClientRect();
-  const outer = box.getBoundingClientRect();
-  const heading = 32;
-  if (inner.top < outer.top + heading || inner.bottom > outer.bottom) box.scrollTop += inner.top - outer.top - heading;
-}
-
-function zoomTo(route) {
-  map.setAttribute("viewBox", wholeMap);
-  if (route) {
-    map.querySelector(":scope > g:last-of-type").after(route); // SVG paints in order
-    const whole = map.viewBox.baseVal;
-    const [tour, ends] = [".tour", ".ends"].map((part) => route.querySelector(part).getBBox());
-    const [left, top] = [Math.min(tour.x, ends.x), Math.min(tour.y, ends.y)];
-    const right = Math.max(tour.x + tour.width, ends.x + ends.width);
-    const bottom = Math.max(tour.y + tour.height, ends.y + ends.height);
-    const width = Math.max(1.3 * (right - left), whole.width / MOST_ZOOM);
-    const height = Math.max(1.2 * (bottom - top), whole.height / MOST_ZOOM);
-    map.setAttribute("viewBox", [(left + right - width) / 2, (top + bottom - height) / 2, width, height].join(" "));
+  const [inner, outer] = [element.getBoundingClientRect(), box.getBoundingClientRect()];
+  const heading = box.querySelector("th, .axis")?.offsetHeight ?? 0;
+  if (inner.top < outer.top + heading || inner.bottom > outer.bottom) {
+    box.scrollTop += inner.top - outer.top - heading - Math.max(outer.height - heading - inner.height, 0) / 2;
   }
-  rescale();
 }
 
-// Keeps the labels at one size, and the scale bar true.
-function rescale() {
-  if (!map.clientWidth) return;
-  const pixelsPerStep = map.getScreenCTM().a;
-  map.style.setProperty("--pixel", `${1 / pixelsPerStep}px`);
-  const perPixel = map.dataset.step / pixelsPerStep;
-  const power = 10 ** Math.floor(Math.log10(120 * perPixel));
-  const length = [5, 2, 1].map((factor) => factor * power).find((round) => round <= 120 * perPixel);
-  const bar = document.querySelector(".scale");
-  bar.textContent = Number(length.toPrecision(1)) + map.dataset.unit;
-  bar.style.width = `${length / perPixel}px`;
-  bar.hidden = false;
-  placeLabels();
+// The address says what is shown, so that links and going back work.
+function follow() {
+  const [, kind, number] = /^#(route|stop)-(.*)$/.exec(location.hash) ?? [];
+  const place = kind === "stop" && /^\d+$/.test(number) ? plan.byRow.get(Number(number)) ?? null : null;
+  const route = kind === "route" && plan.routes.has(number) ? number : place?.route ?? null;
+  const textContent = `This plan has no ${kind === "route" ? `route ${number}` : "such stop"}.`;
+  Object.assign(one("#absent"), { textContent, hidden: !kind || route !== null || place !== null });
+  show(ALONE ? [...plan.routes.keys()][0] : route, place);
 }
 
-// Each goes to the first side of its stop where it covers no other, and is hidden if there is none.
-function placeLabels() {
-  const frame = map.getBoundingClientRect();
-  const taken = [];
-  const isFree = (box) =>
-    box.left >= frame.left && box.right <= frame.right &&
-    !taken.some((t) => box.left < t.right && t.left < box.right && box.top + 2 < t.bottom && t.top + 2 < box.bottom);
-  for (const label of all("#map .base").concat(all(`#map .stray, #map ${chosen === null ? ".name" : ".chosen .order"}`))) {
-    const side = SIDES.find(([anchor, dx, dy]) => {
-      label.style.textAnchor = anchor;
-      label.setAttribute("dx", dx);
-      label.setAttribute("dy", dy);
-      return isFree(label.getBoundingClientRect());
-    });
-    label.style.visibility = side ? "" : "hidden";
-    if (side) taken.push(label.getBoundingClientRect());
-  }
+function go(route, place = null, manner = {}) {
+  const hash = place && place.route === route ? `#stop-${place.row}` : route === null ? "#" : `#route-${route}`;
+  history[route === plan.chosen ? "replaceState" : "pushState"](null, "", hash);
+  one("#absent").hidden = true;
+  show(route, place, manner);
+}
+
+function pick(place) {
+  go(place.route ?? plan.chosen, place);
+}
+
+function saveAs(name, blob) {
+  const link = make("a", { href: URL.createObjectURL(blob), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
 // A page of its own, with nothing of any other route.
@@ -98,22 +130,27 @@ function save(article) {
   page.title = article.querySelector("h3 span").textContent;
   page.documentElement.lang = "en";
   page.body.className = "choosing alone";
-  page.body.innerHTML = '<main><section id="stops"><div class="scroll"></div></section></main>';
+  page.body.innerHTML = '<div id="desk"><section id="stops"><div class="scroll"></div></section></div>';
   page.querySelector(".scroll").appendChild(article.cloneNode(true)).classList.add("chosen");
-  const file = new Blob([`<!doctype html>\n${page.documentElement.outerHTML}`], { type: "text/html" });
-  Object.assign(document.createElement("a"), { href: URL.createObjectURL(file), download: `${article.id}.html` }).click();
+  page.querySelectorAll(".from").forEach((note) => note.remove());
+  saveAs(`${article.id}.html`, new Blob([`<!doctype html>\n${page.documentElement.outerHTML}`], { type: "text/html" }));
 }
 
 document.addEventListener("click", (event) => {
-  const route = event.target.closest("[data-route]");
-  if (event.target.closest(".back, .all")) go(null);
-  else if (event.target.closest(".save")) save(route);
-  else if (route && !route.closest("#stops")) go(route.dataset.route === chosen ? null : route.dataset.route);
-  else if (event.target.closest("#map svg")) go(null);
+  const { target } = event;
+  const [route, stop, link] = ["[data-route]", "[data-stop]", "a:not([href^='#'])"].map((own) => target.closest(own));
+  // Android lets its user choose the app.
+  if (link?.matches(".go[href^=http]") && /Android/.test(navigator.userAgent)) link.href = link.href.replace(/.*=(.*)/, "geo:$1?q=$1");
+  if (link || event.defaultPrevented || !target.closest("#desk")) return;
+  if (target.closest(".back, .all")) go(null);
+  else if (target.closest(".save")) save(route);
+  else if (stop) pick(plan.byRow.get(Number(stop.dataset.stop)));
+  else if (route && !route.closest("#stops")) go(route.dataset.route);
   else return;
   event.preventDefault();
 });
-document.addEventListener("keydown", ({ key }) => key === "Escape" && go(null));
-addEventListener("hashchange", follow);
-follow();
-if (map) new ResizeObserver(rescale).observe(map);
+document.addEventListener("keydown", ({ key, target }) => {
+  if (key !== "Escape" || plan.key === null || ALONE || one("dialog[open]") || target.closest("input")) return;
+  go(plan.picked ? plan.chosen : null, null, { isStill: plan.picked !== null });
+});
+addEventListener("hashchange", () => plan.key === null || follow());

@@ -1,0 +1,1 @@
+"""The planning board: a page on top of the jobs."""
