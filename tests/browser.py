@@ -18,7 +18,7 @@ def chromium():
         pytest.skip("Chromium is not on the PATH")
     from playwright.sync_api import expect, sync_playwright
 
-    expect.set_options(timeout=int(os.getenv("TT", 30000)))
+    expect.set_options(timeout=30_000)
     with (
         sync_playwright() as playwright,
         playwright.chromium.launch(executable_path=BROWSER, args=NO_NETWORK) as browser,

@@ -16,7 +16,7 @@ from islands.plans.rules.past import goods
 from islands.plans.timetable import costs_of, timetable_of
 from islands.plans.vehicles import in_order
 
-MOST_TRIED = 8  # places in a route, by their promise
+MOST_TRIED, MOST_TIMED = 8, 250  # places in a route; and visits in all those tries, as the planner is waiting
 
 
 def _settled(model: Model, route: Itinerary) -> int:
@@ -48,7 +48,7 @@ def _by_promise(model: Model, route: Itinerary, row: int, places: Sequence[int])
         is_late = start > model.deadlines[row] or start + onward > drive.calls[at + 1].windows[-1][1]
         lacks_goods = is_new and min(route.rows[drive.settled - 1 : at]) >= model.depots
         promise[at] = lacks_goods, is_late, np.nan_to_num(sum(distances) - drive.distances[at], nan=math.inf)
-    return sorted(places, key=promise.__getitem__)[:MOST_TRIED]
+    return sorted(places, key=promise.__getitem__)[: min(max(MOST_TIMED // len(path), 2), MOST_TRIED)]
 
 
 def _verdict(model: Model, route: Itinerary) -> tuple[int, float, float]:

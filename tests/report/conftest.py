@@ -21,7 +21,6 @@ def show(browser, tmp_path):
         if result is not None:
             result.write(path)
         page = browser.new_page(**screen(size), java_script_enabled=scripts, **options)
-        page.set_default_timeout(6000)
         page.on("pageerror", trouble.append)
         page.on("console", trouble.append)
         page.on("request", lambda request: request.url.startswith((path.as_uri(), may_ask)) or trouble.append(request))

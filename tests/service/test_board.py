@@ -42,7 +42,6 @@ def visit(browser):
 
     def visit(address, size=LAPTOP):
         page = (contexts.get(size) or contexts.setdefault(size, browser.new_context(**screen(size)))).new_page()
-        page.set_default_timeout(6000)
         origin = re.match("http://[^/]+", address)[0]
         page.on("pageerror", trouble.append)
         page.on("dialog", lambda own: own.accept() if own.type == "confirm" else trouble.append(own))

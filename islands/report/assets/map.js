@@ -196,6 +196,9 @@ class RouteMap {
     const [shown, [width, height]] = [[], this.size];
     const labels = wanted.slice(0, 3 * MOST_NAMED).map((own) => ({ ...own, ...this.pixel(own.place, this.view) }));
     const taken = labels.map(({ x, y }) => ({ left: x - 2, right: x + 2, top: y - 3, bottom: y + 3 }));
+    for (const { offsetLeft: left, offsetTop: top, offsetWidth, offsetHeight } of this.frame.querySelectorAll(".key, .zoom, .credit")) {
+      taken.push({ left, top, right: left + offsetWidth, bottom: top + offsetHeight });
+    }
     const isFree = (box) =>
       box.left >= 0 && box.right <= width && box.top >= 0 && box.bottom <= height &&
       !taken.some((other) => box.left < other.right + 3 && other.left < box.right + 3 && box.top < other.bottom && other.top < box.bottom);

@@ -68,6 +68,7 @@ function show(route, place, { keepsMap = false, isStill = false } = {}) {
   all("#routes [aria-current]").forEach((link) => link.removeAttribute("aria-current"));
   one("#routes .chosen a")?.setAttribute("aria-current", true);
   if (isOther) one("#stops .scroll").scrollTop = 0;
+  if (isOther && route === null) one("#timeline .scroll").scrollTop = 0;
   if (isOther) all("#routes .chosen, #timeline .chosen").forEach(reveal);
   if (!isStill) revealPicked(keepsMap);
   const trace = one("#map .chosen");
