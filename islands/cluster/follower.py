@@ -6,12 +6,13 @@ import contextlib
 import dataclasses
 import time
 
-from islands.cluster.messages import Briefing, Elites, Halted, Leave, Ready, Solve, Standing, Stop, Warned
+from islands.cluster.messages import Briefing, Elites, Halted, Leave, Ready, Relayed, Solve, Standing, Stop, Warned
 from islands.cluster.post import PAUSE, Post
 from islands.cluster.trade import Trade
 from islands.errors import InputError
 from islands.parallel.incumbent import Incumbent
 from islands.parallel.job import Job, Observer
+from islands.parallel.messages import Pieces, Returned
 from islands.parallel.peers import Peers
 from islands.parallel.runner import search
 from islands.system.signals import Stopped, StopRequest
@@ -43,6 +44,7 @@ class Follower(Peers):
         self._sent: Packed | None = None
         self._best: Packed | None = None
         self._due = 0.0
+        self._pieces: list[tuple[int, Pieces | Returned]] = []
 
     def run(self) -> None:
         job = self._job
@@ -79,6 +81,13 @@ class Follower(Peers):
             self._report(last=False)
         return self._read_mail()
 
+    def give_back(self, island: int, returned: Returned) -> None:
+        self._post.send(0, Relayed(island, returned))
+
+    def take_pieces(self) -> list[tuple[int, Pieces | Returned]]:
+        taken, self._pieces = self._pieces, []
+        return taken
+
     def _report(self, *, last: bool) -> None:
         islands = [island for island in self._job.stats.islands if island.rank == self.rank]
         if not last:  # the histories are most of the bytes, and only the page needs them
@@ -92,6 +101,8 @@ class Follower(Peers):
             match message:
                 case Elites(solutions):
                     migrants += solutions
+                case Relayed(island, pieces):
+                    self._pieces.append((island, pieces))
                 case Ready():
                     self._go = message
                 case Stop() | Leave():

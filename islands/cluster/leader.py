@@ -6,13 +6,14 @@ import time
 
 import msgspec
 
-from islands.cluster.messages import Briefing, Elites, Halted, Ready, Solve, Standing, Stop, Warned
+from islands.cluster.messages import Briefing, Elites, Halted, Ready, Relayed, Solve, Standing, Stop, Warned
 from islands.cluster.post import PAUSE, Post
 from islands.cluster.trade import Trade
 from islands.encoding.encoded import Encoding
 from islands.errors import InputError, some
 from islands.parallel.incumbent import Incumbent
 from islands.parallel.job import Job
+from islands.parallel.messages import Pieces, Returned
 from islands.parallel.peers import Peers
 from islands.plans.drive import Routes
 from islands_core.routing.solution import Packed
@@ -26,12 +27,14 @@ class Leader(Peers):
         self._ready: dict[int, bool] = {}
         self._searching = set(range(1, post.size))
         self._error: str | None = None
+        self._pieces: list[tuple[int, Pieces | Returned]] = []
 
     def cores(self) -> list[int]:
         return [len(cores) for cores in self._post.cores]
 
     def brief(self, job: Job, encoding: Encoding, starts: list[Routes]) -> None:
         self._trade = Trade(self._post, job.settings.migration)
+        self._rank_of = [rank for rank, count in enumerate(job.islands) for _ in range(count)]
         self._post.tell_others(Solve(job.seconds()))
         settings = msgspec.structs.replace(job.settings, target=None, checkpoint=None)
         self._post.broadcast(Briefing(encoding, settings, job.islands, starts, job.checkpoint, job.limit_is_default))
@@ -53,15 +56,24 @@ class Leader(Peers):
     def exchange(self, job: Job, incumbent: Incumbent) -> list[Packed]:
         return self._read_mail(job, incumbent)
 
+    def hand_over(self, island: int, order: Pieces) -> None:
+        self._post.send(self._rank_of[island], Relayed(island, order))
+
+    def take_pieces(self) -> list[tuple[int, Pieces | Returned]]:
+        taken, self._pieces = self._pieces, []
+        return taken
+
     def _read_mail(self, job: Job, incumbent: Incumbent | None) -> list[Packed]:
         migrants = []
         for rank, message in self._post.receive():
             match message:
                 case Elites(solutions):
                     migrants += solutions
+                case Relayed(island, pieces):
+                    self._pieces.append((island, pieces))
                 case Standing(best, islands, last):
-                    for island in islands:
-                        job.stats.islands[island.island] = island
+                    for own in islands:
+                        job.stats.islands[own.island] = own
                     if best is not None and incumbent is not None:
                         incumbent.offer(best, sum(job.islands[:rank]))
                     if last:

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from islands.config.schema import Settings
     from islands.encoding.encoded import Encoding
     from islands.parallel.checkpoint import Checkpoint
+    from islands.parallel.messages import Pieces, Returned
     from islands.plans.drive import Routes
     from islands.plans.stats import IslandStats
     from islands_core.routing.solution import Packed
@@ -43,6 +44,14 @@ class Ready:
 @dataclass
 class Elites:
     solutions: list[Packed]
+
+
+@dataclass
+class Relayed:
+    """Pieces of a large plan, on their way to an island or back."""
+
+    island: int
+    pieces: Pieces | Returned
 
 
 @dataclass

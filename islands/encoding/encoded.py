@@ -5,24 +5,27 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from islands.encoding.legs import encode_legs
 from islands.encoding.scales import Scales, round_up
 from islands.model.arrays import Numbers
 from islands.model.model import Model
 from islands.model.travel import Rows, Travel
 from islands.plans.drive import Routes
 from islands_core.parameters import Proximity
-from islands_core.routing.instance import NO_ROAD, Instance, new_instance
-from islands_core.routing.neighbours import fill_straight_lines, list_neighbours
+from islands_core.routing.instance import Instance, new_instance
+from islands_core.routing.legs import NO_ROAD, ORDINARY
+from islands_core.routing.matrices import fill_straight_lines
+from islands_core.routing.neighbours import neighbour_lister
 from islands_core.routing.solution import Packed
 
 T = TypeVar("T")
 BLOCK = 250_000  # matrix cells that are worked on at a time
+FEW_NEIGHBOURS = 40  # where they serve only to build a plan and to cut it up
 ROUNDED_BY = {"dimacs": 1e-9, "floor": 1e-9, "nearest": 0.5 + 1e-9, "ceil": 1 - 1e-9, "exact": 1 - 1e-7}
 
 Arrays = dict[str, NDArray[Any]]
@@ -46,6 +49,7 @@ class Encoding(ABC):
     matrices: dict[str, list[Travel]]  # whose lengths lie one after another in "distance" and "duration"
     vectors: Arrays
     numbers: dict[str, Any]
+    in_pieces = False  # whether the islands get pieces of one plan, and no solutions of their own
 
     @abstractmethod
     def routes(self, solution: Packed) -> Routes: ...
@@ -60,6 +64,21 @@ class Encoding(ABC):
 
     def amend(self, lengths: Numbers, places: range) -> None:  # noqa: B027
         """Changes these rows of a matrix, where the search's places are more than the model's rows."""
+
+    def fixed_legs(self) -> NDArray[np.int32]:
+        """What `amend` does, as the core's `Legs.only`."""
+        return np.full(len(self.order), ORDINARY, np.int32)
+
+    def can_do_without_matrices(self) -> bool:
+        travels = (travel for own in self.matrices.values() for travel in own)
+        return all(travel.distances is None and travel.durations is None for travel in travels)
+
+    def do_without_matrices(self) -> None:
+        arrays, numbers = encode_legs(self.matrices, self.scales, self.order, self.fixed_legs())
+        self.vectors |= arrays | {"distance": np.zeros(0, np.int32)}
+        count = min(self.numbers["neighbour_count"], FEW_NEIGHBOURS)
+        self.numbers |= {"computed": True, "legs": numbers, "neighbour_count": count}
+        self.matrices = {}
 
     @property
     def is_full(self) -> bool:
@@ -85,9 +104,10 @@ class Encoding(ABC):
             block = arrays["distance"][rows.start * size : rows.stop * size]
             return int(block.max(where=block < NO_ROAD, initial=1) if self.scales.missing_roads else block.max())
 
-        self.numbers["longest"] = max(1, *_in_blocks(fill_rows, size, threads, poll))
-        if instance.neighbour_count:
-            list(_in_blocks(partial(list_neighbours, instance, proximity), size, threads, poll))
+        if self.matrices:
+            self.numbers["longest"] = max(1, *_in_blocks(fill_rows, size, BLOCK // size, threads, poll))
+        step = BLOCK // (size if self.matrices else FEW_NEIGHBOURS)
+        list(_in_blocks(neighbour_lister(instance, proximity), size, step, threads, poll))
         return new_instance(arrays, self.numbers)
 
     def _convert_rows(self, arrays: Arrays, rows: range) -> None:
@@ -101,8 +121,8 @@ class Encoding(ABC):
                 arrays[name][first : first + scaled.size] = np.minimum(scaled, NO_ROAD).reshape(-1)
 
 
-def _in_blocks(work: Callable[[range], T], size: int, threads: int, poll: Callable[[], None]) -> Iterator[T]:
-    step = max(BLOCK // size, 1)
+def _in_blocks(work: Callable[[range], T], size: int, step: int, threads: int, poll: Callable[[], None]) -> Iterator[T]:
+    step = max(step, 1)
     pool = ThreadPoolExecutor(threads)
     try:
         for outcome in pool.map(work, (range(first, min(first + step, size)) for first in range(0, size, step))):

@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from islands.encoding.access import access_of
 from islands.encoding.classes import classes_of, fields_of, last_trip, on_board
@@ -31,6 +32,7 @@ from islands.plans.vehicles import closed_routes
 from islands_core.native.structs import Table
 from islands_core.parameters import MOST_NEIGHBOURS
 from islands_core.routing.instance import NEVER, RULES
+from islands_core.routing.legs import ANYWHERE
 from islands_core.routing.rules.lateness import MOST_LATE_COST
 from islands_core.routing.solution import Packed
 from islands_core.routing.terms import Break, Kind
@@ -271,6 +273,14 @@ class FullEncoding(Encoding):
                 lengths[place - places.start] = np.where(
                     np.arange(self._size) == (own.anywhere if end is None else end), 0, np.inf
                 )
+
+    def fixed_legs(self) -> NDArray[np.int32]:
+        own, only = self._places, super().fixed_legs()
+        only[own.anywhere : own.depots] = ANYWHERE
+        for commitment, place in (pair for pair in own.anchors.items() if pair[0].home is not None):
+            end = self.model.fleet[commitment.kind].end
+            only[place] = own.anywhere if end is None else end
+        return only
 
     def routes(self, solution: Packed) -> Routes:
         rows, anchors, depots = self.order.tolist(), set(self._places.anchors.values()), self.model.depots

@@ -76,7 +76,9 @@ def terms_of(model: Model, units: Units, places: Places, dearest: float) -> Tabl
     for name in ("order", "lead", "alternative"):
         columns[name][:] = np.arange(len(table))
     priorities = orders.priorities * orders.serve_most
-    ranks = round_up(priorities, lossless_scale([priorities], room(2.0**44, priorities.sum())))
+    ranks = round_up(
+        priorities, lossless_scale([priorities], room(min(2.0**44, 2.0**61 / model.size), priorities.sum()))
+    )
     step = max(np.gcd.reduce(ranks.astype(np.int64)), ranks.max() / 200, 1)
     prizes, required = np.round(units.prizes * units.cost), required_rows(model)
     for options in places.orders:

@@ -56,7 +56,7 @@ class PlainEncoding(Encoding):
         unlimited = model.fleet[0].capacity[0] >= math.fsum(model.demands)
         longest = math.ceil(scales.longest * scales.distance) + 1
         # For the fewest vehicles first, one must cost more than any plan's distance.
-        deterrent = (model.customers + fleet) * longest if model.objective == "vehicles" else 0
+        deterrent = min((model.customers + fleet) * longest, 2**62 // fleet) if model.objective == "vehicles" else 0
         self.deterrent = deterrent
         return {
             "size": model.customers + 1,

@@ -8,7 +8,7 @@ from islands.model.arrays import Numbers
 from islands.model.model import Model
 from islands.model.travel import Rows
 
-CURVE_BITS = 12
+CURVE_BITS = 18
 
 
 def positions(model: Model) -> Numbers:

@@ -25,7 +25,8 @@ from islands.model.travel import DEFAULT_SPEED_KMH, ROUNDINGS, Rounding, Travel
 from islands.model.values import Id, amount, choice, spelling, whole
 from islands.model.windows import windows_of, with_margin
 
-MAX_STOPS = 40_000  # an index into the matrix must fit in 31 bits
+MAX_STOPS = 2_000_000
+MOST_IN_MATRIX = 40_000  # stops: an index into it must fit in 31 bits
 MOST_MEASURES = 16
 NO_CAPACITY = "capacity: the stops have demands, so give a vehicle's capacity (--capacity)"
 OBJECTIVES = ("distance", "vehicles", "balance")

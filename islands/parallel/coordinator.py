@@ -5,15 +5,14 @@ from __future__ import annotations
 import dataclasses
 import math
 import time
+from abc import ABC, abstractmethod
 
 from islands.encoding.encoded import Encoding
 from islands.parallel.crew import Crew
-from islands.parallel.division import Division
 from islands.parallel.incumbent import Incumbent
 from islands.parallel.job import Job
-from islands.parallel.messages import Hasten, Proceed, Report, SendSnapshot, Snapshot, Start, Stop
+from islands.parallel.messages import Hasten, Report, Start, Stop
 from islands.parallel.peers import Peers
-from islands.parallel.policy import Policy
 from islands.parallel.saver import Saver, saved_islands, snapshot_for
 from islands.parallel.tally import Tally
 from islands.plans.stats import IslandStats
@@ -26,7 +25,7 @@ AUDIT_PAUSE = 10  # a slower audit takes a core from an island, so the next one 
 FINISHING, MOST_FINISHING = 2.5, 0.2  # the last audit and the writing, in audits; and as a share of the time limit
 
 
-class Coordinator:
+class Coordinator(ABC):
     def __init__(
         self, job: Job, peers: Peers, encoding: Encoding, crew: Crew, incumbent: Incumbent, start: Start
     ) -> None:
@@ -34,18 +33,13 @@ class Coordinator:
         self.job, self.encoding, self.crew, self.incumbent = job, encoding, crew, incumbent
         self.peers = peers
         self._start, self._islands = start, range(crew.count)
-        self._policy = Policy(job.settings, crew.count)
-        self._division = Division(incumbent.instance, start.team) if start.team > 1 else None
         ranks = (rank for rank, count in enumerate(job.islands) for _ in range(count))
         job.stats.islands = [IslandStats(island, rank) for island, rank in enumerate(ranks)]
         self._tallies = [Tally(job.stats.islands[crew.first + island]) for island in self._islands]
         path = job.settings.checkpoint
         self._saver = None if path is None else Saver(path, encoding, job.checkpoint, job.warn)
         self._next_save = time.monotonic() + min(job.settings.checkpoint_interval, 1.0)
-        self._unsnapped: set[int] = set()
-        self._paused: dict[int, Report] = {}  # at a migration under an iteration limit
         self._finished: set[int] = set()
-        self._stalled: set[int] = set()
         self._deadline, self._heard = start.deadline, False
         self._reason: str | None = None
         self._next_audit = self._audit_seconds = 0.0
@@ -57,10 +51,10 @@ class Coordinator:
         try:
             while not self._reason:
                 self._listen(min(POLL, self._deadline - time.monotonic()) if self.incumbent.exists() else POLL)
-                self._policy.migration.offer(None, self.peers.exchange(self.job, self.incumbent))
+                self._exchange()
                 if self._is_audit_due():
                     self._publish()
-                self._ask_for_snapshots()
+                self._save_if_due()
                 self.job.observer.tick(self.job)
                 self._reason = self._reason or self._reason_to_stop()
         finally:
@@ -93,8 +87,6 @@ class Coordinator:
             return "failure"
         if time.monotonic() >= self._deadline and self.incumbent.exists():
             return "time_limit"
-        if len(self._stalled) == self.crew.count:
-            return "converged"
         finished = len(self._finished) == self.crew.count and not self.peers.are_searching()
         limit = "time_limit" if self._start.iterations is None else "iterations"
         return self.peers.reason_to_stop(self.job) or (limit if finished else None)
@@ -105,40 +97,36 @@ class Coordinator:
                 self._read(island, news)
             else:
                 self._lose(island, news)
-        if self._paused and len(self._paused.keys() | self._finished) == self.crew.count:
-            self._migrate_in_step()
-        elif self._start.iterations is None:
-            self._merge()
-            self._assign(in_step=False)
+        self._organise()
 
-    def _read(self, island: int, report: Report) -> None:
-        job, best = self.job, report.best
+    @abstractmethod
+    def _read(self, island: int, report: Report) -> None: ...
+
+    @abstractmethod
+    def _organise(self) -> None:
+        """Gives the orders that are due, once the reports have been read."""
+
+    @abstractmethod
+    def _merge(self) -> None:
+        """Offers the incumbent what the islands' parts make together."""
+
+    @abstractmethod
+    def _exchange(self) -> None:
+        """With the other machines."""
+
+    @abstractmethod
+    def _save_if_due(self) -> None: ...
+
+    def _count(self, island: int, report: Report, best: Packed | None) -> None:
         cost = float(f"{self.encoding.cost(best):.9g}") if best is not None and best.feasible else None
-        self._tallies[island].count(report, job.seconds(), cost)
-        if not self._heard:
-            self._hear_first()
-        if best is not None:
-            self.incumbent.offer(best, island)
-        (self._stalled.add if report.stalled else self._stalled.discard)(island)
-        if self._division:
-            self._division.note(island, report)
+        self._tallies[island].count(report, self.job.seconds(), cost)
         if report.finished:
             self._finished.add(island)
             self.crew.resting.add(island)
-        if report.members is not None and report.growth is not None and self._saver:
-            self._saver.keep(island, Snapshot(report.growth, report.members))
-            self._unsnapped.discard(island)
-            if not self._unsnapped and not self._reason:
-                self._saver.save(self.incumbent.plan())
-        if report.elites is not None and self._start.iterations is not None:
-            self._paused[island] = report
-            self.crew.resting.add(island)
-        elif report.elites is not None:
-            self._offer(island, report.elites)
-            for order in self._policy.orders(island, report):
-                self.crew.send(island, order)
 
     def _hear_first(self) -> None:
+        if self._heard:
+            return
         self._heard, job, now = True, self.job, time.monotonic()
         if self._start.default_limit is not None:
             self._deadline = now + self._start.default_limit
@@ -147,42 +135,12 @@ class Coordinator:
                 f"the first plan took {job.seconds():.3g} s, longer than the limit of {job.settings.time_limit:g} s"
             )
 
-    def _merge(self) -> None:
-        if self._division and (merged := self._division.merge()) is not None:
-            self.incumbent.offer(merged, -1)
-
-    def _assign(self, *, in_step: bool) -> None:
-        if self._division and (in_step or self._division.is_due()):
-            for island, assignment in self._division.assignments().items():
-                self.crew.send(island, assignment)
-
-    def _offer(self, island: int, elites: list[Packed]) -> None:
-        self._policy.migration.offer(island, elites)
-        self.peers.offer(elites)
-
-    def _migrate_in_step(self) -> None:
-        """All wait here and are served in a fixed order, so that scheduling cannot change the outcome."""
-        paused, self._paused = sorted(self._paused.items()), {}
-        self._merge()
-        self._assign(in_step=True)
-        for island, report in paused:
-            self._offer(island, report.elites or [])
-        for island, report in paused:
-            for order in (*self._policy.orders(island, report), Proceed()):
-                self.crew.send(island, order)
-            self.crew.wake(island)
-
     def _lose(self, island: int, fate: str) -> None:
-        self._unsnapped.discard(island)
-        self._paused.pop(island, None)
         if self._reason or self.job.stop.signal or island in self._finished:
             self._finished.add(island)
             self.crew.resting.add(island)
             return
         self._tallies[island].replaced()
-        self._policy.forget(island)
-        if self._division:
-            self._division.forget(island)
         if self.crew.replace(island, fate, self._start_of(island)):
             self.job.warn(f"{self.crew.name(island)} {fate}, and was replaced")
         else:
@@ -224,33 +182,29 @@ class Coordinator:
         elif self._start.iterations is None and self.incumbent.is_unbeatable():
             self._reason = self._reason or "optimal"
 
-    def _ask_for_snapshots(self) -> None:
-        now = time.monotonic()
-        if self._saver and now >= self._next_save:
-            if self._unsnapped:  # an island is slow: do not keep the rest waiting
-                self._saver.save(self.incumbent.plan())
-            self._next_save = now + self.job.settings.checkpoint_interval
-            for island in set(self._islands) - self._unsnapped:
-                self._unsnapped.add(island)
-                self.crew.send(island, SendSnapshot())
-
     def _wind_down(self) -> None:
         self._reason = self._reason or "failure"
         self.peers.stop()
         if self._reason == "signal" and len(self.job.islands) > 1:
             self._rescue()
-        self._unsnapped = set(self._islands) if self._saver else set()
         for island in self._islands:
-            if self._saver:
-                self.crew.send(island, SendSnapshot())
-            self.crew.send(island, Stop())
+            self._dismiss(island)
         patience = time.monotonic() + LAST_REPORTS
-        while (len(self._finished) < self.crew.count or self._unsnapped) and time.monotonic() < patience:
+        while self._awaits_reports() and time.monotonic() < patience:
             self._listen(min(POLL, patience - time.monotonic()))
-        self._merge()
-        self.peers.part(self.job, self.incumbent)
+        self._part()
         if self._saver:
             self._saver.save(self.incumbent.plan())
+
+    def _dismiss(self, island: int) -> None:
+        self.crew.send(island, Stop())
+
+    def _awaits_reports(self) -> bool:
+        return len(self._finished) < self.crew.count
+
+    def _part(self) -> None:
+        self._merge()
+        self.peers.part(self.job, self.incumbent)
 
     def _rescue(self) -> None:
         """Saves before waiting for anyone: Open MPI follows its SIGTERM with SIGKILL in a quarter of a second."""

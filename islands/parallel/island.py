@@ -20,6 +20,7 @@ from islands.parallel.messages import (
     Stop,
 )
 from islands.parallel.migration import solution_key
+from islands.parallel.piece_island import HEARTBEAT, PieceIsland
 from islands.parallel.stall import Stall
 from islands.system.piped import Parent
 from islands_core.evolution.base import Budget, Evolution
@@ -27,8 +28,6 @@ from islands_core.memetic.search import MemeticSearch
 from islands_core.native import jit
 from islands_core.routing.instance import new_instance
 from islands_core.routing.solution import Packed, is_feasible, merit, pack
-
-HEARTBEAT = 0.5  # seconds
 
 
 def _new_search(start: Start, seconds: float, clock: Callable[[], float]) -> Evolution:
@@ -82,6 +81,9 @@ class Island:
             self._report(elites=self._elites())
         elif search.request > self.request or self.stalled != was_stalled or now - self.reported >= self._silence(now):
             self._report()
+
+    def close(self) -> None:
+        self.search.close()
 
     def _finish(self) -> None:
         if not self.finished:
@@ -139,6 +141,10 @@ class Island:
         self.send(Report(*counts, search.growth(), best, elites, members, *flags, strategy))
 
 
+def new_island(start: Start, send: Callable[[Report], None]) -> Island | PieceIsland:
+    return (PieceIsland if start.in_pieces else Island)(start, send)
+
+
 def main() -> None:
     parent, mail = Parent(), SimpleQueue[Order]()
     # LLVM loads while the coordinator fills the matrix, and before anything blocks on standard input:
@@ -148,7 +154,7 @@ def main() -> None:
     start = mail.get()
     assert isinstance(start, Start)
     jit.load(start.machine_code, "rules" in start.numbers)
-    island = Island(start, parent.send)
+    island = new_island(start, parent.send)
     while True:
         island.iterate()
         while island.is_idle or not mail.empty():

@@ -37,5 +37,5 @@ class LocalCrew(Crew):
 
     def dismiss(self) -> None:
         if self._island:
-            self._island.search.close()
+            self._island.close()
         self._island = None

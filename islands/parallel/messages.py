@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from islands.parallel.shared import Block
 from islands_core.evolution.base import Part
 from islands_core.evolution.schedule import Growth
 from islands_core.parameters import Proximity, Search
 from islands_core.routing.solution import Packed
+
+if TYPE_CHECKING:
+    from islands_core.large.pieces import Piece
+    from islands_core.large.stages import Stage
 
 
 @dataclass
@@ -34,6 +38,7 @@ class Start:
     elites: int
     team: int  # the islands that may divide a plan among them
     breeders: int  # and those that all get each other's elites
+    in_pieces: bool = False
     snapshot: Snapshot | None = None
     solutions: list[Packed] = field(default_factory=list)  # to start from; they may lack customers
 
@@ -47,6 +52,26 @@ class Migrants:
 class Assignment:
     request: int
     part: Part
+
+
+@dataclass
+class Pieces:
+    """Of a large plan, for one round. They replace any that the island still has."""
+
+    round: int
+    stage: Stage
+    pieces: dict[int, Piece]  # by their numbers
+    seconds: float
+    iterations: int | None  # if those count instead
+
+
+@dataclass
+class Returned:
+    round: int
+    routes: dict[int, Packed]  # by piece, since the last report
+    iterations: int  # in this round
+    seconds: float
+    is_last: bool
 
 
 class Restart:
@@ -72,7 +97,7 @@ class Stop:
     pass
 
 
-Order = Start | Migrants | Assignment | Restart | Proceed | Hasten | SendSnapshot | Stop
+Order = Start | Migrants | Assignment | Pieces | Restart | Proceed | Hasten | SendSnapshot | Stop
 
 
 @dataclass
@@ -93,3 +118,4 @@ class Report:
     request: int = 0  # while it waits for an assignment
     stalled: bool = False  # whether it has plainly stopped improving
     strategy: dict[str, Any] | None = None  # if it has changed
+    returned: Returned | None = None

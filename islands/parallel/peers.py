@@ -5,6 +5,7 @@ from __future__ import annotations
 from islands.encoding.encoded import Encoding
 from islands.parallel.incumbent import Incumbent
 from islands.parallel.job import Job
+from islands.parallel.messages import Pieces, Returned
 from islands.plans.drive import Routes
 from islands.system.machine import usable_cores
 from islands_core.routing.solution import Packed
@@ -29,6 +30,16 @@ class Peers:
 
     def exchange(self, job: Job, incumbent: Incumbent) -> list[Packed]:
         """Passes on the best plan and the statistics, and returns the elites that have come."""
+        return []
+
+    def hand_over(self, island: int, order: Pieces) -> None:
+        """To another rank's island."""
+
+    def give_back(self, island: int, returned: Returned) -> None:
+        """To rank 0."""
+
+    def take_pieces(self) -> list[tuple[int, Pieces | Returned]]:
+        """Those that exchanges have brought, each with its island."""
         return []
 
     def reason_to_stop(self, job: Job) -> str | None:

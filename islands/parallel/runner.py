@@ -20,8 +20,10 @@ from islands.parallel.job import Job
 from islands.parallel.messages import Start
 from islands.parallel.peers import Peers
 from islands.parallel.process_crew import ProcessCrew
-from islands.parallel.shared import shared_block, size_of
+from islands.parallel.shared import shared_block
+from islands.parallel.sizing import require_memory, suit_the_size
 from islands.parallel.starts import starting_plans
+from islands.parallel.trading import TradingCoordinator
 from islands.plans.addresses import gathered
 from islands.plans.changes import moves_between
 from islands.plans.drive import Itinerary, Routes
@@ -32,13 +34,10 @@ from islands.plans.plan_mode import timed_steps
 from islands.plans.vehicles import closed_routes, with_vehicles
 from islands.plans.violation import Violation
 from islands.system.children import is_packed
-from islands.system.machine import free_memory
 from islands.system.machine_code import machine_code
 from islands.system.signals import Stopped
 from islands_core.native import jit
 
-ISLAND_BYTES = 45_000_000
-ISLAND_BYTES_PER_STOP = 6_000
 MOST_LOCAL_STOPS = 200  # beyond this, an iteration can keep Ctrl-C waiting, and a process costs little in all
 TINY = 10  # customers: one island is done with these before more could start
 MOST_MIGRATIONS = 32  # a second, of all islands together, so that the coordinator stays light
@@ -71,6 +70,7 @@ def run(job: Job, peers: Peers, initial: GivenPlan | None = None, progress: Any 
                 job.improve(best)
         else:
             encoding = encode(model)
+            suit_the_size(job, encoding)
             peers.brief(job, encoding, starts)
             best = search(job, peers, encoding, starts, best)
             best = best and gathered(best)
@@ -128,16 +128,6 @@ def _refuse_unfit_search(job: Job) -> None:
         job.warn(f"search.construction is not used: only 'greedy' can build routes with {some(rules)}")
 
 
-def _require_memory(encoding: Encoding, islands: int) -> None:
-    stops, shared = encoding.numbers["size"], size_of(encoding.shapes())
-    needed, free = shared + islands * (ISLAND_BYTES + ISLAND_BYTES_PER_STOP * stops), free_memory()
-    if needed > free:
-        raise InputError(
-            f"{counted(stops, 'stop')} on {counted(islands, 'island')} need about {needed / 1e9:.2f} GB of memory, "
-            f"{shared / 1e9:.2f} GB of it for the matrix, but only {free / 1e9:.2f} GB is free"
-        )
-
-
 def _new_crew(job: Job, rank: int, descriptor: int, size: int) -> Crew:
     count, first = job.islands[rank], sum(job.islands[:rank])
     # These two load the whole search, which a coordinator can do without.
@@ -169,10 +159,18 @@ def _load_search(job: Job, peers: Peers, encoding: Encoding) -> bytes:
     return code
 
 
+def _coordinator(encoding: Encoding) -> type[Coordinator]:
+    if not encoding.in_pieces:
+        return TradingCoordinator
+    from islands.parallel.sharing import SharingCoordinator  # which loads the whole search
+
+    return SharingCoordinator
+
+
 def search(job: Job, peers: Peers, encoding: Encoding, starts: list[Routes], known: Plan | None) -> Plan | None:
     """This machine's part of the run."""
     settings, rank = job.settings, peers.rank
-    _require_memory(encoding, job.islands[rank])
+    require_memory(encoding, job.islands[rank])
     poll = job.stop.poll
     with shared_block(encoding.shapes(), job.warn) as block:
         crew = _new_crew(job, rank, block.descriptor, encoding.numbers["size"])
@@ -198,10 +196,11 @@ def search(job: Job, peers: Peers, encoding: Encoding, starts: list[Routes], kno
                 elites=migration.elites * (migration.topology != "none"),
                 team=_team(job, crew),
                 breeders=crew.count if migration.among_islands == "all" else 1,
+                in_pieces=encoding.in_pieces,
                 solutions=[encoding.solution(routes) for routes in starts],
             )
             incumbent = Incumbent(encoding, instance, known)
-            job.stats.stop_reason = Coordinator(job, peers, encoding, crew, incumbent, start).run()
+            job.stats.stop_reason = _coordinator(encoding)(job, peers, encoding, crew, incumbent, start).run()
             return incumbent.plan()
         finally:
             crew.dismiss()

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from queue import Empty, SimpleQueue
 
 from islands.parallel.crew import Crew
-from islands.parallel.island import Island
+from islands.parallel.island import new_island
 from islands.parallel.messages import Order, Report, Start
 
 
@@ -29,8 +29,8 @@ class ThreadCrew(Crew):
     def _live(self, index: int, start: Start) -> None:
         mail = self._mail[index]
         try:
-            island = Island(start, lambda report: self._inbox.put((index, report)))
-            with contextlib.closing(island.search):
+            island = new_island(start, lambda report: self._inbox.put((index, report)))
+            with contextlib.closing(island):
                 while True:
                     island.iterate()
                     while island.is_idle or not mail.empty():

@@ -167,7 +167,7 @@ def test_files_get_their_roles_and_a_workbook_brings_its_fleet(service, visit):
     for files in ({"day_xlsx": file.getvalue()}, {"ours_csv": FLEET, "monday_csv": STOPS}):
         drop(page := visit(service.url), **files)
         expect(page.locator(".verdict")).to_have_text("Not planned yet")
-        assert ODD[:22] + "\N{HORIZONTAL ELLIPSIS}" in labels(page)
+        assert ("depot" in labels(page), len(dots(page, ".left"))) == (True, 6)
 
 
 def test_the_routes_improve_as_the_search_goes_until_it_is_stopped(service, visit):

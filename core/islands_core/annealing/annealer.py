@@ -21,7 +21,7 @@ from islands_core.annealing.tails import is_undirected, may_reverse, reverse_rou
 from islands_core.annealing.totals import rebuild, settle
 from islands_core.native.build import FULL
 from islands_core.native.jit import entry, inline, kernel
-from islands_core.native.structs import Ints, Struct
+from islands_core.native.structs import Ints, Singles, Struct
 from islands_core.parameters import Annealing
 from islands_core.routing.instance import INFINITY, NEVER, Instance, order_of
 from islands_core.routing.rng import Rng, below, uniform
@@ -34,6 +34,7 @@ REVERSALS = 0.4  # and that may turn a part of a route round
 # Heat sheds optional orders and whole routes more easily than it wins them back, so each earns some temperatures.
 BOUNTY, SUBSIDY = 0.15, 3.0
 LEEWAY = 3.0  # in units
+BATCH = 2_000  # orders that a large plan takes in at once, as each is tried on every route that those have touched
 WINDOW = 16  # centres move along the focus, this far apart, so that a step finds the last one's data cached
 
 
@@ -45,6 +46,7 @@ class Annealer(Struct):
     rng: Rng
     order: RouteOrder
     unit: float  # of temperatures: the mean distance to a customer's five closest
+    heat: Singles  # by customer: multiplies the temperature of a step around it
     tail_swaps: float
     focus: Ints  # the customers around which to ruin
     focus_count: int
@@ -54,10 +56,14 @@ class Annealer(Struct):
 def _unit(instance: Instance) -> float:
     size, customers = instance.size, np.arange(instance.depots, instance.size)[:, None]
     closest = instance.neighbours.values.reshape(size, instance.neighbour_count)[instance.depots :, :5]
-    lengths = instance.distance.values[customers * size + closest]
+    if instance.computed:
+        points = instance.x.values + 1j * instance.y.values
+        lengths, from_depot = np.abs(points[customers] - points[closest]), np.abs(points[customers] - points[0])
+    else:
+        lengths, from_depot = instance.distance.values[customers * size + closest], instance.distance.values[customers]
     ordinary = lengths[lengths <= instance.longest]  # not missing roads
     # Where many customers share an address, their closest say nothing about the scale.
-    from_depot = np.minimum(instance.distance.values[instance.depots : size], instance.longest)
+    from_depot = np.minimum(from_depot, instance.longest)
     unit = max(float(ordinary.mean()) if len(ordinary) else 0, float(np.median(from_depot)) / 200, 0.1)
     return unit * instance.cost_per_distance
 
@@ -72,6 +78,7 @@ def new_annealer(instance: Instance, rng: Rng, settings: Annealing) -> Annealer:
         rng=rng,
         order=new_route_order(instance),
         unit=unit,
+        heat=Singles(np.ones(instance.size)),
         tail_swaps=settings.tail_swaps,
         focus=Ints.zeros(instance.size),
     )
@@ -120,6 +127,14 @@ def begin_part(annealer: Annealer, solution: Solution, load_weight: float, warp_
     draft.touched_count = 0
 
 
+@kernel
+def _insert_enlisted(annealer: Annealer) -> None:
+    recreate(annealer.draft, annealer.placer, INFINITY)
+    annealer.history.best_cost = NEVER  # what it remembers lacks these
+    accept(annealer.draft, annealer.history)
+    annealer.draft.touched_count = 0
+
+
 @entry
 def begin(annealer: Annealer, solution: Solution, load_weight: float, warp_weight: float) -> None:
     """Starts from the solution after inserting any customers that it lacks, with all in focus."""
@@ -131,12 +146,12 @@ def begin(annealer: Annealer, solution: Solution, load_weight: float, warp_weigh
                 refit(draft, draft.routes[number])
     annealer.focus_count = instance.size - instance.depots
     for place in range(instance.depots, instance.size):
+        if instance.computed and (draft.removed_count == BATCH or draft.touched_count > BATCH):
+            _insert_enlisted(annealer)
         annealer.focus[place - instance.depots] = place
         if order_of(instance, place) == place and is_unserved(draft, place):
             enlist(draft, place)
-    recreate(draft, annealer.placer, INFINITY)
-    accept(draft, annealer.history)
-    draft.touched_count = 0
+    _insert_enlisted(annealer)
 
 
 @kernel
@@ -179,12 +194,13 @@ def ruin_around(annealer: Annealer, centre: int) -> None:
 def _step(annealer: Annealer, temperature: float) -> None:
     draft, rng = annealer.draft, annealer.rng
     draft.penalty = 0.0
-    limit = plain_cost(draft) - temperature * math.log(uniform(rng))
+    chance, centre = uniform(rng), annealer.focus[(annealer.steps + below(rng, WINDOW)) % annealer.focus_count]
+    limit = plain_cost(draft) - temperature * annealer.heat[centre] * math.log(chance)
     if FULL and draft.instance.rules.balance:
         steer_balance(draft, temperature)
     if FULL and draft.instance.rules.has_optional:
         draft.bounty, draft.subsidy = BOUNTY * temperature, SUBSIDY * temperature
-    ruin_around(annealer, annealer.focus[(annealer.steps + below(rng, WINDOW)) % annealer.focus_count])
+    ruin_around(annealer, centre)
     if recreate(draft, annealer.placer, limit):
         accept(draft, annealer.history)
     else:

@@ -27,15 +27,19 @@ class Cooling:
         self.soft_capacity = self.soft_limits = False
         self.weights = 0.0, 0.0  # the penalties that the last run settled on
 
-    def run(self, hottest: float, end: float) -> Iterator[None]:
-        """Goes on from where the annealer is, until the progress is `end`."""
-        annealer, rules, start, done = self._annealer, self.rules, self._progress(), 0.0
+    @staticmethod
+    def is_tight(done: float) -> bool:
+        return done >= TIGHTENING
+
+    def run(self, hottest: float, end: float, span: tuple[float, float] = (0.0, 1.0)) -> Iterator[None]:
+        """Goes on from where the annealer is, until the progress is `end`. It does that `span` of the whole cooling."""
+        annealer, rules, start, (done, last) = self._annealer, self.rules, self._progress(), span
         draft, penalties = annealer.draft, annealer.draft.penalties
         highest, demands = penalties.highest_warp, draft.instance.demand.values[draft.instance.depots :]
         typical = np.clip(2 * demands.std(), demands.mean() / 4, demands.mean())  # like ones fit by their differences
-        while done < 1:
+        while done < last:
             temperature = hottest * (rules.final_temperature / hottest) ** done
-            if done < TIGHTENING:
+            if not self.is_tight(done):
                 broken = rules.broken_share * (BROKEN_LAST / rules.broken_share) ** done
                 penalties.rise, penalties.fall = 1 + STEERING, 1 - STEERING * broken
                 self.weights = draft.load_weight, draft.warp_weight
@@ -49,8 +53,9 @@ class Cooling:
             anneal(annealer, STEPS_PER_ITERATION, temperature, temperature)
             penalties.highest_warp, penalties.stiffness = highest, 0.0
             yield
-            done = (self._progress() - start) / (end - start) if end > start else 1.0
-        yield from self._repair()
+            done = span[0] + (last - span[0]) * (self._progress() - start) / (end - start) if end > start else last
+        if last > TIGHTENING:
+            yield from self._repair()
 
     def _soften_limits(self, temperature: float) -> None:
         """Where most routes are at their limit, its penalty is a second price on distance: to raise it is to cool."""

@@ -10,10 +10,11 @@ import numpy as np
 from islands_core.annealing.balance import USUAL_PULL, Balance
 from islands_core.annealing.penalties import Penalties, new_penalties, price_overload
 from islands_core.native.build import FULL
-from islands_core.native.jit import inline
+from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import WIDTH, Lanes, floor, following, gather, load, move, root
 from islands_core.native.structs import Ints, Longs, Struct, Table
-from islands_core.routing.instance import Instance, leg
+from islands_core.routing.instance import Instance, leg, metrics_of
+from islands_core.routing.legs import work_out
 from islands_core.routing.rules.assess import Tally
 from islands_core.routing.slots import Slots, new_slots
 from islands_core.routing.terms import Kind
@@ -208,6 +209,19 @@ def _matrix_legs(draft: Draft, matrix: Ints, first: int, place: int, slot: int) 
     return there, following(away)
 
 
+@kernel
+def _work_out_legs(draft: Draft, route: DraftRoute, place: int, slot: int) -> None:
+    """The distances and the durations from the place to each slot, and then those back."""
+    instance, legs, places = draft.instance, draft.instance.legs, draft.tried.place
+    distance, duration = metrics_of(instance, route.kind.distances if FULL else 0, route.kind.durations if FULL else 0)
+    for lane in range(min(WIDTH, route.first + route.size + 2 - slot)):
+        length, travel = work_out(legs, distance, duration, place, places[slot + lane])
+        legs.lanes[lane], legs.lanes[WIDTH + lane] = length, travel
+        if not instance.symmetric:
+            length, travel = work_out(legs, distance, duration, places[slot + lane], place)
+        legs.lanes[2 * WIDTH + lane], legs.lanes[3 * WIDTH + lane] = length, travel
+
+
 @inline
 def legs_of(draft: Draft, route: DraftRoute, place: int, slot: int, planar: bool) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """The distances from each slot to the place and on to the slot after, and then the durations."""
@@ -216,6 +230,10 @@ def legs_of(draft: Draft, route: DraftRoute, place: int, slot: int, planar: bool
         across, up = load(draft.tried.x, slot) - site.x, load(draft.tried.y, slot) - site.y
         there = floor(root(across * across + up * up) + instance.rounding)
         return there, following(there), there, following(there)
+    if instance.computed:
+        _work_out_legs(draft, route, place, slot)
+        own = instance.legs.lanes
+        return load(own, 2 * WIDTH), following(load(own, 0)), load(own, 3 * WIDTH), following(load(own, WIDTH))
     there, onward = _matrix_legs(draft, instance.distance, route.kind.distances if FULL else 0, place, slot)
     if instance.one_matrix or not instance.timed:
         return there, onward, there, onward

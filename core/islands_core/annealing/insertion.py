@@ -93,7 +93,7 @@ def cut_out(draft: Draft, route: DraftRoute, before: int, count: int) -> None:
 @kernel
 def find_empty(draft: Draft) -> int:
     """An empty route if one can be had, and else any."""
-    for number in range(draft.opened - 1, -1, -1):
+    for number in range(draft.opened - 1 if draft.used < draft.opened else -1, -1, -1):
         if draft.routes[number].size == 0:
             return number
     open_route(draft, 1)

@@ -6,7 +6,7 @@ from islands_core.annealing.draft import Draft, Site
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.structs import Floats, Struct
-from islands_core.routing.instance import distance
+from islands_core.routing.instance import leg_in
 from islands_core.routing.rng import Rng, below, shuffle, uniform
 from islands_core.routing.sorting import sort_by
 
@@ -34,7 +34,7 @@ def _sort_key(draft: Draft, place: int, site: Site, lot: int) -> int:
             return -int(draft.instance.rules.terms[place].stake)
         return -site.demand
     if lot < NEAR_FIRST:
-        return distance(draft.instance, 0, place) * (-1 if lot < FAR_FIRST else 1)
+        return leg_in(draft.instance, 0, 0, 0, place)[0] * (-1 if lot < FAR_FIRST else 1)
     if lot < TIGHT_FIRST:
         return site.closes - site.opens
     return site.opens if lot < EARLY_FIRST else -site.closes

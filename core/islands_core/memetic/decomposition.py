@@ -23,7 +23,7 @@ from islands_core.memetic.strategy import Round, Strategy
 from islands_core.parameters import Proximity
 from islands_core.routing.instance import Instance, kind_counts
 from islands_core.routing.solution import Packed, joined, some_routes, unpack
-from islands_core.routing.subproblem import Indices, Subproblem
+from islands_core.routing.subproblem import Indices, Subproblem, left_out
 
 FEWEST_ROUTES = 6  # in a subproblem
 CLOSEST = 10  # neighbours of each customer, whose routes its own is taken to pass
@@ -132,13 +132,5 @@ def choose_routes(
 
 def unserved_near(instance: Instance, routes: Packed, rest: Packed) -> Indices:
     """The orders that are left out, and whose closest served neighbour is on these routes."""
-    if not (instance.in_full_build and instance.rules.has_optional):
-        return routes.tour[:0]
-    side, orders = np.zeros(instance.size, int), instance.rules.terms.column("order")
-    side[rest.tour], side[routes.tour], side[: instance.depots] = -1, 1, 0
-    out = np.setdiff1d(orders[instance.depots :], orders[side != 0]).astype(np.int32)
-    served = np.flatnonzero(side)
-    along = served[served.searchsorted(out).clip(max=len(served) - 1)]  # places are numbered along a curve
-    sides = side[np.column_stack([instance.neighbours.values.reshape(instance.size, -1)[out], along])]
-    near: Indices = out[sides[np.arange(len(out)), (sides != 0).argmax(axis=1)] > 0]
-    return near
+    orders, hosts = left_out(instance, np.concatenate([routes.tour, rest.tour]))
+    return orders[np.isin(hosts, routes.tour)]

@@ -15,7 +15,7 @@ from islands_core.evolution.base import Evolution
 from islands_core.memetic.niches import admit
 from islands_core.memetic.runs import Runs
 from islands_core.routing.instance import NEVER, fewest_vehicles
-from islands_core.routing.solution import is_feasible, some_routes, unpack
+from islands_core.routing.solution import broken_routes, is_feasible, some_routes, unpack
 
 MOST_SHARE, PATIENCE = 0.6, 0.25  # of a cycle: for all vehicles, and for any one
 MOST_MENDING, MENDING_RISE = 0.1, 1.003  # of the whole time; and of a penalty in one step
@@ -36,19 +36,31 @@ class Fleet:
         if search.instance.neighbour_count == 0:
             return
         if self._runs.finished == 1 and not is_feasible(best):
-            yield from self._mend(progress() + MOST_MENDING)
+            yield from self.mend(progress() + MOST_MENDING)
         length = end - progress()
         last = progress() + MOST_SHARE * length
         if self._runs.finished and not is_feasible(best):
             every = np.arange(best.routes)
             self.is_held |= yield from self._fit(every, search.instance.vehicles, progress() + PATIENCE * length)
-        while vehicles_come_first(search) and is_feasible(best) and best.routes > fewest_vehicles(search.instance):
+        if vehicles_come_first(search):
+            yield from self.shed(last, PATIENCE * length)
+
+    def shed(self, end: float, patience: float) -> Iterator[None]:
+        """Takes routes out one by one, until one resists for so long."""
+        search, best = self._search, self._search.record.best
+        while is_feasible(best) and best.routes > fewest_vehicles(search.instance):
             absences = self._out.absences.values[best.tour.values[: best.filled]]
             easiest = np.add.reduceat(absences, best.starts.values[: best.routes]).argmin(0, keepdims=True)
-            if not (yield from self._fit(easiest, best.routes - 1, min(progress() + PATIENCE * length, last))):
+            if not (yield from self._fit(easiest, best.routes - 1, min(self._runs.progress() + patience, end))):
                 return
 
-    def _mend(self, end: float) -> Iterator[None]:
+    def replace_broken(self, end: float) -> Iterator[None]:
+        """Finds room for the customers of the routes that break a rule."""
+        instance, best = self._search.instance, self._search.record.best
+        if not is_feasible(best):
+            yield from self._fit(np.flatnonzero(broken_routes(instance, best)), instance.vehicles, end)
+
+    def mend(self, end: float) -> Iterator[None]:
         """Anneals only the broken routes, under penalties that rise slowly. Quick ones break more than they mend."""
         search, annealer = self._search, self._search.annealer
         begin(annealer, search.record.best, *self._runs.weights)

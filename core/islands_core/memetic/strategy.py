@@ -16,7 +16,7 @@ from islands_core.annealing.cooling import STEPS_PER_ITERATION
 from islands_core.evolution.base import Budget
 from islands_core.parameters import Annealing
 from islands_core.routing.instance import NEVER, Instance
-from islands_core.routing.solution import Solution, is_feasible
+from islands_core.routing.solution import Packed, Solution, is_feasible
 
 STEPS_PER_SECOND = 300_000  # a guess for the first and shortest cycle. Later ones go by the rate so far
 FINISH = 0.98  # the last cycle ends this far into the run, so that its solution is repaired and sent in time
@@ -27,6 +27,8 @@ ANNEALED, BRED = 1_000, 400  # customers in a subproblem
 LONGEST_ROUTE = 300  # customers. A subproblem of longer routes would copy too much of the matrix
 LEAST_ROOM = 0.25  # in mean demands for each vehicle. With less, the fleet is tight
 LEAST_PRICED, LEAST_BRED, LEAST_MENDED = 400, 300, 2_500  # efforts: for load prices, and for subproblems
+LEAST_BRED_PIECES = 1_500  # the effort of all islands together
+USUAL_ROUTE = 30  # customers. Longer routes take more heat to reshape
 SHORTEST_DECOMPOSED = 60_000  # steps in all: an island's part takes a moment to come
 FEWEST_ROUTES, FEWEST_MENDED = 50, 24  # with fewer, a part cannot spare one
 COOLING_ROUNDS = (0.25, 1.0), (0.25, 0.67), (0.2, 0.4), (0.15, 0.23), (0.15, 0.13)  # shares of time, and of heat
@@ -95,6 +97,22 @@ def choose_strategy(
     _size_population(plan, smallness, most, budget.breeders)
     if not plan.soft_capacity and rules.division and _is_divisible(instance, best, effort):
         _decompose(plan, instance, budget.team)
+    return plan
+
+
+def choose_large_strategy(
+    instance: Instance, rules: Annealing, effort: float, best: Packed, holds_fleet: bool
+) -> Strategy:
+    """For a plan in pieces. The effort is that of all islands together."""
+    plan = Strategy(
+        round(effort), rules, ["the plan is large, so each island gets pieces of it"], holds_fleet=holds_fleet
+    )
+    _suit_the_rules(plan, instance)
+    visits = len(best.tour) / max(len(best.starts) - 1, 1)
+    plan.hottest = plan.annealing.seed_temperature * min(max(visits / USUAL_ROUTE, 1) ** 0.5, 2)
+    if effort >= LEAST_BRED_PIECES and rules.seeding < 1 and not _has_windows(instance):
+        plan.scale("there is time to breed subproblems once the plan is cold", offspring_steps=0.4)
+        plan.whole = 0.6
     return plan
 
 

@@ -22,7 +22,7 @@ from islands_core.native.lowering import numba_type
 
 # No reference counts and no exceptions: a kernel can neither allocate nor raise.
 OPTIONS = {"_nrt": False, "error_model": "numpy"}
-C_LIBRARY = {"abort", "atan2", "exp", "log", "pow", "sqrt", "floorf", "memcpy", "memmove", "memset"}
+C_LIBRARY = {"abort", "atan2", "exp", "log", "pow", "sqrt", "floorf", "floor", "ceil", "memcpy", "memmove", "memset"}
 # Where the entries of each half of a build are. The halves share few kernels, and call each other's entries.
 SEARCH = "annealing.annealer", "annealing.fleet_minimisation", "crossover", "memetic"
 PLAIN_HALVES = ("routing", "construction", "paper"), (*SEARCH, "annealing.recreate")

@@ -187,5 +187,8 @@ def _layout(struct: type) -> dict[str, Field]:
 layout: Callable[[type], dict[str, Field]] = cache(_layout)
 
 
-def width(struct: type) -> int:
+def _width(struct: type) -> int:
     return sum(_words(field.kind) for field in layout(struct).values())
+
+
+width: Callable[[type], int] = cache(_width)

@@ -10,15 +10,16 @@ from numpy.typing import NDArray
 
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline
-from islands_core.native.structs import Floats, Ints, Longs, Struct, over
+from islands_core.native.lanes import WIDTH
+from islands_core.native.structs import Floats, Ints, Longs, Singles, Struct, over
+from islands_core.routing.legs import Legs, Metric, work_out
 from islands_core.routing.segments import Segment
 from islands_core.routing.terms import Kind, Rules, new_rules
 
 NEVER = 1 << 50  # the closing time of a window that does not close
 INFINITY = 1e300
-NO_ROAD = 2**31 - 1  # in a matrix
 HIGHEST_PENALTY = 100_000.0
-RULES = "rules."  # starts the name of an array that belongs to them
+RULES, LEGS = "rules.", "legs."  # start the names of their arrays
 
 
 class Instance(Struct):
@@ -34,6 +35,8 @@ class Instance(Struct):
     cost_per_time: float  # how costs compare with durations; 1 when they are the same
     cost_per_load: float  # the longest distance over the largest demand
     excess_weight: float  # how much worse than that an excess makes a near miss
+    computed: bool  # whether it has no matrices, but `legs`
+    legs: Legs
     distance: Ints  # size * size, row by row
     duration: Ints
     demand: Longs
@@ -50,13 +53,20 @@ class Instance(Struct):
     rules: Rules  # unless the problem is plain
 
 
+def _section(arrays: Mapping[str, NDArray[Any]], prefix: str) -> dict[str, NDArray[Any]]:
+    return {name.removeprefix(prefix): values for name, values in arrays.items() if name.startswith(prefix)}
+
+
 def new_instance(arrays: Mapping[str, NDArray[Any]], numbers: Mapping[str, Any]) -> Instance:
     """An instance over the arrays' own memory. Without a "duration", distance serves as both."""
-    own = {"duration": arrays["distance"]} | {name: arrays[name] for name in arrays if not name.startswith(RULES)}
+    own = {"duration": arrays["distance"]} | {name: arrays[name] for name in arrays if "." not in name}
     fields = {name: over(Instance, name, values) for name, values in own.items()} | {"excess_weight": 1.0, **numbers}
+    if "legs" in numbers:
+        theirs = {name: over(Legs, name, values) for name, values in _section(arrays, LEGS).items()}
+        fields["legs"] = Legs(**theirs, **numbers["legs"], lanes=Singles.zeros(4 * WIDTH))
     largest = int(arrays["demand"].max())
     if "rules" in numbers:
-        theirs = {name.removeprefix(RULES): values for name, values in arrays.items() if name.startswith(RULES)}
+        theirs = _section(arrays, RULES)
         fields["rules"] = new_rules(theirs, numbers)
         largest = max(int(theirs[name].max()) for name in ("deliveries", "pickups", "shipped"))
     return Instance(**{"cost_per_load": numbers["longest"] * numbers["cost_per_distance"] / max(largest, 1)} | fields)
@@ -91,6 +101,7 @@ def highest_penalties(instance: Instance) -> tuple[float, float]:
 
 @inline
 def distance(instance: Instance, origin: int, target: int) -> int:
+    """This and the next need a matrix."""
     return instance.distance[origin * instance.size + target]
 
 
@@ -100,16 +111,31 @@ def duration(instance: Instance, origin: int, target: int) -> int:
 
 
 @inline
-def leg(instance: Instance, kind: Kind, origin: int, target: int) -> tuple[int, int]:
-    """Distance and duration. Working a distance out again is quicker than fetching it."""
+def metrics_of(instance: Instance, distances: int, durations: int) -> tuple[Metric, Metric]:
+    """That stand for the matrices which would begin there."""
+    legs, cells = instance.legs, instance.size * instance.size
+    return legs.metrics[distances // cells], legs.metrics[legs.first_duration + durations // cells]
+
+
+@inline
+def leg_in(instance: Instance, distances: int, durations: int, origin: int, target: int) -> tuple[int, int]:
+    """Distance and duration, by the matrices that begin there. Working a distance out is quicker than fetching it."""
     if instance.planar:
         across, up = instance.x[origin] - instance.x[target], instance.y[origin] - instance.y[target]
         length = int(math.sqrt(across * across + up * up) + instance.rounding)
         return length, length
+    if instance.computed:
+        of_distance, of_duration = metrics_of(instance, distances, durations)
+        return work_out(instance.legs, of_distance, of_duration, origin, target)
     cell = origin * instance.size + target
+    return instance.distance[distances + cell], instance.duration[durations + cell]
+
+
+@inline
+def leg(instance: Instance, kind: Kind, origin: int, target: int) -> tuple[int, int]:
     if FULL:
-        return instance.distance[kind.distances + cell], instance.duration[kind.durations + cell]
-    return instance.distance[cell], instance.duration[cell]
+        return leg_in(instance, kind.distances, kind.durations, origin, target)
+    return leg_in(instance, 0, 0, origin, target)
 
 
 @inline

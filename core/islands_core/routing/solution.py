@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from islands_core.native.build import FULL
 from islands_core.native.jit import entry, inline, kernel
 from islands_core.native.structs import Ints, Longs, Struct
-from islands_core.routing.instance import Instance, distance, duration, excess
+from islands_core.routing.instance import Instance, excess, leg_in
 from islands_core.routing.rules.assess import Tally, assess_scratch, settled
 
 NO_KINDS = np.zeros(0, np.int32)
@@ -100,10 +100,11 @@ def some_routes(packed: Packed, routes: Iterable[int]) -> Packed:
     return Packed(np.concatenate([packed.tour[:0], *tours]), starts, kinds=kinds)
 
 
-def joined(one: Packed, other: Packed) -> Packed:
+def joined(*parts: Packed) -> Packed:
     """Not yet evaluated."""
-    starts = np.concatenate([one.starts, other.starts[1:] + len(one.tour)])
-    return Packed(np.concatenate([one.tour, other.tour]), starts, kinds=np.concatenate([one.kinds, other.kinds]))
+    starts = np.concatenate([[0], *(np.diff(own.starts) for own in parts)]).cumsum(dtype=np.int32)
+    tour, kinds = (np.concatenate([getattr(own, name) for own in parts]) for name in ("tour", "kinds"))
+    return Packed(tour, starts, kinds=kinds)
 
 
 @inline
@@ -189,27 +190,47 @@ def _evaluate_in_full(instance: Instance, solution: Solution) -> None:
         solution.successor[here] = 0
 
 
+@inline
+def _walk(instance: Instance, solution: Solution, route: int) -> tuple[int, int, int]:
+    """Links the customers of a plain problem's route, and returns its length, excess and time warp."""
+    here, length, load, warp, clock, stop = 0, 0, 0, 0, instance.opens[0], solution.starts[route + 1]
+    for index in range(solution.starts[route], stop + 1):
+        place = solution.tour[index] if index < stop else 0
+        solution.successor[here], solution.predecessor[place] = place, here
+        edge, travel = leg_in(instance, 0, 0, here, place)
+        length, load, clock = length + edge, load + instance.demand[place], max(clock + travel, instance.opens[place])
+        warp += max(clock - instance.closes[place], 0)
+        here, clock = place, min(clock, instance.closes[place]) + instance.service[place]
+    return length, excess(instance, load), warp
+
+
 @entry
 def evaluate(instance: Instance, solution: Solution) -> None:
     """Works out all else from `tour`, `starts` and `kinds`."""
     if FULL:
         _evaluate_in_full(instance, solution)
         return
-    cost, overload, warp = solution.routes * instance.vehicle_cost, 0, 0
+    solution.cost, solution.excess, solution.time_warp = solution.routes * instance.vehicle_cost, 0, 0
     for route in range(solution.routes):
-        here, length, load, clock = 0, 0, 0, instance.opens[0]
-        stop = solution.starts[route + 1]
-        for index in range(solution.starts[route], stop + 1):
-            place = solution.tour[index] if index < stop else 0
-            solution.successor[here], solution.predecessor[place] = place, here
-            length += distance(instance, here, place)
-            load += instance.demand[place]
-            clock = max(clock + duration(instance, here, place), instance.opens[place])
-            warp += max(clock - instance.closes[place], 0)
-            clock = min(clock, instance.closes[place]) + instance.service[place]
-            here = place
-        cost, overload, solution.costs[route] = cost + length, overload + excess(instance, load), length
-    solution.cost, solution.excess, solution.time_warp = cost, overload, warp
+        length, overload, warp = _walk(instance, solution, route)
+        solution.cost, solution.costs[route] = solution.cost + length, length
+        solution.excess, solution.time_warp = solution.excess + overload, solution.time_warp + warp
+
+
+@entry
+def _mark_broken(instance: Instance, solution: Solution, marks: Solution) -> None:
+    for route in range(solution.routes):
+        if FULL:
+            tally = tally_of(instance, solution, route)
+            marks.costs[route] = tally.excess + tally.time_warp
+        else:
+            _, overload, warp = _walk(instance, solution, route)
+            marks.costs[route] = overload + warp
+
+
+def broken_routes(instance: Instance, solution: Solution) -> NDArray[np.bool_]:
+    _mark_broken(instance, solution, marks := Solution(costs=Longs.zeros(solution.routes)))
+    return marks.costs.values > 0
 
 
 @kernel

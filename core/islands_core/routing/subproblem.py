@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from islands_core.native.structs import Table, numbers_of
-from islands_core.parameters import Proximity
-from islands_core.routing.instance import RULES, Instance, new_instance
-from islands_core.routing.neighbours import list_neighbours
+from islands_core.parameters import MOST_NEIGHBOURS, Proximity
+from islands_core.routing.instance import LEGS, RULES, Instance, new_instance
+from islands_core.routing.matrices import fill_legs
+from islands_core.routing.neighbours import neighbour_lister
 from islands_core.routing.solution import Packed
 from islands_core.routing.terms import Kind, Period, Terms
 
@@ -22,11 +23,39 @@ RULES_BY_PLACE = "deliveries", "pickups", "shipped", "dues", "deadlines", "late_
 RULES_BY_KIND = "capacities", "carried", "collected"
 RULES_OF_WORK = "services", "setups"
 RULES_AS_THEY_ARE = "breaks", "break_loads", "window_opens", "window_closes", "relations"
+LEGS_BY_PLACE, LEGS_AS_THEY_ARE = ("points", "only", "cells"), ("metrics", "pairs", "near", "roads")
+MOST_CELLS = 20_000_000  # of all its matrices
+
+
+def left_out(instance: Instance, tour: Indices) -> tuple[Indices, Indices]:
+    """The orders that are not served, and for each the closest place that is."""
+    if not (instance.in_full_build and instance.rules.has_optional):
+        return tour[:0], tour[:0]
+    orders, is_served = instance.rules.terms.column("order"), np.zeros(instance.size, bool)
+    is_served[tour], is_served[: instance.depots] = True, False
+    out = np.setdiff1d(orders[instance.depots :], orders[is_served]).astype(np.int32)
+    served = np.flatnonzero(is_served) if is_served.any() else np.zeros(1, int)
+    along = served[served.searchsorted(out).clip(max=len(served) - 1)]  # places are numbered along a curve
+    near = np.column_stack([instance.neighbours.values.reshape(instance.size, -1)[out], along])
+    return out, near[np.arange(len(out)), is_served[near].argmax(axis=1)] * is_served.any()
+
+
+def _fill_matrices(instance: Instance) -> None:
+    cells, distances, durations = instance.size**2, len(instance.distance), len(instance.duration)
+    for first in range(0, max(distances, durations), cells):
+        fill_legs(instance, min(first, distances - cells), min(first, durations - cells))
 
 
 class Subproblem:
     def __init__(
-        self, whole: Instance, routes: Packed, others: Indices, fleet: int, counts: Sequence[int], proximity: Proximity
+        self,
+        whole: Instance,
+        routes: Packed,
+        others: Indices,
+        fleet: int,
+        counts: Sequence[int],
+        proximity: Proximity,
+        most_neighbours: int = MOST_NEIGHBOURS,
     ) -> None:
         """`others` are orders that it has besides those on its routes. `counts` are its vehicles of each kind."""
         kept, self._kinds = np.zeros(whole.size, bool), np.flatnonzero(counts).astype(np.int32)
@@ -35,19 +64,21 @@ class Subproblem:
             self._keep_linked(whole, kept)
         places = self._places = np.flatnonzero(kept).astype(np.int32)
         size, depots = len(places), int(kept[: whole.depots].sum())
-        neighbours = min(whole.neighbour_count, size - depots - 1)
+        neighbours = min(most_neighbours, size - depots - 1)
         numbers = numbers_of(whole) | {"size": size, "depots": depots, "neighbour_count": neighbours}
         numbers["vehicles"] = min(fleet, size - depots)
         arrays = {name: getattr(whole, name).values[places] for name in BY_PLACE}
         arrays["neighbours"] = np.zeros(size * neighbours, np.int32)
-        for name in ("distance",) if whole.one_matrix else ("distance", "duration"):
-            matrices = getattr(whole, name).values.reshape(-1, whole.size, whole.size)
-            arrays[name] = matrices[np.ix_(np.arange(len(matrices), dtype=np.int32), places, places)]
+        arrays |= self._legs(whole) if whole.computed else self._matrices(whole)
+        numbers |= {"legs": numbers_of(whole.legs)} if whole.computed else {}
         if whole.in_full_build:
             arrays |= {RULES + name: values for name, values in self._rules(whole, counts).items()}
             numbers["rules"] = numbers_of(whole.rules)
         self.instance = new_instance(arrays, numbers)
-        list_neighbours(self.instance, proximity, range(size))
+        if whole.computed and len(self.instance.distance):
+            _fill_matrices(self.instance)
+        neighbour_lister(self.instance, proximity)(range(size))
+        self.instance.computed = not len(self.instance.distance)
         kinds = self._kinds.searchsorted(routes.kinds).astype(np.int32)
         self.routes = Packed(self._place(routes.tour), routes.starts, kinds=kinds)
 
@@ -57,10 +88,27 @@ class Subproblem:
     def _place(self, places: NDArray[Any]) -> Indices:
         return self._places.searchsorted(places).astype(np.int32)
 
+    def _matrices(self, whole: Instance) -> dict[str, NDArray[Any]]:
+        names, places = ("distance",) if whole.one_matrix else ("distance", "duration"), self._places
+        own = {name: getattr(whole, name).values.reshape(-1, whole.size, whole.size) for name in names}
+        return {name: all_[np.ix_(np.arange(len(all_), dtype=np.int32), places, places)] for name, all_ in own.items()}
+
+    def _legs(self, whole: Instance) -> dict[str, NDArray[Any]]:
+        """With room for matrices, where those are quicker."""
+        legs, places = whole.legs, self._places
+        arrays = {name: getattr(legs, name).values for name in LEGS_AS_THEY_ARE}
+        arrays |= {name: getattr(legs, name).values.reshape(whole.size, -1)[places] for name in LEGS_BY_PLACE}
+        arrays["only"] = np.where(arrays["only"] < 0, arrays["only"], self._place(arrays["only"]))
+        cells = len(places) ** 2 * (not whole.planar and len(places) ** 2 * len(legs.metrics) <= MOST_CELLS)
+        counts = {"distance": legs.first_duration or 1, "duration": (len(legs.metrics) - legs.first_duration)}
+        matrices = {name: np.zeros(counts[name] * cells, np.int32) for name in list(counts)[: 2 - whole.one_matrix]}
+        return {LEGS + name: values for name, values in arrays.items()} | matrices
+
     def _keep_linked(self, whole: Instance, kept: NDArray[np.bool_]) -> None:
         """Every place of each order, and the depots of its kinds."""
         rules, orders = whole.rules, whole.rules.terms.column("order")
-        kept |= np.isin(orders, orders[kept])
+        if rules.has_shipments or rules.has_groups:
+            kept |= np.isin(orders, orders[kept])
         kept[rules.kinds.column("start")[self._kinds]] = kept[rules.kinds.column("end")[self._kinds]] = True
         kept[: whole.depots] |= rules.has_sources  # which name depots by their places
         kept[: whole.depots] |= rules.allowed.values.reshape(-1, whole.size)[self._kinds, : whole.depots].any(axis=0)

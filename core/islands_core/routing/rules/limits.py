@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from islands_core.native.jit import inline
 from islands_core.native.lanes import Lanes, larger
-from islands_core.routing.instance import NEVER, Instance
+from islands_core.routing.instance import NEVER, Instance, leg_in
 from islands_core.routing.slots import LENIENCE, Slots
 from islands_core.routing.terms import Kind
 
@@ -24,7 +24,7 @@ def too_far(instance: Instance, kind: Kind, slots: Slots, first: int, last: int,
     if kind.odometer != kind.distances:
         length = 0
         for slot in range(first, last):
-            length += instance.distance[kind.odometer + slots.place[slot] * instance.size + slots.place[slot + 1]]
+            length += leg_in(instance, kind.odometer, 0, slots.place[slot], slots.place[slot + 1])[0]
     beyond = length - kind.max_distance
     return max(int(beyond * instance.rules.time_per_distance), 1) if beyond > 0 else 0
 

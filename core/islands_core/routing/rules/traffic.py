@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import Lanes, following, gather, larger, smaller
-from islands_core.routing.instance import NO_ROAD, Instance
+from islands_core.routing.instance import Instance
+from islands_core.routing.legs import NO_ROAD
 from islands_core.routing.slots import Slots
 from islands_core.routing.terms import Kind, Period, Rules
 

@@ -1,0 +1,105 @@
+"""Cuts a solution into pieces of whole routes that lie together, and shares out what they may draw on."""
+
+from __future__ import annotations
+
+import cmath
+from collections.abc import Iterator
+from random import Random
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from islands_core.routing.instance import Instance, kind_counts
+from islands_core.routing.solution import Packed, some_routes
+from islands_core.routing.subproblem import Indices, left_out
+
+FEWEST_ROUTES = 4  # in a piece
+SLANT = 0.8  # radians by which a cut may differ from the one across the longest extent
+MOST_UNSERVED = 2  # that a piece is offered, for each visit that it could have
+
+
+class Piece(NamedTuple):
+    routes: Packed
+    unserved: Indices  # the orders nearby that are left out
+    fleet: int  # that it may grow to
+    allotted: list[int]  # the same by kind, unless the problem is plain
+
+
+def _centres(instance: Instance, solution: Packed) -> NDArray[Any]:
+    """As complex numbers."""
+    points = instance.x.values[solution.tour] + 1j * instance.y.values[solution.tour]
+    centres: NDArray[Any] = np.add.reduceat(points, solution.starts[:-1]) / np.diff(solution.starts)
+    return centres
+
+
+def _halve(points: NDArray[Any], sizes: NDArray[Any], routes: Indices, count: int, rng: Random) -> Iterator[Indices]:
+    if count == 1 or len(routes) < 2:
+        yield routes
+        return
+    own = points[routes] - points[routes].mean()
+    across = cmath.rect(1, -cmath.phase((own * own).sum()) / 2 + rng.uniform(-SLANT, SLANT))
+    routes, first = routes[(own * across).real.argsort(kind="stable")], (count + rng.randrange(2)) // 2
+    visits = sizes[routes].cumsum()
+    cut = min(max(int((visits - sizes[routes] / 2).searchsorted(visits[-1] * first / count)), 1), len(routes) - 1)
+    yield from _halve(points, sizes, routes[:cut], first, rng)
+    yield from _halve(points, sizes, routes[cut:], count - first, rng)
+
+
+def group_routes(instance: Instance, solution: Packed, customers: int, islands: int, rng: Random) -> list[Indices]:
+    """With up to about so many customers each, and as many groups for every island.
+
+    Half of the cuts are by angle and distance from the depots, so that far routes meet the stops on their way out.
+    """
+    routes, sizes = np.arange(len(solution.starts) - 1, dtype=np.int32), np.diff(solution.starts)
+    count = -(-len(solution.tour) // (customers * islands)) * islands
+    if (count := min(count, len(routes) // FEWEST_ROUTES)) < 2:
+        return [routes]
+    points = _centres(instance, solution)
+    if rng.random() < 0.5:
+        turned = points * cmath.rect(1, rng.uniform(0, cmath.tau))
+        points = np.angle(turned) * np.median(np.abs(points)) + 0.25j * np.abs(points)
+    return list(_halve(points, sizes, routes, count, rng))
+
+
+def _spare_kinds(instance: Instance, solution: Packed, groups: list[Indices], rng: Random) -> NDArray[Any]:
+    """By group and kind. What cannot be shared evenly tends to go to the groups near its depot."""
+    counts = np.array(kind_counts(instance), int)
+    each, rest = np.divmod(counts - np.bincount(solution.kinds, minlength=len(counts)), len(groups))
+    if len(groups) == 1 or not len(counts):
+        return np.tile(each, (len(groups), 1))
+    centres, starts = _centres(instance, solution), instance.rules.kinds.column("start")
+    homes = instance.x.values[starts] + 1j * instance.y.values[starts]
+    ways = np.abs(np.array([centres[own].mean() for own in groups])[:, None] - homes)
+    luck = np.array([rng.random() for _ in range(len(groups) + len(counts))])
+    luck = (luck[: len(groups), None] + luck[len(groups) :]) % 1
+    spare: NDArray[Any] = each + (((ways + ways.mean() / 4) * luck).argsort(axis=0).argsort(axis=0) < rest)
+    return spare
+
+
+def _unserved(instance: Instance, solution: Packed, groups: list[Indices], most: int, rng: Random) -> list[Indices]:
+    owners = np.full(len(solution.starts) - 1, -1)
+    for number, own in enumerate(groups):
+        owners[own] = number
+    owner_of = np.zeros(instance.size, int)
+    owner_of[solution.tour] = np.repeat(owners, np.diff(solution.starts))
+    orders, hosts = left_out(instance, solution.tour)
+    near = [orders[owner_of[hosts] == number] for number in range(len(groups))]
+    return [np.roll(own, -rng.randrange(len(own)))[:most] if len(own) > most else own for own in near]
+
+
+def pieces_of(instance: Instance, solution: Packed, groups: list[Indices], customers: int, rng: Random) -> list[Piece]:
+    """These groups, which need not be all, share every spare vehicle."""
+    spare, kinds = instance.vehicles - (len(solution.starts) - 1), _spare_kinds(instance, solution, groups, rng)
+    unserved, first, pieces = (
+        _unserved(instance, solution, groups, MOST_UNSERVED * customers, rng),
+        rng.randrange(len(groups)),
+        [],
+    )
+    for number, own in enumerate(groups):
+        routes, more = some_routes(solution, own), (spare + (number + first) % len(groups)) // len(groups)
+        allotted = np.bincount(routes.kinds, minlength=kinds.shape[1]) + kinds[number]
+        if instance.in_full_build and instance.vehicles == instance.rules.kinds.column("count").sum():
+            more = int(kinds[number].sum())
+        pieces.append(Piece(routes, unserved[number], len(own) + more, allotted.tolist()))
+    return pieces

@@ -1,0 +1,120 @@
+"""What an island does to the pieces that it is given."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterator, Sequence
+
+import numpy as np
+from msgspec.structs import replace
+
+from islands_core.annealing.annealer import Annealer, begin, new_annealer, outcome
+from islands_core.annealing.cooling import Progress
+from islands_core.evolution.base import Seed
+from islands_core.large.pieces import Piece
+from islands_core.large.stages import Stage
+from islands_core.memetic.breeding import Breeding
+from islands_core.memetic.decomposition import Decomposition
+from islands_core.memetic.fleet import Fleet
+from islands_core.parameters import Proximity, Search
+from islands_core.routing.instance import NEVER, Instance
+from islands_core.routing.record import Record, keep_if_best
+from islands_core.routing.rng import new_rng
+from islands_core.routing.solution import Packed, is_feasible, new_solution, pack, unpack
+from islands_core.routing.subproblem import Subproblem
+
+LISTED, PRICED = 40, 12  # neighbours: in a list, and whose routes are priced if nothing is set
+AROUND, CLOSEST = 20, 10  # neighbours, of which so many tell how crowded it is
+MENDING = 0.3  # the share of its time that a broken piece is annealed, before its broken routes are dropped
+
+
+def first_plan(instance: Instance, settings: Search, seed: Seed, starts: Sequence[Packed]) -> Packed:
+    """The best of those, each with any customers that it lacks, or else one that is built along the curve."""
+    annealer, child = new_annealer(instance, new_rng(*seed), settings.annealing), new_solution(instance)
+    annealer.placer.neighbours, annealer.placer.order.as_listed = instance.neighbour_count, True
+    record, penalties = Record(instance=instance, best=new_solution(instance)), annealer.draft.penalties
+    for routes in starts or [pack(child)]:
+        unpack(instance, routes, child)
+        begin(annealer, child, penalties.highest_load, penalties.highest_warp)
+        outcome(annealer, child)
+        keep_if_best(record, child)
+    return pack(record.best)
+
+
+def _heat_by_crowding(annealer: Annealer) -> None:
+    """One temperature would leave the country frozen while it boils the towns."""
+    instance = annealer.draft.instance
+    points, lists = instance.x.values + 1j * instance.y.values, instance.neighbours.values.reshape(instance.size, -1)
+    if lists.size:
+        apart = np.abs(points[:, None] - points[lists[:, :CLOSEST]]).mean(axis=1)[lists[:, :AROUND]].mean(axis=1)
+        usual = apart[instance.depots :].mean()
+        annealer.heat.values[:] = (apart + 0.1 * usual + 1e-9) / (1.1 * usual + 1e-9)
+
+
+class _PieceSearch(Breeding):
+    def __init__(self, problem: Subproblem, island: PieceWork, stage: Stage, seed: Seed, end: float) -> None:
+        settings = replace(island.settings, annealing=stage.strategy.annealing)
+        super().__init__(problem.instance, settings, 0, seed, island.progress)
+        self._routes, self._stage, self._end, self._proximity = problem.routes, stage, end, island.proximity
+        self.runs.weights, self.runs.cooling.soft_limits = island.weights, stage.strategy.soft_limits
+        self.is_warm = False  # whether it is left in the middle of its cooling
+
+    def work(self) -> Iterator[None]:
+        self.receive(self._routes)
+        work, fleet, now = self._stage.work, Fleet(self.runs), self._progress()
+        if work == "cool":
+            yield from self._cool()
+        elif work == "breed":
+            yield from Decomposition(self.runs, 1, self._proximity).improve(self._stage.strategy, self._end)
+        elif is_feasible(self.record.best):
+            yield from fleet.shed(self._end, self._end - now)
+        else:
+            yield from fleet.mend(now + MENDING * (self._end - now))
+            yield from fleet.replace_broken(self._end)
+
+    def _cool(self) -> Iterator[None]:
+        annealer, stage = self.annealer, self._stage
+        if self.settings.schedule.neighbours is None and not self.instance.timed:
+            annealer.placer.neighbours = min(PRICED, self.instance.neighbour_count)
+        _heat_by_crowding(annealer)
+        begin(annealer, self.child, *self.runs.weights)
+        self.runs.cooling.weights = self.runs.weights
+        yield from self.runs.cooling.run(stage.strategy.hottest, self._end, stage.span)
+        self.runs.weights, self.is_warm = self.runs.cooling.weights, not self.runs.cooling.is_tight(stage.span[0])
+
+    def result(self) -> Packed:
+        if self.is_warm:
+            self.annealer.history.best_cost = NEVER
+            outcome(self.annealer, self.child)
+            return pack(self.child)
+        if self._stage.work == "cool":
+            self.runs.keep_outcome()
+        return self.best()
+
+
+class PieceWork:
+    def __init__(self, instance: Instance, settings: Search, proximity: Proximity, progress: Progress) -> None:
+        self._instance, self.settings, self.proximity, self.progress = instance, settings, proximity, progress
+        self.weights = instance.cost_per_load, 3 * instance.cost_per_time
+        self._under_way: tuple[Subproblem, _PieceSearch] | None = None
+
+    def improve(self, piece: Piece, stage: Stage, seed: Seed, end: float) -> Generator[None, None, Packed]:
+        """Yields after each iteration."""
+        whole, routes = self._instance, len(piece.routes.starts) - 1
+        fleet = routes if stage.strategy.holds_fleet and stage.work != "mend" else piece.fleet
+        problem = Subproblem(whole, piece.routes, piece.unserved, max(fleet, 1), piece.allotted, self.proximity, LISTED)
+        if problem.instance.neighbour_count < 1:
+            return piece.routes
+        if stage.work == "mend":  # a piece that is sound then frees vehicles for the others
+            problem.instance.vehicle_cost += round(problem.instance.size * whole.longest * whole.cost_per_distance)
+        self._under_way = problem, (search := _PieceSearch(problem, self, stage, seed, end))
+        try:
+            yield from search.work()
+            self.weights = search.runs.weights
+            return problem.in_whole(search.result())
+        finally:
+            self._under_way = None
+            search.close()
+
+    def best_so_far(self) -> Packed | None:
+        """Of the piece under way."""
+        return self._under_way and self._under_way[0].in_whole(self._under_way[1].result())

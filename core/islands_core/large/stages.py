@@ -1,0 +1,102 @@
+"""Decides what each round does to the pieces of a large plan.
+
+The plan cools as one across the rounds of a cycle. A piece comes back as hot as it was left, and not as its best.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Literal, NamedTuple, Protocol
+
+from islands_core.memetic.strategy import BRED, FINISH, Round, Strategy, choose_large_strategy, cycle_lengths
+from islands_core.parameters import Annealing
+from islands_core.routing.instance import Instance, fewest_vehicles
+from islands_core.routing.solution import Packed, violation
+
+# Customers in a piece. Straight lines on a plane need no matrix; other legs are quicker from one.
+PLANAR, IN_MATRIX, SMALL, SHED = 25_000, 2_000, 1_500, 1_000
+ROUND_EFFORT, MOST_ROUNDS = 20, 40  # a round must be worth setting its pieces up
+TIGHT_ROUNDS = (0.9, 0.95), (0.95, 1.0)  # a piece that the first leaves broken has other routes beside it in the second
+BREEDING_ROUNDS = 3
+MENDING_ROUND, MOST_MENDING, PATIENCE = 0.02, 0.4, 4  # shares of the run; and rounds that gain nothing
+SHEDDING, SHEDDING_EFFORT = (
+    0.5,
+    15,
+)  # the share of a cycle that goes to vehicles if they come first; and a round's effort
+
+
+class Stage(NamedTuple):
+    """One round."""
+
+    work: Literal["build", "mend", "shed", "cool", "breed"]
+    end: float  # as a share of the run
+    customers: int  # in a piece, at most
+    strategy: Strategy
+    span: tuple[float, float] = (0.0, 1.0)  # of the cooling
+    from_best: bool = True  # or else from where the last round has left the plan
+
+
+class Standing(Protocol):
+    best: Packed
+    current: Packed
+
+    def progress(self) -> float: ...
+
+    def effort(self) -> float:
+        """Of the whole run, with all islands together."""
+
+
+class Stages:
+    def __init__(self, instance: Instance, rules: Annealing, standing: Standing) -> None:
+        self._instance, self._rules, self._standing = instance, rules, standing
+        self._vehicles_first = instance.vehicle_cost > instance.longest * instance.cost_per_distance
+        self._holds_fleet = self._vehicles_first
+        self._size = PLANAR if instance.computed and instance.planar else IN_MATRIX
+
+    def __iter__(self) -> Iterator[Stage]:
+        standing = self._standing
+        yield Stage("build", 1.0, self._instance.size, Strategy(0, self._rules))
+        yield from self._mend(self._strategy(0), standing.progress() + MOST_MENDING, from_best=True)
+        start = standing.progress()
+        for length in cycle_lengths(start, standing.effort(), self._rules.cycle_growth):
+            if standing.progress() < start + length:
+                yield from self._cycle(start + length)
+
+    def _strategy(self, share: float) -> Strategy:
+        effort = self._standing.effort() * share
+        return choose_large_strategy(self._instance, self._rules, effort, self._standing.best, self._holds_fleet)
+
+    def _mend(self, strategy: Strategy, end: float, *, from_best: bool) -> Iterator[Stage]:
+        """Where that fails, the broken routes may need others that are far away, and so larger pieces."""
+        standing, least, failures = self._standing, math.inf, 0
+        while not (own := standing.current).feasible and standing.progress() < end and failures < PATIENCE:
+            broken = violation(self._instance, own)
+            failures, least = (failures + 1) * (broken > 0.98 * least), min(broken, least)
+            self._holds_fleet |= failures > 0 and len(own.starts) > self._instance.vehicles
+            size = self._instance.size if failures == PATIENCE - 1 and self._instance.computed else SMALL
+            yield Stage("mend", min(standing.progress() + MENDING_ROUND, end), size, strategy, from_best=from_best)
+
+    def _shed(self, end: float) -> Iterator[Stage]:
+        standing, strategy, fewest = self._standing, self._strategy(0), fewest_vehicles(self._instance)
+        length, failures = max(SHEDDING_EFFORT / standing.effort(), (end - standing.progress()) / MOST_ROUNDS), 0
+        while standing.progress() < end and (routes := len(standing.best.starts) - 1) > fewest and failures < PATIENCE:
+            yield Stage("shed", min(standing.progress() + length * 1.5**failures, end), SHED, strategy)
+            failures = (failures + 1) * (len(standing.best.starts) - 1 == routes)
+
+    def _cycle(self, end: float) -> Iterator[Stage]:
+        standing = self._standing
+        if self._vehicles_first and standing.best.feasible:
+            yield from self._shed(end - (1 - SHEDDING) * (end - standing.progress()))
+        start = standing.progress()
+        strategy = self._strategy(end - start)
+        count = min(max(round(strategy.effort * strategy.whole / ROUND_EFFORT), 1), MOST_ROUNDS)
+        loose = TIGHT_ROUNDS[0][0]
+        spans = [(loose * number / count, loose * (number + 1) / count) for number in range(count)]
+        for span in spans + (list(TIGHT_ROUNDS) if count > 1 else [(loose, 1.0)]):
+            round_end = start + (end - start) * strategy.whole * span[1]
+            yield Stage("cool", round_end, self._size, strategy, span, from_best=span[0] == 0)
+        yield from self._mend(strategy, min(end + 1 - FINISH, standing.progress() + 2 * MENDING_ROUND), from_best=False)
+        for left in range(BREEDING_ROUNDS * (strategy.whole < 1), 0, -1):
+            strategy.rounds = [Round(1.0, BRED, 1.0, breeds=True)]
+            yield Stage("breed", standing.progress() + (end - standing.progress()) / left, self._size, strategy)

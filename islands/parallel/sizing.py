@@ -1,0 +1,40 @@
+"""Chooses by its size whether a problem gets matrices and is searched whole, and refuses one that would not fit."""
+
+from __future__ import annotations
+
+import os
+
+from islands.encoding.encoded import Encoding
+from islands.errors import InputError, LimitError, counted
+from islands.model.model import MOST_IN_MATRIX
+from islands.parallel.job import Job
+from islands.parallel.shared import size_of
+from islands.system.machine import free_memory
+
+MOST_WHOLE = int(os.getenv("MW", 2_500))  # places. With more, pieces give the better plan
+ISLAND_BYTES, ISLAND_BYTES_PER_STOP = 45_000_000, 6_000
+PIECE_BYTES, PLAN_BYTES_PER_STOP = 200_000_000, 2_500  # of an island; and for building, checking and writing the plan
+
+
+def suit_the_size(job: Job, encoding: Encoding) -> None:
+    size, searches = encoding.numbers["size"], [job.settings.search_of(own) for own in range(sum(job.islands))]
+    anneals, has_legs = all(own.method == "annealing" for own in searches), encoding.can_do_without_matrices()
+    if size > MOST_IN_MATRIX and not (anneals and has_legs):
+        cause = "a matrix of its own" if anneals else "the paper's search"
+        raise LimitError(f"{size:,} stops are more than the limit of {MOST_IN_MATRIX:,} for {cause}")
+    is_wanted = all(own.annealing.division for own in searches) and job.settings.migration.topology != "none"
+    if size > MOST_WHOLE and anneals and (is_wanted or size > MOST_IN_MATRIX):
+        encoding.in_pieces = has_legs or len(job.islands) > 1
+        if has_legs:
+            encoding.do_without_matrices()
+
+
+def require_memory(encoding: Encoding, islands: int) -> None:
+    stops, shared, free = encoding.numbers["size"], size_of(encoding.shapes()), free_memory()
+    each = ISLAND_BYTES + min(ISLAND_BYTES_PER_STOP * stops, PIECE_BYTES if encoding.in_pieces else 10**15)
+    if (needed := shared + islands * each + PLAN_BYTES_PER_STOP * stops) > free:
+        matrix = f", {shared / 1e9:.2f} GB of it for the matrix" * bool(encoding.matrices)
+        raise InputError(
+            f"{counted(stops, 'stop')} on {counted(islands, 'island')} need about {needed / 1e9:.2f} GB of memory"
+            f"{matrix}, but only {free / 1e9:.2f} GB is free"
+        )
