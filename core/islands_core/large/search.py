@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from islands_core.annealing.annealer import Annealer, begin, new_annealer, outcome
 from islands_core.annealing.cooling import Progress
+from islands_core.construction.peeling import peel
 from islands_core.evolution.base import Seed
 from islands_core.large.pieces import Piece
 from islands_core.large.stages import Stage
@@ -28,8 +29,12 @@ MENDING = 0.3  # the share of its time that a broken piece is annealed, before i
 
 
 def first_plan(instance: Instance, settings: Search, seed: Seed, starts: Sequence[Packed]) -> Packed:
-    """The best of those, each with any customers that it lacks, or else one that is built along the curve."""
-    annealer, child = new_annealer(instance, new_rng(*seed), settings.annealing), new_solution(instance)
+    """The best of those, each with any customers that it lacks. Without any, one is peeled or built along the curve."""
+    child = new_solution(instance)
+    if not (starts or instance.in_full_build) and peel(instance, child) and is_feasible(child):
+        return pack(child)
+    child.routes = child.filled = 0
+    annealer = new_annealer(instance, new_rng(*seed), settings.annealing)
     annealer.placer.neighbours, annealer.placer.order.as_listed = instance.neighbour_count, True
     record, penalties = Record(instance=instance, best=new_solution(instance)), annealer.draft.penalties
     for routes in starts or [pack(child)]:

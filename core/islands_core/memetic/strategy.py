@@ -27,7 +27,9 @@ ANNEALED, BRED = 1_000, 400  # customers in a subproblem
 LONGEST_ROUTE = 300  # customers. A subproblem of longer routes would copy too much of the matrix
 LEAST_ROOM = 0.25  # in mean demands for each vehicle. With less, the fleet is tight
 LEAST_PRICED, LEAST_BRED, LEAST_MENDED = 400, 300, 2_500  # efforts: for load prices, and for subproblems
-LEAST_BRED_PIECES = 1_500  # the effort of all islands together
+import os
+
+LEAST_BRED_PIECES = int(os.getenv("LB", 1500))  # the effort of all islands together
 USUAL_ROUTE = 30  # customers. Longer routes take more heat to reshape
 SHORTEST_DECOMPOSED = 60_000  # steps in all: an island's part takes a moment to come
 FEWEST_ROUTES, FEWEST_MENDED = 50, 24  # with fewer, a part cannot spare one
