@@ -102,7 +102,8 @@ class Rounds:
         if stage.work == "build":
             return []
         instance, plan = self._instance, self.best if stage.from_best else self.current
-        groups = group_routes(instance, plan, stage.customers, 1 if stage.work == "mend" else self._islands, self._rng)
+        islands = 1 if stage.work in ("mend", "shed") else self._islands  # for those, smaller pieces would not do
+        groups = group_routes(instance, plan, stage.customers, islands, self._rng)
         sound = []
         if stage.work == "mend":
             unpack(instance, plan, self._solution)

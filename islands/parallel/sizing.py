@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-
 from islands.encoding.encoded import Encoding
 from islands.errors import InputError, LimitError, counted
 from islands.model.model import MOST_IN_MATRIX
@@ -11,7 +9,7 @@ from islands.parallel.job import Job
 from islands.parallel.shared import size_of
 from islands.system.machine import free_memory
 
-MOST_WHOLE = int(os.getenv("MW", 2_500))  # places. With more, pieces give the better plan
+MOST_WHOLE = 2_500  # places. With more, pieces give the better plan
 ISLAND_BYTES, ISLAND_BYTES_PER_STOP = 45_000_000, 6_000
 PIECE_BYTES, PLAN_BYTES_PER_STOP = 200_000_000, 2_500  # of an island; and for building, checking and writing the plan
 

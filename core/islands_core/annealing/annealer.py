@@ -34,7 +34,6 @@ REVERSALS = 0.4  # and that may turn a part of a route round
 # Heat sheds optional orders and whole routes more easily than it wins them back, so each earns some temperatures.
 BOUNTY, SUBSIDY = 0.15, 3.0
 LEEWAY = 3.0  # in units
-BATCH = 2_000  # orders that a large plan takes in at once, as each is tried on every route that those have touched
 WINDOW = 16  # centres move along the focus, this far apart, so that a step finds the last one's data cached
 
 
@@ -48,6 +47,7 @@ class Annealer(Struct):
     unit: float  # of temperatures: the mean distance to a customer's five closest
     heat: Singles  # by customer: multiplies the temperature of a step around it
     tail_swaps: float
+    batch: int  # orders that `begin` inserts at once. Each is tried on every route that those have touched
     focus: Ints  # the customers around which to ruin
     focus_count: int
     steps: int
@@ -80,6 +80,7 @@ def new_annealer(instance: Instance, rng: Rng, settings: Annealing) -> Annealer:
         unit=unit,
         heat=Singles(np.ones(instance.size)),
         tail_swaps=settings.tail_swaps,
+        batch=NEVER,
         focus=Ints.zeros(instance.size),
     )
 
@@ -146,7 +147,7 @@ def begin(annealer: Annealer, solution: Solution, load_weight: float, warp_weigh
                 refit(draft, draft.routes[number])
     annealer.focus_count = instance.size - instance.depots
     for place in range(instance.depots, instance.size):
-        if instance.computed and (draft.removed_count == BATCH or draft.touched_count > BATCH):
+        if draft.removed_count == annealer.batch or 8 * draft.touched_count > annealer.batch:
             _insert_enlisted(annealer)
         annealer.focus[place - instance.depots] = place
         if order_of(instance, place) == place and is_unserved(draft, place):

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from islands_core.annealing.annealer import Annealer, anneal
+from islands_core.annealing.fleet_minimisation import focus_on_broken
 from islands_core.parameters import Annealing
 
 Progress = Callable[[], float]  # tells the share of the run that has gone
@@ -24,7 +25,7 @@ WARM, WARM_CAP, STEEPENING = 3.0, 2.5, 0.7  # the penalty cap at that temperatur
 class Cooling:
     def __init__(self, annealer: Annealer, rules: Annealing, progress: Progress) -> None:
         self._annealer, self.rules, self._progress = annealer, rules, progress
-        self.soft_capacity = self.soft_limits = False
+        self.soft_capacity = self.soft_limits = self.repairs_locally = False
         self.weights = 0.0, 0.0  # the penalties that the last run settled on
 
     @staticmethod
@@ -55,7 +56,7 @@ class Cooling:
             yield
             done = span[0] + (last - span[0]) * (self._progress() - start) / (end - start) if end > start else last
         if last > TIGHTENING:
-            yield from self._repair()
+            yield from self.repair()
 
     def _soften_limits(self, temperature: float) -> None:
         """Where most routes are at their limit, its penalty is a second price on distance: to raise it is to cool."""
@@ -63,11 +64,13 @@ class Cooling:
         cap = WARM_CAP * draft.instance.cost_per_time * math.exp(cold + STEEPENING * max(cold, 0) ** 2)
         penalties.highest_warp = min(max(cap, penalties.lowest_warp), penalties.highest_warp)
 
-    def _repair(self) -> Iterator[None]:
+    def repair(self) -> Iterator[None]:
         annealer, coldest = self._annealer, self.rules.final_temperature
         annealer.draft.penalties.rise, annealer.draft.penalties.fall = 1 + REPAIR_STEERING, 1.0
         for _ in range(1 + annealer.focus_count // 50):
             if annealer.draft.excess == annealer.draft.time_warp == 0:
                 return
+            if self.repairs_locally:
+                focus_on_broken(annealer)
             anneal(annealer, STEPS_PER_ITERATION, coldest, coldest)
             yield

@@ -9,15 +9,18 @@ from __future__ import annotations
 import math
 
 from islands_core.annealing.annealer import Annealer, ruin_around
-from islands_core.annealing.draft import is_overloaded, plain_cost
+from islands_core.annealing.draft import is_overloaded, overload_of, plain_cost, touch
 from islands_core.annealing.history import accept, undo
 from islands_core.annealing.recreate import recreate
 from islands_core.annealing.removal import enlist
+from islands_core.annealing.ruin import remove_visits
+from islands_core.native.build import FULL
 from islands_core.native.jit import entry, inline
-from islands_core.routing.instance import INFINITY, neighbour
+from islands_core.routing.instance import INFINITY, NEVER, leg, neighbour
 from islands_core.routing.rng import below, uniform
 
 TEMPERATURE = 0.2  # for steps that leave the same orders out. Short routes have time to spare
+LOOKS = 300  # random customers, for one to trade with
 NEAR, REACH = 0.5, 20  # this share of the steps ruins around one of so many neighbours of an order that is out
 
 
@@ -59,6 +62,66 @@ def fit_absentees(annealer: Annealer, steps: int) -> bool:
             _step(annealer)
     out.allowed = False
     return out.count == 0
+
+
+@inline
+def _smaller_customer(annealer: Annealer, absentee: int) -> int:
+    """One whose leaving would make room for it, and if possible a close one that is much smaller. Or 0."""
+    draft, instance, need, least, found = (
+        annealer.draft,
+        annealer.draft.instance,
+        annealer.draft.sites[absentee].demand,
+        INFINITY,
+        0,
+    )
+    for _ in range(LOOKS):
+        place = 1 + below(annealer.rng, instance.size - 1)
+        route, gain = draft.routes[draft.route_of[place]], need - draft.sites[place].demand
+        if route.size > 0 and overload_of(draft, route) + (gain if gain > 0 else need) <= 0:
+            price = leg(instance, route.kind, absentee, place)[0] / (gain if gain > 0 else need)
+            least, found = min(least, price), place if price < least else found
+    return found
+
+
+@inline
+def _trade(annealer: Annealer, index: int, place: int) -> bool:
+    draft, placer, out = annealer.draft, annealer.placer, annealer.placer.absentees
+    route, absentee = draft.routes[draft.route_of[place]], out.orders[index]
+    slot = route.first
+    while draft.tried.place[slot + 1] != place:
+        slot += 1
+    enlist(draft, absentee)
+    touch(draft, route)
+    remove_visits(draft, route, slot, 1)
+    out.allowance, out.tried_count = NEVER, 0
+    kept = recreate(draft, placer, INFINITY) and draft.excess == 0 and draft.time_warp == 0 and out.tried_count < 2
+    kept = kept and (out.tried_count == 0 or draft.sites[out.tried[0]].demand < draft.sites[absentee].demand)
+    if kept:
+        accept(draft, annealer.history)
+        out.count -= out.tried_count == 0
+        out.orders[index] = out.tried[0] if out.tried_count > 0 else out.orders[out.count]
+    else:
+        draft.route_of[absentee] = draft.instance.vehicles
+        undo(draft)
+    draft.touched_count = 0
+    return kept
+
+
+@entry
+def trade_down(annealer: Annealer, steps: int) -> bool:
+    """Lets absentees take the places of smaller customers anywhere. Tells whether any has. For the plain build.
+
+    The room in a large fleet that is nearly full lies in crumbs all over, which no ruin would gather.
+    """
+    out, gained = annealer.placer.absentees, False
+    out.allowed = annealer.placer.order.as_listed = True
+    for _ in range(0 if FULL else steps):
+        if out.count > 0:
+            index = below(annealer.rng, out.count)
+            place = _smaller_customer(annealer, out.orders[index])
+            gained |= place > 0 and _trade(annealer, index, place)
+    out.allowed = annealer.placer.order.as_listed = False
+    return gained
 
 
 @entry

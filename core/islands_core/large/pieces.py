@@ -52,7 +52,7 @@ def group_routes(instance: Instance, solution: Packed, customers: int, islands: 
     Half of the cuts are by angle and distance from the depots, so that far routes meet the stops on their way out.
     """
     routes, sizes = np.arange(len(solution.starts) - 1, dtype=np.int32), np.diff(solution.starts)
-    count = -(-len(solution.tour) // (customers * islands)) * islands
+    count = max(round(len(solution.tour) / (customers * islands) + 0.25), 1) * islands
     if (count := min(count, len(routes) // FEWEST_ROUTES)) < 2:
         return [routes]
     points = _centres(instance, solution)

@@ -17,7 +17,7 @@ from islands_core.memetic.breeding import Breeding
 from islands_core.memetic.decomposition import Decomposition
 from islands_core.memetic.fleet import Fleet
 from islands_core.parameters import Proximity, Search
-from islands_core.routing.instance import NEVER, Instance
+from islands_core.routing.instance import NEVER, Instance, fewest_vehicles
 from islands_core.routing.record import Record, keep_if_best
 from islands_core.routing.rng import new_rng
 from islands_core.routing.solution import Packed, is_feasible, new_solution, pack, unpack
@@ -25,6 +25,7 @@ from islands_core.routing.subproblem import Subproblem
 
 LISTED, PRICED = 40, 12  # neighbours: in a list, and whose routes are priced if nothing is set
 AROUND, CLOSEST = 20, 10  # neighbours, of which so many tell how crowded it is
+BATCH, MOST_TRIALS, SCARCE = 2_000, 100_000_000, 1.05
 MENDING = 0.3  # the share of its time that a broken piece is annealed, before its broken routes are dropped
 
 
@@ -35,6 +36,9 @@ def first_plan(instance: Instance, settings: Search, seed: Seed, starts: Sequenc
         return pack(child)
     child.routes = child.filled = 0
     annealer = new_annealer(instance, new_rng(*seed), settings.annealing)
+    fewest = fewest_vehicles(instance)
+    is_scarce = instance.vehicle_cost > annealer.draft.vehicle_cost or instance.vehicles < SCARCE * fewest
+    annealer.batch = max(BATCH, MOST_TRIALS // fewest * is_scarce)  # the more routes each is tried on, the fuller
     annealer.placer.neighbours, annealer.placer.order.as_listed = instance.neighbour_count, True
     record, penalties = Record(instance=instance, best=new_solution(instance)), annealer.draft.penalties
     for routes in starts or [pack(child)]:
@@ -61,6 +65,7 @@ class _PieceSearch(Breeding):
         super().__init__(problem.instance, settings, 0, seed, island.progress)
         self._routes, self._stage, self._end, self._proximity = problem.routes, stage, end, island.proximity
         self.runs.weights, self.runs.cooling.soft_limits = island.weights, stage.strategy.soft_limits
+        self.annealer.batch, self.runs.cooling.repairs_locally = BATCH, True
         self.is_warm = False  # whether it is left in the middle of its cooling
 
     def work(self) -> Iterator[None]:
@@ -78,7 +83,7 @@ class _PieceSearch(Breeding):
 
     def _cool(self) -> Iterator[None]:
         annealer, stage = self.annealer, self._stage
-        if self.settings.schedule.neighbours is None and not self.instance.timed:
+        if self.settings.schedule.neighbours is None and not self.instance.in_full_build:
             annealer.placer.neighbours = min(PRICED, self.instance.neighbour_count)
         _heat_by_crowding(annealer)
         begin(annealer, self.child, *self.runs.weights)

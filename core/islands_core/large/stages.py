@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator
 from typing import Literal, NamedTuple, Protocol
 
-from islands_core.memetic.strategy import BRED, FINISH, Round, Strategy, choose_large_strategy, cycle_lengths
+from islands_core.memetic.strategy import BRED, Round, Strategy, choose_large_strategy, cycle_lengths
 from islands_core.parameters import Annealing
 from islands_core.routing.instance import Instance, fewest_vehicles
 from islands_core.routing.solution import Packed, violation
@@ -17,7 +17,7 @@ from islands_core.routing.solution import Packed, violation
 # Customers in a piece. Straight lines on a plane need no matrix; other legs are quicker from one.
 PLANAR, IN_MATRIX, SMALL, SHED = 25_000, 2_000, 1_500, 1_000
 ROUND_EFFORT, MOST_ROUNDS = 20, 40  # a round must be worth setting its pieces up
-TIGHT_ROUNDS = (0.9, 0.95), (0.95, 1.0)  # a piece that the first leaves broken has other routes beside it in the second
+TIGHT_ROUNDS = (0.9, 0.92), (0.92, 1.0)  # a piece that the first leaves broken has other routes beside it in the second
 BREEDING_ROUNDS = 3
 MENDING_ROUND, MOST_MENDING, PATIENCE = 0.02, 0.4, 4  # shares of the run; and rounds that gain nothing
 SHEDDING, SHEDDING_EFFORT = (
@@ -59,7 +59,7 @@ class Stages:
         yield Stage("build", 1.0, self._instance.size, Strategy(0, self._rules))
         yield from self._mend(self._strategy(0), standing.progress() + MOST_MENDING, from_best=True)
         start = standing.progress()
-        for length in cycle_lengths(start, standing.effort(), self._rules.cycle_growth):
+        for length in cycle_lengths(start, standing.effort(), 1.5 * self._rules.cycle_growth):
             if standing.progress() < start + length:
                 yield from self._cycle(start + length)
 
@@ -81,7 +81,10 @@ class Stages:
         standing, strategy, fewest = self._standing, self._strategy(0), fewest_vehicles(self._instance)
         length, failures = max(SHEDDING_EFFORT / standing.effort(), (end - standing.progress()) / MOST_ROUNDS), 0
         while standing.progress() < end and (routes := len(standing.best.starts) - 1) > fewest and failures < PATIENCE:
-            yield Stage("shed", min(standing.progress() + length * 1.5**failures, end), SHED, strategy)
+            size = min(
+                max(SHED, math.ceil(self._instance.size / (routes - fewest))), self._size
+            )  # with a route to spare
+            yield Stage("shed", min(standing.progress() + length * 1.5**failures, end), size, strategy)
             failures = (failures + 1) * (len(standing.best.starts) - 1 == routes)
 
     def _cycle(self, end: float) -> Iterator[Stage]:
@@ -96,7 +99,7 @@ class Stages:
         for span in spans + (list(TIGHT_ROUNDS) if count > 1 else [(loose, 1.0)]):
             round_end = start + (end - start) * strategy.whole * span[1]
             yield Stage("cool", round_end, self._size, strategy, span, from_best=span[0] == 0)
-        yield from self._mend(strategy, min(end + 1 - FINISH, standing.progress() + 2 * MENDING_ROUND), from_best=False)
+        yield from self._mend(strategy, min(standing.progress() + 2 * MENDING_ROUND, 1.0), from_best=False)
         for left in range(BREEDING_ROUNDS * (strategy.whole < 1), 0, -1):
             strategy.rounds = [Round(1.0, BRED, 1.0, breeds=True)]
             yield Stage("breed", standing.progress() + (end - standing.progress()) / left, self._size, strategy)

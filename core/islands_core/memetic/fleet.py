@@ -9,15 +9,17 @@ from numpy.typing import NDArray
 
 from islands_core.annealing.annealer import anneal, begin, begin_part, outcome
 from islands_core.annealing.cooling import STEPS_PER_ITERATION
-from islands_core.annealing.fleet_minimisation import fit_absentees, focus_on_broken
+from islands_core.annealing.fleet_minimisation import fit_absentees, focus_on_broken, trade_down
 from islands_core.annealing.recreate import HARD
 from islands_core.evolution.base import Evolution
 from islands_core.memetic.niches import admit
 from islands_core.memetic.runs import Runs
+from islands_core.memetic.strategy import LARGE
 from islands_core.routing.instance import NEVER, fewest_vehicles
 from islands_core.routing.solution import broken_routes, is_feasible, some_routes, unpack
 
 MOST_SHARE, PATIENCE = 0.6, 0.25  # of a cycle: for all vehicles, and for any one
+NEARLY_FULL = 1.05  # times the fewest vehicles that could carry the demand
 MOST_MENDING, MENDING_RISE = 0.1, 1.003  # of the whole time; and of a penalty in one step
 
 
@@ -82,10 +84,16 @@ class Fleet:
             orders = instance.rules.terms.column("order")[orders[orders >= instance.depots]]
         orders = np.unique(orders)
         out.orders.values[: len(orders)], out.count = orders, len(orders)
+        trades = (
+            not instance.in_full_build and instance.size > LARGE and fleet <= NEARLY_FULL * fewest_vehicles(instance)
+        )
         while not (is_feasible(search.record.best) and search.record.best.routes <= fleet):
             if self._runs.progress() >= end or out.count == 0:
                 return False
             removals = annealer.ruin.removals  # those that are out make a step longer
+            if trades and trade_down(annealer, STEPS_PER_ITERATION) and out.count > 0:
+                yield
+                continue
             if fit_absentees(annealer, 1 + int(STEPS_PER_ITERATION * removals / (removals + out.count))):
                 annealer.history.best_cost = NEVER  # what it remembers lacks customers
                 outcome(annealer, search.child)

@@ -27,9 +27,8 @@ ANNEALED, BRED = 1_000, 400  # customers in a subproblem
 LONGEST_ROUTE = 300  # customers. A subproblem of longer routes would copy too much of the matrix
 LEAST_ROOM = 0.25  # in mean demands for each vehicle. With less, the fleet is tight
 LEAST_PRICED, LEAST_BRED, LEAST_MENDED = 400, 300, 2_500  # efforts: for load prices, and for subproblems
-import os
 
-LEAST_BRED_PIECES = int(os.getenv("LB", 1500))  # the effort of all islands together
+LEAST_BRED_PIECES = 1_500  # the effort of all islands together
 USUAL_ROUTE = 30  # customers. Longer routes take more heat to reshape
 SHORTEST_DECOMPOSED = 60_000  # steps in all: an island's part takes a moment to come
 FEWEST_ROUTES, FEWEST_MENDED = 50, 24  # with fewer, a part cannot spare one
@@ -110,9 +109,14 @@ def choose_large_strategy(
         round(effort), rules, ["the plan is large, so each island gets pieces of it"], holds_fleet=holds_fleet
     )
     _suit_the_rules(plan, instance)
+    if effort < LEAST_BRED_PIECES:
+        plan.scale("steps are few, so none goes to the coldest end", final_temperature=2)
     visits = len(best.tour) / max(len(best.starts) - 1, 1)
     plan.hottest = plan.annealing.seed_temperature * min(max(visits / USUAL_ROUTE, 1) ** 0.5, 2)
-    if effort >= LEAST_BRED_PIECES and rules.seeding < 1 and not _has_windows(instance):
+    if (
+        effort >= (2 * plan.annealing.breeding_steps if _has_windows(instance) else LEAST_BRED_PIECES)
+        and rules.seeding < 1
+    ):
         plan.scale("there is time to breed subproblems once the plan is cold", offspring_steps=0.4)
         plan.whole = 0.6
     return plan
