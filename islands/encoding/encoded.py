@@ -14,6 +14,7 @@ from islands.encoding.legs import encode_legs
 from islands.encoding.scales import Scales, round_up
 from islands.model.arrays import Numbers
 from islands.model.model import Model
+from islands.model.tiled import Matrix
 from islands.model.travel import Rows, Travel
 from islands.plans.drive import Routes
 from islands_core.parameters import Proximity
@@ -33,7 +34,7 @@ Shapes = dict[str, tuple[str, int]]  # each array's type and length
 
 
 def is_symmetric(travel: Travel) -> bool:
-    return all(matrix is None or np.array_equal(matrix, matrix.T) for matrix in (travel.distances, travel.durations))
+    return all(isinstance(own, np.ndarray) and np.array_equal(own, own.T) for own in travel.matrices)
 
 
 def is_planar(travel: Travel, scales: Scales) -> bool:
@@ -69,9 +70,9 @@ class Encoding(ABC):
         """What `amend` does, as the core's `Legs.only`."""
         return np.full(len(self.order), ORDINARY, np.int32)
 
-    def can_do_without_matrices(self) -> bool:
-        travels = (travel for own in self.matrices.values() for travel in own)
-        return all(travel.distances is None and travel.durations is None for travel in travels)
+    def sources(self) -> list[Matrix]:
+        """The model's matrices that its own are filled from."""
+        return [matrix for travels in self.matrices.values() for travel in travels for matrix in travel.matrices]
 
     def do_without_matrices(self) -> None:
         arrays, numbers = encode_legs(self.matrices, self.scales, self.order, self.fixed_legs())

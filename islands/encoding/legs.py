@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from islands.encoding.scales import NOISE, Scales
-from islands.model.travel import EARTH_RADIUS_KM, Rows, Travel
+from islands.model.tiled import UNITS, Tiled, Tiles
+from islands.model.travel import EARTH_RADIUS_KM, Rows, Travel, unit_vectors
 from islands_core.native.structs import Table
 from islands_core.routing.instance import LEGS
 from islands_core.routing.legs import Metric
@@ -19,12 +20,14 @@ def _points(travel: Travel, rows: Rows) -> NDArray[Any]:
     assert travel.coordinates is not None
     if not travel.geographic:
         return np.column_stack([travel.coordinates[rows], np.zeros(len(rows))])
-    north, east = np.radians(travel.coordinates[rows]).T
-    return np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+    return unit_vectors(travel.coordinates[rows])
 
 
-def _metric(travel: Travel, scale: float) -> Metric:
+def _metric(travel: Travel, roads: Any, scale: float, servers: list[Tiles]) -> Metric:
     rounding, metric = travel.rounding, Metric(blocks=-1, factor=scale * (1 - NOISE))
+    if isinstance(roads, Tiled):
+        metric.blocks = (2 * servers.index(roads.tiles) + roads.which) * len(roads.known)
+        metric.hubs, metric.unit = metric.blocks + len(roads.known) - roads.tiles.pairs.size, UNITS[roads.which]
     if rounding.name != "exact":
         sign = -1 if rounding.name == "ceil" else 1
         metric.steps, metric.half = sign * rounding.steps * (1 + sign * 1e-15), 0.5 * (rounding.name == "nearest")
@@ -37,10 +40,24 @@ def encode_legs(
 ) -> tuple[dict[str, NDArray[Any]], dict[str, Any]]:
     """Arrays and numbers. `rows` are those of the places."""
     distances, durations = matrices["distance"], matrices.get("duration", ())
-    metrics = [_metric(own, scales.distance) for own in distances]
-    metrics += [_metric(own, scales.time * own.pace) for own in durations]
+    roads = [own for travel in (*distances, *durations) for own in travel.matrices if isinstance(own, Tiled)]
+    servers = list(dict.fromkeys(own.tiles for own in roads))
+    metrics = [_metric(own, own.distances, scales.distance, servers) for own in distances]
+    for own in durations:
+        source, pace = (own.distances, own.pace) if own.durations is None else (own.durations, 1.0)
+        metrics.append(_metric(own, source, scales.time * pace, servers))
     nothing = np.zeros(0, np.int32)
     arrays = {"metrics": Table.of(metrics).values, "points": _points(distances[0], rows), "only": only}
     arrays |= {"cells": np.zeros(len(rows), np.int32), "pairs": nothing, "near": nothing, "roads": nothing}
     numbers = {"first_duration": len(distances) * bool(durations), "radius": EARTH_RADIUS_KM * distances[0].geographic}
+    if roads:
+        tiles = servers[0]  # all have the same tiling
+        known = np.concatenate([own.known for own in servers]) if len(servers) > 1 else tiles.known
+        arrays |= {
+            "cells": tiles.cells[roads[0].points[rows]],
+            "pairs": tiles.pairs,
+            "near": tiles.near,
+            "roads": known,
+        }
+        numbers |= {"tiles": len(tiles.near), "width": tiles.near.shape[1]}
     return {LEGS + name: values for name, values in arrays.items()}, numbers

@@ -16,7 +16,7 @@ def positions(model: Model) -> Numbers:
     plane = model.travel.plane()
     if plane is None:
         assert model.travel.distances is not None
-        plane = _classical_scaling(model.travel.distances)
+        plane = _classical_scaling(np.asarray(model.travel.distances))
     centred: Numbers = plane - plane[: model.depots].mean(axis=0)
     return centred
 

@@ -16,6 +16,7 @@ import numpy as np
 from islands.model.arrays import Numbers
 from islands.model.model import Model
 from islands.model.quantities import first_departure
+from islands.model.tiled import UNITS, Matrix, Tiled
 from islands.model.travel import Travel
 
 MATRIX_LIMIT = 2.0**30  # half of what 32 bits hold; the top value marks a missing road
@@ -66,17 +67,21 @@ def room(limit: float, value: float) -> float:
     return limit / max(value, 1e-100)
 
 
-def largest(matrix: Numbers) -> float:
+def largest(matrix: Matrix) -> float:
+    if isinstance(matrix, Tiled):
+        return matrix.tiles.most[matrix.which]
     return float(matrix.max(where=np.isfinite(matrix), initial=0))
 
 
-def lengths_of(travel: Travel, matrix: Numbers | None, pace: float, *more: Numbers) -> Iterator[Numbers] | None:
+def lengths_of(travel: Travel, matrix: Matrix | None, pace: float, *more: Numbers) -> Iterator[Numbers] | None:
     """Blocks of values whose being whole makes every length whole."""
     rounding = travel.rounding
     if rounding.name != "exact":
         return iter([np.array([pace / rounding.steps]), *more])
     if matrix is None:
         return None
+    if isinstance(matrix, Tiled):
+        return iter([np.array([pace * UNITS[matrix.which]]), *more])
     rows = (matrix[first : first + 64] * pace for first in range(0, len(matrix), 64))
     return (block for blocks in (more, rows) for block in blocks)
 
@@ -94,7 +99,7 @@ def longest_duration(travel: Travel, longest: float) -> float:
 
 
 def lacks_roads(travel: Travel) -> bool:
-    return any(matrix is not None and bool(np.isinf(matrix).any()) for matrix in (travel.distances, travel.durations))
+    return any(own.tiles.lacks_roads if isinstance(own, Tiled) else np.isinf(own).any() for own in travel.matrices)
 
 
 def time_scale(travels: Sequence[Travel], times: Iterable[Numbers], most: float) -> float:

@@ -62,7 +62,7 @@ def model_from_arrays(keywords: dict[str, Any]) -> Model:
     )
     if any(given is not None for given in (traffic, *keys)):
         bare = Model(**{name: keywords.get(name) for name in ("ids", "coordinates", "geographic", *MATRICES)})
-        places = places._replace(ids=bare.ids, coordinates=bare.coordinates, geographic=bare.geographic)
+        places = places._replace(ids=bare.ids, coordinates=bare.coordinates, geographic=bare.geographic, depots=depots)
     files = add_own_roads(own, places, sources)
     files += add_traffic(keywords, own, TrafficReader(places, None, own.calendar, sources, options), traffic)
     try:
@@ -74,7 +74,7 @@ def model_from_arrays(keywords: dict[str, Any]) -> Model:
     model.notes += [*sources.notes, *own.notes]
     if model.travel.distances is not None:
         places = Places(model.ids, model.coordinates if model.geographic else None, True)
-        doubt = misfit_of(Roads(model.travel.distances), places, in_any_unit=not model.clock_times)
+        doubt = misfit_of(Roads(np.asarray(model.travel.distances)), places, in_any_unit=not model.clock_times)
         sources.require_fit("durations" if model.travel.only_times else "distances", doubt)
     elif keywords["geographic"] is None and looks_like_degrees(model.coordinates):
         advice = "give (latitude, longitude) and geographic=True, or else say geographic=False"

@@ -21,6 +21,7 @@ from islands.formats.times.nights import NOTE, WorkingDay
 from islands.formats.traffic import TrafficReader
 from islands.model.arrays import to_floats
 from islands.model.model import NO_CAPACITY
+from islands.model.tiled import reordered
 from islands.model.values import is_blank, is_url
 from islands.model.vehicle import Vehicle
 
@@ -58,9 +59,7 @@ def add_own_roads(
                 raise InputError("must be a file or a server's address, and stand without distances or durations")
             if (source := given if is_url(given) else os.path.abspath(given)) not in read:
                 roads = sources.fetch(str(given), places) if is_url(given) else sources.read(given, places)
-                read[source] = {
-                    name: own[np.ix_(order, order)] if order else own for name, own in roads.fields().items()
-                }
+                read[source] = {name: reordered(own, order) if order else own for name, own in roads.fields().items()}
         except InputError as error:
             raise fleet.located(FleetError(index, key, str(error).removeprefix(f"{key}: "))) from None
         keys |= read[source]

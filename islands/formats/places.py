@@ -19,21 +19,22 @@ class Places(NamedTuple):
     coordinates: Numbers | None = None
     geographic: bool = False
     aliases: Sequence[Sequence[Any]] = ()  # other columns that a matrix may be labelled by
+    depots: Sequence[int] = ()  # their rows, if the roads of a large problem may be fetched in tiles
 
 
 @dataclass
 class Roads:
     """In the order of the stops."""
 
-    distances: Numbers | None = None
-    durations: Numbers | None = None
+    distances: Any = None  # a matrix, whole or in tiles
+    durations: Any = None
     in_km: bool = False  # whether the distances are known to be
     in_minutes: bool = False  # and the durations
     matched: bool = False  # to the stops, by more than their order
     moved: Numbers | None = None  # kilometres from each stop to its road, if that is known
     doubt: str = ""  # why they may be other stops' roads
 
-    def fields(self) -> dict[str, Numbers]:
+    def fields(self) -> dict[str, Any]:
         matrices = {"distances": self.distances, "durations": self.durations}
         return {name: matrix for name, matrix in matrices.items() if matrix is not None}
 
@@ -55,7 +56,8 @@ def looks_like_degrees(points: Numbers | None) -> bool:
 
 def scale_of(places: Places, roads: Roads | None, depot: int, speed: float | None) -> Scale:
     if roads is not None:
-        legs, real = next(reversed(roads.fields().values()))[depot], roads.in_minutes or roads.in_km
+        legs = next(reversed(roads.fields().values()))[depot, np.arange(len(places.ids))]
+        real = roads.in_minutes or roads.in_km
     elif places.coordinates is not None:
         legs = straight_lines(places.coordinates[[depot]], places.coordinates, places.geographic)[0]
         real = places.geographic

@@ -43,6 +43,7 @@ from islands.formats.traffic import TrafficReader
 from islands.formats.vroom.request import is_request, read_request
 from islands.formats.vrplib.reader import is_vrplib, read_vrplib
 from islands.model.model import Model
+from islands.model.tiled import reordered
 from islands.model.vehicle import Vehicle
 from islands.roads.watch import Watch
 
@@ -173,7 +174,9 @@ class _Reading:
         pass_midnight(fields, findings.depots, fleet, with_stops=findings.calendar.clocked)
         order = [*findings.depots, *sorted(set(range(len(fields["ids"]))) - set(findings.depots))]
         aliases = tuple(fields.get("details", {}).values())
-        places = Places(fields["ids"], fields.get("coordinates"), bool(fields.get("geographic")), aliases)
+        places = Places(
+            fields["ids"], fields.get("coordinates"), bool(fields.get("geographic")), aliases, findings.depots
+        )
         files = add_own_roads(fleet, places, self._sources, order, has_matrix=self._options.matrix is not None)
         if "traffic" in fields and (self._traffic is not None or self._options.given("matrix", "roads")):
             raise text.error(None, "the file has its own speeds, which other traffic or roads would drop")
@@ -210,7 +213,7 @@ def _reordered(fields: dict[str, Any], order: list[int]) -> dict[str, Any]:
     return (
         fields
         | {name: [fields[name][row] for row in order] for name in PER_STOP if not np.isscalar(fields.get(name, 0))}
-        | {name: fields[name][np.ix_(order, order)] for name in MATRICES if name in fields}
+        | {name: reordered(fields[name], order) for name in MATRICES if name in fields}
         | {"details": {title: [cells[row] for row in order] for title, cells in fields.get("details", {}).items()}}
         | {
             name: [[moved[row] for row in rows] for rows in fields[name]]

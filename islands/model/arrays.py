@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sized
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from islands.errors import InputError, StopError, figure, quoted
+from islands.errors import InputError, LimitError, StopError, figure, quoted
+from islands.model.tiled import Matrix, Tiled
 
 Numbers = NDArray[np.float64]
 
 LARGEST = 1e15  # beyond this a float no longer holds every whole number
 NO_ROAD = 999_999_999
+MOST_IN_MATRIX = 40_000  # stops: an index into it must fit in 31 bits
 
 
 def to_floats(name: str, given: Any, blank: Any = np.nan) -> Numbers:
@@ -69,8 +72,14 @@ def require_numbers(name: str, noun: str, values: Numbers, *, signed: bool = Fal
         refuse_rows(name, values < 0, values, f"the {noun} {{}} is negative")
 
 
+def require_matrix_size(stops: int, place: str) -> None:
+    if stops > MOST_IN_MATRIX:
+        raise LimitError(f"{place}: {stops:,} stops are more than the limit of {MOST_IN_MATRIX:,} for a matrix")
+
+
 def to_matrix(name: str, given: Any) -> Numbers:
     """A square matrix with a zero diagonal, and infinity where there is no road."""
+    require_matrix_size(len(given) if np.iterable(given) and isinstance(given, Sized) else 0, name)
     matrix = to_floats(name, given, np.inf)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"{name}: must be a square matrix, but its shape is {matrix.shape}")
@@ -85,6 +94,10 @@ def to_matrix(name: str, given: Any) -> Numbers:
         ordinary = matrix.max(where=~huge, initial=0)
         matrix[huge if 0 < ordinary < NO_ROAD / 100 else (matrix == NO_ROAD) | (matrix > LARGEST)] = np.inf
     return matrix
+
+
+def to_roads(name: str, given: Any) -> Matrix:
+    return given if isinstance(given, Tiled) else to_matrix(name, given)
 
 
 def per_stop(name: str, values: Numbers, size: int, *columns: int) -> Numbers:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from islands.errors import FleetError, InputError, counted, figure, nearest, quoted, some
-from islands.model.arrays import Numbers, to_matrix
+from islands.model.arrays import Numbers, to_roads
 from islands.model.measures import is_same_measure
 from islands.model.traffic import Traffic
 from islands.model.travel import Travel
@@ -278,7 +278,7 @@ def _travel(given: Mapping[str, Any], setting: Setting, travels: dict[Any, Trave
     key = speed, id(given.get("distances")), id(given.get("durations"))
     if key in travels or not given.keys() & {"speed", "distances", "durations"}:
         return travels.get(key, base)
-    own = {name: to_matrix(name, given[name]) for name in ("distances", "durations") if name in given}
+    own = {name: to_roads(name, given[name]) for name in ("distances", "durations") if name in given}
     for name, matrix in own.items():
         if len(matrix) != setting.stops:
             raise InputError(

@@ -12,6 +12,7 @@ import numpy as np
 
 from islands.model.model import Model
 from islands.model.past import Amounts
+from islands.model.tiled import reordered
 from islands.model.traffic import Traffic
 from islands.model.travel import Travel
 from islands.model.values import Id
@@ -38,7 +39,7 @@ def with_former_stops(model: Model, stops: Sequence[FormerStop]) -> Model:
     @cache
     def extended(travel: Travel) -> Travel:
         matrices = {name: getattr(travel, name) for name in ("distances", "durations")}
-        changes = {name: own[np.ix_(rows, rows)] for name, own in matrices.items() if own is not None}
+        changes = {name: reordered(own, rows) for name, own in matrices.items() if own is not None}
         if (points := travel.coordinates) is not None:
             changes["coordinates"] = np.vstack([points, *(stop.place or points[stop.like] for stop in stops)])
         return dataclasses.replace(travel, **changes)

@@ -12,7 +12,15 @@ import numpy as np
 
 from islands.errors import InputError, LimitError, StopError, counted, quoted, some
 from islands.model.addresses import locations_of
-from islands.model.arrays import Numbers, amounts_of, per_stop, refuse_rows, require_numbers, to_floats, to_matrix
+from islands.model.arrays import (
+    Numbers,
+    amounts_of,
+    per_stop,
+    refuse_rows,
+    require_numbers,
+    to_floats,
+    to_roads,
+)
 from islands.model.calendar import Calendar
 from islands.model.dispatch import Dispatch
 from islands.model.fleet import Kind, Setting, Window, capacities, kinds_of, names_a_depot, within_hours
@@ -20,13 +28,13 @@ from islands.model.links import Links
 from islands.model.names import Choice, Names
 from islands.model.orders import Orders
 from islands.model.past import Commitment, Past
+from islands.model.tiled import are_equal
 from islands.model.traffic import Traffic, require_roads
 from islands.model.travel import DEFAULT_SPEED_KMH, ROUNDINGS, Rounding, Travel
 from islands.model.values import Id, amount, choice, spelling, whole
 from islands.model.windows import windows_of, with_margin
 
 MAX_STOPS = 2_000_000
-MOST_IN_MATRIX = 40_000  # stops: an index into it must fit in 31 bits
 MOST_MEASURES = 16
 NO_CAPACITY = "capacity: the stops have demands, so give a vehicle's capacity (--capacity)"
 OBJECTIVES = ("distance", "vehicles", "balance")
@@ -255,11 +263,11 @@ class Model:
 
 def _travel(given: dict[str, Any]) -> Travel:
     geographic, speed, rounding = bool(given.get("geographic")), given.get("speed"), given.get("rounding", "exact")
-    arrays: dict[str, Numbers] = {}
+    arrays: dict[str, Any] = {}
     for name in ("coordinates", "distances", "durations"):
         if (value := given.get(name)) is not None:
             require_size(len(value) if np.iterable(value) and isinstance(value, Sized) else 0, name)
-            arrays[name] = _coordinates(value, geographic) if name == "coordinates" else to_matrix(name, value)
+            arrays[name] = _coordinates(value, geographic) if name == "coordinates" else to_roads(name, value)
     if not arrays:
         raise InputError("give coordinates, distances or durations")
     first, size = next((name, len(array)) for name, array in arrays.items())
@@ -275,7 +283,7 @@ def _travel(given: dict[str, Any]) -> Travel:
     if speed is not None and amount("speed", speed) < 1e-6:
         raise InputError("speed: must be above 0")
     lengths, times = arrays.get("distances"), arrays.get("durations")
-    if lengths is None or (times is not None and np.array_equal(lengths, times)):
+    if lengths is None or (times is not None and are_equal(lengths, times)):
         lengths, times = times, None
     if not isinstance(rounding, Rounding):
         rounding = Rounding(choice("rounding", rounding, ROUNDINGS))

@@ -9,12 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from islands.model.arrays import Numbers
+from islands.model.tiled import Matrix, Tiled
 
 EARTH_RADIUS_KM = 6371.0088
 DEFAULT_SPEED_KMH = 40.0
 ROUNDINGS = ("dimacs", "nearest", "exact", "floor", "ceil")
 
 Rows = NDArray[np.integer[Any]]
+
+
+def unit_vectors(degrees: Numbers) -> Numbers:
+    north, east = np.radians(degrees).T
+    return np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
 
 
 @dataclass(frozen=True)
@@ -44,12 +50,21 @@ class Travel:
 
     coordinates: Numbers | None
     geographic: bool
-    distances: Numbers | None
-    durations: Numbers | None
+    distances: Matrix | None
+    durations: Matrix | None
     pace: float  # time for each unit of distance, where there are no durations
     rounding: Rounding
     only_times: bool = False  # whether `distances` are durations that serve as the cost too
     server: str | None = None  # the address of the one that knows the shapes of its roads
+
+    @property
+    def matrices(self) -> list[Matrix]:
+        return [own for own in (self.distances, self.durations) if own is not None]
+
+    @property
+    def is_tiled(self) -> bool:
+        """Whether a leg between any two stops may have to be fetched."""
+        return any(isinstance(own, Tiled) for own in self.matrices)
 
     def distance(self, origins: Rows, targets: Rows) -> Numbers:
         lengths = self._straight(origins, targets) if self.distances is None else self.distances[origins, targets]

@@ -12,7 +12,7 @@ import msgspec
 from islands.errors import InputError, printable
 from islands.model.model import Model
 from islands.model.rules import is_bare
-from islands.parallel.fingerprint import fingerprint
+from islands.parallel.fingerprint import has_fingerprint
 from islands.plans.drive import Itinerary, Routes
 from islands.plans.vehicles import singled_out
 from islands.system.files import replace_atomically
@@ -92,7 +92,7 @@ def parse_checkpoint(content: bytes, model: Model) -> Checkpoint:
         raise InputError(f"this release reads checkpoints of format {FORMAT}, not {envelope.format}")
     if checkpoint is None:
         raise damaged
-    if checkpoint.problem != fingerprint(model):
+    if not has_fingerprint(model, checkpoint.problem):
         raise InputError("the checkpoint is for another problem, or for other problem options")
     members = (member for island in checkpoint.islands for member in island.routes())
     if not all(_fits(model, routes) for routes in (checkpoint.routes(), *members)):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from islands.encoding.encoded import Encoding
+from islands.errors import RoutingError
 from islands.plans.plan import Plan
 from islands.plans.vehicles import with_vehicles
 from islands_core.routing.instance import Instance, fewest_vehicles
@@ -39,7 +40,12 @@ class Incumbent:
     def plan(self) -> Plan | None:
         if self._checked is None and self.solution is not None:
             model = self._encoding.model
-            self._checked = Plan(model, with_vehicles(model, self._encoding.routes(self.solution)))
+            try:
+                self._checked = Plan(model, with_vehicles(model, self._encoding.routes(self.solution)))
+            except RoutingError:  # the server that knows its far legs is gone
+                if self._known is None:
+                    raise
+                return self._known
             if self._checked.feasible and (self._known is None or self._checked.rank() <= self._known.rank()):
                 self._known = self._checked
         if self._known is not None and (self._known.feasible or self._checked is None):

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import time
+
 from islands.encoding.encoded import Encoding
 from islands.errors import InputError, LimitError, counted
-from islands.model.model import MOST_IN_MATRIX
+from islands.model.arrays import MOST_IN_MATRIX
+from islands.model.tiled import Tiled
 from islands.parallel.job import Job
 from islands.parallel.shared import size_of
 from islands.system.machine import free_memory
@@ -16,7 +19,8 @@ PIECE_BYTES, PLAN_BYTES_PER_STOP = 200_000_000, 2_500  # of an island; and for b
 
 def suit_the_size(job: Job, encoding: Encoding) -> None:
     size, searches = encoding.numbers["size"], [job.settings.search_of(own) for own in range(sum(job.islands))]
-    anneals, has_legs = all(own.method == "annealing" for own in searches), encoding.can_do_without_matrices()
+    anneals = all(own.method == "annealing" for own in searches)
+    has_legs = all(isinstance(own, Tiled) for own in encoding.sources())
     if size > MOST_IN_MATRIX and not (anneals and has_legs):
         cause = "a matrix of its own" if anneals else "the paper's search"
         raise LimitError(f"{size:,} stops are more than the limit of {MOST_IN_MATRIX:,} for {cause}")
@@ -25,6 +29,11 @@ def suit_the_size(job: Job, encoding: Encoding) -> None:
         encoding.in_pieces = has_legs or len(job.islands) > 1
         if has_legs:
             encoding.do_without_matrices()
+    for tiles in {own.tiles for own in encoding.sources() if isinstance(own, Tiled)}:
+        before = time.monotonic()
+        job.observer.say("This search needs the roads between all stops")
+        tiles.complete()
+        job.started += time.monotonic() - before  # no time limit counts fetching
 
 
 def require_memory(encoding: Encoding, islands: int) -> None:

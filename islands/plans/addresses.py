@@ -94,5 +94,5 @@ def gathered(plan: Plan) -> Plan:
     gathering.run()
     if gathering.routes == plan.itineraries:
         return plan
-    better = Plan(plan.model, gathering.routes)
+    better = Plan(plan.model, gathering.routes, like=plan)
     return better if better.rank() <= (*plan.rank()[:-1], plan.cost * (1 + NOISE)) else plan

@@ -32,8 +32,11 @@ class _Known:
 class Plan:
     """Routes, with all that follows from them by the model's own numbers."""
 
-    def __init__(self, model: Model, routes: Routes, like: Plan | None = None) -> None:
-        """What has been worked out for a route of the plan that it is `like` is not worked out again."""
+    def __init__(self, model: Model, routes: Routes, like: Plan | None = None, *, is_part: bool = False) -> None:
+        """What has been worked out for a route of the plan that it is `like` is not worked out again.
+
+        A part of that plan leaves nothing out, and is not audited.
+        """
         self.model, self.drives = model, drives_of(model, routes)
         self.known: list[_Known] = [_Known() for _ in self.drives]
         for index, drive in enumerate(self.drives) if like and like.model is model else ():
@@ -41,7 +44,9 @@ class Plan:
             at = like.indexes.get(drive.number)
             if at is not None and like.drives[at].itinerary == drive.itinerary:
                 self.drives[index], self.known[index] = like.drives[at], like.known[at]
-        self.violations = audit(model, self.drives, self.timetable)
+        if is_part:
+            self.left_out = []
+        self.violations = [] if is_part else audit(model, self.drives, self.timetable)
         self.distance = driven([distance for drive in self.drives for distance in drive.distances])
         self.costs = self._costs()
         self.cost = float(f"{sum(self.costs):.15g}")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.errors import quoted
-from islands.model.arrays import Numbers
+from islands.model.arrays import MOST_IN_MATRIX, Numbers
 from islands.model.fleet import Kind
 from islands.model.model import Model
 from islands.model.quantities import closer, show_amount, show_span, show_time, tolerance
@@ -90,7 +90,9 @@ class Reach:
         travel = self._kind.travel
         straight = travel.distances is None and travel.durations is None and travel.rounding.name == "exact"
         straight &= not (self._kind.traffic and self._kind.traffic.travels)
-        return self._direct if straight else self._ways(self._by_other_stops)
+        # A server's roads are the quickest, and a search of all pairs would take longer than the planning.
+        is_large = travel.is_tiled or self._model.size > MOST_IN_MATRIX
+        return self._direct if straight or is_large else self._ways(self._by_other_stops)
 
     def _by_other_stops(self, lengths: Lengths, direct: Numbers, stays: Numbers, outwards: bool) -> Numbers:
         """Dijkstra's method, serving each stop on the way."""

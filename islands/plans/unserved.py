@@ -20,6 +20,7 @@ from islands.plans.vehicles import closed_routes
 
 HEADINGS = {"capacity": "too heavy: ", "late": "out of reach in time: ", "duration": "out of reach in time: "}
 HEADINGS |= {"distance": "out of reach: ", "road": "out of reach: "}
+MOST_DETOURS = 400_000_000
 NOT_VISITED = "the plan does not visit it"
 REPLACED = "another of its group is served"
 
@@ -60,6 +61,8 @@ def unserved_of(model: Model, drives: Sequence[Drive], rows: Sequence[int]) -> l
         reasons[lead] = (
             f"dearer than its prize: it would add at least {show_cost(cost)}, for a prize of {show_cost(prize)}"
             if cost >= prize
+            else f"no place was found for it that costs less than its prize of {show_cost(prize)}"
+            if math.isnan(cost)
             else f"dearer than its prize of {show_cost(prize)}: the routes that pass by have no room or time for less"
         )
     closed = [route.kind for route in closed_routes(model) if not route.rows]
@@ -95,8 +98,10 @@ def _no_room(model: Model, lead: int, idle: list[int]) -> str:
 
 
 def _least_costs(model: Model, drives: Sequence[Drive], leads: list[int]) -> list[float]:
-    """Of the cheapest detour or new route, whatever rules that would break."""
+    """Of the cheapest detour or new route, whatever rules that would break. NaN if that takes too long to find."""
     rows, least = np.array(leads, int), np.full(len(leads), math.inf)
+    if len(leads) * model.size > MOST_DETOURS or any(kind.travel.is_tiled for kind in model.fleet):
+        return [math.nan] * len(leads)
     for index, kind in enumerate(model.fleet):
         own = [drive for drive in drives if drive.itinerary.kind == index]
         gaps = [

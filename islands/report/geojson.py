@@ -40,7 +40,8 @@ def _feature(kind: str, coordinates: object, properties: dict[str, Any]) -> dict
 
 def geojson_text(plan: Plan) -> str:
     assert plan.model.coordinates is not None
-    model, points = plan.model, _points(plan.model, plan.model.coordinates)
+    model = plan.model
+    points = dict(zip(plan.rows, _points(model, plan.model.coordinates[plan.rows]), strict=True))
     fetch_streets(plan)
     features = [
         _feature("Point", points[row], {"id": model.ids[row], "depot": True}) for row in plan.rows if row < model.depots

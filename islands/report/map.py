@@ -14,6 +14,7 @@ from islands.plans.plan import Plan
 from islands.report.shapes import Trace, trace_of
 
 SIZE = 1_000_000  # of the longer side
+MOST_POINTS = 150_000
 LAST_LATITUDE = 85.05  # of street maps
 LEAST_EXTENT = 1e-5  # of the world, for stops that are all in one place
 
@@ -52,6 +53,11 @@ class Map:
 
     def lines(self, lines: Iterable[Numbers]) -> str:
         return "".join(f"M{' '.join(f'{x},{y}' for (x, y), _ in groupby(self._placed(line)))}" for line in lines)
+
+    def outline(self, index: int) -> str:
+        """Through so few of a route's customers that a browser can draw all routes."""
+        rows, step = self._plan.drives[index].customers, math.ceil(len(self._points) / MOST_POINTS)
+        return self.lines([self._points[rows[:-1:step] + rows[-1:]]])
 
     def dots(self, rows: Iterable[int]) -> str:
         return "".join(f"M{x},{y}h0" for x, y in self.places(rows))

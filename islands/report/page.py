@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import cache, partial
 from typing import Any, NamedTuple
 
@@ -28,6 +28,7 @@ from islands.report.tiles import tiles_of
 from islands.version import __version__
 
 MOST_LISTED = 2_000  # of each kind of finding
+MOST_SHOWN = 20_000  # stops. With more, the page is an overview
 
 
 class Viewer(NamedTuple):
@@ -80,12 +81,12 @@ def _shown(plan: Plan, problem: str) -> list[Shown]:
     return found
 
 
-def _places(plan: Plan, drawing: Map | None) -> list[list[Any]]:
+def _places(plan: Plan, drawing: Map | None, rows: Sequence[int]) -> list[list[Any]]:
     """For the search and the labels: each stop's row, id and details, and where it is."""
-    model, points = plan.model, drawing.places(plan.rows) if drawing else [[]] * len(plan.rows)
+    model, points = plan.model, drawing.places(rows) if drawing else [[]] * len(rows)
     return [
         [row, printable(model.ids[row]), " ".join(own[row] for own in model.details.values()), *point]
-        for row, point in zip(plan.rows, points, strict=True)
+        for row, point in zip(rows, points, strict=True)
     ]
 
 
@@ -112,8 +113,9 @@ def _findings(plan: Plan, *, lists_all: bool) -> dict[str, Any]:
 def context_of(plan: Plan, viewer: Viewer | None = None) -> dict[str, Any]:
     model, problem, keys = plan.model, viewer.problem if viewer else "", viewer.keys if viewer else ()
     routes, faults = _shown(plan, problem), scene.faults(plan)
-    drawing = None if model.coordinates is None else Map(plan)
+    is_overview = viewer is None and sum(row >= model.depots for row in plan.rows) > MOST_SHOWN
     shapes.fetch_streets(plan, {own.index_ for own in routes if f"street-{own.key}" not in keys})
+    drawing = None if model.coordinates is None else Map(plan)
     return _findings(plan, lists_all=viewer is not None) | {
         "plan": plan,
         "model": model,
@@ -137,7 +139,9 @@ def context_of(plan: Plan, viewer: Viewer | None = None) -> dict[str, Any]:
         "broken_rows": sorted({row for _, row in faults}),
         "date_of": partial(summary.date_of, plan),
         "map": drawing,
-        "places": partial(_places, plan, drawing),
+        "places": partial(_places, plan, drawing, range(model.depots) if is_overview else plan.rows),
+        "is_overview": is_overview,
+        "listed": routes[:MOST_LISTED] if is_overview else routes,
         "tiles": tiles_of(*plan.tiles) if model.geographic else None,
         "timeline": Timeline(plan),
         "effort": summary.effort(plan) if plan.stats.stop_reason else None,

@@ -79,7 +79,7 @@ def json_text(plan: Plan) -> str:
             "seed": plan.settings.get("seed"),
             "violations": plan.violations,
             "warnings": plan.warnings,
-            "routes": [_route(model, route) for route in plan.routes],
+            "routes": [msgspec.Raw(msgspec.json.encode(_route(model, route))) for route in plan.routes],
             "unserved": plan.unserved if plan.has_plan else [],
             **({} if plan.moves is None else {"changes": change_lines(plan), "moves": plan.moves}),
             **({"absences": absences_of(model)} if model.dispatch.absences and len(plan.rows) == model.size else {}),

@@ -43,12 +43,11 @@ def without_folders(plan: Plan) -> Plan:
 
 def one_route(plan: Plan, index: int) -> Plan:
     drive, route = plan.drives[index], plan.route(index)
-    alone = Plan(plan.model, [drive.itinerary], like=plan)
+    alone = Plan(plan.model, [drive.itinerary], like=plan, is_part=True)
     alone.violations = [own for own in plan.violations if own.route == drive.number]
     if not (plan.feasible or alone.violations):
         alone.violations = [Violation("plan", "this route keeps its rules, but the plan as a whole does not")]
-    alone.costs, alone.cost = alone.costs._replace(prizes=0.0), route.cost
-    alone.left_out, alone.warnings, alone.tiles = [], [], plan.tiles
+    alone.cost, alone.warnings, alone.tiles = route.cost, [], plan.tiles
     alone.rows = sorted({row for row in drive.path if row is not None})
     if plan.streets is not None:
         alone.streets = {0: plan.streets[index]} if index in plan.streets else {}

@@ -163,5 +163,5 @@ def visits(plan: Plan, index: int) -> Iterator[Visit]:
 
 def faults(plan: Plan) -> dict[tuple[int | None, int], str]:
     """The kind of what is broken, by the route's number, if there is one, and the stop's row."""
-    rows = {stop: row for row, stop in enumerate(plan.model.ids)}
+    rows = {plan.model.ids[row]: row for row in plan.rows} if plan.violations else {}
     return {(fault.route, rows[fault.stop]): fault.kind for fault in plan.violations if fault.stop in rows}

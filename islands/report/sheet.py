@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+from itertools import chain
 from typing import Any
 
 from islands.model.calendar import EPOCH
@@ -44,8 +45,7 @@ def _as_typed(model: Model, visit: Visit) -> Visit:
 def csv_text(plan: Plan) -> str:
     model, lines = plan.model, io.StringIO()
     titles = titles_of(plan) + [f"{name} (UTC)" for name in TIMES if _is_unix(model)]
-    rows: list[list[Any]] = [list(map(_as_typed(model, visit).get, titles)) for visit in visits_of(plan)]
-    for row in (titles, *rows):
+    for row in chain([titles], (map(_as_typed(model, visit).get, titles) for visit in visits_of(plan))):
         cells = [
             "" if cell is None else f"{cell:.14g}" if isinstance(cell, float) else spreadsheet_text(cell)
             for cell in row

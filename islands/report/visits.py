@@ -92,7 +92,7 @@ def visits_of(plan: Plan) -> Iterator[Visit]:
     """Each has only some of the titles."""
     model = plan.model
     details = dict(zip(detail_titles(model), model.details.values(), strict=True))
-    titles = vehicle_titles(model)
+    titles, is_soft = vehicle_titles(model), has_soft_windows(model)
     sources = {own.id: own.old_vehicle for own in plan.moves or () if own.change in ("moved", "left out")}
 
     def of_row(row: int | None) -> Visit:
@@ -110,7 +110,7 @@ def visits_of(plan: Plan) -> Iterator[Visit]:
             visit |= {"in_past": "yes" if 0 < (line.position or 0) <= plan.drives[index].settled else None}
             visit |= {"cost": route.cost if line.kind == "end" else None}
             visit |= {"overtime": route.overtime / model.minute} if line.kind == "end" and route.overtime else {}
-            visit |= {"late": line.late / model.minute} if line.late and has_soft_windows(model) else {}
+            visit |= {"late": line.late / model.minute} if line.late and is_soft else {}
             visit |= {titles[title]: text for title, text in route.details.items()}
             yield visit | of_row(line.row)
     for row, left_out in zip(plan.left_out, plan.unserved, strict=True):

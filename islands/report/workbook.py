@@ -64,6 +64,12 @@ class _Book:
             "time": {**RULED, "align": "center", "num_format": f"{day} {hours}" if calendar.origin else hours},
         }
         self._styles = {name: self.book.add_format(style) for name, style in styles.items()}
+        model = plan.model
+        self._is_bare, self._has_closings, self._is_soft = is_bare(model), has_closings(model), has_soft_windows(model)
+        loads = (
+            title for name in ("demand", *["pickup"] * collects(model), "load") for title in by_measure(model, name)
+        )
+        self._last_titles = [*loads, *marks_of(plan), *detail_titles(model)]
 
     def _text(self, sheet: Any, row: int, column: int, text: str, style: str) -> int:
         text = text.encode(errors="replace").decode()[:LONGEST_TEXT]
@@ -135,7 +141,7 @@ class _Book:
                 "arrival": Time(route.arrival),
                 "duration": Span(route.duration),
                 **({"overtime": Span(route.overtime)} if has_overtime(model) else {}),
-                **({"late": Span(route.late)} if has_soft_windows(model) else {}),
+                **({"late": Span(route.late)} if self._is_soft else {}),
                 "cost": route.cost,
                 **{shown: route.details.get(title) for title, shown in vehicle_titles(model).items()},
             }
@@ -165,7 +171,7 @@ class _Book:
         )
 
     def route(self, index: int, visits: Iterable[Visit]) -> None:
-        plan, model, number = self._plan, self._model, self._plan.numbers[index]
+        plan, model, number = self._plan, self._model, self._plan.drives[index].number
         route = plan.routes[index]
         name, day = f"Route {number}", summary.date_of(plan, index)
         title = name + f": {summary.who(route)} {summary.way(route)}" * bool(model.kinds) + f", {day}" * bool(day)
@@ -178,16 +184,13 @@ class _Book:
 
     def _visit(self, visit: Visit) -> dict[str, Any]:
         model, is_stop = self._model, visit["kind"] in ("stop", "failed")
-        loads = [
-            title for name in ("demand", *["pickup"] * collects(model), "load") for title in by_measure(model, name)
-        ]
-        cells = {name: visit[name] for name in ("position", "id", *["kind"] * (not is_bare(model)))}
+        cells = {name: visit[name] for name in ("position", "id", *["kind"] * (not self._is_bare))}
         cells |= {name: Time(visit[name]) for name in TIMES}
-        if has_closings(model):
+        if self._has_closings:
             cells["window"] = scene.hours_text(model, visit[None], visit["start"]) if is_stop else None
             cells["slack"] = scene.slack(model, visit["slack"])
-        cells |= {"late": visit.get("late")} if has_soft_windows(model) else {}
-        return cells | {title: visit.get(title) for title in (*loads, *marks_of(self._plan), *detail_titles(model))}
+        cells |= {"late": visit.get("late")} if self._is_soft else {}
+        return cells | {title: visit.get(title) for title in self._last_titles}
 
 
 def workbook_file(plan: Plan) -> bytes:

@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 
 from islands.config.schema import Settings
-from islands.errors import InputError, printable
+from islands.errors import InputError, LimitError, printable
 from islands.formats.text import FilePath
 from islands.model.model import Model
 from islands.model.rules import has_days
@@ -56,6 +56,7 @@ WRITERS: dict[str, Callable[[Plan], bytes]] = {
 NEED_COORDINATES = {".geojson"}
 MAPS = {".geojson", ".html", ".png", ".svg", ".pdf"}
 ROUTE = "{route}"
+MOST_IN_WORKBOOK = 100_000  # stops. It has a sheet for each route
 QUICK = {".sol", ".json", ".csv"}  # written first, in case the process is about to be killed
 NO_REQUEST = "only a VROOM request is answered in VROOM's JSON, so the .vroom.json file holds our own format"
 NOT_DEGREES = "GeoJSON is read as longitude and latitude, but these coordinates are x and y: a map will misplace them"
@@ -69,6 +70,11 @@ def writer_for(path: FilePath, model: Model | None = None) -> Callable[[Plan], b
         raise InputError(f"{printable(path)}: the name must end in one of {', '.join(WRITERS)}")
     if ending in NEED_COORDINATES and model is not None and model.coordinates is None:
         raise InputError(f"{printable(path)}: a map needs coordinates, and this problem has none")
+    if ending == ".xlsx" and model is not None and model.customers > MOST_IN_WORKBOOK and ROUTE not in os.fspath(path):
+        cause = f"{model.customers:,} stops are more than the limit of {MOST_IN_WORKBOOK:,} for one workbook"
+        raise LimitError(
+            f"{printable(path)}: {cause}. Write .csv, or put {ROUTE} in the name for a file for each route"
+        )
     return WRITERS[ending]
 
 

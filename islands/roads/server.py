@@ -65,6 +65,10 @@ class Server:
         proxy = None if is_direct else urllib.request.getproxies().get(parts.scheme)
         self._pool = urllib3.ProxyManager(proxy) if proxy else urllib3.PoolManager()
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process opens its own connections."""
+        return Server, (f"{self.base}/table/v1/{self.profile}",)
+
     def ask(self, service: str, query: str, read: Callable[[dict[str, Any]], T]) -> T:
         """`read` takes from the reply what is wanted."""
         status, body = self._get(f"{self.base}/{service}/v1/{self.profile}/{query}")

@@ -77,9 +77,9 @@ def test_the_default_is_one_island_for_each_allowed_core():
 
 
 @contextlib.contextmanager
-def searching(*options, seconds=600):
+def searching(*options, seconds=600, problem=MEDIUM):
     """A run that has printed its first plan, and its islands."""
-    with start(MEDIUM, seconds, "--islands", 2, *options, program=DIMACS) as process:
+    with start(problem, seconds, "--islands", 2, *options, program=DIMACS) as process:
         try:
             while not (line := process.stdout.readline()).startswith("Cost"):
                 assert line, process.stderr.read()

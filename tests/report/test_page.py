@@ -219,3 +219,20 @@ def test_the_timeline_shows_lateness_overtime_and_the_busy_hours(show):
     for mark in ("late", "overtime", "traffic"):
         assert page.locator(f"#timeline path.{mark}").evaluate("path => path.getBBox().width") > 0
     assert "Inn on route 1: 5 min late, for 10.00" in page.inner_text("#late")
+
+
+def test_a_very_large_plan_gets_an_overview(show, day, monkeypatch):
+    monkeypatch.setattr("islands.report.page.MOST_SHOWN", 3)
+    page = show(day)
+    assert page.locator("#map .tour").count() == page.locator("#routes [data-route]").count() == day.vehicles
+    page.click("#routes tbody tr >> nth=-1")
+    assert (page.locator("#map .chosen").count(), page.locator("#stops .stop").count()) == (1, 0)
+    assert "{route}.html" in page.inner_text("#overview")
+
+
+def test_a_very_large_plan_gets_a_workbook_only_for_each_route(day, monkeypatch, tmp_path):
+    monkeypatch.setattr("islands.report.writing.MOST_IN_WORKBOOK", 3)
+    with pytest.raises(islands.InputError, match="limit of 3 for one workbook"):
+        day.write(tmp_path / "plan.xlsx")
+    day.write(tmp_path / "{route}.xlsx")
+    assert len(list(tmp_path.glob("*.xlsx"))) == day.vehicles

@@ -27,9 +27,8 @@ def test_the_plan_takes_the_bridge_and_its_maps_follow(osrm, write, tmp_path):
     assert json.loads((tmp_path / "plan.json").read_text())["cost"] == pytest.approx(ROUND_TRIP, rel=0.01)
     line = json.loads((tmp_path / "plan.geojson").read_text())["features"][1]["geometry"]["coordinates"]
     assert (line[0], line[-1], min(north for _, north in line)) == ([*corner(10, 7)][::-1], line[0], 60)
-    assert re.search(
-        r'viewBox="-70 -50 2[34]\d[.\d]* 1100', (tmp_path / "plan.html").read_text()
-    )  # tall, to the bridge
+    tour = re.search(r'class="ends" d="M(.*?)"', (tmp_path / "plan.html").read_text())[1]
+    assert max(int(y) for y in re.findall(r",(-?\d+)", tour)) > 9_000_000  # ten blocks down, to the bridge
 
 
 def test_a_picture_follows_the_streets(osrm, write):

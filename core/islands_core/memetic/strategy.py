@@ -111,12 +111,13 @@ def choose_large_strategy(
     _suit_the_rules(plan, instance)
     if effort < LEAST_BRED_PIECES:
         plan.scale("steps are few, so none goes to the coldest end", final_temperature=2)
-    visits = len(best.tour) / max(len(best.starts) - 1, 1)
-    plan.hottest = plan.annealing.seed_temperature * min(max(visits / USUAL_ROUTE, 1) ** 0.5, 2)
-    if (
-        effort >= (2 * plan.annealing.breeding_steps if _has_windows(instance) else LEAST_BRED_PIECES)
-        and rules.seeding < 1
-    ):
+    length = max(len(best.tour) / max(len(best.starts) - 1, 1) / USUAL_ROUTE, 1)
+    plan.hottest = plan.annealing.seed_temperature * min(length**0.5, 2)
+    if instance.timed and length > 1:
+        more = min(length**4, 6, 1 / plan.annealing.broken_share)
+        plan.scale("a long route with windows is seldom reshaped without being broken", broken_share=more)
+    least = 2 * plan.annealing.breeding_steps if _has_windows(instance) else LEAST_BRED_PIECES
+    if effort >= least and rules.seeding < 1:
         plan.scale("there is time to breed subproblems once the plan is cold", offspring_steps=0.4)
         plan.whole = 0.6
     return plan

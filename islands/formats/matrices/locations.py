@@ -11,6 +11,7 @@ from islands.errors import counted, quoted, some
 from islands.formats.matrices.labels import Match
 from islands.formats.places import Places, Roads, looks_like_degrees, straight_lines
 from islands.model.arrays import Numbers
+from islands.model.tiled import Tiled, with_ways
 
 # In kilometres.
 FAR, OFF_THE_MAP = 0.5, 50.0  # from a stop to its road: to be counted, and not to be believed
@@ -51,8 +52,10 @@ def add_ways_to_roads(roads: Roads, places: Places, speed: float | None) -> list
         return [f"moved to reach a road, and as in VROOM that way is not counted: {named}"]
     way = np.where(moved > FAR, moved, 0)
     for matrix, factor in ((roads.distances, 1), (roads.durations, 60 / speed)):
-        if matrix is not None:  # stops at one address share their way
-            matrix += factor * (way[:, None] + way) * ((matrix > 0) | (way[:, None] != way))
+        if isinstance(matrix, Tiled):
+            matrix.tiles.add_ways(matrix.which, way[np.unique(matrix.points, return_index=True)[1]], factor)
+        elif matrix is not None:
+            matrix[:] = with_ways(matrix, way[:, None], way, factor)
     return []
 
 

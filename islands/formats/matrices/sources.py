@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+import contextlib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,9 +22,14 @@ from islands.formats.tables.sources import open_tables
 from islands.formats.text import Text
 from islands.formats.times.natives import in_minutes
 from islands.model.arrays import to_matrix
+from islands.model.tiled import Tiled, are_equal, reordered
 from islands.model.values import is_url
 from islands.roads.watch import Watch
 
+if TYPE_CHECKING:
+    from islands.roads.tables import Tables
+
+MOST_FETCHED_WHOLE = 2_500  # stops, as for a search of the whole plan
 CARS = "car", "driving", "driving-car", "auto"
 TRUST = "If it is right as it stands, and in the order of the stops, say --trust-matrix"
 
@@ -103,8 +109,8 @@ class RoadSources:
         return np.asarray(values)[np.ix_(rows.order, columns.order)], rows.by_label
 
     def fetch(self, url: str, places: Places) -> Roads:
-        from islands.roads.matrices import fetch_matrices
         from islands.roads.server import Server
+        from islands.roads.tables import Tables
 
         server = Server(url)
         if places.coordinates is None or not places.geographic:
@@ -114,21 +120,49 @@ class RoadSources:
             )
         if (known := self._fetched.get((server.base, server.profile))) and known[0].ids == places.ids:
             return known[1]
-        with fetch_matrices(server, places.coordinates, places.ids, self._watch) as table:
-            try:
-                refuse_off_the_map(table.moved / 1000)
-                matrices = {"distances": table.metres / 1000, "durations": table.seconds / 60}
-                roads, notes = checked(matrices, table.moved / 1000, places)
-            except ValueError as error:
-                raise RoutingError(f"{server.name}: {error}") from None
-            roads.matched = True
-            self._finish(server.name, roads, places, notes)
+        for row in np.flatnonzero(~(np.abs(places.coordinates) <= (90, 360)).all(axis=1))[:1]:
+            cause = f"stop {quoted(places.ids[row])} is not on the globe. Are its lat and lon swapped?"
+            raise InputError(f"{server.name}: {cause}")
+        tables = Tables(server, places.coordinates, places.ids)
+        in_tiles = len(places.ids) > MOST_FETCHED_WHOLE and places.depots
+        roads = self._tiled(tables, places) if in_tiles else self._whole(tables, places)
         for (base, profile), (_, other) in self._fetched.items():
-            if base == server.base and np.array_equal(other.fields()["durations"], roads.fields()["durations"]):
+            if base == server.base and are_equal(other.durations, roads.durations):
                 cause = f"it gives the same times for {quoted(profile)} and {quoted(server.profile)}"
                 raise InputError(f"{server.name}: {cause}. Each profile needs a server of its own")
         self._fetched[server.base, server.profile] = places, roads
         return roads
+
+    def _whole(self, tables: Tables, places: Places) -> Roads:
+        from islands.roads.matrices import fetch_matrices
+
+        with fetch_matrices(tables, self._watch) as table:
+            metres, seconds = (reordered(own, tables.of_rows) for own in table[:2])
+            with _faults_of(tables):
+                refuse_off_the_map(moved := table.moved[tables.of_rows] / 1000)
+                roads, notes = checked({"distances": metres / 1000, "durations": seconds / 60}, moved, places)
+            roads.matched = True
+            self._finish(tables.server.name, roads, places, notes)
+        return roads
+
+    def _tiled(self, tables: Tables, places: Places) -> Roads:
+        from islands.roads.tiles import fetch_tiles
+
+        with fetch_tiles(tables, tables.of_rows[list(places.depots)], self._watch) as (tiles, metres):
+            with _faults_of(tables):
+                refuse_off_the_map(moved := metres[tables.of_rows] / 1000)
+            distances, durations = (Tiled(tiles, which, tables.of_rows) for which in range(2))
+            roads = Roads(distances, durations, in_km=True, in_minutes=True, matched=True, moved=moved)
+            self._finish(tables.server.name, roads, places, [])
+        return roads
+
+
+@contextlib.contextmanager
+def _faults_of(tables: Tables) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise RoutingError(f"{tables.server.name}: {error}") from None
 
 
 def _labels(index: Sequence[Any]) -> list[str] | None:

@@ -129,7 +129,7 @@ class StopTables:
             own = fields[name]
             fields[name] = np.pad(own, ((added, 0), (0, 0))) if BLANK[name] == 0 else [None] * added + own
         details = _details(tables)
-        places = Places(ids, *_coordinates(tables), tuple(details.values()))
+        places = Places(ids, *_coordinates(tables), tuple(details.values()), depots)
         roads = roads_of(places)
         if roads is None:
             _refuse_degrees(cells, places)

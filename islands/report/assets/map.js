@@ -35,7 +35,8 @@ class RouteMap {
   }
 
   fitAll() {
-    this.fit([{ x: 0, y: 0 }, { x: this.width, y: this.height }]);
+    const { x, y, width, height } = this.svg.querySelector(".routes").getBBox(); // streets may lead beyond the stops
+    this.fit([{ x: 0, y: 0 }, { x: this.width, y: this.height }, { x, y }, { x: x + width, y: y + height }]);
   }
 
   fit(points) {

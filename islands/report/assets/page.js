@@ -18,7 +18,7 @@ function takeIn() {
   plan.places.forEach((place) => (place.route = null));
   plan.routes.clear();
   for (const { dataset } of all("#routes [data-rows]")) {
-    const visits = dataset.rows.split(" ").map((row) => plan.byRow.get(Number(row)));
+    const visits = (dataset.rows.match(/\d+/g) ?? []).map((row) => plan.byRow.get(Number(row)));
     plan.routes.set(dataset.route, { name: dataset.name, visits });
     visits.filter((place) => !place.isDepot).forEach((place, at) => Object.assign(place, { route: dataset.route, number: at + 1 }));
   }
@@ -145,7 +145,7 @@ document.addEventListener("click", (event) => {
   if (link || event.defaultPrevented || !target.closest("#desk")) return;
   if (target.closest(".back, .all")) go(null);
   else if (target.closest(".save")) save(route);
-  else if (stop) pick(plan.byRow.get(Number(stop.dataset.stop)));
+  else if (stop && plan.byRow.has(Number(stop.dataset.stop))) pick(plan.byRow.get(Number(stop.dataset.stop)));
   else if (route && !route.closest("#stops")) go(route.dataset.route);
   else return;
   event.preventDefault();

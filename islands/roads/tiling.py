@@ -1,0 +1,48 @@
+"""Cuts the points of a large problem into tiles, and chooses the pairs of tiles whose roads the search needs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from islands.model.arrays import Numbers
+from islands.model.travel import Rows, unit_vectors
+from islands_core.routing.legs import TILE
+
+NEAR = 8  # tiles
+
+
+def _halves(places: Numbers, points: Rows) -> Iterator[Rows]:
+    """Each tile begins with its hub, the point that is nearest to its middle."""
+    own = places[points]
+    if len(points) > TILE:
+        order, half = np.argsort(own[:, np.ptp(own, axis=0).argmax()], kind="stable"), -(-len(points) // TILE) // 2
+        for part in np.split(points[order], [half * TILE]):
+            yield from _halves(places, part)
+    elif len(points):
+        yield points[np.argsort(np.square(own - own.mean(axis=0)).sum(axis=1), kind="stable")]
+
+
+class Tiling:
+    def __init__(self, coordinates: Numbers, depots: Rows) -> None:
+        """Any route may begin at any depot, so their tiles are paired with all."""
+        places, depots = unit_vectors(coordinates), np.unique(depots)
+        of_depots = list(_halves(places, depots))
+        self.tiles = [*of_depots, *_halves(places, np.setdiff1d(np.arange(len(places)), depots))]
+        self.hubs = np.array([own[0] for own in self.tiles])
+        self.cells, count = np.empty(len(places), np.int32), len(self.tiles)
+        low, high = (np.array([end(places[own], axis=0) for own in self.tiles]) for end in (np.min, np.max))
+        self.near, is_paired = np.empty((count, min(NEAR + 1, count)), np.int32), np.eye(count, dtype=bool)
+        for tile, points in enumerate(self.tiles):
+            self.cells[points] = tile * TILE + np.arange(len(points))
+            gaps = np.linalg.norm(np.maximum(low - high[tile], low[tile] - high).clip(0), axis=1)
+            gaps += np.linalg.norm(low + high - low[tile] - high[tile], axis=1) / 20  # among those that touch
+            gaps[: len(of_depots)] = np.inf
+            self.near[tile] = np.argsort(gaps, kind="stable")[: self.near.shape[1]]
+            is_paired[tile, self.near[tile]] = True
+        is_paired[: len(of_depots)] = True
+        is_paired |= is_paired.T
+        self.blocks = np.argwhere(is_paired)
+        self.pairs = np.full((count, count), -1, np.int32)
+        self.pairs[is_paired] = np.arange(len(self.blocks))
