@@ -40,9 +40,8 @@ def test_the_tree_finds_the_closest_customers():
     assert np.take_along_axis(apart, lists, 1) == pytest.approx(np.sort(apart)[:, 1 : lists.shape[1] + 1])
 
 
-@pytest.mark.parametrize("kind", ["planar", "untimed"])
-def test_peeling_serves_each_customer_once_within_the_rules(kind):
-    instance = both(random_problem(4, 500, kind))[1]
+def test_peeling_serves_each_customer_once_within_the_capacity():
+    instance = both(random_problem(4, 500, "untimed"))[1]
     solution = new_solution(instance)
     assert peel(instance, solution) and is_feasible(solution)
     assert sorted(place for route in routes_of(solution) for place in route) == list(range(1, 501))

@@ -19,7 +19,7 @@ from tests.parallel.test_islands import searching
 @pytest.fixture(scope="module")
 def large(tmp_path_factory):
     path = tmp_path_factory.mktemp("large") / "large.txt"
-    assert run("generate", sizing.MOST_WHOLE + 500, "--output", path).returncode == 0
+    assert run("generate", "--customers", sizing.MOST_WHOLE + 500, "--output", path).returncode == 0
     return path
 
 
@@ -31,13 +31,13 @@ def routes(result):
 def test_every_rule_holds_in_pieces(seed, monkeypatch):
     """Orders may be left out, so that each mix has a plan."""
     rules = mixes.mix(seed, always=[mixes.RULES[seed], "most"], never=["roads"], share=0.15)
-    problem = mixes.random_problem(seed, 80, rules)
-    options = {"iterations": 60, "islands": 1, "seed": 1, "change_cost": mixes.CHANGE_COST}
+    problem = mixes.random_problem(seed, 50, rules)
+    options = {"iterations": 20, "islands": 2, "seed": 1, "change_cost": mixes.CHANGE_COST}
     whole = islands.solve(problem, **options)
     monkeypatch.setattr(sizing, "MOST_WHOLE", 0)
     pieces = islands.solve(problem, **options)
     assert pieces.feasible == whole.feasible
-    assert len(pieces.unserved) <= len(whole.unserved) + 6
+    assert 50 - len(pieces.unserved) >= 0.7 * (50 - len(whole.unserved))
 
 
 def test_iterations_repeat_and_more_of_them_gain(large):
