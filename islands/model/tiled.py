@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Integers = NDArray[np.integer[Any]]
+TILE, NO_ROAD = 100, 2**31 - 1  # as in the core, which the audit may not import
 UNITS = 1 / 10_000, 1 / 600  # kilometres and minutes, in which a server's tenths of a metre and a second are whole
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from islands.errors import quoted
 from islands.model.arrays import Numbers
-from islands.model.tiled import UNITS, Integers, with_ways
+from islands.model.tiled import NO_ROAD, TILE, UNITS, Integers, with_ways
 from islands.model.travel import Rows
 from islands.roads.cache import Kept
 from islands.roads.matrices import fetch_matrices, keep, require_room
@@ -19,7 +19,6 @@ from islands.roads.server import ServerError
 from islands.roads.tables import Tables
 from islands.roads.tiling import NEAR, Tiling
 from islands.roads.watch import Watch
-from islands_core.routing.legs import NO_ROAD, TILE
 
 LEAST = -500, -60  # metres and seconds. A server's rounding gives small negative values
 BYTES_PER_LEG = 24  # two lengths, here and in shared memory and on the way into the cache

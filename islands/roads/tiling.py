@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from islands.model.arrays import Numbers
+from islands.model.tiled import TILE
 from islands.model.travel import Rows, unit_vectors
-from islands_core.routing.legs import TILE
 
 NEAR = 8  # tiles
 
