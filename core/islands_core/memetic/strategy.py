@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any, NamedTuple
 
+import numpy as np
 from msgspec.structs import asdict, replace
 
 from islands_core.annealing.cooling import STEPS_PER_ITERATION
@@ -29,6 +30,7 @@ LEAST_ROOM = 0.25  # in mean demands for each vehicle. With less, the fleet is t
 LEAST_PRICED, LEAST_BRED, LEAST_MENDED = 400, 300, 2_500  # efforts: for load prices, and for subproblems
 
 LEAST_BRED_PIECES = 1_500  # the effort of all islands together
+MELTING_EFFORT = 100  # that a plan with no long ways from its depots needs to recover from the full heat
 USUAL_ROUTE = 30  # customers. Longer routes take more heat to reshape
 SHORTEST_DECOMPOSED = 60_000  # steps in all: an island's part takes a moment to come
 FEWEST_ROUTES, FEWEST_MENDED = 50, 24  # with fewer, a part cannot spare one
@@ -113,6 +115,9 @@ def choose_large_strategy(
         plan.scale("steps are few, so none goes to the coldest end", final_temperature=2)
     length = max(len(best.tour) / max(len(best.starts) - 1, 1) / USUAL_ROUTE, 1)
     plan.hottest = plan.annealing.seed_temperature * min(length**0.5, 2)
+    if (coolness := max(_local_share(instance, best) * math.sqrt(max(effort, 0) / MELTING_EFFORT), 0.1)) < 1:
+        plan.why.append("heat scatters stops along the ways from the depot, and steps are too few to gather them")
+        plan.hottest = max(plan.hottest * coolness, min(plan.hottest, 2 * plan.annealing.final_temperature))
     if instance.timed and length > 1:
         more = min(length**4, 6, 1 / plan.annealing.broken_share)
         plan.scale("a long route with windows is seldom reshaped without being broken", broken_share=more)
@@ -121,6 +126,17 @@ def choose_large_strategy(
         plan.scale("there is time to breed subproblems once the plan is cold", offspring_steps=0.4)
         plan.whole = 0.6
     return plan
+
+
+def _local_share(instance: Instance, best: Packed) -> float:
+    """Of the routes' length, by straight lines: what is not on the way from a depot or back."""
+    if not len(best.tour):
+        return 1.0
+    points = instance.x.values + 1j * instance.y.values
+    homes = points[instance.rules.kinds.column("start")[best.kinds] if instance.in_full_build else 0]
+    firsts, lasts = points[best.tour[best.starts[:-1]]], points[best.tour[best.starts[1:] - 1]]
+    local = abs(np.diff(points[best.tour])).sum() - abs(firsts[1:] - lasts[:-1]).sum()
+    return float(local / (local + abs(firsts - homes).sum() + abs(lasts - homes).sum() + 1e-9))
 
 
 def _has_windows(instance: Instance) -> bool:
