@@ -59,6 +59,15 @@ def _heat_by_crowding(annealer: Annealer) -> None:
         annealer.heat.values[:] = (apart + 0.1 * usual + 1e-9) / (1.1 * usual + 1e-9)
 
 
+def _price_room(annealer: Annealer) -> None:
+    """Below what room in a vehicle costs to drive out, a penalty would let whole routes pour into the others."""
+    instance, penalties = annealer.draft.instance, annealer.draft.penalties
+    if not instance.in_full_build and instance.capacity:
+        there_and_back = 2 * np.quantile(np.hypot(instance.x.values, instance.y.values), 0.9)
+        price = there_and_back * instance.cost_per_distance / instance.capacity
+        penalties.lowest_load = min(max(penalties.lowest_load, price), penalties.highest_load)
+
+
 class _PieceSearch(Breeding):
     def __init__(self, problem: Subproblem, island: PieceWork, stage: Stage, seed: Seed, end: float) -> None:
         settings = replace(island.settings, annealing=stage.strategy.annealing)
@@ -86,6 +95,7 @@ class _PieceSearch(Breeding):
         if self.settings.schedule.neighbours is None and not self.instance.in_full_build:
             annealer.placer.neighbours = min(PRICED, self.instance.neighbour_count)
         _heat_by_crowding(annealer)
+        _price_room(annealer)
         begin(annealer, self.child, *self.runs.weights)
         self.runs.cooling.weights = self.runs.weights
         yield from self.runs.cooling.run(stage.strategy.hottest, self._end, stage.span)
