@@ -26,6 +26,7 @@ from islands_core.routing.subproblem import Subproblem
 LISTED, PRICED = 40, 12  # neighbours: in a list, and whose routes are priced if nothing is set
 AROUND, CLOSEST = 20, 10  # neighbours, of which so many tell how crowded it is
 BATCH, MOST_TRIALS, SCARCE = 2_000, 100_000_000, 1.05
+DEARER = 4  # than its room, is a load that does not fit
 MENDING = 0.3  # the share of its time that a broken piece is annealed, before its broken routes are dropped
 
 
@@ -60,11 +61,11 @@ def _heat_by_crowding(annealer: Annealer) -> None:
 
 
 def _price_room(annealer: Annealer) -> None:
-    """Below what room in a vehicle costs to drive out, a penalty would let whole routes pour into the others."""
+    """Near what room in a vehicle costs to drive out, a penalty lets load pile up until it takes new routes."""
     instance, penalties = annealer.draft.instance, annealer.draft.penalties
     if not instance.in_full_build and instance.capacity:
         there_and_back = 2 * np.quantile(np.hypot(instance.x.values, instance.y.values), 0.9)
-        price = there_and_back * instance.cost_per_distance / instance.capacity
+        price = DEARER * there_and_back * instance.cost_per_distance / instance.capacity
         penalties.lowest_load = min(max(penalties.lowest_load, price), penalties.highest_load)
 
 
