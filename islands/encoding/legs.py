@@ -44,7 +44,7 @@ def encode_legs(
     servers = list(dict.fromkeys(own.tiles for own in roads))
     metrics = [_metric(own, own.distances, scales.distance, servers) for own in distances]
     for own in durations:
-        source, pace = (own.distances, own.pace) if own.durations is None else (own.durations, 1.0)
+        source, pace = own.time_source
         metrics.append(_metric(own, source, scales.time * pace, servers))
     nothing = np.zeros(0, np.int32)
     arrays = {"metrics": Table.of(metrics).values, "points": _points(distances[0], rows), "only": only}

@@ -103,8 +103,7 @@ def lacks_roads(travel: Travel) -> bool:
 
 
 def time_scale(travels: Sequence[Travel], times: Iterable[Numbers], most: float) -> float:
-    sources = [(own.distances, own.pace) if own.durations is None else (own.durations, 1.0) for own in travels]
-    blocks = [lengths_of(travel, *source) for travel, source in zip(travels, sources, strict=True)]
+    blocks = [lengths_of(travel, *travel.time_source) for travel in travels]
     return lossless_scale(None if None in blocks else chain(times, *filter(None, blocks)), most)
 
 

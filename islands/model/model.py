@@ -113,6 +113,10 @@ class Model:
         return self.travel.rounding.name
 
     @property
+    def is_tiled(self) -> bool:
+        return any(kind.travel.is_tiled for kind in self.fleet)
+
+    @property
     def customers(self) -> int:
         return self.size - self.depots
 

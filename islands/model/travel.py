@@ -66,6 +66,11 @@ class Travel:
         """Whether a leg between any two stops may have to be fetched."""
         return any(isinstance(own, Tiled) for own in self.matrices)
 
+    @property
+    def time_source(self) -> tuple[Matrix | None, float]:
+        """The lengths that its durations come from, and their factor. None is straight lines."""
+        return (self.distances, self.pace) if self.durations is None else (self.durations, 1.0)
+
     def distance(self, origins: Rows, targets: Rows) -> Numbers:
         lengths = self._straight(origins, targets) if self.distances is None else self.distances[origins, targets]
         if self.durations is not None:

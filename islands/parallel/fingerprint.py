@@ -77,7 +77,7 @@ def has_fingerprint(model: Model, stored: str) -> bool:
     """A checkpoint of an earlier release has hashed all roads, however many."""
     if stored == fingerprint(model):
         return True
-    was_whole = any(kind.travel.is_tiled for kind in model.fleet) and not stored.startswith(TILED)
+    was_whole = model.is_tiled and not stored.startswith(TILED)
     return was_whole and model.size <= MOST_IN_MATRIX and stored == fingerprint(model, whole=True)
 
 
@@ -96,7 +96,7 @@ def fingerprint(model: Model, *, whole: bool = False) -> str:
     later = [(name, own[name]) for name in sorted(own.keys() - {*PLAIN, *RICH}) if _is_used(own[name])]
     for part in _parts([*(own[name] for name in RICH), *later], whole) if later or not is_bare(model) else ():
         digest.update(part)
-    return TILED * (not whole and any(kind.travel.is_tiled for kind in model.fleet)) + digest.hexdigest()
+    return TILED * (not whole and model.is_tiled) + digest.hexdigest()
 
 
 def _is_used(value: Any) -> bool:

@@ -159,7 +159,7 @@ class Committing:
         place, travel = self._stops[at].place, self._kind.travel
         if place and travel.coordinates is not None:
             gaps = np.abs(travel.coordinates - place).max(axis=1)
-            if gaps.min() <= SAME_PLACE or (travel.distances is None and travel.durations is None):
+            if gaps.min() <= SAME_PLACE or not travel.matrices:
                 return int(gaps.argmin()), Leg(0.0, 0.0)
         return self._last_legs(at)
 

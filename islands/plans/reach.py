@@ -88,7 +88,7 @@ class Reach:
     def _shortest(self) -> _Ways:
         """The way by other stops can be quicker: roads, and rounded lengths, break the triangle inequality."""
         travel = self._kind.travel
-        straight = travel.distances is None and travel.durations is None and travel.rounding.name == "exact"
+        straight = not travel.matrices and travel.rounding.name == "exact"
         straight &= not (self._kind.traffic and self._kind.traffic.travels)
         # A server's roads are the quickest, and a search of all pairs would take longer than the planning.
         is_large = travel.is_tiled or self._model.size > MOST_IN_MATRIX

@@ -100,7 +100,7 @@ def _no_room(model: Model, lead: int, idle: list[int]) -> str:
 def _least_costs(model: Model, drives: Sequence[Drive], leads: list[int]) -> list[float]:
     """Of the cheapest detour or new route, whatever rules that would break. NaN if that takes too long to find."""
     rows, least = np.array(leads, int), np.full(len(leads), math.inf)
-    if len(leads) * model.size > MOST_DETOURS or any(kind.travel.is_tiled for kind in model.fleet):
+    if len(leads) * model.size > MOST_DETOURS or model.is_tiled:
         return [math.nan] * len(leads)
     for index, kind in enumerate(model.fleet):
         own = [drive for drive in drives if drive.itinerary.kind == index]

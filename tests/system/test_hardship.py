@@ -127,8 +127,8 @@ def test_more_memory_than_is_free_is_refused_before_any_large_allocation():
         pytest.skip("this machine has room for any run")
     tracemalloc.start()
     try:
-        with pytest.raises(islands.InputError, match=r"need about [\d.]+ GB of memory, but only"):
-            islands.solve(islands.Problem(coordinates=points), islands=islands_too_many)
+        with pytest.raises(islands.InputError, match=r"need about [\d.]+ GB of memory, 6\.1\d GB of it for the matrix"):
+            islands.solve(islands.Problem(coordinates=points), islands=islands_too_many, preset="paper")
         assert tracemalloc.get_traced_memory()[1] < 100e6
     finally:
         tracemalloc.stop()
