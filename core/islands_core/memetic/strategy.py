@@ -28,6 +28,7 @@ ANNEALED, BRED = 1_000, 400  # customers in a subproblem
 LONGEST_ROUTE = 300  # customers. A subproblem of longer routes would copy too much of the matrix
 LEAST_ROOM = 0.25  # in mean demands for each vehicle. With less, the fleet is tight
 LEAST_PRICED, LEAST_BRED, LEAST_MENDED = 400, 300, 2_500  # efforts: for load prices, and for subproblems
+SCARCE_HEAT = 10
 
 LEAST_BRED_PIECES = 1_500  # the effort of all islands together
 MELTING_EFFORT = 100  # that a plan with no long ways from its depots needs to recover from the full heat
@@ -98,6 +99,9 @@ def choose_strategy(
     if effort >= LEAST_PRICED and instance.size >= SMALL and _is_tight(instance, best, holds_fleet):
         _suit_tight_fleet(plan, best)
     _size_population(plan, smallness, most, budget.breeders)
+    if best.shortfall:
+        plan.why.append("not all stops fit, and it takes a long detour to make room for one more, so runs start hotter")
+        plan.hottest *= SCARCE_HEAT
     if not plan.soft_capacity and rules.division and _is_divisible(instance, best, effort):
         _decompose(plan, instance, budget.team)
     return plan
