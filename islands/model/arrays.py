@@ -16,6 +16,7 @@ Numbers = NDArray[np.float64]
 LARGEST = 1e15  # beyond this a float no longer holds every whole number
 NO_ROAD = 999_999_999
 MOST_IN_MATRIX = 40_000  # stops: an index into it must fit in 31 bits
+MOST_WHOLE = 2_500  # stops. With more, a search in pieces gives the better plan, and needs only some of the roads
 
 
 def to_floats(name: str, given: Any, blank: Any = np.nan) -> Numbers:

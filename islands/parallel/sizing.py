@@ -6,13 +6,12 @@ import time
 
 from islands.encoding.encoded import Encoding
 from islands.errors import InputError, LimitError, counted
-from islands.model.arrays import MOST_IN_MATRIX
+from islands.model.arrays import MOST_IN_MATRIX, MOST_WHOLE
 from islands.model.tiled import Tiled
 from islands.parallel.job import Job
 from islands.parallel.shared import size_of
 from islands.system.machine import free_memory
 
-MOST_WHOLE = 2_500  # places. With more, pieces give the better plan
 ISLAND_BYTES, ISLAND_BYTES_PER_STOP = 45_000_000, 6_000
 PIECE_BYTES, PLAN_BYTES_PER_STOP = 200_000_000, 2_500  # of an island; and for building, checking and writing the plan
 

@@ -48,6 +48,13 @@ def test_iterations_repeat_and_more_of_them_gain(large):
     assert all(island.iterations > 0 for island in one.stats.islands)
 
 
+@pytest.mark.parametrize("iterations", [60, 100])
+def test_a_short_run_with_no_vehicle_to_spare_keeps_what_its_cooling_gains(large, iterations):
+    problem = islands.read(large, objective="vehicles")
+    first, result = (islands.solve(problem, iterations=count, islands=2, seed=1) for count in (1, iterations))
+    assert result.feasible and result.vehicles < first.vehicles and result.distance < 0.95 * first.distance
+
+
 def test_a_run_goes_on_from_a_plan_and_from_a_checkpoint(large, tmp_path):
     problem, path = islands.read(large), tmp_path / "run.checkpoint"
     first = islands.solve(problem, iterations=150, islands=2, checkpoint=path)

@@ -31,7 +31,7 @@ def stops(write):
 @pytest.fixture
 def read(stops, relay, monkeypatch):
     def read(*, tiled):
-        monkeypatch.setattr(sources, "MOST_FETCHED_WHOLE", 0 if tiled else 1000)
+        monkeypatch.setattr(sources, "MOST_WHOLE", 0 if tiled else 1000)
         return islands.read(stops, roads=relay.url, capacity=40, off_road=5)
 
     monkeypatch.setattr(sizing, "MOST_WHOLE", 0)

@@ -91,11 +91,8 @@ def _unserved(instance: Instance, solution: Packed, groups: list[Indices], most:
 def pieces_of(instance: Instance, solution: Packed, groups: list[Indices], customers: int, rng: Random) -> list[Piece]:
     """These groups, which need not be all, share every spare vehicle."""
     spare, kinds = instance.vehicles - (len(solution.starts) - 1), _spare_kinds(instance, solution, groups, rng)
-    unserved, first, pieces = (
-        _unserved(instance, solution, groups, MOST_UNSERVED * customers, rng),
-        rng.randrange(len(groups)),
-        [],
-    )
+    unserved = _unserved(instance, solution, groups, MOST_UNSERVED * customers, rng)
+    first, pieces = rng.randrange(len(groups)), []
     for number, own in enumerate(groups):
         routes, more = some_routes(solution, own), (spare + (number + first) % len(groups)) // len(groups)
         allotted = np.bincount(routes.kinds, minlength=kinds.shape[1]) + kinds[number]

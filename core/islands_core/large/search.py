@@ -23,7 +23,7 @@ from islands_core.routing.rng import new_rng
 from islands_core.routing.solution import Packed, is_feasible, new_solution, pack, unpack
 from islands_core.routing.subproblem import Subproblem
 
-LISTED, PRICED = 40, 12  # neighbours: in a list, and whose routes are priced if nothing is set
+LISTED = 40  # neighbours
 AROUND, CLOSEST = 20, 10  # neighbours, of which so many tell how crowded it is
 BATCH, MOST_TRIALS, SCARCE = 2_000, 100_000_000, 1.05
 DEARER = 4  # than its room, is a load that does not fit
@@ -94,13 +94,17 @@ class _PieceSearch(Breeding):
     def _cool(self) -> Iterator[None]:
         annealer, stage = self.annealer, self._stage
         if self.settings.schedule.neighbours is None and not self.instance.in_full_build:
-            annealer.placer.neighbours = min(PRICED, self.instance.neighbour_count)
+            annealer.placer.neighbours = min(stage.strategy.priced, self.instance.neighbour_count)
         _heat_by_crowding(annealer)
         _price_room(annealer)
-        begin(annealer, self.child, *self.runs.weights)
-        self.runs.cooling.weights = self.runs.weights
-        yield from self.runs.cooling.run(stage.strategy.hottest, self._end, stage.span)
-        self.runs.weights, self.is_warm = self.runs.cooling.weights, not self.runs.cooling.is_tight(stage.span[0])
+        cooling, penalties, (load, warp) = self.runs.cooling, annealer.draft.penalties, self.runs.weights
+        if is_hard := stage.strategy.hard_capacity:
+            penalties.lowest_load = penalties.highest_load
+        begin(annealer, self.child, penalties.highest_load if is_hard else load, warp)
+        cooling.weights = load, warp
+        yield from cooling.run(stage.strategy.hottest, self._end, stage.span)
+        self.runs.weights = (load, cooling.weights[1]) if is_hard else cooling.weights
+        self.is_warm = not cooling.is_tight(stage.span[0])
 
     def result(self) -> Packed:
         if self.is_warm:

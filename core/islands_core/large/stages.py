@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Literal, NamedTuple, Protocol
 
 from islands_core.memetic.strategy import BRED, Round, Strategy, choose_large_strategy, cycle_lengths
@@ -20,10 +21,7 @@ ROUND_EFFORT, MOST_ROUNDS = 20, 40  # a round must be worth setting its pieces u
 TIGHT_ROUNDS = (0.9, 0.92), (0.92, 1.0)  # a piece that the first leaves broken has other routes beside it in the second
 BREEDING_ROUNDS = 3
 MENDING_ROUND, MOST_MENDING, PATIENCE = 0.02, 0.4, 4  # shares of the run; and rounds that gain nothing
-SHEDDING, SHEDDING_EFFORT = (
-    0.5,
-    15,
-)  # the share of a cycle that goes to vehicles if they come first; and a round's effort
+SHEDDING, SHEDDING_EFFORT = 0.5, 15  # where vehicles come first: their share of a cycle, and a round's effort
 
 
 class Stage(NamedTuple):
@@ -81,9 +79,8 @@ class Stages:
         standing, strategy, fewest = self._standing, self._strategy(0), fewest_vehicles(self._instance)
         length, failures = max(SHEDDING_EFFORT / standing.effort(), (end - standing.progress()) / MOST_ROUNDS), 0
         while standing.progress() < end and (routes := len(standing.best.starts) - 1) > fewest and failures < PATIENCE:
-            size = min(
-                max(SHED, math.ceil(self._instance.size / (routes - fewest))), self._size
-            )  # with a route to spare
+            sparing = math.ceil(self._instance.size / (routes - fewest))  # so many customers have a route to spare
+            size = min(max(SHED, sparing), self._size)
             yield Stage("shed", min(standing.progress() + length * 1.5**failures, end), size, strategy)
             failures = (failures + 1) * (len(standing.best.starts) - 1 == routes)
 
@@ -95,7 +92,7 @@ class Stages:
         strategy = self._strategy(end - start)
         count = min(max(round(strategy.effort * strategy.whole / ROUND_EFFORT), 1), MOST_ROUNDS)
         loose = TIGHT_ROUNDS[0][0]
-        spans = [(loose * number / count, loose * (number + 1) / count) for number in range(count)]
+        spans = list(pairwise(loose * (number / count) for number in range(count + 1)))
         for span in spans + (list(TIGHT_ROUNDS) if count > 1 else [(loose, 1.0)]):
             round_end = start + (end - start) * strategy.whole * span[1]
             yield Stage("cool", round_end, self._size, strategy, span, from_best=span[0] == 0)

@@ -84,9 +84,8 @@ class Fleet:
             orders = instance.rules.terms.column("order")[orders[orders >= instance.depots]]
         orders = np.unique(orders)
         out.orders.values[: len(orders)], out.count = orders, len(orders)
-        trades = (
-            not instance.in_full_build and instance.size > LARGE and fleet <= NEARLY_FULL * fewest_vehicles(instance)
-        )
+        is_nearly_full = fleet <= NEARLY_FULL * fewest_vehicles(instance)
+        trades = is_nearly_full and instance.size > LARGE and not instance.in_full_build
         while not (is_feasible(search.record.best) and search.record.best.routes <= fleet):
             if self._runs.progress() >= end or out.count == 0:
                 return False

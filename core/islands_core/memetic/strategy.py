@@ -28,9 +28,9 @@ ANNEALED, BRED = 1_000, 400  # customers in a subproblem
 LONGEST_ROUTE = 300  # customers. A subproblem of longer routes would copy too much of the matrix
 LEAST_ROOM = 0.25  # in mean demands for each vehicle. With less, the fleet is tight
 LEAST_PRICED, LEAST_BRED, LEAST_MENDED = 400, 300, 2_500  # efforts: for load prices, and for subproblems
-SCARCE_HEAT = 10
+SCARCE_HEAT = 10  # times the usual, where not all stops fit
 
-LEAST_BRED_PIECES = 1_500  # the effort of all islands together
+LEAST_BRED_PIECES, LEAST_DRAINED = 1_500, 400  # efforts of all islands together
 MELTING_EFFORT = 100  # that a plan with no long ways from its depots needs to recover from the full heat
 USUAL_ROUTE = 30  # customers. Longer routes take more heat to reshape
 SHORTEST_DECOMPOSED = 60_000  # steps in all: an island's part takes a moment to come
@@ -61,6 +61,8 @@ class Strategy:
     holds_fleet: bool = False  # to the best solution's, which a fresh one would hardly fit
     soft_capacity: bool = False
     soft_limits: bool = False
+    hard_capacity: bool = False
+    priced: int = 12  # in a piece of a plain problem: the neighbours whose routes an insertion tries
     rounds: list[Round] = field(default_factory=list)
 
     def scale(self, why: str, **factors: float) -> None:
@@ -118,13 +120,17 @@ def choose_large_strategy(
     if effort < LEAST_BRED_PIECES:
         plan.scale("steps are few, so none goes to the coldest end", final_temperature=2)
     length = max(len(best.tour) / max(len(best.starts) - 1, 1) / USUAL_ROUTE, 1)
-    plan.hottest = plan.annealing.seed_temperature * min(length**0.5, 2)
+    plan.hottest = plan.annealing.seed_temperature * min(length if instance.timed else length**0.5, 2)
     if (coolness := max(_local_share(instance, best) * math.sqrt(max(effort, 0) / MELTING_EFFORT), 0.1)) < 1:
         plan.why.append("heat scatters stops along the ways from the depot, and steps are too few to gather them")
         plan.hottest = max(plan.hottest * coolness, min(plan.hottest, 2 * plan.annealing.final_temperature))
     if instance.timed and length > 1:
-        more = min(length**4, 6, 1 / plan.annealing.broken_share)
+        more = min(length**8, 1 / plan.annealing.broken_share)
         plan.scale("a long route with windows is seldom reshaped without being broken", broken_share=more)
+        plan.priced = max(round(plan.priced / length), 8)
+    if holds_fleet and best.feasible and effort < LEAST_DRAINED:
+        plan.why.append("no vehicle is spare, and steps are too few to find room for excess load, so none is allowed")
+        plan.hard_capacity = True
     least = 2 * plan.annealing.breeding_steps if _has_windows(instance) else LEAST_BRED_PIECES
     if effort >= least and rules.seeding < 1:
         plan.scale("there is time to breed subproblems once the plan is cold", offspring_steps=0.4)

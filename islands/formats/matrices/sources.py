@@ -21,7 +21,7 @@ from islands.formats.tables.grid import cell_text, grid_of, is_frame
 from islands.formats.tables.sources import open_tables
 from islands.formats.text import Text
 from islands.formats.times.natives import in_minutes
-from islands.model.arrays import to_matrix
+from islands.model.arrays import MOST_WHOLE, to_matrix
 from islands.model.tiled import Tiled, are_equal, reordered
 from islands.model.values import is_url
 from islands.roads.watch import Watch
@@ -29,7 +29,6 @@ from islands.roads.watch import Watch
 if TYPE_CHECKING:
     from islands.roads.tables import Tables
 
-MOST_FETCHED_WHOLE = 2_500  # stops, as for a search of the whole plan
 CARS = "car", "driving", "driving-car", "auto"
 TRUST = "If it is right as it stands, and in the order of the stops, say --trust-matrix"
 
@@ -124,7 +123,7 @@ class RoadSources:
             cause = f"stop {quoted(places.ids[row])} is not on the globe. Are its lat and lon swapped?"
             raise InputError(f"{server.name}: {cause}")
         tables = Tables(server, places.coordinates, places.ids)
-        in_tiles = len(places.ids) > MOST_FETCHED_WHOLE and places.depots
+        in_tiles = len(places.ids) > MOST_WHOLE and places.depots
         roads = self._tiled(tables, places) if in_tiles else self._whole(tables, places)
         for (base, profile), (_, other) in self._fetched.items():
             if base == server.base and are_equal(other.durations, roads.durations):

@@ -57,6 +57,15 @@ def test_a_cycle_breeds_only_with_time_and_room(effort, settings, breeds):
     assert (strategy_for(scattered(300), effort, **settings).breeding > 0) == breeds
 
 
+def test_runs_start_hotter_only_where_not_all_stops_fit():
+    def hottest(vans):
+        places, fleet = np.random.default_rng(1).random((51, 2)), [islands.Vehicle("van", count=vans, capacity=10)]
+        problem = islands.Problem(coordinates=places, demands=[0] + [1] * 50, fleet=fleet, serve_most=True)
+        return strategy_for(instance_of(problem), 100).hottest
+
+    assert hottest(4) == 10 * hottest(6)
+
+
 def test_small_problems_get_more_initial_solutions_that_are_shorter_and_colder():
     small, large = (strategy_for(scattered(size), 10_000) for size in (100, 400))
     assert small.initial_solutions > large.initial_solutions
