@@ -15,8 +15,9 @@ from islands_core.native.structs import Table
 from islands_core.routing.terms import Terms
 
 # What annealing feels for a stop that is left out when not all fit, and for each unit of its priority, in dearest
-# routes to one stop. Only the best solution is chosen by the strict order of priority, stops and cost.
-STOP_LOSS, PRIORITY_LOSS = 2.0, 6.0
+# routes to one stop. Larger losses drown the legs, whose shortening is what makes room. Only the best solution is
+# chosen by the strict order of priority, stops and cost.
+STOP_LOSS, PRIORITY_LOSS = 1.05, 3.15
 
 
 def open_orders(model: Model) -> list[list[tuple[int, ...]]]:
@@ -66,9 +67,25 @@ class Places:
         self.is_real[list(self.of_row.values())] = True
 
 
+def _beyond_its_legs(model: Model, units: Units) -> float:
+    """The most that one more stop can cost in paid waiting, work and breaks, and in a further reload."""
+    scales, most = units.scales, 0.0
+    openings = [model.time_windows[:, 0].max(), model.orders.releases.max()]
+    last = max(*openings, *(windows[-1][0] for windows in model.several_windows.values()))
+    for kind in model.fleet:
+        services = model.service_times if kind.service_times is None else kind.service_times
+        work = services.max() * (1 + bool(kind.reload)) + (0 if kind.setups is None else kind.setups.max())
+        waits = max(last - max(kind.opens, scales.origin), 0) + sum(rule.length for rule in kind.breaks)
+        hours = min(2 * scales.slowest + waits + work, kind.max_duration, kind.closes - kind.opens)
+        pay = max(kind.cost_per_time, kind.cost_per_overtime) * hours + kind.cost_per_work * work
+        most = max(most, pay + bool(kind.reload) * scales.longest * units.overall_rate(kind))
+    return float(most * units.cost)
+
+
 def terms_of(model: Model, units: Units, places: Places, dearest: float) -> Table[Terms]:
-    """But for their windows, loads and releases."""
+    """But for their windows, loads and releases. `dearest` is a route to one stop, by its vehicle and its legs."""
     orders, table = model.orders, Table(Terms, len(places.rows))
+    dearest += _beyond_its_legs(model, units) if orders.serve_most else 0.0
     columns = {
         name: table.column(name)
         for name in ("order", "lead", "partner", "alternative", "optional", "prize", "shortfall", "loss", "stake")

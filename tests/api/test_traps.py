@@ -82,3 +82,15 @@ def test_advice_names_only_what_could_help():
     assert advice(without_face(islands.solve(islands.Problem(**keywords | {"vehicles": 1})))).startswith(
         "The fleet is too"
     )
+
+
+@pytest.mark.parametrize(
+    ("times", "left"),
+    [({"service_times": [0] + [60] * 40}, 8), ({"time_windows": [(0, 500)] + [(0, 9)] * 39 + [(400, 410)]}, 0)],
+    ids=["service", "waiting"],
+)
+def test_paid_hours_keep_no_stop_out_that_fits(times, left):
+    """The stops lie so close that their legs cost next to nothing."""
+    van = Vehicle("van", count=4 if left else 1, max_duration=500, cost_per_hour=100, cost_per_distance=0.3)
+    places = np.random.default_rng(1).random((41, 2)) / 10
+    assert len(solve(coordinates=places, fleet=[van], serve_most=True, **times).unserved) == left

@@ -102,7 +102,9 @@ def choose_strategy(
         _suit_tight_fleet(plan, best)
     _size_population(plan, smallness, most, budget.breeders)
     if best.shortfall:
-        plan.why.append("not all stops fit, and it takes a long detour to make room for one more, so runs start hotter")
+        why = "not all stops fit, and room for one more takes a long detour, so runs are hotter and looser"
+        looser = min(8, 1 / plan.annealing.broken_share)
+        plan.scale(why, offspring_temperature=3, final_temperature=3, broken_share=looser)
         plan.hottest *= SCARCE_HEAT
     if not plan.soft_capacity and rules.division and _is_divisible(instance, best, effort):
         _decompose(plan, instance, budget.team)
