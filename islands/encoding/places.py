@@ -15,8 +15,8 @@ from islands_core.native.structs import Table
 from islands_core.routing.terms import Terms
 
 # What annealing feels for a stop that is left out when not all fit, and for each unit of its priority, in dearest
-# routes to one stop. A larger loss for a stop drowns the legs, whose shortening is what makes room. Only the best solution is
-# chosen by the strict order of priority, stops and cost.
+# routes to one stop. A larger loss for a stop drowns the legs, whose shortening is what makes room. Only the best
+# solution is chosen by the strict order of priority, stops and cost.
 STOP_LOSS, PRIORITY_LOSS = 1.05, 10.0
 
 
