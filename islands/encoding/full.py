@@ -97,7 +97,7 @@ class FullEncoding(Encoding):
             kind = alike.kind
             if (key := (id(kind.service_times), id(kind.setups))) not in works:
                 works[key] = len(services) * self._size
-                services.append(self._spans(model.service_times if kind.service_times is None else kind.service_times))
+                services.append(self._spans(model.service_times_of(kind)))
                 setups.append(self._spans(0 * model.service_times if kind.setups is None else kind.setups))
             distances = self._matrix("distance", kind.leg_costs or kind.travel)
             own = {

@@ -73,7 +73,7 @@ def _beyond_its_legs(model: Model, units: Units) -> float:
     openings = [model.time_windows[:, 0].max(), model.orders.releases.max()]
     last = max(*openings, *(windows[-1][0] for windows in model.several_windows.values()))
     for kind in model.fleet:
-        services = model.service_times if kind.service_times is None else kind.service_times
+        services = model.service_times_of(kind)
         work = services.max() * (1 + bool(kind.reload)) + (0 if kind.setups is None else kind.setups.max())
         waits = max(last - max(kind.opens, scales.origin), 0) + sum(rule.length for rule in kind.breaks)
         hours = min(2 * scales.slowest + waits + work, kind.max_duration, kind.closes - kind.opens)

@@ -148,6 +148,9 @@ class Model:
         deadlines: Numbers = self.time_windows[:, 1] + self.orders.max_late
         return deadlines
 
+    def service_times_of(self, kind: Kind) -> Numbers:
+        return self.service_times if kind.service_times is None else kind.service_times
+
     def allowed_windows(self, row: int) -> tuple[Window, ...]:
         """With the last one open for as long as the stop may be late."""
         windows, more = self.windows[row], self.orders.max_late.item(row)

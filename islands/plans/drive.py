@@ -144,7 +144,7 @@ class Drive:
     def calls(self) -> list[Call]:
         """Its start, its stops and its end."""
         model, kind = self.model, self.kind
-        service = (model.service_times if kind.service_times is None else kind.service_times)[self.rows].tolist()
+        service = model.service_times_of(kind)[self.rows].tolist()
         if kind.setups is not None:
             service = [own + self.setup(position) for position, own in enumerate(service)]
         releases = iter(max(model.orders.releases[trip].tolist(), default=0) for trip in self.trips())

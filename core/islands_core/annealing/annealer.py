@@ -23,7 +23,7 @@ from islands_core.native.build import FULL
 from islands_core.native.jit import entry, inline, kernel
 from islands_core.native.structs import Ints, Singles, Struct
 from islands_core.parameters import Annealing
-from islands_core.routing.instance import INFINITY, NEVER, Instance, order_of
+from islands_core.routing.instance import INFINITY, NEVER, Instance, order_of, points_of
 from islands_core.routing.rng import Rng, below, uniform
 from islands_core.routing.route_order import RouteOrder, new_route_order, put_in_order
 from islands_core.routing.solution import Solution, append, clear, end_route
@@ -57,7 +57,7 @@ def _unit(instance: Instance) -> float:
     size, customers = instance.size, np.arange(instance.depots, instance.size)[:, None]
     closest = instance.neighbours.values.reshape(size, instance.neighbour_count)[instance.depots :, :5]
     if instance.computed:
-        points = instance.x.values + 1j * instance.y.values
+        points = points_of(instance)
         lengths, from_depot = np.abs(points[customers] - points[closest]), np.abs(points[customers] - points[0])
     else:
         lengths, from_depot = instance.distance.values[customers * size + closest], instance.distance.values[customers]

@@ -17,7 +17,7 @@ from islands_core.memetic.breeding import Breeding
 from islands_core.memetic.decomposition import Decomposition
 from islands_core.memetic.fleet import Fleet
 from islands_core.parameters import Proximity, Search
-from islands_core.routing.instance import NEVER, Instance, fewest_vehicles
+from islands_core.routing.instance import NEVER, Instance, fewest_vehicles, points_of
 from islands_core.routing.record import Record, keep_if_best
 from islands_core.routing.rng import new_rng
 from islands_core.routing.solution import Packed, is_feasible, new_solution, pack, unpack
@@ -53,7 +53,7 @@ def first_plan(instance: Instance, settings: Search, seed: Seed, starts: Sequenc
 def _heat_by_crowding(annealer: Annealer) -> None:
     """One temperature would leave the country frozen while it boils the towns."""
     instance = annealer.draft.instance
-    points, lists = instance.x.values + 1j * instance.y.values, instance.neighbours.values.reshape(instance.size, -1)
+    points, lists = points_of(instance), instance.neighbours.values.reshape(instance.size, -1)
     if lists.size:
         apart = np.abs(points[:, None] - points[lists[:, :CLOSEST]]).mean(axis=1)[lists[:, :AROUND]].mean(axis=1)
         usual = apart[instance.depots :].mean()

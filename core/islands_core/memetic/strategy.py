@@ -16,7 +16,7 @@ from msgspec.structs import asdict, replace
 from islands_core.annealing.cooling import STEPS_PER_ITERATION
 from islands_core.evolution.base import Budget
 from islands_core.parameters import Annealing
-from islands_core.routing.instance import NEVER, Instance
+from islands_core.routing.instance import NEVER, Instance, points_of
 from islands_core.routing.solution import Packed, Solution, is_feasible
 
 STEPS_PER_SECOND = 300_000  # a guess for the first and shortest cycle. Later ones go by the rate so far
@@ -144,7 +144,7 @@ def _local_share(instance: Instance, best: Packed) -> float:
     """Of the routes' length, by straight lines: what is not on the way from a depot or back."""
     if not len(best.tour):
         return 1.0
-    points = instance.x.values + 1j * instance.y.values
+    points = points_of(instance)
     homes = points[instance.rules.kinds.column("start")[best.kinds] if instance.in_full_build else 0]
     firsts, lasts = points[best.tour[best.starts[:-1]]], points[best.tour[best.starts[1:] - 1]]
     local = abs(np.diff(points[best.tour])).sum() - abs(firsts[1:] - lasts[:-1]).sum()

@@ -80,6 +80,12 @@ def fewest_vehicles(instance: Instance) -> int:
     return max(-(-int(instance.demand.values.sum()) // max(instance.capacity, 1)), 1)
 
 
+def points_of(instance: Instance) -> NDArray[Any]:
+    """As complex numbers."""
+    points: NDArray[Any] = instance.x.values + 1j * instance.y.values
+    return points
+
+
 def kind_counts(instance: Instance) -> list[int]:
     return instance.rules.kinds.column("count").tolist() if instance.in_full_build else []
 
