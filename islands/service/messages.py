@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from islands.service.store import Summary
 from islands.service.terms import Refusal, Terms
 
-READY, STOP = "ready", "stop"
+READY, TAKEN, STOP = "ready", "taken", "stop"
 
 
 class Turn(NamedTuple):

@@ -15,7 +15,7 @@ from typing import Any
 
 import psutil
 
-from islands.service.messages import READY, STOP, Outcome, Task, Turn
+from islands.service.messages import READY, STOP, TAKEN, Outcome, Task, Turn
 from islands.service.terms import INTERNAL, Refusal, Terms, busy
 from islands.system.piped import Child
 
@@ -29,13 +29,16 @@ log = logging.getLogger("islands")
 class _Worker:
     def __init__(self) -> None:
         loop, self.inbox = asyncio.get_running_loop(), asyncio.Queue[Any]()
-        self.settled, self.is_gone, self.idle_since = asyncio.Event(), False, time.monotonic()
+        self.settled, self.is_gone, self.has_task = asyncio.Event(), False, False
+        self.born = self.idle_since = time.monotonic()
         self.child = Child("islands.service.worker", lambda message: loop.call_soon_threadsafe(self._hear, message))
 
     def _hear(self, message: Any) -> None:
         self.settled.set()
         self.is_gone = message is None
-        if message != READY:
+        if message == TAKEN:
+            self.has_task = True
+        elif message != READY:
             self.inbox.put_nowait(message)
 
     async def outcome(self, hear: Callable[[Any], object]) -> Outcome | None:
@@ -115,7 +118,7 @@ class Pool:
         if self.is_closing:
             raise busy("it is shutting down")
         worker, others = self._take(), sum(not own for own in self._working.values())
-        self._working[worker], outcome = stop is not None, None
+        self._working[worker], worker.has_task, outcome = stop is not None, False, None
         turn = Turn(self.terms, max(self.terms.cores - others, 1), others < self._most_lasting, arrived)
         worker.child.send(Task(name, arguments, turn))
         stopping = asyncio.ensure_future((stop or asyncio.Event()).wait())
@@ -136,6 +139,8 @@ class Pool:
             del self._working[worker]
             fate = await asyncio.to_thread(worker.child.bury, 0.2)
             log.error("a worker %s", fate)
+            if not worker.has_task and worker.born < arrived:  # it died idle. A new one's death ends the tries
+                return await self._do(name, arguments, arrived, hear, stop)
             raise Refusal(500, INTERNAL, "its worker has died. Other requests are not affected")
         self._release(worker, is_fit=True)
         if outcome.fault:

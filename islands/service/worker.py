@@ -14,7 +14,7 @@ from queue import SimpleQueue
 
 from islands.errors import InputError
 from islands.service.context import Context
-from islands.service.messages import READY, STOP, Outcome, Task, Turn
+from islands.service.messages import READY, STOP, TAKEN, Outcome, Task, Turn
 from islands.service.requests import probe
 from islands.service.terms import INTERNAL, TOO_LARGE, Refusal, Terms, refusal_of
 from islands.system.piped import Parent
@@ -56,6 +56,7 @@ def main() -> None:
     parent.send(READY)
     while True:
         task = tasks.get()
+        parent.send(TAKEN)
         parent.send(_outcome(task, Context(task.turn, stop, parent.send)))
         del task
 

@@ -2,7 +2,7 @@
 
 import json
 import socket
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 
@@ -93,10 +93,19 @@ def test_a_worker_that_dies_fails_its_own_request_alone(service):
         other = clients.submit(service.post, "/", request(60))
         worker.kill()
         assert (doomed.result().status, doomed.result().json()["code"], other.result().status) == (500, 1, 200)
-    for worker in service.workers():
-        worker.kill()
-    wait_for(lambda: not service.workers())
-    assert service.post("/", request()).status == 200
+
+
+def test_workers_that_die_idle_fail_no_request(serve):
+    service = serve()
+    idle = service.workers()
+    for worker in idle:
+        worker.suspend()  # so that the request is handed over before the service can learn of a death
+    with ThreadPoolExecutor(1) as client:
+        reply = client.submit(service.post, "/", request())
+        wait([reply], timeout=1)
+        for worker in idle:
+            worker.kill()
+        assert (reply.result().status, reply.result().json().get("summary", {}).get("cost")) == (200, 600)
 
 
 @needs_cores
