@@ -249,6 +249,20 @@ def test_all_of_it_works_by_keyboard(board):
     expect(row(board, "b").get_by_role("link")).to_be_focused()
 
 
+def test_keys_count_though_the_service_has_not_answered_those_before(service, board):
+    has_stops(board, "a", "b", "c")
+    board.keyboard.press("ArrowDown")
+    service.process.suspend()
+    try:
+        for name in ("Alt+ArrowDown", "Control+z", "Control+y", "l", "l", "Delete"):
+            board.keyboard.press(name)
+    finally:
+        service.process.resume()
+    has_stops(board, "b", "c")
+    board.keyboard.press("Control+z")
+    has_stops(board, "b", "a", "c")
+
+
 def test_locks_hold_and_a_run_says_what_it_moved_and_saved_before_it_counts(service, visit):
     page = visit(planned(service, POOR) + "#route-3")
     press(page, "Lock route")

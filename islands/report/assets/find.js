@@ -11,6 +11,7 @@ function find(box) {
   const buttons = found.slice(0, MOST_FOUND).map((place) => {
     const where = place.isDepot ? "depot" : place.route === null ? "unserved" : `route ${place.route}, stop ${place.number}`;
     const onclick = () => {
+      document.activeElement.blur(); // the board gives the focus to a row that it has yet to fetch
       list.hidden = true;
       pick(place);
       (one("#stops .picked .name") ?? one("#unserved .picked .name"))?.focus({ preventScroll: true });

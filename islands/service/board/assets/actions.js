@@ -2,7 +2,7 @@
 const visitsOf = (route) => plan.routes.get(route).visits;
 const called = (route) => `route ${route}${plan.routes.get(route)?.name !== route ? `, ${plan.routes.get(route).name}` : ""}`;
 const stopOf = () => (plan.picked && !plan.picked.isDepot ? plan.picked : null);
-const isLocked = () => (stopOf() ? day.lockedStops.includes(stopOf().row) : day.lockedRoutes.includes(Number(plan.chosen)));
+const isLocked = (stop = stopOf(), route = plan.chosen) => (stop ? day.lockedStops.includes(stop.row) : day.lockedRoutes.includes(Number(route)));
 const move = (place, route, places = []) => ({ type: "move", stop: place.row, route: route === null ? null : Number(route), places });
 
 // By the planner's watch if that falls within the day, and otherwise a time from the plan.
@@ -96,8 +96,8 @@ const actions = {
   plan: () => (day.events.length ? actions.planOn() : solve([["solve", true]])),
   planOn: () => ask("#onward", { time: suggestedTime() }, ({ time }) => solve([["settings", { now: time }]])),
   stop: () => post(`jobs/${day.id}/stop`).then(() => inTurn(look)),
-  undo: () => change(() => day.undo && { type: "undo" }),
-  redo: () => change(() => day.redo && { type: "redo" }),
+  undo: () => change(() => day.undo && !isBusy() && { type: "undo" }),
+  redo: () => change(() => day.redo && !isBusy() && { type: "redo" }),
   accept: () => change(() => day.gain && { type: "accept" }),
   discard: () => change(() => day.gain && { type: "undo" }),
   retract: ({ dataset }) => change(() => ({ type: "retract", event: Number(dataset.event) })),
@@ -111,8 +111,8 @@ const actions = {
     return change(() => move(place, null));
   },
   lock() {
-    const edit = { type: "lock", locked: !isLocked(), ...(stopOf() ? { stop: stopOf().row } : { route: Number(plan.chosen) }) };
-    return change(() => edit);
+    const [stop, route] = [stopOf(), plan.chosen];
+    return change(() => ({ type: "lock", locked: !isLocked(stop, route), ...(stop ? { stop: stop.row } : { route: Number(route) }) }));
   },
   visited() {
     const { row, id } = stopOf();
@@ -178,7 +178,8 @@ function showReports() {
 }
 
 async function act(button) {
-  if (button.hidden || button.disabled) return;
+  const decidesInTurn = ["undo", "redo"].includes(button.dataset.do); // an edit still on its way may enable these
+  if (button.hidden || (button.disabled && !decidesInTurn)) return;
   try {
     await actions[button.dataset.do](button);
   } catch (error) {

@@ -132,10 +132,9 @@ async function openDay(id) {
 document.addEventListener("shown", () => {
   const lacksStops = () => plan.chosen !== null && !one("#stops .chosen");
   const fetchStops = async () => {
-    if (!lacksStops()) return;
-    await look();
+    if (lacksStops()) await look(); // an edit ahead in the queue may have brought them
     revealPicked(false);
-    if (document.activeElement.closest("#find, body:focus") || document.activeElement === document.body) one("#stops .picked .name")?.focus();
+    if (document.activeElement === document.body) one("#stops .picked .name")?.focus();
   };
   if (lacksStops()) inTurn(fetchStops).catch((error) => error.status && error.status !== 409 && trouble(error));
   showState();
