@@ -29,11 +29,15 @@ DAY_RULES = ["breaks", "balance", "most", "fewest", "roads"]
 LINK_RULES = ["positions", "together", "after", "setups", "sources", "changes"]
 RULES = FLEET_RULES + ORDER_RULES + DAY_RULES + LINK_RULES + ["overtime", "late", "traffic"]
 DAY, CHANGE_COST = 200, 7
+SLOWER = 6  # on a long day, so that routes last more than the six hours that are allowed without a break
 
 
 def mix(seed, always=(), never=(), share=0.3):
     rng = np.random.default_rng([seed, 1])
-    return ({rule for rule in RULES if rng.random() < share} | set(always)) - set(never)
+    rules = {rule for rule in RULES if rng.random() < share} | set(always)
+    if "breaks" in rules and rng.random() < 0.4:
+        rules.add("long")
+    return rules - set(never)
 
 
 def random_vehicle(rng, name, rules, customers, depots):
@@ -60,7 +64,7 @@ def random_vehicle(rng, name, rules, customers, depots):
         "breaks": {
             "break": [number(5, 15) for _ in opens],
             "break_opens": opens,
-            "break_closes": [time + number(5, 40) for time in opens],
+            "break_closes": [time + number(0, 40) for time in opens],
         },
     }
     keys["overtime"] = {"overtime_after": opens[0], "overtime_rate": 60 * (2 + rests)}
@@ -123,7 +127,34 @@ def random_keywords(seed, customers, rules):
         "roads": {"distances": lengths},
     }
     keywords |= {key: value for rule in more if rule in rules for key, value in more[rule].items()}
-    return keywords | random_links(rng, keywords, rules, names) | random_time(rng, keywords, rules)
+    keywords |= random_links(rng, keywords, rules, names) | random_time(rng, keywords, rules)
+    return slowed_down(keywords) if "long" in rules else keywords
+
+
+def slowed_down(keywords):
+    """Return the same problem with all its times stretched."""
+
+    def stretched(value):
+        if isinstance(value, list | tuple):
+            return type(value)(map(stretched, value))
+        return None if value is None else value * SLOWER
+
+    def periods(traffic):
+        if not isinstance(traffic, list):
+            return traffic
+        return [(*stretched((start, end)), stretched(pace) if np.ndim(pace) else pace) for start, end, pace in traffic]
+
+    spans = "opens", "closes", "max_duration", "overtime_after", "break", "break_opens", "break_closes"
+    for keys in map(vars, keywords["fleet"]):
+        keys |= {key: stretched(keys[key]) for key in spans if key in keys}
+        keys |= {"speed": keys["speed"] and keys["speed"] / SLOWER, "traffic": periods(keys["traffic"])}
+    spans = "time_windows", "service_times", "setup_times", "release_times", "max_late"
+    keywords |= {key: stretched(keywords[key]) for key in spans if key in keywords}
+    return keywords | {"speed": 60 / SLOWER} | {key: periods(keywords[key]) for key in keywords.keys() & {"traffic"}}
+
+
+def breaks_due(kind, leaving):
+    return [rule for rule in kind.breaks if leaving < rule.windows[0][1] or leaving < rule.windows[0][0] + rule.length]
 
 
 def random_time(rng, keywords, rules):
@@ -218,14 +249,17 @@ def least_duration(model, route):
         is_there = at > 1 and path[at - 1] >= model.depots and (points[path[at - 1]] == points[path[at]]).all()
         return service[path[at]] + model.setup_times[path[at]] * (not is_there)
 
+    def rested(time, rests, where):
+        for rule in (rule for rule, place in rests if place == where):
+            time = max(time, rule.windows[0][0]) + rule.length if time <= rule.windows[0][1] else math.inf
+        return time
+
     def end_time(time, rests):
+        time = rested(time, rests, -1)  # at the depot
         for at, row in enumerate(rows, 1):
             time += legs[at - 1]
             for side in (0, 1):
-                for rule in (rule for rule, place in rests if place == 2 * (at - 1) + side):
-                    if time > rule.windows[0][1]:
-                        return math.inf
-                    time = max(time, rule.windows[0][0]) + rule.length
+                time = rested(time, rests, 2 * (at - 1) + side)
                 if side == 0 and row < model.depots:
                     time = max(max(time, hours[at][0][0]) + service[row], releases[at])
                     time = time if time <= hours[at][0][1] else math.inf
@@ -236,12 +270,14 @@ def least_duration(model, route):
         return max(time + legs[-1], hours[-1][0][0])
 
     first = max(max(kind.opens, hours[0][0][0]) + (0 if kind.start is None else service[kind.start]), releases[0])
-    durations = []
-    for leaving in range(int(first), int(min(hours[0][0][1], kind.closes, DAY)) + 1):
-        due = [rule for rule in kind.breaks if rule.windows[0][1] > leaving]
+    durations, step = [], round(model.travel.pace)
+    for leaving in range(int(first), int(min(hours[0][0][1], kind.closes, DAY * step)) + 1, step):
+        due = breaks_due(kind, leaving)
         for count in range(len(due) + 1):
-            for places in itertools.combinations_with_replacement(range(2 * len(rows)), count):
+            for places in itertools.combinations_with_replacement(range(-1, 2 * len(rows)), count):
                 end = end_time(leaving, list(zip(due, places, strict=False)))
+                if kind.breaks and not count and end - leaving > 360:
+                    continue
                 if end < math.inf and end <= min(
                     kind.closes, hours[-1][0][1], *(rule.windows[0][0] for rule in due[count:])
                 ):

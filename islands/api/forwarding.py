@@ -8,6 +8,8 @@ import inspect
 from collections.abc import Callable
 from typing import Any, Concatenate, Generic, ParamSpec, Self, TypeVar, cast
 
+import numpy as np
+
 T = TypeVar("T")
 First = TypeVar("First")
 Record = TypeVar("Record")
@@ -41,7 +43,11 @@ class Forwarded(Generic[T]):
         self._name = self._name or name
 
     def __get__(self, face: Face[Any] | None, owner: type | None = None) -> T:
-        return cast(T, self if face is None else getattr(unwrap(face), self._name))
+        value = self if face is None else getattr(unwrap(face), self._name)
+        if isinstance(value, np.ndarray):  # a view, so that neither its values nor its shape can change the original
+            value = value.view()
+            value.flags.writeable = False
+        return cast(T, value)
 
     def __set__(self, face: Face[Any], value: T) -> None:
         setattr(unwrap(face), self._name, value)

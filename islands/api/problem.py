@@ -10,11 +10,10 @@ import msgspec
 from numpy.typing import ArrayLike
 
 from islands.api.forwarding import Face, Forwarded, taking, unwrap, wrap
-from islands.errors import InputError, figure, quoted
-from islands.formats.arguments import model_from_arrays
+from islands.api.recipes import READ_OPTIONS, FromArrays, FromFiles, snapshot
+from islands.errors import InputError, figure, nearest, quoted
 from islands.formats.json_text import as_document
 from islands.formats.options import GivenFleet, GivenTraffic, ProblemOptions
-from islands.formats.reading import read_model
 from islands.formats.text import FilePath
 from islands.model.arrays import Numbers
 from islands.model.model import Model
@@ -71,7 +70,8 @@ class Problem(Face[Model]):
     """Stops to serve, and the vehicles that serve them. Every array has a row for each stop, the depots first.
 
     Times may be numbers, or else timestamps, times of day, timedeltas or text such as "09:30", which become minutes.
-    A matrix that is a data frame is matched to the stops by its labels.
+    A matrix that is a data frame is matched to the stops by its labels. A problem cannot be changed, and nor can its
+    arrays: `replace` makes a changed copy.
 
     Args:
         coordinates: (x, y) for each stop, or (latitude, longitude) if `geographic`.
@@ -135,9 +135,29 @@ class Problem(Face[Model]):
     customers = Forwarded[int]()
     depots = Forwarded[int]()
 
+    _recipe: FromArrays | FromFiles
+
     @taking(Keywords)
     def __init__(self, keywords: Keywords) -> None:
-        self._inner = model_from_arrays(msgspec.structs.asdict(keywords))
+        recipe = FromArrays.of(msgspec.structs.asdict(keywords))
+        vars(self).update(_inner=recipe.build(), _recipe=recipe)
+
+    def replace(self, **keywords: Any) -> Problem:
+        """Return a copy with these keywords changed, and checked as those of a new problem are.
+
+        They are the keywords of `Problem`, and None takes one back. A problem that was read also takes those of
+        `read`, which win where both have one. It is made again from the files as they were then.
+        """
+        known = {*Keywords.__struct_fields__, *(READ_OPTIONS if isinstance(self._recipe, FromFiles) else ())}
+        for name in sorted(keywords.keys() - known):
+            raise TypeError(f"replace() has no keyword {quoted(name)}. Did you mean '{nearest(name, known)}'?")
+        return _problem_of(self._recipe.changed(keywords))
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"a Problem cannot be changed: use problem.replace({name}=...), which returns a copy")
+
+    def __delattr__(self, name: str) -> None:
+        self.__setattr__(name, None)
 
     def __repr__(self) -> str:
         kinds, capacity = self._inner.kinds, ", ".join(map(figure, self._inner.fleet[0].capacity))
@@ -147,6 +167,10 @@ class Problem(Face[Model]):
             else f"capacity={f'[{capacity}]' if ',' in capacity else capacity}"
         )
         return f"Problem(name={self.name!r}, customers={self.customers}, {fleet})"
+
+
+def _problem_of(recipe: FromArrays | FromFiles) -> Problem:
+    return wrap(Problem, recipe.build(), _recipe=recipe)
 
 
 def model_of(problem: object) -> Model:
@@ -163,4 +187,5 @@ def read(path: FilePath | DataFrame | Mapping[str, Any], options: ProblemOptions
     The keywords are the settings under `problem`, and override what the file says. A table may be a data frame here,
     `fleet` a list of `Vehicle`, and `columns` and `roads` mappings.
     """
-    return wrap(Problem, read_model(as_document(path) if isinstance(path, Mapping) else path, options))
+    source = as_document(path) if isinstance(path, Mapping) else snapshot(path)
+    return _problem_of(FromFiles(source, snapshot(options.given()), {}, {}))

@@ -45,7 +45,8 @@ def _by_days(model: Model, places: Places, classes: Sequence[VehicleClass], may:
     first, last = np.array(
         [(0 if alike.commitment else own[0], own[1]) for alike, own in zip(classes, hours, strict=True)]
     ).T
-    for windows, _, own in _alike(places, ((row, model.windows[row]) for row in places.of_row if row >= model.depots)):
+    allowed = ((row, model.allowed_windows(row)) for row in places.of_row if row >= model.depots)
+    for windows, _, own in _alike(places, allowed):
         meets = np.array([(opens <= last) & (closes >= first) for opens, closes in windows]).any(axis=0).reshape(-1, 1)
         may[:, own] &= meets | ~(may[:, own] & meets).any(axis=0)  # or else it is late on any day
 

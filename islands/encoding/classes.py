@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
@@ -43,7 +44,7 @@ class VehicleClass:
         own = self.commitment
         if own is None:
             return self.kind.breaks
-        return tuple(due_breaks(self.kind, own.departure)[len(own.breaks) :])
+        return tuple(due_breaks(self.kind, own.departure, own.breaks)[len(own.breaks) :])
 
 
 def open_commitments(model: Model) -> list[Commitment]:
@@ -86,6 +87,22 @@ def source_of(model: Model, alike: VehicleClass) -> int | None:
     return next((row for row in reversed(rows) if row < model.depots), alike.kind.start)
 
 
+def _duration_limits(model: Model, alike: VehicleClass) -> tuple[float, float]:
+    """Return its longest duration, and the longest without a break if no other rule implies that limit."""
+    kind, commitment = alike.kind, alike.commitment
+    if kind.max_without_break >= kind.max_duration or (commitment and commitment.breaks):
+        return kind.max_duration, math.inf
+    first, last = (commitment.departure, commitment.departure) if commitment else leaving_hours(model, kind)
+    ends_by = ending_hours(model, kind)[1]
+    if not any(first <= rule.windows[-1][1] and rule.windows[0][0] < ends_by for rule in alike.breaks):
+        return kind.max_without_break, math.inf  # it can take none of them
+    for departure in (first, *(rule.spared_from for rule in kind.breaks if first < rule.spared_from <= last)):
+        must_end = min([ends_by, *(rule.windows[0][0] for rule in due_breaks(kind, departure))])
+        if must_end - departure > kind.max_without_break:
+            return kind.max_duration, kind.max_without_break
+    return kind.max_duration, math.inf
+
+
 def fields_of(model: Model, units: Units, alike: VehicleClass, anywhere: int) -> dict[str, Any]:
     """Of the core's `Kind`, but for where its matrices and breaks lie."""
     kind, own, scales = alike.kind, alike.commitment, units.scales
@@ -104,6 +121,7 @@ def fields_of(model: Model, units: Units, alike: VehicleClass, anywhere: int) ->
         late_cost = sum(late_costs(drive, own.stays))
         stops = len(drive.customers) - 1  # the search counts where it is as a stop
     per_time = units.cost / scales.time
+    max_duration, max_without_break = _duration_limits(model, alike)
     fields = {
         "count": alike.count,
         "start": anywhere if start is None else start,
@@ -117,7 +135,7 @@ def fields_of(model: Model, units: Units, alike: VehicleClass, anywhere: int) ->
         "ends_by": int(units.closing(ends_by)),
         "capacity": units.capacities(kind.capacity)[0],
         "max_distance": limit(kind.max_distance - distance, scales.distance),
-        "max_duration": limit(kind.max_duration, scales.time),
+        "max_duration": limit(max_duration, scales.time),
         "max_driving": limit(kind.max_driving - driving, scales.time),
         "max_stops": int(min(kind.max_stops - stops, NEVER)),
         "fixed_cost": round(
@@ -136,6 +154,8 @@ def fields_of(model: Model, units: Units, alike: VehicleClass, anywhere: int) ->
         "overall_rate": units.overall_rate(kind) * units.cost / scales.distance,
         "reloads": bool(kind.reload),
         "breaks": len(alike.breaks),
+        "max_without_break": limit(max_without_break, scales.time),
+        "shortest_break": int(units.span(min((rule.length for rule in alike.breaks), default=0))),
         "rests_on_road": kind.rests_on_road,
     }
     if own is not None:  # the search cannot mend what the past has broken

@@ -10,6 +10,7 @@ import numpy as np
 from islands.encoding.classes import VehicleClass
 from islands.encoding.encoded import Arrays
 from islands.encoding.places import Places
+from islands.model.calendar import DAY
 from islands.model.model import Model
 from islands.model.rules import has_traffic
 from islands_core.native.structs import Table
@@ -94,10 +95,14 @@ def describe_kinds(
     bars_customers = (allowed != USUAL).any(axis=1)
     column("restricted")[:] = bars_customers | (flags["has_reloads"] and flags["restricted"])
     is_paid = column("duration_rate") + column("overtime_rate") > 0
-    column("duration_matters")[:] = flags["balance"] | (column("max_duration") < NEVER) | is_paid
+    is_limited = (column("max_duration") < NEVER) | (column("max_without_break") < NEVER)
+    column("duration_matters")[:] = flags["balance"] | is_limited | is_paid
+    may_be_late_daily = any(model.allowed_windows(row)[:-1] != own[:-1] for row, own in model.several_windows.items())
     column("has_choices")[:] = several | (column("breaks") > 0) | (column("in_traffic") > 0)
     irregular = several or any(flags[name] for name in FAR_REACHING)
     for number, alike in enumerate(classes):
-        closings = [rule.windows[-1][1] for rule in alike.breaks]
+        if may_be_late_daily and alike.kind.closes - alike.kind.opens >= DAY:
+            column("duration_matters")[number] = True  # only its full schedule tells whether to wait for the next day
+        closings = [rule.spared_from for rule in alike.breaks]
         is_odd = closings != sorted(closings) or any(len(rule.windows) > 1 for rule in alike.breaks)
         column("regular")[number] = not (irregular or is_odd or (alike.kind.rests_on_road and closings))

@@ -48,7 +48,7 @@ class FullEncoding(Encoding):
         self.model, self._units, points = model, Units(model), positions(model)
         self.scales, self._places = self._units.scales, Places(model, points)
         self.order, self._classes = self._places.rows, classes_of(model, len(self._places.orders))
-        self._size, self._windows = len(self.order), list[tuple[int, int]]()
+        self._size, self._windows = len(self.order), list[tuple[int, int, int]]()
         self._rules: dict[str, Any] = {}  # the arrays
         self.matrices = {"distance": [], "duration": []}
         self._kinds = self._encode_kinds()
@@ -62,7 +62,8 @@ class FullEncoding(Encoding):
         self.vectors = {"x": x, "y": y, **self._encode_times(), "demand": self._encode_loads()}
         self._rules |= {"kinds": self._kinds.values, "terms": self._terms.values, **encode_links(model, self._places)}
         self._rules["allowed"] = access_of(model, self._places, self._classes)
-        self._rules["window_opens"], self._rules["window_closes"] = np.array([*self._windows, (0, 0)], np.int64).T
+        windows = np.array([*self._windows, (0, 0, 0)], np.int64).T
+        self._rules |= dict(zip(("window_opens", "window_closes", "window_deadlines"), windows, strict=True))
         self.vectors |= {RULES + name: values for name, values in self._rules.items()}
         self.numbers = self._numbers()
         allowed = self._rules["allowed"][:, self._places.depots :]
@@ -80,12 +81,20 @@ class FullEncoding(Encoding):
         travels[index:] = travels[index:] or [travel]
         return index * self._size**2
 
-    def _list_windows(self, windows: Sequence[Window], now: float = 0) -> tuple[int, int, int, int]:
-        """Where they begin and how many there are, the first opening and the last closing."""
-        listed = [(max(opens, now), closes) for opens, closes in windows if closes >= now] or [windows[-1]]
-        closes = self._units.closing([window[1] for window in listed])
-        opens = np.minimum(self._units.opening([window[0] for window in listed]), closes)
-        self._windows += zip(opens.tolist(), closes.tolist(), strict=True)
+    def _list_windows(
+        self, windows: Sequence[Window], allowed: Sequence[Window], now: float = 0
+    ) -> tuple[int, int, int, int]:
+        """Return where they begin and how many there are, the first opening and the last closing.
+
+        `allowed` are the same windows, extended by the lateness that has a price.
+        """
+        spans = [(opens, closes, deadline) for (opens, closes), (_, deadline) in zip(windows, allowed, strict=True)]
+        listed = [(max(opens, now), closes, deadline) for opens, closes, deadline in spans if deadline >= now]
+        listed = listed or spans[-1:]
+        openings, closings, limits = zip(*listed, strict=True)
+        closes, deadlines = self._units.closing(closings), self._units.closing(limits)
+        opens = np.minimum(self._units.opening(openings), closes)
+        self._windows += zip(opens.tolist(), closes.tolist(), deadlines.tolist(), strict=True)
         return len(self._windows) - len(listed), len(listed), int(opens[0]), int(closes[-1])
 
     def _encode_kinds(self) -> Table[Kind]:
@@ -108,9 +117,11 @@ class FullEncoding(Encoding):
             fields = fields_of(model, units, alike, self._places.anywhere) | periods.fields_of(kind)
             kinds.append(Kind(number=number, work=works[key], first_break=len(breaks), **own, **fields))
             for rule in alike.breaks:
-                first, count, opens, closes = self._list_windows(rule.windows)
+                first, count, opens, closes = self._list_windows(rule.windows, rule.windows)
                 if rule.windows[0][0] > self.scales.horizon:
                     opens = int(units.opening(rule.windows[0][0]))
+                # A vehicle that is out has left already, and the class lists only the breaks that are still due.
+                may_be_spared = not (alike.commitment or kind.rests_on_road) and rule.spared_from <= self.scales.horizon
                 breaks.append(
                     Break(
                         length=int(units.span(rule.length)),
@@ -118,6 +129,7 @@ class FullEncoding(Encoding):
                         windows=count,
                         opens=opens,
                         closes=closes,
+                        spared_from=int(units.opening(rule.spared_from)) if may_be_spared else NEVER,
                     )
                 )
                 break_loads.append(units.capacities(rule.max_load or [math.inf] * len(model.measures)))
@@ -145,8 +157,9 @@ class FullEncoding(Encoding):
         for row, own in model.several_windows.items():
             if row in places.of_row:
                 place = places.of_row[row]
-                own = own if rates[place] else model.allowed_windows(row)
-                terms[place].first_window, terms[place].windows, *_ = self._list_windows(own, now)
+                allowed = model.allowed_windows(row)
+                listed = self._list_windows(own if rates[place] else allowed, allowed, now)
+                terms[place].first_window, terms[place].windows, *_ = listed
         # Times that are not whole can leave no moment between an opening and its closing. The audit then decides.
         closes = np.where(
             np.maximum(windows[:, 0], now) > np.minimum(windows[:, 1], self.scales.horizon), -UNTIMELY, closes

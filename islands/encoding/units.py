@@ -51,6 +51,7 @@ def _traffics(model: Model) -> list[Traffic]:
 def _points_in_time(model: Model) -> Numbers:
     hours = [(*leaving_hours(model, kind), *ending_hours(model, kind)) for kind in model.fleet]
     windows = [*model.several_windows.values(), *(rule.windows for kind in model.fleet for rule in kind.breaks)]
+    windows += [model.allowed_windows(row) for row in model.several_windows if model.orders.max_late[row]]
     past = (
         [
             model.past.now,
@@ -98,7 +99,7 @@ def _scales(model: Model) -> Scales:
     span = float(work.sum()) + (model.size + 1) * (slowest + reloading)
     start = 0.0 if model.past else min(leaving_hours(model, kind)[0] for kind in model.fleet)
     openings = [own[-1][0] for own in (*model.windows, *(rule.windows for kind in model.fleet for rule in kind.breaks))]
-    spared = [rule.windows[-1][1] for kind in model.fleet for rule in kind.breaks if not kind.rests_on_road]
+    spared = [rule.spared_from for kind in model.fleet for rule in kind.breaks if not kind.rests_on_road]
     ready = [own.free for own in model.past.commitments] if model.past else []
     leaving = [leaving_hours(model, kind)[0] for kind in model.fleet] + _late_starts(model)
     spared += [time for traffic in traffics for own in traffic.periods for time in own[:2]]  # it may wait for better

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sized
+from collections.abc import Iterator, Mapping, Sized
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from islands.errors import FleetError, InputError, StopError
+from islands.errors import FleetError, InputError, StopError, quoted
 from islands.formats.assembly import MATRICES, add_own_roads, add_traffic, open_fleet, pass_midnight, spread_days
 from islands.formats.matrices.shortcuts import misfit_of
 from islands.formats.matrices.sources import RoadSources
@@ -21,8 +22,9 @@ from islands.formats.tables.grid import is_frame
 from islands.formats.times.dates import DATE
 from islands.formats.times.days import dates_in, dates_text
 from islands.formats.times.forms import Written
-from islands.formats.times.moments import Moments
+from islands.formats.times.moments import Daily, Moments
 from islands.formats.times.natives import in_minutes, time_text
+from islands.formats.times.nights import after_midnight
 from islands.formats.times.ranges import split_ranges
 from islands.formats.traffic import TrafficReader
 from islands.model.calendar import Calendar
@@ -80,6 +82,45 @@ def model_from_arrays(keywords: dict[str, Any]) -> Model:
         advice = "give (latitude, longitude) and geographic=True, or else say geographic=False"
         raise InputError(f"coordinates: they look like degrees. If they are, {advice}")
     return model
+
+
+def with_changes(fields: dict[str, Any], changes: Mapping[str, Any], sources: RoadSources) -> dict[str, Any]:
+    """Return the fields of a problem that was read from files, with these keywords of `islands.Problem` in place."""
+    changes, calendar = dict(changes), fields["calendar"]
+    places = Places(fields["ids"], aliases=_indexes(changes))
+    if "clock_times" in changes:
+        changes["calendar"] = replace(calendar, clocked=bool(changes["clock_times"]))
+    if "geographic" in changes or "distances" in changes:
+        changes["in_km"] = False
+    for name, value in changes.items():
+        if name in MATRICES and is_frame(value):
+            value = changes[name] = sources.aligned(name, value, places)[0]
+        if name in ("coordinates", *MATRICES) and isinstance(value, Sized) and len(value) != len(places.ids):
+            raise InputError(f"{name}: must have a row for each of the {len(places.ids)} stops that were read")
+        if name in SPANS:
+            changes[name] = in_minutes(value)
+        elif name in ("time_windows", "release_times") and np.iterable(value) and not _is_numeric(value):
+            changes[name] = [_in_calendar(name, row, times, calendar) for row, times in enumerate(_nested(value))]
+    return fields | changes
+
+
+def _in_calendar(name: str, row: int, times: Any, calendar: Calendar) -> Any:
+    """Return one row's times as minutes by the clock of a problem that exists already."""
+
+    def minutes(time: Any) -> Any:
+        if isinstance(time, list):
+            return list(map(minutes, time))
+        if not isinstance(time, str):
+            return time
+        moment = Moments([Written(time.strip(), "min")], calendar).minutes(time.strip(), ".", "min")
+        if isinstance(moment, Daily):
+            raise ValueError(f"{quoted(time)} has no date, but the problem falls on several days")
+        return after_midnight(calendar, moment)
+
+    try:
+        return minutes(_windows(times) if name == "time_windows" else times)
+    except ValueError as error:
+        raise StopError(name, row, str(error)) from None
 
 
 def _indexes(keywords: dict[str, Any]) -> list[list[Any]]:

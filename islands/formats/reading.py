@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from islands.errors import FleetError, InputError, StopError
+from islands.formats.arguments import with_changes
 from islands.formats.assembly import (
     MATRICES,
     ONE_KIND,
@@ -73,8 +74,12 @@ def read_model(
     options: ProblemOptions | None = None,
     watch: Watch | None = None,
     more_stops: Sequence[Mapping[str, str]] = (),
+    changes: Mapping[str, Any] | None = None,
 ) -> Model:
-    """`path` may also be a data frame, or a VROOM request that has been parsed."""
+    """`path` may also be a data frame, or a VROOM request that has been parsed.
+
+    `changes` are keywords of `islands.Problem`, which take the place of what the files say.
+    """
     options = options or ProblemOptions()
     given = (path, options.matrix, options.fleet, options.depots)
     files = [own for own in given if isinstance(own, str | os.PathLike)]
@@ -89,10 +94,14 @@ def read_model(
     fields |= {"usual_late_costs": options.late_cost, "usual_max_late": in_minutes(options.max_late)}
     sources = RoadSources(options, watch)
     if is_document or (is_request(tables["stops"]) and not is_mamut(tables["stops"])):
+        for name in changes or ():
+            raise InputError(f"{name}: cannot be changed in a VROOM request: change the request, and read it again")
         document = path if is_document else parse_json(tables["stops"])
         model = read_request(tables["stops"], document, options, fields, sources)
     else:
-        model = _Reading(tables, options, fields, sources, "" if is_frame(path) else os.path.dirname(path)).model()
+        model = _Reading(tables, options, fields, sources, "" if is_frame(path) else os.path.dirname(path)).model(
+            changes or {}
+        )
     model.sources += [os.path.abspath(own) for own in files]
     model.read_with = frozenset(options.given())
     return model
@@ -167,7 +176,7 @@ class _Reading:
         usual: dict[str, Any] = {"count": math.inf}
         return Fleet([Vehicle(**usual | in_file | kind | given) for kind in findings.fleet], findings.calendar)
 
-    def model(self) -> Model:
+    def model(self, changes: Mapping[str, Any]) -> Model:
         text, findings = self._text, self._findings()
         fields = findings.fields
         fleet = self._vehicles(findings)
@@ -187,7 +196,8 @@ class _Reading:
         try:
             spread_days(fields, findings.depots, fleet, with_stops=findings.calendar.clocked)
             rows = order
-            model = Model(**_reordered(fields, order) | {"fleet": fleet.vehicles or None})
+            fields = _reordered(fields, order) | {"fleet": fleet.vehicles or None}
+            model = None if changes else Model(**fields)
         except StopError as error:
             lines = findings.lines.get(error.field)
             text = findings.texts[rows[error.row]] if findings.texts else text
@@ -196,6 +206,8 @@ class _Reading:
             raise (text.error(None, str(error)) if findings.fleet else fleet.located(error)) from None
         except InputError as error:
             raise text.error(None, str(error)) from None
+        if model is None:  # an error now has its place in the changes, and not in a file
+            model = Model(**with_changes(fields, changes, self._sources))
         if findings.numbers:
             model.kinds = tuple(
                 dataclasses.replace(kind, numbers=own) for kind, own in zip(model.kinds, findings.numbers, strict=True)

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import csv
 import os
 import re
 import sys
+from collections.abc import Iterator
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -23,6 +26,8 @@ PACKED = {
 }
 
 FilePath = str | os.PathLike[str]
+
+_remembered: ContextVar[dict[str, bytes] | None] = ContextVar("remembered", default=None)
 
 
 @dataclass(frozen=True)
@@ -75,12 +80,30 @@ def read_text(path: FilePath, encoding: str | None = None) -> Text:
     return decode(printable(os.fspath(path)), data, encoding)
 
 
+@contextlib.contextmanager
+def remembering_files(files: dict[str, bytes]) -> Iterator[None]:
+    """Meanwhile, a file that is in `files` is taken from there, and any other is added once it has been read."""
+    token = _remembered.set(files)
+    try:
+        yield
+    finally:
+        _remembered.reset(token)
+
+
 def read_bytes(path: FilePath) -> bytes:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a file's path is needed, not {quoted(path)}")
     if isinstance(path, Sent):
         return path.content
-    require_file(os.fspath(path))
+    require_file(name := os.fspath(path))
+    if (files := _remembered.get()) is None:
+        return _read_file(path)
+    if name not in files:
+        files[name] = _read_file(path)
+    return files[name]
+
+
+def _read_file(path: FilePath) -> bytes:
     if path == STANDARD_INPUT:
         return sys.stdin.buffer.read()
     name, most = printable(os.fspath(path)), free_memory() // MEMORY_PER_BYTE

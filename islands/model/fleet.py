@@ -18,6 +18,7 @@ from islands.model.values import Id, amount, is_blank, is_url, items_of, spellin
 from islands.model.vehicle import ANYWHERE, BREAK_KEY, Vehicle
 
 MOST_KINDS, MOST_BREAKS = 2_000, 20
+MAX_WITHOUT_BREAK = 360  # minutes: a longer route takes at least one of its vehicle's breaks
 YES, NO = ("yes", "y", "true", "on"), ("no", "n", "false", "off", "")
 
 Window = tuple[float, float]
@@ -27,6 +28,11 @@ class BreakRule(NamedTuple):
     length: float
     windows: tuple[Window, ...]  # for its start
     max_load: tuple[float, ...] | None = None
+
+    @property
+    def spared_from(self) -> float:
+        """The first departure that needs no break: the window has closed, and the break could have been finished."""
+        return max(self.windows[-1][1], self.windows[0][0] + self.length)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +68,11 @@ class Kind:
     rests_on_road: bool = False  # it then takes every break, and may do so partway along a leg
     service_times: Numbers | None = None
     setups: Numbers | None = None
+
+    @property
+    def max_without_break(self) -> float:
+        """The longest duration of a route that takes none of the breaks."""
+        return MAX_WITHOUT_BREAK if self.breaks and not self.rests_on_road else math.inf
 
 
 class Setting(NamedTuple):

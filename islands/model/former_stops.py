@@ -66,7 +66,8 @@ def with_former_stops(model: Model, stops: Sequence[FormerStop]) -> Model:
         np.vstack([own, hours]) for own in (model.opening_hours, model.time_windows)
     )
     later.details = {title: [*cells, *[""] * count] for title, cells in model.details.items()}
-    vars(later).pop("windows", None)
+    for cached in ("windows", "all_windows", "_dated_late_windows"):
+        vars(later).pop(cached, None)
     later.orders = model.orders.with_rows(later.ids, np.array([stop.pickup for stop in stops]))
     later.orders.late_rates[-count:] = [stop.late_rate or 0 for stop in stops]
     later.orders.max_late[-count:] = [0 if stop.late_rate is None else np.inf for stop in stops]

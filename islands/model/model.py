@@ -21,16 +21,17 @@ from islands.model.arrays import (
     to_floats,
     to_roads,
 )
-from islands.model.calendar import Calendar
+from islands.model.calendar import DAY, Calendar
 from islands.model.dispatch import Dispatch
 from islands.model.fleet import Kind, Setting, Window, capacities, kinds_of, names_a_depot, within_hours
+from islands.model.late_windows import Days
 from islands.model.links import Links
 from islands.model.names import Choice, Names
 from islands.model.orders import Orders
 from islands.model.past import Commitment, Past
 from islands.model.tiled import are_equal
 from islands.model.traffic import Traffic, require_roads
-from islands.model.travel import DEFAULT_SPEED_KMH, ROUNDINGS, Rounding, Travel
+from islands.model.travel import DEFAULT_SPEED_KMH, ROUNDINGS, Rounding, Rows, Travel
 from islands.model.values import Id, amount, choice, spelling, whole
 from islands.model.windows import windows_of, with_margin
 
@@ -146,15 +147,46 @@ class Model:
     def deadlines(self) -> Numbers:
         """When service must have begun at any price."""
         deadlines: Numbers = self.time_windows[:, 1] + self.orders.max_late
+        for row, windows in self._dated_late_windows.items():
+            deadlines[row] = windows[-1][1]
         return deadlines
+
+    @property
+    def has_days(self) -> bool:
+        """Whether its vehicles' shifts begin on several days."""
+        return len(self.calendar.days) > 1 and len({kind.opens // (DAY * self.minute) for kind in self.kinds}) > 1
+
+    @cached_property
+    def _dated_late_windows(self) -> dict[int, tuple[Window, ...]]:
+        """The allowed windows of each stop that may be late, if the problem has dates that bound that."""
+        if not (self.calendar.by_dates or len(self.calendar.days) > 1):
+            return {}
+        days = Days([*((kind.opens, kind.closes) for kind in self.kinds), *self.time_windows[: self.depots].tolist()])
+        ends_daily, limits = self.calendar.by_dates or self.has_days, self.orders.max_late
+        return {
+            row: days.extended(self.windows[row], limits.item(row), ends_daily=ends_daily)
+            for row in np.flatnonzero(limits).tolist()
+        }
 
     def service_times_of(self, kind: Kind) -> Numbers:
         return self.service_times if kind.service_times is None else kind.service_times
 
     def allowed_windows(self, row: int) -> tuple[Window, ...]:
-        """With the last one open for as long as the stop may be late."""
+        """Return its windows, with the last of each day open for as long as the stop may be late."""
+        if row in self._dated_late_windows:
+            return self._dated_late_windows[row]
         windows, more = self.windows[row], self.orders.max_late.item(row)
         return (*windows[:-1], (windows[-1][0], windows[-1][1] + more)) if more else windows
+
+    @cached_property
+    def all_windows(self) -> tuple[Rows, Numbers, Numbers]:
+        """The row, the opening and the latest start of every allowed window of every stop."""
+        several = [(row, *window) for row in self.several_windows for window in self.allowed_windows(row)]
+        single = np.column_stack([np.arange(self.size), self.time_windows[:, 0], self.deadlines])
+        rows, opens, closes = np.vstack(
+            [np.delete(single, list(self.several_windows), axis=0), np.reshape(several, (-1, 3))]
+        ).T
+        return rows.astype(int), opens, closes
 
     def hours_of(self, row: int) -> tuple[Window, ...]:
         """Its windows as they were given."""

@@ -91,6 +91,11 @@ class Orders:
             for row, own in enumerate(priced)
         ]
 
+    @cached_property
+    def restricted(self) -> list[int]:
+        """The rows that not every vehicle may serve."""
+        return [row for row, allowed in enumerate(self.allowed) if allowed is not None or self.skills[row]]
+
     def listed(self, name: str, given: dict[str, Any]) -> list[Any]:
         if name not in given:
             return []

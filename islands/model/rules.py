@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from islands.model.calendar import DAY
 from islands.model.fleet import Kind
 from islands.model.model import Model
 
@@ -20,7 +19,7 @@ def rules_in_force(model: Model) -> list[str]:
     ids = len({kind.id for kind in kinds})
     rules = {
         f"{ids} kinds of vehicle" if ids > 1 else "a fleet": kinds,
-        "several days": has_days(model),
+        "several days": model.has_days,
         f"{model.depots} depots": model.depots > 1,
         "open routes": any(None in (kind.start, kind.end) for kind in kinds),
         "shifts": any(kind.opens > 0 or kind.closes < math.inf for kind in kinds),
@@ -55,11 +54,6 @@ def rules_in_force(model: Model) -> list[str]:
         "a day under way": model.past,
     }
     return [name for name, used in rules.items() if used]
-
-
-def has_days(model: Model) -> bool:
-    """Whether its vehicles' shifts begin on several."""
-    return len(model.calendar.days) > 1 and len({kind.opens // (DAY * model.minute) for kind in model.kinds}) > 1
 
 
 def has_overtime(model: Model) -> bool:

@@ -17,12 +17,12 @@ class IslandProcess(Child):
     def __init__(self, index: int, descriptor: int, inbox: Inbox) -> None:
         self.index = index
         self.born = self.heard = time.monotonic()
-        self._busy_at, self._cpu_seconds, self._cpu_when_heard = self.born, 0.0, 0.0
+        self._busy_at, self._cpu_seconds = self.born, 0.0
         files = [descriptor] if descriptor >= 0 else []
         super().__init__("islands.parallel.island", lambda report: inbox.put((self, report)), files)
 
-    def is_hung(self, idle_seconds: float, cpu_seconds: float) -> bool:
-        """Silent, and either not running at all or running for far too long. Load alone is neither."""
+    def is_hung(self, idle_seconds: float) -> bool:
+        """Return whether it has stopped running. An island that computes is never hung, however long it is silent."""
         now = time.monotonic()
         try:
             process = self.process
@@ -30,8 +30,6 @@ class IslandProcess(Child):
             waiting_for_machine = process.status() in (psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP)
         except psutil.Error:
             return False
-        if self.heard > self._busy_at:
-            self._cpu_when_heard = used
         if self.heard > self._busy_at or used > self._cpu_seconds or waiting_for_machine:
             self._busy_at, self._cpu_seconds = now, used
-        return now - self._busy_at > idle_seconds or used - self._cpu_when_heard > cpu_seconds
+        return now - self._busy_at > idle_seconds

@@ -19,11 +19,9 @@ IDLE_SECONDS = 1.5  # for which it may then do nothing
 
 
 class ProcessCrew(Crew):
-    def __init__(self, count: int, first: int, descriptor: int, size: int) -> None:
+    def __init__(self, count: int, first: int, descriptor: int) -> None:
         super().__init__(count, first)
         self._descriptor = descriptor
-        # The longest iteration is a construction, which takes time with the square of the size.
-        self._most_cpu_seconds = 5 + size / 200 + (size / 1000) ** 2
         self._inbox: Inbox = SimpleQueue()
         self._processes: list[IslandProcess] = []
         self._failures = [0] * count
@@ -57,7 +55,7 @@ class ProcessCrew(Crew):
             self._watched = now
             for process in list(self._processes):
                 silent = now - process.heard > SILENCE and process.index not in self.resting
-                if silent and process.is_hung(IDLE_SECONDS, self._most_cpu_seconds):
+                if silent and process.is_hung(IDLE_SECONDS):
                     process.bury()
                     yield process.index, "hung"
 

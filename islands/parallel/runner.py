@@ -139,7 +139,7 @@ def _new_crew(job: Job, rank: int, descriptor: int, size: int) -> Crew:
         from islands.parallel.thread_crew import ThreadCrew
 
         return ThreadCrew(count, first)
-    return ProcessCrew(count, first, descriptor, size)
+    return ProcessCrew(count, first, descriptor)
 
 
 def _team(job: Job, crew: Crew) -> int:

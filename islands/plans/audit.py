@@ -37,13 +37,14 @@ def _clock(drive: Drive, index: int, timetable: Callable[[int], Timetable]) -> I
     )
     if has_late_timetable:  # by more than that, as it has the breaks too
         late = list(times.in_timetable(drive, timetable(index))) or late
-    late += (
-        times.late_breaks(drive, timetable(index)) if is_under_way or (drive.time_varies and has_late_timetable) else ()
-    )
+    if is_under_way or has_late_timetable:
+        late += times.late_breaks(drive, timetable(index))
     yield from late
     if (kind.breaks or drive.time_varies) and not late and not timetable(index).is_possible:
         fault = "take its breaks and be on time" if kind.breaks else "be on time"
         yield Violation("break" if kind.breaks else "late", f"{drive.called} cannot {fault}", drive.number)
+    elif kind.breaks and timetable(index).is_possible:
+        yield from times.missed_breaks(drive, timetable(index))
     if kind.max_duration < math.inf:
         yield from limits.limits(drive, timetable(index).departure, timetable(index).duration)
     elif min(kind.max_distance, kind.max_driving, kind.max_stops) < math.inf:

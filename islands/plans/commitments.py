@@ -94,6 +94,22 @@ class Committing:
             carried = self._loaded(at) | carried
         return carried
 
+    def without_goods(self) -> int | None:
+        """Return the position of the first newly fixed stop whose goods the vehicle has had no chance to load.
+
+        Only the nearest miss of an earlier replanning has such a stop.
+        """
+        past = self._record.past
+        if not (past and past.fixed):
+            return None
+        carried = {spelling(goods.id) for goods in past.aboard}
+        for at in range(past.begun, self.fixed):
+            stop = self._stops[at]
+            if at >= past.fixed and np.any(stop.demand) and name_of(stop) not in carried:
+                return at
+            carried |= self._loaded(at).keys()
+        return None
+
     def _refuse(self, row: int, what: str, advice: str = "") -> InputError:
         advice = advice or "Put that back, and give what is new a row of its own"
         return InputError(f"{quoted(self._model.ids[row])} {what}. {advice}")
@@ -252,7 +268,10 @@ class Committing:
             stays.append(stay)
             leaving = load if at >= begun else self._load(stop.load)
             visits.append(Visit(self._legs[at], stop.place, *map(_amounts, (demand, pickup, leaving))))
-        breaks = tuple(rest for rest in record.breaks if rest.after < fixed or rest.start <= self._now)
+        # The time at which a homing vehicle ends includes the breaks before its last leg, so those are fixed too.
+        breaks = tuple(
+            rest for rest in record.breaks if rest.after < fixed or rest.start <= self._now or self._is_homing
+        )
         ready = max([stays[-1].departure, *(rest.end for rest in breaks)])
         detour = self._stand_in(fixed - 1)[1] if fixed - 1 in former else Leg(0.0, 0.0)
         ballast = _amounts(load - collected - sum(on_board.values(), self._load(0)))

@@ -14,7 +14,7 @@ import numpy as np
 from islands.errors import shortened
 from islands.model.fleet import BreakRule, Kind, Window
 from islands.model.model import Model
-from islands.model.past import Commitment
+from islands.model.past import Break, Commitment
 from islands.model.travel import Travel
 
 
@@ -34,7 +34,7 @@ class Call(NamedTuple):
     row: int | None  # None is anywhere
     windows: tuple[Window, ...]  # for its start; for leaving, where a route begins
     work: float
-    due: float = math.inf  # a later start is late, at the price of
+    punctual: tuple[Window, ...] = ()  # its windows without the lateness that is allowed, which has the price of
     late_rate: float = 0.0
 
 
@@ -59,9 +59,26 @@ def ending_hours(model: Model, kind: Kind) -> Window:
     return opens, min(closes, kind.closes)
 
 
-def due_breaks(kind: Kind, departure: float) -> list[BreakRule]:
-    """Leaving after a break's window has closed spares that break."""
-    return [rule for rule in kind.breaks if kind.rests_on_road or rule.windows[-1][1] > departure]
+def due_breaks(kind: Kind, departure: float, taken: Sequence[Break] = ()) -> list[BreakRule]:
+    """Return the breaks that a vehicle which leaves at this time must take, unless it ends before they open.
+
+    A long route may begin with a break just as its window closes, which only the breaks that it has `taken` can show.
+    """
+
+    def begins_the_route(rule: BreakRule) -> bool:
+        if not taken or not math.isclose(taken[0].start, rule.windows[-1][1], rel_tol=1e-12):
+            return False
+        return math.isclose(taken[0].end - taken[0].start, rule.length, rel_tol=1e-6)
+
+    return [
+        rule for rule in kind.breaks if kind.rests_on_road or rule.spared_from > departure or begins_the_route(rule)
+    ]
+
+
+def sparing_departures(kind: Kind, first: float, last: float) -> list[float]:
+    """Return the first departure, and each later one up to `last` that spares another break, in order."""
+    spared = {rule.spared_from for rule in kind.breaks if not kind.rests_on_road}
+    return [first, *sorted(time for time in spared if first < time <= last and time < math.inf)]
 
 
 @dataclass
@@ -106,6 +123,20 @@ class Drive:
     def time_varies(self) -> bool:
         """Whether its legs change with the hour, or any of its stops may be late."""
         return self.kind.traffic is not None or bool(self.model.orders.max_late[self.rows].any())
+
+    def breaks_to_take(self, departure: float) -> tuple[BreakRule, ...]:
+        """Return the breaks that are due for this departure and are not in the past."""
+        taken = self.commitment.breaks if self.commitment else ()
+        rules = due_breaks(self.kind, departure, taken)
+        if self.itinerary.breaks is not None:
+            rules = [rule for _, index in self.itinerary.breaks if (rule := self.kind.breaks[index]) in rules]
+        return tuple(rules[len(taken) :])
+
+    def longest(self, *, has_rested: bool) -> float:
+        """Return the limit on its duration, given whether it takes a break on the rest of its route."""
+        if has_rested or (self.commitment and self.commitment.breaks):
+            return self.kind.max_duration
+        return min(self.kind.max_duration, self.kind.max_without_break)
 
     def reaches(self, leg: int, clock: float) -> float:
         """The end of that leg, if it begins then. A missing road takes no time."""
@@ -158,7 +189,7 @@ class Drive:
                 windows = tuple((max(opens, now), closes) for opens, closes in windows if closes >= now) or (
                     (now, windows[-1][1]),
                 )
-            calls.append(Call(row, windows, work, model.windows[row][-1][1], model.orders.late_rates.item(row)))
+            calls.append(Call(row, windows, work, model.windows[row], model.orders.late_rates.item(row)))
         return [*calls, Call(kind.end, (ending_hours(model, kind),), 0.0)]
 
 

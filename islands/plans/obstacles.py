@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from itertools import combinations
 
-import numpy as np
-
-from islands.errors import counted, quoted, some
+from islands.errors import quoted, some
 from islands.model.model import Model
 from islands.model.quantities import exceeds, show_load
+from islands.plans.bundles import impossible_bundles
 from islands.plans.reach import Reach
+from islands.plans.shortages import shortages
 from islands.plans.vehicles import closed_routes
 from islands.plans.violation import Violation
 
@@ -35,28 +35,10 @@ def obstacles(model: Model, poll: Callable[[], None]) -> list[Violation]:
     heavy = [violation for violation in found if violation.kind == "capacity"]
     return [
         *heavy,
-        *_too_much(model, required),
-        *_split(model, required),
+        *shortages(model, required),
+        *impossible_bundles(model, required),
         *(violation for violation in found if violation.kind != "capacity"),
     ]
-
-
-def _split(model: Model, required: list[tuple[int, ...]]) -> Iterator[Violation]:
-    """The stops that must be on one route, and that no one vehicle can take."""
-    orders, leads, told = model.orders, {own[0] for own in required}, set[int]()
-    for row, needs in model.links.needs.items() if model.past is None else ():
-        if row in leads and row not in told:
-            told.update(rows := sorted({row, *needs}))
-            able = [
-                kind
-                for at, kind in enumerate(model.fleet)
-                if kind.count != 0 and all(model.may_serve(at, own) for own in rows)
-            ]
-            loads = np.maximum(orders.deliveries[rows].sum(axis=0), orders.pickups[rows].sum(axis=0)) * (1 - 1e-12)
-            if not any(kind.reload or (loads <= kind.capacity).all() for kind in able):
-                fault = "has room for them all" if able else "may serve them all"
-                message = f"{some(quoted(model.ids[own]) for own in rows)} must be on one route, but no vehicle {fault}"
-                yield Violation("together", message, stop=model.ids[row])
 
 
 def _group(model: Model, leads: tuple[int, ...], barred: dict[int, Violation]) -> Violation:
@@ -129,29 +111,3 @@ def _too_heavy(model: Model, row: int, needs: list[list[float]], kinds: list[int
     return Violation(
         "capacity", f"no vehicle is large enough for stop {quoted(stop)} in all measures at once", stop=stop
     )
-
-
-def _too_much(model: Model, required: list[tuple[int, ...]]) -> Iterator[Violation]:
-    fleet, orders = [kind for kind in model.fleet if kind.count != 0], model.orders
-    if model.vehicles is None:
-        return
-    if len(required) > (stops := sum(kind.max_stops * (kind.count or 0) for kind in fleet)):
-        yield Violation(
-            "fleet", f"there are {counted(len(required), 'order')}, but the fleet may make only {stops:g} stops"
-        )
-    for noun, amounts in (("demand", orders.deliveries), ("pickup", orders.pickups)):
-        for measure, column in enumerate(amounts.T.tolist()):
-            total = math.fsum(min(column[lead] for lead in leads) for leads in required)
-            room = math.fsum(math.inf if kind.reload else kind.capacity[measure] * (kind.count or 0) for kind in fleet)
-            if room > 0 and exceeds(total, room):
-                largest = max(kind.capacity[measure] for kind in fleet)
-                size, needed = (
-                    f" of {show_load(model, measure, largest)}",
-                    f": at least {math.ceil(total / largest - 1e-12)} are needed",
-                )
-                message = (
-                    f"the total {noun} is {show_load(model, measure, total)}, but {counted(model.vehicles, 'vehicle')}"
-                    f"{size * (len(fleet) == 1)} can carry only "
-                    f"{show_load(model, measure, room)}{needed * (len(fleet) == 1)}"
-                )
-                yield Violation("fleet", message, amount=total - room)

@@ -142,7 +142,7 @@ class Progress:
             record.past and record.past.fixed
         ):
             self.absences[number] = loading + delay
-        begun, breaks, rules = self._begun_by(record, since), [], due_breaks(kind, record.departure)
+        begun, breaks, rules = self._begun_by(record, since), [], due_breaks(kind, record.departure, record.breaks)
         record.departure += delay * (record.departure >= since and not begun)
         for at, stop in enumerate(record.stops):
             stop.departure += delay * (at >= begun or (at == begun - 1 and stop.departure >= since))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from islands.model.fleet import Kind
 from islands.model.model import Model
 from islands.model.quantities import closer, show_amount, show_span, show_time, tolerance
 from islands.model.travel import Rows
-from islands.plans.drive import ending_hours, leaving_hours
+from islands.plans.drive import due_breaks, ending_hours, leaving_hours
 from islands.plans.violation import Violation
 
 Lengths = Callable[[Rows, Rows], Numbers]
@@ -27,6 +28,12 @@ class _Ways(NamedTuple):
     home: Numbers
     distance: Numbers
     arrivals: Numbers  # in traffic, or else 0
+
+
+def is_direct_quickest(kind: Kind) -> bool:
+    """Return whether no detour can be quicker. Roads, and rounded lengths, break the triangle inequality."""
+    is_straight = not kind.travel.matrices and kind.travel.rounding.name == "exact"
+    return is_straight and not (kind.traffic and kind.traffic.travels)
 
 
 class Reach:
@@ -86,13 +93,10 @@ class Reach:
 
     @cached_property
     def _shortest(self) -> _Ways:
-        """The way by other stops can be quicker: roads, and rounded lengths, break the triangle inequality."""
-        travel = self._kind.travel
-        straight = not travel.matrices and travel.rounding.name == "exact"
-        straight &= not (self._kind.traffic and self._kind.traffic.travels)
+        """The least times and distances, where the way by other stops can be quicker."""
         # A server's roads are the quickest, and a search of all pairs would take longer than the planning.
-        is_large = travel.is_tiled or self._model.size > MOST_IN_MATRIX
-        return self._direct if straight or is_large else self._ways(self._by_other_stops)
+        is_large = self._kind.travel.is_tiled or self._model.size > MOST_IN_MATRIX
+        return self._direct if is_direct_quickest(self._kind) or is_large else self._ways(self._by_other_stops)
 
     def _by_other_stops(self, lengths: Lengths, direct: Numbers, stays: Numbers, outwards: bool) -> Numbers:
         """Dijkstra's method, serving each stop on the way."""
@@ -107,17 +111,15 @@ class Reach:
 
     @cached_property
     def _suspects(self) -> set[int]:
-        (there, home, distance, _), opens, closes = self._direct, self._model.time_windows[:, 0], self._model.deadlines
-        arrival = self._earliest(self._direct)
-        back, busy = np.maximum(arrival, opens) + self._service + home, there + self._service + home
+        (there, home, distance, _), (rows, opens, closes) = self._direct, self._model.all_windows
+        arrivals, starts = self._earliest(self._direct)[rows], np.full(self._model.size, np.inf)
+        np.minimum.at(starts, rows, np.where(arrivals <= closes, np.maximum(arrivals, opens), np.inf))
+        back, busy = starts + self._service + home, there + self._service + home
         limit = min(self._kind.max_duration, self._kind.max_driving)
-        bad = (
-            (arrival > closes)
-            | (back > self._ends_by)
-            | np.isinf(back)
-            | (busy > limit)
-            | (distance > self._kind.max_distance)
-        )
+        if self._kind.breaks and not self._kind.rests_on_road:
+            rests = sum(rule.length for rule in self._kind.breaks)
+            limit = min(limit - rests, self._ends_by - self._leaves - rests, self._kind.max_without_break)
+        bad = (back > self._ends_by) | np.isinf(back) | (busy > limit) | (distance > self._kind.max_distance)
         return set(np.flatnonzero(bad).tolist())
 
     def _earliest(self, ways: _Ways) -> Numbers:
@@ -129,17 +131,45 @@ class Reach:
             np.maximum(self._leaves + there, ways.arrivals), releases if self._kind.reload else releases + there
         )
 
+    def _break_fault(self, row: int, busy: float, earliest_end: float) -> Violation | None:
+        """Return why a route that is busy for so long has no time for the breaks that it would have to take."""
+        model, kind = self._model, self._kind
+        if kind.rests_on_road or not kind.breaks or model.past:
+            return None
+        slip, stop = 1e3 * tolerance(self._leaves, busy), model.ids[row]
+        latest_start = min(self._ends_by - busy, model.allowed_windows(row)[-1][1]) + slip
+        due = [rule for rule in due_breaks(kind, latest_start) if rule.windows[0][0] + slip < earliest_end]
+        possible = [
+            rule
+            for rule in kind.breaks
+            if self._leaves <= rule.windows[-1][1] + slip and rule.windows[0][0] + rule.length <= self._ends_by + slip
+        ]
+        rests = sum(rule.length for rule in due) if all(rule in possible for rule in due) else math.inf
+        if not due and busy > kind.max_without_break + slip:
+            rests = min((rule.length for rule in possible), default=math.inf)
+        if not rests or (
+            rests < math.inf and busy + rests <= min(kind.max_duration, self._ends_by - self._leaves) + slip
+        ):
+            return None
+        message = (
+            f"a route to stop {quoted(stop)} alone takes {show_span(model, busy)} and needs a break, "
+            f"which does not fit into the hours of the vehicle {quoted(kind.id)}"
+        )
+        return Violation("break", message, stop=stop)
+
     def _fault(self, rows: tuple[int, ...], ways: _Ways) -> Violation | None:
         model, kind, ready = self._model, self._kind, 0.0
         whose = f"the vehicle {quoted(kind.id)}" if len(model.kinds) > 1 else "the vehicle"
         ending = f"the shift of {whose} ends" if self._ends_by == kind.closes else "the depot closes"
         for row in rows:
-            stop, opens, closes = model.ids[row], model.time_windows.item(row, 0), model.allowed_windows(row)[-1][1]
+            stop, windows = model.ids[row], model.allowed_windows(row)
             there, home, name = ways.there.item(row), ways.home.item(row), quoted(model.ids[row])
             if np.isinf(there + home):
                 way = "from the depot to" if np.isinf(there) else "back to the depot from"
                 return Violation("road", f"no road leads {way} stop {name} in time", stop=stop)
             arrival = max(self._earliest(ways).item(row), ready)
+            reachable = (window for window in windows if arrival - window[1] <= tolerance(window[1], arrival))
+            opens, closes = next(reachable, windows[-1])
             ready, busy = max(arrival, opens) + self._service.item(row), there + self._service.item(row) + home
             for time, limit, words in (
                 (
@@ -174,4 +204,6 @@ class Reach:
                     return Violation(
                         rule, f"a route to stop {name} alone {words} for {whose}", stop=stop, amount=need - limit
                     )
+            if fault := self._break_fault(row, busy, ready + home):
+                return fault
         return None

@@ -25,6 +25,7 @@ from islands.plans.moments import moment_of
 from islands.plans.plan import Plan
 from islands.plans.progress import Progress
 from islands.plans.record import Record, record_of
+from islands.plans.retracing import without_stop
 from islands.plans.vehicles import vehicle_of
 
 NO_PAST = (
@@ -116,9 +117,14 @@ def under_way(
         }
         day.kinds |= {number: news.kind for number, news in progress.news.items()}
     rows, parts = {spelling(name): row for row, name in enumerate(model.ids)}, dict[int, Committing]()
+    depots = set(map(spelling, model.ids[: model.depots]))
     for number, record in day.records.items():
         stranded = day.absences.get(number) == math.inf and record.end == ANYWHERE
-        if (own := Committing(model, rows, day.kinds[number], record, now, stranded=stranded)).fixed:
+        own = Committing(model, rows, day.kinds[number], record, now, stranded=stranded)
+        while (at := own.without_goods()) is not None:  # it cannot have been served, so it is planned again
+            record = day.records[number] = without_stop(record, at, depots, is_loaded=False)
+            own = Committing(model, rows, day.kinds[number], record, now, stranded=stranded)
+        if own.fixed:
             _refuse_other_ends(model, day.kinds[number], record, record.stops[-1].departure < now and not stranded)
             own.refuse_contradictions()
             parts[number] = own

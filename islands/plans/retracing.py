@@ -11,12 +11,15 @@ from msgspec.structs import replace
 
 from islands.formats.tables.progress import Event
 from islands.model.arrays import Numbers
+from islands.model.fleet import BreakRule
 from islands.model.model import Model
 from islands.model.past import Break
 from islands.model.values import spelling
 from islands.plans.drive import due_breaks, legs
 from islands.plans.record import Record, RecordedStop, name_of
 from islands.plans.timetable import Goods, RoutePast
+
+SLIP = 1e-6  # by which a saved time may be off
 
 
 class Report(NamedTuple):
@@ -26,11 +29,15 @@ class Report(NamedTuple):
     event: Event
 
 
-def without_stop(record: Record, at: int, depots: Collection[str]) -> Record:
-    """Its goods stay on board to the end of the trip."""
+def without_stop(record: Record, at: int, depots: Collection[str], *, is_loaded: bool = True) -> Record:
+    """Return the record without this stop. If its goods were loaded, they stay on board to the end of the trip."""
     gone, later = record.stops[at], record.stops[at + 1 :]
+    kept = gone.demand if is_loaded else 0
     for stop in later[: next((index for index, own in enumerate(later) if name_of(own) in depots), None)]:
-        stop.load = (np.add(stop.load, gone.demand) - gone.pickup).clip(0).tolist()
+        stop.load = (np.add(stop.load, kept) - gone.pickup).clip(0).tolist()
+    if record.past and not is_loaded:  # the loads that were planned had counted on them
+        for stop in record.stops[record.past.fixed - 1 : at]:
+            stop.load = np.subtract(stop.load, gone.demand).clip(0).tolist()
     later[:1] = [replace(own, distance=None) for own in later[:1]]
     breaks = [Break(own.start, own.end, own.after - (own.after > at)) for own in record.breaks]
     return replace(record, stops=record.stops[:at] + later, breaks=breaks)
@@ -163,24 +170,46 @@ class Retracing:
             return at == self._reloads[0] and any(own > at and own not in self._reloads for own in self._remaining())
         return name in self._carried or not (np.any(stop.demand) or self._source(name))
 
-    def _breaks(self, done: int) -> list[Break]:
-        """Those for which a gap between two of its stops had room. The others are still due."""
-        found, first, stops = list[Break](), 1, self._stops[:done]
-        for rule in due_breaks(self._kind, self._departure):
-            for after in range(first, done):
-                free = max(stops[after - 1].departure, found[-1].end if found else 0)
-                start = max(free, next((own for own in rule.windows if free <= own[1]), (math.inf,))[0])
-                is_roomy = stops[after].start - free >= rule.length + self._travels[after] / 2
-                if is_roomy and start + rule.length <= stops[after].start:
+    def _due_breaks(self) -> list[BreakRule]:
+        is_as_planned = self._departure == self._plan.departure
+        return due_breaks(self._kind, self._departure, self._plan.breaks if is_as_planned else ())
+
+    def _breaks(self, home: float | None) -> list[Break]:
+        """Return the breaks for which a leg that it has driven had room. The others are still due."""
+        lefts = [self._departure, *(stop.departure for stop in self._stops)]
+        ends, travels = [stop.start for stop in self._stops], list(self._travels)
+        if home is not None:
+            ends.append(home)
+            travels.append(self._last_leg()[1])
+        found, first = list[Break](), 0
+        for rule in self._due_breaks():
+            for after in range(first, len(ends)):
+                free, by = max(lefts[after], found[-1].end if found else 0), ends[after] + SLIP
+                start = max(free, next((own for own in rule.windows if free <= own[1] + SLIP), (math.inf,))[0])
+                if by - free >= rule.length + travels[after] / 2 and start + rule.length <= by:
                     found.append(Break(start, start + rule.length, first := after))
                     break
             else:
                 break
         return found
 
+    def _last_leg(self) -> tuple[float, float]:
+        return self._leg(len(self._plan.stops), self._kind.end, is_known=True)
+
+    def _rest_before_ending(self, breaks: list[Break]) -> None:
+        """Add the breaks that it must still take at its last stop, as far as their windows allow."""
+        for rule in self._due_breaks()[len(breaks) :]:
+            opens, arrival = rule.windows[0][0], self._clock + self._last_leg()[1]
+            is_too_long = not breaks and arrival - self._departure > self._kind.max_without_break + SLIP
+            if not (arrival > opens + SLIP or is_too_long) or self._clock > rule.windows[-1][1] + SLIP:
+                return
+            start = max(self._clock, opens)
+            self._clock = start + rule.length
+            breaks.append(Break(start, self._clock, len(self._stops)))
+
     def _drive_on(self, remaining: list[int], breaks: list[Break], delay: float) -> None:
         """It has been on its way since it left its last stop, and has rested first if the plan had it do so."""
-        due = due_breaks(self._kind, self._departure)[len(breaks) : len(breaks) + 1]
+        due = self._due_breaks()[len(breaks) : len(breaks) + 1]
         for rest, rule in zip(self._plan.breaks[len(breaks) :], due, strict=False):
             if self._stops and rest.after == remaining[0] and rule.windows[0][0] <= self._clock <= rule.windows[-1][1]:
                 breaks.append(Break(self._clock, self._clock + rule.length, len(self._stops)))
@@ -206,15 +235,17 @@ class Retracing:
                 home = report.time
             else:
                 self._reload(report.time, name=report.stop)
-        done, left, breaks = len(self._stops), self._clock, self._breaks(len(self._stops))
+        done, left, breaks = len(self._stops), self._clock, self._breaks(home)
         remaining = list(self._remaining()) if home is None else []
         following = next(filter(self._can_go_to, remaining), None)
         if following is not None:
             self._drive_on([following, *(at for at in remaining if at != following)], breaks, delay)
-        distance, travel = self._leg(len(self._plan.stops), self._kind.end, is_known=True)
+        has_left = left < self._now or home is not None
+        if has_left and following is None and home is None and self._stops:
+            self._rest_before_ending(breaks)
+        distance, travel = self._last_leg()
         arrival = home or max(self._clock + travel, self._plan.arrival + delay if delay else 0)
         first = next((at for at, own in enumerate(self._stops) if not self._is_depot(name_of(own))), None)
-        has_left = left < self._now or home is not None
         fixed = 0 if first is None else min(max(done + has_left, first + 1), len(self._stops))
         aboard = tuple(Goods(name, own.tolist()) for name, own in self._carried.items())
         return replace(

@@ -9,17 +9,19 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from islands.model.fleet import BreakRule, Window
+from islands.model.late_windows import closing_at
 from islands.model.quantities import tolerance
 from islands.model.traffic import Period, Traffic
-from islands.plans.drive import Call, Drive
-from islands.plans.late_timing import Rest
+from islands.plans.drive import Call, Drive, sparing_departures
+from islands.plans.late_timing import Rest, Timing
 
-Score = tuple[float, float, float, float]  # by how much it lasts too long, its cost, its duration and its departure
+# By how much it lasts too long, its cost, its duration, whether it rests before it leaves, and its departure.
+Score = tuple[float, float, float, float, float]
 
 
 @dataclass(slots=True)
@@ -33,6 +35,11 @@ class _Course:
     due: tuple[BreakRule, ...]
     rests: tuple[Rest, ...]
     period: Period  # that it was last in
+    overnight: tuple[int, ...] = ()
+
+    @property
+    def rests_at_depot(self) -> bool:
+        return bool(self.rests) and self.rests[0][:2] == (0, False)
 
 
 class Sweep:
@@ -86,12 +93,21 @@ class Sweep:
         if not self._start(course, call.windows):
             return False
         if call.late_rate:
-            late = course.clock - call.due
+            due = closing_at(call.punctual, course.clock)
+            late = course.clock - due
             self._bend(-late, course.slope)
-            course.cost += call.late_rate * lateness(course.clock, call.due)
+            course.cost += call.late_rate * lateness(course.clock, due)
             course.cost_slope += call.late_rate * course.slope * (late >= -self._near)
         course.clock += call.work
         return True
+
+    def _waiting_overnight(self, courses: list[_Course], position: int, call: Call) -> Iterator[_Course]:
+        """Yield a course that waits for the next window for each that would be late today, if the shift allows it."""
+        for course in courses:
+            window = next((window for window in call.windows if window[0] > course.clock), None)
+            is_late = course.clock >= closing_at(call.punctual, course.clock) - self._near
+            if is_late and window is not None and window[0] <= self._calls[-1].windows[-1][1]:
+                yield replace(course, clock=window[0], slope=0.0, overnight=(*course.overnight, position))
 
     def _beats(self, one: _Course, other: _Course) -> bool:
         """Until the other could overtake it."""
@@ -100,6 +116,8 @@ class Sweep:
             return False
         closing, catching_up = one.slope - other.slope, (one.cost_slope - other.cost_slope) / rate
         if (ahead <= near and closing > 1e-9) or (cheaper <= near and catching_up > 1e-9):
+            return False
+        if ahead <= near and cheaper <= near and one.rests_at_depot and not other.rests_at_depot:
             return False
         if self._rate:
             self._bend(ahead, closing)
@@ -112,7 +130,9 @@ class Sweep:
         for own in courses:  # which grow meanwhile
             if own.due and (fixed is None or fixed[-len(own.due)][0] == after):
                 rests = (*own.rests, Rest(after, on_arrival, own.due[0]))
-                rested = _Course(own.clock, own.slope, own.cost, own.cost_slope, own.due[1:], rests, own.period)
+                rested = _Course(
+                    own.clock, own.slope, own.cost, own.cost_slope, own.due[1:], rests, own.period, own.overnight
+                )
                 if self._start(rested, own.due[0].windows):
                     rested.clock += own.due[0].length
                     courses.append(rested)
@@ -126,11 +146,6 @@ class Sweep:
                 rivals[:] = [*(other for other in rivals if not self._beats(own, other)), own] if rivals else [own]
         return [own for rivals in kept.values() for own in rivals]
 
-    def _due(self, leaving: float) -> tuple[BreakRule, ...]:
-        fixed, own = self._drive.itinerary.breaks, self._drive.commitment
-        rules = self._kind.breaks if fixed is None else [self._kind.breaks[index] for _, index in fixed]
-        return tuple(rule for rule in rules if rule.windows[-1][1] > leaving)[len(own.breaks) if own else 0 :]
-
     def _is_clear(self, courses: list[_Course], then: float) -> bool:
         """Whether there is just one course, and no break for it before its next chance, which comes `then`."""
         due = courses[0].due
@@ -138,13 +153,13 @@ class Sweep:
             not due or (then <= due[0].windows[0][0] and self._drive.itinerary.breaks is None)
         )
 
-    def _follow(self, leaving: float) -> list[_Course]:
+    def _follow(self, leaving: float, due: tuple[BreakRule, ...]) -> list[_Course]:
         calls, self._reach = self._calls, math.inf
-        courses = [_Course(leaving + calls[0].work, 1.0, 0.0, 0.0, self._due(leaving), (), Period(0, -math.inf))]
+        courses = [_Course(leaving + calls[0].work, 1.0, 0.0, 0.0, due, (), Period(0, -math.inf))]
         for after, (call, leg, slowest) in enumerate(
             zip(calls[1:], self._legs, self._slowest, strict=True), self._drive.settled
         ):
-            if after and not self._is_clear(courses, math.inf if call is calls[-1] else courses[0].clock + slowest):
+            if not self._is_clear(courses, math.inf if call is calls[-1] else courses[0].clock + slowest):
                 courses = self._rested(courses, after, False)
             for course in courses:
                 self._go(course, *leg)
@@ -154,6 +169,8 @@ class Sweep:
                 and not self._is_clear(courses, max(courses[0].clock, call.windows[-1][0]) + call.work)
             ):
                 courses = self._rested(courses, after, True)
+            if call.late_rate and len(call.windows) > 1:
+                courses += list(self._waiting_overnight(courses, after, call))
             if not (courses := [course for course in courses if self._serve(course, call)]):
                 break
         return [own for own in courses if not own.due or self._start(own, [(0, own.due[0].windows[0][0])])]
@@ -164,27 +181,36 @@ class Sweep:
 
     def _score(self, course: _Course, leaving: float) -> Score:
         kind, duration = self._kind, course.clock - leaving
-        for limit in (kind.overtime_after, kind.max_duration):
+        longest = self._drive.longest(has_rested=bool(course.rests))
+        for limit in (kind.overtime_after, longest):
             self._bend(abs(limit - duration), (course.slope - 1) * (1 if duration < limit else -1))
-        overrun = max(duration - kind.max_duration, 0.0)
+        overrun = max(duration - longest, 0.0)
         overrun *= overrun > tolerance(8 * leaving, duration)
         if 0 < overrun <= self._near and course.slope < 1:  # it has stopped just short of the bend that mends this
             self._reach = min(self._reach, 2 * self._near)
-        return overrun, course.cost + self._pay(duration), duration, leaving
+        return overrun, course.cost + self._pay(duration), duration, course.rests_at_depot, leaving
 
     def _is_better(self, score: Score, best: Score) -> bool:
-        margins = self._near * 1e-3, self._near * max(self._kind.cost_per_time, self._rate * 1e-3), self._near, 0
+        margins = self._near * 1e-3, self._near * max(self._kind.cost_per_time, self._rate * 1e-3), self._near, 0, 0
         differences = (
             own - other for own, other, by in zip(score, best, margins, strict=True) if abs(own - other) > by
         )
         return score[0] == 0 < best[0] or (not best[0] == 0 < score[0] and next(differences, 0) < 0)
 
-    def _skip(self, courses: list[_Course], leaving: float, best: Score) -> float:
+    def _skip(self, courses: list[_Course], leaving: float, due: tuple[BreakRule, ...], best: Score) -> float:
         """How much later a departure must be to do better. Leaving later saves no more than the pay for that time."""
         kind, end, late_cost = self._kind, min(own.clock for own in courses), min(own.cost for own in courses)
-        briefest = self._busy + sum(rule.length for rule in self._due(leaving) if rule.windows[0][0] < end - self._near)
+        briefest = self._busy + sum(rule.length for rule in due if rule.windows[0][0] < end - self._near)
+        if briefest == self._busy > self._drive.longest(has_rested=False) + self._near:
+            briefest += min((rule.length for rule in due), default=0)
         if not self._is_better(
-            (max(briefest - kind.max_duration - self._near, 0), late_cost + self._pay(briefest), briefest, leaving),
+            (
+                max(briefest - kind.max_duration - self._near, 0),
+                late_cost + self._pay(briefest),
+                briefest,
+                False,
+                leaving,
+            ),
             best,
         ):
             return math.inf
@@ -195,28 +221,35 @@ class Sweep:
             skip = max(skip, end - leaving - best[2])
         return max(skip, self._reach, self._near)
 
-    def best(self) -> tuple[float, tuple[Rest, ...]] | None:
-        """The departure and the rests, unless none keeps every deadline."""
+    def best(self) -> Timing | None:
+        """Return the best timing, unless none keeps every deadline."""
         ((first, until),), traffic = self._calls[0].windows, self._kind.traffic
-        spared = {own for rule in self._kind.breaks if first < (own := rule.windows[-1][1]) <= until and own < math.inf}
-        spans = deque(pairwise([first, *sorted(spared), math.inf]) if first <= until + tolerance(until, 0) else ())
-        best, rests = (math.inf,) * 4, None
+        if first > until + tolerance(until, 0):
+            return None
+        spans = deque[tuple[float, float, tuple[BreakRule, ...]]]()
+        for leaving, stop in pairwise([*sparing_departures(self._kind, first, until), math.inf]):
+            spans.append((leaving, stop, self._drive.breaks_to_take(leaving)))
+        # At the very end of a span, a break that is no longer due can still be taken at the depot.
+        spans += [(stop, stop, due) for _, stop, due in spans if stop < math.inf]
+        best, timing = (math.inf,) * 5, None
         while spans:
-            leaving, stop = spans.popleft()
-            if not (courses := self._follow(leaving)):
+            leaving, stop, due = spans.popleft()
+            if not (courses := self._follow(leaving, due)):
                 continue
-            if traffic and rests is None:  # a day later, all is as it was
+            if traffic and timing is None:  # a day later, all is as it was
                 until = min(until, courses[0].clock + traffic.day)
             for course in courses:
                 if self._is_better(score := self._score(course, leaving), best):
-                    best, rests = score, course.rests
-            skip = self._skip(courses, leaving, best)
+                    best, timing = score, Timing(leaving, course.rests, course.overnight)
+            skip = self._skip(courses, leaving, due, best)
             if leaving < until and skip < math.inf and (onward := min(self._short_of(leaving + skip), until)) < stop:
                 half = min((min(stop, until) - onward) / 2, courses[0].clock - leaving)
-                spans += pairwise(
-                    [onward, *[round(onward + half, 3)] * (half > max(2 * skip, 1e-2, 1e3 * self._near)), stop]
-                )
-        return None if rests is None else (best[3], rests)
+                if half > max(2 * skip, 1e-2, 1e3 * self._near):
+                    middle = round(onward + half, 3)
+                    spans += [(onward, middle, due), (middle, stop, due)]
+                else:
+                    spans.append((onward, stop, due))
+        return timing
 
     def _short_of(self, bend: float) -> float:
         """Rounding must not carry a departure beyond a bend, where a window may have closed."""

@@ -11,6 +11,7 @@ from typing import Annotated, Any, NamedTuple
 import msgspec
 
 from islands.model.fleet import Window
+from islands.model.late_windows import closing_at
 from islands.model.past import Break, Stay
 from islands.model.quantities import tolerance
 from islands.model.values import Id
@@ -40,7 +41,7 @@ class Stop:
     row: int | None = None  # of the problem, if that still has it
     pickup_at: Id | None = None  # where a shipment's goods are loaded
     failed: bool = False  # nothing was delivered or collected
-    late: float = 0.0  # by how much its service begins after its last closing
+    late: float = 0.0  # by how much its service begins after that day's last closing
     late_cost: float | None = None  # if it is late within its terms
 
 
@@ -130,16 +131,22 @@ def timetable_of(drive: Drive) -> Timetable:
                 breaks.append(Break(tidy(start), tidy(time), after))
             if not on_arrival:
                 time = arrival = drive.reaches(after, time) if drive.kind.traffic else time + travel
+        if after in timing.overnight:
+            time = next(opens for opens, _ in call.windows if opens > time)
         start = _start(call.windows, time)
         time = start + call.work
         stays.append(Stay(arrival, start, time))
     return Timetable(timing.departure, stays[:-1], breaks, time, is_possible)
 
 
+def _lateness_in(windows: tuple[Window, ...], start: float) -> float:
+    return lateness(start, closing_at(windows, start))
+
+
 def late_costs(drive: Drive, stays: Sequence[Stay]) -> list[float]:
     """Of as many of its stops as there are stays."""
     model, own = drive.model, zip(drive.rows, stays, strict=False)
-    return [model.orders.late_rates.item(row) * lateness(stay.start, model.windows[row][-1][1]) for row, stay in own]
+    return [model.orders.late_rates.item(row) * _lateness_in(model.windows[row], stay.start) for row, stay in own]
 
 
 def costs_of(drive: Drive, timetable: Callable[[], Timetable]) -> Costs:
@@ -169,8 +176,7 @@ def costs_of(drive: Drive, timetable: Callable[[], Timetable]) -> Costs:
 def _slacks(drive: Drive, table: Timetable) -> Iterator[float | None]:
     """By the true closing times, whatever the margin."""
     for position, (row, stay) in enumerate(zip(drive.rows, table.stays, strict=True)):
-        hours = drive.model.hours_of(row)
-        closes = next((end for _, end in hours if stay.start - end <= 8 * tolerance(end, 1)), hours[-1][1])
+        closes = closing_at(drive.model.hours_of(row), stay.start)
         ready = max([stay.arrival, *(rest.end for rest in table.breaks if rest.after == position)])
         yield (
             None
@@ -202,8 +208,8 @@ def _stops(drive: Drive, table: Timetable, loads: list[Load]) -> Iterator[Stop]:
     costs = late_costs(drive, table.stays)
     for at, (row, stay, slack) in enumerate(zip(rows, table.stays, _slacks(drive, table), strict=True)):
         demand, source = demands[at] if len(demands[at]) > 1 else demands[at][0], orders.lead(row)
-        late = lateness(stay.start, model.hours_of(row)[-1][1]) * (row >= model.depots)
-        is_allowed = (late or costs[at]) and not lateness(stay.start, model.allowed_windows(row)[-1][1])
+        late = _lateness_in(model.hours_of(row), stay.start) * (row >= model.depots)
+        is_allowed = (late or costs[at]) and not _lateness_in(model.allowed_windows(row), stay.start)
         yield Stop(
             id=model.ids[row],
             **{name: tidy(time) for name, time in stay._asdict().items()},

@@ -12,16 +12,11 @@ from typing import NamedTuple
 from islands.model.fleet import BreakRule, Window
 from islands.model.quantities import tolerance
 from islands.plans.cargo import loads_of
-from islands.plans.drive import Call, Drive, due_breaks
-from islands.plans.late_timing import Rest, least_late_rests
+from islands.plans.drive import Call, Drive, sparing_departures
+from islands.plans.late_timing import Rest, Timing, least_late
 from islands.plans.schedule import Sweep
 
 FEW = 4  # one would do, but for rounding
-
-
-class Timing(NamedTuple):
-    departure: float
-    rests: tuple[Rest, ...]
 
 
 class _Either(NamedTuple):
@@ -44,6 +39,7 @@ class _Course(NamedTuple):
     earliest: float  # departure
     due: tuple[BreakRule, ...]
     rests: _Rests
+    rests_at_depot: bool = False  # before it leaves, which is chosen only if no break on the way does as well
 
     @property
     def leaving(self) -> float:
@@ -56,9 +52,9 @@ def _unbeaten(courses: Iterable[_Course]) -> list[_Course]:
 
     Where those spans overlap they merge, or there would be a course for each stop at which a break could be.
     """
-    kept: dict[tuple[int, float], list[_Course]] = {}
+    kept: dict[tuple[int, float, bool], list[_Course]] = {}
     for course in sorted(courses, key=lambda own: (own.clock, own.busy, -own.latest, own.earliest)):
-        alike = kept.setdefault((len(course.due), course.earliest), [])
+        alike = kept.setdefault((len(course.due), course.earliest, course.rests_at_depot), [])
         last = alike[-1] if alike else None
         if last is None or (course.latest > last.latest and course.clock - course.busy > last.latest):
             alike.append(course)
@@ -116,26 +112,28 @@ class Search:
 
     def _arrivals(self, course: _Course, leg: int, travel: float) -> Iterator[_Course]:
         after, on_road = self._drive.settled + leg, self._drive.kind.rests_on_road
-        for left in self._rested(course, after, False) if after or on_road else [course]:
+        for left in self._rested(course, after, False):
+            if not (after or on_road or left is course):
+                left = left._replace(rests_at_depot=True)
             busy = left.busy + travel
             clock = max(left.clock, course.clock + busy - course.busy) if on_road else left.clock + travel
             arrived = _Course(busy, clock, *left[2:])
             yield from [arrived] if on_road or leg == len(self._calls) - 2 else self._rested(arrived, after, True)
 
     def _starts(self) -> Iterator[_Course]:
-        """Leaving after a break's window has closed spares that break."""
-        kind, ((opens, closes),), lead = self._drive.kind, self._calls[0].windows, self._calls[0].work
-        taken = len(self._drive.commitment.breaks) if self._drive.commitment else 0
-        later = [rule.windows[-1][1] for rule in kind.breaks if not kind.rests_on_road]
-        fixed = self._drive.itinerary.breaks
-        rules = kind.breaks if fixed is None else [kind.breaks[index] for _, index in fixed]
-        for leaving in {opens, *(time for time in later if opens < time <= closes and time < math.inf)}:
-            due = tuple(rule for rule in rules if kind.rests_on_road or rule.windows[-1][1] > leaving)
-            yield _Course(lead, leaving - opens + lead, closes - opens, leaving - opens, due[taken:], None)
+        ((opens, closes),), lead = self._calls[0].windows, self._calls[0].work
+        for leaving in sparing_departures(self._drive.kind, opens, closes):
+            due = self._drive.breaks_to_take(leaving)
+            yield _Course(lead, leaving - opens + lead, closes - opens, leaving - opens, due, None)
 
-    def _lasting(self, course: _Course) -> tuple[float, float]:
+    def _lasting(self, course: _Course) -> tuple[float, ...]:
+        """Return the key by which finished courses are ranked, the best first."""
         duration = float(f"{max(course.busy, course.clock - course.leaving):.12g}")
-        return (course.clock, duration) if self._drive.kind.rests_on_road else (duration, course.clock)
+        if self._drive.kind.rests_on_road:
+            return course.clock, duration
+        longest = self._drive.longest(has_rested=course.rests is not None)
+        is_too_long = duration - longest > tolerance(8 * self._base, duration)
+        return is_too_long, duration, course.rests_at_depot, course.clock
 
     def _hopeful(self, courses: list[_Course], onward: Call | None) -> list[_Course]:
         """Of those that have had all their breaks, the few that do best with the rest of the route."""
@@ -143,7 +141,7 @@ class Search:
         if onward is None or len(rested) <= 2 * FEW:
             return courses
 
-        def at_the_end(course: _Course) -> tuple[float, float]:
+        def at_the_end(course: _Course) -> tuple[float, ...]:
             return min(
                 map(self._lasting, self.spend(course, onward.windows, onward.work)), default=(math.inf, course.clock)
             )
@@ -191,22 +189,17 @@ def _first_without_needless_wait(calls: Sequence[Call], durations: Sequence[floa
     return first + min(waited, slack)
 
 
-def _least_late(drive: Drive, calls: Sequence[Call]) -> Timing:
-    leaving, taken = calls[0].windows[0][0], len(drive.commitment.breaks) if drive.commitment else 0
-    return Timing(leaving, least_late_rests(drive, calls, due_breaks(drive.kind, leaving)[taken:]))
-
-
 def timing_of(drive: Drive) -> tuple[Timing, bool]:
     """And whether that is one which takes its breaks and is on time, where there was anything to choose."""
     calls, durations = remaining_calls(drive)
     if drive.time_varies:
         found = Sweep(drive, calls, durations).best()
-        return (Timing(*found), True) if found else (_least_late(drive, calls), False)
+        return (found, True) if found else (least_late(drive, calls), False)
     if drive.kind.breaks or any(len(call.windows) > 1 for call in calls):
         if timing := Search(drive, calls).best(durations):
             return timing, True
-        if drive.model.past and not drive.kind.rests_on_road:
-            return _least_late(drive, calls), False
+        if not drive.kind.rests_on_road:
+            return least_late(drive, calls), False
         # A route that is late anyway still shows its breaks, if only the stops' closing times are in their way.
         lenient = [
             calls[0],

@@ -19,7 +19,7 @@ from islands.plans.obstacles import barriers
 from islands.plans.vehicles import closed_routes
 
 HEADINGS = {"capacity": "too heavy: ", "late": "out of reach in time: ", "duration": "out of reach in time: "}
-HEADINGS |= {"distance": "out of reach: ", "road": "out of reach: "}
+HEADINGS |= {"distance": "out of reach: ", "road": "out of reach: ", "break": "out of reach in time: "}
 MOST_DETOURS = 400_000_000
 NOT_VISITED = "the plan does not visit it"
 REPLACED = "another of its group is served"

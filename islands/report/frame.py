@@ -5,7 +5,6 @@ from __future__ import annotations
 from datetime import datetime, timedelta, timezone
 from typing import Any
 
-from islands.model.rules import has_days
 from islands.plans.plan import Plan
 from islands.report.visits import TIMES, titles_of, visits_of
 
@@ -19,7 +18,7 @@ def frame_of(plan: Plan) -> Any:
     titles = list(dict.fromkeys(["route", "position", "id", "kind", *titles_of(plan)]))
     frame = pd.DataFrame([list(map(visit.get, titles)) for visit in visits_of(plan)], columns=titles)
     frame = frame.astype({"route": "Int64", "position": "Int64", **dict.fromkeys(TIMES, float)})
-    if has_days(model):
+    if model.has_days:
         frame["date"] = pd.to_datetime(frame["date"], format=calendar.date_form)
     zone = None if calendar.offset is None else timezone(timedelta(minutes=calendar.offset))
     for name in TIMES * model.clock_times:

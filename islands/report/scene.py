@@ -9,7 +9,7 @@ from typing import NamedTuple
 from islands.model.calendar import DAY
 from islands.model.model import Model
 from islands.model.quantities import show_time
-from islands.model.rules import has_days, has_overtime, has_soft_windows, has_traffic
+from islands.model.rules import has_overtime, has_soft_windows, has_traffic
 from islands.plans.plan import Plan
 
 # No red, which marks what is broken. Routes are in order of angle, so neighbours differ.
@@ -57,7 +57,7 @@ def ticks(low: float, high: float, most: int, *, clock: bool = False) -> list[fl
 def _midnight(model: Model, departure: float) -> float:
     """Before a route. Several days are drawn over the same hours, as each would be a sliver of their week."""
     day = DAY * model.minute
-    return departure // day * day if has_days(model) else 0.0
+    return departure // day * day if model.has_days else 0.0
 
 
 def working_hours(plan: Plan) -> Span:
@@ -75,7 +75,7 @@ def time_marks(plan: Plan) -> list[tuple[float, str]]:
     def label(time: float) -> str:
         return (
             time_of_day(model, time)
-            if model.clock_times and (last - first < DAY * model.minute or has_days(model))
+            if model.clock_times and (last - first < DAY * model.minute or model.has_days)
             else show_time(model, time)
         )
 
@@ -112,7 +112,7 @@ def hours_text(model: Model, row: int, visited: float) -> str:
         else f"{show(opens)}\N{EN DASH}{show(closes)}"
         if opens or not model.clock_times
         else f"until {show(closes)}"
-        for opens, closes in (today if today and len(windows) > len(today) and has_days(model) else windows)
+        for opens, closes in (today if today and len(windows) > len(today) and model.has_days else windows)
     )
     return "\n".join(shown) or "any time"
 

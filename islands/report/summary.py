@@ -7,7 +7,7 @@ from itertools import groupby
 
 from islands.errors import counted, quoted, shortened
 from islands.model.quantities import show_amount, show_span, show_time
-from islands.model.rules import has_days, has_soft_windows, rules_in_force
+from islands.model.rules import has_soft_windows, rules_in_force
 from islands.plans.plan import Plan
 from islands.plans.timetable import Route, Stop
 from islands.plans.unserved import REPLACED, Unserved
@@ -183,7 +183,7 @@ def route_line(plan: Plan, index: int) -> str:
 def date_of(plan: Plan, index: int) -> str:
     """Empty unless the plan has several days."""
     model = plan.model
-    return model.calendar.date_of(plan.routes[index].departure / model.minute) if has_days(model) else ""
+    return model.calendar.date_of(plan.routes[index].departure / model.minute) if model.has_days else ""
 
 
 def kind_lines(plan: Plan, indexes: Iterable[int]) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from islands.model.model import Model
-from islands.model.rules import has_days, has_overtime, has_soft_windows
+from islands.model.rules import has_overtime, has_soft_windows
 from islands.plans.plan import Plan
 from islands.plans.timetable import Load
 from islands.report.agenda import agenda
@@ -55,7 +55,7 @@ def has_closings(model: Model) -> bool:
 
 
 def _titles_of_rules(model: Model) -> list[str]:
-    return ["date"] * has_days(model) + ["overtime"] * has_overtime(model) + ["late"] * has_soft_windows(model)
+    return ["date"] * model.has_days + ["overtime"] * has_overtime(model) + ["late"] * has_soft_windows(model)
 
 
 def _apart(model: Model, titles: Iterable[str], mark: str, taken: Iterable[str] = ()) -> list[str]:

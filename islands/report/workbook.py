@@ -15,7 +15,7 @@ import xlsxwriter
 
 from islands.model.calendar import DAY
 from islands.model.quantities import show_time
-from islands.model.rules import has_days, has_overtime, has_soft_windows, is_bare
+from islands.model.rules import has_overtime, has_soft_windows, is_bare
 from islands.plans.plan import Plan
 from islands.report import scene, summary
 from islands.report.moves import change_lines
@@ -131,7 +131,7 @@ class _Book:
         routes = [
             {
                 "route": route.number,
-                **({"date": summary.date_of(plan, index)} if has_days(model) else {}),
+                **({"date": summary.date_of(plan, index)} if model.has_days else {}),
                 **({"vehicle_name": route.name} if model.kinds else {}),
                 **({"vehicle": route.vehicle, "from": route.start, "to": route.end} if model.kinds else {}),
                 "stops": len(route.customers),

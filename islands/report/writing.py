@@ -14,7 +14,6 @@ from islands.config.schema import Settings
 from islands.errors import InputError, LimitError, printable
 from islands.formats.text import FilePath
 from islands.model.model import Model
-from islands.model.rules import has_days
 from islands.plans.plan import Plan
 from islands.report.geojson import geojson_text
 from islands.report.plan_text import json_text, sol_text
@@ -132,7 +131,7 @@ def doubts(model: Model, paths: Iterable[FilePath]) -> list[str]:
 
 def _file_names(plan: Plan) -> list[str]:
     """For each route a name that every file system takes, and that no other route has there."""
-    days = has_days(plan.model)
+    days = plan.model.has_days
     names = [f"{route.date}-" * days + route.name for route in plan.routes]
     names = [re.sub(r"[^\w-]+", "-", name).strip("-")[:60] or "route" for name in names]
     is_unique = len({name.casefold() for name in names}) == len(names)

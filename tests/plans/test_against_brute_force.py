@@ -9,14 +9,13 @@ import islands
 from islands.api.problem import model_of
 from islands.plans import timing
 from islands.plans.plan import Plan
-from tests.mixes import least_duration, mix, random_problem, random_route
+from tests.mixes import breaks_due, least_duration, mix, random_problem, random_route
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(40))
 def test_a_route_is_on_time_exactly_if_some_timing_is(seed):
-    rules = mix(
-        seed, always=[["breaks"], ["several"], ["breaks", "several", "shifts"], ["reloads", "releases"]][seed % 4]
-    )
+    always = ["breaks"], ["several"], ["breaks", "several", "shifts"], ["reloads", "releases"], ["breaks", "long"]
+    rules = mix(seed, always=always[seed % 5])
     model, rng = model_of(random_problem(seed, 7, rules - {"roads", "late", "traffic"})), np.random.default_rng(seed)
     for _ in range(12):
         route = random_route(rng, model, most=4)
@@ -37,12 +36,8 @@ def assert_timetable_holds(model, drive, route):
         assert all(left <= rest.start and rest.end <= start for rest in rests)
     for row, stop in zip(drive.rows, route.stops, strict=True):
         assert any(opens <= stop.start <= closes for opens, closes in model.windows[row])
-    due = [
-        rule
-        for rule in drive.kind.breaks
-        if route.departure < rule.windows[0][1] and route.arrival > rule.windows[0][0]
-    ]
-    for rule in due:
+    assert route.breaks or route.duration <= 360 or not drive.kind.breaks
+    for rule in (rule for rule in breaks_due(drive.kind, route.departure) if route.arrival > rule.windows[0][0]):
         (opens, closes), length = rule.windows[0], rule.length
         assert any(
             opens <= rest.start <= closes and math.isclose(rest.end - rest.start, length) for rest in route.breaks

@@ -9,7 +9,7 @@ import pytest
 import islands
 from islands.api.problem import model_of
 from islands.plans.plan import Plan
-from tests.mixes import DAY, mix, random_keywords, random_route
+from tests.mixes import DAY, breaks_due, mix, random_keywords, random_route
 
 OTHERS = "roads", "reloads", "releases", "setups", "open", "balance", "sources", "changes"
 
@@ -48,25 +48,33 @@ class Driver:
 
     def cost(self, leaving, rests, undone):
         kind, clock, cost, hours = self.kind, leaving, 0.0, self.model.windows[self.path[-1]][0]
+
+        def rested(clock, where):
+            for rule in (rule for rule, place in rests if place == where):
+                opens, is_late = rule.windows[0][0], clock > rule.windows[0][1] + 1e-6
+                clock = math.inf if is_late else max(clock, opens) + rule.length
+            return clock
+
+        if (clock := rested(clock, -1)) == math.inf:  # at the depot
+            return math.inf
         for at, row in enumerate(self.path[1:-1]):
             clock = arrival(self.periods, clock, *self.legs[at])
             for side in (0, 1):
-                for rule in (rule for rule, place in rests if place == 2 * at + side):
-                    opens, is_late = rule.windows[0][0], clock > rule.windows[0][1] + 1e-6
-                    clock = math.inf if is_late else max(clock, opens) + rule.length
+                clock = rested(clock, 2 * at + side)
                 if side == 0:
                     start, price = self.serve(row, clock)
                     clock, cost = start + self.model.service_times[row], cost + price
             if clock == math.inf:
                 return math.inf
         end = max(arrival(self.periods, clock, *self.legs[-1]), hours[0])
-        if end - 1e-6 > min(kind.closes, hours[1], leaving + kind.max_duration, *(own.windows[0][0] for own in undone)):
+        longest = min(kind.max_duration, 360 if kind.breaks and not rests else math.inf)
+        if end - 1e-6 > min(kind.closes, hours[1], leaving + longest, *(own.windows[0][0] for own in undone)):
             return math.inf
         overtime = max(end - leaving - kind.overtime_after, 0)
         return cost + kind.cost_per_time * (end - leaving - overtime) + kind.cost_per_overtime * overtime
 
     def cheapest(self, leaving):
-        due, places = [rule for rule in self.kind.breaks if rule.windows[0][1] > leaving], range(2 * len(self.legs) - 2)
+        due, places = breaks_due(self.kind, leaving), range(-1, 2 * len(self.legs) - 2)
         return min(
             self.cost(leaving, list(zip(due, own, strict=False)), due[count:])
             for count in range(len(due) + 1)
@@ -76,12 +84,14 @@ class Driver:
     def departures(self):
         (opens, closes), start = self.model.windows[self.path[0]][0], self.path[0]
         first = max(self.kind.opens, opens) + self.model.service_times[start]
-        return np.arange(first, min(closes, self.kind.closes, DAY - 60) + 0.1, 0.5).tolist()
+        pace = self.model.travel.pace
+        return np.arange(first, min(closes, self.kind.closes, (DAY - 60) * pace) + 0.1, pace / 2).tolist()
 
 
 @pytest.mark.parametrize("seed", range(24))
 def test_no_departure_on_a_fine_grid_is_cheaper_than_the_one_chosen(seed):
-    rules = mix(seed, always=["hours", *[["late"], ["traffic"], ["late", "traffic"]][seed % 3]], never=OTHERS)
+    always = ["hours", *[["late"], ["traffic"], ["late", "traffic"]][seed % 3]]
+    rules = mix(seed, always=[*always, "breaks", "long"] if seed % 4 == 0 else always, never=OTHERS)
     keywords, rng = random_keywords(seed, 7, rules), np.random.default_rng(seed)
     model = model_of(islands.Problem(**keywords))
     for _ in range(6):

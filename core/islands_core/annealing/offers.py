@@ -22,6 +22,7 @@ from islands_core.routing.instance import Instance
 from islands_core.routing.rng import Rng
 
 SHORTLIST = 8
+MOST_CONFIRMED = 4000  # visits that are assessed in full for one insertion
 
 
 class Offer(Struct):
@@ -68,6 +69,7 @@ class Placer(Struct):
     count: int
     worst: int
     cutoff: float  # the price that an offer must beat to be listed
+    confirmed: int  # visits that have been assessed in full for the insertion in hand
     pending: int  # orders that are still to place
     pending_load: int
     at_stake: float  # what serving those is worth
@@ -195,6 +197,7 @@ def _confirm(draft: Draft, placer: Placer) -> None:
         size = write_visits(draft, route, offer.gap, offer.second_gap, size)
         size = write_one(draft, offer.second, size) if offer.second >= 0 else size
         size = write_visits(draft, route, offer.second_gap, route.size, size)
+        placer.confirmed += size
         price = price_capped(draft, route, route.kind, size, True) - worth(draft, offer.lead)
         if price < placer.best.price:
             fill(placer.best, price, route, offer.lead, offer.place, offer.gap, offer.second, offer.second_gap)
@@ -206,6 +209,9 @@ def confirm_offers(draft: Draft, placer: Placer) -> None:
     if placer.count > 0:
         _confirm(draft, placer)
         placer.count, placer.cutoff = 0, placer.best.price
+        # Where many gaps are alike and all are underestimated, each would be confirmed in turn.
+        if placer.confirmed > MOST_CONFIRMED:
+            placer.cutoff = -BARRED
 
 
 @inline

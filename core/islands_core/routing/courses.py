@@ -25,7 +25,7 @@ class Sweep(Struct):
     least_cost: float  # for this departure, however long it lasts
     least_late_cost: float
     least_duration: float
-    overrun: float  # of the limit on duration. This and the rest are of the best schedule so far
+    overrun: float  # of the limits on duration. This and the rest are of the best schedule so far
     cost: float
     late_cost: float
     duration: float

@@ -22,7 +22,7 @@ BY_PLACE = "demand", "opens", "closes", "service", "x", "y"
 RULES_BY_PLACE = "deliveries", "pickups", "shipped", "dues", "deadlines", "late_rates"
 RULES_BY_KIND = "capacities", "carried", "collected"
 RULES_OF_WORK = "services", "setups"
-RULES_AS_THEY_ARE = "breaks", "break_loads", "window_opens", "window_closes", "relations"
+RULES_AS_THEY_ARE = "breaks", "break_loads", "window_opens", "window_closes", "window_deadlines", "relations"
 LEGS_BY_PLACE, LEGS_AS_THEY_ARE = ("points", "only", "cells"), ("metrics", "pairs", "near", "roads")
 MOST_CELLS = 20_000_000  # of all its matrices
 

@@ -53,6 +53,8 @@ class Kind(Struct):
     reloads: bool
     first_break: int
     breaks: int
+    max_without_break: int  # the longest duration of a route that takes no break
+    shortest_break: int
     rests_on_road: bool  # it then takes every break, and may do so partway along a leg
     in_traffic: bool
     first_period: int
@@ -70,6 +72,7 @@ class Break(Struct):
     windows: int
     opens: int  # its first window
     closes: int  # its last
+    spared_from: int  # a vehicle that leaves at this time or later goes without it
 
 
 class Period(Struct):
@@ -129,7 +132,8 @@ class Rules(Struct):
     change_cost: int
     window_opens: Longs
     window_closes: Longs
-    dues: Longs  # by place: a later start has a price
+    window_deadlines: Longs  # later than its closing if service may start late on that day
+    dues: Longs  # by place, for its last window: a later start has a price
     deadlines: Longs  # and a later one than this is not allowed
     late_rates: Floats
     late_rate: float  # the least of those above 0, or 0 if all windows are hard

@@ -59,10 +59,29 @@ def windows(drive: Drive) -> Iterator[Violation]:
 def late_breaks(drive: Drive, table: Timetable) -> Iterator[Violation]:
     """Of a day under way, where a delay can push one out of its window."""
     model = drive.model
-    for rest, rule in zip(table.breaks, due_breaks(drive.kind, table.departure), strict=False):
+    for rest, rule in zip(table.breaks, due_breaks(drive.kind, table.departure, table.breaks), strict=False):
         if (by := rest.start - (closes := rule.windows[-1][1])) > 100 * tolerance(closes, 1):
             message = f"{drive.called} begins its break at {show_time(model, rest.start)}, {show_span(model, by)} late"
             yield Violation("break", message, drive.number, amount=by)
+
+
+def missed_breaks(drive: Drive, table: Timetable) -> Iterator[Violation]:
+    """Report a break that is due and not in the timetable, or a long route that has none."""
+    model, kind = drive.model, drive.kind
+    if kind.rests_on_road or (drive.commitment and drive.commitment.stranded):
+        return
+    for rule in due_breaks(kind, table.departure, table.breaks)[len(table.breaks) :]:
+        opens = rule.windows[0][0]
+        if table.arrival - opens > 100 * tolerance(opens, 1):
+            yield Violation("break", f"{drive.called} misses its break of {show_time(model, opens)}", drive.number)
+            return
+    overrun = table.duration - kind.max_without_break
+    if not table.breaks and overrun > tolerance(8 * table.departure, table.duration):
+        message = (
+            f"{drive.called} lasts {show_span(model, table.duration)} without a break, "
+            f"above the limit of {show_span(model, kind.max_without_break)}"
+        )
+        yield Violation("break", message, drive.number, amount=overrun)
 
 
 def in_timetable(drive: Drive, table: Timetable) -> Iterator[Violation]:

@@ -55,9 +55,10 @@ def started(instance, solution, seed=1):
     return annealer
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(60))
 def test_the_search_and_the_audit_agree_on_any_route(seed):
-    model, rng = priced(random_problem(seed, 9, mix(seed, share=0.4))), np.random.default_rng(seed)
+    rules = mix(seed, share=0.4) if seed % 3 else mix(seed, always=["breaks", "long"], share=0.2)
+    model, rng = priced(random_problem(seed, 9, rules)), np.random.default_rng(seed)
     encoding = FullEncoding(model)
     instance = filled(encoding)
     for _ in range(60):

@@ -76,6 +76,7 @@ def bound_for(draft: Draft, placer: Placer, order: int, budget: float, most: flo
 @inline
 def _offer_routes(draft: Draft, placer: Placer, lead: int, blinks: Singles) -> None:
     rules, count, gain = draft.instance.rules, 0, worth(draft, lead)
+    placer.cutoff, placer.confirmed = placer.best.price, 0
     partner, mends = rules.terms[lead].partner, rules.needs_delivery  # a delivery can mend a route, whatever it costs
     for index in range(list_usable_routes(draft, placer, lead)):
         route = draft.routes[placer.candidates[index]]
@@ -94,7 +95,7 @@ def _offer_routes(draft: Draft, placer: Placer, lead: int, blinks: Singles) -> N
 def find_in_full(draft: Draft, placer: Placer, order: int, bound: float, blinks: Singles) -> None:
     """Makes `placer.best` the cheapest offer, if any is below the bound."""
     terms, share = draft.instance.rules.terms, 1.0 / (placer.pending + 1) if placer.sharing == draft.used else 1.0
-    placer.cutoff = placer.best.price = bound
+    placer.best.price = bound
     is_bound = draft.instance.rules.has_bundles and route_of_bundle(draft, order) >= 0
     for opening in range(1 + (draft.used < placer.fleet and not is_bound)):
         lead = order

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from islands_core.native.jit import inline, kernel
 from islands_core.routing.instance import NEVER, Instance, leg
 from islands_core.routing.rules.access import count_strangers
-from islands_core.routing.rules.duration import least_duration, resting
+from islands_core.routing.rules.duration import least_duration, needs_a_break, resting
 from islands_core.routing.rules.lateness import MOST_LATE_COST, carried_lateness
 from islands_core.routing.rules.limits import count_stops, too_far
 from islands_core.routing.rules.links import forsaken, out_of_place
@@ -94,6 +94,8 @@ def assess(
             overdue = max(carried_lateness(instance, kind, slots, first, last, leaving).overdue, late)
         busy, rests = noted(slots, rules.busy_notes, last), resting(rules, kind, start, home)
         duration = kind.elapsed + max(busy + rests, home - start)
+        if needs_a_break(kind, rests, duration):
+            duration = max(duration, kind.elapsed + busy + kind.shortest_break)
         warp += overdue + max(duration - kind.max_duration, 0) + max(driving - kind.max_driving, 0)
         cost += kind.driving_rate * driving + kind.work_rate * (busy - driving)
     total = kind.fixed_cost + changes * rules.change_cost + int(cost + 0.5) + _paid(kind, duration) + late_cost
@@ -166,11 +168,17 @@ def settled(instance: Instance, kind: Kind, tally: Tally, size: int) -> Tally:
         tally.late_cost,
         tally.excess,
     )
-    if _has_choices(rules, kind, tally) and not (rules.late_rate > 0 or kind.in_traffic):
-        duration = kind.elapsed + least_duration(instance, kind, slots, 0, size + 1, tally.end, duration - kind.elapsed)
-    elif _has_choices(rules, kind, tally) and find_schedule(instance, kind, slots, size + 1, tally.start, tally.end):
-        duration, overdue = int(rules.sweep.duration + 0.5), 0
-        late_cost = int(min(rules.sweep.late_cost, MOST_LATE_COST) + 0.5)
+    if _has_choices(rules, kind, tally):
+        time_varies = rules.late_rate > 0 or kind.in_traffic
+        if not (time_varies or needs_a_break(kind, tally.resting, duration)):
+            bound = duration - kind.elapsed
+            duration = kind.elapsed + least_duration(instance, kind, slots, 0, size + 1, tally.end, bound)
+        needs_sweep = time_varies or needs_a_break(kind, tally.resting, duration)
+        if needs_sweep and find_schedule(instance, kind, slots, size + 1, tally.start, tally.end):
+            duration = int(rules.sweep.duration + 0.5)
+            # Time beyond `max_duration` is charged apart, so this is what it lasts too long without a break.
+            overdue = max(int(rules.sweep.overrun + 0.5) - max(duration - kind.max_duration, 0), 0)
+            late_cost = int(min(rules.sweep.late_cost, MOST_LATE_COST) + 0.5)
     if rules.has_bundles:
         excess += forsaken(rules, slots, size) * rules.breach
     return _rescheduled(kind, tally, duration, overdue, late_cost, excess)

@@ -8,14 +8,14 @@ from __future__ import annotations
 
 from islands_core.native.jit import inline, kernel
 from islands_core.routing.instance import NEVER, Instance
-from islands_core.routing.rules.times import earliest_end, first_departure, latest_start
+from islands_core.routing.rules.times import earliest_end, first_departure, latest_start, may_leave_at
 from islands_core.routing.slots import Slots, noted
 from islands_core.routing.terms import Kind, Rules
 
 
 @inline
 def is_taken(rules: Rules, kind: Kind, number: int, start: int, end: int) -> bool:
-    return kind.rests_on_road | ((start < rules.breaks[number].closes) & (end > rules.breaks[number].opens))
+    return kind.rests_on_road | ((start < rules.breaks[number].spared_from) & (end > rules.breaks[number].opens))
 
 
 @inline
@@ -28,13 +28,19 @@ def resting(rules: Rules, kind: Kind, start: int, end: int) -> int:
 
 
 @inline
-def next_closing(rules: Rules, kind: Kind, leaving: int) -> int:
-    """When leaving would next spare a break."""
-    closing = NEVER
-    for number in range(kind.first_break, kind.first_break + kind.breaks * (not kind.rests_on_road)):
-        if rules.breaks[number].closes > leaving:
-            closing = min(closing, rules.breaks[number].closes)
-    return closing
+def needs_a_break(kind: Kind, rests: int, duration: int) -> bool:
+    """Return whether a route lasts too long to go without a break, although its start and end force none."""
+    return rests == 0 and duration > kind.max_without_break
+
+
+@inline
+def next_sparing(rules: Rules, kind: Kind, leaving: int) -> int:
+    """Return the next departure after this one that spares another break."""
+    earliest = NEVER
+    for number in range(kind.first_break, kind.first_break + kind.breaks):
+        if rules.breaks[number].spared_from > leaving:
+            earliest = min(earliest, rules.breaks[number].spared_from)
+    return earliest
 
 
 @kernel
@@ -49,8 +55,8 @@ def least_duration(instance: Instance, kind: Kind, slots: Slots, first: int, las
         start = latest_start(instance, kind, slots, first, last, last + 1, leaving, end)
         least = min(least, end - start)
         has_waited = end - start > busy + resting(rules, kind, start, end)
-        leaving = start + 1 if has_waited else next_closing(rules, kind, start)
-        if least <= bound or leaving > min(kind.leaves_by, NEVER - 1):
+        leaving = start + 1 if has_waited else next_sparing(rules, kind, start)
+        if least <= bound or not may_leave_at(kind, leaving):
             return least
         end, warp = earliest_end(instance, kind, slots, first, last, first - 1, leaving)
         if warp > 0:

@@ -104,7 +104,7 @@ def _added(
             clock, warp = _earlier(clock, warp, arrival, arrival_warp)
         arrival, arrival_warp = clock, warp
         if not kind.regular:
-            clock = wait_between_windows(rules, rules.terms[place], clock)
+            clock, warp = wait_between_windows(rules, rules.terms[place], clock, warp)
         clock, warp = _spend(clock, warp, visit.earliest, visit.latest, visit.duration, nothing)
         clock = clock + onward * on_road
         if behind > 0:

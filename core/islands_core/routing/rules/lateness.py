@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from islands_core.native.jit import inline, kernel
 from islands_core.routing.instance import NEVER, Instance
-from islands_core.routing.rules.times import Visit, break_at, travel_from, visit_at
-from islands_core.routing.rules.windows import next_window
+from islands_core.routing.rules.times import Visit, break_at, may_leave_at, travel_from, visit_at
+from islands_core.routing.rules.windows import find_window, next_window
 from islands_core.routing.slots import Slots
 from islands_core.routing.terms import Kind, Rules
 
@@ -51,7 +51,10 @@ def _start(rules: Rules, clock: int, visit: Visit) -> int:
 def _serve(rules: Rules, arrival: Delay, visit: Visit, place: int) -> Delay:
     start, weight = _start(rules, arrival.clock, visit), IMPOSSIBLE if rules.links[place].anchor else 1
     overdue = arrival.overdue + weight * max(arrival.clock - rules.deadlines[place], 0) + visit.warp
-    cost = min(arrival.cost + rules.late_rates[place] * max(start - rules.dues[place], 0), MOST_LATE_COST)
+    due = rules.dues[place]
+    if visit.windows > 1:
+        due = min(due, rules.window_closes[find_window(rules, visit.first_window, visit.windows, arrival.clock)])
+    cost = min(arrival.cost + rules.late_rates[place] * max(start - due, 0), MOST_LATE_COST)
     return Delay(start + visit.length, overdue, int(cost + 0.5))
 
 
@@ -59,7 +62,7 @@ def _serve(rules: Rules, arrival: Delay, visit: Visit, place: int) -> Delay:
 def _rest(rules: Rules, kind: Kind, slots: Slots, leg: int, left: int) -> None:
     for behind in range(1, kind.breaks + 1):
         rest, own = break_at(rules, kind.first_break + behind - 1, slots, leg, False), _kept(rules, behind - 1)
-        if rest.closes > left:
+        if rules.breaks[kind.first_break + behind - 1].spared_from > left:
             overdue = own.overdue + max(own.clock - rest.closes, 0) + rest.warp
             own = Delay(_start(rules, own.clock, rest) + rest.length, overdue, own.cost)
         if _is_better(rules, own, _kept(rules, behind)):
@@ -74,10 +77,18 @@ def _drive(instance: Instance, kind: Kind, slots: Slots, slot: int, behind: int)
 
 @kernel
 def carried_lateness(instance: Instance, kind: Kind, slots: Slots, first: int, last: int, leaving: int) -> Delay:
-    """At its end, if it leaves as early as it can. Of two ways to have had a break, only one is followed."""
+    """At its end, if it leaves as early as its breaks allow. Of two ways to have had a break, only one is followed."""
     rules, left, best = instance.rules, min(leaving, kind.leaves_by), Delay(0, 2 * NEVER, 0)
-    for behind in range(kind.breaks + 1):
-        _keep(rules, behind, Delay(left + kind.lead, NEVER * (behind > 0), 0))
+    _keep(rules, 0, Delay(left + kind.lead, 0, 0))
+    spared_from = left
+    for behind in range(1, kind.breaks + 1):
+        spared_from = max(spared_from, rules.breaks[kind.first_break + behind - 1].spared_from)
+        _keep(
+            rules,
+            behind,
+            Delay(spared_from + kind.lead, 0, 0) if may_leave_at(kind, spared_from) else Delay(0, NEVER, 0),
+        )
+    _rest(rules, kind, slots, first, left)
     for slot in range(first + 1, last):
         visit = visit_at(instance, kind, slots, slot, kind.regular)
         for behind in range(kind.breaks + 1):

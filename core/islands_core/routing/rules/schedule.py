@@ -9,10 +9,10 @@ from __future__ import annotations
 from islands_core.native.jit import inline, kernel
 from islands_core.routing.courses import MOST_COURSES, Course, Sweep
 from islands_core.routing.instance import INFINITY, NEVER, Instance
-from islands_core.routing.rules.duration import next_closing, resting
-from islands_core.routing.rules.times import Visit, break_at, first_departure, visit_at
+from islands_core.routing.rules.duration import needs_a_break, next_sparing, resting
+from islands_core.routing.rules.times import Visit, break_at, first_departure, travel_from, visit_at
 from islands_core.routing.rules.traffic import leg_time, period_at, time_in
-from islands_core.routing.rules.windows import next_window
+from islands_core.routing.rules.windows import find_window
 from islands_core.routing.slots import Slots
 from islands_core.routing.terms import Kind, Rules
 
@@ -46,15 +46,23 @@ def _drive(instance: Instance, kind: Kind, slots: Slots, slot: int, course: Cour
 
 
 @inline
+def _window_at(rules: Rules, course: Course, visit: Visit) -> int:
+    return find_window(rules, visit.first_window, visit.windows, int(course.clock + 1 - CLOSE))
+
+
+@inline
 def _start(rules: Rules, course: Course, visit: Visit, deadline: int) -> None:
-    """Waits for its window, or gives the course up."""
-    opens, closes = visit.opens, visit.closes
+    """Waits for its window, or gives the course up. `deadline` is that of the last window."""
+    opens = visit.opens
     if visit.windows > 1:
-        opens, closes = next_window(rules, visit.first_window, visit.windows, int(course.clock + 1 - CLOSE))
+        window = _window_at(rules, course, visit)
+        opens = rules.window_opens[window]
+        if window < visit.first_window + visit.windows - 1:
+            deadline = rules.window_deadlines[window]
     if course.clock < opens - CLOSE:
         _bend(rules.sweep, opens - course.clock, course.clock_slope)
         course.clock, course.clock_slope = 1.0 * opens, 0.0
-    gap = (deadline if closes == visit.closes else closes) - course.clock
+    gap = deadline - course.clock
     if gap < -CLOSE or visit.warp > 0:
         course.behind = -1
     else:  # from the very moment of closing, the next departure is just too late
@@ -65,7 +73,10 @@ def _start(rules: Rules, course: Course, visit: Visit, deadline: int) -> None:
 def _serve(rules: Rules, course: Course, visit: Visit, place: int) -> None:
     _start(rules, course, visit, rules.deadlines[place])
     if rules.late_rates[place] > 0:
-        late = course.clock - rules.dues[place]
+        due = rules.dues[place]
+        if visit.windows > 1:
+            due = min(due, rules.window_closes[_window_at(rules, course, visit)])
+        late = course.clock - due
         _bend(rules.sweep, -late, course.clock_slope)
         course.late_cost += rules.late_rates[place] * max(late, 0)
         course.cost_slope += rules.late_rates[place] * course.clock_slope * (late > -CLOSE)
@@ -75,7 +86,7 @@ def _serve(rules: Rules, course: Course, visit: Visit, place: int) -> None:
 
 @inline
 def _next_due(rules: Rules, kind: Kind, behind: int, leaving: float) -> int:
-    while behind < kind.breaks and rules.breaks[kind.first_break + behind].closes <= leaving:
+    while behind < kind.breaks and rules.breaks[kind.first_break + behind].spared_from <= leaving:
         behind += 1
     return behind
 
@@ -84,6 +95,26 @@ def _next_due(rules: Rules, kind: Kind, behind: int, leaving: float) -> int:
 def _copy(source: Course, target: Course) -> None:
     target.behind, target.clock, target.clock_slope = source.behind, source.clock, source.clock_slope
     target.late_cost, target.cost_slope = source.late_cost, source.cost_slope
+
+
+@inline
+def _wait_overnight(rules: Rules, kind: Kind, visit: Visit) -> None:
+    """Add a course that waits for the next window for each that would be late today, if the shift lasts that long."""
+    sweep = rules.sweep
+    for index in range(sweep.count):
+        course = sweep.courses[index]
+        window = _window_at(rules, course, visit)
+        is_last = window == visit.first_window + visit.windows - 1
+        if is_last or course.clock <= rules.window_closes[window] - CLOSE or sweep.count == MOST_COURSES:
+            continue
+        if (
+            rules.window_deadlines[window] > rules.window_closes[window]
+            and rules.window_opens[window + 1] <= kind.ends_by
+        ):
+            waiting = sweep.courses[sweep.count]
+            _copy(course, waiting)
+            waiting.clock, waiting.clock_slope = 1.0 * rules.window_opens[window + 1], 0.0
+            sweep.count += 1
 
 
 @inline
@@ -153,10 +184,13 @@ def _end(instance: Instance, kind: Kind, course: Course, leaving: float) -> None
     if course.behind < 0:
         return
     duration, growth = kind.elapsed + course.clock - leaving, course.clock_slope - 1
-    for limit in (kind.overtime_after, kind.max_duration):
+    longest = kind.max_duration
+    if course.behind == _next_due(rules, kind, 0, leaving):  # it has taken no break
+        longest = min(longest, kind.max_without_break)
+    for limit in (kind.overtime_after, longest):
         _bend(sweep, abs(limit - duration), growth if duration < limit else -growth)
     cost = course.late_cost + _pay(instance, kind, duration)
-    overrun = duration - kind.max_duration if duration > kind.max_duration + CLOSE else 0.0
+    overrun = duration - longest if duration > longest + CLOSE else 0.0
     sweep.least_cost, sweep.least_duration = min(sweep.least_cost, cost), min(sweep.least_duration, duration)
     sweep.least_late_cost = min(sweep.least_late_cost, course.late_cost)
     if overrun < sweep.overrun - CLOSE or (overrun <= sweep.overrun + CLOSE and cost < sweep.cost):
@@ -175,6 +209,10 @@ def _follow(instance: Instance, kind: Kind, slots: Slots, last: int, leaving: fl
     courses[0].clock, courses[0].clock_slope = leaving + kind.lead, 1.0
     courses[0].late_cost = courses[0].cost_slope = 0.0
     sweep.reach = sweep.least_cost = sweep.least_late_cost = sweep.least_duration = INFINITY
+    if courses[0].behind < kind.breaks:
+        travel = travel_from(instance, kind, slots, 0, int(courses[0].clock) + 1, 1)
+        if not _is_clear(rules, kind, courses[0].clock + travel + 1):
+            _rest(rules, kind, slots, 0, leaving)
     for slot in range(1, last):
         visit = visit_at(instance, kind, slots, slot, kind.regular)
         for index in range(sweep.count):
@@ -182,6 +220,8 @@ def _follow(instance: Instance, kind: Kind, slots: Slots, last: int, leaving: fl
         is_clear = visit.windows < 2 and _is_clear(rules, kind, max(courses[0].clock, visit.opens) + visit.length)
         if not is_clear:
             _rest(rules, kind, slots, slot - 1, leaving)
+        if visit.windows > 1 and rules.late_rates[slots.place[slot]] > 0:
+            _wait_overnight(rules, kind, visit)
         for index in range(sweep.count):
             _serve(rules, courses[index], visit, slots.place[slot])
         is_due = kind.in_traffic and courses[0].behind < kind.breaks
@@ -233,7 +273,10 @@ def find_schedule(instance: Instance, kind: Kind, slots: Slots, last: int, start
     if kind.duration_matters and first < start <= until:
         _follow(instance, kind, slots, last, 1.0 * start)
     while leaving <= until:
-        briefest, skip = kind.elapsed + busy + resting(rules, kind, int(leaving), end), INFINITY
+        rests = resting(rules, kind, int(leaving), end)
+        briefest, skip = kind.elapsed + busy + rests, INFINITY
+        if needs_a_break(kind, rests, briefest):
+            briefest += kind.shortest_break
         sweep.affordable = INFINITY if sweep.overrun > 0 else sweep.cost - _pay(instance, kind, briefest + CLOSE)
         if sweep.affordable > 0:
             _follow(instance, kind, slots, last, leaving)
@@ -241,7 +284,10 @@ def find_schedule(instance: Instance, kind: Kind, slots: Slots, last: int, start
         if followed > THOROUGH and skip < stride:
             skip, has_strode = stride, True
         onward = min(leaving + skip, until) if leaving < until and skip < FAR else INFINITY
-        leaving = min(onward, next_closing(rules, kind, int(leaving)))
+        sparing = next_sparing(rules, kind, int(leaving))
+        if sparing <= min(onward, until) and kind.max_without_break < NEVER and sweep.affordable > 0:
+            _follow(instance, kind, slots, last, sparing - CLOSE / 2)  # the last chance for a break at the depot
+        leaving = min(onward, sparing)
     for _ in range(HALVINGS * has_strode):
         sweep.affordable = INFINITY if sweep.overrun > 0 else sweep.cost
         stride /= 2

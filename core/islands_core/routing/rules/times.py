@@ -215,7 +215,7 @@ def _walk_forwards(
             continue
         for behind in range(1, kind.breaks + 1):
             number = kind.first_break + behind - 1
-            if regular or rules.breaks[number].closes > left:
+            if regular or rules.breaks[number].spared_from > left:
                 arrival = _after(rules, arrival, break_at(rules, number, slots, slot - 1, regular))
                 departure = _after(rules, departure, break_at(rules, number, slots, slot, regular))
             if traffic:
@@ -246,7 +246,7 @@ def _walk_backwards(
             continue
         for ahead in range(1, kind.breaks + 1):
             number = kind.first_break + kind.breaks - ahead
-            if regular or rules.breaks[number].closes > left:
+            if regular or rules.breaks[number].spared_from > left:
                 departure = _before(rules, departure, break_at(rules, number, slots, slot, regular))
                 arrival = _before(rules, arrival, break_at(rules, number, slots, slot - 1, regular))
             if traffic:
@@ -262,23 +262,43 @@ def first_departure(instance: Instance, kind: Kind, slots: Slots, first: int) ->
     return max(kind.leaves_from, _trip_release(instance, kind, slots, first)) if has_releases else kind.leaves_from
 
 
+@inline
+def may_leave_at(kind: Kind, time: int) -> bool:
+    return time <= min(kind.leaves_by, NEVER - 1)
+
+
+@inline
+def _note_start(rules: Rules, kind: Kind, slots: Slots, first: int, leaving: int) -> None:
+    """Note the earliest time to drive off for each number of breaks that are spared or taken at the depot."""
+    left = spared_from = min(leaving, kind.leaves_by)
+    ready = Label(left + kind.lead, leaving - left)
+    note(slots, rules.busy_notes, first, kind.lead)
+    _note_departure(slots, 0, first, ready)
+    for behind in range(1, kind.breaks + 1):
+        number = kind.first_break + behind - 1
+        spared_from = max(spared_from, rules.breaks[number].spared_from)
+        if kind.rests_on_road:
+            ready = Label(0, NEVER)  # `_drive_resting` places its breaks on the first leg
+        elif rules.breaks[number].spared_from > left:
+            ready = _after(rules, ready, break_at(rules, number, slots, first, kind.regular))
+            if may_leave_at(kind, spared_from):
+                ready = _earlier(ready, Label(spared_from + kind.lead, leaving - left))
+        _note_departure(slots, behind, first, ready)
+
+
 @kernel
 def earliest_end(
     instance: Instance, kind: Kind, slots: Slots, first: int, last: int, since: int, leaving: int
 ) -> Label:
     """When it leaves at this time or later. The notes up to the slot `since` are taken to be true.
 
-    To leave once a break's window has closed, or to end before it opens, spares that break.
+    A break is spared by leaving late enough, or by ending before its window opens. The limit on a route that takes
+    no break at all is left to `settled`.
     """
     rules, left = instance.rules, min(leaving, kind.leaves_by)
     if since < first:
-        since, spared, warp = first, left, leaving - left
-        note(slots, rules.busy_notes, first, kind.lead)
-        _note_departure(slots, 0, first, Label(left + kind.lead, warp))
-        for behind in range(1, kind.breaks + 1):
-            spared = max(spared, rules.breaks[kind.first_break + behind - 1].closes)
-            may = spared <= min(kind.leaves_by, NEVER - 1) and not kind.rests_on_road
-            _note_departure(slots, behind, first, Label(spared + kind.lead, warp) if may else Label(0, NEVER))
+        since = first
+        _note_start(rules, kind, slots, first, leaving)
     if kind.in_traffic:
         _walk_forwards(instance, kind, slots, since, last, left, kind.regular, True)
     elif kind.regular:
@@ -324,12 +344,19 @@ def latest_start(
     if kind.rests_on_road and kind.breaks > 0:
         _leave_resting(rules, kind, slots, first, out)
         return arrival_at(slots, kind.breaks, first, 0).clock
-    start = _before(rules, _back(instance, kind, slots, kind.breaks, first + 1), out)
+    departure = _back(instance, kind, slots, 0, first + 1)
+    for ahead in range(1, kind.breaks + 1):
+        _note_arrival(slots, ahead - 1, first, departure)
+        number = kind.first_break + kind.breaks - ahead
+        if rules.breaks[number].spared_from > left:  # it may be taken at the depot
+            departure = _before(rules, departure, break_at(rules, number, slots, first, kind.regular))
+        departure = _later(departure, _back(instance, kind, slots, ahead, first + 1))
+    start = _before(rules, departure, out)
     for behind in range(1, kind.breaks + 1):
-        left = max(left, rules.breaks[kind.first_break + behind - 1].closes)
-        if left <= min(kind.leaves_by, NEVER - 1):
+        left = max(left, rules.breaks[kind.first_break + behind - 1].spared_from)
+        if may_leave_at(kind, left):
             out = Visit(left, kind.leaves_by, kind.lead, 0, 0, 0)
-            start = _later(start, _before(rules, _back(instance, kind, slots, kind.breaks - behind, first + 1), out))
+            start = _later(start, _before(rules, arrival_at(slots, kind.breaks - behind, first, 0), out))
     return start.clock
 
 

@@ -9,11 +9,18 @@ from islands_core.routing.terms import Rules, Terms
 
 
 @inline
-def next_window(rules: Rules, first: int, count: int, clock: int) -> tuple[int, int]:
-    """The first that has not closed, or else the last."""
+def find_window(rules: Rules, first: int, count: int, clock: int) -> int:
+    """Return the index of the first window in which service can still start, late or not, or else of the last."""
     window = first
-    while window < first + count - 1 and clock > rules.window_closes[window]:
+    while window < first + count - 1 and clock > rules.window_deadlines[window]:
         window += 1
+    return window
+
+
+@inline
+def next_window(rules: Rules, first: int, count: int, clock: int) -> tuple[int, int]:
+    """Return the opening and the closing of the window that `find_window` finds."""
+    window = find_window(rules, first, count, clock)
     return rules.window_opens[window], rules.window_closes[window]
 
 
@@ -27,8 +34,13 @@ def previous_window(rules: Rules, first: int, count: int, clock: int) -> tuple[i
 
 
 @inline
-def wait_between_windows(rules: Rules, terms: Terms, start: Lanes) -> Lanes:
-    for window in range(terms.first_window + 1, terms.first_window + terms.windows):
-        closed = start * -1.0 + rules.window_closes[window - 1] * LENIENCE
-        start = where_less(closed, 0.0, larger(start, rules.window_opens[window]), start)
-    return start
+def wait_between_windows(rules: Rules, terms: Terms, start: Lanes, warp: Lanes) -> tuple[Lanes, Lanes]:
+    """Return the start and the time warp after each window but the last has been waited out or missed."""
+    for window in range(terms.first_window, terms.first_window + terms.windows - 1):
+        closes, deadline = rules.window_closes[window], rules.window_deadlines[window]
+        time_left = start * -1.0 + deadline * LENIENCE
+        start = where_less(time_left, 0.0, larger(start, rules.window_opens[window + 1]), start)
+        if deadline > closes:
+            late = where_less(time_left, 0.0, start * 0.0, larger(start - closes * LENIENCE, 0.0))
+            start, warp = start - late, warp + late
+    return start, warp
