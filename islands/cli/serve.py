@@ -107,6 +107,8 @@ def serve(arguments: Namespace) -> int:
             store = Store(folder, terms.limits)
         except OSError as error:
             raise InputError(f"--jobs {printable(folder)}: {error.strerror}") from None
+        except InputError as error:
+            raise error.at(f"--jobs {printable(folder)}") from None
         arguments.stop.hold()
         for full in (True, False):
             machine_code(tell, arguments.stop.poll, full=full)

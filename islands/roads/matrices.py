@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Iterator
-
 import numpy as np
 
 from islands.errors import InputError
-from islands.roads.cache import Kept
-from islands.roads.tables import BLOCKS, Table, Tables
+from islands.roads.tables import Table, Tables
 from islands.roads.watch import Watch
 from islands.system.machine import free_memory
 
@@ -22,20 +18,9 @@ def require_room(tables: Tables, needed: int) -> None:
         raise InputError(f"{tables.server.name}: {cause}")
 
 
-def keep(kept: Kept, arrays: tuple[np.ndarray, ...], tables: Tables, watch: Watch) -> None:
-    if not kept.put(arrays):
-        watch.say(f"The roads of {tables.server.name} could not be kept: set ISLANDS_CACHE_DIR to a writable folder")
-
-
-@contextlib.contextmanager
-def fetch_matrices(tables: Tables, watch: Watch) -> Iterator[Table]:
-    """By point. The table is kept for later runs, unless an exception refuses it."""
+def fetch_matrices(tables: Tables, watch: Watch) -> Table:
+    """Return the roads by point. None is kept for a later run, since nothing tells when a server's speeds change."""
     require_room(tables, BYTES_PER_PAIR * len(tables.of_rows) ** 2)
     points = np.arange(len(tables.points))
     with watch.fetching():
-        kept = Kept(*tables.key()) if len(points) > BLOCKS[-1] else None  # fewer are as quickly fetched as checked
-        arrays = kept and kept.get()
-        table = Table(*arrays) if arrays else tables.between(points, points, watch)
-    yield table
-    if kept and not arrays:
-        keep(kept, table, tables, watch)
+        return tables.between(points, points, watch)

@@ -5,13 +5,16 @@ from __future__ import annotations
 import ipaddress
 import json
 import re
+import ssl
 import urllib.parse
-import urllib.request
 from collections.abc import Callable
+from http import HTTPStatus
 from typing import Any, TypeVar
 
-import urllib3
-from urllib3.exceptions import HTTPError, ReadTimeoutError
+import requests
+from requests.adapters import HTTPAdapter, Retry
+from requests.utils import get_environ_proxies
+from urllib3.exceptions import HTTPError, ProxyError, ReadTimeoutError
 
 from islands.errors import InputError, RoutingError, printable, quoted, shortened
 from islands.model.arrays import Numbers
@@ -23,7 +26,7 @@ TIMEOUT = 20.0  # seconds for one reply
 PAUSE = 0.5  # seconds, doubled for each further try
 MOST_BYTES = 50_000_000
 PASSING = 408, 429, 500, 502, 503, 504
-HEADERS = {"User-Agent": f"islands/{__version__}"}
+HEADERS = {"User-Agent": f"islands/{__version__}", "Accept-Encoding": "identity"}
 NOT_OSRM = "its answer is not OSRM's. Is this the address of osrm-routed?"
 
 T = TypeVar("T")
@@ -46,6 +49,36 @@ def path_of(points: Numbers) -> str:
     return ";".join(f"{(east + 180) % 360 - 180:.6f},{north:.6f}" for north, east in points.tolist())
 
 
+def _new_session(proxies: dict[str, str]) -> requests.Session:
+    retries = Retry(
+        3,
+        read=1,
+        status_forcelist=PASSING,
+        backoff_factor=PAUSE,
+        raise_on_status=False,
+        respect_retry_after_header=False,
+    )
+    session = requests.Session()
+    session.trust_env = False
+    # requests would take the user's name in "me:secret@proxy" for a scheme.
+    session.proxies = {name: url if "://" in url else f"http://{url}" for name, url in proxies.items()}
+    session.verify = ssl.get_default_verify_paths().cafile or True  # the system's, which has a company's own
+    for scheme in ("http://", "https://"):
+        session.mount(scheme, HTTPAdapter(max_retries=retries))
+    return session
+
+
+def _cause_of(error: Exception) -> str:
+    """Return why a request failed. A proxy's address is never quoted, since it may hold a password."""
+    reason = getattr(error.args[0], "reason", error) if error.args else error
+    if isinstance(reason, ReadTimeoutError):
+        return f"it gave no answer within {TIMEOUT:g} s"
+    if isinstance(reason, ProxyError | ValueError):
+        return "it cannot be reached through the proxy that http_proxy, https_proxy or all_proxy names"
+    why = shortened(getattr(reason.__cause__, "strerror", None) or reason, 100)
+    return f"it cannot be reached ({why}). Is the server running, at this address?"
+
+
 class Server:
     def __init__(self, url: str) -> None:
         """The address may end in a service and a profile, as in /route/v1/bike."""
@@ -61,9 +94,7 @@ class Server:
         service = re.search(r"/(?:table|route)/v1(?:/([^/]+))?/?$", parts.path)
         self.base = f"{parts.scheme}://{parts.netloc}{parts.path[: service.start() if service else None].rstrip('/')}"
         self.profile, self.name = (service and service[1]) or "driving", printable(url.strip())
-        is_direct = is_loopback(parts.hostname) or urllib.request.proxy_bypass(parts.hostname)
-        proxy = None if is_direct else urllib.request.getproxies().get(parts.scheme)
-        self._pool = urllib3.ProxyManager(proxy) if proxy else urllib3.PoolManager()
+        self._session = _new_session({} if is_loopback(parts.hostname) else get_environ_proxies(self.base))
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process opens its own connections."""
@@ -84,26 +115,13 @@ class Server:
             raise ServerError(self.name, f"HTTP status {status}: " * (status != 200) + NOT_OSRM) from None
 
     def _get(self, url: str) -> tuple[int, bytes]:
-        retries = urllib3.Retry(
-            3,
-            read=1,
-            status_forcelist=PASSING,
-            backoff_factor=PAUSE,
-            raise_on_status=False,
-            respect_retry_after_header=False,
-        )
         try:  # with no redirects, as the stops go only where the user said
-            reply = self._pool.request(
-                "GET", url, headers=HEADERS, retries=retries, timeout=TIMEOUT, redirect=False, preload_content=False
-            )
-            with reply:
-                body = reply.read(MOST_BYTES)
-        except HTTPError as error:
-            reason = getattr(error, "reason", None) or error
-            why = shortened(getattr(reason.__cause__, "strerror", None) or reason, 100)
-            cause = f"it cannot be reached ({why}). Is the server running, at this address?"
-            is_silent = isinstance(reason, ReadTimeoutError)
-            raise ServerError(self.name, f"it gave no answer within {TIMEOUT:g} s" if is_silent else cause) from None
-        if reply.status in PASSING:
-            raise ServerError(self.name, f"it keeps answering with HTTP status {reply.status}")
-        return reply.status, body
+            with self._session.get(url, headers=HEADERS, timeout=TIMEOUT, allow_redirects=False, stream=True) as reply:
+                body = reply.raw.read(MOST_BYTES, decode_content=True)
+        except (requests.RequestException, HTTPError) as error:
+            raise ServerError(self.name, _cause_of(error)) from None
+        if reply.status_code in PASSING:
+            raise ServerError(self.name, f"it keeps answering with HTTP status {reply.status_code}")
+        if reply.status_code == HTTPStatus.PROXY_AUTHENTICATION_REQUIRED:
+            raise ServerError(self.name, "the proxy wants a login: write its address as http://USER:PASSWORD@HOST:PORT")
+        return reply.status_code, body

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,18 +12,20 @@ from islands.model.arrays import Numbers
 from islands.roads.server import Server, path_of
 
 MOST_LEGS = 99  # in one request; by default a server takes 499
-# A matrix lets a vehicle turn at each stop, so its shape must too.
-OPTIONS = "steps=true&overview=false&geometries=geojson&continue_straight=false&generate_hints=false"
+# A matrix lets a vehicle turn at each stop, so its shape must too. A server may have been started without steps.
+OPTIONS = "steps=false&overview=full&geometries=geojson&continue_straight=false&generate_hints=false"
 
 
 def _legs(count: int, reply: dict[str, Any]) -> list[Numbers]:
-    legs = [
-        np.array([point for step in leg["steps"] for point in step["geometry"]["coordinates"]], float)[:, ::-1]
-        for leg in reply["routes"][0]["legs"]
-    ]
-    if len(legs) != count or not all(leg.shape[1:] == (2,) and np.isfinite(leg).all() for leg in legs):
+    """Cut the route's line where it first passes each of the stops in turn."""
+    line = np.array(reply["routes"][0]["geometry"]["coordinates"], float)[:, ::-1]
+    stops = np.array([waypoint["location"] for waypoint in reply["waypoints"]], float)[:, ::-1]
+    if stops.shape != (count + 1, 2) or line.shape[1] != 2 or not np.isfinite(line).all():
         raise ValueError
-    return [leg[np.r_[True, np.diff(leg, axis=0).any(axis=1)]] for leg in legs]
+    line, cuts = line[np.r_[True, np.diff(line, axis=0).any(axis=1)]], [0]
+    for stop in stops[1:-1]:
+        cuts.append(cuts[-1] + int(np.abs(line[cuts[-1] :] - stop).max(axis=1).argmin()))
+    return [line[first : last + 1] for first, last in pairwise([*cuts, len(line) - 1])]
 
 
 def fetch_shapes(server: Server, points: Numbers) -> list[Numbers]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -55,12 +54,6 @@ class Tables:
         self.server, self.of_rows, self.names = server, own.ravel(), [ids[row] for row in firsts]
         self._sides = list(BLOCKS)
 
-    def key(self) -> tuple[bytes, ...]:
-        """Changes with the server's map, whose checksum is in the hints, and with its speeds."""
-        sample = np.linspace(0, len(self.points) - 1, BLOCKS[-1]).astype(int)
-        stamp = self._ask(sample, sample, "", lambda reply: json.dumps(reply).encode())
-        return f"{self.server.base} {self.server.profile}".encode(), self.points.tobytes(), stamp
-
     def between(self, rows: Rows, columns: Rows, watch: Watch | None = None) -> Table:
         while True:
             try:
@@ -80,15 +73,15 @@ class Tables:
         for done, (down, across) in enumerate(blocks):
             self.report(watch, done, len(blocks))
             read = partial(_block, *table.metres[down, across].shape)
-            block = self._ask(rows[down], columns[across], "&generate_hints=false", read)
+            block = self._ask(rows[down], columns[across], read)
             table.metres[down, across], table.seconds[down, across] = block[:2]
             # A place that is asked for alone may be put on a scrap of road that leads nowhere.
             table.moved[down] = np.maximum(table.moved[down], block.moved)
         return table
 
-    def _ask(self, rows: Rows, columns: Rows, options: str, read: Callable[[dict[str, Any]], T]) -> T:
+    def _ask(self, rows: Rows, columns: Rows, read: Callable[[dict[str, Any]], T]) -> T:
         try:
-            return self.server.ask("table", _query(self.points, rows, columns) + options, read)
+            return self.server.ask("table", _query(self.points, rows, columns) + "&generate_hints=false", read)
         except ServerError as error:
             if error.code == "TooBig":
                 raise ServerError(self.server.name, TOO_BIG, error.code) from None

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import contextlib
 import threading
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,15 +11,14 @@ from islands.errors import quoted
 from islands.model.arrays import Numbers
 from islands.model.tiled import NO_ROAD, TILE, UNITS, Integers, with_ways
 from islands.model.travel import Rows
-from islands.roads.cache import Kept
-from islands.roads.matrices import fetch_matrices, keep, require_room
+from islands.roads.matrices import fetch_matrices, require_room
 from islands.roads.server import ServerError
 from islands.roads.tables import Tables
 from islands.roads.tiling import NEAR, Tiling
 from islands.roads.watch import Watch
 
 LEAST = -500, -60  # metres and seconds. A server's rounding gives small negative values
-BYTES_PER_LEG = 24  # two lengths, here and in shared memory and on the way into the cache
+BYTES_PER_LEG = 24  # two lengths, here and in shared memory and on their way there
 LEGS_AT_ONCE = 25  # of the diagonal of a table, all of which the server works out
 _COMPLETING = threading.Lock()
 
@@ -72,8 +69,8 @@ class FetchedTiles:
         with _COMPLETING:
             if self._whole:
                 return
-            with fetch_matrices(self._tables, Watch()) as table:
-                whole = [np.maximum(table.metres / 1000, 0), np.maximum(table.seconds / 60, 0)]
+            table = fetch_matrices(self._tables, Watch())
+            whole = [np.maximum(table.metres / 1000, 0), np.maximum(table.seconds / 60, 0)]
             for matrix, pace in zip(whole, self._paces, strict=True):
                 np.fill_diagonal(matrix, 0)
                 matrix[:] = with_ways(matrix, self._ways[:, None], self._ways, pace)
@@ -123,16 +120,11 @@ def _fetch_known(tables: Tables, tiling: Tiling, watch: Watch) -> tuple[Integers
     return known, moved
 
 
-@contextlib.contextmanager
-def fetch_tiles(tables: Tables, depots: Rows, watch: Watch) -> Iterator[tuple[FetchedTiles, Numbers]]:
-    """With the metres from each point to its road. They are kept for later runs, unless an exception refuses them."""
+def fetch_tiles(tables: Tables, depots: Rows, watch: Watch) -> tuple[FetchedTiles, Numbers]:
+    """Return the tiles, and the metres from each point to its road."""
     count = len(tables.points) // TILE + 1
     require_room(tables, BYTES_PER_LEG * count * ((NEAR + 5 + len(depots) // 50) * TILE**2 + count))
     with watch.fetching():
         tiling = Tiling(tables.points, depots)
-        kept = Kept(*tables.key(), tiling.cells.tobytes(), tiling.blocks.tobytes())
-        arrays: Any = kept.get()
-        known, moved = arrays or _fetch_known(tables, tiling, watch)
-    yield FetchedTiles(tables, tiling, known), moved
-    if not arrays:
-        keep(kept, (known, moved), tables, watch)
+        known, moved = _fetch_known(tables, tiling, watch)
+    return FetchedTiles(tables, tiling, known), moved

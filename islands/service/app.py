@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Coroutine
 from typing import Any
 
 import uvicorn
-from fastapi import FastAPI, Request, Response
+from fastapi import Depends, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.middleware.cors import CORSMiddleware
@@ -18,10 +18,11 @@ from islands.service import job_routes, vroom_routes
 from islands.service.board import routes as board_routes
 from islands.service.board.offers import Offer
 from islands.service.guard import Guard, refused
+from islands.service.inputs import refuse_unused_input
 from islands.service.jobs import Jobs
 from islands.service.pool import Pool
 from islands.service.store import Store
-from islands.service.terms import BAD_INPUT, INTERNAL, Refusal, Terms
+from islands.service.terms import BAD_INPUT, Refusal, Terms, disk_refusal
 from islands.version import __version__
 
 LAST_ANSWERS = 5  # seconds that requests get when the service ends
@@ -39,7 +40,7 @@ async def _on_error(_: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
         return refused(Refusal(error.status_code, BAD_INPUT, error.detail))
     if isinstance(error, OSError):
-        return refused(Refusal(507, INTERNAL, f"the job cannot be read or saved: {error.strerror}"))
+        return refused(disk_refusal(error))
     assert isinstance(error, Refusal)
     return refused(error)
 
@@ -49,7 +50,7 @@ def application(jobs: Jobs, token: str, origins: Collection[str], offer: Offer |
     app = FastAPI(title="islands", version=__version__, description=DESCRIPTION, docs_url=None, redoc_url=None)
     app.state.jobs, app.state.offer = jobs, offer
     for routes in (vroom_routes, job_routes, board_routes):
-        app.include_router(routes.router)
+        app.include_router(routes.router, dependencies=[Depends(refuse_unused_input)])
     for kind in (Refusal, RequestValidationError, HTTPException, OSError):
         app.add_exception_handler(kind, _on_error)
     app.add_middleware(Guard, token=token, origins=origins, limits=jobs.pool.terms.limits)
@@ -64,7 +65,15 @@ class _Server(uvicorn.Server):
     def __init__(self, app: FastAPI, jobs: Jobs) -> None:
         # No log of requests, as a client may put its key in the address.
         quiet: dict[str, Any] = {"access_log": False, "log_level": "error", "server_header": False, "ws": "none"}
-        super().__init__(uvicorn.Config(app, lifespan="off", timeout_graceful_shutdown=LAST_ANSWERS, **quiet))
+        config = uvicorn.Config(
+            app,
+            lifespan="off",
+            timeout_graceful_shutdown=LAST_ANSWERS,
+            http="h11",  # httptools drops the body of a request that offers an upgrade, as Java's client does
+            proxy_headers=False,  # or a header could give a connection another user's address
+            **quiet,
+        )
+        super().__init__(config)
         self._jobs = jobs
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:

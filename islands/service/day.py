@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import copy
 import os
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,7 @@ from islands.system.files import replace_atomically
 TABLES = "fleet", "depots", "traffic", "matrix"  # the roles of files that are settings under `problem`
 OF_THE_SERVICE = "instance", "output", "initial", "progress", "checkpoint", "mpi", "tiles"
 MOST_KEPT = 4
+ROADS_SECONDS = 600  # for which the board's edits may use the roads of a kept model
 
 _kept: dict[tuple[Any, ...], Any] = {}  # the latest models and plans, since a planner's next step needs the same
 
@@ -65,10 +67,10 @@ def summary_of(plan: Plan) -> Summary:
 class Day:
     def __init__(self, context: Context, folder: Path, version: Version) -> None:
         self.context, self.folder, self.version = context, folder, version
-        self.key = (
-            folder,
-            msgspec.json.encode([version.inputs, version.files, version.settings.get("problem"), version.orders]),
-        )
+        problem = [version.inputs, version.files, version.settings.get("problem"), version.orders]
+        self.key: tuple[Any, ...] = folder, msgspec.json.encode(problem)
+        if context.turn.terms.roads:  # a server's speeds may change at any time
+            self.key += version.request, time.monotonic() // ROADS_SECONDS
 
     @contextlib.contextmanager
     def opened(self) -> Iterator[None]:

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import asyncio
+import gzip
 import hmac
+import io
 import json
 import re
+import zlib
 from collections.abc import Collection
 
 from starlette.datastructures import Headers
@@ -14,8 +17,11 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from islands.roads.server import is_loopback
 from islands.service.terms import BAD_INPUT, TOO_LARGE, Limits, Refusal, busy
+from islands.system.connections import is_own_connection
 
 OPEN = re.compile(r"/(health|openapi\.json)?")  # to a GET without the token, as they hold nobody's data
+# Without a token, any user of the machine may have these. They keep nothing, and show nothing that is kept.
+SHARED = re.compile(r"POST /(optimization|vroom/v0)?|(GET|HEAD) /(health|openapi\.json)")
 HELD_BODIES = 8  # of the largest size, in memory at once
 SILENCE = 60  # seconds in the middle of a body
 HEADERS = [(b"x-content-type-options", b"nosniff"), (b"x-frame-options", b"DENY"), (b"cache-control", b"no-store")]
@@ -26,10 +32,23 @@ def refused(refusal: Refusal) -> Response:
     return Response(json.dumps(refusal.body), refusal.status, headers, "application/json")
 
 
+def _unpacked(body: bytes, encoding: str, most: int) -> bytes:
+    """Return the body as it was before it was compressed, but no more than one byte beyond `most`."""
+    try:
+        if encoding == "gzip":
+            return gzip.GzipFile(fileobj=io.BytesIO(body)).read(most + 1)
+        if encoding == "deflate":
+            return zlib.decompressobj().decompress(body, most + 1)
+    except (OSError, EOFError, zlib.error):
+        raise Refusal(400, BAD_INPUT, f"the body is not {encoding}, as its Content-Encoding says") from None
+    raise Refusal(415, BAD_INPUT, "the Content-Encoding must be gzip or deflate")
+
+
 class Guard:
     def __init__(self, app: ASGIApp, token: str, origins: Collection[str], limits: Limits) -> None:
         self._app, self._token, self._origins, self._limits = app, token.encode(), origins, limits
         self._held: dict[int, bytearray] = {}  # the bodies of the requests that are under way
+        self._unpacking = asyncio.Lock()  # one body at a time, so that each counts before the next can grow
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -41,6 +60,8 @@ class Guard:
         headers = Headers(scope=scope)
         try:
             self._admit(headers, is_open=scope["method"] in ("GET", "HEAD") and bool(OPEN.fullmatch(scope["path"])))
+            if not (self._token or SHARED.fullmatch(f"{scope['method']} {scope['path']}")):
+                await self._require_owner(scope)
             unread = [{"type": "http.request", "body": await self._body(id(scope), headers, receive)}]
 
             async def replayed() -> Message:
@@ -64,6 +85,17 @@ class Guard:
         if self._token and not is_open and not hmac.compare_digest(given, self._token):
             raise Refusal(401, BAD_INPUT, "the header Authorization must hold the service's token")
 
+    async def _require_owner(self, scope: Scope) -> None:
+        if not await asyncio.to_thread(is_own_connection, tuple(scope["client"]), tuple(scope["server"])):
+            advice = "To let others in, set a secret in ISLANDS_TOKEN"
+            raise Refusal(
+                403, BAD_INPUT, f"the jobs and the board are only for the user who started the service. {advice}"
+            )
+
+    def _require_room(self, most: int) -> None:
+        if sum(map(len, self._held.values())) > HELD_BODIES * most:
+            raise busy("too many large requests are under way")
+
     async def _body(self, key: int, headers: Headers, receive: Receive) -> bytes:
         most, declared = self._limits.megabytes * 10**6, int(headers.get("content-length", 0))
         if declared or "transfer-encoding" in headers:
@@ -71,11 +103,16 @@ class Guard:
                 raise busy(f"{len(self._held)} requests are under way")
             self._held[key] = bytearray()
         body, has_more = self._held.get(key, bytearray()), True
+        encoding = headers.get("content-encoding", "identity").strip().lower()
         while max(declared, len(body)) <= most:
-            if not has_more:
+            if not has_more and (encoding == "identity" or not body):
                 return bytes(body)
-            if sum(map(len, self._held.values())) > HELD_BODIES * most:
-                raise busy("too many large requests are under way")
+            if not has_more:
+                async with self._unpacking:
+                    self._require_room(most)
+                    body[:], encoding = await asyncio.to_thread(_unpacked, bytes(body), encoding, most), "identity"
+                continue
+            self._require_room(most)
             try:
                 message = await asyncio.wait_for(receive(), SILENCE)
             except TimeoutError:

@@ -5,11 +5,12 @@ import mimetypes
 import urllib.parse
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, File, Form, Path, Query, Request, Response, UploadFile
+from fastapi import APIRouter, Depends, File, Path, Query, Request, Response, UploadFile
 from pydantic import BaseModel, Field
 
+from islands.service.inputs import unless_hung_up
 from islands.service.jobs import Jobs, Upload, file_name
-from islands.service.store import Job, State
+from islands.service.store import Job, State, Unreadable
 from islands.service.terms import BAD_INPUT, Refusal
 
 ENDING = r"^(json|vroom\.json|csv|xlsx|html|sol|geojson|png|svg|pdf)(\.zip)?$"
@@ -67,6 +68,23 @@ def status_of(jobs: Jobs, job: Job) -> Status:
     )
 
 
+def _stored_status(jobs: Jobs, name: str) -> Status:
+    try:
+        return status_of(jobs, jobs.store.load(name))
+    except Unreadable as fault:
+        return Status(
+            id=name,
+            name="",
+            created=jobs.store.created(name),
+            state="failed",
+            error=fault.error,
+            revision=0,
+            plan=None,
+            progress=None,
+            settings={},
+        )
+
+
 def download(name: str, content: bytes) -> Response:
     headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{urllib.parse.quote(name)}"}
     return Response(content, headers=headers, media_type=mimetypes.guess_type(name)[0] or "application/octet-stream")
@@ -86,38 +104,44 @@ class Posted(BaseModel, extra="forbid"):
     fresh: bool = Field(False, description="True does not start from the job's plan, and forgets its locks and past.")
 
 
-async def _post(jobs: Jobs, name: str | None, posted: Posted) -> Status:
+class Edited(BaseModel, extra="forbid"):
+    plan: UploadFile = Field(description="As .json, .csv, .xlsx or .sol.")
+    ending: str = Field("json", pattern=ENDING, description="Of the output to answer with.")
+
+
+async def _post(jobs: Jobs, request: Request, name: str | None, posted: Posted) -> Status:
     parts = [(role, own) for role, own in posted if role != "settings" and hasattr(own, "filename")]
     parts += [("", own) for own in posted.files]
     uploads = [Upload(role, file_name(own.filename or role), await own.read()) for role, own in parts]
     text = posted.settings.encode() if isinstance(posted.settings, str) else await posted.settings.read()
-    return status_of(jobs, await jobs.post(name, uploads, text, solve=posted.solve, fresh=posted.fresh))
+    posting = jobs.post(name, uploads, text, solve=posted.solve, fresh=posted.fresh)
+    return status_of(jobs, await unless_hung_up(request, posting))
 
 
 @router.post("", status_code=202)
-async def create(jobs: Service, posted: Annotated[Posted, File()], response: Response) -> Status:
+async def create(jobs: Service, posted: Annotated[Posted, File()], request: Request, response: Response) -> Status:
     """Reads a problem, and starts its search. Bad input is refused at once, and nothing of it is kept."""
     if posted.stops is None:
         raise Refusal(400, BAD_INPUT, "stops: send the table as a file, as in curl -F stops=@stops.csv")
-    status = await _post(jobs, None, posted)
+    status = await _post(jobs, request, None, posted)
     response.headers["Location"] = f"/jobs/{status.id}"
     return status
 
 
 @router.get("")
 def listing(jobs: Service) -> list[Status]:
-    """All that can be read, the newest first."""
+    """All jobs, the newest first. One whose record is damaged is `failed`, and can only be deleted."""
     found = []
     for name in jobs.store.ids():
-        with contextlib.suppress(Refusal, OSError):
-            found.append(status_of(jobs, jobs.store.load(name)))
+        with contextlib.suppress(Refusal, OSError):  # it may have been deleted meanwhile
+            found.append(_stored_status(jobs, name))
     return sorted(found, key=lambda own: own.created, reverse=True)
 
 
 @router.get("/{job}")
 async def status(jobs: Service, job: str) -> Status:
     """How it stands."""
-    return status_of(jobs, jobs.store.load(job))
+    return _stored_status(jobs, job)
 
 
 @router.delete("/{job}", status_code=204)
@@ -129,19 +153,21 @@ async def delete(jobs: Service, job: str) -> None:
 @router.post("/{job}/stop")
 async def stop(jobs: Service, job: str) -> Status:
     """Ends its search, and answers once the best plan is saved."""
-    return status_of(jobs, await jobs.stop(job))
+    await jobs.stop(job)
+    return _stored_status(jobs, job)
 
 
 @router.post("/{job}/solve", status_code=202)
-async def solve(jobs: Service, job: str, posted: Annotated[Posted, File()]) -> Status:
+async def solve(jobs: Service, job: str, posted: Annotated[Posted, File()], request: Request) -> Status:
     """Plans again, from its plan or from `initial`. Files and settings that are not sent stay as they are."""
-    return await _post(jobs, job, posted)
+    return await _post(jobs, request, job, posted)
 
 
 @router.get("/{job}/plan.{ending}", response_class=Response)
 async def output(
     jobs: Service,
     job: str,
+    request: Request,
     ending: Annotated[str, Path(pattern=ENDING, description="With `.zip` after it, a file for each route.")],
     route: Annotated[int | None, Query(description="The number of the one route that the file is to have.")] = None,
 ) -> Response:
@@ -149,16 +175,11 @@ async def output(
     own = jobs.store.load(job)
     if own.version.plan is None:
         raise Refusal(409, BAD_INPUT, own.error or "the job has no plan yet")
-    return download(*await jobs.ask("outputs.output", own, ending, route))
+    return download(*await unless_hung_up(request, jobs.ask("outputs.output", own, ending, route)))
 
 
 @router.post("/{job}/check", response_class=Response)
-async def check(
-    jobs: Service,
-    job: str,
-    plan: Annotated[UploadFile, File(description="As .json, .csv, .xlsx or .sol.")],
-    ending: Annotated[str, Form(pattern=ENDING, description="Of the output to answer with.")] = "json",
-) -> Response:
+async def check(jobs: Service, job: str, edited: Annotated[Edited, File()], request: Request) -> Response:
     """Recomputes an edited plan, with all that it breaks and all that has moved. The job does not change."""
-    given = file_name(plan.filename or "plan"), await plan.read()
-    return download(*await jobs.ask("outputs.check", jobs.store.load(job), *given, ending))
+    given = file_name(edited.plan.filename or "plan"), await edited.plan.read(), edited.ending
+    return download(*await unless_hung_up(request, jobs.ask("outputs.check", jobs.store.load(job), *given)))

@@ -15,8 +15,8 @@ from msgspec.structs import replace
 from islands.errors import quoted
 from islands.service.messages import News
 from islands.service.pool import Pool
-from islands.service.store import OF_ONE_RUN, Job, Store, Version, this_process
-from islands.service.terms import BAD_INPUT, INTERNAL, Refusal, busy
+from islands.service.store import OF_ONE_RUN, Job, Store, Version
+from islands.service.terms import BAD_INPUT, Refusal, busy
 
 SAVING = 10  # seconds that a search gets to save its plan when the service ends
 log = logging.getLogger("islands")
@@ -70,7 +70,8 @@ class Jobs:
         self._changing.add(job.id)
         try:
             yield job
-            self.store.save(before := job)
+            self.store.save(job)
+            before = job
         finally:
             self._changing.discard(job.id)
             self.store.tidy(before)
@@ -79,6 +80,10 @@ class Jobs:
         self, name: str | None, uploads: Sequence[Upload], settings: bytes, *, solve: bool, fresh: bool
     ) -> Job:
         """Makes a job, or a new version of one. Its search begins with the plan that it has, unless it is `fresh`."""
+        for role in (upload.role for upload in uploads if upload.role in OF_ONE_RUN and not solve):
+            raise Refusal(
+                400, BAD_INPUT, f"{role}: counts only for the search that it is sent with, so leave out solve=false"
+            )
         if solve and len(self.runs) >= self.pool.terms.limits.queue:
             raise busy(f"{len(self.runs)} jobs are running or waiting")
         self.store.require_room(sum(len(own.content) for own in uploads))
@@ -86,6 +91,7 @@ class Jobs:
             old, roles = job.version if job.versions else Version(), {own.role: own.name for own in uploads if own.role}
             kept = {role: file for role, file in old.files.items() if role not in (*OF_ONE_RUN, *roles)}
             version = replace(old, files=kept | roles, earlier=None if fresh else old.plan, proposed=False)
+            version.request = job.revision + 1
             version.note = "Planned" if solve else "Changed the input" if job.versions else "Opened"
             version.inputs = self.store.put_inputs(job, _by_name(uploads, kept)) if uploads else old.inputs
             if "stops" in roles:
@@ -94,7 +100,7 @@ class Jobs:
                 version.events, version.settings = [], {**old.settings, "lock": [], "now": None}
             version = await self.pool.ask("runs.prepare", self.store.folder(job.id), version, settings, solve)
             job.add(version)
-            job.state, job.error, job.runner = ("queued", None, this_process()) if solve else ("ready", None, None)
+            job.state, job.error = "queued" if solve else "ready", None
         if solve:
             self.runs[job.id] = run = Run()
             run.task = asyncio.ensure_future(self._run(job, run))
@@ -129,24 +135,21 @@ class Jobs:
         try:
             self.store.save(job)
             self.store.tidy(job)
-        except OSError as error:
+        except OSError as error:  # the store goes on showing this record, though the disk has an older one
+            job.state, job.error = "failed", f"it cannot be saved: {error.strerror}"
             log.error("a job cannot be saved: %s", error.strerror)
         del self.runs[job.id]
         run.ended.set()
 
-    async def stop(self, name: str) -> Job:
-        """Returns once its best plan is saved."""
-        job = self.store.load(name)
+    async def stop(self, name: str) -> None:
+        """Return once its search, if it has one, has ended and saved its best plan."""
+        self.store.require_job(name)
         if run := self.runs.get(name):
             run.stop.set()
-            if job.state == "queued" and run.task:
-                await asyncio.sleep(0)  # a task that is cancelled before it has begun would not tidy up
-                if self.store.load(name).state == "queued":
-                    run.task.cancel()
+            await asyncio.sleep(0)  # a task that is cancelled before it has begun would not tidy up
+            if run.task and name in self.runs and self.store.load(name).state == "queued":
+                run.task.cancel()
             await run.ended.wait()
-        elif job.is_busy:
-            raise Refusal(409, INTERNAL, "another service with the same folder is running the job")
-        return self.store.load(name)
 
     async def delete(self, name: str) -> None:
         await self.stop(name)

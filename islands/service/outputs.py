@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import time
 import zipfile
 from pathlib import Path
 
@@ -58,7 +59,7 @@ def check(
     context: Context, folder: Path, version: Version, name: str, content: bytes, ending: str
 ) -> tuple[str, bytes]:
     """Against the job's own plan, which also gives an edited table its past."""
-    day = Day(context, folder, version)
+    day = Day(context, folder, msgspec.structs.replace(version, request=time.monotonic_ns()))  # for today's roads
     with day.opened():
         plan = check_plan(day.model(), Sent(name, content), day.path_of(version.plan) if version.plan else None)
         return next(files_of(plan, f"plan.{ending}"))

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import contextlib
+import copy
 import datetime
-import os
 import re
 import shutil
 import uuid
@@ -13,12 +13,13 @@ from pathlib import Path
 from typing import Any, Literal
 
 import msgspec
-import psutil
+from filelock import FileLock, Timeout
 from msgspec import Struct
 
+from islands.errors import InputError
 from islands.formats.tables.grid import Grid
 from islands.service.terms import BAD_INPUT, INTERNAL, TOO_LARGE, Limits, Refusal
-from islands.system.files import replace_atomically
+from islands.system.files import UNFINISHED, replace_atomically
 
 JOB_FORMAT = 1
 MOST_VERSIONS = 200
@@ -47,6 +48,7 @@ class Version(Struct, kw_only=True):
     settings: dict[str, Any] = {}  # with the keys of a YAML file
     orders: list[dict[str, str]] = []  # rows that were added to the stops, by the table's titles
     events: Events = []  # for the next run to plan on from
+    request: int = 0  # the number of the last request to plan or to read it, for which roads are fetched anew
     plan: int | None = None
     earlier: int | None = None  # the plan that the run which made it began with
     summary: Summary | None = None
@@ -67,7 +69,6 @@ class Job(Struct, kw_only=True):
     revision: int = 0  # grows with each change, and numbers the files that it brings
     state: State = "ready"
     error: str | None = None
-    runner: tuple[int, float] | None = None  # the process that has it queued or running, and when that began
 
     @property
     def version(self) -> Version:
@@ -82,15 +83,15 @@ class Job(Struct, kw_only=True):
         self.current = len(self.versions) - 1
 
 
-def this_process() -> tuple[int, float]:
-    return os.getpid(), psutil.Process().create_time()
+class Unreadable(Refusal):
+    """A job is there, but its record cannot be used. It can still be listed and deleted."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(500, INTERNAL, cause)
 
 
-def _is_alive(pid: int, began: float) -> bool:
-    with contextlib.suppress(psutil.Error):
-        process = psutil.Process(pid)
-        return abs(process.create_time() - began) < 1 and process.status() != psutil.STATUS_ZOMBIE
-    return False
+def _timestamp(moment: datetime.datetime) -> str:
+    return moment.astimezone(datetime.UTC).isoformat(timespec="milliseconds")
 
 
 def inputs_of(folder: Path, number: int) -> Path:
@@ -110,41 +111,94 @@ def _size(folder: Path) -> int:
 
 
 class Store:
+    """The folder of jobs, which one service has to itself for as long as it runs."""
+
     def __init__(self, folder: Path, limits: Limits) -> None:
         folder.mkdir(0o700, parents=True, exist_ok=True)
         self._folder, self._limits = folder.resolve(), limits
-        self._sizes = {name: _size(self.folder(name)) for name in self.ids()}
+        self._lock = FileLock(self._folder / ".lock", blocking=False)
+        try:
+            self._lock.acquire()
+        except Timeout:
+            advice = "Stop it, or give this one a folder of its own with --jobs"
+            raise InputError(f"another 'islands serve' is using this folder. {advice}") from None
+        self._sizes: dict[str, int] = {}  # of every job, in bytes
+        self._running: dict[str, Job] = {}  # the records of searches, until their last state is on disk
+        self._new: set[str] = set()  # the jobs that have no record yet
+        for name in self._names():
+            self._recover(self.folder(name))
+
+    def _recover(self, folder: Path) -> None:
+        """Remove what a service left half made when it was killed."""
+        self._sizes[folder.name] = _size(folder)
+        with contextlib.suppress(Unreadable, OSError):
+            for unfinished in folder.glob(UNFINISHED):
+                unfinished.unlink()
+            if (folder / "job.json").exists() or any(folder.glob("plan-*.json")):
+                self.tidy(self._read(folder.name))
+            else:
+                self.delete(folder.name)
 
     def folder(self, job: str) -> Path:
         return self._folder / job
 
     def ids(self) -> list[str]:
-        return [path.parent.name for path in self._folder.glob("*/job.json")]
+        """Return the jobs that are stored, without those whose first upload is still being read."""
+        return [name for name in self._names() if name not in self._new]
+
+    def _names(self) -> list[str]:
+        return [
+            path.name for path in self._folder.iterdir() if re.fullmatch("[0-9a-f]{32}", path.name) and path.is_dir()
+        ]
+
+    def created(self, name: str) -> str:
+        """Return about when a job was made, for one whose record cannot tell."""
+        return _timestamp(datetime.datetime.fromtimestamp(self.folder(name).stat().st_mtime))
 
     def new(self) -> Job:
         if len(self._sizes) >= self._limits.jobs:
             raise Refusal(507, TOO_LARGE, f"{self._limits.jobs:,} jobs are stored, which is the limit: delete some")
-        job = Job(id=uuid.uuid4().hex, created=datetime.datetime.now(datetime.UTC).isoformat(timespec="milliseconds"))
+        job = Job(id=uuid.uuid4().hex, created=_timestamp(datetime.datetime.now()))
         self.folder(job.id).mkdir(0o700)
+        self._new.add(job.id)
         self._sizes[job.id] = 0
         return job
 
-    def load(self, name: str) -> Job:
-        if not re.fullmatch("[0-9a-f]{32}", name) or not (path := self.folder(name) / "job.json").exists():
+    def require_job(self, name: str) -> None:
+        if not (re.fullmatch("[0-9a-f]{32}", name) and self.folder(name).is_dir()):
             raise Refusal(404, BAD_INPUT, "there is no such job")
+
+    def load(self, name: str) -> Job:
+        """Return a copy of the job's record, which the caller may change."""
+        if job := self._running.get(name):
+            return copy.deepcopy(job)
+        self.require_job(name)
+        return self._read(name)
+
+    def _read(self, name: str) -> Job:
         try:
-            job = msgspec.json.decode(path.read_bytes(), type=Job)
-        except msgspec.DecodeError as error:
-            raise Refusal(500, INTERNAL, f"the job's record is damaged: {error}") from None
+            job = msgspec.json.decode((self.folder(name) / "job.json").read_bytes(), type=Job)
+        except OSError as error:
+            raise Unreadable(f"the job's record cannot be read: {error.strerror}") from None
+        except (msgspec.DecodeError, UnicodeError) as error:
+            raise Unreadable(f"the job's record is damaged: {error}") from None
         if job.format != JOB_FORMAT:
-            raise Refusal(500, INTERNAL, f"this release reads jobs of format {JOB_FORMAT}, not {job.format}")
-        if job.is_busy and not (job.runner and _is_alive(*job.runner)):
+            raise Unreadable(f"this release reads jobs of format {JOB_FORMAT}, not {job.format}")
+        if not (0 <= job.current < len(job.versions) and "stops" in job.version.files):
+            raise Unreadable("the job's record is damaged: it lacks its current version")
+        job.id = name  # which differs if the folder is a copy
+        if job.is_busy:  # but not in this service
             job.state = "interrupted"
         return job
 
     def save(self, job: Job) -> None:
         job.revision += 1
         replace_atomically(self.folder(job.id) / "job.json", msgspec.json.encode(job))
+        self._new.discard(job.id)
+        if job.is_busy:
+            self._running[job.id] = job
+        else:
+            self._running.pop(job.id, None)
 
     def require_room(self, more: int) -> None:
         if sum(self._sizes.values()) + more > (most := self._limits.stored_megabytes) * 10**6:
@@ -175,3 +229,5 @@ class Store:
     def delete(self, name: str) -> None:
         shutil.rmtree(self.folder(name))
         self._sizes.pop(name, None)
+        self._running.pop(name, None)
+        self._new.discard(name)

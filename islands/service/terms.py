@@ -40,6 +40,10 @@ def busy(what: str) -> Refusal:
     return Refusal(503, INTERNAL, f"the service is busy: {what}. Try again")
 
 
+def disk_refusal(error: OSError) -> Refusal:
+    return Refusal(507, INTERNAL, f"the job cannot be read or saved: {error.strerror}")
+
+
 def refusal_of(error: InputError, more: dict[str, Any] | None = None) -> Refusal:
     if isinstance(error, RoutingError):
         return Refusal(500, ROUTING, str(error))

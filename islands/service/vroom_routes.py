@@ -4,31 +4,19 @@ import asyncio
 import contextlib
 import json
 import time
-from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
 from islands.errors import shortened
+from islands.service.inputs import takes, unless_hung_up
 from islands.service.job_routes import Error, Service
 from islands.service.pool import Pool
-from islands.service.terms import BAD_INPUT, Refusal
+from islands.service.terms import Refusal
 
-BODY = {"requestBody": {"required": True, "content": {"application/json": {"schema": {"type": "object"}}}}}
+BODY = takes(json=True, query=["api_key"])  # openrouteservice's clients may put their key there
 HEALTH_SECONDS = 1.0  # for which one check answers for all, as it needs no token
 
 router = APIRouter(tags=["VROOM"], responses={"default": {"model": Error}})
-
-
-async def _unless_hung_up(request: Request, work: Any) -> Any:
-    answer, hang_up = asyncio.ensure_future(work), asyncio.ensure_future(request.receive())
-    try:
-        await asyncio.wait([answer, hang_up], return_when=asyncio.FIRST_COMPLETED)
-        if not answer.done():
-            raise Refusal(499, BAD_INPUT, "the client has hung up")
-        return answer.result()
-    finally:
-        answer.cancel()
-        hang_up.cancel()
 
 
 @router.post("/", openapi_extra=BODY)
@@ -36,7 +24,7 @@ async def _unless_hung_up(request: Request, work: Any) -> Any:
 @router.post("/vroom/v0", openapi_extra=BODY)
 async def answer(jobs: Service, request: Request) -> Response:
     """Answers a VROOM request in VROOM's JSON. What was assumed about it is in the header `Islands-Warning`."""
-    content, warnings = await _unless_hung_up(request, jobs.pool.ask("requests.answer", await request.body()))
+    content, warnings = await unless_hung_up(request, jobs.pool.ask("requests.answer", await request.body()))
     headers = {"Islands-Warning": json.dumps([shortened(own, 200) for own in warnings[:3]])} if warnings else None
     return Response(content, headers=headers, media_type="application/json")
 

@@ -16,7 +16,7 @@ from islands.errors import InputError
 from islands.service.context import Context
 from islands.service.messages import READY, STOP, TAKEN, Outcome, Task, Turn
 from islands.service.requests import probe
-from islands.service.terms import INTERNAL, TOO_LARGE, Refusal, Terms, refusal_of
+from islands.service.terms import INTERNAL, TOO_LARGE, Refusal, Terms, disk_refusal, refusal_of
 from islands.system.piped import Parent
 
 SWITCH_INTERVAL = 2e-4  # seconds for which an island may wait for the GIL between two calls of a kernel
@@ -30,6 +30,8 @@ def _outcome(task: Task, context: Context) -> Outcome:
         return Outcome(None, refusal)
     except InputError as error:
         return Outcome(None, refusal_of(error))
+    except OSError as error:
+        return Outcome(None, disk_refusal(error))
     except MemoryError:
         return Outcome(None, Refusal(413, TOO_LARGE, "there is not enough memory"))
     except Exception as error:

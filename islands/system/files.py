@@ -11,6 +11,8 @@ from pathlib import Path
 
 from islands.errors import InputError, printable
 
+UNFINISHED = ".islands-*.tmp"  # matches the files that are being written
+
 
 def _temporary_prefix(target: Path) -> str:
     return f".islands-{zlib.crc32(os.fsencode(target.name)):08x}-"

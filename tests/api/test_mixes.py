@@ -22,3 +22,9 @@ def assert_is_best(problem, seed=1):
 def test_the_solver_matches_enumeration(seed):
     rules = mix(seed, always=[RULES[seed % len(RULES)]], share=0.25)
     assert_is_best(random_problem(seed, 1 + seed % 3 if seed % 10 == 0 else 4 if "reloads" in rules else 5, rules))
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_solver_matches_enumeration_on_days_that_need_a_break(seed):
+    rules = mix(seed, always=["breaks", "long"], never=["reloads"], share=0.15)
+    assert_is_best(random_problem(seed, 4, rules))

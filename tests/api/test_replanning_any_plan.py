@@ -42,7 +42,9 @@ def assert_breaks_are_taken(model, routes):
         assert route.breaks or not kind.breaks or route.duration <= 360 + SLIP
         for rule in breaks_due(kind, route.departure + SLIP):
             opens, closes = rule.windows[0]
-            assert route.arrival <= opens + SLIP or any(opens - SLIP <= own.start <= closes + SLIP for own in route.breaks)
+            assert route.arrival <= opens + SLIP or any(
+                opens - SLIP <= own.start <= closes + SLIP for own in route.breaks
+            )
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -74,3 +76,20 @@ def test_any_plan_is_accepted_at_any_later_time(seed, tmp_path):
         if new.feasible:
             assert_breaks_are_taken(model_of(later), [route for route in new.routes if route.name not in out])
         plan = new
+
+
+@pytest.mark.parametrize("now", ["08:25", "08:40", "11:00"])
+def test_a_stop_whose_goods_were_never_loaded_is_planned_again(now):
+    problem = islands.Problem(
+        ids=["depot", "Inn", "Mill", "Gate"],
+        coordinates=[(0, 0), (20, 0), (0, 45), (0, 4)],
+        demands=[0, 2, 3, 1],
+        fleet=[islands.Vehicle(name, capacity=8, opens="08:00") for name in ("red", "blue")],
+    )
+    progress = pd.DataFrame([("blue", None, "out", "08:09")], columns=["vehicle", "stop", "event", "time"])
+    options = {"iterations": 5, "islands": 1}
+    miss = islands.solve(problem, initial={"red": [[1]], "blue": [[3, 2]]}, now="08:09", progress=progress, **options)
+    rescue = islands.solve(problem.replace(serve_most=True), initial=miss, now=now, **options)
+    assert (miss.feasible, rescue.feasible, [stop.id for stop in rescue.unserved]) == (False, True, ["Mill"])
+    assert rescue.routes[0].stops[0].load == 0
+    assert not islands.solve(problem, initial=miss, now=now, **options).feasible

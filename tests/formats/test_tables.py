@@ -137,3 +137,12 @@ def test_output_has_the_users_ids_and_clock_times_and_no_formulas(write, tmp_pat
     assert (stop["id"], stop["start"], stop["start_clock"]) == ("=1+1", 540, "09:00")
     line = json.loads((tmp_path / "plan.geojson").read_text())["features"][1]["geometry"]
     assert line == {"type": "LineString", "coordinates": [[0, 0], [0, 0.1], [0, 0.1], [0, 0]]}
+
+
+def test_empty_columns_do_not_count_and_too_many_others_are_refused(write):
+    gap = "," * 20_000
+    problem = islands.read(write(f"id,x{gap}y{gap}\ndepot,0{gap}0{gap}\nInn,3{gap}4{gap}\n"))
+    assert problem.coordinates.tolist() == [[0, 0], [3, 4]]
+    titles = ",".join(f"note {number}" for number in range(1000))
+    with pytest.raises(islands.InputError, match="more columns than the limit of 1,000"):
+        islands.read(write(f"id,x,y,{titles}\ndepot,0,0\nInn,3,4\n"))

@@ -133,3 +133,55 @@ def test_a_full_disk_behind_the_standard_output_is_an_error(write):
     with open("/dev/full", "w") as full, start("solve", write(request()), "--quiet", stdout=full) as process:
         said = process.stderr.read()
     assert (process.returncode, said) == (2, "error: the output cannot be written: No space left on device\n")
+
+
+ENDS = {end: {"id": 9, "location_index": 1} for end in ("pickup", "delivery")}
+
+
+@pytest.mark.parametrize(
+    ("text", "meant"),
+    [
+        (request(job={"demand": [1]}), "'delivery'"),
+        (request(job={"tw": [0, 9]}), "'time_windows'"),
+        (request(job={"time_window": [0, 9]}), "'time_windows'"),
+        (request(job={"required_skills": [1]}), "'skills'"),
+        (request(job={"serviceTime": 9, "service": None}), "'service'"),
+        (request(job={"prioirty": 9}), "'priority'"),
+        (request({"timeWindow": [0, 9]}), "'time_window'"),
+        (request({"max_stops": 2}), "'max_tasks'"),
+        (request({"fixed_cost": 2}), "'costs'"),
+        (request(shipments=[ENDS | {"time_windows": [[0, 9]]}]), "'time_windows' on its 'pickup'"),
+        (request(shipments=[ENDS | {"demand": [1]}]), "'amount'"),
+        (request(shipments=[ENDS | {"pickup": ENDS["pickup"] | {"skills": [1]}}]), "'skills' on the shipment"),
+    ],
+)
+def test_a_key_that_plainly_means_a_rule_is_refused(text, meant):
+    with pytest.raises(islands.InputError, match=f"Did you mean {meant}"):
+        islands.read(json.loads(text))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        request({"startDescription": "Yard", "endDescription": "Yard", "profile_id": 4, "descripton": "x"}),
+        request(job={"location_id": 1, "service_type": "x", "pickup_id": 2, "delivery_note": "x", "state": "x"}),
+        request(job={"time_windows": [[0, 900, 7]], "tw": "morning"}),
+        request({"breaks": [{"id": 2**63}]}),
+        request(matrices={"car": {"durations": LINE}, "note": "made on Monday"}),
+        request({"costs": {"per_km": 7}}, matrices={"car": dict.fromkeys(("durations", "distances", "costs"), LINE)}),
+    ],
+)
+def test_what_vroom_passes_over_is_passed_over(answer, text):
+    assert answer(text)["summary"]["cost"] == 600
+
+
+@pytest.mark.parametrize(("factor", "cost"), [(3, 200), (0.004, 150_000)])
+def test_without_windows_the_speed_factor_counts_exactly_in_the_cost(answer, factor, cost):
+    assert answer(request({"speed_factor": factor}))["summary"]["cost"] == cost
+
+
+def test_distances_for_only_some_profiles_are_refused():
+    vehicles = [{"id": number, "start_index": 0, "profile": name} for number, name in enumerate(("car", "bike"))]
+    matrices = {"car": {"durations": LINE, "distances": LINE}, "bike": {"durations": LINE}}
+    with pytest.raises(islands.InputError, match="no distances for 'bike'"):
+        islands.read(json.loads(request(vehicles=vehicles, matrices=matrices)))

@@ -195,3 +195,16 @@ while island.poll() is None:
     result = islands.solve(islands.read(MEDIUM), iterations=600, islands=1, on_improvement=freeze)
     assert result.warnings == ["island 0 hung, and was replaced"]
     wait_for(lambda: is_gone(frozen[0]))
+
+
+def test_many_stops_at_one_address_with_a_setup_get_a_plan_and_no_island_is_replaced():
+    count = 2400
+    problem = islands.Problem(
+        coordinates=[(0, 0), *[(30, 40)] * count],
+        demands=[0, *(3 + row % 7 for row in range(count))],
+        service_times=2,
+        setup_times=6,
+        fleet=[islands.Vehicle(count=110, capacity=140, closes=700)],
+    )
+    result = islands.solve(problem, iterations=4, islands=2)
+    assert (result.feasible, result.warnings) == (True, [])

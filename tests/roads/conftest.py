@@ -35,18 +35,6 @@ def town(tmp_path_factory):
     return built_for
 
 
-@pytest.fixture(autouse=True)
-def _own_cache(tmp_path, monkeypatch):
-    """With the compiled search in it, so that no test compiles again."""
-    from islands.system import code_cache, machine_code
-
-    folder = tmp_path / "cache"
-    folder.mkdir(0o700)
-    for name in map(machine_code.file_name, (False, True)):
-        (folder / name).symlink_to(code_cache.cached(name)[0])
-    monkeypatch.setenv("ISLANDS_CACHE_DIR", str(folder))
-
-
 @pytest.fixture
 def free_port():
     def free_port():
@@ -84,7 +72,9 @@ def relay(osrm):
 
     class Relay(http.server.BaseHTTPRequestHandler):
         def do_GET(self):
+            self.path = self.path.removeprefix("http://roads.invalid")  # as a proxy is asked
             server.asked.append(self.path)
+            server.logins.append(self.headers["Proxy-Authorization"])
             status, body = server.trouble(self.path), b"<html>Trouble</html>"
             if not status:
                 try:
@@ -103,7 +93,7 @@ def relay(osrm):
 
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Relay) as server:
         server.asked, server.trouble, server.url = [], lambda _: None, f"http://127.0.0.1:{server.server_port}"
-        server.target = osrm()
+        server.target, server.logins = osrm(), []
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()
         yield server
         server.shutdown()

@@ -1,3 +1,4 @@
+import base64
 import itertools
 import json
 import re
@@ -37,27 +38,17 @@ def test_a_picture_follows_the_streets(osrm, write):
     assert min(line[:, 1].min() for line in axes.collections[0].get_segments()) == pytest.approx(-10 * BLOCK, rel=0.01)
 
 
-def test_blocks_give_what_one_request_would_and_a_second_run_only_checks(relay, osrm, write):
+def test_blocks_give_what_one_request_would(relay, osrm, write):
     travel = model_of(islands.read(write(table_of(MANY)), roads=relay.url)).travel
-    assert (len(relay.asked), max(map(len, relay.asked)) < 8000) == (10, True)
+    assert (len(relay.asked), max(map(len, relay.asked)) < 8000) == (9, True)
     points = ";".join("{1},{0}".format(*corner(*own)) for own in MANY)
     whole = f"{osrm('--max-table-size', 300)}/table/v1/driving/{points}?annotations=duration,distance"
     reply = urllib.request.build_opener(urllib.request.ProxyHandler({})).open(whole).read()
     assert travel.durations == pytest.approx(np.array(json.loads(reply)["durations"]) / 60)
     again = model_of(islands.read(write(table_of(MANY[::-1])), roads=relay.url)).travel
-    assert len(relay.asked) == 11
     assert (again.distances[::-1, ::-1] == travel.distances).all()
     saved = islands.read(write(table_of(MANY[::-1])), matrix=write(reply, "saved.json"))
     assert model_of(saved).travel.durations == pytest.approx(again.durations)
-
-
-def test_a_damaged_cache_is_fetched_again(relay, write, tmp_path):
-    first = model_of(islands.read(write(table_of(MANY[:20])), roads=relay.url)).travel
-    (kept,) = (tmp_path / "cache" / "roads").iterdir()
-    assert kept.stat().st_mode & 0o077 == 0
-    kept.write_bytes(kept.read_bytes()[:-9])
-    again = model_of(islands.read(write(table_of(MANY[:20])), roads=relay.url)).travel
-    assert (len(relay.asked), (again.distances == first.distances).all()) == (4, True)
 
 
 def minutes(write, url, **options):
@@ -67,15 +58,35 @@ def minutes(write, url, **options):
     )
 
 
-def test_the_cache_does_not_outlive_the_servers_map(relay, osrm, write):
+def test_each_run_has_the_servers_speeds_of_the_moment(relay, osrm, write):
     by_car, relay.target = minutes(write, relay.url), osrm(profile="foot")
     assert minutes(write, relay.url) == minutes(write, relay.target) > 3 * by_car
+    assert len(set(relay.asked)) == 1 < len(relay.asked)  # each run has asked for all of it
 
 
-def test_roads_that_were_refused_are_not_kept(osrm, write, tmp_path):
-    with pytest.raises(islands.InputError, match="km from the nearest road"):
-        islands.read(write(table_of(MANY[:20]) + "Null,0,0\n"), roads=osrm())
-    assert not list((tmp_path / "cache" / "roads").iterdir())
+def test_shapes_need_no_steps_from_the_server(osrm, write, tmp_path):
+    url = osrm("--disable-feature-dataset", "ROUTE_STEPS", "--max-table-size", 100)
+    result = islands.check(islands.read(write(table_of([(10, 7), (10, 8), (3, 3), (3, 9)])), roads=url), [[1, 2, 3]])
+    result.write(tmp_path / "plan.geojson")
+    features = json.loads((tmp_path / "plan.geojson").read_text())["features"]
+    (line,) = (np.array(own["geometry"]["coordinates"]) for own in features if own["geometry"]["type"] == "LineString")
+    kilometres = np.hypot(*(np.diff(line, axis=0) * (0.5, 1)).T).sum() * 111.2  # at 60 degrees north
+    assert (kilometres, result.warnings) == (pytest.approx(result.distance, rel=0.01), [])
+
+
+@pytest.mark.parametrize("scheme", ["http://", ""])
+def test_a_proxy_gets_its_login_and_no_message_shows_it(relay, write, free_port, monkeypatch, scheme):
+    for name in ("no_proxy", "NO_PROXY"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setattr(server, "PAUSE", 0)
+    monkeypatch.setenv("http_proxy", f"{scheme}me:s3%40cret@{relay.url.removeprefix('http://')}")
+    assert islands.read(write(ACROSS), roads="http://roads.invalid").customers == 1
+    assert relay.logins == ["Basic " + base64.b64encode(b"me:s3@cret").decode()]
+    for address in (f"127.0.0.1:{free_port()}", "127.0.0.1:port"):
+        monkeypatch.setenv("http_proxy", f"{scheme}me:s3cret@{address}")
+        with pytest.raises(islands.InputError, match="through the proxy") as refusal:
+            islands.read(write(ACROSS), roads="http://roads.invalid")
+        assert "s3cret" not in str(refusal.value)
 
 
 def test_each_profile_has_its_own_server_or_is_refused(osrm, write):

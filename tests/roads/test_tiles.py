@@ -59,13 +59,6 @@ def test_a_far_leg_is_fetched_once_and_also_by_another_process(read, relay):
     assert [later > earlier for earlier, later in itertools.pairwise(counts)] == [True, False]
 
 
-def test_tiles_are_kept_for_the_next_run(read, relay):
-    first = model_of(read(tiled=True)).travel.duration(ROWS[:1], ROWS)
-    relay.asked.clear()
-    assert np.array_equal(model_of(read(tiled=True)).travel.duration(ROWS[:1], ROWS), first)
-    assert len(relay.asked) == 1
-
-
 @pytest.mark.parametrize("tiled", [True, False])
 def test_a_checkpoint_opens_however_its_roads_were_fetched(read, tmp_path, tiled):
     first = islands.solve(read(tiled=tiled), iterations=30, islands=1, checkpoint=tmp_path / "saved")

@@ -67,7 +67,7 @@ def test_a_job_cannot_name_a_file_or_a_server(service, write, tmp_path):
     for reply in replies:
         assert reply.status == 400
         assert "cannot name" in reply.json()["error"] or "not among the files that were sent" in reply.json()["error"]
-    assert list(service.folder.iterdir()) == []
+    assert [path.name for path in service.folder.iterdir()] == [".lock"]
 
 
 def test_a_files_name_cannot_leave_its_job(service):

@@ -135,24 +135,24 @@ class RoadSources:
     def _whole(self, tables: Tables, places: Places) -> Roads:
         from islands.roads.matrices import fetch_matrices
 
-        with fetch_matrices(tables, self._watch) as table:
-            metres, seconds = (reordered(own, tables.of_rows) for own in table[:2])
-            with _faults_of(tables):
-                refuse_off_the_map(moved := table.moved[tables.of_rows] / 1000)
-                roads, notes = checked({"distances": metres / 1000, "durations": seconds / 60}, moved, places)
-            roads.matched = True
-            self._finish(tables.server.name, roads, places, notes)
+        table = fetch_matrices(tables, self._watch)
+        metres, seconds = (reordered(own, tables.of_rows) for own in table[:2])
+        with _faults_of(tables):
+            refuse_off_the_map(moved := table.moved[tables.of_rows] / 1000)
+            roads, notes = checked({"distances": metres / 1000, "durations": seconds / 60}, moved, places)
+        roads.matched = True
+        self._finish(tables.server.name, roads, places, notes)
         return roads
 
     def _tiled(self, tables: Tables, places: Places) -> Roads:
         from islands.roads.tiles import fetch_tiles
 
-        with fetch_tiles(tables, tables.of_rows[list(places.depots)], self._watch) as (tiles, metres):
-            with _faults_of(tables):
-                refuse_off_the_map(moved := metres[tables.of_rows] / 1000)
-            distances, durations = (Tiled(tiles, which, tables.of_rows) for which in range(2))
-            roads = Roads(distances, durations, in_km=True, in_minutes=True, matched=True, moved=moved)
-            self._finish(tables.server.name, roads, places, [])
+        tiles, metres = fetch_tiles(tables, tables.of_rows[list(places.depots)], self._watch)
+        with _faults_of(tables):
+            refuse_off_the_map(moved := metres[tables.of_rows] / 1000)
+        distances, durations = (Tiled(tiles, which, tables.of_rows) for which in range(2))
+        roads = Roads(distances, durations, in_km=True, in_minutes=True, matched=True, moved=moved)
+        self._finish(tables.server.name, roads, places, [])
         return roads
 
 

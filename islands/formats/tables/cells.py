@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from itertools import compress
 from typing import Any
 
-from islands.errors import InputError, quoted, some
+from islands.errors import InputError, LimitError, quoted, some
 from islands.formats.delimited import Row
 from islands.formats.naming import IGNORE, Naming
 from islands.formats.numbers import decimal_marks, parse_length_of_time, parse_number
-from islands.formats.tables.columns import MEASURED, Header, find_header, meaning_of, plain_rows
+from islands.formats.tables.columns import MEASURED, MOST_COLUMNS, Header, find_header, meaning_of, plain_rows
 from islands.formats.tables.contents import BLANKS
 from islands.formats.tables.grid import Grid, Number
 from islands.formats.tables.titles import DIMENSIONS, SAID, VOCABULARIES, Meaning
@@ -43,11 +44,13 @@ class Cells:
         self.text, self.name, self.header, self.vocabulary = text, name, header, VOCABULARIES[name]
         self._rows = _rows(text, header)
         self.lines, said = [row.line for row in self._rows], []
-        for index, title in enumerate(header.titles):
+        header.meanings += [None] * (len(header.titles) - len(header.meanings))
+        for index in _used_columns(text, header, self._rows):
+            title = header.titles[index]
             cells = [cell for cell in self.at(index) if cell.lower() not in BLANKS]
             if not title and cells and not (index == 0 and all(map(str.isdigit, cells))):  # as pandas numbers its rows
                 header.titles[index] = title = f"column {index + 1}"
-            header.meanings[index : index + 1] = [own := meaning_of(name, title, naming)]
+            header.meanings[index] = own = meaning_of(name, title, naming)
             if own and own.rank == SAID:
                 said.append(title)
             elif own:
@@ -153,6 +156,18 @@ class Cells:
             return parse_number(cell, marks) * (self.header.minutes(name) or 1.0) if written is None else written
 
         return self.parse(name, blank, minutes)
+
+
+def _used_columns(text: Text, header: Header, rows: Sequence[Row]) -> list[int]:
+    """Return the indexes of the columns that have a title or a value."""
+    indexes, used = range(len(header.titles)), set[int]()
+    for cells in (header.titles, *(row.cells for row in rows)):
+        used.update(compress(indexes, cells))
+        if len(used) > MOST_COLUMNS:
+            raise LimitError(f"{text.name}: the table has more columns than the limit of {MOST_COLUMNS:,}")
+        if len(used) == len(indexes):
+            break
+    return sorted(used)
 
 
 def _degrees(cell: str, _: str) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, islice
 
 from islands.formats.delimited import DELIMITERS, Row, cells_of
 from islands.formats.naming import DETAIL, IGNORE, Naming
@@ -15,6 +15,7 @@ from islands.formats.times.forms import NAMED, UNITS
 from islands.model.measures import is_same_measure
 
 SEARCHED_LINES = 50
+MOST_COLUMNS = 1000  # that are not empty
 MEASURED = "demand", "pickup", "capacity"  # there may be one of these for each unit
 
 Claim = tuple[Meaning, int]  # with its column's index
@@ -90,7 +91,7 @@ def header_candidates(text: Text) -> Iterator[Header]:
         return
     lines = [(n, line) for n, line in enumerate(text.content.split("\n", 1000)[:1000], 1) if line.strip(",;\t ")]
     for number, line in lines[:SEARCHED_LINES]:
-        yield from (Header(number, delimiter, cells_of(line[:20_000], delimiter)) for delimiter in DELIMITERS)
+        yield from (Header(number, delimiter, cells_of(line[:100_000], delimiter)) for delimiter in DELIMITERS)
 
 
 def meaning_of(table: str, title: str, naming: Naming) -> Meaning | None:
@@ -105,7 +106,9 @@ def find_header(text: Text, table: str, naming: Naming) -> Header | None:
     """`table` is stops, fleet or depots."""
     best, most = None, 0
     for header in header_candidates(text):
-        header.meanings = [meaning_of(table, title, naming) for title in header.titles]
+        titles = islice(dict.fromkeys(header.titles), MOST_COLUMNS + 1)
+        meanings = {title: meaning_of(table, title, naming) for title in titles}
+        header.meanings = list(map(meanings.get, header.titles))
         known = len({meaning.name for meaning in header.meanings if meaning})
         # Any sentence splits at spaces, so that separator needs more proof.
         if known > most and (header.delimiter != " " or (best is None and known == len(header.titles))):

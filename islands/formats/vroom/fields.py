@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import pairwise
 from typing import Any
 
-from islands.errors import InputError, nearest, printable, quoted
+from islands.errors import InputError, printable, quoted
+from islands.formats.vroom.unknown_keys import advice_for
 from islands.model.fleet import Window
 from islands.model.windows import MOST_WINDOWS
 
@@ -22,9 +23,9 @@ def whole(value: Any, path: str, most: float = LARGEST) -> int:
 
 
 def _window(value: Any, path: str) -> Window:
-    if not isinstance(value, list) or len(value) != 2:
+    if not isinstance(value, list) or len(value) < 2:
         raise InputError(f"{path}: must be [opens, closes], not {quoted(value)}")
-    opens, closes = (whole(time, path, 1e15) for time in value)
+    opens, closes = (whole(time, path, 1e15) for time in value[:2])
     if closes < opens:
         raise InputError(f"{path}: the window closes before it opens")
     return float(opens), math.inf if closes == FOR_EVER else float(closes)
@@ -38,12 +39,15 @@ class Fields:
         self.values: dict[str, Any] = {key: value for key, value in values.items() if value is not None}
         self.path, self.unknown = path, unknown
         self.indexes: dict[str, int] = {}  # of its places in a server's matrices
-        for key in sorted(self.values.keys() - keys.split()):
-            if key not in unknown and (meant := nearest(key.lower(), set(keys.split()) - self.values.keys(), 0.8)):
-                raise self.error(
-                    key, f"no such key, and a plan that ignored it could be wrong. Did you mean '{meant}'?"
-                )
-            unknown.setdefault(key, self.at(key))
+        self._keys = keys.split()
+        self.refuse_lost_rules({}, ())
+
+    def refuse_lost_rules(self, related: dict[str, str], present: Collection[str]) -> None:
+        """Raise for an unknown key that means a rule, whether of this object or of the `related` keys of others."""
+        for key in sorted(self.values.keys() - self._keys):
+            if advice := advice_for(key, self._keys, (self.values.keys() & self._keys).union(present), related):
+                raise self.error(key, f"no such key here, and a plan that ignored it could be wrong. {advice}")
+            self.unknown.setdefault(key, self.at(key))
 
     def __contains__(self, key: str) -> bool:
         return key in self.values

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -30,9 +30,15 @@ def number_places(spots: list[Spot]) -> None:
 
 class Profiles:
     def __init__(
-        self, request: Fields, locations: Sequence[int], places: Places, farthest: str, sources: RoadSources
+        self,
+        request: Fields,
+        used: Collection[str],
+        locations: Sequence[int],
+        places: Places,
+        farthest: str,
+        sources: RoadSources,
     ) -> None:
-        """`farthest` is the key that holds the highest of the locations."""
+        """`used` are the vehicles' profiles, and `farthest` is the key that holds the highest of the locations."""
         self._farthest, self._sources = farthest, sources
         # As in VROOM, the old key is for `car` alone. But it serves its other names where no server could.
         cars = CARS if places.coordinates is None or sources.server_of("car") is None else ["car"]
@@ -40,6 +46,7 @@ class Profiles:
         self._given = {
             name: Fields(own, request.at(f"matrices.{name}"), MATRIX_KEYS, request.unknown)
             for name, own in request.get("matrices", dict, "an object", old).items()
+            if name in used
         }
         self._locations, self._places = np.array(locations), places
         self._matrices: dict[tuple[str, str], Numbers] = {}

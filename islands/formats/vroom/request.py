@@ -111,7 +111,7 @@ def _model(request: Fields, text: Text, options: dict[str, Any], sources: RoadSo
         raise vehicle.error("start", "is missing: a vehicle needs a start, an end or both")
     spots = [*ends, *((task.fields, "location") for task in tasks)]
     require_size(len(tasks) + 1, "jobs")
-    if "matrices" not in request and "matrix" not in request:
+    if not request.values.get("matrices", "matrix" in request):
         if not sources.servers:
             raise InputError("matrices: is missing. Add them, or name a routing server (--roads)")
         number_places(spots)
@@ -125,15 +125,24 @@ def _model(request: Fields, text: Text, options: dict[str, Any], sources: RoadSo
     places = Places([labels[index] for index in locations], coordinates, geographic=True)
     for own, name in (spot for spot in spots if asked.geometry and _index(*spot) not in points):
         raise own.error(name, "is missing: geometry needs [longitude, latitude] for every place")
-    profiles, names = Profiles(request, locations, places, last.at(f"{key}_index"), sources), set[str]()
+    used, names = {_profile(vehicle): vehicle for vehicle in vehicles}, set[str]()
+    profiles = Profiles(request, used, locations, places, last.at(f"{key}_index"), sources)
     for vehicle in vehicles:
         _complete(vehicle, profiles, asked)
+    if any(profiles.has(profile, "distances") for profile in used):  # the answer then has those of every route
+        for profile, vehicle in used.items():
+            _require_matrix(profiles, profile, "distances", vehicle.at("profile"))
     for task in tasks:
         if task.name in names:
             raise task.fields.error("id", f"{task.name} is given twice")
         names.add(task.name)
     breaks, work = list(map(_breaks, vehicles)), _Work(tasks, len(depots))
-    kinds = [_kind(own, rests, profiles, depots, measures, work) for own, rests in zip(vehicles, breaks, strict=True)]
+    is_timed = any("time_window" in own or own.values.get("breaks") for own in vehicles)
+    is_timed |= any("time_windows" in task.fields for task in tasks)
+    kinds = [
+        _kind(own, rests, profiles, depots, measures, work, is_timed=is_timed)
+        for own, rests in zip(vehicles, breaks, strict=True)
+    ]
     entries = Counter[Any]()
     for index, kind in enumerate(kinds):  # a vehicle may have an entry for each shift
         entries[kind.id] += 1
@@ -184,14 +193,24 @@ class _Work:
         return self._known.setdefault(times, np.array(times, float))
 
 
+def _profile(vehicle: Fields) -> str:
+    return vehicle.text("profile") or "car"
+
+
+def _require_matrix(profiles: Profiles, profile: str, matrix: str, place: str) -> None:
+    try:
+        profiles.complete(profile, matrix)
+    except InputError as error:
+        raise error.at(place) from None
+
+
 def _complete(vehicle: Fields, profiles: Profiles, asked: Options) -> None:
-    profile, costs = vehicle.text("profile") or "car", vehicle.part("costs", COST_KEYS, {})
-    needs = (vehicle, "profile", "durations"), (costs, "per_km", "distances"), (vehicle, "max_distance", "distances")
-    for fields, key, matrix in (own for own in needs if own[1] == "profile" or own[0].whole(own[1], 0)):
-        try:
-            profiles.complete(profile, matrix)
-        except InputError as error:
-            raise error.at(fields.at(key)) from None
+    profile, costs = _profile(vehicle), vehicle.part("costs", COST_KEYS, {})
+    _require_matrix(profiles, profile, "durations", vehicle.at("profile"))
+    if costs.whole("per_km", 0):
+        _require_matrix(profiles, profile, "distances", costs.at("per_km"))
+    if "max_distance" in vehicle:
+        _require_matrix(profiles, profile, "distances", vehicle.at("max_distance"))
     if asked.geometry:
         try:
             profiles.require_shapes(profile)
@@ -201,7 +220,7 @@ def _complete(vehicle: Fields, profiles: Profiles, asked: Options) -> None:
 
 def _breaks(vehicle: Fields) -> list[Fields]:
     breaks = sorted(vehicle.parts("breaks", BREAK_KEYS), key=lambda own: own.windows("time_windows")[0])
-    if len({own.whole("id") for own in breaks}) < len(breaks) or len(breaks) > MOST_BREAKS:
+    if len({own.whole("id", most=2**64) for own in breaks}) < len(breaks) or len(breaks) > MOST_BREAKS:
         raise vehicle.error("breaks", f"must be at most {MOST_BREAKS}, each with an id of its own")
     opens, closes = vehicle.window("time_window")
     for own in breaks:
@@ -211,19 +230,30 @@ def _breaks(vehicle: Fields) -> list[Fields]:
 
 
 def _kind(
-    vehicle: Fields, breaks: list[Fields], profiles: Profiles, depots: list[int], measures: int, work: _Work
+    vehicle: Fields,
+    breaks: list[Fields],
+    profiles: Profiles,
+    depots: list[int],
+    measures: int,
+    work: _Work,
+    *,
+    is_timed: bool,
 ) -> Kind:
-    profile, costs = vehicle.text("profile") or "car", vehicle.part("costs", COST_KEYS, {})
+    """`is_timed` tells whether the request has any window or break."""
+    profile, costs = _profile(vehicle), vehicle.part("costs", COST_KEYS, {})
     factor, vehicle_type = vehicle.get("speed_factor", (int, float), "a number", 1), vehicle.text("type")
-    if not 0.01 <= factor <= 5:
-        raise vehicle.error("speed_factor", f"must be from 0.01 to 5, not {quoted(factor)}")
+    if not 1e-6 <= factor <= 5:
+        raise vehicle.error("speed_factor", f"must be above 0 and at most 5, not {quoted(factor)}")
+    # VROOM times a route by the factor's inverse in hundredths, but without windows it charges by the exact one.
+    hundredths = int(1 / factor * 100 + 0.5)
+    paid_share = 1.0 if is_timed else 100 / factor / hundredths
     per_hour, per_km, has_costs = (
         costs.whole("per_hour", HOUR),
         costs.whole("per_km", 0),
         profiles.has(profile, "costs"),
     )
-    if has_costs and (per_hour != HOUR or per_km):
-        raise costs.error("per_km" if per_km else "per_hour", "cannot be set beside a matrix of costs")
+    if has_costs and per_hour != HOUR:
+        raise costs.error("per_hour", "cannot be set beside a matrix of costs")
     if len(vehicle.wholes("capacity")) != measures:
         raise vehicle.error("capacity", f"must have {measures} numbers, as the first vehicle's has")
     start, end = (
@@ -242,7 +272,7 @@ def _kind(
         id=vehicle.whole("id", most=2**64),
         count=1,
         capacity=tuple(map(float, vehicle.wholes("capacity"))) or (math.inf,),
-        travel=profiles.travel(profile, int(100 / factor + 0.5)),
+        travel=profiles.travel(profile, hundredths),
         start=start,
         end=end,
         opens=opens,
@@ -252,7 +282,7 @@ def _kind(
         max_driving=vehicle.whole("max_travel_time", math.inf),
         fixed_cost=costs.whole("fixed", 0),
         cost_per_distance=1.0 if has_costs else per_km / 1000,
-        cost_per_driving=0.0 if has_costs else per_hour / HOUR,
+        cost_per_driving=0.0 if has_costs else paid_share * per_hour / HOUR,
         cost_per_work=costs.whole("per_task_hour", 0) / HOUR,
         leg_costs=profiles.leg_costs(profile) if has_costs else None,
         skills=frozenset(map(str, vehicle.wholes("skills"))),

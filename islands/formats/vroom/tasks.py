@@ -11,6 +11,8 @@ from islands.formats.vroom.fields import Fields, whole
 TASK_KEYS = "id description location location_index setup service setup_per_type service_per_type time_windows"
 JOB_KEYS = f"{TASK_KEYS} amount delivery pickup skills priority"
 SHIPMENT_KEYS = "pickup delivery amount skills priority description"
+OF_THE_ENDS = dict.fromkeys(("time_windows", "service", "setup"), "its 'pickup' or its 'delivery'")
+OF_THE_SHIPMENT = dict.fromkeys(("amount", "skills", "priority"), "the shipment")
 
 
 @dataclass
@@ -48,7 +50,9 @@ def tasks_of(request: Fields, measures: int) -> Iterator[Task]:
         old_name = "amount" if "delivery" not in job and "pickup" not in job else "delivery"
         yield Task("job", job, job, amounts(job, old_name, measures), amounts(job, "pickup", measures))
     for shipment in request.parts("shipments", SHIPMENT_KEYS):
-        yield Task("pickup", shipment.part("pickup", TASK_KEYS), shipment, nothing, nothing)
-        yield Task(
-            "delivery", shipment.part("delivery", TASK_KEYS), shipment, amounts(shipment, "amount", measures), nothing
-        )
+        pickup, delivery = shipment.part("pickup", TASK_KEYS), shipment.part("delivery", TASK_KEYS)
+        shipment.refuse_lost_rules(OF_THE_ENDS, pickup.values.keys() & delivery.values.keys())
+        for end in (pickup, delivery):
+            end.refuse_lost_rules(OF_THE_SHIPMENT, shipment.values.keys() & OF_THE_SHIPMENT.keys())
+        yield Task("pickup", pickup, shipment, nothing, nothing)
+        yield Task("delivery", delivery, shipment, amounts(shipment, "amount", measures), nothing)

@@ -15,6 +15,7 @@ from islands.report.tiles import tiles_of
 from islands.service.board.edits import Edit
 from islands.service.board.offers import Offer, sample
 from islands.service.board.views import Wanted
+from islands.service.inputs import takes
 from islands.service.job_routes import Service, download, status_of
 from islands.service.jobs import Jobs
 from islands.service.store import Job
@@ -35,12 +36,12 @@ class Accept(Struct, tag="accept"):
     pass
 
 
-class Asked(Wanted):
+class Asked(Wanted, forbid_unknown_fields=True):
     edit: Edit | Undo | Redo | Accept | None = None
     revision: int = -1  # that the edit was made on
 
 
-@router.get("/")
+@router.get("/", openapi_extra=takes(query=["day", "start"]))
 def page(jobs: Service) -> HTMLResponse:
     pages, tiles = templates(__package__), tiles_of(*jobs.pool.terms.tiles)
     script = pages.get_template("script.js").render()
@@ -79,7 +80,7 @@ async def _change(jobs: Jobs, job: Job, edit: Edit | Undo | Redo | Accept) -> No
     job.state, job.error = "ready" if job.version.plan is None else "done", None
 
 
-@router.post("/board/{name}")
+@router.post("/board/{name}", openapi_extra=takes(json=True))
 async def view(jobs: Service, name: str, request: Request) -> Response:
     """How the day stands, after any edit."""
     try:
