@@ -101,7 +101,7 @@ def test_a_bad_link_is_refused_with_its_line(tmp_path, title, cells, message):
 
 def test_stops_that_no_one_vehicle_can_take_together_are_named(tmp_path):
     result = islands.solve(read(tmp_path, "id,x,y,demand,together\ndepot,0,0,,\nA,1,0,6,t\nB,2,0,6,t\n", capacity=10))
-    assert "'A', 'B' must be on one route, but no vehicle has room" in str(result.violations[0])
+    assert "'A', 'B' must be on one route ('together'), but no vehicle has room" in str(result.violations[0])
 
 
 def days_of(result):

@@ -74,9 +74,11 @@ class Driver:
         return cost + kind.cost_per_time * (end - leaving - overtime) + kind.cost_per_overtime * overtime
 
     def cheapest(self, leaving):
-        due, places = breaks_due(self.kind, leaving), range(-1, 2 * len(self.legs) - 2)
+        """A break whose window closes just as it leaves is spared, but may still be taken at the depot."""
+        places = range(-1, 2 * len(self.legs) - 2)
         return min(
             self.cost(leaving, list(zip(due, own, strict=False)), due[count:])
+            for due in (breaks_due(self.kind, leaving), breaks_due(self.kind, leaving - 1e-3))
             for count in range(len(due) + 1)
             for own in itertools.combinations_with_replacement(places, count)
         )

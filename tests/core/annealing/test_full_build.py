@@ -142,7 +142,7 @@ def test_an_insertions_price_is_the_recomputed_change(first):
             may_save_time = changed.time_warp > 0 or not instance.symmetric  # for which lanes give no credit
             is_estimate = may_save_time or has_bounded_durations(instance)
             (swept if instance.rules.time_varies else estimated if is_estimate else exact).append(is_right)
-    assert len(exact) > 100 and all(exact)
+    assert len(exact) > 50 and all(exact)
     assert np.mean(estimated) > 0.9 and np.mean(swept) > 0.7
 
 

@@ -35,8 +35,7 @@ assert (problem.objective, problem.rounding, problem.geographic, problem.clock_t
 )
 assert (problem.demands.tolist(), problem.service_times.tolist()) == ([0, 6, 3, 6], [0, 1, 1, 1])
 assert (problem.coordinates.shape, problem.time_windows.shape, problem.ids[1]) == ((4, 2), (4, 2), "Bakery")
-twin = copy.copy(problem)
-twin.name = "night"
+twin = copy.copy(problem).replace(name="night")
 assert (problem.name, repr(twin)) == ("day", "Problem(name='night', customers=3, capacity=10)")
 
 seen = []
