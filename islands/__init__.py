@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from islands.api.result import Interrupted, Result
     from islands.api.solve import solve
     from islands.errors import InputError
-    from islands.model.vehicle import Vehicle
+    from islands.fields.vehicles import Vehicle
 
 __all__ = ["InputError", "Interrupted", "Problem", "Result", "Vehicle", "__version__", "check", "read", "solve"]
 
@@ -25,7 +25,7 @@ _HOMES = {
     "Interrupted": "api.result",
     "Problem": "api.problem",
     "Result": "api.result",
-    "Vehicle": "model.vehicle",
+    "Vehicle": "fields.vehicles",
     "check": "api.check",
     "read": "api.problem",
     "solve": "api.solve",

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable
+from itertools import islice
+
+MOST_FAULTS = 20  # bad values that one message lists
 
 
 class InputError(ValueError):
@@ -26,15 +29,24 @@ class LimitError(InputError):
 
 
 class StopError(InputError):
-    """A bad value for one stop. A reader turns the row into a line of its file."""
+    """A bad value for one stop or for several. A reader turns each row into a line of its file."""
 
     def __init__(self, field: str, row: int, cause: str, index: int | None = None) -> None:
         """`index` is the place in the field, where that is not by row."""
         super().__init__(field, row, cause, index)
         self.field, self.row, self.cause, self.index = field, row, cause, row if index is None else index
+        self.faults = [(row, cause)]  # the row -1 stands for all
+
+    @classmethod
+    def of(cls, field: str, faults: Iterable[tuple[int, str]]) -> StopError:
+        """Return the error of the first of these rows, which knows the others too."""
+        listed = list(islice(faults, MOST_FAULTS))
+        error = cls(field, *listed[0])
+        error.faults = listed
+        return error
 
     def __str__(self) -> str:
-        return f"{self.field}[{self.index}]: {self.cause}"
+        return f"{self.field}{'' if self.index < 0 else [self.index]}: {self.cause}"
 
 
 class FleetError(InputError):

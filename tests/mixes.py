@@ -144,7 +144,7 @@ def slowed_down(keywords):
             return traffic
         return [(*stretched((start, end)), stretched(pace) if np.ndim(pace) else pace) for start, end, pace in traffic]
 
-    spans = "opens", "closes", "max_duration", "overtime_after", "break", "break_opens", "break_closes"
+    spans = "opens", "closes", "max_duration", "overtime_after", "break_", "break_opens", "break_closes"
     for keys in map(vars, keywords["fleet"]):
         keys |= {key: stretched(keys[key]) for key in spans if key in keys}
         keys |= {"speed": keys["speed"] and keys["speed"] / SLOWER, "traffic": periods(keys["traffic"])}

@@ -18,11 +18,11 @@ def test_the_python_examples_run(tmp_path, page, code):
     assert (done.returncode, done.stderr) == (0, "")
 
 
-def test_the_settings_page_is_the_schema():
-    """To mend it: python scripts/settings_page.py > docs/settings.md"""
-    assert (
-        run(ROOT / "scripts/settings_page.py", program=sys.executable).stdout == (ROOT / "docs/settings.md").read_text()
-    )
+@pytest.mark.parametrize("name", ["settings", "fields"])
+def test_a_reference_page_is_what_its_script_prints(name):
+    """To mend it: python scripts/NAME_page.py > docs/NAME.md"""
+    printed = run(ROOT / f"scripts/{name}_page.py", program=sys.executable).stdout
+    assert printed == (ROOT / f"docs/{name}.md").read_text()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

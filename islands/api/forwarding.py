@@ -60,11 +60,9 @@ def taking(
 
     def decorate(function: Callable[[First, Record], T]) -> Any:
         first = next(iter(inspect.signature(function).parameters.values()))
-        fields, defaults = (getattr(record, f"__struct_{name}__") for name in ("fields", "defaults"))
-        keywords = (
-            inspect.Parameter(name, first.KEYWORD_ONLY, default=default)
-            for name, default in zip(fields, defaults, strict=True)
-        )
+        defaults: Any = cast(Any, record)()
+        names = getattr(record, "__struct_fields__", None) or vars(defaults)
+        keywords = (inspect.Parameter(name, first.KEYWORD_ONLY, default=getattr(defaults, name)) for name in names)
         signature = inspect.Signature([first, *keywords])
 
         @functools.wraps(function)

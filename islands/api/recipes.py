@@ -9,13 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from islands.fields.stops import MATRICES
+from islands.fields.vehicles import Vehicle
 from islands.formats.arguments import model_from_arrays
-from islands.formats.assembly import MATRICES, ONE_KIND
+from islands.formats.building import ONE_KIND
 from islands.formats.options import ProblemOptions
 from islands.formats.reading import read_model
 from islands.formats.text import remembering_files
+from islands.model.data import ProblemData
 from islands.model.model import Model
-from islands.model.vehicle import Vehicle
 
 READ_OPTIONS = frozenset(ProblemOptions.__struct_fields__)
 
@@ -57,7 +59,9 @@ class FromArrays(NamedTuple):
         return cls({name: value if name in MATRICES else snapshot(value) for name, value in keywords.items()})
 
     def build(self) -> Model:
-        model = model_from_arrays(dict(self.keywords))
+        model = model_from_arrays(
+            ProblemData(**{name: value for name, value in self.keywords.items() if value is not None})
+        )
         travel = model.travel
         durations = travel.distances if travel.durations is None else travel.durations
         for name, matrix in zip(MATRICES, (travel.distances, durations), strict=True):

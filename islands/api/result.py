@@ -42,7 +42,8 @@ class Result(Face[Plan]):
         routes: Each vehicle's stops and times.
         unserved: The `id` of each stop that is left out, and the `reason`.
         violations: All that the plan breaks, or why no plan can exist.
-        warnings: What was assumed about the input, and what went wrong in the run.
+        assumptions: How a table was read: its depot, the columns that bind nothing, and any unit that was inferred.
+        warnings: What is doubtful in the input, and what went wrong in the run.
         settings: All settings as resolved: `solve(problem, config=result.settings)` runs again.
     """
 
@@ -56,6 +57,7 @@ class Result(Face[Plan]):
     unserved = Forwarded[list[Unserved]]()
     violations = Forwarded[list[Violation]]()
     warnings = Forwarded[list[str]]()
+    assumptions = Forwarded[list[str]]()
     stats = Forwarded[Stats]()
     settings = Forwarded[dict[str, Any]]()
 

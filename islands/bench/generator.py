@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import random
 
+from islands.model.data import ProblemData
 from islands.model.model import Model
 
 SERVICE = 10
@@ -42,7 +43,7 @@ def generate(customers: int, seed: int, layout: str = "mixed", long_routes: bool
         windows.append(
             (max(round(middle - half), 0), min(round(middle + half), last)) if rng.random() < timed else (0, last)
         )
-    return Model(
+    data = ProblemData(
         coordinates=[depot, *points],
         demands=[0, *(1 + int(30 * rng.random()) for _ in points)],
         capacity=700 if long_routes else 200,
@@ -52,3 +53,4 @@ def generate(customers: int, seed: int, layout: str = "mixed", long_routes: bool
         rounding="dimacs",
         name=f"{layout}-{customers}-seed{seed}",
     )
+    return Model(data)

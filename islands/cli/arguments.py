@@ -8,6 +8,7 @@ from typing import Any, get_origin
 
 from islands.config.fields import fields_of
 from islands.config.schema import Settings
+from islands.formats.answers import FLAGS
 from islands.formats.options import ProblemOptions
 from islands.version import __version__
 
@@ -33,7 +34,7 @@ def _manner(purpose: str, *examples: str) -> dict[str, Any]:
 
 def flag_of(key: str) -> str:
     name = key.rpartition(".")[2].replace("_", "-")
-    return "--column" if name == "columns" else f"--{name}"
+    return FLAGS.get(name, f"--{name}")
 
 
 def _setting(group: Any, key: str, value: str | None, meaning: str, **options: Any) -> None:

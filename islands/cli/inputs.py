@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
+import contextlib
+import time
 from argparse import Namespace
+from collections.abc import Iterator
+from typing import Any
+
+import msgspec
 
 from islands.cli.arguments import SETTING, flag_of
+from islands.cli.questions import ask, can_ask, offer_to_save
 from islands.config import layers
+from islands.config.fields import merge
 from islands.config.schema import Settings
 from islands.errors import FleetError, InputError
 from islands.formats.reading import read_model
+from islands.formats.tables.inquiry import TableError
 from islands.model.model import Model
 from islands.roads.watch import Watch
 
@@ -35,7 +44,29 @@ def settings_of(arguments: Namespace) -> Settings:
 def model_of(settings: Settings, config: str | None, watch: Watch) -> Model:
     if settings.instance is None:
         raise InputError("name the problem's file, as in 'islands solve stops.csv', or set 'instance' in --config")
-    try:
-        return read_model(settings.instance, settings.problem, watch)
-    except FleetError as error:
-        raise (error if config is None else layers.locate(config, error)) from None
+    answers: dict[str, Any] = {}
+    while True:
+        try:
+            model = read_model(settings.instance, settings.problem, watch)
+            break
+        except FleetError as error:
+            raise (error if config is None else layers.locate(config, error)) from None
+        except TableError as error:
+            if not (error.questions and can_ask()) or settings.mpi:
+                raise
+            with _off_the_clock(watch):
+                answers = merge(answers, ask(error))
+            given = merge(settings.problem.given("columns", "values", "depot"), answers)
+            settings.problem = msgspec.structs.replace(settings.problem, **given)
+    if answers:
+        with _off_the_clock(watch):
+            offer_to_save(settings.problem.given("columns", "values", "depot"), config)
+    return model
+
+
+@contextlib.contextmanager
+def _off_the_clock(watch: Watch) -> Iterator[None]:
+    """The time that the user takes to answer does not count towards the time limit."""
+    began = time.monotonic()
+    yield
+    watch.seconds += time.monotonic() - began

@@ -19,9 +19,11 @@ from islands.parallel.peers import Peers
 from islands.parallel.runner import run
 from islands.plans.plan import Plan
 from islands.report import summary
+from islands.report.itinerary import itinerary_text
 from islands.report.lines import Notices, Warnings, tell
 from islands.report.plan_text import sol_text
 from islands.report.progress import progress_view
+from islands.report.sheet import csv_text
 from islands.report.vroom import answer_text
 from islands.report.writing import check_destinations, write_outputs
 from islands.roads.watch import Watch
@@ -55,8 +57,17 @@ class _PipeWatch(Observer):
         self._view.close()
 
 
-def _print_plan(plan: Plan) -> None:
+def _print_for_controller(plan: Plan) -> None:
     print(sol_text(plan) if plan.model.request is None else answer_text(plan), end="", flush=True)
+
+
+def _print_plan(plan: Plan) -> None:
+    """A table's plan is printed with its ids: for reading on a terminal, and otherwise as CSV."""
+    if not plan.model.is_table:
+        _print_for_controller(plan)
+    else:
+        is_terminal = sys.stdout is not None and sys.stdout.isatty()
+        print(itinerary_text(plan) if is_terminal else csv_text(plan).replace("\r\n", "\n"), end="", flush=True)
 
 
 def _rescue(arguments: Namespace, settings: Settings, plan: Plan) -> None:
@@ -84,7 +95,9 @@ def _run(arguments: Namespace, settings: Settings, view: Observer, *, streaming:
     for note in model.notes:
         view.warn(note)
     observer = _PipeWatch(view) if streaming or not settings.output else view
-    job = Job(model, settings, observer, arguments.stop, arguments.started, _print_plan if streaming else None)
+    job = Job(
+        model, settings, observer, arguments.stop, arguments.started, _print_for_controller if streaming else None
+    )
     job.rescue = partial(_rescue, arguments, settings)
     arguments.printed = streaming
     try:

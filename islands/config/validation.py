@@ -13,7 +13,7 @@ import numpy as np
 
 from islands.config.fields import Field, KeyPath, fields_of, merge, normal_key
 from islands.errors import nearest, quoted
-from islands.formats.naming import pairs_of
+from islands.formats.answers import pairs_of
 from islands.formats.numbers import parse_number
 from islands.model.values import is_none, is_url
 

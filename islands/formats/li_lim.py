@@ -7,10 +7,11 @@ import re
 import numpy as np
 
 from islands.errors import figure
-from islands.formats.findings import Findings, numbers_on_line, words_of
+from islands.formats.benchmark_lines import numbers_on_line, words_of
+from islands.formats.findings import Findings
 from islands.formats.text import Text
+from islands.model.data import ProblemData
 from islands.model.model import require_size
-from islands.model.travel import Rounding
 
 COLUMNS = "number, x, y, amount, opens, closes, service, pickup, delivery"
 _NUMBER = r"[-+]?[\d.]+"
@@ -53,13 +54,16 @@ def read_li_lim(text: Text) -> Findings:
             raise text.error(lines[row], f"node {figure(other)} does not name this one back, with the opposite amount")
         if row and delivery:
             shipments.append((row, int(delivery)))
-    fields = {
-        "ids": list(range(len(table))),
-        "coordinates": table[:, 1:3],
-        "demands": np.where(table[:, 8] > 0, 0, -table[:, 3]) + 0.0,
-        "time_windows": table[:, 4:6],
-        "service_times": table[:, 6],
-        "shipments": shipments,
-    }
-    fleet = {"vehicles": vehicles, "capacity": capacity, "rounding": Rounding("nearest", 1000)}
-    return Findings(fields | fleet, dict.fromkeys(fields, lines))
+    data = ProblemData(
+        ids=list(range(len(table))),
+        coordinates=table[:, 1:3],
+        demands=np.where(table[:, 8] > 0, 0, -table[:, 3]) + 0.0,
+        time_windows=table[:, 4:6],
+        service_times=table[:, 6],
+        shipments=shipments,
+        vehicles=vehicles,
+        capacity=capacity,
+        rounding="nearest",
+        rounding_steps=1000,
+    )
+    return Findings(data, {"": lines})

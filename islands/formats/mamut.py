@@ -11,10 +11,12 @@ import msgspec
 import numpy as np
 
 from islands.errors import quoted
+from islands.fields.vehicles import Vehicle
 from islands.formats.findings import Findings
 from islands.formats.json_text import parse_json
 from islands.formats.places import straight_lines
 from islands.formats.text import Text, read_bytes
+from islands.model.data import ProblemData
 from islands.model.model import require_size
 from islands.model.traffic import Period, PeriodError, timed_by, traffic_of
 from islands.model.travel import Rows
@@ -85,7 +87,15 @@ def read_mamut(text: Text, folder: str) -> Findings:
         raise text.error(
             None, f"td.time_periods[{error.index}]: {error}{' another' * (error.other is not None)}"
         ) from None
-    fields = {name: getattr(own, name) for name in ("demands", "service_times", "time_windows")}
-    fields |= {"ids": list(range(size)), "coordinates": points, "durations": usual.distances, "traffic": traffic}
-    fields |= {"capacity": own.vehicle_capacity, "vehicles": own.num_vehicles or math.inf}
-    return Findings(fields, fleet=[{"cost_per_distance": 0, "cost_per_hour": 60}], files=[os.path.abspath(path)])
+    data = ProblemData(
+        ids=list(range(size)),
+        coordinates=points,
+        demands=own.demands,
+        service_times=own.service_times,
+        time_windows=own.time_windows,
+        durations=usual.distances,
+        periods=traffic,
+    )
+    count = own.num_vehicles or math.inf
+    vehicle = Vehicle(count=count, capacity=own.vehicle_capacity, cost_per_distance=0, cost_per_hour=60)
+    return Findings(data, vehicles=[vehicle], files=[os.path.abspath(path)])

@@ -25,17 +25,19 @@ KILOMETRES_IN = {
     **dict.fromkeys(("km", "kms", "kilometer", "kilometers", "kilometre", "kilometres"), 1.0),
     **dict.fromkeys(("mi", "mile", "miles"), 1.609344),
 }
+SPEEDS = {"km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": KILOMETRES_IN["mile"]}
 
 
 def decimal_marks(cells: Iterable[str]) -> str:
-    """The marks that some cell proves to be decimal: 2,5 does, but 2,500 could be thousands."""
-    proven = set()
-    for cell in cells:
-        last = max(cell.rfind(","), cell.rfind("."))
-        mark = cell[last] if last >= 0 else ""
-        if mark and mark not in proven and cell[last + 1 :].isdigit() and not _GROUPED[mark].fullmatch(cell):
-            proven.add(mark)
-    return "".join(sorted(proven))
+    """Return the marks that some cell proves to be decimal: 2,5 does, but 2,500 could be thousands."""
+    cells = list(cells)
+    return "".join(
+        mark
+        for mark in ",."
+        if any(
+            cell.rpartition(mark)[2].isdigit() and not _GROUPED[mark].fullmatch(cell) for cell in cells if mark in cell
+        )
+    )
 
 
 def parse_number(cell: str, marks: str = "") -> float:

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 
     from pandas import DataFrame
 
-    from islands.model.vehicle import Vehicle
+    from islands.fields.vehicles import Vehicle
+    from islands.model.data import ProblemData
 
     Table: TypeAlias = str | os.PathLike[str] | DataFrame
     GivenFleet: TypeAlias = Table | Iterable[Vehicle | Mapping[str, Any]]
@@ -85,6 +86,9 @@ class ProblemOptions(Struct, kw_only=True):
         Table | None,
         option("FILE", "Road distances or times: a square table, a list of legs or a server's reply.", path=True),
     ] = None
+    matrix_unit: Annotated[
+        Literal["m", "km", "mi", "s", "min", "h"] | None, option("UNIT", "The unit of a matrix that names none.")
+    ] = None
     trust_matrix: Annotated[
         bool | None,
         option(None, "The matrix is right whatever the coordinates say, and in the stops' order if no label is an id."),
@@ -101,6 +105,10 @@ class ProblemOptions(Struct, kw_only=True):
         Pairs | None,
         option("TITLE=NAME", "What the tables' titles mean, as in 'Deliver by=closes' or '*=detail'.", pairs=True),
     ] = None
+    values: Annotated[
+        Pairs | None,
+        option("TEXT=MEANING", "What cells that do not parse stand for, as in 'Ativo=yes' or 'EOD='.", pairs=True),
+    ] = None
     dates: Annotated[
         Literal["day-first", "month-first"] | None, option("ORDER", "How to read dates such as 03/04/2030.")
     ] = None
@@ -115,3 +123,14 @@ class ProblemOptions(Struct, kw_only=True):
     def given(self, *names: str) -> dict[str, Any]:
         """Those that are set, of these or else of all."""
         return {name: value for name in names or self.__struct_fields__ if (value := getattr(self, name)) is not None}
+
+    def apply_to(self, data: ProblemData) -> None:
+        """Let the options that are keywords of `islands.Problem` too override what a file says."""
+        from islands.formats.times.natives import in_minutes  # this loads numpy, which --help does not need
+
+        names = "capacity", "vehicles", "vehicle_cost", "objective", "serve_most", "deliveries_first", "speed"
+        vars(data).update(self.given(*names))
+        if self.rounding is not None:
+            data.rounding, data.rounding_steps = self.rounding, None
+        data.margin = in_minutes(self.margin or 0.0)
+        data.usual_late_cost, data.usual_max_late = self.late_cost, in_minutes(self.max_late)

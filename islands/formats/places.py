@@ -20,6 +20,17 @@ class Places(NamedTuple):
     geographic: bool = False
     aliases: Sequence[Sequence[Any]] = ()  # other columns that a matrix may be labelled by
     depots: Sequence[int] = ()  # their rows, if the roads of a large problem may be fetched in tiles
+    labels: Sequence[Any] = ()  # by which a matrix knows them, if the user has said so
+    positions: Sequence[int] = ()  # among the rows of their file, which may have another order and further rows
+    listed: int = 0  # how many rows that file has
+
+    def in_file_order(self, size: int) -> list[int] | None:
+        """Return each stop's index in a matrix that follows the file, or None if one of this size cannot."""
+        if self.positions and size == self.listed:
+            return list(self.positions)
+        if size != len(self.ids):
+            return None
+        return np.argsort(np.argsort(self.positions)).tolist() if self.positions else list(range(size))
 
 
 @dataclass
@@ -39,11 +50,12 @@ class Roads:
         return {name: matrix for name, matrix in matrices.items() if matrix is not None}
 
 
-def straight_lines(origins: Numbers, targets: Numbers, geographic: bool = True) -> Numbers:
-    """From each origin to each target."""
+def straight_lines(origins: Numbers, targets: Numbers, geographic: bool = True, *, pairwise: bool = False) -> Numbers:
+    """Return the distance from each origin to each target, or if `pairwise` to its own."""
     travel = Travel(np.vstack([origins, targets]), geographic, None, None, 1.0, Rounding("exact"))
     with np.errstate(all="ignore"):
-        return travel.distance(np.arange(len(origins))[:, None], len(origins) + np.arange(len(targets)))
+        rows = np.arange(len(origins))
+        return travel.distance(rows if pairwise else rows[:, None], len(origins) + np.arange(len(targets)))
 
 
 def looks_like_degrees(points: Numbers | None) -> bool:
@@ -54,12 +66,12 @@ def looks_like_degrees(points: Numbers | None) -> bool:
     return bool(is_fine and 0 < extent < min(15, np.abs(points.mean(axis=0)).max() / 3))
 
 
-def scale_of(places: Places, roads: Roads | None, depot: int, speed: float | None) -> Scale:
+def scale_of(places: Places, roads: Roads | None, speed: float | None) -> Scale:
     if roads is not None:
-        legs = next(reversed(roads.fields().values()))[depot, np.arange(len(places.ids))]
+        legs = next(reversed(roads.fields().values()))[0, np.arange(len(places.ids))]
         real = roads.in_minutes or roads.in_km
     elif places.coordinates is not None:
-        legs = straight_lines(places.coordinates[[depot]], places.coordinates, places.geographic)[0]
+        legs = straight_lines(places.coordinates[:1], places.coordinates, places.geographic)[0]
         real = places.geographic
     else:
         return Scale()

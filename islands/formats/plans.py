@@ -6,7 +6,7 @@ import contextlib
 import datetime
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from islands.errors import quoted
@@ -31,6 +31,8 @@ class WrittenRoute:
     name: str | None = None  # of its vehicle
     date: datetime.date | None = None
     in_table: bool = False
+    in_sol: bool = False
+    total_cost: float | None = None  # of the whole plan, by the Cost line of a .sol
     has_past: bool = False  # whether a table marks some of its stops as driven
     until: float | str | None = None  # if it is no route, but says that its vehicle is missing until then
 
@@ -56,7 +58,7 @@ def parse_plan(text: Text) -> list[WrittenRoute]:
 
 
 def _sol(text: Text) -> list[WrittenRoute]:
-    routes, costed = [], False
+    routes, costed, cost = [], False, None
     for number, line in text.lines():
         line = line.replace('"', "").strip(",; \t")
         match = _ROUTE.fullmatch(line)
@@ -68,13 +70,16 @@ def _sol(text: Text) -> list[WrittenRoute]:
             routes.append(WrittenRoute([int(word) for word in words], by_id=False, number=int(match[1][:15])))
         elif re.match(r"route\s*(#|\d|$)", line, re.I) or (routes and line[:1].isdigit()):
             raise text.error(number, f"expected a line such as 'Route #1: 5 3 7', not {quoted(line)}")
-        costed |= line.lower().startswith("cost")
+        if line.lower().startswith("cost"):
+            costed = True
+            with contextlib.suppress(ValueError):
+                cost = float(line[4:].strip(":,; \t").replace(",", "."))
     if not (routes or costed):
         raise text.error(
             None,
             "not a plan: it is not JSON, and has no line such as 'Route #1: 5 3 7' and no header such as vehicle,stop",
         )
-    return routes
+    return [replace(route, in_sol=True, total_cost=cost) for route in routes]
 
 
 def _lowered(holder: Any) -> dict[str, Any]:

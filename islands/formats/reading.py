@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
-import math
+import gc
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,60 +16,45 @@ import numpy as np
 
 from islands.errors import FleetError, InputError, StopError
 from islands.formats.arguments import with_changes
-from islands.formats.assembly import (
-    MATRICES,
-    ONE_KIND,
-    add_own_roads,
-    add_traffic,
-    open_fleet,
-    pass_midnight,
-    spread_days,
-)
+from islands.formats.building import ONE_KIND, complete
 from islands.formats.findings import Findings
+from islands.formats.fleet import read_fleet
 from islands.formats.json_text import parse_json
 from islands.formats.li_lim import is_li_lim, read_li_lim
 from islands.formats.mamut import is_mamut, read_mamut
 from islands.formats.matrices.sources import RoadSources
-from islands.formats.naming import Naming
 from islands.formats.options import ProblemOptions
-from islands.formats.places import Places, Roads
+from islands.formats.places import Places, Roads, scale_of
 from islands.formats.solomon import is_solomon, read_solomon
-from islands.formats.tables.doubts import refuse
-from islands.formats.tables.fleet import Fleet, FleetTable
+from islands.formats.stops.reader import read_stops
 from islands.formats.tables.grid import Grid, is_frame
+from islands.formats.tables.inquiry import TableError
 from islands.formats.tables.sources import open_tables, with_rows
-from islands.formats.tables.stops import StopTables
+from islands.formats.tables.table import Table
+from islands.formats.tables.units import assumptions_of, refuse_unclear_units
 from islands.formats.text import Text
-from islands.formats.times.natives import in_minutes
-from islands.formats.traffic import TrafficReader
+from islands.formats.traffic import open_traffic
 from islands.formats.vroom.request import is_request, read_request
 from islands.formats.vrplib.reader import is_vrplib, read_vrplib
 from islands.model.model import Model
-from islands.model.tiled import reordered
-from islands.model.vehicle import Vehicle
 from islands.roads.watch import Watch
 
-PER_STOP = (
-    *("ids", "coordinates", "demands", "pickups", "time_windows", "service_times", "release_times", "prizes"),
-    *(
-        "priorities",
-        "skills",
-        "allowed",
-        "preferred",
-        "positions",
-        "loaded_at",
-        "setup_times",
-        "late_costs",
-        "max_late",
-    ),
-)
-OF_MODEL = (
-    *("capacity", "vehicles", "vehicle_cost", "objective", "serve_most"),
-    *("deliveries_first", "margin", "rounding", "speed"),
-)
 BENCHMARKS = (is_solomon, read_solomon), (is_vrplib, read_vrplib), (is_li_lim, read_li_lim)
 
 
+@contextlib.contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Reading makes many small objects and no cycles, so looking for those would take a third of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_garbage_collection()
 def read_model(
     path: Any,
     options: ProblemOptions | None = None,
@@ -76,160 +62,164 @@ def read_model(
     more_stops: Sequence[Mapping[str, str]] = (),
     changes: Mapping[str, Any] | None = None,
 ) -> Model:
-    """`path` may also be a data frame, or a VROOM request that has been parsed.
+    """Return the model of a file, a data frame, or a VROOM request that has been parsed.
 
     `changes` are keywords of `islands.Problem`, which take the place of what the files say.
     """
     options = options or ProblemOptions()
-    given = (path, options.matrix, options.fleet, options.depots)
-    files = [own for own in given if isinstance(own, str | os.PathLike)]
     lacking = [name for name in ("fleet", "depots", "traffic") if not options.given(name)]
-    is_document = isinstance(path, dict)
+    is_document, is_file = isinstance(path, dict), isinstance(path, str | os.PathLike)
     tables = {"stops": Text("request", "")} if is_document else open_tables(path, "stops", options, lacking)
-    tables |= {"stops": with_rows(tables["stops"], options, more_stops)} if more_stops else {}
+    text = tables["stops"] = with_rows(tables["stops"], options, more_stops) if more_stops else tables["stops"]
     if options.roads and options.speed is not None and options.matrix is None:
         raise InputError("speed: has no use beside roads, whose server knows the driving times")
-    fields = options.given(*OF_MODEL) | {"name": Path(path).stem if files and files[0] is path else ""}
-    fields |= {"margin": in_minutes(options.margin)} if "margin" in fields else {}
-    fields |= {"usual_late_costs": options.late_cost, "usual_max_late": in_minutes(options.max_late)}
     sources = RoadSources(options, watch)
-    if is_document or (is_request(tables["stops"]) and not is_mamut(tables["stops"])):
+    if is_document or (is_request(text) and not is_mamut(text)):
         for name in changes or ():
             raise InputError(f"{name}: cannot be changed in a VROOM request: change the request, and read it again")
-        document = path if is_document else parse_json(tables["stops"])
-        model = read_request(tables["stops"], document, options, fields, sources)
+        model = read_request(text, path if is_document else parse_json(text), options, sources)
     else:
-        model = _Reading(tables, options, fields, sources, "" if is_frame(path) else os.path.dirname(path)).model(
-            changes or {}
-        )
-    model.sources += [os.path.abspath(own) for own in files]
+        model = _Reading(tables, sources, "" if is_frame(path) else os.path.dirname(path)).model(changes or {})
+    if is_file and "name" not in (changes or {}):
+        model.name = Path(path).stem
+    given = (path, options.matrix, options.fleet, options.depots)
+    model.sources += [*sources.files, *(os.path.abspath(file) for file in given if isinstance(file, str | os.PathLike))]
     model.read_with = frozenset(options.given())
     return model
 
 
 class _Reading:
-    def __init__(
-        self,
-        tables: dict[str, Text],
-        options: ProblemOptions,
-        fields: dict[str, Any],
-        sources: RoadSources,
-        folder: str,
-    ) -> None:
-        """`fields` are the options that go to the model as they are."""
-        self._text, self._options, self._given, self._sources = tables["stops"], options, fields, sources
-        self._naming, self._depots = Naming(options.columns), tables.get("depots")
-        self._folder, self._traffic = folder, tables.get("traffic", options.traffic)
-        self._fleet = None if options.fleet is None else open_fleet(options.fleet, options, self._naming)
-        if "fleet" in tables:
-            self._fleet = FleetTable(tables["fleet"], folder, self._naming)
+    def __init__(self, tables: dict[str, Text], sources: RoadSources, folder: str) -> None:
+        """Open every table, so that one round of questions can cover them all."""
+        self._text, self._sources, self._folder = tables["stops"], sources, folder
+        self._options = options = sources.options
+        self._fleet = read_fleet(tables.get("fleet", options.fleet), options, sources.inquiry, folder)
+        self._depots = tables.get("depots")
         if options.depots is not None:
             self._depots = open_tables(options.depots, "depots", options)["depots"]
-
-    def _roads(self, places: Places) -> Roads | None:
-        sources, rows = self._sources, self._fleet.rows if self._fleet else [{}]
-        if sources.servers:
-            # Vehicles with no profile are cars, unless there is just one server and no profile at all.
-            others = all(own.get("profile") or own.get("matrix") for own in rows)
-            alone = len(sources.servers) == 1 and not any(own.get("profile") for own in rows)
-            first = next(iter(sources.servers.values()))
-            self._given["roads"] = (
-                (sources.server_of("car") or first) if others or alone else sources.require_server("car")
-            )
-        if self._options.matrix is not None:
-            return sources.read(self._options.matrix, places)
-        return sources.fetch(self._given["roads"], places) if sources.servers else None
+        self._matrix = None if options.matrix is None else sources.open(options.matrix)
+        self._traffic = open_traffic(tables.get("traffic", options.traffic), sources, folder)
 
     def _findings(self) -> Findings:
-        text, benchmarks = self._text, ((is_mamut, partial(read_mamut, folder=self._folder)), *BENCHMARKS)
+        text, inquiry = self._text, self._sources.inquiry
+        benchmarks = (is_mamut, partial(read_mamut, folder=self._folder)), *BENCHMARKS
         for read in (read for recognises, read in benchmarks if not isinstance(text, Grid) and recognises(text)):
-            findings = read(text)
             for name in self._options.given("depot", "depots"):
                 raise text.error(None, f"{name}: cannot be given beside a benchmark file, which has its own")
-            self._naming.refuse_unused()
-            refuse(list(self._fleet.doubts({})) if self._fleet else [])
-            if roads := self._roads(Places(findings.fields["ids"])):
-                findings.fields.pop("distances", None)
-                findings.fields |= {"rounding": "exact", **roads.fields()}
-            return findings
+            inquiry.close()
+            return read(text)
         if re.search(r'"vehicles"\s*:\s*\[', text.content):
             raise text.error(1, "looks like a VROOM request, but is not valid JSON: it must begin with '{'")
-        return StopTables(text, self._depots, self._fleet, self._options, self._naming).findings(self._roads)
+        stops = Table(text, "stops", inquiry, self._fleet.measures())
+        depots = None if self._depots is None else Table(self._depots, "depots", inquiry)
+        return read_stops(stops, depots, self._fleet, self._options)
 
-    def _vehicles(self, findings: Findings) -> Fleet:
-        """Takes what it has used out of the findings' fields, and out of the options."""
-        text, options, fields = self._text, self._given, findings.fields
-        if self._fleet is None and not findings.fleet:
-            return Fleet([], findings.calendar)
-        in_file = {key: fields.pop(name) for name, key in ONE_KIND.items() if name in fields}
-        if self._fleet is not None:
-            if findings.fleet:
+    def _server(self) -> str | None:
+        """Return the server for the vehicles that have no profile. They are cars, unless there is only one server."""
+        sources, vehicles = self._sources, self._fleet.vehicles
+        if not sources.servers:
+            return None
+        all_have_roads = vehicles and all(vehicle.profile or vehicle.matrix for vehicle in vehicles)
+        if all_have_roads or (len(sources.servers) == 1 and not any(vehicle.profile for vehicle in vehicles)):
+            return sources.server_of("car") or next(iter(sources.servers.values()))
+        return sources.require_server("car")
+
+    def _roads(self, findings: Findings, places: Places) -> Roads | None:
+        if self._matrix is None:
+            server = findings.data.server
+            return self._sources.fetch(server, places) if server else None
+        roads = self._sources.read(self._matrix, places)
+        if findings.has_added_rows and not roads.matched and not self._options.trust_matrix:
+            advice = "Label it with the ids, or say --trust-matrix if it has the depots first and the pickups last"
+            raise self._text.error(
+                None, f"nothing shows where the matrix has the stops that have no row here. {advice}"
+            )
+        return roads
+
+    def _take_vehicles(self, findings: Findings) -> None:
+        """Settle whether the file's own vehicles, the options' or the fleet's count."""
+        data, text = findings.data, self._text
+        if self._fleet.vehicles:
+            if findings.vehicles:
                 raise text.error(None, "the file has rules for its own vehicles, which another fleet would drop")
-            if in_file:
+            if data.capacity is not None or data.vehicles is not None:
                 text.notes.append(f"{text.name}: the fleet takes the place of the file's own vehicles")
-            in_km = fields.get("in_km") or (fields.get("geographic") and "distances" not in fields)
-            return self._fleet.read(findings.calendar, self._options.dates, in_km=bool(in_km))
-        given = {
-            key: options.pop(name) for name, key in ONE_KIND.items() if name in options and len(findings.fleet) == 1
-        }
-        findings.numbers *= not given
-        usual: dict[str, Any] = {"count": math.inf}
-        return Fleet([Vehicle(**usual | in_file | kind | given) for kind in findings.fleet], findings.calendar)
+            data.capacity = data.vehicles = None
+        self._options.apply_to(data)
+        if findings.vehicles:
+            for name, value in self._options.given(*ONE_KIND).items():
+                if len(findings.vehicles) > 1:
+                    raise text.error(None, f"{name}: cannot be given beside the file's own kinds of vehicle")
+                setattr(findings.vehicles[0], ONE_KIND[name], value)
+                findings.numbers = []
+            data.capacity, data.vehicles, data.vehicle_cost = None, None, 0.0
+        self._fleet.vehicles += findings.vehicles
+
+    def _located(self, error: StopError, findings: Findings, order: Sequence[int]) -> InputError:
+        faults = []
+        for row, cause in error.faults:
+            lines = findings.lines.get(error.field) or findings.lines.get("")
+            if row < 0:
+                faults.append(self._text.error(findings.table.header.line if findings.table else None, cause))
+            elif findings.origins:
+                text, line = findings.origins[order[row]]
+                faults.append(text.error(line, cause))
+            else:
+                faults.append(self._text.error(lines[order[row]] if lines else None, cause))
+        return faults[0] if len(faults) == 1 else TableError(faults, [])
 
     def model(self, changes: Mapping[str, Any]) -> Model:
-        text, findings = self._text, self._findings()
-        fields = findings.fields
-        fleet = self._vehicles(findings)
-        pass_midnight(fields, findings.depots, fleet, with_stops=findings.calendar.clocked)
-        order = [*findings.depots, *sorted(set(range(len(fields["ids"]))) - set(findings.depots))]
-        aliases = tuple(fields.get("details", {}).values())
+        text, sources, findings = self._text, self._sources, self._findings()
+        findings.data.server = self._server()
+        self._take_vehicles(findings)
+        data, times, size = findings.data, findings.times, len(list(findings.data.ids or ()))
+        order = [*findings.depots, *sorted(set(range(size)).difference(findings.depots))]
+        if order != sorted(order):
+            data, times = data.reordered(order), times.reordered(order)
+        data.depots, data.traffic = len(findings.depots), self._traffic
         places = Places(
-            fields["ids"], fields.get("coordinates"), bool(fields.get("geographic")), aliases, findings.depots
+            list(data.ids or ()),
+            None if findings.table is None or data.coordinates is None else np.asarray(data.coordinates),
+            bool(data.geographic),
+            tuple(data.details.values()),
+            range(data.depots),
+            [findings.labels[row] for row in order] if findings.labels else (),
+            [findings.positions[row] for row in order] if findings.positions else order,
+            findings.listed or size,
         )
-        files = add_own_roads(fleet, places, self._sources, order, has_matrix=self._options.matrix is not None)
-        if "traffic" in fields and (self._traffic is not None or self._options.given("matrix", "roads")):
+        if data.periods and (self._traffic is not None or self._options.given("matrix", "roads")):
             raise text.error(None, "the file has its own speeds, which other traffic or roads would drop")
-        reader = TrafficReader(places, order, fleet.calendar, self._sources, self._options)
-        files += [*findings.files, *add_traffic(fields, fleet, reader, self._traffic, self._folder)]
-        fields |= self._given | {"depots": len(findings.depots), "calendar": fleet.calendar}
-        rows: Sequence[int] = range(len(order))  # of the file, for those that an error names
+        if roads := self._roads(findings, places):
+            data.distances, data.durations, data.in_km = roads.distances, roads.durations, roads.in_km
+            if self._options.rounding is None:
+                data.rounding, data.rounding_steps = "exact", None
         try:
-            spread_days(fields, findings.depots, fleet, with_stops=findings.calendar.clocked)
-            rows = order
-            fields = _reordered(fields, order) | {"fleet": fleet.vehicles or None}
-            model = None if changes else Model(**fields)
+            scale = partial(scale_of, places, roads, self._options.speed)
+            inferred = complete(data, times, self._fleet, places, sources, scale)
+            model = None if changes else Model(data)
         except StopError as error:
-            lines = findings.lines.get(error.field)
-            text = findings.texts[rows[error.row]] if findings.texts else text
-            raise text.error(lines[rows[error.row]] if lines else None, error.cause) from None
+            raise self._located(error, findings, order) from None
         except FleetError as error:
-            raise (text.error(None, str(error)) if findings.fleet else fleet.located(error)) from None
+            raise (text.error(None, str(error)) if findings.vehicles else self._fleet.located(error)) from None
         except InputError as error:
-            raise text.error(None, str(error)) from None
+            is_placed = isinstance(error, TableError) or (self._traffic is not None and data.periods is None)
+            raise (error if is_placed else text.error(None, str(error))) from None
         if model is None:  # an error now has its place in the changes, and not in a file
-            model = Model(**with_changes(fields, changes, self._sources))
+            model = Model(with_changes(data, changes, sources))
+        sources.inquiry.refuse_unused_answers()
+        refuse_unclear_units(sources.inquiry.tables, model)
         if findings.numbers:
-            model.kinds = tuple(
-                dataclasses.replace(kind, numbers=own) for kind, own in zip(model.kinds, findings.numbers, strict=True)
-            )
-        model.notes[:0] = [*text.notes, *self._sources.notes, *fleet.notes]
-        model.sources += files
+            kinds = zip(model.kinds, findings.numbers, strict=True)
+            model.kinds = tuple(dataclasses.replace(kind, numbers=numbers) for kind, numbers in kinds)
+        of_tables = (note for table in sources.inquiry.tables for note in table.text.notes)
+        model.notes[:0] = dict.fromkeys(
+            [*text.notes, *of_tables, *sources.notes, *(f"{text.name}: {note}" for note in inferred)]
+        )
+        if findings.table:
+            model.assumptions = [
+                *findings.assumptions,
+                *assumptions_of(sources.inquiry.tables, model, roads),
+                *inferred,
+            ]
+        model.sources += findings.files
         return model
-
-
-def _reordered(fields: dict[str, Any], order: list[int]) -> dict[str, Any]:
-    """With the depots first."""
-    if order == sorted(order):
-        return fields
-    moved = np.argsort(order).tolist()
-    return (
-        fields
-        | {name: [fields[name][row] for row in order] for name in PER_STOP if not np.isscalar(fields.get(name, 0))}
-        | {name: reordered(fields[name], order) for name in MATRICES if name in fields}
-        | {"details": {title: [cells[row] for row in order] for title, cells in fields.get("details", {}).items()}}
-        | {
-            name: [[moved[row] for row in rows] for rows in fields[name]]
-            for name in ("shipments", "groups", "together", "after")
-            if name in fields
-        }
-    )

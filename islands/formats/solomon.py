@@ -7,9 +7,11 @@ import re
 import numpy as np
 
 from islands.errors import figure
-from islands.formats.findings import Findings, numbers_on_line, words_of
+from islands.formats.benchmark_lines import numbers_on_line, words_of
+from islands.formats.findings import Findings
 from islands.formats.text import Text
 from islands.model.arrays import Numbers
+from islands.model.data import ProblemData
 from islands.model.model import Model, require_size
 
 COLUMNS = "number, x, y, demand, ready time, due date, service time"
@@ -47,16 +49,17 @@ def read_solomon(text: Text) -> Findings:
         raise text.error(body[-1][0], "the file ends before the depot's row. Is it cut short?")
     table = np.array(rows)
     ids = [int(number) for number in table[:, 0]]
-    fields = {
-        "ids": ids,
-        "coordinates": table[:, 1:3],
-        "demands": table[:, 3],
-        "time_windows": table[:, 4:6],
-        "service_times": table[:, 6],
-    }
-    stop_lines = dict.fromkeys(fields, numbers)
-    fields |= {"vehicles": fleet[0], "capacity": fleet[1], "rounding": "dimacs"}
-    return Findings(fields, dict(stop_lines), [ids.index(0) if 0 in ids else 0])
+    data = ProblemData(
+        ids=ids,
+        coordinates=table[:, 1:3],
+        demands=table[:, 3],
+        time_windows=table[:, 4:6],
+        service_times=table[:, 6],
+        vehicles=fleet[0],
+        capacity=fleet[1],
+        rounding="dimacs",
+    )
+    return Findings(data, {"": numbers}, [ids.index(0) if 0 in ids else 0])
 
 
 def write_solomon(model: Model) -> str:

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
 from islands.errors import InputError, StopError, quoted
 from islands.formats.matrices.sources import RoadSources
-from islands.formats.naming import Naming
 from islands.formats.numbers import parse_clock, parse_number
-from islands.formats.options import ProblemOptions
 from islands.formats.places import Places
-from islands.formats.tables.cells import Cells
-from islands.formats.tables.grid import is_frame
+from islands.formats.tables.inquiry import TableError
 from islands.formats.tables.sources import is_table, open_tables
+from islands.formats.tables.table import Table
 from islands.formats.text import Text
 from islands.formats.times.dates import DATE
 from islands.formats.times.forms import UNIX_TIME, Written
@@ -24,12 +23,13 @@ from islands.formats.times.moments import Moments
 from islands.formats.times.natives import in_minutes, time_text
 from islands.model.arrays import to_matrix
 from islands.model.calendar import DAY, Calendar
+from islands.model.tiled import reordered
 from islands.model.traffic import MOST_PERIODS, Period, PeriodError, Traffic, timed_by, traffic_of
 from islands.model.travel import Travel
 from islands.model.values import amount, is_blank, is_none
 
 FORM = "(start, end, factor or durations)"
-REMARKS = {"id", "name", "period", "label", "note", "comment", "remark", "description", "reason"}
+T = TypeVar("T")
 
 
 class _Row(NamedTuple):
@@ -40,21 +40,33 @@ class _Row(NamedTuple):
     error: Callable[[str], InputError]
 
 
-def _rows_in(text: Text, folder: str) -> Iterator[_Row]:
-    cells = Cells(text, "traffic", Naming(), ("start", "end", "matrix"), lambda meaning, _: meaning)
-    for name in (name for name in ("start", "end") if name not in cells.columns):
-        raise text.error(cells.header.line, f"there is no column '{name}': the header is start,end,factor,matrix")
-    for index, title in cells.header.unknown().items():
-        if any(cells.at(index)) and title.lower().removesuffix("s") not in REMARKS:
-            advice = (
-                "a period has only start, end, factor, matrix and note. For one day alone, put its date in the times"
-            )
-            raise text.error(cells.header.line, f"{quoted(title)} is not understood: {advice}")
-    columns = cells.words("start"), cells.words("end"), cells.parse("factor", None), cells.words("matrix")
-    for line, start, end, factor, matrix in zip(cells.lines, *columns, strict=True):
-        row = _Row(start, end, factor, f"line {line}", lambda cause, line=line: text.error(line, cause))  # type: ignore[misc]
+class _Opened(NamedTuple):
+    table: Table
+    folder: str  # at which the names of its matrices start
+
+
+def open_traffic(given: Any, sources: RoadSources, folder: str = "") -> Any:
+    """Return a table of traffic opened, so that its questions join the others'. Return anything else as it is."""
+    if is_none(given) or not (is_table(given) or isinstance(given, Text)):
+        return given
+    if isinstance(given, str | os.PathLike):
+        folder = os.path.dirname(given)
+        sources.files.append(os.path.abspath(given))
+    table = Table(open_tables(given, "traffic", sources.options)["traffic"], "traffic", sources.inquiry)
+    table.account_for_unknown()
+    for column in table.columns:
+        table.parsed(column)
+    for name in (name for name in ("start", "end") if not (table.find(name) or table.is_in_doubt)):
+        raise table.text.error(table.header.line, f"there is no column '{name}': the header is start,end,factor,matrix")
+    return _Opened(table, folder)
+
+
+def _rows_in(table: Table, folder: str) -> Iterator[_Row]:
+    columns = map(table.values, ("start", "end", "factor", "matrix"))
+    for line, start, end, factor, matrix in zip(table.lines, *columns, strict=True):
+        row = _Row(start and start.cell, end and end.cell, factor, f"line {line}", partial(table.text.error, line))
         if (factor is None) == (not matrix):
-            raise row.error("a period needs a factor or a matrix" + ", but not both" * bool(matrix))
+            raise row.error("a period needs a factor or a matrix, but not both")
         yield row._replace(pace=os.path.join(folder, matrix)) if matrix else row
 
 
@@ -70,36 +82,22 @@ def _listed_rows(given: Any) -> Iterator[_Row]:
 
 
 class TrafficReader:
-    def __init__(
-        self, places: Places, order: list[int] | None, calendar: Calendar, sources: RoadSources, options: ProblemOptions
-    ) -> None:
-        """`order` has the rows of `places` in the order of the model."""
-        self._places, self._order, self._sources = places, order, sources
-        self._options = ProblemOptions(encoding=options.encoding, hidden_rows=options.hidden_rows)
-        self.calendar, self.files = calendar, list[str]()
-        self._known: dict[Any, tuple[Any, Traffic | Travel]] = {}
+    def __init__(self, places: Places, calendar: Calendar, sources: RoadSources) -> None:
+        self._places, self._sources, self.calendar = places, sources, calendar
+        self._known: dict[Any, tuple[Any, Any]] = {}
 
-    def _once(self, given: Any, read: Callable[[], Any]) -> Any:
-        is_file = isinstance(given, str | os.PathLike)
-        if (key := os.path.abspath(given) if is_file else id(given)) not in self._known:
-            self._known[key] = given, read()
-            self.files += [str(key)] * is_file
-        return self._known[key][1]
+    def _once(self, given: Any, read: Callable[[Any], T]) -> T:
+        if (key := os.path.abspath(given) if isinstance(given, str | os.PathLike) else id(given)) not in self._known:
+            self._known[key] = given, read(given)  # what is given is kept, so that its id is not used again
+        return cast(T, self._known[key][1])
 
-    def read(self, given: Any, folder: str = "") -> Traffic:
-        """`folder` is that of a workbook whose sheet is given."""
-        if is_none(given):
-            return Traffic()
-        traffic: Traffic = self._once(given, lambda: self._traffic(self._rows(given, folder)))
-        return traffic
+    def read(self, given: Any) -> Traffic:
+        return Traffic() if is_none(given) else self._once(given, lambda given: self._traffic(self._rows(given)))
 
-    def _rows(self, given: Any, folder: str) -> list[_Row]:
-        if is_table(given):
-            folder = "" if is_frame(given) else os.path.dirname(given)
-            given = open_tables(given, "traffic", self._options)["traffic"]
-        rows = list(_rows_in(given, folder) if isinstance(given, Text) else _listed_rows(given))
-        self._sources.notes += given.notes if isinstance(given, Text) else []
-        return rows
+    def _rows(self, given: Any) -> list[_Row]:
+        opened = open_traffic(given, self._sources)
+        self._sources.inquiry.close()
+        return list(_rows_in(*opened) if isinstance(opened, _Opened) else _listed_rows(opened))
 
     def _traffic(self, rows: list[_Row]) -> Traffic:
         texts = [own.strip() for row in rows[:MOST_PERIODS] for own in row[:2] if isinstance(own, str)]
@@ -111,7 +109,9 @@ class TrafficReader:
         for row in rows[: MOST_PERIODS + 1]:
             try:
                 periods.append(self._period(row, moments))
-            except (ValueError, InputError) as error:
+            except TableError:
+                raise
+            except ValueError as error:
                 raise row.error(error.cause if isinstance(error, StopError) else str(error)) from None
         try:
             traffic = traffic_of(periods + periods[-1:] * (len(rows) - len(periods)))
@@ -146,12 +146,12 @@ class TrafficReader:
         daily &= ends_daily
         end += DAY * (daily and end < start)  # a night
         if isinstance(row.pace, str | os.PathLike) or np.iterable(row.pace):
-            return Period(start, end, 1.0, self._once(row.pace, lambda: self._travel(row.pace)), daily)
+            return Period(start, end, 1.0, self._once(row.pace, self._travel), daily)
         return Period(start, end, amount("factor", row.pace), None, daily)
 
     def _travel(self, given: Any) -> Travel:
         if is_table(given):
-            roads = self._sources.read(given, self._places)
+            roads = self._sources.read(given, self._places, of_times=True)
             if roads.durations is None and roads.in_km:
                 raise ValueError(f"{quoted(given)} has distances, but a period's matrix must have driving times")
             matrix = to_matrix("matrix", roads.distances if roads.durations is None else roads.durations)
@@ -159,4 +159,4 @@ class TrafficReader:
             matrix = to_matrix("durations", in_minutes(given))
         if len(matrix) != (size := len(self._places.ids)):
             raise ValueError(f"the matrix is {len(matrix)} by {len(matrix)}, but there are {size} stops")
-        return timed_by(matrix[np.ix_(self._order, self._order)] if self._order else matrix)
+        return timed_by(matrix if is_table(given) else reordered(matrix, self._places.in_file_order(size) or ()))

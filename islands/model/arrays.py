@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Sized
 from typing import Any
 
@@ -33,13 +34,15 @@ def to_floats(name: str, given: Any, blank: Any = np.nan) -> Numbers:
         return _as_written(array)
     if array.dtype.kind in "biuf":
         return np.array(array, np.float64, order="C")
-    values, blanks = np.empty(array.shape), np.broadcast_to(blank, array.shape) if array.ndim == 2 else None
+    with contextlib.suppress(TypeError, ValueError, OverflowError):
+        values = np.array(array, np.float64, order="C")
+        return np.where(np.equal(array, np.array(None)), blank, values) if array.ndim == 2 else values
     for index, item in np.ndenumerate(array):
         try:
-            values[index] = float(item) if item is not None else np.nan if blanks is None else blanks[index]
+            float(0 if item is None else item)
         except (TypeError, ValueError, OverflowError):
             raise InputError(f"{name}{list(index) or ''}: {quoted(item)} is not a number") from None
-    return values
+    raise InputError(f"{name}: is not a regular array of numbers")
 
 
 def _uneven_row(rows: Any) -> str:
@@ -60,10 +63,10 @@ def _as_written(narrow: NDArray[Any]) -> Numbers:
 
 
 def refuse_rows(name: str, bad: NDArray[np.bool_], values: Numbers, cause: str) -> None:
-    """Raises for the first bad value. `cause` has {} where that value goes."""
+    """Raise one error for all bad values. `cause` has {} where each value goes."""
     if bad.any():
-        index = np.unravel_index(np.argmax(bad), bad.shape)
-        raise StopError(name, int(index[0]), cause.format(figure(values[index])))
+        indexes = map(tuple, np.argwhere(bad))
+        raise StopError.of(name, ((int(index[0]), cause.format(figure(values[index]))) for index in indexes))
 
 
 def require_numbers(name: str, noun: str, values: Numbers, *, signed: bool = False) -> None:

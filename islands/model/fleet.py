@@ -7,19 +7,24 @@ import math
 import numbers
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from islands.errors import FleetError, InputError, counted, figure, nearest, quoted, some
+from islands.fields.field import Type, Unit
+from islands.fields.stops import MATRICES
+from islands.fields.vehicles import ANYWHERE, END, FLEET, HOME, Vehicle
+from islands.fields.words import NO, YES, folded
 from islands.model.arrays import Numbers, to_roads
 from islands.model.measures import is_same_measure
 from islands.model.traffic import Traffic
 from islands.model.travel import Travel
 from islands.model.values import Id, amount, is_blank, is_url, items_of, spelling, whole, words
-from islands.model.vehicle import ANYWHERE, BREAK_KEY, Vehicle
 
 MOST_KINDS, MOST_BREAKS = 2_000, 20
 MAX_WITHOUT_BREAK = 360  # minutes: a longer route takes at least one of its vehicle's breaks
-YES, NO = ("yes", "y", "true", "on"), ("no", "n", "false", "off", "")
 
 Window = tuple[float, float]
 
@@ -87,13 +92,13 @@ class Setting(NamedTuple):
 
 
 def kinds_of(fleet: Sequence[Vehicle | Kind], setting: Setting) -> tuple[Kind, ...]:
-    if not 1 <= len(fleet) <= MOST_KINDS:
+    if len(fleet) > MOST_KINDS:
         raise InputError(f"fleet: must have from 1 to {MOST_KINDS:,} kinds of vehicle, not {len(fleet):,}")
     kinds, seen, travels, number = [], dict[str, list[Any]](), dict[Any, Travel](), 1
     for index, vehicle in enumerate(fleet):
         day = vars(vehicle).get("date")
         try:
-            kind = vehicle if isinstance(vehicle, Kind) else _kind(vars(vehicle), index, setting, travels)
+            kind = vehicle if isinstance(vehicle, Kind) else _kind(vehicle, index, setting, travels)
         except InputError as error:
             key, _, cause = str(error).partition(": ")
             raise FleetError(index, key, cause) from None
@@ -134,68 +139,56 @@ def within_hours(index: int, kind: Kind, hours: Mapping[int, Sequence[Window]], 
 
 
 def names_a_depot(vehicle: Vehicle | Kind) -> bool:
-    return (
-        isinstance(vehicle, Kind)
-        or not all(is_blank(vars(vehicle)[key]) for key in ("start", "end"))
-        or bool(vehicle.__dict__["reload"])
-    )
+    return isinstance(vehicle, Kind) or not (is_blank(vehicle.start) and is_blank(vehicle.end)) or bool(vehicle.reload)
 
 
-def _kind(keys: Mapping[str, Any], index: int, setting: Setting, travels: dict[Any, Travel]) -> Kind:
-    given = {key: value for key, value in keys.items() if not is_blank(value)}
+def _numbers(vehicle: Vehicle) -> dict[str, Any]:
+    """Return the attributes of its kind that are single numbers, each checked as its field declares."""
+    checked = {}
+    for field in FLEET.values():
+        if field.attribute and field.default is not None:
+            given = getattr(vehicle, field.keyword)
+            number = field.default if is_blank(given) else amount(field.name, given, unlimited=field.is_limit)
+            if field.type is Type.COUNT and number < math.inf:
+                number = whole(field.name, given)
+            checked[field.attribute] = number / 60 if field.unit is Unit.PER_HOUR else number
+    return checked
 
-    def limit(key: str) -> float:
-        return amount(key, given.get(key, math.inf), unlimited=True)
 
-    name, start = given.get("id", index + 1), _end("start", given.get("start", 0), setting)
-    opens, closes = amount("opens", given.get("opens", 0)), limit("closes")
-    if closes < opens:
-        raise InputError("closes: the shift ends before it starts. For a night, count on past midnight, as in 28:00")
-    return Kind(
+def _kind(vehicle: Vehicle, index: int, setting: Setting, travels: dict[Any, Travel]) -> Kind:
+    name = index + 1 if is_blank(vehicle.id) else vehicle.id
+    count = 1 if is_blank(vehicle.count) else vehicle.count
+    start = _end("start", 0 if is_blank(vehicle.start) else vehicle.start, setting)
+    for field in (field for field in (*HOME, *END) if not is_blank(getattr(vehicle, field.name))):
+        raise InputError(f"{field.name}: only a table of stops can take a home: here, make it one of the depots")
+    kind = Kind(
         id=int(name) if isinstance(name, numbers.Integral) else str(name),
-        count=None if "count" in given and limit("count") == math.inf else whole("count", given.get("count", 1), 0),
-        capacity=capacities(given.get("capacity"), setting),
-        travel=_travel(given, setting, travels),
+        count=None if count == math.inf else whole("count", count, 0),
+        capacity=capacities(vehicle.capacity, setting),
+        travel=_travel(vehicle, setting, travels),
         start=start,
-        end=_end("end", given["end"], setting) if "end" in given else start,
-        opens=opens,
-        closes=closes,
-        max_duration=limit("max_duration"),
-        max_distance=limit("max_distance"),
-        max_stops=math.inf if limit("max_stops") == math.inf else whole("max_stops", given["max_stops"]),
-        fixed_cost=amount("fixed_cost", given.get("fixed_cost", 0)),
-        cost_per_distance=amount("cost_per_distance", given.get("cost_per_distance", 1)),
-        cost_per_time=amount("cost_per_hour", given.get("cost_per_hour", 0)) / 60,
-        **_overtime(given),
-        traffic=given.get("traffic", setting.traffic) or None,
-        skills=words(given.get("skills")),
-        reload=_reloads(given.get("reload", False), setting),
-        breaks=_breaks(given),
-        details=_details(given.get("details", {})),
+        end=start if is_blank(vehicle.end) else _end("end", vehicle.end, setting),
+        traffic=(vehicle.traffic if isinstance(vehicle.traffic, Traffic) else setting.traffic) or None,
+        skills=words(vehicle.skills),
+        reload=_reloads(vehicle.reload, setting),
+        breaks=_breaks(vehicle),
+        details=_details(vehicle.details),
+        **_numbers(vehicle),
     )
-
-
-def _overtime(given: Mapping[str, Any]) -> dict[str, Any]:
-    keys = "overtime_after", "overtime_rate"
-    for key, other in (keys, keys[::-1]):
-        if key in given and other not in given:
-            raise InputError(f"{key}: needs an {other} beside it")
-    if keys[0] not in given:
-        return {}
-    rate, usual = (
-        amount("overtime_rate", given["overtime_rate"]),
-        amount("cost_per_hour", given.get("cost_per_hour", 0)),
-    )
-    if rate < usual:
-        advice = "It is the whole price of an hour, and not a factor or a supplement"
-        raise InputError(f"overtime_rate: {figure(rate)} is below the cost_per_hour of {figure(usual)}. {advice}")
-    return {
-        "overtime_after": amount("overtime_after", given["overtime_after"], unlimited=True),
-        "cost_per_overtime": rate / 60,
-    }
+    if kind.closes < kind.opens:
+        raise InputError("closes: the shift ends before it starts. For a night, count on past midnight, as in 28:00")
+    if is_blank(vehicle.overtime_after) != is_blank(vehicle.overtime_rate):
+        given, missing = sorted(("overtime_after", "overtime_rate"), key=lambda key: is_blank(getattr(vehicle, key)))
+        raise InputError(f"{given}: needs an {missing} beside it")
+    if kind.cost_per_overtime < kind.cost_per_time and not is_blank(vehicle.overtime_rate):
+        rates = f"{figure(60 * kind.cost_per_overtime)} is below the cost_per_hour of {figure(60 * kind.cost_per_time)}"
+        raise InputError(f"overtime_rate: {rates}. It is the whole price of an hour, and not a factor or a supplement")
+    return kind
 
 
 def _details(given: Any) -> dict[str, str]:
+    if is_blank(given):
+        return {}
     if not isinstance(given, Mapping):
         raise InputError(f"details: must be titles with their text, not {quoted(given)}")
     return {str(title): str(text) for title, text in given.items() if not is_blank(text)}
@@ -218,8 +211,8 @@ def capacities(given: Any, setting: Setting) -> tuple[float, ...]:
                         f"which {lacks}"
                     )
             given = [given[name] for name in measures]
-    listed = [given] if isinstance(given, str) else items_of(given)
-    values = tuple(math.inf if is_blank(value) else amount("capacity", value, unlimited=True) for value in listed)
+    listed = [given] if isinstance(given, str | float) else items_of(given)
+    values = tuple(math.inf if value is None else amount("capacity", value, unlimited=True) for value in listed)
     if values and len(values) != len(measures) and setting.has_loads:
         named = f" ({some(map(quoted, measures))})" if all(measures) else ""
         raise InputError(
@@ -252,44 +245,44 @@ def _end(key: str, given: Any, setting: Setting) -> int | None:
 
 def _reloads(given: Any, setting: Setting) -> frozenset[int]:
     names = [spelling(name) for name in setting.depots]
-    word = str(given).strip().lower() if spelling(given) not in names else None
-    if word in (*YES, *NO):
-        return frozenset(range(len(names)) if word in YES else ())
+    if isinstance(given, bool | np.bool_ | str) and spelling(given) not in names:
+        word = folded(str(given).strip())
+        if word in YES.split(", "):
+            return frozenset(range(len(names)))
+        if word in NO.split(", "):
+            return frozenset()
     return frozenset(depot_row("reload", item, setting.depots) for item in items_of(given, names))
 
 
-def _breaks(given: Mapping[str, Any]) -> tuple[BreakRule, ...]:
-    found: dict[tuple[str, int], dict[str, Any]] = {}
-    for key, value in given.items():
-        if match := BREAK_KEY.fullmatch(key):
-            for index, item in enumerate([value] if isinstance(value, str) else items_of(value)):
-                if not is_blank(item):
-                    found.setdefault((match[1] or match[3] or "1", index), {})[match[2] or "length"] = key, item
+def _breaks(vehicle: Vehicle) -> tuple[BreakRule, ...]:
     rules = []
-    for parts in found.values():
-        if "length" not in parts:
+    for length, opens, closes in zip_longest(
+        *map(items_of, (vehicle.break_, vehicle.break_opens, vehicle.break_closes))
+    ):
+        if length is None:
+            if opens is None and closes is None:
+                continue
             advice = "If these are its two ends, call them break_from and break_to"
-            raise InputError(
-                f"{next(iter(parts.values()))[0]}: there is a window, but no length for its break. {advice}"
-            )
-        opens = amount(*parts.get("opens", ("", 0)))
-        closes = amount(*parts.get("closes", ("", math.inf)), unlimited=True)
+            raise InputError(f"break: there is a window, but no length for its break. {advice}")
+        opens = amount("break_opens", opens or 0)
+        closes = amount("break_closes", math.inf if closes is None else closes, unlimited=True)
         if closes < opens:
-            raise InputError(f"{parts['closes'][0]}: the break's window closes before it opens")
-        if length := amount(*parts["length"]):
+            raise InputError("break_closes: the break's window closes before it opens")
+        if length := amount("break", length):
             rules.append(BreakRule(length, ((opens, closes),)))
     if len(rules) > MOST_BREAKS:
         raise InputError(f"break: {len(rules):,} breaks are more than the limit of {MOST_BREAKS}")
     return tuple(sorted(rules, key=lambda rule: rule.windows))
 
 
-def _travel(given: Mapping[str, Any], setting: Setting, travels: dict[Any, Travel]) -> Travel:
+def _travel(vehicle: Vehicle, setting: Setting, travels: dict[Any, Travel]) -> Travel:
     """Kinds that travel alike share one `Travel`, and so one matrix in the search."""
-    base, speed = setting.travel, amount("speed", given["speed"]) if "speed" in given else None
-    key = speed, id(given.get("distances")), id(given.get("durations"))
-    if key in travels or not given.keys() & {"speed", "distances", "durations"}:
+    base, speed = setting.travel, None if is_blank(vehicle.speed) else amount("speed", vehicle.speed)
+    given = {name: matrix for name in MATRICES if not is_blank(matrix := getattr(vehicle, name))}
+    key = speed, id(vehicle.distances), id(vehicle.durations)
+    if key in travels or (speed is None and not given):
         return travels.get(key, base)
-    own = {name: to_roads(name, given[name]) for name in ("distances", "durations") if name in given}
+    own = {name: to_roads(name, matrix) for name, matrix in given.items()}
     for name, matrix in own.items():
         if len(matrix) != setting.stops:
             raise InputError(
@@ -301,10 +294,10 @@ def _travel(given: Mapping[str, Any], setting: Setting, travels: dict[Any, Trave
         raise InputError("speed: has no use beside a matrix of durations")
     if base.only_times and "durations" in own and "distances" not in own:
         own = {"distances": own["durations"]}
-    if given.get("matrix") and "durations" not in own and speed is None and base.durations is not None:
+    if vehicle.matrix and "durations" not in own and speed is None and base.durations is not None:
         own["durations"] = own["distances"]  # a square table is its times too, as it would be for the whole problem
     changes: dict[str, Any] = own if speed is None else {**own, "durations": None, "pace": 60 / speed}
     if own:
-        changes = {**changes, "server": given["matrix"] if is_url(given.get("matrix")) else None}
+        changes = {**changes, "server": vehicle.matrix if is_url(vehicle.matrix) else None}
     travels[key] = dataclasses.replace(base, **changes)
     return travels[key]

@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 from islands.errors import InputError, StopError, quoted, some
+from islands.model.data import ProblemData
 from islands.model.fleet import Kind, depot_row
 from islands.model.orders import Orders
 from islands.model.values import Id, is_blank, items_of
@@ -21,15 +22,14 @@ class Links:
     """All is by row. A bundle is the stops that `together` and `after` link, with their shipments' other ends."""
 
     def __init__(
-        self, ids: Sequence[Id], depots: int, orders: Orders, fleet: Sequence[Kind], given: dict[str, Any]
+        self, ids: Sequence[Id], depots: int, orders: Orders, fleet: Sequence[Kind], data: ProblemData
     ) -> None:
-        """`given` has the keywords of `islands.Problem` that are not None."""
         self._ids, self._depots, self._orders = ids, depots, orders
-        self.positions = {row: self._position(row, own) for row, own in self._filled("positions", given)}
-        self.loaded_at = {row: self._depot(row, own) for row, own in self._filled("loaded_at", given)}
+        self.positions = {row: self._position(row, own) for row, own in self._filled("positions", data.positions)}
+        self.loaded_at = {row: self._depot(row, own) for row, own in self._filled("loaded_at", data.loaded_at)}
         if depots == 1 and all(kind.start == 0 for kind in fleet):
             self.loaded_at = {}  # every trip begins there
-        listed = {name: enumerate(items_of(given.get(name))) for name in ("together", "after")}
+        listed = {"together": enumerate(items_of(data.together)), "after": enumerate(items_of(data.after))}
         rows = {name: [orders.rows(name, *own) for own in listed[name]] for name in listed}
         self.together = tuple(own for own in (tuple(dict.fromkeys(own)) for own in rows["together"]) if len(own) > 1)
         for index in (index for index, pair in enumerate(rows["after"]) if len(pair) != 2):
@@ -40,7 +40,7 @@ class Links:
     def __bool__(self) -> bool:
         return bool(self.positions or self.loaded_at or self.together or self.after)
 
-    def _filled(self, name: str, given: dict[str, Any]) -> Iterable[tuple[int, Any]]:
+    def _filled(self, name: str, given: Any) -> Iterable[tuple[int, Any]]:
         listed = enumerate(self._orders.listed(name, given))
         return ((row, own) for row, own in listed if row >= self._depots and not is_blank(own) and own != "")
 

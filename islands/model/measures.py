@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+# The units of each measure. Every unit and every measure has several spellings, of which the first is the usual one.
 SPELLINGS = {
-    "weight": ("kg kgs kilo kilos kilogram kilograms", "lb lbs pounds", "t ton tons tonne tonnes"),
-    "volume": ("m3 cbm", "l litre litres liter liters", "ft3", "gallons"),
+    "weight gewicht poids peso": ("kg kgs kilo kilos kilogram kilograms", "lb lbs pounds", "t ton tons tonne tonnes"),
+    "volume volumen": ("m3 cbm", "l litre litres liter liters", "ft3", "gallons"),
     "": (
-        *("pallets pallet", "parcels parcel", "boxes box", "crates crate", "cases case", "cartons carton"),
-        *("packages package", "pieces pcs", "items", "totes tote", "cages cage", "bags bag", "colli", "seats", "ldm"),
+        *("pallets pallet paletten palettes palets paletes", "parcels parcel pakete colis paquetes pakketten"),
+        *("boxes box", "crates crate", "cases case", "cartons carton", "packages package", "pieces pcs", "items"),
+        *("totes tote", "cages cage", "bags bag", "colli", "seats", "ldm"),
     ),
 }
 # For each spelling, the usual one and what it measures.
 LOAD_UNITS = {
-    word: (own.split()[0], sort) for sort, units in SPELLINGS.items() for own in (*units, sort) for word in own.split()
+    word: (words.split()[0], measure.partition(" ")[0])
+    for measure, units in SPELLINGS.items()
+    for words in (*units, measure)
+    for word in words.split()
 }
 
 

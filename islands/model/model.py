@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Iterable, Iterator, Sequence, Sized
+from collections.abc import Iterable, Iterator, Sized
 from functools import cached_property
 from typing import Any
 
@@ -22,6 +22,7 @@ from islands.model.arrays import (
     to_roads,
 )
 from islands.model.calendar import DAY, Calendar
+from islands.model.data import ProblemData
 from islands.model.dispatch import Dispatch
 from islands.model.fleet import Kind, Setting, Window, capacities, kinds_of, names_a_depot, within_hours
 from islands.model.late_windows import Days
@@ -30,7 +31,7 @@ from islands.model.names import Choice, Names
 from islands.model.orders import Orders
 from islands.model.past import Commitment, Past
 from islands.model.tiled import are_equal
-from islands.model.traffic import Traffic, require_roads
+from islands.model.traffic import require_roads
 from islands.model.travel import DEFAULT_SPEED_KMH, ROUNDINGS, Rounding, Rows, Travel
 from islands.model.values import Id, amount, choice, spelling, whole
 from islands.model.windows import windows_of, with_margin
@@ -38,6 +39,7 @@ from islands.model.windows import windows_of, with_margin
 MAX_STOPS = 2_000_000
 MOST_MEASURES = 16
 NO_CAPACITY = "capacity: the stops have demands, so give a vehicle's capacity (--capacity)"
+WHOLE_NUMBERS = int, np.integer
 OBJECTIVES = ("distance", "vehicles", "balance")
 
 
@@ -49,52 +51,52 @@ def require_size(stops: int, place: str) -> None:
 class Model:
     kinds: tuple[Kind, ...]
 
-    def __init__(self, **keywords: Any) -> None:
-        """Takes the keywords of `islands.Problem`, which explains them, and a few that only readers give."""
-        given = {name: value for name, value in keywords.items() if value is not None}
-        self.travel: Travel = given.get("travel") or _travel(given)
+    def __init__(self, data: ProblemData) -> None:
+        self.travel = data.travel or _travel(data)
         self.size = next(len(rows) for rows in (self.coordinates, self.travel.distances) if rows is not None)
-        self.depots = whole("depots", given.get("depots", 1))
+        self.depots = whole("depots", data.depots)
         if self.depots > self.size:
             raise InputError(f"depots: there are only {counted(self.size, 'stop')}")
-        self.demands, self.measures = self._demands(given)
-        self.minute: float = given.get("minute", 1.0)  # in the unit of its times
-        self.margin = amount("margin", given.get("margin", 0)) * self.minute
-        self.opening_hours, self._several_hours = windows_of(given.get("time_windows"), self.size, self.depots)
+        self.demands, self.measures = self._demands(data)
+        self.minute = data.minute  # in the unit of its times
+        self.margin = amount("margin", data.margin) * self.minute
+        self.opening_hours, self._several_hours = windows_of(data.time_windows, self.size, self.depots)
         # Plans keep these, which close earlier by the margin.
         self.time_windows, self.several_windows = with_margin(
             self.opening_hours, self._several_hours, self.margin, self.depots
         )
-        self.service_times = self._spans("service_times", "service time", given.get("service_times", 0))
-        self.ids = self._ids(given.get("ids"))
-        self.setup_times = self._spans("setup_times", "setup time", given.get("setup_times", 0))
-        self.locations: Sequence[int] = given.get("locations", ())  # by row, where setups depend on them
-        self.traffic: Traffic | None = given.get("traffic") or None  # of the kinds that have none of their own
-        self._take_fleet(given)
+        self.service_times = self._spans("service_times", "service time", data.service_times)
+        self.ids = self._ids(data.ids)
+        self.setup_times = self._spans("setup_times", "setup time", data.setup_times)
+        self.locations = data.locations  # by row, where setups depend on them
+        self.traffic = data.periods or None  # of the kinds that have none of their own
+        self._take_fleet(data)
         for traffic, travel in {(kind.traffic, kind.travel) for kind in self.fleet if kind.traffic}:
             require_roads(traffic, travel, lambda row: quoted(self.ids[row]))
-        self.orders = Orders(self.ids, self.depots, self.demands.reshape(self.size, -1), self.kinds, given)
-        self.links = Links(self.ids, self.depots, self.orders, self.kinds, given)
+        self.orders = Orders(self.ids, self.depots, self.demands.reshape(self.size, -1), self.kinds, data)
+        self.links = Links(self.ids, self.depots, self.orders, self.kinds, data)
         self.dispatch = Dispatch(usual=self.orders.preferred)
-        self.objective = choice("objective", given.get("objective", "distance"), OBJECTIVES)
+        self.objective = choice("objective", data.objective, OBJECTIVES)
         if self.objective == "balance" and self.vehicles is None:
             raise InputError(
                 "objective: 'balance' needs a limited fleet, or each stop would get a vehicle (--vehicles)"
             )
-        self.calendar: Calendar = given.get("calendar") or Calendar(clocked=bool(given.get("clock_times")))
-        self.clock_times, self.name = self.calendar.clocked, str(given.get("name", ""))
-        self.in_km = bool(given.get("in_km")) or (self.geographic and self.travel.distances is None)
-        self.details: dict[str, Sequence[str]] = given.get("details", {})  # the columns that bind nothing
+        self.calendar = data.calendar or Calendar(clocked=bool(data.clock_times))
+        self.clock_times, self.name = self.calendar.clocked, str(data.name)
+        self.in_km = data.in_km or (self.geographic and self.travel.distances is None)
+        self.details = data.details  # the columns that bind nothing
+        self.cancelled, self.is_table, self.has_ids = data.cancelled, data.is_table, data.has_ids
         if self.setup_times.any():
-            own = self.setup_times[: self.depots]
-            refuse_rows("setup_times", own > 0, own, "a depot has no setup: add its {} to its service time")
+            at_depots = self.setup_times[: self.depots]
+            refuse_rows("setup_times", at_depots > 0, at_depots, "a depot has no setup: add its {} to its service time")
             self.locations = locations_of(self.travel, self.depots, self.size)
             self.kinds = tuple(dataclasses.replace(kind, setups=self.setup_times) for kind in self.kinds)
         self._refuse_crowded_ends()
         self.request: Any = None  # what a VROOM request said, to answer it in kind
         self.past: Past | None = None
         self.former = 0  # how many of its last rows are stops of the past that the problem no longer has
-        self.notes = list(self._doubts())  # and what a reader assumed
+        self.notes = list(self._doubts())  # and a reader's warnings
+        self.assumptions: list[str] = []  # that the reader of a table has made
         self.sources: list[str] = []  # the files that it read
         self.read_with: frozenset[str] = frozenset()  # the names of the options
         for array in (*vars(self).values(), *vars(self.travel).values(), *vars(self.orders).values()):
@@ -130,6 +132,10 @@ class Model:
         numbers = range(1, (self.vehicles or self.customers) + 1)
         own: dict[str, Any] = {"setups": self.setup_times if self.locations else None, "traffic": self.traffic}
         return (Kind(1, self.vehicles, capacity, self.travel, fixed_cost=self.vehicle_cost, numbers=numbers, **own),)
+
+    @cached_property
+    def rows_by_id(self) -> dict[str, int]:
+        return {spelling(name): row for row, name in enumerate(self.ids)}
 
     @property
     def commitments(self) -> tuple[Commitment, ...]:
@@ -218,43 +224,41 @@ class Model:
                     "positions", rows[count], f"{cause}but only {counted(count, 'vehicle')} could serve them"
                 )
 
-    def _demands(self, given: dict[str, Any]) -> tuple[Numbers, tuple[str, ...]]:
-        if "demands" in given:
-            demands = amounts_of("demands", "demand", given["demands"], self.size, self.depots)
+    def _demands(self, data: ProblemData) -> tuple[Numbers, tuple[str, ...]]:
+        if data.demands is not None:
+            demands = amounts_of("demands", "demand", data.demands, self.size, self.depots)
+        elif data.pickups is not None:
+            demands = np.zeros_like(amounts_of("pickups", "pickup", data.pickups, self.size, self.depots))
         else:
-            pickups = amounts_of("pickups", "pickup", given.get("pickups", np.zeros(self.size)), self.size, self.depots)
-            demands = np.zeros_like(pickups)
+            demands = np.zeros(self.size)
         count = demands.size // self.size
         if count > MOST_MEASURES:
             raise InputError(f"demands: {count:,} measures of load are more than the limit of {MOST_MEASURES}")
-        return demands, tuple(map(str, given.get("measures", getattr(given.get("demands"), "columns", [""] * count))))
+        return demands, tuple(map(str, data.measures or getattr(data.demands, "columns", [""] * count)))
 
-    def _take_fleet(self, given: dict[str, Any]) -> None:
-        has_loads = bool(self.demands.any() or to_floats("pickups", given.get("pickups", 0)).any())
-        setting = Setting(self.ids[: self.depots], self.size, self.measures, has_loads, self.travel, self.traffic)
-        self.vehicle_cost = amount("vehicle_cost", given.get("vehicle_cost", 0))
-        self.vehicles = whole("vehicles", given["vehicles"]) if "vehicles" in given else None
-        self.kinds = kinds_of(given["fleet"], setting) if "fleet" in given else ()
-        if hours := given.get("depot_hours"):
+    def _take_fleet(self, data: ProblemData) -> None:
+        setting = Setting(self.ids[: self.depots], self.size, self.measures, has_loads(data), self.travel, self.traffic)
+        self.vehicle_cost = amount("vehicle_cost", data.vehicle_cost)
+        self.vehicles = None if data.vehicles is None else whole("vehicles", data.vehicles)
+        self.kinds = kinds_of(data.kinds, setting) if data.kinds else ()
+        if hours := data.depot_hours:
             self.kinds = tuple(within_hours(index, kind, hours, self.ids) for index, kind in enumerate(self.kinds))
-        if self.depots > 1 and not any(map(names_a_depot, given.get("fleet", ()))):
+        if self.depots > 1 and not any(map(names_a_depot, data.kinds)):
             advice = "give a fleet (--fleet) with a 'start' for each kind of vehicle"
             raise InputError(f"there are {self.depots} depots, and nothing says which has the vehicles: {advice}")
         if self.kinds:
-            for name in ("capacity", "vehicles", "vehicle_cost"):
-                if name in given and (name != "vehicle_cost" or self.vehicle_cost):
-                    raise InputError(f"{name}: cannot be given beside a fleet, where each kind of vehicle has its own")
+            given = {"capacity": data.capacity, "vehicles": data.vehicles, "vehicle_cost": self.vehicle_cost or None}
+            for name in (name for name, value in given.items() if value is not None):
+                raise InputError(f"{name}: cannot be given beside a fleet, where each kind of vehicle has its own")
             counts = [kind.count for kind in self.kinds]
             self.vehicles = None if None in counts else sum(filter(None, counts))
-        elif "capacity" not in given and has_loads:
+        elif data.capacity is None and setting.has_loads:
             raise InputError(NO_CAPACITY)
-        if isinstance(given.get("capacity"), float):
-            amount("capacity", given["capacity"], unlimited=True)  # here NaN is a mistake, and not an empty cell
-        capacity = capacities(given.get("capacity"), setting._replace(has_loads=True))
+        capacity = capacities(data.capacity, setting._replace(has_loads=True))
         self.capacity = capacity if len(capacity) > 1 else capacity[0]
 
     def _spans(self, name: str, noun: str, given: Any) -> Numbers:
-        times = to_floats(name, given)
+        times = to_floats(name, 0 if given is None else given)
         if times.ndim == 0:
             times = np.r_[np.zeros(self.depots), np.full(self.customers, times)]
         times = per_stop(name, times, self.size)
@@ -266,13 +270,13 @@ class Model:
             return tuple(range(self.size))
         if isinstance(given, str) or not isinstance(given, Iterable):
             raise InputError("ids: must be a list, with one id for each stop")
-        ids = tuple(int(item) if isinstance(item, int | np.integer) else str(item) for item in given)
+        ids = tuple(int(item) if isinstance(item, WHOLE_NUMBERS) else str(item) for item in given)
         if len(ids) != self.size:
             raise InputError(f"ids: there are {len(ids)} for {self.size} stops, the depot included")
         rows: dict[str, int] = {}
-        for row, item in enumerate(ids):
-            if rows.setdefault(spelling(item), row) != row:
-                raise StopError("ids", row, f"the id {quoted(item)} is repeated")
+        if repeated := [row for row, name in enumerate(map(spelling, ids)) if rows.setdefault(name, row) != row]:
+            advice = "If one order has several rows, give it one with the sum of its loads"
+            raise StopError.of("ids", ((row, f"the id {quoted(ids[row])} is repeated. {advice}") for row in repeated))
         return ids
 
     def _doubts(self) -> Iterator[str]:
@@ -300,13 +304,22 @@ class Model:
             )
 
 
-def _travel(given: dict[str, Any]) -> Travel:
-    geographic, speed, rounding = bool(given.get("geographic")), given.get("speed"), given.get("rounding", "exact")
+def has_loads(data: ProblemData) -> bool:
+    loads = {"demands": data.demands, "pickups": data.pickups}
+    return any(to_floats(name, given).any() for name, given in loads.items() if given is not None)
+
+
+def _travel(data: ProblemData) -> Travel:
+    geographic, speed = bool(data.geographic), data.speed
     arrays: dict[str, Any] = {}
-    for name in ("coordinates", "distances", "durations"):
-        if (value := given.get(name)) is not None:
+    for name, value in (
+        ("coordinates", data.coordinates),
+        ("distances", data.distances),
+        ("durations", data.durations),
+    ):
+        if value is not None:
             require_size(len(value) if np.iterable(value) and isinstance(value, Sized) else 0, name)
-            arrays[name] = _coordinates(value, geographic) if name == "coordinates" else to_roads(name, value)
+            arrays[name] = checked_coordinates(value, geographic) if name == "coordinates" else to_roads(name, value)
     if not arrays:
         raise InputError("give coordinates, distances or durations")
     first, size = next((name, len(array)) for name, array in arrays.items())
@@ -324,8 +337,7 @@ def _travel(given: dict[str, Any]) -> Travel:
     lengths, times = arrays.get("distances"), arrays.get("durations")
     if lengths is None or (times is not None and are_equal(lengths, times)):
         lengths, times = times, None
-    if not isinstance(rounding, Rounding):
-        rounding = Rounding(choice("rounding", rounding, ROUNDINGS))
+    rounding = Rounding(choice("rounding", data.rounding, ROUNDINGS), data.rounding_steps or 1)
     pace = 1.0 if speed is None else 60 / float(speed)
     return Travel(
         arrays.get("coordinates"),
@@ -335,11 +347,11 @@ def _travel(given: dict[str, Any]) -> Travel:
         pace,
         rounding,
         "durations" in arrays and "distances" not in arrays,
-        given.get("roads"),
+        data.server,
     )
 
 
-def _coordinates(given: Any, geographic: bool) -> Numbers:
+def checked_coordinates(given: Any, geographic: bool) -> Numbers:
     points = to_floats("coordinates", given)
     if points.size and (points.ndim != 2 or points.shape[1] != 2):
         raise InputError(f"coordinates: must be one pair for each stop, but the shape is {points.shape}")

@@ -4,53 +4,64 @@ from __future__ import annotations
 
 import copy
 import numbers
-from collections.abc import Iterable, Sequence
-from functools import cached_property
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
-from islands.errors import InputError, StopError, counted, quoted
+from islands.errors import MOST_FAULTS, InputError, StopError, counted, quoted
+from islands.fields.stops import STOPS
 from islands.model.arrays import LARGEST, Numbers, amounts_of, per_stop, refuse_rows, require_numbers, to_floats
+from islands.model.data import ProblemData
 from islands.model.fleet import Kind
-from islands.model.names import Choice, Names
+from islands.model.names import Names
 from islands.model.values import Id, amount, is_blank, items_of, words
+
+T = TypeVar("T")
 
 
 class Orders:
     """All is by row. A customer, or a shipment with both its ends, is an option; an order is served by one option."""
 
     def __init__(
-        self, ids: Sequence[Id], depots: int, demands: Numbers, fleet: Sequence[Kind], given: dict[str, Any]
+        self, ids: Sequence[Id], depots: int, demands: Numbers, fleet: Sequence[Kind], data: ProblemData
     ) -> None:
-        """`given` has the keywords of `islands.Problem` that are not None."""
         self._ids, self._depots, size = ids, depots, len(ids)
-        self.pickups = self._pickups(given.get("pickups"), demands)
-        self.shipments = self._shipments(given.get("shipments", ()))
+        self.pickups = self._pickups(data.pickups, demands)
+        self.shipments = self._shipments(data.shipments)
         self.partner = {end: other for pair in self.shipments for end, other in (pair, pair[::-1])}
         self.shipped = np.zeros_like(demands)  # loaded for a shipment, and negative where it is unloaded
         for pickup, delivery in self.shipments:
             self.shipped[pickup], self.shipped[delivery] = demands[delivery], -demands[delivery]
         self.deliveries = demands + np.minimum(self.shipped, 0)  # from the depot
-        self.releases = self._column("release_times", "release time", given, 0.0)
-        self.prizes = self._column("prizes", "prize", given, np.nan)  # NaN: it must be served
-        self.priorities = self._column("priorities", "priority", given, 0.0)
-        self.late_rates, self.max_late = self._lateness(given)  # both 0 where the window is hard
-        self.groups = self._groups(given.get("groups", ()))
-        self.skills = [words(own) for own in self.listed("skills", given)] or [frozenset()] * size
-        for name in ("skills", "allowed", "preferred"):
+        self.releases = self._numbers("release", data.release_times)
+        self.prizes = self._numbers("prize", data.prizes)  # NaN: it must be served
+        self.priorities = self._numbers("priority", data.priorities)
+        self.late_rates, self.max_late = self._lateness(data)  # both 0 where the window is hard
+        self.groups = self._groups(data.groups)
+        of_vehicles = {"skills": data.skills, "allowed": data.allowed, "preferred": data.preferred}
+        for name, given in of_vehicles.items():
             if not fleet and any(map(items_of, self.listed(name, given))):
                 raise InputError(f"{name}: has no meaning without a fleet")
+        self.skills = self._each("skills", data.skills, words) or [frozenset()] * size
         names = Names(fleet, given=True)
-        choices, self.preferred = self._choices("allowed", given, names), self._choices("preferred", given, names)
+        choices, self.preferred = (
+            {
+                row: vehicles
+                for row, vehicles in enumerate(self._each(name, of_vehicles[name], names.choice))
+                if vehicles
+            }
+            for name in ("allowed", "preferred")
+        )
         self.tied = {row: own for row, own in choices.items() if own.numbers}  # to vehicles, and not only to kinds
         kinds = {
             own: own.kinds.union(names.kind_of(number) or 0 for number in own.numbers) for own in {*choices.values()}
         }
         self.allowed = [kinds[choices[row]] if row in choices else None for row in range(size)]
-        self.serve_most = bool(given.get("serve_most"))
-        self.deliveries_first = bool(given.get("deliveries_first"))
-        self.needs_delivery = bool(given.get("needs_delivery"))  # the benchmarks' backhauls: no route only collects
+        self.serve_most = bool(data.serve_most)
+        self.deliveries_first = bool(data.deliveries_first)
+        self.needs_delivery = data.needs_delivery
 
     def with_rows(self, ids: Sequence[Id], pickups: Numbers) -> Orders:
         """The same, and further customers that ask for nothing but these pickups."""
@@ -96,36 +107,55 @@ class Orders:
         """The rows that not every vehicle may serve."""
         return [row for row, allowed in enumerate(self.allowed) if allowed is not None or self.skills[row]]
 
-    def listed(self, name: str, given: dict[str, Any]) -> list[Any]:
-        if name not in given:
+    def listed(self, name: str, given: Any) -> list[Any]:
+        if given is None:
             return []
-        listed = [] if isinstance(given[name], str) or not isinstance(given[name], Iterable) else list(given[name])
+        listed = [] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
         if len(listed) != len(self._ids):
             raise InputError(
                 f"{name}: must be a list with one entry for each of the {len(self._ids)} stops, depots first"
             )
         return listed
 
-    def _column(self, name: str, noun: str, given: dict[str, Any], blank: float) -> Numbers:
-        listed = [None if is_blank(value) else value for value in self.listed(name, given)]
-        values = per_stop(name, to_floats(name, listed or np.full(len(self._ids), np.nan)), len(self._ids))
-        require_numbers(name, noun, np.nan_to_num(values, nan=0, posinf=np.inf, neginf=-np.inf))
-        refuse_rows(name, values[: self._depots] > 0, values, f"the depot has a {noun} of {{}}, but can have none")
-        values[: self._depots] = np.nan
-        return np.where(np.isnan(values), blank, values)
+    def _each(self, name: str, given: Any, read: Callable[[Any], T]) -> list[T]:
+        """Return what each stop's value stands for, or raise one error for all that `read` refuses."""
+        results, faults, read_text = [], [], cache(read)
+        for row, value in enumerate(self.listed(name, given)):
+            try:
+                results.append(read_text(value) if isinstance(value, str | None) else read(value))
+            except ValueError as error:
+                faults.append((row, str(error)))
+            if len(faults) == MOST_FAULTS:
+                break
+        if faults:
+            raise StopError.of(name, faults)
+        return results
 
-    def _lateness(self, given: dict[str, Any]) -> tuple[Numbers, Numbers]:
-        """The price for a unit of time after the last closing, and the most such time."""
-        is_customer, columns = np.arange(len(self._ids)) >= self._depots, []
-        for name, noun in (("late_costs", "late cost"), ("max_late", "limit on lateness")):
-            own, usual = given.get(name), given.get(f"usual_{name}")
-            own, usual = (own, usual) if own is None or (np.iterable(own) and not isinstance(own, str)) else (None, own)
-            if own is not None and name == "max_late":  # no limit is as good as an empty cell
-                own = [LARGEST if isinstance(value, float) and value == np.inf else value for value in own]
-            values = self._column(name, noun, {} if own is None else {name: own}, np.nan)
-            usual = np.nan if usual is None else amount(name, usual, unlimited=name == "max_late")
-            columns.append((values, np.where(np.isnan(values) & is_customer, usual, values)))
-        (_, costs), (own_limits, limits) = columns
+    def _numbers(self, name: str, given: Any) -> Numbers:
+        """Return the checked values of a field that a depot cannot have. A blank is the field's default, or NaN."""
+        field, size = STOPS[name], len(self._ids)
+        keyword, noun = field.keyword, name.replace("_", " ")
+        listed = [None if is_blank(value) else value for value in self.listed(keyword, given)]
+        values = per_stop(keyword, to_floats(keyword, listed or np.full(size, np.nan)), size)
+        if field.empty == "No limit":
+            values[values == np.inf] = LARGEST
+        require_numbers(keyword, noun, np.nan_to_num(values, nan=0, posinf=np.inf, neginf=-np.inf))
+        refuse_rows(keyword, values[: self._depots] > 0, values, f"the depot has a {noun} of {{}}, but can have none")
+        values[: self._depots] = np.nan
+        return values if field.default is None else np.where(np.isnan(values), field.default, values)
+
+    def _with_usual(self, name: str, given: Any, usual: Any) -> tuple[Numbers, Numbers]:
+        """Return the stops' own values, and the same with the usual one for each customer that has none."""
+        if isinstance(given, str) or not (given is None or np.iterable(given)):
+            given, usual = None, given
+        values = self._numbers(name, given)
+        usual = np.nan if usual is None else amount(STOPS[name].keyword, usual, unlimited=name == "max_late")
+        return values, np.where(np.isnan(values) & (np.arange(len(values)) >= self._depots), usual, values)
+
+    def _lateness(self, data: ProblemData) -> tuple[Numbers, Numbers]:
+        """Return the price for a unit of time after the last closing, and the most such time."""
+        costs = self._with_usual("late_cost", data.late_costs, data.usual_late_cost)[1]
+        own_limits, limits = self._with_usual("max_late", data.max_late, data.usual_max_late)
         is_hard, advice = np.isnan(costs), "give one, or 0 if that lateness is free"
         lacking = is_hard & (own_limits > 0)
         refuse_rows("max_late", lacking, own_limits, f"it may be {{}} late, but has no late_cost: {advice}")
@@ -180,12 +210,3 @@ class Orders:
                     raise StopError("groups", row, f"{what} {quoted(self._ids[row])} is in two groups", index)
             groups.append(tuple(members.values()))
         return tuple(groups)
-
-    def _choices(self, name: str, given: dict[str, Any], names: Names) -> dict[int, Choice]:
-        found = {}
-        for row, own in enumerate(self.listed(name, given)):
-            try:
-                found[row] = names.choice(own)
-            except ValueError as error:
-                raise StopError(name, row, str(error)) from None
-        return {row: own for row, own in found.items() if own}

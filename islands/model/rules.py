@@ -4,49 +4,53 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from collections.abc import Iterator
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
+from islands.fields.field import Field
+from islands.fields.stops import STOPS
+from islands.fields.vehicles import FLEET
 from islands.model.fleet import Kind
 from islands.model.model import Model
 
 PLAIN_FIELDS = {"id", "count", "numbers", "details", "skills", "travel", "capacity", "fixed_cost", "cost_per_distance"}
 
 
+def is_used(value: Any, default: float | None = 0) -> bool:
+    """Return whether any stop has other than the default in this attribute of the model."""
+    if isinstance(value, np.ndarray):
+        return bool((~np.isnan(value) if default is not None and math.isnan(default) else value).any())
+    return any(value) if isinstance(value, list) else bool(value)
+
+
+def fields_in_use(model: Model) -> Iterator[Field]:
+    """Yield the fields that are rules, and that some vehicle or some stop has."""
+    for field in FLEET.values():
+        if field.rule and any(getattr(kind, field.attribute) != getattr(Kind, field.attribute) for kind in model.kinds):
+            yield field
+    for field in STOPS.values():
+        if field.rule and is_used(attrgetter(field.attribute)(model), field.default):
+            yield field
+
+
 def rules_in_force(model: Model) -> list[str]:
-    orders, kinds, links, dispatch = model.orders, model.kinds, model.links, model.dispatch
+    """Return the rules of the fields in use, and those that follow from several fields or from an earlier plan."""
+    orders, kinds, dispatch = model.orders, model.kinds, model.dispatch
     ids = len({kind.id for kind in kinds})
     rules = {
         f"{ids} kinds of vehicle" if ids > 1 else "a fleet": kinds,
         "several days": model.has_days,
         f"{model.depots} depots": model.depots > 1,
         "open routes": any(None in (kind.start, kind.end) for kind in kinds),
-        "shifts": any(kind.opens > 0 or kind.closes < math.inf for kind in kinds),
-        "limits on routes": any(
-            min(k.max_duration, k.max_distance, k.max_stops, k.max_driving) < math.inf for k in kinds
-        ),
-        "overtime": has_overtime(model),
-        "traffic": has_traffic(model),
-        "lateness at a price": has_soft_windows(model),
         "own speeds or roads": any(kind.travel is not model.travel for kind in kinds),
-        "skills": any(orders.skills),
-        "stops for certain vehicles": any(orders.allowed),
         f"{len(model.measures)} measures of load": len(model.measures) > 1,
-        "reloads": any(kind.reload for kind in kinds),
-        "breaks": any(kind.breaks for kind in kinds),
-        "pickups": orders.pickups.any(),
+        **{field.rule: True for field in fields_in_use(model)},
+        "limits on driving": any(kind.max_driving < math.inf for kind in kinds),
+        "traffic": has_traffic(model),
         "deliveries first": orders.deliveries_first and orders.pickups.any(),
-        "shipments": orders.shipments,
-        "several windows": model.several_windows,
-        "release times": orders.releases.any(),
-        "prizes": not np.isnan(orders.prizes).all(),
-        "groups": orders.groups,
-        "first and last stops": links.positions,
-        "stops that ride together": links.together,
-        "stops after others": links.after,
-        "goods at certain depots": links.loaded_at,
-        "setup times": model.setup_times.any(),
         "locks": dispatch.locked_routes or dispatch.locked_stops,
         "a price on change": dispatch.change_cost and dispatch.usual,
         "serving the most": orders.serve_most,

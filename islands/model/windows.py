@@ -23,6 +23,8 @@ def windows_of(given: Any, size: int, depots: int) -> tuple[Numbers, dict[int, t
     if isinstance(given, list | tuple) or getattr(given, "ndim", 2) in (1, 3):
         given = [(None, None) if row is None or (isinstance(row, list) and not row) else row for row in given]
         for row, own in enumerate(given):
+            if type(own) is tuple and own and type(own[0]) is float:  # the usual case, and far quicker
+                continue
             if isinstance(own, list | tuple | np.ndarray) and all(
                 isinstance(pair, list | tuple | np.ndarray) for pair in own
             ):

@@ -5,39 +5,36 @@ from __future__ import annotations
 import dataclasses
 import hashlib
 from collections.abc import Iterator
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
+from islands.fields.stops import STOPS
 from islands.model.arrays import MOST_IN_MATRIX
 from islands.model.model import Model
-from islands.model.rules import is_bare
+from islands.model.rules import is_bare, is_used
 from islands.model.tiled import Tiled
 from islands.model.travel import Travel
 
-# What stored checkpoints have hashed, in their order. Any other attribute counts by itself, once it is in use.
-PLAIN = "capacity", "vehicles", "objective", "vehicle_cost", "travel", "demands", "time_windows", "service_times"
+# What stored checkpoints have hashed, in their order. Any other field counts by itself, once it is in use.
+PLAIN = "demands", "time_windows", "service_times"
 RICH = (
     *("depots", "kinds", "several_windows", "locations", "past", "pickups", "shipments", "releases", "prizes"),
     *("groups", "skills", "allowed", "priorities", "serve_most", "deliveries_first", "needs_delivery"),
 )
 TILED = "tiled "
 FORMER_NAMES = {"leg_costs": "tolls"}
-# These follow from the others, or are only shown.
-IDLE = {
-    *("size", "former", "orders", "margin", "opening_hours", "partner", "shipped", "deliveries", "minute", "ids"),
-    *("measures", "calendar", "clock_times", "name", "in_km", "details", "request", "notes", "sources", "read_with"),
-    *("links", "preferred"),
-}
+# What decides the best plan, but is not the field of a stop.
+OTHERS = (
+    *("depots", "kinds", "locations", "past", "traffic", "dispatch"),
+    *("orders.tied", "orders.serve_most", "orders.deliveries_first", "orders.needs_delivery"),
+)
 
 
 def _rules(model: Model) -> dict[str, Any]:
-    return {
-        name: value
-        for owner in (model, model.orders, model.links)
-        for name, value in vars(owner).items()
-        if name not in IDLE and name[0] != "_" and not hasattr(type(owner), name)
-    }
+    attributes = [*OTHERS, *(field.attribute for field in STOPS.values() if field.attribute)]
+    return {attribute.rpartition(".")[2]: attrgetter(attribute)(model) for attribute in attributes}
 
 
 def _at_hand(array: Any, whole: bool) -> Any:
@@ -93,17 +90,7 @@ def fingerprint(model: Model, *, whole: bool = False) -> str:
         digest.update(b"none" if array is None else np.ascontiguousarray(_at_hand(array, whole), "<f8").data)
     own = _rules(model)
     own |= {"several_windows": sorted(model.several_windows.items()), "prizes": np.nan_to_num(own["prizes"], nan=-1)}
-    later = [(name, own[name]) for name in sorted(own.keys() - {*PLAIN, *RICH}) if _is_used(own[name])]
+    later = [(name, own[name]) for name in sorted(own.keys() - {*PLAIN, *RICH}) if is_used(own[name])]
     for part in _parts([*(own[name] for name in RICH), *later], whole) if later or not is_bare(model) else ():
         digest.update(part)
     return TILED * (not whole and model.is_tiled) + digest.hexdigest()
-
-
-def _is_used(value: Any) -> bool:
-    return bool(
-        np.nan_to_num(value).any()
-        if isinstance(value, np.ndarray)
-        else any(value)
-        if isinstance(value, list)
-        else value
-    )

@@ -11,7 +11,7 @@ from islands.parallel.checkpoint import load_checkpoint
 from islands.parallel.job import Job
 from islands.plans.changes import written_placings
 from islands.plans.drive import Routes
-from islands.plans.given import GivenPlan, starting_routes, to_routes, written_routes
+from islands.plans.given import GivenPlan, followed_routes, starting_routes, to_routes
 from islands.plans.locks import dispatched
 from islands.plans.moments import moment_of
 from islands.plans.replanning import under_way, with_times
@@ -21,7 +21,7 @@ from islands.plans.vehicles import in_order, with_vehicles
 def _earlier_plan(job: Job, initial: GivenPlan | None) -> list[WrittenRoute] | None:
     initial = job.settings.initial if initial is None else initial
     if initial is not None:
-        written = written_routes(job.model, initial)
+        written = followed_routes(job.model, initial, is_start=True)
         # A saved plan may have vehicles that are gone since, but in a table that is more likely a slip.
         typed = [route for route in written if route.in_table]
         for fault in (own for own in to_routes(job.model, typed)[1] if own.kind == "fleet"):

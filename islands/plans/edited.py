@@ -8,13 +8,13 @@ import math
 from collections import Counter
 from itertools import pairwise
 
+from islands.fields.vehicles import ANYWHERE
 from islands.formats.plans import WrittenRoute
 from islands.formats.tables.moved_rows import PlanTable, position_of, rises
 from islands.formats.tables.visits import Label, VisitRow
 from islands.formats.times.dates import split_date
 from islands.model.model import Model
 from islands.model.values import spelling
-from islands.model.vehicle import ANYWHERE
 from islands.plans.moments import read_moment
 
 

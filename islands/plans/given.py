@@ -22,6 +22,7 @@ from islands.model.model import Model
 from islands.model.values import Id, spelling
 from islands.plans.drive import Itinerary, Routes, commitment_of, numbered
 from islands.plans.edited import from_sheets, from_table
+from islands.plans.identity import require_same_rows
 from islands.plans.plan import Plan
 from islands.plans.timetable import Route
 from islands.plans.vehicles import vehicle_of
@@ -55,6 +56,13 @@ def written_routes(model: Model, given: GivenPlan) -> list[WrittenRoute]:
         route.by_id = by_id
         _drop_depots(model, route)
     return listed
+
+
+def followed_routes(model: Model, given: GivenPlan, *, is_start: bool) -> list[WrittenRoute]:
+    """Return the written routes, after making sure that they mean the rows that the problem has now."""
+    written = written_routes(model, given)
+    require_same_rows(model, written, lambda: check_written(model, written).cost, is_start=is_start)
+    return written
 
 
 def absences_of(model: Model) -> list[dict[str, Any]]:

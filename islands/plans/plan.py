@@ -12,6 +12,7 @@ import numpy as np
 
 from islands.model.arrays import Numbers
 from islands.model.model import Model
+from islands.model.values import spelling
 from islands.plans.audit import audit
 from islands.plans.drive import Routes, driven, drives_of
 from islands.plans.move import Move
@@ -55,6 +56,10 @@ class Plan:
         self.stats = Stats()
         self.settings: dict[str, Any] = {}
         self.warnings = list(model.notes)
+        self.assumptions = [] if is_part else list(model.assumptions)
+        # An order that was served before it was cancelled is still on its route.
+        cancelled = (order for order in model.cancelled if spelling(order.id) not in model.rows_by_id)
+        self.cancelled = [] if is_part else [Unserved(*order) for order in cancelled]
         self.moves: list[Move] | None = None  # since the plan that it started from, if there is one
         self.tiles: tuple[str | None, str | None] = None, None  # the address and the credit of its street map
         self.streets: dict[int, list[Numbers]] | None = None  # by route: each leg's shape, once a map has asked
@@ -131,7 +136,8 @@ class Plan:
 
     @cached_property
     def unserved(self) -> list[Unserved]:
-        return unserved_of(self.model, self.drives, self.left_out)
+        """An entry for each row that is left out, and then one for each order that is cancelled."""
+        return unserved_of(self.model, self.drives, self.left_out) + self.cancelled
 
     def rank(self) -> tuple[float, ...]:
         """Lower is better."""

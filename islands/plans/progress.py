@@ -8,13 +8,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from islands.errors import nearest, quoted
+from islands.fields.vehicles import ANYWHERE
 from islands.formats.numbers import parse_length_of_time, parse_number
 from islands.formats.tables.progress import DELAYED, FAILED, OUT, Event
 from islands.model.model import Model
 from islands.model.past import Break
 from islands.model.quantities import show_time
 from islands.model.values import spelling
-from islands.model.vehicle import ANYWHERE
 from islands.plans.drive import due_breaks, loading_time
 from islands.plans.moments import read_moment
 from islands.plans.record import Record, name_of

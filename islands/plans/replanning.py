@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from itertools import count
 
 from islands.errors import InputError, counted, quoted
+from islands.fields.vehicles import ANYWHERE
 from islands.formats.plans import WrittenRoute
 from islands.formats.tables.progress import Event
 from islands.model.former_stops import with_former_stops
@@ -16,10 +17,9 @@ from islands.model.model import Model
 from islands.model.past import Commitment, Past
 from islands.model.quantities import show_time
 from islands.model.values import spelling
-from islands.model.vehicle import ANYWHERE
 from islands.plans.changes import moves_between, written_placings
 from islands.plans.commitments import Committing
-from islands.plans.given import GivenPlan, check_written, starting_routes, to_routes, written_routes
+from islands.plans.given import GivenPlan, check_written, followed_routes, starting_routes, to_routes, written_routes
 from islands.plans.locks import dispatched
 from islands.plans.moments import moment_of
 from islands.plans.plan import Plan
@@ -183,8 +183,8 @@ def check_plan(
     change_cost: float = 0.0,
 ) -> Plan:
     """A day that was planned again is judged with its past: its own, or for an edited table that of `initial`."""
-    written = written_routes(model, given)
-    earlier = None if initial is None else written_routes(model, initial)
+    written = followed_routes(model, given, is_start=False)
+    earlier = None if initial is None else followed_routes(model, initial, is_start=True)
     if (now := _own_now(model, written)) is not None:
         model, written = under_way(model, written, now)
     elif any(route.has_past for route in written):

@@ -10,12 +10,12 @@ from typing import Annotated, Any, NamedTuple
 
 import msgspec
 
+from islands.fields.vehicles import ANYWHERE
 from islands.model.fleet import Window
 from islands.model.late_windows import closing_at
 from islands.model.past import Break, Stay
 from islands.model.quantities import tolerance
 from islands.model.values import Id
-from islands.model.vehicle import ANYWHERE
 from islands.plans.cargo import loads_of
 from islands.plans.drive import Drive, driven, legs
 from islands.plans.schedule import lateness

@@ -58,7 +58,7 @@ def geojson_text(plan: Plan) -> str:
         for position, (row, stop) in enumerate(zip(drive.rows, route.stops, strict=True), 1):
             properties = {"route": number, "name": route.name, "position": position, **with_clocks(model, stop)}
             features.append(_feature("Point", points[row], properties))
-    for row, left_out in zip(plan.left_out, plan.unserved, strict=True):
+    for row, left_out in zip(plan.left_out, plan.unserved, strict=False):
         features.append(_feature("Point", points[row], {"id": left_out.id, "unserved": left_out.reason}))
     verdict: dict[str, Any] = {"feasible": plan.feasible, "cost": plan.cost, "rounding": plan.rounding}
     verdict |= {} if plan.moves is None else {"moves": plan.moves}

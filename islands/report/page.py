@@ -96,7 +96,7 @@ def _findings(plan: Plan, *, lists_all: bool) -> dict[str, Any]:
     unserved = []
     if plan.has_plan and (lists_all or not is_bare(model)):
         wanted = {own.id for own in (plan.unserved if lists_all else summary.left_over(plan))}
-        unserved = [(row, own) for row, own in zip(plan.left_out, plan.unserved, strict=True) if own.id in wanted]
+        unserved = [(row, own) for row, own in zip(plan.left_out, plan.unserved, strict=False) if own.id in wanted]
     moves = [own for own in plan.moves or () if own.change in ("moved", "left out", "added")]
     return {
         "violations": [

@@ -79,6 +79,7 @@ def json_text(plan: Plan) -> str:
             "seed": plan.settings.get("seed"),
             "violations": plan.violations,
             "warnings": plan.warnings,
+            "assumptions": plan.assumptions,
             "routes": [msgspec.Raw(msgspec.json.encode(_route(model, route))) for route in plan.routes],
             "unserved": plan.unserved if plan.has_plan else [],
             **({} if plan.moves is None else {"changes": change_lines(plan), "moves": plan.moves}),

@@ -94,9 +94,12 @@ def advice(plan: Plan) -> str | None:
 def findings(plan: Plan, most: int | None = MOST_VIOLATIONS) -> list[str]:
     violations = plan.violations if plan.has_plan or plan.stats.stop_reason == "impossible" else []
     lines = [verdict(plan), *_listed(list(map(str, violations)), most), *filter(None, [advice(plan)])]
-    if not (plan.has_plan and (rules := rules_in_force(plan.model))):
+    if plan.assumptions:
+        lines.append(f"Assumed: {'; '.join(plan.assumptions)}.")
+    if not (plan.has_plan and ((rules := rules_in_force(plan.model)) or plan.cancelled)):
         return lines
-    lines += [f"Rules in force: {', '.join(rules)}.", f"The cost is {cost_in_words(plan)}."]
+    if rules:
+        lines += [f"Rules in force: {', '.join(rules)}.", f"The cost is {cost_in_words(plan)}."]
     if plan.model.objective == "balance":
         lines.append(f"The longest route lasts {show_span(plan.model, plan.longest)}.")
     if plan.model.kinds:

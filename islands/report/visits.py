@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from islands.model.model import Model
-from islands.model.rules import has_overtime, has_soft_windows
+from islands.model.rules import fields_in_use, has_soft_windows
 from islands.plans.plan import Plan
 from islands.plans.timetable import Load
 from islands.report.agenda import agenda
@@ -55,7 +55,8 @@ def has_closings(model: Model) -> bool:
 
 
 def _titles_of_rules(model: Model) -> list[str]:
-    return ["date"] * model.has_days + ["overtime"] * has_overtime(model) + ["late"] * has_soft_windows(model)
+    titles = [field.output for field in fields_in_use(model) if field.output]
+    return ["date", *titles] if model.has_days else titles
 
 
 def _apart(model: Model, titles: Iterable[str], mark: str, taken: Iterable[str] = ()) -> list[str]:
@@ -113,7 +114,9 @@ def visits_of(plan: Plan) -> Iterator[Visit]:
             visit |= {"late": line.late / model.minute} if line.late and is_soft else {}
             visit |= {titles[title]: text for title, text in route.details.items()}
             yield visit | of_row(line.row)
-    for row, left_out in zip(plan.left_out, plan.unserved, strict=True):
+    for row, left_out in zip(plan.left_out, plan.unserved, strict=False):
         prize, demand = model.orders.prizes.item(row), by_measure(model, "demand", model.demands[row].tolist())
         visit = {"id": left_out.id, "kind": "unserved", "reason": left_out.reason, "cost": prize if prize > 0 else None}
         yield visit | {"moved_from": sources.get(left_out.id)} | demand | of_row(row)
+    for order in plan.cancelled:
+        yield {"id": order.id, "kind": "unserved", "reason": order.reason} | of_row(None)

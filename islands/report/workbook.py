@@ -166,6 +166,7 @@ class _Book:
             row + 1,
             [
                 *(piece for line in change_lines(plan) for piece in textwrap.wrap(line, LINE)),
+                *(f"Assumed: {assumption}" for assumption in plan.assumptions),
                 *(f"Note: {warning}" for warning in plan.warnings),
             ],
         )

@@ -55,8 +55,8 @@ def layered(settings: dict[str, Any], text: bytes) -> dict[str, Any]:
     for key in (*named, *(f"problem.{key}" for key in paths if isinstance(problem.get(key), str))):
         raise InputError(f"settings: {key}: a request cannot name a file or a server. Send a file as a part of its own")
     merged = merge(settings, layer)
-    if "columns" in problem:  # those of an earlier file must not linger
-        merged["problem"]["columns"] = problem["columns"]
+    for key in problem.keys() & {"columns", "values"}:  # the answers on an earlier file must not linger
+        merged["problem"][key] = problem[key]
     return merged
 
 

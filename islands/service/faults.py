@@ -6,10 +6,9 @@ import contextlib
 from collections.abc import Iterator
 from typing import Any
 
-from islands.errors import shortened
-from islands.formats.naming import Naming
-from islands.formats.tables.columns import find_header
-from islands.formats.tables.doubts import DoubtError
+from islands.errors import InputError, shortened
+from islands.formats.tables.header import find_header
+from islands.formats.tables.inquiry import TableError
 from islands.formats.text import PlacedError, Text
 from islands.service.terms import refusal_of
 
@@ -18,18 +17,40 @@ MOST_CELLS = 40
 
 def _place(text: Text, line: int) -> dict[str, Any]:
     """The row, with its header if it has one."""
-    headers = (find_header(text, table, Naming()) for table in ("stops", "fleet", "traffic"))
+    headers = (find_header(text, table) for table in ("stops", "fleet", "traffic"))
     first = min((own.line for own in headers if own), default=line)
     titles, cells = ([shortened(cell, 60) for cell in row[:MOST_CELLS]] for row in text.rows_at(min(first, line), line))
     return {"table": text.name, "row": line, "titles": titles if first < line else [], "cells": cells}
+
+
+def _place_of(error: InputError) -> dict[str, Any]:
+    if isinstance(error, PlacedError) and not error.text.content.lstrip().startswith("{"):
+        return {"place": _place(error.text, error.line)}
+    return {}
+
+
+def _questions(error: TableError) -> dict[str, Any]:
+    """Return the questions by the settings that answer them."""
+    found: dict[str, Any] = {}
+    for question in error.questions:
+        found.setdefault(question.option, []).append(
+            {
+                "title": question.subject,
+                "cause": str(question.cause),
+                "hint": question.suggestion,
+                "cells": question.examples,
+                "meanings": question.choices,
+                **({"column": f"{question.table}.{question.column}"} if question.column else {}),
+            }
+        )
+    return found
 
 
 @contextlib.contextmanager
 def located() -> Iterator[None]:
     try:
         yield
-    except DoubtError as error:
-        raise refusal_of(error, {"columns": [own._asdict() for own in error.columns]}) from None
+    except TableError as error:
+        raise refusal_of(error, _questions(error) | (_place_of(error.faults[0]) if error.faults else {})) from None
     except PlacedError as error:
-        is_table = not error.text.content.lstrip().startswith("{")
-        raise refusal_of(error, {"place": _place(error.text, error.line)} if is_table else None) from None
+        raise refusal_of(error, _place_of(error) or None) from None

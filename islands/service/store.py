@@ -19,9 +19,10 @@ from msgspec import Struct
 from islands.errors import InputError
 from islands.formats.tables.grid import Grid
 from islands.service.terms import BAD_INPUT, INTERNAL, TOO_LARGE, Limits, Refusal
+from islands.service.upgrading import settings_for_format_2
 from islands.system.files import UNFINISHED, replace_atomically
 
-JOB_FORMAT = 1
+JOB_FORMAT = 2
 MOST_VERSIONS = 200
 State = Literal["ready", "queued", "running", "done", "stopped", "interrupted", "failed"]
 Events = list[list[str]]  # each with its vehicle, stop, event and time
@@ -182,14 +183,29 @@ class Store:
             raise Unreadable(f"the job's record cannot be read: {error.strerror}") from None
         except (msgspec.DecodeError, UnicodeError) as error:
             raise Unreadable(f"the job's record is damaged: {error}") from None
-        if job.format != JOB_FORMAT:
-            raise Unreadable(f"this release reads jobs of format {JOB_FORMAT}, not {job.format}")
+        if job.format not in (1, JOB_FORMAT):
+            raise Unreadable(f"this release reads jobs up to format {JOB_FORMAT}, not {job.format}")
         if not (0 <= job.current < len(job.versions) and "stops" in job.version.files):
             raise Unreadable("the job's record is damaged: it lacks its current version")
         job.id = name  # which differs if the folder is a copy
         if job.is_busy:  # but not in this service
             job.state = "interrupted"
+        if job.format == 1:
+            self._upgrade(job)
         return job
+
+    def _upgrade(self, job: Job) -> None:
+        known: dict[bytes, dict[str, Any]] = {}  # since most versions share their problem
+        for version in (version for version in job.versions if "stops" in version.files):
+            problem = version.settings.get("problem") or {}
+            if (key := msgspec.json.encode([version.inputs, version.files, problem, version.orders])) not in known:
+                folder = inputs_of(self.folder(job.id), version.inputs)
+                known[key] = settings_for_format_2(folder, version.files, {"problem": problem}, version.orders)
+            if known[key]["problem"]:
+                version.settings |= known[key]
+        job.format = JOB_FORMAT
+        with contextlib.suppress(OSError):  # it is then upgraded again the next time
+            replace_atomically(self.folder(job.id) / "job.json", msgspec.json.encode(job))
 
     def save(self, job: Job) -> None:
         job.revision += 1

@@ -26,7 +26,7 @@ def test_windows_may_hold_any_kind_of_time_and_blanks(form):
     frame = pd.DataFrame(pairs, columns=["opens", "closes"])
     problems = [islands.Problem(coordinates=POINTS, time_windows=own) for own in (pairs, frame, frame.to_numpy())]
     problems += [islands.Problem(coordinates=POINTS, time_windows=frame.convert_dtypes())]
-    for problem in (*problems, islands.read(frame.assign(x=[0, 30, 30], y=[0, 0, 40]))):
+    for problem in (*problems, islands.read(frame.assign(x=[0, 30, 30], y=[0, 0, 40]), depot=0)):
         assert problem.time_windows.tolist() == [[480, 1080], [540, INF], [0, 720]]
         assert problem.clock_times == (form != "minutes")
 
@@ -44,7 +44,7 @@ def test_lengths_of_time_may_be_timedeltas_and_a_night_may_be_times():
         result = islands.check(problem, [[1]])
         assert (result.routes[0].stops[0].start, result.routes[0].duration) == (1500, 65)
         assert [fault.kind for fault in result.violations] == ["duration"]
-    with pytest.raises(islands.InputError, match=r"time_windows\[1\]: 'soon' is not a number"):
+    with pytest.raises(islands.InputError, match=r"time_windows\[1\]: 'soon' is not a time"):
         islands.Problem(durations=minutes, time_windows=[None, (time(1), "soon")])
 
 

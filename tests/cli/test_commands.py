@@ -36,7 +36,7 @@ def test_check_lists_all_that_a_plan_breaks(write):
         "check", write(TINY), write("Route #1: 2 1\nRoute #2: 2 9\n", "p.sol"), "--capacity", 10, "--vehicles", 1
     )
     assert done.returncode == 1
-    assert [line[4:] for line in done.stdout.splitlines()[1:]] == [
+    assert [line[4:] for line in done.stdout.splitlines()[1:-1]] == [
         "route 2 visits '9', which is not a customer: they are numbered 1 to 3, with the depot left out",
         "stop 'b' is visited 2 times",
         "stop 'c' is not visited",
@@ -51,7 +51,7 @@ def test_too_few_vehicles_give_the_nearest_miss_and_advice(write):
     assert done.returncode == 1
     assert "carries 12, above the capacity of 10" in done.stderr
     assert "add a vehicle (--vehicles 3)" in done.stderr
-    assert "Feasible no" in done.stdout
+    assert done.stdout.startswith("route,position,id,")
 
 
 @pytest.mark.parametrize(

@@ -14,30 +14,52 @@ def cost(stops, **options):
 
 
 @pytest.mark.parametrize(
-    "table",
+    ("table", "reason"),
     [
-        "id,x,y\nMain warehouse,0,0\nInn,1,1\n",
-        "id,x,y,demand\nHof,0,0,\nInn,1,1,4\n",
-        "id,x,y,service\nHof,0,0,0\nInn,1,1,30\n",
-        "id,x,y,opens,closes\nHof,0,0,8:00,18:00\nInn,1,1,9:00,10:00\nMill,2,2,8:00,12:00\n",
+        ("id,x,y\nMain warehouse,0,0\nInn,1,1\n", "its id says so"),
+        ("id,x,y,demand\nHof,0,0,0\nInn,1,1,4\n", "the only one with a load of 0"),
+        ("x,y,demand,pickup\n0,0,0,\n1,1,4,\n2,2,,3\n", "the only one with a load of 0"),
     ],
 )
-def test_the_first_row_is_the_depot_if_its_name_says_so_or_it_is_unlike_the_orders(write, table):
-    assert islands.read(write(table), capacity=9).coordinates[0].tolist() == [0, 0]
+def test_the_first_row_is_the_depot_if_its_id_says_so_or_it_alone_has_a_load_of_0(write, table, reason):
+    result = islands.check(islands.read(write(table), capacity=9), [[1]])
+    assert result.problem.coordinates[0].tolist() == [0, 0] and reason in result.assumptions[0]
 
 
-@pytest.mark.parametrize("table", [ORDERS, "id,x,y,service\nJ1,1,1,30\nJ2,2,2,30\n", "id,x,y\nInn,1,1\nMill,2,2\n"])
+@pytest.mark.parametrize("marks", [("1", "0"), ("TRUE", "FALSE"), ("depot", ""), ("x", ""), ("ja", "nein")])
+def test_a_column_marks_the_depot_and_only_that(write, marks):
+    table = "id,x,y,depot\nInn,1,1,{1}\nHof,0,0,{0}\nMill,2,2,{1}\n".format(*marks)
+    problem = islands.read(write(table))
+    assert (problem.depots, problem.ids[0]) == (1, "Hof")
+
+
+def test_a_column_that_names_the_one_depot_in_every_row_marks_none(write):
+    problem = islands.read(write("id,x,y,depot\nHub,0,0,Hub\nInn,1,1,Hub\nMill,2,2,Hub\n"))
+    assert (problem.depots, problem.customers) == (1, 2)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        ORDERS,
+        "id,x,y,service\nHof,0,0,0\nInn,1,1,30\n",
+        "id,x,y,demand\nHof,0,0,\nInn,1,1,4\n",
+        "id,x,y,demand\nHof,0,0,0\nInn,1,1,4\nMill,2,2,0\n",
+        "id,x,y,opens,closes\nHof,0,0,8:00,18:00\nInn,1,1,9:00,10:00\nMill,2,2,8:00,12:00\n",
+        "address,x,y\n1 Mill Way,1,1\n2 Mill Way,2,2\n",
+    ],
+)
 def test_or_else_it_asks(write, table):
-    with pytest.raises(islands.InputError, match=r"no row is marked as the depot.* --depot ID.* \(--depots FILE\)"):
+    with pytest.raises(islands.InputError, match=r"no row is marked as the depot.* --depot .* \(--depots FILE\)"):
         islands.read(write(table), capacity=9)
 
 
 def test_the_user_names_a_row_or_gives_a_table(write):
     assert cost(write(ORDERS + "Hof,0,0\n"), capacity=9, depot="hof") == (180, ["Inn", "Mill"])
-    depots = write("Name;X;Y;Opens;Gate\nHof;0,5;0;8:00;B\n", "depots.csv")
+    depots = write("Name;X;Y;Opens;Gate code\nHof;0,5;0;8:00;B\n", "depots.csv")
     assert cost(write(ORDERS), capacity=9, depots=depots) == (179, ["Inn", "Mill"])
     frame = islands.check(islands.read(write(ORDERS), capacity=9, depots=depots), [[1, 2]]).to_pandas()
-    assert (frame["Gate"][0], frame["departure"][0]) == ("B", 480)
+    assert (frame["Gate code"][0], frame["departure"][0]) == ("B", 480)
     with pytest.raises(islands.InputError, match=r"depots\.csv, line 2: the window closes before it opens"):
         islands.read(write(ORDERS), capacity=9, depots=write("x,y,opens,closes\n0,0,9:00,8:00\n", "depots.csv"))
 

@@ -33,8 +33,8 @@ def test_a_table_yaml_and_python_say_the_same(write, tmp_path):
         ("id,count\nvan,2\nTotal,2\n", r"line 3: 'Total' looks like a row of sums"),
         ("id,count\nvan,2\nAsk the garage first\n", r"line 3: .*without any limit"),
         ("id,count\nvan,1.5\n", r"line 2: count: .*whole"),
-        ("id,fixed_cost\nvan,-1\n", r"line 2: fixed_cost: "),
-        ("id,count,max_duraton\nvan,1,5\n", r"line 1: 'max_duraton' has numbers"),
+        ("id,fixed_cost\nvan,-1\n", r"line 2: column 'fixed_cost': '-1' is negative"),
+        ("id,count,max_duraton\nvan,1,5\n", r"line 1: 'max_duraton' is not understood"),
         ("id,break,break_opens,break_closes\nvan,30,13:00,12:00\n", r"line 2: break"),
     ],
 )
@@ -112,7 +112,7 @@ def test_a_break_with_two_ends(write, titles, cells, rule):
 
 def test_miles_become_kilometres_only_where_the_distances_are_known_to_be_those(write):
     fleet = write("id,Max miles,Cost per mile\nvan,100,1.609344\n", "fleet.csv")
-    (kind,) = model_of(islands.read(write("lat,lon\n50,5\n51,5\n"), fleet=fleet)).kinds
+    (kind,) = model_of(islands.read(write("lat,lon\n50,5\n51,5\n"), fleet=fleet, depot=0)).kinds
     assert (kind.max_distance, kind.cost_per_distance) == pytest.approx((160.9344, 1))
     with pytest.raises(islands.InputError, match="give it in the unit of the problem's distances"):
         islands.read(write(FAR_APART), fleet=fleet)

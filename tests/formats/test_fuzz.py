@@ -51,7 +51,9 @@ def fleet(data):
 
 def workbook(ending):
     with tempfile.TemporaryDirectory() as folder:
-        return save_workbook(Path(folder, f"stops.{ending}"), {"stops": [["x", "y"], [0, 0], [3, 4]]}).read_bytes()
+        return save_workbook(
+            Path(folder, f"stops.{ending}"), {"stops": [["id", "x", "y"], ["depot", 0, 0], [1, 3, 4]]}
+        ).read_bytes()
 
 
 ORDERS = b"id,kind,x,y,demand,pickup,pickup_at,window,prize,one_of\nd,depot,0,0,,,,,,\n"
@@ -81,7 +83,11 @@ READERS = {
         b"x,y,slot,kg\n0,0,28.02.30 19:00 - 01.03.30 4:00,0\n1,1,2030-02-28T22:00+01:00/2030-02-28T23:00Z,2\n",
         problem,
     ),
-    "nights": (b"lat,lon,opens,closes,release\n0,0,1900,0400,\n0,0,2330,0030,0010\n", problem),
+    "days": (
+        b"id,x,y,day,active,pickup_x,pickup_y\nd,0,0,4.3.30 - 8.3.30,,,\na,1,1,Tue-Wed 9:00-10:00,1,2,2\nb,,,,0,,\n",
+        problem,
+    ),
+    "nights": (b"id,lat,lon,opens,closes,release\nd,0,0,1900,0400,\na,0,0,2330,0030,0010\n", problem),
     **{ending: (workbook(ending), problem) for ending in ("xlsx", "xls", "ods")},
     "sol": (b"Route #1: 1 2\nCost 3\n", lambda data: parse_plan(decode("fuzz", data))),
     "json": (b'{"format": 1, "routes": [{"stops": [{"id": 1}]}]}', lambda data: parse_plan(decode("fuzz", data))),

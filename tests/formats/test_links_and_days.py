@@ -77,17 +77,17 @@ def test_a_day_that_begins_by_fetching_goods_can_be_planned_again(tmp_path):
     ("title", "cells", "message"),
     [
         ("after", "B,C,A", r"line \d: there is a circle: '\w' after '\w' after '\w' after"),
-        ("after", ",Aa,", "line 4: column 'after': 'Aa' is no stop. Did you mean 'A'"),
+        ("after", ",Aa,", "line 4: column 'after': 'Aa' is no stop that is planned. Did you mean 'A'"),
         ("after", "depot,,", "line 3: column 'after': 'depot' is a depot"),
         ("position", "first,,first", "line 5: 'A', 'C' are each first, but only 1 vehicle could serve them"),
-        ("position", "first,second,", "line 4: the position must be 'first', 'last' or empty, not 'second'"),
+        ("position", "first,second,", "line 4: column 'position': 'second' is not one of first, last"),
         ("position,after", "first|B,|,|", "line 3: 'A' cannot be first, as it must be after 'B'"),
         ("position,together", "last|t,last|t,|", "line 3: 'A' cannot be last, as it must be on one route with 'B'"),
         ("one_of,together", "g|t,g|,|t", "line 3: 'A' cannot have one_of beside together or after"),
         ("prefer", "van 2,,", "line 3: there is no vehicle or kind of vehicle 'van 2'"),
         ("date", "2030-03-04,2030-03-06 to 2030-03-05,", "line 4: .* ends before it begins"),
         ("date", "2030-03-04,2030-03-04 to 2099-03-05,", "line 4: .* more days than the limit of 366"),
-        ("date", "2030-03-04,2030-03-05 maybe,", "line 4: .* is not a date, a list of dates"),
+        ("date", "2030-03-04,2030-03-05 maybe,", "line 4: .* has 'maybe' where a date or a weekday must be"),
     ],
 )
 def test_a_bad_link_is_refused_with_its_line(tmp_path, title, cells, message):

@@ -71,7 +71,7 @@ def test_a_reply_for_other_places_is_refused(write):
             islands.read(sheet(write, range(30)), matrix=write(json.dumps(reply), "roads.json"))
 
 
-@pytest.mark.parametrize("unit", [1, 2, 1000], ids=["km", "minutes", "metres"])
+@pytest.mark.parametrize("unit", [1, 2], ids=["km", "minutes"])
 def test_a_matrix_without_names_is_held_against_straight_lines(write, unit):
     matrix = write(pd.DataFrame(KM * unit).to_csv(header=False, index=False), "roads.csv")
     assert warnings_of(islands.read(sheet(write, range(30)), matrix=matrix)) == ""
@@ -87,7 +87,7 @@ def test_a_matrix_without_names_is_held_against_straight_lines(write, unit):
 def test_a_road_that_is_much_shorter_than_the_straight_line_is_named(write):
     reply = write('{"durations": [[0, 60], [60, 0]], "distances": [[0, 900], [900, 0]]}', "roads.json")
     with pytest.raises(islands.InputError, match=r"is 0\.9 km, but they are 11\.1 km apart"):
-        islands.read(write("lat,lon\n0,0\n0.1,0\n"), matrix=reply)
+        islands.read(write("lat,lon\n0,0\n0.1,0\n"), matrix=reply, depot=0)
 
 
 @pytest.mark.parametrize("reply", [valhalla(), osrm()])
@@ -141,7 +141,11 @@ def test_labels_match_however_they_were_respelt(write, ids, down, across):
 
 def test_labels_may_be_another_columns_or_more_than_the_stops(write):
     matrix = write(square(["Yard", "Inn", "Mill"]).to_csv(), "roads.csv")
-    assert distances(islands.read(write("id,name\n1,Yard\n2,Mill\n3,Inn\n"), matrix=matrix))[0].tolist() == [0, 30, 10]
+    assert distances(islands.read(write("id,name\n1,Yard\n2,Mill\n3,Inn\n"), matrix=matrix, depot=1))[0].tolist() == [
+        0,
+        30,
+        10,
+    ]
     assert distances(islands.read(write("id\nYard\nMill\n"), matrix=matrix)).tolist() == [[0, 30], [31, 0]]
 
 
@@ -201,10 +205,64 @@ def test_a_leg_that_is_not_listed_is_no_road(write):
     [
         ("from,to,km\nYard,Inn,1\nYard,Inn,2\n", "line 2: this leg is given again"),
         ("from,to,km\nYard,Ian,1\n", "no label is the stop 'Inn'"),
-        ("from,to,km\nYard,Inn,far\n", "line 2: 'far' is not a number"),
-        ("from,to,distance (ft)\nYard,Inn,1\n", "'distance (ft)' is not clear"),
+        ("from,to,km\nYard,Inn,far\n", "line 2: column 'km': 'far' is not a number"),
+        ("from,to,distance (ft)\nYard,Inn,1\n", "'distance (ft)' is not understood"),
     ],
 )
 def test_bad_legs_are_refused(write, legs, message):
     with pytest.raises(islands.InputError, match=re.escape(message)):
         islands.read(write("id\nYard\nInn\n"), matrix=write(legs, "legs.csv"))
+
+
+@pytest.mark.parametrize(("unit", "size", "speed"), [("m", 1000, 5), ("m", 1000, None), ("s", 120, None)])
+def test_a_unit_that_cannot_be_right_is_refused_until_it_is_given(write, unit, size, speed):
+    stops, matrix = sheet(write, range(30)), write(pd.DataFrame(KM * size).to_csv(header=False, index=False), "m.csv")
+    with pytest.raises(islands.InputError, match=r"times the straight lines.* --matrix-unit m"):
+        islands.read(stops, matrix=matrix, speed=speed)
+    problem = islands.read(stops, matrix=matrix, speed=speed, matrix_unit=unit)
+    assert distances(problem) == pytest.approx(KM if unit == "m" else 2 * KM)
+    assert distances(islands.read(stops, matrix=matrix, trust_matrix=True)) == pytest.approx(KM * size)
+
+
+def test_a_walk_is_no_wrong_unit(write):
+    matrix = write(pd.DataFrame(KM * 15).to_csv(header=False, index=False), "m.csv")
+    assert islands.read(sheet(write, range(30)), matrix=matrix).customers == 29
+
+
+@pytest.mark.parametrize("title", ["place", "Location ID"])
+@pytest.mark.parametrize(
+    "matrix", [square([7, 8, 9]).to_csv(), "from,to,km\n7,8,10\n7,9,30\n8,7,11\n8,9,20\n9,7,31\n9,8,21\n"]
+)
+def test_orders_may_share_a_place(write, title, matrix):
+    problem = islands.read(write(f"id,{title}\nA,9\ndepot,7\nB,8\nC,9\n"), matrix=write(matrix, "roads.csv"))
+    assert distances(problem).tolist() == [[0, 30, 10, 30], [31, 0, 21, 0], [11, 20, 0, 20], [31, 0, 21, 0]]
+
+
+def test_a_place_counts_even_among_labels_that_count_and_needs_labels(write):
+    stops = write("id,place\ndepot,2\nA,0\nB,0\n")
+    assert distances(islands.read(stops, matrix=write(square([0, 1, 2]).to_csv(), "m.csv")))[0].tolist() == [0, 31, 31]
+    with pytest.raises(islands.InputError, match="needs those places as its labels"):
+        islands.read(stops, matrix=write("0,1,2\n1,0,3\n2,3,0\n", "m.csv"))
+
+
+@pytest.mark.parametrize("matrix", ["0,10,30\n11,0,20\n31,21,0\n", "0,30\n31,0\n"], ids=["all rows", "those planned"])
+def test_a_matrix_without_labels_follows_the_table_past_a_cancelled_row(write, matrix):
+    problem = islands.read(write("id,cancelled\nInn,\nMill,yes\ndepot,\n"), matrix=write(matrix, "m.csv"))
+    assert distances(problem).tolist() == [[0, 31], [30, 0]]
+
+
+def test_a_reply_that_does_not_tell_its_moves_may_have_moved_a_stop_to_its_road(write):
+    reply, snapped = valhalla(), POINTS + 0.00003
+    snapped[4] = POINTS[4] + (0.003, 0)
+    reply["sources"] = reply["targets"] = [{"lat": north, "lon": east} for north, east in snapped.tolist()]
+    assert distances(islands.read(sheet(write, range(30)), matrix=write(json.dumps(reply), "m.json"))) == pytest.approx(
+        KM
+    )
+
+
+def test_the_titles_of_legs_are_asked_about_with_the_other_tables(write):
+    stops, legs = write("id,Foo\nYard,\nInn,1\n"), write("Hier,Dort,Weite\nYard,Inn,5\n", "legs.csv")
+    with pytest.raises(islands.InputError, match=r"'Hier=MEANING' .*'Weite=MEANING' --column 'Foo=MEANING'"):
+        islands.read(stops, matrix=legs)
+    answers = {"Hier": "from", "Dort": "to", "matrix.Weite": "distance (km)", "Foo": "ignore"}
+    assert distances(islands.read(stops, matrix=legs, columns=answers)).tolist() == [[0, 5], [5, 0]]

@@ -47,7 +47,7 @@ def test_a_table_reads_the_same_however_it_was_saved(write, content):
     ("content", "message"),
     [
         (CLEAN.replace("2.5", "lots"), "line 3: column 'demand': 'lots' is not a number"),
-        (CLEAN.replace("6.5", ""), "line 4: column 'x': there is no value"),
+        (CLEAN.replace("6.5", ""), "line 4: there is no value for the x of 'School'"),
         (CLEAN.replace("2.5", "2,5"), "line 3: 8 values for 7 columns"),
         (CLEAN.replace("09:30", "08:30"), "line 3: the window closes before it opens"),
         (CLEAN.replace("09:30", "9.30"), "'9.30' could be hours or minutes"),
@@ -57,7 +57,7 @@ def test_a_table_reads_the_same_however_it_was_saved(write, content):
         (CLEAN[:-12], "line 4: only 3 of 7 values. Is the file cut short?"),
         ("id;x;y;demand\nd;0;0;0\na;1;1;1,250\n", "'1,250' is ambiguous"),
         (
-            "lat,lon\n1,2\n120,30\n",
+            "id,lat,lon\ndepot,1,2\na,120,30\n",
             "line 3: the latitude 120 is not between -90 and 90: are latitude and longitude swapped",
         ),
         ("x,y,weight,quantity\n0,0,0,0\n", "'quantity' and 'weight' could each be the demand"),
@@ -94,7 +94,7 @@ def test_the_bundled_delivery_day_solves():
 
 
 def test_a_degree_of_latitude_is_111_km_at_40_km_an_hour(write):
-    (route,) = islands.check(islands.read(write("lat,lon\n10,20\n11,20\n")), [[1]]).routes
+    (route,) = islands.check(islands.read(write("lat,lon\n10,20\n11,20\n"), depot=0), [[1]]).routes
     assert (route.distance, route.duration) == pytest.approx((222.39, 333.585), abs=0.001)
 
 

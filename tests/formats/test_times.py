@@ -214,4 +214,7 @@ def test_people_see_their_own_form_and_programs_the_same_numbers(write, tmp_path
     ],
 )
 def test_a_window_in_one_cell(write, cell, window):
-    assert islands.read(write(f"x,y,window\n0,0,\n3,4,{cell}\n6,8,0:00-23:00\n")).time_windows[1].tolist() == window
+    assert (
+        islands.read(write(f"x,y,window\n0,0,\n3,4,{cell}\n6,8,0:00-23:00\n"), depot=0).time_windows[1].tolist()
+        == window
+    )

@@ -3,6 +3,7 @@ from datetime import datetime, time, timedelta
 
 import openpyxl
 import pytest
+import xlsxwriter
 
 import islands
 from tests.formats.workbooks import ABOVE, ERROR, Hidden, save_workbook
@@ -13,7 +14,7 @@ STOPS = [
     ["Monday's round"],
     [],
     HEADER,
-    [100, 0, 0, None, time(8), timedelta(hours=26), None],
+    [100, 0, 0, 0, time(8), timedelta(hours=26), None],
     [101, 3, 4, 1.125, time(9, 20), time(10), time(0, 10)],
     ["Bäckerei", "6,5", 8, "2,5", None, "13:00", 5],
 ]
@@ -48,7 +49,7 @@ def test_no_sheet_that_looks_like_a_table_is_passed_over(tmp_path, ending):
 
 
 def test_orders_vehicles_and_depots_are_sheets_too(tmp_path):
-    depots = [["Depot", "x", "y", "Gate"], ["North", 0, 5, "B"]]
+    depots = [["Depot", "x", "y", "Gate code"], ["North", 0, 5, "B"]]
     sheets = {"Depots": depots, "Vehicles": FLEET, "Orders": [["Order No", "x", "y", "Pallets"], ["A1", 0, 9, 2]]}
     (route,) = islands.check(islands.read(save_workbook(tmp_path / "day.xlsx", sheets)), [["A1"]]).routes
     assert (route.start, route.vehicle, route.distance, route.load) == ("North", "van", 8, 2)
@@ -68,7 +69,9 @@ def test_a_time_past_midnight_is_the_same_from_1900_and_from_1904(tmp_path, epoc
 @pytest.mark.parametrize(("ending", "cell"), [("xlsx", ERROR), ("xls", ERROR), ("xlsx", "=1+1"), ("ods", "lots")])
 def test_an_error_cell_is_no_blank_and_is_named_by_its_row(tmp_path, ending, cell):
     path = save_workbook(tmp_path / f"day.{ending}", {"Fleet": FLEET, "Monday": [*STOPS, ["Mill", 1, 1, cell]]})
-    with pytest.raises(islands.InputError, match=r"sheet 'Monday', row 7: column 'demand': .* is not a number"):
+    with pytest.raises(
+        islands.InputError, match=r"sheet 'Monday', row 7: column 'demand': .*(an error|never been calc|not a number)"
+    ):
         islands.read(path)
 
 
@@ -107,3 +110,17 @@ def test_a_workbook_that_would_fill_the_memory_is_refused(tmp_path):
         archive.writestr("content.xml", f'<table:table table:name="stops">{row}</table:table>')
     with pytest.raises(islands.InputError, match="spans 9,000 rows and 9,000 columns"):
         islands.read(path)
+
+
+@pytest.mark.parametrize(("saved", "demand"), [(0, None), (6, 6)])
+def test_formulas_that_a_program_left_at_0_are_refused(tmp_path, saved, demand):
+    with xlsxwriter.Workbook(path := tmp_path / "day.xlsx") as book:
+        sheet = book.add_worksheet()
+        for line, row in enumerate((HEADER[:4], ["depot", 0, 0], ["Inn", 3, 4])):
+            sheet.write_row(line, 0, row)
+        sheet.write_formula("D3", "=2*3", None, saved)
+    if demand is None:
+        with pytest.raises(islands.InputError, match=r"row 3: column 'demand': .* open and save the workbook first$"):
+            islands.read(path, capacity=9)
+    else:
+        assert islands.read(path, capacity=9).demands[1] == demand

@@ -35,7 +35,7 @@ def test_a_terminal_gets_one_table_that_is_drawn_again_and_then_a_summary(tmp_pa
     assert "[red]day:smile:: 29 customers on 2 islands" in text
     assert re.search(r"0:00 left +cost [\d.]+ with 1 route", text)
     assert re.findall(r"^ +(\d) +[\d.]+ +[\d,]+ +100% +[\d,]+ +\d+$", text, re.M) == ["0", "1"]
-    assert re.search(r"Feasible plan: cost .*\nStopped after .*the time limit(.|\n)*Wrote ", text)
+    assert re.search(r"Feasible plan: cost .*\nAssumed: (.|\n)*Stopped after .*the time limit(.|\n)*Wrote ", text)
     assert not screen.cursor.hidden
 
 

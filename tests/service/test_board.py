@@ -133,6 +133,19 @@ def test_the_sample_is_planned_and_handed_over(service, visit):
     assert "van 1" not in own.path().read_text()
 
 
+def test_cells_that_do_not_parse_are_asked_about_too(service, visit):
+    page = visit(service.url)
+    drop(page, day_csv="id,x,y,deadline,active,Dock\ndepot,0,0,,,2\nInn,30,0,soon,Ativo,\nMill,9,0,EOD,,\n")
+    expect(page.get_by_label("The meaning of Dock")).to_have_value("")
+    for title, answer in (("Dock", "ignore"), ("Ativo", "yes"), ("EOD", "empty"), ("soon", "other")):
+        page.get_by_label(f"The meaning of {title}").select_option(answer)
+    page.get_by_label("The value of soon").fill("9:15")
+    press(page, "Open")
+    press(page, "Plan")
+    choose(page, 1)
+    expect(row(page, "Inn")).to_contain_text("until 09:15")
+
+
 def test_a_doubtful_column_is_asked_about_once_and_an_error_shows_its_row(service, visit):
     table = "id,x,y,demand,Gate <i>shuts</i>\ndepot,0,0,0,18:00\nInn,30,0,{},9:30\n"
     page = visit(service.url)

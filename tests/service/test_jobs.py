@@ -15,6 +15,8 @@ from tests.service.client import FLEET_DAY
 pytestmark = pytest.mark.xdist_group("jobs")
 BRIEF = {"iterations": 20, "islands": 1, "problem": {"speed": 25}}
 
+UNMARKED = "0524df9ffc5f4e9bb28552867d21d051"  # a stored job whose depot and columns would now be asked about
+
 
 def vehicle_of(plan, stop):
     return next(route["name"] for route in plan["routes"] if stop in [own["id"] for own in route["stops"]])
@@ -131,11 +133,16 @@ def test_a_job_whose_worker_dies_keeps_its_best_plan(service):
     assert (service.until(job)["state"], service.get(f"{job}/plan.json").json()["feasible"]) == ("failed", True)
 
 
-def test_a_job_of_format_1_opens(service):
-    (stored,) = (ROOT / "tests/fixtures/jobs").iterdir()
-    shutil.copytree(stored, service.folder / stored.name)
-    plan, saved = service.get(f"/jobs/{stored.name}/plan.json").json(), json.loads((stored / "job.json").read_text())
-    assert plan["cost"] == saved["versions"][saved["current"]]["summary"]["cost"] == 140
+@pytest.mark.parametrize(("name", "cost"), [("0186331e5ac144599cc56db873182bd3", 140), (UNMARKED, 125)])
+def test_a_job_of_format_1_opens_and_is_read_as_it_was_then(service, name, cost):
+    shutil.copytree(ROOT / "tests/fixtures/jobs" / name, service.folder / name)
+    plan = service.get(f"/jobs/{name}/plan.json").json()
+    assert (plan["cost"], plan["feasible"], plan["unserved"]) == (cost, True, [])
+    upgraded = json.loads((service.folder / name / "job.json").read_text())
+    assert upgraded["format"] == 2
+    if name == UNMARKED:
+        problem = upgraded["versions"][0]["settings"]["problem"]
+        assert (problem["depot"], problem["columns"]["stops.Cancelled"]) == (["Hof"], "detail")
 
 
 def test_the_description_has_every_route(service):

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 from islands.errors import counted, quoted, some
@@ -33,10 +34,12 @@ SPELLINGS: tuple[Callable[[str], str], ...] = (str, _folded, _loose)
 
 
 def _found(labels: list[str], names: Sequence[Any], key: Callable[[str], str]) -> list[int | None]:
-    """Only where one label fits one name."""
-    keys, wanted = list(map(key, labels)), [key(str(name)) for name in names]
-    places, counts, asked = {own: at for at, own in enumerate(keys)}, Counter(keys), Counter(wanted)
-    return [places[own] if counts[own] == asked[own] == 1 else None for own in wanted]
+    """Return each name's index where exactly one label fits it. Stops with the very same name share that label."""
+    keys, wanted = list(map(key, labels)), {str(name): key(str(name)) for name in names}
+    indexes, counts, asked = {label: index for index, label in enumerate(keys)}, Counter(keys), Counter(wanted.values())
+    return [
+        indexes[own] if counts[own] == asked[own] == 1 else None for own in map(wanted.__getitem__, map(str, names))
+    ]
 
 
 def one_spelling(labels: set[str], places: Places) -> dict[str, str]:
@@ -54,26 +57,28 @@ def is_counting(labels: Sequence[Any]) -> bool:
 def find_stops(labels: list[str], places: Places, *, numbering: bool = True) -> Match | None:
     """None unless every stop is there. With `numbering`, labels such as 1, 2, 3 may be only the rows' numbers."""
     counting = numbering and is_counting(labels)
-    for names in (places.ids, *(() if counting else places.aliases)):
+    # A depot from another table has an empty cell in the stops' columns.
+    aliases = ([cell or name for cell, name in zip(cells, places.ids, strict=False)] for cells in places.aliases)
+    for names in chain(filter(None, [places.labels]), [places.ids], () if counting else aliases):
         for key in SPELLINGS:
             found = _found(labels, names, key)
-            if None in found:
+            if None in found or (len(set(found)) == 1 < len(found)):
                 continue
             order, notes = [at for at in found if at is not None], []
             respelt = [
                 (labels[at], name) for at, name in zip(order, places.ids, strict=True) if labels[at] != str(name)
             ]
-            if respelt and (key is _loose or names is not places.ids):
+            if respelt and (key is _loose or names is not places.ids) and names is not places.labels:
                 notes.append("labels such as {} are taken for ids such as {}".format(*map(quoted, respelt[0])))
             if spare := [quoted(labels[at]) for at in sorted(set(range(len(labels))) - set(order))]:
                 notes.append(f"{counted(len(spare), 'place')} in it that no stop has: {some(spare)}")
-            return None if spare and counting else Match(order, True, notes)
+            return None if spare and counting and names is not places.labels else Match(order, True, notes)
     return None
 
 
 def match_labels(labels: list[str] | None, places: Places, size: int) -> Match:
     """`size` is the number of rows. Raises ValueError with the cause."""
-    ids = places.ids
+    ids = places.labels or places.ids
     if labels is not None and (match := find_stops(labels, places)):
         return match
     found = _found(labels or [], ids, _loose)
@@ -87,12 +92,17 @@ def match_labels(labels: list[str] | None, places: Places, size: int) -> Match:
             if repeated
             else f"no label is the stop {lacking}" + f", and the label {odd} is no stop's id" * bool(odd)
         )
-    if size != len(ids):
+    if places.labels and len(set(places.labels)) < len(ids):
+        raise ValueError("stops share a 'place', so the matrix needs those places as its labels")
+    if (order := places.in_file_order(size)) is None:
         raise ValueError(f"the matrix has {size} rows, but there are {len(ids)} stops")
-    elsewhere = any(at not in (None, row) for row, at in enumerate(found)) and not is_counting(ids)
+    in_file = [name for _, name in sorted(zip(order, ids, strict=True))]
+    elsewhere = any(at not in (None, index) for index, at in zip(order, found, strict=True)) and not is_counting(
+        in_file
+    )
     doubtful = labels is not None and (elsewhere or not is_counting(labels))
     doubt = f"its labels, such as {quoted((labels or [''])[0])}, are not the stops' ids"
-    return Match(list(range(size)), False, [], doubt * doubtful)
+    return Match(order, False, [], doubt * doubtful)
 
 
 def match_sides(down: list[str] | None, across: list[str] | None, places: Places, size: int) -> tuple[Match, Match]:
@@ -101,4 +111,4 @@ def match_sides(down: list[str] | None, across: list[str] | None, places: Places
     if rows.by_label != columns.by_label:
         return (rows, rows) if rows.by_label else (columns, columns)
     among_rows = None if rows.by_label or not (down and across) else find_stops(across, Places(down))
-    return rows, columns._replace(order=among_rows.order) if among_rows else columns
+    return rows, columns._replace(order=[among_rows.order[row] for row in rows.order]) if among_rows else columns

@@ -17,7 +17,8 @@ from islands.model.tiled import Tiled, with_ways
 FAR, OFF_THE_MAP = 0.5, 50.0  # from a stop to its road: to be counted, and not to be believed
 USUALLY_OFF_THE_MAP = 5.0  # the same for most stops
 # By which a location may miss its stop: if the reply tells its move, if it does not, and if it repeats the question.
-SLIP, UNTOLD_MOVE, ECHO = 0.1, 0.3, 0.02
+SLIP, UNTOLD_MOVE, ECHO = 0.1, FAR, 0.02
+ROUNDING = 0.001  # of coordinates with five decimals
 SWAPPED = "Are latitude and longitude swapped? A routing server takes the longitude first"
 
 
@@ -59,8 +60,8 @@ def add_ways_to_roads(roads: Roads, places: Places, speed: float | None) -> list
     return []
 
 
-def _nearest(points: Numbers, locations: Locations) -> tuple[list[int], Numbers]:
-    """For each point a location, and how badly it fits: above 1 it does not."""
+def _nearest(points: Numbers, locations: Locations, expected: list[int] | None) -> tuple[list[int], Numbers]:
+    """Return a location for each point, and how badly it fits: above 1 it does not. The `expected` one wins a tie."""
     moved = np.zeros(len(locations.points)) if locations.moved is None else locations.moved
     tolerance = UNTOLD_MOVE if locations.moved is None else SLIP + moved / 50
     order, best, in_order = [], [], []
@@ -69,18 +70,22 @@ def _nearest(points: Numbers, locations: Locations) -> tuple[list[int], Numbers]
         misfit[np.isnan(misfit)] = np.inf
         order += misfit.argmin(axis=1).tolist()
         best += misfit.min(axis=1).tolist()
-        in_order += misfit.diagonal(first).tolist()
+        if expected:
+            in_order += misfit[np.arange(len(misfit)), expected[first : first + 256]].tolist()
     least, own = np.array(best), np.array(in_order)
-    if len(points) == len(locations.points):
+    if expected:
         # Without the moves, another stop's road may by chance be nearer than its own.
-        kept = own <= least + (0.02 if locations.moved is not None else 0.05)
-        return np.where(kept, np.arange(len(points)), order).tolist(), np.where(kept, own, least)
+        kept = own <= least + (0.02 if locations.moved is not None else 0.03)
+        return np.where(kept, expected, order).tolist(), np.where(kept, own, least)
     return order, least
 
 
 def _unfit(points: Numbers, locations: Locations, order: list[int], misfit: Numbers) -> list[int]:
     """The stops that have no location. A neighbour's will not do."""
-    most = ECHO / UNTOLD_MOVE if locations.moved is None and np.median(misfit) * UNTOLD_MOVE < ECHO / 10 else 1
+    # A server that moves places to their roads misses some by a few metres. One that repeats the question misses none.
+    misses = misfit[misfit * UNTOLD_MOVE < ECHO] * UNTOLD_MOVE
+    is_echo = locations.moved is None and 2 * len(misses) > len(misfit) and misses.max() < ROUNDING
+    most = ECHO / UNTOLD_MOVE if is_echo else 1
     free, taken, unfit = Counter(map(tuple, locations.points.tolist())), set(), []
     for row in np.argsort(misfit, kind="stable").tolist():
         place, point = tuple(locations.points[order[row]].tolist()), tuple(points[row].round(4).tolist())
@@ -95,7 +100,9 @@ def match_locations(locations: Locations, places: Places) -> Match | None:
     points = places.coordinates
     if points is None or not (places.geographic or looks_like_degrees(points)) or not np.isfinite(points).all():
         return None
-    (order, misfit), (other_order, swapped) = _nearest(points, locations), _nearest(points[:, ::-1], locations)
+    expected = places.in_file_order(len(locations.points))
+    order, misfit = _nearest(points, locations, expected)
+    other_order, swapped = _nearest(points[:, ::-1], locations, expected)
     if np.median(swapped) <= 1 < np.median(misfit):
         if places.geographic:
             raise ValueError(f"its locations are the stops' with their two numbers the other way round. {SWAPPED}")
@@ -111,4 +118,4 @@ def match_locations(locations: Locations, places: Places) -> Match | None:
     note = "its locations are not in the order of the stops, so each stop was matched to its own"
     spare = len(locations.points) - len(points)
     note += f". It has {counted(spare, 'place')} more than there are stops" * (spare > 0)
-    return Match(order, True, [note] * (order != list(range(len(locations.points)))))
+    return Match(order, True, [note] * (order != expected))

@@ -9,9 +9,9 @@ import numpy as np
 from islands.errors import InputError, counted, figure, quoted
 from islands.formats.json_text import parse_json
 from islands.formats.matrices.labels import match_labels
-from islands.formats.matrices.locations import Locations, match_locations, refuse_off_the_map
+from islands.formats.matrices.locations import FAR, Locations, match_locations, refuse_off_the_map
 from islands.formats.numbers import KILOMETRES_IN
-from islands.formats.places import Places, Roads
+from islands.formats.places import Places, Roads, straight_lines
 from islands.formats.text import Text
 from islands.model.arrays import Numbers, to_floats, to_matrix
 
@@ -142,4 +142,7 @@ def _side(listed: Any, size: int, places: Places) -> tuple[list[int], bool, Numb
         refuse_off_the_map(locations.moved)
     match = (locations and match_locations(locations, places)) or match_labels(None, places, size)
     moved = None if locations is None or locations.moved is None else locations.moved[match.order]
+    if locations is not None and moved is None and match.by_label and places.geographic:
+        way = straight_lines(np.asarray(places.coordinates), locations.points[match.order], pairwise=True)
+        moved = np.minimum(np.nan_to_num(way), FAR)
     return match.order, match.by_label, moved, match.notes

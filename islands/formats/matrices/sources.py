@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -10,15 +11,18 @@ import numpy as np
 
 from islands.errors import InputError, RoutingError, printable, quoted, shortened
 from islands.formats.matrices.labels import match_sides
-from islands.formats.matrices.legs import legs_header, read_legs
+from islands.formats.matrices.legs import is_list_of_legs, open_legs, read_legs
 from islands.formats.matrices.locations import add_ways_to_roads, refuse_off_the_map
 from islands.formats.matrices.replies import checked, is_reply, read_reply
-from islands.formats.matrices.shortcuts import misfit_of
+from islands.formats.matrices.shortcuts import misfit_of, slowness_of
 from islands.formats.matrices.square import read_square
+from islands.formats.numbers import KILOMETRES_IN, MINUTES_IN
 from islands.formats.options import ProblemOptions
 from islands.formats.places import Places, Roads
 from islands.formats.tables.grid import cell_text, grid_of, is_frame
+from islands.formats.tables.inquiry import Inquiry
 from islands.formats.tables.sources import open_tables
+from islands.formats.tables.table import Table
 from islands.formats.text import Text
 from islands.formats.times.natives import in_minutes
 from islands.model.arrays import MOST_WHOLE, to_matrix
@@ -50,7 +54,9 @@ def _servers(given: Any) -> dict[str, str]:
 
 class RoadSources:
     def __init__(self, options: ProblemOptions, watch: Watch | None = None) -> None:
-        self._options, self._watch = options, watch or Watch()
+        self.options, self._watch = options, watch or Watch()
+        self.inquiry = Inquiry(options.columns, options.values)
+        self.files: list[str] = []  # that have been opened
         self.servers, self.off_road = _servers(options.roads or ()), options.off_road
         self.notes: list[str] = []
         self._fetched: dict[tuple[str, str], tuple[Places, Roads]] = {}
@@ -65,24 +71,47 @@ class RoadSources:
             raise InputError(f"no server is named for {quoted(profile)}: add --roads {shortened(profile, 60)}=URL")
         return url
 
-    def read(self, given: Any, places: Places) -> Roads:
+    def open(self, given: Any) -> Any:
+        """Return a list of legs as a table, whose questions then join the others'. Return any other matrix unread."""
         if is_url(given):
             raise InputError(f"matrix: {printable(given)} is not a file. For a routing server, use --roads")
-        if is_frame(given) and legs_header(grid_of(given.iloc[:0], "matrix"), places) is None:
-            matrix, matched = self.aligned("matrix", given, places)
-            text, roads = Text("matrix", ""), Roads(to_matrix("matrix", matrix), matched=matched)
+        if isinstance(given, Table) or (
+            is_frame(given) and not is_list_of_legs(grid_of(given.iloc[:40, :40], ""), self.inquiry)
+        ):
+            return given
+        if isinstance(given, str | os.PathLike):
+            self.files.append(os.path.abspath(given))
+        text = open_tables(given, "matrix", self.options)["matrix"]
+        return open_legs(text, self.inquiry) if not is_reply(text) and is_list_of_legs(text, self.inquiry) else text
+
+    def read(self, given: Any, places: Places, *, of_times: bool = False) -> Roads:
+        """Return the roads of a file, a frame or what `open` gave. A matrix `of_times` takes no unit of distance."""
+        opened = self.open(given)
+        self.inquiry.close()
+        if isinstance(opened, Table):
+            text, roads = opened.text, read_legs(opened, places)
+        elif isinstance(opened, Text):
+            text, roads = opened, (read_reply if is_reply(opened) else read_square)(opened, places)
         else:
-            text = open_tables(given, "matrix", self._options)["matrix"]
-            header = None if is_reply(text) else legs_header(text, places)
-            reader = read_reply if is_reply(text) else read_square
-            roads = read_legs(text, header, places) if header else reader(text, places)
-        self.require_fit(text.name, roads.doubt or misfit_of(roads, places))
+            matrix, matched = self.aligned("matrix", opened, places)
+            text, roads = Text("matrix", ""), Roads(to_matrix("matrix", matrix), matched=matched)
+        unit = self.options.matrix_unit
+        if unit and not (roads.in_km or roads.in_minutes):
+            if unit not in KILOMETRES_IN:
+                name = "distances" if roads.durations is None else "durations"
+                vars(roads).update(
+                    {name: None, "durations": roads.fields()[name] * MINUTES_IN[unit], "in_minutes": True}
+                )
+            elif roads.distances is not None and not of_times:
+                roads.distances, roads.in_km = roads.distances * KILOMETRES_IN[unit], True
+        speed = None if of_times else self.options.speed
+        self.require_fit(text.name, roads.doubt or misfit_of(roads, places) or slowness_of(roads, places, speed))
         self._finish(text.name, roads, places, [])
         self.notes += text.notes
         return roads
 
     def require_fit(self, name: str, doubt: str) -> None:
-        if doubt and not self._options.trust_matrix:
+        if doubt and not self.options.trust_matrix:
             raise InputError(f"{name}: {doubt}. {TRUST}")
 
     def _finish(self, name: str, roads: Roads, places: Places, notes: list[str]) -> None:
@@ -105,7 +134,9 @@ class RoadSources:
             raise InputError(f"{name}: {error}") from None
         self.require_fit(name, rows.doubt)
         self.notes += [f"{name}: {note}" for note in dict.fromkeys(rows.notes + columns.notes)]
-        return np.asarray(values)[np.ix_(rows.order, columns.order)], rows.by_label
+        matrix = np.asarray(values)[np.ix_(rows.order, columns.order)]
+        matrix[np.equal.outer(rows.order, rows.order)] = 0  # between stops that share a place
+        return matrix, rows.by_label
 
     def fetch(self, url: str, places: Places) -> Roads:
         from islands.roads.server import Server

@@ -19,7 +19,7 @@ NO_ROAD = {"null", "none", "-", "∞"}
 
 
 def read_square(text: Text, places: Places) -> Roads:
-    stops = len(places.ids)
+    stops = places.listed or len(places.ids)
     rows = [Row(row.line, _trimmed(row.cells)) for row in rows_below(text, _delimiter(text, stops))]
     while len(rows) > 1 and len(rows[0].cells) == 1 < stops:  # a title
         del rows[0]
@@ -29,15 +29,18 @@ def read_square(text: Text, places: Places) -> Roads:
     across = rows.pop(0).cells[-size:] if size < len(rows) else None
     width = Counter(len(row.cells) for row in rows).most_common(1)[0][0] if rows else 0
     labelled = width == size + 1
-    if across and not labelled and sum(not _is_number(row.cells[0]) for row in rows) > max(size / 2, 2):
+    if across and not labelled and sum(not is_number(row.cells[0]) for row in rows) > max(size / 2, 2):
         shape = f"{size} rows of {counted(width - 1, 'value')}"
         raise text.error(None, f"the matrix has {shape}, and must be square: remove any sums, units or notes")
     down = [row.cells[0] for row in rows] if labelled else None
-    if size != stops and not any(own and len(own) == size and not is_counting(own) for own in (across, down)):
+    is_named = any(
+        labels and len(labels) == size and (places.labels or not is_counting(labels)) for labels in (across, down)
+    )
+    if places.in_file_order(size) is None and not is_named:
         raise text.error(
             rows[-1].line if rows else None, f"the matrix has {counted(size, 'row')}, but there are {stops} stops"
         )
-    if down and across is None and all(map(_is_number, down)) and not find_stops(down, places):
+    if down and across is None and all(map(is_number, down)) and not find_stops(down, places):
         raise text.error(rows[0].line, f"the matrix has {size} rows of {size + 1} columns, but there are {stops} stops")
     if across is not None and len(across) != size:
         raise text.error(None, f"the matrix has {len(across)} labels above its {size} rows")
@@ -62,7 +65,7 @@ def _trimmed(cells: list[str]) -> list[str]:
     return cells
 
 
-def _is_number(cell: str) -> bool:
+def is_number(cell: str) -> bool:
     return cell.lower() in NO_ROAD | {"inf", "nan"} or cell.lstrip("+-.")[:1].isdigit()
 
 
@@ -70,10 +73,10 @@ def _is_heading(rows: list[Row], places: Places) -> bool:
     """Labels that are numbers show by there being a row too many."""
     size, cells = len(rows) - 1, rows[0].cells
     has_corner = size > 0 and not cells[0] and len(cells) == size + 1 and rows[1].cell(1) != ""  # not a blank diagonal
-    if has_corner or not any(map(_is_number, cells[1:] or "0")):
+    if has_corner or not any(map(is_number, cells[1:] or "0")):
         return size > 0
     corner, labels = cells[:-size], cells[-size:]
-    if size in (0, len(places.ids) - 1) or len(labels) < size or any(map(_is_number, corner)):
+    if size == 0 or places.in_file_order(size + 1) or len(labels) < size or any(map(is_number, corner)):
         return False
     return is_counting(labels) or find_stops(labels, places) is not None or (any(corner) and len(cells) == size + 1)
 

@@ -16,6 +16,10 @@ from islands.formats.times.natives import time_text
 from islands.model.model import require_size
 from islands.model.values import is_blank
 
+# What a workbook's cell reads as, if it has no value that can be used.
+ERROR = "#ERROR"
+NOT_CALCULATED = "#FORMULA"
+
 
 class Number(str):
     """A cell that held a real number, so that its point is a decimal one whatever its neighbours are."""

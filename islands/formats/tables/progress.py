@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from islands.errors import InputError, nearest, quoted
 from islands.formats.options import ProblemOptions
-from islands.formats.tables.columns import named_columns, plain_rows
+from islands.formats.tables.header import data_rows, named_columns
 from islands.formats.tables.sources import open_tables
 from islands.formats.text import Text
 
@@ -35,7 +35,7 @@ def read_events(given: Any, encoding: str | None) -> list[Event]:
     if header is None or not {"vehicle", "event"} <= columns.keys():
         raise text.error(None, "not a table of progress: there is no header such as vehicle,stop,event,time")
     events = []
-    for row in plain_rows(text, header):
+    for row in data_rows(text, header):
         vehicle, stop, what, time = (
             row.cell(columns[name]) if name in columns else "" for name in ("vehicle", "stop", "event", "time")
         )

@@ -10,10 +10,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from islands.errors import InputError, printable
-from islands.formats.naming import Naming
 from islands.formats.options import ProblemOptions
-from islands.formats.tables.columns import Header, find_header
 from islands.formats.tables.grid import Grid, grid_of, is_frame
+from islands.formats.tables.header import Header, find_header
+from islands.formats.tables.inquiry import Inquiry
 from islands.formats.text import STANDARD_INPUT, WORKBOOKS, Text, decode, read_bytes
 
 
@@ -53,7 +53,7 @@ def open_sheets(given: Any) -> dict[str, Text]:
 
 def header_of(text: Text, options: ProblemOptions) -> Header:
     """Of a table of stops."""
-    header = find_header(text, "stops", Naming(options.columns))
+    header = find_header(text, "stops", Inquiry(options.columns))
     if header is None or header.delimiter == " " or text.content.lstrip().startswith("{"):
         raise text.error(None, "an order can be added only to a table of stops")
     return header

@@ -18,13 +18,19 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from islands.errors import InputError, quoted
+from islands.formats.tables.grid import ERROR, NOT_CALCULATED
 
 MOST_BYTES = 100_000_000  # unpacked
 MOST_CELLS = 10_000_000  # from A1 to the last row and column in use
-ERROR, NOT_CALCULATED = "#ERROR", "#FORMULA (never calculated)"
 
 Attributes = dict[str, str]
 _REFERENCE = re.compile(r"([A-Za-z]{1,7})(\d{1,10})")
+# Without these a sheet needs no closer look: an error, a formula, a hidden row, or a cell beyond CZ99999.
+_NOTABLE = [
+    re.compile(rb"hidden\s*=\s*.[1t]"),
+    re.compile(rb"=\s*[\"']e[\"']"),
+    re.compile(rb'<(?:f[\s>/]|\w+:[cf][\s>]|c(?! r="[A-C]?[A-Z]\d{1,5}")[\s>])'),
+]
 _XLS_SHEET = re.compile(rb"\x09\x08\x10\x00\x00\x06\x10\x00")
 _XLS_ROW = re.compile(rb"\x08\x02\x10\x00(..).{10}(.)", re.S)  # its number, and the flags that say if it is hidden
 # A BOOLERR record that holds an error, or a FORMULA record whose result is one.
@@ -38,6 +44,7 @@ class Survey:
     faults: dict[tuple[int, int], str] = field(default_factory=dict)  # by row and column, from 0
     hidden: list[range] = field(default_factory=list)  # rows
     merged: list[tuple[tuple[int, int], tuple[int, int]]] = field(default_factory=list)  # corners, for .ods alone
+    recalculates: bool = False  # whether a program wrote it, and left the formulas for a spreadsheet to calculate
 
     @property
     def cells(self) -> int:
@@ -45,6 +52,11 @@ class Survey:
 
     def reach(self, rows: int, columns: int) -> None:
         self.height, self.width = max(self.height, rows), max(self.width, columns)
+
+
+def _is_plain(sheet: bytes) -> bool:
+    """Return whether the sheet is small and holds only values. That is far quicker to see than its XML is to walk."""
+    return b"<sheetData>" in sheet and not any(pattern.search(sheet) for pattern in _NOTABLE)
 
 
 class _Xlsx:
@@ -164,7 +176,12 @@ class Surveyor:
             links, sheet = self._elements("xl/_rels/workbook.xml.rels", "Relationship"), _Xlsx()
             for target in (own.get("Target", "").lower() for own in links if own.get("Id") in ids):
                 inside = target if target.startswith("xl/") else posixpath.join("/xl", target)
-                self._walk(posixpath.normpath(inside).lstrip("/"), sheet.start)
+                part = posixpath.normpath(inside).lstrip("/")
+                if _is_plain(self._parts.get(part, b"")):
+                    return Survey(1, 1)
+                self._walk(part, sheet.start)
+            settings = self._elements("xl/workbook.xml", "calcPr")
+            sheet.survey.recalculates = any(setting.get("fullCalcOnLoad") in ("1", "true") for setting in settings)
             return sheet.survey
 
     def require_room(self, survey: Survey, title: str) -> None:

@@ -6,7 +6,7 @@ import re
 from typing import NamedTuple
 
 from islands.errors import InputError
-from islands.formats.tables.columns import named_columns, plain_rows
+from islands.formats.tables.header import data_rows, named_columns
 from islands.formats.text import Text
 
 
@@ -45,7 +45,7 @@ def _rows(text: Text, needed: set[str]) -> tuple[list[VisitRow], set[str]] | Non
         return None
     found, titles = [], ("route", "vehicle_name", "vehicle", "date", "id", "kind", "position", "start", "in_past")
     labelling = {columns.get(name) for name in titles[:4]}
-    for row in plain_rows(text, header):
+    for row in data_rows(text, header):
         *label, name, kind, position, time, in_past = (
             _unescaped(row.cell(columns[own])) if own in columns else "" for own in titles
         )

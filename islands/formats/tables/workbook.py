@@ -11,9 +11,8 @@ from typing import Any
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from islands.errors import InputError, counted, nearest, printable, quoted, some
-from islands.formats.naming import Naming
-from islands.formats.tables.columns import find_header
-from islands.formats.tables.grid import Grid, cell_text
+from islands.formats.tables.grid import NOT_CALCULATED, Grid, Number, cell_text
+from islands.formats.tables.header import named_columns
 from islands.formats.tables.survey import MOST_CELLS, Survey, Surveyor
 from islands.formats.text import Text
 
@@ -34,9 +33,20 @@ SHEETS = {
 TELLING = {"stops": {"lat", "x"}, "fleet": {"capacity", "max_duration", "fixed_cost", "cost_per_distance", "shift"}}
 
 
+def _texts(column: Sequence[Any]) -> list[str]:
+    if bool in set(map(type, column)):  # True would be taken for 1 as a key
+        return list(map(_text, column))
+    texts = {value: _text(value) for value in set(column)}
+    return list(map(texts.__getitem__, column))
+
+
 def _text(value: Any) -> str:
     """Times are fractions of a day there, and so a little off."""
-    if isinstance(value, str) and (span := ODS_SPAN.fullmatch(value)):
+    if type(value) is float:
+        return Number(int(value) if value.is_integer() and abs(value) < 2**63 else f"{value:.15g}")
+    if type(value) is str:
+        if (span := ODS_SPAN.fullmatch(value)) is None:
+            return cell_text(value)
         value = timedelta(hours=int(span[1]), minutes=int(span[2]), seconds=float(span[3]))
     if isinstance(value, time):
         value = datetime.combine(date(1899, 12, 31), value)
@@ -47,8 +57,6 @@ def _text(value: Any) -> str:
         value = timedelta(seconds=round(value.total_seconds()))
     elif isinstance(value, datetime) and value.year < datetime.max.year:
         value = (value + timedelta(seconds=0.5)).replace(microsecond=0)
-    elif isinstance(value, float) and not value.is_integer():
-        value = float(f"{value:.15g}")
     return cell_text(value)
 
 
@@ -101,8 +109,7 @@ class Workbook:
     def _refuse_unread(self, title: str, read: str, lacking: list[str]) -> None:
         survey = self._surveyor.survey(title, self._all.index(title))
         for table in lacking if 0 < survey.cells <= MOST_CELLS else ():
-            header = find_header(self._grid(title, survey), table, Naming())
-            known = {own.name for own in header.meanings if own} if header else set()
+            known = named_columns(self._grid(title, survey), table)[1].keys()
             if len(known) > 1 and known & TELLING[table]:
                 raise InputError(
                     f"{self._name}: the sheet {quoted(title)} may hold {'the ' * (table == 'fleet')}{table}. "
@@ -111,11 +118,16 @@ class Workbook:
 
     def _grid(self, title: str, survey: Survey) -> Grid:
         sheet = self._guarded(lambda: self._book.get_sheet_by_name(title, load_merged_cells=not self._surveyor.is_ods))
-        rows = [list(map(_text, row)) for row in self._guarded(sheet.to_python, False)]
+        columns = map(_texts, zip(*self._guarded(sheet.to_python, False), strict=True))
+        rows = list(map(list, zip(*columns, strict=True)))
         for (row, column), fault in survey.faults.items():
             rows += [[] for _ in range(row + 1 - len(rows))]
             rows[row] += [""] * (column + 1 - len(rows[row]))
             rows[row][column] = rows[row][column] or fault
+        formulas = [place for place, fault in survey.faults.items() if fault == NOT_CALCULATED]
+        if survey.recalculates and all(rows[row][column] in ("0", NOT_CALCULATED) for row, column in formulas):
+            for row, column in formulas:  # the program that wrote them has put 0 for each
+                rows[row][column] = NOT_CALCULATED
         for (top, left), (bottom, _) in survey.merged if self._surveyor.is_ods else sheet.merged_cell_ranges or ():
             for cells in rows[top + 1 : bottom + 1]:  # a value that spans rows holds for each
                 if left < min(len(cells), len(rows[top])) and any(cells):

@@ -11,8 +11,10 @@ from islands.errors import quoted
 from islands.model.calendar import ISO
 
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
+_DAY_NAMES = "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"
+WEEKDAYS = {f"{name}s"[:length]: number for number, name in enumerate(_DAY_NAMES) for length in range(3, 11)}
 DATE = re.compile(
-    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6},? )?"
+    r"(?:(?P<weekday>mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}\.?,? )?"
     r"(?P<date>(?<![\d:.])\d{4}(?P<iso>[-/.])\d\d?(?P=iso)\d\d?"
     r"|(?<![\d:.])\d\d?(?P<mark>[-/.])\d\d?(?P=mark)(?P<year>\d{4}|\d\d)"
     rf"|\d\d?(?P<gap>[ -]){_MONTH}(?P=gap)\d{{4}}|{_MONTH} \d\d?,? \d{{4}}"
@@ -53,7 +55,7 @@ def _code(part: str, numbers: list[str]) -> str:
     return "%Y" if len(part) > 2 else numbers.pop(0) if numbers else "%y"
 
 
-def _split_time(cell: str, date: re.Match[str]) -> tuple[str, int | None]:
+def split_time(cell: str, date: re.Match[str]) -> tuple[str, int | None]:
     """What follows a date, and its zone."""
     time, offset = re.sub(r"^(T|,?\s*(at\s+)?)", "", rest := cell[date.end() :], flags=re.I), None
     if (zone := _ZONE.search(time[:60])) and (zone[2] != "-" or rest[0] in "Tt" or time[: zone.start()].count(":") > 1):
@@ -63,10 +65,8 @@ def _split_time(cell: str, date: re.Match[str]) -> tuple[str, int | None]:
     return time, offset
 
 
-def has_zone(cell: str) -> bool:
-    """Whether it is one moment with a zone, whose minus is then no range's."""
-    date = DATE.match(cell)
-    return date is not None and not DATE.search(cell, date.end()) and _split_time(cell, date)[1] is not None
+def _is_on_its_weekday(date: re.Match[str], day: int) -> bool:
+    return not date["weekday"] or WEEKDAYS.get(date["weekday"].lower()) == (day - 1) % 7
 
 
 def split_date(cell: str, day_first: bool) -> Dated | None:
@@ -76,13 +76,19 @@ def split_date(cell: str, day_first: bool) -> Dated | None:
     if (day := _day(date["date"], day_first)) is None:
         order = f", with the {'day' if day_first else 'month'} first as in the others" * bool(date["mark"])
         raise ValueError(f"{quoted(cell)} does not start with a real date{order}")
-    return Dated(*day, *_split_time(cell, date))
+    if not _is_on_its_weekday(date, day[0]):
+        raise ValueError(f"{quoted(cell)} is a {_DAY_NAMES[(day[0] - 1) % 7].title()}: mend its date or its weekday")
+    return Dated(*day, *split_time(cell, date))
 
 
 def is_day_first(cells: Iterable[str]) -> bool:
     """Raises ValueError if it could be either, and the days would then lie otherwise to each other."""
-    dates = {match["date"]: match["mark"] for match in map(DATE.match, cells) if match}
-    readings = [[own[0] for date in dates if (own := _day(date, day_first))] for day_first in (True, False)]
+    matches = list(filter(None, map(DATE.match, dict.fromkeys(cells))))
+    dates = {match["date"]: match["mark"] for match in matches}
+    readings = [
+        [day[0] for date in matches if (day := _day(date["date"], day_first)) and _is_on_its_weekday(date, day[0])]
+        for day_first in (True, False)
+    ]
     if len(readings[0]) != len(readings[1]):
         return len(readings[0]) > len(readings[1])
     doubtful = [date for date, mark in dates.items() if mark in ("/", "-") and _day(date, True) != _day(date, False)]

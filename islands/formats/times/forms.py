@@ -37,6 +37,7 @@ class Written(NamedTuple):
     opening: bool = False
     of_depot: bool = False
     column: tuple[str, str] = ("", "")  # its title and its meaning, if it is in a table
+    marks: str = "."  # the decimal marks of the numbers around it
 
 
 class Scale(NamedTuple):

@@ -11,7 +11,7 @@ from numbers import Real
 from typing import Any
 
 from islands.errors import quoted
-from islands.formats.naming import flag
+from islands.formats.answers import flag
 from islands.formats.numbers import parse_clock, parse_number
 from islands.formats.times.dates import DATE, Dated, is_day_first, split_date
 from islands.formats.times.forms import NAMED, SERIAL_DAYS, UNITS, UNIX_TIME, Bare, Scale, Written, to_minutes
@@ -167,8 +167,10 @@ class Moments:
             return Daily(time)
         return self._since_origin(cell, min(calendar.days), time) if calendar.days else time
 
-    def daily(self, time: Any) -> Any:
-        """A number from Python. It is a time of day where rows have dates."""
+    def read(self, time: Any) -> Any:
+        """Return the minutes of a written time. A number from Python is a time of day where rows have dates."""
+        if isinstance(time, Written):
+            return self.minutes(time.cell, time.marks, time.unit)
         is_daily = self.calendar.by_dates and len(self.calendar.days) > 1 and isinstance(time, Real)
         return Daily(time) if is_daily and math.isfinite(time) else time
 

@@ -24,6 +24,7 @@ from islands.formats.vroom.profiles import Profiles, number_places
 from islands.formats.vroom.tasks import Task, amounts, tasks_of
 from islands.model.arrays import Numbers
 from islands.model.calendar import EPOCH, Calendar
+from islands.model.data import ProblemData
 from islands.model.fleet import MOST_BREAKS, BreakRule, Kind
 from islands.model.model import Model, require_size
 from islands.model.values import Id
@@ -65,10 +66,7 @@ def is_request(text: Text) -> bool:
     return text.content.lstrip().startswith("{")
 
 
-def read_request(
-    text: Text, document: dict[str, Any], options: ProblemOptions, fields: dict[str, Any], sources: RoadSources
-) -> Model:
-    """`fields` go to the model as they are."""
+def read_request(text: Text, document: dict[str, Any], options: ProblemOptions, sources: RoadSources) -> Model:
     began = time.monotonic()
     for name in options.given().keys() - {"objective", "serve_most", "margin", "roads", "off_road", "encoding"}:
         why = (
@@ -81,7 +79,7 @@ def read_request(
     try:
         if not isinstance(document.get("vehicles"), list) or not document["vehicles"]:
             raise InputError("not a VROOM request: it has no list of 'vehicles'")
-        model = _model(Fields(document, "", REQUEST_KEYS, unknown), text, fields, sources)
+        model = _model(Fields(document, "", REQUEST_KEYS, unknown), text, sources)
     except InputError as error:
         raise error.at(text.name) from None
     model.request.seconds = time.monotonic() - began
@@ -99,7 +97,7 @@ def _index(fields: Fields, key: str) -> int:
     return int(fields.whole(f"{key}_index"))
 
 
-def _model(request: Fields, text: Text, options: dict[str, Any], sources: RoadSources) -> Model:
+def _model(request: Fields, text: Text, sources: RoadSources) -> Model:
     asked = options_of(request.values.get("options"))
     vehicles = list(request.parts("vehicles", VEHICLE_KEYS))
     measures = len(vehicles[0].wholes("capacity"))
@@ -149,7 +147,7 @@ def _model(request: Fields, text: Text, options: dict[str, Any], sources: RoadSo
         kinds[index] = replace(kind, id=f"{kind.id} ({entries[kind.id]})") if entries[kind.id] > 1 else kind
     blank: list[Any] = [None] * len(depots)
     nothing, rows = [[0] * max(measures, 1)] * len(depots), dict(enumerate(tasks, len(depots)))
-    model = Model(
+    data = ProblemData(
         travel=kinds[0].travel,
         depots=len(depots),
         ids=[f"location {index}" for index in depots] + [task.name for task in tasks],
@@ -160,12 +158,14 @@ def _model(request: Fields, text: Text, options: dict[str, Any], sources: RoadSo
         service_times=work.of("service", None),
         skills=blank + [task.order.wholes("skills") for task in tasks],
         priorities=blank + [task.order.whole("priority", 0, 100) for task in tasks],
-        fleet=kinds,
+        kinds=kinds,
         locations=locations,
         minute=60.0,
         calendar=_calendar([kind.opens for kind in kinds]),
-        **options | {"serve_most": True},
     )
+    sources.options.apply_to(data)
+    data.serve_most = True
+    model = Model(data)
     notes = [] if asked.plan_mode else text.notes
     starts = [_start(own, kind, text.name, notes) for own, kind in zip(vehicles, kinds, strict=True) if "steps" in own]
     model.request = Request(

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from islands.errors import figure, quoted
-from islands.formats.findings import numbers_on_line, words_of
+from islands.formats.benchmark_lines import numbers_on_line, words_of
 from islands.formats.text import Text
 from islands.model.arrays import Numbers
 from islands.model.model import require_size

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from islands.errors import figure, quoted, some
-from islands.formats.findings import Findings, numbers_on_line, words_of
+from islands.formats.benchmark_lines import numbers_on_line, words_of
+from islands.formats.findings import Findings
 from islands.formats.text import Text
 from islands.formats.vrplib.entries import (
     HEADERS,
@@ -23,6 +24,7 @@ from islands.formats.vrplib.entries import (
 )
 from islands.formats.vrplib.vehicles import COLUMNS, LISTS, read_vehicles
 from islands.model.arrays import Numbers
+from islands.model.data import ProblemData
 from islands.model.travel import Rounding
 
 THOUSANDTHS = Rounding("nearest", 1000)
@@ -72,53 +74,48 @@ def read_vrplib(text: Text) -> Findings:
     loads = BOTH_WAYS if family == "VRPSPD" else "DEMAND_SECTION"
     size = whole_of(text, entries, "DIMENSION") if "DIMENSION" in entries else rows_in(text, entries, loads)
     kind = word_of(entries, "EDGE_WEIGHT_TYPE", "EXPLICIT" if "EDGE_WEIGHT_SECTION" in entries else "EUC_2D")
-    findings = Findings({"rounding": _rounding(text, entries, kind, family)})
-    fields, first = findings.fields, _first_node(entries)
+    rounding, first = _rounding(text, entries, kind, family), _first_node(entries)
+    data = ProblemData(rounding=rounding.name, rounding_steps=rounding.scale)
+    findings = Findings(data)
     if "SERVICE_TIME" in entries:
-        fields["service_times"] = number_of(text, entries, "SERVICE_TIME")
-    for name, (argument, columns) in NODE_SECTIONS.items():
+        data.service_times = number_of(text, entries, "SERVICE_TIME")
+    for name, (keyword, columns) in NODE_SECTIONS.items():
         if name in entries:
-            fields[argument], findings.lines[argument] = numbered_rows(text, name, entries[name], size, columns, first)
+            values, findings.lines[keyword] = numbered_rows(text, name, entries[name], size, columns, first)
+            setattr(data, keyword, np.where(values == 0, np.nan, values)[:, 0] if keyword == "prizes" else values)
     if "EDGE_WEIGHT_SECTION" in entries:
         if kind != "EXPLICIT":
             raise text.error(entries["EDGE_WEIGHT_SECTION"].line, f"a matrix contradicts EDGE_WEIGHT_TYPE {kind}")
-        fields["distances"], findings.lines["distances"] = _matrix(text, entries, size)
+        data.distances, findings.lines["distances"] = _matrix(text, entries, size)
     needed = ["EDGE_WEIGHT_SECTION" if kind == "EXPLICIT" else "NODE_COORD_SECTION", loads]
     for name in filter(None, [*needed, "TIME_WINDOW_SECTION" * ("TW" in family), NEEDED.get(family)]):
         rows_in(text, entries, name)
-    fields["ids"] = list(range(first, first + size))
+    data.ids = list(range(first, first + size))
     if "CAPACITY" in entries:
-        fields["capacity"] = number_of(text, entries, "CAPACITY")
+        data.capacity = number_of(text, entries, "CAPACITY")
     if "VEHICLES" in entries:
-        fields["vehicles"] = whole_of(text, entries, "VEHICLES")
+        data.vehicles = whole_of(text, entries, "VEHICLES")
     if "DEPOT_SECTION" in entries:
         findings.depots = _depots(text, entries, size, first)
-    _read_orders(text, entries, findings, first)
-    read_vehicles(text, entries, findings, first)
+    _read_orders(text, entries, findings, size, first)
+    read_vehicles(text, entries, findings, size, first)
     return findings
 
 
-def _read_orders(text: Text, entries: dict[str, Entry], findings: Findings, first: int) -> None:
-    fields, size = findings.fields, len(findings.fields["ids"])
+def _read_orders(text: Text, entries: dict[str, Entry], findings: Findings, size: int, first: int) -> None:
+    data = findings.data
     if BOTH_WAYS in entries:
-        table, lines = numbered_rows(text, BOTH_WAYS, entries[BOTH_WAYS], size, 6, first)
-        own = {
-            "time_windows": table[:, 1:3],
-            "service_times": table[:, 3],
-            "pickups": table[:, 4],
-            "demands": table[:, 5],
-        }
-        if twice := own.keys() & fields.keys():
-            raise text.error(entries[BOTH_WAYS].line, f"{BOTH_WAYS} gives the {min(twice).replace('_', ' ')} again")
-        fields |= own
-        findings.lines |= dict.fromkeys(own, lines)
+        for name in ("time_windows", "service_times", "pickups", "demands"):
+            if getattr(data, name) is not None:
+                raise text.error(entries[BOTH_WAYS].line, f"{BOTH_WAYS} gives the {name.replace('_', ' ')} again")
+        table, findings.lines[""] = numbered_rows(text, BOTH_WAYS, entries[BOTH_WAYS], size, 6, first)
+        data.time_windows = table[:, 1:3]
+        data.service_times, data.pickups, data.demands = table[:, 3:].T
     if "BACKHAUL_SECTION" in entries and word_of(entries, "TYPE", "") == "VRPB":
-        fields |= {"deliveries_first": True, "needs_delivery": True}
-    if "prizes" in fields:
-        fields["prizes"] = np.where(fields["prizes"] == 0, np.nan, fields["prizes"])[:, 0]
+        data.deliveries_first = data.needs_delivery = True
     if GROUPS in entries:
         groups = list(listed_nodes(text, entries[GROUPS], size, first))
-        fields["groups"] = [nodes for _, _, nodes in groups]
+        data.groups = [nodes for _, _, nodes in groups]
         line_of = {node: line for line, _, nodes in groups for node in nodes}
         for line, _, nodes in groups:
             if not nodes or set(nodes) & set(findings.depots):

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from islands.errors import figure
+from islands.fields.vehicles import ANYWHERE, Vehicle
 from islands.formats.findings import Findings
 from islands.formats.text import Text
 from islands.formats.vrplib.entries import (
@@ -16,6 +19,7 @@ from islands.formats.vrplib.entries import (
     numbered_rows,
     word_of,
 )
+from islands.model.data import ProblemData
 
 MOST_VEHICLES = 1_000_000
 COLUMNS = {
@@ -30,19 +34,20 @@ LISTS = {
 }
 
 
-def read_vehicles(text: Text, entries: dict[str, Entry], findings: Findings, first: int) -> None:
-    """Leaves a plain fleet as `capacity` and `vehicles`."""
-    fields, common = findings.fields, _common(text, entries, findings)
+def read_vehicles(text: Text, entries: dict[str, Entry], findings: Findings, size: int, first: int) -> None:
+    """Leave a plain fleet as `capacity` and `vehicles`."""
+    data, usual = findings.data, _usual_vehicle(text, entries, findings.data)
     listed = [name for name in (*COLUMNS, *LISTS) if name in entries]
     if not listed:
-        findings.fleet = [common] if common else []
+        if usual.end or usual.max_duration is not None or usual.max_distance is not None:
+            findings.vehicles = [usual]
         return
-    count = fields.get("vehicles") or len(entries[listed[0]].rows)
+    count = int(data.vehicles or len(entries[listed[0]].rows))
     if count > MOST_VEHICLES:
         raise text.error(entries["VEHICLES"].line, f"{count:,} vehicles are more than the limit of {MOST_VEHICLES:,}")
     columns = {
         key: (
-            _lists(text, entries[name], key, findings, count, first)
+            _lists(text, entries[name], key, findings, count, size, first)
             if name in LISTS
             else _column(text, name, entries[name], count)
         )
@@ -53,34 +58,33 @@ def read_vehicles(text: Text, entries: dict[str, Entry], findings: Findings, fir
     for number, traits in enumerate(zip(*columns.values(), strict=True), 1):
         kinds.setdefault(traits, []).append(number)
     findings.numbers = list(kinds.values())
-    findings.fleet = [
-        common | dict(zip(columns, traits, strict=True)) | {"count": len(own)} for traits, own in kinds.items()
-    ]
+    serving = []
+    for traits, numbers in kinds.items():
+        keys = dict(zip(columns, traits, strict=True))
+        serving.append(set(keys.pop("serves", ())))
+        findings.vehicles.append(replace(usual, count=len(numbers), **keys))
     if "serves" in columns:
-        serving = [set(kind.pop("serves")) for kind in findings.fleet]
-        fields["allowed"] = [
-            [kind for kind, own in enumerate(serving, 1) if row in own] for row in range(len(fields["ids"]))
-        ]
-        for row in (row for row, own in enumerate(fields["allowed"]) if not own and row not in findings.depots):
+        data.allowed = allowed = [[kind for kind, rows in enumerate(serving, 1) if row in rows] for row in range(size)]
+        for row in (row for row in range(size) if not allowed[row] and row not in findings.depots):
             raise text.error(
                 entries["VEHICLES_ALLOWED_CLIENTS_SECTION"].line, f"no vehicle may serve node {row + first}"
             )
 
 
-def _common(text: Text, entries: dict[str, Entry], findings: Findings) -> dict[str, Any]:
-    common: dict[str, Any] = {"end": "anywhere"} if word_of(entries, "TYPE", "") == "OVRP" else {}
-    if "VEHICLES_MAX_DURATION" in entries:
-        common["max_duration"] = number_of(text, entries, "VEHICLES_MAX_DURATION")
-    if "DISTANCE" in entries:  # service counts towards it, and waiting does not
-        key = "max_duration" if np.any(findings.fields.get("service_times", 0)) else "max_distance"
-        if (
-            key == "max_duration"
-            and "time_windows" in findings.fields
-            and np.any(findings.fields["time_windows"][:, 0])
-        ):
+def _usual_vehicle(text: Text, entries: dict[str, Entry], data: ProblemData) -> Vehicle:
+    """Return what all vehicles have in common."""
+    vehicle = Vehicle(count=data.vehicles or math.inf, capacity=data.capacity)
+    if word_of(entries, "TYPE", "") == "OVRP":
+        vehicle.end = ANYWHERE
+    durations = [number_of(text, entries, name) for name in entries.keys() & {"VEHICLES_MAX_DURATION"}]
+    if "DISTANCE" in entries and np.any(np.asarray(data.service_times)):  # service counts towards it, waiting does not
+        if data.time_windows is not None and np.asarray(data.time_windows)[:, 0].any():
             raise text.error(entries["DISTANCE"].line, "not supported: DISTANCE beside both service times and windows")
-        common[key] = min(number_of(text, entries, "DISTANCE"), common.get(key, np.inf))
-    return common
+        durations.append(number_of(text, entries, "DISTANCE"))
+    elif "DISTANCE" in entries:
+        vehicle.max_distance = number_of(text, entries, "DISTANCE")
+    vehicle.max_duration = min(durations, default=None)
+    return vehicle
 
 
 def _column(text: Text, name: str, entry: Entry, count: int) -> list[float]:
@@ -91,9 +95,9 @@ def _column(text: Text, name: str, entry: Entry, count: int) -> list[float]:
     return column
 
 
-def _lists(text: Text, entry: Entry, key: str, findings: Findings, count: int, first: int) -> list[Any]:
+def _lists(text: Text, entry: Entry, key: str, findings: Findings, count: int, size: int, first: int) -> list[Any]:
     found: dict[int, Any] = {}
-    for line, vehicle, nodes in listed_nodes(text, entry, len(findings.fields["ids"]), first):
+    for line, vehicle, nodes in listed_nodes(text, entry, size, first):
         if vehicle in found or not 1 <= vehicle <= count:
             raise text.error(
                 line, f"vehicle {vehicle} is {'repeated' if vehicle in found else f'not between 1 and {count}'}"

@@ -11,9 +11,11 @@ import xlsxwriter
 from msgspec import Struct
 
 from islands.errors import InputError, counted, printable
-from islands.formats.tables.columns import Header
 from islands.formats.tables.grid import Number, rows_below
+from islands.formats.tables.header import Header
+from islands.formats.tables.inquiry import Inquiry
 from islands.formats.tables.sources import header_of, open_tables, with_rows
+from islands.formats.tables.titles import meaning_of
 from islands.model.calendar import DAY
 from islands.model.quantities import show_cost
 from islands.plans.changes import moves_between, placings_of
@@ -120,13 +122,13 @@ def _stops(day: Day) -> tuple[Header, list[list[str]]]:
 
 def order_form(context: Context, folder: Path, version: Version) -> list[dict[str, str]]:
     """A field for each column of the table of stops."""
-    header, rows = _stops(Day(context, folder, version))
-    header.assign(())
-    meanings = {index: name for name, index in header.columns.items()}
+    header, rows = _stops(day := Day(context, folder, version))
+    inquiry = Inquiry(day.settings().problem.columns)
+    meanings = [meaning_of("stops", inquiry.said("stops", title) or title) for title in header.titles]
     return [
         {
             "title": title,
-            "meaning": meanings.get(index, ""),
+            "meaning": meaning.field.name if (meaning := meanings[index]) else "",
             "example": next((row[index] for row in reversed(rows) if any(row[index : index + 1])), ""),
         }
         for index, title in enumerate(header.titles)

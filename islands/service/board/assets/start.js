@@ -1,7 +1,7 @@
 // One form for a day's files and settings. It opens a day, and changes the one that is open.
 const ROLES = { stops: "stops", fleet: "fleet", depots: "depots", traffic: "traffic", matrix: "road distances or times", files: "named by a table" };
 const TELLING = { fleet: /fleet|vehicle|truck|\bvans?\b|driver/, depots: /depots/, traffic: /traffic|rush/, matrix: /matrix|roads|distances|durations/ };
-const opening = { form: one("#opening"), files: [], columns: {}, others: {} };
+const opening = { form: one("#opening"), files: [], columns: {}, values: {}, others: {} };
 const remembered = () => JSON.parse(localStorage.getItem("columns") ?? "{}");
 const settingFields = () => all("#opening .fields [name]");
 
@@ -16,7 +16,7 @@ function addFiles(files) {
     opening.files.push({ role, name: file.name, file, isNew: true });
   }
   opening.files.forEach((own) => (own.isNew = false));
-  opening.columns = {};
+  Object.assign(opening, { columns: {}, values: {} });
   one("#doubts").replaceChildren();
   showFiles();
 }
@@ -30,7 +30,7 @@ function showFiles() {
     return make("div", {}, make("span", {}, make("bdi", {}, own.name), make("small", {}, note)), select, own.file ? make("button", { type: "button", onclick: remove }, "Remove") : "");
   });
   one("#files").replaceChildren(...rows);
-  const said = Object.entries(opening.columns).map(([title, meaning]) => `'${title}' as ${meaning}`);
+  const said = Object.entries({ ...opening.columns, ...opening.values }).map(([title, meaning]) => `'${title}' as ${meaning || "empty"}`);
   one("#remembered").hidden = !said.length;
   one("#remembered span").textContent = `Read as you have said: ${said.join(", ")}.`;
 }
@@ -41,28 +41,46 @@ function fillSettings(settings) {
     field.value = field.dataset.given = value === null || value === undefined || value === false ? "" : String(value);
   }
   opening.columns = settings.problem?.columns ?? {};
+  opening.values = settings.problem?.values ?? {};
 }
 
 // What a field has not changed stays as it came, as it may be more than a field can hold.
 function settingsOf() {
   const valueOf = ({ name, value }) => value.trim() || (name === "change_cost" ? 0 : null);
   const changed = settingFields().filter((field) => field.value !== (field.dataset.given ?? ""));
-  return { ...opening.others, ...Object.fromEntries(changed.map((field) => [field.name, valueOf(field)])), "problem.columns": opening.columns };
+  return { ...opening.others, ...Object.fromEntries(changed.map((field) => [field.name, valueOf(field)])), "problem.columns": opening.columns, "problem.values": opening.values };
 }
 
-function showDoubts(columns) {
-  const rows = columns.map(({ title, cause, hint, cells, meanings }) => {
-    const names = { detail: "a detail for the driver", ignore: "nothing: ignore it" };
-    const chosen = remembered()[title] ?? hint;
-    const options = meanings.map((value) => make("option", { value, selected: value === chosen }, names[value] ?? value));
-    const select = make("select", { ariaLabel: `The meaning of ${title}` }, ...options);
-    select.dataset.title = title;
+// A question on a cell has its `column`. It takes any text, unless its field has only a few values.
+function showDoubts(questions) {
+  const rows = questions.map(({ title, cause, hint, cells, meanings, column }) => {
+    const names = { "": "Choose", detail: "a detail for the driver", ignore: "nothing: ignore it", empty: "an empty cell", other: "another value" };
+    if (column) names.detail = "nothing: its whole column is a detail";
+    const values = column ? ["", ...(meanings.length ? meanings : ["other"]), "empty", "detail"] : ["", ...meanings];
+    const chosen = column ? "" : remembered()[title] ?? hint;
+    const options = [...new Set([...values, chosen])].map((value) => make("option", { value, selected: value === chosen }, names[value] ?? value));
+    const typed = make("input", { ariaLabel: `The value of ${title}`, hidden: true });
+    const select = make("select", { ariaLabel: `The meaning of ${title}`, onchange: () => (typed.hidden = select.value !== "other") }, ...options);
+    Object.assign(select.dataset, { title, column: column ?? "" });
     const about = make("div", {}, make("b", {}, title), " ", ...cells.map((cell) => make("samp", {}, cell)), make("small", {}, cause));
-    return make("div", {}, about, select);
+    return make("div", {}, about, select, typed);
   });
   one("#doubts").replaceChildren(...rows);
-  complain(opening.form, new Error("say what these columns mean. Your answers are remembered in this browser"));
   one("#doubts select").focus();
+}
+
+function takeAnswers() {
+  for (const select of all("#doubts select")) {
+    const { title, column } = select.dataset;
+    const answer = select.value === "other" ? select.nextSibling.value.trim() : select.value;
+    if (!answer) continue;
+    if (column && answer !== "detail") {
+      opening.values = { ...opening.values, [title]: answer === "empty" ? "" : answer };
+    } else {
+      opening.columns = { ...opening.columns, [column || title]: answer };
+      localStorage.setItem("columns", JSON.stringify({ ...remembered(), [column || title]: answer }));
+    }
+  }
 }
 
 function pointAtSetting(message) {
@@ -75,9 +93,7 @@ function pointAtSetting(message) {
 }
 
 async function submitDay() {
-  const answers = Object.fromEntries(all("#doubts select").map((select) => [select.dataset.title, select.value]));
-  localStorage.setItem("columns", JSON.stringify({ ...remembered(), ...answers }));
-  opening.columns = { ...opening.columns, ...answers };
+  takeAnswers();
   one("#doubts").replaceChildren();
   settingFields().forEach((field) => (field.ariaInvalid = null));
   const fresh = one("#afresh input").checked;
@@ -91,14 +107,19 @@ async function submitDay() {
     one("[data-do=plan]").focus();
   } catch (error) {
     const [doubts, known] = [error.body?.columns, remembered()];
-    const isKnown = ({ title, meanings }) => Object.hasOwn(known, title) && meanings.includes(known[title]) && !Object.hasOwn(opening.columns, title);
+    const isKnown = ({ title, meanings }) => Object.hasOwn(known, title) && meanings.includes(known[title].split(" (")[0]) && !Object.hasOwn(opening.columns, title);
     if (doubts?.every(isKnown)) {
       doubts.forEach(({ title }) => (opening.columns[title] = known[title]));
       showFiles();
       return submitDay();
     }
     showFiles();
-    if (doubts) return showDoubts(doubts);
+    const questions = [...(doubts ?? []), ...(error.body?.values ?? [])];
+    if (questions.length) {
+      const advice = doubts ? "say what these columns mean. Your answers are remembered in this browser" : "say what these cells mean, or mend them in the file";
+      complain(opening.form, Object.assign(new Error(advice), { body: error.body }));
+      return showDoubts(questions);
+    }
     complain(opening.form, error);
     pointAtSetting(error.message);
   }
@@ -140,7 +161,7 @@ Object.assign(actions, {
   forget() {
     const kept = Object.entries(remembered()).filter(([title]) => !Object.hasOwn(opening.columns, title));
     localStorage.setItem("columns", JSON.stringify(Object.fromEntries(kept)));
-    opening.columns = {};
+    Object.assign(opening, { columns: {}, values: {} });
     opening.form.requestSubmit();
   },
   settings() {
