@@ -50,7 +50,7 @@ class Keywords:
         )
     )
     coordinates: ArrayLike | None = keyword(
-        *coordinate_fields(f"/stop/customer/location/depot/address/{DELIVERY}", "the stop"),
+        *coordinate_fields(f"/stop/customer/location/depot/address/to/{DELIVERY}", "the stop"),
         doc="(x, y) for each stop, or (latitude, longitude) if `geographic`.",
     )
     demands: ArrayLike | None = keyword(
@@ -70,8 +70,9 @@ class Keywords:
             Type.MOMENT,
             "The earliest start of service.",
             "open/opening/ready/earliest/start/from /time, earliest arrival/start/delivery, not before, "
-            f"{WINDOW} start/open/opens/early/from/begin, time/delivery window start/from, open/deliver from, "
-            f"deliver after, {words.FOREIGN_START}, /hora/heure/ora apertura/ouverture/abertura, fruhestens",
+            f"{WINDOW} start/open/opens/early/from/begin, /delivery/dropoff /time window start/from, "
+            f"open/deliver from, deliver after, {words.FOREIGN_START}, /hora/heure/ora apertura/ouverture/abertura, "
+            "fruhestens",
             numbered=True,
             attribute="time_windows",
         ),
@@ -80,7 +81,7 @@ class Keywords:
             Type.MOMENT,
             "The latest start of service.",
             "close/closing/due/deadline/latest/end/to/until /time, latest arrival/delivery, due date, not after, "
-            f"{WINDOW} end/close/closes/late/to/until, time/delivery window end/to, open/deliver until, "
+            f"{WINDOW} end/close/closes/late/to/until, /delivery/dropoff /time window end/to, open/deliver until, "
             f"deliver by/before, {words.FOREIGN_END}, /hora/heure/ora cierre/fermeture/fechamento/chiusura, spatestens",
             numbered=True,
             attribute="time_windows",
@@ -89,7 +90,7 @@ class Keywords:
             "window",
             Type.WINDOWS,
             "Both in one cell, as in `9:00-12:00`, `1-3 pm` or `before 10:00`. It may hold several.",
-            "/time/delivery/dropoff windows/window/slot/slots, /opening/delivery/open hours, opening times, tw, "
+            "/delivery/dropoff /time windows/window/slot/slots, /opening/delivery/open hours, opening times, tw, "
             "zeitfenster/offnungszeiten/creneau/horaires/horario/tijdvenster/tijdvak/orario, plage horaire, "
             "ventana/franja/janela /horaria/tiempo/tempo, fascia/finestra oraria",
             numbered=True,
@@ -360,7 +361,7 @@ STOPS = by_name(
     Field(
         "place", Type.TEXT, "Its label in the matrix, which other stops may share.", "matrix label/id", empty="Its id"
     ),
-    *coordinate_fields(PICKUP, "its pickup, if the row is a whole shipment", "pickup_"),
+    *coordinate_fields(f"{PICKUP}/from", "its pickup, if the row is a whole shipment", "pickup_"),
     Field("pickup_place", Type.TEXT, "The `place` of its pickup."),
     Field("pickup_address", Type.TEXT, "The address of its pickup.", f"{PICKUP} address"),
     _at_pickup("opens", "/time/window start/from/earliest/opens"),

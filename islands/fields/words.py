@@ -45,8 +45,9 @@ REFERENCE = (
     "codice riferimento contatto autista targa created ordered updated"
 )
 QUALIFIERS = (
-    "customer client recipient order account delivery dropoff shipping billing ship site stop location line full "
-    "first last person external internal purchase gate door badge at on date kunde klant cliente destino entrega"
+    "customer client recipient order account delivery drop off dropoff shipping billing ship site stop location line "
+    "full first last person external internal purchase gate door badge column at on date kunde klant cliente destino "
+    "entrega"
 )
 
 

@@ -59,7 +59,8 @@ def model_from_arrays(data: ProblemData) -> Model:
         places = Places(model.ids, model.coordinates if model.geographic else None, True)
         doubt = misfit_of(Roads(np.asarray(travel.distances)), places, in_any_unit=not model.clock_times)
         if model.clock_times:
-            doubt = doubt or slowness_of(Roads(travel.distances, travel.durations), places, data.speed)
+            driving = Roads(travel.distances) if travel.durations is None else Roads(durations=travel.durations)
+            doubt = doubt or slowness_of(driving, places, data.speed)
         sources.require_fit("durations" if travel.only_times else "distances", doubt)
     elif data.geographic is None and looks_like_degrees(model.coordinates):
         advice = "give (latitude, longitude) and geographic=True, or else say geographic=False"

@@ -23,7 +23,7 @@ from islands.formats.tables.column import SAID, Column
 from islands.formats.tables.inquiry import Inquiry, Question, TableError
 from islands.formats.tables.sources import open_tables
 from islands.formats.tables.table import Table
-from islands.formats.tables.titles import Vocabulary
+from islands.formats.tables.titles import Vocabulary, meaning_of
 from islands.formats.tables.values import BLANKS
 from islands.formats.times.dates import DATE
 from islands.service.titles_of_format_1 import TITLES
@@ -89,7 +89,10 @@ def _answer(question: Question) -> dict[str, Any]:
     if question.option == "depot":
         return {"depot": [question.choices[0]]}
     if question.option == "columns":
-        return {"columns": {question.subject: DETAIL}}
+        title = question.subject.removeprefix(f"{question.table}.")
+        former = Vocabulary(question.table, TITLES.get(question.table, {})).meaning(title)
+        had_meaning = former and not meaning_of(question.table, title)  # any remark in brackets was passed over
+        return {"columns": {question.subject: former.field.name if former and had_meaning else DETAIL}}
     if question.subject.lower() in (*BLANKS, "nan"):
         return {"values": {question.subject: ""}}
     if "delivery" in question.choices:  # any other word in a column of kinds was an ordinary stop

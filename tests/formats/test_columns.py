@@ -88,6 +88,9 @@ def questions(path, **options):
         ("not vehicle", ("", "van", ""), "MEANING"),
         ("Position (never)", ("", "first", ""), "MEANING"),
         ("No delivery", ("", "Monday", ""), "MEANING"),
+        ("time", ("", "10:00", ""), "MEANING"),
+        ("Pickup address", ("", "1 Mill Way", ""), "MEANING"),
+        ("Service (mm:ss)", ("", "10:00", ""), "MEANING"),
         ("Inactive", ("", "yes", ""), "MEANING"),
         ("Dedline", ("", "9:30", ""), "closes"),
         ("Dedline", ("", "soon", ""), "MEANING"),
@@ -156,6 +159,16 @@ def test_a_second_column_for_one_field_is_asked_about(write):
     assert islands.read(write(table("Quantity", "", "", "", **known)), capacity=10).demands[1] == 1
 
 
+def test_a_repeated_title_can_be_answered_for_by_itself(write):
+    path = write("id,x,y,closes,city,closes,city\ndepot,0,0,,,,\nInn,3,4,9:00,A,10:00,B\n")
+    assert list(questions(path)) == ["closes (column 6)"]
+    assert islands.read(path, columns={"closes (column 6)": "ignore"}).time_windows[1, 1] == 540
+
+
+def test_a_time_of_day_is_no_length_of_service(write):
+    assert list(questions(write(table("Service time", "", "14:30", "0:10")))) == ["14:30"]
+
+
 def test_all_bad_cells_are_listed_at_once_and_each_can_be_answered(write):
     path = write("id,x,y,demand,deadline\ndepot,0,0,,\nA,1,1,lots,EOD\nB,2,two,-1,EOD\nC,3,3,1,10:30\n")
     assert set(questions(path, capacity=9)) == {"two", "lots", "-1", "EOD"}
@@ -210,6 +223,8 @@ STOPS_WITH_DEPOTS = "id,kind,x,y,demand,service,skills{}\nN,depot,0,0\nS,depot,9
         ("Loading", "LIFO", "MEANING"),
         ("Home address", "1 Mill Way", "MEANING"),
         ("Unavailable", "yes", "MEANING"),
+        ("Speed (m/s)", "10", "MEANING"),
+        ("Location ID", "S", "MEANING"),
         ("Cap", "6", "MEANING"),
         ("Pallets", "6", "capacity (pallets)"),
         ("Capac. Kg", "6", "capacity (kg)"),

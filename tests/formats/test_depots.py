@@ -33,6 +33,11 @@ def test_a_column_marks_the_depot_and_only_that(write, marks):
     assert (problem.depots, problem.ids[0]) == (1, "Hof")
 
 
+def test_a_column_that_names_the_depots_0_and_1_marks_none(write):
+    depots, fleet = write("id,x,y\n0,0,0\n1,9,0\n", "depots.csv"), [{"start": "0"}, {"start": "1"}]
+    assert cost(write("id,x,y,depot\nInn,1,0,1\nMill,8,0,0\n"), depots=depots, fleet=fleet) == (32, ["Inn", "Mill"])
+
+
 def test_a_column_that_names_the_one_depot_in_every_row_marks_none(write):
     problem = islands.read(write("id,x,y,depot\nHub,0,0,Hub\nInn,1,1,Hub\nMill,2,2,Hub\n"))
     assert (problem.depots, problem.customers) == (1, 2)

@@ -224,6 +224,14 @@ def test_a_unit_that_cannot_be_right_is_refused_until_it_is_given(write, unit, s
     assert distances(islands.read(stops, matrix=matrix, trust_matrix=True)) == pytest.approx(KM * size)
 
 
+def test_so_are_metres_beside_durations_and_on_a_plane(write):
+    legs = write("from,to,distance,duration\ndepot,A,14000,15\n", "legs.csv")
+    with pytest.raises(islands.InputError, match="its distances are about 1,300 times"):
+        islands.read(write("id,lat,lon\ndepot,50,4\nA,50.1,4\n"), matrix=legs)
+    with pytest.raises(islands.InputError, match="its values are about 1,200 times"):
+        islands.read(write("id,x,y\ndepot,0,0\nA,3,4\n"), matrix=write("0,6000\n6000,0\n", "m.csv"), speed=5)
+
+
 def test_a_walk_is_no_wrong_unit(write):
     matrix = write(pd.DataFrame(KM * 15).to_csv(header=False, index=False), "m.csv")
     assert islands.read(sheet(write, range(30)), matrix=matrix).customers == 29

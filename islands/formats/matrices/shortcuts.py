@@ -16,6 +16,7 @@ ENOUGH_STOPS, UNRELATED = 12, 0.3  # for a verdict; the correlation
 SHORTEST_TELLING = 0.1  # kilometres: over less, a road may be many times the straight line
 MOST_MINUTES_PER_KM = 45  # of the straight line. A walk with a long detour takes about 30
 MOST_DETOUR = 50  # times the straight line
+MOST_ON_A_PLANE = 500  # times the straight line, whose unit is not known there
 ADVICE = "Was the table sorted or changed after the matrix was made? Label the matrix with the ids, or use --roads"
 
 
@@ -53,22 +54,24 @@ def misfit_of(roads: Roads, places: Places, *, in_any_unit: bool = False) -> str
 
 def slowness_of(roads: Roads, places: Places, speed: float | None) -> str:
     """Return why the matrix cannot be in kilometres or in minutes, if its values are far too large for those."""
-    if places.coordinates is None or not places.geographic:
+    if places.coordinates is None or not (places.geographic or speed):
         return ""
     sample = np.unique(np.linspace(0, len(places.ids) - 1, SAMPLE).astype(int))
-    straight = straight_lines(places.coordinates[sample], places.coordinates[sample])
+    straight = straight_lines(places.coordinates[sample], places.coordinates[sample], places.geographic)
     for name, matrix in roads.fields().items():
         values = matrix[sample[:, None], sample]
         known = np.isfinite(values) & (straight > SHORTEST_TELLING)
         ratio = float(np.median(values[known] / straight[known])) if known.any() else 0.0
-        if name == "durations" or (roads.durations is None and not roads.in_km):
+        if not places.geographic:
+            is_absurd = ratio > MOST_ON_A_PLANE and not roads.in_km and (speed or 0) < MOST_ON_A_PLANE
+        elif name == "durations" or (roads.durations is None and not roads.in_km):
             is_absurd = ratio * (60 / speed if speed else 1) > MOST_MINUTES_PER_KM
         else:
-            is_absurd = roads.in_km and ratio > MOST_DETOUR
+            is_absurd = ratio > MOST_DETOUR
         if is_absurd:
             return (
                 f"its {name if len(roads.fields()) > 1 else 'values'} are about {float(f'{ratio:.2g}'):,.0f} times the "
-                "straight lines in kilometres, so they can be neither kilometres nor minutes. Give their unit, as in "
+                "straight lines, so they can be neither kilometres nor minutes. Give their unit, as in "
                 "--matrix-unit m or --matrix-unit s, or in a list of legs with a title such as 'distance (m)'"
             )
     return ""

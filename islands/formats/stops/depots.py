@@ -34,16 +34,17 @@ def _rows_called(names: Iterable[Id], ids: Sequence[Id]) -> dict[Id, int | None]
     return {name: rows.get(spelling(name), rows.get(spelling(name).casefold())) for name in names}
 
 
-def _marked(table: Table, ids: Sequence[Id], elsewhere: Sequence[Id]) -> set[int]:
+def _marked(table: Table, ids: Sequence[Id], known_depots: Sequence[Id]) -> set[int]:
     """Return the rows that a column or their id calls depots."""
-    for column in table.find("depot"):
-        known = {spelling(name).casefold() for name in (*ids, *elsewhere)} - {"0", "1", "x"}
-        if any(
-            spelling(cell).casefold() in known and cell != name for cell, name in zip(column.cells, ids, strict=True)
-        ):
-            column.field = STOPS["loaded_at"]  # its cells only happen to be words such as 'Hub'
-    marks = zip(table.values("depot"), table.values("kind"), table.values("type"), strict=True)
-    marked = {row for row, (is_depot, *roles) in enumerate(marks) if is_depot or "depot" in roles}
+    roles = zip(table.values("kind"), table.values("type"), strict=True)
+    marked = {row for row, role in enumerate(roles) if "depot" in role}
+    for column in (column for column in table.find("depot") if column.rank <= 0):
+        names = {spelling(name).casefold() for name in ids} - {"0", "1", "x"}
+        names |= {spelling(name).casefold() for name in (*known_depots, *(ids[row] for row in marked))}
+        others = (cell for cell, name in zip(column.cells, ids, strict=True) if cell != name)
+        if not names.isdisjoint(spelling(cell).casefold() for cell in set(others)):
+            column.field = STOPS["loaded_at"]  # its cells name depots, which only happen to be called 'Hub' or '1'
+    marked.update(row for row, is_depot in enumerate(table.values("depot")) if is_depot)
     if len(marked) == len(ids) > 1:
         raise table.text.error(table.header.line, "every row is marked as a depot: mark only those that are")
     called = [row for row, name in enumerate(ids) if str(name).lower() == "depot"]
@@ -61,7 +62,7 @@ def find_depots(
     sources = set(table.values("pickup_at"))
 
     has_load = list(map(any, zip(*loads, map(sources.__contains__, ids), strict=True)))
-    rows = _marked(table, ids, elsewhere)
+    rows = _marked(table, ids, [*elsewhere, *(of_fleet if len(set(of_fleet)) > 1 else ())])
     for name, row in _rows_called(given, ids).items():
         if row is None:
             if table.is_in_doubt:

@@ -97,11 +97,16 @@ def _ids(table: Table, prefix: str = "") -> list[Id]:
 
 
 def _set_aside_idle_columns(table: Table, fleet: Fleet, options: ProblemOptions) -> None:
+    has_pickups = options.matrix is not None or table.pair("pickup_") or table.is_in_doubt
     for column in list(table.columns):
         if column.field.name in ("skills", "vehicle", "prefer") and not fleet.vehicles:
             table.set_aside(column, "asks for certain vehicles, but there is no fleet (--fleet)")
         elif column.field.name == "priority" and not options.serve_most and column.rank != SAID:
             table.set_aside(column)
+        elif column.field.name.startswith("pickup_") and column.field.name != "pickup_at" and not has_pickups:
+            table.set_aside(
+                column, "is about the pickup of a shipment, but no columns such as pickup_lat give its place"
+            )
         elif column.field.name == "place":
             table.details[column.title] = column.cells
 

@@ -53,7 +53,7 @@ class Table:
         self.is_in_doubt = False  # whether a column has been asked about
         self._values: dict[Column, list[Any]] = {}
         claims: dict[tuple[str, int], list[Column]] = defaultdict(list)
-        for title, cells in _columns(text, header, rows):
+        for title, cells in _columns(text, header, rows).items():
             inquiry.titles.setdefault(name, []).append(title)
             if column := self._recognise(title, cells):
                 claims[column.field.name, column.number].append(column)
@@ -68,10 +68,10 @@ class Table:
         said = self.inquiry.said(self.name, title)
         if said in (DETAIL, IGNORE):
             if said == DETAIL:
-                _add(self.details, title, cells)
+                self.details[title] = cells
             return None
         if (meaning := meaning_of(self.name, said or title)) is None:
-            _add(self.unknown, title, cells)
+            self.unknown[title] = cells
             return None
         unit = (meaning.unit or split_unit(title)[1]) if said else meaning.unit
         column = Column(title, cells, meaning.field, SAID if said else meaning.rank, unit, meaning.number)
@@ -87,9 +87,9 @@ class Table:
         name = rivals[0].field.name
         for column in (column for column in rivals if column not in chosen):
             if chosen and name == "id":  # a further name or reference
-                _add(self.details, column.title, column.cells)
+                self.details[column.title] = column.cells
             elif chosen or not column.is_filled:
-                _add(self.unknown, column.title, column.cells)
+                self.unknown[column.title] = column.cells
             else:
                 others = some(quoted(other.title) for other in rivals if other is not column)
                 self.ask(column.title, column.cells, f"and {others} could each be the {name}")
@@ -101,7 +101,7 @@ class Table:
                 continue
             is_empty, harmless = BLANKS.issuperset(map(str.lower, set(cells))), is_harmless(self.name, title)
             if is_empty or self.inquiry.others or (is_carried(title, cells, harmless) if is_carried else harmless):
-                _add(self.details, title, cells)
+                self.details[title] = cells
             else:
                 self.ask(title, cells, "is not understood", self._suggestion(title, cells))
         order = {title: index for index, title in enumerate(self.inquiry.titles[self.name])}
@@ -129,7 +129,7 @@ class Table:
         if cause and column.is_filled and (column.rank == SAID or not self.inquiry.others):
             self.ask(column.title, column.cells, cause)
         else:
-            _add(self.details, column.title, column.cells)
+            self.details[column.title] = column.cells
 
     def find(self, name: str) -> list[Column]:
         """Return the columns of a field. There may be one for each number, or for each measure of load."""
@@ -201,10 +201,6 @@ class Table:
                 raise self.text.error(self.lines[-1], cause)
 
 
-def _add(columns: dict[str, list[str]], title: str, cells: list[str]) -> None:
-    columns[f"{title} ({len(columns) + 1})" if title in columns else title] = cells
-
-
 def _fits_better(other: Column, column: Column) -> bool:
     """Return whether the cells are clearly those of the other field that may bear this title."""
     if column.field.type is not Type.TEXT:
@@ -251,8 +247,8 @@ def _rows(text: Text, name: str, header: Header) -> list[Row]:
     return kept
 
 
-def _columns(text: Text, header: Header, rows: list[Row]) -> list[tuple[str, list[str]]]:
-    """Return the title and the cells of each column that has either."""
+def _columns(text: Text, header: Header, rows: list[Row]) -> dict[str, list[str]]:
+    """Return the cells of each column that has a title or a value, by a title that no other has."""
     width = max(len(row.cells) for row in rows) if isinstance(text, Grid) else 0
     titles = header.titles + [""] * (width - len(header.titles))
     used = set[int]()
@@ -262,7 +258,7 @@ def _columns(text: Text, header: Header, rows: list[Row]) -> list[tuple[str, lis
             raise LimitError(f"{text.name}: the table has more columns than the limit of {MOST_COLUMNS:,}")
         if len(used) == len(titles):
             break
-    columns, lists = [], [row.cells for row in rows]
+    columns, lists = dict[str, list[str]](), [row.cells for row in rows]
     shortest = min(map(len, lists))
     for index in sorted(used):
         if index < shortest:
@@ -271,5 +267,6 @@ def _columns(text: Text, header: Header, rows: list[Row]) -> list[tuple[str, lis
             cells = [row[index] if index < len(row) else "" for row in lists]
         is_row_number = index == 0 and re.fullmatch("|Unnamed: 0", titles[0]) and all(map(str.isdigit, cells))
         if not is_row_number:  # which pandas writes unasked
-            columns.append((titles[index] or f"column {index + 1}", cells))
+            title = titles[index] or f"column {index + 1}"
+            columns[f"{title} (column {index + 1})" if title in columns else title] = cells
     return columns

@@ -26,7 +26,8 @@ DIMENSIONS = {
     **dict.fromkeys(SPEEDS, "<speed>"),
 }
 # A bracket may hold a currency or a hint on how to fill the cells. Any other remark could change the meaning.
-HINT = re.compile(r"optional|required|eur|usd|gbp|chf|utc|local|[€$£]|y(es)?/no?|[ymdhs/:. -]+|wgs ?84")
+HINT = re.compile(r"optional|required|eur|usd|gbp|chf|[€$£]|y(es)?/no?|hh?:mm(:ss)?")
+HINT_ON_TIMES = re.compile(r"utc|local|[ymdhs/:. -]+")
 
 
 class Meaning(NamedTuple):
@@ -39,17 +40,20 @@ class Meaning(NamedTuple):
 class Vocabulary:
     def __init__(self, table: str, titles: Mapping[str, str]) -> None:
         """Index the titles of a table's fields, once with their words run together and once with them sorted."""
-        self.phrases: dict[str, Meaning] = {}
+        self.sorted: dict[tuple[str, ...], Meaning] = {}
+        self._joined: dict[str, Meaning] = {}
         for name, others in titles.items():
             for rank, title in enumerate(filter(None, [name.replace("_", " "), *others.split(", ")])):
                 meaning = Meaning(TABLES[table][name], rank)
                 for words in product(*(word.split("/") for word in title.split())):
-                    self.phrases.setdefault("".join(words), meaning)
-                    self.phrases.setdefault(" ".join(sorted(filter(None, words))), meaning)
+                    self._joined.setdefault("".join(words), meaning)
+                    self.sorted.setdefault(tuple(sorted(filter(None, words))), meaning)
 
     def look_up(self, words: list[str]) -> Meaning | None:
         kept = [word for word in words if word not in FILLERS]
-        return next(filter(None, map(self.phrases.get, ("".join(words), "".join(kept), " ".join(sorted(kept))))), None)
+        return (
+            self._joined.get("".join(words)) or self._joined.get("".join(kept)) or self.sorted.get(tuple(sorted(kept)))
+        )
 
     def _match(self, words: list[str], unit: str) -> Meaning | None:
         if meaning := self.look_up(words):
@@ -88,6 +92,8 @@ def split_unit(title: str) -> tuple[list[str], str]:
 
 def _takes_unit(field: Field, unit: str) -> bool:
     is_free = field.type in (Type.LOAD, Type.COORDINATE) or field.name == "id"
+    if field.type in (Type.MOMENT, Type.WINDOWS, Type.DAYS) and HINT_ON_TIMES.fullmatch(unit):
+        return True
     return is_free or unit_factor(field, unit) is not None or HINT.fullmatch(unit) is not None
 
 
@@ -100,7 +106,9 @@ def _is_close(word: str, known: str) -> bool:
     """Return whether the word is the known one, cut short or misspelt. A prefix such as 'un' never passes."""
     if word[:2] != known[:2]:
         return False
-    return (len(word) > 3 and known.startswith(word)) or SequenceMatcher(None, word, known).ratio() >= 0.8
+    return (len(word) > max(3, len(known) / 2) and known.startswith(word)) or SequenceMatcher(
+        None, word, known
+    ).ratio() >= 0.8
 
 
 def close_meanings(table: str, title: str) -> list[Meaning]:
@@ -108,8 +116,8 @@ def close_meanings(table: str, title: str) -> list[Meaning]:
     words, unit = split_unit(title)
     found = [
         meaning._replace(unit=unit)
-        for phrase, meaning in _vocabulary(table).phrases.items()
-        if phrase.count(" ") + 1 == len(words) and all(map(_is_close, sorted(words), phrase.split()))
+        for phrase, meaning in _vocabulary(table).sorted.items()
+        if len(phrase) == len(words) and all(map(_is_close, sorted(words), phrase))
     ]
     # A further word may only say whose coordinate it is, as in 'shop_lat'.
     for word in words if len(words) == 2 else ():
@@ -129,7 +137,11 @@ def is_harmless(table: str, title: str) -> bool:
     words = [word.rstrip("0123456789") for word in words_of(title) if not word.isdigit() and word not in FILLERS]
     if not set(vocabulary.NOTES.split()).isdisjoint(words) or words == ["order", "date"]:
         return True
-    # In a fleet, such words as 'cap' and 'state' are more likely about the vehicle.
-    telling = {*vocabulary.REFERENCE.split(), *(["address"] if table == "fleet" else vocabulary.ADDRESS.split())}
+    telling, qualifiers = set(vocabulary.REFERENCE.split()), set(vocabulary.QUALIFIERS.split())
+    if table == "fleet":  # where 'cap' is no postcode, and a location or a customer may be a rule
+        telling.add("address")
+        qualifiers -= {"location", "site", "stop", "customer", "client"}
+    else:
+        telling.update(vocabulary.ADDRESS.split())
     is_negation = words[:1] == ["no"] and len(words) > 1
-    return not (telling.isdisjoint(words) or is_negation) and telling.union(vocabulary.QUALIFIERS.split()) >= set(words)
+    return not (telling.isdisjoint(words) or is_negation) and telling | qualifiers >= set(words)

@@ -27,6 +27,7 @@ from islands.formats.times.ranges import split_ranges
 BLANKS = {"", "-", "n/a", "na", "null", "none"}
 UNLIMITED = {"inf", "infinity", "∞", "unlimited", ".inf"}
 AFTERNOON = 13 * 60
+MAY_BE_LONG = "max_duration", "max_late", "duration"  # under any other length of time, 14:30 is a time of day
 MIDNIGHT = re.compile(r"[ T]00:00(:00([+-]\d\d:\d\d)?)?(Z|\+\d\d:\d\d)?(?![\d:]|\s*-\s*\d\d?:)")
 
 Window = tuple[Any, Any]  # each end is None, a number or a written time
@@ -124,8 +125,8 @@ def _duration(field: Field, cell: str, marks: str, unit: str) -> float:
     if minutes is None:
         number = _number(field, cell, marks, unit)
         return Minutes(number) if unit in NAMED else number
-    is_time_of_day = re.search(r"(?i)[ap]\.? ?m|uhr|noon|mid", cell) is not None
-    if is_time_of_day or (field.name == "overtime_after" and ":" in cell and minutes >= AFTERNOON):
+    is_afternoon = ":" in cell and minutes >= AFTERNOON and field.name not in MAY_BE_LONG
+    if is_afternoon or re.search(r"(?i)[ap]\.? ?m|uhr|noon|mid", cell):
         raise ValueError(f"{quoted(cell)} is a time of day, but '{field.name}' takes a length of time, such as 8 h")
     return Minutes(minutes)
 
