@@ -7,7 +7,7 @@ import numpy as np
 
 import islands
 from islands.api.problem import model_of
-from islands.plans.drive import Itinerary
+from islands.plans.evaluation.drive import Itinerary
 from islands.plans.locks import dispatched
 from islands.plans.plan import Plan
 

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 from islands.api.problem import Problem, model_of
 from islands.api.result import Result, result_of, without_face
-from islands.model.values import amount, items_of
-from islands.plans.given import GivenPlan
-from islands.plans.replanning import check_plan
+from islands.model.values.scalars import amount, items_of
+from islands.plans.replanning.day import check_plan
+from islands.plans.saved.given import GivenPlan
 
 if TYPE_CHECKING:
     from pandas import DataFrame

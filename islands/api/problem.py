@@ -14,9 +14,9 @@ from islands.fields.stops import Keywords
 from islands.formats.json_text import as_document
 from islands.formats.options import ProblemOptions
 from islands.formats.text import FilePath
-from islands.model.arrays import Numbers
 from islands.model.model import Model
-from islands.model.values import Id
+from islands.model.values.arrays import Numbers
+from islands.model.values.scalars import Id
 
 if TYPE_CHECKING:
     from pandas import DataFrame

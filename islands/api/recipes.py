@@ -14,10 +14,10 @@ from islands.fields.vehicles import Vehicle
 from islands.formats.arguments import model_from_arrays
 from islands.formats.building import ONE_KIND
 from islands.formats.options import ProblemOptions
-from islands.formats.reading import read_model
 from islands.formats.text import remembering_files
 from islands.model.data import ProblemData
 from islands.model.model import Model
+from islands.reading import read_model
 
 READ_OPTIONS = frozenset(ProblemOptions.__struct_fields__)
 

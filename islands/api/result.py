@@ -10,20 +10,20 @@ from islands.api.forwarding import Face, Forwarded, unwrap, wrap
 from islands.api.problem import Problem, model_of
 from islands.errors import InputError
 from islands.formats.text import FilePath
-from islands.plans.drive import Itinerary
-from islands.plans.given import GivenPlan
+from islands.plans.diagnosis.unserved import Unserved
+from islands.plans.evaluation.drive import Itinerary
+from islands.plans.evaluation.timetable import Route
+from islands.plans.evaluation.violation import Violation
 from islands.plans.move import Move
 from islands.plans.plan import Plan
-from islands.plans.replanning import check_plan
+from islands.plans.replanning.day import check_plan
+from islands.plans.saved.given import GivenPlan
 from islands.plans.stats import Stats
-from islands.plans.timetable import Route
-from islands.plans.unserved import Unserved
-from islands.plans.violation import Violation
 from islands.report.comparison import Comparison, compare
-from islands.report.frame import frame_of
 from islands.report.plan_text import costs_by_name
-from islands.report.vroom import answer_of
+from islands.report.tables.frame import frame_of
 from islands.report.writing import doubts, write
+from islands.vroom.answer import answer_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -100,7 +100,7 @@ class Result(Face[Plan]):
 
         Without `ax` it opens a pyplot figure, which a notebook shows by itself and a script by `pyplot.show()`.
         """
-        from islands.report import picture
+        from islands.report.maps import picture
 
         if ax is None:
             from matplotlib import pyplot

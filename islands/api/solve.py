@@ -21,12 +21,12 @@ from islands.formats.text import FilePath
 from islands.formats.times.natives import time_text
 from islands.model.model import Model
 from islands.model.rules import has_soft_windows, has_traffic
-from islands.model.values import items_of
+from islands.model.values.scalars import items_of
+from islands.parallel.coordination.peers import Peers
 from islands.parallel.job import Job, Observer
-from islands.parallel.peers import Peers
 from islands.parallel.runner import run
-from islands.plans.given import GivenPlan
-from islands.report.progress import progress_view
+from islands.plans.saved.given import GivenPlan
+from islands.report.terminal.progress import progress_view
 from islands.report.writing import check_destinations, write_outputs
 from islands.system.signals import catching_ctrl_c
 

@@ -10,8 +10,8 @@ from matplotlib.ticker import FormatStrFormatter, SymmetricalLogLocator
 
 from islands.bench.public import WORST_GAP, gap
 from islands.errors import shortened
-from islands.model.arrays import Numbers
-from islands.report.picture import saved
+from islands.model.values.arrays import Numbers
+from islands.report.maps.picture import saved
 from islands.report.scene import colour
 
 SHARES = np.linspace(0, 1, 601)  # of each run's time limit

@@ -12,7 +12,7 @@ from islands.errors import InputError
 from islands.model.fleet import Kind
 from islands.model.model import Model
 from islands.model.rules import has_soft_windows, has_traffic, is_bare
-from islands.plans.drive import ending_hours, leaving_hours
+from islands.plans.evaluation.drive import ending_hours, leaving_hours
 
 LONGEST = 2**44  # what PyVRP takes for a missing road
 UNLIMITED = 2**63 - 1

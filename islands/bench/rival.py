@@ -9,8 +9,8 @@ from typing import Any
 import pyvrp
 
 from islands.bench.pyvrp_data import to_pyvrp
-from islands.formats.reading import read_model
 from islands.model.model import Model
+from islands.reading import read_model
 
 PRINT_INTERVAL = 0.2  # seconds, so that printing takes nothing from its search
 

@@ -19,7 +19,7 @@ from islands.bench.public import CLASSES, PAPER, WORST_GAP, gap, known_instances
 from islands.bench.tasks import Bench, Task
 from islands.bench.trial import Outcome
 from islands.errors import printable
-from islands.report.sheet import spreadsheet_text
+from islands.report.tables.sheet import spreadsheet_text
 from islands.system.files import replace_atomically
 from islands.system.machine import processor, usable_cores
 from islands.version import __version__

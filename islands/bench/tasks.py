@@ -18,10 +18,10 @@ from islands.config.fields import normal_key
 from islands.config.presets import PRESETS
 from islands.config.schema import Seconds, Settings, Whole
 from islands.errors import InputError, nearest, printable, quoted
-from islands.formats.reading import read_model
 from islands.model.model import Model
 from islands.model.rules import is_plain
-from islands.plans.replanning import check_plan
+from islands.plans.replanning.day import check_plan
+from islands.reading import read_model
 from islands_core.parameters import Size, about
 
 RIVAL = "pyvrp"

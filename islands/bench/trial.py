@@ -14,10 +14,10 @@ import psutil
 
 from islands.bench.tasks import Task
 from islands.errors import InputError
-from islands.formats.plans import parse_plan
-from islands.formats.reading import read_model
+from islands.formats.plans.written import parse_plan
 from islands.formats.text import Text
-from islands.plans.given import check_written
+from islands.plans.saved.given import check_written
+from islands.reading import read_model
 from islands.system.children import last_words, start_module
 from islands.system.machine import processor
 

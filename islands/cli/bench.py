@@ -18,7 +18,7 @@ from islands.bench.trial import run_trial
 from islands.cli.inputs import flag_layers
 from islands.config.fields import merge
 from islands.errors import InputError, counted, printable
-from islands.report.lines import tell
+from islands.report.terminal.lines import tell
 from islands.system.machine import allowed_cores, usable_cores
 from islands.system.machine_code import machine_code
 

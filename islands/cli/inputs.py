@@ -16,9 +16,9 @@ from islands.config import layers
 from islands.config.fields import merge
 from islands.config.schema import Settings
 from islands.errors import FleetError, InputError
-from islands.formats.reading import read_model
 from islands.formats.tables.inquiry import TableError
 from islands.model.model import Model
+from islands.reading import read_model
 from islands.roads.watch import Watch
 
 

@@ -12,7 +12,7 @@ from islands.formats.answers import DETAIL, IGNORE
 from islands.formats.tables.inquiry import Question, TableError
 from islands.formats.tables.titles import meaning_of
 from islands.formats.text import read_text
-from islands.report.lines import tell
+from islands.report.terminal.lines import tell
 
 EMPTY = "empty"
 

@@ -22,13 +22,13 @@ from islands.config.schema import Settings
 from islands.errors import InputError, printable, quoted
 from islands.formats.matrices.sources import RoadSources
 from islands.formats.text import read_bytes
-from islands.report.lines import tell
-from islands.report.tiles import tiles_of
+from islands.report.html.tiles import tiles_of
+from islands.report.terminal.lines import tell
 from islands.roads.server import Server
 from islands.service.board.offers import Offer
-from islands.service.day import OF_THE_SERVICE, TABLES
 from islands.service.jobs import Jobs, Upload, file_name
-from islands.service.store import Store
+from islands.service.storage.store import Store
+from islands.service.tasks.day import OF_THE_SERVICE, TABLES
 from islands.service.terms import Limits, Refusal, Terms
 from islands.system.machine import usable_cores
 from islands.system.machine_code import machine_code

@@ -14,20 +14,20 @@ from pathlib import Path
 from islands.cli.inputs import model_of, settings_of
 from islands.config.schema import Settings
 from islands.errors import printable
+from islands.parallel.coordination.peers import Peers
 from islands.parallel.job import Job, Observer
-from islands.parallel.peers import Peers
 from islands.parallel.runner import run
 from islands.plans.plan import Plan
 from islands.report import summary
-from islands.report.itinerary import itinerary_text
-from islands.report.lines import Notices, Warnings, tell
 from islands.report.plan_text import sol_text
-from islands.report.progress import progress_view
-from islands.report.sheet import csv_text
-from islands.report.vroom import answer_text
+from islands.report.tables.sheet import csv_text
+from islands.report.terminal.itinerary import itinerary_text
+from islands.report.terminal.lines import Notices, Warnings, tell
+from islands.report.terminal.progress import progress_view
 from islands.report.writing import check_destinations, write_outputs
 from islands.roads.watch import Watch
 from islands.system.files import is_stream
+from islands.vroom.answer import answer_text
 
 PROTOCOL_MARGIN = 0.12  # seconds: the controller's clock started before ours, and it kills on the dot
 

@@ -15,11 +15,11 @@ from islands.cli.inputs import flag_layers, model_of, settings_of
 from islands.config import layers
 from islands.config.describe import commented_yaml
 from islands.errors import InputError, printable
-from islands.formats.solomon import write_solomon
+from islands.formats.benchmarks.solomon import write_solomon
 from islands.model.model import MAX_STOPS
-from islands.plans.replanning import check_plan
+from islands.plans.replanning.day import check_plan
 from islands.report import comparison, summary
-from islands.report.lines import Warnings, tell
+from islands.report.terminal.lines import Warnings, tell
 from islands.report.writing import check_destinations, write_outputs
 from islands.roads.watch import Watch
 from islands.system import machine_code

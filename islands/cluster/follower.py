@@ -10,10 +10,10 @@ from islands.cluster.messages import Briefing, Elites, Halted, Leave, Ready, Rel
 from islands.cluster.post import PAUSE, Post
 from islands.cluster.trade import Trade
 from islands.errors import InputError
-from islands.parallel.incumbent import Incumbent
+from islands.parallel.coordination.incumbent import Incumbent
+from islands.parallel.coordination.peers import Peers
 from islands.parallel.job import Job, Observer
 from islands.parallel.messages import Pieces, Returned
-from islands.parallel.peers import Peers
 from islands.parallel.runner import search
 from islands.system.signals import Stopped, StopRequest
 from islands_core.routing.solution import Packed

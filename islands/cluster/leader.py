@@ -11,11 +11,11 @@ from islands.cluster.post import PAUSE, Post
 from islands.cluster.trade import Trade
 from islands.encoding.encoded import Encoding
 from islands.errors import InputError, some
-from islands.parallel.incumbent import Incumbent
+from islands.parallel.coordination.incumbent import Incumbent
+from islands.parallel.coordination.peers import Peers
 from islands.parallel.job import Job
 from islands.parallel.messages import Pieces, Returned
-from islands.parallel.peers import Peers
-from islands.plans.drive import Routes
+from islands.plans.evaluation.drive import Routes
 from islands_core.routing.solution import Packed
 
 LAST_STANDINGS = 0.6  # seconds that ranks get for these

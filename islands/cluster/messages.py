@@ -10,9 +10,9 @@ if TYPE_CHECKING:
     from islands.bench.trial import Outcome
     from islands.config.schema import Settings
     from islands.encoding.encoded import Encoding
-    from islands.parallel.checkpoint import Checkpoint
+    from islands.parallel.checkpoints.checkpoint import Checkpoint
     from islands.parallel.messages import Pieces, Returned
-    from islands.plans.drive import Routes
+    from islands.plans.evaluation.drive import Routes
     from islands.plans.stats import IslandStats
     from islands_core.routing.solution import Packed
 

@@ -7,7 +7,7 @@ import time
 from islands.cluster.messages import Elites
 from islands.cluster.post import Post
 from islands.config.schema import Migration
-from islands.parallel.migration import MigrationPolicy
+from islands.parallel.migration.selection import MigrationPolicy
 from islands_core.routing.solution import Packed
 
 

@@ -15,7 +15,7 @@ from islands.config.fields import Field, KeyPath, fields_of, merge, normal_key
 from islands.errors import nearest, quoted
 from islands.formats.answers import pairs_of
 from islands.formats.numbers import parse_number
-from islands.model.values import is_none, is_url
+from islands.model.values.scalars import is_none, is_url
 
 TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 NOUNS = {"float": "a number", "int": "a whole number", "bool": "true or false", "str": "text", "null": "nothing"}

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from islands.encoding.classes import VehicleClass, source_of
 from islands.encoding.places import Places, required_rows
 from islands.model.model import Model
-from islands.plans.drive import ending_hours, leaving_hours
+from islands.plans.evaluation.drive import ending_hours, leaving_hours
 from islands_core.routing.terms import CHANGED, USUAL
 
 Key = TypeVar("Key", bound=Hashable)

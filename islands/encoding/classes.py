@@ -14,9 +14,18 @@ from islands.model.fleet import BreakRule, Kind
 from islands.model.model import Model
 from islands.model.past import Commitment
 from islands.model.rules import traits_of
-from islands.plans.cargo import shipments_aboard
-from islands.plans.drive import Drive, Itinerary, driven, drives_of, due_breaks, ending_hours, kind_for, leaving_hours
-from islands.plans.timetable import late_costs
+from islands.plans.evaluation.cargo import shipments_aboard
+from islands.plans.evaluation.drive import (
+    Drive,
+    Itinerary,
+    driven,
+    drives_of,
+    due_breaks,
+    ending_hours,
+    kind_for,
+    leaving_hours,
+)
+from islands.plans.evaluation.timetable import late_costs
 from islands.plans.vehicles import binding_choices, closed_routes, singled_out
 from islands_core.routing.instance import NEVER
 from islands_core.routing.rules.lateness import MOST_LATE_COST

@@ -12,16 +12,16 @@ from numpy.typing import NDArray
 
 from islands.encoding.legs import encode_legs
 from islands.encoding.scales import Scales, round_up
-from islands.model.arrays import Numbers
 from islands.model.model import Model
-from islands.model.tiled import Matrix
-from islands.model.travel import Rows, Travel
-from islands.plans.drive import Routes
+from islands.model.travel.legs import Rows, Travel
+from islands.model.values.arrays import Numbers
+from islands.model.values.tiled import Matrix
+from islands.plans.evaluation.drive import Routes
 from islands_core.parameters import Proximity
 from islands_core.routing.instance import Instance, new_instance
 from islands_core.routing.legs import NO_ROAD, ORDINARY
 from islands_core.routing.matrices import fill_straight_lines
-from islands_core.routing.neighbours import neighbour_lister
+from islands_core.routing.neighbours.lists import neighbour_lister
 from islands_core.routing.solution import Packed
 
 T = TypeVar("T")

@@ -21,12 +21,12 @@ from islands.encoding.places import Places, terms_of
 from islands.encoding.positions import positions
 from islands.encoding.traffic import Periods
 from islands.encoding.units import Units
-from islands.model.arrays import Numbers
 from islands.model.calendar import DAY
 from islands.model.fleet import Window
 from islands.model.model import Model
-from islands.model.travel import Travel
-from islands.plans.drive import Itinerary, Routes, commitment_of, leaving_hours
+from islands.model.travel.legs import Travel
+from islands.model.values.arrays import Numbers
+from islands.plans.evaluation.drive import Itinerary, Routes, commitment_of, leaving_hours
 from islands.plans.plan import Plan
 from islands.plans.vehicles import closed_routes
 from islands_core.native.structs import Table

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from islands.encoding.scales import NOISE, Scales
-from islands.model.tiled import UNITS, Tiled, Tiles
-from islands.model.travel import EARTH_RADIUS_KM, Rows, Travel, unit_vectors
+from islands.model.travel.legs import EARTH_RADIUS_KM, Rows, Travel, unit_vectors
+from islands.model.values.tiled import UNITS, Tiled, Tiles
 from islands_core.native.structs import Table
 from islands_core.routing.instance import LEGS
 from islands_core.routing.legs import Metric

@@ -8,8 +8,8 @@ from islands.encoding.classes import open_commitments
 from islands.encoding.positions import curve_order
 from islands.encoding.scales import lossless_scale, room, round_up
 from islands.encoding.units import Units
-from islands.model.arrays import Numbers
 from islands.model.model import Model
+from islands.model.values.arrays import Numbers
 from islands.plans.vehicles import closed_routes
 from islands_core.native.structs import Table
 from islands_core.routing.terms import Terms

@@ -13,7 +13,7 @@ from islands.encoding.positions import curve_order, positions
 from islands.encoding.scales import choose_scales, round_down, round_up
 from islands.model.model import Model
 from islands.model.quantities import first_departure
-from islands.plans.drive import Itinerary, Routes
+from islands.plans.evaluation.drive import Itinerary, Routes
 from islands_core.parameters import MOST_NEIGHBOURS
 from islands_core.routing.instance import NEVER
 from islands_core.routing.solution import Packed

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from islands.model.arrays import Numbers
 from islands.model.model import Model
-from islands.model.travel import Rows
+from islands.model.travel.legs import Rows
+from islands.model.values.arrays import Numbers
 
 CURVE_BITS = 18
 

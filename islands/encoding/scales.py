@@ -13,11 +13,11 @@ from itertools import chain
 
 import numpy as np
 
-from islands.model.arrays import Numbers
 from islands.model.model import Model
 from islands.model.quantities import first_departure
-from islands.model.tiled import UNITS, Matrix, Tiled
-from islands.model.travel import Travel
+from islands.model.travel.legs import Travel
+from islands.model.values.arrays import Numbers
+from islands.model.values.tiled import UNITS, Matrix, Tiled
 
 MATRIX_LIMIT = 2.0**30  # half of what 32 bits hold; the top value marks a missing road
 SUM_LIMIT = 2.0**44  # leaves room to add up a value for each stop in 64 bits

@@ -8,8 +8,8 @@ import numpy as np
 
 from islands.encoding.units import Units
 from islands.model.fleet import Kind
-from islands.model.traffic import Traffic
-from islands.model.travel import Travel
+from islands.model.travel.legs import Travel
+from islands.model.travel.traffic import Traffic
 from islands_core.routing.instance import NEVER
 from islands_core.routing.terms import Period
 

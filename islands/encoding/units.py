@@ -23,12 +23,12 @@ from islands.encoding.scales import (
     round_up,
     time_scale,
 )
-from islands.model.arrays import Numbers
 from islands.model.calendar import DAY
 from islands.model.fleet import Kind
 from islands.model.model import Model
-from islands.model.traffic import Traffic
-from islands.plans.drive import ending_hours, kind_for, leaving_hours
+from islands.model.travel.traffic import Traffic
+from islands.model.values.arrays import Numbers
+from islands.plans.evaluation.drive import ending_hours, kind_for, leaving_hours
 from islands_core.routing.instance import NEVER
 
 Integers = NDArray[np.int64]

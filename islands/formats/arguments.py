@@ -29,7 +29,7 @@ from islands.formats.times.reading import StopTimes
 from islands.model.calendar import Calendar
 from islands.model.data import BY_STOP, ProblemData
 from islands.model.model import Model, checked_coordinates
-from islands.model.values import is_blank
+from islands.model.values.scalars import is_blank
 
 DURATIONS = [
     *(field.keyword for field in STOPS.values() if field.type is Type.DURATION and field.keyword),

@@ -22,7 +22,7 @@ from islands.formats.times.reading import StopTimes, TimeReader
 from islands.formats.traffic import TrafficReader
 from islands.model.calendar import DAY, Calendar
 from islands.model.data import ProblemData
-from islands.model.values import is_blank, is_url
+from islands.model.values.scalars import is_blank, is_url
 
 ONE_KIND = {"capacity": "capacity", "vehicles": "count", "vehicle_cost": "fixed_cost"}  # and a vehicle's keys for them
 

@@ -26,7 +26,7 @@ from islands.formats.times.dates import DATE
 from islands.formats.times.days import dates_text
 from islands.formats.times.natives import in_minutes, time_text
 from islands.formats.times.reading import written_times
-from islands.model.values import Id, is_blank, is_none, is_url, items_of, spelling
+from islands.model.values.scalars import Id, is_blank, is_none, is_url, items_of, spelling
 
 KEYWORDS = {field.keyword: field for field in FLEET.values() if field.keyword}
 PAIRS = ("lat", "lon"), ("x", "y")

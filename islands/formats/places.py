@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from islands.formats.times.forms import Scale
-from islands.model.arrays import Numbers
-from islands.model.travel import Rounding, Travel
-from islands.model.values import Id
+from islands.model.travel.legs import Rounding, Travel
+from islands.model.values.arrays import Numbers
+from islands.model.values.scalars import Id
 
 
 class Places(NamedTuple):

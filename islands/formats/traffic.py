@@ -21,12 +21,12 @@ from islands.formats.times.dates import DATE
 from islands.formats.times.forms import UNIX_TIME, Written
 from islands.formats.times.moments import Moments
 from islands.formats.times.natives import in_minutes, time_text
-from islands.model.arrays import to_matrix
 from islands.model.calendar import DAY, Calendar
-from islands.model.tiled import reordered
-from islands.model.traffic import MOST_PERIODS, Period, PeriodError, Traffic, timed_by, traffic_of
-from islands.model.travel import Travel
-from islands.model.values import amount, is_blank, is_none
+from islands.model.travel.legs import Travel
+from islands.model.travel.traffic import MOST_PERIODS, Period, PeriodError, Traffic, timed_by, traffic_of
+from islands.model.values.arrays import to_matrix
+from islands.model.values.scalars import amount, is_blank, is_none
+from islands.model.values.tiled import reordered
 
 FORM = "(start, end, factor or durations)"
 T = TypeVar("T")

@@ -14,10 +14,10 @@ from islands.fields.stops import MATRICES, STOPS, Keywords
 from islands.fields.vehicles import Vehicle
 from islands.model.calendar import Calendar
 from islands.model.fleet import Kind, Window
-from islands.model.tiled import reordered
-from islands.model.traffic import Traffic
-from islands.model.travel import Travel
-from islands.model.values import Id
+from islands.model.travel.legs import Travel
+from islands.model.travel.traffic import Traffic
+from islands.model.values.scalars import Id
+from islands.model.values.tiled import reordered
 
 # The keywords that have a value for each stop, and those that hold lists of rows.
 BY_ROWS = [field.keyword for field in STOPS.values() if field.type in (Type.STOPS, Type.GROUP)]

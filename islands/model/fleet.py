@@ -17,11 +17,11 @@ from islands.fields.field import Type, Unit
 from islands.fields.stops import MATRICES
 from islands.fields.vehicles import ANYWHERE, END, FLEET, HOME, Vehicle
 from islands.fields.words import NO, YES, folded
-from islands.model.arrays import Numbers, to_roads
-from islands.model.measures import is_same_measure
-from islands.model.traffic import Traffic
-from islands.model.travel import Travel
-from islands.model.values import Id, amount, is_blank, is_url, items_of, spelling, whole, words
+from islands.model.travel.legs import Travel
+from islands.model.travel.traffic import Traffic
+from islands.model.values.arrays import Numbers, to_roads
+from islands.model.values.measures import is_same_measure
+from islands.model.values.scalars import Id, amount, is_blank, is_url, items_of, spelling, whole, words
 
 MOST_KINDS, MOST_BREAKS = 2_000, 20
 MAX_WITHOUT_BREAK = 360  # minutes: a longer route takes at least one of its vehicle's breaks

@@ -12,7 +12,7 @@ from islands.errors import InputError, StopError, quoted, some
 from islands.model.data import ProblemData
 from islands.model.fleet import Kind, depot_row
 from islands.model.orders import Orders
-from islands.model.values import Id, is_blank, items_of
+from islands.model.values.scalars import Id, is_blank, items_of
 
 FIRST, LAST = "first", "last"
 LARGEST_BUNDLE = 500  # stops

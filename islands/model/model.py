@@ -11,16 +11,6 @@ from typing import Any
 import numpy as np
 
 from islands.errors import InputError, LimitError, StopError, counted, quoted, some
-from islands.model.addresses import locations_of
-from islands.model.arrays import (
-    Numbers,
-    amounts_of,
-    per_stop,
-    refuse_rows,
-    require_numbers,
-    to_floats,
-    to_roads,
-)
 from islands.model.calendar import DAY, Calendar
 from islands.model.data import ProblemData
 from islands.model.dispatch import Dispatch
@@ -30,10 +20,20 @@ from islands.model.links import Links
 from islands.model.names import Choice, Names
 from islands.model.orders import Orders
 from islands.model.past import Commitment, Past
-from islands.model.tiled import are_equal
-from islands.model.traffic import require_roads
-from islands.model.travel import DEFAULT_SPEED_KMH, ROUNDINGS, Rounding, Rows, Travel
-from islands.model.values import Id, amount, choice, spelling, whole
+from islands.model.travel.addresses import locations_of
+from islands.model.travel.legs import DEFAULT_SPEED_KMH, ROUNDINGS, Rounding, Rows, Travel
+from islands.model.travel.traffic import require_roads
+from islands.model.values.arrays import (
+    Numbers,
+    amounts_of,
+    per_stop,
+    refuse_rows,
+    require_numbers,
+    to_floats,
+    to_roads,
+)
+from islands.model.values.scalars import Id, amount, choice, spelling, whole
+from islands.model.values.tiled import are_equal
 from islands.model.windows import windows_of, with_margin
 
 MAX_STOPS = 2_000_000

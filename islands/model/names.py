@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from islands.errors import nearest, quoted
 from islands.model.fleet import Kind
-from islands.model.values import items_of, spelling
+from islands.model.values.scalars import items_of, spelling
 
 MOST_SUGGESTED = 50  # vehicles of each kind
 

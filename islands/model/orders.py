@@ -12,11 +12,11 @@ import numpy as np
 
 from islands.errors import MOST_FAULTS, InputError, StopError, counted, quoted
 from islands.fields.stops import STOPS
-from islands.model.arrays import LARGEST, Numbers, amounts_of, per_stop, refuse_rows, require_numbers, to_floats
 from islands.model.data import ProblemData
 from islands.model.fleet import Kind
 from islands.model.names import Names
-from islands.model.values import Id, amount, is_blank, items_of, words
+from islands.model.values.arrays import LARGEST, Numbers, amounts_of, per_stop, refuse_rows, require_numbers, to_floats
+from islands.model.values.scalars import Id, amount, is_blank, items_of, words
 
 T = TypeVar("T")
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from islands.errors import InputError, StopError
-from islands.model.arrays import LARGEST, Numbers, per_stop, refuse_rows, require_numbers, to_floats
 from islands.model.fleet import Window
+from islands.model.values.arrays import LARGEST, Numbers, per_stop, refuse_rows, require_numbers, to_floats
 
 NAME = "time_windows"
 MOST_WINDOWS = 100

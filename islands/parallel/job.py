@@ -11,9 +11,9 @@ import msgspec
 
 from islands.config.schema import Settings
 from islands.model.model import Model
-from islands.parallel.checkpoint import Checkpoint
-from islands.plans.changes import Placings
+from islands.parallel.checkpoints.checkpoint import Checkpoint
 from islands.plans.plan import Plan
+from islands.plans.saved.changes import Placings
 from islands.plans.stats import Stats
 from islands.system.signals import StopRequest
 

@@ -13,29 +13,29 @@ from islands.encoding.places import open_orders
 from islands.errors import InputError, counted, some
 from islands.model.model import Model
 from islands.model.rules import is_plain, rules_in_force
-from islands.parallel.coordinator import Coordinator
-from islands.parallel.crew import Crew
-from islands.parallel.incumbent import Incumbent
+from islands.parallel.coordination.coordinator import Coordinator
+from islands.parallel.coordination.incumbent import Incumbent
+from islands.parallel.coordination.peers import Peers
+from islands.parallel.coordination.trading import TradingCoordinator
 from islands.parallel.job import Job
 from islands.parallel.messages import Start
-from islands.parallel.peers import Peers
-from islands.parallel.process_crew import ProcessCrew
 from islands.parallel.shared import shared_block
 from islands.parallel.sizing import require_memory, suit_the_size
 from islands.parallel.starts import starting_plans
-from islands.parallel.trading import TradingCoordinator
-from islands.plans.addresses import gathered
-from islands.plans.changes import moves_between
-from islands.plans.drive import Itinerary, Routes
-from islands.plans.given import GivenPlan, check_written
-from islands.plans.obstacles import obstacles
+from islands.parallel.workers.crew import Crew
+from islands.parallel.workers.process_crew import ProcessCrew
+from islands.plans.diagnosis.obstacles import obstacles
+from islands.plans.editing.addresses import gathered
+from islands.plans.evaluation.drive import Itinerary, Routes
+from islands.plans.evaluation.violation import Violation
 from islands.plans.plan import Plan
-from islands.plans.plan_mode import timed_steps
+from islands.plans.saved.changes import moves_between
+from islands.plans.saved.given import GivenPlan, check_written
 from islands.plans.vehicles import closed_routes, with_vehicles
-from islands.plans.violation import Violation
 from islands.system.children import is_packed
 from islands.system.machine_code import machine_code
 from islands.system.signals import Stopped
+from islands.vroom.plan_mode import timed_steps
 from islands_core.native import jit
 
 MOST_LOCAL_STOPS = 200  # beyond this, an iteration can keep Ctrl-C waiting, and a process costs little in all
@@ -132,11 +132,11 @@ def _new_crew(job: Job, rank: int, descriptor: int, size: int) -> Crew:
     count, first = job.islands[rank], sum(job.islands[:rank])
     # These two load the whole search, which a coordinator can do without.
     if job.islands == [1] and size <= MOST_LOCAL_STOPS:
-        from islands.parallel.local_crew import LocalCrew
+        from islands.parallel.workers.local_crew import LocalCrew
 
         return LocalCrew()
     if is_packed() or job.in_threads:
-        from islands.parallel.thread_crew import ThreadCrew
+        from islands.parallel.workers.thread_crew import ThreadCrew
 
         return ThreadCrew(count, first)
     return ProcessCrew(count, first, descriptor)
@@ -162,7 +162,7 @@ def _load_search(job: Job, peers: Peers, encoding: Encoding) -> bytes:
 def _coordinator(encoding: Encoding) -> type[Coordinator]:
     if not encoding.in_pieces:
         return TradingCoordinator
-    from islands.parallel.sharing import SharingCoordinator  # which loads the whole search
+    from islands.parallel.coordination.sharing import SharingCoordinator  # which loads the whole search
 
     return SharingCoordinator
 

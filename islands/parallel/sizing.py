@@ -6,8 +6,8 @@ import time
 
 from islands.encoding.encoded import Encoding
 from islands.errors import InputError, LimitError, counted
-from islands.model.arrays import MOST_IN_MATRIX, MOST_WHOLE
-from islands.model.tiled import Tiled
+from islands.model.values.arrays import MOST_IN_MATRIX, MOST_WHOLE
+from islands.model.values.tiled import Tiled
 from islands.parallel.job import Job
 from islands.parallel.shared import size_of
 from islands.system.machine import free_memory

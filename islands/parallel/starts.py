@@ -5,16 +5,16 @@ from __future__ import annotations
 from typing import Any
 
 from islands.errors import InputError, counted
-from islands.formats.plans import WrittenRoute
-from islands.formats.tables.progress import EventError, read_events
-from islands.parallel.checkpoint import load_checkpoint
+from islands.formats.plans.progress import EventError, read_events
+from islands.formats.plans.written import WrittenRoute
+from islands.parallel.checkpoints.checkpoint import load_checkpoint
 from islands.parallel.job import Job
-from islands.plans.changes import written_placings
-from islands.plans.drive import Routes
-from islands.plans.given import GivenPlan, followed_routes, starting_routes, to_routes
+from islands.plans.evaluation.drive import Routes
 from islands.plans.locks import dispatched
 from islands.plans.moments import moment_of
-from islands.plans.replanning import under_way, with_times
+from islands.plans.replanning.day import under_way, with_times
+from islands.plans.saved.changes import written_placings
+from islands.plans.saved.given import GivenPlan, followed_routes, starting_routes, to_routes
 from islands.plans.vehicles import in_order, with_vehicles
 
 

@@ -11,8 +11,8 @@ from islands.errors import InputError, nearest, quoted
 from islands.model.dispatch import Dispatch
 from islands.model.model import Model
 from islands.model.names import Choice
-from islands.model.values import spelling
-from islands.plans.drive import Routes
+from islands.model.values.scalars import spelling
+from islands.plans.evaluation.drive import Routes
 
 
 def dispatched(

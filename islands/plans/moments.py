@@ -8,7 +8,7 @@ from islands.formats.times.moments import Daily, Moments
 from islands.formats.times.nights import after_midnight
 from islands.model.calendar import DAY
 from islands.model.model import Model
-from islands.model.values import amount
+from islands.model.values.scalars import amount
 
 
 def read_moment(model: Model, given: str, before: float | None = None) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from islands.model.values import Id
+from islands.model.values.scalars import Id
 
 
 @dataclass(frozen=True)

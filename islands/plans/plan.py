@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from islands.model.arrays import Numbers
 from islands.model.model import Model
-from islands.model.values import spelling
-from islands.plans.audit import audit
-from islands.plans.drive import Routes, driven, drives_of
+from islands.model.values.arrays import Numbers
+from islands.model.values.scalars import spelling
+from islands.plans.diagnosis.unserved import Unserved, unserved_of
+from islands.plans.evaluation.audit import audit
+from islands.plans.evaluation.drive import Routes, driven, drives_of
+from islands.plans.evaluation.timetable import Costs, Route, Timetable, costs_of, route_of, timetable_of
+from islands.plans.evaluation.violation import Violation
 from islands.plans.move import Move
 from islands.plans.stats import Stats
-from islands.plans.timetable import Costs, Route, Timetable, costs_of, route_of, timetable_of
-from islands.plans.unserved import Unserved, unserved_of
-from islands.plans.violation import Violation
 
 
 @dataclass(slots=True)

@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from islands.formats.plans import WrittenRoute
+from islands.formats.plans.written import WrittenRoute
 from islands.model.calendar import DAY
 from islands.model.model import Model
 from islands.model.names import Choice, Names
 from islands.model.rules import traits_of
-from islands.plans.drive import Itinerary, Routes, numbered
+from islands.plans.evaluation.drive import Itinerary, Routes, numbered
 
 
 def vehicle_of(model: Model, names: Names, route: WrittenRoute) -> tuple[int | None, int | None]:

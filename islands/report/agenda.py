@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from islands.model.values import Id
+from islands.model.values.scalars import Id
+from islands.plans.evaluation.timetable import Load
 from islands.plans.plan import Plan
-from islands.plans.timetable import Load
 
 
 class Line(NamedTuple):

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 
 from islands.errors import shortened
 from islands.model.quantities import show_amount
-from islands.plans.changes import moves_between, placings_of
+from islands.plans.evaluation.timetable import tidy
 from islands.plans.move import Move
 from islands.plans.plan import Plan
-from islands.plans.timetable import tidy
+from islands.plans.saved.changes import moves_between, placings_of
 from islands.report.moves import move_lines
 from islands.report.plan_text import costs_by_name
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import msgspec
 
-from islands.formats.plans import JSON_FORMAT
+from islands.formats.plans.written import JSON_FORMAT
 from islands.model.calendar import EPOCH, clock
 from islands.model.model import Model
 from islands.model.quantities import show_time
-from islands.plans.given import absences_of
+from islands.plans.evaluation.timetable import Costs, Route, tidy
 from islands.plans.plan import Plan
-from islands.plans.timetable import Costs, Route, tidy
+from islands.plans.saved.given import absences_of
 from islands.report.moves import change_lines
 from islands.version import __version__
 

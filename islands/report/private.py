@@ -8,9 +8,9 @@ from typing import Any
 
 from islands.config.fields import fields_of
 from islands.config.schema import Settings
-from islands.model.values import is_url
+from islands.model.values.scalars import is_url
+from islands.plans.evaluation.violation import Violation
 from islands.plans.plan import Plan
-from islands.plans.violation import Violation
 
 # A note on a file begins with its path. Others may have one that starts at the root.
 FOLDERS = re.compile(r"^(?:[A-Za-z]:|(?![^/\\]*[ ]'))[^:]*[/\\](?=[^:]*:)|(?<![^\s(])(?:[A-Za-z]:)?[/\\][^:]*[/\\]")

@@ -15,30 +15,30 @@ from islands.errors import InputError, LimitError, printable
 from islands.formats.text import FilePath
 from islands.model.model import Model
 from islands.plans.plan import Plan
-from islands.report.geojson import geojson_text
+from islands.plans.shapes import fetch_streets
+from islands.report.html.tiles import tiles_of
+from islands.report.maps.geojson import geojson_text
 from islands.report.plan_text import json_text, sol_text
 from islands.report.private import one_route, without_folders
-from islands.report.shapes import fetch_streets
-from islands.report.sheet import csv_text
-from islands.report.tiles import tiles_of
-from islands.report.vroom import answer_text
+from islands.report.tables.sheet import csv_text
 from islands.system.files import refuse_overwriting, replace_atomically, require_writable
+from islands.vroom.answer import answer_text
 
 
 def _page(plan: Plan) -> bytes:
-    from islands.report.page import page_text
+    from islands.report.html.page import page_text
 
     return page_text(plan).encode(errors="replace")
 
 
 def _workbook(plan: Plan) -> bytes:
-    from islands.report.workbook import workbook_file
+    from islands.report.tables.workbook import workbook_file
 
     return workbook_file(plan)
 
 
 def _picture(kind: str, plan: Plan) -> bytes:
-    from islands.report.picture import picture_file
+    from islands.report.maps.picture import picture_file
 
     return picture_file(plan, kind)
 

@@ -17,8 +17,8 @@ from requests.utils import get_environ_proxies
 from urllib3.exceptions import HTTPError, ProxyError, ReadTimeoutError
 
 from islands.errors import InputError, RoutingError, printable, quoted, shortened
-from islands.model.arrays import Numbers
-from islands.model.values import is_url
+from islands.model.values.arrays import Numbers
+from islands.model.values.scalars import is_url
 from islands.system.confinement import require_server
 from islands.version import __version__
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from islands.model.arrays import Numbers
+from islands.model.values.arrays import Numbers
 from islands.roads.server import Server, path_of
 
 MOST_LEGS = 99  # in one request; by default a server takes 499

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from islands.errors import counted, quoted, some
-from islands.model.arrays import Numbers
-from islands.model.travel import Rows
-from islands.model.values import Id
+from islands.model.travel.legs import Rows
+from islands.model.values.arrays import Numbers
+from islands.model.values.scalars import Id
 from islands.roads.server import Server, ServerError, path_of
 from islands.roads.watch import Watch
 

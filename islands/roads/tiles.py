@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from islands.errors import quoted
-from islands.model.arrays import Numbers
-from islands.model.tiled import NO_ROAD, TILE, UNITS, Integers, with_ways
-from islands.model.travel import Rows
+from islands.model.travel.legs import Rows
+from islands.model.values.arrays import Numbers
+from islands.model.values.tiled import NO_ROAD, TILE, UNITS, Integers, with_ways
 from islands.roads.matrices import fetch_matrices, require_room
 from islands.roads.server import ServerError
 from islands.roads.tables import Tables

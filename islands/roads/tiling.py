@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from islands.model.arrays import Numbers
-from islands.model.tiled import TILE
-from islands.model.travel import Rows, unit_vectors
+from islands.model.travel.legs import Rows, unit_vectors
+from islands.model.values.arrays import Numbers
+from islands.model.values.tiled import TILE
 
 NEAR = 8  # tiles
 

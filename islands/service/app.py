@@ -21,7 +21,7 @@ from islands.service.guard import Guard, refused
 from islands.service.inputs import refuse_unused_input
 from islands.service.jobs import Jobs
 from islands.service.pool import Pool
-from islands.service.store import Store
+from islands.service.storage.store import Store
 from islands.service.terms import BAD_INPUT, Refusal, Terms, disk_refusal
 from islands.version import __version__
 

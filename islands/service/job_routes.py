@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field
 
 from islands.service.inputs import unless_hung_up
 from islands.service.jobs import Jobs, Upload, file_name
-from islands.service.store import Job, State, Unreadable
+from islands.service.storage.store import Job, State, Unreadable
 from islands.service.terms import BAD_INPUT, Refusal
 
 ENDING = r"^(json|vroom\.json|csv|xlsx|html|sol|geojson|png|svg|pdf)(\.zip)?$"
@@ -175,11 +175,11 @@ async def output(
     own = jobs.store.load(job)
     if own.version.plan is None:
         raise Refusal(409, BAD_INPUT, own.error or "the job has no plan yet")
-    return download(*await unless_hung_up(request, jobs.ask("outputs.output", own, ending, route)))
+    return download(*await unless_hung_up(request, jobs.ask("tasks.outputs.output", own, ending, route)))
 
 
 @router.post("/{job}/check", response_class=Response)
 async def check(jobs: Service, job: str, edited: Annotated[Edited, File()], request: Request) -> Response:
     """Recomputes an edited plan, with all that it breaks and all that has moved. The job does not change."""
     given = file_name(edited.plan.filename or "plan"), await edited.plan.read(), edited.ending
-    return download(*await unless_hung_up(request, jobs.ask("outputs.check", jobs.store.load(job), *given)))
+    return download(*await unless_hung_up(request, jobs.ask("tasks.outputs.check", jobs.store.load(job), *given)))

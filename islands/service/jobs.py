@@ -15,7 +15,7 @@ from msgspec.structs import replace
 from islands.errors import quoted
 from islands.service.messages import News
 from islands.service.pool import Pool
-from islands.service.store import OF_ONE_RUN, Job, Store, Version
+from islands.service.storage.store import OF_ONE_RUN, Job, Store, Version
 from islands.service.terms import BAD_INPUT, Refusal, busy
 
 SAVING = 10  # seconds that a search gets to save its plan when the service ends
@@ -98,7 +98,7 @@ class Jobs:
                 version.orders = []
             if fresh:
                 version.events, version.settings = [], {**old.settings, "lock": [], "now": None}
-            version = await self.pool.ask("runs.prepare", self.store.folder(job.id), version, settings, solve)
+            version = await self.pool.ask("tasks.runs.prepare", self.store.folder(job.id), version, settings, solve)
             job.add(version)
             job.state, job.error = "queued" if solve else "ready", None
         if solve:
@@ -121,7 +121,7 @@ class Jobs:
                 job.state = "running"
                 self.store.save(job)
                 await self.pool.in_background(
-                    "runs.search", self.store.folder(job.id), asked, number, hear=hear, stop=run.stop
+                    "tasks.runs.search", self.store.folder(job.id), asked, number, hear=hear, stop=run.stop
                 )
             job.state = "done"
         except Refusal as refusal:

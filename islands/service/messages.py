@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from islands.service.store import Summary
+from islands.service.storage.store import Summary
 from islands.service.terms import Refusal, Terms
 
 READY, TAKEN, STOP = "ready", "taken", "stop"
@@ -20,7 +20,7 @@ class Turn(NamedTuple):
 
 
 class Task(NamedTuple):
-    name: str  # of a module here and its function, as in "requests.answer"
+    name: str  # of a module here and its function, as in "tasks.requests.answer"
     arguments: tuple[Any, ...]
     turn: Turn
 

@@ -24,14 +24,14 @@ router = APIRouter(tags=["VROOM"], responses={"default": {"model": Error}})
 @router.post("/vroom/v0", openapi_extra=BODY)
 async def answer(jobs: Service, request: Request) -> Response:
     """Answers a VROOM request in VROOM's JSON. What was assumed about it is in the header `Islands-Warning`."""
-    content, warnings = await unless_hung_up(request, jobs.pool.ask("requests.answer", await request.body()))
+    content, warnings = await unless_hung_up(request, jobs.pool.ask("tasks.requests.answer", await request.body()))
     headers = {"Islands-Warning": json.dumps([shortened(own, 200) for own in warnings[:3]])} if warnings else None
     return Response(content, headers=headers, media_type="application/json")
 
 
 async def _is_healthy(pool: Pool) -> bool:
     with contextlib.suppress(Refusal):
-        await pool.ask("requests.probe")
+        await pool.ask("tasks.requests.probe")
         return True
     return False
 

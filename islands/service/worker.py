@@ -13,9 +13,9 @@ from importlib import import_module
 from queue import SimpleQueue
 
 from islands.errors import InputError
-from islands.service.context import Context
 from islands.service.messages import READY, STOP, TAKEN, Outcome, Task, Turn
-from islands.service.requests import probe
+from islands.service.tasks.context import Context
+from islands.service.tasks.requests import probe
 from islands.service.terms import INTERNAL, TOO_LARGE, Refusal, Terms, disk_refusal, refusal_of
 from islands.system.piped import Parent
 

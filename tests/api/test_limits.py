@@ -25,7 +25,9 @@ def test_no_limit_is_too_short_for_a_first_plan(path, count, preset):
 
 def test_a_slow_start_takes_nothing_from_the_default_limit(write):
     """Three stops have a limit of 0.9 s, and here an island takes longer than that to start."""
-    hook = write('import sys, time\ntime.sleep(1.2 * ("islands.parallel.island" in sys.orig_argv))', "sitecustomize.py")
+    hook = write(
+        'import sys, time\ntime.sleep(1.2 * ("islands.parallel.workers.island" in sys.orig_argv))', "sitecustomize.py"
+    )
     table = write("id,x,y\ndepot,0,0\na,3,0\nb,3,4\nc,0,4\n")
     done = run("solve", table, "--islands", 2, env={**os.environ, "PYTHONPATH": str(hook.parent)})
     assert (done.returncode, "cost 14 " in done.stderr, "warning" in done.stderr) == (0, True, False)

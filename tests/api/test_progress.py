@@ -8,7 +8,7 @@ import pytest
 
 import islands
 from islands.api.result import without_face
-from islands.plans.drive import Itinerary
+from islands.plans.evaluation.drive import Itinerary
 from islands.plans.plan import Plan
 from tests import mixes
 

@@ -40,7 +40,7 @@ def searching(ranks, *options):
 
             def everyone():
                 found = psutil.Process(job.pid).children(recursive=True)
-                return found if sum("islands.parallel.island" in p.cmdline() for p in found) == ranks else None
+                return found if sum("islands.parallel.workers.island" in p.cmdline() for p in found) == ranks else None
 
             family = wait_for(everyone)
             leaders = [process for process in family if str(DIMACS) in process.cmdline()[:2]]

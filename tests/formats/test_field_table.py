@@ -18,7 +18,7 @@ from islands.fields.vehicles import FLEET
 from islands.formats.tables.titles import meaning_of
 from islands.model.data import BY_STOP
 from islands.model.rules import rules_in_force
-from islands.parallel.fingerprint import fingerprint
+from islands.parallel.checkpoints.fingerprint import fingerprint
 from islands.plans.locks import dispatched
 from islands_core.annealing.annealer import anneal
 from islands_core.parameters import Proximity

@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 import islands
 from islands.config import layers
 from islands.formats.options import ProblemOptions
-from islands.formats.plans import parse_plan
-from islands.formats.reading import read_model
+from islands.formats.plans.written import parse_plan
 from islands.formats.text import decode
-from islands.parallel.checkpoint import parse_checkpoint
+from islands.parallel.checkpoints.checkpoint import parse_checkpoint
+from islands.reading import read_model
 from tests.formats.test_vroom import request
 from tests.formats.workbooks import save_workbook
 from tests.helpers import ROOT, SMALL

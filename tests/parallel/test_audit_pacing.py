@@ -5,9 +5,9 @@ import time
 import pytest
 
 import islands
-from islands.parallel import coordinator
-from islands.parallel.island import Island
+from islands.parallel.coordination import coordinator
 from islands.parallel.messages import Hasten
+from islands.parallel.workers.island import Island
 from tests.helpers import MEDIUM, SMALL
 
 

@@ -4,8 +4,8 @@ import pytest
 from islands.config.schema import Restart as RestartRules
 from islands.config.schema import Settings
 from islands.parallel.messages import Migrants, Report, Restart
-from islands.parallel.migration import MigrationPolicy
-from islands.parallel.policy import Policy
+from islands.parallel.migration.policy import Policy
+from islands.parallel.migration.selection import MigrationPolicy
 from islands.system.machine import allowed_cores, free_memory, usable_cores
 from islands_core.routing.solution import Packed
 

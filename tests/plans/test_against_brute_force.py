@@ -7,7 +7,7 @@ import pytest
 
 import islands
 from islands.api.problem import model_of
-from islands.plans import timing
+from islands.plans.evaluation import timing
 from islands.plans.plan import Plan
 from tests.mixes import breaks_due, least_duration, mix, random_problem, random_route
 

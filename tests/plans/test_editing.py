@@ -5,7 +5,7 @@ import pytest
 
 import islands
 from islands.api.result import without_face
-from islands.plans.editing import moved
+from islands.plans.editing.moving import moved
 from islands.plans.plan import Plan
 from tests import mixes
 

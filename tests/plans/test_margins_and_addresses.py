@@ -5,7 +5,7 @@ import pytest
 
 import islands
 from islands.api.forwarding import unwrap
-from islands.plans.addresses import gathered
+from islands.plans.editing.addresses import gathered
 from tests.helpers import run, warnings_of
 
 NIGHT = "id,x,y,window\ndepot,0,0,7:00-18:00\nBakery,30,0,8:00-9:00\nSchool,30,40,12:00-13:00\n"

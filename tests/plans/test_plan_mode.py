@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import islands
-from islands.plans.least_violation import Event, least_violation
+from islands.vroom.least_violation import Event, least_violation
 from tests.helpers import run
 
 LINE = np.abs(np.arange(5)[:, None] - np.arange(5)) * 100

@@ -9,7 +9,7 @@ import pypdf
 import pytest
 
 import islands
-from islands.report.phones import linked
+from islands.report.html.phones import linked
 from tests.browser import LAPTOP, PHONE, SIDEWAYS, TABLET, dots, is_on_screen, stops_shown
 from tests.helpers import run
 

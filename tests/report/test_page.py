@@ -222,7 +222,7 @@ def test_the_timeline_shows_lateness_overtime_and_the_busy_hours(show):
 
 
 def test_a_very_large_plan_gets_an_overview(show, day, monkeypatch):
-    monkeypatch.setattr("islands.report.page.MOST_SHOWN", 3)
+    monkeypatch.setattr("islands.report.html.page.MOST_SHOWN", 3)
     page = show(day)
     assert page.locator("#map .tour").count() == page.locator("#routes [data-route]").count() == day.vehicles
     page.click("#routes tbody tr >> nth=-1")

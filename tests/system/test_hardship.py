@@ -68,7 +68,7 @@ def test_a_read_only_folder_is_refused_before_the_search(confined, tmp_path, fla
 def sabotaged(write, sabotage):
     """An environment in which the first island to send its third report does this instead."""
     hook = f"""import os, pickle, sys, time
-if "islands.parallel.island" in sys.orig_argv:
+if "islands.parallel.workers.island" in sys.orig_argv:
     dumps, sent = pickle.dumps, []
 
     def faulty(report):

@@ -6,19 +6,19 @@ import math
 
 import numpy as np
 
-from islands_core.annealing.draft import Draft, new_draft, plain_cost, touch
 from islands_core.annealing.full.bundles import lift_bundles
 from islands_core.annealing.full.kinds import choose_partner, refit, trade_kinds
 from islands_core.annealing.full.reversal import reverse_part
-from islands_core.annealing.history import History, accept, undo
-from islands_core.annealing.insertion import open_route
 from islands_core.annealing.offers import Placer, new_placer
 from islands_core.annealing.recreate import recreate
 from islands_core.annealing.removal import account, drop_needless_reload, enlist, enlist_unserved, is_unserved
 from islands_core.annealing.ruin import Ruin, ruin, ruin_route
+from islands_core.annealing.state.draft import Draft, new_draft, plain_cost, touch
+from islands_core.annealing.state.history import History, accept, undo
+from islands_core.annealing.state.insertion import open_route
+from islands_core.annealing.state.totals import rebuild, settle
 from islands_core.annealing.steering import steer, steer_balance
 from islands_core.annealing.tails import is_undirected, may_reverse, reverse_route, swap_cheapest_tails
-from islands_core.annealing.totals import rebuild, settle
 from islands_core.native.build import FULL
 from islands_core.native.jit import entry, inline, kernel
 from islands_core.native.structs import Ints, Singles, Struct

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, DraftRoute
 from islands_core.annealing.offers import Placer
 from islands_core.annealing.pricing import GAPS
+from islands_core.annealing.state.draft import Draft, DraftRoute
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.routing.instance import neighbour

@@ -5,9 +5,9 @@ So a ruin grows to wherever there is room, which no string would have been chose
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, DraftRoute, overload_of
-from islands_core.annealing.penalties import UNCAPPED
 from islands_core.annealing.ruin import remove_visits, tidy
+from islands_core.annealing.state.draft import Draft, DraftRoute, overload_of
+from islands_core.annealing.state.penalties import UNCAPPED
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.structs import Struct

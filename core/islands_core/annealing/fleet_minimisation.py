@@ -9,11 +9,11 @@ from __future__ import annotations
 import math
 
 from islands_core.annealing.annealer import Annealer, ruin_around
-from islands_core.annealing.draft import is_overloaded, overload_of, plain_cost, touch
-from islands_core.annealing.history import accept, undo
 from islands_core.annealing.recreate import recreate
 from islands_core.annealing.removal import enlist
 from islands_core.annealing.ruin import remove_visits
+from islands_core.annealing.state.draft import is_overloaded, overload_of, plain_cost, touch
+from islands_core.annealing.state.history import accept, undo
 from islands_core.native.build import FULL
 from islands_core.native.jit import entry, inline
 from islands_core.routing.instance import INFINITY, NEVER, leg, neighbour

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, Site
+from islands_core.annealing.state.draft import Draft, Site
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.structs import Floats, Struct

@@ -6,14 +6,14 @@ import random
 
 import numpy as np
 
-from islands_core.annealing.draft import Draft, DraftRoute
 from islands_core.annealing.ejection import LONGEST_CHAIN, Ejection
-from islands_core.annealing.insertion import insert_visit, make_room
 from islands_core.annealing.insertion_order import InsertionOrder
 from islands_core.annealing.pricing import BARRED, BLINKS, GAPS, OVERLOOKED, within_route
 from islands_core.annealing.removal import account
-from islands_core.annealing.totals import retime
-from islands_core.annealing.trial import price_capped, write_one, write_visits
+from islands_core.annealing.state.draft import Draft, DraftRoute
+from islands_core.annealing.state.insertion import insert_visit, make_room
+from islands_core.annealing.state.totals import retime
+from islands_core.annealing.state.trial import price_capped, write_one, write_visits
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import WIDTH, Lanes, counting, lowest, where_less

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, DraftRoute, Site, legs_of
-from islands_core.annealing.penalties import price_warp
+from islands_core.annealing.state.draft import Draft, DraftRoute, Site, legs_of
+from islands_core.annealing.state.penalties import price_warp
 from islands_core.native.jit import inline
 from islands_core.native.lanes import WIDTH, Lanes, counting, larger, load, lowest, where_less
 from islands_core.native.structs import Ints, Singles

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from islands_core.annealing.candidates import list_near_routes, list_route, list_stretches
-from islands_core.annealing.draft import Draft, is_overloaded, plain_cost, price_load
 from islands_core.annealing.ejection import allow_ejections, eject
 from islands_core.annealing.full.orders import (
     bound_for,
@@ -14,10 +13,11 @@ from islands_core.annealing.full.orders import (
     is_optional,
     prepare,
 )
-from islands_core.annealing.insertion import find_empty
 from islands_core.annealing.insertion_order import learn_price, order_removed
 from islands_core.annealing.offers import Placer, fill, take_offer
 from islands_core.annealing.pricing import BARRED, cheapest_gap
+from islands_core.annealing.state.draft import Draft, is_overloaded, plain_cost, price_load
+from islands_core.annealing.state.insertion import find_empty
 from islands_core.native.build import FULL
 from islands_core.native.jit import entry, inline
 from islands_core.native.lanes import WIDTH

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, DraftRoute
-from islands_core.annealing.insertion import cut_out
-from islands_core.annealing.totals import retime
-from islands_core.annealing.trial import price_written, write_visits
+from islands_core.annealing.state.draft import Draft, DraftRoute
+from islands_core.annealing.state.insertion import cut_out
+from islands_core.annealing.state.totals import retime
+from islands_core.annealing.state.trial import price_written, write_visits
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.routing.instance import neighbour

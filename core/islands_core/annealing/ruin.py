@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, DraftRoute, touch
-from islands_core.annealing.insertion import cut_out
 from islands_core.annealing.removal import close_gaps, lift
-from islands_core.annealing.totals import retime, set_totals, time_backwards, time_forwards, warp_after
+from islands_core.annealing.state.draft import Draft, DraftRoute, touch
+from islands_core.annealing.state.insertion import cut_out
+from islands_core.annealing.state.totals import retime, set_totals, time_backwards, time_forwards, warp_after
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.structs import Struct

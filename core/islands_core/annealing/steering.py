@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, is_overloaded, overload_of
+from islands_core.annealing.state.draft import Draft, is_overloaded, overload_of
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline
 

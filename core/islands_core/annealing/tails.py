@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, DraftRoute, late_weight, price_load
-from islands_core.annealing.insertion import make_room
 from islands_core.annealing.removal import close_gaps
-from islands_core.annealing.totals import rebuild, warp_after
-from islands_core.annealing.trial import can_take_tail, price_reversal, price_tail
+from islands_core.annealing.state.draft import Draft, DraftRoute, late_weight, price_load
+from islands_core.annealing.state.insertion import make_room
+from islands_core.annealing.state.totals import rebuild, warp_after
+from islands_core.annealing.state.trial import can_take_tail, price_reversal, price_tail
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.routing.instance import INFINITY, Instance, leg

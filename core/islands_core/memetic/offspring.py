@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from islands_core.annealing.annealer import Annealer, anneal, begin, outcome
-from islands_core.annealing.balance import vary_balance
-from islands_core.annealing.draft import plain_cost
+from islands_core.annealing.state.balance import vary_balance
+from islands_core.annealing.state.draft import plain_cost
 from islands_core.crossover.srex import exchange_runs
 from islands_core.memetic.mating import Mating, choose_exchange
 from islands_core.memetic.niches import admit

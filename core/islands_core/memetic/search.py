@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterator
 
 from islands_core.annealing.annealer import begin
-from islands_core.annealing.balance import USUAL_PULL, vary_balance
+from islands_core.annealing.state.balance import USUAL_PULL, vary_balance
 from islands_core.construction.constructor import GREEDY
 from islands_core.evolution.base import Budget, Seed
 from islands_core.memetic.breeding import Breeding

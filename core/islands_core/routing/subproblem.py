@@ -12,7 +12,7 @@ from islands_core.native.structs import Table, numbers_of
 from islands_core.parameters import MOST_NEIGHBOURS, Proximity
 from islands_core.routing.instance import LEGS, RULES, Instance, new_instance
 from islands_core.routing.matrices import fill_legs
-from islands_core.routing.neighbours import neighbour_lister
+from islands_core.routing.neighbours.lists import neighbour_lister
 from islands_core.routing.solution import Packed
 from islands_core.routing.terms import Kind, Period, Terms
 

@@ -16,7 +16,7 @@ from islands.formats.tables.inquiry import Inquiry
 from islands.formats.tables.table import Table
 from islands.formats.tables.titles import meaning_of
 from islands.formats.text import Text
-from islands.model.arrays import Numbers, to_matrix
+from islands.model.values.arrays import Numbers, to_matrix
 
 MOST_COLUMNS = 30
 

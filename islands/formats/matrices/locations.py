@@ -10,8 +10,8 @@ import numpy as np
 from islands.errors import counted, quoted, some
 from islands.formats.matrices.labels import Match
 from islands.formats.places import Places, Roads, looks_like_degrees, straight_lines
-from islands.model.arrays import Numbers
-from islands.model.tiled import Tiled, with_ways
+from islands.model.values.arrays import Numbers
+from islands.model.values.tiled import Tiled, with_ways
 
 # In kilometres.
 FAR, OFF_THE_MAP = 0.5, 50.0  # from a stop to its road: to be counted, and not to be believed

@@ -13,7 +13,7 @@ from islands.formats.matrices.locations import FAR, Locations, match_locations, 
 from islands.formats.numbers import KILOMETRES_IN
 from islands.formats.places import Places, Roads, straight_lines
 from islands.formats.text import Text
-from islands.model.arrays import Numbers, to_floats, to_matrix
+from islands.model.values.arrays import Numbers, to_floats, to_matrix
 
 # Servers give small negative values between neighbours on one street.
 LEAST = {"distances": -0.5, "durations": -1.0}  # kilometres and minutes

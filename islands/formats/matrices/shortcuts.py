@@ -6,7 +6,7 @@ import numpy as np
 
 from islands.errors import quoted
 from islands.formats.places import Places, Roads, straight_lines
-from islands.model.arrays import Numbers
+from islands.model.values.arrays import Numbers
 
 SAMPLE = 100  # stops that all others are measured to
 # The least share of a straight line's kilometres that a road can have: in kilometres, or in minutes at 200 km/h.

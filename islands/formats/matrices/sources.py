@@ -25,9 +25,9 @@ from islands.formats.tables.sources import open_tables
 from islands.formats.tables.table import Table
 from islands.formats.text import Text
 from islands.formats.times.natives import in_minutes
-from islands.model.arrays import MOST_WHOLE, to_matrix
-from islands.model.tiled import Tiled, are_equal, reordered
-from islands.model.values import is_url
+from islands.model.values.arrays import MOST_WHOLE, to_matrix
+from islands.model.values.scalars import is_url
+from islands.model.values.tiled import Tiled, are_equal, reordered
 from islands.roads.watch import Watch
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from islands.formats.numbers import decimal_marks, parse_number
 from islands.formats.places import Places, Roads
 from islands.formats.tables.grid import Grid, Number, rows_below
 from islands.formats.text import Text
-from islands.model.arrays import Numbers, to_matrix
+from islands.model.values.arrays import Numbers, to_matrix
 
 NO_ROAD = {"null", "none", "-", "∞"}
 

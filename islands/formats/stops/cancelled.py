@@ -7,7 +7,7 @@ from itertools import compress
 from islands.errors import quoted
 from islands.formats.tables.table import Table
 from islands.model.data import Cancelled
-from islands.model.values import Id
+from islands.model.values.scalars import Id
 
 
 def drop_cancelled(table: Table, ids: list[Id]) -> tuple[list[Id], list[int], list[Cancelled]]:

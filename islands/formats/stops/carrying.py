@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 from islands.fields.stops import STOPS
 from islands.fields.words import folded, words_of
 from islands.formats.tables.column import SAID, Column
-from islands.model.values import Id
+from islands.model.values.scalars import Id
 
 LEAST_TEXTS = 10
 NEARLY_ALL = 0.9

@@ -11,7 +11,7 @@ from islands.fields.stops import STOPS
 from islands.fields.words import DEPOT, folded
 from islands.formats.tables.inquiry import Question
 from islands.formats.tables.table import Table
-from islands.model.values import Id, spelling
+from islands.model.values.scalars import Id, spelling
 
 _WORDS = DEPOT.replace(", ", "|")
 SAYS_DEPOT = re.compile(rf"(?<![^\W\d_])({_WORDS})(?![^\W\d_])|^(start(/end)?|origin|home|office|d|d?0)$")

@@ -10,10 +10,10 @@ import numpy as np
 from islands.errors import quoted
 from islands.formats.tables.column import Column
 from islands.formats.tables.table import Table
-from islands.model.arrays import Numbers
 from islands.model.data import ProblemData
-from islands.model.measures import is_same_measure
-from islands.model.values import Id
+from islands.model.values.arrays import Numbers
+from islands.model.values.measures import is_same_measure
+from islands.model.values.scalars import Id
 
 
 def read_loads(table: Table, data: ProblemData, ids: Sequence[Id], before: int, after: int) -> None:

@@ -31,7 +31,7 @@ from islands.formats.text import PlacedError
 from islands.formats.times.dates import DATE
 from islands.formats.times.reading import StopTimes
 from islands.model.data import ProblemData
-from islands.model.values import Id, spelling
+from islands.model.values.scalars import Id, spelling
 
 # These are read together with others. Every other field goes to its keyword by the way of its type.
 COMPOUND = {"coordinates", "demands", "pickups", "time_windows", "release_times", "dates", ""}

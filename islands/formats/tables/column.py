@@ -16,7 +16,7 @@ from islands.formats.numbers import decimal_marks
 from islands.formats.tables.grid import ERROR, NOT_CALCULATED, Number
 from islands.formats.tables.titles import DIMENSIONS
 from islands.formats.tables.values import BLANKS, parse_cell, unit_factor
-from islands.model.measures import is_same_measure
+from islands.model.values.measures import is_same_measure
 
 SAID = -1  # the rank of a meaning that the user gave
 PLAIN_NUMBERS = Type.NUMBER, Type.COUNT, Type.LOAD, Type.COORDINATE, Type.DURATION

@@ -14,7 +14,7 @@ from islands.formats.delimited import Row, rows_of
 from islands.formats.text import Text
 from islands.formats.times.natives import time_text
 from islands.model.model import require_size
-from islands.model.values import is_blank
+from islands.model.values.scalars import is_blank
 
 # What a workbook's cell reads as, if it has no value that can be used.
 ERROR = "#ERROR"

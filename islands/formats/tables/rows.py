@@ -13,7 +13,7 @@ from islands.formats.tables.table import Table
 from islands.formats.tables.titles import is_address
 from islands.formats.tables.values import Window
 from islands.formats.text import Text
-from islands.model.values import Id
+from islands.model.values.scalars import Id
 
 SHARED_BY_PICKUP = "date", "skills", "vehicle", "prefer", "together"
 

@@ -24,8 +24,8 @@ from islands.formats.tables.titles import close_meanings, is_harmless, meaning_o
 from islands.formats.tables.values import BLANKS, is_clock_or_date
 from islands.formats.text import Text
 from islands.formats.times.days import UnknownWords
-from islands.model.measures import is_same_measure
 from islands.model.model import MAX_STOPS, require_size
+from islands.model.values.measures import is_same_measure
 
 TOTALS = {"total", "totals", "grand total", "sum"}
 MOST_ODD_CELLS = 5  # If no cell parses and there are more different ones, the title most likely means something else.

@@ -16,7 +16,7 @@ from islands.fields.tables import TABLES
 from islands.fields.words import words_of
 from islands.formats.numbers import KILOMETRES_IN, MINUTES_IN, SPEEDS
 from islands.formats.tables.values import unit_factor
-from islands.model.measures import LOAD_UNITS
+from islands.model.values.measures import LOAD_UNITS
 
 FILLERS = {"the", "of", "in", "gps", "geo", "de", "del", "du", "da", "do", "di"}
 DIMENSIONS = {

@@ -11,7 +11,7 @@ from typing import Any
 from islands.errors import quoted, some
 from islands.formats.times.dates import DATE, WEEKDAYS, is_day_first, split_date
 from islands.formats.times.natives import time_text
-from islands.model.values import is_blank, items_of
+from islands.model.values.scalars import is_blank, items_of
 
 MOST_DAYS = 366
 TO = {"-", "~", "\N{EN DASH}", "\N{EM DASH}", "..", "to", "until", "till", "through"}

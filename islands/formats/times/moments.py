@@ -15,8 +15,8 @@ from islands.formats.answers import flag
 from islands.formats.numbers import parse_clock, parse_number
 from islands.formats.times.dates import DATE, Dated, is_day_first, split_date
 from islands.formats.times.forms import NAMED, SERIAL_DAYS, UNITS, UNIX_TIME, Bare, Scale, Written, to_minutes
-from islands.model.arrays import LARGEST
 from islands.model.calendar import DAY, EPOCH, Calendar
+from islands.model.values.arrays import LARGEST
 
 SERIAL_ZERO = date(1899, 12, 30).toordinal()
 SINCE_EPOCH = UNIX_TIME / 60  # minutes beyond which a time is one of Unix

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from islands.model.values import is_blank
+from islands.model.values.scalars import is_blank
 
 MINUTE = timedelta(minutes=1)
 

@@ -14,7 +14,7 @@ from islands.formats.times.days import MOST_DAYS
 from islands.formats.times.moments import Daily
 from islands.formats.times.nights import AFTERNOON, Span
 from islands.model.calendar import DAY
-from islands.model.values import is_blank
+from islands.model.values.scalars import is_blank
 
 END_OF_DAY = DAY - 1 / 60
 

@@ -9,13 +9,13 @@ from msgspec import Meta, Struct
 from msgspec.structs import replace
 
 from islands.errors import InputError, quoted
-from islands.plans.editing import moved, moving_rows
+from islands.plans.editing.moving import moved, moving_rows
 from islands.plans.plan import Plan
 from islands.service.board import events, locks
-from islands.service.context import Context
-from islands.service.day import Day, summary_of
-from islands.service.faults import located
-from islands.service.store import Version
+from islands.service.storage.store import Version
+from islands.service.tasks.context import Context
+from islands.service.tasks.day import Day, summary_of
+from islands.service.tasks.faults import located
 
 Count = Annotated[int, Meta(ge=0)]
 

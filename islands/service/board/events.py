@@ -5,16 +5,16 @@ from __future__ import annotations
 import re
 
 from islands.errors import InputError, quoted
-from islands.formats.tables.progress import DELAYED, DONE, FAILED, OUT, read_events
+from islands.formats.plans.progress import DELAYED, DONE, FAILED, OUT, read_events
 from islands.model.model import Model
 from islands.model.quantities import show_time
-from islands.model.values import spelling
-from islands.plans.given import written_routes
+from islands.model.values.scalars import spelling
+from islands.plans.evaluation.timetable import Route
 from islands.plans.moments import read_moment
 from islands.plans.plan import Plan
-from islands.plans.replanning import under_way
-from islands.plans.timetable import Route
-from islands.service.store import Events, table_of
+from islands.plans.replanning.day import under_way
+from islands.plans.saved.given import written_routes
+from islands.service.storage.store import Events, table_of
 
 
 def typed(model: Model, time: float) -> str:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from islands.config.fields import merge
 from islands.service.jobs import Jobs, Upload
-from islands.service.store import inputs_of
+from islands.service.storage.store import inputs_of
 from islands.service.terms import Refusal
 
 

@@ -10,15 +10,15 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse
 from msgspec import Struct
 
-from islands.report.page import templates
-from islands.report.tiles import tiles_of
+from islands.report.html.page import templates
+from islands.report.html.tiles import tiles_of
 from islands.service.board.edits import Edit
 from islands.service.board.offers import Offer, sample
 from islands.service.board.views import Wanted
 from islands.service.inputs import takes
 from islands.service.job_routes import Service, download, status_of
 from islands.service.jobs import Jobs
-from islands.service.store import Job
+from islands.service.storage.store import Job
 from islands.service.terms import BAD_INPUT, Refusal
 
 router = APIRouter(include_in_schema=False)

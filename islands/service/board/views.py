@@ -18,13 +18,13 @@ from islands.formats.tables.sources import header_of, open_tables, with_rows
 from islands.formats.tables.titles import meaning_of
 from islands.model.calendar import DAY
 from islands.model.quantities import show_cost
-from islands.plans.changes import moves_between, placings_of
 from islands.plans.plan import Plan
-from islands.report.page import Viewer, context_of, key_of, templates
+from islands.plans.saved.changes import moves_between, placings_of
+from islands.report.html.page import Viewer, context_of, key_of, templates
 from islands.service.board import events, locks
-from islands.service.context import Context
-from islands.service.day import Day
-from islands.service.store import Version
+from islands.service.storage.store import Version
+from islands.service.tasks.context import Context
+from islands.service.tasks.day import Day
 from islands.service.terms import BAD_INPUT, Refusal
 
 MOST_IDLE = 3  # vehicles of a kind, as they are alike

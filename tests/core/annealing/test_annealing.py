@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from islands_core.annealing.annealer import anneal, begin, new_annealer, outcome
-from islands_core.annealing.draft import plain_cost
+from islands_core.annealing.state.draft import plain_cost
 from islands_core.parameters import Annealing
 from islands_core.routing.instance import NEVER
 from islands_core.routing.rng import new_rng

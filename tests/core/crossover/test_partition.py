@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from islands.parallel.division import divide
+from islands.parallel.decomposition.division import divide
 from islands_core.annealing.annealer import anneal, begin_part, new_annealer, outcome
 from islands_core.crossover.partition import absorb, new_partition
 from islands_core.parameters import Annealing

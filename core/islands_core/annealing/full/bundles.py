@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, touch
 from islands_core.annealing.removal import close_gaps, enlist, lift
+from islands_core.annealing.state.draft import Draft, touch
 from islands_core.native.jit import inline, kernel
 from islands_core.routing.rng import Rng, below
 from islands_core.routing.rules.links import relation

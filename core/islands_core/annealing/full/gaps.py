@@ -5,11 +5,11 @@ A cheap bound comes first, for every stretch of gaps. Only the few stretches tha
 
 from __future__ import annotations
 
-from islands_core.annealing.balance import price_balance
-from islands_core.annealing.draft import Draft, DraftRoute, legs_of, overload_of, price_load
 from islands_core.annealing.offers import Placer, add_offers, confirm_offers, take_if_cheapest
-from islands_core.annealing.penalties import ROUNDING_NOISE, price_warp
 from islands_core.annealing.pricing import BARRED, BLINKS, added_warp, within_route
+from islands_core.annealing.state.balance import price_balance
+from islands_core.annealing.state.draft import Draft, DraftRoute, legs_of, overload_of, price_load
+from islands_core.annealing.state.penalties import ROUNDING_NOISE, price_warp
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import WIDTH, Lanes, larger, load, lowest, smaller, where_less
 from islands_core.native.structs import Singles

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, DraftRoute
 from islands_core.annealing.offers import worth
 from islands_core.annealing.removal import account, leave_out
-from islands_core.annealing.totals import rebuild
-from islands_core.annealing.trial import price_written, write_one, write_visits
+from islands_core.annealing.state.draft import Draft, DraftRoute
+from islands_core.annealing.state.totals import rebuild
+from islands_core.annealing.state.trial import price_written, write_one, write_visits
 from islands_core.native.jit import inline, kernel
 from islands_core.routing.instance import leg
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, DraftRoute, touch
-from islands_core.annealing.insertion import find_empty
 from islands_core.annealing.offers import Placer, fill, worth
-from islands_core.annealing.totals import rebuild, set_totals
-from islands_core.annealing.trial import price_kind, price_written, write_one
+from islands_core.annealing.state.draft import Draft, DraftRoute, touch
+from islands_core.annealing.state.insertion import find_empty
+from islands_core.annealing.state.totals import rebuild, set_totals
+from islands_core.annealing.state.trial import price_kind, price_written, write_one
 from islands_core.native.jit import inline, kernel
 from islands_core.routing.instance import INFINITY, leg
 from islands_core.routing.rng import Rng, below, uniform

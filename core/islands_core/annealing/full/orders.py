@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from islands_core.annealing.candidates import list_stretches, list_usable_routes, route_of_bundle
-from islands_core.annealing.draft import Draft, plain_cost
 from islands_core.annealing.full.bundles import enlist_needed, is_needed
 from islands_core.annealing.full.gaps import offer_gaps, price_anywhere
 from islands_core.annealing.full.groups import choose_members
@@ -12,8 +11,9 @@ from islands_core.annealing.full.shipments import offer_shipment
 from islands_core.annealing.offers import Placer, confirm_offers, worth
 from islands_core.annealing.pricing import BARRED
 from islands_core.annealing.removal import close_gaps, leave_out
-from islands_core.annealing.totals import settle
-from islands_core.annealing.trial import depends_on, price_without
+from islands_core.annealing.state.draft import Draft, plain_cost
+from islands_core.annealing.state.totals import settle
+from islands_core.annealing.state.trial import depends_on, price_without
 from islands_core.native.jit import inline, kernel
 from islands_core.native.structs import Singles
 from islands_core.routing.rng import below, uniform

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, DraftRoute, legs_of
 from islands_core.annealing.pricing import BARRED, GAPS, within_route
-from islands_core.annealing.totals import rebuild
-from islands_core.annealing.trial import price_written, write_one, write_visits
+from islands_core.annealing.state.draft import Draft, DraftRoute, legs_of
+from islands_core.annealing.state.totals import rebuild
+from islands_core.annealing.state.trial import price_written, write_one, write_visits
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import counting, load, lowest, where_less
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.draft import Draft, DraftRoute, late_weight
 from islands_core.annealing.full.gaps import price_visit
 from islands_core.annealing.offers import Placer, add_offer
-from islands_core.annealing.penalties import charged_warp
 from islands_core.annealing.pricing import BARRED, BLINKS, GAPS, within_route
-from islands_core.annealing.totals import warp_after
+from islands_core.annealing.state.draft import Draft, DraftRoute, late_weight
+from islands_core.annealing.state.penalties import charged_warp
+from islands_core.annealing.state.totals import warp_after
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import load, lowest, store
 from islands_core.native.structs import Singles

@@ -1,0 +1,1 @@
+"""The solution under annealing, with its penalties, its totals and its history."""

@@ -1,0 +1,1 @@
+"""Finds each customer's closest others."""

@@ -1,0 +1,160 @@
+"""Tells which route each row is meant for, after a planner has moved a plan's rows about or changed their cells.
+
+A row that was cut and pasted keeps the cells of its old route, and one whose cells were changed keeps its place. Either
+way it leaves a hole in the route that it came from, which its time and its position fit. The other route is meant.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator
+from itertools import groupby, pairwise
+from typing import Any, NamedTuple
+
+from islands.errors import quoted
+from islands.formats.numbers import parse_number
+from islands.formats.plans.visits import Label, VisitRow
+
+PLAINLY = "Give it the same route in every cell that names one, and put it among that route's rows"
+
+
+def position_of(row: VisitRow) -> float | None:
+    try:
+        return parse_number(row.position, "," if "," in row.position else ".") if row.position else None
+    except ValueError as error:
+        raise row.error(f"the position {error}") from None
+
+
+def rises(values: list[Any]) -> bool:
+    return all(one <= other for one, other in pairwise(own for own in values if own is not None))
+
+
+def _is_sorted(rows: list[VisitRow]) -> bool:
+    """By a column other than the route's, as a spreadsheet would sort it."""
+    for column in zip(*(row.others for row in rows), strict=True):
+        cells: list[Any] = [cell.casefold() for cell in column if cell]
+        with contextlib.suppress(ValueError):
+            cells = list(map(float, cells))
+        if 2 * len(cells) > len(rows) and len(set(cells)) > 2 and (rises(cells) or rises(cells[::-1])):
+            return True
+    return False
+
+
+class _Hole(NamedTuple):
+    """Between two rows of a route, whose positions show that others were there."""
+
+    positions: tuple[float, float]
+    times: tuple[float, float]
+
+
+class PlanTable:
+    """One that has all routes."""
+
+    def __init__(self, rows: list[VisitRow], time: Callable[[VisitRow], float | None]) -> None:
+        self._time = time
+        self._rows = rows = [row for row in rows if row.kind != "break"]
+        ends = [row for row in rows if row.kind in ("start", "end")]
+        starts, stops = ([at for at, row in enumerate(rows) if row.kind == own] for own in ("start", "end"))
+        is_whole = bool(ends) and [row.kind for row in ends] == ["start", "end"] * (len(ends) // 2)
+        # Sorting by id or time leaves each start beside its end, and the stops outside.
+        self.has_blocks = is_whole and 2 * (sum(stops) - sum(starts) - len(starts)) >= sum(
+            row.kind == "stop" for row in rows
+        )
+        self.is_sorted = not self.has_blocks and _is_sorted(rows)
+        heads = [row for row in rows if row.kind == "start"]
+        self._labels: dict[Any, Label] = {}
+        for label, _ in Counter(row.label for row in heads or rows if any(row.label)).most_common():
+            self._labels.setdefault(label.route or label, label)
+
+    def _named(self, label: Label) -> list[Label]:
+        """The routes that its cells name."""
+        known = list(self._labels.values())
+        if label in known or not any(label[:3]):
+            return [label] * any(label[:3])
+
+        def called(name: str) -> Label:
+            alike = [own for own in known if own.name.casefold() == name.casefold() and label.date in ("", own.date)]
+            return alike[0] if alike else Label(name=name, date=label.date)
+
+        found = [self._labels.get(label.route, Label(label.route))] * bool(label.route) + [called(label.name)] * bool(
+            label.name
+        )
+        if label.vehicle and all(own.vehicle != label.vehicle for own in found):
+            found.append(called(label.vehicle))
+        return list(dict.fromkeys(found))
+
+    def _claims(self) -> Iterator[tuple[VisitRow, list[Label], Label | None]]:
+        """Each visit or end with the routes that it may be meant for, and the one among whose rows it lies."""
+        block = None
+        for row in self._rows:
+            block = row.label if row.kind == "start" and self.has_blocks else block
+            named = list(dict.fromkeys([*filter(None, [block]), *self._named(row.label)]))
+            if row.kind != "start" and row.id and (named or row.kind not in ("unserved", "end")):
+                yield row, named, block
+            block = None if row.kind == "end" else block
+
+    def _holes(self, rows: list[VisitRow]) -> list[_Hole]:
+        marks = [(at, self._time(row)) for row in rows if (at := position_of(row))]
+        marks = [
+            (0, None),
+            *sorted(marks, key=lambda own: own[0]),
+            *[(math.inf, None)] * all(row.kind != "end" for row in rows),
+        ]
+        return [
+            _Hole((first, last), (-math.inf if since is None else since, math.inf if until is None else until))
+            for (first, since), (last, until) in pairwise(marks)
+            if last - first > 1
+        ]
+
+    def _origins(
+        self, row: VisitRow, holes: dict[Label, list[_Hole]], block: Label | None, above: float
+    ) -> list[Label]:
+        """`above` is the position of the last undoubted row before it."""
+        at, time = position_of(row) or math.inf, self._time(row)
+        fitting = {
+            label: [hole for hole in own if time is not None and hole.times[0] <= time <= hole.times[1]]
+            for label, own in holes.items()
+        }
+        if len(by_time := [label for label, own in fitting.items() if own]) == 1:
+            return by_time
+        is_unmoved = block is not None and any(hole.positions[0] == above for hole in fitting[block])
+        return [
+            label
+            for label, own in holes.items()
+            if any(hole.positions[0] < at < hole.positions[1] for hole in own) or (label == block and is_unmoved)
+        ]
+
+    def routes(self) -> dict[Label, list[tuple[VisitRow, bool]]]:
+        """Each row with whether it lies where it is meant to."""
+        claims, routes, above = list(self._claims()), dict[Label, list[tuple[VisitRow, bool]]](), 0.0
+        undoubted: dict[Label, list[VisitRow]] = {label: [] for label in self._labels.values()}
+        for row, named, _ in (own for own in claims if len(own[1]) == 1):
+            undoubted.get(named[0], []).append(row)
+        for row, named, block in claims:
+            if not named:
+                raise row.error(f"{quoted(row.id)} is on no route: name one, or delete the row")
+            if len(named) == 1:
+                above, meant = 0 if row.kind == "end" else position_of(row) or above, named
+            else:
+                holes = {own: self._holes(undoubted[own]) for own in named if own in undoubted}
+                origins = self._origins(row, holes, block if block in holes else None, above)
+                meant = [own for own in named if own not in origins] if len(origins) == 1 else named
+            if len(meant) > 1 and row.kind != "end":
+                either = " or ".join(quoted(own.name or own.vehicle or own.route) for own in named)
+                raise row.error(f"{quoted(row.id)} could be meant for {either}. {PLAINLY}")
+            if row.kind != "end":
+                routes.setdefault(meant[0], []).append((row, meant[0] == (block if self.has_blocks else row.label)))
+        if not (self.has_blocks or self.is_sorted):
+            self._refuse_scattered([row for row, named, _ in claims if len(named) == 1 and row.position])
+        return routes
+
+    def _refuse_scattered(self, rows: list[VisitRow]) -> None:
+        seen = set[Label]()
+        for label, run in groupby(rows, lambda row: row.label):
+            if label in seen:
+                raise next(run).error(
+                    f"this row lies apart from the others of its route, so it may be meant for another. {PLAINLY}"
+                )
+            seen.add(label)

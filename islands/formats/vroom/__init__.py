@@ -1,1 +1,0 @@
-"""Requests and answers in the JSON of VROOM, which openrouteservice takes too."""

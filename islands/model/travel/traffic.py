@@ -1,0 +1,152 @@
+"""Driving times that change with the hour. Each period drives its share of a leg at its own pace."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from islands.errors import InputError, figure
+from islands.model.calendar import DAY
+from islands.model.travel.legs import Rounding, Rows, Travel
+from islands.model.values.arrays import Numbers
+
+MOST_PERIODS = 500
+FACTORS = 0.1, 20.0  # the least and the most. Beyond that it is likely a percentage
+
+
+class Period(NamedTuple):
+    start: float
+    end: float
+    factor: float = 1.0  # on a leg's usual time
+    travel: Travel | None = None  # whose durations hold instead
+    daily: bool = False  # it then starts within the first day, and may end in the second
+
+    def time(self, usual: Any, origins: Any, targets: Any) -> Any:
+        """Of whole legs at its pace."""
+        if self.travel is None or self.travel.distances is None:
+            return usual * self.factor
+        return np.where(usual == math.inf, usual, self.travel.distances[origins, targets])
+
+
+class PeriodError(ValueError):
+    def __init__(self, index: int, cause: str, other: int | None = None) -> None:
+        """The cause ends where the `other` period is to be named."""
+        super().__init__(cause)
+        self.index, self.other = index, other
+
+
+@dataclass(frozen=True, eq=False)
+class Traffic:
+    periods: tuple[Period, ...] = ()
+    _days: dict[int, tuple[list[float], list[Period]]] = field(default_factory=dict, compare=False, init=False)
+
+    def __bool__(self) -> bool:
+        return bool(self.periods)
+
+    @cached_property
+    def day(self) -> float:
+        """After which it repeats."""
+        return DAY if any(own.daily for own in self.periods) else math.inf
+
+    @cached_property
+    def travels(self) -> list[Travel]:
+        return list(dict.fromkeys(own.travel for own in self.periods if own.travel))
+
+    @property
+    def factors(self) -> list[float]:
+        return [1.0, *(own.factor for own in self.periods)]
+
+    def at(self, time: float) -> Period:
+        """The one in force, with its true start and end. Between two there is one with the usual times."""
+        number = 0 if self.day == math.inf else int(time // DAY)
+        if number not in self._days:
+            first, last = (-math.inf, math.inf) if self.day == math.inf else (number * DAY, (number + 1) * DAY)
+            periods = list(self._between(first, last))
+            self._days[number] = [own.start for own in periods], periods
+        starts, periods = self._days[number]
+        return periods[bisect_right(starts, time) - 1]
+
+    def _between(self, first: float, last: float) -> Iterator[Period]:
+        shifted = (
+            own._replace(start=own.start + shift, end=own.end + shift)
+            for own in self.periods
+            for shift in ((first - DAY, first) if own.daily else (0,))
+        )
+        for own in sorted((own for own in shifted if own.start < last and own.end > first), key=lambda own: own.start):
+            yield from [Period(first, own.start)] * (first < own.start)
+            yield own._replace(start=max(own.start, first), end=(first := min(own.end, last)))
+        yield from [Period(first, last)] * (first < last)
+
+    def arrival(self, clock: float, usual: float, origin: int, target: int) -> float:
+        left = 1.0
+        while True:
+            period = self.at(clock)
+            time = float(period.time(usual, origin, target))
+            if clock + left * time <= period.end or time == math.inf:
+                return clock + left * time
+            left, clock = left - (period.end - clock) / time, period.end
+
+    def arrivals(self, clock: float, usual: Numbers, origins: Rows, targets: Rows) -> Numbers:
+        """The same for many legs that begin together."""
+        found, left = np.where(np.isinf(usual + clock), np.inf, np.nan), np.ones(len(usual))
+        while (going := np.isnan(found)).any():
+            period = self.at(clock)
+            time = np.where(going, period.time(usual, origins, targets), 1.0)
+            found = np.where(going & (clock + left * time <= period.end), clock + left * time, found)
+            left, clock = np.maximum(left - (period.end - clock) / np.maximum(time, 1e-300), 0), period.end
+        return found
+
+    def quickest(self, usual: Numbers, origins: Rows, targets: Rows) -> Numbers:
+        """No leg ever takes less."""
+        paces = {(own.factor, own.travel): own for own in self.periods}.values()
+        least: Numbers = np.minimum.reduce([usual, *(own.time(usual, origins, targets) for own in paces)])
+        return least
+
+
+def timed_by(durations: Numbers) -> Travel:
+    return Travel(None, False, durations, None, 1.0, Rounding("exact"), only_times=True)
+
+
+def _overlap(one: Period, other: Period) -> bool:
+    if not (one.daily or other.daily):
+        return one.start < other.end and other.start < one.end
+    apart = (other.start - one.start) % DAY
+    return apart < one.end - one.start or DAY - apart < other.end - other.start
+
+
+def traffic_of(periods: Sequence[Period]) -> Traffic:
+    """Raises PeriodError."""
+    if len(periods) > MOST_PERIODS:
+        raise PeriodError(MOST_PERIODS, f"{len(periods):,} periods are more than the limit of {MOST_PERIODS}")
+    for index, own in enumerate(periods):
+        if not own.start < own.end:
+            raise PeriodError(index, "the period must end after it starts")
+        if own.daily and own.end - own.start > DAY:
+            raise PeriodError(index, "a period by the clock holds on every day, so it cannot be longer than one")
+        if not FACTORS[0] <= own.factor <= FACTORS[1]:
+            meaning = "1.5 means that a leg takes half as long again"
+            cause = f"the factor {figure(own.factor)} is not between {FACTORS[0]:g} and {FACTORS[1]:g}: {meaning}"
+            raise PeriodError(index, cause)
+    for (first, one), (second, other) in combinations(enumerate(periods), 2):
+        if _overlap(one, other):
+            raise PeriodError(second, "the period overlaps that of", first)
+    shifts = [own.start // DAY * DAY if own.daily else 0 for own in periods]
+    moved = (own._replace(start=own.start - by, end=own.end - by) for own, by in zip(periods, shifts, strict=True))
+    return Traffic(tuple(sorted((own for own in moved if own.factor != 1 or own.travel), key=lambda own: own[:2])))
+
+
+def require_roads(traffic: Traffic, usual: Travel, name: Any) -> None:
+    """`name` gives a row's id in a message."""
+    for travel in traffic.travels:
+        assert travel.distances is not None
+        origins, targets = np.nonzero(np.isinf(travel.distances))
+        for at in np.flatnonzero(np.isfinite(usual.duration(origins, targets)))[:1]:
+            way = f"from {name(origins[at])} to {name(targets[at])}"
+            raise InputError(f"traffic: a period's matrix has no road {way}, though there is one at other times")

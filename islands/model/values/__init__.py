@@ -1,0 +1,1 @@
+"""Checks the values that a user gives: arrays, matrices, single numbers, words and units."""

@@ -1,0 +1,52 @@
+"""Gathers the islands' snapshots, and saves them as the run's checkpoint."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from islands.encoding.encoded import Encoding
+from islands.errors import printable
+from islands.parallel.checkpoints.checkpoint import Checkpoint, SavedIsland, save_checkpoint, stored
+from islands.parallel.checkpoints.fingerprint import fingerprint
+from islands.parallel.messages import Snapshot
+from islands.plans.plan import Plan
+from islands.system.files import remove_unfinished
+
+
+def snapshot_for(island: int, saved: dict[int, SavedIsland], encoding: Encoding) -> Snapshot | None:
+    """With more islands than were saved, the saved ones are dealt out again."""
+    if not saved:
+        return None
+    own = saved.get(island) or list(saved.values())[island % len(saved)]
+    return Snapshot(own.growth, [encoding.solution(routes) for routes in own.routes()])
+
+
+def saved_islands(checkpoint: Checkpoint | None) -> dict[int, SavedIsland]:
+    return dict(enumerate(checkpoint.islands if checkpoint else []))
+
+
+class Saver:
+    def __init__(self, path: str, encoding: Encoding, earlier: Checkpoint | None, warn: Callable[[str], None]) -> None:
+        self._path, self._encoding, self._warn = path, encoding, warn
+        self._fingerprint = fingerprint(encoding.model) if earlier is None else earlier.problem
+        self._runs = 1 if earlier is None else earlier.runs + 1
+        self.islands = saved_islands(earlier)
+        self._failed = False
+        remove_unfinished(path)
+
+    def keep(self, island: int, snapshot: Snapshot) -> None:
+        members = [stored(self._encoding.model, self._encoding.routes(member)) for member in snapshot.members]
+        rows, kinds, numbers = ([own[part] for own in members] for part in range(3))
+        self.islands[island] = SavedIsland(snapshot.growth, rows, kinds * any(kinds), numbers * any(numbers))  # type: ignore[arg-type]
+
+    def save(self, best: Plan | None) -> None:
+        if best is None:
+            return
+        islands = [self.islands[index] for index in sorted(self.islands)]
+        rows, kinds, numbers = stored(best.model, best.itineraries)
+        try:
+            save_checkpoint(self._path, Checkpoint(self._fingerprint, rows, islands, self._runs, kinds, numbers))
+        except OSError as error:
+            if not self._failed:
+                self._warn(f"{printable(self._path)}: the checkpoint cannot be saved: {error.strerror}")
+            self._failed = True

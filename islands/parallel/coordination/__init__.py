@@ -1,0 +1,1 @@
+"""The coordinator, which listens to the islands and keeps the best plan."""

@@ -1,0 +1,1 @@
+"""Decides which solutions pass between islands, and when an island restarts."""

@@ -1,0 +1,1 @@
+"""The islands, and the processes or threads that they run in."""

@@ -1,0 +1,1 @@
+"""Explains why a stop is left out, or why no plan can exist."""

@@ -1,0 +1,53 @@
+"""What is on board on each leg of a route."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+
+from islands.model.model import Model
+from islands.model.past import Commitment
+from islands.plans.evaluation.drive import Drive
+
+
+def _exact(amount: float) -> Decimal:
+    """So that what is loaded and unloaded again leaves no trace."""
+    return Decimal(repr(float(amount)))
+
+
+def loads_in(drive: Drive, measure: int) -> list[float]:
+    orders, depots, own, rows = drive.model.orders, drive.model.depots, drive.commitment, drive.rows[drive.settled :]
+    deliveries, pickups, shipped = (
+        list(map(_exact, amounts[rows, measure].tolist()))
+        for amounts in (orders.deliveries, orders.pickups, orders.shipped)
+    )
+    loads, in_transit, for_depot = [], Decimal(0), Decimal(0)
+    if own:  # goods that are on board stay there until they are delivered, through any reload
+        loads = [own.facts.load[measure], *(visit.load[measure] for visit in own.facts.visits[:-1])]
+        held = [
+            *orders.deliveries[sorted(own.aboard), measure],
+            *(-orders.shipped[shipments_aboard(drive.model, own), measure]),
+        ]
+        in_transit = sum(map(_exact, held), Decimal(0))
+        for_depot = _exact(own.ballast[measure]) + _exact(own.facts.collected[measure])
+        for at in (at for at, row in enumerate(rows) if row in own.aboard):
+            shipped[at], deliveries[at] = shipped[at] - deliveries[at], Decimal(0)
+    reloads = [at for at, row in enumerate(rows) if row < depots]
+    for first, stop in zip([0, *(at + 1 for at in reloads)], [*reloads, len(rows)], strict=True):
+        on_board, for_depot = sum(deliveries[first:stop], for_depot), Decimal(0)
+        loads.append(float(on_board + in_transit))
+        for at in range(first, stop):
+            on_board, in_transit = on_board - deliveries[at] + pickups[at], in_transit + shipped[at]
+            loads.append(float(on_board + in_transit))
+    return loads
+
+
+def shipments_aboard(model: Model, own: Commitment) -> list[int]:
+    """The rows at which those are to be delivered."""
+    partner = model.orders.partner
+    gone = {*own.rows, *model.dispatch.lost}
+    return [partner[row] for row in own.rows if row in partner and partner[row] not in gone]
+
+
+def loads_of(drive: Drive) -> list[list[float]]:
+    """On each leg, by measure."""
+    return [list(leg) for leg in zip(*(loads_in(drive, m) for m in range(len(drive.model.measures))), strict=True)]

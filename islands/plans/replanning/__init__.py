@@ -1,0 +1,1 @@
+"""Plans a day again while it is under way."""

@@ -1,0 +1,204 @@
+"""Planning again during the day: the problem as it stands, with all that an earlier plan has fixed by now."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections import Counter
+from collections.abc import Sequence
+from itertools import count
+
+from islands.errors import InputError, counted, quoted
+from islands.fields.vehicles import ANYWHERE
+from islands.formats.plans.progress import Event
+from islands.formats.plans.written import WrittenRoute
+from islands.model.model import Model
+from islands.model.past import Commitment, Past
+from islands.model.quantities import show_time
+from islands.model.values.scalars import spelling
+from islands.plans.locks import dispatched
+from islands.plans.moments import moment_of
+from islands.plans.plan import Plan
+from islands.plans.replanning.commitments import Committing
+from islands.plans.replanning.former_stops import with_former_stops
+from islands.plans.replanning.progress import Progress
+from islands.plans.replanning.retracing import without_stop
+from islands.plans.saved.changes import moves_between, written_placings
+from islands.plans.saved.given import (
+    GivenPlan,
+    check_written,
+    followed_routes,
+    starting_routes,
+    to_routes,
+    written_routes,
+)
+from islands.plans.saved.record import Record, record_of
+from islands.plans.vehicles import vehicle_of
+
+NO_PAST = (
+    "this table is of a day that was planned again, and does not hold that day's past. Make a whole plan of it with: "
+    "islands check PROBLEM TABLE --initial PLAN.json --output edited.json"
+)
+
+
+def with_times(model: Model, written: list[WrittenRoute]) -> list[WrittenRoute]:
+    """A plan that has no times of its own gets those that it would have now."""
+    if all("departure" in route.record or route.until is not None for route in written):
+        return written
+    if any(route.has_past for route in written):
+        raise InputError(f"initial: {NO_PAST}")
+    for fault in to_routes(model, written)[1]:
+        raise InputError(f"initial: {fault}, and there are no times to tell what was done: give a .json plan")
+    return written_routes(model, check_written(model, written))
+
+
+def _refuse_other_ends(model: Model, index: int, record: Record, homing: bool) -> None:
+    kind = model.fleet[index]
+    for key, row, name in (("start", kind.start, record.start), ("end", kind.end, record.end))[: 1 + homing]:
+        if name is not None and spelling(name) != spelling(ANYWHERE if row is None else model.ids[row]):
+            raise InputError(f"the vehicle {quoted(kind.id)} is out, and its {key} was {quoted(name)}: keep that")
+
+
+class _Day:
+    """A plan's records and absences, by the numbers of today's vehicles."""
+
+    def __init__(self, model: Model, written: list[WrittenRoute], now: float) -> None:
+        self.records, self.kinds, self.absences = dict[int, Record](), dict[int, int](), dict[int, float]()
+        names, driven = model.names, [route for route in written if route.until is None]
+        for place, (route, own) in enumerate(zip(driven, to_routes(model, driven)[0], strict=True), 1):
+            record = record_of(model, place, route)
+            if record.past and now < record.past.now - 1e-6:
+                raise InputError(
+                    f"the plan was made at {show_time(model, record.past.now)}, and 'now' cannot be earlier"
+                )
+            is_other = isinstance(route.vehicle, str) and not names.kinds(route.vehicle)
+            if own.number is not None and not is_other:
+                self.records[own.number], self.kinds[own.number] = record, own.kind
+            elif record.departure < now:
+                raise InputError(
+                    f"the vehicle {quoted(route.vehicle)} is out, but the fleet no longer has it: keep its row"
+                )
+        for route in (route for route in written if route.until is not None):
+            number, until = vehicle_of(model, names, route)[1], moment_of(model, route.until or 0.0)
+            self.absences |= {number: until} if number is not None and until > now else {}
+
+
+def _lost(model: Model, commitments: Sequence[Commitment], absences: dict[int, float]) -> dict[int, str]:
+    """The stops that depend on a pickup that has failed, or on a vehicle that is out."""
+    orders, lost, done = model.orders, dict[int, str](), {row for own in commitments for row in own.rows}
+    for own in commitments:
+        lost |= {
+            orders.partner[row]: f"its pickup at {quoted(model.ids[row])} has failed"
+            for row in own.failed & orders.partner.keys()
+        }
+        if absences.get(own.number) == math.inf:
+            name = quoted(model.names.of(own.kind, own.number))
+            lost |= {
+                row: f"it belongs on the route of {name}, which is out"
+                for row, needs in model.links.needs.items()
+                if not needs.isdisjoint(own.rows)
+            }
+            lost |= {
+                orders.partner[row]: f"its goods are on {name}, which is out"
+                for row in own.rows
+                if row in orders.partner and row not in own.failed
+            }
+    lost = {row: why for row, why in lost.items() if row not in done}
+    for row, needs in model.links.needs.items():
+        if row not in done and (gone := needs & lost.keys()):
+            lost.setdefault(row, f"it depends on {quoted(model.ids[min(gone)])}, which cannot be served")
+    return lost
+
+
+def under_way(
+    model: Model, written: list[WrittenRoute], now: float, events: Sequence[Event] = ()
+) -> tuple[Model, list[WrittenRoute]]:
+    """The same problem with its past, and in its terms the routes that the vehicles are following."""
+    day = _Day(model, written, now)
+    if events:
+        (progress := Progress(model, day.records, now)).apply(events)
+        day.absences = progress.absences | {
+            number: until
+            for number, until in day.absences.items()
+            if until == math.inf or number not in progress.absences
+        }
+        day.kinds |= {number: news.kind for number, news in progress.news.items()}
+    rows, parts = {spelling(name): row for row, name in enumerate(model.ids)}, dict[int, Committing]()
+    depots = set(map(spelling, model.ids[: model.depots]))
+    for number, record in day.records.items():
+        stranded = day.absences.get(number) == math.inf and record.end == ANYWHERE
+        own = Committing(model, rows, day.kinds[number], record, now, stranded=stranded)
+        while (at := own.without_goods()) is not None:  # it cannot have been served, so it is planned again
+            record = day.records[number] = without_stop(record, at, depots, is_loaded=False)
+            own = Committing(model, rows, day.kinds[number], record, now, stranded=stranded)
+        if own.fixed:
+            _refuse_other_ends(model, day.kinds[number], record, record.stops[-1].departure < now and not stranded)
+            own.refuse_contradictions()
+            parts[number] = own
+    former, free = {number: own.former_stops() for number, own in parts.items()}, count(model.size)
+    stops = [stop for own in former.values() for stop in own.values()]
+    if stops and model.request is not None:
+        raise InputError(f"{quoted(stops[0].id)} has begun or is being driven to: keep it in the request")
+    commitments = [
+        own.commitment(number, dict(zip(former[number], free, strict=False))) for number, own in parts.items()
+    ]
+    _refuse_impossible(model, commitments)
+    later = with_former_stops(model, stops)
+    later.past = Past(now, tuple(commitments))
+    later.dispatch = dataclasses.replace(
+        model.dispatch, absences=day.absences, lost=_lost(later, commitments, day.absences)
+    )
+    renamed = {
+        number: [
+            former[number][at].id if at in former.get(number, ()) else stop.id for at, stop in enumerate(record.stops)
+        ]
+        for number, record in day.records.items()
+    }
+    fleet, names = model.fleet, model.names
+    return later, [
+        WrittenRoute(own, by_id=True, vehicle=fleet[kind].id, number=number, name=names.of(kind, number))
+        for number, own in renamed.items()
+        for kind in [day.kinds[number]]
+    ]
+
+
+def _refuse_impossible(model: Model, commitments: Sequence[Commitment]) -> None:
+    for index, out in Counter(own.kind for own in commitments).items():
+        if (kind := model.fleet[index]).count is not None and out > kind.count:
+            named = f" of the kind {quoted(kind.id)}" * bool(model.kinds)
+            raise InputError(f"{counted(out, 'vehicle')}{named} left already, but the fleet now has {kind.count}")
+    fixed = Counter(row for own in commitments for row in (*own.rows, *own.aboard) if model.depots <= row < model.size)
+    for row in (row for row, times in fixed.items() if times > 1):
+        raise InputError(f"{quoted(model.ids[row])} is visited twice, so the past cannot be kept")
+
+
+def _own_now(model: Model, written: list[WrittenRoute]) -> float | None:
+    """At which the plan was made, if that was during its day."""
+    for number, route in enumerate(written, 1):
+        if route.record.get("past") is not None and (past := record_of(model, number, route).past):
+            return past.now
+        if route.now is not None:
+            return moment_of(model, route.now)
+    return None
+
+
+def check_plan(
+    model: Model,
+    given: GivenPlan,
+    initial: GivenPlan | None = None,
+    locks: Sequence[str] = (),
+    change_cost: float = 0.0,
+) -> Plan:
+    """A day that was planned again is judged with its past: its own, or for an edited table that of `initial`."""
+    written = followed_routes(model, given, is_start=False)
+    earlier = None if initial is None else followed_routes(model, initial, is_start=True)
+    if (now := _own_now(model, written)) is not None:
+        model, written = under_way(model, written, now)
+    elif any(route.has_past for route in written):
+        if earlier is None or (now := _own_now(model, earlier)) is None:
+            raise InputError(NO_PAST)
+        model = under_way(model, earlier, now)[0]
+    routes = None if earlier is None else starting_routes(model, earlier)[0]
+    plan = check_written(dispatched(model, routes, locks, change_cost), written)
+    plan.moves = None if earlier is None else moves_between(written_placings(model, earlier), plan)
+    return plan

@@ -1,0 +1,172 @@
+"""Rewrites a plan's records by what has really happened, so that the day is planned again from the facts."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from islands.errors import nearest, quoted
+from islands.fields.vehicles import ANYWHERE
+from islands.formats.numbers import parse_length_of_time, parse_number
+from islands.formats.plans.progress import DELAYED, FAILED, OUT, Event
+from islands.model.model import Model
+from islands.model.past import Break
+from islands.model.quantities import show_time
+from islands.model.values.scalars import spelling
+from islands.plans.evaluation.drive import due_breaks, loading_time
+from islands.plans.evaluation.timetable import RoutePast
+from islands.plans.moments import read_moment
+from islands.plans.replanning.retracing import Report, Retracing, without_stop
+from islands.plans.saved.record import Record, name_of
+
+
+class News(NamedTuple):
+    """Of one vehicle."""
+
+    kind: int
+    reports: list[Report]
+    delays: list[float]
+    outs: list[float]
+
+
+class Progress:
+    def __init__(self, model: Model, records: dict[int, Record], now: float) -> None:
+        """`records` are by the vehicle's number, and are replaced as the events say."""
+        self._model, self._records, self._now, self._names = model, records, now, model.names
+        self.news: dict[int, News] = {}
+        self.absences: dict[int, float] = {}
+        self._depots = set(map(spelling, model.ids[: model.depots]))
+        stops = [*map(spelling, model.ids), *(name_of(stop) for own in records.values() for stop in own.stops)]
+        self._stops = {name.casefold(): name for name in stops} | {name: name for name in stops}
+        self._reported: dict[str, Event] = {}
+
+    def apply(self, events: Sequence[Event]) -> None:
+        for event in events:
+            self._note(event)
+        for number, planned in self._records.items():
+            if not (number in self.news and self.news[number].reports):
+                self._records[number] = self._without_reported(planned)
+        for number, news in self.news.items():
+            record, delay = self._records.get(number), news.delays[-1] if news.delays else 0.0
+            if news.reports:
+                record = Retracing(self._model, news.kind, record, self._now, self._reported.keys()).record(
+                    news.reports, delay
+                )
+            elif delay:
+                self._delay(number, news.kind, record, delay)
+            if news.outs:
+                self.absences[number] = math.inf
+                for report in (own for own in news.reports if own.time > min(news.outs)):
+                    raise report.event.error(
+                        f"{quoted(report.event.vehicle)} is out since {show_time(self._model, min(news.outs))}"
+                    )
+                record = record and self._stranded(record, min(news.outs), is_reported=bool(news.reports))
+            if record is not None:
+                self._records[number] = record
+
+    def _time(self, event: Event) -> float:
+        model = self._model
+        try:
+            if event.what != DELAYED:
+                time = read_moment(model, event.time, self._now) if event.time else self._now
+            elif (span := parse_length_of_time(event.time, "." if "." in event.time else ",")) is None:
+                time = parse_number(event.time)
+            else:
+                time = span * model.minute
+        except ValueError as error:
+            raise event.error(str(error)) from None
+        if not 0 <= time <= 1e15:
+            raise event.error(f"the time must be from 0 to 1e15, not {quoted(event.time)}")
+        if event.what != DELAYED and time > self._now + 1e-6:
+            raise event.error(f"{show_time(model, time)} is after 'now', which is {show_time(model, self._now)}")
+        return time
+
+    def _vehicles(self, event: Event, time: float) -> list[tuple[int, int]]:
+        """On the day that the event is about. One that is out is so on all later days too."""
+        fleet, found = self._model.fleet, self._names.vehicles(event.vehicle)
+        if not found:
+            known = quoted(nearest(event.vehicle, self._names.listed()))
+            raise event.error(f"there is no vehicle {quoted(event.vehicle)}. Did you mean {known}?")
+        found.sort(key=lambda own: fleet[own[0]].opens)
+        moment = self._now if event.what == DELAYED else time
+        nearest_day = min(found, key=lambda own: max(fleet[own[0]].opens - moment, moment - fleet[own[0]].closes))
+        return found[found.index(nearest_day) :] if event.what == OUT else [nearest_day]
+
+    def _note(self, event: Event) -> None:
+        time = self._time(event)
+        for kind, number in self._vehicles(event, time):
+            news = self.news.setdefault(number, News(kind, [], [], []))
+            if event.what in (DELAYED, OUT):
+                (news.outs if event.what == OUT else news.delays).append(time)
+                continue
+            if (
+                name := self._stops.get(spelling(event.stop), self._stops.get(spelling(event.stop).casefold()))
+            ) is None:
+                known = quoted(nearest(event.stop, self._stops.values()))
+                raise event.error(f"there is no stop {quoted(event.stop)}. Did you mean {known}?")
+            if name in self._depots and event.what == FAILED:
+                raise event.error(f"{quoted(event.stop)} is a depot, so it cannot have failed")
+            if name not in self._depots and (first := self._reported.setdefault(name, event)) is not event:
+                raise event.error(
+                    f"{quoted(event.stop)} is {first.what} already, at {quoted(first.time)} by {quoted(first.vehicle)}"
+                )
+            if news.reports and time < news.reports[-1].time:
+                order = f"{quoted(event.stop)} is listed after {quoted(news.reports[-1].event.stop)}"
+                raise event.error(f"{order}, but has an earlier time: mend the time or the order")
+            news.reports.append(Report(name, time, event.what == FAILED, event))
+
+    def _without_reported(self, record: Record) -> Record:
+        """Another vehicle has been to those."""
+        for at in reversed(range(len(record.stops))):
+            if event := self._reported.get(name_of(record.stops[at])):
+                if record.past and at < record.past.begun:
+                    raise event.error(
+                        f"{quoted(event.stop)} was served by another vehicle, as the initial plan records"
+                    )
+                record = without_stop(record, at, self._depots)
+        return record
+
+    def _begun_by(self, record: Record, time: float) -> int:
+        begun = sum(own.departure < time if name_of(own) in self._depots else own.start <= time for own in record.stops)
+        return max(begun, record.past.begun if record.past else 0)
+
+    def _delay(self, number: int, index: int, record: Record | None, delay: float) -> None:
+        """It is where the plan had it that long ago, and has been held up there."""
+        kind, since = self._model.fleet[index], self._now - delay
+        if record is None or not record.stops:
+            self.absences[number] = max(self._now, kind.opens) + delay
+            return
+        if (loading := record.departure - loading_time(self._model, kind)) >= since and not (
+            record.past and record.past.fixed
+        ):
+            self.absences[number] = loading + delay
+        begun, breaks, rules = self._begun_by(record, since), [], due_breaks(kind, record.departure, record.breaks)
+        record.departure += delay * (record.departure >= since and not begun)
+        for at, stop in enumerate(record.stops):
+            stop.departure += delay * (at >= begun or (at == begun - 1 and stop.departure >= since))
+            stop.arrival, stop.start = (time + delay * (at >= begun) for time in (stop.arrival, stop.start))
+        record.arrival += delay * (record.arrival >= since or begun < len(record.stops))
+        for rest, rule in zip(record.breaks, rules, strict=False):
+            if rest.after < begun or rest.start < since:
+                breaks.append(rest)
+            elif rest.start + delay <= rule.windows[-1][1]:
+                breaks.append(Break(rest.start + delay, rest.end + delay, rest.after))
+            else:  # it is still due
+                if rest.after < len(record.stops) and rest.end + delay <= record.stops[rest.after].arrival:
+                    record.stops[rest.after].arrival -= (rest.end - rest.start) * (not kind.rests_on_road)
+                break
+        record.breaks = breaks
+
+    def _stranded(self, record: Record, time: float, *, is_reported: bool) -> Record:
+        """It ends at the last stop that it had begun."""
+        count = record.past.begun if is_reported and record.past else self._begun_by(record, time)
+        if count == len(record.stops) and record.arrival <= time:
+            return record
+        while count and name_of(record.stops[count - 1]) in self._depots:
+            count -= 1
+        record.stops, record.breaks = record.stops[:count], [own for own in record.breaks if own.after < count]
+        record.arrival, record.end = record.stops[-1].departure if count else record.departure, ANYWHERE
+        record.past = dataclasses.replace(RoutePast(self._now), fixed=count, begun=count, homing=True)
+        return record

@@ -1,0 +1,260 @@
+"""The record of a vehicle whose driver has told which stops it has made, in which order, and when it left each."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from msgspec.structs import replace
+
+from islands.formats.plans.progress import Event
+from islands.model.fleet import BreakRule
+from islands.model.model import Model
+from islands.model.past import Break
+from islands.model.values.arrays import Numbers
+from islands.model.values.scalars import spelling
+from islands.plans.evaluation.drive import due_breaks, legs
+from islands.plans.evaluation.timetable import Goods, RoutePast
+from islands.plans.saved.record import Record, RecordedStop, name_of
+
+SLIP = 1e-6  # by which a saved time may be off
+
+
+class Report(NamedTuple):
+    stop: str  # the spelling of its id
+    time: float
+    failed: bool
+    event: Event
+
+
+def without_stop(record: Record, at: int, depots: Collection[str], *, is_loaded: bool = True) -> Record:
+    """Return the record without this stop. If its goods were loaded, they stay on board to the end of the trip."""
+    gone, later = record.stops[at], record.stops[at + 1 :]
+    kept = gone.demand if is_loaded else 0
+    for stop in later[: next((index for index, own in enumerate(later) if name_of(own) in depots), None)]:
+        stop.load = (np.add(stop.load, kept) - gone.pickup).clip(0).tolist()
+    if record.past and not is_loaded:  # the loads that were planned had counted on them
+        for stop in record.stops[record.past.fixed - 1 : at]:
+            stop.load = np.subtract(stop.load, gone.demand).clip(0).tolist()
+    later[:1] = [replace(own, distance=None) for own in later[:1]]
+    breaks = [Break(own.start, own.end, own.after - (own.after > at)) for own in record.breaks]
+    return replace(record, stops=record.stops[:at] + later, breaks=breaks)
+
+
+class Retracing:
+    def __init__(self, model: Model, index: int, planned: Record | None, now: float, reported: Collection[str]) -> None:
+        """`reported` are the stops that any vehicle has been to."""
+        self._model, self._kind, self._now, self._reported = model, model.fleet[index], now, reported
+        self._plan = plan = planned or Record([], now, now)
+        self._rows = {spelling(name): row for row, name in enumerate(model.ids)}
+        self._positions = {name_of(stop): at for at, stop in enumerate(plan.stops) if not self._is_depot(name_of(stop))}
+        self._reloads = [at for at, stop in enumerate(plan.stops) if self._is_depot(name_of(stop))]
+        self._goods = self._goods_by_trip()
+        self._carried, self._load = self._goods.pop(0), self._amounts(plan.load)
+        self._first_load, self._departure, self._clock = self._load, plan.departure, plan.departure
+        self._stops: list[RecordedStop] = []
+        self._travels: list[float] = []
+        self._at: int | None = -1  # the place in the plan of the last stop
+
+    def _is_depot(self, name: str) -> bool:
+        return self._rows.get(name, math.inf) < self._model.depots
+
+    def _amounts(self, load: Any) -> Numbers:
+        return np.resize(np.array(load, float), len(self._model.measures))
+
+    def _source(self, name: str) -> str | None:
+        """Of a shipment's delivery."""
+        row, orders = self._rows.get(name), self._model.orders
+        if row is not None:
+            return None if orders.lead(row) == row else spelling(self._model.ids[orders.lead(row)])
+        own = self._plan.stops[self._positions[name]].pickup_at if name in self._positions else None
+        return spelling(own) if isinstance(own, str | int) else None
+
+    def _goods_by_trip(self) -> list[dict[str, Numbers]]:
+        plan, goods = self._plan, [dict[str, Numbers]() for _ in range(len(self._reloads) + 1)]
+        past = plan.past or RoutePast(0)
+        held = {name: (at, plan.stops[at].demand) for name, at in self._positions.items()}
+        held |= {spelling(own.id): (past.begun, own.demand) for own in past.aboard}
+        for name, (at, demand) in held.items():
+            if self._source(name) is None and np.any(demand):
+                goods[sum(own < at for own in self._reloads)][name] = self._amounts(demand)
+        return goods
+
+    def _unplanned(self, name: str) -> RecordedStop:
+        model, orders, row = self._model, self._model.orders, self._rows[name]
+        pickup = orders.pickups[row] + orders.shipped[row].clip(0)
+        place = None if model.coordinates is None else tuple(model.coordinates[row].tolist())
+        work = model.service_times.item(row)
+        return RecordedStop(model.ids[row], 0, 0, work, model.demands[row].tolist(), pickup.tolist(), place=place)
+
+    def _leg(self, at: int | None, row: int | None, *, is_known: bool) -> tuple[float, float]:
+        """To this place in the plan, or row. The plan tells what the problem no longer knows."""
+        here = self._rows.get(name_of(self._stops[-1])) if self._stops else self._kind.start
+        if is_known and (here is not None or not self._stops):
+            (distance,), (travel,) = next(legs(self._kind.travel, [[here, row]]))
+            if (traffic := self._kind.traffic) and here is not None and row is not None:
+                travel = traffic.arrival(self._clock, travel, here, row) - self._clock
+            if math.isfinite(travel):
+                return distance, travel
+        given = self._plan.stops[at].distance if at is not None and at < len(self._plan.stops) else None
+        return given or 0.0, 0.0 if at is None else max(self._plan.gaps()[at], 0)
+
+    def _visit(
+        self, stop: RecordedStop, at: int | None, left: float | None, *, by: float = math.inf, since: float = 0
+    ) -> RecordedStop:
+        """`left` is None where nobody has told. It then begins as soon as it can, between `since` and `by`."""
+        name, work = name_of(stop), stop.departure - stop.start
+        distance, travel = self._leg(at, self._rows.get(name), is_known=name in self._rows)
+        if not self._stops and left is not None:
+            self._departure = self._clock = min(self._clock, max(left - work - travel, 0))
+        start = min(max(self._clock + travel, since), by) if left is None else max(left - work, self._clock)
+        arrival, self._clock = min(self._clock + travel, start), min(start + work, by) if left is None else left
+        self._stops.append(
+            replace(stop, arrival=arrival, start=start, departure=self._clock, distance=distance, slack=None, late=0.0)
+        )
+        self._travels.append(travel)
+        self._at = self._at if at is None else at
+        return self._stops[-1]
+
+    def _reload(self, left: float | None, by: float = math.inf, name: str | None = None) -> None:
+        """The next that was planned, unless the depot has another name."""
+        is_planned = bool(self._reloads) and name in (None, name_of(self._plan.stops[self._reloads[0]]))
+        at = self._reloads.pop(0) if is_planned else None
+        goods = self._goods.pop(0) if is_planned else {}
+        if (sum((self._carried | goods).values(), self._amounts(0)) > self._kind.capacity).any():
+            self._carried = {name: own for name, own in self._carried.items() if self._source(name)}  # to make room
+        self._carried |= goods
+        self._load = sum(self._carried.values(), self._amounts(0))
+        if (
+            not self._stops
+            and left is None
+            and at is not None
+            and self._rows[name_of(self._plan.stops[at])] == self._kind.start
+        ):
+            self._first_load = self._load  # it began with this trip
+            return
+        self._visit(
+            self._unplanned(name or "") if at is None else self._plan.stops[at], at, left, by=by
+        ).load = self._load.tolist()
+
+    def _serve(self, report: Report) -> None:
+        name, at, orders = report.stop, self._positions.get(report.stop), self._model.orders
+        if at is None and name not in self._rows:
+            raise report.event.error("that stop was another vehicle's, and its row is gone: put the row back")
+        planned = self._unplanned(name) if at is None else self._plan.stops[at]
+        while any(name in own for own in self._goods):  # nobody has told of the reload
+            self._reload(None, max(report.time - (planned.departure - planned.start), self._clock))
+        stop, held = self._visit(planned, at, report.time), self._carried.pop(name, 0)
+        stop.failed = report.failed
+        if report.failed:
+            stop.pickup = self._amounts(0).tolist()
+        else:
+            self._load = (self._load - held + self._amounts(stop.pickup)).clip(0)
+            if (row := self._rows.get(name)) in orders.partner and orders.lead(row or 0) == row:
+                self._carried[spelling(self._model.ids[orders.partner[row]])] = orders.shipped[row]
+        stop.load = self._load.tolist()
+
+    def _remaining(self) -> Iterator[int]:
+        """Of the plan, in its order from the last stop on, and then those that it has passed by."""
+        count, first = len(self._plan.stops), (self._at or 0) + 1
+        for at in (*range(first, count), *range(first)):
+            name = name_of(self._plan.stops[at])
+            if at in self._reloads or (name in self._positions and name not in self._reported):
+                yield at
+
+    def _can_go_to(self, at: int) -> bool:
+        stop, name = self._plan.stops[at], name_of(self._plan.stops[at])
+        if at in self._reloads:
+            return at == self._reloads[0] and any(own > at and own not in self._reloads for own in self._remaining())
+        return name in self._carried or not (np.any(stop.demand) or self._source(name))
+
+    def _due_breaks(self) -> list[BreakRule]:
+        is_as_planned = self._departure == self._plan.departure
+        return due_breaks(self._kind, self._departure, self._plan.breaks if is_as_planned else ())
+
+    def _breaks(self, home: float | None) -> list[Break]:
+        """Return the breaks for which a leg that it has driven had room. The others are still due."""
+        lefts = [self._departure, *(stop.departure for stop in self._stops)]
+        ends, travels = [stop.start for stop in self._stops], list(self._travels)
+        if home is not None:
+            ends.append(home)
+            travels.append(self._last_leg()[1])
+        found, first = list[Break](), 0
+        for rule in self._due_breaks():
+            for after in range(first, len(ends)):
+                free, by = max(lefts[after], found[-1].end if found else 0), ends[after] + SLIP
+                start = max(free, next((own for own in rule.windows if free <= own[1] + SLIP), (math.inf,))[0])
+                if by - free >= rule.length + travels[after] / 2 and start + rule.length <= by:
+                    found.append(Break(start, start + rule.length, first := after))
+                    break
+            else:
+                break
+        return found
+
+    def _last_leg(self) -> tuple[float, float]:
+        return self._leg(len(self._plan.stops), self._kind.end, is_known=True)
+
+    def _rest_before_ending(self, breaks: list[Break]) -> None:
+        """Add the breaks that it must still take at its last stop, as far as their windows allow."""
+        for rule in self._due_breaks()[len(breaks) :]:
+            opens, arrival = rule.windows[0][0], self._clock + self._last_leg()[1]
+            is_too_long = not breaks and arrival - self._departure > self._kind.max_without_break + SLIP
+            if not (arrival > opens + SLIP or is_too_long) or self._clock > rule.windows[-1][1] + SLIP:
+                return
+            start = max(self._clock, opens)
+            self._clock = start + rule.length
+            breaks.append(Break(start, self._clock, len(self._stops)))
+
+    def _drive_on(self, remaining: list[int], breaks: list[Break], delay: float) -> None:
+        """It has been on its way since it left its last stop, and has rested first if the plan had it do so."""
+        due = self._due_breaks()[len(breaks) : len(breaks) + 1]
+        for rest, rule in zip(self._plan.breaks[len(breaks) :], due, strict=False):
+            if self._stops and rest.after == remaining[0] and rule.windows[0][0] <= self._clock <= rule.windows[-1][1]:
+                breaks.append(Break(self._clock, self._clock + rule.length, len(self._stops)))
+                self._clock += rule.length
+        first = self._plan.stops[remaining[0]]
+        behind = first.arrival + delay if delay else 0
+        stop = self._visit(first, remaining[0], None, since=max(self._now, behind))
+        stop.arrival = max(stop.arrival, behind)
+        for at in remaining[1:]:
+            self._visit(self._plan.stops[at], at, None)
+
+    def record(self, reports: Sequence[Report], delay: float) -> Record:
+        home, ends = (
+            None,
+            [None if row is None else spelling(self._model.ids[row]) for row in (self._kind.start, self._kind.end)],
+        )
+        for report in reports:
+            if not self._is_depot(report.stop):
+                self._serve(report)
+            elif not self._stops and report.stop == ends[0]:
+                self._departure = self._clock = report.time
+            elif report is reports[-1] and report.stop == ends[1] and not self._reloads:
+                home = report.time
+            else:
+                self._reload(report.time, name=report.stop)
+        done, left, breaks = len(self._stops), self._clock, self._breaks(home)
+        remaining = list(self._remaining()) if home is None else []
+        following = next(filter(self._can_go_to, remaining), None)
+        if following is not None:
+            self._drive_on([following, *(at for at in remaining if at != following)], breaks, delay)
+        has_left = left < self._now or home is not None
+        if has_left and following is None and home is None and self._stops:
+            self._rest_before_ending(breaks)
+        distance, travel = self._last_leg()
+        arrival = home or max(self._clock + travel, self._plan.arrival + delay if delay else 0)
+        first = next((at for at, own in enumerate(self._stops) if not self._is_depot(name_of(own))), None)
+        fixed = 0 if first is None else min(max(done + has_left, first + 1), len(self._stops))
+        aboard = tuple(Goods(name, own.tolist()) for name, own in self._carried.items())
+        return replace(
+            self._plan,
+            stops=self._stops,
+            load=self._first_load.tolist(),
+            breaks=breaks,
+            departure=self._departure,
+            arrival=arrival,
+            distance=math.fsum(own.distance or 0 for own in self._stops) + distance,
+            past=RoutePast(self._now, fixed, done, has_left and following is None, aboard),
+        )

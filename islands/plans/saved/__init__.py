@@ -1,0 +1,1 @@
+"""Matches a plan from outside to the problem, and tells what has changed since."""

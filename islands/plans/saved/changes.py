@@ -1,0 +1,80 @@
+"""What has moved from one plan to another."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from islands.errors import InputError
+from islands.formats.plans.written import WrittenRoute
+from islands.model.model import Model
+from islands.model.values.scalars import Id, spelling
+from islands.plans.evaluation.drive import label_of
+from islands.plans.evaluation.timetable import tidy
+from islands.plans.move import Move
+from islands.plans.plan import Plan
+from islands.plans.saved.given import to_routes
+from islands.plans.saved.record import record_of
+
+
+class Placing(NamedTuple):
+    id: Id
+    vehicle: str
+    start: float | None
+
+
+Placings = dict[str, Placing]  # by the spelling of the stop's id
+
+
+def placings_of(plan: Plan) -> Placings:
+    model, found = plan.model, Placings()
+    for index, drive in enumerate(plan.drives):
+        label = label_of(model, drive.itinerary.kind, drive.number)
+        for row, stay in zip(drive.rows, plan.timetable(index).stays, strict=True):
+            if row >= model.depots:
+                found[spelling(model.ids[row])] = Placing(model.ids[row], label, stay.start)
+    return found
+
+
+def written_placings(model: Model, written: Sequence[WrittenRoute]) -> Placings:
+    """With the times that the plan has, or else those that it would have today."""
+    written = [route for route in written if route.until is None]
+    routes, depots, found = (
+        to_routes(model, written)[0],
+        set(map(spelling, model.ids[: model.depots])),
+        Placings(),
+    )
+    today = {} if all("departure" in own.record for own in written) else placings_of(Plan(model, routes))
+    for number, (own, route) in enumerate(zip(written, routes, strict=True), 1):
+        ids = own.stops if own.by_id else [model.ids[row] if 0 <= row < model.size else row for row in own.stops]
+        starts = [today[key].start if key in today else None for key in map(spelling, ids)]
+        with contextlib.suppress(InputError):  # its stops were moved about by hand
+            starts = starts if today else [stop.start for stop in record_of(model, number, own).stops]
+        label = (
+            str(own.name or own.vehicle or own.number)
+            if route.number is None
+            else label_of(model, route.kind, route.number)
+        )
+        found |= {spelling(stop): Placing(stop, label, start) for stop, start in zip(ids, starts, strict=True)}
+    return {key: own for key, own in found.items() if key not in depots}
+
+
+def moves_between(before: Placings, plan: Plan) -> list[Move]:
+    model, after, moves = plan.model, placings_of(plan), []
+    listed = set(map(spelling, model.ids[: model.size - model.former]))
+    former = set(map(spelling, model.ids[model.size - model.former :]))
+    for key in (key for key in after | before if key not in former):
+        old, new = before.get(key), after.get(key)
+        if old is None or new is None:
+            change = "added" if old is None else "left out" if key in listed else "cancelled"
+        elif old.vehicle != new.vehicle:
+            change = "moved"
+        elif old.start is not None and new.start is not None and abs(old.start - new.start) >= model.minute:
+            change = "retimed"
+        else:
+            continue
+        vehicles = [own and own.vehicle for own in (old, new)]
+        starts = [None if own is None or own.start is None else tidy(own.start) for own in (old, new)]
+        moves.append(Move((new or before[key]).id, change, *vehicles, *starts))  # type: ignore[arg-type]
+    return moves

@@ -1,0 +1,243 @@
+"""Plans that come from outside: to be checked, or to start from."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import msgspec
+
+from islands.errors import InputError, nearest, quoted
+from islands.formats.json_text import parse_json
+from islands.formats.plans.visits import route_sheets, visit_rows
+from islands.formats.plans.written import WrittenRoute, is_json, parse_plan
+from islands.formats.tables.grid import Grid
+from islands.formats.tables.sources import is_table, open_sheets
+from islands.formats.text import FilePath, Text
+from islands.model.calendar import DAY, clock
+from islands.model.model import Model
+from islands.model.values.scalars import Id, spelling
+from islands.plans.evaluation.drive import Itinerary, Routes, commitment_of, numbered
+from islands.plans.evaluation.timetable import Route
+from islands.plans.evaluation.violation import Violation
+from islands.plans.plan import Plan
+from islands.plans.saved.edited import from_sheets, from_table
+from islands.plans.saved.identity import require_same_rows
+from islands.plans.vehicles import vehicle_of
+
+GivenPlan = Plan | FilePath | Iterable[Route | Iterable[Id]] | Mapping[Id, Iterable[Iterable[Id]]]
+
+
+def written_routes(model: Model, given: GivenPlan) -> list[WrittenRoute]:
+    if isinstance(given, Plan):
+        routes = [_recorded(route, route.vehicle if given.model.kinds else None) for route in given.routes]
+        return routes + [WrittenRoute([], by_id=True, **own) for own in absences_of(given.model)]
+    if is_table(given):
+        return _read(model, open_sheets(given))
+    if isinstance(given, Mapping):
+        for name in given:
+            if spelling(name) not in (
+                known := [spelling(kind.id) for kind in model.fleet]
+            ) and not model.names.vehicles(name):
+                raise InputError(
+                    f"routes: there is no kind of vehicle {quoted(name)}. Did you mean {quoted(nearest(name, known))}?"
+                )
+        listed = [
+            route for name, own in given.items() for route in _listed(model, own, f"routes[{quoted(name)}]", name)
+        ]
+    else:
+        listed = _listed(model, given, "routes", None)
+    bare = [route for route in listed if not route.record]
+    by_id = _are_ids(model, [stop for route in bare for stop in route.stops])
+    for route in bare:
+        route.by_id = by_id
+        _drop_depots(model, route)
+    return listed
+
+
+def followed_routes(model: Model, given: GivenPlan, *, is_start: bool) -> list[WrittenRoute]:
+    """Return the written routes, after making sure that they mean the rows that the problem has now."""
+    written = written_routes(model, given)
+    require_same_rows(model, written, lambda: check_written(model, written).cost, is_start=is_start)
+    return written
+
+
+def absences_of(model: Model) -> list[dict[str, Any]]:
+    """The vehicles that are late to start or out for good, as a saved plan has them."""
+    names, calendar, found = model.names, model.calendar, []
+    for number, until in model.dispatch.absences.items():
+        kind = model.fleet[index := names.kind_of(number) or 0]
+        day = calendar.day_of(until / model.minute) if until < math.inf else None
+        found.append(
+            {
+                "vehicle": kind.id,
+                "number": number,
+                "name": names.of(index, number),
+                "date": calendar.day_of(kind.opens / model.minute),
+                "until": f"{day} {clock(until / model.minute % DAY)}" if day else until,
+            }
+        )
+    return found
+
+
+def _are_ids(model: Model, stops: list[Id]) -> bool:
+    """Numbers are rows, unless they can only be ids."""
+    if any(isinstance(stop, str) for stop in stops):
+        return True
+    return not set(stops) <= set(range(model.size)) and set(map(spelling, stops)) <= set(map(spelling, model.ids))
+
+
+def _drop_depots(model: Model, route: WrittenRoute) -> None:
+    """If it is written from its vehicle's start to its end."""
+    kind, names = (
+        model.fleet[vehicle_of(model, model.names, route)[0] or 0],
+        model.ids if route.by_id else range(model.size),
+    )
+    start, end = ([] if row is None else [spelling(names[row])] for row in (kind.start, kind.end))
+    stops, last = list(map(spelling, route.stops)), len(route.stops) - len(end)
+    if stops[: len(start)] == start and stops[last:] == end:
+        route.stops = route.stops[len(start) : last]
+
+
+def _read(model: Model, sheets: dict[str, Text]) -> list[WrittenRoute]:
+    text = sheets.get("")
+    if text is None or isinstance(text, Grid) or not is_json(text):
+        tables = [rows for title, own in sheets.items() if title != "Summary" and (rows := visit_rows(own)) is not None]
+        if tables:
+            return from_table(model, tables[0])
+        if text is None and (own := route_sheets(sheets)):
+            return from_sheets(model, own)
+        if text is None or isinstance(text, Grid):
+            raise next(iter(sheets.values())).error(None, "not a plan: there is no header such as vehicle,stop")
+    if model.request is not None and is_json(text):
+        answered: list[WrittenRoute] | None = model.request.routes_in(text, parse_json(text))
+        if answered is not None:
+            return answered
+    routes, depots = parse_plan(text), set(map(spelling, model.ids[: model.depots]))
+    for number, route in enumerate(routes, 1):
+        if not route.lists_agree(depots):
+            advice = "Make them agree, or delete 'customers' so that 'stops' alone count"
+            raise text.error(None, f"in route {number}, 'customers' and 'stops' are not the same stops. {advice}")
+    return routes
+
+
+def _recorded(route: Route, vehicle: Any) -> WrittenRoute:
+    record = msgspec.to_builtins(route)
+    return WrittenRoute(
+        [stop.id for stop in route.stops],
+        by_id=True,
+        vehicle=vehicle,
+        record=record,
+        number=route.number,
+        name=route.name,
+        date=route.date,
+    )
+
+
+def _listed(model: Model, given: Any, place: str, vehicle: Id | None) -> list[WrittenRoute]:
+    try:
+        routes = [route if isinstance(route, Route | str) else list(route) for route in given]
+        if any(isinstance(route, str) for route in routes):
+            raise TypeError
+    except TypeError:
+        raise InputError(f"{place}: must be a list of lists of customers' rows or ids, as in [[1, 2], [3]]") from None
+    written = []
+    for number, route in enumerate(routes):
+        if isinstance(route, Route):
+            written.append(
+                _recorded(route, route.vehicle)
+                if model.kinds or route.past
+                else WrittenRoute(route.customers, by_id=False, number=route.number)
+            )
+            continue
+        for index, stop in enumerate(route):
+            is_number = isinstance(stop, numbers.Real) and not isinstance(stop, bool) and float(stop).is_integer()
+            if not (is_number or isinstance(stop, str)):
+                raise InputError(f"{place}[{number}][{index}]: {quoted(stop)} is not the number of a row, or an id")
+        if vehicle is None and route and len(model.kinds) > 1:
+            raise InputError(f"{place}: say who drives each, as in {{{quoted(model.kinds[0].id)}: [[{model.depots}]]}}")
+        stops = [str(stop) if isinstance(stop, str) else int(stop) for stop in route]
+        written.append(WrittenRoute(stops, by_id=False, vehicle=vehicle))
+    return written
+
+
+def check_written(model: Model, written: list[WrittenRoute]) -> Plan:
+    routes, unknown = to_routes(model, written)
+    plan = Plan(model, routes)
+    plan.violations[:0] = unknown
+    return plan
+
+
+def rows_by_name(model: Model, *, by_id: bool) -> dict[str, int]:
+    """A depot counts only where a route may call at one."""
+    first = 0 if model.past or any(kind.reload for kind in model.kinds) else model.depots
+    return {spelling(model.ids[row] if by_id else row): row for row in range(first, model.size)}
+
+
+def _with_vehicles(model: Model, written: list[WrittenRoute]) -> tuple[list[Itinerary | None], list[int | None]]:
+    """None for a route whose vehicle is unknown. And the numbers that the routes claim."""
+    names = model.names
+    said = [vehicle_of(model, names, route) for route in written]
+    numbers = [route.number for route in written if not route.by_id]
+    if len(model.kinds) < 2 and (0 in numbers or len(set(numbers)) < len(numbers)):  # those of a .sol mean nothing then
+        said = [(kind, number if route.by_id else None) for (kind, number), route in zip(said, written, strict=True)]
+    own = iter(numbered(model, [Itinerary([], kind, number) for kind, number in said if kind is not None]))
+    return [None if kind is None else next(own) for kind, _ in said], [number for _, number in said]
+
+
+def to_routes(model: Model, written: list[WrittenRoute]) -> tuple[list[Itinerary], list[Violation]]:
+    """One for each written route, and a violation for each stop or vehicle that the model does not have."""
+    written = [route for route in written if route.until is None]
+    names = {by_id: rows_by_name(model, by_id=by_id) for by_id in {route.by_id for route in written}}
+    routes, unknown, taken = [], [], set[int | None]()
+    for place, (route, own, claimed) in enumerate(zip(written, *_with_vehicles(model, written), strict=True), 1):
+        known, number = names[route.by_id], (own.number if own else route.number) or place
+        hint = "" if route.by_id else f": they are numbered {model.depots} to {model.size - 1}, with the depot left out"
+        unknown += [
+            Violation("unknown", f"route {number} visits {quoted(stop)}, which is not a customer{hint}", number, stop)
+            for stop in route.stops
+            if spelling(stop) not in known
+        ]
+        rows, driver = [known[key] for key in map(spelling, route.stops) if key in known], route.name or route.vehicle
+        if rows and own is None:
+            fault = "does not say which vehicle drives it" if route.number is None else "has no vehicle with its number"
+            fault = fault if driver is None else f"has the unknown vehicle {quoted(driver)}"
+            if model.names.kinds(route.vehicle) or model.names.vehicles(driver):
+                fault = f"needs a date on which {quoted(driver)} works"
+            unknown.append(Violation("fleet", f"route {number} {fault}", number))
+        elif rows and claimed in taken - {None} and len(model.kinds) > 1 and not route.by_id:
+            unknown.append(Violation("fleet", f"route {claimed} is given twice, but is one vehicle", claimed))
+        if rows and route.fault:
+            unknown.append(Violation("break", f"route {number} {route.fault}", number))
+        taken |= {claimed} if rows else set()
+        routes.append(Itinerary([]) if own is None else own._replace(rows=rows, breaks=route.breaks))
+    return routes, unknown
+
+
+def starting_routes(model: Model, written: list[WrittenRoute]) -> tuple[Routes, int]:
+    """The plan with each order at most once and whole, and how many visits that leaves out."""
+    routes, orders, served, kept = to_routes(model, written)[0], model.orders, set[int](), []
+    order_of = {lead: leads[0] for leads in orders.options for lead in leads}
+    for route in routes:
+        rows, wanted = list[int](), set[int]()
+        for at, row in enumerate(route.rows):
+            whole = row not in orders.partner or orders.partner[row] in route.rows[at:]
+            if row in order_of and order_of[row] not in served and whole and row not in model.dispatch.lost:
+                served.add(order_of[row])
+                wanted.update(orders.rows_of(row))
+            if row in wanted or (
+                row in model.fleet[route.kind].reload and (rows[-1] >= model.depots if rows else model.links.loaded_at)
+            ):
+                rows.append(row)
+                wanted.discard(row)
+        rows = rows[:-1] if rows and rows[-1] < model.depots else rows
+        if own := commitment_of(model, route):
+            done = max((at for at, row in enumerate(rows) if row >= model.depots and row in own.rows), default=-1)
+            rest = rows[done + 1 :]
+            rows = [*own.rows, *(rest[1:] if rest[:1] == [own.rows[-1]] else rest)]
+        kept.append(Itinerary(rows, route.kind, route.number))
+    depots = [set(map(spelling, names[: model.depots])) for names in (range(model.size), model.ids)]
+    listed = sum(spelling(stop) not in depots[route.by_id] for route in written for stop in route.stops)
+    return kept, listed - sum(row >= model.depots for route in kept for row in route.rows)

@@ -1,0 +1,103 @@
+"""The way that each route takes: along the streets if a routing server knows them, or else straight."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from islands.errors import InputError
+from islands.model.fleet import Kind
+from islands.model.model import Model
+from islands.model.values.arrays import Numbers
+from islands.plans.evaluation.drive import Drive
+from islands.plans.plan import Plan
+
+
+class Trace(NamedTuple):
+    """A route on a map, as lines."""
+
+    trips: list[Numbers]  # from customer to customer
+    ends: list[Numbers]  # to and from depots
+
+
+def _rows(drive: Drive) -> list[int]:
+    return [row for row in drive.path if row is not None]
+
+
+def fetch_streets(plan: Plan, only: Container[int] | None = None) -> None:
+    """Once for a plan, and `only` for the routes with these indexes. A failure gives a warning and straight lines."""
+    coordinates, asked = plan.model.coordinates, plan.streets is not None
+    plan.streets = plan.streets or {}
+    urls = {drive.kind.travel.server for drive in plan.drives}
+    if asked or coordinates is None or not plan.model.geographic or plan.stats.stop_reason == "signal":
+        return
+    for url in filter(None, urls):
+        from islands.roads.server import Server
+        from islands.roads.shapes import fetch_shapes
+
+        try:
+            server = Server(url)
+            for index, drive in enumerate(plan.drives):
+                if drive.kind.travel.server == url and (only is None or index in only):
+                    plan.streets[index] = fetch_shapes(server, coordinates[_rows(drive)])
+        except InputError as error:
+            plan.warnings.append(f"the routes' shapes could not be fetched, so they are drawn straight: {error}")
+
+
+def _legs(plan: Plan, index: int) -> Iterator[Numbers]:
+    """In the problem's coordinates, each from a stop to the next."""
+    coordinates, streets = plan.model.coordinates, (plan.streets or {}).get(index)
+    assert coordinates is not None
+    for leg, rows in enumerate(pairwise(_rows(plan.drives[index]))):
+        ends = coordinates[list(rows)]
+        yield ends if streets is None else np.vstack([ends[:1], streets[leg], ends[1:]])
+
+
+def _joined(legs: list[Numbers]) -> Numbers:
+    return np.vstack([legs[0][:1], *(leg[1:] for leg in legs)])
+
+
+def whole_line(plan: Plan, index: int) -> Numbers:
+    assert plan.model.coordinates is not None
+    legs = list(_legs(plan, index))
+    return _joined(legs) if legs else plan.model.coordinates[_rows(plan.drives[index]) * 2]
+
+
+def trace_of(plan: Plan, index: int) -> Trace:
+    model, rows = plan.model, _rows(plan.drives[index])
+    assert model.coordinates is not None
+    streets, points = (plan.streets or {}).get(index), model.coordinates[rows]
+
+    def line(first: int, last: int) -> Numbers:
+        if streets is None or first == last:
+            return points[first : last + 1]
+        return np.vstack([*(np.vstack([points[leg], streets[leg]]) for leg in range(first, last)), points[last]])
+
+    at_depots = [at for at, row in enumerate(rows) if row < model.depots]
+    trips = [
+        line(before + 1, after - 1) for before, after in pairwise([-1, *at_depots, len(rows)]) if after - before > 1
+    ]
+    return Trace(trips, [line(leg, leg + 1) for leg, pair in enumerate(pairwise(rows)) if min(pair) < model.depots])
+
+
+def traces(plan: Plan) -> list[Trace]:
+    """On the plane."""
+    fetch_streets(plan)
+    own = (trace_of(plan, index) for index in range(plan.vehicles))
+    return [Trace(*(list(map(plan.model.travel.flattened, lines)) for lines in trace)) for trace in own]
+
+
+def polyline_of(model: Model, kind: Kind, path: Sequence[int | None]) -> str:
+    """Along the streets, encoded with five decimals. Raises RoutingError."""
+    import polyline
+
+    from islands.roads.server import Server
+    from islands.roads.shapes import fetch_shapes
+
+    assert model.coordinates is not None and kind.travel.server is not None
+    rows = [row for row in path if row is not None]
+    legs = fetch_shapes(Server(kind.travel.server), model.coordinates[rows * (1 + (len(rows) == 1))])
+    return str(polyline.encode(_joined(legs).tolist()))

@@ -1,0 +1,1 @@
+"""A plan as a web page, which the board shows too."""

@@ -1,0 +1,83 @@
+"""What a driver must know beyond a route's times: each stop's number, what to load, and where to rest."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from islands.model.model import Model
+from islands.plans.evaluation.drive import Drive, loading_time
+from islands.plans.evaluation.timetable import Load, Route
+from islands.plans.plan import Plan
+from islands.report.agenda import Line, agenda
+
+INSTANT = 1e-6
+
+
+class Entry(NamedTuple):
+    line: Line
+    number: int | None = None  # among its customers
+    loaded: Load = None  # at a depot
+    place: int | None = None  # of a break
+    is_on_the_way: bool = False  # to that place
+
+
+def loadings(drive: Drive, route: Route) -> dict[int, list[float]]:
+    """What it takes on at its start and at each reload, by their positions."""
+    depots, loads, last = drive.model.depots, {0: np.ravel(route.load)}, 0
+    aboard = drive.commitment.aboard if drive.commitment else frozenset()
+    begun = drive.commitment.facts.begun if drive.commitment else 0
+    for position, (row, stop) in enumerate(zip(drive.rows, route.stops, strict=True), 1):
+        if row < depots:
+            loads[last := position] = loads[0] * 0
+        elif last and stop.pickup_at is None and not (row in aboard and last > begun):
+            loads[last] = loads[last] + stop.demand
+    return {position: own.tolist() for position, own in loads.items()}
+
+
+def day_load(drive: Drive, route: Route) -> list[float]:
+    """Of all its trips."""
+    return [math.fsum(own) for own in zip(*loadings(drive, route).values(), strict=True)]
+
+
+def fill(drive: Drive, route: Route) -> float | None:
+    """The share of its capacity that it uses at its fullest, in the tightest measure."""
+    loads = np.reshape([route.load, *(stop.load for stop in route.stops)], (len(route.stops) + 1, -1))
+    peaks = zip(loads.max(axis=0).tolist(), drive.kind.capacity, strict=True)
+    return max((peak / most for peak, most in peaks if 0 < most < math.inf), default=None)
+
+
+def _rest(drive: Drive, route: Route, line: Line, after: int, left: float) -> Entry:
+    """It has made so many stops, and could go on from the last at `left`."""
+    assert line.start is not None and line.departure is not None
+    here, there = drive.path[after : after + 2]
+    has_stop = after < len(route.stops)
+    arrival = route.stops[after].arrival if has_stop else route.arrival - (line.departure - line.start)
+    if arrival <= line.start + INSTANT:
+        return Entry(line, place=here if there is None else there)
+    if drive.kind.rests_on_road and line.start > left + INSTANT and there is not None:
+        return Entry(line, place=there, is_on_the_way=True)
+    return Entry(line, place=there if here is None else here)
+
+
+def _with_loading(model: Model, drive: Drive, line: Line) -> Line:
+    assert line.departure is not None
+    return line._replace(start=line.departure - loading_time(model, drive.kind))
+
+
+def entries(plan: Plan, index: int) -> Iterator[Entry]:
+    drive, route, numbers = plan.drives[index], plan.route(index), count(1)
+    loads, after, left = loadings(drive, route), 0, route.departure
+    for line in agenda(plan, index):
+        if line.position is None:
+            yield _rest(drive, route, line, after, left)
+        elif line.kind == "start":
+            yield Entry(_with_loading(plan.model, drive, line), loaded=loads[0])
+        else:
+            after = line.position
+            yield Entry(line, next(numbers) if line.kind in ("stop", "failed") else None, loads.get(after))
+        left = line.departure or left

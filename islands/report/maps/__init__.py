@@ -1,0 +1,1 @@
+"""A plan as GeoJSON, or as a picture."""

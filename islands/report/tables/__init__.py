@@ -1,0 +1,1 @@
+"""A plan as a table: CSV, a workbook or a data frame."""

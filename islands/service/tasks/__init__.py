@@ -1,0 +1,1 @@
+"""What a worker does: it answers requests, runs searches and makes outputs."""

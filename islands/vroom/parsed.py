@@ -1,0 +1,86 @@
+"""A request once it has been read, which can then read the answers to it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from islands.formats.plans.written import WrittenRoute
+from islands.formats.text import Text
+from islands.model.values.scalars import Id
+from islands.vroom.fields import Fields
+from islands.vroom.options import Options
+from islands.vroom.tasks import Task
+
+ENDS = "start", "end"
+
+
+@dataclass
+class Request:
+    """What the answer must repeat."""
+
+    tasks: dict[int, Task]  # by row
+    vehicles: list[Fields]  # by kind
+    names: list[Id]  # by kind
+    breaks: list[list[Fields]]  # by kind, in the order of its rules
+    measures: int
+    has_distances: bool
+    starts: list[WrittenRoute]
+    options: Options
+    seconds: float = 0.0  # that reading it took
+
+    def routes_in(self, text: Text, document: dict[str, Any]) -> list[WrittenRoute] | None:
+        """Return the routes of an answer, or None if the document is none. Only the order of their steps counts."""
+        return _read_answer(text, document, self) if _is_answer(document) else None
+
+
+def _is_answer(document: dict[str, Any]) -> bool:
+    routes = document.get("routes")
+    return "code" in document or (
+        isinstance(routes, list) and any(isinstance(own, dict) and "steps" in own for own in routes)
+    )
+
+
+def _read_answer(text: Text, document: dict[str, Any], request: Request) -> list[WrittenRoute]:
+    if not isinstance(document.get("routes"), list):
+        raise text.error(None, f"the answer has no routes{', but an error' * ('error' in document)}")
+    routes, used = [], set[Any]()
+    for index, route in enumerate(document["routes"]):
+        try:
+            steps = [(step["type"], int(step["id"])) for step in route["steps"] if step["type"] not in ENDS]
+            used.add(entry := _entry(request, route, used))
+            routes.append(_route(request, entry, int(route["vehicle"]), steps))
+        except (KeyError, TypeError, ValueError, OverflowError):
+            raise text.error(
+                None, f"routes[{index}] needs a 'vehicle', and 'steps' with a 'type' and an 'id' each"
+            ) from None
+    return routes
+
+
+def _entry(request: Request, route: dict[str, Any], used: set[int]) -> int | None:
+    """Of the request's vehicles with the route's id, one that is free and whose shift has the route's start."""
+    leaves = next((step.get("arrival", 0) for step in route["steps"]), 0)
+    shifts = {
+        index: own.window("time_window")
+        for index, own in enumerate(request.vehicles)
+        if own.values["id"] == int(route["vehicle"])
+    }
+    return min(shifts, key=lambda at: (at in used, not shifts[at][0] <= leaves <= shifts[at][1]), default=None)
+
+
+def _route(request: Request, entry: int | None, vehicle: int, steps: list[tuple[str, int]]) -> WrittenRoute:
+    own = [] if entry is None else request.breaks[entry]
+    numbers, taken = {rest.values["id"]: index for index, rest in enumerate(own)}, []
+    route = WrittenRoute([], True, vehicle if entry is None else request.names[entry])
+    for kind, name in steps:
+        if kind == "break":
+            taken.append((len(route.stops), numbers.get(name, -1)))
+        else:
+            route.stops.append(f"{kind} {name}")
+    if sorted(index for _, index in taken) != list(range(len(own))):
+        route.fault = "does not take each of its breaks once"
+    elif (windows := [own[index].windows("time_windows")[0] for _, index in taken]) != sorted(windows):
+        route.fault = "takes its breaks out of order"
+    else:
+        route.breaks = tuple(taken)
+    return route

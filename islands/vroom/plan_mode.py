@@ -1,0 +1,178 @@
+"""VROOM's plan mode: each vehicle's steps stay as they are given, and get their times and their violations."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from islands.model.fleet import BreakRule, Kind, Window
+from islands.model.model import Model
+from islands.plans.evaluation.drive import legs
+from islands.vroom.fields import Fields
+from islands.vroom.least_violation import Event, least_violation
+from islands.vroom.parsed import ENDS, Request
+from islands.vroom.request import STEP_KEYS
+
+TICKS = 100  # to the second, which is as fine as VROOM counts
+
+
+@dataclass
+class Step:
+    type: str
+    given: Fields | None = None  # the step in the request, unless it is an end that was left out
+    fields: Fields | None = None  # its task or its break
+    row: int | None = None
+    rule: BreakRule | None = None
+    setup: float = 0.0
+    service: float = 0.0
+    arrival: float = 0.0
+    start: float = 0.0
+    driving: float = 0.0  # so far, as is the distance
+    distance: float = 0.0
+    load: list[float] = field(default_factory=list)  # after it
+    violations: dict[str, float] = field(default_factory=dict)  # by cause, with the seconds of those about time
+
+
+class Steps(NamedTuple):
+    """One vehicle's."""
+
+    kind: int
+    steps: list[Step]
+    cost: float
+    violations: dict[str, float]  # that belong to no step
+
+
+def timed_steps(model: Model) -> list[Steps]:
+    request: Request = model.request
+    rows, routes = {task.name: row for row, task in request.tasks.items()}, []
+    for index, vehicle in enumerate(request.vehicles):
+        if steps := _given(request, model.fleet[index], index, rows):
+            kind, path = model.fleet[index], [step.row for step in steps if step.type != "break"]
+            lengths, times = next(legs(kind.travel, [path]))
+            if math.inf in times:
+                raise vehicle.error("steps", "there is no road between two of them")
+            _add_work(model, kind, steps)
+            _add_times(kind, steps, lengths, times, vehicle)
+            _add_violations(model, kind, steps)
+            priced = next(legs(kind.leg_costs, [path]))[0] if kind.leg_costs else lengths
+            cost = kind.fixed_cost + kind.cost_per_distance * sum(priced) + kind.cost_per_driving * sum(times)
+            cost += kind.cost_per_work * sum(step.setup + step.service for step in steps)
+            lacks_break = len(steps) - len(path) < len(kind.breaks)
+            routes.append(Steps(index, steps, cost, {"missing_break": 0} if lacks_break else {}))
+    return routes
+
+
+def _given(request: Request, kind: Kind, index: int, rows: dict[str, int]) -> list[Step]:
+    """From its start to its end. Its tasks are taken out of `rows`."""
+    listed, steps = list(request.vehicles[index].parts("steps", STEP_KEYS)), []
+    breaks = {own.whole("id"): (own, rule) for own, rule in zip(request.breaks[index], kind.breaks, strict=True)}
+    ends = {"start": Step("start", row=kind.start), "end": Step("end", row=kind.end)}
+    for position, own in enumerate(listed):
+        if (sort := str(own.text("type"))) in ENDS:
+            if position != (0 if sort == "start" else len(listed) - 1):
+                raise own.error("type", f"{sort} must be the {'first' if sort == 'start' else 'last'} step")
+            ends[sort].given = own
+        elif sort == "break" and own.whole("id") in breaks:
+            fields, rule = breaks.pop(own.whole("id"))
+            steps.append(Step(sort, own, fields, rule=rule, service=rule.length))
+        elif (name := f"{sort} {own.whole('id', most=2**64)}") in rows:
+            steps.append(Step(sort, own, request.tasks[rows[name]].fields, rows.pop(name)))
+        else:
+            raise own.error("id", f"{name} is unknown, or is in the steps twice")
+    return [ends["start"], *steps, ends["end"]] if listed else []
+
+
+def _add_work(model: Model, kind: Kind, steps: list[Step]) -> None:
+    assert kind.setups is not None and kind.service_times is not None
+    before = kind.start
+    for step in steps[1:-1]:
+        if step.row is not None:
+            has_moved = before is None or model.locations[before] != model.locations[step.row]
+            step.setup, step.service = kind.setups.item(step.row) * has_moved, kind.service_times.item(step.row)
+            before = step.row
+
+
+def _windows(kind: Kind, step: Step) -> tuple[Window, ...]:
+    if step.type in ENDS:
+        return ((kind.opens, math.inf),) if step.type == "start" else ((0, kind.closes),)
+    return step.rule.windows if step.rule else step.fields.windows("time_windows") if step.fields else ()
+
+
+def _bounds(step: Step) -> Window:
+    if (given := step.given) is None:
+        return 0, math.inf
+    after, before = given.whole("service_after", 0), given.whole("service_before", math.inf)
+    return max(after, given.whole("service_at", 0)), min(before, given.whole("service_at", math.inf))
+
+
+def _missed(windows: tuple[Window, ...], time: float) -> float:
+    """Below 0 if it is early for the nearest."""
+    return min((time - min(max(time, opens), closes) for opens, closes in windows), key=abs)
+
+
+def _legs(steps: list[Step]) -> Iterator[tuple[Step, int]]:
+    """Each step after the start, with the leg that leads to it or that it interrupts."""
+    leg = 0
+    for step in steps[1:]:
+        yield step, leg
+        leg += step.type != "break"
+
+
+def _add_times(kind: Kind, steps: list[Step], lengths: list[float], times: list[float], vehicle: Fields) -> None:
+    """A break may lie anywhere along its leg, so for the timing its windows open that much sooner."""
+    travels, offsets, leeways, offset = [round(TICKS * time) for time in times], [0], [0], 0
+    for step, leg in _legs(steps):
+        offset += travels[leg] * (step.type != "break")
+        offsets.append(offset)
+        leeways.append(travels[leg] * (step.type == "break"))
+        offset += round(TICKS * (step.setup + step.service))
+    events = []
+    for step, offset, leeway in zip(steps, offsets, leeways, strict=True):
+        spans = _bounds(step), *_windows(kind, step)
+        bounds, *windows = ((TICKS * first - offset - leeway, TICKS * last - offset) for first, last in spans)
+        events.append(Event(windows, bounds))
+    impossible = vehicle.error("steps", f"the service_ times of vehicle {vehicle.values['id']} cannot all hold")
+    if (chosen := least_violation(events)) is None:
+        raise impossible
+    steps[0].arrival = steps[0].start = chosen[0] / TICKS
+    before, done = steps[0], 0.0
+    for (step, leg), earliest, leeway in zip(
+        _legs(steps), map(sum, zip(chosen[1:], offsets[1:], strict=True)), leeways[1:], strict=True
+    ):
+        left, travel, (first, last) = before.start + before.setup + before.service, travels[leg] / TICKS, _bounds(step)
+        step.start = earliest / TICKS
+        if step.rule:
+            low, high = max(step.start + done, first), min(step.start + leeway / TICKS, last)
+            if low > high + 1e-6:
+                raise impossible
+            starts = (min(max(opens, low), high) for opens, _ in step.rule.windows)
+            step.start = min(starts, key=lambda time: abs(_missed(_windows(kind, step), time)))
+        part = min(step.start - left, travel - done)
+        step.arrival, step.driving = left + part, before.driving + part
+        share = (done + part) / travel if travel else 1.0
+        step.distance = math.fsum(lengths[:leg]) + lengths[leg] * share
+        before, done = step, (done + part) * (step.type == "break")
+
+
+def _add_violations(model: Model, kind: Kind, steps: list[Step]) -> None:
+    orders, rows = model.orders, [step.row for step in steps[1:-1] if step.row is not None]
+    load, places = orders.deliveries[rows].sum(axis=0), {row: at for at, row in enumerate(rows)}
+    for step in steps:
+        missed, row, broken = round(_missed(_windows(kind, step), step.start), 2), step.row, {}
+        if row is not None and step.type not in ENDS:
+            load = load - orders.deliveries[row] + orders.pickups[row] + orders.shipped[row]
+            other = places.get(orders.partner.get(row, row))
+            broken["skills"] = not set(map(str, model.request.tasks[row].order.wholes("skills"))) <= kind.skills
+            broken["max_tasks"] = places[row] >= kind.max_stops
+            broken["precedence"] = other is None or (
+                other < places[row] if step.type == "pickup" else other > places[row]
+            )
+        step.load = load.tolist()
+        broken["load"] = bool((load > kind.capacity).any())
+        broken["max_load"] = bool(step.rule and step.rule.max_load and (load > step.rule.max_load).any())
+        broken["max_travel_time"] = step.driving > kind.max_driving + 1e-6
+        broken["max_distance"] = step.distance > kind.max_distance + 1e-6
+        step.violations = {"delay" if missed > 0 else "lead_time": abs(missed)} if missed else {}
+        step.violations |= {cause: 0 for cause, is_broken in broken.items() if is_broken}

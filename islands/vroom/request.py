@@ -1,0 +1,288 @@
+"""A request as a model. Times stay seconds and distances metres, and VROOM's meanings hold."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from islands.errors import InputError, quoted, some
+from islands.formats.matrices.sources import RoadSources
+from islands.formats.options import ProblemOptions
+from islands.formats.places import Places
+from islands.formats.plans.written import WrittenRoute
+from islands.formats.text import Text
+from islands.formats.times.forms import UNIX_TIME
+from islands.model.calendar import EPOCH, Calendar
+from islands.model.data import ProblemData
+from islands.model.fleet import MOST_BREAKS, BreakRule, Kind
+from islands.model.model import Model, require_size
+from islands.model.values.arrays import Numbers
+from islands.vroom.fields import Fields
+from islands.vroom.options import Options, options_of
+from islands.vroom.parsed import ENDS, Request
+from islands.vroom.profiles import Profiles, number_places
+from islands.vroom.tasks import Task, amounts, tasks_of
+
+REQUEST_KEYS = (
+    "vehicles jobs shipments matrices matrix options api_key timeout"  # openrouteservice-js adds the last two
+)
+VEHICLE_KEYS = (
+    "id description profile type start start_index end end_index capacity costs skills time_window breaks "
+    "speed_factor max_tasks max_travel_time max_distance steps"
+)
+COST_KEYS = "fixed per_hour per_task_hour per_km"
+BREAK_KEYS = "id description service time_windows max_load"
+STEP_KEYS = (  # with those of an answer's steps, which a client may hand back
+    "type id service_at service_after service_before job description location location_index arrival duration distance "
+    "setup service waiting_time load violations"
+)
+TASK_TYPES = "job", "pickup", "delivery"
+HOUR = 3600
+
+
+def is_request(text: Text) -> bool:
+    return text.content.lstrip().startswith("{")
+
+
+def read_request(text: Text, document: dict[str, Any], options: ProblemOptions, sources: RoadSources) -> Model:
+    began = time.monotonic()
+    for name in options.given().keys() - {"objective", "serve_most", "margin", "roads", "off_road", "encoding"}:
+        why = (
+            "whose format has no such rule"
+            if name in ("late_cost", "max_late", "traffic")
+            else "which says all that itself"
+        )
+        raise text.error(None, f"{name}: cannot be given beside a VROOM request, {why}")
+    sources.off_road, unknown = sources.off_road or math.inf, dict[str, str]()
+    try:
+        if not isinstance(document.get("vehicles"), list) or not document["vehicles"]:
+            raise InputError("not a VROOM request: it has no list of 'vehicles'")
+        model = _model(Fields(document, "", REQUEST_KEYS, unknown), text, sources)
+    except InputError as error:
+        raise error.at(text.name) from None
+    model.request.seconds = time.monotonic() - began
+    if unknown:
+        text.notes.append(f"{text.name}: these keys are not known, and bind nothing: {some(unknown.values())}")
+    model.notes = [*text.notes, *sources.notes, *(note for note in model.notes if "depot" not in note)]
+    return model
+
+
+def _index(fields: Fields, key: str) -> int:
+    if key in fields.indexes:
+        return fields.indexes[key]
+    if f"{key}_index" not in fields:
+        raise fields.error(f"{key}_index", "is missing: with matrices, each place needs its row in them")
+    return int(fields.whole(f"{key}_index"))
+
+
+def _model(request: Fields, text: Text, sources: RoadSources) -> Model:
+    asked = options_of(request.values.get("options"))
+    vehicles = list(request.parts("vehicles", VEHICLE_KEYS))
+    measures = len(vehicles[0].wholes("capacity"))
+    tasks = list(tasks_of(request, measures))
+    if not tasks:
+        raise InputError("there are neither jobs nor shipments")
+    ends = [(own, key) for own in vehicles for key in ENDS if key in own or f"{key}_index" in own]
+    for vehicle in (own for own in vehicles if not any(key in own or f"{key}_index" in own for key in ENDS)):
+        raise vehicle.error("start", "is missing: a vehicle needs a start, an end or both")
+    spots = [*ends, *((task.fields, "location") for task in tasks)]
+    require_size(len(tasks) + 1, "jobs")
+    if not request.values.get("matrices", "matrix" in request):
+        if not sources.servers:
+            raise InputError("matrices: is missing. Add them, or name a routing server (--roads)")
+        number_places(spots)
+    depots = list(dict.fromkeys(_index(*end) for end in ends))
+    require_size(len(depots) + len(tasks), "jobs")
+    points = {_index(own, key): point for own, key in spots if (point := own.point(key))}
+    locations = depots + [_index(task.fields, "location") for task in tasks]
+    coordinates = np.array([points[index] for index in locations]) if points.keys() >= set(locations) else None
+    last, key = max(spots, key=lambda spot: _index(*spot))
+    labels = {_index(own, key): own.at(key) for own, key in reversed(spots)}
+    places = Places([labels[index] for index in locations], coordinates, geographic=True)
+    for own, name in (spot for spot in spots if asked.geometry and _index(*spot) not in points):
+        raise own.error(name, "is missing: geometry needs [longitude, latitude] for every place")
+    used, names = {_profile(vehicle): vehicle for vehicle in vehicles}, set[str]()
+    profiles = Profiles(request, used, locations, places, last.at(f"{key}_index"), sources)
+    for vehicle in vehicles:
+        _complete(vehicle, profiles, asked)
+    if any(profiles.has(profile, "distances") for profile in used):  # the answer then has those of every route
+        for profile, vehicle in used.items():
+            _require_matrix(profiles, profile, "distances", vehicle.at("profile"))
+    for task in tasks:
+        if task.name in names:
+            raise task.fields.error("id", f"{task.name} is given twice")
+        names.add(task.name)
+    breaks, work = list(map(_breaks, vehicles)), _Work(tasks, len(depots))
+    is_timed = any("time_window" in own or own.values.get("breaks") for own in vehicles)
+    is_timed |= any("time_windows" in task.fields for task in tasks)
+    kinds = [
+        _kind(own, rests, profiles, depots, measures, work, is_timed=is_timed)
+        for own, rests in zip(vehicles, breaks, strict=True)
+    ]
+    entries = Counter[Any]()
+    for index, kind in enumerate(kinds):  # a vehicle may have an entry for each shift
+        entries[kind.id] += 1
+        kinds[index] = replace(kind, id=f"{kind.id} ({entries[kind.id]})") if entries[kind.id] > 1 else kind
+    blank: list[Any] = [None] * len(depots)
+    nothing, rows = [[0] * max(measures, 1)] * len(depots), dict(enumerate(tasks, len(depots)))
+    data = ProblemData(
+        travel=kinds[0].travel,
+        depots=len(depots),
+        ids=[f"location {index}" for index in depots] + [task.name for task in tasks],
+        demands=nothing + [task.delivery for task in tasks],
+        pickups=nothing + [task.pickup for task in tasks],
+        shipments=[(row, row + 1) for row, task in rows.items() if task.type == "pickup"],
+        time_windows=blank + [task.fields.windows("time_windows") for task in tasks],
+        service_times=work.of("service", None),
+        skills=blank + [task.order.wholes("skills") for task in tasks],
+        priorities=blank + [task.order.whole("priority", 0, 100) for task in tasks],
+        kinds=kinds,
+        locations=locations,
+        minute=60.0,
+        calendar=_calendar([kind.opens for kind in kinds]),
+    )
+    sources.options.apply_to(data)
+    data.serve_most = True
+    model = Model(data)
+    notes = [] if asked.plan_mode else text.notes
+    starts = [_start(own, kind, text.name, notes) for own, kind in zip(vehicles, kinds, strict=True) if "steps" in own]
+    model.request = Request(
+        rows, vehicles, [kind.id for kind in kinds], breaks, measures, not kinds[0].travel.only_times, starts, asked
+    )
+    return model
+
+
+def _calendar(openings: list[float]) -> Calendar:
+    if min(openings) >= UNIX_TIME:
+        days = frozenset(EPOCH + int(opens // (24 * HOUR)) for opens in openings)
+        return Calendar(clocked=True, origin=EPOCH, days=days, offset=0, bare="seconds")
+    return Calendar(clocked=max(openings) < 7 * 24 * HOUR)
+
+
+class _Work:
+    """Service and setup times by row. Types of vehicle with the same ones share an array."""
+
+    def __init__(self, tasks: Sequence[Task], depots: int) -> None:
+        self._tasks, self._depots = tasks, depots
+        self._known: dict[tuple[int, ...], Numbers] = {}
+
+    def of(self, key: str, vehicle_type: str | None) -> Numbers:
+        times = (0,) * self._depots + tuple(task.seconds(key, vehicle_type) for task in self._tasks)
+        return self._known.setdefault(times, np.array(times, float))
+
+
+def _profile(vehicle: Fields) -> str:
+    return vehicle.text("profile") or "car"
+
+
+def _require_matrix(profiles: Profiles, profile: str, matrix: str, place: str) -> None:
+    try:
+        profiles.complete(profile, matrix)
+    except InputError as error:
+        raise error.at(place) from None
+
+
+def _complete(vehicle: Fields, profiles: Profiles, asked: Options) -> None:
+    profile, costs = _profile(vehicle), vehicle.part("costs", COST_KEYS, {})
+    _require_matrix(profiles, profile, "durations", vehicle.at("profile"))
+    if costs.whole("per_km", 0):
+        _require_matrix(profiles, profile, "distances", costs.at("per_km"))
+    if "max_distance" in vehicle:
+        _require_matrix(profiles, profile, "distances", vehicle.at("max_distance"))
+    if asked.geometry:
+        try:
+            profiles.require_shapes(profile)
+        except InputError as error:
+            raise error.at("options.g") from None
+
+
+def _breaks(vehicle: Fields) -> list[Fields]:
+    breaks = sorted(vehicle.parts("breaks", BREAK_KEYS), key=lambda own: own.windows("time_windows")[0])
+    if len({own.whole("id", most=2**64) for own in breaks}) < len(breaks) or len(breaks) > MOST_BREAKS:
+        raise vehicle.error("breaks", f"must be at most {MOST_BREAKS}, each with an id of its own")
+    opens, closes = vehicle.window("time_window")
+    for own in breaks:
+        if not any(first <= closes and last >= opens for first, last in own.windows("time_windows")):
+            raise own.error("time_windows", "lies outside the vehicle's time_window")
+    return breaks
+
+
+def _kind(
+    vehicle: Fields,
+    breaks: list[Fields],
+    profiles: Profiles,
+    depots: list[int],
+    measures: int,
+    work: _Work,
+    *,
+    is_timed: bool,
+) -> Kind:
+    """`is_timed` tells whether the request has any window or break."""
+    profile, costs = _profile(vehicle), vehicle.part("costs", COST_KEYS, {})
+    factor, vehicle_type = vehicle.get("speed_factor", (int, float), "a number", 1), vehicle.text("type")
+    if not 1e-6 <= factor <= 5:
+        raise vehicle.error("speed_factor", f"must be above 0 and at most 5, not {quoted(factor)}")
+    # VROOM times a route by the factor's inverse in hundredths, but without windows it charges by the exact one.
+    hundredths = int(1 / factor * 100 + 0.5)
+    paid_share = 1.0 if is_timed else 100 / factor / hundredths
+    per_hour, per_km, has_costs = (
+        costs.whole("per_hour", HOUR),
+        costs.whole("per_km", 0),
+        profiles.has(profile, "costs"),
+    )
+    if has_costs and per_hour != HOUR:
+        raise costs.error("per_hour", "cannot be set beside a matrix of costs")
+    if len(vehicle.wholes("capacity")) != measures:
+        raise vehicle.error("capacity", f"must have {measures} numbers, as the first vehicle's has")
+    start, end = (
+        depots.index(_index(vehicle, key)) if key in vehicle or f"{key}_index" in vehicle else None for key in ENDS
+    )
+    opens, closes = vehicle.window("time_window")
+    rules = [
+        BreakRule(
+            own.whole("service", 0),
+            own.windows("time_windows"),
+            tuple(amounts(own, "max_load", measures)) if "max_load" in own else None,
+        )
+        for own in breaks
+    ]
+    return Kind(
+        id=vehicle.whole("id", most=2**64),
+        count=1,
+        capacity=tuple(map(float, vehicle.wholes("capacity"))) or (math.inf,),
+        travel=profiles.travel(profile, hundredths),
+        start=start,
+        end=end,
+        opens=opens,
+        closes=closes,
+        max_distance=vehicle.whole("max_distance", math.inf),
+        max_stops=vehicle.whole("max_tasks", math.inf),
+        max_driving=vehicle.whole("max_travel_time", math.inf),
+        fixed_cost=costs.whole("fixed", 0),
+        cost_per_distance=1.0 if has_costs else per_km / 1000,
+        cost_per_driving=0.0 if has_costs else paid_share * per_hour / HOUR,
+        cost_per_work=costs.whole("per_task_hour", 0) / HOUR,
+        leg_costs=profiles.leg_costs(profile) if has_costs else None,
+        skills=frozenset(map(str, vehicle.wholes("skills"))),
+        breaks=tuple(rules),
+        rests_on_road=True,
+        service_times=work.of("service", vehicle_type),
+        setups=work.of("setup", vehicle_type),
+    )
+
+
+def _start(vehicle: Fields, kind: Kind, name: str, notes: list[str]) -> WrittenRoute:
+    steps = list(vehicle.parts("steps", STEP_KEYS))
+    for step in steps:
+        if step.text("type") not in (*TASK_TYPES, *ENDS, "break"):
+            raise step.error("type", f"must be one of {', '.join((*TASK_TYPES, *ENDS))} and break")
+    if any(key.startswith("service_") for step in steps for key in step.values):
+        notes.append(f"{name}: {vehicle.at('steps')}: times there fix nothing outside plan mode")
+    tasks = [f"{step.text('type')} {step.whole('id', most=2**64)}" for step in steps if step.text("type") in TASK_TYPES]
+    return WrittenRoute(tasks, by_id=True, vehicle=kind.id)

@@ -1,0 +1,58 @@
+"""A request's jobs and shipments."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from islands.errors import counted
+from islands.vroom.fields import Fields, whole
+
+TASK_KEYS = "id description location location_index setup service setup_per_type service_per_type time_windows"
+JOB_KEYS = f"{TASK_KEYS} amount delivery pickup skills priority"
+SHIPMENT_KEYS = "pickup delivery amount skills priority description"
+OF_THE_ENDS = dict.fromkeys(("time_windows", "service", "setup"), "its 'pickup' or its 'delivery'")
+OF_THE_SHIPMENT = dict.fromkeys(("amount", "skills", "priority"), "the shipment")
+
+
+@dataclass
+class Task:
+    type: str  # job, pickup or delivery
+    fields: Fields
+    order: Fields  # where its skills and priority are
+    delivery: list[int]
+    pickup: list[int]
+
+    @property
+    def name(self) -> str:
+        return f"{self.type} {self.fields.whole('id', most=2**64)}"
+
+    def seconds(self, key: str, vehicle_type: str | None) -> int:
+        """Of its service or its setup."""
+        own = self.fields.get(f"{key}_per_type", dict, "an object", {})
+        by_type = {name: whole(value, self.fields.at(f"{key}_per_type.{name}"), 1e15) for name, value in own.items()}
+        return int(by_type.get(vehicle_type, self.fields.whole(key, 0)))
+
+
+def amounts(fields: Fields, key: str, measures: int) -> list[int]:
+    values = fields.wholes(key) if key in fields else [0] * measures
+    if len(values) != measures:
+        raise fields.error(
+            key, f"has {counted(len(values), 'number')}, but the first vehicle's capacity has {measures}"
+        )
+    return values or [0]
+
+
+def tasks_of(request: Fields, measures: int) -> Iterator[Task]:
+    """Each delivery comes right after its pickup."""
+    nothing = [0] * max(measures, 1)
+    for job in request.parts("jobs", JOB_KEYS):
+        old_name = "amount" if "delivery" not in job and "pickup" not in job else "delivery"
+        yield Task("job", job, job, amounts(job, old_name, measures), amounts(job, "pickup", measures))
+    for shipment in request.parts("shipments", SHIPMENT_KEYS):
+        pickup, delivery = shipment.part("pickup", TASK_KEYS), shipment.part("delivery", TASK_KEYS)
+        shipment.refuse_lost_rules(OF_THE_ENDS, pickup.values.keys() & delivery.values.keys())
+        for end in (pickup, delivery):
+            end.refuse_lost_rules(OF_THE_SHIPMENT, shipment.values.keys() & OF_THE_SHIPMENT.keys())
+        yield Task("pickup", pickup, shipment, nothing, nothing)
+        yield Task("delivery", delivery, shipment, amounts(shipment, "amount", measures), nothing)
