@@ -23,7 +23,7 @@ from islands.model.model import Model
 from islands.model.rules import has_soft_windows, has_traffic
 from islands.model.values.scalars import items_of
 from islands.parallel.coordination.peers import Peers
-from islands.parallel.job import Job, Observer
+from islands.parallel.job import Observer, SearchJob
 from islands.parallel.runner import run
 from islands.plans.saved.given import GivenPlan
 from islands.report.terminal.progress import progress_view
@@ -107,7 +107,7 @@ def solve(
     with catching_ctrl_c(stop) as request:
         try:
             plan = run(
-                Job(model, settings, observer, request, started, tell),
+                SearchJob(model, settings, observer, request, started, tell),
                 Peers(),
                 without_face(initial),
                 progress if is_frame(progress) else None,

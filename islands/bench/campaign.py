@@ -12,21 +12,21 @@ from queue import SimpleQueue
 import msgspec
 
 from islands.bench.public import gap
-from islands.bench.tasks import Task
+from islands.bench.tasks import BenchmarkTask
 from islands.bench.trial import Outcome
 from islands.errors import printable
 from islands.model.quantities import show_amount, show_seconds
 from islands.system.files import replace_atomically
 
 # Some cores, here or on another machine. It returns None if the event cancels the run.
-Seat = Callable[[Task, threading.Event], Outcome | None]
+Seat = Callable[[BenchmarkTask, threading.Event], Outcome | None]
 
 
-def _file(folder: Path, task: Task) -> Path:
+def _file(folder: Path, task: BenchmarkTask) -> Path:
     return folder / "runs" / f"{task.key}.json"
 
 
-def finished(folder: Path, tasks: list[Task]) -> dict[Task, Outcome]:
+def finished(folder: Path, tasks: list[BenchmarkTask]) -> dict[BenchmarkTask, Outcome]:
     outcomes = {}
     for task in tasks:
         with contextlib.suppress(OSError, msgspec.DecodeError):
@@ -34,7 +34,7 @@ def finished(folder: Path, tasks: list[Task]) -> dict[Task, Outcome]:
     return outcomes
 
 
-def _line(task: Task, outcome: Outcome) -> str:
+def _line(task: BenchmarkTask, outcome: Outcome) -> str:
     run = printable(f"{Path(task.path).stem}, {task.configuration}, seed {task.seed}")
     if outcome.failure:
         return f"{run}: FAILED: {outcome.failure}"
@@ -43,7 +43,7 @@ def _line(task: Task, outcome: Outcome) -> str:
 
 
 def run_tasks(
-    tasks: list[Task], seats: list[Seat], folder: Path, say: Callable[[str], None], stopped: Callable[[], bool]
+    tasks: list[BenchmarkTask], seats: list[Seat], folder: Path, say: Callable[[str], None], stopped: Callable[[], bool]
 ) -> None:
     """Each seat runs one task at a time. `stopped` is asked often, from this thread."""
     (folder / "runs").mkdir(parents=True, exist_ok=True)
@@ -55,7 +55,7 @@ def run_tasks(
     def time_left() -> str:
         return f"{show_seconds(sum(task.seconds for task in list(left)) / len(seats))} left"
 
-    def work(task: Task) -> None:
+    def work(task: BenchmarkTask) -> None:
         seat = free.get()
         try:
             outcome = None if cancelled.is_set() else seat(task, cancelled)

@@ -16,7 +16,7 @@ import msgspec
 import psutil
 
 from islands.bench.public import CLASSES, PAPER, WORST_GAP, gap, known_instances, primal_integral
-from islands.bench.tasks import Bench, Task
+from islands.bench.tasks import Bench, BenchmarkTask
 from islands.bench.trial import Outcome
 from islands.errors import printable
 from islands.report.tables.sheet import spreadsheet_text
@@ -42,7 +42,7 @@ def machine() -> dict[str, Any]:
     }
 
 
-def row_of(task: Task, outcome: Outcome) -> Row:
+def row_of(task: BenchmarkTask, outcome: Outcome) -> Row:
     """A failed run counts as the worst gap throughout, so that it cannot improve a mean."""
     trace, reference = [] if outcome.failure else outcome.trace, task.reference
     return {

@@ -47,7 +47,7 @@ class Bench(Struct):
 
 
 @dataclass(frozen=True)
-class Task:
+class BenchmarkTask:
     path: str
     digest: str  # of the file
     customers: int
@@ -127,9 +127,9 @@ def _reference(bench: Bench, path: Path, model: Model) -> float | None:
     return plan.cost or None
 
 
-def tasks_of(bench: Bench, cores: int) -> list[Task]:
+def tasks_of(bench: Bench, cores: int) -> list[BenchmarkTask]:
     """Configurations take turns, so that a machine whose speed drifts treats them alike."""
-    configurations, tasks = _configurations(bench), list[Task]()
+    configurations, tasks = _configurations(bench), list[BenchmarkTask]()
     if not bench.seeds:
         raise InputError("seeds: at least one is needed")
     for path in _files(bench.instances):
@@ -137,7 +137,9 @@ def tasks_of(bench: Bench, cores: int) -> list[Task]:
         seconds = (bench.time_limit or official_seconds(model.customers)) * bench.time_factor
         instance = str(path.resolve()), digest, model.customers, _reference(bench, path, model)
         tasks += [
-            Task(*instance, name, settings, seed, seconds * STANDARD_PASSMARK / bench.passmark, cores, is_plain(model))
+            BenchmarkTask(
+                *instance, name, settings, seed, seconds * STANDARD_PASSMARK / bench.passmark, cores, is_plain(model)
+            )
             for seed in dict.fromkeys(bench.seeds)
             for name, settings in configurations.items()
         ]

@@ -12,7 +12,7 @@ from pathlib import Path
 import msgspec
 import psutil
 
-from islands.bench.tasks import Task
+from islands.bench.tasks import BenchmarkTask
 from islands.errors import InputError
 from islands.formats.plans.written import parse_plan
 from islands.formats.text import Text
@@ -50,7 +50,7 @@ class _Usage:
         self.peak = max(self.peak, memory)
 
 
-def _start(task: Task, cores: list[int], scratch: Path) -> list[subprocess.Popen[bytes]]:
+def _start(task: BenchmarkTask, cores: list[int], scratch: Path) -> list[subprocess.Popen[bytes]]:
     """The rival searches on one core, so it gets a copy on each, and their joint best counts."""
     common = task.path, str(task.seconds)
     if task.settings is None:
@@ -75,7 +75,7 @@ def _listen(child: subprocess.Popen[bytes], began: float, blocks: list[tuple[flo
             block = b""
 
 
-def verify(task: Task, blocks: list[tuple[float, bytes]]) -> tuple[list[tuple[float, float]], str | None]:
+def verify(task: BenchmarkTask, blocks: list[tuple[float, bytes]]) -> tuple[list[tuple[float, float]], str | None]:
     """The improvements among the plans that came in time, and what is wrong with the first that is wrong."""
     model, trace, failure = read_model(task.path), list[tuple[float, float]](), None
     for seconds, block in sorted(block for block in blocks if block[0] <= task.seconds):
@@ -91,7 +91,7 @@ def verify(task: Task, blocks: list[tuple[float, bytes]]) -> tuple[list[tuple[fl
     return trace, failure
 
 
-def run_trial(cores: list[int], task: Task, cancelled: threading.Event) -> Outcome | None:
+def run_trial(cores: list[int], task: BenchmarkTask, cancelled: threading.Event) -> Outcome | None:
     """None if it was cancelled."""
     blocks: list[tuple[float, bytes]] = []
     usage, crash = _Usage(), None

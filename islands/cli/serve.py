@@ -29,7 +29,7 @@ from islands.service.board.offers import Offer
 from islands.service.jobs import Jobs, Upload, file_name
 from islands.service.storage.store import Store
 from islands.service.tasks.day import OF_THE_SERVICE, TABLES
-from islands.service.terms import Limits, Refusal, Terms
+from islands.service.terms import Limits, Refusal, ServiceSettings
 from islands.system.machine import usable_cores
 from islands.system.machine_code import machine_code
 
@@ -98,7 +98,7 @@ def serve(arguments: Namespace) -> int:
     roads, origins = RoadSources(settings.problem).servers, _origins(arguments.allow_origin)
     for url in roads.values():
         Server(url)  # to refuse a bad address now
-    terms = Terms(_limits(arguments.limit), roads, usable_cores(), (settings.tiles, settings.tiles_credit))
+    terms = ServiceSettings(_limits(arguments.limit), roads, usable_cores(), (settings.tiles, settings.tiles_credit))
     tiles_of(*terms.tiles)
     offer = _offer(arguments, settings)
     with _listener(arguments.host, arguments.port, token) as listener:

@@ -15,7 +15,7 @@ from islands.cli.inputs import model_of, settings_of
 from islands.config.schema import Settings
 from islands.errors import printable
 from islands.parallel.coordination.peers import Peers
-from islands.parallel.job import Job, Observer
+from islands.parallel.job import Observer, SearchJob
 from islands.parallel.runner import run
 from islands.plans.plan import Plan
 from islands.report import summary
@@ -48,7 +48,7 @@ class _PipeWatch(Observer):
     def warn(self, message: str) -> None:
         self._view.warn(message)
 
-    def tick(self, job: Job) -> None:
+    def tick(self, job: SearchJob) -> None:
         if self._poll and self._poll.poll(0):
             raise BrokenPipeError
         self._view.tick(job)
@@ -95,7 +95,7 @@ def _run(arguments: Namespace, settings: Settings, view: Observer, *, streaming:
     for note in model.notes:
         view.warn(note)
     observer = _PipeWatch(view) if streaming or not settings.output else view
-    job = Job(
+    job = SearchJob(
         model, settings, observer, arguments.stop, arguments.started, _print_for_controller if streaming else None
     )
     job.rescue = partial(_rescue, arguments, settings)

@@ -6,13 +6,24 @@ import contextlib
 import dataclasses
 import time
 
-from islands.cluster.messages import Briefing, Elites, Halted, Leave, Ready, Relayed, Solve, Standing, Stop, Warned
+from islands.cluster.messages import (
+    Briefing,
+    Elites,
+    Halted,
+    Leave,
+    RankReport,
+    Ready,
+    Relayed,
+    Solve,
+    StopRank,
+    Warned,
+)
 from islands.cluster.post import PAUSE, Post
 from islands.cluster.trade import Trade
 from islands.errors import InputError
 from islands.parallel.coordination.incumbent import Incumbent
 from islands.parallel.coordination.peers import Peers
-from islands.parallel.job import Job, Observer
+from islands.parallel.job import Observer, SearchJob
 from islands.parallel.messages import Pieces, Returned
 from islands.parallel.runner import search
 from islands.system.signals import Stopped, StopRequest
@@ -35,7 +46,7 @@ class Follower(Peers):
         self._post, self.rank = post, post.rank
         self._briefing: Briefing = post.broadcast()
         model, settings = self._briefing.encoding.model, self._briefing.settings
-        self._job = Job(model, settings, _Relay(post), stop, started)
+        self._job = SearchJob(model, settings, _Relay(post), stop, started)
         self._job.islands, self._job.checkpoint = self._briefing.islands, self._briefing.checkpoint
         self._job.limit_is_default = self._briefing.limit_is_default
         self._trade = Trade(post, settings.migration)
@@ -62,7 +73,7 @@ class Follower(Peers):
     def cores(self) -> list[int]:
         return [len(cores) for cores in self._post.cores]
 
-    def start_together(self, job: Job, compiled: bool) -> bool:
+    def start_together(self, job: SearchJob, compiled: bool) -> bool:
         self._post.send(0, Ready(compiled))
         while self._go is None:
             time.sleep(PAUSE)
@@ -74,10 +85,10 @@ class Follower(Peers):
     def offer(self, elites: list[Packed]) -> None:
         self._trade.offer(elites)
 
-    def exchange(self, job: Job, incumbent: Incumbent) -> list[Packed]:
+    def exchange(self, job: SearchJob, incumbent: Incumbent) -> list[Packed]:
         self._best = incumbent.solution
         is_due = self._best is not self._sent or time.monotonic() >= self._due
-        if is_due and not self._post.is_behind(0, Standing):
+        if is_due and not self._post.is_behind(0, RankReport):
             self._report(last=False)
         return self._read_mail()
 
@@ -92,7 +103,7 @@ class Follower(Peers):
         islands = [island for island in self._job.stats.islands if island.rank == self.rank]
         if not last:  # the histories are most of the bytes, and only the page needs them
             islands = [dataclasses.replace(i, history=[], migrant_times=[], restart_times=[]) for i in islands]
-        self._post.send(0, Standing(None if self._best is self._sent else self._best, islands, last))
+        self._post.send(0, RankReport(None if self._best is self._sent else self._best, islands, last))
         self._sent, self._due = self._best, time.monotonic() + REPORT_SECONDS
 
     def _read_mail(self) -> list[Packed]:
@@ -105,12 +116,12 @@ class Follower(Peers):
                     self._pieces.append((island, pieces))
                 case Ready():
                     self._go = message
-                case Stop() | Leave():
+                case StopRank() | Leave():
                     self._stopped, self.is_dismissed = True, isinstance(message, Leave)
         return migrants
 
-    def reason_to_stop(self, job: Job) -> str | None:
+    def reason_to_stop(self, job: SearchJob) -> str | None:
         return "ordered" if self._stopped else None
 
-    def part(self, job: Job, incumbent: Incumbent) -> None:
+    def part(self, job: SearchJob, incumbent: Incumbent) -> None:
         self._best = incumbent.solution

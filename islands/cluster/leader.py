@@ -6,14 +6,14 @@ import time
 
 import msgspec
 
-from islands.cluster.messages import Briefing, Elites, Halted, Ready, Relayed, Solve, Standing, Stop, Warned
+from islands.cluster.messages import Briefing, Elites, Halted, RankReport, Ready, Relayed, Solve, StopRank, Warned
 from islands.cluster.post import PAUSE, Post
 from islands.cluster.trade import Trade
 from islands.encoding.encoded import Encoding
 from islands.errors import InputError, some
 from islands.parallel.coordination.incumbent import Incumbent
 from islands.parallel.coordination.peers import Peers
-from islands.parallel.job import Job
+from islands.parallel.job import SearchJob
 from islands.parallel.messages import Pieces, Returned
 from islands.plans.evaluation.drive import Routes
 from islands_core.routing.solution import Packed
@@ -32,14 +32,14 @@ class Leader(Peers):
     def cores(self) -> list[int]:
         return [len(cores) for cores in self._post.cores]
 
-    def brief(self, job: Job, encoding: Encoding, starts: list[Routes]) -> None:
+    def brief(self, job: SearchJob, encoding: Encoding, starts: list[Routes]) -> None:
         self._trade = Trade(self._post, job.settings.migration)
         self._rank_of = [rank for rank, count in enumerate(job.islands) for _ in range(count)]
         self._post.tell_others(Solve(job.seconds()))
         settings = msgspec.structs.replace(job.settings, target=None, checkpoint=None)
         self._post.broadcast(Briefing(encoding, settings, job.islands, starts, job.checkpoint, job.limit_is_default))
 
-    def start_together(self, job: Job, compiled: bool) -> bool:
+    def start_together(self, job: SearchJob, compiled: bool) -> bool:
         while len(self._ready) < self._post.size - 1:
             time.sleep(PAUSE)
             self._read_mail(job, None)
@@ -53,7 +53,7 @@ class Leader(Peers):
     def offer(self, elites: list[Packed]) -> None:
         self._trade.offer(elites)
 
-    def exchange(self, job: Job, incumbent: Incumbent) -> list[Packed]:
+    def exchange(self, job: SearchJob, incumbent: Incumbent) -> list[Packed]:
         return self._read_mail(job, incumbent)
 
     def hand_over(self, island: int, order: Pieces) -> None:
@@ -63,7 +63,7 @@ class Leader(Peers):
         taken, self._pieces = self._pieces, []
         return taken
 
-    def _read_mail(self, job: Job, incumbent: Incumbent | None) -> list[Packed]:
+    def _read_mail(self, job: SearchJob, incumbent: Incumbent | None) -> list[Packed]:
         migrants = []
         for rank, message in self._post.receive():
             match message:
@@ -71,7 +71,7 @@ class Leader(Peers):
                     migrants += solutions
                 case Relayed(island, pieces):
                     self._pieces.append((island, pieces))
-                case Standing(best, islands, last):
+                case RankReport(best, islands, last):
                     for own in islands:
                         job.stats.islands[own.island] = own
                     if best is not None and incumbent is not None:
@@ -87,7 +87,7 @@ class Leader(Peers):
                     self._error = self._error or (error and f"rank {rank}: {error}")
         return migrants
 
-    def reason_to_stop(self, job: Job) -> str | None:
+    def reason_to_stop(self, job: SearchJob) -> str | None:
         if self._error:
             job.warn(self._error)
         return self._error and "failure"
@@ -96,9 +96,9 @@ class Leader(Peers):
         return bool(self._searching)
 
     def stop(self) -> None:
-        self._post.tell_others(Stop())
+        self._post.tell_others(StopRank())
 
-    def part(self, job: Job, incumbent: Incumbent) -> None:
+    def part(self, job: SearchJob, incumbent: Incumbent) -> None:
         patience = time.monotonic() + LAST_STANDINGS
         while self._searching and time.monotonic() < patience:
             self._read_mail(job, incumbent)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from islands.bench.tasks import Task
+    from islands.bench.tasks import BenchmarkTask
     from islands.bench.trial import Outcome
     from islands.config.schema import Settings
     from islands.encoding.encoded import Encoding
@@ -55,7 +55,7 @@ class Relayed:
 
 
 @dataclass
-class Standing:
+class RankReport:
     best: Packed | None  # if it has changed
     islands: list[IslandStats]
     last: bool = False
@@ -74,7 +74,7 @@ class Halted:
     error: str | None = None
 
 
-class Stop:
+class StopRank:
     """Ends the search."""
 
 
@@ -84,7 +84,7 @@ class Leave:
 
 @dataclass
 class Trial:
-    task: Task
+    task: BenchmarkTask
     instance: bytes
     cores: list[int]
 

@@ -9,7 +9,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from pathlib import Path
 from queue import SimpleQueue
 
-from islands.bench.tasks import Task
+from islands.bench.tasks import BenchmarkTask
 from islands.bench.trial import Outcome, run_trial
 from islands.cluster.messages import Halted, Trial, Tried
 from islands.cluster.post import Post
@@ -25,7 +25,7 @@ class Dispatcher:
         self._outbox: SimpleQueue[tuple[int, Trial]] = SimpleQueue()
         self._outcomes: dict[tuple[int, str], Future[Outcome]] = {}
 
-    def run(self, rank: int, cores: list[int], task: Task, cancelled: threading.Event) -> Outcome | None:
+    def run(self, rank: int, cores: list[int], task: BenchmarkTask, cancelled: threading.Event) -> Outcome | None:
         outcome = self._outcomes[rank, task.key] = Future()
         self._outbox.put((rank, Trial(task, Path(task.path).read_bytes(), cores)))
         while wait([outcome], 0.2).not_done:

@@ -12,22 +12,22 @@ import msgspec
 from islands.config.fields import KeyPath, fields_of
 
 
-class Entry(NamedTuple):
+class SettingEntry(NamedTuple):
     path: KeyPath
     value: str | None  # None for a section
     meaning: str
 
 
-def entries(settings: msgspec.Struct, path: KeyPath = ()) -> Iterator[Entry]:
+def entries(settings: msgspec.Struct, path: KeyPath = ()) -> Iterator[SettingEntry]:
     for name, field in fields_of(type(settings)).items():
         value, meaning = getattr(settings, name), field.meaning
         meaning += f" One of: {', '.join(field.choices)}." if field.choices else ""
         if field.is_section:
-            yield Entry((*path, name), None, meaning)
+            yield SettingEntry((*path, name), None, meaning)
             yield from entries(value, (*path, name))
         else:
             written = value if field.choices and value else json.dumps(value, ensure_ascii=False)
-            yield Entry((*path, name), written, meaning)
+            yield SettingEntry((*path, name), written, meaning)
 
 
 def commented_yaml(settings: msgspec.Struct) -> str:

@@ -12,7 +12,7 @@ import msgspec
 KeyPath = tuple[str, ...]
 
 
-class Field(NamedTuple):
+class SettingField(NamedTuple):
     type: Any
     meaning: str = ""
     extra: dict[str, Any] = {}  # noqa: RUF012
@@ -39,12 +39,12 @@ class Field(NamedTuple):
 
 
 @cache
-def fields_of(schema: type) -> dict[str, Field]:
+def fields_of(schema: type) -> dict[str, SettingField]:
     fields = {}
     for field in msgspec.structs.fields(schema):
         notes = get_args(field.type)[1:]
         extra = {key: value for own in notes for key, value in (own.extra or {}).items()}
-        fields[field.name] = Field(field.type, "".join(own.description or "" for own in notes), extra)
+        fields[field.name] = SettingField(field.type, "".join(own.description or "" for own in notes), extra)
     return fields
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import msgspec
 
-from islands.config.fields import Field, KeyPath, merge
+from islands.config.fields import KeyPath, SettingField, merge
 from islands.config.presets import PRESETS
 from islands.config.schema import Settings
 from islands.config.validation import BadSetting, validate
@@ -28,7 +28,7 @@ def _parsed(text: Text) -> tuple[Any, dict[KeyPath, int]]:
 
 def from_mapping(values: Mapping[str, Any], schema: type = Settings) -> Layer:
     try:
-        layer: Layer = validate(values, Field(schema))
+        layer: Layer = validate(values, SettingField(schema))
     except BadSetting as error:
         raise InputError(str(error)) from None
     return layer
@@ -37,7 +37,7 @@ def from_mapping(values: Mapping[str, Any], schema: type = Settings) -> Layer:
 def from_text(text: Text, folder: str = "", schema: type = Settings) -> Layer:
     values, lines = _parsed(text)
     try:
-        layer: Layer = validate(values, Field(schema), folder)
+        layer: Layer = validate(values, SettingField(schema), folder)
     except BadSetting as error:
         raise text.error(_line_of(error.path, lines), str(error)) from None
     return layer

@@ -11,7 +11,7 @@ from typing import Any, get_args, get_origin
 import msgspec
 import numpy as np
 
-from islands.config.fields import Field, KeyPath, fields_of, merge, normal_key
+from islands.config.fields import KeyPath, SettingField, fields_of, merge, normal_key
 from islands.errors import nearest, quoted
 from islands.formats.answers import pairs_of
 from islands.formats.numbers import parse_number
@@ -28,7 +28,7 @@ class BadSetting(Exception):
         self.path = path
 
 
-def validate(value: Any, field: Field, folder: str = "", path: KeyPath = ()) -> Any:
+def validate(value: Any, field: SettingField, folder: str = "", path: KeyPath = ()) -> Any:
     """The value in plain Python types. A section may give only some of its keys. Paths start at `folder`."""
     if field.is_section or "each" in field.extra:
         if not isinstance(value, Mapping | None):
@@ -50,9 +50,9 @@ def validate(value: Any, field: Field, folder: str = "", path: KeyPath = ()) -> 
         raise BadSetting(path, cause) from None
 
 
-def _member(field: Field, key: str, path: KeyPath) -> tuple[Any, Field]:
+def _member(field: SettingField, key: str, path: KeyPath) -> tuple[Any, SettingField]:
     if not field.is_section:
-        return validate(key, Field(get_args(field.bare)[0]), "", (*path, key)), Field(field.extra["each"])
+        return validate(key, SettingField(get_args(field.bare)[0]), "", (*path, key)), SettingField(field.extra["each"])
     if key not in fields_of(field.bare):
         paths = {found[-1]: found for found in sorted(_all_paths(field, path), key=len, reverse=True)}
         suggestion = ".".join(paths[nearest(key, paths)])
@@ -60,13 +60,13 @@ def _member(field: Field, key: str, path: KeyPath) -> tuple[Any, Field]:
     return key, fields_of(field.bare)[key]
 
 
-def _all_paths(section: Field, path: KeyPath) -> Iterator[KeyPath]:
+def _all_paths(section: SettingField, path: KeyPath) -> Iterator[KeyPath]:
     for name, field in fields_of(section.bare).items():
         yield (*path, name)
         yield from _all_paths(field, (*path, name)) if field.is_section else ()
 
 
-def _plain(value: Any, field: Field, folder: str) -> Any:
+def _plain(value: Any, field: SettingField, folder: str) -> Any:
     kind = field.bare
     if get_origin(kind) is list and not (value is None and field.is_optional):
         if "pairs" in field.extra and isinstance(value, Mapping):

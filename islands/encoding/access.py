@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from islands.encoding.classes import VehicleClass, source_of
-from islands.encoding.places import Places, required_rows
+from islands.encoding.places import PlaceIndex, required_rows
 from islands.model.model import Model
 from islands.plans.evaluation.drive import ending_hours, leaving_hours
 from islands_core.routing.terms import CHANGED, USUAL
@@ -18,7 +18,7 @@ Key = TypeVar("Key", bound=Hashable)
 Access = NDArray[np.bool_]  # by class, then place
 
 
-def _alike(places: Places, keys: Iterable[tuple[int, Key]]) -> Iterator[tuple[Key, int, list[int]]]:
+def _alike(places: PlaceIndex, keys: Iterable[tuple[int, Key]]) -> Iterator[tuple[Key, int, list[int]]]:
     """Each distinct key with one of its rows, and all their places."""
     found: dict[Key, list[int]] = {}
     for row, key in (own for own in keys if own[0] in places.of_row):
@@ -26,7 +26,7 @@ def _alike(places: Places, keys: Iterable[tuple[int, Key]]) -> Iterator[tuple[Ke
     return ((key, rows[0], [places.of_row[row] for row in rows]) for key, rows in found.items())
 
 
-def _by_orders(model: Model, places: Places, classes: Sequence[VehicleClass], may: Access) -> None:
+def _by_orders(model: Model, places: PlaceIndex, classes: Sequence[VehicleClass], may: Access) -> None:
     orders = model.orders
     needs = ((row, (orders.skills[row], orders.allowed[row], orders.tied.get(row))) for row in places.of_row)
     for _, row, own in _alike(places, (pair for pair in needs if any(pair[1]))):
@@ -39,7 +39,7 @@ def _by_orders(model: Model, places: Places, classes: Sequence[VehicleClass], ma
         may[np.ix_([depot not in (source_of(model, alike), *alike.kind.reload) for alike in classes], own)] = False
 
 
-def _by_days(model: Model, places: Places, classes: Sequence[VehicleClass], may: Access) -> None:
+def _by_days(model: Model, places: PlaceIndex, classes: Sequence[VehicleClass], may: Access) -> None:
     """Lateness alone would let the search try the wrong day at every step."""
     hours = ((leaving_hours(model, own.kind)[0], ending_hours(model, own.kind)[1]) for own in classes)
     first, last = np.array(
@@ -51,7 +51,7 @@ def _by_days(model: Model, places: Places, classes: Sequence[VehicleClass], may:
         may[:, own] &= meets | ~(may[:, own] & meets).any(axis=0)  # or else it is late on any day
 
 
-def _by_past(model: Model, places: Places, classes: Sequence[VehicleClass], may: Access) -> None:
+def _by_past(model: Model, places: PlaceIndex, classes: Sequence[VehicleClass], may: Access) -> None:
     needs = model.links.needs
     for number, own in ((number, alike.commitment) for number, alike in enumerate(classes) if alike.commitment):
         done = set(own.rows)
@@ -61,7 +61,7 @@ def _by_past(model: Model, places: Places, classes: Sequence[VehicleClass], may:
         may[np.ix_(np.arange(len(may)) != number, tied)] = False
 
 
-def _by_bundles(model: Model, places: Places, may: Access) -> None:
+def _by_bundles(model: Model, places: PlaceIndex, may: Access) -> None:
     """So that the first of a bundle goes to a vehicle that can take the rest."""
     required = required_rows(model)
     for bundle in model.links.bundles:
@@ -73,7 +73,7 @@ def _by_bundles(model: Model, places: Places, may: Access) -> None:
             may[:, places.of_row[row]] &= may[:, needed].all(axis=1)
 
 
-def access_of(model: Model, places: Places, classes: Sequence[VehicleClass]) -> NDArray[np.int32]:
+def access_of(model: Model, places: PlaceIndex, classes: Sequence[VehicleClass]) -> NDArray[np.int32]:
     may = np.ones((len(classes), len(places.rows)), bool)
     _by_orders(model, places, classes, may)
     _by_past(model, places, classes, may)

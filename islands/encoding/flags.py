@@ -9,7 +9,7 @@ import numpy as np
 
 from islands.encoding.classes import VehicleClass
 from islands.encoding.encoded import Arrays
-from islands.encoding.places import Places
+from islands.encoding.places import PlaceIndex
 from islands.model.calendar import DAY
 from islands.model.model import Model
 from islands.model.rules import has_traffic
@@ -36,7 +36,7 @@ def is_timed(model: Model, kinds: Table[Kind], flags: dict[str, bool]) -> bool:
 
 
 def rule_flags(
-    model: Model, places: Places, kinds: Table[Kind], terms: Table[Terms], arrays: Arrays
+    model: Model, places: PlaceIndex, kinds: Table[Kind], terms: Table[Terms], arrays: Arrays
 ) -> dict[str, bool]:
     """Fields of the core's `Rules`."""
     orders, depots, allowed, under_way = model.orders, places.depots, arrays["allowed"], bool(places.anchors)

@@ -17,7 +17,7 @@ from islands.encoding.classes import classes_of, fields_of, last_trip, on_board
 from islands.encoding.encoded import ROUNDED_BY, Encoding, is_planar, is_symmetric
 from islands.encoding.flags import describe_kinds, is_timed, rule_flags
 from islands.encoding.links import encode_links
-from islands.encoding.places import Places, terms_of
+from islands.encoding.places import PlaceIndex, terms_of
 from islands.encoding.positions import positions
 from islands.encoding.traffic import Periods
 from islands.encoding.units import Units
@@ -46,7 +46,7 @@ UNTIMELY = 2  # ticks by which a visit is late whose window is over before it co
 class FullEncoding(Encoding):
     def __init__(self, model: Model) -> None:
         self.model, self._units, points = model, Units(model), positions(model)
-        self.scales, self._places = self._units.scales, Places(model, points)
+        self.scales, self._places = self._units.scales, PlaceIndex(model, points)
         self.order, self._classes = self._places.rows, classes_of(model, len(self._places.orders))
         self._size, self._windows = len(self.order), list[tuple[int, int, int]]()
         self._rules: dict[str, Any] = {}  # the arrays

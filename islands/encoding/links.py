@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from islands.encoding.encoded import Arrays
-from islands.encoding.places import Places
+from islands.encoding.places import PlaceIndex
 from islands.model.links import FIRST, LAST
 from islands.model.model import Model
 from islands_core.native.structs import Table
 from islands_core.routing.terms import ALONG, EARLIER, Link
 
 
-def encode_links(model: Model, places: Places) -> Arrays:
+def encode_links(model: Model, places: PlaceIndex) -> Arrays:
     """Where one end of a link is in the past, the other is only tied to its vehicle."""
     links, table, of_row, relations = model.links, Table(Link, len(places.rows)), places.of_row, [0]
     table.column("source")[:] = -1

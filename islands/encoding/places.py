@@ -41,7 +41,7 @@ def required_rows(model: Model) -> set[int]:
     return certain.union(*(needs.get(row, ()) for row in certain))
 
 
-class Places:
+class PlaceIndex:
     """The depots, then anywhere if it is needed, then the open customers and an anchor for each vehicle that is out.
 
     An anchor stands where its vehicle is. Only that vehicle may visit it, and only at the moment when it is free.
@@ -82,7 +82,7 @@ def _beyond_its_legs(model: Model, units: Units) -> float:
     return float(most * units.cost)
 
 
-def terms_of(model: Model, units: Units, places: Places, dearest: float) -> Table[Terms]:
+def terms_of(model: Model, units: Units, places: PlaceIndex, dearest: float) -> Table[Terms]:
     """But for their windows, loads and releases. `dearest` is a route to one stop, by its vehicle and its legs."""
     orders, table = model.orders, Table(Terms, len(places.rows))
     dearest += _beyond_its_legs(model, units) if orders.serve_most else 0.0

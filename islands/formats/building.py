@@ -10,7 +10,7 @@ from islands.errors import FleetError, InputError
 from islands.fields.stops import MATRICES
 from islands.fields.vehicles import FLEET
 from islands.formats.answers import flag
-from islands.formats.fleet import Fleet
+from islands.formats.fleet import ParsedFleet
 from islands.formats.matrices.sources import CARS, RoadSources
 from islands.formats.places import Places
 from islands.formats.tables.grid import is_frame
@@ -30,7 +30,7 @@ ONE_KIND = {"capacity": "capacity", "vehicles": "count", "vehicle_cost": "fixed_
 def complete(
     data: ProblemData,
     times: StopTimes,
-    fleet: Fleet,
+    fleet: ParsedFleet,
     places: Places,
     sources: RoadSources,
     scale: Callable[[], Scale] = Scale,
@@ -58,7 +58,7 @@ def _of_vehicle(index: int, key: str, error: InputError) -> InputError:
     return error if isinstance(error, TableError) else FleetError(index, key, str(error).removeprefix(f"{key}: "))
 
 
-def _add_own_roads(fleet: Fleet, places: Places, sources: RoadSources) -> None:
+def _add_own_roads(fleet: ParsedFleet, places: Places, sources: RoadSources) -> None:
     """Give each vehicle that names a matrix its arrays. Vehicles that name the same one share them."""
     read: dict[Any, Any] = {}
     for index, vehicle in enumerate(fleet.vehicles):
@@ -84,7 +84,7 @@ def _add_own_roads(fleet: Fleet, places: Places, sources: RoadSources) -> None:
         vehicle.distances, vehicle.durations = read[source].distances, read[source].durations
 
 
-def _refuse_odd_durations(fleet: Fleet, calendar: Calendar) -> None:
+def _refuse_odd_durations(fleet: ParsedFleet, calendar: Calendar) -> None:
     """Beside times of day, a very small number may be hours, and a very large one seconds."""
     for field in FLEET.values() if calendar.clocked else ():
         least, most = field.plausible or (0, 0)

@@ -33,7 +33,7 @@ PAIRS = ("lat", "lon"), ("x", "y")
 
 
 @dataclass
-class Fleet:
+class ParsedFleet:
     """The kinds of vehicle, with their numbers parsed. Their times can be read only together with the stops'."""
 
     vehicles: list[Vehicle] = field(default_factory=list)
@@ -94,17 +94,17 @@ class Fleet:
         return list(found.values())
 
 
-def read_fleet(given: Any, options: ProblemOptions, inquiry: Inquiry, folder: str = "") -> Fleet:
+def read_fleet(given: Any, options: ProblemOptions, inquiry: Inquiry, folder: str = "") -> ParsedFleet:
     """Return the fleet of a list, a file, a data frame, or a sheet of the workbook in `folder`."""
     if given is None:
-        return Fleet()
+        return ParsedFleet()
     if is_table(given) or isinstance(given, Text):
         if not (is_frame(given) or isinstance(given, Text)):
             folder = os.path.dirname(given)
         table = Table(open_tables(given, "fleet", options)["fleet"], "fleet", inquiry)
-        fleet, rows = Fleet(table=table), _keys_in_table(table, folder)
+        fleet, rows = ParsedFleet(table=table), _keys_in_table(table, folder)
     elif isinstance(given, Iterable) and not isinstance(given, Mapping):
-        fleet, rows = Fleet(), [_listed_keys(index, vehicle) for index, vehicle in enumerate(given)]
+        fleet, rows = ParsedFleet(), [_listed_keys(index, vehicle) for index, vehicle in enumerate(given)]
         if not rows:
             raise InputError("fleet: must have from 1 to 2,000 kinds of vehicle, not 0")
     else:

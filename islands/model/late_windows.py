@@ -20,7 +20,7 @@ def closing_at(windows: Sequence[Window], start: float) -> float:
     return windows[0][1]
 
 
-class Days:
+class WorkingDays:
     """Tells where one working day ends. That is at midnight, unless a night shift carries the day on."""
 
     def __init__(self, hours: Iterable[Window]) -> None:

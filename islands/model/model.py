@@ -15,7 +15,7 @@ from islands.model.calendar import DAY, Calendar
 from islands.model.data import ProblemData
 from islands.model.dispatch import Dispatch
 from islands.model.fleet import Kind, Setting, Window, capacities, kinds_of, names_a_depot, within_hours
-from islands.model.late_windows import Days
+from islands.model.late_windows import WorkingDays
 from islands.model.links import Links
 from islands.model.names import Choice, Names
 from islands.model.orders import Orders
@@ -167,7 +167,9 @@ class Model:
         """The allowed windows of each stop that may be late, if the problem has dates that bound that."""
         if not (self.calendar.by_dates or len(self.calendar.days) > 1):
             return {}
-        days = Days([*((kind.opens, kind.closes) for kind in self.kinds), *self.time_windows[: self.depots].tolist()])
+        days = WorkingDays(
+            [*((kind.opens, kind.closes) for kind in self.kinds), *self.time_windows[: self.depots].tolist()]
+        )
         ends_daily, limits = self.calendar.by_dates or self.has_days, self.orders.max_late
         return {
             row: days.extended(self.windows[row], limits.item(row), ends_daily=ends_daily)

@@ -27,7 +27,7 @@ class Observer:
     def warn(self, message: str) -> None:
         pass
 
-    def tick(self, job: Job) -> None:
+    def tick(self, job: SearchJob) -> None:
         """Called many times a second."""
 
     def close(self) -> None:
@@ -35,7 +35,7 @@ class Observer:
 
 
 @dataclass
-class Job:
+class SearchJob:
     model: Model
     settings: Settings
     observer: Observer

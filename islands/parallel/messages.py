@@ -74,7 +74,7 @@ class Returned:
     is_last: bool
 
 
-class Restart:
+class RestartIsland:
     pass
 
 
@@ -93,15 +93,15 @@ class SendSnapshot:
     pass
 
 
-class Stop:
+class StopIsland:
     pass
 
 
-Order = Start | Migrants | Assignment | Pieces | Restart | Proceed | Hasten | SendSnapshot | Stop
+Order = Start | Migrants | Assignment | Pieces | RestartIsland | Proceed | Hasten | SendSnapshot | StopIsland
 
 
 @dataclass
-class Report:
+class IslandReport:
     """The counts are since the island's process started."""
 
     iterations: int = 0

@@ -17,7 +17,7 @@ from islands.parallel.coordination.coordinator import Coordinator
 from islands.parallel.coordination.incumbent import Incumbent
 from islands.parallel.coordination.peers import Peers
 from islands.parallel.coordination.trading import TradingCoordinator
-from islands.parallel.job import Job
+from islands.parallel.job import SearchJob
 from islands.parallel.messages import Start
 from islands.parallel.shared import shared_block
 from islands.parallel.sizing import require_memory, suit_the_size
@@ -47,7 +47,7 @@ def default_time_limit(customers: int) -> float:
     return round(min(0.7 + 0.06 * customers, 600), 1)
 
 
-def run(job: Job, peers: Peers, initial: GivenPlan | None = None, progress: Any = None) -> Plan:
+def run(job: SearchJob, peers: Peers, initial: GivenPlan | None = None, progress: Any = None) -> Plan:
     """`initial` and `progress` take the place of the settings' files."""
     job.stop.hold()
     _settle(job, peers)
@@ -90,7 +90,7 @@ def _only_plan(model: Model) -> Routes | None:
     return None if (orders := open_orders(model)) and classes_of(model, len(orders)) else closed_routes(model)
 
 
-def _settle(job: Job, peers: Peers) -> None:
+def _settle(job: SearchJob, peers: Peers) -> None:
     """Chooses what the settings leave to the machine and the problem."""
     settings, cores = job.settings, peers.cores()
     if request := job.model.request:
@@ -114,7 +114,7 @@ def _is_whole(plan: Plan) -> bool:
     return not any(violation.kind in ("missing", "group", "shipment", "lock") for violation in plan.violations)
 
 
-def _refuse_unfit_search(job: Job) -> None:
+def _refuse_unfit_search(job: SearchJob) -> None:
     searches = [job.settings.search_of(island) for island in range(sum(job.islands))]
     if is_plain(job.model):
         return
@@ -128,7 +128,7 @@ def _refuse_unfit_search(job: Job) -> None:
         job.warn(f"search.construction is not used: only 'greedy' can build routes with {some(rules)}")
 
 
-def _new_crew(job: Job, rank: int, descriptor: int, size: int) -> Crew:
+def _new_crew(job: SearchJob, rank: int, descriptor: int, size: int) -> Crew:
     count, first = job.islands[rank], sum(job.islands[:rank])
     # These two load the whole search, which a coordinator can do without.
     if job.islands == [1] and size <= MOST_LOCAL_STOPS:
@@ -142,14 +142,14 @@ def _new_crew(job: Job, rank: int, descriptor: int, size: int) -> Crew:
     return ProcessCrew(count, first, descriptor)
 
 
-def _team(job: Job, crew: Crew) -> int:
+def _team(job: SearchJob, crew: Crew) -> int:
     """How many of this machine's islands take part in dividing a plan."""
     searches = [job.settings.search_of(crew.first + island) for island in range(crew.count)]
     willing = sum(search.method == "annealing" and search.annealing.division for search in searches)
     return max(willing, 1) if job.settings.migration.topology != "none" else 1
 
 
-def _load_search(job: Job, peers: Peers, encoding: Encoding) -> bytes:
+def _load_search(job: SearchJob, peers: Peers, encoding: Encoding) -> bytes:
     """Returns its machine code. The time that it takes to compile does not count."""
     before = time.monotonic()
     code, compiled = machine_code(job.observer.say, job.stop.poll, job.warn, full=encoding.is_full)
@@ -167,7 +167,7 @@ def _coordinator(encoding: Encoding) -> type[Coordinator]:
     return SharingCoordinator
 
 
-def search(job: Job, peers: Peers, encoding: Encoding, starts: list[Routes], known: Plan | None) -> Plan | None:
+def search(job: SearchJob, peers: Peers, encoding: Encoding, starts: list[Routes], known: Plan | None) -> Plan | None:
     """This machine's part of the run."""
     settings, rank = job.settings, peers.rank
     require_memory(encoding, job.islands[rank])

@@ -8,7 +8,7 @@ from islands.encoding.encoded import Encoding
 from islands.errors import InputError, LimitError, counted
 from islands.model.values.arrays import MOST_IN_MATRIX, MOST_WHOLE
 from islands.model.values.tiled import Tiled
-from islands.parallel.job import Job
+from islands.parallel.job import SearchJob
 from islands.parallel.shared import size_of
 from islands.system.machine import free_memory
 
@@ -16,7 +16,7 @@ ISLAND_BYTES, ISLAND_BYTES_PER_STOP = 45_000_000, 6_000
 PIECE_BYTES, PLAN_BYTES_PER_STOP = 200_000_000, 2_500  # of an island; and for building, checking and writing the plan
 
 
-def suit_the_size(job: Job, encoding: Encoding) -> None:
+def suit_the_size(job: SearchJob, encoding: Encoding) -> None:
     size, searches = encoding.numbers["size"], [job.settings.search_of(own) for own in range(sum(job.islands))]
     anneals = all(own.method == "annealing" for own in searches)
     has_legs = all(isinstance(own, Tiled) for own in encoding.sources())

@@ -8,7 +8,7 @@ from islands.errors import InputError, counted
 from islands.formats.plans.progress import EventError, read_events
 from islands.formats.plans.written import WrittenRoute
 from islands.parallel.checkpoints.checkpoint import load_checkpoint
-from islands.parallel.job import Job
+from islands.parallel.job import SearchJob
 from islands.plans.evaluation.drive import Routes
 from islands.plans.locks import dispatched
 from islands.plans.moments import moment_of
@@ -18,7 +18,7 @@ from islands.plans.saved.given import GivenPlan, followed_routes, starting_route
 from islands.plans.vehicles import in_order, with_vehicles
 
 
-def _earlier_plan(job: Job, initial: GivenPlan | None) -> list[WrittenRoute] | None:
+def _earlier_plan(job: SearchJob, initial: GivenPlan | None) -> list[WrittenRoute] | None:
     initial = job.settings.initial if initial is None else initial
     if initial is not None:
         written = followed_routes(job.model, initial, is_start=True)
@@ -30,7 +30,7 @@ def _earlier_plan(job: Job, initial: GivenPlan | None) -> list[WrittenRoute] | N
     return (job.model.request and job.model.request.starts) or None
 
 
-def _begin_day(job: Job, earlier: list[WrittenRoute], progress: Any) -> list[WrittenRoute]:
+def _begin_day(job: SearchJob, earlier: list[WrittenRoute], progress: Any) -> list[WrittenRoute]:
     """Gives the job's model its past."""
     assert job.settings.now is not None
     now = moment_of(job.model, job.settings.now)
@@ -44,7 +44,7 @@ def _begin_day(job: Job, earlier: list[WrittenRoute], progress: Any) -> list[Wri
     return earlier
 
 
-def starting_plans(job: Job, initial: GivenPlan | None, progress: Any) -> list[Routes]:
+def starting_plans(job: SearchJob, initial: GivenPlan | None, progress: Any) -> list[Routes]:
     """This also gives the job's model its past, its locks and its price on change."""
     plans, earlier, settings = list[Routes](), _earlier_plan(job, initial), job.settings
     progress = settings.progress if progress is None else progress

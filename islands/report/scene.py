@@ -31,7 +31,7 @@ CLOCK_STEPS = 1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440  # minutes
 Span = tuple[float, float]
 
 
-class Visit(NamedTuple):
+class SceneVisit(NamedTuple):
     """A vehicle's way to one stop, or to its end, and its stay there."""
 
     row: int | None
@@ -138,7 +138,7 @@ def busy_hours(plan: Plan, index: int, shown: Span) -> Iterator[Span]:
         time = period.end
 
 
-def visits(plan: Plan, index: int) -> Iterator[Visit]:
+def visits(plan: Plan, index: int) -> Iterator[SceneVisit]:
     drive, route = plan.drives[index], plan.route(index)
     stays = [*((stop.arrival, stop.start, stop.departure) for stop in route.stops), (route.arrival,) * 3]
     is_soft = has_soft_windows(plan.model)
@@ -157,7 +157,7 @@ def visits(plan: Plan, index: int) -> Iterator[Visit]:
             *rests,
             ("service", (start, departure)),
         )
-        yield Visit(row, [(kind, (begins - midnight, ends - midnight)) for kind, (begins, ends) in spans])
+        yield SceneVisit(row, [(kind, (begins - midnight, ends - midnight)) for kind, (begins, ends) in spans])
         left = departure
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from islands.errors import InputError
-from islands.roads.tables import Table, Tables
+from islands.roads.tables import RoadTable, Tables
 from islands.roads.watch import Watch
 from islands.system.machine import free_memory
 
@@ -18,7 +18,7 @@ def require_room(tables: Tables, needed: int) -> None:
         raise InputError(f"{tables.server.name}: {cause}")
 
 
-def fetch_matrices(tables: Tables, watch: Watch) -> Table:
+def fetch_matrices(tables: Tables, watch: Watch) -> RoadTable:
     """Return the roads by point. None is kept for a later run, since nothing tells when a server's speeds change."""
     require_room(tables, BYTES_PER_PAIR * len(tables.of_rows) ** 2)
     points = np.arange(len(tables.points))

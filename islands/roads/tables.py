@@ -24,7 +24,7 @@ TOO_BIG = f"even {BLOCKS[-1]} places by {BLOCKS[-1]} are too many for it (TooBig
 T = TypeVar("T")
 
 
-class Table(NamedTuple):
+class RoadTable(NamedTuple):
     metres: Numbers
     seconds: Numbers
     moved: Numbers  # metres from each origin to its road
@@ -39,12 +39,12 @@ def _query(points: Numbers, rows: Rows, columns: Rows) -> str:
     )
 
 
-def _block(height: int, width: int, reply: dict[str, Any]) -> Table:
+def _block(height: int, width: int, reply: dict[str, Any]) -> RoadTable:
     metres, seconds = (np.array(reply[name], float)[:height, :width] for name in ("distances", "durations"))
     moved = np.array([own.get("distance", 0) for own in reply["sources"]], float)[:height]
     if not metres.shape == seconds.shape == (len(moved), width) == (height, width):
         raise ValueError
-    return Table(np.nan_to_num(metres, nan=np.inf), np.nan_to_num(seconds, nan=np.inf), moved)
+    return RoadTable(np.nan_to_num(metres, nan=np.inf), np.nan_to_num(seconds, nan=np.inf), moved)
 
 
 class Tables:
@@ -54,7 +54,7 @@ class Tables:
         self.server, self.of_rows, self.names = server, own.ravel(), [ids[row] for row in firsts]
         self._sides = list(BLOCKS)
 
-    def between(self, rows: Rows, columns: Rows, watch: Watch | None = None) -> Table:
+    def between(self, rows: Rows, columns: Rows, watch: Watch | None = None) -> RoadTable:
         while True:
             try:
                 return self._in_blocks(rows, columns, watch or Watch())
@@ -66,9 +66,9 @@ class Tables:
     def report(self, watch: Watch, done: int, blocks: int) -> None:
         watch.progress(f"Asking {self.server.name} for roads: {done} of {counted(blocks, 'block')}")
 
-    def _in_blocks(self, rows: Rows, columns: Rows, watch: Watch) -> Table:
+    def _in_blocks(self, rows: Rows, columns: Rows, watch: Watch) -> RoadTable:
         shape, side = (len(rows), len(columns)), self._sides[0]
-        table = Table(np.empty(shape), np.empty(shape), np.zeros(len(rows)))
+        table = RoadTable(np.empty(shape), np.empty(shape), np.zeros(len(rows)))
         blocks = list(product(*([slice(first, first + side) for first in range(0, size, side)] for size in shape)))
         for done, (down, across) in enumerate(blocks):
             self.report(watch, done, len(blocks))

@@ -20,9 +20,9 @@ from islands.service.board.offers import Offer
 from islands.service.guard import Guard, refused
 from islands.service.inputs import refuse_unused_input
 from islands.service.jobs import Jobs
-from islands.service.pool import Pool
+from islands.service.pool import WorkerPool
 from islands.service.storage.store import Store
-from islands.service.terms import BAD_INPUT, Refusal, Terms, disk_refusal
+from islands.service.terms import BAD_INPUT, Refusal, ServiceSettings, disk_refusal
 from islands.version import __version__
 
 LAST_ANSWERS = 5  # seconds that requests get when the service ends
@@ -84,14 +84,14 @@ class _Server(uvicorn.Server):
 async def serve(
     listener: socket.socket,
     store: Store,
-    terms: Terms,
+    terms: ServiceSettings,
     token: str,
     origins: Collection[str],
     offer: Offer | None,
     begin: Callable[[Jobs], Coroutine[Any, Any, None]],
 ) -> None:
     """`begin` is awaited once the workers are warm."""
-    jobs = Jobs(store, Pool(terms))
+    jobs = Jobs(store, WorkerPool(terms))
     try:
         await jobs.pool.open()
         server = _Server(application(jobs, token, origins, offer), jobs)

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 from msgspec.structs import replace
 
 from islands.errors import quoted
-from islands.service.messages import News
-from islands.service.pool import Pool
+from islands.service.messages import SearchProgress
+from islands.service.pool import WorkerPool
 from islands.service.storage.store import OF_ONE_RUN, Job, Store, Version
 from islands.service.terms import BAD_INPUT, Refusal, busy
 
@@ -33,7 +33,7 @@ class Run:
     stop: asyncio.Event = field(default_factory=asyncio.Event)
     ended: asyncio.Event = field(default_factory=asyncio.Event)
     task: asyncio.Task[None] | None = None
-    news: News = field(default_factory=lambda: News(0.0, None, 0, None))
+    news: SearchProgress = field(default_factory=lambda: SearchProgress(0.0, None, 0, None))
 
 
 def file_name(name: str) -> str:
@@ -52,7 +52,7 @@ def _by_name(uploads: Sequence[Upload], kept: Mapping[str, str]) -> dict[str, by
 
 
 class Jobs:
-    def __init__(self, store: Store, pool: Pool) -> None:
+    def __init__(self, store: Store, pool: WorkerPool) -> None:
         self.store, self.pool, self.runs = store, pool, dict[str, Run]()
         self._turns = asyncio.Semaphore(max(pool.terms.cores // 4, 2))
         self._changing: set[str] = set()
@@ -109,7 +109,7 @@ class Jobs:
     async def _run(self, job: Job, run: Run) -> None:
         asked, version, number = replace(job.version), job.version, job.revision + 1
 
-        def hear(news: News) -> None:
+        def hear(news: SearchProgress) -> None:
             run.news = news
             if news.summary:
                 version.proposed = asked.plan is not None

@@ -15,8 +15,8 @@ from typing import Any
 
 import psutil
 
-from islands.service.messages import READY, STOP, TAKEN, Outcome, Task, Turn
-from islands.service.terms import INTERNAL, Refusal, Terms, busy
+from islands.service.messages import READY, STOP, TAKEN, TaskOutcome, Turn, WorkerTask
+from islands.service.terms import INTERNAL, Refusal, ServiceSettings, busy
 from islands.system.piped import Child
 
 MOMENT = 0.4  # seconds
@@ -41,15 +41,15 @@ class _Worker:
         elif message != READY:
             self.inbox.put_nowait(message)
 
-    async def outcome(self, hear: Callable[[Any], object]) -> Outcome | None:
+    async def outcome(self, hear: Callable[[Any], object]) -> TaskOutcome | None:
         """None if it has died."""
-        while not isinstance(message := await self.inbox.get(), Outcome | None):
+        while not isinstance(message := await self.inbox.get(), TaskOutcome | None):
             hear(message)
         return message
 
 
-class Pool:
-    def __init__(self, terms: Terms) -> None:
+class WorkerPool:
+    def __init__(self, terms: ServiceSettings) -> None:
         self.terms, self._warm, self._most_lasting = terms, min(terms.cores, 4) + 1, max(2 * terms.cores, 8)
         self._turns = asyncio.Semaphore(terms.cores)
         self._places = asyncio.Semaphore(self._most_lasting + terms.cores)
@@ -120,7 +120,7 @@ class Pool:
         worker, others = self._take(), sum(not own for own in self._working.values())
         self._working[worker], worker.has_task, outcome = stop is not None, False, None
         turn = Turn(self.terms, max(self.terms.cores - others, 1), others < self._most_lasting, arrived)
-        worker.child.send(Task(name, arguments, turn))
+        worker.child.send(WorkerTask(name, arguments, turn))
         stopping = asyncio.ensure_future((stop or asyncio.Event()).wait())
         stopping.add_done_callback(lambda own: None if own.cancelled() else worker.child.send(STOP))
         if stop is not None:

@@ -21,7 +21,7 @@ class Limits:
 
 
 @dataclass(frozen=True)
-class Terms:
+class ServiceSettings:
     limits: Limits = Limits()
     roads: dict[str, str] = field(default_factory=dict)  # by profile
     cores: int = 1

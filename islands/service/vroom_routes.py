@@ -10,7 +10,7 @@ from fastapi import APIRouter, Request, Response
 from islands.errors import shortened
 from islands.service.inputs import takes, unless_hung_up
 from islands.service.job_routes import Error, Service
-from islands.service.pool import Pool
+from islands.service.pool import WorkerPool
 from islands.service.terms import Refusal
 
 BODY = takes(json=True, query=["api_key"])  # openrouteservice's clients may put their key there
@@ -29,7 +29,7 @@ async def answer(jobs: Service, request: Request) -> Response:
     return Response(content, headers=headers, media_type="application/json")
 
 
-async def _is_healthy(pool: Pool) -> bool:
+async def _is_healthy(pool: WorkerPool) -> bool:
     with contextlib.suppress(Refusal):
         await pool.ask("tasks.requests.probe")
         return True

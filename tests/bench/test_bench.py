@@ -13,7 +13,7 @@ import islands
 from islands.bench.fetch import fetch
 from islands.bench.public import Known, primal_integral
 from islands.bench.tables import machine, markdown, row_of
-from islands.bench.tasks import Bench, Task, tasks_of
+from islands.bench.tasks import Bench, BenchmarkTask, tasks_of
 from islands.bench.trial import Outcome, verify
 from islands.config import layers
 from tests.helpers import DATA, ROOT, SMALL, needs_data, run
@@ -69,14 +69,14 @@ def test_wrong_and_late_plans_do_not_count(instance):
 
 
 def test_the_papers_figures_stand_beside_ours():
-    task = Task("R1_10_3.txt", "", 1000, 100.0, "default", "{}", 1, 10, 2)
+    task = BenchmarkTask("R1_10_3.txt", "", 1000, 100.0, "default", "{}", 1, 10, 2)
     text = markdown(Bench(), [row_of(task, Outcome("", [(1, 101)], None, 1, 1))], machine())
     assert "1.000 (0.174)" in text
     assert "1.900 (0.479)" in text
 
 
 def test_a_gap_that_rounds_to_zero_has_no_sign():
-    task = Task("R1_10_3.txt", "", 1000, 100.0, "default", "{}", 1, 10, 2)
+    task = BenchmarkTask("R1_10_3.txt", "", 1000, 100.0, "default", "{}", 1, 10, 2)
     text = markdown(Bench(), [row_of(task, Outcome("", [(1, 99.9999)], None, 1, 1))], machine())
     assert "| 0.000 (0.174)" in text
     assert "-0.00" not in text

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from islands.config.schema import Restart as RestartRules
+from islands.config.schema import RestartIsland as RestartRules
 from islands.config.schema import Settings
-from islands.parallel.messages import Migrants, Report, Restart
+from islands.parallel.messages import IslandReport, Migrants, RestartIsland
 from islands.parallel.migration.policy import Policy
 from islands.parallel.migration.selection import MigrationPolicy
 from islands.system.machine import allowed_cores, free_memory, usable_cores
@@ -37,10 +37,10 @@ def test_a_stagnant_island_is_restarted_once_and_then_sheltered():
 
     def orders(**counts):
         policy.migration.offer(1, [plan(counts["iterations"])])
-        return [type(order) for order in policy.orders(0, Report(**counts))]
+        return [type(order) for order in policy.orders(0, IslandReport(**counts))]
 
     assert orders(iterations=99, stagnant=99) == [Migrants]
-    assert orders(iterations=100, stagnant=100) == [Restart]
+    assert orders(iterations=100, stagnant=100) == [RestartIsland]
     assert orders(iterations=101, stagnant=101) == []
     assert orders(iterations=149, restarts=1) == []
     assert orders(iterations=150, restarts=1) == [Migrants]

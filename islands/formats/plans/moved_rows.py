@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from islands.errors import quoted
 from islands.formats.numbers import parse_number
-from islands.formats.plans.visits import Label, VisitRow
+from islands.formats.plans.visits import RouteLabel, VisitRow
 
 PLAINLY = "Give it the same route in every cell that names one, and put it among that route's rows"
 
@@ -64,28 +64,32 @@ class PlanTable:
         )
         self.is_sorted = not self.has_blocks and _is_sorted(rows)
         heads = [row for row in rows if row.kind == "start"]
-        self._labels: dict[Any, Label] = {}
+        self._labels: dict[Any, RouteLabel] = {}
         for label, _ in Counter(row.label for row in heads or rows if any(row.label)).most_common():
             self._labels.setdefault(label.route or label, label)
 
-    def _named(self, label: Label) -> list[Label]:
-        """The routes that its cells name."""
+    def _named(self, label: RouteLabel) -> list[RouteLabel]:
+        """Return the routes that a row's cells name."""
         known = list(self._labels.values())
-        if label in known or not any(label[:3]):
-            return [label] * any(label[:3])
+        if not any(label[:3]):
+            return []
+        if label in known:
+            return [label]
 
-        def called(name: str) -> Label:
+        def called(name: str) -> RouteLabel:
             alike = [own for own in known if own.name.casefold() == name.casefold() and label.date in ("", own.date)]
-            return alike[0] if alike else Label(name=name, date=label.date)
+            return alike[0] if alike else RouteLabel(name=name, date=label.date)
 
-        found = [self._labels.get(label.route, Label(label.route))] * bool(label.route) + [called(label.name)] * bool(
-            label.name
-        )
+        found = []
+        if label.route:
+            found.append(self._labels.get(label.route, RouteLabel(label.route)))
+        if label.name:
+            found.append(called(label.name))
         if label.vehicle and all(own.vehicle != label.vehicle for own in found):
             found.append(called(label.vehicle))
         return list(dict.fromkeys(found))
 
-    def _claims(self) -> Iterator[tuple[VisitRow, list[Label], Label | None]]:
+    def _claims(self) -> Iterator[tuple[VisitRow, list[RouteLabel], RouteLabel | None]]:
         """Each visit or end with the routes that it may be meant for, and the one among whose rows it lies."""
         block = None
         for row in self._rows:
@@ -109,8 +113,8 @@ class PlanTable:
         ]
 
     def _origins(
-        self, row: VisitRow, holes: dict[Label, list[_Hole]], block: Label | None, above: float
-    ) -> list[Label]:
+        self, row: VisitRow, holes: dict[RouteLabel, list[_Hole]], block: RouteLabel | None, above: float
+    ) -> list[RouteLabel]:
         """`above` is the position of the last undoubted row before it."""
         at, time = position_of(row) or math.inf, self._time(row)
         fitting = {
@@ -126,10 +130,10 @@ class PlanTable:
             if any(hole.positions[0] < at < hole.positions[1] for hole in own) or (label == block and is_unmoved)
         ]
 
-    def routes(self) -> dict[Label, list[tuple[VisitRow, bool]]]:
+    def routes(self) -> dict[RouteLabel, list[tuple[VisitRow, bool]]]:
         """Each row with whether it lies where it is meant to."""
-        claims, routes, above = list(self._claims()), dict[Label, list[tuple[VisitRow, bool]]](), 0.0
-        undoubted: dict[Label, list[VisitRow]] = {label: [] for label in self._labels.values()}
+        claims, routes, above = list(self._claims()), dict[RouteLabel, list[tuple[VisitRow, bool]]](), 0.0
+        undoubted: dict[RouteLabel, list[VisitRow]] = {label: [] for label in self._labels.values()}
         for row, named, _ in (own for own in claims if len(own[1]) == 1):
             undoubted.get(named[0], []).append(row)
         for row, named, block in claims:
@@ -151,7 +155,7 @@ class PlanTable:
         return routes
 
     def _refuse_scattered(self, rows: list[VisitRow]) -> None:
-        seen = set[Label]()
+        seen = set[RouteLabel]()
         for label, run in groupby(rows, lambda row: row.label):
             if label in seen:
                 raise next(run).error(

@@ -17,7 +17,7 @@ class EventError(InputError):
     """It has its place in the table of progress already."""
 
 
-class Event(NamedTuple):
+class ProgressEvent(NamedTuple):
     vehicle: str
     stop: str
     what: str
@@ -29,7 +29,7 @@ class Event(NamedTuple):
         return EventError(str(self.text.error(self.line, cause)))
 
 
-def read_events(given: Any, encoding: str | None) -> list[Event]:
+def read_events(given: Any, encoding: str | None) -> list[ProgressEvent]:
     text = open_tables(given, "progress", ProblemOptions(encoding=encoding, hidden_rows="read"))["progress"]
     header, columns = named_columns(text, "progress")
     if header is None or not {"vehicle", "event"} <= columns.keys():
@@ -39,7 +39,7 @@ def read_events(given: Any, encoding: str | None) -> list[Event]:
         vehicle, stop, what, time = (
             row.cell(columns[name]) if name in columns else "" for name in ("vehicle", "stop", "event", "time")
         )
-        event = Event(vehicle, stop, what.lower(), time, text, row.line)
+        event = ProgressEvent(vehicle, stop, what.lower(), time, text, row.line)
         if event.what not in EVENTS:
             hint = f"Did you mean '{nearest(event.what, EVENTS)}'?"
             raise event.error(f"the event {quoted(what)} is not one of {', '.join(EVENTS)}. {hint}")

@@ -10,7 +10,7 @@ from islands.formats.tables.header import data_rows, named_columns
 from islands.formats.text import Text
 
 
-class Label(NamedTuple):
+class RouteLabel(NamedTuple):
     """What a row says of its route."""
 
     route: str = ""
@@ -20,7 +20,7 @@ class Label(NamedTuple):
 
 
 class VisitRow(NamedTuple):
-    label: Label
+    label: RouteLabel
     id: str
     kind: str
     position: str
@@ -50,7 +50,7 @@ def _rows(text: Text, needed: set[str]) -> tuple[list[VisitRow], set[str]] | Non
             _unescaped(row.cell(columns[own])) if own in columns else "" for own in titles
         )
         others = [row.cell(index) for index in range(len(header.titles)) if index not in labelling]
-        found.append(VisitRow(Label(*label), name, kind.lower(), position, time, in_past, others, text, row.line))
+        found.append(VisitRow(RouteLabel(*label), name, kind.lower(), position, time, in_past, others, text, row.line))
     return found, set(columns)
 
 
@@ -60,12 +60,12 @@ def visit_rows(text: Text) -> list[VisitRow] | None:
     return table[0] if table and "id" in table[1] else None
 
 
-def route_sheets(sheets: dict[str, Text]) -> dict[Label, list[VisitRow]]:
+def route_sheets(sheets: dict[str, Text]) -> dict[RouteLabel, list[VisitRow]]:
     """Of a workbook that has a sheet for each route. Its summary says who drives those that have a number."""
     listed = _rows(sheets["Summary"], {"route"}) if "Summary" in sheets else None
     labels, found = {row.label.route: row.label for row in reversed(listed[0] if listed else [])}, {}
     for title, text in sheets.items():
         if title != "Summary" and (table := _rows(text, {"id"})):
             number = re.fullmatch(r"(?i)route (\d+)", title.strip())
-            found[labels.get(number[1], Label(number[1])) if number else Label(name=title.strip())] = table[0]
+            found[labels.get(number[1], RouteLabel(number[1])) if number else RouteLabel(name=title.strip())] = table[0]
     return found

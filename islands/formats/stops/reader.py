@@ -15,7 +15,7 @@ from islands.fields.field import Type
 from islands.fields.stops import STOPS
 from islands.formats.answers import flag
 from islands.formats.findings import Findings
-from islands.formats.fleet import Fleet
+from islands.formats.fleet import ParsedFleet
 from islands.formats.options import ProblemOptions
 from islands.formats.places import looks_like_degrees
 from islands.formats.stops.cancelled import drop_cancelled
@@ -37,7 +37,7 @@ from islands.model.values.scalars import Id, spelling
 COMPOUND = {"coordinates", "demands", "pickups", "time_windows", "release_times", "dates", ""}
 
 
-def read_stops(table: Table, depot_table: Table | None, fleet: Fleet, options: ProblemOptions) -> Findings:
+def read_stops(table: Table, depot_table: Table | None, fleet: ParsedFleet, options: ProblemOptions) -> Findings:
     """Return what the tables say, or raise one error that has every question and every bad cell."""
     ids, listed = _ids(table), len(table.lines)
     ids, positions, cancelled = drop_cancelled(table, ids)
@@ -96,7 +96,7 @@ def _ids(table: Table, prefix: str = "") -> list[Id]:
     return [f"{prefix}{row + 1}" if prefix else row for row in range(len(table.lines))]
 
 
-def _set_aside_idle_columns(table: Table, fleet: Fleet, options: ProblemOptions) -> None:
+def _set_aside_idle_columns(table: Table, fleet: ParsedFleet, options: ProblemOptions) -> None:
     has_pickups = options.matrix is not None or table.pair("pickup_") or table.is_in_doubt
     for column in list(table.columns):
         if column.field.name in ("skills", "vehicle", "prefer") and not fleet.vehicles:
@@ -118,7 +118,7 @@ def _check_loading_depots(table: Table, depots: Sequence[Id]) -> None:
             table.set_aside(column, "neither marks the depots nor names one of them")
 
 
-def _dates(table: Table, rows: Rows, fleet: Fleet) -> list[str] | None:
+def _dates(table: Table, rows: Rows, fleet: ParsedFleet) -> list[str] | None:
     """Return each row's days. If all are one date and the fleet has none, the plan would be the same on any day."""
     texts = set(filter(None, rows.get("date")))
     if len(texts) == 1 and DATE.fullmatch(texts.pop()) and not fleet.has_dates():

@@ -11,9 +11,9 @@ from islands.encoding.encoded import Encoding
 from islands.parallel.checkpoints.saver import Saver, saved_islands, snapshot_for
 from islands.parallel.coordination.incumbent import Incumbent
 from islands.parallel.coordination.peers import Peers
-from islands.parallel.coordination.tally import Tally
-from islands.parallel.job import Job
-from islands.parallel.messages import Hasten, Report, Start, Stop
+from islands.parallel.coordination.tally import StatsCollector
+from islands.parallel.job import SearchJob
+from islands.parallel.messages import Hasten, IslandReport, Start, StopIsland
 from islands.parallel.workers.crew import Crew
 from islands.plans.stats import IslandStats
 from islands_core.routing.solution import Packed
@@ -27,7 +27,7 @@ FINISHING, MOST_FINISHING = 2.5, 0.2  # the last audit and the writing, in audit
 
 class Coordinator(ABC):
     def __init__(
-        self, job: Job, peers: Peers, encoding: Encoding, crew: Crew, incumbent: Incumbent, start: Start
+        self, job: SearchJob, peers: Peers, encoding: Encoding, crew: Crew, incumbent: Incumbent, start: Start
     ) -> None:
         """`start` is what all islands have in common."""
         self.job, self.encoding, self.crew, self.incumbent = job, encoding, crew, incumbent
@@ -35,7 +35,7 @@ class Coordinator(ABC):
         self._start, self._islands = start, range(crew.count)
         ranks = (rank for rank, count in enumerate(job.islands) for _ in range(count))
         job.stats.islands = [IslandStats(island, rank) for island, rank in enumerate(ranks)]
-        self._tallies = [Tally(job.stats.islands[crew.first + island]) for island in self._islands]
+        self._tallies = [StatsCollector(job.stats.islands[crew.first + island]) for island in self._islands]
         path = job.settings.checkpoint
         self._saver = None if path is None else Saver(path, encoding, job.checkpoint, job.warn)
         self._next_save = time.monotonic() + min(job.settings.checkpoint_interval, 1.0)
@@ -93,14 +93,14 @@ class Coordinator(ABC):
 
     def _listen(self, timeout: float) -> None:
         for island, news in self.crew.receive(timeout):
-            if isinstance(news, Report):
+            if isinstance(news, IslandReport):
                 self._read(island, news)
             else:
                 self._lose(island, news)
         self._organise()
 
     @abstractmethod
-    def _read(self, island: int, report: Report) -> None: ...
+    def _read(self, island: int, report: IslandReport) -> None: ...
 
     @abstractmethod
     def _organise(self) -> None:
@@ -117,7 +117,7 @@ class Coordinator(ABC):
     @abstractmethod
     def _save_if_due(self) -> None: ...
 
-    def _count(self, island: int, report: Report, best: Packed | None) -> None:
+    def _count(self, island: int, report: IslandReport, best: Packed | None) -> None:
         cost = float(f"{self.encoding.cost(best):.9g}") if best is not None and best.feasible else None
         self._tallies[island].count(report, self.job.seconds(), cost)
         if report.finished:
@@ -197,7 +197,7 @@ class Coordinator(ABC):
             self._saver.save(self.incumbent.plan())
 
     def _dismiss(self, island: int) -> None:
-        self.crew.send(island, Stop())
+        self.crew.send(island, StopIsland())
 
     def _awaits_reports(self) -> bool:
         return len(self._finished) < self.crew.count

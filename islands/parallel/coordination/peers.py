@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from islands.encoding.encoded import Encoding
 from islands.parallel.coordination.incumbent import Incumbent
-from islands.parallel.job import Job
+from islands.parallel.job import SearchJob
 from islands.parallel.messages import Pieces, Returned
 from islands.plans.evaluation.drive import Routes
 from islands.system.machine import usable_cores
@@ -18,17 +18,17 @@ class Peers:
         """How many each rank has."""
         return [usable_cores()]
 
-    def brief(self, job: Job, encoding: Encoding, starts: list[Routes]) -> None:
+    def brief(self, job: SearchJob, encoding: Encoding, starts: list[Routes]) -> None:
         """Hands the problem round."""
 
-    def start_together(self, job: Job, compiled: bool) -> bool:
+    def start_together(self, job: SearchJob, compiled: bool) -> bool:
         """Waits until all can search, and tells whether any had to compile."""
         return compiled
 
     def offer(self, elites: list[Packed]) -> None:
         """Lets an island's elites travel."""
 
-    def exchange(self, job: Job, incumbent: Incumbent) -> list[Packed]:
+    def exchange(self, job: SearchJob, incumbent: Incumbent) -> list[Packed]:
         """Passes on the best plan and the statistics, and returns the elites that have come."""
         return []
 
@@ -42,7 +42,7 @@ class Peers:
         """Those that exchanges have brought, each with its island."""
         return []
 
-    def reason_to_stop(self, job: Job) -> str | None:
+    def reason_to_stop(self, job: SearchJob) -> str | None:
         return None
 
     def are_searching(self) -> bool:
@@ -52,5 +52,5 @@ class Peers:
     def stop(self) -> None:
         """Tells them that the run is over."""
 
-    def part(self, job: Job, incumbent: Incumbent) -> None:
+    def part(self, job: SearchJob, incumbent: Incumbent) -> None:
         """The last exchange."""

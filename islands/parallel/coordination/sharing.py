@@ -10,15 +10,15 @@ from islands.parallel.coordination.coordinator import Coordinator
 from islands.parallel.coordination.incumbent import Incumbent
 from islands.parallel.coordination.peers import Peers
 from islands.parallel.decomposition.rounds import Rounds
-from islands.parallel.job import Job
-from islands.parallel.messages import Pieces, Report, Start
+from islands.parallel.job import SearchJob
+from islands.parallel.messages import IslandReport, Pieces, Start
 from islands.parallel.workers.crew import Crew
 from islands_core.routing.solution import Packed
 
 
 class SharingCoordinator(Coordinator):
     def __init__(
-        self, job: Job, peers: Peers, encoding: Encoding, crew: Crew, incumbent: Incumbent, start: Start
+        self, job: SearchJob, peers: Peers, encoding: Encoding, crew: Crew, incumbent: Incumbent, start: Start
     ) -> None:
         super().__init__(job, peers, encoding, crew, incumbent, start)
         islands, leads = sum(job.islands), peers.rank == 0
@@ -32,7 +32,7 @@ class SharingCoordinator(Coordinator):
         limit = "time_limit" if self._start.iterations is None else "iterations"
         return super()._reason_to_stop() or (limit if self._rounds and self._rounds.is_over else None)
 
-    def _read(self, island: int, report: Report) -> None:
+    def _read(self, island: int, report: IslandReport) -> None:
         self._count(island, report, self.incumbent.solution)
         if (returned := report.returned) is None:
             return

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TypeVar
 
-from islands.parallel.messages import Report
+from islands.parallel.messages import IslandReport
 from islands.plans.stats import IslandStats
 
 MOST_POINTS = 400
@@ -20,18 +20,18 @@ def _note(points: list[T], point: T) -> None:
     points.append(point)
 
 
-class Tally:
+class StatsCollector:
     def __init__(self, stats: IslandStats) -> None:
         self.stats = stats
-        self._last = self._marked = Report()
+        self._last = self._marked = IslandReport()
         self._marked_at: float | None = None
 
     def replaced(self) -> None:
-        self._last = self._marked = Report()
+        self._last = self._marked = IslandReport()
         self._marked_at = None
         self.stats.replacements += 1
 
-    def count(self, report: Report, seconds: float, cost: float | None) -> None:
+    def count(self, report: IslandReport, seconds: float, cost: float | None) -> None:
         """`cost` is that of a new feasible best."""
         stats, last, marked, when = self.stats, self._last, self._marked, round(seconds, 3)
         stats.iterations += report.iterations - last.iterations

@@ -9,8 +9,8 @@ from islands.parallel.coordination.coordinator import Coordinator
 from islands.parallel.coordination.incumbent import Incumbent
 from islands.parallel.coordination.peers import Peers
 from islands.parallel.decomposition.division import Division
-from islands.parallel.job import Job
-from islands.parallel.messages import Proceed, Report, SendSnapshot, Snapshot, Start
+from islands.parallel.job import SearchJob
+from islands.parallel.messages import IslandReport, Proceed, SendSnapshot, Snapshot, Start
 from islands.parallel.migration.policy import Policy
 from islands.parallel.workers.crew import Crew
 from islands_core.routing.solution import Packed
@@ -18,13 +18,13 @@ from islands_core.routing.solution import Packed
 
 class TradingCoordinator(Coordinator):
     def __init__(
-        self, job: Job, peers: Peers, encoding: Encoding, crew: Crew, incumbent: Incumbent, start: Start
+        self, job: SearchJob, peers: Peers, encoding: Encoding, crew: Crew, incumbent: Incumbent, start: Start
     ) -> None:
         super().__init__(job, peers, encoding, crew, incumbent, start)
         self._policy = Policy(job.settings, crew.count)
         self._division = Division(incumbent.instance, start.team) if start.team > 1 else None
         self._unsnapped: set[int] = set()
-        self._paused: dict[int, Report] = {}  # at a migration under an iteration limit
+        self._paused: dict[int, IslandReport] = {}  # at a migration under an iteration limit
         self._stalled: set[int] = set()
 
     def _reason_to_stop(self) -> str | None:
@@ -40,7 +40,7 @@ class TradingCoordinator(Coordinator):
             self._merge()
             self._assign(in_step=False)
 
-    def _read(self, island: int, report: Report) -> None:
+    def _read(self, island: int, report: IslandReport) -> None:
         self._count(island, report, report.best)
         self._hear_first()
         if report.best is not None:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from islands.parallel.messages import Assignment, Report
+from islands.parallel.messages import Assignment, IslandReport
 from islands_core.crossover.partition import absorb, new_partition
 from islands_core.evolution.base import Part
 from islands_core.routing.instance import Instance, kind_counts
@@ -47,7 +47,7 @@ class Division:
         self._served: dict[int, int] = {}
         self._since, self._turns = 0.0, 0
 
-    def note(self, island: int, report: Report) -> None:
+    def note(self, island: int, report: IslandReport) -> None:
         if report.best is not None:
             self._unmerged[island] = report.best
         if report.request > self._served.get(island, 0):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from islands.config.schema import Settings
-from islands.parallel.messages import Migrants, Order, Report, Restart
+from islands.parallel.messages import IslandReport, Migrants, Order, RestartIsland
 from islands.parallel.migration.selection import MigrationPolicy
 
 
@@ -14,7 +14,7 @@ class Policy:
         self._restarts = [0] * islands  # as ordered
         self._sheltered_until = [0] * islands  # an iteration
 
-    def orders(self, island: int, report: Report) -> list[Order]:
+    def orders(self, island: int, report: IslandReport) -> list[Order]:
         migrants = self.migration.take(island)
         if report.restarts < self._restarts[island]:  # the report crossed our last order
             return []
@@ -22,7 +22,7 @@ class Policy:
             self._restarts[island] += 1
             # Migrants would pull a young population straight back into the old optimum.
             self._sheltered_until[island] = report.iterations + self._rules.quarantine
-            return [Restart()]
+            return [RestartIsland()]
         return [Migrants(migrants)] if migrants and report.iterations >= self._sheltered_until[island] else []
 
     def forget(self, island: int) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 
-from islands.parallel.messages import Order, Report, Start
+from islands.parallel.messages import IslandReport, Order, Start
 
 
 class Crew(ABC):
@@ -32,7 +32,7 @@ class Crew(ABC):
     def send(self, island: int, order: Order) -> None: ...
 
     @abstractmethod
-    def receive(self, timeout: float) -> Iterator[tuple[int, Report | str]]:
+    def receive(self, timeout: float) -> Iterator[tuple[int, IslandReport | str]]:
         """The reports that have come, and for each lost island what became of it."""
 
     @abstractmethod

@@ -10,14 +10,14 @@ from queue import SimpleQueue
 from islands.parallel.messages import (
     Assignment,
     Hasten,
+    IslandReport,
     Migrants,
     Order,
     Proceed,
-    Report,
-    Restart,
+    RestartIsland,
     SendSnapshot,
     Start,
-    Stop,
+    StopIsland,
 )
 from islands.parallel.migration.selection import solution_key
 from islands.parallel.workers.piece_island import HEARTBEAT, PieceIsland
@@ -41,7 +41,7 @@ def _new_search(start: Start, seconds: float, clock: Callable[[], float]) -> Evo
 
 
 class Island:
-    def __init__(self, start: Start, send: Callable[[Report], None]) -> None:
+    def __init__(self, start: Start, send: Callable[[IslandReport], None]) -> None:
         self.start, self.send = start, send
         self.began = self.reported = self.migrated = time.monotonic()
         self.deadline = min(start.deadline, self.began + (start.default_limit or math.inf))
@@ -109,7 +109,7 @@ class Island:
             self.migrants += len(order.solutions)
         elif isinstance(order, Assignment) and order.request == self.search.request:
             self.search.part = order.part
-        elif isinstance(order, Restart):
+        elif isinstance(order, RestartIsland):
             self.search.restart()
             self.restarts += 1
         elif isinstance(order, SendSnapshot):
@@ -119,7 +119,7 @@ class Island:
         elif isinstance(order, Hasten):
             self.deadline -= order.seconds
             self.pace *= 1 + order.seconds / max(self.deadline - self.began, 1e-3)
-        elif isinstance(order, Stop):
+        elif isinstance(order, StopIsland):
             self._finish()
 
     def _elites(self) -> list[Packed]:
@@ -138,10 +138,10 @@ class Island:
         counts = search.iterations, search.stagnant, self.restarts, self.migrants, *search.feasible_count()
         strategy, self.strategy = None if search.strategy is self.strategy else search.strategy, search.strategy
         flags = finished, search.request, self.stalled
-        self.send(Report(*counts, search.growth(), best, elites, members, *flags, strategy))
+        self.send(IslandReport(*counts, search.growth(), best, elites, members, *flags, strategy))
 
 
-def new_island(start: Start, send: Callable[[Report], None]) -> Island | PieceIsland:
+def new_island(start: Start, send: Callable[[IslandReport], None]) -> Island | PieceIsland:
     return (PieceIsland if start.in_pieces else Island)(start, send)
 
 

@@ -6,7 +6,7 @@ import time
 from collections import deque
 from collections.abc import Iterator
 
-from islands.parallel.messages import Order, Report, Start
+from islands.parallel.messages import IslandReport, Order, Start
 from islands.parallel.workers.crew import Crew
 from islands.parallel.workers.island import Island
 
@@ -15,7 +15,7 @@ class LocalCrew(Crew):
     def __init__(self) -> None:
         super().__init__(1, 0)
         self._island: Island | None = None
-        self._reports = deque[Report]()
+        self._reports = deque[IslandReport]()
 
     def send(self, island: int, order: Order) -> None:
         if isinstance(order, Start):
@@ -23,7 +23,7 @@ class LocalCrew(Crew):
         elif self._island:
             self._island.obey(order)
 
-    def receive(self, timeout: float) -> Iterator[tuple[int, Report | str]]:
+    def receive(self, timeout: float) -> Iterator[tuple[int, IslandReport | str]]:
         deadline = time.monotonic() + timeout
         while not self._reports:
             if self._island and not self._island.is_idle:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Generator
 
-from islands.parallel.messages import Order, Pieces, Report, Returned, Start, Stop
+from islands.parallel.messages import IslandReport, Order, Pieces, Returned, Start, StopIsland
 from islands_core.large.search import PieceWork, first_plan
 from islands_core.routing.instance import new_instance
 from islands_core.routing.solution import Packed
@@ -14,7 +14,7 @@ HEARTBEAT = 0.5  # seconds
 
 
 class PieceIsland:
-    def __init__(self, start: Start, send: Callable[[Report], None]) -> None:
+    def __init__(self, start: Start, send: Callable[[IslandReport], None]) -> None:
         self._start, self._send = start, send
         self._instance = new_instance(start.block.arrays(), start.numbers)
         self._search = PieceWork(self._instance, start.search, start.proximity, self._progress)
@@ -55,7 +55,7 @@ class PieceIsland:
             self._report()
 
     def obey(self, order: Order) -> None:
-        if isinstance(order, Stop):
+        if isinstance(order, StopIsland):
             if (best := self._search.best_so_far()) is not None:
                 self._done[self._number] = best
             self.close()
@@ -66,7 +66,7 @@ class PieceIsland:
             self._began, self._before = time.monotonic(), self._iterations
 
     def _report(self, *, finished: bool = False) -> None:
-        report, order, self._reported = Report(self._iterations, finished=finished), self._order, time.monotonic()
+        report, order, self._reported = IslandReport(self._iterations, finished=finished), self._order, time.monotonic()
         if order is not None and (self._done or self.is_idle):
             spent = self._iterations - self._before, self._reported - self._began
             report.returned, self._done = Returned(order.round, self._done, *spent, self.is_idle), {}

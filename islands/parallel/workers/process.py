@@ -7,10 +7,10 @@ from queue import SimpleQueue
 
 import psutil
 
-from islands.parallel.messages import Report
+from islands.parallel.messages import IslandReport
 from islands.system.piped import Child
 
-Inbox = SimpleQueue[tuple["IslandProcess", Report | None]]  # None: the island is gone
+Inbox = SimpleQueue[tuple["IslandProcess", IslandReport | None]]  # None: the island is gone
 
 
 class IslandProcess(Child):

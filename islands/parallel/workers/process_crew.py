@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from queue import Empty, SimpleQueue
 
 from islands.errors import InputError
-from islands.parallel.messages import Order, Report, Start
+from islands.parallel.messages import IslandReport, Order, Start
 from islands.parallel.workers.crew import Crew
 from islands.parallel.workers.process import Inbox, IslandProcess
 
@@ -43,7 +43,7 @@ class ProcessCrew(Crew):
         super().wake(island)
         self._processes[island].heard = time.monotonic()
 
-    def receive(self, timeout: float) -> Iterator[tuple[int, Report | str]]:
+    def receive(self, timeout: float) -> Iterator[tuple[int, IslandReport | str]]:
         with contextlib.suppress(Empty):
             for _ in range(self._inbox.qsize() or 1):
                 process, report = self._inbox.get(timeout=max(timeout, 0))

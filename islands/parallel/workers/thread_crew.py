@@ -7,7 +7,7 @@ import threading
 from collections.abc import Iterator
 from queue import Empty, SimpleQueue
 
-from islands.parallel.messages import Order, Report, Start
+from islands.parallel.messages import IslandReport, Order, Start
 from islands.parallel.workers.crew import Crew
 from islands.parallel.workers.island import new_island
 
@@ -16,7 +16,7 @@ class ThreadCrew(Crew):
     def __init__(self, count: int, first: int) -> None:
         super().__init__(count, first)
         self._mail = [SimpleQueue[Order | None]() for _ in range(count)]  # None ends the thread
-        self._inbox = SimpleQueue[tuple[int, Report | Exception]]()
+        self._inbox = SimpleQueue[tuple[int, IslandReport | Exception]]()
         self._threads: list[threading.Thread] = []
 
     def send(self, island: int, order: Order) -> None:
@@ -40,7 +40,7 @@ class ThreadCrew(Crew):
         except Exception as error:
             self._inbox.put((index, error))
 
-    def receive(self, timeout: float) -> Iterator[tuple[int, Report | str]]:
+    def receive(self, timeout: float) -> Iterator[tuple[int, IslandReport | str]]:
         with contextlib.suppress(Empty):
             for _ in range(self._inbox.qsize() or 1):
                 island, news = self._inbox.get(timeout=max(timeout, 0))

@@ -42,7 +42,7 @@ class _Course:
         return bool(self.rests) and self.rests[0][:2] == (0, False)
 
 
-class Sweep:
+class DepartureSweep:
     def __init__(self, drive: Drive, calls: Sequence[Call], durations: Sequence[float]) -> None:
         self._drive, self._kind, self._calls = drive, drive.kind, calls
         self._legs = [(usual, *ends) for usual, ends in zip(durations, drive.ends[drive.settled :], strict=True)]

@@ -14,7 +14,7 @@ from islands.model.quantities import tolerance
 from islands.plans.evaluation.cargo import loads_of
 from islands.plans.evaluation.drive import Call, Drive, sparing_departures
 from islands.plans.evaluation.late_timing import Rest, Timing, least_late
-from islands.plans.evaluation.schedule import Sweep
+from islands.plans.evaluation.schedule import DepartureSweep
 
 FEW = 4  # one would do, but for rounding
 
@@ -83,7 +83,7 @@ def remaining_calls(drive: Drive) -> tuple[list[Call], list[float]]:
     return [start, *drive.calls[drive.settled + 1 :]], durations[drive.settled :]
 
 
-class Search:
+class BreakScheduler:
     def __init__(self, drive: Drive, calls: Sequence[Call]) -> None:
         self._drive, self._calls, self._base = drive, calls, calls[0].windows[0][0]
         self._loads = loads_of(drive) if any(rule.max_load for rule in drive.kind.breaks) else []
@@ -193,10 +193,10 @@ def timing_of(drive: Drive) -> tuple[Timing, bool]:
     """And whether that is one which takes its breaks and is on time, where there was anything to choose."""
     calls, durations = remaining_calls(drive)
     if drive.time_varies:
-        found = Sweep(drive, calls, durations).best()
+        found = DepartureSweep(drive, calls, durations).best()
         return (found, True) if found else (least_late(drive, calls), False)
     if drive.kind.breaks or any(len(call.windows) > 1 for call in calls):
-        if timing := Search(drive, calls).best(durations):
+        if timing := BreakScheduler(drive, calls).best(durations):
             return timing, True
         if not drive.kind.rests_on_road:
             return least_late(drive, calls), False
@@ -205,6 +205,6 @@ def timing_of(drive: Drive) -> tuple[Timing, bool]:
             calls[0],
             *(call._replace(windows=(*call.windows[:-1], (call.windows[-1][0], math.inf))) for call in calls[1:]),
         ]
-        timing = Search(drive, lenient).best(durations)
+        timing = BreakScheduler(drive, lenient).best(durations)
         return Timing(calls[0].windows[0][0], timing.rests if timing else ()), False
     return Timing(_first_without_needless_wait(calls, durations), ()), True

@@ -18,7 +18,7 @@ from islands.model.values.scalars import spelling
 from islands.plans.evaluation.drive import legs, loading_time
 from islands.plans.evaluation.timetable import tidy
 from islands.plans.replanning.former_stops import FormerStop
-from islands.plans.saved.record import Record, name_of
+from islands.plans.saved.record import RecordedRoute, name_of
 
 CANCELLED = " (cancelled)"  # ends the id of a stop that was cancelled while its vehicle drove there
 SAME_PLACE = 1e-5  # about a metre, in degrees
@@ -30,7 +30,7 @@ def _amounts(own: Numbers) -> Amounts:
 
 class Committing:
     def __init__(
-        self, model: Model, rows: dict[str, int], kind: int, record: Record, now: float, *, stranded: bool
+        self, model: Model, rows: dict[str, int], kind: int, record: RecordedRoute, now: float, *, stranded: bool
     ) -> None:
         """`rows` has the model's rows by their ids. A `stranded` vehicle ends at its last stop."""
         self._model, self._by_name, self._index, self._record, self._now = model, rows, kind, record, now

@@ -10,7 +10,7 @@ from itertools import count
 
 from islands.errors import InputError, counted, quoted
 from islands.fields.vehicles import ANYWHERE
-from islands.formats.plans.progress import Event
+from islands.formats.plans.progress import ProgressEvent
 from islands.formats.plans.written import WrittenRoute
 from islands.model.model import Model
 from islands.model.past import Commitment, Past
@@ -32,7 +32,7 @@ from islands.plans.saved.given import (
     to_routes,
     written_routes,
 )
-from islands.plans.saved.record import Record, record_of
+from islands.plans.saved.record import RecordedRoute, record_of
 from islands.plans.vehicles import vehicle_of
 
 NO_PAST = (
@@ -52,7 +52,7 @@ def with_times(model: Model, written: list[WrittenRoute]) -> list[WrittenRoute]:
     return written_routes(model, check_written(model, written))
 
 
-def _refuse_other_ends(model: Model, index: int, record: Record, homing: bool) -> None:
+def _refuse_other_ends(model: Model, index: int, record: RecordedRoute, homing: bool) -> None:
     kind = model.fleet[index]
     for key, row, name in (("start", kind.start, record.start), ("end", kind.end, record.end))[: 1 + homing]:
         if name is not None and spelling(name) != spelling(ANYWHERE if row is None else model.ids[row]):
@@ -63,7 +63,7 @@ class _Day:
     """A plan's records and absences, by the numbers of today's vehicles."""
 
     def __init__(self, model: Model, written: list[WrittenRoute], now: float) -> None:
-        self.records, self.kinds, self.absences = dict[int, Record](), dict[int, int](), dict[int, float]()
+        self.records, self.kinds, self.absences = dict[int, RecordedRoute](), dict[int, int](), dict[int, float]()
         names, driven = model.names, [route for route in written if route.until is None]
         for place, (route, own) in enumerate(zip(driven, to_routes(model, driven)[0], strict=True), 1):
             record = record_of(model, place, route)
@@ -111,7 +111,7 @@ def _lost(model: Model, commitments: Sequence[Commitment], absences: dict[int, f
 
 
 def under_way(
-    model: Model, written: list[WrittenRoute], now: float, events: Sequence[Event] = ()
+    model: Model, written: list[WrittenRoute], now: float, events: Sequence[ProgressEvent] = ()
 ) -> tuple[Model, list[WrittenRoute]]:
     """The same problem with its past, and in its terms the routes that the vehicles are following."""
     day = _Day(model, written, now)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from islands.errors import nearest, quoted
 from islands.fields.vehicles import ANYWHERE
 from islands.formats.numbers import parse_length_of_time, parse_number
-from islands.formats.plans.progress import DELAYED, FAILED, OUT, Event
+from islands.formats.plans.progress import DELAYED, FAILED, OUT, ProgressEvent
 from islands.model.model import Model
 from islands.model.past import Break
 from islands.model.quantities import show_time
@@ -18,31 +18,31 @@ from islands.model.values.scalars import spelling
 from islands.plans.evaluation.drive import due_breaks, loading_time
 from islands.plans.evaluation.timetable import RoutePast
 from islands.plans.moments import read_moment
-from islands.plans.replanning.retracing import Report, Retracing, without_stop
-from islands.plans.saved.record import Record, name_of
+from islands.plans.replanning.retracing import ReportedStop, Retracing, without_stop
+from islands.plans.saved.record import RecordedRoute, name_of
 
 
-class News(NamedTuple):
+class VehicleProgress(NamedTuple):
     """Of one vehicle."""
 
     kind: int
-    reports: list[Report]
+    reports: list[ReportedStop]
     delays: list[float]
     outs: list[float]
 
 
 class Progress:
-    def __init__(self, model: Model, records: dict[int, Record], now: float) -> None:
+    def __init__(self, model: Model, records: dict[int, RecordedRoute], now: float) -> None:
         """`records` are by the vehicle's number, and are replaced as the events say."""
         self._model, self._records, self._now, self._names = model, records, now, model.names
-        self.news: dict[int, News] = {}
+        self.news: dict[int, VehicleProgress] = {}
         self.absences: dict[int, float] = {}
         self._depots = set(map(spelling, model.ids[: model.depots]))
         stops = [*map(spelling, model.ids), *(name_of(stop) for own in records.values() for stop in own.stops)]
         self._stops = {name.casefold(): name for name in stops} | {name: name for name in stops}
-        self._reported: dict[str, Event] = {}
+        self._reported: dict[str, ProgressEvent] = {}
 
-    def apply(self, events: Sequence[Event]) -> None:
+    def apply(self, events: Sequence[ProgressEvent]) -> None:
         for event in events:
             self._note(event)
         for number, planned in self._records.items():
@@ -66,7 +66,7 @@ class Progress:
             if record is not None:
                 self._records[number] = record
 
-    def _time(self, event: Event) -> float:
+    def _time(self, event: ProgressEvent) -> float:
         model = self._model
         try:
             if event.what != DELAYED:
@@ -83,7 +83,7 @@ class Progress:
             raise event.error(f"{show_time(model, time)} is after 'now', which is {show_time(model, self._now)}")
         return time
 
-    def _vehicles(self, event: Event, time: float) -> list[tuple[int, int]]:
+    def _vehicles(self, event: ProgressEvent, time: float) -> list[tuple[int, int]]:
         """On the day that the event is about. One that is out is so on all later days too."""
         fleet, found = self._model.fleet, self._names.vehicles(event.vehicle)
         if not found:
@@ -94,10 +94,10 @@ class Progress:
         nearest_day = min(found, key=lambda own: max(fleet[own[0]].opens - moment, moment - fleet[own[0]].closes))
         return found[found.index(nearest_day) :] if event.what == OUT else [nearest_day]
 
-    def _note(self, event: Event) -> None:
+    def _note(self, event: ProgressEvent) -> None:
         time = self._time(event)
         for kind, number in self._vehicles(event, time):
-            news = self.news.setdefault(number, News(kind, [], [], []))
+            news = self.news.setdefault(number, VehicleProgress(kind, [], [], []))
             if event.what in (DELAYED, OUT):
                 (news.outs if event.what == OUT else news.delays).append(time)
                 continue
@@ -115,9 +115,9 @@ class Progress:
             if news.reports and time < news.reports[-1].time:
                 order = f"{quoted(event.stop)} is listed after {quoted(news.reports[-1].event.stop)}"
                 raise event.error(f"{order}, but has an earlier time: mend the time or the order")
-            news.reports.append(Report(name, time, event.what == FAILED, event))
+            news.reports.append(ReportedStop(name, time, event.what == FAILED, event))
 
-    def _without_reported(self, record: Record) -> Record:
+    def _without_reported(self, record: RecordedRoute) -> RecordedRoute:
         """Another vehicle has been to those."""
         for at in reversed(range(len(record.stops))):
             if event := self._reported.get(name_of(record.stops[at])):
@@ -128,11 +128,11 @@ class Progress:
                 record = without_stop(record, at, self._depots)
         return record
 
-    def _begun_by(self, record: Record, time: float) -> int:
+    def _begun_by(self, record: RecordedRoute, time: float) -> int:
         begun = sum(own.departure < time if name_of(own) in self._depots else own.start <= time for own in record.stops)
         return max(begun, record.past.begun if record.past else 0)
 
-    def _delay(self, number: int, index: int, record: Record | None, delay: float) -> None:
+    def _delay(self, number: int, index: int, record: RecordedRoute | None, delay: float) -> None:
         """It is where the plan had it that long ago, and has been held up there."""
         kind, since = self._model.fleet[index], self._now - delay
         if record is None or not record.stops:
@@ -159,7 +159,7 @@ class Progress:
                 break
         record.breaks = breaks
 
-    def _stranded(self, record: Record, time: float, *, is_reported: bool) -> Record:
+    def _stranded(self, record: RecordedRoute, time: float, *, is_reported: bool) -> RecordedRoute:
         """It ends at the last stop that it had begun."""
         count = record.past.begun if is_reported and record.past else self._begun_by(record, time)
         if count == len(record.stops) and record.arrival <= time:

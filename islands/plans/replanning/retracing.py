@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from msgspec.structs import replace
 
-from islands.formats.plans.progress import Event
+from islands.formats.plans.progress import ProgressEvent
 from islands.model.fleet import BreakRule
 from islands.model.model import Model
 from islands.model.past import Break
@@ -17,19 +17,19 @@ from islands.model.values.arrays import Numbers
 from islands.model.values.scalars import spelling
 from islands.plans.evaluation.drive import due_breaks, legs
 from islands.plans.evaluation.timetable import Goods, RoutePast
-from islands.plans.saved.record import Record, RecordedStop, name_of
+from islands.plans.saved.record import RecordedRoute, RecordedStop, name_of
 
 SLIP = 1e-6  # by which a saved time may be off
 
 
-class Report(NamedTuple):
+class ReportedStop(NamedTuple):
     stop: str  # the spelling of its id
     time: float
     failed: bool
-    event: Event
+    event: ProgressEvent
 
 
-def without_stop(record: Record, at: int, depots: Collection[str], *, is_loaded: bool = True) -> Record:
+def without_stop(record: RecordedRoute, at: int, depots: Collection[str], *, is_loaded: bool = True) -> RecordedRoute:
     """Return the record without this stop. If its goods were loaded, they stay on board to the end of the trip."""
     gone, later = record.stops[at], record.stops[at + 1 :]
     kept = gone.demand if is_loaded else 0
@@ -44,10 +44,12 @@ def without_stop(record: Record, at: int, depots: Collection[str], *, is_loaded:
 
 
 class Retracing:
-    def __init__(self, model: Model, index: int, planned: Record | None, now: float, reported: Collection[str]) -> None:
+    def __init__(
+        self, model: Model, index: int, planned: RecordedRoute | None, now: float, reported: Collection[str]
+    ) -> None:
         """`reported` are the stops that any vehicle has been to."""
         self._model, self._kind, self._now, self._reported = model, model.fleet[index], now, reported
-        self._plan = plan = planned or Record([], now, now)
+        self._plan = plan = planned or RecordedRoute([], now, now)
         self._rows = {spelling(name): row for row, name in enumerate(model.ids)}
         self._positions = {name_of(stop): at for at, stop in enumerate(plan.stops) if not self._is_depot(name_of(stop))}
         self._reloads = [at for at, stop in enumerate(plan.stops) if self._is_depot(name_of(stop))]
@@ -139,7 +141,7 @@ class Retracing:
             self._unplanned(name or "") if at is None else self._plan.stops[at], at, left, by=by
         ).load = self._load.tolist()
 
-    def _serve(self, report: Report) -> None:
+    def _serve(self, report: ReportedStop) -> None:
         name, at, orders = report.stop, self._positions.get(report.stop), self._model.orders
         if at is None and name not in self._rows:
             raise report.event.error("that stop was another vehicle's, and its row is gone: put the row back")
@@ -221,7 +223,7 @@ class Retracing:
         for at in remaining[1:]:
             self._visit(self._plan.stops[at], at, None)
 
-    def record(self, reports: Sequence[Report], delay: float) -> Record:
+    def record(self, reports: Sequence[ReportedStop], delay: float) -> RecordedRoute:
         home, ends = (
             None,
             [None if row is None else spelling(self._model.ids[row]) for row in (self._kind.start, self._kind.end)],

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from islands.fields.vehicles import ANYWHERE
 from islands.formats.plans.moved_rows import PlanTable, position_of, rises
-from islands.formats.plans.visits import Label, VisitRow
+from islands.formats.plans.visits import RouteLabel, VisitRow
 from islands.formats.plans.written import WrittenRoute
 from islands.formats.times.dates import split_date
 from islands.model.model import Model
@@ -74,7 +74,7 @@ class _Reading:
             or (may_reload and customers and at < customers[-1] and (kind == "reload" or at > customers[0]))
         ]
 
-    def written(self, label: Label, rows: list[VisitRow]) -> WrittenRoute:
+    def written(self, label: RouteLabel, rows: list[VisitRow]) -> WrittenRoute:
         names, number = self._names, int(label.route) if label.route.isdecimal() and len(label.route) < 16 else None
         name, vehicle = label.name or (label.route if number is None else ""), label.vehicle
         kinds = [kind for kind, _ in names.vehicles(name)]
@@ -109,7 +109,7 @@ class _Reading:
             routes.append(self.written(label, own))
         return routes
 
-    def of_sheet(self, label: Label, rows: list[VisitRow]) -> WrittenRoute:
+    def of_sheet(self, label: RouteLabel, rows: list[VisitRow]) -> WrittenRoute:
         ends = [
             row for row in rows if spelling(row.id) in {*self._depots, ANYWHERE} and row.kind in ("", "start", "end")
         ]
@@ -122,6 +122,6 @@ def from_table(model: Model, rows: list[VisitRow]) -> list[WrittenRoute]:
     return _Reading(model).of_table(rows)
 
 
-def from_sheets(model: Model, sheets: dict[Label, list[VisitRow]]) -> list[WrittenRoute]:
+def from_sheets(model: Model, sheets: dict[RouteLabel, list[VisitRow]]) -> list[WrittenRoute]:
     reading = _Reading(model)
     return [reading.of_sheet(label, rows) for label, rows in sheets.items() if rows]

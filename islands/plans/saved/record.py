@@ -42,7 +42,7 @@ class RecordedStop(msgspec.Struct):
     late_cost: Amount | None = None
 
 
-class Record(msgspec.Struct):
+class RecordedRoute(msgspec.Struct):
     stops: list[RecordedStop]
     departure: Time
     arrival: Time
@@ -64,10 +64,10 @@ class Record(msgspec.Struct):
         ]
 
 
-def record_of(model: Model, number: int, route: WrittenRoute) -> Record:
+def record_of(model: Model, number: int, route: WrittenRoute) -> RecordedRoute:
     """With its times counted from the model's first day."""
     try:
-        record = msgspec.convert(route.record, Record)
+        record = msgspec.convert(route.record, RecordedRoute)
     except msgspec.ValidationError as error:
         raise InputError(f"the times of route {number} cannot be read: {error}") from None
     for gap, stop in zip(record.gaps(), record.stops, strict=False):
@@ -80,7 +80,7 @@ def record_of(model: Model, number: int, route: WrittenRoute) -> Record:
     return record
 
 
-def _days_later(model: Model, record: Record) -> int:
+def _days_later(model: Model, record: RecordedRoute) -> int:
     """By how much the plan's first day lies after the model's."""
     calendar, day = model.calendar, record.date and record.date.toordinal()
     with contextlib.suppress(ValueError):
@@ -94,7 +94,7 @@ def _days_later(model: Model, record: Record) -> int:
     return day - own - calendar.origin if day else (min(calendar.days) - calendar.origin) * (own < 2)
 
 
-def _shift(record: Record, by: float) -> None:
+def _shift(record: RecordedRoute, by: float) -> None:
     if not by:
         return
     record.departure, record.arrival = record.departure + by, record.arrival + by

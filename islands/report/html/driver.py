@@ -18,7 +18,7 @@ from islands.report.agenda import Line, agenda
 INSTANT = 1e-6
 
 
-class Entry(NamedTuple):
+class DriverEntry(NamedTuple):
     line: Line
     number: int | None = None  # among its customers
     loaded: Load = None  # at a depot
@@ -51,17 +51,17 @@ def fill(drive: Drive, route: Route) -> float | None:
     return max((peak / most for peak, most in peaks if 0 < most < math.inf), default=None)
 
 
-def _rest(drive: Drive, route: Route, line: Line, after: int, left: float) -> Entry:
+def _rest(drive: Drive, route: Route, line: Line, after: int, left: float) -> DriverEntry:
     """It has made so many stops, and could go on from the last at `left`."""
     assert line.start is not None and line.departure is not None
     here, there = drive.path[after : after + 2]
     has_stop = after < len(route.stops)
     arrival = route.stops[after].arrival if has_stop else route.arrival - (line.departure - line.start)
     if arrival <= line.start + INSTANT:
-        return Entry(line, place=here if there is None else there)
+        return DriverEntry(line, place=here if there is None else there)
     if drive.kind.rests_on_road and line.start > left + INSTANT and there is not None:
-        return Entry(line, place=there, is_on_the_way=True)
-    return Entry(line, place=there if here is None else here)
+        return DriverEntry(line, place=there, is_on_the_way=True)
+    return DriverEntry(line, place=there if here is None else here)
 
 
 def _with_loading(model: Model, drive: Drive, line: Line) -> Line:
@@ -69,15 +69,15 @@ def _with_loading(model: Model, drive: Drive, line: Line) -> Line:
     return line._replace(start=line.departure - loading_time(model, drive.kind))
 
 
-def entries(plan: Plan, index: int) -> Iterator[Entry]:
+def entries(plan: Plan, index: int) -> Iterator[DriverEntry]:
     drive, route, numbers = plan.drives[index], plan.route(index), count(1)
     loads, after, left = loadings(drive, route), 0, route.departure
     for line in agenda(plan, index):
         if line.position is None:
             yield _rest(drive, route, line, after, left)
         elif line.kind == "start":
-            yield Entry(_with_loading(plan.model, drive, line), loaded=loads[0])
+            yield DriverEntry(_with_loading(plan.model, drive, line), loaded=loads[0])
         else:
             after = line.position
-            yield Entry(line, next(numbers) if line.kind in ("stop", "failed") else None, loads.get(after))
+            yield DriverEntry(line, next(numbers) if line.kind in ("stop", "failed") else None, loads.get(after))
         left = line.departure or left

@@ -11,13 +11,13 @@ ADDRESS = re.compile(r"(https?://((?:[\w-]+\.)*[\w-]+)(?::\d+)?)/[!-~]*", re.ASC
 OPEN_STREET_MAP = "\N{COPYRIGHT SIGN} OpenStreetMap contributors"
 
 
-class Tiles(NamedTuple):
+class MapTiles(NamedTuple):
     url: str
     origin: str  # the only server that the page may ask for anything
     credit: str
 
 
-def tiles_of(url: str | None, credit: str | None) -> Tiles | None:
+def tiles_of(url: str | None, credit: str | None) -> MapTiles | None:
     """No message repeats the address, which may hold a key."""
     if url is None:
         return None
@@ -25,4 +25,4 @@ def tiles_of(url: str | None, credit: str | None) -> Tiles | None:
     if parts is None or not all(f"{{{letter}}}" in url for letter in "zxy"):
         raise InputError("tiles: give an address such as https://tiles.example/{z}/{x}/{y}.png, without a password")
     usual = OPEN_STREET_MAP if "openstreetmap" in parts[2] else f"Map from {parts[2]}"
-    return Tiles(url, parts[1], credit or usual)
+    return MapTiles(url, parts[1], credit or usual)

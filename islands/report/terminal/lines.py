@@ -6,14 +6,14 @@ import sys
 
 from islands.errors import counted, printable
 from islands.model.quantities import show_amount
-from islands.parallel.job import Job, Observer
+from islands.parallel.job import Observer, SearchJob
 
 
 def tell(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def title(job: Job) -> str:
+def title(job: SearchJob) -> str:
     settings, model = job.settings, job.model
     limits = [f"{settings.time_limit:g} s"] if settings.time_limit else []
     limits += [counted(settings.iterations, "iteration")] if settings.iterations else []
@@ -22,7 +22,7 @@ def title(job: Job) -> str:
     return f"{printable(model.name) or 'Solving'}: {what}, for up to {' or '.join(limits)}"
 
 
-def standing(job: Job) -> str:
+def standing(job: SearchJob) -> str:
     if job.best is None:
         return "no feasible plan yet"
     return f"cost {show_amount(job.best.cost)} with {counted(job.best.vehicles, 'route')}"
@@ -48,7 +48,7 @@ class Lines(Notices):
     def __init__(self) -> None:
         self._due: float | None = None
 
-    def tick(self, job: Job) -> None:
+    def tick(self, job: SearchJob) -> None:
         seconds = job.seconds()
         if self._due is None:
             tell(title(job))

@@ -14,7 +14,7 @@ from rich.text import Text
 
 from islands.errors import counted
 from islands.model.quantities import show_amount, show_seconds
-from islands.parallel.job import Job, Observer
+from islands.parallel.job import Observer, SearchJob
 from islands.report.terminal.lines import standing, title
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ MOST_ROWS = 16  # drawing takes time from the search
 OTHER_LINES = 7
 
 
-def _progress(job: Job) -> tuple[float, float | None]:
+def _progress(job: SearchJob) -> tuple[float, float | None]:
     """The share of the run that is done, and the seconds left, by the limit that is nearer."""
     settings, seconds = job.settings, job.seconds()
     slowest = min(island.iterations for island in job.stats.islands)
@@ -33,7 +33,7 @@ def _progress(job: Job) -> tuple[float, float | None]:
     return done, seconds * (1 - done) / done if done else None
 
 
-def _headline(job: Job) -> Table:
+def _headline(job: SearchJob) -> Table:
     done, left = _progress(job)
     line = Table.grid(padding=(0, 2))
     line.add_row(
@@ -56,7 +56,7 @@ def _cells(island: IslandStats) -> list[str]:
     ]
 
 
-def view(job: Job, rows: int) -> RenderableType:
+def view(job: SearchJob, rows: int) -> RenderableType:
     """With more islands than rows, the cheapest are shown."""
     islands = job.stats.islands
     shown = sorted(islands, key=lambda island: math.inf if island.cost is None else island.cost)[:rows]
@@ -72,7 +72,7 @@ def view(job: Job, rows: int) -> RenderableType:
 class LiveView(Observer):
     def __init__(self) -> None:
         self.console = Console(stderr=True, markup=False, highlight=False, emoji=False)
-        self._job: Job | None = None
+        self._job: SearchJob | None = None
         self._due = 0.0
 
     @cached_property
@@ -88,12 +88,12 @@ class LiveView(Observer):
     def warn(self, message: str) -> None:
         self.console.print(Text.assemble(("warning: ", "yellow"), message))
 
-    def tick(self, job: Job) -> None:
+    def tick(self, job: SearchJob) -> None:
         if job.seconds() >= self._due:
             self._job, self._due = job, job.seconds() + REDRAW_SECONDS
             self._draw(job, refresh=True)
 
-    def _draw(self, job: Job, *, refresh: bool) -> None:
+    def _draw(self, job: SearchJob, *, refresh: bool) -> None:
         self._live.update(view(job, min(max(self.console.height - OTHER_LINES, 1), MOST_ROWS)), refresh=refresh)
 
     def close(self) -> None:

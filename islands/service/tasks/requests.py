@@ -13,7 +13,7 @@ from islands.formats.options import ProblemOptions
 from islands.formats.text import decode
 from islands.model.fleet import MOST_KINDS
 from islands.parallel.coordination.peers import Peers
-from islands.parallel.job import Job, Observer
+from islands.parallel.job import Observer, SearchJob
 from islands.parallel.runner import run
 from islands.reading import read_model
 from islands.service.tasks.context import Context
@@ -61,7 +61,7 @@ def answer(context: Context, body: bytes) -> tuple[bytes, list[str]]:
         elif tasks > BRED and options.limit is None:
             effort["search"] = {"annealing": {"seeding": 1, "cycle_growth": 1000}}
         started = max(turn.arrived, time.monotonic() - seconds / 2)  # waiting and loading may take half of its time
-        job = Job(model, layers.resolve([effort]), Observer(), context.stop_request(), started, in_threads=True)
+        job = SearchJob(model, layers.resolve([effort]), Observer(), context.stop_request(), started, in_threads=True)
         plan = run(job, Peers())
         if not (plan.feasible or options.plan_mode):
             raise Refusal(503 if context.stop.is_set() else 500, INTERNAL, f"there is no plan: {plan.violations[0]}")

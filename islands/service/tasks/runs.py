@@ -10,11 +10,11 @@ from typing import Any
 
 from islands.errors import InputError, LimitError, some
 from islands.parallel.coordination.peers import Peers
-from islands.parallel.job import Job, Observer
+from islands.parallel.job import Observer, SearchJob
 from islands.parallel.runner import default_time_limit, run
 from islands.parallel.starts import starting_plans
 from islands.plans.plan import Plan
-from islands.service.messages import News
+from islands.service.messages import SearchProgress
 from islands.service.storage.store import Version, table_of
 from islands.service.tasks.context import Context
 from islands.service.tasks.day import Day, layered, summary_of
@@ -24,7 +24,7 @@ NICENESS = 10  # so that a long job leaves the cores to whoever waits for an ans
 LEAST_PAUSE, PAUSE = 0.3, 10  # between two saves: in seconds, and in the time that one takes
 
 
-def _job(day: Day, observer: Observer) -> tuple[Job, Any]:
+def _job(day: Day, observer: Observer) -> tuple[SearchJob, Any]:
     """And what has happened on the road."""
     started, settings, version, terms = time.monotonic(), day.settings(), day.version, day.context.turn.terms
     day.context.require_time("time_limit", settings.time_limit)
@@ -33,7 +33,7 @@ def _job(day: Day, observer: Observer) -> tuple[Job, Any]:
     if settings.time_limit is None and (settings.iterations or default_time_limit(10**9) > terms.limits.seconds):
         settings.time_limit = terms.limits.seconds
     settings.initial = day.initial
-    job = Job(day.model(), settings, observer, day.context.stop_request(), started)
+    job = SearchJob(day.model(), settings, observer, day.context.stop_request(), started)
     return job, version.files.get("progress") or (table_of(version.events) if version.events else None)
 
 
@@ -60,17 +60,17 @@ class _Saver(Observer):
         self._day, self._number, self._due = day, number, 0.0
         self._saved: Plan | None = None
 
-    def tick(self, job: Job) -> None:
+    def tick(self, job: SearchJob) -> None:
         is_better = job.best is not self._saved
         if (began := time.monotonic()) >= self._due or (is_better and self._saved is None):
             self.save(job, job.best if is_better else None)
             self._due = time.monotonic() + max(LEAST_PAUSE, PAUSE * (time.monotonic() - began))
 
-    def save(self, job: Job, plan: Plan | None) -> None:
+    def save(self, job: SearchJob, plan: Plan | None) -> None:
         summary = self._day.write(job.describe(plan), self._number) if plan else None
         self._saved = plan or self._saved
         iterations = sum(own.iterations for own in job.stats.islands)
-        self._day.context.tell(News(round(job.seconds(), 1), job.settings.time_limit, iterations, summary))
+        self._day.context.tell(SearchProgress(round(job.seconds(), 1), job.settings.time_limit, iterations, summary))
 
 
 def search(context: Context, folder: Path, version: Version, number: int) -> None:
