@@ -52,7 +52,7 @@ def service(*flags: str) -> Iterator[tuple[str, psutil.Process]]:
 
 
 def megabytes(server: psutil.Process) -> float:
-    return sum(own.memory_full_info().uss for own in (server, *server.children(recursive=True))) / 1e6
+    return sum(process.memory_full_info().uss for process in (server, *server.children(recursive=True))) / 1e6
 
 
 def main() -> None:

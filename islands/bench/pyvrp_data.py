@@ -51,7 +51,7 @@ class _Translation:
         )
 
     def amount(self, amounts: Any) -> list[int]:
-        return [int(own) for own in round_up(amounts, self.load)]
+        return [int(amount) for amount in round_up(amounts, self.load)]
 
     def client(self, row: int, group: int | None) -> Any:
         orders, (opens, closes, service) = self.model.orders, self.times(row)
@@ -100,7 +100,7 @@ class _Translation:
 
 
 def to_pyvrp(model: Model) -> Any:
-    own, orders, customers = _Translation(model), model.orders, range(model.depots, model.size)
+    translation, orders, customers = _Translation(model), model.orders, range(model.depots, model.size)
     single = [row for row in customers if row not in orders.partner]
     group_of, index = (
         {row: number for number, rows in enumerate(orders.groups) for row in rows},
@@ -111,15 +111,19 @@ def to_pyvrp(model: Model) -> Any:
     points = np.zeros((model.size, 2)) if model.coordinates is None else model.coordinates
     return pyvrp.ProblemData(
         [pyvrp.Location(x, y) for x, y in points],
-        [own.client(row, group_of.get(row)) for row in single],
+        [translation.client(row, group_of.get(row)) for row in single],
         [pyvrp.Depot(row) for row in range(model.depots)],
-        [own.vehicles(kind, profiles.index(rows)) for kind, rows in zip(model.fleet, barred, strict=True)],
-        [own.matrix(model.travel.distance, own.scales.distance, rows) for rows in profiles],
-        [own.matrix(model.travel.duration, own.scales.time, rows) for rows in profiles],
+        [translation.vehicles(kind, profiles.index(rows)) for kind, rows in zip(model.fleet, barred, strict=True)],
+        [translation.matrix(model.travel.distance, translation.scales.distance, rows) for rows in profiles],
+        [translation.matrix(model.travel.duration, translation.scales.time, rows) for rows in profiles],
         groups=[pyvrp.ClientGroup([index[row] for row in rows]) for rows in orders.groups],
         shipments=[
             pyvrp.Shipment(
-                pickup, delivery, *own.times(pickup), *own.times(delivery), amount=own.amount(orders.shipped[pickup])
+                pickup,
+                delivery,
+                *translation.times(pickup),
+                *translation.times(delivery),
+                amount=translation.amount(orders.shipped[pickup]),
             )
             for pickup, delivery in orders.shipments
         ],

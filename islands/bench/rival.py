@@ -36,7 +36,8 @@ class _Reporter(pyvrp.IteratedLocalSearchCallbacks):  # type: ignore[misc]
             free = [iter(kind.numbers) for kind in self._model.fleet]
             for route in self._news.routes():
                 print(
-                    f"Route #{next(free[route.vehicle_type()])}:", *(_row(self._data, own) for own in list(route)[1:-1])
+                    f"Route #{next(free[route.vehicle_type()])}:",
+                    *(_row(self._data, activity) for activity in list(route)[1:-1]),
                 )
             print(f"Cost {self._news.distance()}", flush=True)
             self._news, self._quiet_until = None, time.monotonic() + PRINT_INTERVAL

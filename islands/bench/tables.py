@@ -97,17 +97,22 @@ def _by_size_and_class(rows: list[Row], measure: str) -> Iterator[list[str]]:
             yield [str(size), *both, "{:z.3f} ({:z.3f})".format(*map(mean, zip(*pairs, strict=True)))]
 
 
+def _summary_of(rows: list[Row]) -> list[object]:
+    failed = sum(row["failure"] is not None for row in rows)
+    peak = max(row["peak_megabytes"] for row in rows)
+    return [len(rows), failed, _mean(rows, "gap"), _mean(rows, "integral"), _mean(rows, "cpu_share", 2), f"{peak:.0f}"]
+
+
 def markdown(bench: Bench, rows: list[Row], hardware: dict[str, Any]) -> str:
     groups, versions = _by("configuration", rows), ", ".join(map(" ".join, hardware["versions"].items()))
     against = "the DIMACS reference" if bench.reference == "dimacs" else "the best known cost"
-    summary = (
-        [name, len(own), sum(row["failure"] is not None for row in own), _mean(own, "gap"), _mean(own, "integral"),
-         _mean(own, "cpu_share", 2), f"{max(row['peak_megabytes'] for row in own):.0f}"]
-        for name, own in groups.items()
-    )  # fmt: skip
+    summary = ([name, *_summary_of(group)] for name, group in groups.items())
     instances = (
-        [name, *(_mean([r for r in own if r["configuration"] == c], key, 2) for c in groups for key in ("cost", "gap"))]
-        for name, own in _by("instance", rows).items()
+        [
+            name,
+            *(_mean([r for r in group if r["configuration"] == c], key, 2) for c in groups for key in ("cost", "gap")),
+        ]
+        for name, group in _by("instance", rows).items()
     )
     parts = [
         f"{hardware['processor']}, {hardware['cores']} cores, {hardware['system']}; {versions}.",
@@ -119,9 +124,9 @@ def markdown(bench: Bench, rows: list[Row], hardware: dict[str, Any]) -> str:
         parts.insert(1, f"The runs were shared among {len(ranks)} ranks, on {', '.join(_by('processor', rows))}.")
     if unscored := sum(row["reference"] is None for row in rows):
         parts.append(f"{unscored} of {len(rows)} runs have no reference cost, and so no part in the mean gaps.")
-    for name, own in groups.items():
+    for name, group in groups.items():
         for measure, title in MEASURES.items():
-            if table := list(_by_size_and_class(own, measure)):
+            if table := list(_by_size_and_class(group, measure)):
                 caption = "In brackets: Kool et al. (2022), at full time, against the DIMACS reference."
                 parts += [
                     f"{title} of {printable(name)}, in %. {caption}",

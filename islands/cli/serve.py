@@ -35,19 +35,19 @@ from islands.system.machine_code import machine_code
 
 
 def _limits(assignments: list[str]) -> Limits:
-    names, given = [own.name for own in dataclasses.fields(Limits)], {}
-    for own in assignments:
-        name, _, value = own.replace("-", "_").partition("=")
+    names, given = [field.name for field in dataclasses.fields(Limits)], {}
+    for assignment in assignments:
+        name, _, value = assignment.replace("-", "_").partition("=")
         if name not in names or not re.fullmatch("[1-9][0-9]{0,8}", value):
-            raise InputError(f"--limit {quoted(own)}: write NAME=NUMBER, with one of {', '.join(names)}")
+            raise InputError(f"--limit {quoted(assignment)}: write NAME=NUMBER, with one of {', '.join(names)}")
         given[name] = int(value)
     return Limits(**given)
 
 
 def _origins(given: list[str]) -> list[str]:
-    origins = [own.lower().rstrip("/") for own in given]
-    for own in (own for own in origins if not re.fullmatch(r"https?://[^/*\s]+", own)):
-        raise InputError(f"--allow-origin {quoted(own)}: name one site, as in https://planning.example")
+    origins = [origin.lower().rstrip("/") for origin in given]
+    for origin in (origin for origin in origins if not re.fullmatch(r"https?://[^/*\s]+", origin)):
+        raise InputError(f"--allow-origin {quoted(origin)}: name one site, as in https://planning.example")
     return origins
 
 
@@ -70,12 +70,12 @@ def _listener(host: str, port: int, token: str) -> socket.socket:
 def _offer(arguments: Namespace, settings: Settings) -> Offer | None:
     """The day that is named, as if its files had been dropped on the board."""
     given: dict[str, Any] = reduce(merge, [*flag_layers(arguments), {"preset": arguments.preset}], {})
-    problem = {key: own for key, own in given.pop("problem", {}).items() if key != "roads" and own is not None}
-    own = {
+    problem = {key: value for key, value in given.pop("problem", {}).items() if key != "roads" and value is not None}
+    search = {
         key: value for key, value in given.items() if key not in (*OF_THE_SERVICE, "tiles_credit") and value is not None
     }
     if settings.instance is None:
-        for key in (*problem, *own):
+        for key in (*problem, *search):
             raise InputError(f"{flag_of(key)}: is for a day, so name one, as in 'islands serve day.xlsx'")
         return None
     for key in (key for key in ("initial", "progress") if given.get(key)):
@@ -84,7 +84,7 @@ def _offer(arguments: Namespace, settings: Settings) -> Offer | None:
         key: problem.pop(key) for key in TABLES if isinstance(problem.get(key), str)
     }
     uploads = [Upload(role, file_name(path), read_bytes(path)) for role, path in paths.items()]
-    return Offer(uploads, own | {"problem": problem})
+    return Offer(uploads, search | {"problem": problem})
 
 
 def serve(arguments: Namespace) -> int:

@@ -41,7 +41,7 @@ def check(arguments: Namespace) -> int:
     for note in plan.warnings:
         Warnings().warn(note)
     print("\n".join(summary.findings(plan, most=None)))
-    for line in (*(f"Wrote {printable(path)}" for path in written), *(f"error: {own}" for own in failures)):
+    for line in (*(f"Wrote {printable(path)}" for path in written), *(f"error: {failure}" for failure in failures)):
         tell(line)
     return 2 if failures else int(not plan.feasible)
 

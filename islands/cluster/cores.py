@@ -12,4 +12,4 @@ def share_out(allowed: list[list[int]]) -> list[list[int]]:
     shares: list[list[int]] = [[] for _ in allowed]
     for core in sorted(claims, key=lambda core: (len(claims[core]), core)):
         shares[min(claims[core], key=lambda rank: len(shares[rank]))].append(core)
-    return [sorted(own) or [allowed[rank][rank % len(allowed[rank])]] for rank, own in enumerate(shares)]
+    return [sorted(share) or [allowed[rank][rank % len(allowed[rank])]] for rank, share in enumerate(shares)]

@@ -72,8 +72,8 @@ class Leader(Peers):
                 case Relayed(island, pieces):
                     self._pieces.append((island, pieces))
                 case RankReport(best, islands, last):
-                    for own in islands:
-                        job.stats.islands[own.island] = own
+                    for stats in islands:
+                        job.stats.islands[stats.island] = stats
                     if best is not None and incumbent is not None:
                         incumbent.offer(best, sum(job.islands[:rank]))
                     if last:

@@ -27,9 +27,9 @@ class Post:
 
     def _own_cores(self) -> list[int]:
         machine, allowed = self._world.Split_type(MPI.COMM_TYPE_SHARED), allowed_cores()
-        own = share_out(machine.allgather(allowed))[machine.rank]
+        share = share_out(machine.allgather(allowed))[machine.rank]
         machine.Free()
-        return own[: max(len(own) * usable_cores() // len(allowed), 1)]
+        return share[: max(len(share) * usable_cores() // len(allowed), 1)]
 
     def send(self, rank: int, message: object) -> None:
         self._sending.append(((rank, type(message)), self._world.issend(message, rank)))

@@ -22,12 +22,12 @@ class SettingField(NamedTuple):
         """The type without its limits, and without None."""
         kind = self.type
         while get_origin(kind) in (Annotated, Union, UnionType):
-            kind = next(own for own in get_args(kind) if own is not NoneType)
+            kind = next(member for member in get_args(kind) if member is not NoneType)
         return kind
 
     @property
     def is_optional(self) -> bool:
-        return any(NoneType in get_args(own) for own in get_args(self.type))
+        return any(NoneType in get_args(member) for member in get_args(self.type))
 
     @property
     def is_section(self) -> bool:
@@ -43,8 +43,8 @@ def fields_of(schema: type) -> dict[str, SettingField]:
     fields = {}
     for field in msgspec.structs.fields(schema):
         notes = get_args(field.type)[1:]
-        extra = {key: value for own in notes for key, value in (own.extra or {}).items()}
-        fields[field.name] = SettingField(field.type, "".join(own.description or "" for own in notes), extra)
+        extra = {key: value for note in notes for key, value in (note.extra or {}).items()}
+        fields[field.name] = SettingField(field.type, "".join(note.description or "" for note in notes), extra)
     return fields
 
 

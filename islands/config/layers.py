@@ -52,8 +52,8 @@ def locate(file: FilePath, error: FleetError) -> InputError:
     """The same error at its line, if the fleet is from this file."""
     text, path = read_text(file), ("problem", "fleet", str(error.index), error.key.partition("[")[0])
     lines = {tuple(".".join(keys).split(".")): line for keys, line in _parsed(text)[1].items()}
-    own = [line for keys, line in lines.items() if keys[:3] == path[:3]]
-    return text.error(lines.get(path, min(own)), f"{error.key}: {error.cause}") if own else error
+    matching = [line for keys, line in lines.items() if keys[:3] == path[:3]]
+    return text.error(lines.get(path, min(matching)), f"{error.key}: {error.cause}") if matching else error
 
 
 def from_file(path: FilePath, schema: type = Settings) -> Layer:

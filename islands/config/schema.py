@@ -102,5 +102,5 @@ class Settings(Struct):
     ] = {}
 
     def search_of(self, island: int | None) -> Search:
-        own = {} if island is None else self.per_island.get(island, {})
-        return msgspec.convert(merge(msgspec.to_builtins(self.search), own), Search)
+        overrides = {} if island is None else self.per_island.get(island, {})
+        return msgspec.convert(merge(msgspec.to_builtins(self.search), overrides), Search)

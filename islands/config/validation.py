@@ -34,10 +34,12 @@ def validate(value: Any, field: SettingField, folder: str = "", path: KeyPath = 
         if not isinstance(value, Mapping | None):
             raise BadSetting(path, f"must be keys with values, as in 'name: value', not {quoted(value)}")
         section: dict[Any, Any] = {}
-        for written, own in (value or {}).items():
+        for written, overrides in (value or {}).items():
             key, _, rest = (normal_key if field.is_section else str)(written).partition(".")
             name, inner = _member(field, key, path)
-            section = merge(section, {name: validate({rest: own} if rest else own, inner, folder, (*path, key))})
+            section = merge(
+                section, {name: validate({rest: overrides} if rest else overrides, inner, folder, (*path, key))}
+            )
         return section
     try:
         return msgspec.convert(_plain(value, field, folder), field.type, strict=False)
@@ -46,7 +48,7 @@ def validate(value: Any, field: SettingField, folder: str = "", path: KeyPath = 
         if field.choices:
             advice = f"Did you mean '{nearest(value, field.choices)}'?"
             cause = f"{quoted(value)} is not one of {', '.join(field.choices)}. {advice}"
-        cause = re.sub("^Expected (.*?)(, got .*)?$", lambda own: f"must be {own[1]}, not {quoted(value)}", cause)
+        cause = re.sub("^Expected (.*?)(, got .*)?$", lambda match: f"must be {match[1]}, not {quoted(value)}", cause)
         raise BadSetting(path, cause) from None
 
 
@@ -70,7 +72,7 @@ def _plain(value: Any, field: SettingField, folder: str) -> Any:
     kind = field.bare
     if get_origin(kind) is list and not (value is None and field.is_optional):
         if "pairs" in field.extra and isinstance(value, Mapping):
-            return [f"{key}={own}" for key, own in value.items()]
+            return [f"{key}={item}" for key, item in value.items()]
         items = value if isinstance(value, list | tuple) else [] if value is None else [value]
         return [_plain(item, field._replace(type=get_args(kind)[0]), folder) for item in items]
     if value is None or ("moment" in field.extra and isinstance(value, str)):  # read by the problem's own clock
@@ -94,13 +96,13 @@ def _plain(value: Any, field: SettingField, folder: str) -> Any:
 def _placed(value: Any, folder: str) -> Any:
     """With paths from `folder`. In a list those are a vehicle's own matrix and traffic, and a period's matrix."""
     if isinstance(value, list | tuple):
-        periods = (list(own) if isinstance(own, list | tuple) else None for own in value)
+        periods = (list(item) if isinstance(item, list | tuple) else None for item in value)
         return [
-            _placed(own, folder) if period is None else [*period[:2], *_placed(period[2:], folder)]
-            for own, period in zip(value, periods, strict=True)
+            _placed(item, folder) if period is None else [*period[:2], *_placed(period[2:], folder)]
+            for item, period in zip(value, periods, strict=True)
         ]
     if isinstance(value, Mapping):
-        return {key: _placed(own, folder) if key in ("matrix", "traffic") else own for key, own in value.items()}
+        return {key: _placed(item, folder) if key in ("matrix", "traffic") else item for key, item in value.items()}
     if not isinstance(value, str | os.PathLike) or is_url(value) or is_none(value):
         return value
     if value == "" or "\0" in str(value):

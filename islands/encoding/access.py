@@ -21,7 +21,7 @@ Access = NDArray[np.bool_]  # by class, then place
 def _alike(places: PlaceIndex, keys: Iterable[tuple[int, Key]]) -> Iterator[tuple[Key, int, list[int]]]:
     """Each distinct key with one of its rows, and all their places."""
     found: dict[Key, list[int]] = {}
-    for row, key in (own for own in keys if own[0] in places.of_row):
+    for row, key in (key for key in keys if key[0] in places.of_row):
         found.setdefault(key, []).append(row)
     return ((key, rows[0], [places.of_row[row] for row in rows]) for key, rows in found.items())
 
@@ -29,35 +29,35 @@ def _alike(places: PlaceIndex, keys: Iterable[tuple[int, Key]]) -> Iterator[tupl
 def _by_orders(model: Model, places: PlaceIndex, classes: Sequence[VehicleClass], may: Access) -> None:
     orders = model.orders
     needs = ((row, (orders.skills[row], orders.allowed[row], orders.tied.get(row))) for row in places.of_row)
-    for _, row, own in _alike(places, (pair for pair in needs if any(pair[1]))):
-        may[np.ix_([not model.may_drive_to(alike.index, alike.number, row) for alike in classes], own)] = False
-    for number, _, own in _alike(places, model.dispatch.locked_stops.items()):
-        may[np.ix_([alike.number != number for alike in classes], own)] = False
-    for depot, _, own in _alike(
+    for _, row, affected in _alike(places, (pair for pair in needs if any(pair[1]))):
+        may[np.ix_([not model.may_drive_to(alike.index, alike.number, row) for alike in classes], affected)] = False
+    for number, _, affected in _alike(places, model.dispatch.locked_stops.items()):
+        may[np.ix_([alike.number != number for alike in classes], affected)] = False
+    for depot, _, affected in _alike(
         places, (pair for pair in model.links.loaded_at.items() if pair[0] not in places.aboard)
     ):
-        may[np.ix_([depot not in (source_of(model, alike), *alike.kind.reload) for alike in classes], own)] = False
+        may[np.ix_([depot not in (source_of(model, alike), *alike.kind.reload) for alike in classes], affected)] = False
 
 
 def _by_days(model: Model, places: PlaceIndex, classes: Sequence[VehicleClass], may: Access) -> None:
     """Lateness alone would let the search try the wrong day at every step."""
-    hours = ((leaving_hours(model, own.kind)[0], ending_hours(model, own.kind)[1]) for own in classes)
+    hours = ((leaving_hours(model, alike.kind)[0], ending_hours(model, alike.kind)[1]) for alike in classes)
     first, last = np.array(
-        [(0 if alike.commitment else own[0], own[1]) for alike, own in zip(classes, hours, strict=True)]
+        [(0 if alike.commitment else span[0], span[1]) for alike, span in zip(classes, hours, strict=True)]
     ).T
     allowed = ((row, model.allowed_windows(row)) for row in places.of_row if row >= model.depots)
-    for windows, _, own in _alike(places, allowed):
+    for windows, _, rows in _alike(places, allowed):
         meets = np.array([(opens <= last) & (closes >= first) for opens, closes in windows]).any(axis=0).reshape(-1, 1)
-        may[:, own] &= meets | ~(may[:, own] & meets).any(axis=0)  # or else it is late on any day
+        may[:, rows] &= meets | ~(may[:, rows] & meets).any(axis=0)  # or else it is late on any day
 
 
 def _by_past(model: Model, places: PlaceIndex, classes: Sequence[VehicleClass], may: Access) -> None:
     needs = model.links.needs
-    for number, own in ((number, alike.commitment) for number, alike in enumerate(classes) if alike.commitment):
-        done = set(own.rows)
-        rows = [*own.aboard, *map(model.orders.partner.get, done), *(row for row in needs if needs[row] & done)]
+    for number, commitment in ((number, alike.commitment) for number, alike in enumerate(classes) if alike.commitment):
+        done = set(commitment.rows)
+        rows = [*commitment.aboard, *map(model.orders.partner.get, done), *(row for row in needs if needs[row] & done)]
         rows += [row for served in done for row in needs.get(served, ())]
-        tied = [places.anchors[own], *(places.of_row[row] for row in rows if row in places.of_row)]
+        tied = [places.anchors[commitment], *(places.of_row[row] for row in rows if row in places.of_row)]
         may[np.ix_(np.arange(len(may)) != number, tied)] = False
 
 
@@ -69,7 +69,7 @@ def _by_bundles(model: Model, places: PlaceIndex, may: Access) -> None:
         if (able := np.all(may[:, sure], axis=1, keepdims=True)).any():
             may[:, sure] &= able
         for row in (row for row in bundle if row in places.of_row and row not in required):
-            needed = [places.of_row[own] for own in model.links.needs[row] if own in places.of_row]
+            needed = [places.of_row[needed] for needed in model.links.needs[row] if needed in places.of_row]
             may[:, places.of_row[row]] &= may[:, needed].all(axis=1)
 
 
@@ -80,8 +80,8 @@ def access_of(model: Model, places: PlaceIndex, classes: Sequence[VehicleClass])
     if len(model.calendar.days) > 1:
         _by_days(model, places, classes, may)
     _by_bundles(model, places, may)
-    for number, (kind, own) in enumerate((alike.kind, alike.commitment) for alike in classes):
-        reload = kind.reload if own is None or own.home is None or kind.end in kind.reload else ()
+    for number, (kind, commitment) in enumerate((alike.kind, alike.commitment) for alike in classes):
+        reload = kind.reload if commitment is None or commitment.home is None or kind.end in kind.reload else ()
         may[number, : places.depots] = [depot in reload for depot in range(places.depots)]
     terms = np.full(may.shape, USUAL, np.int32)
     for choice, _, own_places in _alike(places, model.dispatch.usual.items() if model.dispatch.change_cost else ()):

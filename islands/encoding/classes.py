@@ -50,22 +50,24 @@ class VehicleClass:
 
     @property
     def breaks(self) -> tuple[BreakRule, ...]:
-        own = self.commitment
-        if own is None:
+        commitment = self.commitment
+        if commitment is None:
             return self.kind.breaks
-        return tuple(due_breaks(self.kind, own.departure, own.breaks)[len(own.breaks) :])
+        return tuple(due_breaks(self.kind, commitment.departure, commitment.breaks)[len(commitment.breaks) :])
 
 
 def open_commitments(model: Model) -> list[Commitment]:
     closed = {route.number for route in closed_routes(model)}
-    return [own for own in model.commitments if own.number not in closed]
+    return [commitment for commitment in model.commitments if commitment.number not in closed]
 
 
 def classes_of(model: Model, orders: int) -> list[VehicleClass]:
     """Kinds that differ only in name become one, so that the search does not trade them for nothing."""
     fleet, begun = model.fleet, open_commitments(model)
-    busy = {own.number: own.kind for own in begun} | {route.number: route.kind for route in closed_routes(model)}
-    sets = {*filter(None, model.orders.allowed), *(own.kinds for own in binding_choices(model))}
+    busy = {commitment.number: commitment.kind for commitment in begun} | {
+        route.number: route.kind for route in closed_routes(model)
+    }
+    sets = {*filter(None, model.orders.allowed), *(choice.kinds for choice in binding_choices(model))}
     named = sorted(singled_out(model) - busy.keys())
     taken, classes, alone = Counter(busy.values()), dict[Any, VehicleClass](), []
     for index, kind in enumerate(fleet):
@@ -73,20 +75,23 @@ def classes_of(model: Model, orders: int) -> list[VehicleClass]:
         numbers = [number for number in named if number in kind.numbers][: max(left, 0)]
         alone += [VehicleClass({index: 1}, kind_for(model, index, number), number=number) for number in numbers]
         if (count := min(orders, left - len(numbers))) > 0:
-            traits = *traits_of(kind), *(index in own for own in sets)
+            traits = *traits_of(kind), *(index in kinds for kinds in sets)
             classes.setdefault(traits, VehicleClass({}, kind)).members[index] = count
     return [
         *classes.values(),
         *alone,
-        *(VehicleClass({own.kind: 1}, fleet[own.kind], own, own.number) for own in begun),
+        *(
+            VehicleClass({commitment.kind: 1}, fleet[commitment.kind], commitment, commitment.number)
+            for commitment in begun
+        ),
     ]
 
 
-def _so_far(model: Model, own: Commitment) -> tuple[Drive, float, float]:
+def _so_far(model: Model, commitment: Commitment) -> tuple[Drive, float, float]:
     """With the distance and the driving time that it has used."""
-    (drive,) = drives_of(model, [Itinerary(list(own.rows), own.kind, own.number)])
-    done = len(own.rows) + (own.home is not None)
-    distance, duration = own.facts.detour if own.home is None else (0, 0)
+    (drive,) = drives_of(model, [Itinerary(list(commitment.rows), commitment.kind, commitment.number)])
+    done = len(commitment.rows) + (commitment.home is not None)
+    distance, duration = commitment.facts.detour if commitment.home is None else (0, 0)
     return drive, driven(drive.distances[:done]) + distance, driven(drive.durations[:done]) + duration
 
 
@@ -114,20 +119,20 @@ def _duration_limits(model: Model, alike: VehicleClass) -> tuple[float, float]:
 
 def fields_of(model: Model, units: Units, alike: VehicleClass, anywhere: int) -> dict[str, Any]:
     """Of the core's `Kind`, but for where its matrices and breaks lie."""
-    kind, own, scales = alike.kind, alike.commitment, units.scales
+    kind, commitment, scales = alike.kind, alike.commitment, units.scales
     (opens, closes), (ends_from, ends_by) = leaving_hours(model, kind), ending_hours(model, kind)
     start, leaves_from, leaves_by = kind.start, int(units.opening(opens)), int(units.closing(closes))
     lead = elapsed = stops = 0
     distance = driving = late_cost = 0.0
-    if own is not None and model.past is not None:
+    if commitment is not None and model.past is not None:
         # It "leaves" long before now, so that goods which are released now are far from being on board.
-        ready = int(units.opening(own.free))
+        ready = int(units.opening(commitment.free))
         leaves_from = leaves_by = (
-            ready if own.is_loading(model.depots) else min(0, int(units.opening(model.past.now)) - 1)
+            ready if commitment.is_loading(model.depots) else min(0, int(units.opening(model.past.now)) - 1)
         )
-        start, lead, elapsed = None, ready - leaves_from, leaves_from - int(units.closing(own.departure))
-        drive, distance, driving = _so_far(model, own)
-        late_cost = sum(late_costs(drive, own.stays))
+        start, lead, elapsed = None, ready - leaves_from, leaves_from - int(units.closing(commitment.departure))
+        drive, distance, driving = _so_far(model, commitment)
+        late_cost = sum(late_costs(drive, commitment.stays))
         stops = len(drive.customers) - 1  # the search counts where it is as a stop
     per_time = units.cost / scales.time
     max_duration, max_without_break = _duration_limits(model, alike)
@@ -167,7 +172,7 @@ def fields_of(model: Model, units: Units, alike: VehicleClass, anywhere: int) ->
         "shortest_break": int(units.span(min((rule.length for rule in alike.breaks), default=0))),
         "rests_on_road": kind.rests_on_road,
     }
-    if own is not None:  # the search cannot mend what the past has broken
+    if commitment is not None:  # the search cannot mend what the past has broken
         least = {
             "ends_by": leaves_from + lead,
             "max_duration": elapsed + lead,
@@ -179,14 +184,18 @@ def fields_of(model: Model, units: Units, alike: VehicleClass, anywhere: int) ->
     return fields
 
 
-def last_trip(model: Model, own: Commitment) -> list[int]:
-    return list(_so_far(model, own)[0].trips())[-1]
+def last_trip(model: Model, commitment: Commitment) -> list[int]:
+    return list(_so_far(model, commitment)[0].trips())[-1]
 
 
 def on_board(model: Model, units: Units, alike: VehicleClass) -> tuple[Any, Any]:
     """By measure: what it carries for customers, and what it has collected for the depot."""
-    orders, own, nothing = model.orders, alike.commitment, np.zeros(len(model.measures), np.int64)
-    if own is None:
+    orders, commitment, nothing = model.orders, alike.commitment, np.zeros(len(model.measures), np.int64)
+    if commitment is None:
         return nothing, nothing
-    carried = np.vstack([-orders.shipped[shipments_aboard(model, own)], orders.deliveries[sorted(own.aboard)], nothing])
-    return units.amounts(carried).sum(axis=0), units.amounts(np.vstack([own.facts.collected, own.ballast])).sum(axis=0)
+    carried = np.vstack(
+        [-orders.shipped[shipments_aboard(model, commitment)], orders.deliveries[sorted(commitment.aboard)], nothing]
+    )
+    return units.amounts(carried).sum(axis=0), units.amounts(
+        np.vstack([commitment.facts.collected, commitment.ballast])
+    ).sum(axis=0)

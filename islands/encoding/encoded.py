@@ -34,7 +34,7 @@ Shapes = dict[str, tuple[str, int]]  # each array's type and length
 
 
 def is_symmetric(travel: Travel) -> bool:
-    return all(isinstance(own, np.ndarray) and np.array_equal(own, own.T) for own in travel.matrices)
+    return all(isinstance(matrix, np.ndarray) and np.array_equal(matrix, matrix.T) for matrix in travel.matrices)
 
 
 def is_planar(travel: Travel, scales: Scales) -> bool:

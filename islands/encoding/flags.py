@@ -42,7 +42,7 @@ def rule_flags(
     orders, depots, allowed, under_way = model.orders, places.depots, arrays["allowed"], bool(places.anchors)
     paid = kinds.column("driving_rate").any() or kinds.column("work_rate").any()
     flags = {
-        "restricted": not allowed[:, depots:].all() or len({tuple(own) for own in allowed[:, :depots]}) > 1,
+        "restricted": not allowed[:, depots:].all() or len({tuple(flags) for flags in allowed[:, :depots]}) > 1,
         "deliveries_first": orders.deliveries_first and orders.pickups.any(),
         "needs_delivery": orders.needs_delivery and orders.pickups.any(),
         "has_reloads": kinds.column("reloads").any(),
@@ -97,7 +97,9 @@ def describe_kinds(
     is_paid = column("duration_rate") + column("overtime_rate") > 0
     is_limited = (column("max_duration") < NEVER) | (column("max_without_break") < NEVER)
     column("duration_matters")[:] = flags["balance"] | is_limited | is_paid
-    may_be_late_daily = any(model.allowed_windows(row)[:-1] != own[:-1] for row, own in model.several_windows.items())
+    may_be_late_daily = any(
+        model.allowed_windows(row)[:-1] != windows[:-1] for row, windows in model.several_windows.items()
+    )
     column("has_choices")[:] = several | (column("breaks") > 0) | (column("in_traffic") > 0)
     irregular = several or any(flags[name] for name in FAR_REACHING)
     for number, alike in enumerate(classes):

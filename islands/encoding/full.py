@@ -73,9 +73,9 @@ class FullEncoding(Encoding):
         """Where it begins. Kinds that differ only in speed share their distances."""
         travels = self.matrices[name]
         matches = (
-            own is travel
-            or (name == "distance" and own.distances is travel.distances and own.durations is travel.durations)
-            for own in travels
+            other is travel
+            or (name == "distance" and other.distances is travel.distances and other.durations is travel.durations)
+            for other in travels
         )
         index = next((index for index, same in enumerate(matches) if same), len(travels))
         travels[index:] = travels[index:] or [travel]
@@ -109,13 +109,13 @@ class FullEncoding(Encoding):
                 services.append(self._spans(model.service_times_of(kind)))
                 setups.append(self._spans(0 * model.service_times if kind.setups is None else kind.setups))
             distances = self._matrix("distance", kind.leg_costs or kind.travel)
-            own = {
+            rule_fields = {
                 "distances": distances,
                 "odometer": self._matrix("distance", kind.travel) if kind.max_distance < math.inf else distances,
                 "durations": self._matrix("duration", kind.travel),
             }
             fields = fields_of(model, units, alike, self._places.anywhere) | periods.fields_of(kind)
-            kinds.append(Kind(number=number, work=works[key], first_break=len(breaks), **own, **fields))
+            kinds.append(Kind(number=number, work=works[key], first_break=len(breaks), **rule_fields, **fields))
             for rule in alike.breaks:
                 first, count, opens, closes = self._list_windows(rule.windows, rule.windows)
                 if rule.windows[0][0] > self.scales.horizon:
@@ -154,11 +154,11 @@ class FullEncoding(Encoding):
         rates = units.late_rates[self.order] * places.is_real
         opens, closes = units.opening(np.maximum(windows[:, 0], now)), units.closing(windows[:, 1])
         closes[: places.depots] -= (service * (closes < NEVER))[: places.depots]  # a reload must be over by then
-        for row, own in model.several_windows.items():
+        for row, punctual in model.several_windows.items():
             if row in places.of_row:
                 place = places.of_row[row]
                 allowed = model.allowed_windows(row)
-                listed = self._list_windows(own if rates[place] else allowed, allowed, now)
+                listed = self._list_windows(punctual if rates[place] else allowed, allowed, now)
                 terms[place].first_window, terms[place].windows, *_ = listed
         # Times that are not whole can leave no moment between an opening and its closing. The audit then decides.
         closes = np.where(
@@ -242,7 +242,7 @@ class FullEncoding(Encoding):
         longest_closed = int(units.span(closed.longest)) if closed and flags["balance"] else 0
         outside = sorted({*model.dispatch.lost, *(closed.failed if closed else ())})
         self._closed_cost = closed.cost - closed.costs.prizes + np.nansum(model.orders.prizes[outside]) if closed else 0
-        travels = [travel for own in self.matrices.values() for travel in own]
+        travels = [travel for travels in self.matrices.values() for travel in travels]
         return {
             "size": self._size,
             "depots": places.depots,
@@ -265,7 +265,7 @@ class FullEncoding(Encoding):
                 "change_cost": self._change_cost,
                 "late_rate": float(rates[rates > 0].min()) if (rates := self._rules["late_rates"]).any() else 0.0,
                 "day": int(units.span(DAY))
-                if any(own.traffic and own.traffic.day == DAY for own in model.fleet)
+                if any(kind.traffic and kind.traffic.day == DAY for kind in model.fleet)
                 else NEVER,
                 "longest_elsewhere": longest_closed,
                 "breach": BREACH * heaviest,
@@ -276,23 +276,23 @@ class FullEncoding(Encoding):
         }
 
     def amend(self, lengths: Numbers, places: range) -> None:
-        own = self._places
-        if own.depots > own.anywhere:
-            lengths[:, own.anywhere] = 0
-            lengths[np.array(places) == own.anywhere] = 0
-        for commitment, place in own.anchors.items():
+        index = self._places
+        if index.depots > index.anywhere:
+            lengths[:, index.anywhere] = 0
+            lengths[np.array(places) == index.anywhere] = 0
+        for commitment, place in index.anchors.items():
             if commitment.home is not None and place in places:  # it can only end there, or reload
                 end = self.model.fleet[commitment.kind].end
                 lengths[place - places.start] = np.where(
-                    np.arange(self._size) == (own.anywhere if end is None else end), 0, np.inf
+                    np.arange(self._size) == (index.anywhere if end is None else end), 0, np.inf
                 )
 
     def fixed_legs(self) -> NDArray[np.int32]:
-        own, only = self._places, super().fixed_legs()
-        only[own.anywhere : own.depots] = ANYWHERE
-        for commitment, place in (pair for pair in own.anchors.items() if pair[0].home is not None):
+        places, only = self._places, super().fixed_legs()
+        only[places.anywhere : places.depots] = ANYWHERE
+        for commitment, place in (pair for pair in places.anchors.items() if pair[0].home is not None):
             end = self.model.fleet[commitment.kind].end
-            only[place] = own.anywhere if end is None else end
+            only[place] = places.anywhere if end is None else end
         return only
 
     def routes(self, solution: Packed) -> Routes:
@@ -306,7 +306,10 @@ class FullEncoding(Encoding):
         ]
         free = {(alike.index, alike.number): Counter(alike.members).elements() for alike in self._classes}
         onward = {alike.commitment: visits for alike, visits in routes}
-        out = [Itinerary([*own.rows, *onward.get(own, ())], own.kind, own.number) for own in self._places.anchors]
+        out = [
+            Itinerary([*anchor.rows, *onward.get(anchor, ())], anchor.kind, anchor.number)
+            for anchor in self._places.anchors
+        ]
         new = [
             Itinerary(visits, next(free[alike.index, alike.number]), alike.number)
             for alike, visits in routes
@@ -329,14 +332,14 @@ class FullEncoding(Encoding):
             number = None if vehicle in closed else alone.get(vehicle or 0, at_depots.get(route.kind))
             if number is None or used[number] == self._classes[number].count:
                 continue
-            own = self._classes[number].commitment
+            commitment = self._classes[number].commitment
             tour = [
                 places.of_row[row]
-                for row in route.rows[len(own.rows) if own and begun else 0 :]
+                for row in route.rows[len(commitment.rows) if commitment and begun else 0 :]
                 if row in places.of_row
             ]
             tour = tour if max(tour, default=0) >= places.depots else []
-            if tour := ([places.anchors[own]] if own else []) + tour:
+            if tour := ([places.anchors[commitment]] if commitment else []) + tour:
                 used[number] += 1
                 tours.append(tour)
                 kinds.append(number)

@@ -40,19 +40,19 @@ def encode_legs(
 ) -> tuple[dict[str, NDArray[Any]], dict[str, Any]]:
     """Arrays and numbers. `rows` are those of the places."""
     distances, durations = matrices["distance"], matrices.get("duration", ())
-    roads = [own for travel in (*distances, *durations) for own in travel.matrices if isinstance(own, Tiled)]
-    servers = list(dict.fromkeys(own.tiles for own in roads))
-    metrics = [_metric(own, own.distances, scales.distance, servers) for own in distances]
-    for own in durations:
-        source, pace = own.time_source
-        metrics.append(_metric(own, source, scales.time * pace, servers))
+    roads = [matrix for travel in (*distances, *durations) for matrix in travel.matrices if isinstance(matrix, Tiled)]
+    servers = list(dict.fromkeys(matrix.tiles for matrix in roads))
+    metrics = [_metric(travel, travel.distances, scales.distance, servers) for travel in distances]
+    for timed in durations:
+        source, pace = timed.time_source
+        metrics.append(_metric(timed, source, scales.time * pace, servers))
     nothing = np.zeros(0, np.int32)
     arrays = {"metrics": Table.of(metrics).values, "points": _points(distances[0], rows), "only": only}
     arrays |= {"cells": np.zeros(len(rows), np.int32), "pairs": nothing, "near": nothing, "roads": nothing}
     numbers = {"first_duration": len(distances) * bool(durations), "radius": EARTH_RADIUS_KM * distances[0].geographic}
     if roads:
         tiles = servers[0]  # all have the same tiling
-        known = np.concatenate([own.known for own in servers]) if len(servers) > 1 else tiles.known
+        known = np.concatenate([tiles.known for tiles in servers]) if len(servers) > 1 else tiles.known
         arrays |= {
             "cells": tiles.cells[roads[0].points[rows]],
             "pairs": tiles.pairs,

@@ -22,10 +22,10 @@ def encode_links(model: Model, places: PlaceIndex) -> Arrays:
         table.column("source")[of_row[row]] = depot
     for row, position in ((row, position) for row, position in links.positions.items() if row in of_row):
         table.column("first" if position == FIRST else "last")[of_row[row]] = True
-    for own, place in places.anchors.items():
+    for commitment, place in places.anchors.items():
         table[place].anchor = table[place].first = True
-        table[place].last = LAST in map(links.positions.get, own.rows)
-    for number, bundle in enumerate(([row for row in own if row in of_row] for own in links.bundles), 1):
+        table[place].last = LAST in map(links.positions.get, commitment.rows)
+    for number, bundle in enumerate(([row for row in bundle if row in of_row] for bundle in links.bundles), 1):
         for member, row in enumerate(bundle):
             needs = [
                 EARLIER if other in links.earlier[row] else ALONG * (other in links.needs[row]) for other in bundle

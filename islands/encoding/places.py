@@ -23,7 +23,7 @@ STOP_LOSS, PRIORITY_LOSS = 1.05, 10.0
 def open_orders(model: Model) -> list[list[tuple[int, ...]]]:
     """For each order that the search has a say in, the rows of each option that is still open."""
     orders, dispatch, found = model.orders, model.dispatch, []
-    done = {row for own in open_commitments(model) for row in own.rows}
+    done = {row for commitment in open_commitments(model) for row in commitment.rows}
     done = done.union(dispatch.lost, *(route.rows for route in closed_routes(model)))
     for leads in orders.options:
         options = [orders.rows_of(lead) for lead in leads]
@@ -36,7 +36,10 @@ def open_orders(model: Model) -> list[list[tuple[int, ...]]]:
 def required_rows(model: Model) -> set[int]:
     """Those that must be served whatever their prizes: the locked ones, and those that a certain one needs."""
     orders, needs = model.orders, model.links.needs
-    certain = {*model.dispatch.locked_stops, *(row for own in open_commitments(model) for row in own.rows)}
+    certain = {
+        *model.dispatch.locked_stops,
+        *(row for commitment in open_commitments(model) for row in commitment.rows),
+    }
     certain |= {row for row in needs if not (orders.serve_most or orders.has_prize[row] or row in model.dispatch.lost)}
     return certain.union(*(needs.get(row, ()) for row in certain))
 
@@ -51,9 +54,11 @@ class PlaceIndex:
         commitments = open_commitments(model)
         self.orders = open_orders(model)
         free = [row for options in self.orders for rows in options for row in rows]
-        ends = [model.fleet[own.kind].end if own.home is not None else None for own in commitments]
+        ends = [model.fleet[commitment.kind].end if commitment.home is not None else None for commitment in commitments]
         rows = np.array(
-            free + [own.rows[-1] if end is None else end for own, end in zip(commitments, ends, strict=True)], int
+            free
+            + [commitment.rows[-1] if end is None else end for commitment, end in zip(commitments, ends, strict=True)],
+            int,
         )
         along = curve_order(points[rows])
         self.anywhere = model.depots
@@ -62,7 +67,9 @@ class PlaceIndex:
         places = (self.depots + np.argsort(along)).tolist()
         self.of_row = dict(enumerate(range(model.depots))) | dict(zip(free, places, strict=False))
         self.anchors = dict(zip(commitments, places[len(free) :], strict=True))
-        self.aboard = {row for own in commitments for row in own.aboard}  # the rows whose goods are on a vehicle
+        self.aboard = {
+            row for commitment in commitments for row in commitment.aboard
+        }  # the rows whose goods are on a vehicle
         self.is_real = np.zeros(len(self.rows), bool)  # whether the row's own demands hold there
         self.is_real[list(self.of_row.values())] = True
 
@@ -101,10 +108,14 @@ def terms_of(model: Model, units: Units, places: PlaceIndex, dearest: float) -> 
     for options in places.orders:
         leads = [places.of_row[rows[0]] for rows in options]
         for rows, lead, following in zip(options, leads, [*leads[1:], leads[0]], strict=True):
-            own, on_board = [places.of_row[row] for row in rows], orders.lead(rows[0]) != rows[0]
-            columns["order"][own], columns["lead"][own], columns["alternative"][lead] = leads[0], lead, following
-            columns["partner"][own] = own[::-1] if len(own) == 2 else 0
-            columns["optional"][own] = (
+            order_places, on_board = [places.of_row[row] for row in rows], orders.lead(rows[0]) != rows[0]
+            columns["order"][order_places], columns["lead"][order_places], columns["alternative"][lead] = (
+                leads[0],
+                lead,
+                following,
+            )
+            columns["partner"][order_places] = order_places[::-1] if len(order_places) == 2 else 0
+            columns["optional"][order_places] = (
                 (orders.serve_most or orders.has_prize[rows[0]]) and not on_board and required.isdisjoint(rows)
             )
             rank, stops = ranks[list(rows)].sum(), len(rows) * (orders.serve_most and not orders.has_prize[rows[0]])

@@ -99,7 +99,9 @@ def longest_duration(travel: Travel, longest: float) -> float:
 
 
 def lacks_roads(travel: Travel) -> bool:
-    return any(own.tiles.lacks_roads if isinstance(own, Tiled) else np.isinf(own).any() for own in travel.matrices)
+    return any(
+        matrix.tiles.lacks_roads if isinstance(matrix, Tiled) else np.isinf(matrix).any() for matrix in travel.matrices
+    )
 
 
 def time_scale(travels: Sequence[Travel], times: Iterable[Numbers], most: float) -> float:

@@ -49,5 +49,5 @@ class Periods:
             pace = period.factor, self._matrix_of(period.travel) if period.travel else -1
             paces += [(begins, *pace)] * (not paces or paces[-1][1:] != pace)
             time, begins = period.end, int(self._units.opening(period.end))
-        for (begins, factor, matrix), ends in zip(paces, [*(own[0] for own in paces[1:]), EVER], strict=True):
+        for (begins, factor, matrix), ends in zip(paces, [*(pace[0] for pace in paces[1:]), EVER], strict=True):
             self.listed += [Period(begins=begins, ends=ends, factor=factor, matrix=matrix)] * (begins < ends)

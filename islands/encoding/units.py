@@ -41,7 +41,7 @@ MOST_COST = 2.0**46  # of a whole plan
 
 def _late_starts(model: Model) -> list[float]:
     names, absences = model.names, model.dispatch.absences
-    return [leaving_hours(model, kind_for(model, names.kind_of(own) or 0, own))[0] for own in absences]
+    return [leaving_hours(model, kind_for(model, names.kind_of(number) or 0, number))[0] for number in absences]
 
 
 def _traffics(model: Model) -> list[Traffic]:
@@ -55,7 +55,11 @@ def _points_in_time(model: Model) -> Numbers:
     past = (
         [
             model.past.now,
-            *(time for own in model.past.commitments for time in (own.departure, own.ready, own.free)),
+            *(
+                time
+                for commitment in model.past.commitments
+                for time in (commitment.departure, commitment.ready, commitment.free)
+            ),
         ]
         if model.past
         else []
@@ -64,7 +68,7 @@ def _points_in_time(model: Model) -> Numbers:
         [
             model.time_windows.ravel(),
             model.deadlines,
-            [time for traffic in _traffics(model) for own in traffic.periods for time in own[:2]],
+            [time for traffic in _traffics(model) for period in traffic.periods for time in period[:2]],
             np.ravel(hours),
             *map(np.ravel, windows),
             model.orders.releases,
@@ -76,9 +80,11 @@ def _points_in_time(model: Model) -> Numbers:
 
 def _work(model: Model) -> Numbers:
     """All spans of time but driving, the same for each kind only once."""
-    own = {id(times): times for kind in model.fleet for times in (kind.service_times, kind.setups) if times is not None}
+    distinct_times = {
+        id(times): times for kind in model.fleet for times in (kind.service_times, kind.setups) if times is not None
+    }
     return np.concatenate(
-        [model.service_times, *own.values(), [rule.length for kind in model.fleet for rule in kind.breaks]]
+        [model.service_times, *distinct_times.values(), [rule.length for kind in model.fleet for rule in kind.breaks]]
     )
 
 
@@ -89,24 +95,31 @@ def _scales(model: Model) -> Scales:
     longest, slowest = max(lengths.values()), max(longest_duration(travel, lengths[travel]) for travel in travels)
     traffics = _traffics(model)
     factors, timed = (
-        [1.0, *(own for one in traffics for own in one.factors)],
-        [own for one in traffics for own in one.travels],
+        [1.0, *(factor for one in traffics for factor in one.factors)],
+        [travel for one in traffics for travel in one.travels],
     )
-    usual, slowest = slowest, max(slowest * max(factors), *(longest_distance(own, model.size) for own in timed), 0)
+    usual, slowest = (
+        slowest,
+        max(slowest * max(factors), *(longest_distance(travel, model.size) for travel in timed), 0),
+    )
     missing = any(map(lacks_roads, travels)) or model.past is not None
     reloading = (slowest + float(model.service_times[: model.depots].max())) * any(kind.reload for kind in model.fleet)
     points, work = _points_in_time(model), _work(model)
     span = float(work.sum()) + (model.size + 1) * (slowest + reloading)
     start = 0.0 if model.past else min(leaving_hours(model, kind)[0] for kind in model.fleet)
-    openings = [own[-1][0] for own in (*model.windows, *(rule.windows for kind in model.fleet for rule in kind.breaks))]
+    openings = [
+        windows[-1][0] for windows in (*model.windows, *(rule.windows for kind in model.fleet for rule in kind.breaks))
+    ]
     spared = [rule.spared_from for kind in model.fleet for rule in kind.breaks if not kind.rests_on_road]
-    ready = [own.free for own in model.past.commitments] if model.past else []
+    ready = [commitment.free for commitment in model.past.commitments] if model.past else []
     leaving = [leaving_hours(model, kind)[0] for kind in model.fleet] + _late_starts(model)
-    spared += [time for traffic in traffics for own in traffic.periods for time in own[:2]]  # it may wait for better
+    spared += [
+        time for traffic in traffics for period in traffic.periods for time in period[:2]
+    ]  # it may wait for better
     horizon = (
         max(*openings, *filter(math.isfinite, spared), *ready, *leaving, float(model.orders.releases.max())) + span + 1
     )
-    horizon += (span + DAY) * any(own.day < math.inf for own in traffics)
+    horizon += (span + DAY) * any(traffic.day < math.inf for traffic in traffics)
     horizon = max(min(horizon, max(ending_hours(model, kind)[1] for kind in model.fleet)), start, *ready)
     events = points[(points > start) & (points <= horizon)]
     # Time before the first event matters only as far back as one route can last.
@@ -131,7 +144,7 @@ def _load_scales(model: Model) -> Numbers:
             orders.deliveries,
             orders.pickups,
             np.abs(orders.shipped),
-            *(np.array([own.ballast, own.facts.collected]) for own in past),
+            *(np.array([commitment.ballast, commitment.facts.collected]) for commitment in past),
         ]
     )
     scales = np.array([lossless_scale([column], room(SUM_LIMIT / 1024, column.sum())) for column in amounts.T])
@@ -215,15 +228,18 @@ class Units:
         whole = (
             np.sign(loads)
             * np.array(
-                [round_up(np.abs(own), scale) for own, scale in zip(np.transpose(loads), self._loads[0], strict=True)]
+                [
+                    round_up(np.abs(column), scale)
+                    for column, scale in zip(np.transpose(loads), self._loads[0], strict=True)
+                ]
             ).T
         )
         return np.asarray(whole * self._loads[1], np.int64)
 
     def capacities(self, loads: Any) -> list[int]:
         return [
-            min(limit(own, scale) * int(factor), NEVER)
-            for own, (scale, factor) in zip(loads, self._loads.T, strict=True)
+            min(limit(load, scale) * int(factor), NEVER)
+            for load, (scale, factor) in zip(loads, self._loads.T, strict=True)
         ]
 
 

@@ -26,7 +26,7 @@ def parse_json(text: Text) -> dict[str, Any]:
 def as_document(given: Mapping[str, Any]) -> dict[str, Any]:
     """A copy in JSON's own types, where it may have had tuples and numpy's."""
     try:
-        document: dict[str, Any] = json.loads(json.dumps(dict(given), default=lambda own: own.tolist()))
+        document: dict[str, Any] = json.loads(json.dumps(dict(given), default=lambda value: value.tolist()))
     except (AttributeError, TypeError, ValueError, RecursionError) as error:
         raise InputError(f"request: it may hold only what JSON can, and numpy's arrays: {error}") from None
     return document

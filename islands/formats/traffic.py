@@ -73,12 +73,12 @@ def _rows_in(table: Table, folder: str) -> Iterator[_Row]:
 def _listed_rows(given: Any) -> Iterator[_Row]:
     if not isinstance(given, Iterable):
         raise InputError(f"traffic: must be a table's file, or a list of {FORM}, not {quoted(given)}")
-    for index, own in enumerate(given):
+    for index, period in enumerate(given):
         name = f"traffic[{index}]"
-        if not isinstance(own, list | tuple | np.ndarray) or len(own) != 3:
+        if not isinstance(period, list | tuple | np.ndarray) or len(period) != 3:
             raise InputError(f"{name}: must be {FORM}")
-        start, end = (time_text(time) or time for time in own[:2])
-        yield _Row(start, end, own[2], name, lambda cause, name=name: InputError(f"{name}: {cause}"))  # type: ignore[misc]
+        start, end = (time_text(time) or time for time in period[:2])
+        yield _Row(start, end, period[2], name, lambda cause, name=name: InputError(f"{name}: {cause}"))  # type: ignore[misc]
 
 
 class TrafficReader:
@@ -100,7 +100,7 @@ class TrafficReader:
         return list(_rows_in(*opened) if isinstance(opened, _Opened) else _listed_rows(opened))
 
     def _traffic(self, rows: list[_Row]) -> Traffic:
-        texts = [own.strip() for row in rows[:MOST_PERIODS] for own in row[:2] if isinstance(own, str)]
+        texts = [time.strip() for row in rows[:MOST_PERIODS] for time in row[:2] if isinstance(time, str)]
         try:
             moments = Moments(map(Written, texts), self.calendar)
         except ValueError as error:
@@ -141,7 +141,7 @@ class TrafficReader:
             self._moment("start", row.start, moments),
             self._moment("end", row.end, moments),
         )
-        if daily != ends_daily and any(isinstance(own, str) and DATE.match(own.strip()) for own in row[:2]):
+        if daily != ends_daily and any(isinstance(time, str) and DATE.match(time.strip()) for time in row[:2]):
             raise ValueError("give both its start and its end a date, or neither")
         daily &= ends_daily
         end += DAY * (daily and end < start)  # a night

@@ -119,7 +119,7 @@ def kinds_of(fleet: Sequence[Vehicle | Kind], setting: Setting) -> tuple[Kind, .
 def within_hours(index: int, kind: Kind, hours: Mapping[int, Sequence[Window]], ids: Sequence[Id]) -> Kind:
     """With its shift cut to the hours of that day, where its depots open and close every day."""
     open_ = {
-        row: [own for own in hours[row] if own[0] < kind.closes and own[1] > kind.opens]
+        row: [window for window in hours[row] if window[0] < kind.closes and window[1] > kind.opens]
         for row in (kind.start, kind.end, *kind.reload)
         if row is not None and row in hours
     }
@@ -200,7 +200,10 @@ def capacities(given: Any, setting: Setting) -> tuple[float, ...]:
         if len(given) == len(measures) == 1 and "" in (*given, *measures):
             given = list(given.values())
         else:
-            given = {next((own for own in measures if is_same_measure(own, name)), name): given[name] for name in given}
+            given = {
+                next((measure for measure in measures if is_same_measure(measure, name)), name): given[name]
+                for name in given
+            }
             for name in (*given, *measures):
                 if name not in given or name not in measures:
                     has, lacks = (
@@ -239,7 +242,9 @@ def depot_row(key: str, given: Any, depots: Sequence[Id]) -> int:
 
 
 def _end(key: str, given: Any, setting: Setting) -> int | None:
-    is_open = str(given).strip().lower() == ANYWHERE and ANYWHERE not in (str(own).lower() for own in setting.depots)
+    is_open = str(given).strip().lower() == ANYWHERE and ANYWHERE not in (
+        str(depot).lower() for depot in setting.depots
+    )
     return None if is_open else depot_row(key, given, setting.depots)
 
 
@@ -282,22 +287,24 @@ def _travel(vehicle: Vehicle, setting: Setting, travels: dict[Any, Travel]) -> T
     key = speed, id(vehicle.distances), id(vehicle.durations)
     if key in travels or (speed is None and not given):
         return travels.get(key, base)
-    own = {name: to_roads(name, matrix) for name, matrix in given.items()}
-    for name, matrix in own.items():
+    matrices = {name: to_roads(name, matrix) for name, matrix in given.items()}
+    for name, matrix in matrices.items():
         if len(matrix) != setting.stops:
             raise InputError(
                 f"{name}: the matrix is {len(matrix)} by {len(matrix)}, but there are {setting.stops} stops"
             )
     if speed is not None and speed < 1e-6:
         raise InputError("speed: must be above 0")
-    if speed is not None and ("durations" in own or (base.only_times and "distances" not in own)):
+    if speed is not None and ("durations" in matrices or (base.only_times and "distances" not in matrices)):
         raise InputError("speed: has no use beside a matrix of durations")
-    if base.only_times and "durations" in own and "distances" not in own:
-        own = {"distances": own["durations"]}
-    if vehicle.matrix and "durations" not in own and speed is None and base.durations is not None:
-        own["durations"] = own["distances"]  # a square table is its times too, as it would be for the whole problem
-    changes: dict[str, Any] = own if speed is None else {**own, "durations": None, "pace": 60 / speed}
-    if own:
+    if base.only_times and "durations" in matrices and "distances" not in matrices:
+        matrices = {"distances": matrices["durations"]}
+    if vehicle.matrix and "durations" not in matrices and speed is None and base.durations is not None:
+        matrices["durations"] = matrices[
+            "distances"
+        ]  # a square table is its times too, as it would be for the whole problem
+    changes: dict[str, Any] = matrices if speed is None else {**matrices, "durations": None, "pace": 60 / speed}
+    if matrices:
         changes = {**changes, "server": vehicle.matrix if is_url(vehicle.matrix) else None}
     travels[key] = dataclasses.replace(base, **changes)
     return travels[key]

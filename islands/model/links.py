@@ -25,13 +25,15 @@ class Links:
         self, ids: Sequence[Id], depots: int, orders: Orders, fleet: Sequence[Kind], data: ProblemData
     ) -> None:
         self._ids, self._depots, self._orders = ids, depots, orders
-        self.positions = {row: self._position(row, own) for row, own in self._filled("positions", data.positions)}
-        self.loaded_at = {row: self._depot(row, own) for row, own in self._filled("loaded_at", data.loaded_at)}
+        self.positions = {row: self._position(row, value) for row, value in self._filled("positions", data.positions)}
+        self.loaded_at = {row: self._depot(row, value) for row, value in self._filled("loaded_at", data.loaded_at)}
         if depots == 1 and all(kind.start == 0 for kind in fleet):
             self.loaded_at = {}  # every trip begins there
         listed = {"together": enumerate(items_of(data.together)), "after": enumerate(items_of(data.after))}
-        rows = {name: [orders.rows(name, *own) for own in listed[name]] for name in listed}
-        self.together = tuple(own for own in (tuple(dict.fromkeys(own)) for own in rows["together"]) if len(own) > 1)
+        rows = {name: [orders.rows(name, *names) for names in listed[name]] for name in listed}
+        self.together = tuple(
+            group for group in (tuple(dict.fromkeys(group)) for group in rows["together"]) if len(group) > 1
+        )
         for index in (index for index, pair in enumerate(rows["after"]) if len(pair) != 2):
             raise InputError(f"after[{index}]: must be the row of the earlier stop, and that of the later")
         self.after = tuple(dict.fromkeys((earlier, later) for earlier, later in rows["after"]))
@@ -42,7 +44,7 @@ class Links:
 
     def _filled(self, name: str, given: Any) -> Iterable[tuple[int, Any]]:
         listed = enumerate(self._orders.listed(name, given))
-        return ((row, own) for row, own in listed if row >= self._depots and not is_blank(own) and own != "")
+        return ((row, value) for row, value in listed if row >= self._depots and not is_blank(value) and value != "")
 
     def _position(self, row: int, given: Any) -> str:
         if (word := str(given).strip().lower()) not in (FIRST, LAST):
@@ -61,7 +63,7 @@ class Links:
     def _needed(self) -> dict[int, set[int]]:
         """What each stop of a bundle cannot do without, by one link."""
         found: dict[int, set[int]] = {}
-        rings = (pair for own in self.together for pair in pairwise((*own, own[0])))
+        rings = (pair for group in self.together for pair in pairwise((*group, group[0])))
         for needed, row in (*self.after, *rings):
             found.setdefault(row, set()).add(needed)
             found.setdefault(needed, set())
@@ -72,13 +74,13 @@ class Links:
 
     @cached_property
     def bundles(self) -> list[tuple[int, ...]]:
-        either_way = {row: set(own) for row, own in self._needed.items()}
-        for row, other in ((row, other) for row, own in self._needed.items() for other in own):
+        either_way = {row: set(needed) for row, needed in self._needed.items()}
+        for row, other in ((row, other) for row, needed in self._needed.items() for other in needed):
             either_way[other].add(row)
         found, seen = [], set[int]()
         for row in (row for row in sorted(either_way) if row not in seen):
-            found.append(tuple(sorted(own := _reached(either_way, row) | {row})))
-            seen |= own
+            found.append(tuple(sorted(members := _reached(either_way, row) | {row})))
+            seen |= members
         return found
 
     @cached_property
@@ -103,8 +105,8 @@ class Links:
 
     def _refusal(self, row: int, cause: str) -> StopError:
         """Under the keyword that links this row."""
-        named = ((name, at, own) for name in ("after", "together") for at, own in enumerate(getattr(self, name)))
-        name, index = next(((name, at) for name, at, own in named if row in own), ("shipments", None))
+        named = ((name, at, rows) for name in ("after", "together") for at, rows in enumerate(getattr(self, name)))
+        name, index = next(((name, at) for name, at, rows in named if row in rows), ("shipments", None))
         return StopError(name, row, cause, index)
 
     def _refuse_contradictions(self) -> None:
@@ -112,9 +114,9 @@ class Links:
         grouped = {row for group in orders.groups for member in group for row in orders.rows_of(orders.lead(member))}
         for row in sorted(grouped & self._needed.keys()):
             raise self._refusal(row, f"{quoted(self._ids[row])} cannot have one_of beside together or after")
-        for own in (own for own in self.bundles if len(own) > LARGEST_BUNDLE):
-            cause = f"together and after link {len(own):,} stops, which is more than the limit of {LARGEST_BUNDLE}"
-            raise self._refusal(own[0], cause)
+        for bundle in (bundle for bundle in self.bundles if len(bundle) > LARGEST_BUNDLE):
+            cause = f"together and after link {len(bundle):,} stops, which is more than the limit of {LARGEST_BUNDLE}"
+            raise self._refusal(bundle[0], cause)
         try:
             graphlib.TopologicalSorter(self._preceding).prepare()
         except graphlib.CycleError as error:
@@ -125,10 +127,10 @@ class Links:
             if position == FIRST:
                 rivals, fault = self.earlier.get(row, {lead} - {row}), "after"
             else:
-                rivals = {own for own in needs if row in self.earlier.get(own, (orders.lead(own),))}
+                rivals = {other for other in needs if row in self.earlier.get(other, (orders.lead(other),))}
                 fault = "before"
             if not rivals:
-                rivals, fault = {own for own in needs if self.positions.get(own) == position}, "on one route with"
+                rivals, fault = {other for other in needs if self.positions.get(other) == position}, "on one route with"
             if rivals:
                 cause = f"{quoted(self._ids[row])} cannot be {position}, as it must be {fault} "
                 cause += some(self._names(sorted(rivals))) + f", which is {position} too" * fault.endswith("with")
@@ -138,6 +140,6 @@ class Links:
 def _reached(onward: dict[int, set[int]], row: int) -> set[int]:
     found, last = set[int](), {row}
     while last:
-        last = set().union(*(onward[own] for own in last)) - found
+        last = set().union(*(onward[stop] for stop in last)) - found
         found |= last
     return found

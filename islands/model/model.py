@@ -130,8 +130,8 @@ class Model:
             return self.kinds
         capacity = self.capacity if isinstance(self.capacity, tuple) else (self.capacity,)
         numbers = range(1, (self.vehicles or self.customers) + 1)
-        own: dict[str, Any] = {"setups": self.setup_times if self.locations else None, "traffic": self.traffic}
-        return (Kind(1, self.vehicles, capacity, self.travel, fixed_cost=self.vehicle_cost, numbers=numbers, **own),)
+        shared: dict[str, Any] = {"setups": self.setup_times if self.locations else None, "traffic": self.traffic}
+        return (Kind(1, self.vehicles, capacity, self.travel, fixed_cost=self.vehicle_cost, numbers=numbers, **shared),)
 
     @cached_property
     def rows_by_id(self) -> dict[str, int]:
@@ -218,9 +218,9 @@ class Model:
                 rivals.setdefault(
                     (position, Choice(able & tied.kinds, tied.numbers) if tied else Choice(able)), []
                 ).append(row)
-        for (position, own), rows in rivals.items():
-            counts = [fleet[kind].count for kind in own.kinds]
-            if None not in counts and 0 < (count := sum(filter(None, counts)) + len(own.numbers)) < len(rows):
+        for (position, allowed), rows in rivals.items():
+            counts = [fleet[kind].count for kind in allowed.kinds]
+            if None not in counts and 0 < (count := sum(filter(None, counts)) + len(allowed.numbers)) < len(rows):
                 cause = f"{some(quoted(self.ids[row]) for row in rows)} are each {position}, "
                 raise StopError(
                     "positions", rows[count], f"{cause}but only {counted(count, 'vehicle')} could serve them"

@@ -31,12 +31,16 @@ class Names:
         self._fleet, self._given = fleet, given
 
     def of(self, kind: int, number: int) -> str:
-        own = self._fleet[kind]
+        vehicle_type = self._fleet[kind]
         if not self._given:
             return str(number)
-        if number not in own.numbers:  # one more than there are
-            return f"{own.id} {number}"
-        return str(own.id) if own.count == 1 else f"{own.id} {own.numbers.index(number) + 1}"
+        if number not in vehicle_type.numbers:  # one more than there are
+            return f"{vehicle_type.id} {number}"
+        return (
+            str(vehicle_type.id)
+            if vehicle_type.count == 1
+            else f"{vehicle_type.id} {vehicle_type.numbers.index(number) + 1}"
+        )
 
     def kind_of(self, number: int) -> int | None:
         return next((index for index, kind in enumerate(self._fleet) if number in kind.numbers), None)
@@ -74,10 +78,10 @@ class Names:
         whole = isinstance(given, str) and (self.kinds(given) or self.vehicles(given))
         pieces = [given] if whole else re.split("[,;]", given) if isinstance(given, str) else items_of(given)
         kinds, numbers = set[int](), set[int]()
-        for piece in (int(own) if isinstance(own, float) and own.is_integer() else own for own in pieces):
+        for piece in (int(piece) if isinstance(piece, float) and piece.is_integer() else piece for piece in pieces):
             for name in [piece] if self.kinds(piece) or self.vehicles(piece) else self._words(str(piece)):
-                kinds.update(own := self.kinds(name))
-                numbers.update(() if own else (number for _, number in self.vehicles(name)))
+                kinds.update(named_kinds := self.kinds(name))
+                numbers.update(() if named_kinds else (number for _, number in self.vehicles(name)))
         return Choice(frozenset(kinds), frozenset(numbers)) if kinds or numbers else None
 
     def _words(self, piece: str) -> list[str]:

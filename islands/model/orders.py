@@ -54,9 +54,12 @@ class Orders:
             }
             for name in ("allowed", "preferred")
         )
-        self.tied = {row: own for row, own in choices.items() if own.numbers}  # to vehicles, and not only to kinds
+        self.tied = {
+            row: choice for row, choice in choices.items() if choice.numbers
+        }  # to vehicles, and not only to kinds
         kinds = {
-            own: own.kinds.union(names.kind_of(number) or 0 for number in own.numbers) for own in {*choices.values()}
+            choice: choice.kinds.union(names.kind_of(number) or 0 for number in choice.numbers)
+            for choice in {*choices.values()}
         }
         self.allowed = [kinds[choices[row]] if row in choices else None for row in range(size)]
         self.serve_most = bool(data.serve_most)
@@ -98,8 +101,8 @@ class Orders:
         """Whether its prize lets it be left out. In a group it does not, and a shipment needs one at both ends."""
         priced, grouped = (~np.isnan(self.prizes)).tolist(), {self.lead(row) for group in self.groups for row in group}
         return [
-            own and priced[self.partner.get(row, row)] and self.lead(row) not in grouped
-            for row, own in enumerate(priced)
+            has_price and priced[self.partner.get(row, row)] and self.lead(row) not in grouped
+            for row, has_price in enumerate(priced)
         ]
 
     @cached_property

@@ -74,8 +74,8 @@ def has_soft_windows(model: Model) -> bool:
 
 def traits_of(kind: Kind) -> tuple[Any, ...]:
     """Equal for kinds that differ only in name."""
-    own = (value for name, value in vars(kind).items() if name not in ("id", "count", "numbers", "details"))
-    return tuple(id(value) if isinstance(value, np.ndarray) else value for value in own)
+    values = (value for name, value in vars(kind).items() if name not in ("id", "count", "numbers", "details"))
+    return tuple(id(value) if isinstance(value, np.ndarray) else value for value in values)
 
 
 def is_bare(model: Model) -> bool:
@@ -93,7 +93,9 @@ def is_plain(model: Model) -> bool:
 
 def _is_simple(kind: Kind) -> bool:
     others = [
-        (getattr(kind, own.name), own.default) for own in dataclasses.fields(kind) if own.name not in PLAIN_FIELDS
+        (getattr(kind, field.name), field.default)
+        for field in dataclasses.fields(kind)
+        if field.name not in PLAIN_FIELDS
     ]
     return kind.cost_per_distance > 0 and all(
         value is usual or (usual is not None and value == usual) for value, usual in others

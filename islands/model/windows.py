@@ -22,16 +22,20 @@ def windows_of(given: Any, size: int, depots: int) -> tuple[Numbers, dict[int, t
     several: dict[int, tuple[Window, ...]] = {}
     if isinstance(given, list | tuple) or getattr(given, "ndim", 2) in (1, 3):
         given = [(None, None) if row is None or (isinstance(row, list) and not row) else row for row in given]
-        for row, own in enumerate(given):
-            if type(own) is tuple and own and type(own[0]) is float:  # the usual case, and far quicker
+        for row, row_windows in enumerate(given):
+            if (
+                type(row_windows) is tuple and row_windows and type(row_windows[0]) is float
+            ):  # the usual case, and far quicker
                 continue
-            if isinstance(own, list | tuple | np.ndarray) and all(
-                isinstance(pair, list | tuple | np.ndarray) for pair in own
+            if isinstance(row_windows, list | tuple | np.ndarray) and all(
+                isinstance(pair, list | tuple | np.ndarray) for pair in row_windows
             ):
-                if len(own) == 1 and len(own[0]) == 2:  # checked below with all the others, which is far quicker
-                    given[row] = own[0]
+                if (
+                    len(row_windows) == 1 and len(row_windows[0]) == 2
+                ):  # checked below with all the others, which is far quicker
+                    given[row] = row_windows[0]
                     continue
-                windows = _several(row, own, is_depot=row < depots)
+                windows = _several(row, row_windows, is_depot=row < depots)
                 given[row] = windows[0][0], windows[-1][1]
                 several |= {row: windows} if len(windows) > 1 else {}
     per_stop(NAME, to_floats(NAME, given), size, 2)
@@ -47,10 +51,11 @@ def with_margin(
     spans = spans.copy()
     spans[depots:, 1] = np.maximum(spans[depots:, 1] - margin, spans[depots:, 0])
     several = {
-        row: tuple((opens, max(closes - margin, opens)) for opens, closes in own) for row, own in several.items()
+        row: tuple((opens, max(closes - margin, opens)) for opens, closes in row_windows)
+        for row, row_windows in several.items()
     }
-    for row, own in several.items():
-        spans[row, 1] = own[-1][1]
+    for row, row_windows in several.items():
+        spans[row, 1] = row_windows[-1][1]
     return spans, several
 
 

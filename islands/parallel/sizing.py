@@ -17,18 +17,18 @@ PIECE_BYTES, PLAN_BYTES_PER_STOP = 200_000_000, 2_500  # of an island; and for b
 
 
 def suit_the_size(job: SearchJob, encoding: Encoding) -> None:
-    size, searches = encoding.numbers["size"], [job.settings.search_of(own) for own in range(sum(job.islands))]
-    anneals = all(own.method == "annealing" for own in searches)
-    has_legs = all(isinstance(own, Tiled) for own in encoding.sources())
+    size, searches = encoding.numbers["size"], [job.settings.search_of(island) for island in range(sum(job.islands))]
+    anneals = all(search.method == "annealing" for search in searches)
+    has_legs = all(isinstance(source, Tiled) for source in encoding.sources())
     if size > MOST_IN_MATRIX and not (anneals and has_legs):
         cause = "a matrix of its own" if anneals else "the paper's search"
         raise LimitError(f"{size:,} stops are more than the limit of {MOST_IN_MATRIX:,} for {cause}")
-    is_wanted = all(own.annealing.division for own in searches) and job.settings.migration.topology != "none"
+    is_wanted = all(search.annealing.division for search in searches) and job.settings.migration.topology != "none"
     if size > MOST_WHOLE and anneals and (is_wanted or size > MOST_IN_MATRIX):
         encoding.in_pieces = has_legs or len(job.islands) > 1
         if has_legs:
             encoding.do_without_matrices()
-    for tiles in {own.tiles for own in encoding.sources() if isinstance(own, Tiled)}:
+    for tiles in {source.tiles for source in encoding.sources() if isinstance(source, Tiled)}:
         before = time.monotonic()
         job.observer.say("This search needs the roads between all stops")
         tiles.complete()

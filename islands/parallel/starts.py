@@ -24,7 +24,7 @@ def _earlier_plan(job: SearchJob, initial: GivenPlan | None) -> list[WrittenRout
         written = followed_routes(job.model, initial, is_start=True)
         # A saved plan may have vehicles that are gone since, but in a table that is more likely a slip.
         typed = [route for route in written if route.in_table]
-        for fault in (own for own in to_routes(job.model, typed)[1] if own.kind == "fleet"):
+        for fault in (violation for violation in to_routes(job.model, typed)[1] if violation.kind == "fleet"):
             raise InputError(f"initial: {fault}: mend its name, or delete its rows")
         return written
     return (job.model.request and job.model.request.starts) or None

@@ -29,7 +29,7 @@ def dispatched(
     }
     alone = {number: Choice(numbers=frozenset([number])) for number in set(vehicles.values())}
     usual = {**model.orders.preferred, **{row: alone[number] for row, number in vehicles.items()}}
-    for row in (row for own in model.commitments for row in own.rows):
+    for row in (row for commitment in model.commitments for row in commitment.rows):
         usual.pop(row, None)
     later = copy.copy(model)
     later.dispatch = dataclasses.replace(model.dispatch, change_cost=change_cost, usual=usual)
@@ -43,9 +43,9 @@ class Lockable:
     """The vehicles and the stops, by what a lock may call them."""
 
     def __init__(self, model: Model) -> None:
-        rows = {spelling(own): row for row, own in enumerate(model.ids) if row >= model.depots}
+        rows = {spelling(stop): row for row, stop in enumerate(model.ids) if row >= model.depots}
         self._model, self._names = model, model.names
-        self._rows = {own.casefold(): row for own, row in rows.items()} | rows
+        self._rows = {name.casefold(): row for name, row in rows.items()} | rows
 
     def _stop(self, text: str) -> int | None:
         return self._rows.get(spelling(text).strip(), self._rows.get(spelling(text).strip().casefold()))
@@ -72,25 +72,25 @@ class Lockable:
 def _with_locks(model: Model, routes: Routes, vehicles: dict[int, int], locks: Sequence[str]) -> Dispatch:
     rows_of = {route.number: tuple(route.rows) for route in routes}
     locked_routes, locked_stops = dict[int, tuple[int, tuple[int, ...]]](), dict[int, int]()
-    for name, (own, row) in zip(locks, map(Lockable(model).named, locks), strict=True):
+    for name, (locked, row) in zip(locks, map(Lockable(model).named, locks), strict=True):
         if row is not None and row not in vehicles:
             raise InputError(f"lock: no vehicle serves {quoted(model.ids[row])} in the initial plan")
         if row is not None and model.names.kind_of(vehicles[row]) is None:
             raise InputError(
                 f"lock: the fleet lacks the vehicle that serves {quoted(model.ids[row])} in the initial plan"
             )
-        if any(model.dispatch.is_out(number) for _, number in own):
+        if any(model.dispatch.is_out(number) for _, number in locked):
             raise InputError(f"lock: {quoted(name)} is out, so its route cannot stay")
-        locked_routes |= {number: (kind, rows_of.get(number, ())) for kind, number in own}
+        locked_routes |= {number: (kind, rows_of.get(number, ())) for kind, number in locked}
         locked_stops |= {} if row is None else {row: vehicles[row]}
     return dataclasses.replace(model.dispatch, locked_routes=locked_routes, locked_stops=locked_stops)
 
 
 def _refuse_contradictions(model: Model) -> None:
     names, dispatch, links = model.names, model.dispatch, model.links
-    done = {row for own in model.commitments for row in own.rows}
+    done = {row for commitment in model.commitments for row in commitment.rows}
     held = [(row, number) for number, (_, rows) in dispatch.locked_routes.items() for row in rows]
-    for row, number in (own for own in (*held, *dispatch.locked_stops.items()) if own[0] >= model.depots):
+    for row, number in (lock for lock in (*held, *dispatch.locked_stops.items()) if lock[0] >= model.depots):
         kind = names.kind_of(number) or 0
         stop, name = quoted(model.ids[row]), quoted(names.of(kind, number))
         if row not in done and (dispatch.is_out(number) or not model.may_drive_to(kind, number, row)):
@@ -99,7 +99,9 @@ def _refuse_contradictions(model: Model) -> None:
     for number, (kind, rows) in dispatch.locked_routes.items():
         for row, needs in links.needs.items():
             is_required = not (model.orders.serve_most or model.orders.has_prize[row])
-            for other in (own for own in needs if (own in rows) != (row in rows) and (row in rows or is_required)):
+            for other in (
+                other for other in needs if (other in rows) != (row in rows) and (row in rows or is_required)
+            ):
                 stops = f"{quoted(model.ids[row])} and {quoted(model.ids[other])}"
                 raise InputError(
                     f"lock: {stops} must be on one route, but {quoted(names.of(kind, number))} has only one of them"

@@ -24,9 +24,12 @@ def read_moment(model: Model, given: str, before: float | None = None) -> float:
         return after_midnight(calendar, minutes) * model.minute
     if before is None:
         times = ((minutes + DAY * (day - (calendar.origin or 0))) * model.minute for day in calendar.days)
-        if len(own := [time for time in times if any(kind.opens <= time <= kind.closes for kind in model.fleet)]) != 1:
+        if (
+            len(in_shift := [time for time in times if any(kind.opens <= time <= kind.closes for kind in model.fleet)])
+            != 1
+        ):
             raise ValueError(f"{quoted(cell)} has no date, but the other times fall on several days")
-        return own[0]
+        return in_shift[0]
     return (minutes + DAY * round((before / model.minute - minutes) / DAY - 0.25)) * model.minute
 
 

@@ -86,8 +86,8 @@ class Plan:
         prizes = float(np.nansum(model.orders.prizes[self.left_out])) if priced else 0.0
         if not (model.kinds or model.dispatch or model.orders.late_rates.any()):
             return Costs(self.distance, model.vehicle_cost * self.vehicles, 0.0, prizes)
-        own = [costs_of(drive, partial(self.timetable, index)) for index, drive in enumerate(self.drives)]
-        return Costs(*map(math.fsum, zip(*own, Costs(prizes=prizes), strict=True)))
+        by_route = [costs_of(drive, partial(self.timetable, index)) for index, drive in enumerate(self.drives)]
+        return Costs(*map(math.fsum, zip(*by_route, Costs(prizes=prizes), strict=True)))
 
     @property
     def feasible(self) -> bool:
@@ -126,8 +126,8 @@ class Plan:
     @cached_property
     def failed(self) -> set[int]:
         """The rows that it visits in vain."""
-        own = (row for drive in self.drives if drive.commitment for row in drive.commitment.failed)
-        return {row for row in own if row < self.model.size - self.model.former}
+        rows = (row for drive in self.drives if drive.commitment for row in drive.commitment.failed)
+        return {row for row in rows if row < self.model.size - self.model.former}
 
     @cached_property
     def left_out(self) -> list[int]:

@@ -86,8 +86,8 @@ def trace_of(plan: Plan, index: int) -> Trace:
 def traces(plan: Plan) -> list[Trace]:
     """On the plane."""
     fetch_streets(plan)
-    own = (trace_of(plan, index) for index in range(plan.vehicles))
-    return [Trace(*(list(map(plan.model.travel.flattened, lines)) for lines in trace)) for trace in own]
+    route_traces = (trace_of(plan, index) for index in range(plan.vehicles))
+    return [Trace(*(list(map(plan.model.travel.flattened, lines)) for lines in trace)) for trace in route_traces]
 
 
 def polyline_of(model: Model, kind: Kind, path: Sequence[int | None]) -> str:

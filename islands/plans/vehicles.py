@@ -20,7 +20,7 @@ def vehicle_of(model: Model, names: Names, route: WrittenRoute) -> tuple[int | N
     name = route.vehicle if route.name is None and not kinds else route.name
     found: list[tuple[int, int | None]] = []
     if name is not None:
-        found += [own for own in names.vehicles(name) if own[0] in kinds or not kinds]
+        found += [vehicle for vehicle in names.vehicles(name) if vehicle[0] in kinds or not kinds]
         kinds = kinds or names.kinds(name)
     elif route.number is not None and not kinds and (index := names.kind_of(route.number)) is not None:
         found.append((index, route.number))
@@ -34,14 +34,14 @@ def vehicle_of(model: Model, names: Names, route: WrittenRoute) -> tuple[int | N
 
 def _on_its_day(model: Model, route: WrittenRoute, found: list[tuple[int, int | None]]) -> list[tuple[int, int | None]]:
     """A night shift has two dates. The route's number then tells, or else the day on which the shift begins."""
-    by_number = [own for own in found if route.number in model.fleet[own[0]].numbers]
+    by_number = [vehicle for vehicle in found if route.number in model.fleet[vehicle[0]].numbers]
     if route.date is None:
         return by_number
     days = {
-        index: [model.calendar.day_of(time / model.minute) for time in (own.opens, min(own.closes, 1e12))]
-        for index, own in ((index, model.fleet[index]) for index, _ in found)
+        index: [model.calendar.day_of(time / model.minute) for time in (kind.opens, min(kind.closes, 1e12))]
+        for index, kind in ((index, model.fleet[index]) for index, _ in found)
     }
-    return [own for own in (*by_number, *reversed(found)) if route.date in days[own[0]]]
+    return [vehicle for vehicle in (*by_number, *reversed(found)) if route.date in days[vehicle[0]]]
 
 
 def binding_choices(model: Model) -> list[Choice]:
@@ -54,14 +54,14 @@ def singled_out(model: Model) -> set[int]:
     """The vehicles that a rule names, so that no other can take their place."""
     dispatch = model.dispatch
     named = {*dispatch.locked_stops.values(), *dispatch.locked_routes, *dispatch.absences}
-    return named.union(*(own.numbers for own in binding_choices(model)))
+    return named.union(*(choice.numbers for choice in binding_choices(model)))
 
 
 def closed_routes(model: Model) -> list[Itinerary]:
     """Those that no search may change: the locked ones, and those of vehicles that are out for good. Some are empty."""
     dispatch, commitments = model.dispatch, model.commitments
     locked = [Itinerary(list(rows), kind, number) for number, (kind, rows) in dispatch.locked_routes.items()]
-    done, names = {own.number: list(own.rows) for own in commitments}, model.names
+    done, names = {commitment.number: list(commitment.rows) for commitment in commitments}, model.names
     out = filter(dispatch.is_out, dispatch.absences)
     return locked + [Itinerary(done.get(number, []), names.kind_of(number) or 0, number) for number in out]
 
@@ -86,7 +86,7 @@ class _Trading:
         self._routes = {route.number or 0: route for route in routes}
         self._traits = list(map(traits_of, model.fleet))
         self._fixed = {*dispatch.locked_routes, *dispatch.absences}
-        self._fixed |= {own.number for own in model.commitments}
+        self._fixed |= {commitment.number for commitment in model.commitments}
 
     def _staying(self, route: Itinerary | None) -> int:
         usual, rows = self._model.dispatch.usual, route.rows if route else ()
@@ -96,11 +96,11 @@ class _Trading:
         """The vehicle that had most of its stops is first."""
         usual, fleet = self._model.dispatch.usual, self._model.fleet
         choices = Counter(usual[row] for row in route.rows if row in usual)
-        for own, _ in choices.most_common():
-            if not own.has(route.kind, route.number):
-                yield from sorted(own.numbers)
+        for choice, _ in choices.most_common():
+            if not choice.has(route.kind, route.number):
+                yield from sorted(choice.numbers)
                 yield from (
-                    number for kind in sorted(own.kinds) for number in islice(fleet[kind].numbers, len(self._routes))
+                    number for kind in sorted(choice.kinds) for number in islice(fleet[kind].numbers, len(self._routes))
                 )
 
     def _trade(self, number: int, other: int) -> bool:
@@ -109,17 +109,17 @@ class _Trading:
             return False
         old = [one, *([self._routes[other]] if other in self._routes else [])]
         new = [
-            own._replace(kind=to[0], number=to[1])
-            for own, to in zip(old, [(kind, other), (one.kind, number)], strict=False)
+            route._replace(kind=to[0], number=to[1])
+            for route, to in zip(old, [(kind, other), (one.kind, number)], strict=False)
         ]
         if sum(map(self._staying, new)) <= sum(map(self._staying, old)):
             return False
-        if not all(self._model.may_drive_to(own.kind, own.number, row) for own in new for row in own.rows):
+        if not all(self._model.may_drive_to(route.kind, route.number, row) for route in new for row in route.rows):
             return False
-        if any(row in self._model.dispatch.locked_stops for own in new for row in own.rows):
+        if any(row in self._model.dispatch.locked_stops for route in new for row in route.rows):
             return False
         del self._routes[number]
-        self._routes |= {own.number or 0: own for own in new}
+        self._routes |= {route.number or 0: route for route in new}
         return True
 
     def run(self) -> list[Itinerary]:

@@ -46,7 +46,7 @@ def _table(one: Plan, other: Plan, titles: Sequence[str]) -> list[str]:
 
 
 def compare(one: Plan, other: Plan, titles: Sequence[str] = ("first", "second")) -> Comparison:
-    titles = [shortened(own, 30) for own in (titles if len(set(titles)) > 1 else ("first", "second"))]
+    titles = [shortened(title, 30) for title in (titles if len(set(titles)) > 1 else ("first", "second"))]
     saving, moves = tidy(one.cost) - tidy(other.cost), moves_between(placings_of(one), other)
     lines, share = _table(one, other, titles), f" ({100 * abs(saving) / (one.cost or 1):.1f}%)" * bool(one.cost)
     verdict = (

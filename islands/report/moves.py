@@ -20,7 +20,7 @@ HEADINGS = {
 
 
 def _told(model: Model, move: Move) -> str:
-    old, new = ("route " * str(own).isdigit() + printable(own) for own in (move.old_vehicle, move.vehicle))
+    old, new = ("route " * str(vehicle).isdigit() + printable(vehicle) for vehicle in (move.old_vehicle, move.vehicle))
     ways = {
         "added": f" to {new}",
         "moved": f" from {old} to {new}",
@@ -32,9 +32,9 @@ def _told(model: Model, move: Move) -> str:
 def move_lines(model: Model, moves: Sequence[Move], most: int | None = None) -> list[str]:
     """With so many stops in each line at most."""
     told = {
-        heading: [_told(model, own) for own in moves if own.change == change] for change, heading in HEADINGS.items()
+        heading: [_told(model, move) for move in moves if move.change == change] for change, heading in HEADINGS.items()
     }
-    return [f"{heading}: {some(own, most or len(own))}." for heading, own in told.items() if own] or [
+    return [f"{heading}: {some(lines, most or len(lines))}." for heading, lines in told.items() if lines] or [
         "Nothing has moved."
     ]
 
@@ -45,10 +45,14 @@ def change_lines(plan: Plan, most: int | None = None) -> list[str]:
     if plan.moves is None:
         return []
     if model.past:
-        kept = counted(sum(row >= model.depots for own in model.past.commitments for row in own.rows), "stop")
+        kept = counted(
+            sum(row >= model.depots for commitment in model.past.commitments for row in commitment.rows), "stop"
+        )
         vehicles = counted(len(model.past.commitments), "vehicle")
         lines.append(f"Kept up to {show_time(model, model.past.now)}: {kept} on {vehicles}.")
     names = model.names
-    if out := {quoted(names.of_number(own)): 0 for own in model.dispatch.absences if model.dispatch.is_out(own)}:
+    if out := {
+        quoted(names.of_number(number)): 0 for number in model.dispatch.absences if model.dispatch.is_out(number)
+    }:
         lines.append(f"Out: {some(out, most or len(out))}.")
     return lines + move_lines(model, plan.moves, most)

@@ -47,7 +47,7 @@ def with_clocks(model: Model, record: object) -> dict[str, Any]:
 
 
 def _route(model: Model, route: Route) -> dict[str, Any]:
-    parts = {name: [with_clocks(model, own) for own in getattr(route, name)] for name in ("stops", "breaks")}
+    parts = {name: [with_clocks(model, item) for item in getattr(route, name)] for name in ("stops", "breaks")}
     return with_clocks(model, route) | parts
 
 

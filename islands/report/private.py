@@ -20,7 +20,7 @@ def _file_names(value: Any) -> Any:
     if isinstance(value, list):
         return list(map(_file_names, value))
     if isinstance(value, dict):  # a kind of vehicle
-        return {key: _file_names(own) if key == "matrix" else own for key, own in value.items()}
+        return {key: _file_names(item) if key == "matrix" else item for key, item in value.items()}
     return re.split(r"[/\\]", value)[-1] if isinstance(value, str) and not is_url(value) else value
 
 
@@ -44,7 +44,7 @@ def without_folders(plan: Plan) -> Plan:
 def one_route(plan: Plan, index: int) -> Plan:
     drive, route = plan.drives[index], plan.route(index)
     alone = Plan(plan.model, [drive.itinerary], like=plan, is_part=True)
-    alone.violations = [own for own in plan.violations if own.route == drive.number]
+    alone.violations = [violation for violation in plan.violations if violation.route == drive.number]
     if not (plan.feasible or alone.violations):
         alone.violations = [Violation("plan", "this route keeps its rules, but the plan as a whole does not")]
     alone.cost, alone.warnings, alone.tiles = route.cost, [], plan.tiles

@@ -105,7 +105,11 @@ def hours_text(model: Model, row: int, visited: float) -> str:
         return time_of_day(model, time) if is_near else show_time(model, time)
 
     day, windows = visited // (DAY * model.minute), windows_of(model, row)
-    today = [own for own in windows if own[0] < (day + 1) * DAY * model.minute and own[1] >= day * DAY * model.minute]
+    today = [
+        window
+        for window in windows
+        if window[0] < (day + 1) * DAY * model.minute and window[1] >= day * DAY * model.minute
+    ]
     shown = (
         f"from {show(opens)}"
         if closes == math.inf
@@ -131,7 +135,7 @@ def key_of(model: Model) -> dict[str, str]:
 def busy_hours(plan: Plan, index: int, shown: Span) -> Iterator[Span]:
     """The periods of this route's traffic, unless they only make legs quicker."""
     traffic, midnight = plan.drives[index].kind.traffic, _midnight(plan.model, plan.routes[index].departure)
-    time, last = (own + midnight for own in shown)
+    time, last = (time + midnight for time in shown)
     while traffic and time < last:
         period = traffic.at(time)
         yield from [(time - midnight, period.end - midnight)] * (period.factor > 1 or period.travel is not None)

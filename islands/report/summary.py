@@ -34,13 +34,16 @@ def _only_the_past_is_broken(plan: Plan) -> bool:
         stop for stop, closes in zip(model.ids, model.deadlines, strict=True) if model.past and closes < model.past.now
     }
     return model.past is not None and all(
-        own.message.startswith("in the past") or own.stop in over for own in plan.violations
+        violation.message.startswith("in the past") or violation.stop in over for violation in plan.violations
     )
 
 
 def _lateness(plan: Plan) -> str | None:
     """Of a day under way that breaks nothing else."""
-    amounts = [own.amount if own.kind in ("late", "break", "duration", "past") else None for own in plan.violations]
+    amounts = [
+        violation.amount if violation.kind in ("late", "break", "duration", "past") else None
+        for violation in plan.violations
+    ]
     return None if plan.model.past is None or None in amounts else show_span(plan.model, sum(filter(None, amounts)))
 
 
@@ -76,7 +79,9 @@ def advice(plan: Plan) -> str | None:
     if plan.stats.stop_reason == "impossible":
         return ("The fleet is too small: add a vehicle. " * ("fleet" in kinds) + partly).strip()
     if plan.vehicles == model.vehicles:
-        is_stop = {own.stop in model.ids[model.depots :] for own in plan.violations if own.kind == "late"}
+        is_stop = {
+            violation.stop in model.ids[model.depots :] for violation in plan.violations if violation.kind == "late"
+        }
         remedies = {
             "add a vehicle" + f" (--vehicles {plan.vehicles + 1})" * (not model.kinds): True,
             "raise the capacity": "capacity" in kinds,
@@ -86,7 +91,7 @@ def advice(plan: Plan) -> str | None:
             "lengthen the working day": False in is_stop or "duration" in kinds,
             "let the vehicles reload": "past" in kinds and not any(kind.reload for kind in model.kinds),
         }
-        helpful = ", or ".join(own for own, helps in remedies.items() if helps)
+        helpful = ", or ".join(remedy for remedy, helps in remedies.items() if helps)
         return f"Every vehicle has a route: {helpful}. {partly}".strip()
     return f"A longer --time-limit may find a feasible plan. {partly}".strip()
 
@@ -105,20 +110,20 @@ def findings(plan: Plan, most: int | None = MOST_VIOLATIONS) -> list[str]:
     if plan.model.kinds:
         few = plan.vehicles <= MOST_VIOLATIONS
         for day, group in groupby(range(plan.vehicles), lambda index: date_of(plan, index)):
-            own = list(group)
-            listed = [route_line(plan, index) for index in own] if few else kind_lines(plan, own)
-            cost = show_amount(sum(plan.routes[index].cost for index in own))
-            lines += [f"{day}: {counted(len(own), 'route')}, cost {cost}"] * bool(day)
+            indexes = list(group)
+            listed = [route_line(plan, index) for index in indexes] if few else kind_lines(plan, indexes)
+            cost = show_amount(sum(plan.routes[index].cost for index in indexes))
+            lines += [f"{day}: {counted(len(indexes), 'route')}, cost {cost}"] * bool(day)
             lines += [f"  {line}" for line in listed if few or not day]
     if late := late_stops(plan):
         lines += [
             f"{lateness_in_words(plan)}:",
-            *_listed([late_line(plan, *own) for own in late], most and MOST_UNSERVED),
+            *_listed([late_line(plan, *entry) for entry in late], most and MOST_UNSERVED),
         ]
     if (plan.feasible or plan.model.past) and (left := left_over(plan)):
         lines += [
             f"{counted(len(left), 'stop')} left unserved:",
-            *_listed([f"{quoted(own.id)}: {own.reason}" for own in left], MOST_UNSERVED),
+            *_listed([f"{quoted(stop.id)}: {stop.reason}" for stop in left], MOST_UNSERVED),
         ]
     return lines + change_lines(plan, most and MOST_UNSERVED)
 
@@ -132,7 +137,7 @@ def late_stops(plan: Plan) -> list[tuple[Route, Stop]]:
     """Those that are late within their terms, the latest first."""
     routes = plan.routes if has_soft_windows(plan.model) else []
     late = [(route, stop) for route in routes for stop in route.stops if stop.late and stop.late_cost is not None]
-    return sorted(late, key=lambda own: -own[1].late)
+    return sorted(late, key=lambda entry: -entry[1].late)
 
 
 def lateness_in_words(plan: Plan) -> str:
@@ -148,7 +153,7 @@ def late_line(plan: Plan, route: Route, stop: Stop) -> str:
 
 def left_over(plan: Plan) -> list[Unserved]:
     """Without those whose group is served."""
-    return [own for own in plan.unserved if not own.reason.startswith(REPLACED)]
+    return [stop for stop in plan.unserved if not stop.reason.startswith(REPLACED)]
 
 
 def cost_in_words(plan: Plan, show: Callable[[float], str] = show_amount) -> str:
@@ -172,7 +177,7 @@ def way(route: Route) -> str:
 
 def who(route: Route) -> str:
     """Its vehicle, with what the fleet says of that."""
-    said = ", ".join([shortened(own, 30) for own in route.details.values() if not own.isdigit()][:3])
+    said = ", ".join([shortened(detail, 30) for detail in route.details.values() if not detail.isdigit()][:3])
     return shortened(route.name, 30) + f" ({said})" * bool(said)
 
 
@@ -193,10 +198,10 @@ def kind_lines(plan: Plan, indexes: Iterable[int]) -> list[str]:
     routes, ids = [plan.routes[index] for index in indexes], dict.fromkeys(kind.id for kind in plan.model.kinds)
     used = ([route for route in routes if route.vehicle == name] for name in ids)
     return [
-        f"{shortened(own[0].vehicle, 30)}: {counted(len(own), 'route')} {way(own[0])}, "
-        f"cost {show_amount(sum(route.cost for route in own))}"
-        for own in used
-        if own
+        f"{shortened(group[0].vehicle, 30)}: {counted(len(group), 'route')} {way(group[0])}, "
+        f"cost {show_amount(sum(route.cost for route in group))}"
+        for group in used
+        if group
     ]
 
 

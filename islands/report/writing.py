@@ -99,8 +99,8 @@ def check_destinations(settings: Settings, model: Model, more_inputs: Iterable[F
             raise InputError(f"{printable(path)}: {ROUTE} may be in the file's name, but not in its folder's")
         if ROUTE in path:
             pattern = glob.escape(os.path.abspath(path)).replace(ROUTE, "*")
-            for own in (own for own in inputs if fnmatch.fnmatch(os.path.abspath(own), pattern)):
-                raise InputError(f"{printable(path)}: could replace {printable(own)}, an input: choose another name")
+            for file in (file for file in inputs if fnmatch.fnmatch(os.path.abspath(file), pattern)):
+                raise InputError(f"{printable(path)}: could replace {printable(file)}, an input: choose another name")
 
 
 def write_outputs(plan: Plan, paths: list[str]) -> tuple[list[str], list[str]]:

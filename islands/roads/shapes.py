@@ -32,5 +32,7 @@ def fetch_shapes(server: Server, points: Numbers) -> list[Numbers]:
     """Latitudes and longitudes along each leg from one of these points to the next."""
     pieces = (points[first : first + MOST_LEGS + 1] for first in range(0, len(points) - 1, MOST_LEGS))
     return [
-        leg for own in pieces for leg in server.ask("route", f"{path_of(own)}?{OPTIONS}", partial(_legs, len(own) - 1))
+        leg
+        for piece in pieces
+        for leg in server.ask("route", f"{path_of(piece)}?{OPTIONS}", partial(_legs, len(piece) - 1))
     ]

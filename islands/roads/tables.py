@@ -33,7 +33,9 @@ class RoadTable(NamedTuple):
 def _query(points: Numbers, rows: Rows, columns: Rows) -> str:
     if np.array_equal(rows, columns):
         return f"{path_of(points[list(rows) * (2 if len(rows) == 1 else 1)])}?annotations=duration,distance"
-    sources, targets = (";".join(map(str, own)) for own in np.split(np.arange(len(rows) + len(columns)), [len(rows)]))
+    sources, targets = (
+        ";".join(map(str, indexes)) for indexes in np.split(np.arange(len(rows) + len(columns)), [len(rows)])
+    )
     return (
         f"{path_of(points[[*rows, *columns]])}?annotations=duration,distance&sources={sources}&destinations={targets}"
     )
@@ -41,7 +43,7 @@ def _query(points: Numbers, rows: Rows, columns: Rows) -> str:
 
 def _block(height: int, width: int, reply: dict[str, Any]) -> RoadTable:
     metres, seconds = (np.array(reply[name], float)[:height, :width] for name in ("distances", "durations"))
-    moved = np.array([own.get("distance", 0) for own in reply["sources"]], float)[:height]
+    moved = np.array([source.get("distance", 0) for source in reply["sources"]], float)[:height]
     if not metres.shape == seconds.shape == (len(moved), width) == (height, width):
         raise ValueError
     return RoadTable(np.nan_to_num(metres, nan=np.inf), np.nan_to_num(seconds, nan=np.inf), moved)
@@ -50,8 +52,8 @@ def _block(height: int, width: int, reply: dict[str, Any]) -> RoadTable:
 class Tables:
     def __init__(self, server: Server, coordinates: Numbers, ids: Sequence[Id]) -> None:
         """Stops at one place share a point, so their order does not matter."""
-        self.points, firsts, own = np.unique(coordinates.round(6), axis=0, return_index=True, return_inverse=True)
-        self.server, self.of_rows, self.names = server, own.ravel(), [ids[row] for row in firsts]
+        self.points, firsts, inverse = np.unique(coordinates.round(6), axis=0, return_index=True, return_inverse=True)
+        self.server, self.of_rows, self.names = server, inverse.ravel(), [ids[row] for row in firsts]
         self._sides = list(BLOCKS)
 
     def between(self, rows: Rows, columns: Rows, watch: Watch | None = None) -> RoadTable:

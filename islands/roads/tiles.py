@@ -95,7 +95,7 @@ class FetchedTiles:
         step = TILE if min(len(set(rows)), len(set(columns))) == 1 else LEGS_AT_ONCE
         for first in range(0, len(rows), step):
             ends = rows[first : first + step], columns[first : first + step]
-            (out, down), (home, across) = (np.unique(own, return_inverse=True) for own in ends)
+            (out, down), (home, across) = (np.unique(points, return_inverse=True) for points in ends)
             legs = _tenths(self._tables, out, home, self._tables.between(out, home))[:, down, across]
             self._strays.update(zip((ends[0] * len(self.cells) + ends[1]).tolist(), legs.T.tolist(), strict=True))
         return np.array([self._strays[key] for key in keys])

@@ -15,13 +15,16 @@ NEAR = 8  # tiles
 
 def _halves(places: Numbers, points: Rows) -> Iterator[Rows]:
     """Each tile begins with its hub, the point that is nearest to its middle."""
-    own = places[points]
+    coordinates = places[points]
     if len(points) > TILE:
-        order, half = np.argsort(own[:, np.ptp(own, axis=0).argmax()], kind="stable"), -(-len(points) // TILE) // 2
+        order, half = (
+            np.argsort(coordinates[:, np.ptp(coordinates, axis=0).argmax()], kind="stable"),
+            -(-len(points) // TILE) // 2,
+        )
         for part in np.split(points[order], [half * TILE]):
             yield from _halves(places, part)
     elif len(points):
-        yield points[np.argsort(np.square(own - own.mean(axis=0)).sum(axis=1), kind="stable")]
+        yield points[np.argsort(np.square(coordinates - coordinates.mean(axis=0)).sum(axis=1), kind="stable")]
 
 
 class Tiling:
@@ -30,9 +33,9 @@ class Tiling:
         places, depots = unit_vectors(coordinates), np.unique(depots)
         of_depots = list(_halves(places, depots))
         self.tiles = [*of_depots, *_halves(places, np.setdiff1d(np.arange(len(places)), depots))]
-        self.hubs = np.array([own[0] for own in self.tiles])
+        self.hubs = np.array([tile[0] for tile in self.tiles])
         self.cells, count = np.empty(len(places), np.int32), len(self.tiles)
-        low, high = (np.array([end(places[own], axis=0) for own in self.tiles]) for end in (np.min, np.max))
+        low, high = (np.array([end(places[tile], axis=0) for tile in self.tiles]) for end in (np.min, np.max))
         self.near, is_paired = np.empty((count, min(NEAR + 1, count)), np.int32), np.eye(count, dtype=bool)
         for tile, points in enumerate(self.tiles):
             self.cells[points] = tile * TILE + np.arange(len(points))

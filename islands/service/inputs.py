@@ -28,7 +28,7 @@ async def refuse_unused_input(request: Request) -> None:
     route = request.scope["route"]
     extra = route.openapi_extra or {}
     known = {field.alias for field in route.dependant.query_params} | {
-        own["name"] for own in extra.get("parameters", ())
+        parameter["name"] for parameter in extra.get("parameters", ())
     }
     for name in request.query_params:
         if name not in known:

@@ -110,9 +110,9 @@ class Edited(BaseModel, extra="forbid"):
 
 
 async def _post(jobs: Jobs, request: Request, name: str | None, posted: Posted) -> Status:
-    parts = [(role, own) for role, own in posted if role != "settings" and hasattr(own, "filename")]
-    parts += [("", own) for own in posted.files]
-    uploads = [Upload(role, file_name(own.filename or role), await own.read()) for role, own in parts]
+    parts = [(role, part) for role, part in posted if role != "settings" and hasattr(part, "filename")]
+    parts += [("", file) for file in posted.files]
+    uploads = [Upload(role, file_name(part.filename or role), await part.read()) for role, part in parts]
     text = posted.settings.encode() if isinstance(posted.settings, str) else await posted.settings.read()
     posting = jobs.post(name, uploads, text, solve=posted.solve, fresh=posted.fresh)
     return status_of(jobs, await unless_hung_up(request, posting))
@@ -135,7 +135,7 @@ def listing(jobs: Service) -> list[Status]:
     for name in jobs.store.ids():
         with contextlib.suppress(Refusal, OSError):  # it may have been deleted meanwhile
             found.append(_stored_status(jobs, name))
-    return sorted(found, key=lambda own: own.created, reverse=True)
+    return sorted(found, key=lambda job: job.created, reverse=True)
 
 
 @router.get("/{job}")
@@ -172,10 +172,10 @@ async def output(
     route: Annotated[int | None, Query(description="The number of the one route that the file is to have.")] = None,
 ) -> Response:
     """Its best plan so far, as any output."""
-    own = jobs.store.load(job)
-    if own.version.plan is None:
-        raise Refusal(409, BAD_INPUT, own.error or "the job has no plan yet")
-    return download(*await unless_hung_up(request, jobs.ask("tasks.outputs.output", own, ending, route)))
+    stored = jobs.store.load(job)
+    if stored.version.plan is None:
+        raise Refusal(409, BAD_INPUT, stored.error or "the job has no plan yet")
+    return download(*await unless_hung_up(request, jobs.ask("tasks.outputs.output", stored, ending, route)))
 
 
 @router.post("/{job}/check", response_class=Response)

@@ -45,9 +45,9 @@ def file_name(name: str) -> str:
 def _by_name(uploads: Sequence[Upload], kept: Mapping[str, str]) -> dict[str, bytes]:
     """`kept` are the names of the files that stay, by their role."""
     files: dict[str, bytes] = {}
-    for own in uploads:
-        if files.setdefault(own.name, own.content) != own.content or own.name in kept.values():
-            raise Refusal(400, BAD_INPUT, f"two files are called {quoted(own.name)}: give each a name of its own")
+    for upload in uploads:
+        if files.setdefault(upload.name, upload.content) != upload.content or upload.name in kept.values():
+            raise Refusal(400, BAD_INPUT, f"two files are called {quoted(upload.name)}: give each a name of its own")
     return files
 
 
@@ -86,9 +86,12 @@ class Jobs:
             )
         if solve and len(self.runs) >= self.pool.terms.limits.queue:
             raise busy(f"{len(self.runs)} jobs are running or waiting")
-        self.store.require_room(sum(len(own.content) for own in uploads))
+        self.store.require_room(sum(len(upload.content) for upload in uploads))
         async with self.changing(name) as job:
-            old, roles = job.version if job.versions else Version(), {own.role: own.name for own in uploads if own.role}
+            old, roles = (
+                job.version if job.versions else Version(),
+                {upload.role: upload.name for upload in uploads if upload.role},
+            )
             kept = {role: file for role, file in old.files.items() if role not in (*OF_ONE_RUN, *roles)}
             version = replace(old, files=kept | roles, earlier=None if fresh else old.plan, proposed=False)
             version.request = job.revision + 1

@@ -96,7 +96,7 @@ class WorkerPool:
         return await self._do(name, arguments, time.monotonic(), hear, stop)
 
     def _take(self) -> _Worker:
-        for gone in [own for own in self._idle if own.is_gone]:
+        for gone in [worker for worker in self._idle if worker.is_gone]:
             self._idle.remove(gone)
             gone.child.bury()
         try:
@@ -117,12 +117,12 @@ class WorkerPool:
     ) -> Any:
         if self.is_closing:
             raise busy("it is shutting down")
-        worker, others = self._take(), sum(not own for own in self._working.values())
+        worker, others = self._take(), sum(not may_last for may_last in self._working.values())
         self._working[worker], worker.has_task, outcome = stop is not None, False, None
         turn = Turn(self.terms, max(self.terms.cores - others, 1), others < self._most_lasting, arrived)
         worker.child.send(WorkerTask(name, arguments, turn))
         stopping = asyncio.ensure_future((stop or asyncio.Event()).wait())
-        stopping.add_done_callback(lambda own: None if own.cancelled() else worker.child.send(STOP))
+        stopping.add_done_callback(lambda future: None if future.cancelled() else worker.child.send(STOP))
         if stop is not None:
             self._idle.insert(0, _Worker())
         try:

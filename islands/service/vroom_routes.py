@@ -25,7 +25,9 @@ router = APIRouter(tags=["VROOM"], responses={"default": {"model": Error}})
 async def answer(jobs: Service, request: Request) -> Response:
     """Answers a VROOM request in VROOM's JSON. What was assumed about it is in the header `Islands-Warning`."""
     content, warnings = await unless_hung_up(request, jobs.pool.ask("tasks.requests.answer", await request.body()))
-    headers = {"Islands-Warning": json.dumps([shortened(own, 200) for own in warnings[:3]])} if warnings else None
+    headers = (
+        {"Islands-Warning": json.dumps([shortened(warning, 200) for warning in warnings[:3]])} if warnings else None
+    )
     return Response(content, headers=headers, media_type="application/json")
 
 

@@ -26,8 +26,8 @@ def _spellings(address: Address) -> dict[str, str]:
     host = ipaddress.ip_address(address[0])
     hosts = {"tcp6": host} if host.version == 6 else {"tcp": host, "tcp6": ipaddress.ip_address(f"::ffff:{host}")}
     return {
-        table: "".join(f"{word:08X}" for (word,) in struct.iter_unpack("=I", own.packed)) + f":{address[1]:04X}"
-        for table, own in hosts.items()
+        table: "".join(f"{word:08X}" for (word,) in struct.iter_unpack("=I", host.packed)) + f":{address[1]:04X}"
+        for table, host in hosts.items()
     }
 
 
@@ -51,6 +51,8 @@ def _is_in_own_process(client: Address, server: Address) -> bool:
     for process in psutil.process_iter(["username"]):
         with contextlib.suppress(psutil.Error):
             connections = process.net_connections("tcp") if process.info["username"] == user else []
-            if any((plain(own.laddr), plain(own.raddr)) == (client, server) for own in connections):
+            if any(
+                (plain(connection.laddr), plain(connection.raddr)) == (client, server) for connection in connections
+            ):
                 return True
     return False

@@ -50,8 +50,8 @@ def _groups(controller: str, root: Path, membership: Path) -> Iterator[Path]:
     for line in _lines(membership):
         _, controllers, path = line.split(":", 2)
         if not controllers or controller in controllers.split(","):
-            own = Path(path.lstrip("/"))
-            yield from (root / controllers / folder for folder in (own, *own.parents))
+            relative = Path(path.lstrip("/"))
+            yield from (root / controllers / folder for folder in (relative, *relative.parents))
 
 
 def _lines(path: Path) -> list[str]:

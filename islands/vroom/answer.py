@@ -50,8 +50,10 @@ def _steps(plan: Plan, index: int, request: Request) -> Iterator[tuple[Json, flo
     """Each with the metres driven so far, and the load after it."""
     drive, table = plan.drives[index], plan.timetable(index)
     vehicle, loads, distance = request.vehicles[drive.itinerary.kind], loads_of(drive), 0.0
-    order = [own for _, own in drive.itinerary.breaks] if drive.itinerary.breaks else range(len(table.breaks))
-    rests = [(request.breaks[drive.itinerary.kind][own], rest) for own, rest in zip(order, table.breaks, strict=False)]
+    order = [index for _, index in drive.itinerary.breaks] if drive.itinerary.breaks else range(len(table.breaks))
+    rests = [
+        (request.breaks[drive.itinerary.kind][index], rest) for index, rest in zip(order, table.breaks, strict=False)
+    ]
     start, end = (
         _place(vehicle, key) or _place(request.tasks[drive.rows[at]].fields) for key, at in (("start", 0), ("end", -1))
     )
@@ -59,7 +61,7 @@ def _steps(plan: Plan, index: int, request: Request) -> Iterator[tuple[Json, flo
     yield {"type": "start", **start, **_stay(Stay(clock, clock, clock))}, 0, loads[0]
     for leg, (travel, length) in enumerate(zip(drive.durations, drive.distances, strict=True)):
         done = 0.0
-        for fields, rest in (own for own in rests if own[1].after == leg):
+        for fields, rest in (entry for entry in rests if entry[1].after == leg):
             part = min(rest.start - clock, travel - done)
             step = {
                 "type": "break",
@@ -86,25 +88,28 @@ def _loads(model: Model, rows: list[int]) -> Json:
     orders = model.orders
     loaded, unloaded = ((sign * orders.shipped[rows]).clip(0).sum(axis=0) for sign in (1, -1))
     delivery, pickup = (
-        (own[rows].sum(axis=0) + shipped).astype(np.int64).tolist()
-        for own, shipped in ((orders.deliveries, unloaded), (orders.pickups, loaded))
+        (loads[rows].sum(axis=0) + shipped).astype(np.int64).tolist()
+        for loads, shipped in ((orders.deliveries, unloaded), (orders.pickups, loaded))
     )
     return {"delivery": delivery, "amount": delivery, "pickup": pickup} if model.request.measures else {}
 
 
 def _violations(seconds: Mapping[str, float]) -> list[Json]:
-    return [{"cause": cause} | ({"duration": _seconds(own)} if own else {}) for cause, own in seconds.items()]
+    return [{"cause": cause} | ({"duration": _seconds(amount)} if amount else {}) for cause, amount in seconds.items()]
 
 
 def _summed(violations: Iterable[Mapping[str, float]]) -> dict[str, float]:
     total: dict[str, float] = {}
-    for cause, seconds in (pair for own in violations for pair in own.items()):
+    for cause, seconds in (pair for violation in violations for pair in violation.items()):
         total[cause] = total.get(cause, 0) + seconds
     return total
 
 
 def _given_steps(model: Model, route: Steps) -> Iterator[tuple[Json, float, list[float]]]:
-    vehicle, tasks = model.request.vehicles[route.kind], [own.fields for own in route.steps if own.row and own.fields]
+    vehicle, tasks = (
+        model.request.vehicles[route.kind],
+        [step.fields for step in route.steps if step.row and step.fields],
+    )
     for step in route.steps:
         shown: Json = {"type": step.type}
         if step.fields is None:
@@ -127,7 +132,7 @@ def _route(
         driving += 0 if left is None else step["arrival"] - left
         left = sum(step[key] for key in ("arrival", "waiting_time", "setup", "service"))
         step |= {"duration": driving} | ({"distance": round(distance)} if request.has_distances else {})
-        step |= {"load": [round(own) for own in load]} if request.measures else {}
+        step |= {"load": [round(amount) for amount in load]} if request.measures else {}
         steps.append(step | {"violations": step.get("violations", [])})
     return {
         "vehicle": request.vehicles[kind].values["id"],
@@ -159,12 +164,12 @@ def _solved(plan: Plan) -> _Routes:
 
 def _planned(model: Model) -> _Routes:
     routes, paths, violations = [], [], []
-    for own in timed_steps(model):
-        path = [step.row for step in own.steps if step.rule is None]
-        violations.append(_summed([*(step.violations for step in own.steps), own.violations]))
-        route = _route(model, own.kind, list(filter(None, path[1:-1])), own.cost, _given_steps(model, own))
+    for timed in timed_steps(model):
+        path = [step.row for step in timed.steps if step.rule is None]
+        violations.append(_summed([*(step.violations for step in timed.steps), timed.violations]))
+        route = _route(model, timed.kind, list(filter(None, path[1:-1])), timed.cost, _given_steps(model, timed))
         routes.append(route | {"violations": _violations(violations[-1])})
-        paths.append((own.kind, path))
+        paths.append((timed.kind, path))
     return _Routes(routes, paths, _violations(_summed(violations)))
 
 
@@ -182,11 +187,11 @@ def answer_of(plan: Plan) -> Json:
         **{key: sum(route[key] for route in routes) for key in (*TOTALS, *["distance"] * request.has_distances)},
         **_loads(model, [row for drive in plan.drives for row in drive.rows]),
         "violations": violations,
-        "computing_times": {name: round(1000 * own) for name, own in seconds.items()},
+        "computing_times": {name: round(1000 * elapsed) for name, elapsed in seconds.items()},
     }
     unassigned = [
-        {"id": own.fields.values["id"], "type": own.type, **_place(own.fields), **_described(own.fields)}
-        for own in left_out
+        {"id": task.fields.values["id"], "type": task.type, **_place(task.fields), **_described(task.fields)}
+        for task in left_out
     ]
     return {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}
 

@@ -83,7 +83,7 @@ class Fields:
         value = self.get(key, list, "[longitude, latitude]", None)
         if value is None:
             return None
-        is_pair = len(value) >= 2 and all(isinstance(own, int | float) for own in value[:2])
+        is_pair = len(value) >= 2 and all(isinstance(number, int | float) for number in value[:2])
         is_place = is_pair and abs(value[0]) <= 360 and abs(value[1]) <= 90
         if not (is_place if on_globe else is_pair):
             raise self.error(key, f"must be [longitude, latitude], not {quoted(value)}")
@@ -94,7 +94,7 @@ class Fields:
 
     def windows(self, key: str) -> tuple[Window, ...]:
         listed = self.get(key, list, "a list of [opens, closes]", [[0, FOR_EVER]])
-        windows = sorted(_window(own, f"{self.at(key)}[{index}]") for index, own in enumerate(listed))
+        windows = sorted(_window(window, f"{self.at(key)}[{index}]") for index, window in enumerate(listed))
         if not 1 <= len(windows) <= MOST_WINDOWS or any(later[0] <= earlier[1] for earlier, later in pairwise(windows)):
             raise self.error(key, f"must be from 1 to {MOST_WINDOWS} windows that neither overlap nor touch")
         return tuple(windows)

@@ -36,7 +36,7 @@ class Options(NamedTuple):
 def options_of(given: Any) -> Options:
     """As in vroom-express, what is unknown or of the wrong type is passed over."""
     values = given if isinstance(given, dict) else {}
-    numbers = {key: own for key, own in values.items() if type(own) in (int, float) and 0 <= own < math.inf}
+    numbers = {key: value for key, value in values.items() if type(value) in (int, float) and 0 <= value < math.inf}
     threads, exploration, limit = map(numbers.get, "txl")
     return Options(
         bool(values.get("g")),

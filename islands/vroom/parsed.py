@@ -37,7 +37,7 @@ class Request:
 def _is_answer(document: dict[str, Any]) -> bool:
     routes = document.get("routes")
     return "code" in document or (
-        isinstance(routes, list) and any(isinstance(own, dict) and "steps" in own for own in routes)
+        isinstance(routes, list) and any(isinstance(route, dict) and "steps" in route for route in routes)
     )
 
 
@@ -61,25 +61,25 @@ def _entry(request: Request, route: dict[str, Any], used: set[int]) -> int | Non
     """Of the request's vehicles with the route's id, one that is free and whose shift has the route's start."""
     leaves = next((step.get("arrival", 0) for step in route["steps"]), 0)
     shifts = {
-        index: own.window("time_window")
-        for index, own in enumerate(request.vehicles)
-        if own.values["id"] == int(route["vehicle"])
+        index: vehicle.window("time_window")
+        for index, vehicle in enumerate(request.vehicles)
+        if vehicle.values["id"] == int(route["vehicle"])
     }
     return min(shifts, key=lambda at: (at in used, not shifts[at][0] <= leaves <= shifts[at][1]), default=None)
 
 
 def _route(request: Request, entry: int | None, vehicle: int, steps: list[tuple[str, int]]) -> WrittenRoute:
-    own = [] if entry is None else request.breaks[entry]
-    numbers, taken = {rest.values["id"]: index for index, rest in enumerate(own)}, []
+    entry_breaks = [] if entry is None else request.breaks[entry]
+    numbers, taken = {rest.values["id"]: index for index, rest in enumerate(entry_breaks)}, []
     route = WrittenRoute([], True, vehicle if entry is None else request.names[entry])
     for kind, name in steps:
         if kind == "break":
             taken.append((len(route.stops), numbers.get(name, -1)))
         else:
             route.stops.append(f"{kind} {name}")
-    if sorted(index for _, index in taken) != list(range(len(own))):
+    if sorted(index for _, index in taken) != list(range(len(entry_breaks))):
         route.fault = "does not take each of its breaks once"
-    elif (windows := [own[index].windows("time_windows")[0] for _, index in taken]) != sorted(windows):
+    elif (windows := [entry_breaks[index].windows("time_windows")[0] for _, index in taken]) != sorted(windows):
         route.fault = "takes its breaks out of order"
     else:
         route.breaks = tuple(taken)

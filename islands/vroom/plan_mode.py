@@ -67,20 +67,20 @@ def timed_steps(model: Model) -> list[Steps]:
 def _given(request: Request, kind: Kind, index: int, rows: dict[str, int]) -> list[Step]:
     """From its start to its end. Its tasks are taken out of `rows`."""
     listed, steps = list(request.vehicles[index].parts("steps", STEP_KEYS)), []
-    breaks = {own.whole("id"): (own, rule) for own, rule in zip(request.breaks[index], kind.breaks, strict=True)}
+    breaks = {rest.whole("id"): (rest, rule) for rest, rule in zip(request.breaks[index], kind.breaks, strict=True)}
     ends = {"start": Step("start", row=kind.start), "end": Step("end", row=kind.end)}
-    for position, own in enumerate(listed):
-        if (sort := str(own.text("type"))) in ENDS:
+    for position, step in enumerate(listed):
+        if (sort := str(step.text("type"))) in ENDS:
             if position != (0 if sort == "start" else len(listed) - 1):
-                raise own.error("type", f"{sort} must be the {'first' if sort == 'start' else 'last'} step")
-            ends[sort].given = own
-        elif sort == "break" and own.whole("id") in breaks:
-            fields, rule = breaks.pop(own.whole("id"))
-            steps.append(Step(sort, own, fields, rule=rule, service=rule.length))
-        elif (name := f"{sort} {own.whole('id', most=2**64)}") in rows:
-            steps.append(Step(sort, own, request.tasks[rows[name]].fields, rows.pop(name)))
+                raise step.error("type", f"{sort} must be the {'first' if sort == 'start' else 'last'} step")
+            ends[sort].given = step
+        elif sort == "break" and step.whole("id") in breaks:
+            fields, rule = breaks.pop(step.whole("id"))
+            steps.append(Step(sort, step, fields, rule=rule, service=rule.length))
+        elif (name := f"{sort} {step.whole('id', most=2**64)}") in rows:
+            steps.append(Step(sort, step, request.tasks[rows[name]].fields, rows.pop(name)))
         else:
-            raise own.error("id", f"{name} is unknown, or is in the steps twice")
+            raise step.error("id", f"{name} is unknown, or is in the steps twice")
     return [ends["start"], *steps, ends["end"]] if listed else []
 
 

@@ -44,8 +44,8 @@ class Profiles:
         cars = CARS if places.coordinates is None or sources.server_of("car") is None else ["car"]
         old = {name: {"durations": request.values["matrix"]} for name in cars if "matrix" in request}
         self._given = {
-            name: Fields(own, request.at(f"matrices.{name}"), MATRIX_KEYS, request.unknown)
-            for name, own in request.get("matrices", dict, "an object", old).items()
+            name: Fields(matrices, request.at(f"matrices.{name}"), MATRIX_KEYS, request.unknown)
+            for name, matrices in request.get("matrices", dict, "an object", old).items()
             if name in used
         }
         self._locations, self._places = np.array(locations), places
@@ -78,8 +78,8 @@ class Profiles:
             matrix = _numbers(fields, key, fields.get(key, list, "a list of rows"))
             if self._locations.max() >= len(matrix):
                 raise fields.error(key, f"has {len(matrix)} rows, but {self._farthest} is {self._locations.max()}")
-            self._matrices[profile, key] = own = matrix[np.ix_(self._locations, self._locations)]
-            np.fill_diagonal(own, 0)
+            self._matrices[profile, key] = selected = matrix[np.ix_(self._locations, self._locations)]
+            np.fill_diagonal(selected, 0)
         return self._matrices[profile, key]
 
     def travel(self, profile: str, hundredths: int = 100) -> Travel:

@@ -88,8 +88,10 @@ def _model(request: Fields, text: Text, sources: RoadSources) -> Model:
     tasks = list(tasks_of(request, measures))
     if not tasks:
         raise InputError("there are neither jobs nor shipments")
-    ends = [(own, key) for own in vehicles for key in ENDS if key in own or f"{key}_index" in own]
-    for vehicle in (own for own in vehicles if not any(key in own or f"{key}_index" in own for key in ENDS)):
+    ends = [(vehicle, key) for vehicle in vehicles for key in ENDS if key in vehicle or f"{key}_index" in vehicle]
+    for vehicle in (
+        vehicle for vehicle in vehicles if not any(key in vehicle or f"{key}_index" in vehicle for key in ENDS)
+    ):
         raise vehicle.error("start", "is missing: a vehicle needs a start, an end or both")
     spots = [*ends, *((task.fields, "location") for task in tasks)]
     require_size(len(tasks) + 1, "jobs")
@@ -99,14 +101,14 @@ def _model(request: Fields, text: Text, sources: RoadSources) -> Model:
         number_places(spots)
     depots = list(dict.fromkeys(_index(*end) for end in ends))
     require_size(len(depots) + len(tasks), "jobs")
-    points = {_index(own, key): point for own, key in spots if (point := own.point(key))}
+    points = {_index(fields, key): point for fields, key in spots if (point := fields.point(key))}
     locations = depots + [_index(task.fields, "location") for task in tasks]
     coordinates = np.array([points[index] for index in locations]) if points.keys() >= set(locations) else None
     last, key = max(spots, key=lambda spot: _index(*spot))
-    labels = {_index(own, key): own.at(key) for own, key in reversed(spots)}
+    labels = {_index(fields, key): fields.at(key) for fields, key in reversed(spots)}
     places = Places([labels[index] for index in locations], coordinates, geographic=True)
-    for own, name in (spot for spot in spots if asked.geometry and _index(*spot) not in points):
-        raise own.error(name, "is missing: geometry needs [longitude, latitude] for every place")
+    for fields, name in (spot for spot in spots if asked.geometry and _index(*spot) not in points):
+        raise fields.error(name, "is missing: geometry needs [longitude, latitude] for every place")
     used, names = {_profile(vehicle): vehicle for vehicle in vehicles}, set[str]()
     profiles = Profiles(request, used, locations, places, last.at(f"{key}_index"), sources)
     for vehicle in vehicles:
@@ -119,11 +121,11 @@ def _model(request: Fields, text: Text, sources: RoadSources) -> Model:
             raise task.fields.error("id", f"{task.name} is given twice")
         names.add(task.name)
     breaks, work = list(map(_breaks, vehicles)), _Work(tasks, len(depots))
-    is_timed = any("time_window" in own or own.values.get("breaks") for own in vehicles)
+    is_timed = any("time_window" in vehicle or vehicle.values.get("breaks") for vehicle in vehicles)
     is_timed |= any("time_windows" in task.fields for task in tasks)
     kinds = [
-        _kind(own, rests, profiles, depots, measures, work, is_timed=is_timed)
-        for own, rests in zip(vehicles, breaks, strict=True)
+        _kind(vehicle, rests, profiles, depots, measures, work, is_timed=is_timed)
+        for vehicle, rests in zip(vehicles, breaks, strict=True)
     ]
     entries = Counter[Any]()
     for index, kind in enumerate(kinds):  # a vehicle may have an entry for each shift
@@ -151,7 +153,11 @@ def _model(request: Fields, text: Text, sources: RoadSources) -> Model:
     data.serve_most = True
     model = Model(data)
     notes = [] if asked.plan_mode else text.notes
-    starts = [_start(own, kind, text.name, notes) for own, kind in zip(vehicles, kinds, strict=True) if "steps" in own]
+    starts = [
+        _start(vehicle, kind, text.name, notes)
+        for vehicle, kind in zip(vehicles, kinds, strict=True)
+        if "steps" in vehicle
+    ]
     model.request = Request(
         rows, vehicles, [kind.id for kind in kinds], breaks, measures, not kinds[0].travel.only_times, starts, asked
     )
@@ -203,13 +209,13 @@ def _complete(vehicle: Fields, profiles: Profiles, asked: Options) -> None:
 
 
 def _breaks(vehicle: Fields) -> list[Fields]:
-    breaks = sorted(vehicle.parts("breaks", BREAK_KEYS), key=lambda own: own.windows("time_windows")[0])
-    if len({own.whole("id", most=2**64) for own in breaks}) < len(breaks) or len(breaks) > MOST_BREAKS:
+    breaks = sorted(vehicle.parts("breaks", BREAK_KEYS), key=lambda rest: rest.windows("time_windows")[0])
+    if len({rest.whole("id", most=2**64) for rest in breaks}) < len(breaks) or len(breaks) > MOST_BREAKS:
         raise vehicle.error("breaks", f"must be at most {MOST_BREAKS}, each with an id of its own")
     opens, closes = vehicle.window("time_window")
-    for own in breaks:
-        if not any(first <= closes and last >= opens for first, last in own.windows("time_windows")):
-            raise own.error("time_windows", "lies outside the vehicle's time_window")
+    for rest in breaks:
+        if not any(first <= closes and last >= opens for first, last in rest.windows("time_windows")):
+            raise rest.error("time_windows", "lies outside the vehicle's time_window")
     return breaks
 
 
@@ -246,11 +252,11 @@ def _kind(
     opens, closes = vehicle.window("time_window")
     rules = [
         BreakRule(
-            own.whole("service", 0),
-            own.windows("time_windows"),
-            tuple(amounts(own, "max_load", measures)) if "max_load" in own else None,
+            rest.whole("service", 0),
+            rest.windows("time_windows"),
+            tuple(amounts(rest, "max_load", measures)) if "max_load" in rest else None,
         )
-        for own in breaks
+        for rest in breaks
     ]
     return Kind(
         id=vehicle.whole("id", most=2**64),

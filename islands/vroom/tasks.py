@@ -29,8 +29,10 @@ class Task:
 
     def seconds(self, key: str, vehicle_type: str | None) -> int:
         """Of its service or its setup."""
-        own = self.fields.get(f"{key}_per_type", dict, "an object", {})
-        by_type = {name: whole(value, self.fields.at(f"{key}_per_type.{name}"), 1e15) for name, value in own.items()}
+        per_type = self.fields.get(f"{key}_per_type", dict, "an object", {})
+        by_type = {
+            name: whole(value, self.fields.at(f"{key}_per_type.{name}"), 1e15) for name, value in per_type.items()
+        }
         return int(by_type.get(vehicle_type, self.fields.whole(key, 0)))
 
 

@@ -39,14 +39,14 @@ def _price_half(draft: Draft, route: DraftRoute, donor: DraftRoute) -> float:
 
 @kernel
 def swap_tails(draft: Draft, one: DraftRoute, other: DraftRoute) -> None:
-    own, others = one.size - one.cut, other.size - other.cut
-    room = max(own, others)
+    tail_size, others = one.size - one.cut, other.size - other.cut
+    room = max(tail_size, others)
     if make_room(draft, one, one.cut + room) and make_room(draft, other, other.cut + room):
         place, here, there = draft.tried.place, one.first + one.cut + 1, other.first + other.cut + 1
         for offset in range(room):
             place[here + offset], place[there + offset] = place[there + offset], place[here + offset]
         rebuild(draft, one, one.cut + others)
-        rebuild(draft, other, other.cut + own)
+        rebuild(draft, other, other.cut + tail_size)
         if FULL and draft.instance.rules.has_reloads:
             close_gaps(draft, one)
             close_gaps(draft, other)

@@ -77,16 +77,16 @@ def _find_groups(instance: Instance, parts: Partition, one: Solution, other: Sol
         for index in range(one.starts[route], one.starts[route + 1]):
             parts.route_of[order_of(instance, one.tour[index])] = route
     for route in range(other.routes):
-        own = one.routes + route
-        parts.group[own], parts.saving[own] = own, -_cost(instance, other, route, one.longest)
+        node = one.routes + route
+        parts.group[node], parts.saving[node] = node, -_cost(instance, other, route, one.longest)
         for index in range(other.starts[route], other.starts[route + 1]):
             place = other.tour[index]
             if FULL and (place < instance.depots or parts.route_of[order_of(instance, place)] < 0):
                 continue
             root = _root(parts.group, parts.route_of[order_of(instance, place)])
-            if root != own:
-                parts.group[root] = own
-                parts.saving[own] += parts.saving[root]
+            if root != node:
+                parts.group[root] = node
+                parts.saving[node] += parts.saving[root]
 
 
 @kernel
@@ -108,10 +108,10 @@ def best_of_both(instance: Instance, parts: Partition, one: Solution, other: Sol
     for route in range(one.routes + other.routes):
         second = route >= one.routes
         if (parts.saving[_root(parts.group, route)] > 0) == second:
-            source, own = other if second else one, route - one.routes * second
-            for index in range(source.starts[own], source.starts[own + 1]):
+            source, source_route = other if second else one, route - one.routes * second
+            for index in range(source.starts[source_route], source.starts[source_route + 1]):
                 append(child, source.tour[index])
-            end_route_like(child, source, own)
+            end_route_like(child, source, source_route)
     put_in_order(instance, parts.order, child)
     return not FULL or (_fits_fleet(instance, parts) and is_better(instance, child, other))
 

@@ -36,9 +36,9 @@ class Budget(NamedTuple):
 class Part(NamedTuple):
     """An island's part of a solution that several improve at once."""
 
-    own: Packed
+    assigned: Packed
     others: Packed
-    fleet: int  # that `own` may grow to
+    fleet: int  # that `assigned` may grow to
     allotted: Sequence[int] = ()  # the same by kind, unless the problem is plain
 
 

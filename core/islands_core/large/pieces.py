@@ -37,9 +37,9 @@ def _halve(points: NDArray[Any], sizes: NDArray[Any], routes: Indices, count: in
     if count == 1 or len(routes) < 2:
         yield routes
         return
-    own = points[routes] - points[routes].mean()
-    across = cmath.rect(1, -cmath.phase((own * own).sum()) / 2 + rng.uniform(-SLANT, SLANT))
-    routes, first = routes[(own * across).real.argsort(kind="stable")], (count + rng.randrange(2)) // 2
+    centred = points[routes] - points[routes].mean()
+    across = cmath.rect(1, -cmath.phase((centred * centred).sum()) / 2 + rng.uniform(-SLANT, SLANT))
+    routes, first = routes[(centred * across).real.argsort(kind="stable")], (count + rng.randrange(2)) // 2
     visits = sizes[routes].cumsum()
     cut = min(max(int((visits - sizes[routes] / 2).searchsorted(visits[-1] * first / count)), 1), len(routes) - 1)
     yield from _halve(points, sizes, routes[:cut], first, rng)
@@ -70,7 +70,7 @@ def _spare_kinds(instance: Instance, solution: Packed, groups: list[Indices], rn
         return np.tile(each, (len(groups), 1))
     centres, starts = _centres(instance, solution), instance.rules.kinds.column("start")
     homes = instance.x.values[starts] + 1j * instance.y.values[starts]
-    ways = np.abs(np.array([centres[own].mean() for own in groups])[:, None] - homes)
+    ways = np.abs(np.array([centres[group].mean() for group in groups])[:, None] - homes)
     luck = np.array([rng.random() for _ in range(len(groups) + len(counts))])
     luck = (luck[: len(groups), None] + luck[len(groups) :]) % 1
     spare: NDArray[Any] = each + (((ways + ways.mean() / 4) * luck).argsort(axis=0).argsort(axis=0) < rest)
@@ -79,13 +79,13 @@ def _spare_kinds(instance: Instance, solution: Packed, groups: list[Indices], rn
 
 def _unserved(instance: Instance, solution: Packed, groups: list[Indices], most: int, rng: Random) -> list[Indices]:
     owners = np.full(len(solution.starts) - 1, -1)
-    for number, own in enumerate(groups):
-        owners[own] = number
+    for number, group in enumerate(groups):
+        owners[group] = number
     owner_of = np.zeros(instance.size, int)
     owner_of[solution.tour] = np.repeat(owners, np.diff(solution.starts))
     orders, hosts = left_out(instance, solution.tour)
     near = [orders[owner_of[hosts] == number] for number in range(len(groups))]
-    return [np.roll(own, -rng.randrange(len(own)))[:most] if len(own) > most else own for own in near]
+    return [np.roll(nearby, -rng.randrange(len(nearby)))[:most] if len(nearby) > most else nearby for nearby in near]
 
 
 def pieces_of(instance: Instance, solution: Packed, groups: list[Indices], customers: int, rng: Random) -> list[Piece]:
@@ -93,10 +93,10 @@ def pieces_of(instance: Instance, solution: Packed, groups: list[Indices], custo
     spare, kinds = instance.vehicles - (len(solution.starts) - 1), _spare_kinds(instance, solution, groups, rng)
     unserved = _unserved(instance, solution, groups, MOST_UNSERVED * customers, rng)
     first, pieces = rng.randrange(len(groups)), []
-    for number, own in enumerate(groups):
-        routes, more = some_routes(solution, own), (spare + (number + first) % len(groups)) // len(groups)
+    for number, group in enumerate(groups):
+        routes, more = some_routes(solution, group), (spare + (number + first) % len(groups)) // len(groups)
         allotted = np.bincount(routes.kinds, minlength=kinds.shape[1]) + kinds[number]
         if instance.in_full_build and instance.vehicles == instance.rules.kinds.column("count").sum():
             more = int(kinds[number].sum())
-        pieces.append(Piece(routes, unserved[number], len(own) + more, allotted.tolist()))
+        pieces.append(Piece(routes, unserved[number], len(group) + more, allotted.tolist()))
     return pieces

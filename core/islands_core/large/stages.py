@@ -68,10 +68,10 @@ class Stages:
     def _mend(self, strategy: Strategy, end: float, *, from_best: bool) -> Iterator[Stage]:
         """Where that fails, the broken routes may need others that are far away, and so larger pieces."""
         standing, least, failures = self._standing, math.inf, 0
-        while not (own := standing.current).feasible and standing.progress() < end and failures < PATIENCE:
-            broken = violation(self._instance, own)
+        while not (current := standing.current).feasible and standing.progress() < end and failures < PATIENCE:
+            broken = violation(self._instance, current)
             failures, least = (failures + 1) * (broken > 0.98 * least), min(broken, least)
-            self._holds_fleet |= failures > 0 and len(own.starts) > self._instance.vehicles
+            self._holds_fleet |= failures > 0 and len(current.starts) > self._instance.vehicles
             size = self._instance.size if failures == PATIENCE - 1 and self._instance.computed else SMALL
             yield Stage("mend", min(standing.progress() + MENDING_ROUND, end), size, strategy, from_best=from_best)
 

@@ -32,10 +32,12 @@ VARIANTS, VARYING = 2, 0.4  # warm runs that make a bred subproblem's population
 
 
 class Subsearch(Breeding):
-    def __init__(self, runs: Runs, problem: Subproblem, strategy: Strategy, own: Round, seed: int, end: float) -> None:
+    def __init__(
+        self, runs: Runs, problem: Subproblem, strategy: Strategy, round_: Round, seed: int, end: float
+    ) -> None:
         settings = replace(runs.search.settings, annealing=strategy.annealing)
         super().__init__(problem.instance, settings, 0, (seed,), runs.progress)
-        self._routes, self._round, self._end, self.runs.weights = problem.routes, own, end, runs.weights
+        self._routes, self._round, self._end, self.runs.weights = problem.routes, round_, end, runs.weights
         self._strategy, self.runs.cooling.soft_limits = strategy, strategy.soft_limits
 
     def work(self) -> Iterator[None]:
@@ -59,11 +61,11 @@ class Decomposition:
 
     def improve(self, strategy: Strategy, end: float) -> Iterator[None]:
         runs = self._runs
-        for index, own in enumerate(strategy.rounds):
+        for index, round_ in enumerate(strategy.rounds):
             now, left = runs.progress(), sum(later.share for later in strategy.rounds[index:])
             if now < end:
-                round_end = now + (end - now) * own.share / left
-                yield from self._cover((yield from self._ask(round_end)), strategy, own, round_end)
+                round_end = now + (end - now) * round_.share / left
+                yield from self._cover((yield from self._ask(round_end)), strategy, round_, round_end)
                 admit(runs.niches, self._search.record.best)
 
     def _ask(self, end: float) -> Generator[None, None, Part]:
@@ -83,15 +85,18 @@ class Decomposition:
         return search.part or Part(*whole)
 
     def _cover(self, part: Part, strategy: Strategy, this: Round, end: float) -> Iterator[None]:
-        runs, search, own, whole = self._runs, self._search, part.own, self._search.instance
+        runs, search, assigned, whole = self._runs, self._search, part.assigned, self._search.instance
         rng, turns = Random(search.rng.state + search.iterations), np.zeros(whole.size)
-        customers = len(own.tour)
-        count = max(round(min(customers / this.customers, (len(own.starts) - 1) / FEWEST_ROUTES)), 1)
+        customers = len(assigned.tour)
+        count = max(round(min(customers / this.customers, (len(assigned.starts) - 1) / FEWEST_ROUTES)), 1)
         for left in range(count, 0, -1):
-            if (now := runs.progress()) >= end or len(own.tour) == 0:
+            if (now := runs.progress()) >= end or len(assigned.tour) == 0:
                 return
-            inside = choose_routes(whole, own, turns, customers / count if count > 1 else whole.size * 2, rng)
-            routes, outside = some_routes(own, np.flatnonzero(inside)), some_routes(own, np.flatnonzero(~inside))
+            inside = choose_routes(whole, assigned, turns, customers / count if count > 1 else whole.size * 2, rng)
+            routes, outside = (
+                some_routes(assigned, np.flatnonzero(inside)),
+                some_routes(assigned, np.flatnonzero(~inside)),
+            )
             turns[routes.tour] += 1
             rest = joined(outside, part.others)
             fleet = int(inside.sum()) if strategy.holds_fleet else part.fleet - (len(outside.starts) - 1)
@@ -104,10 +109,10 @@ class Decomposition:
             sub = Subsearch(runs, problem, strategy, this, rng.getrandbits(31), now + (end - now) / left)
             yield from sub.work()
             runs.adopt(sub.runs)
-            own = joined(problem.in_whole(sub.best()), outside)
+            assigned = joined(problem.in_whole(sub.best()), outside)
             sub.close()
             del problem  # or two would be in memory at once
-            runs.keep(search.load(joined(own, part.others)))
+            runs.keep(search.load(joined(assigned, part.others)))
 
 
 def choose_routes(
@@ -124,8 +129,8 @@ def choose_routes(
     route = (had + CHANCE * luck).argmin()
     while not inside.all() and (inside.sum() < FEWEST_ROUTES or sizes[inside].sum() < customers):
         inside[route] = True
-        own = routes.tour[routes.starts[route] : routes.starts[route + 1]]
-        passes += np.bincount(route_of[closest[own]].ravel(), minlength=len(sizes) + 1)[:-1]
+        stops = routes.tour[routes.starts[route] : routes.starts[route + 1]]
+        passes += np.bincount(route_of[closest[stops]].ravel(), minlength=len(sizes) + 1)[:-1]
         route = (passes * (0.5 + np.roll(luck, route)) * ~inside / (1 + 2 * had)).argmax()
     return inside
 

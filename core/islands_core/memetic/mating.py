@@ -105,10 +105,10 @@ def _expected_change(mating: Mating, exchange: Exchange) -> float:
     leaving, arriving, misfits, news = exchange.leaving, exchange.arriving, 0, 0
     if FULL and min(leaving.parent.routes, arriving.parent.routes) == 0:
         return INFINITY
-    own, other = leaving.parent.successor, arriving.parent.successor
+    successor, other = leaving.parent.successor, arriving.parent.successor
     for customer in range(leaving.depots, leaving.places):
         misfits += leaving.holds[customer] != arriving.holds[customer]
-        news += arriving.holds[customer] * (own[customer] != other[customer])
+        news += arriving.holds[customer] * (successor[customer] != other[customer])
     if news < LEAST_NEWS:
         return INFINITY
     return _surplus(mating, arriving) - _surplus(mating, leaving) + mating.misfit * misfits

@@ -73,7 +73,7 @@ class Strategy:
         self.why.append(why)
 
     def summary(self) -> dict[str, Any]:
-        rounds = [{"count": len(list(same)), **own._asdict()} for own, same in groupby(self.rounds)]
+        rounds = [{"count": len(list(same)), **round_._asdict()} for round_, same in groupby(self.rounds)]
         return vars(self) | {"annealing": asdict(self.annealing), "rounds": rounds}
 
 
@@ -228,5 +228,5 @@ def _decompose(plan: Strategy, instance: Instance, team: int) -> None:
         plan.rounds = [Round(share, ANNEALED, heat * rules.seed_temperature) for share, heat in COOLING_ROUNDS]
     if plan.rounds:
         plan.whole = 0.5 * balances  # only a run of the whole shortens all long routes at once
-        plan.rounds = [own._replace(share=own.share * (1 - plan.whole)) for own in plan.rounds]
+        plan.rounds = [round_._replace(share=round_.share * (1 - plan.whole)) for round_ in plan.rounds]
         plan.initial_solutions, plan.members, plan.breeding = int(balances), 2, 0.0

@@ -59,8 +59,11 @@ def _section(arrays: Mapping[str, NDArray[Any]], prefix: str) -> dict[str, NDArr
 
 def new_instance(arrays: Mapping[str, NDArray[Any]], numbers: Mapping[str, Any]) -> Instance:
     """An instance over the arrays' own memory. Without a "duration", distance serves as both."""
-    own = {"duration": arrays["distance"]} | {name: arrays[name] for name in arrays if "." not in name}
-    fields = {name: over(Instance, name, values) for name, values in own.items()} | {"excess_weight": 1.0, **numbers}
+    top_level = {"duration": arrays["distance"]} | {name: arrays[name] for name in arrays if "." not in name}
+    fields = {name: over(Instance, name, values) for name, values in top_level.items()} | {
+        "excess_weight": 1.0,
+        **numbers,
+    }
     if "legs" in numbers:
         theirs = {name: over(Legs, name, values) for name, values in _section(arrays, LEGS).items()}
         fields["legs"] = Legs(**theirs, **numbers["legs"], lanes=Singles.zeros(4 * WIDTH))

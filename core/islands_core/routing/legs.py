@@ -74,10 +74,10 @@ def _road(legs: Legs, metric: Metric, origin: int, target: int) -> int:
         return _known(legs, metric, origin, target)
     for rank in range(legs.width):
         hub = legs.near[here * legs.width + rank]
-        own = _known(legs, metric, origin, hub * TILE)
-        whole = own + legs.roads[metric.hubs + hub * legs.tiles + there]
+        to_hub = _known(legs, metric, origin, hub * TILE)
+        whole = to_hub + legs.roads[metric.hubs + hub * legs.tiles + there]
         if whole < least:
-            least, first, out = whole, hub, own
+            least, first, out = whole, hub, to_hub
     least = NO_ROAD
     for rank in range(legs.width):
         hub = legs.near[there * legs.width + rank]

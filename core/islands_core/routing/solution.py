@@ -102,8 +102,8 @@ def some_routes(packed: Packed, routes: Iterable[int]) -> Packed:
 
 def joined(*parts: Packed) -> Packed:
     """Not yet evaluated."""
-    starts = np.concatenate([[0], *(np.diff(own.starts) for own in parts)]).cumsum(dtype=np.int32)
-    tour, kinds = (np.concatenate([getattr(own, name) for own in parts]) for name in ("tour", "kinds"))
+    starts = np.concatenate([[0], *(np.diff(part.starts) for part in parts)]).cumsum(dtype=np.int32)
+    tour, kinds = (np.concatenate([getattr(part, name) for part in parts]) for name in ("tour", "kinds"))
     return Packed(tour, starts, kinds=kinds)
 
 

@@ -90,8 +90,10 @@ class Subproblem:
 
     def _matrices(self, whole: Instance) -> dict[str, NDArray[Any]]:
         names, places = ("distance",) if whole.one_matrix else ("distance", "duration"), self._places
-        own = {name: getattr(whole, name).values.reshape(-1, whole.size, whole.size) for name in names}
-        return {name: all_[np.ix_(np.arange(len(all_), dtype=np.int32), places, places)] for name, all_ in own.items()}
+        matrices = {name: getattr(whole, name).values.reshape(-1, whole.size, whole.size) for name in names}
+        return {
+            name: all_[np.ix_(np.arange(len(all_), dtype=np.int32), places, places)] for name, all_ in matrices.items()
+        }
 
     def _legs(self, whole: Instance) -> dict[str, NDArray[Any]]:
         """With room for matrices, where those are quicker."""
@@ -114,9 +116,9 @@ class Subproblem:
         kept[: whole.depots] |= rules.allowed.values.reshape(-1, whole.size)[self._kinds, : whole.depots].any(axis=0)
 
     def _rules(self, whole: Instance, counts: Sequence[int]) -> dict[str, NDArray[Any]]:
-        rules, places, own, size = whole.rules, self._places, self._kinds, len(self._places)
-        kinds, terms = Table.over(Kind, rules.kinds.values[own]), Table.over(Terms, rules.terms.values[places])
-        kinds.column("number")[:], kinds.column("count")[:] = range(len(own)), np.array(counts)[own]
+        rules, places, kept, size = whole.rules, self._places, self._kinds, len(self._places)
+        kinds, terms = Table.over(Kind, rules.kinds.values[kept]), Table.over(Terms, rules.terms.values[places])
+        kinds.column("number")[:], kinds.column("count")[:] = range(len(kept)), np.array(counts)[kept]
         for table, names in ((kinds, ("start", "end")), (terms, ("order", "lead", "partner", "alternative"))):
             for name in names:
                 table.column(name)[:] = self._place(table.column(name))
@@ -125,12 +127,12 @@ class Subproblem:
         periods = Table.over(Period, rules.periods.values.copy())
         periods.column("matrix")[:] = np.maximum(periods.column("matrix") // whole.size**2 * size**2, -1)
         loaded_on = terms.column("loaded_on")
-        loaded_on[:] = np.where(np.isin(loaded_on, own), own.searchsorted(loaded_on), -1)
+        loaded_on[:] = np.where(np.isin(loaded_on, kept), kept.searchsorted(loaded_on), -1)
         arrays = {name: getattr(rules, name).values for name in RULES_AS_THEY_ARE}
         arrays |= {name: getattr(rules, name).values.reshape(whole.size, -1)[places] for name in RULES_BY_PLACE}
-        arrays |= {name: getattr(rules, name).values.reshape(rules.kind_count, -1)[own] for name in RULES_BY_KIND}
+        arrays |= {name: getattr(rules, name).values.reshape(rules.kind_count, -1)[kept] for name in RULES_BY_KIND}
         arrays |= {name: getattr(rules, name).values.reshape(-1, whole.size)[:, places] for name in RULES_OF_WORK}
-        allowed = rules.allowed.values.reshape(-1, whole.size)[np.ix_(own, places)]
+        allowed = rules.allowed.values.reshape(-1, whole.size)[np.ix_(kept, places)]
         return arrays | {
             "allowed": allowed,
             "kinds": kinds.values,

@@ -195,9 +195,13 @@ class Rules(Struct):
 
 def _rings(bundles: NDArray[Any]) -> NDArray[Any]:
     order = np.argsort(bundles, kind="stable")
-    own, onward = bundles[order], np.arange(1, len(order) + 1)
-    following = np.where(onward < own.searchsorted(own, "right"), onward, own.searchsorted(own))
-    return np.where(own > 0, order[following], order)[np.argsort(order)]
+    sorted_bundles, onward = bundles[order], np.arange(1, len(order) + 1)
+    following = np.where(
+        onward < sorted_bundles.searchsorted(sorted_bundles, "right"),
+        onward,
+        sorted_bundles.searchsorted(sorted_bundles),
+    )
+    return np.where(sorted_bundles > 0, order[following], order)[np.argsort(order)]
 
 
 def new_rules(arrays: Mapping[str, NDArray[Any]], numbers: Mapping[str, Any]) -> Rules:

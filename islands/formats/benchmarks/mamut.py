@@ -68,20 +68,20 @@ def _categories(text: Text, path: str, size: int, count: int) -> Rows:
 def read_mamut(text: Text, folder: str) -> Findings:
     """The last period's speeds hold on past its end, so they are the usual ones."""
     try:
-        own = msgspec.convert(parse_json(text), _Instance)
+        instance = msgspec.convert(parse_json(text), _Instance)
     except msgspec.ValidationError as error:
         raise text.error(None, str(error)) from None
-    require_size(size := len(own.coordinates), text.name)
-    if {len(row) for row in own.td.speeds} != {len(own.td.time_periods)}:
+    require_size(size := len(instance.coordinates), text.name)
+    if {len(row) for row in instance.td.speeds} != {len(instance.td.time_periods)}:
         raise text.error(None, "td.speeds: each category needs one speed for each of the time_periods")
-    path, points = os.path.join(folder, own.td.categories_path), np.array(own.coordinates)
-    categories, lengths = _categories(text, path, size, len(own.td.speeds)), straight_lines(points, points, False)
-    speeds = list(zip(*own.td.speeds, strict=True))
+    path, points = os.path.join(folder, instance.td.categories_path), np.array(instance.coordinates)
+    categories, lengths = _categories(text, path, size, len(instance.td.speeds)), straight_lines(points, points, False)
+    speeds = list(zip(*instance.td.speeds, strict=True))
     travels = {pace: timed_by(lengths / np.array(pace)[categories]) for pace in dict.fromkeys(speeds)}
     usual = travels.pop(speeds[-1])
     try:
         traffic = traffic_of(
-            [Period(*span, 1.0, travels.get(pace)) for span, pace in zip(own.td.time_periods, speeds, strict=True)]
+            [Period(*span, 1.0, travels.get(pace)) for span, pace in zip(instance.td.time_periods, speeds, strict=True)]
         )
     except PeriodError as error:
         raise text.error(
@@ -90,12 +90,12 @@ def read_mamut(text: Text, folder: str) -> Findings:
     data = ProblemData(
         ids=list(range(size)),
         coordinates=points,
-        demands=own.demands,
-        service_times=own.service_times,
-        time_windows=own.time_windows,
+        demands=instance.demands,
+        service_times=instance.service_times,
+        time_windows=instance.time_windows,
         durations=usual.distances,
         periods=traffic,
     )
-    count = own.num_vehicles or math.inf
-    vehicle = Vehicle(count=count, capacity=own.vehicle_capacity, cost_per_distance=0, cost_per_hour=60)
+    count = instance.num_vehicles or math.inf
+    vehicle = Vehicle(count=count, capacity=instance.vehicle_capacity, cost_per_distance=0, cost_per_hour=60)
     return Findings(data, vehicles=[vehicle], files=[os.path.abspath(path)])

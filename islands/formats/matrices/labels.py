@@ -38,14 +38,18 @@ def _found(labels: list[str], names: Sequence[Any], key: Callable[[str], str]) -
     keys, wanted = list(map(key, labels)), {str(name): key(str(name)) for name in names}
     indexes, counts, asked = {label: index for index, label in enumerate(keys)}, Counter(keys), Counter(wanted.values())
     return [
-        indexes[own] if counts[own] == asked[own] == 1 else None for own in map(wanted.__getitem__, map(str, names))
+        indexes[wanted_key] if counts[wanted_key] == asked[wanted_key] == 1 else None
+        for wanted_key in map(wanted.__getitem__, map(str, names))
     ]
 
 
 def one_spelling(labels: set[str], places: Places) -> dict[str, str]:
     """For labels that come many times. Those that can only be one stop's id get the same spelling."""
     counts, firsts = Counter(_loose(str(name)) for name in places.ids), dict[str, str]()
-    return {own: firsts.setdefault(_loose(own), own) if counts[_loose(own)] == 1 else own for own in sorted(labels)}
+    return {
+        label: firsts.setdefault(_loose(label), label) if counts[_loose(label)] == 1 else label
+        for label in sorted(labels)
+    }
 
 
 def is_counting(labels: Sequence[Any]) -> bool:

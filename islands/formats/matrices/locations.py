@@ -72,11 +72,11 @@ def _nearest(points: Numbers, locations: Locations, expected: list[int] | None) 
         best += misfit.min(axis=1).tolist()
         if expected:
             in_order += misfit[np.arange(len(misfit)), expected[first : first + 256]].tolist()
-    least, own = np.array(best), np.array(in_order)
+    least, as_expected = np.array(best), np.array(in_order)
     if expected:
         # Without the moves, another stop's road may by chance be nearer than its own.
-        kept = own <= least + (0.02 if locations.moved is not None else 0.03)
-        return np.where(kept, expected, order).tolist(), np.where(kept, own, least)
+        kept = as_expected <= least + (0.02 if locations.moved is not None else 0.03)
+        return np.where(kept, expected, order).tolist(), np.where(kept, as_expected, least)
     return order, least
 
 

@@ -66,7 +66,7 @@ def _roads(reply: Json, places: Places) -> tuple[Roads, list[str]]:
     notes += [note for note in more if note not in notes]
     if guessed := reply.get("fallback_speed_cells"):
         notes.append(f"{counted(np.size(guessed) // 2, 'leg')} in it have no road, and are straight lines")
-    roads, more = checked({name: own[np.ix_(rows, columns)] for name, own in matrices.items()}, moved, places)
+    roads, more = checked({name: matrix[np.ix_(rows, columns)] for name, matrix in matrices.items()}, moved, places)
     roads.matched = matched
     return roads, notes + more
 
@@ -80,7 +80,7 @@ def checked(matrices: dict[str, Numbers], moved: Numbers | None, places: Places)
             continue
         ends, (size, unit) = divmod(int(np.nanargmin(matrix)), len(matrix)), SHOWN[name]
         leg = "{} {} from {} to {}".format(
-            figure(size * matrix[ends]), unit, *(quoted(places.ids[own]) for own in ends)
+            figure(size * matrix[ends]), unit, *(quoted(places.ids[end]) for end in ends)
         )
         if matrix[ends] < LEAST[name]:
             raise ValueError(f"'{name}' has {leg}, which is negative")
@@ -109,7 +109,9 @@ def _valhalla(rows: Any) -> Json:
 def _numbers(name: str, rows: Any) -> Numbers:
     if not (isinstance(rows, list) and rows and all(isinstance(row, list) for row in rows)):
         raise InputError(f"'{name}' must be a list of rows")
-    matrix = to_floats(name, [[np.inf if own is None else own for own in row] if None in row else row for row in rows])
+    matrix = to_floats(
+        name, [[np.inf if value is None else value for value in row] if None in row else row for row in rows]
+    )
     if matrix.ndim != 2:
         raise InputError(f"'{name}' must be rows of numbers")
     square = matrix.shape[0] == matrix.shape[1] and not np.isnan(matrix).any()
@@ -123,9 +125,12 @@ def _locations(listed: Any, size: int) -> Locations | None:
     if not isinstance(listed, list) or len(listed) != size:
         return None
     try:
-        points = [_part(own, "location") or [_part(own, "lon"), _part(own, "lat")] for own in listed]
+        points = [
+            _part(location, "location") or [_part(location, "lon"), _part(location, "lat")] for location in listed
+        ]
         moves = [
-            _part(own, "snapped_distance") if _part(own, "distance") is None else own["distance"] for own in listed
+            _part(location, "snapped_distance") if _part(location, "distance") is None else location["distance"]
+            for location in listed
         ]
         degrees, moved = np.array(points, float).reshape(size, 2)[:, ::-1], np.array(moves, float) / 1000
     except (TypeError, ValueError, OverflowError):

@@ -82,7 +82,7 @@ def _odd_row(straight: Numbers, driven: Numbers, known: Numbers, places: Places)
     if not ENOUGH_STOPS <= len(straight) <= 2000:
         return ""
     fits = np.array(
-        [_correlation(own[kept], other[kept]) for own, other, kept in zip(straight, driven, known, strict=True)]
+        [_correlation(direct[kept], other[kept]) for direct, other, kept in zip(straight, driven, known, strict=True)]
     )
     if np.median(fits) < 0.8 or fits.min() > 0:
         return ""

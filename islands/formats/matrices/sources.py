@@ -44,7 +44,7 @@ class OffTheGlobe(InputError):
 def _servers(given: Any) -> dict[str, str]:
     """By profile."""
     listed = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
-    pairs = (("car", own) if is_url(own) or "=" not in str(own) else str(own).split("=", 1) for own in listed)
+    pairs = (("car", entry) if is_url(entry) or "=" not in str(entry) else str(entry).split("=", 1) for entry in listed)
     servers: dict[str, str] = {}
     for profile, url in given.items() if isinstance(given, Mapping) else pairs:
         if servers.setdefault(str(profile).strip().lower(), str(url)) != str(url):
@@ -127,7 +127,7 @@ class RoadSources:
         values = in_minutes(frame.to_numpy())
         if frame.shape[0] != frame.shape[1]:
             return values, False
-        down, across = (_labels(own) for own in (frame.index, frame.columns))
+        down, across = (_labels(labels) for labels in (frame.index, frame.columns))
         try:
             rows, columns = match_sides(down, across, places, len(frame))
         except ValueError as error:
@@ -167,7 +167,7 @@ class RoadSources:
         from islands.roads.matrices import fetch_matrices
 
         table = fetch_matrices(tables, self._watch)
-        metres, seconds = (reordered(own, tables.of_rows) for own in table[:2])
+        metres, seconds = (reordered(matrix, tables.of_rows) for matrix in table[:2])
         with _faults_of(tables):
             refuse_off_the_map(moved := table.moved[tables.of_rows] / 1000)
             roads, notes = checked({"distances": metres / 1000, "durations": seconds / 60}, moved, places)

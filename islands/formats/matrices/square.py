@@ -50,7 +50,9 @@ def read_square(text: Text, places: Places) -> Roads:
         raise text.error(None, str(error)) from None
     text.notes += [f"{text.name}: {note}" for note in dict.fromkeys(matches[0].notes + matches[1].notes)]
     matrix = _numbers(text, rows, int(labelled), size)
-    return Roads(matrix[np.ix_(*(own.order for own in matches))], matched=matches[0].by_label, doubt=matches[0].doubt)
+    return Roads(
+        matrix[np.ix_(*(match.order for match in matches))], matched=matches[0].by_label, doubt=matches[0].doubt
+    )
 
 
 def _delimiter(text: Text, size: int) -> str:

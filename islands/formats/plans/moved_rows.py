@@ -28,7 +28,7 @@ def position_of(row: VisitRow) -> float | None:
 
 
 def rises(values: list[Any]) -> bool:
-    return all(one <= other for one, other in pairwise(own for own in values if own is not None))
+    return all(one <= other for one, other in pairwise(value for value in values if value is not None))
 
 
 def _is_sorted(rows: list[VisitRow]) -> bool:
@@ -56,7 +56,7 @@ class PlanTable:
         self._time = time
         self._rows = rows = [row for row in rows if row.kind != "break"]
         ends = [row for row in rows if row.kind in ("start", "end")]
-        starts, stops = ([at for at, row in enumerate(rows) if row.kind == own] for own in ("start", "end"))
+        starts, stops = ([at for at, row in enumerate(rows) if row.kind == kind] for kind in ("start", "end"))
         is_whole = bool(ends) and [row.kind for row in ends] == ["start", "end"] * (len(ends) // 2)
         # Sorting by id or time leaves each start beside its end, and the stops outside.
         self.has_blocks = is_whole and 2 * (sum(stops) - sum(starts) - len(starts)) >= sum(
@@ -77,7 +77,9 @@ class PlanTable:
             return [label]
 
         def called(name: str) -> RouteLabel:
-            alike = [own for own in known if own.name.casefold() == name.casefold() and label.date in ("", own.date)]
+            alike = [
+                other for other in known if other.name.casefold() == name.casefold() and label.date in ("", other.date)
+            ]
             return alike[0] if alike else RouteLabel(name=name, date=label.date)
 
         found = []
@@ -85,7 +87,7 @@ class PlanTable:
             found.append(self._labels.get(label.route, RouteLabel(label.route)))
         if label.name:
             found.append(called(label.name))
-        if label.vehicle and all(own.vehicle != label.vehicle for own in found):
+        if label.vehicle and all(other.vehicle != label.vehicle for other in found):
             found.append(called(label.vehicle))
         return list(dict.fromkeys(found))
 
@@ -103,7 +105,7 @@ class PlanTable:
         marks = [(at, self._time(row)) for row in rows if (at := position_of(row))]
         marks = [
             (0, None),
-            *sorted(marks, key=lambda own: own[0]),
+            *sorted(marks, key=lambda mark: mark[0]),
             *[(math.inf, None)] * all(row.kind != "end" for row in rows),
         ]
         return [
@@ -118,23 +120,24 @@ class PlanTable:
         """`above` is the position of the last undoubted row before it."""
         at, time = position_of(row) or math.inf, self._time(row)
         fitting = {
-            label: [hole for hole in own if time is not None and hole.times[0] <= time <= hole.times[1]]
-            for label, own in holes.items()
+            label: [hole for hole in route_holes if time is not None and hole.times[0] <= time <= hole.times[1]]
+            for label, route_holes in holes.items()
         }
-        if len(by_time := [label for label, own in fitting.items() if own]) == 1:
+        if len(by_time := [label for label, fits in fitting.items() if fits]) == 1:
             return by_time
         is_unmoved = block is not None and any(hole.positions[0] == above for hole in fitting[block])
         return [
             label
-            for label, own in holes.items()
-            if any(hole.positions[0] < at < hole.positions[1] for hole in own) or (label == block and is_unmoved)
+            for label, route_holes in holes.items()
+            if any(hole.positions[0] < at < hole.positions[1] for hole in route_holes)
+            or (label == block and is_unmoved)
         ]
 
     def routes(self) -> dict[RouteLabel, list[tuple[VisitRow, bool]]]:
         """Each row with whether it lies where it is meant to."""
         claims, routes, above = list(self._claims()), dict[RouteLabel, list[tuple[VisitRow, bool]]](), 0.0
         undoubted: dict[RouteLabel, list[VisitRow]] = {label: [] for label in self._labels.values()}
-        for row, named, _ in (own for own in claims if len(own[1]) == 1):
+        for row, named, _ in (claim for claim in claims if len(claim[1]) == 1):
             undoubted.get(named[0], []).append(row)
         for row, named, block in claims:
             if not named:
@@ -142,11 +145,11 @@ class PlanTable:
             if len(named) == 1:
                 above, meant = 0 if row.kind == "end" else position_of(row) or above, named
             else:
-                holes = {own: self._holes(undoubted[own]) for own in named if own in undoubted}
+                holes = {route: self._holes(undoubted[route]) for route in named if route in undoubted}
                 origins = self._origins(row, holes, block if block in holes else None, above)
-                meant = [own for own in named if own not in origins] if len(origins) == 1 else named
+                meant = [route for route in named if route not in origins] if len(origins) == 1 else named
             if len(meant) > 1 and row.kind != "end":
-                either = " or ".join(quoted(own.name or own.vehicle or own.route) for own in named)
+                either = " or ".join(quoted(route.name or route.vehicle or route.route) for route in named)
                 raise row.error(f"{quoted(row.id)} could be meant for {either}. {PLAINLY}")
             if row.kind != "end":
                 routes.setdefault(meant[0], []).append((row, meant[0] == (block if self.has_blocks else row.label)))

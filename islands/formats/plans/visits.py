@@ -47,7 +47,7 @@ def _rows(text: Text, needed: set[str]) -> tuple[list[VisitRow], set[str]] | Non
     labelling = {columns.get(name) for name in titles[:4]}
     for row in data_rows(text, header):
         *label, name, kind, position, time, in_past = (
-            _unescaped(row.cell(columns[own])) if own in columns else "" for own in titles
+            _unescaped(row.cell(columns[title])) if title in columns else "" for title in titles
         )
         others = [row.cell(index) for index in range(len(header.titles)) if index not in labelling]
         found.append(VisitRow(RouteLabel(*label), name, kind.lower(), position, time, in_past, others, text, row.line))

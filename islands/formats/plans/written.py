@@ -41,12 +41,14 @@ class WrittenRoute:
         if not isinstance(customers := self.record.get("customers"), list):
             return True
         stops = [
-            _lowered(own)
-            for own, name in zip(self.record["stops"], self.stops, strict=True)
+            _lowered(stop)
+            for stop, name in zip(self.record["stops"], self.stops, strict=True)
             if spelling(name) not in depots
         ]
         rows = [stop.get("row", ...) for stop in stops if stop.get("row", ...) is not None]
-        return len(rows) == len(customers) and all(row in (..., own) for row, own in zip(rows, customers, strict=True))
+        return len(rows) == len(customers) and all(
+            row in (..., customer) for row, customer in zip(rows, customers, strict=True)
+        )
 
 
 def is_json(text: Text) -> bool:
@@ -107,13 +109,13 @@ def _json(text: Text) -> list[WrittenRoute]:
         ]
         routes.append(WrittenRoute(ids, by_id=True, record=route, now=now, **_driver(route)))
     absences = _member(text, plan, "absences", (list,), "the plan") if "absences" in plan else []
-    for number, own in enumerate(map(_lowered, absences)):
+    for number, absence in enumerate(map(_lowered, absences)):
         until = (
             math.inf
-            if own.get("until") is None
-            else _member(text, own, "until", (str, int, float), f"absences[{number}]")
+            if absence.get("until") is None
+            else _member(text, absence, "until", (str, int, float), f"absences[{number}]")
         )
-        routes.append(WrittenRoute([], by_id=True, until=until, **_driver(own)))
+        routes.append(WrittenRoute([], by_id=True, until=until, **_driver(absence)))
     return routes
 
 

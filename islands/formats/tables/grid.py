@@ -67,11 +67,11 @@ def grid_of(frame: Any, name: str, *, any_size: bool = False) -> Grid:
     titles = list(map(cell_text, frame.columns))
     columns = [frame.iloc[:, at] for at in range(len(titles))]
     for level, title in enumerate(frame.index.names):
-        own = frame.index.get_level_values(level)
-        title = "id" if title is None and own.dtype.kind not in "iu" else title
+        labels = frame.index.get_level_values(level)
+        title = "id" if title is None and labels.dtype.kind not in "iu" else title
         if title is not None and str(title).lower() not in map(str.lower, titles):
-            titles, columns = [*titles, str(title)], [*columns, own]
-    cells = [list(map(cell_text, own.to_numpy() if own.dtype.kind == "f" else own)) for own in columns]
+            titles, columns = [*titles, str(title)], [*columns, labels]
+    cells = [list(map(cell_text, column.to_numpy() if column.dtype.kind == "f" else column)) for column in columns]
     return Grid(name, "", rows=[titles, *map(list, zip(*cells, strict=True))], index=frame.index)
 
 

@@ -71,7 +71,10 @@ class _Xlsx:
             self._column, self._type = self._column + 1, attributes.get("t", "n")
             if place := _REFERENCE.fullmatch(attributes.get("r", "")):
                 letters = enumerate(reversed(place[1].upper()))
-                self._row, self._column = int(place[2]) - 1, sum(26**at * (ord(own) - 64) for at, own in letters) - 1
+                self._row, self._column = (
+                    int(place[2]) - 1,
+                    sum(26**at * (ord(letter) - 64) for at, letter in letters) - 1,
+                )
         elif tag in ("v", "is", "f"):
             self.survey.reach(self._row + 1, self._column + 1)
             if self._type == "e" or (tag == "f" and self._type != "str"):  # counts only if the cell comes empty
@@ -154,7 +157,7 @@ class Surveyor:
 
     def _elements(self, part: str, tag: str) -> list[Attributes]:
         found: list[Attributes] = []
-        self._walk(part, lambda own, attributes: found.append(attributes) if own == tag else None)
+        self._walk(part, lambda name, attributes: found.append(attributes) if name == tag else None)
         return found
 
     @property
@@ -171,10 +174,10 @@ class Surveyor:
         if self.is_ods:
             return self._ods.surveys.get(title, Survey())
         with self._reading():
-            sheets_ = [own for own in self._elements("xl/workbook.xml", "sheet") if own.get("name") == title]
-            ids = [value for own in sheets_ for key, value in own.items() if key.endswith(":id")]
+            sheets_ = [sheet for sheet in self._elements("xl/workbook.xml", "sheet") if sheet.get("name") == title]
+            ids = [value for sheet in sheets_ for key, value in sheet.items() if key.endswith(":id")]
             links, sheet = self._elements("xl/_rels/workbook.xml.rels", "Relationship"), _Xlsx()
-            for target in (own.get("Target", "").lower() for own in links if own.get("Id") in ids):
+            for target in (link.get("Target", "").lower() for link in links if link.get("Id") in ids):
                 inside = target if target.startswith("xl/") else posixpath.join("/xl", target)
                 part = posixpath.normpath(inside).lstrip("/")
                 if _is_plain(self._parts.get(part, b"")):

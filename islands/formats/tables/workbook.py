@@ -65,9 +65,9 @@ class Workbook:
         self._hidden_rows = hidden_rows
         self._name, self._surveyor = name, Surveyor(name, data)
         self._book = self._guarded(CalamineWorkbook.from_filelike, io.BytesIO(data))
-        sheets = [own for own in self._book.sheets_metadata if own.typ == SheetTypeEnum.WorkSheet]
-        self._all = [own.name for own in sheets]
-        self._visible = [own.name for own in sheets if own.visible == SheetVisibleEnum.Visible]
+        sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        self._all = [sheet.name for sheet in sheets]
+        self._visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
 
     def _guarded(self, read: Any, *arguments: Any) -> Any:
         try:
@@ -80,13 +80,13 @@ class Workbook:
             raise InputError(f"{self._name}: is damaged, or not a workbook: {quoted(error)}") from None
 
     def _called(self, names: Sequence[str]) -> str | None:
-        titles = {own.strip().lower(): own for own in (*self._all, *self._visible)}
+        titles = {title.strip().lower(): title for title in (*self._all, *self._visible)}
         return next((titles[name] for name in names if name in titles), None)
 
     def tables(self, table: str, also: Sequence[str], chosen: str | None) -> dict[str, Text]:
         """Each from the sheet of its name. `table` may also be on the `chosen` one, or else on the first."""
         titles = {name: self._called(SHEETS[name]) for name in SHEETS}
-        others = [own for own in self._visible if own not in titles.values()]
+        others = [title for title in self._visible if title not in titles.values()]
         if chosen is not None and not self._called([chosen.strip().lower()]):
             known = quoted(nearest(chosen, self._all))
             raise InputError(f"{self._name}: there is no sheet {quoted(chosen)}. Did you mean {known}?")
@@ -94,10 +94,10 @@ class Workbook:
         if title is None:
             raise InputError(f"{self._name}: there is no sheet '{table}'")
         lacking = [table] * (title.strip().lower() != table) + [name for name in also if not titles[name]]
-        for other in (own for own in others if own != title and chosen is None):
+        for other in (other for other in others if other != title and chosen is None):
             self._refuse_unread(other, title, [name for name in lacking if name in TELLING])
         found = {name: titles[name] for name in also} | {table: title}
-        return {name: self._table(own) for name, own in found.items() if own}
+        return {name: self._table(sheet) for name, sheet in found.items() if sheet}
 
     def sheets(self) -> dict[str, Text]:
         """All that show, with every row."""
@@ -141,7 +141,7 @@ class Workbook:
         if not any(map(any, grid.rows)):
             raise grid.error(None, "the sheet is empty")
         hidden = [
-            row for own in survey.hidden for row in own[: len(grid.rows)] if any(map(any, grid.rows[row : row + 1]))
+            row for rows in survey.hidden for row in rows[: len(grid.rows)] if any(map(any, grid.rows[row : row + 1]))
         ]
         if hidden and self._hidden_rows is None:
             rows = f"{counted(len(hidden), 'row')} hidden or filtered out ({some(row + 1 for row in hidden)})"

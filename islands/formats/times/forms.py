@@ -21,7 +21,7 @@ UNITS = {
     "h.mm": ("h.mm", 0.0),
 }
 NAMED = {
-    **{word: form for word, size in MINUTES_IN.items() for form, (_, own) in UNITS.items() if own == size},
+    **{word: form for word, size in MINUTES_IN.items() for form, (_, minutes) in UNITS.items() if minutes == size},
     **{word: form for form, (unit, _) in UNITS.items() for word in (form, unit)},
     "unix": "seconds",
     "hh.mm": "h.mm",
@@ -76,14 +76,14 @@ class Bare:
 
     def __init__(self, written: Iterable[Written]) -> None:
         self.numbers: dict[Written, float] = {}
-        for own in written:
+        for time in written:
             with contextlib.suppress(ValueError):
-                if 0 <= (number := parse_number(own.cell, "," if "," in own.cell else ".")) < 1e15:
-                    self.numbers[own] = number
+                if 0 <= (number := parse_number(time.cell, "," if "," in time.cell else ".")) < 1e15:
+                    self.numbers[time] = number
         self.values = sorted(set(self.numbers.values()) - {0, *(10**digits - 1 for digits in range(4, 10))})
 
     def example(self) -> Written:
-        return next(own for own, number in self.numbers.items() if number == self.values[0])
+        return next(time for time, number in self.numbers.items() if number == self.values[0])
 
     def fit(self, form: str) -> bool:
         """Whether they may be in a form that other times of the problem have."""
@@ -103,7 +103,7 @@ class Bare:
 
     def _opens(self, *, of_depot: bool = False) -> float:
         """The latest opening."""
-        openings = (number for own, number in self.numbers.items() if own.opening and own.of_depot >= of_depot)
+        openings = (number for time, number in self.numbers.items() if time.opening and time.of_depot >= of_depot)
         return max(openings, default=0)
 
     def _are_dates(self) -> bool:
@@ -112,7 +112,7 @@ class Bare:
 
     def _clock(self, scale: Scale) -> Guess | None:
         values, last = self.values, self.values[-1]
-        padded = any(len(own.cell) == 4 and own.cell[0] == "0" and own.cell.isdigit() for own in self.numbers)
+        padded = any(len(time.cell) == 4 and time.cell[0] == "0" and time.cell.isdigit() for time in self.numbers)
         if padded and sum(map(_is_clock, values)) >= 0.75 * len(values):
             return Guess("hhmm", True)
         # A spreadsheet drops the zero of 0800. Minutes after midnight would come in quarters of an hour.

@@ -54,9 +54,9 @@ class Moments:
 
         Raises ValueError where they can be read in two ways.
         """
-        distinct = list(dict.fromkeys(own for own in written if own.cell))
+        distinct = list(dict.fromkeys(time for time in written if time.cell))
         self.calendar, self.notes = known or Calendar(), list[str]()
-        cells = [*(own.cell for own in distinct), *days]
+        cells = [*(time.cell for time in distinct), *days]
         self.calendar = replace(self.calendar, by_dates=self.calendar.by_dates or bool(days))
         if dates or self.calendar.day_first is None:
             self._day_first = dates == "day-first" if dates else is_day_first([*cells, *elsewhere])
@@ -76,18 +76,21 @@ class Moments:
 
     def _take_dates(self, cells: list[str], elsewhere: Sequence[str]) -> None:
         known, found = self.calendar, self._dated(cells)
-        dated, times = list(filter(None, found.values())), [own.time if own else cell for cell, own in found.items()]
-        self._has_timed_dates = any(own.time for own in dated) or known.origin is not None
+        dated, times = (
+            list(filter(None, found.values())),
+            [parsed.time if parsed else cell for cell, parsed in found.items()],
+        )
+        self._has_timed_dates = any(parsed.time for parsed in dated) or known.origin is not None
         clocks = [time for time in times if _is_clock(time)]
         if clocks and not known.clocked:
             twelve_hours = all(time.lower().rstrip(".").endswith(("m", "noon", "midnight")) for time in clocks)
             self.calendar = replace(known, clocked=True, twelve_hours=twelve_hours)
         others = list(filter(None, self._dated(elsewhere).values()))
-        if known.origin is None and (dated or (clocks and len({own.day for own in others}) > 1)):
+        if known.origin is None and (dated or (clocks and len({parsed.day for parsed in others}) > 1)):
             dated += others
-            offset = next((own.offset for own in dated if own.offset is not None), None)
+            offset = next((parsed.offset for parsed in dated if parsed.offset is not None), None)
             self.calendar = replace(self.calendar, clocked=True, date_form=dated[0].form, offset=offset)
-            days = frozenset(own.day + min(self._zone_days(own), 0) for own in dated)
+            days = frozenset(parsed.day + min(self._zone_days(parsed), 0) for parsed in dated)
             has_order = any(match["mark"] for match in map(DATE.match, (*cells, *elsewhere)) if match)
             order = self._day_first if has_order else None
             self.calendar = replace(self.calendar, origin=min(days), days=days, day_first=order)
@@ -95,17 +98,17 @@ class Moments:
     def _zone_shift(self, offset: int | None) -> int:
         return 0 if offset is None else (self.calendar.offset or 0) - offset
 
-    def _zone_days(self, own: Dated) -> int:
+    def _zone_days(self, dated: Dated) -> int:
         """By how many days it moves in the calendar's zone."""
         with contextlib.suppress(ValueError):
-            return int(((parse_clock(own.time) or 0) + self._zone_shift(own.offset)) // DAY)
+            return int(((parse_clock(dated.time) or 0) + self._zone_shift(dated.offset)) // DAY)
         return 0
 
     def _take_form(self, written: list[Written], scale: Scale) -> None:
-        named = next((NAMED[own.unit] for own in written if own.unit in NAMED), None)
-        bare, usual = Bare(own for own in written if own.unit not in NAMED), named or self.calendar.bare
+        named = next((NAMED[time.unit] for time in written if time.unit in NAMED), None)
+        bare, usual = Bare(time for time in written if time.unit not in NAMED), named or self.calendar.bare
         if self._beside_clocks and self.calendar.bare == "minutes":  # the small ones are whole hours: see `minutes`
-            bare = Bare(own for own, number in bare.numbers.items() if number > 24)
+            bare = Bare(time for time, number in bare.numbers.items() if number > 24)
         self._form = usual if bare.fit(usual) else "minutes"
         guess = bare.guess(scale._replace(real=scale.real or self._beside_clocks))
         if guess and self._form == "minutes" and named != "minutes":
@@ -127,10 +130,10 @@ class Moments:
         if self.calendar.origin is not None:
             return
         found = []
-        for own, _ in Bare(own for own in written if self._form_of(own.unit) != "minutes").numbers.items():
+        for time, _ in Bare(time for time in written if self._form_of(time.unit) != "minutes").numbers.items():
             with contextlib.suppress(ValueError):
-                form = self._form_of(own.unit)
-                minutes = to_minutes(own.cell, "," if "," in own.cell else ".", form)
+                form = self._form_of(time.unit)
+                minutes = to_minutes(time.cell, "," if "," in time.cell else ".", form)
                 found += [(zero, zero + int(minutes // DAY))] if (zero := _zero_of(minutes, form)) else []
         if found:
             days = frozenset(day for _, day in found)

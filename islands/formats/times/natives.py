@@ -44,7 +44,7 @@ def in_minutes(given: Any) -> Any:
     if isinstance(given, timedelta | np.timedelta64 | time):
         return None if is_blank(given) else _span(_plain(given))
     if isinstance(given, list | tuple):
-        return given if all(type(own) in (int, float) for own in given) else [in_minutes(own) for own in given]
+        return given if all(type(item) in (int, float) for item in given) else [in_minutes(item) for item in given]
     if hasattr(given, "__array__") and (array := np.asarray(given)).dtype.kind in "mO":
         return array / np.timedelta64(1, "m") if array.dtype.kind == "m" else in_minutes(array.tolist())
     return given

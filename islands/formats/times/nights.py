@@ -37,7 +37,7 @@ class WorkingDay:
         self, calendar: Calendar, depots: Iterable[Span], shifts: Iterable[Span], windows: Iterable[Span]
     ) -> None:
         """The depots' hours show the day, or else the shifts, or else the stops' windows."""
-        depots, shifts, windows = (list(filter(_is_closed, own)) for own in (depots, shifts, windows))
+        depots, shifts, windows = (list(filter(_is_closed, spans)) for spans in (depots, shifts, windows))
         # Otherwise 9:00-5:00 is most likely an office's day.
         self._has_afternoons = any(time >= AFTERNOON for span in (*depots, *shifts, *windows) for time in span)
         self.calendar, self.has_moved = calendar, False

@@ -26,12 +26,12 @@ def split_ranges(cell: str) -> list[tuple[str, str]]:
     dates = iter(match[0] for match in DATE.finditer(plain))
     ranges = []
     for part in filter(None, map(str.strip, _BETWEEN.split(re.sub("\0, ", "\0 ", DATE.sub("\0", plain))))):
-        own = [next(dates, "") for _ in range(part.count("\0"))]
+        part_dates = [next(dates, "") for _ in range(part.count("\0"))]
         ends = _ends(part)
         if len(ends) != 2 or any("\0" in end[1:] for end in ends):
             raise ValueError(f"{quoted(cell)} is not a range such as 9:00-12:00")
         opens, closes = (
-            own[-index] + (end[1:] if end[0] == "\0" else f" {end}") if own and end else end
+            part_dates[-index] + (end[1:] if end[0] == "\0" else f" {end}") if part_dates and end else end
             for index, end in enumerate(ends)
         )
         ranges.append((opens, closes))

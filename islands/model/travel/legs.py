@@ -59,12 +59,12 @@ class Travel:
 
     @property
     def matrices(self) -> list[Matrix]:
-        return [own for own in (self.distances, self.durations) if own is not None]
+        return [matrix for matrix in (self.distances, self.durations) if matrix is not None]
 
     @property
     def is_tiled(self) -> bool:
         """Whether a leg between any two stops may have to be fetched."""
-        return any(isinstance(own, Tiled) for own in self.matrices)
+        return any(isinstance(matrix, Tiled) for matrix in self.matrices)
 
     @property
     def time_source(self) -> tuple[Matrix | None, float]:

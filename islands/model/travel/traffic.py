@@ -53,15 +53,15 @@ class Traffic:
     @cached_property
     def day(self) -> float:
         """After which it repeats."""
-        return DAY if any(own.daily for own in self.periods) else math.inf
+        return DAY if any(period.daily for period in self.periods) else math.inf
 
     @cached_property
     def travels(self) -> list[Travel]:
-        return list(dict.fromkeys(own.travel for own in self.periods if own.travel))
+        return list(dict.fromkeys(period.travel for period in self.periods if period.travel))
 
     @property
     def factors(self) -> list[float]:
-        return [1.0, *(own.factor for own in self.periods)]
+        return [1.0, *(period.factor for period in self.periods)]
 
     def at(self, time: float) -> Period:
         """The one in force, with its true start and end. Between two there is one with the usual times."""
@@ -69,19 +69,22 @@ class Traffic:
         if number not in self._days:
             first, last = (-math.inf, math.inf) if self.day == math.inf else (number * DAY, (number + 1) * DAY)
             periods = list(self._between(first, last))
-            self._days[number] = [own.start for own in periods], periods
+            self._days[number] = [period.start for period in periods], periods
         starts, periods = self._days[number]
         return periods[bisect_right(starts, time) - 1]
 
     def _between(self, first: float, last: float) -> Iterator[Period]:
         shifted = (
-            own._replace(start=own.start + shift, end=own.end + shift)
-            for own in self.periods
-            for shift in ((first - DAY, first) if own.daily else (0,))
+            period._replace(start=period.start + shift, end=period.end + shift)
+            for period in self.periods
+            for shift in ((first - DAY, first) if period.daily else (0,))
         )
-        for own in sorted((own for own in shifted if own.start < last and own.end > first), key=lambda own: own.start):
-            yield from [Period(first, own.start)] * (first < own.start)
-            yield own._replace(start=max(own.start, first), end=(first := min(own.end, last)))
+        for period in sorted(
+            (period for period in shifted if period.start < last and period.end > first),
+            key=lambda period: period.start,
+        ):
+            yield from [Period(first, period.start)] * (first < period.start)
+            yield period._replace(start=max(period.start, first), end=(first := min(period.end, last)))
         yield from [Period(first, last)] * (first < last)
 
     def arrival(self, clock: float, usual: float, origin: int, target: int) -> float:
@@ -105,8 +108,8 @@ class Traffic:
 
     def quickest(self, usual: Numbers, origins: Rows, targets: Rows) -> Numbers:
         """No leg ever takes less."""
-        paces = {(own.factor, own.travel): own for own in self.periods}.values()
-        least: Numbers = np.minimum.reduce([usual, *(own.time(usual, origins, targets) for own in paces)])
+        paces = {(period.factor, period.travel): period for period in self.periods}.values()
+        least: Numbers = np.minimum.reduce([usual, *(pace.time(usual, origins, targets) for pace in paces)])
         return least
 
 
@@ -125,21 +128,28 @@ def traffic_of(periods: Sequence[Period]) -> Traffic:
     """Raises PeriodError."""
     if len(periods) > MOST_PERIODS:
         raise PeriodError(MOST_PERIODS, f"{len(periods):,} periods are more than the limit of {MOST_PERIODS}")
-    for index, own in enumerate(periods):
-        if not own.start < own.end:
+    for index, period in enumerate(periods):
+        if not period.start < period.end:
             raise PeriodError(index, "the period must end after it starts")
-        if own.daily and own.end - own.start > DAY:
+        if period.daily and period.end - period.start > DAY:
             raise PeriodError(index, "a period by the clock holds on every day, so it cannot be longer than one")
-        if not FACTORS[0] <= own.factor <= FACTORS[1]:
+        if not FACTORS[0] <= period.factor <= FACTORS[1]:
             meaning = "1.5 means that a leg takes half as long again"
-            cause = f"the factor {figure(own.factor)} is not between {FACTORS[0]:g} and {FACTORS[1]:g}: {meaning}"
+            cause = f"the factor {figure(period.factor)} is not between {FACTORS[0]:g} and {FACTORS[1]:g}: {meaning}"
             raise PeriodError(index, cause)
     for (first, one), (second, other) in combinations(enumerate(periods), 2):
         if _overlap(one, other):
             raise PeriodError(second, "the period overlaps that of", first)
-    shifts = [own.start // DAY * DAY if own.daily else 0 for own in periods]
-    moved = (own._replace(start=own.start - by, end=own.end - by) for own, by in zip(periods, shifts, strict=True))
-    return Traffic(tuple(sorted((own for own in moved if own.factor != 1 or own.travel), key=lambda own: own[:2])))
+    shifts = [period.start // DAY * DAY if period.daily else 0 for period in periods]
+    moved = (
+        period._replace(start=period.start - by, end=period.end - by)
+        for period, by in zip(periods, shifts, strict=True)
+    )
+    return Traffic(
+        tuple(
+            sorted((period for period in moved if period.factor != 1 or period.travel), key=lambda period: period[:2])
+        )
+    )
 
 
 def require_roads(traffic: Traffic, usual: Travel, name: Any) -> None:

@@ -53,11 +53,11 @@ def _parts(value: Any, whole: bool) -> Iterator[Any]:
     elif dataclasses.is_dataclass(value):  # a field that a later release adds counts only where it is used
         yield from _parts(
             [
-                (FORMER_NAMES.get(own.name, own.name), kept)
-                for own in dataclasses.fields(value)
-                if own.compare
-                and (kept := getattr(value, own.name)) is not own.default
-                and (isinstance(kept, np.ndarray) or kept != own.default)
+                (FORMER_NAMES.get(field.name, field.name), kept)
+                for field in dataclasses.fields(value)
+                if field.compare
+                and (kept := getattr(value, field.name)) is not field.default
+                and (isinstance(kept, np.ndarray) or kept != field.default)
             ],
             whole,
         )
@@ -88,9 +88,12 @@ def fingerprint(model: Model, *, whole: bool = False) -> str:
     places = travel.coordinates if travel.distances is None else travel.distances
     for array in (places, travel.durations, model.demands, model.time_windows, model.service_times):
         digest.update(b"none" if array is None else np.ascontiguousarray(_at_hand(array, whole), "<f8").data)
-    own = _rules(model)
-    own |= {"several_windows": sorted(model.several_windows.items()), "prizes": np.nan_to_num(own["prizes"], nan=-1)}
-    later = [(name, own[name]) for name in sorted(own.keys() - {*PLAIN, *RICH}) if is_used(own[name])]
-    for part in _parts([*(own[name] for name in RICH), *later], whole) if later or not is_bare(model) else ():
+    fields = _rules(model)
+    fields |= {
+        "several_windows": sorted(model.several_windows.items()),
+        "prizes": np.nan_to_num(fields["prizes"], nan=-1),
+    }
+    later = [(name, fields[name]) for name in sorted(fields.keys() - {*PLAIN, *RICH}) if is_used(fields[name])]
+    for part in _parts([*(fields[name] for name in RICH), *later], whole) if later or not is_bare(model) else ():
         digest.update(part)
     return TILED * (not whole and model.is_tiled) + digest.hexdigest()

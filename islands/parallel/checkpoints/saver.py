@@ -17,8 +17,8 @@ def snapshot_for(island: int, saved: dict[int, SavedIsland], encoding: Encoding)
     """With more islands than were saved, the saved ones are dealt out again."""
     if not saved:
         return None
-    own = saved.get(island) or list(saved.values())[island % len(saved)]
-    return Snapshot(own.growth, [encoding.solution(routes) for routes in own.routes()])
+    snapshot = saved.get(island) or list(saved.values())[island % len(saved)]
+    return Snapshot(snapshot.growth, [encoding.solution(routes) for routes in snapshot.routes()])
 
 
 def saved_islands(checkpoint: Checkpoint | None) -> dict[int, SavedIsland]:
@@ -36,7 +36,7 @@ class Saver:
 
     def keep(self, island: int, snapshot: Snapshot) -> None:
         members = [stored(self._encoding.model, self._encoding.routes(member)) for member in snapshot.members]
-        rows, kinds, numbers = ([own[part] for own in members] for part in range(3))
+        rows, kinds, numbers = ([member[part] for member in members] for part in range(3))
         self.islands[island] = SavedIsland(snapshot.growth, rows, kinds * any(kinds), numbers * any(numbers))  # type: ignore[arg-type]
 
     def save(self, best: Plan | None) -> None:

@@ -49,11 +49,11 @@ class SharingCoordinator(Coordinator):
         self._take_mail()
 
     def _take_mail(self) -> None:
-        for island, own in self.peers.take_pieces():
-            if isinstance(own, Pieces):
-                self._hand(island - self.crew.first, own)
+        for island, pieces in self.peers.take_pieces():
+            if isinstance(pieces, Pieces):
+                self._hand(island - self.crew.first, pieces)
             elif self._rounds:
-                self._rounds.take(island, own)
+                self._rounds.take(island, pieces)
 
     def _hand(self, island: int, order: Pieces) -> None:
         self._orders[island] = order, time.monotonic()

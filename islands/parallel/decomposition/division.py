@@ -30,10 +30,10 @@ def divide(solution: Packed, islands: int, vehicles: int, turns: int, kinds: Seq
     parts, spare = [], (vehicles - routes) // count
     idle = np.array(kinds, int) - np.bincount(solution.kinds, minlength=len(kinds))
     for sector in np.unique(sectors):
-        own, others = np.flatnonzero(sectors == sector), np.flatnonzero(sectors != sector)
-        mine = some_routes(solution, own)
+        inside, others = np.flatnonzero(sectors == sector), np.flatnonzero(sectors != sector)
+        mine = some_routes(solution, inside)
         allotted = np.bincount(mine.kinds, minlength=len(kinds)) + (idle + (sector + turns) % count) // count
-        parts.append(Part(mine, some_routes(solution, others), len(own) + spare, allotted.tolist()))
+        parts.append(Part(mine, some_routes(solution, others), len(inside) + spare, allotted.tolist()))
     return [parts[island % len(parts)] for island in range(islands)]
 
 

@@ -70,9 +70,13 @@ class Rounds:
         """The plan as it stands, if that is the best so far."""
         if not self._is_changed:
             return None
-        unpack(self._instance, joined(self._rest, *(self._routes[own] for own in sorted(self._routes))), self._solution)
+        unpack(
+            self._instance,
+            joined(self._rest, *(self._routes[number] for number in sorted(self._routes))),
+            self._solution,
+        )
         self.current, self._is_changed = pack(self._solution), False
-        new, old = ((violation(self._instance, own), *merit(own)) for own in (self.current, self.best))
+        new, old = ((violation(self._instance, plan), *merit(plan)) for plan in (self.current, self.best))
         if self._has_plan and new >= old:
             return None
         self.best, self._has_plan = self.current, True
@@ -86,7 +90,7 @@ class Rounds:
             self.is_over = True
             return {}
         pieces, share = self._cut(stage), max(stage.end - self.progress(), 0)
-        self._routes = {number: own.routes for number, own in enumerate(pieces)}
+        self._routes = {number: piece.routes for number, piece in enumerate(pieces)}
         self._awaited = set(range(min(max(len(pieces), 1), self._islands)))
         seconds = math.inf if self._limit or not self._has_plan else share * (self._deadline() - self._began)
         self._overdue = time.monotonic() + seconds + max(GRACE * seconds, LEAST_GRACE)
@@ -108,13 +112,13 @@ class Rounds:
         if stage.work == "mend":
             unpack(instance, plan, self._solution)
             broken = broken_routes(instance, self._solution)
-            sound, groups = ([own for own in groups if broken[own].any() == wanted] for wanted in (False, True))
+            sound, groups = ([group for group in groups if broken[group].any() == wanted] for wanted in (False, True))
             groups, sound = (groups, sound) if groups else (sound, [])
         pieces = pieces_of(instance, plan, groups, stage.customers, self._rng)
         if sound and instance.vehicles - (len(plan.starts) - 1) < len(groups):  # they must then free some vehicles
-            for routes in (some_routes(plan, own) for own in sound):
+            for routes in (some_routes(plan, group) for group in sound):
                 kinds = np.bincount(routes.kinds, minlength=len(pieces[0].allotted)).tolist()
                 pieces.append(Piece(routes, routes.tour[:0], len(routes.starts) - 1, kinds))
             sound = []
-        self._rest = some_routes(plan, [route for own in sound for route in own])
+        self._rest = some_routes(plan, [route for group in sound for route in group])
         return pieces

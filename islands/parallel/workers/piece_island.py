@@ -36,7 +36,7 @@ class PieceIsland:
         return (time.monotonic() - self._began) / max(self._order.seconds, 1e-3)
 
     def _pieces(self, order: Pieces) -> Generator[None, None, None]:
-        start, sizes = self._start, {number: len(own.routes.tour) + 1 for number, own in order.pieces.items()}
+        start, sizes = self._start, {number: len(piece.routes.tour) + 1 for number, piece in order.pieces.items()}
         if order.stage.work == "build":
             self._done[0] = first_plan(self._instance, start.search, start.seed[:2], start.solutions)
             return

@@ -18,7 +18,7 @@ from islands.plans.vehicles import closed_routes
 
 
 def obstacles(model: Model, poll: Callable[[], None]) -> list[Violation]:
-    orders, past = model.orders, {row for own in model.commitments for row in own.rows}
+    orders, past = model.orders, {row for commitment in model.commitments for row in commitment.rows}
     past |= {*model.dispatch.lost, *(row for route in closed_routes(model) for row in route.rows)}
     if orders.serve_most:
         return []
@@ -57,14 +57,18 @@ def barriers(model: Model, leads: Iterable[int], poll: Callable[[], None]) -> di
     def is_large(index: int, rows: tuple[int, ...]) -> bool:
         return not any(any(map(exceeds, needs[row], fleet[index].capacity)) for row in rows)
 
-    found, aboard = {}, {row for own in model.commitments for row in own.aboard}
+    found, aboard = {}, {row for commitment in model.commitments for row in commitment.aboard}
     for lead in leads:
         rows, depot = orders.rows_of(lead), model.links.loaded_at.get(lead)
         able = (index for index in kinds if all(model.may_serve(index, row) for row in rows))
-        if depot is None and len(rows) == 1 and any(reach[own].is_sure(lead) and is_large(own, rows) for own in able):
+        if (
+            depot is None
+            and len(rows) == 1
+            and any(reach[kind].is_sure(lead) and is_large(kind, rows) for kind in able)
+        ):
             continue
         skilled = [index for index in kinds if all(model.may_serve(index, row) for row in rows)]
-        near = [own for own in skilled if depot in (None, fleet[own].start, *fleet[own].reload) or lead in aboard]
+        near = [kind for kind in skilled if depot in (None, fleet[kind].start, *fleet[kind].reload) or lead in aboard]
         large = [index for index in near if is_large(index, rows)]
         if not skilled:
             found[lead] = _nobody(model, rows)

@@ -36,20 +36,24 @@ def unserved_of(model: Model, drives: Sequence[Drive], rows: Sequence[int]) -> l
         return []
     orders, left_out = model.orders, set(rows)
     chosen = {
-        lead: next((own for own in leads if own not in left_out), None) for leads in orders.options for lead in leads
+        lead: next((lead for lead in leads if lead not in left_out), None) for leads in orders.options for lead in leads
     }
     told = dict(model.dispatch.lost)
-    for drive, own in ((drive, drive.commitment) for drive in drives if drive.commitment):
-        for row, stay in zip(own.rows, own.stays, strict=True):
+    for drive, commitment in ((drive, drive.commitment) for drive in drives if drive.commitment):
+        for row, stay in zip(commitment.rows, commitment.stays, strict=True):
             told |= (
                 {row: f"failed: {quoted(drive.name)} left it at {show_time(model, stay.departure)}"}
-                if row in own.failed
+                if row in commitment.failed
                 else {}
             )
     leads = [
         lead for lead in dict.fromkeys(orders.lead(row) for row in rows if row not in told) if chosen[lead] is None
     ]
-    reasons = {lead: f"{REPLACED}: {quoted(model.ids[own])}" for lead, own in chosen.items() if own not in (None, lead)}
+    reasons = {
+        lead: f"{REPLACED}: {quoted(model.ids[served])}"
+        for lead, served in chosen.items()
+        if served not in (None, lead)
+    }
     reasons |= {
         lead: HEADINGS.get(fault.kind, "") + fault.message
         for lead, fault in barriers(model, leads, lambda: None).items()
@@ -103,13 +107,13 @@ def _least_costs(model: Model, drives: Sequence[Drive], leads: list[int]) -> lis
     if len(leads) * model.size > MOST_DETOURS or model.is_tiled:
         return [math.nan] * len(leads)
     for index, kind in enumerate(model.fleet):
-        own = [drive for drive in drives if drive.itinerary.kind == index]
+        kind_drives = [drive for drive in drives if drive.itinerary.kind == index]
         gaps = [
             (before, after, -kind.cost_per_distance * length)
-            for drive in own
+            for drive in kind_drives
             for (before, after), length in zip(pairwise(drive.path), drive.distances, strict=True)
         ]
-        gaps += [(kind.start, kind.end, kind.fixed_cost)] * (kind.count is None or len(own) < kind.count)
+        gaps += [(kind.start, kind.end, kind.fixed_cost)] * (kind.count is None or len(kind_drives) < kind.count)
         able = np.array([model.may_serve(index, lead) for lead in leads], bool)
         for before, after, base in gaps if able.any() else ():
             there = 0 if before is None else kind.travel.distance(np.array([before]), rows)

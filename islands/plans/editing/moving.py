@@ -20,7 +20,7 @@ MOST_TRIED, MOST_TIMED = 8, 250  # places in a route; and visits in all those tr
 
 
 def _settled(model: Model, route: Itinerary) -> int:
-    return len(own.rows) if (own := commitment_of(model, route)) else 0
+    return len(commitment.rows) if (commitment := commitment_of(model, route)) else 0
 
 
 def _without_idle_reloads(model: Model, route: Itinerary) -> Itinerary:
@@ -38,9 +38,9 @@ def _by_promise(model: Model, route: Itinerary, row: int, places: Sequence[int])
     if len(places) < 2:
         return list(places)
     drive = drives_of(model, [route])[0]
-    path, table, own = drive.path, timetable_of(drive), drive.commitment
+    path, table, commitment = drive.path, timetable_of(drive), drive.commitment
     left = [drive.calls[0].windows[0][0], *(stay.departure for stay in table.stays)]
-    is_new = own is not None and row not in own.aboard and bool(model.orders.deliveries[row].any())
+    is_new = commitment is not None and row not in commitment.aboard and bool(model.orders.deliveries[row].any())
     ways = legs(drive.kind.travel, [[path[at], row, path[at + 1]] for at in places])
     promise = {}
     for at, (distances, (there, onward)) in zip(places, ways, strict=True):
@@ -55,7 +55,7 @@ def _verdict(model: Model, route: Itinerary) -> tuple[int, float, float]:
     drive = drives_of(model, [route])[0]
     table = timetable_of(drive)
     faults = [*audit_routes([drive], lambda _: table), *(goods(drive, drive.commitment) if drive.commitment else ())]
-    return len(faults), sum(own.amount or 0 for own in faults), sum(costs_of(drive, lambda: table))
+    return len(faults), sum(fault.amount or 0 for fault in faults), sum(costs_of(drive, lambda: table))
 
 
 def _with(model: Model, route: Itinerary, row: int, places: Sequence[int], *, may_reload: bool = False) -> Itinerary:
@@ -67,7 +67,7 @@ def _with(model: Model, route: Itinerary, row: int, places: Sequence[int], *, ma
             yield from ([*route.rows, depot, row] for depot in model.fleet[route.kind].reload)
 
     routes = [route._replace(rows=rows, breaks=None) for rows in candidates()]
-    return routes[0] if len(routes) == 1 else min(routes, key=lambda own: _verdict(model, own))
+    return routes[0] if len(routes) == 1 else min(routes, key=lambda route: _verdict(model, route))
 
 
 def moving_rows(plan: Plan, row: int, number: int | None) -> tuple[int, ...]:
@@ -86,8 +86,8 @@ def _open_places(model: Model, route: Itinerary, row: int) -> range:
 
 
 def _inserted(model: Model, old: Itinerary, rows: Collection[int], row: int, places: Sequence[int]) -> Itinerary:
-    route, settled = old._replace(rows=[own for own in old.rows if own not in rows]), _settled(model, old)
-    kept = {sum(own not in rows for own in old.rows[:at]) for at in places if at >= settled}
+    route, settled = old._replace(rows=[row for row in old.rows if row not in rows]), _settled(model, old)
+    kept = {sum(row not in rows for row in old.rows[:at]) for at in places if at >= settled}
     if places and not kept:
         raise InputError(f"{quoted(model.ids[row])} cannot go before a stop that is in the past, or being driven to")
     anywhere = _open_places(model, route, row)
@@ -105,8 +105,8 @@ def moved(plan: Plan, row: int, number: int | None, places: Sequence[int] = ()) 
     `places` are counts of the visits in its present route that may come before the stop. Without any, all are open.
     """
     model, rows = plan.model, moving_rows(plan, row, number)
-    for own in (own for own in rows for past in model.commitments if own in past.rows):
-        raise InputError(f"{quoted(model.ids[own])} is in the past, or being driven to, so it stays where it is")
+    for past_row in (row for row in rows for past in model.commitments if row in past.rows):
+        raise InputError(f"{quoted(model.ids[past_row])} is in the past, or being driven to, so it stays where it is")
     routes = {drive.number: drive.itinerary for drive in plan.drives}
     for key, route in routes.items():
         if key != number and not set(rows).isdisjoint(route.rows):

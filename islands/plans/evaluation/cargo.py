@@ -15,21 +15,26 @@ def _exact(amount: float) -> Decimal:
 
 
 def loads_in(drive: Drive, measure: int) -> list[float]:
-    orders, depots, own, rows = drive.model.orders, drive.model.depots, drive.commitment, drive.rows[drive.settled :]
+    orders, depots, commitment, rows = (
+        drive.model.orders,
+        drive.model.depots,
+        drive.commitment,
+        drive.rows[drive.settled :],
+    )
     deliveries, pickups, shipped = (
         list(map(_exact, amounts[rows, measure].tolist()))
         for amounts in (orders.deliveries, orders.pickups, orders.shipped)
     )
     loads, in_transit, for_depot = [], Decimal(0), Decimal(0)
-    if own:  # goods that are on board stay there until they are delivered, through any reload
-        loads = [own.facts.load[measure], *(visit.load[measure] for visit in own.facts.visits[:-1])]
+    if commitment:  # goods that are on board stay there until they are delivered, through any reload
+        loads = [commitment.facts.load[measure], *(visit.load[measure] for visit in commitment.facts.visits[:-1])]
         held = [
-            *orders.deliveries[sorted(own.aboard), measure],
-            *(-orders.shipped[shipments_aboard(drive.model, own), measure]),
+            *orders.deliveries[sorted(commitment.aboard), measure],
+            *(-orders.shipped[shipments_aboard(drive.model, commitment), measure]),
         ]
         in_transit = sum(map(_exact, held), Decimal(0))
-        for_depot = _exact(own.ballast[measure]) + _exact(own.facts.collected[measure])
-        for at in (at for at, row in enumerate(rows) if row in own.aboard):
+        for_depot = _exact(commitment.ballast[measure]) + _exact(commitment.facts.collected[measure])
+        for at in (at for at, row in enumerate(rows) if row in commitment.aboard):
             shipped[at], deliveries[at] = shipped[at] - deliveries[at], Decimal(0)
     reloads = [at for at, row in enumerate(rows) if row < depots]
     for first, stop in zip([0, *(at + 1 for at in reloads)], [*reloads, len(rows)], strict=True):
@@ -41,11 +46,11 @@ def loads_in(drive: Drive, measure: int) -> list[float]:
     return loads
 
 
-def shipments_aboard(model: Model, own: Commitment) -> list[int]:
+def shipments_aboard(model: Model, commitment: Commitment) -> list[int]:
     """The rows at which those are to be delivered."""
     partner = model.orders.partner
-    gone = {*own.rows, *model.dispatch.lost}
-    return [partner[row] for row in own.rows if row in partner and partner[row] not in gone]
+    gone = {*commitment.rows, *model.dispatch.lost}
+    return [partner[row] for row in commitment.rows if row in partner and partner[row] not in gone]
 
 
 def loads_of(drive: Drive) -> list[list[float]]:

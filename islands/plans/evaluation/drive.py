@@ -117,7 +117,7 @@ class Drive:
     def ends(self) -> list[tuple[int, int]]:
         """The rows of each leg that traffic has a bearing on, or else -1."""
         ends = [(-1, -1) if None in leg else (leg[0] or 0, leg[1] or 0) for leg in pairwise(self.path)]
-        return [(-1, -1) if usual == math.inf else own for own, usual in zip(ends, self.durations, strict=True)]
+        return [(-1, -1) if usual == math.inf else leg for leg, usual in zip(ends, self.durations, strict=True)]
 
     @cached_property
     def time_varies(self) -> bool:
@@ -177,7 +177,7 @@ class Drive:
         model, kind = self.model, self.kind
         service = model.service_times_of(kind)[self.rows].tolist()
         if kind.setups is not None:
-            service = [own + self.setup(position) for position, own in enumerate(service)]
+            service = [time + self.setup(position) for position, time in enumerate(service)]
         releases = iter(max(model.orders.releases[trip].tolist(), default=0) for trip in self.trips())
         (opens, closes), now = leaving_hours(model, kind), model.past.now if model.past else 0
         calls = [Call(kind.start, ((max(opens, next(releases)), closes),), 0.0)]
@@ -208,29 +208,29 @@ def legs(travel: Travel, paths: Sequence[Sequence[int | None]]) -> Iterator[tupl
 
 def commitment_of(model: Model, route: Itinerary) -> Commitment | None:
     """The one that this route begins with."""
-    for own in model.commitments:
+    for commitment in model.commitments:
         if (
-            own.kind == route.kind
-            and route.number in (None, own.number)
-            and tuple(route.rows[: len(own.rows)]) == own.rows
+            commitment.kind == route.kind
+            and route.number in (None, commitment.number)
+            and tuple(route.rows[: len(commitment.rows)]) == commitment.rows
         ):
-            return own
+            return commitment
     return None
 
 
 def label_of(model: Model, kind: int, number: int) -> str:
     """A vehicle's name, with the date if it has several."""
-    names, own = model.names, model.fleet[kind]
-    is_repeated = len(model.calendar.days) > 1 and sum(other.id == own.id for other in model.kinds) > 1
-    return names.of(kind, number) + f" on {model.calendar.date_of(own.opens / model.minute)}" * is_repeated
+    names, vehicle_type = model.names, model.fleet[kind]
+    is_repeated = len(model.calendar.days) > 1 and sum(other.id == vehicle_type.id for other in model.kinds) > 1
+    return names.of(kind, number) + f" on {model.calendar.date_of(vehicle_type.opens / model.minute)}" * is_repeated
 
 
 def kind_for(model: Model, kind: int, number: int | None, commitment: Commitment | None = None) -> Kind:
     """As it holds for this vehicle today."""
-    own, until = model.fleet[kind], model.dispatch.absences.get(number or 0, math.inf)
+    vehicle_type, until = model.fleet[kind], model.dispatch.absences.get(number or 0, math.inf)
     if commitment is not None and commitment.stranded:
-        return replace(own, end=None)
-    return own if until == math.inf else replace(own, opens=max(own.opens, until))
+        return replace(vehicle_type, end=None)
+    return vehicle_type if until == math.inf else replace(vehicle_type, opens=max(vehicle_type.opens, until))
 
 
 def numbered(model: Model, routes: Routes, reserved: Collection[int] = ()) -> list[Itinerary]:
@@ -238,14 +238,17 @@ def numbered(model: Model, routes: Routes, reserved: Collection[int] = ()) -> li
     if None not in (numbers := {route.number for route in routes}) and len(numbers) == len(routes):
         return list(routes)
     fleet, commitments = model.fleet, model.commitments
-    routes = [route._replace(number=own.number) if (own := commitment_of(model, route)) else route for route in routes]
+    routes = [
+        route._replace(number=commitment.number) if (commitment := commitment_of(model, route)) else route
+        for route in routes
+    ]
     taken, seen, found = (
-        {*reserved, *(own.number for own in commitments), *(route.number for route in routes)},
+        {*reserved, *(commitment.number for commitment in commitments), *(route.number for route in routes)},
         set[int](),
         [],
     )
-    beyond = count(max((own.numbers[-1] for own in fleet if own.numbers), default=0) + 1)
-    free = [(number for number in chain(own.numbers, beyond) if number not in taken) for own in fleet]
+    beyond = count(max((kind.numbers[-1] for kind in fleet if kind.numbers), default=0) + 1)
+    free = [(number for number in chain(kind.numbers, beyond) if number not in taken) for kind in fleet]
     for route in routes:
         seen.add(number := next(free[route.kind]) if route.number is None or route.number in seen else route.number)
         found.append(route._replace(number=number))
@@ -256,16 +259,18 @@ def drives_of(model: Model, routes: Routes) -> list[Drive]:
     """Empty routes have none."""
     drives, fleet = [], model.fleet
     for route in numbered(model, [route for route in routes if route.rows or len(fleet) == 1]):
-        own = commitment_of(model, route)
-        kind = kind_for(model, route.kind, route.number, own) if model.past else fleet[route.kind]
-        drives += [Drive(model, route.number or 0, kind, route, [], [], own)] * bool(route.rows)
+        commitment = commitment_of(model, route)
+        kind = kind_for(model, route.kind, route.number, commitment) if model.past else fleet[route.kind]
+        drives += [Drive(model, route.number or 0, kind, route, [], [], commitment)] * bool(route.rows)
     for travel in {drive.kind.travel for drive in drives}:
         alike = [drive for drive in drives if drive.kind.travel is travel]
         for drive, (distances, durations) in zip(alike, legs(travel, [drive.path for drive in alike]), strict=True):
             drive.distances, drive.durations = distances, durations
-            if own := drive.commitment:
-                driven_legs = zip(*(visit.leg for visit in own.facts.visits), strict=True)
-                for lengths, done, detour in zip((distances, durations), driven_legs, own.facts.detour, strict=True):
+            if commitment := drive.commitment:
+                driven_legs = zip(*(visit.leg for visit in commitment.facts.visits), strict=True)
+                for lengths, done, detour in zip(
+                    (distances, durations), driven_legs, commitment.facts.detour, strict=True
+                ):
                     is_over = drive.path[drive.settled + 1] is None  # an open route ends where it is
                     lengths[: drive.settled + 1] = [*done, lengths[drive.settled] + detour * (not is_over)]
     return drives

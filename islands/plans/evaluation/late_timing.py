@@ -27,13 +27,13 @@ class _Way(NamedTuple):
     rests: tuple[Rest, ...]
 
     def spend(self, windows: Sequence[Window], length: float) -> _Way:
-        opens, closes = next((own for own in windows if self.clock <= own[1]), windows[-1])
+        opens, closes = next((window for window in windows if self.clock <= window[1]), windows[-1])
         return _Way(max(self.clock, opens) + length, self.late + max(self.clock - closes, 0), self.rests)
 
 
 def _unbeaten(ways: Iterable[_Way]) -> Iterator[_Way]:
     least: dict[int, float] = {}
-    for way in sorted(ways, key=lambda own: own[:2]):
+    for way in sorted(ways, key=lambda way: way[:2]):
         if way.late < least.get(len(way.rests), float("inf")):
             least[len(way.rests)] = way.late
             yield way
@@ -60,9 +60,9 @@ def _ends(drive: Drive, calls: Sequence[Call], departure: float) -> Iterator[_Wa
 
     ways = [_Way(departure + calls[0].work, 0.0, ())]
     for after, call in enumerate(calls[1:], drive.settled):
-        ways = [own for way in ways for own in rested(way, after, False)]
+        ways = [result for way in ways for result in rested(way, after, False)]
         ways = [way._replace(clock=drive.reaches(after, way.clock)) for way in ways]
-        ways = [own for way in ways for own in rested(way, after, True)] if call is not calls[-1] else ways
+        ways = [result for way in ways for result in rested(way, after, True)] if call is not calls[-1] else ways
         ways = list(_unbeaten(way.spend(call.windows, call.work) for way in ways))
     for way in ways:
         if len(way.rests) == len(due) or way.clock <= due[len(way.rests)].windows[0][0]:

@@ -48,8 +48,10 @@ class DepartureSweep:
         self._legs = [(usual, *ends) for usual, ends in zip(durations, drive.ends[drive.settled :], strict=True)]
         self._near = 1e-8 + 1e-14 * calls[0].windows[0][0]  # a bend this close counts as reached
         self._rate = min((call.late_rate for call in calls if call.late_rate), default=0.0)
-        paces = {(own.factor, own.travel): own for own in (drive.kind.traffic or Traffic()).periods}.values()
-        times = [[leg[0], *(float(own.time(*leg)) for own in paces if leg[1] >= 0)] for leg in self._legs]
+        paces = {
+            (period.factor, period.travel): period for period in (drive.kind.traffic or Traffic()).periods
+        }.values()
+        times = [[leg[0], *(float(pace.time(*leg)) for pace in paces if leg[1] >= 0)] for leg in self._legs]
         self._slowest = list(map(max, times))
         self._busy = math.fsum([*map(min, times), *(call.work for call in calls)])  # at least
         self._reach = math.inf  # by how much the departure can grow before any slope changes
@@ -127,24 +129,33 @@ class DepartureSweep:
     def _rested(self, courses: list[_Course], after: int, on_arrival: bool) -> list[_Course]:
         """Each both with its next break and without. Of equals, the one that rested first stays."""
         fixed, kept = self._drive.itinerary.breaks, dict[int, list[_Course]]()
-        for own in courses:  # which grow meanwhile
-            if own.due and (fixed is None or fixed[-len(own.due)][0] == after):
-                rests = (*own.rests, Rest(after, on_arrival, own.due[0]))
+        for course in courses:  # which grow meanwhile
+            if course.due and (fixed is None or fixed[-len(course.due)][0] == after):
+                rests = (*course.rests, Rest(after, on_arrival, course.due[0]))
                 rested = _Course(
-                    own.clock, own.slope, own.cost, own.cost_slope, own.due[1:], rests, own.period, own.overnight
+                    course.clock,
+                    course.slope,
+                    course.cost,
+                    course.cost_slope,
+                    course.due[1:],
+                    rests,
+                    course.period,
+                    course.overnight,
                 )
-                if self._start(rested, own.due[0].windows):
-                    rested.clock += own.due[0].length
+                if self._start(rested, course.due[0].windows):
+                    rested.clock += course.due[0].length
                     courses.append(rested)
-            if own.due and own.clock > own.due[0].windows[-1][1] + self._near:
+            if course.due and course.clock > course.due[0].windows[-1][1] + self._near:
                 continue
-            rivals = kept.setdefault(len(own.due), [])
+            rivals = kept.setdefault(len(course.due), [])
             for other in rivals:
-                if self._beats(other, own):
+                if self._beats(other, course):
                     break
             else:
-                rivals[:] = [*(other for other in rivals if not self._beats(own, other)), own] if rivals else [own]
-        return [own for rivals in kept.values() for own in rivals]
+                rivals[:] = (
+                    [*(other for other in rivals if not self._beats(course, other)), course] if rivals else [course]
+                )
+        return [course for rivals in kept.values() for course in rivals]
 
     def _is_clear(self, courses: list[_Course], then: float) -> bool:
         """Whether there is just one course, and no break for it before its next chance, which comes `then`."""
@@ -173,7 +184,9 @@ class DepartureSweep:
                 courses += list(self._waiting_overnight(courses, after, call))
             if not (courses := [course for course in courses if self._serve(course, call)]):
                 break
-        return [own for own in courses if not own.due or self._start(own, [(0, own.due[0].windows[0][0])])]
+        return [
+            course for course in courses if not course.due or self._start(course, [(0, course.due[0].windows[0][0])])
+        ]
 
     def _pay(self, duration: float) -> float:
         overtime = max(duration - self._kind.overtime_after, 0)
@@ -193,13 +206,17 @@ class DepartureSweep:
     def _is_better(self, score: Score, best: Score) -> bool:
         margins = self._near * 1e-3, self._near * max(self._kind.cost_per_time, self._rate * 1e-3), self._near, 0, 0
         differences = (
-            own - other for own, other, by in zip(score, best, margins, strict=True) if abs(own - other) > by
+            value - other for value, other, by in zip(score, best, margins, strict=True) if abs(value - other) > by
         )
         return score[0] == 0 < best[0] or (not best[0] == 0 < score[0] and next(differences, 0) < 0)
 
     def _skip(self, courses: list[_Course], leaving: float, due: tuple[BreakRule, ...], best: Score) -> float:
         """How much later a departure must be to do better. Leaving later saves no more than the pay for that time."""
-        kind, end, late_cost = self._kind, min(own.clock for own in courses), min(own.cost for own in courses)
+        kind, end, late_cost = (
+            self._kind,
+            min(course.clock for course in courses),
+            min(course.cost for course in courses),
+        )
         briefest = self._busy + sum(rule.length for rule in due if rule.windows[0][0] < end - self._near)
         if briefest == self._busy > self._drive.longest(has_rested=False) + self._near:
             briefest += min((rule.length for rule in due), default=0)
@@ -216,7 +233,9 @@ class DepartureSweep:
             return math.inf
         skip, rate = end - leaving - kind.max_duration - best[0], max(kind.cost_per_time, kind.cost_per_overtime)
         if best[0] == 0 and rate:
-            skip = max(skip, (min(own.cost + self._pay(own.clock - leaving) for own in courses) - best[1]) / rate)
+            skip = max(
+                skip, (min(course.cost + self._pay(course.clock - leaving) for course in courses) - best[1]) / rate
+            )
         if best[0] == 0 and late_cost >= best[1]:  # only a briefer one can win
             skip = max(skip, end - leaving - best[2])
         return max(skip, self._reach, self._near)

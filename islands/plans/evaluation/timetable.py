@@ -112,14 +112,16 @@ def tidy(value: float) -> float:
 
 
 def _start(windows: tuple[Window, ...], time: float) -> float:
-    return max(time, next((own for own in windows if time - own[1] <= 8 * tolerance(own[1], 1)), windows[-1])[0])
+    return max(
+        time, next((window for window in windows if time - window[1] <= 8 * tolerance(window[1], 1)), windows[-1])[0]
+    )
 
 
 def timetable_of(drive: Drive) -> Timetable:
-    own = drive.commitment
-    stays, breaks = (list(own.stays), list(own.breaks)) if own else ([], [])
-    if own and own.home is not None and len(drive.rows) == drive.settled:
-        return Timetable(own.departure, stays, breaks, own.home, True)
+    commitment = drive.commitment
+    stays, breaks = (list(commitment.stays), list(commitment.breaks)) if commitment else ([], [])
+    if commitment and commitment.home is not None and len(drive.rows) == drive.settled:
+        return Timetable(commitment.departure, stays, breaks, commitment.home, True)
     (calls, durations), (timing, is_possible) = remaining_calls(drive), timing_of(drive)
     time = timing.departure + calls[0].work
     for after, (call, travel) in enumerate(zip(calls[1:], durations, strict=True), drive.settled):
@@ -145,8 +147,8 @@ def _lateness_in(windows: tuple[Window, ...], start: float) -> float:
 
 def late_costs(drive: Drive, stays: Sequence[Stay]) -> list[float]:
     """Of as many of its stops as there are stays."""
-    model, own = drive.model, zip(drive.rows, stays, strict=False)
-    return [model.orders.late_rates.item(row) * _lateness_in(model.windows[row], stay.start) for row, stay in own]
+    model, visits = drive.model, zip(drive.rows, stays, strict=False)
+    return [model.orders.late_rates.item(row) * _lateness_in(model.windows[row], stay.start) for row, stay in visits]
 
 
 def costs_of(drive: Drive, timetable: Callable[[], Timetable]) -> Costs:
@@ -160,8 +162,8 @@ def costs_of(drive: Drive, timetable: Callable[[], Timetable]) -> Costs:
         hours += kind.cost_per_work * math.fsum(
             [*(call.work for call in drive.calls), *(rule.length for rule in kind.breaks)]
         )
-    dispatch, own = drive.model.dispatch, drive.itinerary.kind
-    changes = dispatch.change_cost and sum(dispatch.is_change(row, own, drive.number) for row in drive.customers)
+    dispatch, kind_index = drive.model.dispatch, drive.itinerary.kind
+    changes = dispatch.change_cost and sum(dispatch.is_change(row, kind_index, drive.number) for row in drive.customers)
     return Costs(
         kind.cost_per_distance * driven(paid),
         kind.fixed_cost,
@@ -190,11 +192,11 @@ def _load(amounts: Sequence[float]) -> Load:
 
 
 def _past(drive: Drive) -> RoutePast | None:
-    model, own = drive.model, drive.commitment
-    if model.past is None or own is None:
+    model, commitment = drive.model, drive.commitment
+    if model.past is None or commitment is None:
         return model.past and RoutePast(model.past.now)
-    aboard = tuple(Goods(model.ids[row], _load(amounts)) for row, amounts in own.facts.carried.items())
-    return RoutePast(model.past.now, len(own.rows), own.facts.begun, own.home is not None, aboard)
+    aboard = tuple(Goods(model.ids[row], _load(amounts)) for row, amounts in commitment.facts.carried.items())
+    return RoutePast(model.past.now, len(commitment.rows), commitment.facts.begun, commitment.home is not None, aboard)
 
 
 def _stops(drive: Drive, table: Timetable, loads: list[Load]) -> Iterator[Stop]:

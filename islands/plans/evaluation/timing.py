@@ -53,7 +53,7 @@ def _unbeaten(courses: Iterable[_Course]) -> list[_Course]:
     Where those spans overlap they merge, or there would be a course for each stop at which a break could be.
     """
     kept: dict[tuple[int, float, bool], list[_Course]] = {}
-    for course in sorted(courses, key=lambda own: (own.clock, own.busy, -own.latest, own.earliest)):
+    for course in sorted(courses, key=lambda course: (course.clock, course.busy, -course.latest, course.earliest)):
         alike = kept.setdefault((len(course.due), course.earliest, course.rests_at_depot), [])
         last = alike[-1] if alike else None
         if last is None or (course.latest > last.latest and course.clock - course.busy > last.latest):
@@ -76,10 +76,12 @@ def _listed(rests: _Rests, leaving: float) -> tuple[Rest, ...]:
 
 def remaining_calls(drive: Drive) -> tuple[list[Call], list[float]]:
     """The calls and legs that are not in the past. A vehicle that is out starts where it is, and when it left."""
-    durations, own = [time if math.isfinite(time) else 0.0 for time in drive.durations], drive.commitment
-    if own is None:
+    durations, commitment = [time if math.isfinite(time) else 0.0 for time in drive.durations], drive.commitment
+    if commitment is None:
         return drive.calls, durations
-    start = Call(own.rows[-1], ((own.departure, own.departure),), own.ready - own.departure)
+    start = Call(
+        commitment.rows[-1], ((commitment.departure, commitment.departure),), commitment.ready - commitment.departure
+    )
     return [start, *drive.calls[drive.settled + 1 :]], durations[drive.settled :]
 
 
@@ -152,7 +154,7 @@ class BreakScheduler:
         courses, onwards = list(self._starts()), _onwards(self._calls, durations)
         for leg, (call, travel) in enumerate(zip(self._calls[1:], durations, strict=True)):
             arrivals = (arrived for course in courses for arrived in self._arrivals(course, leg, travel))
-            courses = _unbeaten(done for own in arrivals for done in self.spend(own, call.windows, call.work))
+            courses = _unbeaten(done for arrived in arrivals for done in self.spend(arrived, call.windows, call.work))
             courses = self._hopeful(courses, onwards.get(leg + 1))
         ends = [course for course in courses if not course.due]
         for course in (course for course in courses if course.due and not self._drive.kind.rests_on_road):
@@ -169,9 +171,9 @@ def _onwards(calls: Sequence[Call], durations: Sequence[float]) -> dict[int, Cal
     for at in range(len(calls) - 1, 0, -1):
         if len(calls[at].windows) > 1:
             break
-        ((first, last),), own, travel = calls[at].windows, calls[at].work, durations[at - 1]
-        opens, closes = max(first, opens - own) - travel, min(last, closes - own) - travel
-        work += own + travel
+        ((first, last),), call_work, travel = calls[at].windows, calls[at].work, durations[at - 1]
+        opens, closes = max(first, opens - call_work) - travel, min(last, closes - call_work) - travel
+        work += call_work + travel
         found[at - 1] = Call(None, ((opens, closes),), work)
     return found
 

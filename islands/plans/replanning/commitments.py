@@ -24,8 +24,8 @@ CANCELLED = " (cancelled)"  # ends the id of a stop that was cancelled while its
 SAME_PLACE = 1e-5  # about a metre, in degrees
 
 
-def _amounts(own: Numbers) -> Amounts:
-    return tuple(round(tidy(amount), 10) + 0.0 for amount in own.clip(0).tolist())
+def _amounts(load: Numbers) -> Amounts:
+    return tuple(round(tidy(amount), 10) + 0.0 for amount in load.clip(0).tolist())
 
 
 class Committing:
@@ -63,10 +63,10 @@ class Committing:
 
     def _source(self, at: int) -> str | None:
         """Where a shipment's goods were to be loaded."""
-        own, row, orders = self._stops[at].pickup_at, self._rows[at], self._model.orders
-        if own is msgspec.UNSET:
-            own = None if row is None or orders.lead(row) == row else self._model.ids[orders.lead(row)]
-        return None if own is None else spelling(own)
+        source, row, orders = self._stops[at].pickup_at, self._rows[at], self._model.orders
+        if source is msgspec.UNSET:
+            source = None if row is None or orders.lead(row) == row else self._model.ids[orders.lead(row)]
+        return None if source is None else spelling(source)
 
     def _loaded(self, after: int) -> dict[str, Numbers]:
         """What it takes on at this stop, or for -1 at its start."""
@@ -86,7 +86,7 @@ class Committing:
         """For each order, once the stops that have begun are over."""
         past = self._record.past
         if past and past.fixed:
-            first, carried = past.begun, {spelling(own.id): self._load(own.demand) for own in past.aboard}
+            first, carried = past.begun, {spelling(goods.id): self._load(goods.demand) for goods in past.aboard}
         else:
             first, carried = 0, self._loaded(-1)
         for at in range(first, self._begun):
@@ -116,7 +116,7 @@ class Committing:
 
     def _refuse_more(self, row: int, wanted: Numbers, held: Numbers, had: str) -> None:
         for measure in np.flatnonzero(wanted > held * (1 + 1e-12)).tolist():
-            more, less = (show_load(self._model, measure, own[measure]) for own in (wanted, held))
+            more, less = (show_load(self._model, measure, load[measure]) for load in (wanted, held))
             raise self._refuse(row, f"has grown to {more}, but its vehicle {had} {less}")
 
     def _has_moved(self, at: int) -> bool:
@@ -160,14 +160,17 @@ class Committing:
         )
         sure = [known[at] and known[at + 1] and math.isfinite(lengths[at]) for at in range(len(gaps))]
         given = [stop.distance for stop in self._stops]
-        distances = [lengths[at] if own is None and sure[at] else own for at, own in enumerate(given)]
+        distances = [lengths[at] if distance is None and sure[at] else distance for at, distance in enumerate(given)]
         distances.append(lengths[-1] if None in given and sure[-1] else None)
         rest = max(record.distance - math.fsum(filter(None, distances)), 0)
-        share = sum(gap for gap, own in zip(gaps, distances, strict=True) if own is None)
-        sure = [own and self._kind.traffic is None for own in sure]
+        share = sum(gap for gap, distance in zip(gaps, distances, strict=True) if distance is None)
+        sure = [is_sure and self._kind.traffic is None for is_sure in sure]
         return [
-            Leg((rest * gap / share if share else 0.0) if own is None else own, times[at] if sure[at] else max(gap, 0))
-            for at, (gap, own) in enumerate(zip(gaps, distances, strict=True))
+            Leg(
+                (rest * gap / share if share else 0.0) if distance is None else distance,
+                times[at] if sure[at] else max(gap, 0),
+            )
+            for at, (gap, distance) in enumerate(zip(gaps, distances, strict=True))
         ]
 
     def _stand_in(self, at: int) -> tuple[int, Leg]:
@@ -216,11 +219,11 @@ class Committing:
             return planned
         if stop.place is None and arrival > self._now:  # only the roads can show that it has moved
             arrival += max(self._legs[at].duration - self._record.gaps()[at], 0) * (not self._kind.rests_on_road)
-        start = max(arrival, earliest, *(own.end for own in self._record.breaks if own.after == at))
+        start = max(arrival, earliest, *(rest.end for rest in self._record.breaks if rest.after == at))
         if row is None:
             return Stay(arrival, start, start)
         windows, work = model.allowed_windows(row), max(stop.departure - stop.start, model.service_times.item(row))
-        start = max(start, next((own for own in windows if start <= own[1] * (1 + 1e-13)), windows[-1])[0])
+        start = max(start, next((window for window in windows if start <= window[1] * (1 + 1e-13)), windows[-1])[0])
         start = max(start, stop.start) if row < model.depots else start
         today = Stay(arrival, start, start + work)
         return planned if np.allclose(planned, today, rtol=1e-13, atol=1e-9) else today
@@ -260,7 +263,7 @@ class Committing:
                 )
                 if row < model.depots and at < fixed - 1:  # it begins by fetching its goods
                     fetched = (self._by_name[name] for name in self._loaded(at) if name in self._by_name)
-                    on_board |= {own: orders.deliveries[own] for own in fetched}
+                    on_board |= {pickup: orders.deliveries[pickup] for pickup in fetched}
                 load = sum(on_board.values(), self._load(0)) if row < model.depots else load - demand + pickup
             collected = collected * (row >= model.depots) + (
                 0 if at in former else np.minimum(orders.pickups[row], pickup)
@@ -275,7 +278,7 @@ class Committing:
         ready = max([stays[-1].departure, *(rest.end for rest in breaks)])
         detour = self._stand_in(fixed - 1)[1] if fixed - 1 in former else Leg(0.0, 0.0)
         ballast = _amounts(load - collected - sum(on_board.values(), self._load(0)))
-        held = {row: _amounts(own) for row, own in carried.items()}
+        held = {row: _amounts(load) for row, load in carried.items()}
         facts = Facts(
             _amounts(self._load(record.load)), tuple(visits), begun, held, _amounts(collected), detour, self._loading()
         )

@@ -65,15 +65,15 @@ class _Day:
     def __init__(self, model: Model, written: list[WrittenRoute], now: float) -> None:
         self.records, self.kinds, self.absences = dict[int, RecordedRoute](), dict[int, int](), dict[int, float]()
         names, driven = model.names, [route for route in written if route.until is None]
-        for place, (route, own) in enumerate(zip(driven, to_routes(model, driven)[0], strict=True), 1):
+        for place, (route, itinerary) in enumerate(zip(driven, to_routes(model, driven)[0], strict=True), 1):
             record = record_of(model, place, route)
             if record.past and now < record.past.now - 1e-6:
                 raise InputError(
                     f"the plan was made at {show_time(model, record.past.now)}, and 'now' cannot be earlier"
                 )
             is_other = isinstance(route.vehicle, str) and not names.kinds(route.vehicle)
-            if own.number is not None and not is_other:
-                self.records[own.number], self.kinds[own.number] = record, own.kind
+            if itinerary.number is not None and not is_other:
+                self.records[itinerary.number], self.kinds[itinerary.number] = record, itinerary.kind
             elif record.departure < now:
                 raise InputError(
                     f"the vehicle {quoted(route.vehicle)} is out, but the fleet no longer has it: keep its row"
@@ -85,23 +85,23 @@ class _Day:
 
 def _lost(model: Model, commitments: Sequence[Commitment], absences: dict[int, float]) -> dict[int, str]:
     """The stops that depend on a pickup that has failed, or on a vehicle that is out."""
-    orders, lost, done = model.orders, dict[int, str](), {row for own in commitments for row in own.rows}
-    for own in commitments:
+    orders, lost, done = model.orders, dict[int, str](), {row for commitment in commitments for row in commitment.rows}
+    for commitment in commitments:
         lost |= {
             orders.partner[row]: f"its pickup at {quoted(model.ids[row])} has failed"
-            for row in own.failed & orders.partner.keys()
+            for row in commitment.failed & orders.partner.keys()
         }
-        if absences.get(own.number) == math.inf:
-            name = quoted(model.names.of(own.kind, own.number))
+        if absences.get(commitment.number) == math.inf:
+            name = quoted(model.names.of(commitment.kind, commitment.number))
             lost |= {
                 row: f"it belongs on the route of {name}, which is out"
                 for row, needs in model.links.needs.items()
-                if not needs.isdisjoint(own.rows)
+                if not needs.isdisjoint(commitment.rows)
             }
             lost |= {
                 orders.partner[row]: f"its goods are on {name}, which is out"
-                for row in own.rows
-                if row in orders.partner and row not in own.failed
+                for row in commitment.rows
+                if row in orders.partner and row not in commitment.failed
             }
     lost = {row: why for row, why in lost.items() if row not in done}
     for row, needs in model.links.needs.items():
@@ -127,20 +127,20 @@ def under_way(
     depots = set(map(spelling, model.ids[: model.depots]))
     for number, record in day.records.items():
         stranded = day.absences.get(number) == math.inf and record.end == ANYWHERE
-        own = Committing(model, rows, day.kinds[number], record, now, stranded=stranded)
-        while (at := own.without_goods()) is not None:  # it cannot have been served, so it is planned again
+        part = Committing(model, rows, day.kinds[number], record, now, stranded=stranded)
+        while (at := part.without_goods()) is not None:  # it cannot have been served, so it is planned again
             record = day.records[number] = without_stop(record, at, depots, is_loaded=False)
-            own = Committing(model, rows, day.kinds[number], record, now, stranded=stranded)
-        if own.fixed:
+            part = Committing(model, rows, day.kinds[number], record, now, stranded=stranded)
+        if part.fixed:
             _refuse_other_ends(model, day.kinds[number], record, record.stops[-1].departure < now and not stranded)
-            own.refuse_contradictions()
-            parts[number] = own
-    former, free = {number: own.former_stops() for number, own in parts.items()}, count(model.size)
-    stops = [stop for own in former.values() for stop in own.values()]
+            part.refuse_contradictions()
+            parts[number] = part
+    former, free = {number: part.former_stops() for number, part in parts.items()}, count(model.size)
+    stops = [stop for stops in former.values() for stop in stops.values()]
     if stops and model.request is not None:
         raise InputError(f"{quoted(stops[0].id)} has begun or is being driven to: keep it in the request")
     commitments = [
-        own.commitment(number, dict(zip(former[number], free, strict=False))) for number, own in parts.items()
+        part.commitment(number, dict(zip(former[number], free, strict=False))) for number, part in parts.items()
     ]
     _refuse_impossible(model, commitments)
     later = with_former_stops(model, stops)
@@ -156,18 +156,23 @@ def under_way(
     }
     fleet, names = model.fleet, model.names
     return later, [
-        WrittenRoute(own, by_id=True, vehicle=fleet[kind].id, number=number, name=names.of(kind, number))
-        for number, own in renamed.items()
+        WrittenRoute(stops, by_id=True, vehicle=fleet[kind].id, number=number, name=names.of(kind, number))
+        for number, stops in renamed.items()
         for kind in [day.kinds[number]]
     ]
 
 
 def _refuse_impossible(model: Model, commitments: Sequence[Commitment]) -> None:
-    for index, out in Counter(own.kind for own in commitments).items():
+    for index, out in Counter(commitment.kind for commitment in commitments).items():
         if (kind := model.fleet[index]).count is not None and out > kind.count:
             named = f" of the kind {quoted(kind.id)}" * bool(model.kinds)
             raise InputError(f"{counted(out, 'vehicle')}{named} left already, but the fleet now has {kind.count}")
-    fixed = Counter(row for own in commitments for row in (*own.rows, *own.aboard) if model.depots <= row < model.size)
+    fixed = Counter(
+        row
+        for commitment in commitments
+        for row in (*commitment.rows, *commitment.aboard)
+        if model.depots <= row < model.size
+    )
     for row in (row for row, times in fixed.items() if times > 1):
         raise InputError(f"{quoted(model.ids[row])} is visited twice, so the past cannot be kept")
 

@@ -39,7 +39,7 @@ def with_former_stops(model: Model, stops: Sequence[FormerStop]) -> Model:
     @cache
     def extended(travel: Travel) -> Travel:
         matrices = {name: getattr(travel, name) for name in ("distances", "durations")}
-        changes = {name: reordered(own, rows) for name, own in matrices.items() if own is not None}
+        changes = {name: reordered(matrix, rows) for name, matrix in matrices.items() if matrix is not None}
         if (points := travel.coordinates) is not None:
             changes["coordinates"] = np.vstack([points, *(stop.place or points[stop.like] for stop in stops)])
         return dataclasses.replace(travel, **changes)
@@ -47,7 +47,7 @@ def with_former_stops(model: Model, stops: Sequence[FormerStop]) -> Model:
     @cache
     def in_traffic(traffic: Traffic | None) -> Traffic | None:
         return traffic and Traffic(
-            tuple(own._replace(travel=own.travel and extended(own.travel)) for own in traffic.periods)
+            tuple(period._replace(travel=period.travel and extended(period.travel)) for period in traffic.periods)
         )
 
     later.traffic = in_traffic(model.traffic)
@@ -63,7 +63,7 @@ def with_former_stops(model: Model, stops: Sequence[FormerStop]) -> Model:
     later.demands, later.service_times = padded(model.demands), padded(model.service_times)
     hours = [(0.0, stop.closes) for stop in stops]
     later.opening_hours, later.time_windows = (
-        np.vstack([own, hours]) for own in (model.opening_hours, model.time_windows)
+        np.vstack([existing, hours]) for existing in (model.opening_hours, model.time_windows)
     )
     later.details = {title: [*cells, *[""] * count] for title, cells in model.details.items()}
     for cached in ("windows", "all_windows", "_dated_late_windows", "rows_by_id"):

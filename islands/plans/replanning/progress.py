@@ -38,7 +38,7 @@ class Progress:
         self.news: dict[int, VehicleProgress] = {}
         self.absences: dict[int, float] = {}
         self._depots = set(map(spelling, model.ids[: model.depots]))
-        stops = [*map(spelling, model.ids), *(name_of(stop) for own in records.values() for stop in own.stops)]
+        stops = [*map(spelling, model.ids), *(name_of(stop) for route in records.values() for stop in route.stops)]
         self._stops = {name.casefold(): name for name in stops} | {name: name for name in stops}
         self._reported: dict[str, ProgressEvent] = {}
 
@@ -58,7 +58,7 @@ class Progress:
                 self._delay(number, news.kind, record, delay)
             if news.outs:
                 self.absences[number] = math.inf
-                for report in (own for own in news.reports if own.time > min(news.outs)):
+                for report in (report for report in news.reports if report.time > min(news.outs)):
                     raise report.event.error(
                         f"{quoted(report.event.vehicle)} is out since {show_time(self._model, min(news.outs))}"
                     )
@@ -89,9 +89,11 @@ class Progress:
         if not found:
             known = quoted(nearest(event.vehicle, self._names.listed()))
             raise event.error(f"there is no vehicle {quoted(event.vehicle)}. Did you mean {known}?")
-        found.sort(key=lambda own: fleet[own[0]].opens)
+        found.sort(key=lambda vehicle: fleet[vehicle[0]].opens)
         moment = self._now if event.what == DELAYED else time
-        nearest_day = min(found, key=lambda own: max(fleet[own[0]].opens - moment, moment - fleet[own[0]].closes))
+        nearest_day = min(
+            found, key=lambda vehicle: max(fleet[vehicle[0]].opens - moment, moment - fleet[vehicle[0]].closes)
+        )
         return found[found.index(nearest_day) :] if event.what == OUT else [nearest_day]
 
     def _note(self, event: ProgressEvent) -> None:
@@ -129,7 +131,9 @@ class Progress:
         return record
 
     def _begun_by(self, record: RecordedRoute, time: float) -> int:
-        begun = sum(own.departure < time if name_of(own) in self._depots else own.start <= time for own in record.stops)
+        begun = sum(
+            stop.departure < time if name_of(stop) in self._depots else stop.start <= time for stop in record.stops
+        )
         return max(begun, record.past.begun if record.past else 0)
 
     def _delay(self, number: int, index: int, record: RecordedRoute | None, delay: float) -> None:
@@ -166,7 +170,7 @@ class Progress:
             return record
         while count and name_of(record.stops[count - 1]) in self._depots:
             count -= 1
-        record.stops, record.breaks = record.stops[:count], [own for own in record.breaks if own.after < count]
+        record.stops, record.breaks = record.stops[:count], [rest for rest in record.breaks if rest.after < count]
         record.arrival, record.end = record.stops[-1].departure if count else record.departure, ANYWHERE
         record.past = dataclasses.replace(RoutePast(self._now), fixed=count, begun=count, homing=True)
         return record

@@ -33,13 +33,13 @@ def without_stop(record: RecordedRoute, at: int, depots: Collection[str], *, is_
     """Return the record without this stop. If its goods were loaded, they stay on board to the end of the trip."""
     gone, later = record.stops[at], record.stops[at + 1 :]
     kept = gone.demand if is_loaded else 0
-    for stop in later[: next((index for index, own in enumerate(later) if name_of(own) in depots), None)]:
+    for stop in later[: next((index for index, stop in enumerate(later) if name_of(stop) in depots), None)]:
         stop.load = (np.add(stop.load, kept) - gone.pickup).clip(0).tolist()
     if record.past and not is_loaded:  # the loads that were planned had counted on them
         for stop in record.stops[record.past.fixed - 1 : at]:
             stop.load = np.subtract(stop.load, gone.demand).clip(0).tolist()
-    later[:1] = [replace(own, distance=None) for own in later[:1]]
-    breaks = [Break(own.start, own.end, own.after - (own.after > at)) for own in record.breaks]
+    later[:1] = [replace(stop, distance=None) for stop in later[:1]]
+    breaks = [Break(rest.start, rest.end, rest.after - (rest.after > at)) for rest in record.breaks]
     return replace(record, stops=record.stops[:at] + later, breaks=breaks)
 
 
@@ -71,17 +71,17 @@ class Retracing:
         row, orders = self._rows.get(name), self._model.orders
         if row is not None:
             return None if orders.lead(row) == row else spelling(self._model.ids[orders.lead(row)])
-        own = self._plan.stops[self._positions[name]].pickup_at if name in self._positions else None
-        return spelling(own) if isinstance(own, str | int) else None
+        source = self._plan.stops[self._positions[name]].pickup_at if name in self._positions else None
+        return spelling(source) if isinstance(source, str | int) else None
 
     def _goods_by_trip(self) -> list[dict[str, Numbers]]:
         plan, goods = self._plan, [dict[str, Numbers]() for _ in range(len(self._reloads) + 1)]
         past = plan.past or RoutePast(0)
         held = {name: (at, plan.stops[at].demand) for name, at in self._positions.items()}
-        held |= {spelling(own.id): (past.begun, own.demand) for own in past.aboard}
+        held |= {spelling(goods.id): (past.begun, goods.demand) for goods in past.aboard}
         for name, (at, demand) in held.items():
             if self._source(name) is None and np.any(demand):
-                goods[sum(own < at for own in self._reloads)][name] = self._amounts(demand)
+                goods[sum(reload < at for reload in self._reloads)][name] = self._amounts(demand)
         return goods
 
     def _unplanned(self, name: str) -> RecordedStop:
@@ -126,7 +126,7 @@ class Retracing:
         at = self._reloads.pop(0) if is_planned else None
         goods = self._goods.pop(0) if is_planned else {}
         if (sum((self._carried | goods).values(), self._amounts(0)) > self._kind.capacity).any():
-            self._carried = {name: own for name, own in self._carried.items() if self._source(name)}  # to make room
+            self._carried = {name: load for name, load in self._carried.items() if self._source(name)}  # to make room
         self._carried |= goods
         self._load = sum(self._carried.values(), self._amounts(0))
         if (
@@ -146,7 +146,7 @@ class Retracing:
         if at is None and name not in self._rows:
             raise report.event.error("that stop was another vehicle's, and its row is gone: put the row back")
         planned = self._unplanned(name) if at is None else self._plan.stops[at]
-        while any(name in own for own in self._goods):  # nobody has told of the reload
+        while any(name in goods for goods in self._goods):  # nobody has told of the reload
             self._reload(None, max(report.time - (planned.departure - planned.start), self._clock))
         stop, held = self._visit(planned, at, report.time), self._carried.pop(name, 0)
         stop.failed = report.failed
@@ -169,7 +169,9 @@ class Retracing:
     def _can_go_to(self, at: int) -> bool:
         stop, name = self._plan.stops[at], name_of(self._plan.stops[at])
         if at in self._reloads:
-            return at == self._reloads[0] and any(own > at and own not in self._reloads for own in self._remaining())
+            return at == self._reloads[0] and any(
+                position > at and position not in self._reloads for position in self._remaining()
+            )
         return name in self._carried or not (np.any(stop.demand) or self._source(name))
 
     def _due_breaks(self) -> list[BreakRule]:
@@ -187,7 +189,7 @@ class Retracing:
         for rule in self._due_breaks():
             for after in range(first, len(ends)):
                 free, by = max(lefts[after], found[-1].end if found else 0), ends[after] + SLIP
-                start = max(free, next((own for own in rule.windows if free <= own[1] + SLIP), (math.inf,))[0])
+                start = max(free, next((window for window in rule.windows if free <= window[1] + SLIP), (math.inf,))[0])
                 if by - free >= rule.length + travels[after] / 2 and start + rule.length <= by:
                     found.append(Break(start, start + rule.length, first := after))
                     break
@@ -247,9 +249,9 @@ class Retracing:
             self._rest_before_ending(breaks)
         distance, travel = self._last_leg()
         arrival = home or max(self._clock + travel, self._plan.arrival + delay if delay else 0)
-        first = next((at for at, own in enumerate(self._stops) if not self._is_depot(name_of(own))), None)
+        first = next((at for at, stop in enumerate(self._stops) if not self._is_depot(name_of(stop))), None)
         fixed = 0 if first is None else min(max(done + has_left, first + 1), len(self._stops))
-        aboard = tuple(Goods(name, own.tolist()) for name, own in self._carried.items())
+        aboard = tuple(Goods(name, load.tolist()) for name, load in self._carried.items())
         return replace(
             self._plan,
             stops=self._stops,
@@ -257,6 +259,6 @@ class Retracing:
             breaks=breaks,
             departure=self._departure,
             arrival=arrival,
-            distance=math.fsum(own.distance or 0 for own in self._stops) + distance,
+            distance=math.fsum(stop.distance or 0 for stop in self._stops) + distance,
             past=RoutePast(self._now, fixed, done, has_left and following is None, aboard),
         )

@@ -45,19 +45,23 @@ def written_placings(model: Model, written: Sequence[WrittenRoute]) -> Placings:
         set(map(spelling, model.ids[: model.depots])),
         Placings(),
     )
-    today = {} if all("departure" in own.record for own in written) else placings_of(Plan(model, routes))
-    for number, (own, route) in enumerate(zip(written, routes, strict=True), 1):
-        ids = own.stops if own.by_id else [model.ids[row] if 0 <= row < model.size else row for row in own.stops]
+    today = {} if all("departure" in route.record for route in written) else placings_of(Plan(model, routes))
+    for number, (written_route, route) in enumerate(zip(written, routes, strict=True), 1):
+        ids = (
+            written_route.stops
+            if written_route.by_id
+            else [model.ids[row] if 0 <= row < model.size else row for row in written_route.stops]
+        )
         starts = [today[key].start if key in today else None for key in map(spelling, ids)]
         with contextlib.suppress(InputError):  # its stops were moved about by hand
-            starts = starts if today else [stop.start for stop in record_of(model, number, own).stops]
+            starts = starts if today else [stop.start for stop in record_of(model, number, written_route).stops]
         label = (
-            str(own.name or own.vehicle or own.number)
+            str(written_route.name or written_route.vehicle or written_route.number)
             if route.number is None
             else label_of(model, route.kind, route.number)
         )
         found |= {spelling(stop): Placing(stop, label, start) for stop, start in zip(ids, starts, strict=True)}
-    return {key: own for key, own in found.items() if key not in depots}
+    return {key: placing for key, placing in found.items() if key not in depots}
 
 
 def moves_between(before: Placings, plan: Plan) -> list[Move]:
@@ -74,7 +78,7 @@ def moves_between(before: Placings, plan: Plan) -> list[Move]:
             change = "retimed"
         else:
             continue
-        vehicles = [own and own.vehicle for own in (old, new)]
-        starts = [None if own is None or own.start is None else tidy(own.start) for own in (old, new)]
+        vehicles = [placing and placing.vehicle for placing in (old, new)]
+        starts = [None if placing is None or placing.start is None else tidy(placing.start) for placing in (old, new)]
         moves.append(Move((new or before[key]).id, change, *vehicles, *starts))  # type: ignore[arg-type]
     return moves

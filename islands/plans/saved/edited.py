@@ -24,7 +24,7 @@ def _renumbered(rows: list[VisitRow]) -> list[VisitRow]:
         (position_of(row), 0 if position_of(row) == at else -1 if (position_of(row) or 0) < at else 1)
         for at, row in enumerate(rows, 1)
     ]
-    return [own[-1] for own in sorted(zip(keys, range(len(rows)), rows, strict=True))]
+    return [entry[-1] for entry in sorted(zip(keys, range(len(rows)), rows, strict=True))]
 
 
 class _Reading:
@@ -33,8 +33,8 @@ class _Reading:
         self._depots = set(map(spelling, model.ids[: model.depots]))
         known = list(map(spelling, model.ids))
         # A spreadsheet turns 007 into 7.
-        shortened = Counter(short for own in known if own.isdigit() and (short := own.lstrip("0")) not in known)
-        self._padded = {own.lstrip("0"): own for own in known if shortened[own.lstrip("0")] == 1}
+        shortened = Counter(short for name in known if name.isdigit() and (short := name.lstrip("0")) not in known)
+        self._padded = {name.lstrip("0"): name for name in known if shortened[name.lstrip("0")] == 1}
 
     def _time(self, row: VisitRow) -> float | None:
         for read in (float, lambda cell: read_moment(self._model, cell, 0)):
@@ -94,28 +94,29 @@ class _Reading:
     def of_table(self, rows: list[VisitRow]) -> list[WrittenRoute]:
         table, routes = PlanTable(rows, self._time), []
         for label, listed in table.routes().items():
-            own = [row for row, is_placed in listed if is_placed or table.is_sorted]
+            visits = [row for row, is_placed in listed if is_placed or table.is_sorted]
             if table.is_sorted:
-                own.sort(key=lambda row: position_of(row) or 0)
-            elif all(row.label == label for row in own):
-                own = self._in_order(own, None)
-            elif self._in_order(native := [row for row in own if row.label == label], None) != native:
+                visits.sort(key=lambda row: position_of(row) or 0)
+            elif all(row.label == label for row in visits):
+                visits = self._in_order(visits, None)
+            elif self._in_order(native := [row for row in visits if row.label == label], None) != native:
                 raise native[0].error("rows were moved into this route, and its positions changed: do one or the other")
             for row in (row for row, is_placed in listed if not (is_placed or table.is_sorted)):
                 at = position_of(row) or math.inf
-                own.insert(
-                    next((index for index, other in enumerate(own) if (position_of(other) or 0) >= at), len(own)), row
+                visits.insert(
+                    next((index for index, other in enumerate(visits) if (position_of(other) or 0) >= at), len(visits)),
+                    row,
                 )
-            routes.append(self.written(label, own))
+            routes.append(self.written(label, visits))
         return routes
 
     def of_sheet(self, label: RouteLabel, rows: list[VisitRow]) -> WrittenRoute:
         ends = [
             row for row in rows if spelling(row.id) in {*self._depots, ANYWHERE} and row.kind in ("", "start", "end")
         ]
-        own = [row for row in rows if row.kind != "break" and not (row.position and any(row is end for end in ends))]
+        visits = [row for row in rows if row.kind != "break" and not (row.position and any(row is end for end in ends))]
         count = max((position_of(row) or 0 for row in ends), default=0) - 1
-        return self.written(label, self._in_order(own, count if count >= 0 else None))
+        return self.written(label, self._in_order(visits, count if count >= 0 else None))
 
 
 def from_table(model: Model, rows: list[VisitRow]) -> list[WrittenRoute]:

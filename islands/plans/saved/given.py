@@ -33,7 +33,7 @@ GivenPlan = Plan | FilePath | Iterable[Route | Iterable[Id]] | Mapping[Id, Itera
 def written_routes(model: Model, given: GivenPlan) -> list[WrittenRoute]:
     if isinstance(given, Plan):
         routes = [_recorded(route, route.vehicle if given.model.kinds else None) for route in given.routes]
-        return routes + [WrittenRoute([], by_id=True, **own) for own in absences_of(given.model)]
+        return routes + [WrittenRoute([], by_id=True, **absence) for absence in absences_of(given.model)]
     if is_table(given):
         return _read(model, open_sheets(given))
     if isinstance(given, Mapping):
@@ -45,7 +45,7 @@ def written_routes(model: Model, given: GivenPlan) -> list[WrittenRoute]:
                     f"routes: there is no kind of vehicle {quoted(name)}. Did you mean {quoted(nearest(name, known))}?"
                 )
         listed = [
-            route for name, own in given.items() for route in _listed(model, own, f"routes[{quoted(name)}]", name)
+            route for name, stops in given.items() for route in _listed(model, stops, f"routes[{quoted(name)}]", name)
         ]
     else:
         listed = _listed(model, given, "routes", None)
@@ -104,11 +104,13 @@ def _drop_depots(model: Model, route: WrittenRoute) -> None:
 def _read(model: Model, sheets: dict[str, Text]) -> list[WrittenRoute]:
     text = sheets.get("")
     if text is None or isinstance(text, Grid) or not is_json(text):
-        tables = [rows for title, own in sheets.items() if title != "Summary" and (rows := visit_rows(own)) is not None]
+        tables = [
+            rows for title, sheet in sheets.items() if title != "Summary" and (rows := visit_rows(sheet)) is not None
+        ]
         if tables:
             return from_table(model, tables[0])
-        if text is None and (own := route_sheets(sheets)):
-            return from_sheets(model, own)
+        if text is None and (visit_sheets := route_sheets(sheets)):
+            return from_sheets(model, visit_sheets)
         if text is None or isinstance(text, Grid):
             raise next(iter(sheets.values())).error(None, "not a plan: there is no header such as vehicle,stop")
     if model.request is not None and is_json(text):
@@ -183,8 +185,8 @@ def _with_vehicles(model: Model, written: list[WrittenRoute]) -> tuple[list[Itin
     numbers = [route.number for route in written if not route.by_id]
     if len(model.kinds) < 2 and (0 in numbers or len(set(numbers)) < len(numbers)):  # those of a .sol mean nothing then
         said = [(kind, number if route.by_id else None) for (kind, number), route in zip(said, written, strict=True)]
-    own = iter(numbered(model, [Itinerary([], kind, number) for kind, number in said if kind is not None]))
-    return [None if kind is None else next(own) for kind, _ in said], [number for _, number in said]
+    numbered_routes = iter(numbered(model, [Itinerary([], kind, number) for kind, number in said if kind is not None]))
+    return [None if kind is None else next(numbered_routes) for kind, _ in said], [number for _, number in said]
 
 
 def to_routes(model: Model, written: list[WrittenRoute]) -> tuple[list[Itinerary], list[Violation]]:
@@ -192,8 +194,8 @@ def to_routes(model: Model, written: list[WrittenRoute]) -> tuple[list[Itinerary
     written = [route for route in written if route.until is None]
     names = {by_id: rows_by_name(model, by_id=by_id) for by_id in {route.by_id for route in written}}
     routes, unknown, taken = [], [], set[int | None]()
-    for place, (route, own, claimed) in enumerate(zip(written, *_with_vehicles(model, written), strict=True), 1):
-        known, number = names[route.by_id], (own.number if own else route.number) or place
+    for place, (route, itinerary, claimed) in enumerate(zip(written, *_with_vehicles(model, written), strict=True), 1):
+        known, number = names[route.by_id], (itinerary.number if itinerary else route.number) or place
         hint = "" if route.by_id else f": they are numbered {model.depots} to {model.size - 1}, with the depot left out"
         unknown += [
             Violation("unknown", f"route {number} visits {quoted(stop)}, which is not a customer{hint}", number, stop)
@@ -201,7 +203,7 @@ def to_routes(model: Model, written: list[WrittenRoute]) -> tuple[list[Itinerary
             if spelling(stop) not in known
         ]
         rows, driver = [known[key] for key in map(spelling, route.stops) if key in known], route.name or route.vehicle
-        if rows and own is None:
+        if rows and itinerary is None:
             fault = "does not say which vehicle drives it" if route.number is None else "has no vehicle with its number"
             fault = fault if driver is None else f"has the unknown vehicle {quoted(driver)}"
             if model.names.kinds(route.vehicle) or model.names.vehicles(driver):
@@ -212,7 +214,7 @@ def to_routes(model: Model, written: list[WrittenRoute]) -> tuple[list[Itinerary
         if rows and route.fault:
             unknown.append(Violation("break", f"route {number} {route.fault}", number))
         taken |= {claimed} if rows else set()
-        routes.append(Itinerary([]) if own is None else own._replace(rows=rows, breaks=route.breaks))
+        routes.append(Itinerary([]) if itinerary is None else itinerary._replace(rows=rows, breaks=route.breaks))
     return routes, unknown
 
 
@@ -233,10 +235,12 @@ def starting_routes(model: Model, written: list[WrittenRoute]) -> tuple[Routes, 
                 rows.append(row)
                 wanted.discard(row)
         rows = rows[:-1] if rows and rows[-1] < model.depots else rows
-        if own := commitment_of(model, route):
-            done = max((at for at, row in enumerate(rows) if row >= model.depots and row in own.rows), default=-1)
+        if commitment := commitment_of(model, route):
+            done = max(
+                (at for at, row in enumerate(rows) if row >= model.depots and row in commitment.rows), default=-1
+            )
             rest = rows[done + 1 :]
-            rows = [*own.rows, *(rest[1:] if rest[:1] == [own.rows[-1]] else rest)]
+            rows = [*commitment.rows, *(rest[1:] if rest[:1] == [commitment.rows[-1]] else rest)]
         kept.append(Itinerary(rows, route.kind, route.number))
     depots = [set(map(spelling, names[: model.depots])) for names in (range(model.size), model.ids)]
     listed = sum(spelling(stop) not in depots[route.by_id] for route in written for stop in route.stops)

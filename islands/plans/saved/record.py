@@ -59,7 +59,7 @@ class RecordedRoute(msgspec.Struct):
         """The time on each leg, without the breaks that are taken before it."""
         left = [self.departure, *(stop.departure for stop in self.stops)]
         return [
-            arrival - max([left[at], *(own.end for own in self.breaks if own.after == at and own.end <= arrival)])
+            arrival - max([left[at], *(rest.end for rest in self.breaks if rest.after == at and rest.end <= arrival)])
             for at, arrival in enumerate([*(stop.arrival for stop in self.stops), self.arrival])
         ]
 
@@ -73,7 +73,7 @@ def record_of(model: Model, number: int, route: WrittenRoute) -> RecordedRoute:
     for gap, stop in zip(record.gaps(), record.stops, strict=False):
         if min(gap, stop.start - stop.arrival, stop.departure - stop.start) < -1e-3:
             raise InputError(f"the times of route {number} are out of order at {quoted(stop.id)}: mend them")
-    for load in (record.load, *(own for stop in record.stops for own in (stop.demand, stop.pickup, stop.load))):
+    for load in (record.load, *(load for stop in record.stops for load in (stop.demand, stop.pickup, stop.load))):
         if load and len(load if isinstance(load, list) else [load]) != len(model.measures):
             raise InputError(f"route {number} has other measures of load than the stops have now")
     _shift(record, _days_later(model, record) * DAY * model.minute)
@@ -86,19 +86,21 @@ def _days_later(model: Model, record: RecordedRoute) -> int:
     with contextlib.suppress(ValueError):
         dated = split_date(record.departure_time, calendar.day_first is not False)
         day = day or (dated and dated.day)
-    own = round(record.departure / model.minute * 60) // (60 * DAY)
+    departure_day = round(record.departure / model.minute * 60) // (60 * DAY)
     if calendar.origin is None:
-        return -own * bool(day)
+        return -departure_day * bool(day)
     if not day and len(calendar.days) > 1 and calendar.origin != EPOCH:
         raise InputError("the plan has no dates, but the problem falls on several days")
-    return day - own - calendar.origin if day else (min(calendar.days) - calendar.origin) * (own < 2)
+    return (
+        day - departure_day - calendar.origin if day else (min(calendar.days) - calendar.origin) * (departure_day < 2)
+    )
 
 
 def _shift(record: RecordedRoute, by: float) -> None:
     if not by:
         return
     record.departure, record.arrival = record.departure + by, record.arrival + by
-    record.breaks = [Break(own.start + by, own.end + by, own.after) for own in record.breaks]
+    record.breaks = [Break(rest.start + by, rest.end + by, rest.after) for rest in record.breaks]
     record.past = record.past and dataclasses.replace(record.past, now=record.past.now + by)
     for stop in record.stops:
         stop.arrival, stop.start, stop.departure = stop.arrival + by, stop.start + by, stop.departure + by

@@ -77,8 +77,8 @@ class Cells:
     def directions(self, row: int) -> str:
         assert self._model.coordinates is not None
         north, east = self._model.coordinates[row].tolist()
-        place = (np.format_float_positional(own, 7, trim="-") for own in (north, (east + 180) % 360 - 180))
+        place = (np.format_float_positional(degrees, 7, trim="-") for degrees in (north, (east + 180) % 360 - 180))
         return DIRECTIONS + ",".join(place)
 
     def details(self, row: int | None) -> list[Detail]:
-        return [] if row is None else described({title: own[row] for title, own in self._model.details.items()})
+        return [] if row is None else described({title: cells[row] for title, cells in self._model.details.items()})

@@ -36,12 +36,12 @@ def loadings(drive: Drive, route: Route) -> dict[int, list[float]]:
             loads[last := position] = loads[0] * 0
         elif last and stop.pickup_at is None and not (row in aboard and last > begun):
             loads[last] = loads[last] + stop.demand
-    return {position: own.tolist() for position, own in loads.items()}
+    return {position: load.tolist() for position, load in loads.items()}
 
 
 def day_load(drive: Drive, route: Route) -> list[float]:
     """Of all its trips."""
-    return [math.fsum(own) for own in zip(*loadings(drive, route).values(), strict=True)]
+    return [math.fsum(amounts) for amounts in zip(*loadings(drive, route).values(), strict=True)]
 
 
 def fill(drive: Drive, route: Route) -> float | None:

@@ -54,7 +54,7 @@ class Shown(NamedTuple):
 @cache
 def templates(*packages: str) -> jinja2.Environment:
     """From the folder `assets` of this package and of those."""
-    loader = jinja2.ChoiceLoader([jinja2.PackageLoader(own, "assets") for own in (*packages, "islands.report")])
+    loader = jinja2.ChoiceLoader([jinja2.PackageLoader(package, "assets") for package in (*packages, "islands.report")])
     pages = jinja2.Environment(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -72,15 +72,15 @@ def key_of(*facts: object) -> str:
 def _shown(plan: Plan, problem: str) -> list[Shown]:
     """A vehicle keeps its colour from plan to plan, unless two of a few would then share one."""
     shades = [number - 1 for number in plan.numbers]
-    if len({scene.colour(own) for own in shades}) < len(shades) <= len(scene.COLOURS):
+    if len({scene.colour(shade) for shade in shades}) < len(shades) <= len(scene.COLOURS):
         shades = list(range(len(shades)))
     faults, found = dict[int | None, list[Violation]](), []
     for fault in plan.violations:
         faults.setdefault(fault.route, []).append(fault)
     for index, (drive, route, shade) in enumerate(zip(plan.drives, plan.routes, shades, strict=True)):
-        own, times = faults.get(drive.number, []), sum(stop.start for stop in route.stops)
-        key = key_of(problem, drive.itinerary, route.departure, times, route.arrival, route.past, shade, own)
-        found.append(Shown(index, drive, route, scene.colour(shade), own, key))
+        violations, times = faults.get(drive.number, []), sum(stop.start for stop in route.stops)
+        key = key_of(problem, drive.itinerary, route.departure, times, route.arrival, route.past, shade, violations)
+        found.append(Shown(index, drive, route, scene.colour(shade), violations, key))
     return found
 
 
@@ -88,7 +88,7 @@ def _places(plan: Plan, drawing: Map | None, rows: Sequence[int]) -> list[list[A
     """For the search and the labels: each stop's row, id and details, and where it is."""
     model, points = plan.model, drawing.places(rows) if drawing else [[]] * len(rows)
     return [
-        [row, printable(model.ids[row]), " ".join(own[row] for own in model.details.values()), *point]
+        [row, printable(model.ids[row]), " ".join(cells[row] for cells in model.details.values()), *point]
         for row, point in zip(rows, points, strict=True)
     ]
 
@@ -98,17 +98,18 @@ def _findings(plan: Plan, *, lists_all: bool) -> dict[str, Any]:
     rows = {spelling(model.ids[row]): row for row in plan.rows} if plan.violations or plan.moves else {}
     unserved = []
     if plan.has_plan and (lists_all or not is_bare(model)):
-        wanted = {own.id for own in (plan.unserved if lists_all else summary.left_over(plan))}
-        unserved = [(row, own) for row, own in zip(plan.left_out, plan.unserved, strict=False) if own.id in wanted]
-    moves = [own for own in plan.moves or () if own.change in ("moved", "left out", "added")]
+        wanted = {stop.id for stop in (plan.unserved if lists_all else summary.left_over(plan))}
+        unserved = [(row, stop) for row, stop in zip(plan.left_out, plan.unserved, strict=False) if stop.id in wanted]
+    moves = [move for move in plan.moves or () if move.change in ("moved", "left out", "added")]
     return {
         "violations": [
-            (rows.get(spelling(own.stop)) if own.stop is not None else None, own) for own in plan.violations
+            (rows.get(spelling(violation.stop)) if violation.stop is not None else None, violation)
+            for violation in plan.violations
         ],
         "unserved": unserved,
         "late": summary.late_stops(plan),
         "changes": change_lines(plan, MOST_LISTED),
-        "moves": {rows[spelling(own.id)]: own for own in moves},
+        "moves": {rows[spelling(move.id)]: move for move in moves},
         "advice": summary.advice(plan),
     }
 
@@ -117,7 +118,7 @@ def context_of(plan: Plan, viewer: Viewer | None = None) -> dict[str, Any]:
     model, problem, keys = plan.model, viewer.problem if viewer else "", viewer.keys if viewer else ()
     routes, faults = _shown(plan, problem), scene.faults(plan)
     is_overview = viewer is None and sum(row >= model.depots for row in plan.rows) > MOST_SHOWN
-    shapes.fetch_streets(plan, {own.index_ for own in routes if f"street-{own.key}" not in keys})
+    shapes.fetch_streets(plan, {route.index_ for route in routes if f"street-{route.key}" not in keys})
     drawing = None if model.coordinates is None else Map(plan)
     return _findings(plan, lists_all=viewer is not None) | {
         "plan": plan,

@@ -62,8 +62,8 @@ def _draw_map(plan: Plan, points: Numbers, axes: Axes) -> None:
         axes.add_collection(LineCollection([line for lines in by_route for line in lines], colors=tints, **style))
 
     # The legs to and from the depot would hide all else in a large plan.
-    add_lines([own.ends for own in traces], linewidths=dot / 6, alpha=max(1 - plan.vehicles / 15, 0.25), zorder=1)
-    add_lines([own.trips for own in traces], linewidths=0.3 + dot / 4, zorder=2)
+    add_lines([trace.ends for trace in traces], linewidths=dot / 6, alpha=max(1 - plan.vehicles / 15, 0.25), zorder=1)
+    add_lines([trace.trips for trace in traces], linewidths=0.3 + dot / 4, zorder=2)
     shown, tints = points[list(plan.rows)], [stop_colours[row] for row in plan.rows]
     axes.scatter(shown[depots:, 0], shown[depots:, 1], s=dot**2, c=tints[depots:], linewidths=0, zorder=3)
     axes.scatter(
@@ -156,7 +156,10 @@ def _draw_timeline(plan: Plan, axes: Axes) -> None:
     axes.set(xlim=(first, last), ylim=(max(plan.vehicles, 1) - 0.5, -0.5), xlabel="time", ylabel="route")
     axes.set_xticks(*zip(*scene.time_marks(plan), strict=True))
     every = plan.vehicles // MOST_ROUTE_NUMBERS + 1
-    names = [f"{own.number} {shortened(own.name, 16)}" if plan.model.kinds else str(own.number) for own in plan.drives]
+    names = [
+        f"{drive.number} {shortened(drive.name, 16)}" if plan.model.kinds else str(drive.number)
+        for drive in plan.drives
+    ]
     names = [f"{summary.date_of(plan, index)} {name}".lstrip() for index, name in enumerate(names)]
     axes.set_yticks(range(0, plan.vehicles, every), names[::every], parse_math=False)
     handles = [Patch(color=colour, label=label) for label, colour in scene.key_of(plan.model).items()]

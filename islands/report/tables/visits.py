@@ -41,8 +41,8 @@ def by_measure(model: Model, name: str, load: Load = None) -> dict[str, Any]:
         return {name: load}
     amounts = load or [None] * len(model.measures)
     return {
-        f"{name} ({unit or number})": own
-        for number, (unit, own) in enumerate(zip(model.measures, amounts, strict=True), 1)
+        f"{name} ({unit or number})": amount
+        for number, (unit, amount) in enumerate(zip(model.measures, amounts, strict=True), 1)
     }
 
 
@@ -60,9 +60,9 @@ def _titles_of_rules(model: Model) -> list[str]:
 
 
 def _apart(model: Model, titles: Iterable[str], mark: str, taken: Iterable[str] = ()) -> list[str]:
-    own = OWN_TITLES | {title for name in ("demand", "load", "pickup") for title in by_measure(model, name)}
-    own |= {title.lower() for title in (*taken, *_titles_of_rules(model))}
-    return [f"{title} ({mark})" if title.lower() in own else title for title in titles]
+    reserved = OWN_TITLES | {title for name in ("demand", "load", "pickup") for title in by_measure(model, name)}
+    reserved |= {title.lower() for title in (*taken, *_titles_of_rules(model))}
+    return [f"{title} ({mark})" if title.lower() in reserved else title for title in titles]
 
 
 def detail_titles(model: Model) -> list[str]:
@@ -94,7 +94,7 @@ def visits_of(plan: Plan) -> Iterator[Visit]:
     model = plan.model
     details = dict(zip(detail_titles(model), model.details.values(), strict=True))
     titles, is_soft = vehicle_titles(model), has_soft_windows(model)
-    sources = {own.id: own.old_vehicle for own in plan.moves or () if own.change in ("moved", "left out")}
+    sources = {move.id: move.old_vehicle for move in plan.moves or () if move.change in ("moved", "left out")}
 
     def of_row(row: int | None) -> Visit:
         return {None: row} | {title: cells[row] or None for title, cells in details.items() if row is not None}

@@ -101,9 +101,9 @@ class _Book:
     def _table(self, sheet: Any, first: int, rows: Sequence[dict[str, Any]], widths: list[int]) -> int:
         """Returns the row below it."""
         for column, title in enumerate(rows[0]):
-            own = [self._cell(sheet, row, column, cells[title]) for row, cells in enumerate(rows, first + 1)]
+            written = [self._cell(sheet, row, column, cells[title]) for row, cells in enumerate(rows, first + 1)]
             widths += [0] * (column + 1 - len(widths))
-            widths[column] = max(widths[column], self._text(sheet, first, column, title, "head"), *own)
+            widths[column] = max(widths[column], self._text(sheet, first, column, title, "head"), *written)
             sheet.set_column(column, column, min(widths[column], WIDEST) + 2)
         return first + len(rows) + 1
 
@@ -148,7 +148,7 @@ class _Book:
             for index, route in enumerate(plan.routes)
         ]
         titles = ["reason", *detail_titles(model)]
-        unserved = [{"unserved": own["id"]} | {title: own.get(title) for title in titles} for own in left_out]
+        unserved = [{"unserved": stop["id"]} | {title: stop.get(title) for title in titles} for stop in left_out]
         late = [
             {
                 "late stop": stop.id,
@@ -177,7 +177,7 @@ class _Book:
         name, day = f"Route {number}", summary.date_of(plan, index)
         title = name + f": {summary.who(route)} {summary.way(route)}" * bool(model.kinds) + f", {day}" * bool(day)
         sheet = self._sheet(name, title)
-        faults = [str(own) for own in plan.violations if own.route == number]
+        faults = [str(violation) for violation in plan.violations if violation.route == number]
         first = self._lines(sheet, 1, ["This plan is not feasible.", *faults] * (not plan.feasible), "fault") + 1
         self._table(sheet, first, [self._visit(visit) for visit in visits], [])
         sheet.freeze_panes(first + 1, 2)
@@ -199,7 +199,7 @@ def workbook_file(plan: Plan) -> bytes:
     book = _Book(plan, file)
     book.summary([visit for visit in visits if "route" not in visit])
     routes = itertools.groupby((visit for visit in visits if "route" in visit), lambda visit: visit["route"])
-    for index, (_, own) in enumerate(routes):
-        book.route(index, own)
+    for index, (_, rows) in enumerate(routes):
+        book.route(index, rows)
     book.book.close()
     return file.getvalue()

@@ -98,9 +98,9 @@ def _edited(day: Day, edit: Edit, number: int) -> Version:
             name = (
                 "all" if route is stop is None else f"route {route}" if stop is None else _require_customer(plan, stop)
             )
-            own = locks.changed(plan, version.settings.get("lock", []), route, stop, locked=locked)
+            new_locks = locks.changed(plan, version.settings.get("lock", []), route, stop, locked=locked)
             note = f"{'Locked' if locked else 'Unlocked'} {name}"
-            return replace(version, note=note, settings=version.settings | {"lock": own})
+            return replace(version, note=note, settings=version.settings | {"lock": new_locks})
         case Visited(stop, event, time, with_earlier):
             note = f"Marked {_require_customer(plan, stop)} as {event}"
             known = events.with_visit(plan, known, stop, event, time, with_earlier=with_earlier)

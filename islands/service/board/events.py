@@ -44,7 +44,7 @@ def latest(model: Model, events: Events) -> float | None:
 def _implied(model: Model, route: Route, told: dict[str, float], at: int, time: float) -> dict[int, float]:
     """When it left the stops before this one that nobody has told of: as planned, with the delay spread over them."""
     stops, begun = route.stops, route.past.begun if route.past else 0
-    first = max((own + 1 for own in range(at) if spelling(stops[own].id) in told or own < begun), default=0)
+    first = max((index + 1 for index in range(at) if spelling(stops[index].id) in told or index < begun), default=0)
     planned = stops[first - 1].departure if first else route.departure
     real = (
         told.get(spelling(stops[first - 1].id), planned)
@@ -52,7 +52,7 @@ def _implied(model: Model, route: Route, told: dict[str, float], at: int, time: 
         else min(planned, planned + time - stops[at].departure)
     )
     pace = max(time - real, 0) / (stops[at].departure - planned or 1)
-    return {own: min(max(real + pace * (stops[own].departure - planned), 0), time) for own in range(first, at)}
+    return {index: min(max(real + pace * (stops[index].departure - planned), 0), time) for index in range(first, at)}
 
 
 def with_visit(plan: Plan, events: Events, row: int, event: str, text: str, *, with_earlier: bool) -> Events:
@@ -63,20 +63,24 @@ def with_visit(plan: Plan, events: Events, row: int, event: str, text: str, *, w
         raise InputError(f"{quoted(name)} is unserved: put it on the route that went there first")
     drive, route, at = plan.drives[index], plan.route(index), plan.drives[index].rows.index(row)
     time, begun = _moment(model, text, route.stops[at].departure), route.past.begun if route.past else 0
-    own = {stop: (what, _moment(model, when)) for vehicle, stop, what, when in events if vehicle == route.name and stop}
+    reported = {
+        stop: (what, _moment(model, when)) for vehicle, stop, what, when in events if vehicle == route.name and stop
+    }
     times = {
         place: min(route.stops[place].departure, time) if place < at else route.stops[place].departure
         for place in range(begun)
     }
     if with_earlier:
-        times |= _implied(model, route, {stop: when for stop, (_, when) in own.items()}, at, time)
+        times |= _implied(model, route, {stop: when for stop, (_, when) in reported.items()}, at, time)
     implied = {
         spelling(route.stops[place].id): (FAILED if route.stops[place].failed else DONE, when)
         for place, when in times.items()
         if drive.rows[place] >= model.depots
     }
     order = {spelling(stop.id): place for place, stop in enumerate(route.stops)}
-    past = sorted((implied | own | {name: (event, time)}).items(), key=lambda own: (own[1][1], order.get(own[0], 0)))
+    past = sorted(
+        (implied | reported | {name: (event, time)}).items(), key=lambda entry: (entry[1][1], order.get(entry[0], 0))
+    )
     others = [other for other in events if not (other[0] == route.name and other[1])]
     return others + [[route.name, stop, what, typed(model, when)] for stop, (what, when) in past]
 
@@ -86,7 +90,7 @@ def with_holdup(plan: Plan, events: Events, number: int, event: str, text: str) 
     model, name = plan.model, plan.model.names.of_number(number)
     near = plan.route(plan.indexes[number]).arrival if number in plan.indexes else None
     time = typed(model, _moment(model, text, near)) if event == OUT else re.sub(r"^\s*([\d.,]+)\s*$", r"\1 min", text)
-    return [own for own in events if (own[0], own[2]) != (name, event)] + [[name, "", event, time]]
+    return [known for known in events if (known[0], known[2]) != (name, event)] + [[name, "", event, time]]
 
 
 def require_possible(model: Model, plan: Plan, events: Events) -> None:

@@ -37,23 +37,23 @@ def changed(plan: Plan, names: Sequence[str], route: int | None, stop: int | Non
     model, known = plan.model, Lockable(plan.model)
 
     def covers(name: str) -> bool:
-        own = _meant(known, [name])
-        return route in own.routes if stop is None else stop in own.stops
+        meant = _meant(known, [name])
+        return route in meant.routes if stop is None else stop in meant.stops
 
     others = [name for name in names if not covers(name)]
     if not locked:
         return others
     if stop is not None and stop in plan.left_out:
         raise InputError(f"{quoted(model.ids[stop])} has no vehicle to stay with")
-    own = [str(route), model.names.of_number(route or 0)] if stop is None else [str(model.ids[stop])]
-    for name in filter(covers, [*(f"{'route' if stop is None else 'stop'} {name}" for name in own), *own]):
+    spellings = [str(route), model.names.of_number(route or 0)] if stop is None else [str(model.ids[stop])]
+    for name in filter(covers, [*(f"{'route' if stop is None else 'stop'} {name}" for name in spellings), *spellings]):
         return [*others, name]
     raise InputError("that has no name of its own, so it cannot be locked")
 
 
 def refuse_move(plan: Plan, names: Sequence[str], rows: Collection[int], target: int | None) -> None:
-    own, sources = locked(plan, names), {drive.number for drive in plan.drives if set(rows) & set(drive.rows)}
-    for number in own.routes & {*sources, target}:
+    locks, sources = locked(plan, names), {drive.number for drive in plan.drives if set(rows) & set(drive.rows)}
+    for number in locks.routes & {*sources, target}:
         raise InputError(f"route {number} is locked: unlock it first")
-    for row in own.stops.intersection(rows) if sources and sources != {target} else ():
+    for row in locks.stops.intersection(rows) if sources and sources != {target} else ():
         raise InputError(f"{quoted(plan.model.ids[row])} is locked to its vehicle: unlock it first")

@@ -19,7 +19,7 @@ class Offer(NamedTuple):
     settings: dict[str, Any]
 
     def as_json(self) -> dict[str, Any]:
-        files = [own._asdict() | {"content": base64.b64encode(own.content).decode()} for own in self.uploads]
+        files = [upload._asdict() | {"content": base64.b64encode(upload.content).decode()} for upload in self.uploads]
         return {"files": files, "settings": self.settings}
 
     def job_in(self, jobs: Jobs) -> str | None:
@@ -31,8 +31,8 @@ class Offer(NamedTuple):
                 files, folder = job.version.files, inputs_of(jobs.store.folder(name), job.version.inputs)
                 first = job.versions[0].settings
                 if merge(first, self.settings) == first and all(
-                    files.get(own.role) == own.name and (folder / own.name).read_bytes() == own.content
-                    for own in self.uploads
+                    files.get(upload.role) == upload.name and (folder / upload.name).read_bytes() == upload.content
+                    for upload in self.uploads
                 ):
                     found.append((job.created, name))
         return max(found)[1] if found else None

@@ -38,7 +38,7 @@ class Wanted(Struct):
 def _idle(plan: Plan) -> list[dict[str, Any]]:
     model, found = plan.model, list[dict[str, Any]]()
     for index, kind in enumerate(model.fleet):
-        free = (own for own in kind.numbers if own not in plan.indexes and not model.dispatch.is_out(own))
+        free = (number for number in kind.numbers if number not in plan.indexes and not model.dispatch.is_out(number))
         day = model.calendar.date_of(kind.opens / model.minute) if len(model.calendar.days) > 1 else ""
         for number, _ in zip(free, range(MOST_IDLE if model.kinds else 1), strict=False):
             name = printable(model.names.of(index, number)) if model.kinds else ""
@@ -48,7 +48,7 @@ def _idle(plan: Plan) -> list[dict[str, Any]]:
 
 def _gain(before: Plan, plan: Plan) -> str:
     saved, more = before.cost - plan.cost, len(before.left_out) - len(plan.left_out)
-    moves = [own.change for own in plan.moves or ()]
+    moves = [move.change for move in plan.moves or ()]
     costs = f"from {show_cost(before.cost)} to {show_cost(plan.cost)}"
     parts = {
         f"saves {show_cost(saved)}, {costs}" if saved > 0 else f"costs {show_cost(-saved)} more, {costs}": abs(saved)
@@ -67,7 +67,10 @@ def _gain(before: Plan, plan: Plan) -> str:
 def _clock(plan: Plan, version: Version) -> dict[str, Any]:
     """What the page needs to suggest a time. `hours` are minutes, if the day can be told by a watch."""
     model, routes = plan.model, plan.routes
-    first, last = min((own.departure for own in routes), default=0), max((own.arrival for own in routes), default=0)
+    first, last = (
+        min((route.departure for route in routes), default=0),
+        max((route.arrival for route in routes), default=0),
+    )
     now = events.latest(model, version.events)
     is_daily = model.clock_times and model.minute == 1 and len(model.calendar.days) < 2
     hours = [max(first, now or 0) % DAY, last - max(first, now or 0) // DAY * DAY] if is_daily else None
@@ -142,7 +145,7 @@ def stops_file(context: Context, folder: Path, version: Version) -> bytes:
     with xlsxwriter.Workbook(file := io.BytesIO(), {"in_memory": True}) as book:
         sheet = book.add_worksheet("stops")
         for line, cells in enumerate([header.titles, *rows]):
-            for column, cell in (own for own in enumerate(cells) if own[1]):
+            for column, cell in (cell for cell in enumerate(cells) if cell[1]):
                 if isinstance(cell, Number) and len(cell) < 16:
                     sheet.write_number(line, column, float(cell))
                 else:

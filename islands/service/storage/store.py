@@ -236,8 +236,10 @@ class Store:
         if not job.versions:
             return self.delete(job.id)
         folder = self.folder(job.id)
-        used = {inputs_of(folder, own.inputs) for own in job.versions}
-        used |= {plan_of(folder, number) for own in job.versions for number in (own.plan, own.earlier) if number}
+        used = {inputs_of(folder, version.inputs) for version in job.versions}
+        used |= {
+            plan_of(folder, number) for version in job.versions for number in (version.plan, version.earlier) if number
+        }
         for path in {*folder.glob("inputs-*"), *folder.glob("plan-*.json")} - used:
             shutil.rmtree(path) if path.is_dir() else path.unlink()
         self._sizes[job.id] = _size(folder)

@@ -18,7 +18,7 @@ MOST_CELLS = 40
 def _place(text: Text, line: int) -> dict[str, Any]:
     """The row, with its header if it has one."""
     headers = (find_header(text, table) for table in ("stops", "fleet", "traffic"))
-    first = min((own.line for own in headers if own), default=line)
+    first = min((header.line for header in headers if header), default=line)
     titles, cells = ([shortened(cell, 60) for cell in row[:MOST_CELLS]] for row in text.rows_at(min(first, line), line))
     return {"table": text.name, "row": line, "titles": titles if first < line else [], "cells": cells}
 

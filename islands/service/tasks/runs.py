@@ -69,7 +69,7 @@ class _Saver(Observer):
     def save(self, job: SearchJob, plan: Plan | None) -> None:
         summary = self._day.write(job.describe(plan), self._number) if plan else None
         self._saved = plan or self._saved
-        iterations = sum(own.iterations for own in job.stats.islands)
+        iterations = sum(island.iterations for island in job.stats.islands)
         self._day.context.tell(SearchProgress(round(job.seconds(), 1), job.settings.time_limit, iterations, summary))
 
 

@@ -66,9 +66,9 @@ def test_parts_cover_the_plan_once_and_share_the_spare_vehicles(islands, sectors
     plan = Packed(np.arange(1, 1001, dtype=np.int32), np.arange(0, 1001, 10, dtype=np.int32))
     parts = divide(plan, islands, 110, turns=3)
     assert len(parts) == islands
-    assert sorted(np.concatenate([part.own.tour for part in parts[:sectors]])) == plan.tour.tolist()
+    assert sorted(np.concatenate([part.assigned.tour for part in parts[:sectors]])) == plan.tour.tolist()
     assert sum(part.fleet for part in parts[:sectors]) == 110
     for part in parts:
-        whole = joined(part.own, part.others)
+        whole = joined(part.assigned, part.others)
         assert (sorted(whole.tour), whole.starts.tolist()) == (plan.tour.tolist(), plan.starts.tolist())
-    assert islands == 1 or set(divide(plan, islands, 110, turns=4)[0].own.tour) != set(parts[0].own.tour)
+    assert islands == 1 or set(divide(plan, islands, 110, turns=4)[0].assigned.tour) != set(parts[0].assigned.tour)

@@ -179,9 +179,11 @@ def offer_gaps(draft: Draft, placer: Placer, place: int, count: int, blinks: Sin
 @inline
 def _released(draft: Draft, kind: Kind, place: int, customer: int) -> Segment:
     """A reload must wait for the goods of the customer after it."""
-    own = _segment(draft, kind, place)
-    opens = max(own.earliest, (draft.instance.rules.terms[customer].release - own.duration) * (place != customer))
-    return Segment(own.duration, 0, opens, max(own.latest, opens))
+    segment = _segment(draft, kind, place)
+    opens = max(
+        segment.earliest, (draft.instance.rules.terms[customer].release - segment.duration) * (place != customer)
+    )
+    return Segment(segment.duration, 0, opens, max(segment.latest, opens))
 
 
 @kernel
@@ -192,7 +194,7 @@ def _offer_reloads(draft: Draft, placer: Placer, route: DraftRoute, place: int, 
     could_help |= rules.has_sources
     if not could_help and lowest(within_route(route, gap, added_excess(rules, kind, slots, slot, place) * -1.0)) >= 0:
         return
-    own = legs_of(draft, route, place, slot, instance.planar)
+    of_customer = legs_of(draft, route, place, slot, instance.planar)
     excesses = added_excess_with_reload(rules, kind, slots, slot, place)
     for depot in range(instance.depots):
         if not may_visit(instance, kind, depot):
@@ -200,8 +202,8 @@ def _offer_reloads(draft: Draft, placer: Placer, route: DraftRoute, place: int, 
         depots = legs_of(draft, route, depot, slot, instance.planar)
         for reload_first in range(2):
             one, other = (depot, place) if reload_first else (place, depot)
-            there, _, time_there, _ = depots if reload_first else own
-            _, onward, _, time_onward = own if reload_first else depots
+            there, _, time_there, _ = depots if reload_first else of_customer
+            _, onward, _, time_onward = of_customer if reload_first else depots
             length, travel = leg(instance, kind, one, other)
             detour = there + length + onward - load(slots.edge, slot)
             excess = excesses[1] if reload_first else excesses[0]

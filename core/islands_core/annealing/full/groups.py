@@ -19,9 +19,9 @@ def _is_new(draft: Draft, slot: int) -> bool:
 @inline
 def _closest_member(draft: Draft, route: DraftRoute, slot: int) -> int:
     slots, terms = draft.tried, draft.instance.rules.terms
-    own = closest = slots.place[slot]
-    least, member = slots.edge[slot - 1] + slots.edge[slot], terms[own].alternative
-    while member != own:
+    current = closest = slots.place[slot]
+    least, member = slots.edge[slot - 1] + slots.edge[slot], terms[current].alternative
+    while member != current:
         length = leg(draft.instance, route.kind, slots.place[slot - 1], member)[0]
         length += leg(draft.instance, route.kind, member, slots.place[slot + 1])[0]
         if length < least and terms[member].partner == 0:
@@ -35,17 +35,17 @@ def choose_members(draft: Draft, route: DraftRoute) -> None:
     """At and beside the visits that this step has inserted."""
     for index in range(route.size):
         slot = route.first + 1 + index
-        own = draft.tried.place[slot]
-        if draft.instance.rules.terms[own].partner > 0:
+        member_place = draft.tried.place[slot]
+        if draft.instance.rules.terms[member_place].partner > 0:
             continue
         if _is_new(draft, slot - 1) | _is_new(draft, slot) | _is_new(draft, slot + 1):
             member = _closest_member(draft, route, slot)
-            if member == own:
+            if member == member_place:
                 continue
             size = write_one(draft, member, write_visits(draft, route, 0, index, 0))
             price = price_written(draft, route, route.kind, write_visits(draft, route, index + 1, route.size, size))
-            if price + worth(draft, own) < worth(draft, member):
-                leave_out(draft, own)
+            if price + worth(draft, member_place) < worth(draft, member):
+                leave_out(draft, member_place)
                 account(draft, member, -1)
                 draft.tried.place[slot] = member
                 rebuild(draft, route, route.size)

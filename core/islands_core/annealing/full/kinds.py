@@ -89,23 +89,23 @@ def offer_new_route(draft: Draft, placer: Placer, lead: int, share: float) -> No
 @kernel
 def refit(draft: Draft, route: DraftRoute) -> None:
     """Gives the route the spare kind that suits it best, if that is better than its own, or its own is overdrawn."""
-    rules, slots, own = draft.instance.rules, draft.tried, route.kind
-    least, chosen = INFINITY if draft.spare[own.number] < 0 else 0.0, own
+    rules, slots, current_kind = draft.instance.rules, draft.tried, route.kind
+    least, chosen = INFINITY if draft.spare[current_kind.number] < 0 else 0.0, current_kind
     present = route.tally.cost + route.load_weight * route.tally.excess + route.warp_weight * route.tally.time_warp
     between = route.length - slots.edge[route.first] - slots.edge[route.first + route.size]
     for number in range(rules.kind_count * (route.size > 0)):
         kind = rules.kinds[number]
-        if draft.spare[number] <= 0 or kind is own:
+        if draft.spare[number] <= 0 or kind is current_kind:
             continue
         ends = leg(draft.instance, route.kind, kind.start, slots.place[route.first + 1])[0]
         ends += leg(draft.instance, route.kind, slots.place[route.first + route.size], kind.end)[0]
-        bound = kind.fixed_cost + kind.distance_rate * (between + ends) * (kind.distances == own.distances)
+        bound = kind.fixed_cost + kind.distance_rate * (between + ends) * (kind.distances == current_kind.distances)
         bound += route.load_weight * max(route.load - kind.capacity, 0) * (not kind.reloads)
         if bound - present < least:
             price = price_kind(draft, route, kind)
             if price < least:
                 least, chosen = price, kind
-    if chosen is not own:
+    if chosen is not current_kind:
         change_kind(draft, route, chosen)
 
 

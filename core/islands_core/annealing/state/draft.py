@@ -232,8 +232,8 @@ def legs_of(draft: Draft, route: DraftRoute, place: int, slot: int, planar: bool
         return there, following(there), there, following(there)
     if instance.computed:
         _work_out_legs(draft, route, place, slot)
-        own = instance.legs.lanes
-        return load(own, 2 * WIDTH), following(load(own, 0)), load(own, 3 * WIDTH), following(load(own, WIDTH))
+        lanes = instance.legs.lanes
+        return load(lanes, 2 * WIDTH), following(load(lanes, 0)), load(lanes, 3 * WIDTH), following(load(lanes, WIDTH))
     there, onward = _matrix_legs(draft, instance.distance, route.kind.distances if FULL else 0, place, slot)
     if instance.one_matrix or not instance.timed:
         return there, onward, there, onward

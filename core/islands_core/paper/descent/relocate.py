@@ -22,7 +22,7 @@ from islands_core.routing.instance import INFINITY
 def _warp_after(state: Links, first: Node, last: Node, target: Node, reverse: bool) -> int:
     before, after = first.previous, last.next
     head, tail = (last, first) if reverse else (first, last)
-    run = head.own if head is tail else follow(state, head.own, head, tail, tail.own)
+    run = head.segment if head is tail else follow(state, head.segment, head, tail, tail.segment)
     if first.route is not target.route:
         return warp_across(state, before, after) + warp_through(state, target, head, run, tail, target.next)
     if first.position < target.position:

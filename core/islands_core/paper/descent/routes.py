@@ -24,7 +24,7 @@ class Node(Struct):
     edge: int  # distance to the next
     load: int  # up to and including this visit
     travel: int  # duration to the next
-    own: Segment
+    segment: Segment
     prefix: Segment  # from the depot to this visit
     postfix: Segment  # from this visit to the depot
     reversal: int  # what driving the route up to here backwards adds to its length
@@ -112,12 +112,12 @@ def load_price(state: Links, giver: LinkedRoute, taker: LinkedRoute, load: int) 
 @kernel
 def between(first: Node, last: Node) -> Segment:
     """The run from `first` to `last`, leaping from seed to seed where it can."""
-    run, node = first.own, first
+    run, node = first.segment, first
     while node is not last:
         if node.position % SEED_SPACING == 0 and node.position + SEED_SPACING <= last.position:
             run, node = join(run, node.travel, node.leap), node.next_seed
         else:
-            run, node = join(run, node.travel, node.next.own), node.next
+            run, node = join(run, node.travel, node.next.segment), node.next
     return run
 
 
@@ -134,8 +134,8 @@ def refresh(state: Links, route: LinkedRoute) -> None:
             after.reversal = node.reversal + span(state, after, node) - node.edge
         if instance.timed:
             node.travel = duration(instance, node.place, after.place)
-            after.prefix = join(node.prefix, node.travel, after.own)
-            seed.leap = after.own if node is seed else join(seed.leap, node.travel, after.own)
+            after.prefix = join(node.prefix, node.travel, after.segment)
+            seed.leap = after.segment if node is seed else join(seed.leap, node.travel, after.segment)
             if after.position % SEED_SPACING == 0:
                 seed.next_seed = after
                 seed = after
@@ -144,7 +144,7 @@ def refresh(state: Links, route: LinkedRoute) -> None:
     route.time_warp, route.changed = node.prefix.time_warp, state.moves
     while instance.timed and node is not route.start:
         node = node.previous
-        node.postfix = join(node.own, node.travel, node.next.postfix)
+        node.postfix = join(node.segment, node.travel, node.next.postfix)
 
 
 @kernel
@@ -161,7 +161,7 @@ def _open_route(state: Links) -> LinkedRoute:
     route, first = state.routes[state.opened], state.instance.size + 2 * state.opened
     state.opened += 1
     start, end = state.nodes[first], state.nodes[first + 1]
-    start.own = start.prefix = end.own = end.postfix = visit(state.instance, 0)
+    start.segment = start.prefix = end.segment = end.postfix = visit(state.instance, 0)
     route.start, route.end, route.intensified, start.route = start, end, -1, route
     link(start, end)
     refresh(state, route)
@@ -185,7 +185,7 @@ def load_solution(state: Links, solution: Solution) -> None:
         for index in range(solution.starts[number], solution.starts[number + 1]):
             node = state.nodes[solution.tour[index]]
             node.place, node.tried = solution.tour[index], -1
-            node.own = visit(state.instance, node.place)
+            node.segment = visit(state.instance, node.place)
             link(route.end.previous, node)
             link(node, route.end)
         refresh(state, route)

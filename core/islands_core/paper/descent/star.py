@@ -89,7 +89,7 @@ def _list_options(state: Links, star: Star, source: LinkedRoute, sink: LinkedRou
             detour = 1.0 * _detour(state, u, after)
             _offer(plain, detour, after)
             if timed and detour < warped.third:
-                added = warp_through(state, after, u, u.own, u, after.next) - sink.time_warp
+                added = warp_through(state, after, u, u.segment, u, after.next) - sink.time_warp
                 _offer(warped, detour + state.warp_weight * added, after)
             after = after.next
         u = u.next
@@ -123,7 +123,7 @@ def _best_place(state: Links, options: Options, u: Node, v: Node, timed: bool) -
         price, place = options.third, options.after_third
     instead = 1.0 * (span(state, before, u) + span(state, u, after) - span(state, before, after))
     if timed and instead < price:
-        added = warp_through(state, before, u, u.own, u, after) - warp_across(state, before, after)
+        added = warp_through(state, before, u, u.segment, u, after) - warp_across(state, before, after)
         instead += state.warp_weight * added
     return (instead, before) if instead < price else (price, place)
 
@@ -139,12 +139,12 @@ def _price_replacement(state: Links, leaver: Node, comer: Node, after: Node) -> 
     if not state.instance.timed:
         return 1.0 * change
     if after is before:
-        warp = warp_through(state, before, comer, comer.own, comer, behind)
+        warp = warp_through(state, before, comer, comer.segment, comer, behind)
     elif after.position < leaver.position:
-        run = follow(state, comer.own, comer, after.next, between(after.next, before))
+        run = follow(state, comer.segment, comer, after.next, between(after.next, before))
         warp = warp_through(state, after, comer, run, before, behind)
     else:
-        run = follow(state, between(behind, after), after, comer, comer.own)
+        run = follow(state, between(behind, after), after, comer, comer.segment)
         warp = warp_through(state, before, behind, run, comer, after.next)
     return change + state.warp_weight * (warp - leaver.route.time_warp)
 

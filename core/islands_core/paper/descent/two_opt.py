@@ -21,9 +21,9 @@ from islands_core.routing.instance import INFINITY
 
 @kernel
 def _warp_reversed(state: Links, u: Node, v: Node) -> int:
-    run, node = v.own, v
+    run, node = v.segment, v
     while node is not u.next:
-        run, node = follow(state, run, node, node.previous, node.previous.own), node.previous
+        run, node = follow(state, run, node, node.previous, node.previous.segment), node.previous
     return warp_through(state, u, v, run, u.next, v.next)
 
 

@@ -27,12 +27,12 @@ def new_tree(instance: Instance) -> Tree:
     points = np.column_stack([instance.x.values, instance.y.values])[instance.depots :]
     leaves, starts = 1 << ((len(points) - 1) // LEAF).bit_length(), np.arange(0, len(points), LEAF)
     low, high, counts = np.full((2 * leaves, 2), np.inf), np.full((2 * leaves, 2), -np.inf), np.zeros(2 * leaves)
-    for nodes, join, own in (
+    for nodes, join, values in (
         (low, np.minimum, points),
         (high, np.maximum, points),
         (counts, np.add, np.ones(len(points))),
     ):
-        nodes[leaves : leaves + len(starts)] = join.reduceat(own, starts)
+        nodes[leaves : leaves + len(starts)] = join.reduceat(values, starts)
         for first in (leaves >> up for up in range(1, leaves.bit_length())):
             nodes[first : 2 * first] = join(nodes[2 * first : 4 * first : 2], nodes[2 * first + 1 : 4 * first : 2])
     boxes = Floats(np.hstack([low, high]))

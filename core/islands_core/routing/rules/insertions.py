@@ -92,11 +92,11 @@ def _added(
     on_road = 1.0 * kind.rests_on_road
     arrival = arrival_warp = reach = reach_warp = least = span = nothing
     for behind in range(kind.breaks + 1):
-        own, ahead = NOTES * behind, NOTES * (kind.breaks - behind)
-        clock = larger(notes_from(slots, own + DEPARTURE, slot), held)
+        first_note, ahead = NOTES * behind, NOTES * (kind.breaks - behind)
+        clock = larger(notes_from(slots, first_note + DEPARTURE, slot), held)
         if traffic:
             there = leg_times(instance, periods, slots, slot, way.arrives, True, legs[0], clock, 1)
-        clock, warp = clock + there, notes_from(slots, own + WARP_BEFORE, slot)
+        clock, warp = clock + there, notes_from(slots, first_note + WARP_BEFORE, slot)
         rest = rules.breaks[kind.first_break + max(behind - 1, 0)]
         if behind > 0:
             rested += rest.length * is_taken(rules, kind, kind.first_break + behind - 1, tally.start, tally.end)

@@ -61,12 +61,12 @@ def _serve(rules: Rules, arrival: Delay, visit: Visit, place: int) -> Delay:
 @inline
 def _rest(rules: Rules, kind: Kind, slots: Slots, leg: int, left: int) -> None:
     for behind in range(1, kind.breaks + 1):
-        rest, own = break_at(rules, kind.first_break + behind - 1, slots, leg, False), _kept(rules, behind - 1)
+        rest, delay = break_at(rules, kind.first_break + behind - 1, slots, leg, False), _kept(rules, behind - 1)
         if rules.breaks[kind.first_break + behind - 1].spared_from > left:
-            overdue = own.overdue + max(own.clock - rest.closes, 0) + rest.warp
-            own = Delay(_start(rules, own.clock, rest) + rest.length, overdue, own.cost)
-        if _is_better(rules, own, _kept(rules, behind)):
-            _keep(rules, behind, own)
+            overdue = delay.overdue + max(delay.clock - rest.closes, 0) + rest.warp
+            delay = Delay(_start(rules, delay.clock, rest) + rest.length, overdue, delay.cost)
+        if _is_better(rules, delay, _kept(rules, behind)):
+            _keep(rules, behind, delay)
 
 
 @inline

@@ -14,8 +14,8 @@ SOURCE, BOUND_AFTER = range(SOURCE_NOTES)  # of the leg from a slot: its trip's 
 @inline
 def relation(rules: Rules, place: int, other: int) -> int:
     """How the one needs the other, or 0."""
-    own, others = rules.links[place], rules.links[other]
-    return rules.relations[own.relations + others.member] if own.bundle == others.bundle else 0
+    links, others = rules.links[place], rules.links[other]
+    return rules.relations[links.relations + others.member] if links.bundle == others.bundle else 0
 
 
 @kernel

@@ -23,9 +23,9 @@ def _note_forwards(
     instance: Instance, kind: Kind, slots: Slots, measure: int, first: int, last: int, since: int, until: int
 ) -> None:
     rules = instance.rules
-    own, column = kind.number * rules.measures + measure, _column(rules, measure)
-    collected = rules.collected[own] if since < first else noted(slots, column + COLLECTED, since)
-    taken = collected + rules.carried[own] if since < first else noted(slots, column + TAKEN, since)
+    entry, column = kind.number * rules.measures + measure, _column(rules, measure)
+    collected = rules.collected[entry] if since < first else noted(slots, column + COLLECTED, since)
+    taken = collected + rules.carried[entry] if since < first else noted(slots, column + TAKEN, since)
     peak = taken if since < first else noted(slots, column + PEAK_BEFORE, since)
     for slot in range(since + 1, last):
         at = slots.place[slot] * rules.measures + measure

@@ -171,9 +171,11 @@ def _drive_resting(rules: Rules, kind: Kind, slots: Slots, slot: int, visit: Vis
     travel = slots.travel[slot - 1]
     arrival, free = departure_from(slots, 0, slot - 1, travel), departure_from(slots, 0, slot - 1, 0)
     for behind in range(1, kind.breaks + 1):
-        rest, own = break_at(rules, kind.first_break + behind - 1, slots, slot - 1, False), free
-        free = _after(rules, own, rest)
-        arrival = Label(max(arrival.clock + rest.length - (free.warp - own.warp - rest.warp), free.clock), free.warp)
+        rest, without_break = break_at(rules, kind.first_break + behind - 1, slots, slot - 1, False), free
+        free = _after(rules, without_break, rest)
+        arrival = Label(
+            max(arrival.clock + rest.length - (free.warp - without_break.warp - rest.warp), free.clock), free.warp
+        )
         if not _is_earlier(arrival, departure_from(slots, behind, slot - 1, travel)):
             arrival, free = departure_from(slots, behind, slot - 1, travel), departure_from(slots, behind, slot - 1, 0)
         _note_departure(slots, behind, slot, _after(rules, arrival, visit))
@@ -185,9 +187,11 @@ def _leave_resting(rules: Rules, kind: Kind, slots: Slots, slot: int, visit: Vis
     travel = slots.travel[slot]
     departure, due = arrival_at(slots, 0, slot + 1, travel), arrival_at(slots, 0, slot + 1, 0)
     for ahead in range(1, kind.breaks + 1):
-        rest, own = break_at(rules, kind.first_break + kind.breaks - ahead, slots, slot, False), due
-        due = _before(rules, own, rest)
-        departure = Label(min(departure.clock - rest.length + (due.warp - own.warp - rest.warp), due.clock), due.warp)
+        rest, without_break = break_at(rules, kind.first_break + kind.breaks - ahead, slots, slot, False), due
+        due = _before(rules, without_break, rest)
+        departure = Label(
+            min(departure.clock - rest.length + (due.warp - without_break.warp - rest.warp), due.clock), due.warp
+        )
         if not _is_later(departure, arrival_at(slots, ahead, slot + 1, travel)):
             departure, due = arrival_at(slots, ahead, slot + 1, travel), arrival_at(slots, ahead, slot + 1, 0)
         _note_arrival(slots, ahead, slot, _before(rules, departure, visit))

@@ -138,9 +138,9 @@ def _rounding(text: Text, entries: dict[str, Entry], kind: str, family: str) -> 
     scale = whole_of(text, entries, "SCALE") if "SCALE" in entries else 1
     if scale != 1 and kind == "EXPLICIT":
         raise text.error(entries["SCALE"].line, "not supported: SCALE beside an explicit matrix")
-    own = FAMILIES.get("DCVRP" if family in PLAIN_TYPES and "DISTANCE" in entries else family, {}).get(kind)
-    if own is not None:
-        return Rounding("nearest", scale) if "SCALE" in entries else own
+    usual = FAMILIES.get("DCVRP" if family in PLAIN_TYPES and "DISTANCE" in entries else family, {}).get(kind)
+    if usual is not None:
+        return Rounding("nearest", scale) if "SCALE" in entries else usual
     timed = kind == "EUC_2D" and "TIME_WINDOW_SECTION" in entries and "SCALE" not in entries
     return Rounding("dimacs") if timed or (kind, scale) == ("FLOOR_2D", 10) else Rounding(ROUNDINGS[kind], scale)
 

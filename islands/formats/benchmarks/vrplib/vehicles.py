@@ -106,8 +106,8 @@ def _lists(text: Text, entry: Entry, key: str, findings: Findings, count: int, s
             raise text.error(line, f"node {odd[0] + first} is not a depot")
         if key == "start" and len(nodes) != 1:
             raise text.error(line, "expected a vehicle and its one depot")
-        own = tuple(sorted(nodes if key == "serves" else map(findings.depots.index, nodes)))
-        found[vehicle] = own[0] if key == "start" else own
+        listed = tuple(sorted(nodes if key == "serves" else map(findings.depots.index, nodes)))
+        found[vehicle] = listed[0] if key == "start" else listed
     if len(found) < count and key != "reload":
         last = entry.rows[-1][0] if entry.rows else entry.line
         raise text.error(last, f"the section ends after {len(found)} of {count} vehicles. Is the file cut short?")

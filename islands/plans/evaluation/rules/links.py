@@ -26,10 +26,15 @@ def _positions(drive: Drive) -> Iterator[tuple[int, str]]:
 
 
 def _together(drive: Drive) -> Iterator[tuple[int, str]]:
-    model, own = drive.model, set(drive.customers)
-    for rows in (rows for rows in model.links.together if not own.isdisjoint(rows)):
-        if lacking := [quoted(model.ids[row]) for row in rows if row not in own and row not in model.dispatch.lost]:
-            yield next(row for row in rows if row in own), f" without {some(lacking)}, which must be on the same route"
+    model, customers = drive.model, set(drive.customers)
+    for rows in (rows for rows in model.links.together if not customers.isdisjoint(rows)):
+        if lacking := [
+            quoted(model.ids[row]) for row in rows if row not in customers and row not in model.dispatch.lost
+        ]:
+            yield (
+                next(row for row in rows if row in customers),
+                f" without {some(lacking)}, which must be on the same route",
+            )
 
 
 def _after(drive: Drive) -> Iterator[tuple[int, str]]:
@@ -41,10 +46,10 @@ def _after(drive: Drive) -> Iterator[tuple[int, str]]:
 
 
 def _sources(drive: Drive) -> Iterator[tuple[int, str]]:
-    model, source, own = drive.model, drive.kind.start, drive.commitment
+    model, source, commitment = drive.model, drive.kind.start, drive.commitment
     for at, row in enumerate(drive.rows):
         source = row if row < model.depots else source
-        is_loaded = own is not None and (at < drive.settled or row in own.aboard)
+        is_loaded = commitment is not None and (at < drive.settled or row in commitment.aboard)
         if model.links.loaded_at.get(row, source) != source and not is_loaded:
             trip = "that begins at no depot" if source is None else f"from {quoted(model.ids[source])}"
             yield row, f" on a trip {trip}, but its goods are at {quoted(model.ids[model.links.loaded_at[row]])}"

@@ -13,27 +13,30 @@ from islands.plans.evaluation.violation import Violation
 
 
 def past(model: Model, drives: Sequence[Drive]) -> Iterator[Violation]:
-    for own in model.commitments:
-        drive = next((drive for drive in drives if drive.commitment is own), None)
+    for commitment in model.commitments:
+        drive = next((drive for drive in drives if drive.commitment is commitment), None)
         if drive is None:
-            stop = model.ids[own.first_customer(model.depots)]
+            stop = model.ids[commitment.first_customer(model.depots)]
             yield Violation(
                 "past", f"the vehicle that began with {quoted(stop)} no longer does what it has done", stop=stop
             )
             continue
-        yield from _was_late(drive, own)
-        yield from goods(drive, own)
+        yield from _was_late(drive, commitment)
+        yield from goods(drive, commitment)
         for other in (other for other in drives if other is not drive):
-            for row in own.aboard.intersection(other.rows):
+            for row in commitment.aboard.intersection(other.rows):
                 message = f"the goods for {quoted(model.ids[row])} are on {drive.called}, not on {other.called}"
                 yield Violation("past", message, other.number, model.ids[row])
 
 
-def _was_late(drive: Drive, own: Commitment) -> Iterator[Violation]:
+def _was_late(drive: Drive, commitment: Commitment) -> Iterator[Violation]:
     model, number = drive.model, drive.number
-    times = [(row, stay.start, model.allowed_windows(row)) for row, stay in zip(own.rows, own.stays, strict=True)]
-    if own.home is not None and len(drive.rows) == drive.settled:
-        times.append((drive.kind.end or 0, own.home, (ending_hours(model, drive.kind),)))
+    times = [
+        (row, stay.start, model.allowed_windows(row))
+        for row, stay in zip(commitment.rows, commitment.stays, strict=True)
+    ]
+    if commitment.home is not None and len(drive.rows) == drive.settled:
+        times.append((drive.kind.end or 0, commitment.home, (ending_hours(model, drive.kind),)))
     for row, start, windows in times:
         closed = [closes for opens, closes in windows if opens <= start]
         if closed and start - closed[-1] > tolerance(100 * start, 0):
@@ -45,18 +48,18 @@ def _was_late(drive: Drive, own: Commitment) -> Iterator[Violation]:
             yield Violation("past", message, number, model.ids[row], by)
 
 
-def goods(drive: Drive, own: Commitment) -> Iterator[Violation]:
+def goods(drive: Drive, commitment: Commitment) -> Iterator[Violation]:
     model, number, rest = drive.model, drive.number, drive.rows[drive.settled :]
     assert model.past is not None
-    if own.home is not None and rest[:1] not in ([], [drive.kind.end]):
+    if commitment.home is not None and rest[:1] not in ([], [drive.kind.end]):
         yield Violation("past", f"{drive.called} was on its way to its end, and cannot turn away", number)
-    loading = own.is_loading(model.depots)
+    loading = commitment.is_loading(model.depots)
     for row in rest:
         if row < model.depots:
             return
-        is_new = row not in own.aboard | (own.facts.loading or set()) and (
+        is_new = row not in commitment.aboard | (commitment.facts.loading or set()) and (
             model.orders.deliveries[row].any() or model.orders.releases[row] >= model.past.now > 0
         )
-        if model.orders.releases[row] > own.ready if loading else is_new:
+        if model.orders.releases[row] > commitment.ready if loading else is_new:
             message = f"{drive.called} is out, and cannot have the goods for {quoted(model.ids[row])} without a reload"
             yield Violation("past", message, number, model.ids[row])
