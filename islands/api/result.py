@@ -82,7 +82,8 @@ class Result(Face[Plan]):
         known = len(self.warnings)
         write(self._inner, path)
         for doubt in (*self.warnings[known:], *doubts(self._inner.model, [path])):
-            self.warnings += [doubt] * (doubt not in self.warnings)
+            if doubt not in self.warnings:
+                self.warnings.append(doubt)
             warn(doubt, stacklevel=2)
 
     def to_pandas(self) -> DataFrame:

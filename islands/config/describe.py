@@ -34,7 +34,8 @@ def commented_yaml(settings: msgspec.Struct) -> str:
     lines = []
     for path, value, meaning in entries(settings):
         indent = "  " * (len(path) - 1)
-        lines += [""] * (value is None)
+        if value is None:
+            lines.append("")
         lines += textwrap.wrap(meaning, 100, initial_indent=f"{indent}# ", subsequent_indent=f"{indent}# ")
         lines.append(f"{indent}{path[-1]}:" + ("" if value is None else f" {value}"))
     return "\n".join(lines) + "\n"

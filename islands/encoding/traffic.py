@@ -47,7 +47,9 @@ class Periods:
         while time <= scales.horizon:
             period = traffic.at(time)
             pace = period.factor, self._matrix_of(period.travel) if period.travel else -1
-            paces += [(begins, *pace)] * (not paces or paces[-1][1:] != pace)
+            if not paces or paces[-1][1:] != pace:
+                paces.append((begins, *pace))
             time, begins = period.end, int(self._units.opening(period.end))
         for (begins, factor, matrix), ends in zip(paces, [*(pace[0] for pace in paces[1:]), EVER], strict=True):
-            self.listed += [Period(begins=begins, ends=ends, factor=factor, matrix=matrix)] * (begins < ends)
+            if begins < ends:
+                self.listed.append(Period(begins=begins, ends=ends, factor=factor, matrix=matrix))

@@ -104,9 +104,10 @@ def kinds_of(fleet: Sequence[Vehicle | Kind], setting: Setting) -> tuple[Kind, .
             raise FleetError(index, key, cause) from None
         days = seen.setdefault(spelling(kind.id), [])
         if days and (day is None or day in days or None in days):
-            raise FleetError(
-                index, "id", f"the id {quoted(kind.id)} is repeated" + " on one day" * (day in days and day is not None)
-            )
+            cause = f"the id {quoted(kind.id)} is repeated"
+            if day is not None and day in days:
+                cause += " on one day"
+            raise FleetError(index, "id", cause)
         days.append(day)
         count = setting.stops - len(setting.depots) if kind.count is None else kind.count
         kinds.append(kind if kind.numbers else dataclasses.replace(kind, numbers=range(number, number + count)))

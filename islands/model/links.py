@@ -133,7 +133,9 @@ class Links:
                 rivals, fault = {other for other in needs if self.positions.get(other) == position}, "on one route with"
             if rivals:
                 cause = f"{quoted(self._ids[row])} cannot be {position}, as it must be {fault} "
-                cause += some(self._names(sorted(rivals))) + f", which is {position} too" * fault.endswith("with")
+                cause += some(self._names(sorted(rivals)))
+                if fault.endswith("with"):
+                    cause += f", which is {position} too"
                 raise StopError("positions", row, cause)
 
 

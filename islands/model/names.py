@@ -65,8 +65,10 @@ class Names:
         fleet, parts = self._fleet, re.fullmatch(r"(?:(.*\S)\s+)?(\d{1,15})", spelling(name).strip(), re.S)
         if alone := [(index, fleet[index].numbers[0]) for index in self.kinds(name) if fleet[index].count == 1]:
             return alone
-        kinds = [] if parts is None else self.kinds(parts[1]) if parts[1] else [0] * (not self._given)
-        at = int(parts[2]) - 1 if parts else 0
+        if parts is None or (self._given and not parts[1]):
+            return []
+        kinds = self.kinds(parts[1]) if parts[1] else [0]
+        at = int(parts[2]) - 1
         return [(index, fleet[index].numbers[at]) for index in kinds if 0 <= at < len(fleet[index].numbers)]
 
     def listed(self) -> Iterator[str]:

@@ -24,9 +24,9 @@ def show_span(model: Model, time: float) -> str:
 
 
 def show_load(model: Model, measure: int, load: float) -> str:
-    """With its unit, or its number, where there are several measures."""
+    """Return a load as text. Where there are several measures, its unit or its number is added."""
     name = printable(model.measures[measure]) or f"of measure {measure + 1}"
-    return figure(load) + f" {name}" * (len(model.measures) > 1)
+    return f"{figure(load)} {name}" if len(model.measures) > 1 else figure(load)
 
 
 def show_amount(value: float) -> str:

@@ -39,7 +39,7 @@ def require_memory(encoding: Encoding, islands: int) -> None:
     stops, shared, free = encoding.numbers["size"], size_of(encoding.shapes()), free_memory()
     each = ISLAND_BYTES + min(ISLAND_BYTES_PER_STOP * stops, PIECE_BYTES if encoding.in_pieces else 10**15)
     if (needed := shared + islands * each + PLAN_BYTES_PER_STOP * stops) > free:
-        matrix = f", {shared / 1e9:.2f} GB of it for the matrix" * bool(encoding.matrices)
+        matrix = f", {shared / 1e9:.2f} GB of it for the matrix" if encoding.matrices else ""
         raise InputError(
             f"{counted(stops, 'stop')} on {counted(islands, 'island')} need about {needed / 1e9:.2f} GB of memory"
             f"{matrix}, but only {free / 1e9:.2f} GB is free"

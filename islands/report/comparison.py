@@ -37,10 +37,9 @@ def _table(one: Plan, other: Plan, titles: Sequence[str]) -> list[str]:
     figures += [(name, getattr(one, name), getattr(other, name)) for name in ("distance", "vehicles")]
     figures.append(("stops left out", len(one.left_out), len(other.left_out)))
     rows = [("", *titles, "difference")]
-    rows += [
-        (name, *map(show_amount, (old, new)), "+" * (new > old) + show_amount(round(new - old, 6) + 0.0))
-        for name, old, new in figures
-    ]
+    for name, old, new in figures:
+        sign = "+" if new > old else ""
+        rows.append((name, show_amount(old), show_amount(new), sign + show_amount(round(new - old, 6) + 0.0)))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]
 
@@ -48,12 +47,14 @@ def _table(one: Plan, other: Plan, titles: Sequence[str]) -> list[str]:
 def compare(one: Plan, other: Plan, titles: Sequence[str] = ("first", "second")) -> Comparison:
     titles = [shortened(title, 30) for title in (titles if len(set(titles)) > 1 else ("first", "second"))]
     saving, moves = tidy(one.cost) - tidy(other.cost), moves_between(placings_of(one), other)
-    lines, share = _table(one, other, titles), f" ({100 * abs(saving) / (one.cost or 1):.1f}%)" * bool(one.cost)
+    lines = _table(one, other, titles)
+    share = f" ({100 * abs(saving) / one.cost:.1f}%)" if one.cost else ""
     verdict = (
         f"{titles[1]} costs {show_amount(abs(saving))}{share} {'less' if saving > 0 else 'more'} than {titles[0]}."
     )
     lines.append(verdict if abs(saving) > 1e-9 * one.cost else "Both cost the same.")
     for title, plan in zip(titles, (one, other), strict=True):
-        lines += [f"{title} is not feasible:", *(f"  - {fault}" for fault in plan.violations)] * (not plan.feasible)
+        if not plan.feasible:
+            lines += [f"{title} is not feasible:", *(f"  - {fault}" for fault in plan.violations)]
     text = "\n".join([*lines, *move_lines(other.model, moves)])
     return Comparison((costs_by_name(one), costs_by_name(other)), (one.feasible, other.feasible), saving, moves, text)

@@ -19,8 +19,12 @@ HEADINGS = {
 }
 
 
+def _vehicle_text(vehicle: object) -> str:
+    return f"route {vehicle}" if str(vehicle).isdigit() else printable(vehicle)
+
+
 def _told(model: Model, move: Move) -> str:
-    old, new = ("route " * str(vehicle).isdigit() + printable(vehicle) for vehicle in (move.old_vehicle, move.vehicle))
+    old, new = _vehicle_text(move.old_vehicle), _vehicle_text(move.vehicle)
     ways = {
         "added": f" to {new}",
         "moved": f" from {old} to {new}",

@@ -138,7 +138,8 @@ def busy_hours(plan: Plan, index: int, shown: Span) -> Iterator[Span]:
     time, last = (time + midnight for time in shown)
     while traffic and time < last:
         period = traffic.at(time)
-        yield from [(time - midnight, period.end - midnight)] * (period.factor > 1 or period.travel is not None)
+        if period.factor > 1 or period.travel is not None:
+            yield time - midnight, period.end - midnight
         time = period.end
 
 
@@ -151,9 +152,11 @@ def visits(plan: Plan, index: int) -> Iterator[SceneVisit]:
         windows = [("window", window) for window in windows_of(plan.model, row)]
         rests = [("break", (rest.start, rest.end)) for rest in route.breaks if rest.after == position]
         since = max(left, route.arrival - route.overtime)
-        windows += [("overtime", (since, departure))] * (since < departure and route.overtime > 0)
+        if since < departure and route.overtime > 0:
+            windows.append(("overtime", (since, departure)))
         late = route.stops[position].late if position < len(route.stops) and is_soft else 0
-        windows += [("late", (start - late, start))] * (late > 0)
+        if late > 0:
+            windows.append(("late", (start - late, start)))
         spans = (
             *windows,
             ("driving", (left, arrival)),

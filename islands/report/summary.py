@@ -77,17 +77,19 @@ def advice(plan: Plan) -> str | None:
         return None
     partly = "" if model.orders.serve_most else "--serve-most gives a feasible plan for as many stops as fit."
     if plan.stats.stop_reason == "impossible":
-        return ("The fleet is too small: add a vehicle. " * ("fleet" in kinds) + partly).strip()
+        return f"The fleet is too small: add a vehicle. {partly}".strip() if "fleet" in kinds else partly
     if plan.vehicles == model.vehicles:
         is_stop = {
             violation.stop in model.ids[model.depots :] for violation in plan.violations if violation.kind == "late"
         }
+        add = "add a vehicle" if model.kinds else f"add a vehicle (--vehicles {plan.vehicles + 1})"
+        widen = "widen the windows"
+        if not has_soft_windows(model) and not model.request:
+            widen += " or put a price on lateness (--late-cost)"
         remedies = {
-            "add a vehicle" + f" (--vehicles {plan.vehicles + 1})" * (not model.kinds): True,
+            add: True,
             "raise the capacity": "capacity" in kinds,
-            "widen the windows"
-            + " or put a price on lateness (--late-cost)" * (not has_soft_windows(model) and not model.request): True
-            in is_stop,
+            widen: True in is_stop,
             "lengthen the working day": False in is_stop or "duration" in kinds,
             "let the vehicles reload": "past" in kinds and not any(kind.reload for kind in model.kinds),
         }
@@ -113,7 +115,8 @@ def findings(plan: Plan, most: int | None = MOST_VIOLATIONS) -> list[str]:
             indexes = list(group)
             listed = [route_line(plan, index) for index in indexes] if few else kind_lines(plan, indexes)
             cost = show_amount(sum(plan.routes[index].cost for index in indexes))
-            lines += [f"{day}: {counted(len(indexes), 'route')}, cost {cost}"] * bool(day)
+            if day:
+                lines.append(f"{day}: {counted(len(indexes), 'route')}, cost {cost}")
             lines += [f"  {line}" for line in listed if few or not day]
     if late := late_stops(plan):
         lines += [
@@ -129,8 +132,10 @@ def findings(plan: Plan, most: int | None = MOST_VIOLATIONS) -> list[str]:
 
 
 def _listed(items: list[str], most: int | None) -> list[str]:
-    hidden = 0 if most is None else len(items) - most
-    return [f"  - {item}" for item in items[:most]] + [f"  and {hidden} more"] * (hidden > 0)
+    lines = [f"  - {item}" for item in items[:most]]
+    if len(items) > len(lines):
+        lines.append(f"  and {len(items) - len(lines)} more")
+    return lines
 
 
 def late_stops(plan: Plan) -> list[tuple[Route, Stop]]:
@@ -142,7 +147,8 @@ def late_stops(plan: Plan) -> list[tuple[Route, Stop]]:
 
 def lateness_in_words(plan: Plan) -> str:
     late = [stop.late for _, stop in late_stops(plan)]
-    return f"{counted(len(late), 'stop')} late, by {show_span(plan.model, sum(late))}" + " in all" * (len(late) > 1)
+    text = f"{counted(len(late), 'stop')} late, by {show_span(plan.model, sum(late))}"
+    return f"{text} in all" if len(late) > 1 else text
 
 
 def late_line(plan: Plan, route: Route, stop: Stop) -> str:
@@ -172,19 +178,21 @@ def cost_in_words(plan: Plan, show: Callable[[float], str] = show_amount) -> str
 
 def way(route: Route) -> str:
     start, end = (shortened(place, 30) for place in (route.start, route.end))
-    return f"from {start}" + f" to {end}" * (route.start != route.end)
+    return f"from {start}" if route.start == route.end else f"from {start} to {end}"
 
 
 def who(route: Route) -> str:
-    """Its vehicle, with what the fleet says of that."""
+    """Return the name of a route's vehicle, with its first details from the fleet."""
     said = ", ".join([shortened(detail, 30) for detail in route.details.values() if not detail.isdigit()][:3])
-    return shortened(route.name, 30) + f" ({said})" * bool(said)
+    name = shortened(route.name, 30)
+    return f"{name} ({said})" if said else name
 
 
 def route_line(plan: Plan, index: int) -> str:
     route = plan.routes[index]
     work = f"{counted(len(route.customers), 'stop')}, cost {show_amount(route.cost)}"
-    work += f", with {show_span(plan.model, route.overtime)} of overtime" * bool(route.overtime)
+    if route.overtime:
+        work += f", with {show_span(plan.model, route.overtime)} of overtime"
     return f"Route {plan.numbers[index]}: {who(route)} {way(route)}, {work}"
 
 

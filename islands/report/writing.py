@@ -130,9 +130,9 @@ def doubts(model: Model, paths: Iterable[FilePath]) -> list[str]:
 
 
 def _file_names(plan: Plan) -> list[str]:
-    """For each route a name that every file system takes, and that no other route has there."""
+    """Return a distinct file name for each route, in characters that every file system takes."""
     days = plan.model.has_days
-    names = [f"{route.date}-" * days + route.name for route in plan.routes]
+    names = [f"{route.date}-{route.name}" if days else route.name for route in plan.routes]
     names = [re.sub(r"[^\w-]+", "-", name).strip("-")[:60] or "route" for name in names]
     is_unique = len({name.casefold() for name in names}) == len(names)
     return names if is_unique else [f"{number}-{name}" for number, name in zip(plan.numbers, names, strict=True)]

@@ -112,7 +112,8 @@ class Server:
         except ServerError:
             raise
         except (ValueError, TypeError, LookupError, AttributeError, RecursionError, OverflowError):
-            raise ServerError(self.name, f"HTTP status {status}: " * (status != 200) + NOT_OSRM) from None
+            cause = NOT_OSRM if status == 200 else f"HTTP status {status}: {NOT_OSRM}"
+            raise ServerError(self.name, cause) from None
 
     def _get(self, url: str) -> tuple[int, bytes]:
         try:  # with no redirects, as the stops go only where the user said

@@ -184,7 +184,10 @@ def answer_of(plan: Plan) -> Json:
     summary = {
         "routes": len(routes),
         "unassigned": len(left_out),
-        **{key: sum(route[key] for route in routes) for key in (*TOTALS, *["distance"] * request.has_distances)},
+        **{
+            key: sum(route[key] for route in routes)
+            for key in ((*TOTALS, "distance") if request.has_distances else TOTALS)
+        },
         **_loads(model, [row for drive in plan.drives for row in drive.rows]),
         "violations": violations,
         "computing_times": {name: round(1000 * elapsed) for name, elapsed in seconds.items()},

@@ -43,7 +43,8 @@ def _is_answer(document: dict[str, Any]) -> bool:
 
 def _read_answer(text: Text, document: dict[str, Any], request: Request) -> list[WrittenRoute]:
     if not isinstance(document.get("routes"), list):
-        raise text.error(None, f"the answer has no routes{', but an error' * ('error' in document)}")
+        cause = "the answer has no routes, but an error" if "error" in document else "the answer has no routes"
+        raise text.error(None, cause)
     routes, used = [], set[Any]()
     for index, route in enumerate(document["routes"]):
         try:

@@ -84,9 +84,8 @@ def read_mamut(text: Text, folder: str) -> Findings:
             [Period(*span, 1.0, travels.get(pace)) for span, pace in zip(instance.td.time_periods, speeds, strict=True)]
         )
     except PeriodError as error:
-        raise text.error(
-            None, f"td.time_periods[{error.index}]: {error}{' another' * (error.other is not None)}"
-        ) from None
+        cause = str(error) if error.other is None else f"{error} another"
+        raise text.error(None, f"td.time_periods[{error.index}]: {cause}") from None
     data = ProblemData(
         ids=list(range(size)),
         coordinates=points,

@@ -91,11 +91,11 @@ def match_labels(labels: list[str] | None, places: Places, size: int) -> Match:
         repeated = [label for label, count in Counter(labels).items() if count > 1]
         lacking = some(quoted(name) for name, at in zip(ids, found, strict=True) if at is None)
         odd = some((quoted(label) for label in labels if _loose(label) not in known), 3)
-        raise ValueError(
-            f"the label {quoted(repeated[0])} is repeated"
-            if repeated
-            else f"no label is the stop {lacking}" + f", and the label {odd} is no stop's id" * bool(odd)
-        )
+        if repeated:
+            raise ValueError(f"the label {quoted(repeated[0])} is repeated")
+        if odd:
+            raise ValueError(f"no label is the stop {lacking}, and the label {odd} is no stop's id")
+        raise ValueError(f"no label is the stop {lacking}")
     if places.labels and len(set(places.labels)) < len(ids):
         raise ValueError("stops share a 'place', so the matrix needs those places as its labels")
     if (order := places.in_file_order(size)) is None:
@@ -106,7 +106,7 @@ def match_labels(labels: list[str] | None, places: Places, size: int) -> Match:
     )
     doubtful = labels is not None and (elsewhere or not is_counting(labels))
     doubt = f"its labels, such as {quoted((labels or [''])[0])}, are not the stops' ids"
-    return Match(order, False, [], doubt * doubtful)
+    return Match(order, False, [], doubt if doubtful else "")
 
 
 def match_sides(down: list[str] | None, across: list[str] | None, places: Places, size: int) -> tuple[Match, Match]:

@@ -91,7 +91,8 @@ def _unfit(points: Numbers, locations: Locations, order: list[int], misfit: Numb
         place, point = tuple(locations.points[order[row]].tolist()), tuple(points[row].round(4).tolist())
         free[place] -= point not in taken
         taken.add(point)
-        unfit += [row] * bool(misfit[row] > most or free[place] < 0)
+        if misfit[row] > most or free[place] < 0:
+            unfit.append(row)
     return sorted(unfit)
 
 
@@ -115,7 +116,10 @@ def match_locations(locations: Locations, places: Places) -> Match | None:
         raise ValueError(f"it has no location at {lacking}, so it is for other stops: fetch it again (--roads)")
     for row, at in zip(unfit, roadless.tolist(), strict=False):
         order[row] = at
+    if order == expected:
+        return Match(order, True, [])
     note = "its locations are not in the order of the stops, so each stop was matched to its own"
     spare = len(locations.points) - len(points)
-    note += f". It has {counted(spare, 'place')} more than there are stops" * (spare > 0)
-    return Match(order, True, [note] * (order != expected))
+    if spare > 0:
+        note += f". It has {counted(spare, 'place')} more than there are stops"
+    return Match(order, True, [note])

@@ -106,7 +106,7 @@ class PlanTable:
         marks = [
             (0, None),
             *sorted(marks, key=lambda mark: mark[0]),
-            *[(math.inf, None)] * all(row.kind != "end" for row in rows),
+            *([] if any(row.kind == "end" for row in rows) else [(math.inf, None)]),
         ]
         return [
             _Hole((first, last), (-math.inf if since is None else since, math.inf if until is None else until))

@@ -66,7 +66,8 @@ class _Xlsx:
     def start(self, tag: str, attributes: Attributes) -> None:
         if tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
-            self.survey.hidden += [range(self._row, self._row + 1)] * (attributes.get("hidden") in ("1", "true"))
+            if attributes.get("hidden") in ("1", "true"):
+                self.survey.hidden.append(range(self._row, self._row + 1))
         elif tag == "c":
             self._column, self._type = self._column + 1, attributes.get("t", "n")
             if place := _REFERENCE.fullmatch(attributes.get("r", "")):

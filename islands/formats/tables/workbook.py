@@ -93,7 +93,9 @@ class Workbook:
         title = self._called([chosen.strip().lower()]) if chosen else titles[table] or next(iter(others), None)
         if title is None:
             raise InputError(f"{self._name}: there is no sheet '{table}'")
-        lacking = [table] * (title.strip().lower() != table) + [name for name in also if not titles[name]]
+        lacking = [name for name in also if not titles[name]]
+        if title.strip().lower() != table:
+            lacking.insert(0, table)
         for other in (other for other in others if other != title and chosen is None):
             self._refuse_unread(other, title, [name for name in lacking if name in TELLING])
         found = {name: titles[name] for name in also} | {table: title}
@@ -111,8 +113,9 @@ class Workbook:
         for table in lacking if 0 < survey.cells <= MOST_CELLS else ():
             known = named_columns(self._grid(title, survey), table)[1].keys()
             if len(known) > 1 and known & TELLING[table]:
+                content = "the fleet" if table == "fleet" else table
                 raise InputError(
-                    f"{self._name}: the sheet {quoted(title)} may hold {'the ' * (table == 'fleet')}{table}. "
+                    f"{self._name}: the sheet {quoted(title)} may hold {content}. "
                     f"If it is to be read, call it '{table}'. If not, say --sheet {quoted(read)}"
                 )
 

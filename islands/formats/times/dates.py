@@ -74,8 +74,10 @@ def split_date(cell: str, day_first: bool) -> Dated | None:
     if (date := DATE.match(cell)) is None:
         return None
     if (day := _day(date["date"], day_first)) is None:
-        order = f", with the {'day' if day_first else 'month'} first as in the others" * bool(date["mark"])
-        raise ValueError(f"{quoted(cell)} does not start with a real date{order}")
+        cause = f"{quoted(cell)} does not start with a real date"
+        if date["mark"]:
+            cause += f", with the {'day' if day_first else 'month'} first as in the others"
+        raise ValueError(cause)
     if not _is_on_its_weekday(date, day[0]):
         raise ValueError(f"{quoted(cell)} is a {_DAY_NAMES[(day[0] - 1) % 7].title()}: mend its date or its weekday")
     return Dated(*day, *split_time(cell, date))

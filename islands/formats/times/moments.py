@@ -118,7 +118,7 @@ class Moments:
             if not guess.sure:
                 advice = f"say {as_guessed} or {as_minutes}" if title else "write them as in 9:30"
                 raise ValueError(f"times such as {quoted(example.cell)} could be {what} or minutes: {advice}")
-            advice = f". For minutes, say {as_minutes}" * bool(title)
+            advice = f". For minutes, say {as_minutes}" if title else ""
             self.notes.append(f"times such as {quoted(example.cell)} are read as {what}{advice}")
             self._form = guess.form
         form = named if named and named != "minutes" else self._form

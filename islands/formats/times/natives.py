@@ -19,8 +19,11 @@ def _plain(value: Any) -> Any:
 
 def _hours(seconds: float) -> str:
     minutes, rest = divmod(round(abs(seconds), 6), 60)
-    text = f"{'-' * (seconds < 0)}{int(minutes) // 60:02}:{int(minutes) % 60:02}"
-    return text + f":{rest:09.6f}".rstrip("0").rstrip(".") * (rest > 0)
+    sign = "-" if seconds < 0 else ""
+    text = f"{sign}{int(minutes) // 60:02}:{int(minutes) % 60:02}"
+    if rest > 0:
+        text += f":{rest:09.6f}".rstrip("0").rstrip(".")
+    return text
 
 
 def time_text(value: Any) -> str | None:

@@ -21,6 +21,7 @@ def locations_of(travel: Travel, depots: int, size: int) -> list[int]:
         for row, key in zip(rows.tolist(), alike, strict=True):
             others = np.array([*firsts.setdefault(key, [])[-20:], row])
             keys.append(others[(distance(others, np.full_like(others, row)) == 0).argmax()].item())
-            firsts[key] += [row] * (keys[-1] == row)
+            if keys[-1] == row:
+                firsts[key].append(row)
     first: dict[Hashable, int] = {}
     return [*range(depots), *(first.setdefault(key, row) for row, key in enumerate(keys, depots))]

@@ -83,9 +83,11 @@ class Traffic:
             (period for period in shifted if period.start < last and period.end > first),
             key=lambda period: period.start,
         ):
-            yield from [Period(first, period.start)] * (first < period.start)
+            if first < period.start:
+                yield Period(first, period.start)
             yield period._replace(start=max(period.start, first), end=(first := min(period.end, last)))
-        yield from [Period(first, last)] * (first < last)
+        if first < last:
+            yield Period(first, last)
 
     def arrival(self, clock: float, usual: float, origin: int, target: int) -> float:
         left = 1.0

@@ -93,7 +93,9 @@ def _by_bundles(model: Model, leads: list[int], left_out: set[int], barred: Set[
 def _no_room(model: Model, lead: int, idle: list[int]) -> str:
     rows = list(model.orders.rows_of(lead))
     has_window = np.isfinite(model.time_windows[rows, 1]).any() or model.time_windows[rows, 0].any()
-    widen = ", or widen its window" * bool(has_window) + ", or unlock a route" * bool(model.dispatch.locked_routes)
+    widen = ", or widen its window" if has_window else ""
+    if model.dispatch.locked_routes:
+        widen += ", or unlock a route"
     if position := model.links.positions.get(lead):
         widen += f", or let it be other than {position}"
     if any(all(model.may_serve(index, row) for row in rows) for index in idle):
@@ -113,7 +115,8 @@ def _least_costs(model: Model, drives: Sequence[Drive], leads: list[int]) -> lis
             for drive in kind_drives
             for (before, after), length in zip(pairwise(drive.path), drive.distances, strict=True)
         ]
-        gaps += [(kind.start, kind.end, kind.fixed_cost)] * (kind.count is None or len(kind_drives) < kind.count)
+        if kind.count is None or len(kind_drives) < kind.count:
+            gaps.append((kind.start, kind.end, kind.fixed_cost))
         able = np.array([model.may_serve(index, lead) for lead in leads], bool)
         for before, after, base in gaps if able.any() else ():
             there = 0 if before is None else kind.travel.distance(np.array([before]), rows)

@@ -52,7 +52,8 @@ class _Gathering:
             first = 0
             for key, run in itertools.groupby(self.routes[index].rows, self._addresses.get):
                 stop = first + len(list(run))
-                yield from [(index, first, stop)] * (key == address)
+                if key == address:
+                    yield index, first, stop
                 first = stop
 
     def _moves(self, address: Hashable) -> Iterator[dict[int, list[int]]]:

@@ -102,8 +102,10 @@ class Drive:
 
     @property
     def called(self) -> str:
-        """In a message."""
-        return f"route {self.number}" + f" ({shortened(self.name, 30)})" * (self.name != str(self.number))
+        """Return how a message refers to this route."""
+        if self.name == str(self.number):
+            return f"route {self.number}"
+        return f"route {self.number} ({shortened(self.name, 30)})"
 
     @cached_property
     def customers(self) -> list[int]:
@@ -222,7 +224,9 @@ def label_of(model: Model, kind: int, number: int) -> str:
     """A vehicle's name, with the date if it has several."""
     names, vehicle_type = model.names, model.fleet[kind]
     is_repeated = len(model.calendar.days) > 1 and sum(other.id == vehicle_type.id for other in model.kinds) > 1
-    return names.of(kind, number) + f" on {model.calendar.date_of(vehicle_type.opens / model.minute)}" * is_repeated
+    if is_repeated:
+        return f"{names.of(kind, number)} on {model.calendar.date_of(vehicle_type.opens / model.minute)}"
+    return names.of(kind, number)
 
 
 def kind_for(model: Model, kind: int, number: int | None, commitment: Commitment | None = None) -> Kind:
@@ -261,7 +265,8 @@ def drives_of(model: Model, routes: Routes) -> list[Drive]:
     for route in numbered(model, [route for route in routes if route.rows or len(fleet) == 1]):
         commitment = commitment_of(model, route)
         kind = kind_for(model, route.kind, route.number, commitment) if model.past else fleet[route.kind]
-        drives += [Drive(model, route.number or 0, kind, route, [], [], commitment)] * bool(route.rows)
+        if route.rows:
+            drives.append(Drive(model, route.number or 0, kind, route, [], [], commitment))
     for travel in {drive.kind.travel for drive in drives}:
         alike = [drive for drive in drives if drive.kind.travel is travel]
         for drive, (distances, durations) in zip(alike, legs(travel, [drive.path for drive in alike]), strict=True):

@@ -165,7 +165,7 @@ def under_way(
 def _refuse_impossible(model: Model, commitments: Sequence[Commitment]) -> None:
     for index, out in Counter(commitment.kind for commitment in commitments).items():
         if (kind := model.fleet[index]).count is not None and out > kind.count:
-            named = f" of the kind {quoted(kind.id)}" * bool(model.kinds)
+            named = f" of the kind {quoted(kind.id)}" if model.kinds else ""
             raise InputError(f"{counted(out, 'vehicle')}{named} left already, but the fleet now has {kind.count}")
     fixed = Counter(
         row

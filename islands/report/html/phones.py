@@ -29,7 +29,8 @@ def _numbers(run: str) -> Iterator[tuple[str, str | None]]:
         yield from _numbers(run[likely[0].end() :])
     else:
         is_one = not cuts and SHORTEST <= len(_digits(run)) <= LONGEST
-        yield run, f"tel:{'+' * ('+' in run)}{_digits(run)}" if is_one else None
+        plus = "+" if "+" in run else ""
+        yield run, f"tel:{plus}{_digits(run)}" if is_one else None
 
 
 def linked(title: str, text: str) -> Iterator[tuple[str, str | None]]:

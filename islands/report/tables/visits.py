@@ -77,15 +77,22 @@ def vehicle_titles(model: Model) -> dict[str, str]:
 
 
 def marks_of(plan: Plan) -> list[str]:
-    """The titles that only a plan has which started from another."""
-    return ["moved_from"] * (plan.moves is not None) + ["in_past"] * (plan.model.past is not None)
+    """Return the titles of the extra columns of a plan that started from an earlier one."""
+    titles = []
+    if plan.moves is not None:
+        titles.append("moved_from")
+    if plan.model.past is not None:
+        titles.append("in_past")
+    return titles
 
 
 def titles_of(plan: Plan) -> list[str]:
     model = plan.model
     loads = (title for name in ("demand", "load", "pickup") for title in by_measure(model, name))
     titles = ["route", "position", "id", *TIMES, *loads, "vehicle", "kind", "cost", "reason", "slack"]
-    titles += ["vehicle_name"] * bool(model.kinds) + _titles_of_rules(model) + marks_of(plan)
+    if model.kinds:
+        titles.append("vehicle_name")
+    titles += _titles_of_rules(model) + marks_of(plan)
     return [*titles, *detail_titles(model), *vehicle_titles(model).values()]
 
 

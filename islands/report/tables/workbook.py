@@ -66,9 +66,8 @@ class _Book:
         self._styles = {name: self.book.add_format(style) for name, style in styles.items()}
         model = plan.model
         self._is_bare, self._has_closings, self._is_soft = is_bare(model), has_closings(model), has_soft_windows(model)
-        loads = (
-            title for name in ("demand", *["pickup"] * collects(model), "load") for title in by_measure(model, name)
-        )
+        names = ("demand", "pickup", "load") if collects(model) else ("demand", "load")
+        loads = (title for name in names for title in by_measure(model, name))
         self._last_titles = [*loads, *marks_of(plan), *detail_titles(model)]
 
     def _text(self, sheet: Any, row: int, column: int, text: str, style: str) -> int:
@@ -127,7 +126,8 @@ class _Book:
         sheet = self._sheet("Summary", model.name or "Plan")
         row = self._lines(sheet, 1, [summary.verdict(plan)], "line" if plan.feasible else "fault")
         row = self._lines(sheet, row, map(str, plan.violations), "fault")
-        row = self._lines(sheet, row, [f"The cost is {summary.cost_in_words(plan)}."] * (not is_bare(model)))
+        if not is_bare(model):
+            row = self._lines(sheet, row, [f"The cost is {summary.cost_in_words(plan)}."])
         routes = [
             {
                 "route": route.number,
@@ -175,17 +175,23 @@ class _Book:
         plan, model, number = self._plan, self._model, self._plan.drives[index].number
         route = plan.routes[index]
         name, day = f"Route {number}", summary.date_of(plan, index)
-        title = name + f": {summary.who(route)} {summary.way(route)}" * bool(model.kinds) + f", {day}" * bool(day)
+        title = name
+        if model.kinds:
+            title += f": {summary.who(route)} {summary.way(route)}"
+        if day:
+            title += f", {day}"
         sheet = self._sheet(name, title)
         faults = [str(violation) for violation in plan.violations if violation.route == number]
-        first = self._lines(sheet, 1, ["This plan is not feasible.", *faults] * (not plan.feasible), "fault") + 1
+        first = self._lines(sheet, 1, [] if plan.feasible else ["This plan is not feasible.", *faults], "fault") + 1
         self._table(sheet, first, [self._visit(visit) for visit in visits], [])
         sheet.freeze_panes(first + 1, 2)
         sheet.repeat_rows(first)
 
     def _visit(self, visit: Visit) -> dict[str, Any]:
         model, is_stop = self._model, visit["kind"] in ("stop", "failed")
-        cells = {name: visit[name] for name in ("position", "id", *["kind"] * (not self._is_bare))}
+        cells = {"position": visit["position"], "id": visit["id"]}
+        if not self._is_bare:
+            cells["kind"] = visit["kind"]
         cells |= {name: Time(visit[name]) for name in TIMES}
         if self._has_closings:
             cells["window"] = scene.hours_text(model, visit[None], visit["start"]) if is_stop else None

@@ -50,7 +50,9 @@ def layered(settings: dict[str, Any], text: bytes) -> dict[str, Any]:
     """With those that a client sent, in JSON or YAML, laid over them."""
     layer = layers.from_text(decode("settings", text)) if text.strip() else {}
     problem = layer.get("problem", {})
-    named = [key for key in OF_THE_SERVICE if layer.get(key)] + ["problem.roads"] * bool(problem.get("roads"))
+    named = [key for key in OF_THE_SERVICE if layer.get(key)]
+    if problem.get("roads"):
+        named.append("problem.roads")
     paths = (key for key, field in fields_of(ProblemOptions).items() if "path" in field.extra)
     for key in (*named, *(f"problem.{key}" for key in paths if isinstance(problem.get(key), str))):
         raise InputError(f"settings: {key}: a request cannot name a file or a server. Send a file as a part of its own")

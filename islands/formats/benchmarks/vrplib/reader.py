@@ -88,7 +88,9 @@ def read_vrplib(text: Text) -> Findings:
             raise text.error(entries["EDGE_WEIGHT_SECTION"].line, f"a matrix contradicts EDGE_WEIGHT_TYPE {kind}")
         data.distances, findings.lines["distances"] = _matrix(text, entries, size)
     needed = ["EDGE_WEIGHT_SECTION" if kind == "EXPLICIT" else "NODE_COORD_SECTION", loads]
-    for name in filter(None, [*needed, "TIME_WINDOW_SECTION" * ("TW" in family), NEEDED.get(family)]):
+    if "TW" in family:
+        needed.append("TIME_WINDOW_SECTION")
+    for name in filter(None, [*needed, NEEDED.get(family)]):
         rows_in(text, entries, name)
     data.ids = list(range(first, first + size))
     if "CAPACITY" in entries:

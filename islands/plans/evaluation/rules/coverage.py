@@ -56,6 +56,6 @@ def vehicles(model: Model, drives: Sequence[Drive]) -> Iterator[Violation]:
     counts = Counter(drive.itinerary.kind for drive in drives)
     for index, kind in enumerate(model.fleet):
         if kind.count is not None and counts[index] > kind.count:
-            named = f" of the kind {quoted(kind.id)}" * (len(model.kinds) > 1)
+            named = f" of the kind {quoted(kind.id)}" if len(model.kinds) > 1 else ""
             message = f"{counted(counts[index], 'route')}, but only {counted(kind.count, 'vehicle')}{named}"
             yield Violation("fleet", message, amount=counts[index] - kind.count)
