@@ -26,7 +26,7 @@ C_LIBRARY = {"abort", "atan2", "exp", "log", "pow", "sqrt", "floorf", "floor", "
 # Where the entries of each half of a build are. The halves share few kernels, and call each other's entries.
 SEARCH = "annealing.annealer", "annealing.fleet_minimisation", "crossover", "memetic"
 PLAIN_HALVES = ("routing", "construction", "paper"), (*SEARCH, "annealing.recreate")
-FULL_HALVES = ("annealing.recreate",), (*SEARCH, "routing", "annealing.balance")
+FULL_HALVES = ("annealing.recreate",), (*SEARCH, "routing", "annealing.state.balance")
 
 
 def compile_half(full: bool, half: int) -> bytes:

@@ -72,10 +72,13 @@ def signature(function: Callable[..., Any]) -> tuple[Any, list[Any]]:
 
 
 def bind(function: Callable[..., Any], engine: Any) -> Callable[..., Any]:
-    """The compiled form of `function`, callable from Python."""
+    """Return the compiled form of `function`, callable from Python."""
+    address = engine.get_function_address(symbol(function))
+    if not address:
+        raise RuntimeError(f"{symbol(function)} is not in this build: list its module among the halves in compiler.py")
     returned, parameters = signature(function)
     prototype = ctypes.CFUNCTYPE(_C_TYPES[returned], *(_C_TYPES.get(p, ctypes.c_void_p) for p in parameters))
-    native = prototype(engine.get_function_address(symbol(function)))
+    native = prototype(address)
     return lambda *arguments: native(*[a.address if isinstance(a, Struct) else a for a in arguments])
 
 
