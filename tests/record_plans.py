@@ -28,7 +28,7 @@ def problems():
     yield "fleet day", islands.read(INSTANCES / "fleet-day.csv", **FLEET_DAY), {}
     rush = {"traffic": INSTANCES / "rush-hours.csv", "late_cost": 60, "max_late": 20}
     yield "rush day", islands.read(INSTANCES / "fleet-day.csv", **FLEET_DAY, **rush), {}
-    yield "balance", mixes.random_problem(1, 20, ["balance"]), {"iterations": 100}  # long enough to vary the pull
+    yield "balance", mixes.random_problem(1, 20, {"balance"}), {"iterations": 100}  # long enough to vary the pull
     for seed in range(MIXES):
         yield f"mix {seed}", mixes.random_problem(seed, 20, mixes.mix(seed)), {}
 
