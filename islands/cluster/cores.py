@@ -4,7 +4,7 @@ from __future__ import annotations
 
 
 def share_out(allowed: list[list[int]]) -> list[list[int]]:
-    """Each rank's own cores, from those that it may use. A rank that is left with none shares one."""
+    """Return each rank's own cores, out of those that it may use. A rank that is left with none shares one."""
     claims: dict[int, list[int]] = {}
     for rank, cores in enumerate(allowed):
         for core in cores:

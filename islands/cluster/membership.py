@@ -54,7 +54,7 @@ def _new_post() -> Post:
 
 @contextlib.contextmanager
 def leading(stop: StopRequest) -> Iterator[Post]:
-    """Only rank 0 gets past this. The others serve it, and then exit."""
+    """Let only rank 0 enter this context. The other ranks serve it, and then exit."""
     post = _new_post()
     if post.rank > 0:
         stop.hold()

@@ -18,7 +18,7 @@ PAUSE = 0.01  # seconds between looks: MPI's own waiting spins on a core that an
 
 class Post:
     def __init__(self) -> None:
-        """Waits for all ranks."""
+        """Connect to all other ranks, and wait for them."""
         self._world = MPI.COMM_WORLD
         self.rank, self.size = self._world.rank, self._world.size
         self.cores: list[list[int]] = self._world.allgather(self._own_cores())  # by rank
@@ -40,11 +40,11 @@ class Post:
                 self.send(rank, message)
 
     def is_behind(self, rank: int, kind: type) -> bool:
-        """Whether the rank has yet to take a message of this kind."""
+        """Return whether the rank has yet to take a message of this kind."""
         return any(key == (rank, kind) for key, _ in self._sending)
 
     def receive(self) -> Iterator[tuple[int, Any]]:
-        """What has come whole, with its sender, and in each sender's order."""
+        """Yield each message that has fully arrived, with its sender, and in each sender's order."""
         self._sending = [(key, request) for key, request in self._sending if not request.Test()]
         status = MPI.Status()
         # A probe that finds nothing may have moved a message to where the next one finds it.
@@ -56,11 +56,11 @@ class Post:
                 yield rank, outcome[1]
 
     def broadcast(self, content: Any = None) -> Any:
-        """Rank 0's content, of any size. Waits for all ranks."""
+        """Return rank 0's content, which may have any size. This waits for all ranks."""
         return pkl5.Intracomm(self._world).bcast(content)
 
     def close(self, patience: float) -> bool:
-        """Drops all mail until no rank has any under way, as MPI demands. Tells whether all came in time."""
+        """Discard messages until no rank has any under way, as MPI demands. Return whether all got there in time."""
         deadline, all_done = time.monotonic() + patience, None
         while time.monotonic() < deadline:
             list(self.receive())
@@ -72,5 +72,5 @@ class Post:
         return False
 
     def abort(self, status: int) -> None:
-        """Ends all ranks at once."""
+        """End all ranks at once."""
         self._world.Abort(status)

@@ -12,7 +12,7 @@ from islands.system.signals import StopRequest
 
 
 def serve(post: Post, stop: StopRequest) -> None:
-    """Returns when rank 0 says so. A signal is passed on to it, so that all ranks stop together."""
+    """Work for rank 0 until it says to leave. A signal is passed on to it, so that all ranks stop together."""
     worker, signal_is_known = Worker(post), False
     try:
         while True:

@@ -19,7 +19,7 @@ Access = NDArray[np.bool_]  # by class, then place
 
 
 def _alike(places: PlaceIndex, keys: Iterable[tuple[int, Key]]) -> Iterator[tuple[Key, int, list[int]]]:
-    """Each distinct key with one of its rows, and all their places."""
+    """Yield each distinct key with one of its rows, and with the places of all its rows."""
     found: dict[Key, list[int]] = {}
     for row, key in (key for key in keys if key[0] in places.of_row):
         found.setdefault(key, []).append(row)
@@ -40,7 +40,10 @@ def _by_orders(model: Model, places: PlaceIndex, classes: Sequence[VehicleClass]
 
 
 def _by_days(model: Model, places: PlaceIndex, classes: Sequence[VehicleClass], may: Access) -> None:
-    """Lateness alone would let the search try the wrong day at every step."""
+    """Bar vehicles from stops whose windows miss their shifts.
+
+    With only a penalty for lateness, the search would try the wrong day at every step.
+    """
     hours = ((leaving_hours(model, alike.kind)[0], ending_hours(model, alike.kind)[1]) for alike in classes)
     first, last = np.array(
         [(0 if alike.commitment else span[0], span[1]) for alike, span in zip(classes, hours, strict=True)]
@@ -62,7 +65,7 @@ def _by_past(model: Model, places: PlaceIndex, classes: Sequence[VehicleClass], 
 
 
 def _by_bundles(model: Model, places: PlaceIndex, may: Access) -> None:
-    """So that the first of a bundle goes to a vehicle that can take the rest."""
+    """Bar vehicles from a bundle unless they may serve all of it, so that its first stop does not go astray."""
     required = required_rows(model)
     for bundle in model.links.bundles:
         sure = [places.of_row[row] for row in bundle if row in required and row in places.of_row]

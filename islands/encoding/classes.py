@@ -62,7 +62,10 @@ def open_commitments(model: Model) -> list[Commitment]:
 
 
 def classes_of(model: Model, orders: int) -> list[VehicleClass]:
-    """Kinds that differ only in name become one, so that the search does not trade them for nothing."""
+    """Return the classes of vehicles that the search tells apart.
+
+    Types that differ only in name become one class, so that the search does not swap them for nothing.
+    """
     fleet, begun = model.fleet, open_commitments(model)
     busy = {commitment.number: commitment.kind for commitment in begun} | {
         route.number: route.kind for route in closed_routes(model)
@@ -88,7 +91,7 @@ def classes_of(model: Model, orders: int) -> list[VehicleClass]:
 
 
 def _so_far(model: Model, commitment: Commitment) -> tuple[Drive, float, float]:
-    """With the distance and the driving time that it has used."""
+    """Return the committed part of a route, with the distance and the driving time that it has used."""
     (drive,) = drives_of(model, [Itinerary(list(commitment.rows), commitment.kind, commitment.number)])
     done = len(commitment.rows) + (commitment.home is not None)
     distance, duration = commitment.facts.detour if commitment.home is None else (0, 0)
@@ -96,7 +99,7 @@ def _so_far(model: Model, commitment: Commitment) -> tuple[Drive, float, float]:
 
 
 def source_of(model: Model, alike: VehicleClass) -> int | None:
-    """The depot of its first trip, or of the one that it is on."""
+    """Return the depot of a vehicle's first trip, or of the trip that it is on."""
     rows = alike.commitment.rows if alike.commitment else ()
     return next((row for row in reversed(rows) if row < model.depots), alike.kind.start)
 
@@ -118,7 +121,7 @@ def _duration_limits(model: Model, alike: VehicleClass) -> tuple[float, float]:
 
 
 def fields_of(model: Model, units: Units, alike: VehicleClass, anywhere: int) -> dict[str, Any]:
-    """Of the core's `Kind`, but for where its matrices and breaks lie."""
+    """Return the fields of the core's `Kind`, except the offsets of its matrices and breaks."""
     kind, commitment, scales = alike.kind, alike.commitment, units.scales
     (opens, closes), (ends_from, ends_by) = leaving_hours(model, kind), ending_hours(model, kind)
     start, leaves_from, leaves_by = kind.start, int(units.opening(opens)), int(units.closing(closes))
@@ -189,7 +192,7 @@ def last_trip(model: Model, commitment: Commitment) -> list[int]:
 
 
 def on_board(model: Model, units: Units, alike: VehicleClass) -> tuple[Any, Any]:
-    """By measure: what it carries for customers, and what it has collected for the depot."""
+    """Return what a vehicle carries for customers, and what it has collected for the depot, by measure."""
     orders, commitment, nothing = model.orders, alike.commitment, np.zeros(len(model.measures), np.int64)
     if commitment is None:
         return nothing, nothing

@@ -38,7 +38,7 @@ def is_symmetric(travel: Travel) -> bool:
 
 
 def is_planar(travel: Travel, scales: Scales) -> bool:
-    """Whether the search can work a leg out from its coordinates."""
+    """Return whether the search can compute each leg from the coordinates."""
     straight = travel.distances is None and not travel.geographic and scales.one_matrix
     return straight and (travel.rounding.name == "exact" or scales.distance == travel.rounding.steps)
 
@@ -57,21 +57,24 @@ class Encoding(ABC):
 
     @abstractmethod
     def solution(self, routes: Routes) -> Packed:
-        """Not yet evaluated. Routes beyond the fleet are left out, the shortest first."""
+        """Return the routes as a solution that is not yet evaluated.
+
+        Routes beyond the fleet are dropped, shortest first.
+        """
 
     @abstractmethod
     def cost(self, solution: Packed) -> float:
-        """In the user's units, to within the rounding of the integers."""
+        """Return a solution's cost in the user's units, to within the rounding of the integers."""
 
     def amend(self, lengths: Numbers, places: range) -> None:  # noqa: B027
-        """Changes these rows of a matrix, where the search's places are more than the model's rows."""
+        """Change these rows of a matrix for the places that the search has in addition to the model's rows."""
 
     def fixed_legs(self) -> NDArray[np.int32]:
-        """What `amend` does, as the core's `Legs.only`."""
+        """Return the changes of `amend` in the form of the core's `Legs.only`."""
         return np.full(len(self.order), ORDINARY, np.int32)
 
     def sources(self) -> list[Matrix]:
-        """The model's matrices that its own are filled from."""
+        """Return the model's matrices from which the search's matrices are filled."""
         return [matrix for travels in self.matrices.values() for travel in travels for matrix in travel.matrices]
 
     def do_without_matrices(self) -> None:
@@ -92,7 +95,7 @@ class Encoding(ABC):
         return shapes | {name: ("i4", len(travels) * size * size) for name, travels in self.matrices.items()}
 
     def fill(self, arrays: Arrays, proximity: Proximity, threads: int, poll: Callable[[], None]) -> Instance:
-        """Writes the matrices and the neighbours straight into `arrays`. `poll` may raise to give up."""
+        """Write the matrices and the neighbours straight into `arrays`. `poll` may raise an error to give up."""
         for name, values in self.vectors.items():
             arrays[name][:] = values.reshape(-1)
         instance, size = new_instance(arrays, self.numbers), self.numbers["size"]

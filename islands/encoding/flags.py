@@ -38,7 +38,7 @@ def is_timed(model: Model, kinds: Table[Kind], flags: dict[str, bool]) -> bool:
 def rule_flags(
     model: Model, places: PlaceIndex, kinds: Table[Kind], terms: Table[Terms], arrays: Arrays
 ) -> dict[str, bool]:
-    """Fields of the core's `Rules`."""
+    """Return the flags of the core's `Rules`, which say what rules are in force."""
     orders, depots, allowed, under_way = model.orders, places.depots, arrays["allowed"], bool(places.anchors)
     paid = kinds.column("driving_rate").any() or kinds.column("work_rate").any()
     flags = {
@@ -90,7 +90,7 @@ def rule_flags(
 def describe_kinds(
     model: Model, classes: Sequence[VehicleClass], kinds: Table[Kind], allowed: Any, flags: dict[str, Any]
 ) -> None:
-    """`allowed` is by kind and customer."""
+    """Set the flags of each vehicle type. `allowed` has a row for each type and a column for each customer."""
     column, several = kinds.column, bool(model.several_windows)
     bars_customers = (allowed != USUAL).any(axis=1)
     column("restricted")[:] = bars_customers | (flags["has_reloads"] and flags["restricted"])

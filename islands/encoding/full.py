@@ -70,7 +70,7 @@ class FullEncoding(Encoding):
         describe_kinds(model, self._classes, self._kinds, allowed, self.numbers["rules"])
 
     def _matrix(self, name: str, travel: Travel) -> int:
-        """Where it begins. Kinds that differ only in speed share their distances."""
+        """Return the offset of this matrix. Vehicle types that differ only in speed share their distances."""
         travels = self.matrices[name]
         matches = (
             other is travel
@@ -190,7 +190,10 @@ class FullEncoding(Encoding):
         return {"opens": np.minimum(opens, closes), "closes": closes, "service": service}
 
     def _margins_for_rounding(self, deadlines: Numbers) -> Any:
-        """Legs in traffic are rounded up, which must not shut out a stop that the direct way just reaches in time."""
+        """Return the time to add to each deadline that the direct way in traffic only just meets.
+
+        Legs in traffic are rounded up, which would otherwise shut such a stop out.
+        """
         model, margins = self.model, np.zeros(self._size, np.int64)
         for kind in (alike.kind for alike in self._classes if not alike.commitment):
             if kind.traffic and kind.start is not None:

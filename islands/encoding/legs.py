@@ -38,7 +38,7 @@ def _metric(travel: Travel, roads: Any, scale: float, servers: list[Tiles]) -> M
 def encode_legs(
     matrices: Mapping[str, Sequence[Travel]], scales: Scales, rows: Rows, only: NDArray[Any]
 ) -> tuple[dict[str, NDArray[Any]], dict[str, Any]]:
-    """Arrays and numbers. `rows` are those of the places."""
+    """Return the arrays and the numbers of the core's `Legs`. `rows` has the model's row for each place."""
     distances, durations = matrices["distance"], matrices.get("duration", ())
     roads = [matrix for travel in (*distances, *durations) for matrix in travel.matrices if isinstance(matrix, Tiled)]
     servers = list(dict.fromkeys(matrix.tiles for matrix in roads))

@@ -13,7 +13,10 @@ from islands_core.routing.terms import ALONG, EARLIER, Link
 
 
 def encode_links(model: Model, places: PlaceIndex) -> Arrays:
-    """Where one end of a link is in the past, the other is only tied to its vehicle."""
+    """Return the arrays for linked stops.
+
+    If one end of a link is in the past, the other is only tied to its vehicle.
+    """
     links, table, of_row, relations = model.links, Table(Link, len(places.rows)), places.of_row, [0]
     table.column("source")[:] = -1
     for row, depot in (

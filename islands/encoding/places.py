@@ -21,7 +21,7 @@ STOP_LOSS, PRIORITY_LOSS = 1.05, 10.0
 
 
 def open_orders(model: Model) -> list[list[tuple[int, ...]]]:
-    """For each order that the search has a say in, the rows of each option that is still open."""
+    """Return the rows of each alternative that is still open, for each order that the search decides on."""
     orders, dispatch, found = model.orders, model.dispatch, []
     done = {row for commitment in open_commitments(model) for row in commitment.rows}
     done = done.union(dispatch.lost, *(route.rows for route in closed_routes(model)))
@@ -34,7 +34,7 @@ def open_orders(model: Model) -> list[list[tuple[int, ...]]]:
 
 
 def required_rows(model: Model) -> set[int]:
-    """Those that must be served whatever their prizes: the locked ones, and those that a certain one needs."""
+    """Return the rows to serve whatever their prizes: locked stops, and those that a required stop needs."""
     orders, needs = model.orders, model.links.needs
     certain = {
         *model.dispatch.locked_stops,
@@ -75,7 +75,7 @@ class PlaceIndex:
 
 
 def _beyond_its_legs(model: Model, units: Units) -> float:
-    """The most that one more stop can cost in paid waiting, work and breaks, and in a further reload."""
+    """Return the most that one more stop can cost in paid waiting, work and breaks, and in a further reload."""
     scales, most = units.scales, 0.0
     openings = [model.time_windows[:, 0].max(), model.orders.releases.max()]
     last = max(*openings, *(windows[-1][0] for windows in model.several_windows.values()))
@@ -90,7 +90,10 @@ def _beyond_its_legs(model: Model, units: Units) -> float:
 
 
 def terms_of(model: Model, units: Units, places: PlaceIndex, dearest: float) -> Table[Terms]:
-    """But for their windows, loads and releases. `dearest` is a route to one stop, by its vehicle and its legs."""
+    """Return each place's `Terms`, without windows, loads and releases.
+
+    `dearest` is the highest cost of a route to one stop, for its vehicle and its legs.
+    """
     orders, table = model.orders, Table(Terms, len(places.rows))
     dearest += _beyond_its_legs(model, units) if orders.serve_most else 0.0
     columns = {

@@ -12,7 +12,7 @@ CURVE_BITS = 18
 
 
 def positions(model: Model) -> Numbers:
-    """Two coordinates for each stop, with the depots' middle at the origin."""
+    """Return two coordinates for each stop, with the middle of the depots at the origin."""
     plane = model.travel.plane()
     if plane is None:
         assert model.travel.distances is not None
@@ -22,7 +22,7 @@ def positions(model: Model) -> Numbers:
 
 
 def _classical_scaling(distances: Numbers, landmarks: int = 12) -> Numbers:
-    """Points whose distances to a few far-flung landmarks are like the matrix's (de Silva and Tenenbaum)."""
+    """Return points whose distances to a few distant landmarks resemble the matrix's (de Silva and Tenenbaum)."""
     chosen, rows = [0], list[Numbers]()
     for _ in range(min(landmarks, len(distances))):
         row = np.minimum(distances[chosen[-1]], distances[:, chosen[-1]])
@@ -38,7 +38,7 @@ def _classical_scaling(distances: Numbers, landmarks: int = 12) -> Numbers:
 
 
 def curve_order(points: Numbers) -> Rows:
-    """Along a Hilbert curve: neighbours then share lines of the matrix."""
+    """Return the order of the points along a Hilbert curve, in which neighbours share cache lines of the matrix."""
     top, offsets = 2**CURVE_BITS - 1, points - points.min(axis=0)
     x, y = (offsets / max(offsets.max(), 1e-300) * top).astype(np.int64).T
     along = np.zeros_like(x)

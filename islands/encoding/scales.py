@@ -53,7 +53,7 @@ def _is_whole(values: Numbers, scale: float) -> bool:
 
 
 def lossless_scale(blocks: Iterable[Numbers] | None, most: float) -> float:
-    """The first scale up to `most` at which all values are whole. None stands for irrational values."""
+    """Return the first scale up to `most` at which all values are whole. None stands for irrational values."""
     usable = [scale for scale in LOSSLESS if scale <= most and blocks is not None]
     for block in blocks or ():
         while usable and not _is_whole(block, usable[0]):
@@ -74,7 +74,7 @@ def largest(matrix: Matrix) -> float:
 
 
 def lengths_of(travel: Travel, matrix: Matrix | None, pace: float, *more: Numbers) -> Iterator[Numbers] | None:
-    """Blocks of values whose being whole makes every length whole."""
+    """Return blocks of values such that every length is whole if they all are, or None for irrational lengths."""
     rounding = travel.rounding
     if rounding.name != "exact":
         return iter([np.array([pace / rounding.steps]), *more])
@@ -110,7 +110,7 @@ def time_scale(travels: Sequence[Travel], times: Iterable[Numbers], most: float)
 
 
 def choose_scales(model: Model, vehicle_cost: float = 0.0) -> Scales:
-    """`vehicle_cost` is as a distance."""
+    """Return the factors that turn the model's numbers into integers. `vehicle_cost` is given as a distance."""
     travel, longest = model.travel, longest_distance(model.travel, model.size)
     slowest, missing = longest_duration(travel, longest), lacks_roads(travel)
     span = float(model.service_times.sum()) + (model.customers + 1) * slowest

@@ -32,7 +32,7 @@ class Periods:
         self._known: dict[tuple[Traffic, Travel], dict[str, float]] = {}
 
     def fields_of(self, kind: Kind) -> dict[str, float]:
-        """Of the core's `Kind`."""
+        """Return the fields of the core's `Kind` that describe its traffic."""
         if kind.traffic is None:
             return {"quickest": 1.0}
         if (key := (kind.traffic, kind.travel)) not in self._known:

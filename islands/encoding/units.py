@@ -79,7 +79,7 @@ def _points_in_time(model: Model) -> Numbers:
 
 
 def _work(model: Model) -> Numbers:
-    """All spans of time but driving, the same for each kind only once."""
+    """Return all service, setup and break times. Times that vehicle types share are listed only once."""
     distinct_times = {
         id(times): times for kind in model.fleet for times in (kind.service_times, kind.setups) if times is not None
     }
@@ -137,7 +137,10 @@ def _scales(model: Model) -> Scales:
 
 
 def _load_scales(model: Model) -> Numbers:
-    """Each measure's is multiplied up until its largest amount is like the others', as their excesses are added."""
+    """Return the scales of the loads.
+
+    Each measure is scaled up until its largest amount is like the others', because their excesses are added.
+    """
     orders, past = model.orders, model.commitments
     amounts = np.vstack(
         [
@@ -154,9 +157,10 @@ def _load_scales(model: Model) -> Numbers:
 
 
 def _felt(prizes: Numbers, decisive: float) -> Numbers:
-    """A prize that outweighs all smaller ones and any detour is scaled down to where it just does, with all above it.
+    """Return the prizes as the search sees them.
 
-    As they stand, such prizes would leave the search no digits for the routes.
+    A prize that outweighs all smaller ones and any detour is scaled down to where it just does, and so are all above
+    it. Unscaled, such prizes would leave the search no digits for the routes.
     """
     values, at, counts = np.unique(prizes, return_inverse=True, return_counts=True)
     felt, factor, below = [], 1.0, 0.0
@@ -168,7 +172,7 @@ def _felt(prizes: Numbers, decisive: float) -> Numbers:
 
 
 def _felt_rates(rates: Numbers, decisive: float) -> Numbers:
-    """Prices on lateness that all outweigh any detour are scaled down to where the least just does."""
+    """Return the prices on lateness, scaled down if they all outweigh any detour, to where the least just does."""
     return rates * min(decisive / rates.min(where=rates > 0, initial=decisive), 1.0)
 
 
@@ -216,7 +220,10 @@ class Units:
         return round_up(since, self.scales.time).astype(np.int64)
 
     def closing(self, times: Any) -> Integers:
-        """A missing road takes longer than the horizon, which must then be a real limit."""
+        """Return closing times as integers.
+
+        If roads are missing, the horizon is a real limit, which those roads exceed.
+        """
         scales, times = self.scales, np.asarray(times, float)
         whole = round_down(np.minimum(times, scales.horizon) - scales.origin + self._noise, scales.time)
         return np.where((times > scales.horizon) & (not scales.missing_roads), NEVER, whole).astype(np.int64)

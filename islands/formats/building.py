@@ -85,7 +85,7 @@ def _add_own_roads(fleet: ParsedFleet, places: Places, sources: RoadSources) -> 
 
 
 def _refuse_odd_durations(fleet: ParsedFleet, calendar: Calendar) -> None:
-    """Beside times of day, a very small number may be hours, and a very large one seconds."""
+    """Raise an error for a duration so small that it may be hours, or so large that it may be seconds."""
     for field in FLEET.values() if calendar.clocked else ():
         least, most = field.plausible or (0, 0)
         for index, vehicle in enumerate(fleet.vehicles if most else ()):

@@ -27,7 +27,7 @@ def cells_of(line: str, delimiter: str) -> list[str]:
 
 
 def rows_of(text: Text, delimiter: str, after: int = 0) -> Iterator[Row]:
-    """The rows that are not empty, below line `after`."""
+    """Yield the rows below line `after` that are not empty."""
     lines = text.content.split("\n")[after:]
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     line = after + 1

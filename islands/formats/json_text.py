@@ -24,7 +24,7 @@ def parse_json(text: Text) -> dict[str, Any]:
 
 
 def as_document(given: Mapping[str, Any]) -> dict[str, Any]:
-    """A copy in JSON's own types, where it may have had tuples and numpy's."""
+    """Return a copy in JSON's own types, without tuples or numpy's values."""
     try:
         document: dict[str, Any] = json.loads(json.dumps(dict(given), default=lambda value: value.tolist()))
     except (AttributeError, TypeError, ValueError, RecursionError) as error:

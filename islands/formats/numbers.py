@@ -41,7 +41,7 @@ def decimal_marks(cells: Iterable[str]) -> str:
 
 
 def parse_number(cell: str, marks: str = "") -> float:
-    """`marks` are the decimal marks of the numbers around it. Raises ValueError with the cause."""
+    """Return the number in a cell, or raise ValueError. `marks` are the decimal marks of the numbers around it."""
     plain = _SPACES.sub("", unicodedata.normalize("NFKC", cell).strip()).replace("\u2212", "-")
     last = max(plain.rfind(","), plain.rfind("."))
     mark = plain[last] if last >= 0 else ""
@@ -64,7 +64,7 @@ def parse_number(cell: str, marks: str = "") -> float:
 
 
 def parse_clock(cell: str) -> float | None:
-    """Minutes after midnight, or None if the cell is not written as a clock time."""
+    """Return the minutes after midnight, or None if the cell is not written as a clock time."""
     other = _OTHER_CLOCKS.fullmatch(cell)
     usual = f"{other[1] or other[4]}:{other[2] or other[5]}{other[3] or ''}" if other else cell
     match = _CLOCK.fullmatch(NAMED_TIMES.get(cell.lower(), usual))
@@ -79,7 +79,7 @@ def parse_clock(cell: str) -> float | None:
 
 
 def parse_length_of_time(cell: str, marks: str) -> float | None:
-    """The minutes in '10 min' or '0:10', or None for a bare number."""
+    """Return the minutes in '10 min' or '0:10', or None for a bare number."""
     match = _UNIT.fullmatch(cell)
     if match and match[2].lower() in MINUTES_IN:
         return parse_number(match[1], marks) * MINUTES_IN[match[2].lower()]

@@ -33,7 +33,7 @@ else:
 
 
 def option(value: str | None, meaning: str, **extra: object) -> Meta:
-    """A setting that is a flag too. `value` names what follows the flag, if anything does."""
+    """Declare a setting that is a flag too. `value` names what follows the flag, if anything does."""
     return Meta(description=meaning, extra={"flag": value, **extra})
 
 
@@ -121,7 +121,7 @@ class ProblemOptions(Struct, kw_only=True):
     )
 
     def given(self, *names: str) -> dict[str, Any]:
-        """Those that are set, of these or else of all."""
+        """Return the options that are set, among those named or else among all."""
         return {name: value for name in names or self.__struct_fields__ if (value := getattr(self, name)) is not None}
 
     def apply_to(self, data: ProblemData) -> None:

@@ -59,7 +59,7 @@ def straight_lines(origins: Numbers, targets: Numbers, geographic: bool = True, 
 
 
 def looks_like_degrees(points: Numbers | None) -> bool:
-    """A small patch far from the origin, given to many decimals."""
+    """Return whether the points are a small patch far from the origin, and are given to many decimals."""
     if points is None or len(points) < 2 or not (np.abs(points) <= 180).all() or np.abs(points).max(axis=0).min() > 90:
         return False
     extent, is_fine = np.ptp(points, axis=0).max(), (points.round(1) != points).any(axis=1).mean() > 0.5

@@ -48,7 +48,7 @@ class Text:
     notes: list[str] = field(default_factory=list)  # what was assumed
 
     def lines(self) -> list[tuple[int, str]]:
-        """The lines that are not blank, trimmed and numbered."""
+        """Return the lines that are not blank, trimmed and numbered."""
         stripped = map(str.strip, self.content.split("\n"))
         return [(number, line) for number, line in enumerate(stripped, 1) if line]
 
@@ -59,7 +59,7 @@ class Text:
         return InputError(message) if not line else PlacedError(message, self, line)
 
     def rows_at(self, *lines: int) -> list[list[str]]:
-        """The cells of these lines, by the separator that the first has most of."""
+        """Return the cells of these lines, split by the separator that is most frequent in the first."""
         texts = [(self.content.split("\n", line)[line - 1 :] or [""])[0][:5000] for line in lines]
         return list(csv.reader(texts, delimiter=max("\t;,|", key=texts[0].count)))
 
@@ -82,7 +82,7 @@ def read_text(path: FilePath, encoding: str | None = None) -> Text:
 
 @contextlib.contextmanager
 def remembering_files(files: dict[str, bytes]) -> Iterator[None]:
-    """Meanwhile, a file that is in `files` is taken from there, and any other is added once it has been read."""
+    """Within this context, take a file from `files` if it is there, and add any other once it has been read."""
     token = _remembered.set(files)
     try:
         yield

@@ -122,7 +122,7 @@ class TrafficReader:
         return traffic
 
     def _moment(self, name: str, given: Any, moments: Moments) -> tuple[float, bool]:
-        """And whether it is a time of day."""
+        """Return a period's start or end in minutes, and whether it is a time of day."""
         if is_blank(given) or given == "":
             raise ValueError(f"the period has no {name}")
         if not isinstance(given, str):

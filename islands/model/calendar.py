@@ -11,7 +11,7 @@ ISO = "%Y-%m-%d"
 
 
 def clock(minutes: float) -> str:
-    """09:30, or 09:30:15 when there are seconds. Hours run on past midnight."""
+    """Return a time such as 09:30, or 09:30:15 if it has seconds. The hours run on past midnight."""
     hours, seconds = divmod(round(minutes * 60), 3600)
     return f"{hours:02}:{seconds // 60:02}" + (f":{seconds % 60:02}" if seconds % 60 else "")
 

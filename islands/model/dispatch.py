@@ -21,7 +21,7 @@ class Dispatch:
     lost: Mapping[int, str] = field(default_factory=dict)  # the stops that can no longer be served, and why
 
     def __bool__(self) -> bool:
-        """Whether it has any bearing on which plan is the best."""
+        """Return whether these decisions have any bearing on which plan is the best."""
         is_priced = self.change_cost and self.usual
         return bool(is_priced or self.locked_routes or self.locked_stops or self.absences or self.lost)
 

@@ -36,7 +36,7 @@ class BreakRule(NamedTuple):
 
     @property
     def spared_from(self) -> float:
-        """The first departure that needs no break: the window has closed, and the break could have been finished."""
+        """Return the first departure that needs no break, as its window has closed and it could have ended."""
         return max(self.windows[-1][1], self.windows[0][0] + self.length)
 
 
@@ -76,7 +76,7 @@ class Kind:
 
     @property
     def max_without_break(self) -> float:
-        """The longest duration of a route that takes none of the breaks."""
+        """Return the longest duration of a route that takes none of the breaks."""
         return MAX_WITHOUT_BREAK if self.breaks and not self.rests_on_road else math.inf
 
 
@@ -118,7 +118,7 @@ def kinds_of(fleet: Sequence[Vehicle | Kind], setting: Setting) -> tuple[Kind, .
 
 
 def within_hours(index: int, kind: Kind, hours: Mapping[int, Sequence[Window]], ids: Sequence[Id]) -> Kind:
-    """With its shift cut to the hours of that day, where its depots open and close every day."""
+    """Return the vehicle type with its shift cut to that day's hours, for depots that open and close every day."""
     open_ = {
         row: [window for window in hours[row] if window[0] < kind.closes and window[1] > kind.opens]
         for row in (kind.start, kind.end, *kind.reload)
@@ -282,7 +282,7 @@ def _breaks(vehicle: Vehicle) -> tuple[BreakRule, ...]:
 
 
 def _travel(vehicle: Vehicle, setting: Setting, travels: dict[Any, Travel]) -> Travel:
-    """Kinds that travel alike share one `Travel`, and so one matrix in the search."""
+    """Return a vehicle type's `Travel`. Types that travel alike share one, and so one matrix in the search."""
     base, speed = setting.travel, None if is_blank(vehicle.speed) else amount("speed", vehicle.speed)
     given = {name: matrix for name in MATRICES if not is_blank(matrix := getattr(vehicle, name))}
     key = speed, id(vehicle.distances), id(vehicle.durations)

@@ -24,7 +24,7 @@ class WorkingDays:
     """Tells where one working day ends. That is at midnight, unless a night shift carries the day on."""
 
     def __init__(self, hours: Iterable[Window]) -> None:
-        """`hours` are the shifts and the depots' opening hours."""
+        """Find the night shifts among `hours`, which are the shifts and the depots' opening hours."""
         self._nights = {
             (opens, closes) for opens, closes in hours if closes - opens < DAY and opens // DAY < closes // DAY
         }

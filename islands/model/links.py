@@ -61,7 +61,7 @@ class Links:
 
     @cached_property
     def _needed(self) -> dict[int, set[int]]:
-        """What each stop of a bundle cannot do without, by one link."""
+        """Return for each stop of a bundle the stops that it needs directly."""
         found: dict[int, set[int]] = {}
         rings = (pair for group in self.together for pair in pairwise((*group, group[0])))
         for needed, row in (*self.after, *rings):
@@ -85,7 +85,7 @@ class Links:
 
     @cached_property
     def needs(self) -> dict[int, set[int]]:
-        """For each stop of a bundle, the others that must be on its route."""
+        """Return for each stop of a bundle all others that must be on its route."""
         return {row: _reached(self._needed, row) - {row} for row in self._needed}
 
     @cached_property
@@ -97,14 +97,14 @@ class Links:
 
     @cached_property
     def earlier(self) -> dict[int, set[int]]:
-        """And those of them that must come before it."""
+        """Return for each stop of a bundle all others that must come before it."""
         return {row: _reached(self._preceding, row) for row in self._needed}
 
     def _names(self, rows: Iterable[int]) -> list[str]:
         return [quoted(self._ids[row]) for row in rows]
 
     def _refusal(self, row: int, cause: str) -> StopError:
-        """Under the keyword that links this row."""
+        """Return an error under the keyword that links this row."""
         named = ((name, at, rows) for name in ("after", "together") for at, rows in enumerate(getattr(self, name)))
         name, index = next(((name, at) for name, at, rows in named if row in rows), ("shipments", None))
         return StopError(name, row, cause, index)

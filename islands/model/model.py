@@ -125,7 +125,7 @@ class Model:
 
     @property
     def fleet(self) -> tuple[Kind, ...]:
-        """The kinds that were given, or else the one that `capacity`, `vehicles` and `vehicle_cost` describe."""
+        """Return the given vehicle types, or else the one that `capacity` and `vehicles` describe."""
         if self.kinds:
             return self.kinds
         capacity = self.capacity if isinstance(self.capacity, tuple) else (self.capacity,)
@@ -151,7 +151,7 @@ class Model:
 
     @property
     def deadlines(self) -> Numbers:
-        """When service must have begun at any price."""
+        """Return the latest start of service at each stop, including any lateness that is allowed."""
         deadlines: Numbers = self.time_windows[:, 1] + self.orders.max_late
         for row, windows in self._dated_late_windows.items():
             deadlines[row] = windows[-1][1]
@@ -159,12 +159,12 @@ class Model:
 
     @property
     def has_days(self) -> bool:
-        """Whether its vehicles' shifts begin on several days."""
+        """Return whether the vehicles' shifts begin on several days."""
         return len(self.calendar.days) > 1 and len({kind.opens // (DAY * self.minute) for kind in self.kinds}) > 1
 
     @cached_property
     def _dated_late_windows(self) -> dict[int, tuple[Window, ...]]:
-        """The allowed windows of each stop that may be late, if the problem has dates that bound that."""
+        """Return the allowed windows of each stop that may be late, if dates limit its lateness."""
         if not (self.calendar.by_dates or len(self.calendar.days) > 1):
             return {}
         days = WorkingDays(
@@ -188,7 +188,7 @@ class Model:
 
     @cached_property
     def all_windows(self) -> tuple[Rows, Numbers, Numbers]:
-        """The row, the opening and the latest start of every allowed window of every stop."""
+        """Return the row, the opening and the latest start of every allowed window of every stop."""
         several = [(row, *window) for row in self.several_windows for window in self.allowed_windows(row)]
         single = np.column_stack([np.arange(self.size), self.time_windows[:, 0], self.deadlines])
         rows, opens, closes = np.vstack(
@@ -197,7 +197,7 @@ class Model:
         return rows.astype(int), opens, closes
 
     def hours_of(self, row: int) -> tuple[Window, ...]:
-        """Its windows as they were given."""
+        """Return a stop's windows as they were given."""
         return self._several_hours.get(row) or (tuple(self.opening_hours[row].tolist()),)
 
     def may_serve(self, kind: int, row: int) -> bool:
@@ -205,11 +205,11 @@ class Model:
         return (allowed is None or kind in allowed) and (not skills or skills <= self.kinds[kind].skills)
 
     def may_drive_to(self, kind: int, number: int | None, row: int) -> bool:
-        """As `may_serve`, for one vehicle."""
+        """Return whether one particular vehicle may serve this stop."""
         return self.may_serve(kind, row) and (row not in self.orders.tied or self.orders.tied[row].has(kind, number))
 
     def _refuse_crowded_ends(self) -> None:
-        """Each vehicle has one first stop, and one last."""
+        """Raise an error if more stops must be first, or last, than there are vehicles to serve them."""
         orders, fleet, rivals = self.orders, self.fleet, dict[tuple[str, Choice], list[int]]()
         grouped = {lead for leads in orders.options if len(leads) > 1 for lead in leads} if self.links.positions else ()
         for row, position in self.links.positions.items():

@@ -27,7 +27,7 @@ class Choice(NamedTuple):
 
 class Names:
     def __init__(self, fleet: Sequence[Kind], *, given: bool) -> None:
-        """Where no fleet is `given`, a vehicle's number is its name."""
+        """Name the vehicles of a fleet. If no fleet was `given`, a vehicle's number is its name."""
         self._fleet, self._given = fleet, given
 
     def of(self, kind: int, number: int) -> str:
@@ -56,12 +56,15 @@ class Names:
         return found
 
     def kinds(self, name: object) -> list[int]:
-        """With this id: one for each of its days. Its case counts only where ids differ in nothing else."""
+        """Return the vehicle types with this id, one for each of its days.
+
+        Upper and lower case count only where ids differ in nothing else.
+        """
         alike = self._by_id.get(spelling(name).strip().casefold(), [])
         return [index for index in alike if spelling(self._fleet[index].id) == spelling(name).strip()] or alike
 
     def vehicles(self, name: object) -> list[tuple[int, int]]:
-        """The kind and the number of the vehicle with this name, on each of its days."""
+        """Return the type and the number of the vehicle with this name, on each of its days."""
         fleet, parts = self._fleet, re.fullmatch(r"(?:(.*\S)\s+)?(\d{1,15})", spelling(name).strip(), re.S)
         if alone := [(index, fleet[index].numbers[0]) for index in self.kinds(name) if fleet[index].count == 1]:
             return alone
@@ -76,7 +79,7 @@ class Names:
             yield from (self.of(index, number) for number in islice(kind.numbers, MOST_SUGGESTED))
 
     def choice(self, given: Any) -> Choice | None:
-        """From ids of kinds and names of vehicles. Raises ValueError with the cause."""
+        """Return the vehicles that these ids of types and names of vehicles mean, or raise ValueError."""
         whole = isinstance(given, str) and (self.kinds(given) or self.vehicles(given))
         pieces = [given] if whole else re.split("[,;]", given) if isinstance(given, str) else items_of(given)
         kinds, numbers = set[int](), set[int]()

@@ -67,7 +67,7 @@ class Orders:
         self.needs_delivery = data.needs_delivery
 
     def with_rows(self, ids: Sequence[Id], pickups: Numbers) -> Orders:
-        """The same, and further customers that ask for nothing but these pickups."""
+        """Return a copy with further customers, which ask for nothing but these pickups."""
         later, count = copy.copy(self), len(pickups)
         for name, value in vars(self).items():
             if isinstance(getattr(Orders, name, None), cached_property):
@@ -79,7 +79,7 @@ class Orders:
         return later
 
     def lead(self, row: int) -> int:
-        """The row that stands for its option."""
+        """Return the pickup if this row is a shipment's delivery, and otherwise the row itself."""
         return self.partner[row] if row in self._delivered else row
 
     def rows_of(self, lead: int) -> tuple[int, ...]:
@@ -91,14 +91,17 @@ class Orders:
 
     @cached_property
     def options(self) -> list[tuple[int, ...]]:
-        """For each order, the leads of its options."""
+        """Return for each order the first rows of its alternatives."""
         groups = [tuple(map(self.lead, group)) for group in self.groups]
         taken = {lead for group in groups for lead in group} | self._delivered
         return sorted(groups + [(row,) for row in range(self._depots, len(self._ids)) if row not in taken])
 
     @cached_property
     def has_prize(self) -> list[bool]:
-        """Whether its prize lets it be left out. In a group it does not, and a shipment needs one at both ends."""
+        """Return for each row whether its prize lets it be left out.
+
+        In a group of alternatives it does not, and a shipment needs a prize at both ends.
+        """
         priced, grouped = (~np.isnan(self.prizes)).tolist(), {self.lead(row) for group in self.groups for row in group}
         return [
             has_price and priced[self.partner.get(row, row)] and self.lead(row) not in grouped
@@ -107,7 +110,7 @@ class Orders:
 
     @cached_property
     def restricted(self) -> list[int]:
-        """The rows that not every vehicle may serve."""
+        """Return the rows that not every vehicle may serve."""
         return [row for row, allowed in enumerate(self.allowed) if allowed is not None or self.skills[row]]
 
     def listed(self, name: str, given: Any) -> list[Any]:

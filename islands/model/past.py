@@ -66,15 +66,15 @@ class Commitment:
 
     @property
     def free(self) -> float:
-        """When it can go on from a place that the problem knows."""
+        """Return when the vehicle can go on from a place that the problem knows."""
         return self.ready + self.facts.detour.duration if self.home is None else self.home
 
     def first_customer(self, depots: int) -> int:
-        """By which its route is known."""
+        """Return the first customer, which identifies the route."""
         return next(row for row in self.rows if row >= depots)
 
     def is_loading(self, depots: int) -> bool:
-        """Whether it can still take any goods at its last stop."""
+        """Return whether the vehicle can still load any goods at its last stop."""
         return self.rows[-1] < depots and self.facts.begun < len(self.rows) and self.facts.loading is None
 
 

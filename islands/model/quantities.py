@@ -13,7 +13,7 @@ def show_time(model: Model, time: float) -> str:
 
 
 def closer(model: Model, row: int | None) -> str:
-    """What happens when a place can no longer be served."""
+    """Return the words for what happens when a place can no longer be served."""
     if model.orders.max_late[row or 0]:
         return "its limit on lateness is reached"
     return "the margin before it closes begins" if model.margin and (row or 0) >= model.depots else "it closes"
@@ -30,17 +30,17 @@ def show_load(model: Model, measure: int, load: float) -> str:
 
 
 def show_amount(value: float) -> str:
-    """Three decimals, or more for a small number."""
+    """Return a number as text with three decimals, or with more if it is small."""
     return f"{value:.3f}".rstrip("0").rstrip(".") if 1 <= abs(value) < math.inf else f"{value:.4g}"
 
 
 def show_cost(value: float) -> str:
-    """Two decimals, unless those would make it look like nothing."""
+    """Return a cost as text with two decimals, or with more if it would otherwise look like zero."""
     return f"{value:.2g}" if 0 < abs(value) < 0.005 else f"{value:.2f}"
 
 
 def show_seconds(seconds: float) -> str:
-    """1:05, or 2:01:05."""
+    """Return a length of time such as 1:05 or 2:01:05."""
     hours, rest = divmod(round(seconds), 3600)
     return f"{hours}:{rest // 60:02}:{rest % 60:02}" if hours else f"{rest // 60}:{rest % 60:02}"
 
@@ -50,10 +50,10 @@ def first_departure(model: Model) -> float:
 
 
 def tolerance(time: float, elapsed: float) -> float:
-    """What binary fractions can have added to a time that is exact in the user's decimals."""
+    """Return the rounding error that floats can have added to a time that is exact in the user's decimals."""
     return 1e-15 * abs(time) + 1e-12 * abs(elapsed)
 
 
 def exceeds(load: float, capacity: float) -> bool:
-    """So that 0.1 + 0.2 fits in 0.3."""
+    """Return whether a load is above a capacity by more than rounding, so that 0.1 + 0.2 fits in 0.3."""
     return load > capacity * (1 + 1e-15)

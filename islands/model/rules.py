@@ -73,18 +73,21 @@ def has_soft_windows(model: Model) -> bool:
 
 
 def traits_of(kind: Kind) -> tuple[Any, ...]:
-    """Equal for kinds that differ only in name."""
+    """Return a key that is equal for vehicle types that differ only in name."""
     values = (value for name, value in vars(kind).items() if name not in ("id", "count", "numbers", "details"))
     return tuple(id(value) if isinstance(value, np.ndarray) else value for value in values)
 
 
 def is_bare(model: Model) -> bool:
-    """With no fleet either, so its routes have no kinds."""
+    """Return whether the problem has neither a fleet nor any further rule."""
     return not rules_in_force(model)
 
 
 def is_plain(model: Model) -> bool:
-    """Bare, or with a fleet of like vehicles that have only a capacity and a price."""
+    """Return whether the basic build can solve the problem.
+
+    That is so if it has no further rules, and its vehicles are alike and have only a capacity and a price.
+    """
     if not model.kinds:
         return is_bare(model)
     alike = len({(kind.capacity, kind.fixed_cost, kind.cost_per_distance) for kind in model.kinds}) == 1

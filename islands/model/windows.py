@@ -16,7 +16,7 @@ MOST_WINDOWS = 100
 
 
 def windows_of(given: Any, size: int, depots: int) -> tuple[Numbers, dict[int, tuple[Window, ...]]]:
-    """Each stop's first opening and last closing, and the windows of the stops that have several."""
+    """Return each stop's first opening and last closing, and the windows of the stops that have several."""
     if given is None:
         return np.tile([0.0, np.inf], (size, 1)), {}
     several: dict[int, tuple[Window, ...]] = {}
@@ -45,7 +45,7 @@ def windows_of(given: Any, size: int, depots: int) -> tuple[Numbers, dict[int, t
 def with_margin(
     spans: Numbers, several: dict[int, tuple[Window, ...]], margin: float, depots: int
 ) -> tuple[Numbers, dict[int, tuple[Window, ...]]]:
-    """Each customer's windows close that much earlier, but not before they open."""
+    """Return the windows with each customer's closing earlier by the margin, but not before its opening."""
     if not margin:
         return spans, several
     spans = spans.copy()

@@ -28,7 +28,7 @@ class Observer:
         pass
 
     def tick(self, job: SearchJob) -> None:
-        """Called many times a second."""
+        """Follow the run's progress. This is called many times a second."""
 
     def close(self) -> None:
         pass
@@ -60,13 +60,13 @@ class SearchJob:
         self.observer.warn(message)
 
     def improve(self, plan: Plan) -> None:
-        """Takes a feasible plan that is better than all before it."""
+        """Record a feasible plan that is better than all before it."""
         self.best = plan
         if self.on_improvement is not None:
             self.on_improvement(self.describe(plan))
 
     def describe(self, plan: Plan) -> Plan:
-        """Adds the statistics as they stand, the settings and the warnings."""
+        """Return the plan with the current statistics, the settings and the warnings."""
         islands = self.stats.islands
         plan.stats = dataclasses.replace(
             self.stats,

@@ -48,7 +48,7 @@ def default_time_limit(customers: int) -> float:
 
 
 def run(job: SearchJob, peers: Peers, initial: GivenPlan | None = None, progress: Any = None) -> Plan:
-    """`initial` and `progress` take the place of the settings' files."""
+    """Solve a job and return its plan. `initial` and `progress` take the place of the settings' files."""
     job.stop.hold()
     _settle(job, peers)
     if job.model.request and job.model.request.options.plan_mode:
@@ -82,7 +82,7 @@ def run(job: SearchJob, peers: Peers, initial: GivenPlan | None = None, progress
 
 
 def _only_plan(model: Model) -> Routes | None:
-    """Where there is nothing to choose."""
+    """Return the only possible plan if there is nothing to choose, and otherwise None."""
     if model.customers < 1 + is_plain(model):
         return [Itinerary([1])] * model.customers
     if not model.dispatch or open_commitments(model):
@@ -91,7 +91,7 @@ def _only_plan(model: Model) -> Routes | None:
 
 
 def _settle(job: SearchJob, peers: Peers) -> None:
-    """Chooses what the settings leave to the machine and the problem."""
+    """Choose the settings that are left to the machine and the problem."""
     settings, cores = job.settings, peers.cores()
     if request := job.model.request:
         options = request.options
@@ -143,14 +143,14 @@ def _new_crew(job: SearchJob, rank: int, descriptor: int, size: int) -> Crew:
 
 
 def _team(job: SearchJob, crew: Crew) -> int:
-    """How many of this machine's islands take part in dividing a plan."""
+    """Return how many of this machine's islands take part in dividing a plan."""
     searches = [job.settings.search_of(crew.first + island) for island in range(crew.count)]
     willing = sum(search.method == "annealing" and search.annealing.division for search in searches)
     return max(willing, 1) if job.settings.migration.topology != "none" else 1
 
 
 def _load_search(job: SearchJob, peers: Peers, encoding: Encoding) -> bytes:
-    """Returns its machine code. The time that it takes to compile does not count."""
+    """Load the search and return its machine code. Any time spent compiling does not count towards the limit."""
     before = time.monotonic()
     code, compiled = machine_code(job.observer.say, job.stop.poll, job.warn, full=encoding.is_full)
     compiled = peers.start_together(job, compiled)
@@ -168,7 +168,7 @@ def _coordinator(encoding: Encoding) -> type[Coordinator]:
 
 
 def search(job: SearchJob, peers: Peers, encoding: Encoding, starts: list[Routes], known: Plan | None) -> Plan | None:
-    """This machine's part of the run."""
+    """Run this machine's part of the search, and return its best plan."""
     settings, rank = job.settings, peers.rank
     require_memory(encoding, job.islands[rank])
     poll = job.stop.poll

@@ -48,7 +48,7 @@ class Block:
     name: str = ""  # only on Windows
 
     def arrays(self, *, writable: bool = False) -> dict[str, NDArray[Any]]:
-        """The memory stays mapped for as long as any of the arrays lives."""
+        """Return the shared arrays. The memory stays mapped for as long as any of them lives."""
         access = mmap.ACCESS_WRITE if writable else mmap.ACCESS_READ
         if sys.platform == "win32":
             memory = mmap.mmap(-1, size_of(self.shapes), self.name, access)
@@ -59,7 +59,7 @@ class Block:
 
 @contextlib.contextmanager
 def _untracked(module: Any, name: str) -> Iterator[None]:
-    """Keeps multiprocessing from starting a process to watch over this one name."""
+    """Keep multiprocessing from starting a process to watch over this one name."""
     tracker = module.resource_tracker
 
     class Filter:
@@ -101,7 +101,7 @@ def _file(size: int) -> int:
 
 
 def _reserved(descriptor: int, size: int) -> int:
-    """Claims the space now: a page that is found missing later is a SIGBUS."""
+    """Claim the space now, since a page that is found missing later causes a SIGBUS. Return a new descriptor."""
     if hasattr(os, "posix_fallocate"):
         os.posix_fallocate(descriptor, 0, size)
     return os.dup(descriptor)

@@ -31,7 +31,7 @@ def _earlier_plan(job: SearchJob, initial: GivenPlan | None) -> list[WrittenRout
 
 
 def _begin_day(job: SearchJob, earlier: list[WrittenRoute], progress: Any) -> list[WrittenRoute]:
-    """Gives the job's model its past."""
+    """Give the job's model its past, and return the routes that the vehicles are following."""
     assert job.settings.now is not None
     now = moment_of(job.model, job.settings.now)
     events = [] if progress is None else read_events(progress, job.settings.problem.encoding)
@@ -45,7 +45,7 @@ def _begin_day(job: SearchJob, earlier: list[WrittenRoute], progress: Any) -> li
 
 
 def starting_plans(job: SearchJob, initial: GivenPlan | None, progress: Any) -> list[Routes]:
-    """This also gives the job's model its past, its locks and its price on change."""
+    """Return the plans to start from, and give the job's model its past, its locks and its change cost."""
     plans, earlier, settings = list[Routes](), _earlier_plan(job, initial), job.settings
     progress = settings.progress if progress is None else progress
     if progress is not None and (earlier is None or settings.now is None):

@@ -18,7 +18,10 @@ from islands.plans.evaluation.drive import Routes
 def dispatched(
     model: Model, routes: Routes | None, locks: Sequence[str], change_cost: float, planned: Routes | None = None
 ) -> Model:
-    """`routes` are the earlier plan's with their numbers, and `planned` the same before any events of the day."""
+    """Return the model with the locks and the change costs that come from an earlier plan.
+
+    `routes` are that plan's numbered routes, and `planned` are the same before any events of the day.
+    """
     if locks and routes is None:
         raise InputError("lock: needs the plan that has the route or the stop (--initial)")
     vehicles = {
@@ -51,7 +54,7 @@ class Lockable:
         return self._rows.get(spelling(text).strip(), self._rows.get(spelling(text).strip().casefold()))
 
     def named(self, name: str) -> tuple[list[tuple[int, int]], int | None]:
-        """The vehicles, or else the stop. 'route 3' and 'stop 3' tell the two apart."""
+        """Return the vehicles or else the stop that a lock names. 'route 3' and 'stop 3' tell the two apart."""
         model, names = self._model, self._names
         vehicles, row = names.vehicles(name), self._stop(name)
         if vehicles and row is not None:

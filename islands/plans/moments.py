@@ -12,9 +12,10 @@ from islands.model.values.scalars import amount
 
 
 def read_moment(model: Model, given: str, before: float | None = None) -> float:
-    """Among several days, a clock time is one shortly `before`, or else the only one within a shift.
+    """Return the time that a text names, or raise ValueError with the cause.
 
-    Raises ValueError with the cause.
+    If there are several days, a clock time is taken to be shortly `before` the given time, or else on the only day on
+    which it is within a shift.
     """
     cell, calendar = given.strip(), model.calendar
     if model.minute != 1 and cell.isdigit():  # a VROOM request counts in seconds

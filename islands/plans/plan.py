@@ -34,9 +34,9 @@ class Plan:
     """Routes, with all that follows from them by the model's own numbers."""
 
     def __init__(self, model: Model, routes: Routes, like: Plan | None = None, *, is_part: bool = False) -> None:
-        """What has been worked out for a route of the plan that it is `like` is not worked out again.
+        """Evaluate routes, reusing what is known of the same routes in the plan given as `like`.
 
-        A part of that plan leaves nothing out, and is not audited.
+        If the routes are only a part of that plan, nothing counts as left out and they are not audited.
         """
         self.model, self.drives = model, drives_of(model, routes)
         self.known: list[_Known] = [_Known() for _ in self.drives]
@@ -107,12 +107,12 @@ class Plan:
 
     @property
     def numbers(self) -> list[int]:
-        """Of the routes, as violations have them."""
+        """Return the routes' numbers, by which violations refer to them."""
         return [drive.number for drive in self.drives]
 
     @cached_property
     def indexes(self) -> dict[int, int]:
-        """Of the routes, by their numbers."""
+        """Return the index of each route by its number."""
         return {drive.number: index for index, drive in enumerate(self.drives)}
 
     @property
@@ -125,7 +125,7 @@ class Plan:
 
     @cached_property
     def failed(self) -> set[int]:
-        """The rows that it visits in vain."""
+        """Return the rows whose visits have failed."""
         rows = (row for drive in self.drives if drive.commitment for row in drive.commitment.failed)
         return {row for row in rows if row < self.model.size - self.model.former}
 
@@ -136,11 +136,11 @@ class Plan:
 
     @cached_property
     def unserved(self) -> list[Unserved]:
-        """An entry for each row that is left out, and then one for each order that is cancelled."""
+        """Return an entry for each row that is left out, and then one for each order that is cancelled."""
         return unserved_of(self.model, self.drives, self.left_out) + self.cancelled
 
     def rank(self) -> tuple[float, ...]:
-        """Lower is better."""
+        """Return the key by which plans are compared. Lower is better."""
         model, orders = self.model, self.model.orders
         served = [row for drive in self.drives for row in drive.customers] if orders.serve_most else []
         most = -float(f"{math.fsum(orders.priorities[served]):.12g}"), -sum(not orders.has_prize[row] for row in served)

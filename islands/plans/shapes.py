@@ -28,7 +28,10 @@ def _rows(drive: Drive) -> list[int]:
 
 
 def fetch_streets(plan: Plan, only: Container[int] | None = None) -> None:
-    """Once for a plan, and `only` for the routes with these indexes. A failure gives a warning and straight lines."""
+    """Fetch the routes' shapes, once for a plan. `only` limits that to the routes with these indexes.
+
+    A failure gives a warning, and the routes are then drawn as straight lines.
+    """
     coordinates, asked = plan.model.coordinates, plan.streets is not None
     plan.streets = plan.streets or {}
     urls = {drive.kind.travel.server for drive in plan.drives}
@@ -48,7 +51,7 @@ def fetch_streets(plan: Plan, only: Container[int] | None = None) -> None:
 
 
 def _legs(plan: Plan, index: int) -> Iterator[Numbers]:
-    """In the problem's coordinates, each from a stop to the next."""
+    """Yield the line from each stop to the next, in the problem's coordinates."""
     coordinates, streets = plan.model.coordinates, (plan.streets or {}).get(index)
     assert coordinates is not None
     for leg, rows in enumerate(pairwise(_rows(plan.drives[index]))):
@@ -84,14 +87,14 @@ def trace_of(plan: Plan, index: int) -> Trace:
 
 
 def traces(plan: Plan) -> list[Trace]:
-    """On the plane."""
+    """Return each route's lines, projected onto the plane."""
     fetch_streets(plan)
     route_traces = (trace_of(plan, index) for index in range(plan.vehicles))
     return [Trace(*(list(map(plan.model.travel.flattened, lines)) for lines in trace)) for trace in route_traces]
 
 
 def polyline_of(model: Model, kind: Kind, path: Sequence[int | None]) -> str:
-    """Along the streets, encoded with five decimals. Raises RoutingError."""
+    """Return a route's way along the streets, encoded with five decimals, or raise RoutingError."""
     import polyline
 
     from islands.roads.server import Server

@@ -15,7 +15,7 @@ from islands.plans.evaluation.drive import Itinerary, Routes, numbered
 
 
 def vehicle_of(model: Model, names: Names, route: WrittenRoute) -> tuple[int | None, int | None]:
-    """Its kind and its number, as far as it tells them."""
+    """Return the type and the number of a written route's vehicle, or None for what it does not tell."""
     kinds = [] if route.vehicle is None else names.kinds(route.vehicle)
     name = route.vehicle if route.name is None and not kinds else route.name
     found: list[tuple[int, int | None]] = []
@@ -33,7 +33,10 @@ def vehicle_of(model: Model, names: Names, route: WrittenRoute) -> tuple[int | N
 
 
 def _on_its_day(model: Model, route: WrittenRoute, found: list[tuple[int, int | None]]) -> list[tuple[int, int | None]]:
-    """A night shift has two dates. The route's number then tells, or else the day on which the shift begins."""
+    """Return those of the vehicles that work on the route's date.
+
+    A night shift has two dates. The route's number then decides, or else the day on which the shift begins.
+    """
     by_number = [vehicle for vehicle in found if route.number in model.fleet[vehicle[0]].numbers]
     if route.date is None:
         return by_number
@@ -45,20 +48,23 @@ def _on_its_day(model: Model, route: WrittenRoute, found: list[tuple[int, int | 
 
 
 def binding_choices(model: Model) -> list[Choice]:
-    """Those that tie a stop to single vehicles, or that a change from has a price."""
+    """Return the sets of vehicles that a stop is tied to, or that it costs something to take a stop away from."""
     dispatch = model.dispatch
     return [*model.orders.tied.values(), *(dispatch.usual.values() if dispatch.change_cost else ())]
 
 
 def singled_out(model: Model) -> set[int]:
-    """The vehicles that a rule names, so that no other can take their place."""
+    """Return the vehicles that a rule names, so that no other can take their place."""
     dispatch = model.dispatch
     named = {*dispatch.locked_stops.values(), *dispatch.locked_routes, *dispatch.absences}
     return named.union(*(choice.numbers for choice in binding_choices(model)))
 
 
 def closed_routes(model: Model) -> list[Itinerary]:
-    """Those that no search may change: the locked ones, and those of vehicles that are out for good. Some are empty."""
+    """Return the routes that no search may change, some of which may be empty.
+
+    These are the locked routes, and those of vehicles that are out of service.
+    """
     dispatch, commitments = model.dispatch, model.commitments
     locked = [Itinerary(list(rows), kind, number) for number, (kind, rows) in dispatch.locked_routes.items()]
     done, names = {commitment.number: list(commitment.rows) for commitment in commitments}, model.names
@@ -67,13 +73,13 @@ def closed_routes(model: Model) -> list[Itinerary]:
 
 
 def with_vehicles(model: Model, routes: Routes) -> list[Itinerary]:
-    """Gives a search's routes their numbers, and puts them in order."""
+    """Return a search's routes with their vehicles' numbers, and in order."""
     named = numbered(model, [route for route in routes if route.rows], singled_out(model))
     return in_order(model, _Trading(model, named).run() if model.dispatch.usual else named)
 
 
 def in_order(model: Model, routes: Routes) -> list[Itinerary]:
-    """By day and number."""
+    """Return the routes that are not empty, sorted by day and number."""
     days = [kind.opens // (DAY * model.minute) * (len(model.calendar.days) > 1) for kind in model.fleet]
     return sorted((route for route in routes if route.rows), key=lambda route: (days[route.kind], route.number))
 
@@ -93,7 +99,7 @@ class _Trading:
         return sum(route is not None and usual[row].has(route.kind, route.number) for row in rows if row in usual)
 
     def _wanted(self, route: Itinerary) -> Iterator[int]:
-        """The vehicle that had most of its stops is first."""
+        """Yield the other vehicles that had this route's stops before, starting with the one that had most."""
         usual, fleet = self._model.dispatch.usual, self._model.fleet
         choices = Counter(usual[row] for row in route.rows if row in usual)
         for choice, _ in choices.most_common():

@@ -34,7 +34,7 @@ def _told(model: Model, move: Move) -> str:
 
 
 def move_lines(model: Model, moves: Sequence[Move], most: int | None = None) -> list[str]:
-    """With so many stops in each line at most."""
+    """Return a line for each kind of change, with at most so many stops in each."""
     told = {
         heading: [_told(model, move) for move in moves if move.change == change] for change, heading in HEADINGS.items()
     }
@@ -44,7 +44,7 @@ def move_lines(model: Model, moves: Sequence[Move], most: int | None = None) -> 
 
 
 def change_lines(plan: Plan, most: int | None = None) -> list[str]:
-    """None if it did not start from another."""
+    """Return the lines that describe the changes from an earlier plan, if the plan started from one."""
     model, lines = plan.model, []
     if plan.moves is None:
         return []

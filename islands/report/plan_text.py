@@ -21,7 +21,7 @@ TIMES = ("arrival", "start", "departure", "end")
 
 
 def _by_vehicle(plan: Plan) -> dict[int, list[int]]:
-    """A limited fleet's idle ones are listed too, for readers that go by line."""
+    """Return each vehicle's rows. A limited fleet's idle vehicles are listed too, for readers that go by line."""
     used = {drive.number: drive.listed_rows for drive in plan.drives}
     listed = bool(plan.model.kinds) and plan.model.vehicles is not None and max(used, default=0) <= MOST_IDLE_LINES
     return {number: [] for number in range(1, max(used, default=0) * listed)} | used

@@ -43,7 +43,7 @@ def colour(index: int) -> str:
 
 
 def round_step(least: float) -> float:
-    """The first of 1, 2, 5, 10, 20 and so on that is at least this."""
+    """Return the first of 1, 2, 5, 10, 20 and so on that is at least this large."""
     power = 10.0 ** math.floor(math.log10(least))
     return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least * (1 - 1e-9))
 
@@ -55,13 +55,13 @@ def ticks(low: float, high: float, most: int, *, clock: bool = False) -> list[fl
 
 
 def _midnight(model: Model, departure: float) -> float:
-    """Before a route. Several days are drawn over the same hours, as each would be a sliver of their week."""
+    """Return the midnight before a route. Several days are drawn over the same hours, or each would be a sliver."""
     day = DAY * model.minute
     return departure // day * day if model.has_days else 0.0
 
 
 def working_hours(plan: Plan) -> Span:
-    """From the first departure to the last return, and never empty."""
+    """Return the span from the first departure to the last return, which is never empty."""
     routes = [(route, _midnight(plan.model, route.departure)) for route in plan.routes]
     first = min((route.departure - midnight for route, midnight in routes), default=0)
     last = max((route.arrival - midnight for route, midnight in routes), default=0)
@@ -93,12 +93,15 @@ def time_of_day(model: Model, time: float) -> str:
 
 
 def windows_of(model: Model, row: int | None) -> tuple[Span, ...]:
-    """None if it is open throughout."""
+    """Return a stop's windows, or none if it is always open."""
     return () if row is None or model.hours_of(row) == ((0, math.inf),) else model.hours_of(row)
 
 
 def hours_text(model: Model, row: int, visited: float) -> str:
-    """A line for each window, or among several days for those of the visit's. Dates are left out within a day of it."""
+    """Return a line for each window. If there are several days, only those on the day of the visit are listed.
+
+    Dates are left out for times within a day of the visit.
+    """
 
     def show(time: float) -> str:
         is_near = model.clock_times and abs(time - visited) < DAY * model.minute
@@ -122,7 +125,7 @@ def hours_text(model: Model, row: int, visited: float) -> str:
 
 
 def slack(model: Model, time: float | None) -> float | None:
-    """On a clock, in whole minutes that can be counted on."""
+    """Return a slack for display. With clock times it is rounded down to whole minutes."""
     return math.floor(time / model.minute + 1e-6) if model.clock_times and time is not None else time
 
 
@@ -133,7 +136,7 @@ def key_of(model: Model) -> dict[str, str]:
 
 
 def busy_hours(plan: Plan, index: int, shown: Span) -> Iterator[Span]:
-    """The periods of this route's traffic, unless they only make legs quicker."""
+    """Yield the periods of this route's traffic, except those that only make legs quicker."""
     traffic, midnight = plan.drives[index].kind.traffic, _midnight(plan.model, plan.routes[index].departure)
     time, last = (time + midnight for time in shown)
     while traffic and time < last:
@@ -169,6 +172,6 @@ def visits(plan: Plan, index: int) -> Iterator[SceneVisit]:
 
 
 def faults(plan: Plan) -> dict[tuple[int | None, int], str]:
-    """The kind of what is broken, by the route's number, if there is one, and the stop's row."""
+    """Return the kind of each violation at a stop, by the route's number and the stop's row."""
     rows = {plan.model.ids[row]: row for row in plan.rows} if plan.violations else {}
     return {(fault.route, rows[fault.stop]): fault.kind for fault in plan.violations if fault.stop in rows}

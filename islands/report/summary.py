@@ -39,7 +39,7 @@ def _only_the_past_is_broken(plan: Plan) -> bool:
 
 
 def _lateness(plan: Plan) -> str | None:
-    """Of a day under way that breaks nothing else."""
+    """Return the total lateness of a day under way, if lateness is all that is wrong with it."""
     amounts = [
         violation.amount if violation.kind in ("late", "break", "duration", "past") else None
         for violation in plan.violations
@@ -67,7 +67,7 @@ def verdict(plan: Plan) -> str:
 
 
 def advice(plan: Plan) -> str | None:
-    """What to change, when a search found no feasible plan."""
+    """Return advice on what to change, if the search found no feasible plan."""
     kinds, model = {violation.kind for violation in plan.violations}, plan.model
     if (
         plan.feasible
@@ -139,7 +139,7 @@ def _listed(items: list[str], most: int | None) -> list[str]:
 
 
 def late_stops(plan: Plan) -> list[tuple[Route, Stop]]:
-    """Those that are late within their terms, the latest first."""
+    """Return the stops that are late within their limits, with the latest first."""
     routes = plan.routes if has_soft_windows(plan.model) else []
     late = [(route, stop) for route in routes for stop in route.stops if stop.late and stop.late_cost is not None]
     return sorted(late, key=lambda entry: -entry[1].late)
@@ -158,7 +158,7 @@ def late_line(plan: Plan, route: Route, stop: Stop) -> str:
 
 
 def left_over(plan: Plan) -> list[Unserved]:
-    """Without those whose group is served."""
+    """Return the unserved stops, except those whose group of alternatives is served."""
     return [stop for stop in plan.unserved if not stop.reason.startswith(REPLACED)]
 
 
@@ -197,7 +197,7 @@ def route_line(plan: Plan, index: int) -> str:
 
 
 def date_of(plan: Plan, index: int) -> str:
-    """Empty unless the plan has several days."""
+    """Return a route's date, or an empty text unless the plan has several days."""
     model = plan.model
     return model.calendar.date_of(plan.routes[index].departure / model.minute) if model.has_days else ""
 

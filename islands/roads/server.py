@@ -81,7 +81,7 @@ def _cause_of(error: Exception) -> str:
 
 class Server:
     def __init__(self, url: str) -> None:
-        """The address may end in a service and a profile, as in /route/v1/bike."""
+        """Check a server's address, which may end in a service and a profile, as in /route/v1/bike."""
         require_server(url)
         try:
             parts = urllib.parse.urlsplit(url.strip()) if is_url(url) else None
@@ -97,11 +97,11 @@ class Server:
         self._session = _new_session({} if is_loopback(parts.hostname) else get_environ_proxies(self.base))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Another process opens its own connections."""
+        """Pickle only the address, so that another process opens its own connections."""
         return Server, (f"{self.base}/table/v1/{self.profile}",)
 
     def ask(self, service: str, query: str, read: Callable[[dict[str, Any]], T]) -> T:
-        """`read` takes from the reply what is wanted."""
+        """Send a query, and return what `read` takes from the reply."""
         status, body = self._get(f"{self.base}/{service}/v1/{self.profile}/{query}")
         try:
             reply = json.loads(body)

@@ -29,7 +29,7 @@ def _legs(count: int, reply: dict[str, Any]) -> list[Numbers]:
 
 
 def fetch_shapes(server: Server, points: Numbers) -> list[Numbers]:
-    """Latitudes and longitudes along each leg from one of these points to the next."""
+    """Return the latitudes and longitudes along each leg from one of these points to the next."""
     pieces = (points[first : first + MOST_LEGS + 1] for first in range(0, len(points) - 1, MOST_LEGS))
     return [
         leg

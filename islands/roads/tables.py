@@ -51,7 +51,7 @@ def _block(height: int, width: int, reply: dict[str, Any]) -> RoadTable:
 
 class Tables:
     def __init__(self, server: Server, coordinates: Numbers, ids: Sequence[Id]) -> None:
-        """Stops at one place share a point, so their order does not matter."""
+        """Prepare to fetch tables. Stops at one place share a point, so their order does not matter."""
         self.points, firsts, inverse = np.unique(coordinates.round(6), axis=0, return_index=True, return_inverse=True)
         self.server, self.of_rows, self.names = server, inverse.ravel(), [ids[row] for row in firsts]
         self._sides = list(BLOCKS)

@@ -24,7 +24,7 @@ _COMPLETING = threading.Lock()
 
 
 def _tenths(tables: Tables, rows: Rows, columns: Rows, lengths: Any) -> Integers:
-    """Of a table's metres and seconds."""
+    """Return a table's lengths in tenths of metres and of seconds."""
     both = np.array(lengths[:2])
     for _, row, column in np.argwhere(both < np.reshape(LEAST, (2, 1, 1)))[:1]:
         ends = quoted(tables.names[rows[row]]), quoted(tables.names[columns[column]])
@@ -47,7 +47,7 @@ class FetchedTiles:
         self.most = [self._most(which) for which in range(2)]
 
     def _most(self, which: int) -> float:
-        """To a hub, to another and on, with as much to spare for a leg that is longer than that detour."""
+        """Return an upper bound on any leg: the way by two hubs, with room for a leg that is even longer."""
         known = self.known[which]
         return 4 * int(known.max(where=known < NO_ROAD, initial=0)) * UNITS[which]
 
@@ -65,7 +65,10 @@ class FetchedTiles:
         return np.minimum(np.ceil(longer), NO_ROAD)
 
     def complete(self) -> None:
-        """For a search that needs a whole matrix after all. It is to the last digit that of a small problem."""
+        """Fetch the whole matrix, for a search that needs it after all.
+
+        It equals a small problem's to the last digit.
+        """
         with _COMPLETING:
             if self._whole:
                 return
@@ -102,7 +105,7 @@ class FetchedTiles:
 
 
 def _parts(known: Integers, tiling: Tiling) -> tuple[Integers, Integers]:
-    """Views of the blocks, and of the legs between the hubs."""
+    """Return views of the blocks, and of the legs between the hubs."""
     count = len(tiling.tiles)
     return known[:, : -count * count].reshape(2, -1, TILE, TILE), known[:, -count * count :].reshape(2, count, count)
 

@@ -14,7 +14,7 @@ NEAR = 8  # tiles
 
 
 def _halves(places: Numbers, points: Rows) -> Iterator[Rows]:
-    """Each tile begins with its hub, the point that is nearest to its middle."""
+    """Yield tiles by halving the points. Each tile begins with its hub, the point that is nearest to its middle."""
     coordinates = places[points]
     if len(points) > TILE:
         order, half = (
@@ -29,7 +29,7 @@ def _halves(places: Numbers, points: Rows) -> Iterator[Rows]:
 
 class Tiling:
     def __init__(self, coordinates: Numbers, depots: Rows) -> None:
-        """Any route may begin at any depot, so their tiles are paired with all."""
+        """Divide the points into tiles. Any route may begin at any depot, so the depots' tiles are paired with all."""
         places, depots = unit_vectors(coordinates), np.unique(depots)
         of_depots = list(_halves(places, depots))
         self.tiles = [*of_depots, *_halves(places, np.setdiff1d(np.arange(len(places)), depots))]

@@ -20,7 +20,7 @@ class Watch:
         self.seconds += time.monotonic() - started
 
     def progress(self, message: str) -> None:
-        """Says it now and then."""
+        """Show a message, but at most every two seconds."""
         if time.monotonic() >= self._due:
             self._due = time.monotonic() + 2
             self.say(message)

@@ -17,7 +17,7 @@ ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_
 
 
 def is_packed() -> bool:
-    """In a program made by PyInstaller or the like, `sys.executable` is that program and not Python."""
+    """Return whether this is a program made by PyInstaller or the like, in which `sys.executable` is not Python."""
     return bool(getattr(sys, "frozen", False))
 
 
@@ -28,7 +28,7 @@ def start_module(
     environment: Mapping[str, str] = os.environ,
     folder: str | None = None,
 ) -> subprocess.Popen[bytes]:
-    """The child has three pipes, inherits `files`, and is deaf to Ctrl-C: stopping it is our job."""
+    """Start a module as a child process with three pipes. It inherits `files` and ignores Ctrl-C, since we stop it."""
     if is_packed():
         raise InputError("this needs to start Python, which a packed program (sys.frozen) does not have")
     search_path = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
@@ -50,7 +50,7 @@ def start_module(
 
 
 def last_words(status: int, errors: bytes) -> str:
-    """Why a child ended."""
+    """Return a phrase that says why a child process ended."""
     if status < 0:
         return f"was killed by {next((s.name for s in signal.Signals if s == -status), f'signal {-status}')}"
     lines = errors.decode(errors="replace").strip().splitlines()

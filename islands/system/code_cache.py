@@ -41,7 +41,7 @@ def _usual_folders() -> Iterator[Path]:
 
 
 def _folders(name: str, warn: Callable[[str], None]) -> Iterator[Path]:
-    """Where the file may be, in order of preference."""
+    """Yield the folders that may hold the file, in order of preference."""
     chosen = os.getenv("ISLANDS_CACHE_DIR")
     if chosen and not _is_exposed(Path(chosen)):
         yield Path(chosen)

@@ -37,7 +37,10 @@ def _object_file(compiler: subprocess.Popen[bytes], readers: ThreadPoolExecutor)
 
 
 def compile_search(full: bool, poll: Callable[[], None]) -> bytes:
-    """In two halves at once. They run in the core's folder, since numba obeys a file in the current one."""
+    """Return the search's machine code, which is compiled in two halves at once.
+
+    The compilers run in the core's folder, since numba obeys a settings file in the current one.
+    """
     with ThreadPoolExecutor(4) as readers, contextlib.ExitStack() as compilers:
         halves = []
         for half in "01":
@@ -54,7 +57,7 @@ def compile_search(full: bool, poll: Callable[[], None]) -> bytes:
 
 
 def _end_with(parent: int) -> None:
-    """Looks now and then. On Windows, blocking on the parent's pipe would hang the imports."""
+    """End this process when its parent ends. It polls, since on Windows a blocked pipe would hang the imports."""
     with contextlib.suppress(psutil.Error):
         process = psutil.Process(parent)
         while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:

@@ -21,7 +21,7 @@ _allowed: ContextVar[_Allowed | None] = ContextVar("allowed", default=None)
 
 @contextlib.contextmanager
 def confined(files: Collection[str], servers: Collection[str]) -> Iterator[None]:
-    """Only what is spelt exactly so may be read or asked meanwhile."""
+    """Within this context, allow only the files and the servers that are spelt exactly so."""
     token = _allowed.set(_Allowed(files, servers))
     try:
         yield

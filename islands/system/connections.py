@@ -32,7 +32,7 @@ def _spellings(address: Address) -> dict[str, str]:
 
 
 def _owner_on_linux(client: Address, server: Address) -> int | None:
-    """The kernel lists each socket's owner, which is far quicker than looking through the processes."""
+    """Return the user who owns the client's socket. The kernel's list is far quicker than a look at each process."""
     for table, local in _spellings(client).items():
         ends = f" {local} {_spellings(server)[table]} "
         with contextlib.suppress(OSError), Path("/proc/net", table).open() as lines:

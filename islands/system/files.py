@@ -23,7 +23,7 @@ def _temporary(target: Path) -> Path:
 
 
 def remove_unfinished(path: str | Path) -> None:
-    """What a process left when it was killed while replacing this file."""
+    """Remove the temporary files that a process left when it was killed while replacing this file."""
     target = Path(os.path.realpath(path))
     with contextlib.suppress(OSError):
         for leftover in target.parent.glob(f"{_temporary_prefix(target)}*.tmp"):
@@ -31,12 +31,12 @@ def remove_unfinished(path: str | Path) -> None:
 
 
 def is_stream(path: Path) -> bool:
-    """A pipe or a device is written to, and not replaced."""
+    """Return whether the path is a pipe or a device, which must be written to and not replaced."""
     return path.exists() and not (path.is_file() or path.is_dir())
 
 
 def replace_atomically(path: Path, content: bytes, mode: int | None = None) -> None:
-    """Without a `mode`, the file keeps the one that it had."""
+    """Replace a file's content in one step. Without a `mode`, the file keeps the permissions that it had."""
     if is_stream(path):
         path.write_bytes(content)
         return
@@ -71,7 +71,7 @@ def refuse_overwriting(path: str | Path, inputs: Iterable[str | Path]) -> None:
 
 
 def require_writable(path: str | Path, inputs: Iterable[str | Path] = ()) -> None:
-    """Refuses now what would fail, or do harm, once there is something to write."""
+    """Raise an error now if writing to this path would later fail or do harm."""
     name = printable(path)
     refuse_overwriting(path, inputs)
     target = Path(os.path.realpath(path))

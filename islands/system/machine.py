@@ -24,7 +24,7 @@ def allowed_cores() -> list[int]:
 
 
 def usable_cores(root: Path = CGROUP_ROOT, membership: Path = OWN_CGROUPS) -> int:
-    """The cores that the affinity mask allows, or fewer under a container's quota."""
+    """Return how many cores the affinity mask allows, or fewer under a container's quota."""
     cores = len(allowed_cores())
     for group in _groups("cpu", root, membership):
         quota = _numbers(group / "cpu.max") or _numbers(group / "cpu.cfs_quota_us", group / "cpu.cfs_period_us")
@@ -34,7 +34,7 @@ def usable_cores(root: Path = CGROUP_ROOT, membership: Path = OWN_CGROUPS) -> in
 
 
 def free_memory(root: Path = CGROUP_ROOT, membership: Path = OWN_CGROUPS) -> int:
-    """The bytes that can still be had, within a container's limit."""
+    """Return how many bytes are still available, within any container's limit."""
     free = psutil.virtual_memory().available
     for group in _groups("memory", root, membership):
         for limit in _numbers(group / "memory.max") or _numbers(group / "memory.limit_in_bytes"):
@@ -46,7 +46,7 @@ def free_memory(root: Path = CGROUP_ROOT, membership: Path = OWN_CGROUPS) -> int
 
 
 def _groups(controller: str, root: Path, membership: Path) -> Iterator[Path]:
-    """The folders of this process's control group and of all above it, in version 1 or 2."""
+    """Yield the folders of this process's control group and of all groups above it, in version 1 or 2."""
     for line in _lines(membership):
         _, controllers, path = line.split(":", 2)
         if not controllers or controller in controllers.split(","):

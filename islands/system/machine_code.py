@@ -33,7 +33,7 @@ def _source_digest() -> bytes:
 
 
 def file_name(full: bool = False) -> str:
-    """Changes with anything that the machine code depends on."""
+    """Return a name for the machine code that changes with anything that the code depends on."""
     return f"search-{hashlib.sha256(_source_digest() + bytes([checks_bounds(), full])).hexdigest()[:20]}.bin"
 
 
@@ -44,7 +44,10 @@ def machine_code(
     *,
     full: bool = False,
 ) -> tuple[bytes, bool]:
-    """The code, and whether it had to be compiled. `poll` is called meanwhile, and may raise to give up."""
+    """Return the machine code, and whether it had to be compiled.
+
+    `poll` is called while it compiles, and may raise an error to give up.
+    """
     name, warn = file_name(full), warn or (lambda message: say(f"warning: {message}"))
     found = _held.get(name) or (cached(name, warn) or (None, None))[1]
     if found is not None:

@@ -23,7 +23,7 @@ from islands.system.children import last_words, start_module
 
 class Child:
     def __init__(self, module: str, deliver: Callable[[Any], object], files: Sequence[int] = ()) -> None:
-        """`deliver` gets each message in a thread of its own, and at last None."""
+        """Start the child. `deliver` is called from another thread with each message, and at the end with None."""
         self._child = start_module(module, files=files)
         self._outbox = SimpleQueue[Any]()
         self._errors = b""
@@ -69,7 +69,7 @@ class Child:
         self._outbox.put(None)
 
     def bury(self, patience: float = 0.0) -> str:
-        """Ends the process if it has not ended within `patience` seconds, and tells how it ended."""
+        """Kill the process unless it ends within `patience` seconds, and return how it ended."""
         with contextlib.suppress(subprocess.TimeoutExpired):
             self._child.wait(patience)
         self.kill()
@@ -91,7 +91,10 @@ class Parent:
         sys.stdout.buffer.flush()
 
     def listen(self, deliver: Callable[[Any], object]) -> None:
-        """In a thread, which ends this process when the parent's end closes, even in the middle of a kernel."""
+        """Deliver the parent's messages from a thread.
+
+        That thread ends this process when the parent's pipe closes, even in the middle of a kernel.
+        """
 
         def listen() -> None:
             try:

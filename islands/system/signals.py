@@ -24,7 +24,7 @@ class StopRequest:
         return "signal" if self.signal else "stopped" if self._event and self._event.is_set() else None
 
     def hold(self) -> None:
-        """From here on there is work to save or to clean up, and the program looks at `signal` itself."""
+        """Stop signals from interrupting, since there is now work to save. The program checks `signal` itself."""
         self._held = True
 
     def poll(self) -> None:
@@ -39,7 +39,7 @@ class StopRequest:
 
 @contextlib.contextmanager
 def catching_ctrl_c(event: threading.Event | None = None) -> Iterator[StopRequest]:
-    """For the library: only where Ctrl-C would raise KeyboardInterrupt, and only for the time being."""
+    """Within this context, turn Ctrl-C into a request to stop, but only where it would raise KeyboardInterrupt."""
     request = StopRequest(event)
     request.hold()
     ours = threading.current_thread() is threading.main_thread()

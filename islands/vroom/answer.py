@@ -47,7 +47,7 @@ def _stay(stay: Stay, setup: float = 0.0) -> Json:
 
 
 def _steps(plan: Plan, index: int, request: Request) -> Iterator[tuple[Json, float, list[float]]]:
-    """Each with the metres driven so far, and the load after it."""
+    """Yield each step of a route, with the metres driven so far and the load after it."""
     drive, table = plan.drives[index], plan.timetable(index)
     vehicle, loads, distance = request.vehicles[drive.itinerary.kind], loads_of(drive), 0.0
     order = [index for _, index in drive.itinerary.breaks] if drive.itinerary.breaks else range(len(table.breaks))
@@ -200,5 +200,5 @@ def answer_of(plan: Plan) -> Json:
 
 
 def answer_text(plan: Plan) -> str:
-    """In ASCII, which every standard output can take."""
+    """Return the answer as JSON in ASCII, which every standard output can take."""
     return json.dumps(answer_of(plan), indent=1) + "\n"

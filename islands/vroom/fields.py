@@ -33,7 +33,7 @@ def _window(value: Any, path: str) -> Window:
 
 class Fields:
     def __init__(self, values: Any, path: str, keys: str, unknown: dict[str, str]) -> None:
-        """`unknown` gathers the keys that mean nothing here, each with the first place that has it."""
+        """Check one object of a request. `unknown` gathers unknown keys, each with the first place that has it."""
         if not isinstance(values, dict):
             raise InputError(f"{path}: must be an object, in braces, not {quoted(values)}")
         self.values: dict[str, Any] = {key: value for key, value in values.items() if value is not None}
@@ -79,7 +79,10 @@ class Fields:
         return text
 
     def point(self, key: str, *, on_globe: bool = False) -> tuple[float, float] | None:
-        """Latitude and longitude, from the other order. Beside matrices any numbers will do, but are no place."""
+        """Return a location as latitude and longitude, which VROOM has the other way round.
+
+        Beside matrices any pair of numbers is accepted, and None is returned if it is no place on the globe.
+        """
         value = self.get(key, list, "[longitude, latitude]", None)
         if value is None:
             return None

@@ -19,9 +19,10 @@ class Event(NamedTuple):
 
 
 def least_violation(events: Sequence[Event]) -> list[int] | None:
-    """The least earliness and lateness, then the shortest span, then the earliest. None if the bounds cannot hold.
+    """Return the timing with the least earliness and lateness, or None if the bounds cannot hold.
 
-    Every cost is piecewise linear, so some best timing has each event at an edge of some event's window or bounds.
+    Ties go to the shortest span, and then to the earliest. Every cost is piecewise linear, so some best timing has each
+    event at an edge of some event's window or bounds.
     """
     edges = {edge for event in events for span in (*event.windows, event.bounds) for edge in span}
     times = np.array(sorted(int(edge) for edge in edges if math.isfinite(edge)))

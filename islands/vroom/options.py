@@ -24,7 +24,10 @@ class Options(NamedTuple):
         return self.limit is not None or self.exploration is not None
 
     def seconds(self, tasks: int) -> float:
-        """It grows a little more slowly than VROOM's own, and each level of exploration doubles it."""
+        """Return the time limit.
+
+        It grows a little more slowly than VROOM's run time, and doubles with each exploration level.
+        """
         share = tasks / USUAL_TASKS
         usual: float = USUAL_SECONDS * min(share**2.5, share**1.7)
         depth = 2.0 ** (0 if self.exploration is None else self.exploration - MOST_EXPLORATION)
@@ -34,7 +37,7 @@ class Options(NamedTuple):
 
 
 def options_of(given: Any) -> Options:
-    """As in vroom-express, what is unknown or of the wrong type is passed over."""
+    """Return a request's options. As in vroom-express, what is unknown or of the wrong type is ignored."""
     values = given if isinstance(given, dict) else {}
     numbers = {key: value for key, value in values.items() if type(value) in (int, float) and 0 <= value < math.inf}
     threads, exploration, limit = map(numbers.get, "txl")

@@ -59,7 +59,7 @@ def _read_answer(text: Text, document: dict[str, Any], request: Request) -> list
 
 
 def _entry(request: Request, route: dict[str, Any], used: set[int]) -> int | None:
-    """Of the request's vehicles with the route's id, one that is free and whose shift has the route's start."""
+    """Return the request's vehicle with the route's id, preferring one that is free and whose shift fits the start."""
     leaves = next((step.get("arrival", 0) for step in route["steps"]), 0)
     shifts = {
         index: vehicle.window("time_window")

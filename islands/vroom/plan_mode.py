@@ -65,7 +65,7 @@ def timed_steps(model: Model) -> list[Steps]:
 
 
 def _given(request: Request, kind: Kind, index: int, rows: dict[str, int]) -> list[Step]:
-    """From its start to its end. Its tasks are taken out of `rows`."""
+    """Return a vehicle's given steps from its start to its end, and take their tasks out of `rows`."""
     listed, steps = list(request.vehicles[index].parts("steps", STEP_KEYS)), []
     breaks = {rest.whole("id"): (rest, rule) for rest, rule in zip(request.breaks[index], kind.breaks, strict=True)}
     ends = {"start": Step("start", row=kind.start), "end": Step("end", row=kind.end)}
@@ -108,12 +108,12 @@ def _bounds(step: Step) -> Window:
 
 
 def _missed(windows: tuple[Window, ...], time: float) -> float:
-    """Below 0 if it is early for the nearest."""
+    """Return by how much a time misses the nearest window. It is negative if the time is early."""
     return min((time - min(max(time, opens), closes) for opens, closes in windows), key=abs)
 
 
 def _legs(steps: list[Step]) -> Iterator[tuple[Step, int]]:
-    """Each step after the start, with the leg that leads to it or that it interrupts."""
+    """Yield each step after the start, with the leg that leads to it or that it interrupts."""
     leg = 0
     for step in steps[1:]:
         yield step, leg
@@ -121,7 +121,7 @@ def _legs(steps: list[Step]) -> Iterator[tuple[Step, int]]:
 
 
 def _add_times(kind: Kind, steps: list[Step], lengths: list[float], times: list[float], vehicle: Fields) -> None:
-    """A break may lie anywhere along its leg, so for the timing its windows open that much sooner."""
+    """Give each step its times. A break may lie anywhere along its leg, so its windows are timed as opening sooner."""
     travels, offsets, leeways, offset = [round(TICKS * time) for time in times], [0], [0], 0
     for step, leg in _legs(steps):
         offset += travels[leg] * (step.type != "break")

@@ -20,7 +20,7 @@ Spot = tuple[Fields, str]  # an object, and its key that is a place
 
 
 def number_places(spots: list[Spot]) -> None:
-    """Gives each place an index, for a request that has no matrices."""
+    """Give each place an index, for a request that has no matrices."""
     indexes: dict[tuple[float, float], int] = {}
     for fields, key in spots:
         if (point := fields.point(key, on_globe=True)) is None:
@@ -38,7 +38,10 @@ class Profiles:
         farthest: str,
         sources: RoadSources,
     ) -> None:
-        """`used` are the vehicles' profiles, and `farthest` is the key that holds the highest of the locations."""
+        """Collect the matrices.
+
+        `used` are the vehicles' profiles, and `farthest` is the key with the highest location.
+        """
         self._farthest, self._sources = farthest, sources
         # As in VROOM, the old key is for `car` alone. But it serves its other names where no server could.
         cars = CARS if places.coordinates is None or sources.server_of("car") is None else ["car"]
@@ -53,7 +56,7 @@ class Profiles:
         self._travels: dict[tuple[str, int], Travel] = {}
 
     def complete(self, profile: str, key: str) -> None:
-        """Fetches this matrix if it is missing, and distances with durations. They are whole seconds and metres."""
+        """Fetch this matrix if it is missing, with distances and durations together, in whole metres and seconds."""
         if self.has(profile, key):
             return
         if self._sources.server_of(profile) is None or self._places.coordinates is None:
@@ -83,7 +86,7 @@ class Profiles:
         return self._matrices[profile, key]
 
     def travel(self, profile: str, hundredths: int = 100) -> Travel:
-        """`hundredths` multiplies its durations."""
+        """Return a profile's `Travel`, with its durations multiplied by so many hundredths."""
         if (profile, hundredths) not in self._travels:
             times = self._matrix(profile, "durations")
             times = times if hundredths == 100 else times * hundredths / 100

@@ -229,7 +229,7 @@ def _kind(
     *,
     is_timed: bool,
 ) -> Kind:
-    """`is_timed` tells whether the request has any window or break."""
+    """Return a request's vehicle as a vehicle type. `is_timed` says whether the request has any window or break."""
     profile, costs = _profile(vehicle), vehicle.part("costs", COST_KEYS, {})
     factor, vehicle_type = vehicle.get("speed_factor", (int, float), "a number", 1), vehicle.text("type")
     if not 1e-6 <= factor <= 5:

@@ -28,7 +28,7 @@ class Task:
         return f"{self.type} {self.fields.whole('id', most=2**64)}"
 
     def seconds(self, key: str, vehicle_type: str | None) -> int:
-        """Of its service or its setup."""
+        """Return the seconds of this task's service or setup for a type of vehicle."""
         per_type = self.fields.get(f"{key}_per_type", dict, "an object", {})
         by_type = {
             name: whole(value, self.fields.at(f"{key}_per_type.{name}"), 1e15) for name, value in per_type.items()
@@ -46,7 +46,7 @@ def amounts(fields: Fields, key: str, measures: int) -> list[int]:
 
 
 def tasks_of(request: Fields, measures: int) -> Iterator[Task]:
-    """Each delivery comes right after its pickup."""
+    """Yield a request's tasks. Each delivery comes right after its pickup."""
     nothing = [0] * max(measures, 1)
     for job in request.parts("jobs", JOB_KEYS):
         old_name = "amount" if "delivery" not in job and "pickup" not in job else "delivery"

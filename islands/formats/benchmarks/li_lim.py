@@ -18,7 +18,7 @@ _NUMBER = r"[-+]?[\d.]+"
 
 
 def _rows(text: Text, most: int | None = None) -> list[tuple[int, list[str]]]:
-    """From the first line of numbers on."""
+    """Return the file's rows from the first line of numbers on."""
     lines = Text("", text.content[:most]).lines()
     rows = [
         (number, words)

@@ -12,7 +12,7 @@ from islands.model.values.arrays import Numbers
 
 
 def numbers_on_line(text: Text, number: int, words: Sequence[str]) -> Numbers:
-    """For the benchmark formats, which know no thousands separators."""
+    """Return the numbers on a line of a benchmark file. Those formats have no thousands separators."""
     try:
         return np.array(words, np.float64)
     except ValueError:
@@ -23,7 +23,7 @@ def numbers_on_line(text: Text, number: int, words: Sequence[str]) -> Numbers:
 
 
 def words_of(line: str) -> list[str]:
-    """Splits at spaces, or at the separators that a spreadsheet puts there."""
+    """Return a line's words, split at spaces or at the separators that a spreadsheet puts there."""
     words = line.replace(";", " ").replace('"', " ").split()
     if "," in line and (len(words) == 1 or any(word.endswith(",") for word in words)):
         return line.replace(",", " ").replace('"', " ").split()

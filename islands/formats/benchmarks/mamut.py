@@ -66,7 +66,7 @@ def _categories(text: Text, path: str, size: int, count: int) -> Rows:
 
 
 def read_mamut(text: Text, folder: str) -> Findings:
-    """The last period's speeds hold on past its end, so they are the usual ones."""
+    """Read an instance with traffic. The last period's speeds hold on past its end, so they are the usual ones."""
     try:
         instance = msgspec.convert(parse_json(text), _Instance)
     except msgspec.ValidationError as error:

@@ -25,7 +25,7 @@ def _folded(name: str) -> str:
 
 
 def _loose(name: str) -> str:
-    """R turns '0047' into 'X47' or 'X0047', and 'Old Mill' into 'Old.Mill'."""
+    """Return a key that survives R's respelling of '0047' as 'X47' or 'X0047', and of 'Old Mill' as 'Old.Mill'."""
     plain = re.sub(r"^x(?=[\d.])|(?<=\d)\.0+$", "", _folded(name))
     return re.sub(r"^0+(?=\d)", "", re.sub(r"[\W_]+", ".", plain).strip("."))
 
@@ -44,7 +44,7 @@ def _found(labels: list[str], names: Sequence[Any], key: Callable[[str], str]) -
 
 
 def one_spelling(labels: set[str], places: Places) -> dict[str, str]:
-    """For labels that come many times. Those that can only be one stop's id get the same spelling."""
+    """Return a spelling for each label, which is the same for all labels that can only be one stop's id."""
     counts, firsts = Counter(_loose(str(name)) for name in places.ids), dict[str, str]()
     return {
         label: firsts.setdefault(_loose(label), label) if counts[_loose(label)] == 1 else label
@@ -53,13 +53,16 @@ def one_spelling(labels: set[str], places: Places) -> dict[str, str]:
 
 
 def is_counting(labels: Sequence[Any]) -> bool:
-    """Such labels only number the rows."""
+    """Return whether the labels only number the rows."""
     plain = [str(label).lstrip("VXvx") for label in labels]
     return plain in ([str(first + index) for index in range(len(plain))] for first in (0, 1))
 
 
 def find_stops(labels: list[str], places: Places, *, numbering: bool = True) -> Match | None:
-    """None unless every stop is there. With `numbering`, labels such as 1, 2, 3 may be only the rows' numbers."""
+    """Return where each stop is among the labels, or None unless every stop is there.
+
+    With `numbering`, labels such as 1, 2, 3 may be only the rows' numbers.
+    """
     counting = numbering and is_counting(labels)
     # A depot from another table has an empty cell in the stops' columns.
     aliases = ([cell or name for cell, name in zip(cells, places.ids, strict=False)] for cells in places.aliases)
@@ -81,7 +84,7 @@ def find_stops(labels: list[str], places: Places, *, numbering: bool = True) -> 
 
 
 def match_labels(labels: list[str] | None, places: Places, size: int) -> Match:
-    """`size` is the number of rows. Raises ValueError with the cause."""
+    """Match the stops to a matrix of `size` rows, by label or else by order, or raise ValueError with the cause."""
     ids = places.labels or places.ids
     if labels is not None and (match := find_stops(labels, places)):
         return match
@@ -110,7 +113,7 @@ def match_labels(labels: list[str] | None, places: Places, size: int) -> Match:
 
 
 def match_sides(down: list[str] | None, across: list[str] | None, places: Places, size: int) -> tuple[Match, Match]:
-    """For the rows and the columns. A side with no telling labels follows the other."""
+    """Return the matches for the rows and for the columns. A side with no useful labels follows the other."""
     rows, columns = (match_labels(labels, places, size) for labels in (down or across, across or down))
     if rows.by_label != columns.by_label:
         return (rows, rows) if rows.by_label else (columns, columns)

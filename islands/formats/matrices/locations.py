@@ -28,7 +28,7 @@ class Locations(NamedTuple):
 
 
 def refuse_off_the_map(moved: Numbers) -> None:
-    """Raises ValueError with the cause."""
+    """Raise ValueError if most stops lie very far from any road."""
     if (usual := float(np.median(moved))) > USUALLY_OFF_THE_MAP:
         raise ValueError(
             f"the places lie {usual:,.0f} km from the nearest road. {SWAPPED}. Or is its map another region's?"
@@ -36,7 +36,10 @@ def refuse_off_the_map(moved: Numbers) -> None:
 
 
 def add_ways_to_roads(roads: Roads, places: Places, speed: float | None) -> list[str]:
-    """For stops far from any road. At infinite speed they get a note instead. Raises ValueError with the cause."""
+    """Add the way to the road to the legs of each stop that is far from one, and return any notes.
+
+    At infinite speed those stops get a note instead. Raise ValueError if no speed is given, or a stop is off the map.
+    """
     moved = np.zeros(1) if roads.moved is None else roads.moved
     if not (rows := [row for row in np.argsort(-moved, kind="stable").tolist() if moved[row] > FAR]):
         return []
@@ -81,7 +84,7 @@ def _nearest(points: Numbers, locations: Locations, expected: list[int] | None) 
 
 
 def _unfit(points: Numbers, locations: Locations, order: list[int], misfit: Numbers) -> list[int]:
-    """The stops that have no location. A neighbour's will not do."""
+    """Return the stops that have no location of their own in the reply."""
     # A server that moves places to their roads misses some by a few metres. One that repeats the question misses none.
     misses = misfit[misfit * UNTOLD_MOVE < ECHO] * UNTOLD_MOVE
     is_echo = locations.moved is None and 2 * len(misses) > len(misfit) and misses.max() < ROUNDING
@@ -97,7 +100,10 @@ def _unfit(points: Numbers, locations: Locations, order: list[int], misfit: Numb
 
 
 def match_locations(locations: Locations, places: Places) -> Match | None:
-    """None if the stops have no places on the globe. Raises ValueError with the cause."""
+    """Match the stops to a reply's locations, or raise ValueError with the cause.
+
+    Return None if the stops have no latitudes and longitudes.
+    """
     points = places.coordinates
     if points is None or not (places.geographic or looks_like_degrees(points)) or not np.isfinite(points).all():
         return None

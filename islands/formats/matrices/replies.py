@@ -72,7 +72,10 @@ def _roads(reply: Json, places: Places) -> tuple[Roads, list[str]]:
 
 
 def checked(matrices: dict[str, Numbers], moved: Numbers | None, places: Places) -> tuple[Roads, list[str]]:
-    """From kilometres and minutes in the stops' order, with what to warn of. Raises ValueError with the cause."""
+    """Return the roads and any warnings, or raise ValueError with the cause.
+
+    The matrices must be in kilometres and minutes, and in the order of the stops.
+    """
     notes = []
     for name, matrix in matrices.items():
         np.fill_diagonal(matrix, 0)
@@ -119,7 +122,7 @@ def _numbers(name: str, rows: Any) -> Numbers:
 
 
 def _locations(listed: Any, size: int) -> Locations | None:
-    """Each is null where openrouteservice found no road."""
+    """Return a reply's locations, if it lists them. One is null where openrouteservice found no road."""
     if isinstance(listed, list) and len(listed) == 1 and isinstance(listed[0], list):  # as older Valhallas nest them
         listed = listed[0]
     if not isinstance(listed, list) or len(listed) != size:
@@ -141,7 +144,10 @@ def _locations(listed: Any, size: int) -> Locations | None:
 
 
 def _side(listed: Any, size: int, places: Places) -> tuple[list[int], bool, Numbers | None, list[str]]:
-    """Each stop's place among the rows or the columns, whether that is more than its order, and its move."""
+    """Match the stops to the rows or the columns of a reply.
+
+    Return each stop's index, whether that rests on more than order, each stop's distance to its road, and any notes.
+    """
     locations = _locations(listed, size)
     if locations is not None and locations.moved is not None:
         refuse_off_the_map(locations.moved)

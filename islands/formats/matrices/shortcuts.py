@@ -21,14 +21,14 @@ ADVICE = "Was the table sorted or changed after the matrix was made? Label the m
 
 
 def _correlation(one: Numbers, other: Numbers) -> float:
-    """Of their ranks, so that one long detour or a stand-in for a missing road does not count."""
+    """Return the rank correlation, which one long detour or a stand-in for a missing road does not distort."""
     if len(one) < 2 or np.ptp(one) == 0 or np.ptp(other) == 0:
         return 1.0
     return float(np.corrcoef(np.searchsorted(np.sort(one), one), np.searchsorted(np.sort(other), other))[0, 1])
 
 
 def misfit_of(roads: Roads, places: Places, *, in_any_unit: bool = False) -> str:
-    """Why these roads can hardly be these stops', if so."""
+    """Return why these roads can hardly be those of these stops, or an empty text if they fit."""
     points, size = places.coordinates, len(places.ids)
     if points is None or not np.isfinite(points).all() or (places.geographic and np.abs(points[:, 0]).max() > 90):
         return ""
@@ -78,7 +78,7 @@ def slowness_of(roads: Roads, places: Places, speed: float | None) -> str:
 
 
 def _odd_row(straight: Numbers, driven: Numbers, known: Numbers, places: Places) -> str:
-    """A few stops that have changed places with each other, in a matrix of any unit."""
+    """Return a message if a few stops seem to have changed places in the matrix, whatever its unit."""
     if not ENOUGH_STOPS <= len(straight) <= 2000:
         return ""
     fits = np.array(

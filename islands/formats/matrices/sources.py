@@ -42,7 +42,7 @@ class OffTheGlobe(InputError):
 
 
 def _servers(given: Any) -> dict[str, str]:
-    """By profile."""
+    """Return each server's address by its profile."""
     listed = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
     pairs = (("car", entry) if is_url(entry) or "=" not in str(entry) else str(entry).split("=", 1) for entry in listed)
     servers: dict[str, str] = {}
@@ -62,7 +62,7 @@ class RoadSources:
         self._fetched: dict[tuple[str, str], tuple[Places, Roads]] = {}
 
     def server_of(self, profile: str) -> str | None:
-        """An OSRM server knows the one profile that its map was built for, whatever it is asked."""
+        """Return the server for a profile. An OSRM server knows only the profile that its map was built for."""
         names = (profile.lower(), *CARS) if profile.lower() in CARS else (profile.lower(),)
         return next((self.servers[name] for name in names if name in self.servers), None)
 
@@ -121,7 +121,7 @@ class RoadSources:
             raise InputError(f"{name}: {error}") from None
 
     def aligned(self, name: str, frame: Any, places: Places) -> tuple[Any, bool]:
-        """A square frame's values in the order of the stops, and whether its labels told that."""
+        """Return a square frame's values in the order of the stops, and whether its labels gave that order."""
         if frame.shape[1] == frame.shape[0] + 1:  # its labels are a column yet
             frame = frame.set_index(frame.columns[0])
         values = in_minutes(frame.to_numpy())
@@ -196,6 +196,6 @@ def _faults_of(tables: Tables) -> Iterator[None]:
 
 
 def _labels(index: Sequence[Any]) -> list[str] | None:
-    """None for those that pandas gives by itself."""
+    """Return a frame's labels, or None if they are the numbers that pandas gives by default."""
     is_default = type(index).__name__ == "RangeIndex" and list(index) == list(range(len(index)))
     return None if is_default else list(map(cell_text, index))

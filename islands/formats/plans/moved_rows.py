@@ -32,7 +32,7 @@ def rises(values: list[Any]) -> bool:
 
 
 def _is_sorted(rows: list[VisitRow]) -> bool:
-    """By a column other than the route's, as a spreadsheet would sort it."""
+    """Return whether the rows are sorted by a column other than the route's, as a spreadsheet would sort them."""
     for column in zip(*(row.others for row in rows), strict=True):
         cells: list[Any] = [cell.casefold() for cell in column if cell]
         with contextlib.suppress(ValueError):
@@ -92,7 +92,7 @@ class PlanTable:
         return list(dict.fromkeys(found))
 
     def _claims(self) -> Iterator[tuple[VisitRow, list[RouteLabel], RouteLabel | None]]:
-        """Each visit or end with the routes that it may be meant for, and the one among whose rows it lies."""
+        """Yield each visit or end, with the routes that it may be meant for and the route among whose rows it lies."""
         block = None
         for row in self._rows:
             block = row.label if row.kind == "start" and self.has_blocks else block
@@ -117,7 +117,10 @@ class PlanTable:
     def _origins(
         self, row: VisitRow, holes: dict[RouteLabel, list[_Hole]], block: RouteLabel | None, above: float
     ) -> list[RouteLabel]:
-        """`above` is the position of the last undoubted row before it."""
+        """Return the routes that a row may have come from.
+
+        `above` is the position of the last undoubted row before it.
+        """
         at, time = position_of(row) or math.inf, self._time(row)
         fitting = {
             label: [hole for hole in route_holes if time is not None and hole.times[0] <= time <= hole.times[1]]
@@ -134,7 +137,7 @@ class PlanTable:
         ]
 
     def routes(self) -> dict[RouteLabel, list[tuple[VisitRow, bool]]]:
-        """Each row with whether it lies where it is meant to."""
+        """Return each route's rows, each with whether it lies where it is meant to."""
         claims, routes, above = list(self._claims()), dict[RouteLabel, list[tuple[VisitRow, bool]]](), 0.0
         undoubted: dict[RouteLabel, list[VisitRow]] = {label: [] for label in self._labels.values()}
         for row, named, _ in (claim for claim in claims if len(claim[1]) == 1):

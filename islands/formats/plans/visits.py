@@ -39,7 +39,7 @@ def _unescaped(cell: str) -> str:
 
 
 def _rows(text: Text, needed: set[str]) -> tuple[list[VisitRow], set[str]] | None:
-    """And the columns that it has. None unless those hold one of the `needed`."""
+    """Return a table's rows and the names of its columns, or None unless it has one of the `needed` columns."""
     header, columns = named_columns(text, "plan")
     if header is None or needed.isdisjoint(columns):
         return None
@@ -55,13 +55,16 @@ def _rows(text: Text, needed: set[str]) -> tuple[list[VisitRow], set[str]] | Non
 
 
 def visit_rows(text: Text) -> list[VisitRow] | None:
-    """None if it is no such table."""
+    """Return the rows of a table of visits, or None if the text is no such table."""
     table = _rows(text, {"route", "vehicle_name", "vehicle"})
     return table[0] if table and "id" in table[1] else None
 
 
 def route_sheets(sheets: dict[str, Text]) -> dict[RouteLabel, list[VisitRow]]:
-    """Of a workbook that has a sheet for each route. Its summary says who drives those that have a number."""
+    """Return the rows of a workbook that has a sheet for each route.
+
+    Its summary names the numbered routes' vehicles.
+    """
     listed = _rows(sheets["Summary"], {"route"}) if "Summary" in sheets else None
     labels, found = {row.label.route: row.label for row in reversed(listed[0] if listed else [])}, {}
     for title, text in sheets.items():

@@ -37,7 +37,10 @@ class WrittenRoute:
     until: float | str | None = None  # if it is no route, but says that its vehicle is missing until then
 
     def lists_agree(self, depots: set[str]) -> bool:
-        """Whether a .json route's `customers` are its `stops`. In plans of earlier releases only the count can tell."""
+        """Return whether a JSON route's `customers` are its `stops`.
+
+        Without the stops' rows, only the count can tell.
+        """
         if not isinstance(customers := self.record.get("customers"), list):
             return True
         stops = [
@@ -120,7 +123,7 @@ def _json(text: Text) -> list[WrittenRoute]:
 
 
 def _driver(route: dict[str, Any]) -> dict[str, Any]:
-    """Plans of earlier releases have only the vehicle's kind."""
+    """Return what a JSON route says of its vehicle. Plans of earlier releases have only the vehicle's type."""
     number, name, date = (route.get(key) for key in ("number", "name", "date"))
     found = {"vehicle": route.get("vehicle"), "name": name if name and isinstance(name, str) else None}
     with contextlib.suppress(TypeError, ValueError):

@@ -54,7 +54,7 @@ def _only_value(table: Table, column: Column) -> float | None:
 
 
 def _collect(table: Table, ids: Sequence[Id], delivered: Numbers, collected: Numbers) -> None:
-    """In a row that is called a pickup, the demand is collected."""
+    """Treat the demand as collected in each row that is called a pickup."""
     roles = zip(table.values("kind"), table.values("type"), strict=True)
     if not (rows := [row for row, role in enumerate(roles) if "pickup" in role]):
         return

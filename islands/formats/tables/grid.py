@@ -62,7 +62,7 @@ def is_frame(given: object) -> bool:
 
 
 def grid_of(frame: Any, name: str, *, any_size: bool = False) -> Grid:
-    """An index that is more than the rows' numbers becomes a column."""
+    """Return a frame as cells of text. An index that is more than the rows' numbers becomes a column."""
     require_size(0 if any_size else len(frame), name)
     titles = list(map(cell_text, frame.columns))
     columns = [frame.iloc[:, at] for at in range(len(titles))]
@@ -76,7 +76,7 @@ def grid_of(frame: Any, name: str, *, any_size: bool = False) -> Grid:
 
 
 def rows_below(text: Text, delimiter: str, line: int = 0) -> Iterator[Row]:
-    """Those that are not empty."""
+    """Yield the rows below this line that are not empty."""
     if not isinstance(text, Grid):
         return rows_of(text, delimiter, line)
     return (Row(number, list(cells)) for number, cells in enumerate(text.rows[line:], line + 1) if any(cells))

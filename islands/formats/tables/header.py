@@ -62,7 +62,7 @@ def find_header(text: Text, table: str, inquiry: Inquiry | None = None, most: in
 
 
 def named_columns(text: Text, table: str) -> tuple[Header | None, dict[str, int]]:
-    """For a table whose other columns bind nothing, return the column that is most plainly called by each name."""
+    """Return the header and the column that best fits each field, for a table whose other columns bind nothing."""
     header = find_header(text, table)
     meanings = [meaning_of(table, title) for title in header.titles[:MOST_COLUMNS]] if header else []
     claims = [

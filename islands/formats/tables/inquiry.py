@@ -111,7 +111,10 @@ class Inquiry:
         raise TableError(self.faults, list(questions.values()))
 
     def refuse_unused_answers(self) -> None:
-        """An answer that no table has used is most likely a slip, unless it is only about a detail."""
+        """Raise an error for an answer that no table has used, unless it is only about a detail.
+
+        It is likely a slip.
+        """
         titles = {title: table for table, listed in self.titles.items() for title in listed}
         for key in sorted(self._unused):
             title, meaning = self._columns[key]

@@ -22,7 +22,7 @@ def is_table(given: object) -> bool:
 
 
 def open_tables(given: Any, table: str, options: ProblemOptions, also: Sequence[str] = ()) -> dict[str, Text]:
-    """The stops, the fleet, the depots or the matrix; and from a workbook `also` these, if it has sheets for them."""
+    """Return the wanted table by its name, and from a workbook `also` these tables if it has sheets for them."""
     if isinstance(given, Text):
         return {table: given}
     chosen = options.sheet if table == "stops" else None
@@ -41,7 +41,7 @@ def open_tables(given: Any, table: str, options: ProblemOptions, also: Sequence[
 
 
 def open_sheets(given: Any) -> dict[str, Text]:
-    """A workbook's by their titles, or else the one table under no title."""
+    """Return a workbook's sheets by their titles, or the one table of any other file under an empty title."""
     if is_frame(given):
         return {"": grid_of(given, "the frame", any_size=True)}
     if not (data := read_bytes(given)).startswith(WORKBOOKS):
@@ -52,7 +52,7 @@ def open_sheets(given: Any) -> dict[str, Text]:
 
 
 def header_of(text: Text, options: ProblemOptions) -> Header:
-    """Of a table of stops."""
+    """Return the header of a table of stops."""
     header = find_header(text, "stops", Inquiry(options.columns))
     if header is None or header.delimiter == " " or text.content.lstrip().startswith("{"):
         raise text.error(None, "an order can be added only to a table of stops")
@@ -60,7 +60,7 @@ def header_of(text: Text, options: ProblemOptions) -> Header:
 
 
 def with_rows(text: Text, options: ProblemOptions, rows: Sequence[Mapping[str, str]]) -> Text:
-    """The table of stops with these below its own, each by its titles."""
+    """Return the table of stops with these rows added, each of which is given by its titles."""
     header = header_of(text, options)
     cells = [[row.get(title, "") for title in header.titles] for row in rows]
     if isinstance(text, Grid):

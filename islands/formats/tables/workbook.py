@@ -41,7 +41,7 @@ def _texts(column: Sequence[Any]) -> list[str]:
 
 
 def _text(value: Any) -> str:
-    """Times are fractions of a day there, and so a little off."""
+    """Return a cell as text. Times are rounded to the second, since a workbook stores them as fractions of a day."""
     if type(value) is float:
         return Number(int(value) if value.is_integer() and abs(value) < 2**63 else f"{value:.15g}")
     if type(value) is str:
@@ -84,7 +84,10 @@ class Workbook:
         return next((titles[name] for name in names if name in titles), None)
 
     def tables(self, table: str, also: Sequence[str], chosen: str | None) -> dict[str, Text]:
-        """Each from the sheet of its name. `table` may also be on the `chosen` one, or else on the first."""
+        """Return each table from the sheet of its name.
+
+        `table` may also be on the `chosen` sheet, or else on the first.
+        """
         titles = {name: self._called(SHEETS[name]) for name in SHEETS}
         others = [title for title in self._visible if title not in titles.values()]
         if chosen is not None and not self._called([chosen.strip().lower()]):
@@ -102,7 +105,7 @@ class Workbook:
         return {name: self._table(sheet) for name, sheet in found.items() if sheet}
 
     def sheets(self) -> dict[str, Text]:
-        """All that show, with every row."""
+        """Return all visible sheets, with every row."""
         surveys = {title: self._surveyor.survey(title, self._all.index(title)) for title in self._visible}
         for title, survey in surveys.items():
             self._surveyor.require_room(survey, title)

@@ -34,7 +34,7 @@ class Dated(NamedTuple):
 
 @lru_cache(1024)
 def _day(written: str, day_first: bool) -> tuple[int, str] | None:
-    """Its ordinal, and the form that writes it in the same way."""
+    """Return a date's ordinal, and the format that writes a date in the same way."""
     from dateutil import parser
 
     is_numeric = re.fullmatch(r"\d\d?\D\d\d?\D\d+", written) is not None
@@ -56,7 +56,7 @@ def _code(part: str, numbers: list[str]) -> str:
 
 
 def split_time(cell: str, date: re.Match[str]) -> tuple[str, int | None]:
-    """What follows a date, and its zone."""
+    """Return the time that follows a date, and the offset of its zone."""
     time, offset = re.sub(r"^(T|,?\s*(at\s+)?)", "", rest := cell[date.end() :], flags=re.I), None
     if (zone := _ZONE.search(time[:60])) and (zone[2] != "-" or rest[0] in "Tt" or time[: zone.start()].count(":") > 1):
         time, offset = time[: zone.start()], 0 if zone[1] else int(f"{zone[2]}{60 * int(zone[3]) + int(zone[4] or 0)}")
@@ -70,7 +70,7 @@ def _is_on_its_weekday(date: re.Match[str], day: int) -> bool:
 
 
 def split_date(cell: str, day_first: bool) -> Dated | None:
-    """None if the cell does not start with a date. Raises ValueError if there is no such day."""
+    """Return a cell's date and time, or None if it does not start with a date. Raise ValueError for no real day."""
     if (date := DATE.match(cell)) is None:
         return None
     if (day := _day(date["date"], day_first)) is None:
@@ -84,7 +84,7 @@ def split_date(cell: str, day_first: bool) -> Dated | None:
 
 
 def is_day_first(cells: Iterable[str]) -> bool:
-    """Raises ValueError if it could be either, and the days would then lie otherwise to each other."""
+    """Return whether the dates have the day first. Raise ValueError if that is unclear and makes a difference."""
     matches = list(filter(None, map(DATE.match, dict.fromkeys(cells))))
     dates = {match["date"]: match["mark"] for match in matches}
     readings = [

@@ -67,7 +67,10 @@ class Dates:
     """All dates of a problem. Days are ordinals."""
 
     def __init__(self, days: Iterable[str], times: Iterable[str], order: str | None) -> None:
-        """`days` are the cells that name days, and `times` all others. Raise ValueError if the order is not clear."""
+        """Collect the dates from `days`, the cells that name days, and from `times`, all other cells.
+
+        Raise ValueError if the order of day and month is not clear.
+        """
         days, times = list(dict.fromkeys(days)), [time for time in times if DATE.match(time)]
         self.texts = [match[0] for text in days for match in DATE.finditer(text)]
         self.day_first = order == "day-first" if order else is_day_first([*self.texts, *times])

@@ -86,7 +86,7 @@ class Bare:
         return next(time for time, number in self.numbers.items() if number == self.values[0])
 
     def fit(self, form: str) -> bool:
-        """Whether they may be in a form that other times of the problem have."""
+        """Return whether the numbers may be in a form that other times of the problem have."""
         if not self.values or form == "minutes":
             return True
         if form in ("hhmm", "h.mm"):
@@ -102,7 +102,7 @@ class Bare:
         return self._clock(scale) or self._hours(scale) or self._seconds(scale)
 
     def _opens(self, *, of_depot: bool = False) -> float:
-        """The latest opening."""
+        """Return the latest opening."""
         openings = (number for time, number in self.numbers.items() if time.opening and time.of_depot >= of_depot)
         return max(openings, default=0)
 

@@ -50,9 +50,9 @@ class Moments:
         dates: str | None = None,
         days: Sequence[str] = (),
     ) -> None:
-        """`elsewhere` has times that will be read later, and `days` the dates that rows have apart from their times.
+        """Work out how the times are written, and raise ValueError if they can be read in two ways.
 
-        Raises ValueError where they can be read in two ways.
+        `elsewhere` has times that will be read later, and `days` has the dates that rows give apart from their times.
         """
         distinct = list(dict.fromkeys(time for time in written if time.cell))
         self.calendar, self.notes = known or Calendar(), list[str]()
@@ -99,7 +99,7 @@ class Moments:
         return 0 if offset is None else (self.calendar.offset or 0) - offset
 
     def _zone_days(self, dated: Dated) -> int:
-        """By how many days it moves in the calendar's zone."""
+        """Return by how many days a time moves when it is converted to the calendar's zone."""
         with contextlib.suppress(ValueError):
             return int(((parse_clock(dated.time) or 0) + self._zone_shift(dated.offset)) // DAY)
         return 0
@@ -126,7 +126,7 @@ class Moments:
             self.calendar = replace(self.calendar, clocked=True, bare=form)
 
     def _take_numbered_days(self, written: list[Written]) -> None:
-        """The dates of Unix times, and of a spreadsheet's serial numbers."""
+        """Give the calendar the dates of Unix times, and of a spreadsheet's serial numbers."""
         if self.calendar.origin is not None:
             return
         found = []
@@ -144,7 +144,7 @@ class Moments:
         return NAMED.get(unit, self._form)
 
     def minutes(self, cell: str, marks: str = ".", unit: str = "") -> float:
-        """Raises ValueError with the cause."""
+        """Return a cell's time in minutes, or raise ValueError with the cause."""
         calendar, dated = self.calendar, split_date(cell, self._day_first)
         if dated is not None:
             if not (dated.time or self._has_timed_dates):
@@ -185,7 +185,7 @@ class Moments:
 
 
 def _zero_of(minutes: float, form: str) -> int | None:
-    """The day from which a number counts, if it holds a date."""
+    """Return the day from which a number counts, if it holds a date."""
     if form in ("seconds", "milliseconds") and minutes >= SINCE_EPOCH:
         return EPOCH
     return SERIAL_ZERO if form == "days" and int(minutes // DAY) in SERIAL_DAYS else None

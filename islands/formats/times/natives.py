@@ -27,7 +27,7 @@ def _hours(seconds: float) -> str:
 
 
 def time_text(value: Any) -> str | None:
-    """As a table would have it, or None if it is no time."""
+    """Return a time or a date as a table would have it, or None for any other value."""
     value = _plain(value)
     if is_blank(value):
         return None
@@ -43,7 +43,7 @@ def time_text(value: Any) -> str | None:
 
 
 def in_minutes(given: Any) -> Any:
-    """With every timedelta in it as a number."""
+    """Return the value with every timedelta in it turned into minutes."""
     if isinstance(given, timedelta | np.timedelta64 | time):
         return None if is_blank(given) else _span(_plain(given))
     if isinstance(given, list | tuple):

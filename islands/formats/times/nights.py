@@ -25,7 +25,7 @@ def _is_whole_day(span: Span) -> bool:
 
 
 def after_midnight(calendar: Calendar, time: float) -> float:
-    """A single moment, which is in the small hours if the working day covers those."""
+    """Return a time of day, moved to the next day if it is in small hours that the working day covers."""
     start, end = calendar.night or (0, 0)
     return time + DAY if time < start and time + DAY <= end else time
 
@@ -36,7 +36,7 @@ class WorkingDay:
     def __init__(
         self, calendar: Calendar, depots: Iterable[Span], shifts: Iterable[Span], windows: Iterable[Span]
     ) -> None:
-        """The depots' hours show the day, or else the shifts, or else the stops' windows."""
+        """Find the working day from the depots' hours, or else from the shifts, or else from the stops' windows."""
         depots, shifts, windows = (list(filter(_is_closed, spans)) for spans in (depots, shifts, windows))
         # Otherwise 9:00-5:00 is most likely an office's day.
         self._has_afternoons = any(time >= AFTERNOON for span in (*depots, *shifts, *windows) for time in span)
@@ -86,15 +86,15 @@ class WorkingDay:
         return span
 
     def hours(self, span: Span) -> Span:
-        """A depot's."""
+        """Return a depot's hours, placed in the working day."""
         return self._placed(span, LONGEST_OF_DEPOT)
 
     def shift(self, span: Span) -> Span:
-        """Or a break's window."""
+        """Return a shift or a break's window, placed in the working day."""
         return self._placed(span, LONGEST_SHIFT if self.calendar.night else 0)
 
     def windows(self, spans: Sequence[Span]) -> list[Span]:
-        """A stop that is open through the night is open this morning too."""
+        """Return a stop's windows, placed in the working day. One that is open all night is open this morning too."""
         found = []
         for written in spans:
             span = self._placed(written, LONGEST_BY_NIGHT if self.calendar.night else LONGEST_BY_DAY)

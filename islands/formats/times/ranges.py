@@ -17,7 +17,7 @@ _HOUR_AND_HALF = re.compile(r"(\d\d?)([:.]\d\d)? ?(?:([ap])\.? ?m\.?)?", re.I)
 
 
 def split_ranges(cell: str) -> list[tuple[str, str]]:
-    """An end that is not given is empty. Raises ValueError with the cause."""
+    """Return the ends of each window in a cell, or raise ValueError. An end that is not given is empty."""
     if len(cell) > LONGEST:
         raise ValueError(f"{quoted(cell)} is too long for a list of windows")
     if cell.lower() in ANY_TIME:
@@ -39,7 +39,7 @@ def split_ranges(cell: str) -> list[tuple[str, str]]:
 
 
 def _ends(part: str) -> list[str]:
-    """Each date is hidden behind a zero."""
+    """Return the ends of one range, in which a null character stands for each date."""
     if part.count("\0") == 2:
         before, _, after = part.rpartition("\0")
         return [re.sub(r"(to|until|till|[-~/\N{EN DASH}\N{EM DASH}]) ?$", "", before, flags=re.I).strip(), f"\0{after}"]

@@ -62,7 +62,10 @@ class Week:
     """
 
     def __init__(self, origin: int, named: Iterable[int], depot_hours: Sequence[Span], *, ends_daily: bool) -> None:
-        """Unless it `ends_daily`, a vehicle that has no times may be away for days."""
+        """Prepare to spread rows over the days.
+
+        Unless `ends_daily` is set, a vehicle with no times may be away for days.
+        """
         self._origin, self._named, self._depot_hours = origin, sorted(named), depot_hours
         self._ends_daily, self._every, self._has_nights = ends_daily, self._named, False
 

@@ -10,7 +10,7 @@ from islands.model.travel.legs import Travel
 
 
 def locations_of(travel: Travel, depots: int, size: int) -> list[int]:
-    """For each row, the first customer at its address. A depot shares its own with nobody."""
+    """Return for each row the first customer at its address. A depot shares its address with nobody."""
     rows = np.arange(depots, size)
     if travel.coordinates is not None:
         keys: list[Hashable] = list(map(tuple, travel.coordinates[rows].tolist()))

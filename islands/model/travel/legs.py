@@ -63,12 +63,12 @@ class Travel:
 
     @property
     def is_tiled(self) -> bool:
-        """Whether a leg between any two stops may have to be fetched."""
+        """Return whether the matrix is in tiles, so that a leg between two stops may have to be fetched."""
         return any(isinstance(matrix, Tiled) for matrix in self.matrices)
 
     @property
     def time_source(self) -> tuple[Matrix | None, float]:
-        """The lengths that its durations come from, and their factor. None is straight lines."""
+        """Return the matrix that durations come from, and its factor. None stands for straight lines."""
         return (self.distances, self.pace) if self.durations is None else (self.durations, 1.0)
 
     def distance(self, origins: Rows, targets: Rows) -> Numbers:
@@ -103,7 +103,7 @@ class Travel:
         return None if self.coordinates is None else self.flattened(self.coordinates)
 
     def flattened(self, points: Numbers) -> Numbers:
-        """East and north, in true proportions: kilometres from the depot if geographic."""
+        """Return points as east and north in true proportions. Geographic ones become kilometres from the depot."""
         if self.coordinates is None or not self.geographic:
             return points
         north, east = (points - self.coordinates[0]).T

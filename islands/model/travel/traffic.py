@@ -29,7 +29,7 @@ class Period(NamedTuple):
     daily: bool = False  # it then starts within the first day, and may end in the second
 
     def time(self, usual: Any, origins: Any, targets: Any) -> Any:
-        """Of whole legs at its pace."""
+        """Return how long legs take if they are driven wholly in this period."""
         if self.travel is None or self.travel.distances is None:
             return usual * self.factor
         return np.where(usual == math.inf, usual, self.travel.distances[origins, targets])
@@ -37,7 +37,7 @@ class Period(NamedTuple):
 
 class PeriodError(ValueError):
     def __init__(self, index: int, cause: str, other: int | None = None) -> None:
-        """The cause ends where the `other` period is to be named."""
+        """Describe a faulty period. The name of the `other` period, if any, is to be added after the cause."""
         super().__init__(cause)
         self.index, self.other = index, other
 
@@ -52,7 +52,7 @@ class Traffic:
 
     @cached_property
     def day(self) -> float:
-        """After which it repeats."""
+        """Return the time after which the traffic repeats."""
         return DAY if any(period.daily for period in self.periods) else math.inf
 
     @cached_property
@@ -64,7 +64,7 @@ class Traffic:
         return [1.0, *(period.factor for period in self.periods)]
 
     def at(self, time: float) -> Period:
-        """The one in force, with its true start and end. Between two there is one with the usual times."""
+        """Return the period in force at this time. A gap between two periods is a period with the usual times."""
         number = 0 if self.day == math.inf else int(time // DAY)
         if number not in self._days:
             first, last = (-math.inf, math.inf) if self.day == math.inf else (number * DAY, (number + 1) * DAY)
@@ -99,7 +99,7 @@ class Traffic:
             left, clock = left - (period.end - clock) / time, period.end
 
     def arrivals(self, clock: float, usual: Numbers, origins: Rows, targets: Rows) -> Numbers:
-        """The same for many legs that begin together."""
+        """Return the arrival times of many legs that begin at the same time."""
         found, left = np.where(np.isinf(usual + clock), np.inf, np.nan), np.ones(len(usual))
         while (going := np.isnan(found)).any():
             period = self.at(clock)
@@ -109,7 +109,7 @@ class Traffic:
         return found
 
     def quickest(self, usual: Numbers, origins: Rows, targets: Rows) -> Numbers:
-        """No leg ever takes less."""
+        """Return a lower bound on each leg's duration at any time."""
         paces = {(period.factor, period.travel): period for period in self.periods}.values()
         least: Numbers = np.minimum.reduce([usual, *(pace.time(usual, origins, targets) for pace in paces)])
         return least
@@ -127,7 +127,7 @@ def _overlap(one: Period, other: Period) -> bool:
 
 
 def traffic_of(periods: Sequence[Period]) -> Traffic:
-    """Raises PeriodError."""
+    """Return the traffic of these periods, or raise PeriodError."""
     if len(periods) > MOST_PERIODS:
         raise PeriodError(MOST_PERIODS, f"{len(periods):,} periods are more than the limit of {MOST_PERIODS}")
     for index, period in enumerate(periods):
@@ -155,7 +155,7 @@ def traffic_of(periods: Sequence[Period]) -> Traffic:
 
 
 def require_roads(traffic: Traffic, usual: Travel, name: Any) -> None:
-    """`name` gives a row's id in a message."""
+    """Raise an error if a period's matrix lacks a road that exists at other times. `name` gives a row's id."""
     for travel in traffic.travels:
         assert travel.distances is not None
         origins, targets = np.nonzero(np.isinf(travel.distances))

@@ -21,7 +21,7 @@ MOST_WHOLE = 2_500  # stops. With more, a search in pieces gives the better plan
 
 
 def to_floats(name: str, given: Any, blank: Any = np.nan) -> Numbers:
-    """A copy of `given`. None stands for `blank`."""
+    """Return a copy of `given` as an array of floats, with `blank` in place of None."""
     try:
         array = np.asarray(given)
     except ValueError:
@@ -54,7 +54,7 @@ def _uneven_row(rows: Any) -> str:
 
 
 def _as_written(narrow: NDArray[Any]) -> Numbers:
-    """Widens floats so that a float32 0.1 becomes 0.1, and not 0.100000001."""
+    """Return floats widened so that a float32 0.1 becomes 0.1, and not 0.100000001."""
     wide = np.array(narrow, np.float64, order="C")
     with np.errstate(all="ignore"):
         shift = 10.0 ** (np.finfo(narrow.dtype).precision - np.floor(np.log10(np.abs(wide))))
@@ -82,7 +82,7 @@ def require_matrix_size(stops: int, place: str) -> None:
 
 
 def to_matrix(name: str, given: Any) -> Numbers:
-    """A square matrix with a zero diagonal, and infinity where there is no road."""
+    """Return a square matrix with a zero diagonal, and with infinity where there is no road."""
     require_matrix_size(len(given) if np.iterable(given) and isinstance(given, Sized) else 0, name)
     matrix = to_floats(name, given, np.inf)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
@@ -114,7 +114,7 @@ def per_stop(name: str, values: Numbers, size: int, *columns: int) -> Numbers:
 
 
 def amounts_of(name: str, noun: str, given: Any, size: int, depots: int) -> Numbers:
-    """One for each stop, or a column of them for each measure. A depot has none."""
+    """Return an amount for each stop, in a column for each measure if there are several. A depot must have none."""
     values = to_floats(name, given)
     values = per_stop(name, values, size, *([values.shape[1]] if values.ndim == 2 and values.shape[1] > 1 else []))
     require_numbers(name, noun, values)

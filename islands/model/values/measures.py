@@ -22,6 +22,6 @@ LOAD_UNITS = {
 
 
 def is_same_measure(one: str, other: str) -> bool:
-    """As kgs and kg are, or weight and kg. Tonnes and kg are not."""
+    """Return whether two names mean one measure, as kgs and kg do, or weight and kg. Tonnes and kg do not."""
     (one, sort), (other, other_sort) = (LOAD_UNITS.get(name, (name, "")) for name in (one, other))
     return one == other or (sort == other_sort and sort in {one, other} - {""})

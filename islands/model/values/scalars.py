@@ -17,12 +17,12 @@ Id = str | int
 
 
 def spelling(name: object) -> str:
-    """Equal for ids that look the same, however their accents and spaces are stored."""
+    """Return a key that is equal for ids that look the same, however their accents and spaces are stored."""
     return unicodedata.normalize("NFC", str(name)).replace("\u00a0", " ")
 
 
 def is_blank(value: Any) -> bool:
-    """None, or what pandas puts in an empty cell."""
+    """Return whether a value is None, or what pandas puts in an empty cell."""
     return (
         value is None
         or type(value).__name__ in ("NAType", "NaTType")
@@ -55,7 +55,10 @@ def choice(name: str, given: str, valid: tuple[str, ...]) -> str:
 
 
 def items_of(given: Any, names: Iterable[str] = ()) -> list[Any]:
-    """From a list, one item, or text that spaces or commas part. One of the `names` may hold those itself."""
+    """Return the items of a list, of a single value, or of a text that spaces or commas separate.
+
+    The `names` are kept whole, even if they contain spaces or commas.
+    """
     if isinstance(given, str):
         known = set(names)
         pieces = [given.strip()] if spelling(given.strip()) in known else map(str.strip, re.split("[,;]", given))
@@ -64,7 +67,7 @@ def items_of(given: Any, names: Iterable[str] = ()) -> list[Any]:
 
 
 def words(given: Any) -> frozenset[str]:
-    """Upper and lower case are the same."""
+    """Return the given words in lower case."""
     return frozenset(spelling(word).casefold() for word in items_of(given))
 
 
@@ -73,5 +76,5 @@ def is_url(given: object) -> bool:
 
 
 def is_none(given: object) -> bool:
-    """The word, where a file's name could stand."""
+    """Return whether the word 'none' or 'no' stands in place of a file's name."""
     return isinstance(given, str) and given.strip().lower() in ("none", "no")

@@ -43,7 +43,7 @@ class Tiled:
         return self.tiles.lengths(self.which, *(self.points[rows] for rows in ends))
 
     def __array__(self, *_: Any, **__: Any) -> NDArray[np.float64]:
-        """Fetches all of it."""
+        """Fetch and return the whole matrix."""
         return self[np.ix_(*[np.arange(len(self))] * 2)]
 
     @property
@@ -56,7 +56,7 @@ Matrix = NDArray[np.float64] | Tiled
 
 
 def reordered(matrix: Any, rows: Any) -> Any:
-    """With these rows and columns."""
+    """Return the matrix with these rows and columns."""
     return replace(matrix, points=matrix.points[rows]) if isinstance(matrix, Tiled) else matrix[np.ix_(rows, rows)]
 
 
@@ -67,6 +67,6 @@ def are_equal(one: Matrix, other: Matrix) -> bool:
 
 
 def with_ways(lengths: NDArray[Any], out: NDArray[Any], home: NDArray[Any], pace: float = 1) -> NDArray[Any]:
-    """From a stop to its road, and from the next one's. Stops at one address share their way."""
+    """Return legs lengthened by the ways between their stops and the road. Stops at one address need no such way."""
     longer: NDArray[Any] = lengths + pace * (out + home) * ((lengths > 0) | (out != home))
     return longer

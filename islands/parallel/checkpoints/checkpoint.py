@@ -69,7 +69,7 @@ def save_checkpoint(path: str, checkpoint: Checkpoint) -> None:
 
 
 def load_checkpoint(path: str, model: Model) -> Checkpoint | None:
-    """None if there is no such file yet."""
+    """Return the stored checkpoint, or None if there is no such file yet."""
     if not os.path.exists(path):
         return None
     try:

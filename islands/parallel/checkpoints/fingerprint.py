@@ -38,14 +38,14 @@ def _rules(model: Model) -> dict[str, Any]:
 
 
 def _at_hand(array: Any, whole: bool) -> Any:
-    """The legs from and to the depot tell both the places and the map."""
+    """Return what is hashed of an array. For a tiled matrix, the depot's legs identify both the places and the map."""
     if isinstance(array, Tiled) and not whole:
         return np.r_[array[0, np.arange(len(array))], array[np.arange(len(array)), 0]]
     return np.asarray(array)
 
 
 def _parts(value: Any, whole: bool) -> Iterator[Any]:
-    """Bytes that are the same in every process."""
+    """Yield a value as bytes that are the same in every process."""
     if isinstance(value, np.ndarray | Tiled):
         yield np.ascontiguousarray(_at_hand(value, whole) + 0.0, "<f8").data
     elif isinstance(value, Travel):
@@ -71,7 +71,10 @@ def _parts(value: Any, whole: bool) -> Iterator[Any]:
 
 
 def has_fingerprint(model: Model, stored: str) -> bool:
-    """A checkpoint of an earlier release has hashed all roads, however many."""
+    """Return whether a stored fingerprint is this model's.
+
+    That of an earlier release covers all roads, however many.
+    """
     if stored == fingerprint(model):
         return True
     was_whole = model.is_tiled and not stored.startswith(TILED)
@@ -79,7 +82,7 @@ def has_fingerprint(model: Model, stored: str) -> bool:
 
 
 def fingerprint(model: Model, *, whole: bool = False) -> str:
-    """Covers all that decides which plan is best. Stored checkpoints depend on it staying as it is."""
+    """Return a hash of all that decides which plan is best. Stored checkpoints depend on it staying as it is."""
     travel = model.travel
     rules = model.capacity, model.vehicles, model.objective, model.vehicle_cost
     digest = hashlib.sha256(

@@ -14,7 +14,7 @@ from islands.system.files import remove_unfinished
 
 
 def snapshot_for(island: int, saved: dict[int, SavedIsland], encoding: Encoding) -> Snapshot | None:
-    """With more islands than were saved, the saved ones are dealt out again."""
+    """Return an island's saved state. If there are more islands than were saved, the saved ones are used again."""
     if not saved:
         return None
     snapshot = saved.get(island) or list(saved.values())[island % len(saved)]

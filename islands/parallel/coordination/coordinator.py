@@ -29,7 +29,7 @@ class Coordinator(ABC):
     def __init__(
         self, job: SearchJob, peers: Peers, encoding: Encoding, crew: Crew, incumbent: Incumbent, start: Start
     ) -> None:
-        """`start` is what all islands have in common."""
+        """Prepare to coordinate a search. `start` has the settings that all islands share."""
         self.job, self.encoding, self.crew, self.incumbent = job, encoding, crew, incumbent
         self.peers = peers
         self._start, self._islands = start, range(crew.count)
@@ -45,7 +45,7 @@ class Coordinator(ABC):
         self._next_audit = self._audit_seconds = 0.0
 
     def run(self) -> str:
-        """Returns why the run stopped."""
+        """Run the search, and return why it stopped."""
         for island in self._islands:
             self.crew.send(island, self._start_of(island))
         try:
@@ -104,15 +104,15 @@ class Coordinator(ABC):
 
     @abstractmethod
     def _organise(self) -> None:
-        """Gives the orders that are due, once the reports have been read."""
+        """Send the orders that are due, once the reports have been read."""
 
     @abstractmethod
     def _merge(self) -> None:
-        """Offers the incumbent what the islands' parts make together."""
+        """Offer the incumbent the solution that the islands' parts make together."""
 
     @abstractmethod
     def _exchange(self) -> None:
-        """With the other machines."""
+        """Exchange solutions with the other machines."""
 
     @abstractmethod
     def _save_if_due(self) -> None: ...
@@ -155,7 +155,10 @@ class Coordinator(ABC):
         return self._next_audit <= time.monotonic() < self._deadline - 2 * self._audit_seconds
 
     def _note_audit(self, seconds: float) -> None:
-        """The first tells how much sooner the search must end for the plan to be out in time."""
+        """Record how long an audit took.
+
+        A slow first one brings the deadline forward, so that the plan is out in time.
+        """
         if seconds <= QUICK_AUDIT:
             return
         limit = self.job.settings.time_limit
@@ -167,7 +170,7 @@ class Coordinator(ABC):
         self._next_audit, self._audit_seconds = time.monotonic() + AUDIT_PAUSE * (seconds - QUICK_AUDIT), seconds
 
     def _publish(self) -> None:
-        """Checks a new best plan, tells the observer of it, and sees whether it is good enough."""
+        """Audit a new best plan, tell the observer of it, and stop the run if it is good enough."""
         if not self.incumbent.is_news:
             return
         self.incumbent.is_news, began = False, time.thread_time()
@@ -207,7 +210,7 @@ class Coordinator(ABC):
         self.peers.part(self.job, self.incumbent)
 
     def _rescue(self) -> None:
-        """Saves before waiting for anyone: Open MPI follows its SIGTERM with SIGKILL in a quarter of a second."""
+        """Save the plan at once, since Open MPI follows SIGTERM with SIGKILL in a quarter of a second."""
         job, plan = self.job, self.incumbent.plan()
         if plan is not None and job.rescue is not None:
             job.stats.stop_reason = "signal"

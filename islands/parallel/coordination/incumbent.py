@@ -20,7 +20,10 @@ def _least_cost(instance: Instance) -> int:
 
 class Incumbent:
     def __init__(self, encoding: Encoding, instance: Instance, known: Plan | None) -> None:
-        """`known` is a whole plan from before the search, which the result must not fall behind."""
+        """Start with no solution.
+
+        `known` is a complete plan from before the search, which the result must at least equal.
+        """
         self._encoding, self.instance, self._known = encoding, instance, known
         self.is_news = True  # until the coordinator has looked at it
         self.solution: Packed | None = None  # the islands' best
@@ -53,5 +56,5 @@ class Incumbent:
         return self._checked
 
     def is_unbeatable(self) -> bool:
-        """Whether the plan costs no more than its fewest vehicles do on their shortest way out and back."""
+        """Return whether the plan costs no more than the fewest vehicles do on their shortest way out and back."""
         return self.solution is not None and self.solution.feasible and self.solution.cost <= self._least_cost

@@ -15,42 +15,42 @@ class Peers:
     rank = 0
 
     def cores(self) -> list[int]:
-        """How many each rank has."""
+        """Return how many cores each rank has."""
         return [usable_cores()]
 
     def brief(self, job: SearchJob, encoding: Encoding, starts: list[Routes]) -> None:
-        """Hands the problem round."""
+        """Send the problem to all ranks."""
 
     def start_together(self, job: SearchJob, compiled: bool) -> bool:
-        """Waits until all can search, and tells whether any had to compile."""
+        """Wait until all ranks can search, and return whether any had to compile."""
         return compiled
 
     def offer(self, elites: list[Packed]) -> None:
-        """Lets an island's elites travel."""
+        """Pass an island's elites on to the other ranks."""
 
     def exchange(self, job: SearchJob, incumbent: Incumbent) -> list[Packed]:
-        """Passes on the best plan and the statistics, and returns the elites that have come."""
+        """Pass on the best plan and the statistics, and return the elites that have come."""
         return []
 
     def hand_over(self, island: int, order: Pieces) -> None:
-        """To another rank's island."""
+        """Send pieces of a plan to an island of another rank."""
 
     def give_back(self, island: int, returned: Returned) -> None:
-        """To rank 0."""
+        """Send an island's finished pieces back to rank 0."""
 
     def take_pieces(self) -> list[tuple[int, Pieces | Returned]]:
-        """Those that exchanges have brought, each with its island."""
+        """Return the pieces that exchanges have brought, each with its island."""
         return []
 
     def reason_to_stop(self, job: SearchJob) -> str | None:
         return None
 
     def are_searching(self) -> bool:
-        """Whether the run must wait for them to finish their iterations."""
+        """Return whether the run must wait for other ranks to finish their iterations."""
         return False
 
     def stop(self) -> None:
-        """Tells them that the run is over."""
+        """Tell the other ranks that the run is over."""
 
     def part(self, job: SearchJob, incumbent: Incumbent) -> None:
-        """The last exchange."""
+        """Make the last exchange."""

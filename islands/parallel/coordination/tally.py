@@ -14,7 +14,7 @@ T = TypeVar("T")
 
 
 def _note(points: list[T], point: T) -> None:
-    """Thins a long list, so that hours of running take no more room than minutes."""
+    """Add a point. A long list is thinned, so that hours of running take no more room than minutes."""
     if len(points) >= MOST_POINTS:
         del points[1::2]
     points.append(point)
@@ -32,7 +32,7 @@ class StatsCollector:
         self.stats.replacements += 1
 
     def count(self, report: IslandReport, seconds: float, cost: float | None) -> None:
-        """`cost` is that of a new feasible best."""
+        """Add a report to the statistics. `cost` is that of a new feasible best plan, if the report has one."""
         stats, last, marked, when = self.stats, self._last, self._marked, round(seconds, 3)
         stats.iterations += report.iterations - last.iterations
         stats.migrants += report.migrants - last.migrants

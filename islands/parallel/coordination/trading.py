@@ -75,7 +75,7 @@ class TradingCoordinator(Coordinator):
         self.peers.offer(elites)
 
     def _migrate_in_step(self) -> None:
-        """All wait here and are served in a fixed order, so that scheduling cannot change the outcome."""
+        """Serve all waiting islands in a fixed order, so that scheduling cannot change the outcome."""
         paused, self._paused = sorted(self._paused.items()), {}
         self._merge()
         self._assign(in_step=True)

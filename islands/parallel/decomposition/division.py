@@ -20,9 +20,9 @@ TURN = 0.618  # of a part, by which the borders move each time
 
 
 def divide(solution: Packed, islands: int, vehicles: int, turns: int, kinds: Sequence[int] = ()) -> list[Part]:
-    """Sectors with about as many customers each. If they would be too small, islands get the same one.
+    """Return a sector of the plan for each island, with about as many customers in each.
 
-    `kinds` is how many vehicles there are of each.
+    If the sectors would be too small, several islands get the same one. `kinds` is the number of vehicles of each type.
     """
     routes, customers = len(solution.starts) - 1, len(solution.tour)
     count = max(min(islands, routes // FEWEST_ROUTES, customers // FEWEST_CUSTOMERS), 1)
@@ -57,12 +57,12 @@ class Division:
             self._requests.pop(island, None)
 
     def forget(self, island: int) -> None:
-        """For a new process, whose requests count from 1 again."""
+        """Forget an island's requests, since those of its new process count from 1 again."""
         self._requests.pop(island, None)
         self._served.pop(island, None)
 
     def merge(self) -> Packed | None:
-        """The best parts of all plans so far, if that has changed."""
+        """Return the solution made of the best parts of all plans so far, if it has changed."""
         before = self._record.improvements
         for island in sorted(self._unmerged):
             unpack(self._instance, self._unmerged.pop(island), self._arrival)

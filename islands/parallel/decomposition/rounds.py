@@ -67,7 +67,7 @@ class Rounds:
         return not self.is_over and (not self._awaited or time.monotonic() > self._overdue)
 
     def join(self) -> Packed | None:
-        """The plan as it stands, if that is the best so far."""
+        """Join the pieces, and return the plan if it is the best so far."""
         if not self._is_changed:
             return None
         unpack(
@@ -83,7 +83,7 @@ class Rounds:
         return self.best
 
     def begin(self) -> dict[int, Pieces]:
-        """The next round, by island. The last must have been joined."""
+        """Return each island's pieces for the next round. The last round must have been joined."""
         self._iterations += max(self._longest, self._round > 1)
         self._round, self._longest = self._round + 1, 0
         if (stage := next(self._stages, None)) is None or (self._has_plan and self.progress() >= 1):

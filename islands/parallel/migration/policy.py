@@ -26,5 +26,5 @@ class Policy:
         return [Migrants(migrants)] if migrants and report.iterations >= self._sheltered_until[island] else []
 
     def forget(self, island: int) -> None:
-        """For a new process, whose counts start again."""
+        """Forget an island's restarts, since its new process counts from zero."""
         self._restarts[island] = self._sheltered_until[island] = 0

@@ -9,7 +9,7 @@ from islands_core.routing.solution import Packed, merit
 
 
 def solution_key(solution: Packed) -> int:
-    """The same in every process, and for every run."""
+    """Return a key for a solution that is the same in every process and in every run."""
     return zlib.crc32(solution.tour.data) + (solution.cost << 32)
 
 
@@ -31,7 +31,7 @@ class MigrationPolicy:
         self._due: list[dict[int, _Elite]] = [{} for _ in range(members)]
 
     def offer(self, source: int | None, solutions: list[Packed]) -> None:
-        """Plans with no source come from outside, and enter a ring at member 0."""
+        """Queue elites for their targets. Plans with no source come from outside, and enter a ring at member 0."""
         everyone, after = range(self._members), 0 if source is None else (source + 1) % self._members
         targets = {"ring": [after], "all": everyone, "none": []}[self._topology]
         for solution in solutions:
@@ -47,7 +47,7 @@ class MigrationPolicy:
             del self._archive[next(iter(self._archive))]
 
     def take(self, member: int) -> list[Packed]:
-        """The cheapest of the elites that have come for this member since it last took any."""
+        """Return the cheapest of the elites that have come for this member since it last took any."""
         due = [elite for elite in self._due[member].values() if member not in elite.seen_by]
         self._due[member].clear()
         chosen = sorted(due, key=lambda elite: merit(elite.solution))[: self._elites]

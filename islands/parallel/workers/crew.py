@@ -10,7 +10,10 @@ from islands.parallel.messages import IslandReport, Order, Start
 
 class Crew(ABC):
     def __init__(self, count: int, first: int) -> None:
-        """Islands count from 0 here, and from `first` for users: other machines have those before."""
+        """Prepare `count` islands.
+
+        They count from 0 here, and from `first` for users, since other machines have some too.
+        """
         self.count, self.first = count, first
         self.resting: set[int] = set()  # islands that rightly send nothing
         self.failure: str | None = None  # why the run cannot go on
@@ -22,10 +25,10 @@ class Crew(ABC):
         self.resting.discard(island)
 
     def hire(self, poll: Callable[[], None]) -> None:  # noqa: B027
-        """Gets the islands ready for a `Start`."""
+        """Get the islands ready for a `Start`."""
 
     def replace(self, island: int, fate: str, start: Start) -> bool:
-        """Tells whether a lost island could be started again."""
+        """Try to start a lost island again, and return whether that worked."""
         return False
 
     @abstractmethod
@@ -33,7 +36,7 @@ class Crew(ABC):
 
     @abstractmethod
     def receive(self, timeout: float) -> Iterator[tuple[int, IslandReport | str]]:
-        """The reports that have come, and for each lost island what became of it."""
+        """Yield the reports that have come, and for each lost island what became of it."""
 
     @abstractmethod
     def dismiss(self) -> None: ...

@@ -58,7 +58,7 @@ class Island:
             self.search.receive(solution)
 
     def _clock(self) -> float:
-        """The seconds gone. It runs fast once the deadline has been brought forward."""
+        """Return the seconds gone. This clock runs fast once the deadline has been brought forward."""
         return (time.monotonic() - self.began) * self.pace
 
     @property
@@ -94,7 +94,10 @@ class Island:
         return self.search.record.improvements != self.improvements
 
     def _silence(self, now: float) -> float:
-        """The first plan goes at once. Later ones wait a little, as each costs the coordinator a check."""
+        """Return how long to wait between reports.
+
+        The first plan goes at once. Later ones wait a little, since each costs the coordinator an audit.
+        """
         if not self._has_news():
             return HEARTBEAT
         if self.improvements == 0:

@@ -29,7 +29,7 @@ class PieceIsland:
         return self._work is None
 
     def _progress(self) -> float:
-        """Through the round."""
+        """Return the share of the round that is done."""
         assert self._order is not None
         if self._order.iterations:
             return (self._iterations - self._before) / self._order.iterations

@@ -28,7 +28,7 @@ class ProcessCrew(Crew):
         self._watched = 0.0
 
     def hire(self, poll: Callable[[], None]) -> None:
-        """Starts the processes, which load their code while they wait for a `Start`."""
+        """Start the processes, which load their code while they wait for a `Start`."""
         for index in range(self.count):
             poll()
             try:

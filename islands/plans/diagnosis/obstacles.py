@@ -47,7 +47,7 @@ def _group(model: Model, leads: tuple[int, ...], barred: dict[int, Violation]) -
 
 
 def barriers(model: Model, leads: Iterable[int], poll: Callable[[], None]) -> dict[int, Violation]:
-    """For each customer or shipment that no vehicle could serve even if it did nothing else, why."""
+    """Return the cause for each customer or shipment that no vehicle could serve, even if it did nothing else."""
     fleet, orders = model.fleet, model.orders
     closed = Counter(route.kind for route in closed_routes(model))
     kinds = [index for index, kind in enumerate(fleet) if kind.count is None or kind.count > closed[index]]

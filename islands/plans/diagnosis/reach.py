@@ -61,7 +61,7 @@ class Reach:
         return usual if traffic is None else traffic.quickest(usual, origins, targets)
 
     def _in_traffic(self, *, by_other_stops: bool) -> Numbers:
-        """The earliest arrivals. As leaving later never arrives sooner, Dijkstra's method finds them too."""
+        """Return the earliest arrivals in traffic. Leaving later never arrives sooner, so Dijkstra's method applies."""
         kind, rows = self._kind, np.arange(self._model.size)
         least = np.where(rows == self._start, self._leaves, np.inf if kind.traffic and self._start is not None else 0.0)
         while kind.traffic and self._start is not None and len(rows):
@@ -93,13 +93,13 @@ class Reach:
 
     @cached_property
     def _shortest(self) -> _Ways:
-        """The least times and distances, where the way by other stops can be quicker."""
+        """Return the least times and distances, allowing for a way by other stops that is quicker."""
         # A server's roads are the quickest, and a search of all pairs would take longer than the planning.
         is_large = self._kind.travel.is_tiled or self._model.size > MOST_IN_MATRIX
         return self._direct if is_direct_quickest(self._kind) or is_large else self._ways(self._by_other_stops)
 
     def _by_other_stops(self, lengths: Lengths, direct: Numbers, stays: Numbers, outwards: bool) -> Numbers:
-        """Dijkstra's method, serving each stop on the way."""
+        """Return the least lengths by Dijkstra's method, with each stop on the way being served."""
         least, unsettled = direct.copy(), np.arange(len(direct))
         while len(unsettled):
             self._poll()

@@ -78,7 +78,7 @@ def unserved_of(model: Model, drives: Sequence[Drive], rows: Sequence[int]) -> l
 
 
 def _by_bundles(model: Model, leads: list[int], left_out: set[int], barred: Set[int]) -> dict[int, str]:
-    """For those that need others which are left out too."""
+    """Return a reason for each order that is left out together with stops that it needs."""
     orders, found = model.orders, {}
     for lead in (lead for lead in leads if lead in model.links.needs):
         absent = sorted(row for row in model.links.needs[lead] & left_out if orders.lead(row) != lead)
@@ -104,7 +104,10 @@ def _no_room(model: Model, lead: int, idle: list[int]) -> str:
 
 
 def _least_costs(model: Model, drives: Sequence[Drive], leads: list[int]) -> list[float]:
-    """Of the cheapest detour or new route, whatever rules that would break. NaN if that takes too long to find."""
+    """Return the cost of each order's cheapest detour or new route, whatever rules that would break.
+
+    The costs are NaN if finding them would take too long.
+    """
     rows, least = np.array(leads, int), np.full(len(leads), math.inf)
     if len(leads) * model.size > MOST_DETOURS or model.is_tiled:
         return [math.nan] * len(leads)

@@ -21,7 +21,7 @@ NOISE = 1e-12
 
 
 def _addresses(model: Model) -> dict[int, Hashable]:
-    """For the customers that share theirs."""
+    """Return the address of each customer that shares it with another."""
     keys = (model.locations or locations_of(model.travel, model.depots, model.size))[model.depots :]
     counts = Counter(keys)
     return {row: key for row, key in enumerate(keys, model.depots) if counts[key] > 1}
@@ -47,7 +47,7 @@ class _Gathering:
                 pass
 
     def _calls(self, address: Hashable) -> Iterator[tuple[int, int, int]]:
-        """Each unbroken run of its orders: the route, and the range in it."""
+        """Yield each unbroken run of visits to this address, as its route and its range in that route."""
         for index in sorted(self._visiting[address]):
             first = 0
             for key, run in itertools.groupby(self.routes[index].rows, self._addresses.get):
@@ -57,7 +57,7 @@ class _Gathering:
                 first = stop
 
     def _moves(self, address: Hashable) -> Iterator[dict[int, list[int]]]:
-        """New rows for one route or two."""
+        """Yield each way to join two visits to this address, as the new rows of the one or two routes that change."""
         for (source, first, stop), (target, *ends) in itertools.permutations(list(self._calls(address)), 2):
             rows = self.routes[source].rows
             rest = rows[:first] + rows[stop:]
@@ -70,7 +70,7 @@ class _Gathering:
                     yield {source: rest} | {target: host[:gap] + rows[first:stop] + host[gap:]}
 
     def _cost(self, routes: list[Itinerary]) -> float:
-        """Infinite if they break a rule."""
+        """Return the cost of these routes, or infinity if they break a rule."""
         drives = drives_of(self._model, routes)
         tables = list(map(timetable_of, drives))
         self._work += 10 + sum(len(route.rows) for route in routes)

@@ -34,7 +34,10 @@ def _without_idle_reloads(model: Model, route: Itinerary) -> Itinerary:
 
 
 def _by_promise(model: Model, route: Itinerary, row: int, places: Sequence[int]) -> list[int]:
-    """First those where its goods and its window seem to fit, each by its detour."""
+    """Return the most promising insertion positions.
+
+    Those where the load and the window seem to fit come first. Within each group they are sorted by detour.
+    """
     if len(places) < 2:
         return list(places)
     drive = drives_of(model, [route])[0]
@@ -59,7 +62,7 @@ def _verdict(model: Model, route: Itinerary) -> tuple[int, float, float]:
 
 
 def _with(model: Model, route: Itinerary, row: int, places: Sequence[int], *, may_reload: bool = False) -> Itinerary:
-    """At the one of these places that breaks least, and then costs least."""
+    """Return the route with the stop inserted where it breaks the rules least, and then costs least."""
 
     def candidates() -> Iterator[list[int]]:
         yield from ([*route.rows[:at], row, *route.rows[at:]] for at in _by_promise(model, route, row, places))
@@ -71,13 +74,13 @@ def _with(model: Model, route: Itinerary, row: int, places: Sequence[int], *, ma
 
 
 def moving_rows(plan: Plan, row: int, number: int | None) -> tuple[int, ...]:
-    """Both ends of a shipment change their vehicle together."""
+    """Return the rows that move with this one. Both ends of a shipment change their vehicle together."""
     stays = number in plan.indexes and row in plan.drives[plan.indexes[number or 0]].rows
     return (row,) if stays else plan.model.orders.rows_of(plan.model.orders.lead(row))
 
 
 def _open_places(model: Model, route: Itinerary, row: int) -> range:
-    """After its past, and on the right side of a shipment's other end."""
+    """Return the insertion positions after the route's past, and on the right side of a shipment's other end."""
     first, last, other = _settled(model, route), len(route.rows), model.orders.partner.get(row)
     if other in route.rows:
         at = route.rows.index(other)
@@ -100,9 +103,10 @@ def _inserted(model: Model, old: Itinerary, rows: Collection[int], row: int, pla
 
 
 def moved(plan: Plan, row: int, number: int | None, places: Sequence[int] = ()) -> Plan:
-    """To the vehicle with that number, or else out of the plan.
+    """Return the plan with a stop moved to the vehicle with this number, or left out if the number is None.
 
-    `places` are counts of the visits in its present route that may come before the stop. Without any, all are open.
+    Each of the `places` is a number of visits in the present route that may come before the stop. If there are none,
+    every position is allowed.
     """
     model, rows = plan.model, moving_rows(plan, row, number)
     for past_row in (row for row in rows for past in model.commitments if row in past.rows):

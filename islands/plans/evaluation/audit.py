@@ -19,12 +19,15 @@ ROUTE_RULES = access.access, loads.capacity, sequence.sequence, links.links, tim
 
 
 def audit(model: Model, drives: Sequence[Drive], timetable: Callable[[int], Timetable]) -> list[Violation]:
-    """A route's timetable takes long to work out, and is asked for only where a rule needs it."""
+    """Return all violations of a plan.
+
+    A timetable takes long to work out, so it is asked for only where a rule needs it.
+    """
     return [violation for rule in PLAN_RULES for violation in rule(model, drives)] + audit_routes(drives, timetable)
 
 
 def audit_routes(drives: Sequence[Drive], timetable: Callable[[int], Timetable]) -> list[Violation]:
-    """What each breaks by itself."""
+    """Return the violations of the rules that concern a single route."""
     found = [violation for rule in ROUTE_RULES for drive in drives for violation in rule(drive)]
     return found + [violation for index, drive in enumerate(drives) for violation in _clock(drive, index, timetable)]
 

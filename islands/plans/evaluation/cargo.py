@@ -10,7 +10,7 @@ from islands.plans.evaluation.drive import Drive
 
 
 def _exact(amount: float) -> Decimal:
-    """So that what is loaded and unloaded again leaves no trace."""
+    """Return the amount as a decimal, so that loading and unloading it leaves no rounding error."""
     return Decimal(repr(float(amount)))
 
 
@@ -47,12 +47,12 @@ def loads_in(drive: Drive, measure: int) -> list[float]:
 
 
 def shipments_aboard(model: Model, commitment: Commitment) -> list[int]:
-    """The rows at which those are to be delivered."""
+    """Return the delivery rows of the shipments that a vehicle has picked up and not yet delivered."""
     partner = model.orders.partner
     gone = {*commitment.rows, *model.dispatch.lost}
     return [partner[row] for row in commitment.rows if row in partner and partner[row] not in gone]
 
 
 def loads_of(drive: Drive) -> list[list[float]]:
-    """On each leg, by measure."""
+    """Return the load on each leg, with a value for each measure."""
     return [list(leg) for leg in zip(*(loads_in(drive, m) for m in range(len(drive.model.measures))), strict=True)]

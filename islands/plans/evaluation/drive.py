@@ -39,7 +39,7 @@ class Call(NamedTuple):
 
 
 def driven(distances: Sequence[float]) -> float:
-    """The sum, without missing roads, and without the noise in a float's last digits."""
+    """Return the sum of these legs, without missing roads and without the noise in a float's last digits."""
     return float(f"{math.fsum(filter(math.isfinite, distances)):.15g}")
 
 
@@ -48,7 +48,10 @@ def loading_time(model: Model, kind: Kind) -> float:
 
 
 def leaving_hours(model: Model, kind: Kind) -> Window:
-    """A vehicle is loaded within its shift and from now on, and leaves within its depot's hours."""
+    """Return the earliest and the latest departure.
+
+    A vehicle is loaded within its shift and not in the past, and it leaves within its depot's hours.
+    """
     opens, closes = (0.0, math.inf) if kind.start is None else model.windows[kind.start][0]
     ready = max(opens, kind.opens, model.past.now if model.past else 0)
     return ready + loading_time(model, kind), min(closes, kind.closes, kind.leaves_by)
@@ -97,7 +100,7 @@ class Drive:
 
     @property
     def name(self) -> str:
-        """Of its vehicle."""
+        """Return the name of the route's vehicle."""
         return self.model.names.of(self.itinerary.kind, self.number)
 
     @property
@@ -117,13 +120,13 @@ class Drive:
 
     @cached_property
     def ends(self) -> list[tuple[int, int]]:
-        """The rows of each leg that traffic has a bearing on, or else -1."""
+        """Return the rows at both ends of each leg, or -1 for both if traffic does not affect that leg."""
         ends = [(-1, -1) if None in leg else (leg[0] or 0, leg[1] or 0) for leg in pairwise(self.path)]
         return [(-1, -1) if usual == math.inf else leg for leg, usual in zip(ends, self.durations, strict=True)]
 
     @cached_property
     def time_varies(self) -> bool:
-        """Whether its legs change with the hour, or any of its stops may be late."""
+        """Return whether the route's legs change with the hour, or any of its stops may be late."""
         return self.kind.traffic is not None or bool(self.model.orders.max_late[self.rows].any())
 
     def breaks_to_take(self, departure: float) -> tuple[BreakRule, ...]:
@@ -141,7 +144,7 @@ class Drive:
         return min(self.kind.max_duration, self.kind.max_without_break)
 
     def reaches(self, leg: int, clock: float) -> float:
-        """The end of that leg, if it begins then. A missing road takes no time."""
+        """Return when a leg ends if it begins at this time. A missing road takes no time."""
         usual, traffic = self.durations[leg], self.kind.traffic
         if traffic is None or self.ends[leg][0] < 0:
             return clock + usual if usual < math.inf else clock
@@ -149,16 +152,16 @@ class Drive:
 
     @property
     def settled(self) -> int:
-        """How many of its stops are in the past."""
+        """Return how many of the route's stops are in the past."""
         return len(self.commitment.rows) if self.commitment else 0
 
     @property
     def listed_rows(self) -> list[int]:
-        """Without the stops that the problem no longer has."""
+        """Return the route's rows, without the stops that the problem no longer has."""
         return [row for row in self.rows if row < self.model.size - self.model.former]
 
     def trips(self) -> Iterator[list[int]]:
-        """The customers between one depot and the next."""
+        """Yield the customers of each trip from one depot to the next."""
         trip: list[int] = []
         for row in self.rows:
             if row < self.model.depots:
@@ -175,7 +178,7 @@ class Drive:
 
     @cached_property
     def calls(self) -> list[Call]:
-        """Its start, its stops and its end."""
+        """Return the windows and the work at the route's start, at each of its stops and at its end."""
         model, kind = self.model, self.kind
         service = model.service_times_of(kind)[self.rows].tolist()
         if kind.setups is not None:
@@ -196,7 +199,7 @@ class Drive:
 
 
 def legs(travel: Travel, paths: Sequence[Sequence[int | None]]) -> Iterator[tuple[list[float], list[float]]]:
-    """Each path's distances and durations. Anywhere is at no distance."""
+    """Yield the distances and the durations of each path's legs. A leg to or from anywhere has no length."""
     rows = np.array([-1 if row is None else row for path in paths for row in path], int)
     real = (rows[:-1] >= 0) & (rows[1:] >= 0)
     distances, durations = (
@@ -209,7 +212,7 @@ def legs(travel: Travel, paths: Sequence[Sequence[int | None]]) -> Iterator[tupl
 
 
 def commitment_of(model: Model, route: Itinerary) -> Commitment | None:
-    """The one that this route begins with."""
+    """Return the commitment that this route begins with, if there is one."""
     for commitment in model.commitments:
         if (
             commitment.kind == route.kind
@@ -221,7 +224,7 @@ def commitment_of(model: Model, route: Itinerary) -> Commitment | None:
 
 
 def label_of(model: Model, kind: int, number: int) -> str:
-    """A vehicle's name, with the date if it has several."""
+    """Return a vehicle's name, with the date if the vehicle works on several days."""
     names, vehicle_type = model.names, model.fleet[kind]
     is_repeated = len(model.calendar.days) > 1 and sum(other.id == vehicle_type.id for other in model.kinds) > 1
     if is_repeated:
@@ -230,7 +233,7 @@ def label_of(model: Model, kind: int, number: int) -> str:
 
 
 def kind_for(model: Model, kind: int, number: int | None, commitment: Commitment | None = None) -> Kind:
-    """As it holds for this vehicle today."""
+    """Return a vehicle's type, changed for any delay or breakdown that it has today."""
     vehicle_type, until = model.fleet[kind], model.dispatch.absences.get(number or 0, math.inf)
     if commitment is not None and commitment.stranded:
         return replace(vehicle_type, end=None)
@@ -238,7 +241,10 @@ def kind_for(model: Model, kind: int, number: int | None, commitment: Commitment
 
 
 def numbered(model: Model, routes: Routes, reserved: Collection[int] = ()) -> list[Itinerary]:
-    """A route that has no vehicle, or one that is taken, gets the first of its kind that is free and not reserved."""
+    """Return the routes, each with a vehicle of its own.
+
+    A route that has no vehicle, or one that is taken, gets the first of its type that is free and not reserved.
+    """
     if None not in (numbers := {route.number for route in routes}) and len(numbers) == len(routes):
         return list(routes)
     fleet, commitments = model.fleet, model.commitments
@@ -260,7 +266,7 @@ def numbered(model: Model, routes: Routes, reserved: Collection[int] = ()) -> li
 
 
 def drives_of(model: Model, routes: Routes) -> list[Drive]:
-    """Empty routes have none."""
+    """Return a `Drive` for each route that is not empty."""
     drives, fleet = [], model.fleet
     for route in numbered(model, [route for route in routes if route.rows or len(fleet) == 1]):
         commitment = commitment_of(model, route)

@@ -77,7 +77,7 @@ class DepartureSweep:
         self._bend(period.end - course.clock, course.slope)
 
     def _start(self, course: _Course, windows: Sequence[Window]) -> bool:
-        """Waits for a window, if one is left."""
+        """Make the course wait for the first window that is still open, and return whether there is one."""
         for opens, closes in windows:
             if course.clock < opens:
                 self._bend(opens - course.clock, course.slope)
@@ -112,7 +112,7 @@ class DepartureSweep:
                 yield replace(course, clock=window[0], slope=0.0, overnight=(*course.overnight, position))
 
     def _beats(self, one: _Course, other: _Course) -> bool:
-        """Until the other could overtake it."""
+        """Return whether one course dominates the other, and limit the sweep's step to where that could change."""
         near, rate = self._near, self._rate or 1.0
         if (ahead := other.clock - one.clock) < -near or (cheaper := (other.cost - one.cost) / rate) < -near:
             return False
@@ -127,7 +127,10 @@ class DepartureSweep:
         return True
 
     def _rested(self, courses: list[_Course], after: int, on_arrival: bool) -> list[_Course]:
-        """Each both with its next break and without. Of equals, the one that rested first stays."""
+        """Return the undominated courses after each has both taken and skipped its next break here.
+
+        Of two equal courses, the one that rested first is kept.
+        """
         fixed, kept = self._drive.itinerary.breaks, dict[int, list[_Course]]()
         for course in courses:  # which grow meanwhile
             if course.due and (fixed is None or fixed[-len(course.due)][0] == after):
@@ -158,7 +161,7 @@ class DepartureSweep:
         return [course for rivals in kept.values() for course in rivals]
 
     def _is_clear(self, courses: list[_Course], then: float) -> bool:
-        """Whether there is just one course, and no break for it before its next chance, which comes `then`."""
+        """Return whether there is just one course, and its next break can wait for the chance that comes `then`."""
         due = courses[0].due
         return len(courses) == 1 and (
             not due or (then <= due[0].windows[0][0] and self._drive.itinerary.breaks is None)
@@ -211,7 +214,7 @@ class DepartureSweep:
         return score[0] == 0 < best[0] or (not best[0] == 0 < score[0] and next(differences, 0) < 0)
 
     def _skip(self, courses: list[_Course], leaving: float, due: tuple[BreakRule, ...], best: Score) -> float:
-        """How much later a departure must be to do better. Leaving later saves no more than the pay for that time."""
+        """Return how much later a departure must be to do better. Leaving later saves at most the pay for that time."""
         kind, end, late_cost = (
             self._kind,
             min(course.clock for course in courses),
@@ -271,7 +274,7 @@ class DepartureSweep:
         return timing
 
     def _short_of(self, bend: float) -> float:
-        """Rounding must not carry a departure beyond a bend, where a window may have closed."""
+        """Return a departure at a breakpoint or just before it, since a window may have closed just after it."""
         return plain if abs((plain := round(bend, 5)) - bend) < self._near / 1e3 else bend - self._near / 100
 
 

@@ -146,13 +146,13 @@ def _lateness_in(windows: tuple[Window, ...], start: float) -> float:
 
 
 def late_costs(drive: Drive, stays: Sequence[Stay]) -> list[float]:
-    """Of as many of its stops as there are stays."""
+    """Return the cost of lateness at each stop for which a stay is given."""
     model, visits = drive.model, zip(drive.rows, stays, strict=False)
     return [model.orders.late_rates.item(row) * _lateness_in(model.windows[row], stay.start) for row, stay in visits]
 
 
 def costs_of(drive: Drive, timetable: Callable[[], Timetable]) -> Costs:
-    """The timetable is asked for only if time has a price."""
+    """Return the parts of a route's cost. The timetable is asked for only if time has a price."""
     kind, has_price = drive.kind, drive.model.orders.late_rates[drive.rows].any()
     duration = timetable().duration if kind.cost_per_time or kind.cost_per_overtime else 0.0
     paid = drive.distances if kind.leg_costs is None else next(legs(kind.leg_costs, [drive.path]))[0]
@@ -176,7 +176,7 @@ def costs_of(drive: Drive, timetable: Callable[[], Timetable]) -> Costs:
 
 
 def _slacks(drive: Drive, table: Timetable) -> Iterator[float | None]:
-    """By the true closing times, whatever the margin."""
+    """Yield each stop's slack before its true closing time, which ignores the margin."""
     for position, (row, stay) in enumerate(zip(drive.rows, table.stays, strict=True)):
         closes = closing_at(drive.model.hours_of(row), stay.start)
         ready = max([stay.arrival, *(rest.end for rest in table.breaks if rest.after == position)])

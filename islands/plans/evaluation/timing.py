@@ -43,14 +43,15 @@ class _Course(NamedTuple):
 
     @property
     def leaving(self) -> float:
-        """The first departure at which it is as brief as it can be."""
+        """Return the first departure at which this course is as brief as it can be."""
         return max(min(self.latest, self.clock - self.busy), self.earliest)
 
 
 def _unbeaten(courses: Iterable[_Course]) -> list[_Course]:
-    """Those that have the same breaks behind them differ only in when they can leave without waiting.
+    """Return the courses that no other dominates.
 
-    Where those spans overlap they merge, or there would be a course for each stop at which a break could be.
+    Courses that have taken the same breaks differ only in when they can leave without waiting. They are merged where
+    those spans overlap, or there would be a course for each stop at which a break could be taken.
     """
     kept: dict[tuple[int, float, bool], list[_Course]] = {}
     for course in sorted(courses, key=lambda course: (course.clock, course.busy, -course.latest, course.earliest)):
@@ -75,7 +76,11 @@ def _listed(rests: _Rests, leaving: float) -> tuple[Rest, ...]:
 
 
 def remaining_calls(drive: Drive) -> tuple[list[Call], list[float]]:
-    """The calls and legs that are not in the past. A vehicle that is out starts where it is, and when it left."""
+    """Return the calls and the durations of the legs that are not in the past.
+
+    For a vehicle that is under way, the first call is at its present place and lasts from its departure until it is
+    ready to go on.
+    """
     durations, commitment = [time if math.isfinite(time) else 0.0 for time in drive.durations], drive.commitment
     if commitment is None:
         return drive.calls, durations
@@ -100,7 +105,7 @@ class BreakScheduler:
                 yield _Course(course.busy + length, clock + length, latest, *course[3:])
 
     def _rested(self, course: _Course, after: int, on_arrival: bool) -> Iterator[_Course]:
-        """As it is, and after each number of further breaks."""
+        """Yield the course as it is, and then after each number of further breaks that it can take here."""
         yield course
         fixed = self._drive.itinerary.breaks
         if not course.due or (fixed is not None and fixed[-len(course.due)][0] != after):
@@ -138,7 +143,7 @@ class BreakScheduler:
         return is_too_long, duration, course.rests_at_depot, course.clock
 
     def _hopeful(self, courses: list[_Course], onward: Call | None) -> list[_Course]:
-        """Of those that have had all their breaks, the few that do best with the rest of the route."""
+        """Return the courses that still need a break, and the few others that do best on the rest of the route."""
         rested = [course for course in courses if not course.due]
         if onward is None or len(rested) <= 2 * FEW:
             return courses
@@ -166,7 +171,7 @@ class BreakScheduler:
 
 
 def _onwards(calls: Sequence[Call], durations: Sequence[float]) -> dict[int, Call]:
-    """For each call, all that follows it as one, as long as that has no choice of windows."""
+    """Return for each call all that follows it merged into one call, as long as that has no choice of windows."""
     found, opens, closes, work = {}, -math.inf, math.inf, 0.0
     for at in range(len(calls) - 1, 0, -1):
         if len(calls[at].windows) > 1:
@@ -179,7 +184,7 @@ def _onwards(calls: Sequence[Call], durations: Sequence[float]) -> dict[int, Cal
 
 
 def _first_without_needless_wait(calls: Sequence[Call], durations: Sequence[float]) -> float:
-    """It also makes no call later than it may be, or than it must be."""
+    """Return the first departure that avoids needless waiting, and makes no call late or later than it already is."""
     first, last = calls[0].windows[0]
     time, waited, slack = first + calls[0].work, 0.0, max(last - first, 0)
     for call, duration in zip(calls[1:], durations, strict=True):
@@ -192,7 +197,10 @@ def _first_without_needless_wait(calls: Sequence[Call], durations: Sequence[floa
 
 
 def timing_of(drive: Drive) -> tuple[Timing, bool]:
-    """And whether that is one which takes its breaks and is on time, where there was anything to choose."""
+    """Return a route's best timing, and whether it takes its breaks and is on time.
+
+    A route with nothing to choose counts as on time here, since the rule on windows checks it.
+    """
     calls, durations = remaining_calls(drive)
     if drive.time_varies:
         found = DepartureSweep(drive, calls, durations).best()

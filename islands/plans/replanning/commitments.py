@@ -32,7 +32,10 @@ class Committing:
     def __init__(
         self, model: Model, rows: dict[str, int], kind: int, record: RecordedRoute, now: float, *, stranded: bool
     ) -> None:
-        """`rows` has the model's rows by their ids. A `stranded` vehicle ends at its last stop."""
+        """Prepare to fix the past of one route.
+
+        `rows` has the model's rows by their ids. A `stranded` vehicle ends at its last stop.
+        """
         self._model, self._by_name, self._index, self._record, self._now = model, rows, kind, record, now
         self._is_stranded = stranded
         self._kind, self._stops = model.fleet[kind], record.stops
@@ -43,7 +46,7 @@ class Committing:
         return (row := self._rows[at]) is not None and row < self._model.depots
 
     def _progress(self) -> tuple[int, int, bool]:
-        """How many of its stops are fixed, how many have begun, and whether it has left the last."""
+        """Return how many stops are fixed, how many have begun, and whether the vehicle has left the last."""
         record, now, count = self._record, self._now, len(self._stops)
         if self._is_stranded:
             return count, count, True
@@ -62,14 +65,14 @@ class Committing:
         return np.resize(np.array(given, float), len(self._model.measures))
 
     def _source(self, at: int) -> str | None:
-        """Where a shipment's goods were to be loaded."""
+        """Return the id of the stop at which a shipment's goods were to be loaded."""
         source, row, orders = self._stops[at].pickup_at, self._rows[at], self._model.orders
         if source is msgspec.UNSET:
             source = None if row is None or orders.lead(row) == row else self._model.ids[orders.lead(row)]
         return None if source is None else spelling(source)
 
     def _loaded(self, after: int) -> dict[str, Numbers]:
-        """What it takes on at this stop, or for -1 at its start."""
+        """Return what the vehicle loads at this stop, by order. Position -1 is its start."""
         later = range(after + 1, len(self._stops))
         if after < 0 or self._is_depot(after):
             trip = range(after + 1, next(filter(self._is_depot, later), later.stop))
@@ -83,7 +86,7 @@ class Committing:
         return {name_of(self._stops[at]): self._load(self._stops[at].demand) for at in loaded}
 
     def _carried(self) -> dict[str, Numbers]:
-        """For each order, once the stops that have begun are over."""
+        """Return the load on board for each order, once the stops that have begun are over."""
         past = self._record.past
         if past and past.fixed:
             first, carried = past.begun, {spelling(goods.id): self._load(goods.demand) for goods in past.aboard}
@@ -140,7 +143,7 @@ class Committing:
                 )
 
     def _last_legs(self, at: int) -> tuple[int, Leg]:
-        """The nearest place on its route that the problem knows, and the way there from this stop."""
+        """Return the nearest place on the route that the problem still has, and the way there from this stop."""
         path, ways = [self._kind.start, *self._rows, self._kind.end], self._legs
         for known in (*range(at + 2, len(path)), *range(at, -1, -1)):
             if (row := path[known]) is not None and not (0 < known < len(path) - 1 and self._has_moved(known - 1)):
@@ -152,7 +155,7 @@ class Committing:
 
     @cached_property
     def _legs(self) -> list[Leg]:
-        """As they were planned. What a plan of an earlier release lacks, today's roads or the times tell."""
+        """Return the legs as they were planned. Today's roads or the plan's times supply any that the plan lacks."""
         record, gaps = self._record, self._record.gaps()
         known, (lengths, times) = (
             [True, *(row is not None and not self._has_moved(at) for at, row in enumerate(self._rows)), True],
@@ -174,7 +177,7 @@ class Committing:
         ]
 
     def _stand_in(self, at: int) -> tuple[int, Leg]:
-        """For a stop that is gone: the row whose roads it takes, and the way there."""
+        """Return the row whose roads stand in for those of a stop that is gone, and the way there."""
         place, travel = self._stops[at].place, self._kind.travel
         if place and travel.coordinates is not None:
             gaps = np.abs(travel.coordinates - place).max(axis=1)
@@ -183,7 +186,7 @@ class Committing:
         return self._last_legs(at)
 
     def former_stops(self) -> dict[int, FormerStop]:
-        """By position, the fixed stops that the problem no longer has."""
+        """Return the fixed stops that the problem no longer has, by their positions."""
         found, sources = {}, {self._source(at) for at in range(len(self._stops))}
         for at, stop in enumerate(self._stops[: self.fixed]):
             if self._rows[at] is None:
@@ -212,7 +215,7 @@ class Committing:
         return frozenset(row for row, held in planned if (self._model.demands[row] <= held * (1 + 1e-12)).all())
 
     def _stay(self, at: int, earliest: float) -> Stay:
-        """At a stop that has not begun, whose order may have changed."""
+        """Return the times at a stop that has not begun, and whose order may have changed."""
         stop, row, model = self._stops[at], self._rows[at], self._model
         arrival, planned = stop.arrival, Stay(stop.arrival, stop.start, stop.departure)
         if self._loading() is not None:
@@ -229,7 +232,7 @@ class Committing:
         return planned if np.allclose(planned, today, rtol=1e-13, atol=1e-9) else today
 
     def _aboard(self) -> dict[int, Numbers]:
-        """The goods that today's orders still ask for."""
+        """Return the goods on board that today's orders still ask for."""
         model, orders, done = self._model, self._model.orders, set(self._rows[: self._begun])
         aboard: dict[int, Numbers] = {}
         for name, held in self._carried().items():
@@ -244,7 +247,7 @@ class Committing:
         return aboard
 
     def commitment(self, number: int, former: dict[int, int]) -> Commitment:
-        """`former` has the new row of each position that the problem lacked."""
+        """Return the fixed part of the route. `former` has the new row of each position that the problem lacked."""
         model, orders, record, fixed, begun = self._model, self._model.orders, self._record, self.fixed, self._begun
         rows = [former[at] if row is None else row for at, row in enumerate(self._rows[:fixed])]
         carried, load = self._aboard(), self._load(self._stops[begun - 1].load if begun else record.load)

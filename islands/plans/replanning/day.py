@@ -42,7 +42,7 @@ NO_PAST = (
 
 
 def with_times(model: Model, written: list[WrittenRoute]) -> list[WrittenRoute]:
-    """A plan that has no times of its own gets those that it would have now."""
+    """Return the routes with times. A plan that has none gets those that it would have now."""
     if all("departure" in route.record or route.until is not None for route in written):
         return written
     if any(route.has_past for route in written):
@@ -84,7 +84,7 @@ class _Day:
 
 
 def _lost(model: Model, commitments: Sequence[Commitment], absences: dict[int, float]) -> dict[int, str]:
-    """The stops that depend on a pickup that has failed, or on a vehicle that is out."""
+    """Return a reason for each stop that depends on a failed pickup, or on a vehicle that is out of service."""
     orders, lost, done = model.orders, dict[int, str](), {row for commitment in commitments for row in commitment.rows}
     for commitment in commitments:
         lost |= {
@@ -113,7 +113,7 @@ def _lost(model: Model, commitments: Sequence[Commitment], absences: dict[int, f
 def under_way(
     model: Model, written: list[WrittenRoute], now: float, events: Sequence[ProgressEvent] = ()
 ) -> tuple[Model, list[WrittenRoute]]:
-    """The same problem with its past, and in its terms the routes that the vehicles are following."""
+    """Return the model with its past, and the routes that the vehicles are following in that model."""
     day = _Day(model, written, now)
     if events:
         (progress := Progress(model, day.records, now)).apply(events)
@@ -178,7 +178,7 @@ def _refuse_impossible(model: Model, commitments: Sequence[Commitment]) -> None:
 
 
 def _own_now(model: Model, written: list[WrittenRoute]) -> float | None:
-    """At which the plan was made, if that was during its day."""
+    """Return the time at which a plan was made, if that was during its day."""
     for number, route in enumerate(written, 1):
         if route.record.get("past") is not None and (past := record_of(model, number, route).past):
             return past.now
@@ -194,7 +194,10 @@ def check_plan(
     locks: Sequence[str] = (),
     change_cost: float = 0.0,
 ) -> Plan:
-    """A day that was planned again is judged with its past: its own, or for an edited table that of `initial`."""
+    """Return the evaluated plan.
+
+    A day that was planned again is judged with its past. An edited table takes that from `initial`.
+    """
     written = followed_routes(model, given, is_start=False)
     earlier = None if initial is None else followed_routes(model, initial, is_start=True)
     if (now := _own_now(model, written)) is not None:

@@ -33,7 +33,7 @@ class VehicleProgress(NamedTuple):
 
 class Progress:
     def __init__(self, model: Model, records: dict[int, RecordedRoute], now: float) -> None:
-        """`records` are by the vehicle's number, and are replaced as the events say."""
+        """Prepare to apply the day's events. `records` are by vehicle number, and the events replace them."""
         self._model, self._records, self._now, self._names = model, records, now, model.names
         self.news: dict[int, VehicleProgress] = {}
         self.absences: dict[int, float] = {}
@@ -84,7 +84,10 @@ class Progress:
         return time
 
     def _vehicles(self, event: ProgressEvent, time: float) -> list[tuple[int, int]]:
-        """On the day that the event is about. One that is out is so on all later days too."""
+        """Return the vehicle on the day that the event is about.
+
+        One that is out of service is so on all later days too.
+        """
         fleet, found = self._model.fleet, self._names.vehicles(event.vehicle)
         if not found:
             known = quoted(nearest(event.vehicle, self._names.listed()))
@@ -120,7 +123,7 @@ class Progress:
             news.reports.append(ReportedStop(name, time, event.what == FAILED, event))
 
     def _without_reported(self, record: RecordedRoute) -> RecordedRoute:
-        """Another vehicle has been to those."""
+        """Return the route without the stops that another vehicle has reported."""
         for at in reversed(range(len(record.stops))):
             if event := self._reported.get(name_of(record.stops[at])):
                 if record.past and at < record.past.begun:
@@ -137,7 +140,7 @@ class Progress:
         return max(begun, record.past.begun if record.past else 0)
 
     def _delay(self, number: int, index: int, record: RecordedRoute | None, delay: float) -> None:
-        """It is where the plan had it that long ago, and has been held up there."""
+        """Delay a vehicle. It is taken to be where the plan had it that long ago, and to have been held up there."""
         kind, since = self._model.fleet[index], self._now - delay
         if record is None or not record.stops:
             self.absences[number] = max(self._now, kind.opens) + delay
@@ -164,7 +167,7 @@ class Progress:
         record.breaks = breaks
 
     def _stranded(self, record: RecordedRoute, time: float, *, is_reported: bool) -> RecordedRoute:
-        """It ends at the last stop that it had begun."""
+        """Return the route of a vehicle that has broken down, which ends at the last stop that it had begun."""
         count = record.past.begun if is_reported and record.past else self._begun_by(record, time)
         if count == len(record.stops) and record.arrival <= time:
             return record

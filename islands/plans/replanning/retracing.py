@@ -47,7 +47,7 @@ class Retracing:
     def __init__(
         self, model: Model, index: int, planned: RecordedRoute | None, now: float, reported: Collection[str]
     ) -> None:
-        """`reported` are the stops that any vehicle has been to."""
+        """Prepare to retrace one vehicle's day. `reported` are the stops that any vehicle has been to."""
         self._model, self._kind, self._now, self._reported = model, model.fleet[index], now, reported
         self._plan = plan = planned or RecordedRoute([], now, now)
         self._rows = {spelling(name): row for row, name in enumerate(model.ids)}
@@ -67,7 +67,7 @@ class Retracing:
         return np.resize(np.array(load, float), len(self._model.measures))
 
     def _source(self, name: str) -> str | None:
-        """Of a shipment's delivery."""
+        """Return the id of the pickup that belongs to this stop, if it is a shipment's delivery."""
         row, orders = self._rows.get(name), self._model.orders
         if row is not None:
             return None if orders.lead(row) == row else spelling(self._model.ids[orders.lead(row)])
@@ -92,7 +92,7 @@ class Retracing:
         return RecordedStop(model.ids[row], 0, 0, work, model.demands[row].tolist(), pickup.tolist(), place=place)
 
     def _leg(self, at: int | None, row: int | None, *, is_known: bool) -> tuple[float, float]:
-        """To this place in the plan, or row. The plan tells what the problem no longer knows."""
+        """Return the distance and the time to the next stop. The plan supplies them if the problem no longer can."""
         here = self._rows.get(name_of(self._stops[-1])) if self._stops else self._kind.start
         if is_known and (here is not None or not self._stops):
             (distance,), (travel,) = next(legs(self._kind.travel, [[here, row]]))
@@ -106,7 +106,10 @@ class Retracing:
     def _visit(
         self, stop: RecordedStop, at: int | None, left: float | None, *, by: float = math.inf, since: float = 0
     ) -> RecordedStop:
-        """`left` is None where nobody has told. It then begins as soon as it can, between `since` and `by`."""
+        """Add a visit to the route and return it.
+
+        `left` is None if no departure was reported. The visit then begins as soon as it can, between `since` and `by`.
+        """
         name, work = name_of(stop), stop.departure - stop.start
         distance, travel = self._leg(at, self._rows.get(name), is_known=name in self._rows)
         if not self._stops and left is not None:
@@ -121,7 +124,7 @@ class Retracing:
         return self._stops[-1]
 
     def _reload(self, left: float | None, by: float = math.inf, name: str | None = None) -> None:
-        """The next that was planned, unless the depot has another name."""
+        """Add the next reload that was planned, or an unplanned one if another depot is named."""
         is_planned = bool(self._reloads) and name in (None, name_of(self._plan.stops[self._reloads[0]]))
         at = self._reloads.pop(0) if is_planned else None
         goods = self._goods.pop(0) if is_planned else {}
@@ -159,7 +162,7 @@ class Retracing:
         stop.load = self._load.tolist()
 
     def _remaining(self) -> Iterator[int]:
-        """Of the plan, in its order from the last stop on, and then those that it has passed by."""
+        """Yield the planned positions that remain: those after the last stop, and then those passed by."""
         count, first = len(self._plan.stops), (self._at or 0) + 1
         for at in (*range(first, count), *range(first)):
             name = name_of(self._plan.stops[at])
@@ -212,7 +215,10 @@ class Retracing:
             breaks.append(Break(start, self._clock, len(self._stops)))
 
     def _drive_on(self, remaining: list[int], breaks: list[Break], delay: float) -> None:
-        """It has been on its way since it left its last stop, and has rested first if the plan had it do so."""
+        """Add the remaining stops.
+
+        The vehicle has been driving since it left its last stop, and has rested first if the plan had it do so.
+        """
         due = self._due_breaks()[len(breaks) : len(breaks) + 1]
         for rest, rule in zip(self._plan.breaks[len(breaks) :], due, strict=False):
             if self._stops and rest.after == remaining[0] and rule.windows[0][0] <= self._clock <= rule.windows[-1][1]:

@@ -38,7 +38,7 @@ def placings_of(plan: Plan) -> Placings:
 
 
 def written_placings(model: Model, written: Sequence[WrittenRoute]) -> Placings:
-    """With the times that the plan has, or else those that it would have today."""
+    """Return each stop's vehicle and time. A plan that has no times gets those that it would have today."""
     written = [route for route in written if route.until is None]
     routes, depots, found = (
         to_routes(model, written)[0],

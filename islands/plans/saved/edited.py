@@ -19,7 +19,10 @@ from islands.plans.moments import read_moment
 
 
 def _renumbered(rows: list[VisitRow]) -> list[VisitRow]:
-    """Of two with one position, the one that was given it takes the other's place."""
+    """Return the rows sorted by position.
+
+    If two have one position, the one that was changed takes the other's place.
+    """
     keys = [
         (position_of(row), 0 if position_of(row) == at else -1 if (position_of(row) or 0) < at else 1)
         for at, row in enumerate(rows, 1)
@@ -43,9 +46,10 @@ class _Reading:
         return None
 
     def _in_order(self, rows: list[VisitRow], count: float | None) -> list[VisitRow]:
-        """The times still show the old order, so they tell whether the rows have moved or their positions changed.
+        """Return the rows in the order that the user means.
 
-        `count` is the number of rows that it had, if rows may have come from other routes unseen.
+        The times still show the old order, so they tell whether the rows have moved or their positions have changed.
+        `count` is the number of rows that the route had, if rows may have come unnoticed from other routes.
         """
         positions, times = list(map(position_of, rows)), list(map(self._time, rows))
         if rises(positions) or None in positions or count not in (None, len(rows)):
@@ -62,7 +66,7 @@ class _Reading:
         )
 
     def _stops(self, rows: list[VisitRow]) -> list[str]:
-        """A depot at either end is the route's start or end."""
+        """Return the ids of a route's stops. A depot at either end is the route's start or end, and is left out."""
         ids = [(self._padded.get(spelling(row.id), row.id), row.kind) for row in rows if row.id]
         ids = [(name, kind) for name, kind in ids if kind not in ("start", "end", "break")]
         customers = [at for at, (name, _) in enumerate(ids) if spelling(name) not in self._depots]

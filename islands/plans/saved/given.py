@@ -65,7 +65,7 @@ def followed_routes(model: Model, given: GivenPlan, *, is_start: bool) -> list[W
 
 
 def absences_of(model: Model) -> list[dict[str, Any]]:
-    """The vehicles that are late to start or out for good, as a saved plan has them."""
+    """Return the vehicles that start late or are out of service, in the form that a saved plan has."""
     names, calendar, found = model.names, model.calendar, []
     for number, until in model.dispatch.absences.items():
         kind = model.fleet[index := names.kind_of(number) or 0]
@@ -83,14 +83,14 @@ def absences_of(model: Model) -> list[dict[str, Any]]:
 
 
 def _are_ids(model: Model, stops: list[Id]) -> bool:
-    """Numbers are rows, unless they can only be ids."""
+    """Return whether the stops are given by id. Numbers are rows, unless they can only be ids."""
     if any(isinstance(stop, str) for stop in stops):
         return True
     return not set(stops) <= set(range(model.size)) and set(map(spelling, stops)) <= set(map(spelling, model.ids))
 
 
 def _drop_depots(model: Model, route: WrittenRoute) -> None:
-    """If it is written from its vehicle's start to its end."""
+    """Remove the depots from a route that is written from its vehicle's start to its end."""
     kind, names = (
         model.fleet[vehicle_of(model, model.names, route)[0] or 0],
         model.ids if route.by_id else range(model.size),
@@ -173,13 +173,13 @@ def check_written(model: Model, written: list[WrittenRoute]) -> Plan:
 
 
 def rows_by_name(model: Model, *, by_id: bool) -> dict[str, int]:
-    """A depot counts only where a route may call at one."""
+    """Return the row of each name that a route may list. Depots are included only if a route may call at one."""
     first = 0 if model.past or any(kind.reload for kind in model.kinds) else model.depots
     return {spelling(model.ids[row] if by_id else row): row for row in range(first, model.size)}
 
 
 def _with_vehicles(model: Model, written: list[WrittenRoute]) -> tuple[list[Itinerary | None], list[int | None]]:
-    """None for a route whose vehicle is unknown. And the numbers that the routes claim."""
+    """Return an empty itinerary for each route, or None if its vehicle is unknown, and the numbers that they claim."""
     names = model.names
     said = [vehicle_of(model, names, route) for route in written]
     numbers = [route.number for route in written if not route.by_id]
@@ -190,7 +190,7 @@ def _with_vehicles(model: Model, written: list[WrittenRoute]) -> tuple[list[Itin
 
 
 def to_routes(model: Model, written: list[WrittenRoute]) -> tuple[list[Itinerary], list[Violation]]:
-    """One for each written route, and a violation for each stop or vehicle that the model does not have."""
+    """Return an itinerary for each written route, and a violation for each stop or vehicle that the model lacks."""
     written = [route for route in written if route.until is None]
     names = {by_id: rows_by_name(model, by_id=by_id) for by_id in {route.by_id for route in written}}
     routes, unknown, taken = [], [], set[int | None]()
@@ -219,7 +219,7 @@ def to_routes(model: Model, written: list[WrittenRoute]) -> tuple[list[Itinerary
 
 
 def starting_routes(model: Model, written: list[WrittenRoute]) -> tuple[Routes, int]:
-    """The plan with each order at most once and whole, and how many visits that leaves out."""
+    """Return the routes with each order whole and at most once, and how many visits that leaves out."""
     routes, orders, served, kept = to_routes(model, written)[0], model.orders, set[int](), []
     order_of = {lead: leads[0] for leads in orders.options for lead in leads}
     for route in routes:

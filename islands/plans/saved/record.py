@@ -56,7 +56,7 @@ class RecordedRoute(msgspec.Struct):
     departure_time: str = ""  # where earlier releases have the date
 
     def gaps(self) -> list[float]:
-        """The time on each leg, without the breaks that are taken before it."""
+        """Return the time on each leg, without the breaks that are taken before it."""
         left = [self.departure, *(stop.departure for stop in self.stops)]
         return [
             arrival - max([left[at], *(rest.end for rest in self.breaks if rest.after == at and rest.end <= arrival)])
@@ -65,7 +65,7 @@ class RecordedRoute(msgspec.Struct):
 
 
 def record_of(model: Model, number: int, route: WrittenRoute) -> RecordedRoute:
-    """With its times counted from the model's first day."""
+    """Return a saved route's record, with its times counted from the model's first day."""
     try:
         record = msgspec.convert(route.record, RecordedRoute)
     except msgspec.ValidationError as error:
@@ -81,7 +81,7 @@ def record_of(model: Model, number: int, route: WrittenRoute) -> RecordedRoute:
 
 
 def _days_later(model: Model, record: RecordedRoute) -> int:
-    """By how much the plan's first day lies after the model's."""
+    """Return how many days the plan's first day lies after the model's."""
     calendar, day = model.calendar, record.date and record.date.toordinal()
     with contextlib.suppress(ValueError):
         dated = split_date(record.departure_time, calendar.day_first is not False)

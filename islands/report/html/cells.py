@@ -21,7 +21,7 @@ Detail = tuple[str, list[tuple[str, str | None]]]  # a title, and pieces of text
 
 
 def rounded(value: float) -> str:
-    """For a table that is read at a glance."""
+    """Return a number with few digits, for a table that is read at a glance."""
     return f"{value:.1f}" if abs(value) >= 1 or value == 0 else f"{value:.3g}"
 
 
@@ -38,7 +38,10 @@ class Cells:
         self._model = model
 
     def _minute(self, time: float) -> int:
-        """The one that has begun, so that no stop looks later than it is. Other outputs count in whole seconds."""
+        """Return the minute that has begun, so that no stop looks later than it is.
+
+        Other outputs count whole seconds.
+        """
         return round(time / self._model.minute * 60) // 60
 
     def moment(self, time: float | None) -> str:
@@ -63,7 +66,7 @@ class Cells:
         return self._model.minute if self._model.clock_times else 1
 
     def lateness(self, time: float) -> str:
-        """Rounded up, so that none looks like none."""
+        """Return a lateness as text. It is rounded up, so that it never looks like zero."""
         return f"{math.ceil(time / self._unit - 1e-6)} min late" if self._model.clock_times else f"{rounded(time)} late"
 
     def load(self, load: Load, *, units: bool = False) -> str:

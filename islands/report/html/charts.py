@@ -26,7 +26,7 @@ class Timeline:
         return round(min(max((time - self._first) / (self._last - self._first), 0), 1) * SIZE, 1)
 
     def paths(self, index: int) -> dict[str, str]:
-        """By what the vehicle does, in the order in which to draw them."""
+        """Return a route's SVG paths by what the vehicle does, in the order in which to draw them."""
         paths = dict.fromkeys((*scene.KEY, "broken"), "")
         for span in scene.busy_hours(self._plan, index, (self._first, self._last)):
             left, right = map(self._across, span)

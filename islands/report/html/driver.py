@@ -27,7 +27,7 @@ class DriverEntry(NamedTuple):
 
 
 def loadings(drive: Drive, route: Route) -> dict[int, list[float]]:
-    """What it takes on at its start and at each reload, by their positions."""
+    """Return what a vehicle loads at its start and at each reload, by their positions."""
     depots, loads, last = drive.model.depots, {0: np.ravel(route.load)}, 0
     aboard = drive.commitment.aboard if drive.commitment else frozenset()
     begun = drive.commitment.facts.begun if drive.commitment else 0
@@ -40,19 +40,19 @@ def loadings(drive: Drive, route: Route) -> dict[int, list[float]]:
 
 
 def day_load(drive: Drive, route: Route) -> list[float]:
-    """Of all its trips."""
+    """Return the total load of all of a route's trips."""
     return [math.fsum(amounts) for amounts in zip(*loadings(drive, route).values(), strict=True)]
 
 
 def fill(drive: Drive, route: Route) -> float | None:
-    """The share of its capacity that it uses at its fullest, in the tightest measure."""
+    """Return the share of its capacity that a route uses at its fullest, in the tightest measure."""
     loads = np.reshape([route.load, *(stop.load for stop in route.stops)], (len(route.stops) + 1, -1))
     peaks = zip(loads.max(axis=0).tolist(), drive.kind.capacity, strict=True)
     return max((peak / most for peak, most in peaks if 0 < most < math.inf), default=None)
 
 
 def _rest(drive: Drive, route: Route, line: Line, after: int, left: float) -> DriverEntry:
-    """It has made so many stops, and could go on from the last at `left`."""
+    """Return the entry for a break that comes `after` so many stops, the last of which could be left at `left`."""
     assert line.start is not None and line.departure is not None
     here, there = drive.path[after : after + 2]
     has_stop = after < len(route.stops)

@@ -55,7 +55,7 @@ class Map:
         return "".join(f"M{' '.join(f'{x},{y}' for (x, y), _ in groupby(self._placed(line)))}" for line in lines)
 
     def outline(self, index: int) -> str:
-        """Through so few of a route's customers that a browser can draw all routes."""
+        """Return a line through so few of a route's customers that a browser can draw all routes."""
         rows, step = self._plan.drives[index].customers, math.ceil(len(self._points) / MOST_POINTS)
         return self.lines([self._points[rows[:-1:step] + rows[-1:]]])
 

@@ -53,7 +53,7 @@ class Shown(NamedTuple):
 
 @cache
 def templates(*packages: str) -> jinja2.Environment:
-    """From the folder `assets` of this package and of those."""
+    """Return the templates in the folder `assets` of this package and of the given ones."""
     loader = jinja2.ChoiceLoader([jinja2.PackageLoader(package, "assets") for package in (*packages, "islands.report")])
     pages = jinja2.Environment(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -70,7 +70,10 @@ def key_of(*facts: object) -> str:
 
 
 def _shown(plan: Plan, problem: str) -> list[Shown]:
-    """A vehicle keeps its colour from plan to plan, unless two of a few would then share one."""
+    """Return the routes as the page shows them.
+
+    A vehicle keeps its colour from plan to plan, unless two of a few routes would then share one.
+    """
     shades = [number - 1 for number in plan.numbers]
     if len({scene.colour(shade) for shade in shades}) < len(shades) <= len(scene.COLOURS):
         shades = list(range(len(shades)))
@@ -85,7 +88,7 @@ def _shown(plan: Plan, problem: str) -> list[Shown]:
 
 
 def _places(plan: Plan, drawing: Map | None, rows: Sequence[int]) -> list[list[Any]]:
-    """For the search and the labels: each stop's row, id and details, and where it is."""
+    """Return each stop's row, id, details and position, for the page's search and labels."""
     model, points = plan.model, drawing.places(rows) if drawing else [[]] * len(rows)
     return [
         [row, printable(model.ids[row]), " ".join(cells[row] for cells in model.details.values()), *point]

@@ -15,7 +15,10 @@ def _digits(text: str) -> str:
 
 
 def _numbers(run: str) -> Iterator[tuple[str, str | None]]:
-    """A run of digits is cut where both sides could be a number. If there are rival places, it gets no link."""
+    """Yield the phone numbers in a run of digits, each with its link.
+
+    The run is cut where both sides could be a number. If there are several such places, it gets no link.
+    """
     least = LEAST_ABROAD if run.lstrip("(").startswith(("+", "00")) else LEAST_LOCAL
     cuts = [
         gap
@@ -34,7 +37,7 @@ def _numbers(run: str) -> Iterator[tuple[str, str | None]]:
 
 
 def linked(title: str, text: str) -> Iterator[tuple[str, str | None]]:
-    """The text in pieces, each with its link if it is a number to call."""
+    """Yield the text in pieces, each with its link if it is a number to call."""
     done = 0
     for run in RUN.finditer(text) if TITLES.search(title) else ():
         yield text[done : run.start()], None

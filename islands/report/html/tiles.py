@@ -18,7 +18,7 @@ class MapTiles(NamedTuple):
 
 
 def tiles_of(url: str | None, credit: str | None) -> MapTiles | None:
-    """No message repeats the address, which may hold a key."""
+    """Return the map tiles for an address. No message repeats the address, since it may hold a key."""
     if url is None:
         return None
     parts = ADDRESS.fullmatch(url := url.strip().replace("{s}", "a").replace("{r}", ""))

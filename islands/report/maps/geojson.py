@@ -22,7 +22,10 @@ def _points(model: Model, coordinates: Numbers) -> list[Point]:
 
 
 def _line(model: Model, points: list[Point]) -> tuple[str, object]:
-    """Cut where it crosses the date line, or a map would draw it round the world."""
+    """Return a line's GeoJSON type and coordinates.
+
+    It is cut at the date line, or a map would draw it round the world.
+    """
     pieces = [points[:1]]
     for (east, north), after in pairwise(points):
         if model.geographic and abs(after[0] - east) > 180:

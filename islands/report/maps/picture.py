@@ -99,7 +99,7 @@ def _draw_map(plan: Plan, points: Numbers, axes: Axes) -> None:
 
 
 def _list_routes(plan: Plan, axes: Axes) -> None:
-    """Who drives what, from where, at what cost. Of a large plan, each kind of vehicle."""
+    """Add a legend of who drives what, from where and at what cost. A large plan lists each vehicle type instead."""
     few = plan.vehicles <= MOST_LISTED
     labels = (
         [f"{summary.date_of(plan, index)} {summary.route_line(plan, index)}".lstrip() for index in range(plan.vehicles)]
@@ -114,7 +114,7 @@ def _list_routes(plan: Plan, axes: Axes) -> None:
 
 
 def _name_stops(names: list[str], points: Numbers, axes: Axes, depots: int) -> None:
-    """Each name goes to the first side of its stop where it covers no other, if there is one."""
+    """Label each stop on the first side where the name covers no other, if there is one."""
     room = 0.85 * np.array(axes.bbox.size) * 72 / axes.figure.dpi  # in typographic points
     extent = np.ptp(points, axis=0)
     places = points / ((extent / room).max() or 1)
@@ -133,7 +133,7 @@ def _name_stops(names: list[str], points: Numbers, axes: Axes, depots: int) -> N
 
 
 def _draw_timeline(plan: Plan, axes: Axes) -> None:
-    """Each route is a staircase, with a step for each stop."""
+    """Draw each route as a staircase, with a step for each stop."""
     first, last = scene.working_hours(plan)
     faults, least = scene.faults(plan), (last - first) / 300
     boxes, colours = [], []
@@ -175,7 +175,7 @@ def saved(figure: Figure, kind: str) -> bytes:
 
 
 def picture_file(plan: Plan, kind: str) -> bytes:
-    """Without pyplot, so that it needs no screen and works in any thread."""
+    """Return the plan's picture. It avoids pyplot, so it needs no screen and works in any thread."""
     figure = Figure(figsize=INCHES, layout="constrained")
     draw(plan, figure.add_subplot())
     return saved(figure, kind)

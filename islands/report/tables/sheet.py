@@ -19,7 +19,7 @@ PER_MINUTE = {"seconds": 60, "milliseconds": 60_000}
 
 
 def spreadsheet_text(text: Id) -> str:
-    """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
+    """Return text for a cell. A leading apostrophe keeps a spreadsheet from running it as a formula."""
     risky = isinstance(text, str) and re.match(r"\s*[=+\-@]|[\t\r\n]", text)
     return f"'{text}" if risky else str(text)
 
@@ -29,7 +29,7 @@ def _is_unix(model: Model) -> bool:
 
 
 def _as_typed(model: Model, visit: Visit) -> Visit:
-    """Unix times stay numbers, and get a date beside them."""
+    """Return a visit with its times in the user's form. Unix times stay numbers, and get a date beside them."""
     if not model.clock_times:
         return visit
     times = {name: visit[name] for name in TIMES if visit.get(name) is not None}

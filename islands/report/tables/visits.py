@@ -66,12 +66,12 @@ def _apart(model: Model, titles: Iterable[str], mark: str, taken: Iterable[str] 
 
 
 def detail_titles(model: Model) -> list[str]:
-    """The user's, kept apart from ours."""
+    """Return the titles of the stops' details, changed where they would clash with ours."""
     return _apart(model, model.details, "given")
 
 
 def vehicle_titles(model: Model) -> dict[str, str]:
-    """The same for the fleet's details, by what the fleet calls them."""
+    """Return the output titles of the fleet's details, by what the fleet calls them."""
     given = dict.fromkeys(title for kind in model.kinds for title in kind.details)
     return dict(zip(given, _apart(model, given, "vehicle", detail_titles(model)), strict=True))
 

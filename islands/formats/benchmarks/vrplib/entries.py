@@ -110,7 +110,10 @@ def numbered_rows(
 
 
 def listed_nodes(text: Text, entry: Entry, size: int, first: int) -> Iterator[tuple[int, int, list[int]]]:
-    """For rows of a vehicle or a group and then nodes: the line, that number, and the nodes counted from 0."""
+    """Yield the line, the leading number and the nodes of each row that lists nodes for a vehicle or a group.
+
+    The nodes are counted from 0.
+    """
     for number, line in entry.rows:
         row = numbers_on_line(text, number, words_of(line))
         row = row[:-1] if len(row) and row[-1] == -1 else row

@@ -148,7 +148,7 @@ def _rounding(text: Text, entries: dict[str, Entry], kind: str, family: str) -> 
 
 
 def _first_node(entries: dict[str, Entry]) -> int:
-    """Most files count from 1, and a few from 0."""
+    """Return the number of the first node. Most files count from 1, and a few from 0."""
     rows = next((entries[name].rows for name in NODE_SECTIONS if name in entries), [])
     return 0 if any(words_of(line)[:1] == ["0"] for _, line in rows) else 1
 

@@ -35,7 +35,7 @@ LISTS = {
 
 
 def read_vehicles(text: Text, entries: dict[str, Entry], findings: Findings, size: int, first: int) -> None:
-    """Leave a plain fleet as `capacity` and `vehicles`."""
+    """Read the file's vehicles. A fleet with no further rules is left as `capacity` and `vehicles`."""
     data, usual = findings.data, _usual_vehicle(text, entries, findings.data)
     listed = [name for name in (*COLUMNS, *LISTS) if name in entries]
     if not listed:

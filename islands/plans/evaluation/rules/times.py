@@ -14,7 +14,7 @@ from islands.plans.evaluation.violation import Violation
 
 
 def late(drive: Drive, position: int, time: float, closes: float, by: float) -> Violation:
-    """`position` is the call's, from 0 for the start."""
+    """Return the violation for a late call. Positions count from 0 at the route's start."""
     model, row, number = drive.model, drive.path[position], drive.number
     place = "its end" if row is None else "the depot" if row == 0 and model.depots == 1 else quoted(model.ids[row])
     action, ending = "reaches", closer(model, row)
@@ -57,7 +57,7 @@ def windows(drive: Drive) -> Iterator[Violation]:
 
 
 def late_breaks(drive: Drive, table: Timetable) -> Iterator[Violation]:
-    """Of a day under way, where a delay can push one out of its window."""
+    """Yield a violation for each break that begins after its window, as a delay during the day can cause."""
     model = drive.model
     for rest, rule in zip(table.breaks, due_breaks(drive.kind, table.departure, table.breaks), strict=False):
         if (by := rest.start - (closes := rule.windows[-1][1])) > 100 * tolerance(closes, 1):
@@ -66,7 +66,7 @@ def late_breaks(drive: Drive, table: Timetable) -> Iterator[Violation]:
 
 
 def missed_breaks(drive: Drive, table: Timetable) -> Iterator[Violation]:
-    """Report a break that is due and not in the timetable, or a long route that has none."""
+    """Yield a violation for a break that is due and not in the timetable, or for a long route that has none."""
     model, kind = drive.model, drive.kind
     if kind.rests_on_road or (drive.commitment and drive.commitment.stranded):
         return
