@@ -115,7 +115,7 @@ def _take_routes(annealer: Annealer, solution: Solution, load_weight: float, war
 
 @entry
 def begin_part(annealer: Annealer, solution: Solution, load_weight: float, warp_weight: float) -> None:
-    """Starts from the solution, with its customers in focus. Those that it lacks are left out throughout."""
+    """Start from a solution, with its customers in focus. Customers that it lacks stay out throughout."""
     draft = annealer.draft
     _take_routes(annealer, solution, load_weight, warp_weight)
     annealer.focus_count = 0
@@ -138,7 +138,7 @@ def _insert_enlisted(annealer: Annealer) -> None:
 
 @entry
 def begin(annealer: Annealer, solution: Solution, load_weight: float, warp_weight: float) -> None:
-    """Starts from the solution after inserting any customers that it lacks, with all in focus."""
+    """Start from a solution, after inserting any customers that it lacks. All customers are in focus."""
     draft, instance = annealer.draft, annealer.draft.instance
     _take_routes(annealer, solution, load_weight, warp_weight)
     if FULL:
@@ -157,7 +157,7 @@ def begin(annealer: Annealer, solution: Solution, load_weight: float, warp_weigh
 
 @kernel
 def _vary_the_rest(annealer: Annealer, centre: int) -> None:
-    """What removing strings and inserting them again would never change."""
+    """Make the changes that removing strings and inserting them again would never make."""
     draft, rng, rules = annealer.draft, annealer.rng, annealer.draft.instance.rules
     allowance = TAIL_ALLOWANCE * annealer.unit
     if rules.has_bundles:
@@ -221,7 +221,7 @@ def anneal(annealer: Annealer, steps: int, hottest: float, coldest: float) -> No
 
 @entry
 def outcome(annealer: Annealer, solution: Solution) -> None:
-    """Writes the best feasible solution since `begin`, or else the current one."""
+    """Write the best feasible solution since `begin` to `solution`, or else the current one."""
     draft, found = annealer.draft, annealer.history.best_cost < NEVER
     places = annealer.history.best_places if found else draft.tried.place
     clear(solution)

@@ -15,7 +15,10 @@ FEW_ROUTES = 3  # it is as quick to price so few as to choose among them
 
 @inline
 def list_route(placer: Placer, route: DraftRoute, count: int) -> int:
-    """Unless it is listed already, with no branch to mispredict."""
+    """Add a route to the candidates unless it is listed already, and return their number.
+
+    It is written without a branch, which the processor would often mispredict.
+    """
     placer.candidates[count] = route.number
     count += route.listed != placer.insertions
     route.listed = placer.insertions
@@ -41,7 +44,7 @@ def list_near_routes(draft: Draft, placer: Placer, lead: int) -> int:
 
 @kernel
 def route_of_bundle(draft: Draft, place: int) -> int:
-    """The route that has another of its bundle, or -1."""
+    """Return the route that has another stop of this one's bundle, or -1."""
     siblings, sibling = draft.instance.rules.siblings, draft.instance.rules.siblings[place]
     while sibling != place and draft.route_of[sibling] == draft.instance.vehicles:
         sibling = siblings[sibling]
@@ -50,7 +53,7 @@ def route_of_bundle(draft: Draft, place: int) -> int:
 
 @kernel
 def _add_usual_routes(draft: Draft, placer: Placer, lead: int, count: int) -> int:
-    """However far away, if every listed one would be a change."""
+    """Add the order's usual routes, however far away, if every listed route would be a change. Return the count."""
     for index in range(count):
         if not is_change(draft.instance, draft.routes[placer.candidates[index]].kind, lead):
             return count
@@ -63,7 +66,10 @@ def _add_usual_routes(draft: Draft, placer: Placer, lead: int, count: int) -> in
 
 @inline
 def list_usable_routes(draft: Draft, placer: Placer, lead: int) -> int:
-    """The near ones that are in use and may serve it, or all in use if there are none. For the full build."""
+    """List the nearby routes in use that may serve this order, and return their number.
+
+    If there are none, all routes in use are listed. This is for the full build.
+    """
     count = 0
     if draft.instance.rules.has_bundles and route_of_bundle(draft, lead) >= 0:
         placer.candidates[0] = route_of_bundle(draft, lead)
@@ -82,7 +88,7 @@ def list_usable_routes(draft: Draft, placer: Placer, lead: int) -> int:
 
 @inline
 def list_stretches(placer: Placer, route: DraftRoute, bound: float, count: int) -> int:
-    """The slots at which the route's sets of lanes begin, unless its base price reaches the bound."""
+    """List the first slot of each block of insertion positions, unless the route's base price reaches the bound."""
     placer.stretches[count] = route.first
     count += route.base_price < bound
     if route.size >= GAPS and route.base_price < bound:

@@ -33,7 +33,7 @@ class Cooling:
         return done >= TIGHTENING
 
     def run(self, hottest: float, end: float, span: tuple[float, float] = (0.0, 1.0)) -> Iterator[None]:
-        """Goes on from where the annealer is, until the progress is `end`. It does that `span` of the whole cooling."""
+        """Anneal from the present solution until the progress is `end`, covering this `span` of the whole cooling."""
         annealer, rules, start, (done, last) = self._annealer, self.rules, self._progress(), span
         draft, penalties = annealer.draft, annealer.draft.penalties
         highest, demands = penalties.highest_warp, draft.instance.demand.values[draft.instance.depots :]
@@ -59,7 +59,11 @@ class Cooling:
             yield from self.repair()
 
     def _soften_limits(self, temperature: float) -> None:
-        """Where most routes are at their limit, its penalty is a second price on distance: to raise it is to cool."""
+        """Cap the penalty for time warp by the temperature.
+
+        Where most routes are at their limit, that penalty is a second price on distance, so raising it acts like
+        cooling.
+        """
         draft, penalties, cold = self._annealer.draft, self._annealer.draft.penalties, math.log(WARM / temperature)
         cap = WARM_CAP * draft.instance.cost_per_time * math.exp(cold + STEEPENING * max(cold, 0) ** 2)
         penalties.highest_warp = min(max(cap, penalties.lowest_warp), penalties.highest_warp)

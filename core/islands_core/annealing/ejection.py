@@ -55,7 +55,7 @@ def _excess_without(draft: Draft, route: DraftRoute, slot: int) -> int:
 
 @inline
 def _warp_without(draft: Draft, route: DraftRoute, slot: int, late_before: int, length: int, travel: int) -> int:
-    """`length` and `travel` are of the leg that would take the visit's place."""
+    """Return the route's time warp without this visit. `length` and `travel` are of the leg that would replace it."""
     slots = draft.tried
     if not FULL:
         return late_before + max(slots.departure[slot - 1] + travel - slots.latest[slot + 1], 0)
@@ -71,7 +71,7 @@ def _warp_without(draft: Draft, route: DraftRoute, slot: int, late_before: int, 
 
 @inline
 def _price_elsewhere(draft: Draft, ejection: Ejection, route: DraftRoute, place: int) -> float:
-    """A guess, from the routes of its closest neighbours."""
+    """Estimate what a customer would cost on another route, from the routes of its closest neighbours."""
     instance, least = draft.instance, INFINITY
     for rank in range(min(REACH, instance.neighbour_count)):
         near = neighbour(instance, place, rank)
@@ -92,7 +92,7 @@ def _price_elsewhere(draft: Draft, ejection: Ejection, route: DraftRoute, place:
 
 @kernel
 def _choose(draft: Draft, ejection: Ejection, route: DraftRoute, newcomer: int) -> int:
-    """The slot of a customer whose leaving would at least halve the route's penalty, or -1."""
+    """Return the slot of a customer whose removal would at least halve the route's penalty, or -1."""
     slots, penalty = draft.tried, route.load_weight * _excess(draft, route) + route.warp_weight * route.time_warp
     least, chosen, late_before, rate = INFINITY, -1, 0, route.kind.overall_rate if FULL else 1.0
     for slot in range(route.first + 1, route.first + route.size + 1):
@@ -119,7 +119,10 @@ def _choose(draft: Draft, ejection: Ejection, route: DraftRoute, newcomer: int) 
 
 @inline
 def eject(draft: Draft, ejection: Ejection, route: DraftRoute, newcomer: int, fitted: bool, on_time: bool) -> bool:
-    """Tells whether one left. `fitted` and `on_time` tell which rules the route had kept until the newcomer came."""
+    """Eject a customer to make room for the newcomer, and return whether one left.
+
+    `fitted` and `on_time` say which rules the route had kept until the newcomer came.
+    """
     penalties, warp = draft.penalties, route.time_warp
     if ejection.left == 0:
         return False

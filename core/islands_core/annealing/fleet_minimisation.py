@@ -54,7 +54,7 @@ def _step(annealer: Annealer) -> None:
 
 @entry
 def fit_absentees(annealer: Annealer, steps: int) -> bool:
-    """Stops as soon as nobody is out, and tells whether that is so."""
+    """Ruin and recreate until no order is unassigned or the steps are used up. Return whether all are assigned."""
     out = annealer.placer.absentees
     out.allowed = True
     for _ in range(steps):
@@ -66,7 +66,10 @@ def fit_absentees(annealer: Annealer, steps: int) -> bool:
 
 @inline
 def _smaller_customer(annealer: Annealer, absentee: int) -> int:
-    """One whose leaving would make room for it, and if possible a close one that is much smaller. Or 0."""
+    """Return a customer whose removal would make room for the unassigned one, or 0.
+
+    Close and small ones are preferred.
+    """
     draft, instance, need, least, found = (
         annealer.draft,
         annealer.draft.instance,
@@ -109,9 +112,9 @@ def _trade(annealer: Annealer, index: int, place: int) -> bool:
 
 @entry
 def trade_down(annealer: Annealer, steps: int) -> bool:
-    """Lets absentees take the places of smaller customers anywhere. Tells whether any has. For the plain build.
+    """Let unassigned customers replace smaller ones anywhere, and return whether any has. This is for the plain build.
 
-    The room in a large fleet that is nearly full lies in crumbs all over, which no ruin would gather.
+    In a large fleet that is nearly full, the spare capacity is scattered in small amounts, which no ruin would gather.
     """
     out, gained = annealer.placer.absentees, False
     out.allowed = annealer.placer.order.as_listed = True
@@ -126,7 +129,7 @@ def trade_down(annealer: Annealer, steps: int) -> bool:
 
 @entry
 def focus_on_broken(annealer: Annealer) -> None:
-    """On the customers of the routes that break a rule. If there are none, the focus stays."""
+    """Focus on the customers of the routes that break a rule. If there are none, the focus stays as it is."""
     draft, count = annealer.draft, 0
     for place in range(draft.instance.depots, draft.instance.size):
         route = draft.routes[draft.route_of[place]]

@@ -87,7 +87,11 @@ class Placer(Struct):
 
 
 def _reach(instance: Instance) -> Singles:
-    """Further where few neighbours are on a route that could serve it. Ends and alternatives share the looking."""
+    """Return how far each order looks for routes.
+
+    It looks further where few neighbours are on a route that could serve it. A shipment's ends and a group's
+    alternatives share the looking.
+    """
     rules, terms = instance.rules, instance.rules.terms
     usable = rules.allowed.values.reshape(-1, instance.size).astype(bool).mean(axis=0) if rules.restricted else 1.0
     usable *= min(rules.usual_visits / (instance.size - instance.depots), 1.0) / (1 + rules.has_optional)
@@ -133,7 +137,7 @@ def fill(
 def add_offer(
     draft: Draft, placer: Placer, price: float, route: DraftRoute, lead: int, place: int, gap: int, second: int, at: int
 ) -> None:
-    """Its price must be below `placer.cutoff`."""
+    """Add a candidate insertion, whose price must be below `placer.cutoff`."""
     if not draft.instance.rules.needs_exact:
         fill(placer.best, price, route, lead, place, gap, second, at)
         placer.cutoff = price
@@ -154,7 +158,7 @@ def _lane_of(prices: Lanes, price: float) -> int:
 
 @inline
 def take_if_cheapest(placer: Placer, prices: Lanes, route: DraftRoute, place: int, gap: int) -> None:
-    """For prices that need no confirming, while the list is empty."""
+    """Take the cheapest of these insertions if it is the best so far. The prices must be exact, and the list empty."""
     prices = within_route(route, gap, prices)
     price = lowest(prices)
     if price < placer.cutoff:
@@ -166,7 +170,7 @@ def take_if_cheapest(placer: Placer, prices: Lanes, route: DraftRoute, place: in
 def add_offers(
     draft: Draft, placer: Placer, prices: Lanes, route: DraftRoute, lead: int, place: int, gap: int, second: int
 ) -> None:
-    """Those that make the list, of the gaps from this one on."""
+    """Add those of the insertions from this gap on that are cheap enough for the list."""
     prices = within_route(route, gap, prices)
     price = lowest(prices)
     while price < placer.cutoff:
@@ -185,7 +189,7 @@ def worth(draft: Draft, lead: int) -> float:
 
 @kernel
 def _confirm(draft: Draft, placer: Placer) -> None:
-    """From the cheapest on. An estimate is seldom above the true price."""
+    """Price the listed insertions exactly, starting with the cheapest. An estimate is seldom above the true price."""
     for _ in range(placer.count):
         offer = placer.offers[0]
         for index in range(1, placer.count):
@@ -205,7 +209,7 @@ def _confirm(draft: Draft, placer: Placer) -> None:
 
 @inline
 def confirm_offers(draft: Draft, placer: Placer) -> None:
-    """Empties the list. An offer that is truly better replaces `placer.best`."""
+    """Empty the list of insertions. One whose exact price is better replaces `placer.best`."""
     if placer.count > 0:
         _confirm(draft, placer)
         placer.count, placer.cutoff = 0, placer.best.price
@@ -216,7 +220,7 @@ def confirm_offers(draft: Draft, placer: Placer) -> None:
 
 @inline
 def take_offer(draft: Draft, placer: Placer, offer: Offer) -> bool:
-    """Fails if there are no more slots."""
+    """Make an insertion, and return False if there are no more slots for it."""
     route, visits = offer.route, 1 + (FULL and offer.second >= 0)
     if route.size + visits > route.room and not make_room(draft, route, route.size + visits):
         return False

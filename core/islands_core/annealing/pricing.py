@@ -17,13 +17,13 @@ BLINKS = 1024
 
 @inline
 def within_route(route: DraftRoute, gap: int, prices: Lanes) -> Lanes:
-    """Bars the lanes that lie beyond its end, when the first is this gap."""
+    """Return the prices with the lanes beyond the route's end barred. The first lane is this gap."""
     return where_less(counting(), min(route.size + 1 - gap, GAPS), prices, 2 * BARRED)
 
 
 @inline
 def added_warp(draft: Draft, site: Site, service: int, slot: int, there: Lanes, onward: Lanes) -> Lanes:
-    """By the windows alone."""
+    """Return the time warp that each insertion adds, by the windows alone."""
     departure, latest = load(draft.tried.departure, slot), load(draft.tried.latest, slot + 1) * LENIENCE
     arrival = departure + there
     late = larger(arrival - site.closes * LENIENCE, 0.0)
@@ -34,7 +34,7 @@ def added_warp(draft: Draft, site: Site, service: int, slot: int, there: Lanes, 
 
 @inline
 def price_gaps(draft: Draft, place: int, route: DraftRoute, slot: int, planar: bool) -> Lanes:
-    """The added distance and time warp of inserting after `slot`, and after each that follows."""
+    """Return the price of the added distance and time warp for inserting after `slot`, and after each that follows."""
     site, (there, onward, time_there, time_onward) = draft.sites[place], legs_of(draft, route, place, slot, planar)
     prices = there + onward - load(draft.tried.edge, slot)
     if not draft.instance.timed:
@@ -47,7 +47,7 @@ def price_gaps(draft: Draft, place: int, route: DraftRoute, slot: int, planar: b
 def cheapest_gap(
     draft: Draft, place: int, stretches: Ints, count: int, blinks: Singles, blink: int, planar: bool
 ) -> tuple[float, int]:
-    """The least price in the stretches of gaps that start at these slots, and the slot to insert after."""
+    """Return the least price in the blocks that start at these slots, and the slot to insert after."""
     least = slots = counting() + BARRED
     for index in range(count):
         slot = stretches[index]

@@ -53,7 +53,10 @@ def _find_in_plain(draft: Draft, placer: Placer, place: int, bound: float, blink
 
 @inline
 def _may_stay_out(draft: Draft, placer: Placer, order: int) -> bool:
-    """In fleet minimisation, unless those that are out are by now both more, and more often absent, than before."""
+    """Return whether an order may stay unassigned.
+
+    In fleet minimisation it may, unless the unassigned orders are by now both more, and more often absent, than before.
+    """
     if FULL and is_optional(draft, placer, order):
         draft.removed_in[order] -= draft.instance.rules.has_bundles  # so that one who needs it can enlist it again
         return placer.budget > 0
@@ -99,7 +102,10 @@ def _insert_all(draft: Draft, placer: Placer, limit: float) -> bool:
 
 @entry
 def recreate(draft: Draft, placer: Placer, limit: float) -> bool:
-    """Gives up, leaving customers out, as soon as cost and added penalties reach `limit`."""
+    """Insert the removed customers, and return whether that succeeded.
+
+    It gives up, leaving customers out, as soon as the cost and the added penalties reach `limit`.
+    """
     order_removed(draft, placer.order, placer.rng)
     allow_ejections(
         draft, placer.ejection, placer.ejection.longest_chain * below(placer.rng, 2) if limit < BARRED else 0

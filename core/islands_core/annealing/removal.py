@@ -15,7 +15,7 @@ from islands_core.routing.rules.loads import fits_without_reload
 
 @inline
 def account(draft: Draft, lead: int, sign: int) -> None:
-    """For leaving this customer or shipment out, or with a sign of -1 for serving it."""
+    """Add the loss for leaving this customer or shipment out, or with a sign of -1 take it back."""
     terms = draft.instance.rules.terms[lead]
     draft.prizes += sign * terms.prize
     draft.shortfall += sign * terms.shortfall
@@ -32,7 +32,7 @@ def enlist(draft: Draft, order: int) -> None:
 
 @inline
 def leave_out(draft: Draft, place: int) -> None:
-    """With the other end of its shipment. They stay in their slots until `close_gaps`."""
+    """Leave a stop out, with the other end of its shipment. Both stay in their slots until `close_gaps`."""
     terms = draft.instance.rules.terms[place]
     draft.route_of[place] = draft.route_of[terms.partner] = draft.instance.vehicles
     account(draft, terms.lead, 1)
@@ -60,7 +60,7 @@ def is_unserved(draft: Draft, order: int) -> bool:
 
 @kernel
 def close_gaps(draft: Draft, route: DraftRoute) -> None:
-    """Drops the customers that have left the route, and its empty trips. The cut stays where it was."""
+    """Drop the customers that have left the route, and its empty trips. The cut stays where it was."""
     places, depots, count, kept = draft.tried.place, draft.instance.depots, 0, 0  # the next place that stays
     for index in range(route.size - 1, -2, -1):
         place = places[route.first + 1 + index]
@@ -92,7 +92,7 @@ def drop_needless_reload(draft: Draft, route: DraftRoute, allowance: float) -> N
 
 @kernel
 def enlist_unserved(draft: Draft, rng: Rng, centre: int, most: int) -> None:
-    """Some of those near the centre."""
+    """Queue some of the unserved orders near the centre for insertion."""
     instance, wanted, skips = draft.instance, 1 + below(rng, most), 1 + below(rng, 3)
     for rank in range(-1, instance.neighbour_count):
         order = instance.rules.terms[centre if rank < 0 else neighbour(instance, centre, rank)].order

@@ -31,7 +31,7 @@ def _may_need_tidying(draft: Draft) -> bool:
 
 @inline
 def tidy(draft: Draft, route: DraftRoute) -> None:
-    """Must follow `remove_visits`."""
+    """Bring a route up to date. This must follow `remove_visits`."""
     if FULL and _may_need_tidying(draft):
         close_gaps(draft, route)
     elif FULL:
@@ -40,7 +40,7 @@ def tidy(draft: Draft, route: DraftRoute) -> None:
 
 @inline
 def remove_visits(draft: Draft, route: DraftRoute, before: int, count: int) -> None:
-    """Removes the customers that follow the slot `before`."""
+    """Remove the customers that follow the slot `before`."""
     for slot in range(before + 1, before + count + 1):
         lift(draft, draft.tried.place[slot])
     if FULL:
@@ -58,7 +58,7 @@ def remove_visits(draft: Draft, route: DraftRoute, before: int, count: int) -> N
 
 @inline
 def _remove_string(draft: Draft, rng: Rng, route: DraftRoute, centre: int, longest: float, sparing: float) -> None:
-    """A split string spares some customers in its middle."""
+    """Remove a string of customers around the centre. A split string spares some customers in its middle."""
     count = min(1 + int(uniform(rng) * min(1.0 * route.size, longest)), route.size)
     spared = 0
     if 1 < count < route.size and uniform(rng) < SPLIT_PROBABILITY:
@@ -81,14 +81,17 @@ def _remove_string(draft: Draft, rng: Rng, route: DraftRoute, centre: int, longe
 
 @kernel
 def ruin_route(draft: Draft, rules: Ruin, rng: Rng, route: DraftRoute) -> None:
-    """Anywhere along it."""
+    """Remove a string from a random place along the route."""
     centre = draft.tried.place[route.first + 1 + below(rng, route.size)]
     _remove_string(draft, rng, route, centre, rules.longest_string, rules.sparing)
 
 
 @inline
 def _may_trade(draft: Draft, centre: int, place: int, route: DraftRoute) -> bool:
-    """Whether the centre and its neighbour could each go to the other's route. If not, ruining both is wasted."""
+    """Return whether the centre and its neighbour could each go to the other's route.
+
+    If not, ruining both is wasted.
+    """
     if not draft.instance.rules.restricted or draft.touched_count == 0:
         return True
     first = draft.routes[draft.touched[0]]

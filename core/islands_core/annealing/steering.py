@@ -11,7 +11,7 @@ DRIFT = 0.001  # of a load price in one step. A quick one would stir the routes,
 
 @inline
 def steer(draft: Draft) -> None:
-    """Adjusts the routes that the step touched. The draft's own weights follow their median."""
+    """Adjust the penalty weights of the routes that the step touched. The draft's weights follow their median."""
     penalties = draft.penalties
     for index in range(draft.touched_count):
         route = draft.routes[draft.touched[index]]
@@ -36,7 +36,7 @@ def steer(draft: Draft) -> None:
 
 @inline
 def steer_balance(draft: Draft, temperature: float) -> None:
-    """Moves the level towards where the balance penalties of all routes together have the pull that is wanted."""
+    """Move the level towards where the balance penalties of all routes together have the pull that is wanted."""
     balance, rate, longest, above, count = draft.balance, draft.instance.cost_per_time, 0, 0.0, 0
     for number in range(draft.opened):
         duration = draft.routes[number].tally.duration

@@ -23,7 +23,7 @@ def _tail_load(draft: Draft, route: DraftRoute) -> int:
 
 @inline
 def _price_half(draft: Draft, route: DraftRoute, donor: DraftRoute) -> float:
-    """For giving `route` the donor's tail. Time warp that stays within a tail is not counted."""
+    """Return the price of giving `route` the donor's tail. Time warp that stays within a tail is not counted."""
     instance, slots = draft.instance, draft.tried
     head, tail = route.first + route.cut, donor.first + donor.cut + 1
     if FULL and not can_take_tail(draft, route, donor):
@@ -54,7 +54,7 @@ def swap_tails(draft: Draft, one: DraftRoute, other: DraftRoute) -> None:
 
 @kernel
 def reverse_route(draft: Draft, route: DraftRoute) -> None:
-    """Drives the route the other way round. Its cut stays between the same two visits."""
+    """Reverse a route. Its cut stays between the same two visits."""
     place, first, last = draft.tried.place, route.first + 1, route.first + route.size
     for offset in range(route.size // 2):
         place[first + offset], place[last - offset] = place[last - offset], place[first + offset]
@@ -64,7 +64,7 @@ def reverse_route(draft: Draft, route: DraftRoute) -> None:
 
 @kernel
 def swap_cheapest_tails(draft: Draft, allowance: float) -> None:
-    """Makes the cheapest exchange among the ruined routes, if it costs less than `allowance`."""
+    """Make the cheapest exchange of tails among the ruined routes, if it costs less than `allowance`."""
     best = best_other = draft.routes[0]
     least = allowance
     for i in range(draft.touched_count):
@@ -85,7 +85,7 @@ def swap_cheapest_tails(draft: Draft, allowance: float) -> None:
 
 @inline
 def is_undirected(instance: Instance) -> bool:
-    """Whether visits may well be made in the opposite order. For the full build."""
+    """Return whether visits may well be made in the opposite order. This is for the full build."""
     return instance.symmetric and not (instance.rules.has_windows or instance.rules.has_shipments)
 
 

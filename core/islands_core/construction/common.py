@@ -45,7 +45,10 @@ def _may_follow(instance: Instance, before: int, after: int) -> bool:
 
 @kernel
 def insert_at_least_detour(instance: Instance, solution: Solution, customer: int, first_route: int) -> None:
-    """Inserts into `first_route` or a later one. A link that can never be on time is the last resort."""
+    """Insert a customer at its least detour, in `first_route` or a later one.
+
+    A leg that can never be on time is the last resort.
+    """
     least, best_route, best_index = 2 * NEVER, 0, 0
     for route in range(first_route, solution.routes):
         before, stop = 0, solution.starts[route + 1]

@@ -40,7 +40,7 @@ def new_constructor(instance: Instance, rng: Rng, settings: Construction) -> Con
 
 @entry
 def construct(maker: Constructor, method: int, tolerant: bool, load_weight: float, solution: Solution) -> None:
-    """A tolerant construction bends the rules at random, so that it differs from the last."""
+    """Build a solution by one method. A tolerant construction bends the rules at random, to differ from the last."""
     instance, rng = maker.instance, maker.rng
     if method == RANDOM:
         build_at_random(instance, maker.split, rng, load_weight, solution)

@@ -11,7 +11,7 @@ from islands_core.routing.solution import Solution, append, clear, end_route, ev
 
 @kernel
 def _measure_gaps(instance: Instance, builder: Builder, solution: Solution) -> int:
-    """Describes the gaps of the last route, and returns their number."""
+    """Describe the insertion positions of the last route, and return their number."""
     first = solution.starts[solution.routes - 1]
     visits = solution.filled - first
     prefix = postfix = visit(instance, 0)
@@ -30,7 +30,7 @@ def _measure_gaps(instance: Instance, builder: Builder, solution: Solution) -> i
 
 @kernel
 def _extend(instance: Instance, builder: Builder, solution: Solution, left: int, room: int, warp: int) -> int:
-    """Makes the insertion of least detour that fits. Returns its index in `waiting`, or -1."""
+    """Make the insertion of least detour that fits. Return its index in `waiting`, or -1."""
     gaps = _measure_gaps(instance, builder, solution)
     least, chosen, chosen_gap = NEVER, -1, 0
     for k in range(gaps):

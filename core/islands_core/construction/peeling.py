@@ -28,7 +28,7 @@ class Peeling(Struct):
 
 @inline
 def _add(instance: Instance, state: Peeling, solution: Solution, place: int) -> None:
-    """At its least detour in the open route."""
+    """Insert a customer into the open route at its least detour."""
     first, tour, edges = solution.starts[solution.routes], solution.tour, state.edges
     size, least, gap, there, onward = solution.filled - first, NEVER, 0, 0, 0
     before = leg_in(instance, 0, 0, 0, place)[0]
@@ -72,7 +72,10 @@ def _peel(instance: Instance, state: Peeling, solution: Solution) -> bool:
 
 
 def peel(instance: Instance, solution: Solution) -> bool:
-    """For a plain problem. Fails if the fleet runs out, or if routes would be very long."""
+    """Build a plain problem's routes, starting far from the depot.
+
+    Return False if the fleet runs out, or if the routes would be very long.
+    """
     if (usual := instance.size // fewest_vehicles(instance)) > LONGEST_ROUTE:
         return False
     seeds = 1 + np.argsort(-np.hypot(instance.x.values, instance.y.values)[1:], kind="stable")

@@ -27,9 +27,9 @@ def new_split(instance: Instance) -> Split:
 
 @kernel
 def _cut(instance: Instance, work: Split, tour: Ints, load_weight: float, route_price: float) -> int:
-    """Finds the best cuts for an unlimited fleet in linear time, and returns the number of routes.
+    """Find the best cuts for an unlimited fleet in linear time, and return the number of routes.
 
-    The driving between customers is the same for all cuts, so only the depot detours are counted.
+    The driving between customers is the same for all cuts, so only the detours to the depot are counted.
     """
     count, load, opening, queue = instance.size - 1, work.load, work.opening, work.queue
     head = tail = fitting = 0  # `queue` holds the cuts from which the load still fits, cheapest first
@@ -69,11 +69,11 @@ def _read_cuts(instance: Instance, work: Split, routes: int, cuts: Ints) -> None
 
 @kernel
 def _cut_within_fleet(instance: Instance, work: Split, tour: Ints, load_weight: float, many: int) -> None:
-    """Leaves in `work.few` the best cuts that use exactly the fleet, given `many` routes that exceed it.
+    """Leave in `work.few` the best cuts that use exactly the fleet, given `many` routes that exceed it.
 
-    Route costs have the Monge property, so the best cost is convex in the number of routes and
-    some price for a route makes the fleet's size optimal. Bisecting on that price takes linear
-    memory, where the usual table takes customers times vehicles.
+    Route costs have the Monge property, so the best cost is convex in the number of routes, and some price for a route
+    makes the fleet's size optimal. Bisecting on that price takes linear memory, where the usual table takes customers
+    times vehicles.
     """
     _read_cuts(instance, work, many, work.many)
     low = 1.0 * instance.vehicle_cost
@@ -104,7 +104,7 @@ def _cut_within_fleet(instance: Instance, work: Split, tour: Ints, load_weight: 
 
 @kernel
 def split(instance: Instance, work: Split, load_weight: float, solution: Solution) -> None:
-    """Cuts `solution.tour` into at most as many routes as there are vehicles."""
+    """Cut `solution.tour` into at most as many routes as there are vehicles."""
     routes = _cut(instance, work, solution.tour, load_weight, 1.0 * instance.vehicle_cost)
     if routes > instance.vehicles:
         _cut_within_fleet(instance, work, solution.tour, load_weight, routes)

@@ -35,7 +35,10 @@ def _add_route(instance: Instance, builder: Builder, first: int, stop: int, solu
 
 @kernel
 def build_by_sweep(instance: Instance, builder: Builder, fill: float, solution: Solution) -> None:
-    """`fill` is the share of the capacity to use. The last vehicle takes all that is left."""
+    """Build routes by angle around the depot.
+
+    `fill` is the share of the capacity to use; the last vehicle takes the rest.
+    """
     clear(solution)
     first = load = 0
     for index in range(instance.size - 1):

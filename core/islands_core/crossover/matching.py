@@ -15,7 +15,7 @@ DRAWS = 50  # to find a customer at which the parents differ
 
 @inline
 def _enlist(run: Run, offset: int) -> None:
-    """Adds the route at this offset to the run."""
+    """Add the route at this offset to the run."""
     run.routes[run.length], run.routes[offset] = run.routes[offset], run.routes[run.length]
     mark_route(run, run.length, 1)
     run.length += 1
@@ -23,7 +23,7 @@ def _enlist(run: Run, offset: int) -> None:
 
 @kernel
 def _best_match(run: Run, other: Run) -> int:
-    """The offset of the route outside the run that has the largest share of its customers in `other`, or -1."""
+    """Return the offset of the route outside the run that has the largest share of its customers in `other`, or -1."""
     parent, best, largest = run.parent, -1, 0.0
     for offset in range(run.length, parent.routes):
         first, stop, shared = parent.starts[run.routes[offset]], parent.starts[run.routes[offset] + 1], 0

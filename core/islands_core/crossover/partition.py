@@ -44,7 +44,7 @@ def _root(group: Ints, route: int) -> int:
 
 @kernel
 def _cost(instance: Instance, solution: Solution, route: int, longest: int) -> int:
-    """Under `balance`, a route that lasts more than `longest` is never the cheaper."""
+    """Return a route's cost. Under `balance`, a route that lasts more than `longest` is never the cheaper one."""
     cost = instance.vehicle_cost + solution.costs[route]
     if FULL:
         for index in range(solution.starts[route], solution.starts[route + 1]):
@@ -91,7 +91,7 @@ def _find_groups(instance: Instance, parts: Partition, one: Solution, other: Sol
 
 @kernel
 def best_of_both(instance: Instance, parts: Partition, one: Solution, other: Solution) -> bool:
-    """Makes `parts.child`, if both are feasible and it is cheaper than either and fits the fleet."""
+    """Combine two feasible solutions in `parts.child`. Return whether it is cheaper than both and fits the fleet."""
     if not (is_feasible(one) and is_feasible(other)):
         return False
     child = parts.child
@@ -118,6 +118,6 @@ def best_of_both(instance: Instance, parts: Partition, one: Solution, other: Sol
 
 @entry
 def absorb(record: Record, parts: Partition, solution: Solution) -> None:
-    """The record takes whichever of the solution's routes make it better."""
+    """Give the record whichever of the solution's routes make it better."""
     combined = record.improvements > 0 and best_of_both(record.instance, parts, record.best, solution)
     keep_if_best(record, parts.child if combined else solution)

@@ -66,7 +66,7 @@ def start_run(run: Run, parent: Solution, first: int, length: int) -> None:
 
 @kernel
 def _agreement(run: Run, offset: int, other: Run) -> int:
-    """How many of this route's customers `other` holds, less how many it does not."""
+    """Return how many of this route's customers `other` holds, less how many it does not."""
     route, score = route_at(run, offset), 0
     for index in range(run.parent.starts[route], run.parent.starts[route + 1]):
         place = run.parent.tour[index]
@@ -77,7 +77,7 @@ def _agreement(run: Run, offset: int, other: Run) -> int:
 
 @kernel
 def _shift(run: Run, other: Run) -> bool:
-    """Moves the run by one route if the two then differ in fewer customers."""
+    """Move the run by one route if the two runs then differ in fewer customers, and return whether it moved."""
     if run.length == run.parent.routes:
         return False
     left = _agreement(run, -1, other) - _agreement(run, run.length - 1, other)
@@ -102,9 +102,10 @@ def choose_runs(exchange: Exchange, rng: Rng, one: Solution, other: Solution, lo
 
 @kernel
 def exchange_runs(exchange: Exchange, trim_arriving: bool, child: Solution) -> None:
-    """Orders on two routes leave the arriving or the staying one, as does a trip that is then empty.
+    """Write the child that results from exchanging two runs of routes.
 
-    Those on none are left out.
+    An order that is then on two routes leaves the arriving or the staying one, as does a trip that becomes empty.
+    Orders that are on no route are left out.
     """
     instance, leaving, arriving = exchange.instance, exchange.leaving, exchange.arriving
     clear(child)

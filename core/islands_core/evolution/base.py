@@ -86,14 +86,20 @@ class Evolution(ABC):
         self._resume(growth, members)
 
     def close(self) -> None:
-        """Frees the memory now: a search and its parts refer to each other, which only a collection would undo."""
+        """Free the memory now.
+
+        A search and its parts refer to each other, so they would wait for the garbage collector.
+        """
         vars(self).clear()
 
     def best(self) -> Packed:
         return pack(self.record.best)
 
     def load(self, packed: Packed) -> Solution:
-        """As `child`, with its routes in order. Only before the first iteration may it lack customers."""
+        """Unpack a solution into `child`, with its routes in order.
+
+        Only before the first iteration may it lack customers.
+        """
         unpack(self.instance, packed, self.child)
         if self.child.missing if self.instance.in_full_build else len(packed.tour) < self.instance.size - 1:
             self._complete()
@@ -107,7 +113,7 @@ class Evolution(ABC):
         outcome(self.annealer, self.child)
 
     def construct(self, method: int | None = None) -> None:
-        """Builds `child`, by the method that is furthest behind its share. Each gets an early turn."""
+        """Build `child` by the method that is furthest behind its share. Each method gets an early turn."""
         if self.instance.in_full_build:  # the paper's methods know none of its rules
             method = GREEDY
         elif method is None:
@@ -126,11 +132,11 @@ class Evolution(ABC):
 
     @abstractmethod
     def _resize(self) -> None:
-        """Follows a change in `population` or `neighbours`."""
+        """Adapt to a change in `population` or `neighbours`."""
 
     @abstractmethod
     def _weights(self) -> tuple[float, float]:
-        """The penalties for load and for time warp."""
+        """Return the penalty weights for load and for time warp."""
 
     @abstractmethod
     def _resume(self, growth: Growth, members: list[Packed]) -> None: ...
@@ -140,12 +146,12 @@ class Evolution(ABC):
 
     @abstractmethod
     def feasible_count(self) -> tuple[int, int]:
-        """How many searched solutions were feasible, and how many there were."""
+        """Return how many searched solutions were feasible, and how many there were."""
 
     @abstractmethod
     def receive(self, packed: Packed) -> None:
-        """Lets a solution from elsewhere compete."""
+        """Let a solution from another island compete."""
 
     @abstractmethod
     def restart(self) -> None:
-        """Starts a new population. The best solution and the grown parameters stay."""
+        """Start a new population. The best solution and the grown parameters stay."""

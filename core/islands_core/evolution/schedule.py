@@ -48,7 +48,7 @@ def instance_class(instance: Instance) -> IslandSchedule:
 
 
 def _spread(island: int, axis: int) -> float:
-    """Between -1 and 1, and 0 for island 0. Irrational strides keep any number of islands apart."""
+    """Return a value between -1 and 1, which is 0 for island 0. Irrational strides keep any number of islands apart."""
     stride = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31)[axis] ** 0.5
     return 2 * ((0.5 + island * stride) % 1) - 1
 
@@ -62,7 +62,10 @@ def schedule_of(instance: Instance, search: Search, island: int) -> IslandSchedu
 
 
 def construction_mix(search: Search, island: int) -> list[float]:
-    """Shares that add up to 1. Those that are set are taken as they are, and the others fill the rest."""
+    """Return the share of each construction method.
+
+    Shares that are set stay as they are, and the others fill the rest.
+    """
     given = search.construction.shares()
     usual = [share * 2 ** _spread(island, 6 + axis) for axis, share in enumerate(MIXES[search.method])]
     open_total = sum(share for share, fixed in zip(usual, given, strict=True) if fixed is None)

@@ -27,7 +27,7 @@ class Piece(NamedTuple):
 
 
 def _centres(instance: Instance, solution: Packed) -> NDArray[Any]:
-    """As complex numbers."""
+    """Return the centre of each route, as a complex number."""
     points = instance.x.values[solution.tour] + 1j * instance.y.values[solution.tour]
     centres: NDArray[Any] = np.add.reduceat(points, solution.starts[:-1]) / np.diff(solution.starts)
     return centres
@@ -47,7 +47,7 @@ def _halve(points: NDArray[Any], sizes: NDArray[Any], routes: Indices, count: in
 
 
 def group_routes(instance: Instance, solution: Packed, customers: int, islands: int, rng: Random) -> list[Indices]:
-    """With up to about so many customers each, and as many groups for every island.
+    """Return groups of routes with up to about so many customers each, and equally many groups for every island.
 
     Half of the cuts are by angle and distance from the depots, so that far routes meet the stops on their way out.
     """
@@ -63,7 +63,10 @@ def group_routes(instance: Instance, solution: Packed, customers: int, islands: 
 
 
 def _spare_kinds(instance: Instance, solution: Packed, groups: list[Indices], rng: Random) -> NDArray[Any]:
-    """By group and kind. What cannot be shared evenly tends to go to the groups near its depot."""
+    """Return the spare vehicles by group and type.
+
+    What cannot be shared evenly tends to go to groups near its depot.
+    """
     counts = np.array(kind_counts(instance), int)
     each, rest = np.divmod(counts - np.bincount(solution.kinds, minlength=len(counts)), len(groups))
     if len(groups) == 1 or not len(counts):
@@ -89,7 +92,7 @@ def _unserved(instance: Instance, solution: Packed, groups: list[Indices], most:
 
 
 def pieces_of(instance: Instance, solution: Packed, groups: list[Indices], customers: int, rng: Random) -> list[Piece]:
-    """These groups, which need not be all, share every spare vehicle."""
+    """Return a piece for each of these groups, which need not be all. They share every spare vehicle."""
     spare, kinds = instance.vehicles - (len(solution.starts) - 1), _spare_kinds(instance, solution, groups, rng)
     unserved = _unserved(instance, solution, groups, MOST_UNSERVED * customers, rng)
     first, pieces = rng.randrange(len(groups)), []

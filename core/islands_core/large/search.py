@@ -31,7 +31,10 @@ MENDING = 0.3  # the share of its time that a broken piece is annealed, before i
 
 
 def first_plan(instance: Instance, settings: Search, seed: Seed, starts: Sequence[Packed]) -> Packed:
-    """The best of those, each with any customers that it lacks. Without any, one is peeled or built along the curve."""
+    """Return the best of the starts, each completed with any customers that it lacks.
+
+    If there are none, a plan is built from the outside in, or along the curve.
+    """
     child = new_solution(instance)
     if not (starts or instance.in_full_build) and peel(instance, child) and is_feasible(child):
         return pack(child)
@@ -51,7 +54,7 @@ def first_plan(instance: Instance, settings: Search, seed: Seed, starts: Sequenc
 
 
 def _heat_by_crowding(annealer: Annealer) -> None:
-    """One temperature would leave the country frozen while it boils the towns."""
+    """Scale the temperature by the local distance between customers, which differs in town and country."""
     instance = annealer.draft.instance
     points, lists = points_of(instance), instance.neighbours.values.reshape(instance.size, -1)
     if lists.size:
@@ -61,7 +64,10 @@ def _heat_by_crowding(annealer: Annealer) -> None:
 
 
 def _price_room(annealer: Annealer) -> None:
-    """Near what room in a vehicle costs to drive out, a penalty lets load pile up until it takes new routes."""
+    """Keep the penalty for load well above what capacity costs to drive out.
+
+    Near that cost, a penalty lets load pile up until it takes new routes.
+    """
     instance, penalties = annealer.draft.instance, annealer.draft.penalties
     if not instance.in_full_build and instance.capacity:
         there_and_back = 2 * np.quantile(np.hypot(instance.x.values, instance.y.values), 0.9)
@@ -123,7 +129,7 @@ class PieceWork:
         self._under_way: tuple[Subproblem, _PieceSearch] | None = None
 
     def improve(self, piece: Piece, stage: Stage, seed: Seed, end: float) -> Generator[None, None, Packed]:
-        """Yields after each iteration."""
+        """Improve a piece, yielding after each iteration, and return the result."""
         whole, routes = self._instance, len(piece.routes.starts) - 1
         fleet = routes if stage.strategy.holds_fleet and stage.work != "mend" else piece.fleet
         problem = Subproblem(whole, piece.routes, piece.unserved, max(fleet, 1), piece.allotted, self.proximity, LISTED)
@@ -141,5 +147,5 @@ class PieceWork:
             search.close()
 
     def best_so_far(self) -> Packed | None:
-        """Of the piece under way."""
+        """Return the best solution so far of the piece under way."""
         return self._under_way and self._under_way[0].in_whole(self._under_way[1].result())

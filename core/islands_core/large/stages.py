@@ -42,7 +42,7 @@ class Standing(Protocol):
     def progress(self) -> float: ...
 
     def effort(self) -> float:
-        """Of the whole run, with all islands together."""
+        """Return the effort of the whole run, with all islands together."""
 
 
 class Stages:
@@ -66,7 +66,7 @@ class Stages:
         return choose_large_strategy(self._instance, self._rules, effort, self._standing.best, self._holds_fleet)
 
     def _mend(self, strategy: Strategy, end: float, *, from_best: bool) -> Iterator[Stage]:
-        """Where that fails, the broken routes may need others that are far away, and so larger pieces."""
+        """Yield stages that repair the plan. If one fails, the next has larger pieces, to reach routes further away."""
         standing, least, failures = self._standing, math.inf, 0
         while not (current := standing.current).feasible and standing.progress() < end and failures < PATIENCE:
             broken = violation(self._instance, current)

@@ -35,13 +35,13 @@ class Breeding(Evolution):
 
     @abstractmethod
     def work(self) -> Iterator[None]:
-        """Yields after each iteration."""
+        """Run the search, yielding after each iteration."""
 
     def _iterate(self) -> None:
         next(self._work)
 
     def _breed(self, end: float, strategy: Strategy, awaited: int = 0) -> Iterator[None]:
-        """`awaited` members have yet to come from other islands."""
+        """Breed offspring until the progress is `end`. `awaited` members have yet to come from other islands."""
         start, size = self._progress(), min(self._niches.size + awaited, self._niches.room)
         breeder, rules = self._breeder, strategy.annealing
         breeder.margin = strategy.promising

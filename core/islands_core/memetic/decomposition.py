@@ -69,7 +69,10 @@ class Decomposition:
                 admit(runs.niches, self._search.record.best)
 
     def _ask(self, end: float) -> Generator[None, None, Part]:
-        """Polishes its best solution meanwhile, and takes the whole of that if no part comes in time."""
+        """Ask the coordinator for a part of the best plan.
+
+        The island polishes its own best solution meanwhile, and takes the whole of that if no part comes in time.
+        """
         runs, search = self._runs, self._search
         patience, coldest = (end + 3 * runs.progress()) / 4, search.settings.annealing.final_temperature
         search.annealer.placer.fleet = search.instance.vehicles
@@ -118,7 +121,11 @@ class Decomposition:
 def choose_routes(
     instance: Instance, routes: Packed, turns: NDArray[np.float64], customers: float, rng: Random
 ) -> NDArray[np.bool_]:
-    """Begins with one that has had few turns, and each time adds one that passes many of their customers."""
+    """Return which routes form the next subproblem.
+
+    It begins with a route that has had few turns, and keeps adding one that passes many of the chosen routes'
+    customers.
+    """
     sizes = np.diff(routes.starts)
     route_of = np.full(instance.size, len(sizes))
     route_of[routes.tour] = np.repeat(np.arange(len(sizes)), sizes)
@@ -136,6 +143,6 @@ def choose_routes(
 
 
 def unserved_near(instance: Instance, routes: Packed, rest: Packed) -> Indices:
-    """The orders that are left out, and whose closest served neighbour is on these routes."""
+    """Return the orders that are left out, and whose closest served neighbour is on these routes."""
     orders, hosts = left_out(instance, np.concatenate([routes.tour, rest.tour]))
     return orders[np.isin(hosts, routes.tour)]

@@ -33,7 +33,7 @@ class Fleet:
         self.is_held = vehicles_come_first(runs.search)
 
     def minimise(self, end: float) -> Iterator[None]:
-        """At the start of a cycle that lasts until `end`."""
+        """Repair the best solution and reduce its fleet, at the start of a cycle that lasts until `end`."""
         search, progress, best = self._search, self._runs.progress, self._search.record.best
         if search.instance.neighbour_count == 0:
             return
@@ -48,7 +48,7 @@ class Fleet:
             yield from self.shed(last, PATIENCE * length)
 
     def shed(self, end: float, patience: float) -> Iterator[None]:
-        """Takes routes out one by one, until one resists for so long."""
+        """Take routes out one by one, until one resists for the length of `patience`."""
         search, best = self._search, self._search.record.best
         while is_feasible(best) and best.routes > fewest_vehicles(search.instance):
             absences = self._out.absences.values[best.tour.values[: best.filled]]
@@ -57,13 +57,16 @@ class Fleet:
                 return
 
     def replace_broken(self, end: float) -> Iterator[None]:
-        """Finds room for the customers of the routes that break a rule."""
+        """Find room elsewhere for the customers of the routes that break a rule."""
         instance, best = self._search.instance, self._search.record.best
         if not is_feasible(best):
             yield from self._fit(np.flatnonzero(broken_routes(instance, best)), instance.vehicles, end)
 
     def mend(self, end: float) -> Iterator[None]:
-        """Anneals only the broken routes, under penalties that rise slowly. Quick ones break more than they mend."""
+        """Anneal only the infeasible routes, under penalties that rise slowly.
+
+        Quick rises break more than they repair.
+        """
         search, annealer = self._search, self._search.annealer
         begin(annealer, search.record.best, *self._runs.weights)
         annealer.draft.penalties.rise, annealer.draft.penalties.fall = MENDING_RISE, 1.0
@@ -74,7 +77,7 @@ class Fleet:
         self._runs.keep_outcome()
 
     def _fit(self, dropped: NDArray[np.intp], fleet: int, end: float) -> Generator[None, None, bool]:
-        """Drops these of the best solution's routes. Tells whether it, or a migrant, has come to fit the fleet."""
+        """Drop these routes of the best solution. Return whether it, or a migrant, has come to fit the fleet."""
         search, out, annealer, best = self._search, self._out, self._search.annealer, self._search.best()
         instance, orders = search.instance, some_routes(best, dropped).tour
         unpack(instance, some_routes(best, np.delete(np.arange(len(best.starts) - 1), dropped)), search.child)

@@ -59,7 +59,7 @@ def _route_surplus(mating: Mating, solution: Solution, route: int) -> float:
 
 @kernel
 def _fit_marginal_costs(mating: Mating, solution: Solution, rate: float) -> None:
-    """Spreads this share of each route's surplus over its customers."""
+    """Spread this share of each route's surplus over the marginal costs of its customers."""
     for route in range(solution.routes):
         first, stop = solution.starts[route], solution.starts[route + 1]
         change = rate * _route_surplus(mating, solution, route) / (stop - first)
@@ -101,7 +101,7 @@ def _surplus(mating: Mating, run: Run) -> float:
 
 @kernel
 def _expected_change(mating: Mating, exchange: Exchange) -> float:
-    """In the first parent's cost, once the offspring has been mended."""
+    """Return the expected change in the first parent's cost, once the offspring has been repaired."""
     leaving, arriving, misfits, news = exchange.leaving, exchange.arriving, 0, 0
     if FULL and min(leaving.parent.routes, arriving.parent.routes) == 0:
         return INFINITY
@@ -116,7 +116,10 @@ def _expected_change(mating: Mating, exchange: Exchange) -> float:
 
 @kernel
 def choose_exchange(mating: Mating) -> Exchange:
-    """The first parent is any member. Each draw gives it another mate."""
+    """Return the most promising of several exchanges.
+
+    The first parent is any member, and each draw gives it a new mate.
+    """
     niches = mating.niches
     first = below(mating.rng, niches.size)
     _draw(mating, mating.chosen, first)

@@ -25,7 +25,7 @@ class Niches(Struct):
 
 
 def new_niches(instance: Instance, record: Record) -> Niches:
-    """With room for one."""
+    """Return an empty population with room for one member."""
     return Niches(instance=instance, record=record, members=Table.of([new_solution(instance)]), room=1)
 
 
@@ -46,7 +46,7 @@ def _shrink(niches: Niches) -> None:
 
 
 def resize(niches: Niches, room: int) -> None:
-    """Memory is taken only as it is needed: a large problem never has the time to breed many members."""
+    """Change the population's size. Memory is taken only when needed, as a large problem never breeds many members."""
     if room > len(niches.members):
         members = [niches.members[index] for index in range(len(niches.members))]
         niches.members = Table.of(members + [new_solution(niches.instance) for _ in range(room - len(members))])
@@ -56,7 +56,7 @@ def resize(niches: Niches, room: int) -> None:
 
 @kernel
 def _nearest(niches: Niches, solution: Solution, but: int) -> tuple[int, float]:
-    """The member that is most like the solution, and how far apart they are."""
+    """Return the member that is most like the solution, and how far apart they are."""
     nearest, least = 0, INFINITY
     for index in range(niches.size):
         apart = broken_pairs(niches.instance, solution, niches.members[index])
@@ -67,7 +67,7 @@ def _nearest(niches: Niches, solution: Solution, but: int) -> tuple[int, float]:
 
 @entry
 def usual_spacing(niches: Niches) -> float:
-    """How far a member is from its nearest, on average."""
+    """Return the mean distance from a member to the one that is most like it."""
     total = 0.0
     for index in range(niches.size * (niches.size > 1)):
         total += _nearest(niches, niches.members[index], index)[1] / niches.size
@@ -84,7 +84,7 @@ def _closes_in(niches: Niches, solution: Solution, rival: int) -> bool:
 
 @entry
 def admit(niches: Niches, solution: Solution) -> bool:
-    """Tells whether the solution got a place."""
+    """Offer a solution to the population, and return whether it got a place."""
     instance, crowded = niches.instance, niches.size >= niches.room
     keep_if_best(niches.record, solution)
     if crowded and not is_better(instance, solution, _worst(niches)):

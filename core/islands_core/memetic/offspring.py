@@ -38,7 +38,7 @@ class Breeder(Struct):
 
 @kernel
 def _focus_on_seams(annealer: Annealer, one: Solution, other: Solution) -> None:
-    """On the customers with a link that neither parent has."""
+    """Focus on the customers that have a leg which neither parent has."""
     draft, instance, count = annealer.draft, annealer.draft.instance, 0
     places = draft.tried.place
     for number in range(draft.opened):
@@ -65,7 +65,7 @@ def _focus_on_seams(annealer: Annealer, one: Solution, other: Solution) -> None:
 
 @kernel
 def _educate(breeder: Breeder, parent_cost: int) -> None:
-    """Anneals briefly, and spends more only while the offspring has a chance against its parent."""
+    """Anneal an offspring briefly, and spend more only while it has a chance against its parent."""
     annealer, draft = breeder.annealer, breeder.annealer.draft
     draft.penalties.rise, draft.penalties.fall = RISE, 1.0
     steps = breeder.steps * annealer.focus_count
@@ -84,7 +84,7 @@ def _educate(breeder: Breeder, parent_cost: int) -> None:
 
 @entry
 def breed_annealed(breeder: Breeder) -> bool:
-    """Tells whether the offspring got a place."""
+    """Breed and anneal one offspring, and return whether it got a place in the population."""
     annealer, draft, rng = breeder.annealer, breeder.annealer.draft, breeder.annealer.rng
     exchange = choose_exchange(breeder.mating)
     one, other = exchange.leaving.parent, exchange.arriving.parent

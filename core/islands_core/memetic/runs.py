@@ -24,7 +24,7 @@ class Runs:
         self._partition = new_partition(search.instance)
 
     def cool(self, hottest: float, end: float) -> Iterator[None]:
-        """Anneals what has been begun."""
+        """Anneal the solution that has been begun, and offer the outcome to the population."""
         search, history = self.search, self.search.annealer.history
         saved, start, steps = history.best_cost, self.progress(), search.annealer.steps
         for iteration, _ in enumerate(self.cooling.run(hottest, end)):
@@ -41,13 +41,13 @@ class Runs:
         self.feasible += is_feasible(search.child)
 
     def adopt(self, others: Runs) -> None:
-        """What the runs on a subproblem have done and learnt."""
+        """Take over the counts and the penalty weights from the runs on a subproblem."""
         self._steps, self._spent = self._steps + others._steps, self._spent + others._spent
         self.weights = others.weights
         self.finished, self.feasible = self.finished + others.finished, self.feasible + others.feasible
 
     def rate(self) -> float:
-        """The steps that there would be in the whole time, at the speed so far."""
+        """Return how many steps there would be in the whole time, at the speed so far."""
         return self._steps / max(self._spent, 1e-9)
 
     def keep_outcome(self) -> None:

@@ -53,7 +53,10 @@ class MemeticSearch(Breeding):
         yield from self._breed(math.inf, strategy)
 
     def _effort(self) -> float:
-        """Of the whole run. Machines differ, and long routes and further rules make a step several times as slow."""
+        """Return the effort of the whole run, by the measured speed once there is one.
+
+        Machines differ, and long routes and further rules make a step several times as slow.
+        """
         if self._budget.iterations or self.runs.finished == 0:
             return effort_of(self._budget, self.instance.size - 1)
         visits = self.instance.rules.usual_visits if self.instance.in_full_build else self.instance.size - 1
@@ -73,7 +76,7 @@ class MemeticSearch(Breeding):
         yield from self._decomposition.improve(strategy, end)
 
     def _begin_initial(self, strategy: Strategy) -> None:
-        """From a fresh construction, or from the best solution under a held fleet or a price on change."""
+        """Begin an initial solution from a fresh construction, or from the best under a held fleet or a change cost."""
         instance, best, child, balance = self.instance, self.record.best, self.child, self.annealer.draft.balance
         held = strategy.holds_fleet and is_feasible(best) and not best.shortfall
         if held or (instance.in_full_build and instance.rules.change_cost):

@@ -66,7 +66,7 @@ class Strategy:
     rounds: list[Round] = field(default_factory=list)
 
     def scale(self, why: str, **factors: float) -> None:
-        """Multiplies the settings of these names."""
+        """Multiply the settings of these names, and record why."""
         scaled = {name: factor * getattr(self.annealing, name) for name, factor in factors.items()}
         counts = {name: max(round(value), 1) for name, value in scaled.items() if name.endswith("_steps")}
         self.annealing = replace(self.annealing, **scaled | counts)
@@ -83,7 +83,7 @@ def effort_of(budget: Budget, customers: int) -> float:
 
 
 def cycle_lengths(start: float, effort: float, growth: float) -> list[float]:
-    """As shares of the run, whose effort is given. The shortest is first, and each is counted from `start`."""
+    """Return the cycles' lengths as shares of the run, shortest first. Each is counted from `start`."""
     lengths = [max(FINISH - start, 0)]
     while lengths[0] * effort >= growth * LEAST_EFFORT:
         lengths.insert(0, lengths[0] / growth)
@@ -93,7 +93,7 @@ def cycle_lengths(start: float, effort: float, growth: float) -> list[float]:
 def choose_strategy(
     instance: Instance, rules: Annealing, budget: Budget, effort: float, best: Solution, holds_fleet: bool, most: int
 ) -> Strategy:
-    """`most` is the size that a population may have."""
+    """Return the strategy for one cycle. `most` is the largest size that a population may have."""
     plan = Strategy(round(effort), rules, holds_fleet=holds_fleet)
     smallness = 1.0 if holds_fleet else max(SMALL / instance.size, 1.0)  # saving a vehicle takes heat
     plan.promising /= max(SMALL / instance.size, 1.0) ** 2
@@ -114,7 +114,7 @@ def choose_strategy(
 def choose_large_strategy(
     instance: Instance, rules: Annealing, effort: float, best: Packed, holds_fleet: bool
 ) -> Strategy:
-    """For a plan in pieces. The effort is that of all islands together."""
+    """Return the strategy for a plan in pieces. The effort is that of all islands together."""
     plan = Strategy(
         round(effort), rules, ["the plan is large, so each island gets pieces of it"], holds_fleet=holds_fleet
     )
@@ -141,7 +141,7 @@ def choose_large_strategy(
 
 
 def _local_share(instance: Instance, best: Packed) -> float:
-    """Of the routes' length, by straight lines: what is not on the way from a depot or back."""
+    """Return the share of the routes' straight-line length that is not on the way from a depot or back."""
     if not len(best.tour):
         return 1.0
     points = points_of(instance)
@@ -184,7 +184,7 @@ def _is_tight(instance: Instance, best: Solution, holds_fleet: bool) -> bool:
 
 
 def _suit_tight_fleet(plan: Strategy, best: Solution) -> None:
-    """Offspring have too little time for load prices, so the work is left to fewer and longer initial solutions."""
+    """Shift the work to fewer and longer initial solutions, since offspring have too little time for load prices."""
     plan.scale("the fleet is tight, so capacity starts soft", breeding_steps=6, seeds=1 / 4, seed_temperature=2 / 3)
     plan.soft_capacity, plan.annealing.seeding = True, (1 + plan.annealing.seeding) / 2
     if is_feasible(best) and best.routes >= FEWEST_MENDED and plan.effort >= LEAST_MENDED:
@@ -194,7 +194,7 @@ def _suit_tight_fleet(plan: Strategy, best: Solution) -> None:
 
 
 def _size_population(plan: Strategy, smallness: float, most: int, islands: int) -> None:
-    """The settings are for a pair of islands, and more pool their effort."""
+    """Choose the population's size. The settings are for a pair of islands, and more islands pool their effort."""
     rules, effort, pairs = plan.annealing, plan.effort * plan.whole, max(islands / 2, 1)
     by_pair = min(round(rules.seeds * smallness * math.sqrt(max(effort * pairs, 0))), most // 2)
     plan.hottest = rules.seed_temperature
@@ -216,7 +216,7 @@ def _is_divisible(instance: Instance, best: Solution, effort: float) -> bool:
 
 
 def _decompose(plan: Strategy, instance: Instance, team: int) -> None:
-    """With windows, bred subproblems beat breeding the whole, but not annealing it."""
+    """Plan the rounds of subproblems. With windows, breeding those beats breeding the whole, but not annealing it."""
     rules = plan.annealing
     large = instance.size > LARGE and plan.effort >= LEAST_BRED and rules.seeding < 1
     balances = instance.in_full_build and instance.rules.balance

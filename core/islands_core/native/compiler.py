@@ -41,7 +41,10 @@ def compile_half(full: bool, half: int) -> bytes:
 
 
 def compile_entries(functions: Sequence[Callable[..., Any]], elsewhere: Sequence[Callable[..., Any]] = ()) -> bytes:
-    """Once in a process. The entries that are `elsewhere` must be loaded beside these."""
+    """Return an object file with these entries. The entries that are `elsewhere` must be loaded beside it.
+
+    This can be called only once in a process.
+    """
     for kernel in jit.KERNELS:
         (_declare_outside if kernel.source in elsewhere else _declare)(kernel)
     program = _divert_into_one_module()
@@ -84,7 +87,10 @@ def _declare_outside(kernel: jit.Kernel) -> None:
 
 
 def _divert_into_one_module() -> Any:
-    """numba would link each kernel with all that it calls, and make machine code of that, which we would never run."""
+    """Make numba put all code into one module, and return that.
+
+    Otherwise it would link each kernel with all that it calls, and make machine code that we would never run.
+    """
     program, library = llvm.parse_assembly(""), codegen.JITCodeLibrary
     library.add_llvm_module = lambda _, module: program.link_in(module)
     library.finalize = codegen.JITCPUCodegen.set_env = lambda *_: None
@@ -93,7 +99,7 @@ def _divert_into_one_module() -> Any:
 
 
 def _optimise(program: Any, machine: Any, exported: set[str]) -> None:
-    """Optimises all kernels as one program. Hiding the rest lets LLVM drop numba's error paths."""
+    """Optimise all kernels as one program. Hiding all but the entries lets LLVM drop numba's error paths."""
     program.triple, program.data_layout = machine.triple, str(machine.target_data)
     for value in (*program.functions, *program.global_variables):
         if not value.is_declaration and value.name not in exported:

@@ -32,19 +32,19 @@ _loading = threading.Lock()
 
 
 def kernel(function: F) -> F:
-    """Marks a function that other kernels call."""
+    """Mark a function that other kernels call."""
     KERNELS.append(Kernel(function, function, inlined=False))
     return function
 
 
 def inline(function: F) -> F:
-    """Marks a small kernel that is copied into its callers."""
+    """Mark a small kernel that is copied into its callers."""
     KERNELS.append(Kernel(function, function, inlined=True))
     return function
 
 
 def entry(function: F) -> F:
-    """Marks a kernel that Python calls too. It takes a struct, then structs and numbers, and releases the GIL."""
+    """Mark a kernel that Python calls too. It takes a struct, then structs and numbers, and releases the GIL."""
 
     @functools.cache
     def bound(full: bool) -> Callable[..., Any]:
@@ -83,7 +83,7 @@ def bind(function: Callable[..., Any], engine: Any) -> Callable[..., Any]:
 
 
 def host() -> tuple[str, str, str]:
-    """The triple, processor and features that machine code is made for."""
+    """Return the triple, the processor and the features that machine code is made for."""
     import llvmlite.binding as llvm
 
     try:
@@ -105,7 +105,7 @@ def target_machine() -> Any:
 
 
 def link(*object_files: bytes) -> Any:
-    """An engine that holds the code ready to run, for as long as it lives."""
+    """Return an engine that holds the code ready to run, for as long as the engine lives."""
     import llvmlite.binding as llvm
 
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
@@ -116,12 +116,12 @@ def link(*object_files: bytes) -> Any:
 
 
 def bundle(first: bytes, second: bytes) -> bytes:
-    """Two object files as one piece of machine code."""
+    """Return two object files as one piece of machine code."""
     return len(first).to_bytes(8) + first + second
 
 
 def load(machine_code: bytes, full: bool) -> None:
-    """Makes a bundle's entries callable in this process."""
+    """Make a bundle's entries callable in this process."""
     cut = 8 + int.from_bytes(machine_code[:8])
     with _loading:
         if full not in _engines:

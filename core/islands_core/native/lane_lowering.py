@@ -54,7 +54,7 @@ class Call:
         return self.spread(self.context.cast(self.builder, self.values[at], self.kinds[at], types.float32))
 
     def pointer(self, at: int) -> Any:
-        """To the lanes that start where arguments `at` and `at + 1`, an array and an index, say."""
+        """Return a pointer to the lanes that start at the array and the index in arguments `at` and `at + 1`."""
         array, index = self.values[at : at + 2]
         item_pointer(self.context, self.builder, self.kinds[at], array, self.builder.add(index, WORD(WIDTH - 1)))
         return item_pointer(self.context, self.builder, self.kinds[at], array, index)

@@ -22,12 +22,12 @@ class Lanes(Protocol):
 
 
 def counting() -> Lanes:
-    """0, 1, 2 and so on."""
+    """Return lanes with the values 0, 1, 2 and so on."""
     raise NotImplementedError
 
 
 def load(array: Array[Any], first: int) -> Lanes:
-    """From Singles, Ints, or Longs within 2**51 of 0."""
+    """Return the lanes from `first` on, out of Singles, Ints, or Longs within 2**51 of 0."""
     raise NotImplementedError
 
 
@@ -36,17 +36,17 @@ def store(lanes: Lanes, array: Singles, first: int) -> None:
 
 
 def gather(array: Ints, offset: int, stride: int, indices: Ints, first: int) -> Lanes:
-    """`array[offset + stride * indices[first + lane]]`, where that index fits in 31 bits."""
+    """Return `array[offset + stride * indices[first + lane]]` for each lane. That index must fit in 31 bits."""
     raise NotImplementedError
 
 
 def move(source: Array[Any], first: int, target: Array[Any], to: int) -> None:
-    """Copies one lane's width of items. The two stretches may overlap."""
+    """Copy as many items as there are lanes. The source and the target may overlap."""
     raise NotImplementedError
 
 
 def following(lanes: Lanes) -> Lanes:
-    """Each lane takes the value of the next. The last keeps its own."""
+    """Return lanes in which each has the value of the next. The last keeps its own."""
     raise NotImplementedError
 
 

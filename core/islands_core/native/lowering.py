@@ -84,7 +84,7 @@ class SetItemTyping(AbstractTemplate):
 
 
 def tag(builder: Any, access: Any, region: str) -> Any:
-    """Tells LLVM that regions with different names never overlap, so values stay in registers."""
+    """Tell LLVM that regions with different names never overlap, so that values stay in registers."""
     module = builder.module
     kind = module.add_metadata([region, module.add_metadata(["islands"]), WORD(0)])
     access.set_metadata("tbaa", module.add_metadata([kind, kind, WORD(0)]))
@@ -92,7 +92,7 @@ def tag(builder: Any, access: Any, region: str) -> Any:
 
 
 def _offset(builder: Any, base: Any, index: Any, item: Any) -> Any:
-    """An opaque pointer, so each load and store names its own type."""
+    """Return an opaque pointer to an item, so that each load and store names its own type."""
     pointer = builder.gep(base, [index], inbounds=True, source_etype=item)
     pointer.type = POINTER
     return pointer

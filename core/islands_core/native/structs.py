@@ -123,7 +123,7 @@ class Table(Generic[S]):
 
     @classmethod
     def of(cls, structs: Sequence[S]) -> Table[S]:
-        """Moves the structs into a table. No other struct may point to them yet."""
+        """Move the structs into a new table. No other struct may point to them yet."""
         table = cls(type(structs[0]), len(structs))
         for index, struct in enumerate(structs):
             table.values[index] = struct.words
@@ -133,13 +133,13 @@ class Table(Generic[S]):
 
     @classmethod
     def over(cls, kind: type[S], words: NDArray[np.int64]) -> Table[S]:
-        """In memory that exists already."""
+        """Return a table over memory that exists already."""
         table = cls(kind, 0)
         table.values = words.reshape(-1, width(kind))
         return table
 
     def column(self, name: str) -> NDArray[Any]:
-        """One number of every struct, to read or to write."""
+        """Return a view of one field of every struct, to read or to write."""
         slot, kind = layout(self._kind)[name]
         return (self.values.view(np.float64) if kind is float else self.values)[:, slot]
 
@@ -154,7 +154,7 @@ class Table(Generic[S]):
 
 
 def over(struct: type, name: str, values: NDArray[Any]) -> Any:
-    """The Array or Table for this field, in the memory of `values`."""
+    """Return the Array or Table for this field, over the memory of `values`."""
     kind = layout(struct)[name].kind
     return Table.over(get_args(kind)[0], values) if get_origin(kind) is Table else kind(values)
 

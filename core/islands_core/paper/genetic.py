@@ -58,7 +58,7 @@ def _search(hgs: Genetic, factor: float) -> None:
 
 @entry
 def educate(hgs: Genetic) -> None:
-    """Searches `hgs.child`, adds it to the population, and perhaps a repaired copy as well."""
+    """Improve `hgs.child` by local search, and add it to the population, perhaps with a repaired copy."""
     _search(hgs, 1.0)
     add(hgs.population, hgs.child)
     hgs.feasible += is_feasible(hgs.child)

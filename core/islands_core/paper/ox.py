@@ -10,7 +10,7 @@ from islands_core.routing.solution import Solution
 
 @kernel
 def ordered_crossover(rng: Rng, one: Solution, other: Solution, taken: Ints, child: Solution) -> None:
-    """Writes only `child.tour`: SPLIT makes the routes. `taken` is scratch, by customer."""
+    """Write only `child.tour`, since SPLIT makes the routes. `taken` is scratch memory, by customer."""
     count = one.filled
     for customer in range(count + 1):
         taken[customer] = 0

@@ -68,7 +68,7 @@ def _adjust(penalties: Penalties, penalty: Penalty) -> None:
 
 @kernel
 def observe(penalties: Penalties, solution: Solution) -> bool:
-    """Counts a searched solution, and tells whether the weights were adjusted."""
+    """Count a searched solution, and return whether the weights were adjusted."""
     penalties.load.kept += solution.excess == 0
     penalties.time.kept += solution.time_warp == 0
     penalties.seen += 1

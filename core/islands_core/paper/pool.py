@@ -76,7 +76,7 @@ def _measure_diversity(pool: Pool, slot: int) -> None:
 
 @kernel
 def rank_members(pool: Pool, penalties: Penalties) -> None:
-    """Brings the fitness up to date."""
+    """Bring the members' fitness up to date."""
     if pool.ranked:
         return
     for index in range(pool.size):
@@ -97,7 +97,7 @@ def rank_members(pool: Pool, penalties: Penalties) -> None:
 
 @kernel
 def _disturb(pool: Pool, slot: int) -> None:
-    """Marks the members whose diversity changes as this one comes or goes."""
+    """Mark the members whose diversity changes as this one comes or goes."""
     pool.ranked = False
     for index in range(pool.size):
         other = pool.members[index]
@@ -107,7 +107,7 @@ def _disturb(pool: Pool, slot: int) -> None:
 
 @kernel
 def _remove_worst(pool: Pool, penalties: Penalties) -> None:
-    """A clone goes first, and the cheapest member never."""
+    """Remove the worst member. A clone goes first, and the cheapest member never goes."""
     rank_members(pool, penalties)
     worst, worst_score = 1, -1.0
     for index in range(1, pool.size):

@@ -58,7 +58,7 @@ def _section(arrays: Mapping[str, NDArray[Any]], prefix: str) -> dict[str, NDArr
 
 
 def new_instance(arrays: Mapping[str, NDArray[Any]], numbers: Mapping[str, Any]) -> Instance:
-    """An instance over the arrays' own memory. Without a "duration", distance serves as both."""
+    """Return an instance over the arrays' own memory. If there is no "duration", the distance serves as both."""
     top_level = {"duration": arrays["distance"]} | {name: arrays[name] for name in arrays if "." not in name}
     fields = {name: over(Instance, name, values) for name, values in top_level.items()} | {
         "excess_weight": 1.0,
@@ -76,7 +76,7 @@ def new_instance(arrays: Mapping[str, NDArray[Any]], numbers: Mapping[str, Any])
 
 
 def fewest_vehicles(instance: Instance) -> int:
-    """That can carry all the demand."""
+    """Return the fewest vehicles that can carry all the demand."""
     customers = instance.size - instance.depots
     if instance.in_full_build and (instance.rules.has_reloads or instance.rules.required < customers):
         return 1
@@ -84,7 +84,7 @@ def fewest_vehicles(instance: Instance) -> int:
 
 
 def points_of(instance: Instance) -> NDArray[Any]:
-    """As complex numbers."""
+    """Return the places' coordinates as complex numbers."""
     points: NDArray[Any] = instance.x.values + 1j * instance.y.values
     return points
 
@@ -94,12 +94,12 @@ def kind_counts(instance: Instance) -> list[int]:
 
 
 def highest_penalty(instance: Instance, unit: float) -> float:
-    """Enough, on any scale, that the least violation of a plain problem costs more than a new route."""
+    """Return a penalty at which the least violation of a plain problem costs more than a new route, on any scale."""
     return max(HIGHEST_PENALTY * unit, 4.0 * instance.longest + 2.0 * instance.vehicle_cost)
 
 
 def highest_penalties(instance: Instance) -> tuple[float, float]:
-    """For load and for time warp."""
+    """Return the highest penalty weights for load and for time warp."""
     load, time = instance.cost_per_load, instance.cost_per_time
     if not instance.in_full_build:
         return highest_penalty(instance, load), highest_penalty(instance, time)
@@ -110,7 +110,7 @@ def highest_penalties(instance: Instance) -> tuple[float, float]:
 
 @inline
 def distance(instance: Instance, origin: int, target: int) -> int:
-    """This and the next need a matrix."""
+    """Return a distance from the matrix, which the instance must have. The same holds for `duration`."""
     return instance.distance[origin * instance.size + target]
 
 
@@ -121,14 +121,17 @@ def duration(instance: Instance, origin: int, target: int) -> int:
 
 @inline
 def metrics_of(instance: Instance, distances: int, durations: int) -> tuple[Metric, Metric]:
-    """That stand for the matrices which would begin there."""
+    """Return the metrics that stand for the matrices which would begin at these offsets."""
     legs, cells = instance.legs, instance.size * instance.size
     return legs.metrics[distances // cells], legs.metrics[legs.first_duration + durations // cells]
 
 
 @inline
 def leg_in(instance: Instance, distances: int, durations: int, origin: int, target: int) -> tuple[int, int]:
-    """Distance and duration, by the matrices that begin there. Working a distance out is quicker than fetching it."""
+    """Return a leg's distance and duration, by the matrices at these offsets.
+
+    On a plane, computing a distance is quicker than fetching it.
+    """
     if instance.planar:
         across, up = instance.x[origin] - instance.x[target], instance.y[origin] - instance.y[target]
         length = int(math.sqrt(across * across + up * up) + instance.rounding)

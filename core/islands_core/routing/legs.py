@@ -68,7 +68,7 @@ def _known(legs: Legs, metric: Metric, origin: int, target: int) -> int:
 
 @kernel
 def _road(legs: Legs, metric: Metric, origin: int, target: int) -> int:
-    """Between two cells."""
+    """Return the length of the road between two cells, by way of hubs if their tiles are not paired."""
     here, there, least, first, out = origin // TILE, target // TILE, 4 * NO_ROAD, 0, 0
     if legs.pairs[here * legs.tiles + there] >= 0:
         return _known(legs, metric, origin, target)

@@ -11,7 +11,7 @@ from islands_core.routing.legs import work_out
 
 @entry
 def fill_straight_lines(instance: Instance, first: int, stop: int) -> None:
-    """Fills these rows of a planar instance's matrix."""
+    """Fill these rows of a planar instance's matrix."""
     for u in range(first, stop):
         for v in range(instance.size):
             across, up = instance.x[u] - instance.x[v], instance.y[u] - instance.y[v]
@@ -20,7 +20,7 @@ def fill_straight_lines(instance: Instance, first: int, stop: int) -> None:
 
 @entry
 def fill_legs(instance: Instance, distances: int, durations: int) -> None:
-    """Fills the two matrices that begin there."""
+    """Fill the two matrices that begin at these offsets."""
     distance, duration = metrics_of(instance, distances, durations)
     for u in range(instance.size):
         for v in range(u + 1 if instance.symmetric else instance.size):

@@ -19,7 +19,7 @@ def new_rng(*seed: int) -> Rng:
 
 @inline
 def random_bits(rng: Rng) -> int:
-    """31 random bits."""
+    """Return 31 random bits."""
     state = rng.state
     state ^= state << 13
     state ^= (state >> 7) & 0x01FFFFFFFFFFFFFF
@@ -35,7 +35,7 @@ def below(rng: Rng, limit: int) -> int:
 
 @inline
 def uniform(rng: Rng) -> float:
-    """Strictly between 0 and 1."""
+    """Return a random number strictly between 0 and 1."""
     return (random_bits(rng) + 0.5) * (1.0 / 2147483648.0)
 
 

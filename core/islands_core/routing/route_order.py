@@ -24,7 +24,7 @@ def new_route_order(instance: Instance) -> RouteOrder:
 
 @entry
 def put_in_order(instance: Instance, order: RouteOrder, solution: Solution) -> None:
-    """Reorders the routes, and evaluates the solution."""
+    """Reorder the routes, and evaluate the solution."""
     source = order.unordered
     copy(instance, solution, source)
     for route in range(source.routes):

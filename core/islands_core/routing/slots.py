@@ -24,7 +24,10 @@ class Slots(Struct):
 
 
 def new_slots(count: int, columns: int, timed: bool) -> Slots:
-    """The departures and the latest arrivals are the first two columns of notes, if there are such."""
+    """Return empty slots.
+
+    The departures and the latest arrivals are the first two columns of notes, if there are such.
+    """
     count = (count // WIDTH | 1) * WIDTH + 2 * WIDTH  # an odd number of lines, or the columns would crowd the cache
     notes = Longs.zeros(count * columns)
     times = notes.values if columns and timed else Longs.zeros(2 * count).values

@@ -51,7 +51,7 @@ class Packed(NamedTuple):
         return self.excess == 0 and self.time_warp == 0
 
     def __reduce__(self) -> tuple[Callable[..., Packed], tuple[object, ...]]:
-        """Bytes pickle several times as fast as arrays, and every migrant passes through the coordinator."""
+        """Pickle the arrays as bytes, which is several times as fast. Every migrant passes through the coordinator."""
         arrays = [np.asarray(values, np.int32).tobytes() for values in (self.tour, self.starts, self.kinds)]
         return _from_bytes, (arrays, self.cost, self.excess, self.time_warp, self.shortfall, self.longest)
 
@@ -62,7 +62,7 @@ def _from_bytes(arrays: list[bytes], cost: int, excess: int, time_warp: int, sho
 
 
 def merit(solution: Solution | Packed) -> tuple[int, int, int]:
-    """Among feasible solutions, lower is better."""
+    """Return the key by which feasible solutions are compared. Lower is better."""
     return solution.shortfall, solution.longest, solution.cost
 
 
@@ -93,7 +93,7 @@ def unpack(instance: Instance, packed: Packed, solution: Solution) -> None:
 
 
 def some_routes(packed: Packed, routes: Iterable[int]) -> Packed:
-    """Not yet evaluated."""
+    """Return these routes as a solution that is not yet evaluated."""
     chosen = list(routes)
     tours = [packed.tour[packed.starts[route] : packed.starts[route + 1]] for route in chosen]
     starts, kinds = np.cumsum([0, *map(len, tours)], dtype=np.int32), packed.kinds[chosen * bool(len(packed.kinds))]
@@ -101,7 +101,7 @@ def some_routes(packed: Packed, routes: Iterable[int]) -> Packed:
 
 
 def joined(*parts: Packed) -> Packed:
-    """Not yet evaluated."""
+    """Return the parts joined into one solution that is not yet evaluated."""
     starts = np.concatenate([[0], *(np.diff(part.starts) for part in parts)]).cumsum(dtype=np.int32)
     tour, kinds = (np.concatenate([getattr(part, name) for part in parts]) for name in ("tour", "kinds"))
     return Packed(tour, starts, kinds=kinds)
@@ -120,7 +120,7 @@ def append(solution: Solution, customer: int) -> None:
 
 @inline
 def end_route(solution: Solution) -> None:
-    """Closes the route that is being appended to, unless it is empty."""
+    """Close the route that is being appended to, unless it is empty."""
     if solution.filled > solution.starts[solution.routes]:
         solution.routes += 1
         solution.starts[solution.routes] = solution.filled
@@ -128,7 +128,7 @@ def end_route(solution: Solution) -> None:
 
 @inline
 def end_route_like(solution: Solution, source: Solution, route: int) -> None:
-    """And gives it the kind of that route."""
+    """Close the route that is being appended to, and give it the vehicle type of that route of `source`."""
     if FULL and solution.filled > solution.starts[solution.routes]:
         solution.kinds[solution.routes] = source.kinds[route]
     end_route(solution)
@@ -136,7 +136,7 @@ def end_route_like(solution: Solution, source: Solution, route: int) -> None:
 
 @kernel
 def insert(solution: Solution, customer: int, route: int, index: int) -> None:
-    """Puts the customer at `tour[index]`, as a part of `route`."""
+    """Put the customer at `tour[index]`, as a part of `route`."""
     for i in range(solution.filled, index, -1):
         solution.tour[i] = solution.tour[i - 1]
     solution.tour[index] = customer
@@ -152,7 +152,7 @@ def is_feasible(solution: Solution) -> bool:
 
 @inline
 def violation(instance: Instance, solution: Solution | Packed) -> float:
-    """One measure of all that is broken, which does not move with the penalties."""
+    """Return one measure of all violations, which does not change with the penalty weights."""
     for_load = instance.excess_weight * instance.cost_per_load * solution.excess
     return for_load + instance.cost_per_time * solution.time_warp
 
@@ -192,7 +192,7 @@ def _evaluate_in_full(instance: Instance, solution: Solution) -> None:
 
 @inline
 def _walk(instance: Instance, solution: Solution, route: int) -> tuple[int, int, int]:
-    """Links the customers of a plain problem's route, and returns its length, excess and time warp."""
+    """Link the customers of a plain problem's route, and return its length, excess and time warp."""
     here, length, load, warp, clock, stop = 0, 0, 0, 0, instance.opens[0], solution.starts[route + 1]
     for index in range(solution.starts[route], stop + 1):
         place = solution.tour[index] if index < stop else 0
@@ -206,7 +206,7 @@ def _walk(instance: Instance, solution: Solution, route: int) -> tuple[int, int,
 
 @entry
 def evaluate(instance: Instance, solution: Solution) -> None:
-    """Works out all else from `tour`, `starts` and `kinds`."""
+    """Compute a solution's costs, violations and links from `tour`, `starts` and `kinds`."""
     if FULL:
         _evaluate_in_full(instance, solution)
         return
@@ -254,7 +254,7 @@ def copy(instance: Instance, source: Solution, target: Solution) -> None:
 
 @kernel
 def broken_pairs(instance: Instance, one: Solution, other: Solution) -> float:
-    """How many links of `one` are not in `other`, in either direction, for each customer."""
+    """Return how many legs of `one` are not in `other`, in either direction, per customer."""
     broken = 0
     for c in range(instance.depots, instance.size):
         after, other_after, other_before = one.successor[c], other.successor[c], other.predecessor[c]

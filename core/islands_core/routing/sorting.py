@@ -8,7 +8,7 @@ from islands_core.native.structs import Floats, Ints
 
 @kernel
 def sort_by(items: Ints, keys: Floats, count: int) -> None:
-    """Sorts the first `count` items by rising `keys[item]`. Shell's sort: quick when nearly sorted."""
+    """Sort the first `count` items by rising `keys[item]`. Shell's sort is quick when they are nearly sorted."""
     gap = 1
     while gap * 9 < count:
         gap = 3 * gap + 1

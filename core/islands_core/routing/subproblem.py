@@ -28,7 +28,7 @@ MOST_CELLS = 20_000_000  # of all its matrices
 
 
 def left_out(instance: Instance, tour: Indices) -> tuple[Indices, Indices]:
-    """The orders that are not served, and for each the closest place that is."""
+    """Return the orders that are not served, and for each the closest place that is."""
     if not (instance.in_full_build and instance.rules.has_optional):
         return tour[:0], tour[:0]
     orders, is_served = instance.rules.terms.column("order"), np.zeros(instance.size, bool)

@@ -16,7 +16,7 @@ def _is_served(draft: Draft, place: int) -> bool:
 
 @kernel
 def is_needed(draft: Draft, place: int) -> bool:
-    """By one that is served."""
+    """Return whether a stop that is served needs this one."""
     rules, sibling = draft.instance.rules, draft.instance.rules.siblings[place]
     while sibling != place and not (_is_served(draft, sibling) and relation(rules, sibling, place) > 0):
         sibling = rules.siblings[sibling]
@@ -25,7 +25,7 @@ def is_needed(draft: Draft, place: int) -> bool:
 
 @kernel
 def enlist_needed(draft: Draft, place: int) -> None:
-    """Those that it cannot do without, and that this step has not taken up or has let stay out."""
+    """Queue for insertion the stops that this one needs, unless this step has already dealt with them."""
     rules, sibling = draft.instance.rules, draft.instance.rules.siblings[place]
     while sibling != place:
         order = rules.terms[sibling].order
@@ -40,7 +40,10 @@ def enlist_needed(draft: Draft, place: int) -> None:
 
 @kernel
 def lift_bundles(draft: Draft, rng: Rng) -> None:
-    """Only as a whole can one change its route. That seldom pays for a large one, which is then lifted seldom."""
+    """Remove the rest of each bundle that has lost a stop, since only a whole bundle can change its route.
+
+    That seldom pays for a large bundle, which is therefore seldom removed.
+    """
     siblings, lifted = draft.instance.rules.siblings, draft.removed_count
     for index in range(draft.removed_count):
         place, count, sibling = draft.removed[index], 1, siblings[draft.removed[index]]

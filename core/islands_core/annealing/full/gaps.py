@@ -30,7 +30,7 @@ NOISE = 1e-4  # of a price in lanes, as a share
 
 @inline
 def _price_room(draft: Draft, route: DraftRoute, place: int, earlier: int) -> tuple[float, float]:
-    """For one more stop and its demand, as far as the route's totals tell; and the cap on that."""
+    """Return the price of one more stop and its demand, by the route's totals, and the cap on that price."""
     price = route.load_weight * draft.instance.rules.stop_load * (route.tally.stops + earlier >= route.kind.max_stops)
     price += price_load(draft, route, draft.sites[place].demand * (not route.kind.reloads))
     return price, draft.penalties.load_cap if route.tally.excess == 0 else BARRED
@@ -38,7 +38,7 @@ def _price_room(draft: Draft, route: DraftRoute, place: int, earlier: int) -> tu
 
 @inline
 def price_anywhere(draft: Draft, route: DraftRoute, place: int, earlier: int) -> float:
-    """What a customer adds wherever it goes on the route, after `earlier` others of its order."""
+    """Return what a customer adds wherever it goes on the route, after `earlier` other stops of its order."""
     rules, kind, (price, cap) = draft.instance.rules, route.kind, _price_room(draft, route, place, earlier)
     price = min(price, cap)
     if kind.restricted:
@@ -49,7 +49,7 @@ def price_anywhere(draft: Draft, route: DraftRoute, place: int, earlier: int) ->
 
 @inline
 def _price_varying_load(draft: Draft, route: DraftRoute, place: int, slot: int) -> Lanes:
-    """Beyond what `price_anywhere` has."""
+    """Return the price of a load that varies along the route, beyond what `price_anywhere` counts."""
     rules, overload, (price, cap) = draft.instance.rules, overload_of(draft, route), _price_room(draft, route, place, 0)
     counted = (max(overload + draft.sites[place].demand, 0) - max(overload, 0)) * (not route.kind.reloads)
     added = added_excess(rules, route.kind, draft.tried, slot, place) - counted
@@ -62,7 +62,7 @@ def _price_varying_load(draft: Draft, route: DraftRoute, place: int, slot: int) 
 
 @inline
 def _too_far(draft: Draft, route: DraftRoute, added: Lanes) -> Lanes:
-    """As time warp."""
+    """Return the added distance beyond the route's limit, expressed as time warp."""
     kind = route.kind
     if kind.max_distance >= NEVER or kind.odometer != kind.distances:
         return added * 0.0
@@ -71,7 +71,7 @@ def _too_far(draft: Draft, route: DraftRoute, added: Lanes) -> Lanes:
 
 @inline
 def _price_time(draft: Draft, route: DraftRoute, driving: Lanes, lasting: Lanes) -> tuple[Lanes, Lanes]:
-    """For so much more driving and duration: the pay, and the time warp from passing the route's limits."""
+    """Return the pay for so much more driving and duration, and the time warp from passing the route's limits."""
     kind, tally = route.kind, route.tally
     fare = overrun = driving * 0.0
     if draft.instance.rules.driving_matters:
@@ -88,7 +88,7 @@ def _price_time(draft: Draft, route: DraftRoute, driving: Lanes, lasting: Lanes)
 
 @inline
 def _price_warps(draft: Draft, route: DraftRoute, overrun: Lanes, late: Lanes) -> Lanes:
-    """For time warp from the route's limits, and from windows. Soft ones cost no less than this."""
+    """Return the price of time warp from the route's limits and from windows. For soft windows it is a lower bound."""
     rate = draft.instance.rules.late_rate
     if rate > 0:
         return price_warp(draft.penalties, route.time_warp, route.warp_weight, overrun) + late * rate
@@ -103,7 +103,7 @@ def _segment(draft: Draft, kind: Kind, place: int) -> Segment:
 
 @inline
 def price_visit(draft: Draft, route: DraftRoute, place: int, slot: int) -> tuple[Lanes, Lanes, Lanes]:
-    """The price of all but time warp; then the time warp from passing the route's limits, and from lateness."""
+    """Return an insertion's price without time warp, its time warp from the route's limits, and that from lateness."""
     instance, rules, slots, kind = draft.instance, draft.instance.rules, draft.tried, route.kind
     there, onward, time_there, time_onward = legs_of(draft, route, place, slot, instance.planar)
     detour = there + onward - load(slots.edge, slot)
@@ -123,7 +123,7 @@ def price_visit(draft: Draft, route: DraftRoute, place: int, slot: int) -> tuple
 
 @inline
 def _bound(draft: Draft, route: DraftRoute, place: int, slot: int, planar: bool) -> Lanes:
-    """As if there were no breaks, and all of the route's waiting could be put to use."""
+    """Return a lower bound on the prices, as if there were no breaks and all the route's waiting could be used."""
     kind, (there, onward, time_there, time_onward) = route.kind, legs_of(draft, route, place, slot, planar)
     detour = there + onward - load(draft.tried.edge, slot)
     fare, warp = detour * kind.distance_rate + route.base_price, _too_far(draft, route, detour)
@@ -152,7 +152,7 @@ def _note_bounds(draft: Draft, placer: Placer, place: int, count: int, planar: b
 
 @kernel
 def offer_gaps(draft: Draft, placer: Placer, place: int, count: int, blinks: Singles) -> None:
-    """Replaces `placer.best` if a gap in the listed stretches is better."""
+    """Replace `placer.best` if an insertion position in the listed blocks is better."""
     if draft.instance.planar:
         _note_bounds(draft, placer, place, count, True)
     else:
@@ -178,7 +178,7 @@ def offer_gaps(draft: Draft, placer: Placer, place: int, count: int, blinks: Sin
 
 @inline
 def _released(draft: Draft, kind: Kind, place: int, customer: int) -> Segment:
-    """A reload must wait for the goods of the customer after it."""
+    """Return a visit's segment, in which a reload waits for the goods of the customer after it."""
     segment = _segment(draft, kind, place)
     opens = max(
         segment.earliest, (draft.instance.rules.terms[customer].release - segment.duration) * (place != customer)
@@ -188,7 +188,7 @@ def _released(draft: Draft, kind: Kind, place: int, customer: int) -> Segment:
 
 @kernel
 def _offer_reloads(draft: Draft, placer: Placer, route: DraftRoute, place: int, slot: int) -> None:
-    """With a reload right before the customer, or right after."""
+    """Consider insertions with a reload right before the customer, or right after it."""
     instance, rules, slots, kind = draft.instance, draft.instance.rules, draft.tried, route.kind
     gap, could_help = slot - route.first, rules.has_releases or rules.deliveries_first or route.tally.excess > 0
     could_help |= rules.has_sources

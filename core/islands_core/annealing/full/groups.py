@@ -32,7 +32,7 @@ def _closest_member(draft: Draft, route: DraftRoute, slot: int) -> int:
 
 @kernel
 def choose_members(draft: Draft, route: DraftRoute) -> None:
-    """At and beside the visits that this step has inserted."""
+    """Choose again among the alternatives of a group, at and beside the visits that this step has inserted."""
     for index in range(route.size):
         slot = route.first + 1 + index
         member_place = draft.tried.place[slot]

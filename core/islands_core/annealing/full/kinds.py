@@ -31,7 +31,10 @@ def _least_cost(draft: Draft, kind: Kind, place: int) -> float:
 
 @inline
 def _set_weights(draft: Draft, empty: DraftRoute) -> None:
-    """No less than a broken route's that the step has ruined, or that would escape its penalty by moving here."""
+    """Give an empty route penalty weights no lower than those of any infeasible route that this step has ruined.
+
+    Otherwise that route's customers could escape their penalty by moving here.
+    """
     load_weight, warp_weight = draft.load_weight, draft.warp_weight
     for index in range(draft.touched_count):
         ruined = draft.routes[draft.touched[index]]
@@ -42,7 +45,7 @@ def _set_weights(draft: Draft, empty: DraftRoute) -> None:
 
 @inline
 def _write_alone(draft: Draft, kind: Kind, lead: int) -> int:
-    """With its shipment's delivery, or with a reload that fetches its goods."""
+    """Write a trial route for one order, with any delivery or reload that it needs, and return its size."""
     rules, partner = draft.instance.rules, draft.instance.rules.terms[lead].partner
     source = rules.links[lead].source if rules.has_sources else -1
     fetches = source >= 0 and source != kind.source and may_visit(draft.instance, kind, source)
@@ -52,9 +55,10 @@ def _write_alone(draft: Draft, kind: Kind, lead: int) -> int:
 
 @kernel
 def offer_new_route(draft: Draft, placer: Placer, lead: int, share: float) -> None:
-    """Replaces `placer.best` if `share` of a new route's price is less.
+    """Replace `placer.best` by a new route, if `share` of that route's price is less.
 
-    Of the kinds that break least, it takes one that would be cheap for each unit of the load that is still to place.
+    Of the vehicle types that break the rules least, it takes one that is cheap for each unit of the load still to
+    place.
     """
     rules, best, gain = draft.instance.rules, placer.best, worth(draft, lead)
     bound = (best.price + gain) / share + rules.has_reloads  # a trip of its own is as cheap, and leaves less time
@@ -88,7 +92,7 @@ def offer_new_route(draft: Draft, placer: Placer, lead: int, share: float) -> No
 
 @kernel
 def refit(draft: Draft, route: DraftRoute) -> None:
-    """Gives the route the spare kind that suits it best, if that is better than its own, or its own is overdrawn."""
+    """Give the route the spare vehicle type that suits it best, if that is better or its own type is overused."""
     rules, slots, current_kind = draft.instance.rules, draft.tried, route.kind
     least, chosen = INFINITY if draft.spare[current_kind.number] < 0 else 0.0, current_kind
     present = route.tally.cost + route.load_weight * route.tally.excess + route.warp_weight * route.tally.time_warp
@@ -111,7 +115,7 @@ def refit(draft: Draft, route: DraftRoute) -> None:
 
 @kernel
 def choose_partner(draft: Draft, rng: Rng) -> DraftRoute:
-    """To trade kinds with the first ruined route. An empty one stands for a spare vehicle."""
+    """Return a route to swap vehicle types with the first ruined one. An empty route stands for a spare vehicle."""
     if draft.touched_count > 1 and below(rng, 3) == 0:
         return draft.routes[draft.touched[1]]
     kind, first = below(rng, draft.instance.rules.kind_count), below(rng, draft.opened)
@@ -126,7 +130,10 @@ def choose_partner(draft: Draft, rng: Rng) -> DraftRoute:
 
 @kernel
 def trade_kinds(draft: Draft, one: DraftRoute, other: DraftRoute, allowance: float) -> None:
-    """A larger vehicle pays only once it is filled, so this may cost up to the route's own cost again."""
+    """Swap the vehicle types of two routes.
+
+    A larger vehicle pays only once it is filled, so the swap may cost up to the route's own cost again.
+    """
     kind, others = one.kind, other.kind
     if other.size == 0 and draft.spare[others.number] <= 0:
         return

@@ -25,7 +25,7 @@ SHARING = 0.05  # and in which the first new route's price is shared among those
 
 @inline
 def expect(draft: Draft, placer: Placer, order: int, sign: int) -> None:
-    """Counts the order among those still to place, or with a sign of -1 no longer."""
+    """Count the order among those still to place, or with a sign of -1 stop counting it."""
     placer.at_stake += sign * (draft.instance.rules.terms[order].stake + draft.bounty)
     placer.pending_load += sign * draft.instance.demand[order]
     placer.pending += sign
@@ -44,7 +44,7 @@ def prepare(draft: Draft, placer: Placer, limit: float) -> None:
 
 @inline
 def _may_go(draft: Draft, placer: Placer, order: int) -> bool:
-    """Serving the most comes before saving a vehicle."""
+    """Return whether an order may be left out. Serving the most comes before saving a vehicle."""
     terms = draft.instance.rules.terms[order]
     return terms.optional and not (placer.absentees.allowed and terms.shortfall > 0)
 
@@ -56,7 +56,7 @@ def is_optional(draft: Draft, placer: Placer, order: int) -> bool:
 
 @inline
 def expect_needed(draft: Draft, placer: Placer, lead: int) -> None:
-    """Once it is inserted."""
+    """Queue and count the stops that this order needs, once it has been inserted."""
     known = draft.removed_count
     if draft.instance.rules.has_bundles and not placer.absentees.allowed:
         enlist_needed(draft, lead)
@@ -66,7 +66,7 @@ def expect_needed(draft: Draft, placer: Placer, lead: int) -> None:
 
 @inline
 def bound_for(draft: Draft, placer: Placer, order: int, budget: float, most: float) -> float:
-    """The price from which the order is not inserted. It is the next to be tried."""
+    """Return the price from which this order, which is the next to be tried, is not inserted."""
     expect(draft, placer, order, -1)
     placer.budget = min(budget + placer.at_stake + placer.leeway, most)
     hoped = placer.hope * min(placer.at_stake, 10 * draft.instance.rules.terms[order].stake)
@@ -93,7 +93,7 @@ def _offer_routes(draft: Draft, placer: Placer, lead: int, blinks: Singles) -> N
 
 @kernel
 def find_in_full(draft: Draft, placer: Placer, order: int, bound: float, blinks: Singles) -> None:
-    """Makes `placer.best` the cheapest offer, if any is below the bound."""
+    """Set `placer.best` to the cheapest insertion, if any is below the bound."""
     terms, share = draft.instance.rules.terms, 1.0 / (placer.pending + 1) if placer.sharing == draft.used else 1.0
     placer.best.price = bound
     is_bound = draft.instance.rules.has_bundles and route_of_bundle(draft, order) >= 0
@@ -111,7 +111,7 @@ def find_in_full(draft: Draft, placer: Placer, order: int, bound: float, blinks:
 
 @kernel
 def _drop_if_unprofitable(draft: Draft, lead: int) -> None:
-    """With those that need it."""
+    """Leave out an order, with those that need it, if serving them does not pay."""
     rules, route, places = draft.instance.rules, draft.routes[draft.route_of[lead]], draft.tried.place
     if route.size == 0:
         return
@@ -128,7 +128,7 @@ def _drop_if_unprofitable(draft: Draft, lead: int) -> None:
 
 @kernel
 def finish(draft: Draft, placer: Placer, limit: float) -> None:
-    """Makes the choices that had to wait until all orders were in."""
+    """Make the choices that had to wait until all orders were inserted."""
     rules = draft.instance.rules
     for index in range(placer.hopeful_count):
         if _may_go(draft, placer, placer.hopefuls[index]):

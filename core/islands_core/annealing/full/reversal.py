@@ -14,7 +14,7 @@ SHORTEST = 4  # visits. Insertions turn a shorter part round by themselves
 
 @inline
 def _nearest_leg(draft: Draft, route: DraftRoute) -> tuple[float, int]:
-    """The distance that is added at least, and how many visits come before that leg."""
+    """Return a lower bound on the added distance, and how many visits come before the leg that gives it."""
     slots, cut = draft.tried, route.first + route.cut
     least = gaps = counting() + BARRED
     for gap in range(0, route.size + 1, GAPS):

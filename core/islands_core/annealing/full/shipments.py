@@ -20,7 +20,7 @@ from islands_core.routing.terms import Kind
 
 @kernel
 def _price_end(draft: Draft, placer: Placer, route: DraftRoute, place: int, first: int, blinks: Singles) -> float:
-    """Fills `fares` and `delays` from `first` on, and returns the least price."""
+    """Fill `fares` and `delays` from `first` on, and return the least price."""
     least, blink = BARRED, random_bits(placer.rng)
     for gap in range(0, route.size + 1, GAPS):
         fare, overrun, late = price_visit(draft, route, place, route.first + gap)
@@ -33,7 +33,7 @@ def _price_end(draft: Draft, placer: Placer, route: DraftRoute, place: int, firs
 
 @inline
 def _serve(draft: Draft, route: DraftRoute, place: int, arrival: int) -> tuple[int, int]:
-    """The time warp, and the departure."""
+    """Return the time warp and the departure for a visit that arrives at this time."""
     site = draft.sites[place]
     service = draft.instance.rules.services[route.kind.work + place]
     return max(arrival - site.closes, 0), max(min(arrival, site.closes), site.opens) + service
@@ -41,7 +41,7 @@ def _serve(draft: Draft, route: DraftRoute, place: int, arrival: int) -> tuple[i
 
 @inline
 def _carry_along(draft: Draft, kind: Kind, pickup: int, slot: int) -> float:
-    """The excess that the shipment has added, once it is on board from this slot as well."""
+    """Return the excess load that the shipment has added, once it is on board from this slot as well."""
     rules, slots, added = draft.instance.rules, draft.tried, 0.0
     for measure in range(rules.measures):
         here, peak = on_board(rules, kind, slots, measure, slot)
@@ -53,7 +53,7 @@ def _carry_along(draft: Draft, kind: Kind, pickup: int, slot: int) -> float:
 
 @inline
 def _offer_deliveries(draft: Draft, placer: Placer, route: DraftRoute, pickup: int, gap: int, spent: float) -> None:
-    """For a pickup in this gap, which costs `spent` but for its lateness and its load."""
+    """Consider each delivery position for a pickup in this gap, which costs `spent` apart from lateness and load."""
     instance, rules, slots, kind = draft.instance, draft.instance.rules, draft.tried, route.kind
     delivery, here, slot, weight = rules.terms[pickup].partner, pickup, route.first + gap, late_weight(draft, route)
     arrival = slots.departure[slot] + leg(instance, kind, slots.place[slot], pickup)[1]

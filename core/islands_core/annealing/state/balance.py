@@ -34,7 +34,7 @@ def price_balance(balance: Balance, duration: int, added: Lanes) -> Lanes:
 
 @entry
 def vary_balance(_: Instance, balance: Balance, rng: Rng, longest: int) -> None:
-    """No one pull suits every problem: a short route may cost a great deal, or nothing."""
+    """Draw new settings for balance. No one setting suits all problems, as a short route may cost much or nothing."""
     balance.pull, balance.width = LEAST_PULL * (MOST_PULL / LEAST_PULL) ** uniform(rng), 0.5 * uniform(rng) ** 3
     balance.held = uniform(rng) < HOLDING and longest > 0
     if balance.held:

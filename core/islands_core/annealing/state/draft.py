@@ -129,13 +129,16 @@ def new_draft(instance: Instance, unit: float) -> Draft:
 
 @inline
 def plain_cost(draft: Draft) -> int:
-    """Without penalties."""
+    """Return the cost without penalties."""
     return (draft.cost + draft.prizes if FULL else draft.length) + draft.used * draft.vehicle_cost
 
 
 @inline
 def overload_of(draft: Draft, route: DraftRoute) -> int:
-    """Of all its deliveries in the first measure. It is negative while there is room."""
+    """Return by how much all deliveries exceed the capacity in the first measure.
+
+    It is negative while there is room.
+    """
     return route.load - (route.kind.capacity if FULL else draft.instance.capacity)
 
 
@@ -151,7 +154,7 @@ def price_load(draft: Draft, route: DraftRoute, added: int) -> float:
 
 @inline
 def late_weight(draft: Draft, route: DraftRoute) -> float:
-    """For the time warp from windows. Where some are soft, only a trial tells the true price."""
+    """Return the weight of time warp from windows. Where some are soft, only a trial gives the true price."""
     return draft.instance.rules.late_rate if FULL and draft.instance.rules.late_rate > 0 else route.warp_weight
 
 
@@ -165,7 +168,7 @@ def touch(draft: Draft, route: DraftRoute) -> None:
 
 @inline
 def move_slots(draft: Draft, source: Slots, first: int, target: Slots, to: int) -> None:
-    """Copies WIDTH slots."""
+    """Copy WIDTH slots."""
     move(source.place, first, target.place, to)
     move(source.edge, first, target.edge, to)
     if draft.instance.planar:
@@ -182,7 +185,7 @@ def move_slots(draft: Draft, source: Slots, first: int, target: Slots, to: int) 
 
 @inline
 def copy_slots(draft: Draft, source: Slots, first: int, target: Slots, to: int, size: int) -> None:
-    """Copies a whole route of this size."""
+    """Copy a whole route of this size."""
     for offset in range(0, size + 2, WIDTH):
         move_slots(draft, source, first + offset, target, to + offset)
 
@@ -195,7 +198,7 @@ def put(draft: Draft, slot: int, place: int) -> None:
 
 @inline
 def measure(draft: Draft, route: DraftRoute, slot: int, origin: int, target: int) -> int:
-    """Notes the leg from this slot to the next, and returns its distance."""
+    """Store the leg from this slot to the next, and return its distance."""
     length, draft.tried.travel[slot] = leg(draft.instance, route.kind, origin, target)
     draft.tried.edge[slot] = length
     return length
@@ -211,7 +214,7 @@ def _matrix_legs(draft: Draft, matrix: Ints, first: int, place: int, slot: int) 
 
 @kernel
 def _work_out_legs(draft: Draft, route: DraftRoute, place: int, slot: int) -> None:
-    """The distances and the durations from the place to each slot, and then those back."""
+    """Compute the distances and the durations from the place to each slot, and then those back."""
     instance, legs, places = draft.instance, draft.instance.legs, draft.tried.place
     distance, duration = metrics_of(instance, route.kind.distances if FULL else 0, route.kind.durations if FULL else 0)
     for lane in range(min(WIDTH, route.first + route.size + 2 - slot)):
@@ -224,7 +227,7 @@ def _work_out_legs(draft: Draft, route: DraftRoute, place: int, slot: int) -> No
 
 @inline
 def legs_of(draft: Draft, route: DraftRoute, place: int, slot: int, planar: bool) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """The distances from each slot to the place and on to the slot after, and then the durations."""
+    """Return the distances from each slot to the place and on to the next slot, and then the durations."""
     instance, site = draft.instance, draft.sites[place]
     if planar:
         across, up = load(draft.tried.x, slot) - site.x, load(draft.tried.y, slot) - site.y

@@ -75,7 +75,7 @@ def accept(draft: Draft, history: History) -> None:
 
 @inline
 def _undo_rules(draft: Draft) -> None:
-    """Empties the touched routes, as some of their customers may have had none before."""
+    """Empty the touched routes, since some of their customers may have had no route before."""
     draft.prizes, draft.shortfall = draft.accepted_prizes, draft.accepted_shortfall
     for index in range(draft.touched_count):
         route = draft.routes[draft.touched[index]]

@@ -12,7 +12,7 @@ from islands_core.routing.rules.assess import no_tally
 
 @kernel
 def make_room(draft: Draft, route: DraftRoute, size: int) -> bool:
-    """Moves the route to more slots if it needs them. Fails if there are no more."""
+    """Move the route to more slots if it needs them. Return False if there are no more."""
     if size <= route.room:
         return True
     count = WIDTH * (2 * size // WIDTH + 2)
@@ -29,7 +29,7 @@ def make_room(draft: Draft, route: DraftRoute, size: int) -> bool:
 
 @kernel
 def open_route(draft: Draft, room: int) -> bool:
-    """Sets up one more route, empty."""
+    """Set up one more empty route, and return whether there was room for it."""
     route = draft.routes[draft.opened]
     route.number, route.touched, route.unsaved = draft.opened, False, False
     route.room = route.size = route.length = route.load = route.time_warp = route.best_size = 0
@@ -49,7 +49,7 @@ def open_route(draft: Draft, room: int) -> bool:
 
 @inline
 def insert_visit(draft: Draft, place: int, route: DraftRoute, before: int) -> None:
-    """After the slot `before`. In the full build the caller must `retime` the route."""
+    """Insert a visit after the slot `before`. In the full build the caller must then `retime` the route."""
     slots, site, here = draft.tried, draft.sites[place], before + 1
     length, warp = route.length - slots.edge[before], route.time_warp
     origin, target = slots.place[before], slots.place[here]
@@ -76,7 +76,7 @@ def insert_visit(draft: Draft, place: int, route: DraftRoute, before: int) -> No
 
 @inline
 def cut_out(draft: Draft, route: DraftRoute, before: int, count: int) -> None:
-    """The visits that follow the slot `before`. The caller must see to the route's times."""
+    """Cut out the visits that follow the slot `before`. The caller must then update the route's times."""
     slots, load, length = draft.tried, route.load, route.length - draft.tried.edge[before]
     for slot in range(before + 1, before + count + 1):
         load -= draft.sites[slots.place[slot]].demand
@@ -92,7 +92,7 @@ def cut_out(draft: Draft, route: DraftRoute, before: int, count: int) -> None:
 
 @kernel
 def find_empty(draft: Draft) -> int:
-    """An empty route if one can be had, and else any."""
+    """Return the number of an empty route if one can be had, and otherwise of any route."""
     for number in range(draft.opened - 1 if draft.used < draft.opened else -1, -1, -1):
         if draft.routes[number].size == 0:
             return number

@@ -49,20 +49,20 @@ def new_penalties(instance: Instance, unit: float) -> Penalties:
 
 @inline
 def charged_warp(penalties: Penalties, before: int, after: int) -> int:
-    """For a change in a route's time warp."""
+    """Return the time warp that is charged for a change in a route's time warp, including the fixed penalty."""
     return after - before + penalties.fixed_warp * ((after > 0) - (before > 0))
 
 
 @inline
 def price_warp(penalties: Penalties, warp: int, weight: float, added: Lanes) -> Lanes:
-    """For adding time warp to a route that has `warp` already."""
+    """Return the price of adding time warp to a route that has `warp` already."""
     charged = where_less(added, ROUNDING_NOISE, added, added + penalties.fixed_warp * (warp == 0))
     return smaller(charged * weight, penalties.warp_cap if warp == 0 else UNCAPPED)
 
 
 @inline
 def price_overload(penalties: Penalties, weight: float, load_price: float, overload: int, added: int) -> float:
-    """For adding load to a route. Its overload is negative while it has room."""
+    """Return the price of adding load to a route. Its overload is negative while it has room."""
     if penalties.stiffness == 0:
         return weight * (max(overload + added, 0) - max(overload, 0))
     before = load_price + penalties.stiffness * overload

@@ -16,13 +16,13 @@ from islands_core.routing.slots import Slots, note
 
 @inline
 def warp_after(slots: Slots, slot: int) -> int:
-    """The share of a route's time warp that depends on the leg from this slot."""
+    """Return the part of a route's time warp that depends on the leg from this slot."""
     return max(slots.departure[slot] + slots.travel[slot] - slots.latest[slot + 1], 0)
 
 
 @inline
 def time_forwards(draft: Draft, route: DraftRoute, first: int, settle: bool) -> int:
-    """Updates the departures from the slot `first` on, and returns the time warp that it meets.
+    """Update the departures from the slot `first` on, and return the time warp on the way.
 
     With `settle` it stops at the first departure that stays as it was.
     """
@@ -41,7 +41,7 @@ def time_forwards(draft: Draft, route: DraftRoute, first: int, settle: bool) -> 
 
 @inline
 def time_backwards(draft: Draft, route: DraftRoute, last: int, settle: bool) -> None:
-    """Updates the latest arrivals from the slot `last` back."""
+    """Update the latest arrivals from the slot `last` back."""
     slots = draft.tried
     latest = slots.latest[last + 1]
     for slot in range(last, route.first, -1):
@@ -54,7 +54,7 @@ def time_backwards(draft: Draft, route: DraftRoute, last: int, settle: bool) -> 
 
 @kernel
 def retime(draft: Draft, route: DraftRoute) -> None:
-    """Works out all the route's times and its time warp, or in the full build its whole tally."""
+    """Recompute all the route's times and its time warp, or in the full build its whole tally."""
     if FULL:
         instance, first, size, length = draft.instance, route.first, route.size, route.length
         tally = assess(instance, route.kind, draft.tried, first, size, length, route.load, route.since, route.until)
@@ -70,7 +70,7 @@ def retime(draft: Draft, route: DraftRoute) -> None:
 
 @inline
 def set_totals(draft: Draft, route: DraftRoute, size: int, length: int, load: int, time_warp: int) -> None:
-    """In the full build the rest must follow, by `retime` or `set_tally`."""
+    """Set a route's totals. In the full build the rest must follow, by `retime` or `set_tally`."""
     opened = (size > 0) - (route.size > 0)
     draft.used += opened
     if FULL:
@@ -88,7 +88,10 @@ def set_totals(draft: Draft, route: DraftRoute, size: int, length: int, load: in
 
 @inline
 def added_penalty(draft: Draft, route: DraftRoute, tally: Tally, capped: bool) -> float:
-    """If this were the route's tally. It is `capped` if an ejection could follow."""
+    """Return the penalty that would be added if this were the route's tally.
+
+    It is `capped` if an ejection could follow.
+    """
     penalties, old = draft.penalties, route.tally
     for_load = route.load_weight * (tally.excess - old.excess)
     if penalties.stiffness > 0:
@@ -113,7 +116,7 @@ def set_tally(draft: Draft, route: DraftRoute, tally: Tally) -> None:
 
 @kernel
 def rebuild(draft: Draft, route: DraftRoute, size: int) -> None:
-    """Works out all else from the places in the route's slots."""
+    """Recompute a route's legs, totals and times from the places in its slots."""
     load, start, end = 0, route.kind.start if FULL else 0, route.kind.end if FULL else 0
     put(draft, route.first, start)
     put(draft, route.first + size + 1, end)
@@ -139,7 +142,7 @@ def _is_as_accepted(draft: Draft, route: DraftRoute) -> bool:
 
 @kernel
 def settle(draft: Draft) -> None:
-    """Gives the touched routes their true tallies. For the full build."""
+    """Give the touched routes their exact tallies. This is for the full build."""
     rules = draft.instance.rules
     for index in range(draft.touched_count):
         route = draft.routes[draft.touched[index]]

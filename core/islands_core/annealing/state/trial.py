@@ -13,14 +13,14 @@ from islands_core.routing.terms import Kind, Rules
 
 @inline
 def write_one(draft: Draft, place: int, size: int) -> int:
-    """Takes and returns the number of visits written."""
+    """Append a visit to the trial route, which has `size` visits, and return its new size."""
     draft.instance.rules.scratch.place[size + 1] = place
     return size + 1
 
 
 @inline
 def write_visits(draft: Draft, route: DraftRoute, first: int, stop: int, size: int) -> int:
-    """Those in range(first, stop) of the route, counted from 0."""
+    """Append the route's visits in range(first, stop) to the trial route, and return its new size."""
     for index in range(first, stop):
         size = write_one(draft, draft.tried.place[route.first + 1 + index], size)
     return size
@@ -35,7 +35,7 @@ def price_capped(draft: Draft, route: DraftRoute, kind: Kind, size: int, capped:
 
 @inline
 def price_written(draft: Draft, route: DraftRoute, kind: Kind, size: int) -> float:
-    """What cost and penalties would gain if the route became the one written, with a vehicle of this kind."""
+    """Return the rise in cost and penalties if the route became the trial route, with a vehicle of this type."""
     return price_capped(draft, route, kind, size, False)
 
 
@@ -52,7 +52,7 @@ def depends_on(rules: Rules, place: int, lead: int) -> bool:
 
 @kernel
 def price_without(draft: Draft, route: DraftRoute, lead: int) -> float:
-    """Without this order and those that need it, and without a trip that they leave empty."""
+    """Return the change in price without this order, those that need it, and any trip that they leave empty."""
     size, reload = 0, -1
     for slot in range(route.first + 1, route.first + route.size + 1):
         place = draft.tried.place[slot]

@@ -77,7 +77,7 @@ def _two_opt(state: Links, u: Node, v: Node) -> bool:
 
 @kernel
 def _try_pair(state: Links, u: Node, v: Node) -> bool:
-    """Applies the first move that gains. u is a customer; v may be the depot that starts a route."""
+    """Apply the first move that gains. u is a customer, and v may be the depot that starts a route."""
     x, y = u.next, v.next
     if _relocate(state, u, u, v, False):
         return True

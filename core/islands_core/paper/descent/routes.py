@@ -87,13 +87,13 @@ def span(state: Links, origin: Node, target: Node) -> int:
 
 @inline
 def follow(state: Links, head: Segment, origin: Node, target: Node, tail: Segment) -> Segment:
-    """`head`, which ends at `origin`, and then `tail`, which starts at `target`."""
+    """Return the segment `head`, which ends at `origin`, followed by `tail`, which starts at `target`."""
     return join(head, duration(state.instance, origin.place, target.place), tail)
 
 
 @inline
 def warp_through(state: Links, before: Node, first: Node, run: Segment, last: Node, after: Node) -> int:
-    """The time warp of: all up to `before`, the run from `first` to `last`, all from `after`."""
+    """Return the time warp of all up to `before`, then the run from `first` to `last`, then all from `after`."""
     return follow(state, follow(state, before.prefix, before, first, run), last, after, after.postfix).time_warp
 
 
@@ -104,14 +104,14 @@ def warp_across(state: Links, before: Node, after: Node) -> int:
 
 @inline
 def load_price(state: Links, giver: LinkedRoute, taker: LinkedRoute, load: int) -> float:
-    """The change in penalties when this much load changes routes."""
+    """Return the change in penalties when this much load changes routes."""
     after = excess(state.instance, giver.load - load) + excess(state.instance, taker.load + load)
     return state.load_weight * (after - giver.excess - taker.excess)
 
 
 @kernel
 def between(first: Node, last: Node) -> Segment:
-    """The run from `first` to `last`, leaping from seed to seed where it can."""
+    """Return the segment from `first` to `last`, leaping from seed to seed where it can."""
     run, node = first.segment, first
     while node is not last:
         if node.position % SEED_SPACING == 0 and node.position + SEED_SPACING <= last.position:
@@ -123,7 +123,7 @@ def between(first: Node, last: Node) -> Segment:
 
 @kernel
 def refresh(state: Links, route: LinkedRoute) -> None:
-    """Recomputes all that is cached, after the route's links have changed."""
+    """Recompute all that is cached, after the route's links have changed."""
     instance, node, seed = state.instance, route.start, route.start
     while node is not route.end:
         after = node.next
@@ -149,7 +149,7 @@ def refresh(state: Links, route: LinkedRoute) -> None:
 
 @kernel
 def commit(state: Links, one: LinkedRoute, other: LinkedRoute) -> None:
-    """Ends a move that relinked these routes, which may be the same."""
+    """Finish a move that relinked these routes, which may be the same."""
     state.moves += 1
     refresh(state, one)
     if other is not one:
@@ -170,7 +170,7 @@ def _open_route(state: Links) -> LinkedRoute:
 
 @kernel
 def spare_route(state: Links) -> LinkedRoute:
-    """An empty route, or any route if the whole fleet is in use."""
+    """Return an empty route, or any route if the whole fleet is in use."""
     for index in range(state.opened - 1, -1, -1):
         if state.routes[index].size == 0:
             return state.routes[index]

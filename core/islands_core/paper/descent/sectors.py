@@ -9,7 +9,7 @@ from islands_core.paper.descent.routes import LinkedRoute
 
 @inline
 def _turn(angle: float) -> float:
-    """An angle between -1 and 1, brought between 0 and 1."""
+    """Return an angle between -1 and 1 as one between 0 and 1."""
     return angle + 1.0 if angle < 0.0 else angle
 
 

@@ -113,7 +113,7 @@ def _relocate_star(state: Links, table: Table[Options], one: LinkedRoute, other:
 
 @inline
 def _best_place(state: Links, options: Options, u: Node, v: Node, timed: bool) -> tuple[float, Node]:
-    """The estimated price and the place for u in v's route, once v has left it."""
+    """Return the estimated price and the position for u in v's route, once v has left it."""
     before, after = v.previous, v.next
     if options.after_first is not v and options.after_first is not before:
         price, place = options.first, options.after_first
@@ -130,7 +130,7 @@ def _best_place(state: Links, options: Options, u: Node, v: Node, timed: bool) -
 
 @kernel
 def _price_replacement(state: Links, leaver: Node, comer: Node, after: Node) -> float:
-    """The change in distance and time warp of the route that `leaver` leaves and `comer` joins."""
+    """Return the change in distance and time warp of the route that `leaver` leaves and `comer` joins."""
     before, behind = leaver.previous, leaver.next
     if after is before:
         change = span(state, before, comer) + span(state, comer, behind) - before.edge - leaver.edge
@@ -156,7 +156,7 @@ def _price_loads(state: Links, u: Node, v: Node) -> float:
 
 @kernel
 def price_swap_star(state: Links, u: Node, u_after: Node, v: Node, v_after: Node) -> float:
-    """For putting u after `u_after` in v's route, and v after `v_after` in u's."""
+    """Return the price of putting u after `u_after` in v's route, and v after `v_after` in u's."""
     routes = _price_replacement(state, v, u, u_after) + _price_replacement(state, u, v, v_after)
     return routes + _price_loads(state, u, v)
 
@@ -170,7 +170,7 @@ def apply_swap_star(state: Links, u: Node, u_after: Node, v: Node, v_after: Node
 
 @kernel
 def _swap_star(state: Links, table: Table[Options], one: LinkedRoute, other: LinkedRoute, timed: bool) -> bool:
-    """Finds the best swap by an estimate, and prices only that one exactly."""
+    """Find the best swap by an estimate, price only that one exactly, and apply it if it gains."""
     least, best = IMPROVING, (one.start, one.start, one.start, one.start)
     u = one.start.next
     while u is not one.end:
@@ -194,7 +194,7 @@ def _swap_star(state: Links, table: Table[Options], one: LinkedRoute, other: Lin
 
 @kernel
 def improve_pair(state: Links, star: Star, one: LinkedRoute, other: LinkedRoute) -> bool:
-    """Applies the first of RELOCATE*, SWAP* by distance and SWAP* with time warp that gains."""
+    """Apply the first of RELOCATE*, SWAP* by distance and SWAP* with time warp that gains."""
     timed = state.instance.timed
     _list_options(state, star, one, other)
     _list_options(state, star, other, one)

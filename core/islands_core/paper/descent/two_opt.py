@@ -29,7 +29,7 @@ def _warp_reversed(state: Links, u: Node, v: Node) -> int:
 
 @inline
 def price_two_opt(state: Links, u: Node, v: Node) -> float:
-    """For reversing all after u, up to and including v, in their common route."""
+    """Return the price of reversing all after u, up to and including v, in their common route."""
     if u.position + 1 >= v.position:
         return INFINITY
     change = span(state, u, v) + span(state, u.next, v.next) - u.edge - v.edge
@@ -48,7 +48,7 @@ def apply_two_opt(state: Links, u: Node, v: Node) -> None:
 
 @inline
 def price_two_opt_star(state: Links, u: Node, v: Node) -> float:
-    """For exchanging all after u with all after v, in another route."""
+    """Return the price of exchanging all after u with all after v, which is in another route."""
     one, other = u.route, v.route
     used = (u.position + other.size > v.position) + (v.position + one.size > u.position)
     change = span(state, u, v.next) + span(state, v, u.next) - u.edge - v.edge

@@ -13,7 +13,10 @@ from islands_core.routing.neighbours.tree import Tree, new_tree, rank_closest
 
 @inline
 def _rank_all(instance: Instance, ranking: Ranking, u: int) -> None:
-    """Places are numbered along a curve, so working outwards meets the closest first."""
+    """Rank all customers as neighbours of u.
+
+    They are numbered along a curve, so working outwards meets the closest first.
+    """
     for step in range(2, 2 * max(u, instance.size - u)):
         v = u + (step >> 1) if step & 1 else u - (step >> 1)
         if v < instance.depots or v >= instance.size:
@@ -29,7 +32,7 @@ def _rank_all(instance: Instance, ranking: Ranking, u: int) -> None:
 
 @entry
 def find_neighbours(instance: Instance, ranking: Ranking, tree: Tree, first: int, stop: int) -> None:
-    """Fills the lists of the customers in range(first, stop). The tree is for an instance without a matrix."""
+    """Fill the lists of the customers in range(first, stop). The tree is for an instance without a matrix."""
     for u in range(first, stop):
         empty(ranking)
         if instance.computed:
@@ -41,7 +44,7 @@ def find_neighbours(instance: Instance, ranking: Ranking, tree: Tree, first: int
 
 
 def neighbour_lister(instance: Instance, proximity: Proximity) -> Callable[[range], None]:
-    """Which fills the lists of those places, and may be called from several threads."""
+    """Return a function that fills the lists of a range of places. It may be called from several threads."""
     count = instance.neighbour_count
     tree = new_tree(instance) if count and instance.computed else Tree()
 

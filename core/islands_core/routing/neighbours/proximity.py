@@ -33,7 +33,7 @@ def empty(ranking: Ranking) -> None:
 
 @inline
 def mismatch(instance: Instance, weights: Ranking, u: int, v: int, travel: int) -> float:
-    """The least waiting and time warp, as a distance, that visiting v right after u brings."""
+    """Return the least waiting and time warp that visiting v right after u brings, as a distance."""
     busy = instance.service[u] + travel
     wait = max(instance.opens[v] - busy - instance.closes[u], 0)
     warp = max(instance.opens[u] + busy - instance.closes[v], 0)

@@ -69,7 +69,7 @@ def _rank_leaf(instance: Instance, ranking: Ranking, tree: Tree, u: int, node: i
 
 @kernel
 def rank_closest(instance: Instance, ranking: Ranking, tree: Tree, u: int) -> None:
-    """It begins with the customer's own leaf, and goes outwards."""
+    """Rank the customers that are closest to u, from its own leaf of the tree outwards."""
     x, y, above = instance.x[u], instance.y[u], tree.leaves + (u - instance.depots) // LEAF
     _rank_leaf(instance, ranking, tree, u, above)
     while above > 1:

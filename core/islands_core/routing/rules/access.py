@@ -20,7 +20,7 @@ def is_change(instance: Instance, kind: Kind, place: int) -> bool:
 
 @inline
 def count_strangers(instance: Instance, kind: Kind, slots: Slots, first: int, last: int) -> tuple[int, int]:
-    """The visits that are forbidden, and those that are a change."""
+    """Return how many visits are forbidden, and how many are a change from the earlier plan."""
     forbidden = changes = 0
     for slot in range(first + 1, last):
         forbidden += not may_visit(instance, kind, slots.place[slot])

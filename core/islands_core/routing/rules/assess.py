@@ -58,7 +58,7 @@ def _paid(kind: Kind, duration: int) -> int:
 def assess(
     instance: Instance, kind: Kind, slots: Slots, first: int, size: int, length: int, load: int, since: int, until: int
 ) -> Tally:
-    """For a route whose legs are in its slots. `length` and `load` are the sums of its edges and demands.
+    """Return the tally of a route whose legs are in its slots. `length` and `load` sum its legs and demands.
 
     Its notes hold up to `since` slots after the first going forwards, and from `until` on going backwards. The
     duration, the price of lateness and the excess are estimates until the tally is `settled`.
@@ -139,7 +139,7 @@ def _has_choices(rules: Rules, kind: Kind, tally: Tally) -> bool:
 
 @inline
 def corrected(rules: Rules, kind: Kind, tally: Tally, settled_tally: Tally) -> Tally:
-    """By as much as the estimate was off when the route was last settled, where it may be off either way."""
+    """Return the tally corrected by the error that its estimate had when last settled, if it may be off either way."""
     if not (
         rules.time_varies and settled_tally.correction != 0 and tally.stops > 0 and _has_choices(rules, kind, tally)
     ):
@@ -155,9 +155,9 @@ def is_unsettled(rules: Rules, kind: Kind, tally: Tally) -> bool:
 
 @kernel
 def settled(instance: Instance, kind: Kind, tally: Tally, size: int) -> Tally:
-    """With its true schedule and its broken bundles, for the route in `rules.scratch`.
+    """Return the tally of the route in `rules.scratch`, with its exact schedule and its broken bundles.
 
-    A bundle is broken for a while whenever its customers go back one by one, so that counts only now.
+    A bundle is broken for a while whenever its customers are inserted one by one, so that counts only now.
     """
     rules, slots = instance.rules, instance.rules.scratch
     if not is_unsettled(rules, kind, tally):
@@ -186,7 +186,7 @@ def settled(instance: Instance, kind: Kind, tally: Tally, size: int) -> Tally:
 
 @kernel
 def assess_scratch(instance: Instance, kind: Kind, size: int) -> Tally:
-    """For the places that have been written to `rules.scratch`, from slot 1 on."""
+    """Return the tally for the places that have been written to `rules.scratch`, from slot 1 on."""
     slots, length, load = instance.rules.scratch, 0, 0
     slots.place[0], slots.place[size + 1] = kind.start, kind.end
     for slot in range(size + 1):

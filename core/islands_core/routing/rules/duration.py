@@ -20,7 +20,7 @@ def is_taken(rules: Rules, kind: Kind, number: int, start: int, end: int) -> boo
 
 @inline
 def resting(rules: Rules, kind: Kind, start: int, end: int) -> int:
-    """The length of the breaks on a route that starts and ends then."""
+    """Return the length of the breaks on a route that starts and ends at these times."""
     length = 0
     for number in range(kind.first_break, kind.first_break + kind.breaks):
         length += rules.breaks[number].length * is_taken(rules, kind, number, start, end)
@@ -45,7 +45,7 @@ def next_sparing(rules: Rules, kind: Kind, leaving: int) -> int:
 
 @kernel
 def least_duration(instance: Instance, kind: Kind, slots: Slots, first: int, last: int, end: int, bound: int) -> int:
-    """Of a route that can be on time, and end at `end`. It overwrites the slots' times.
+    """Return the least duration of a route that can be on time and end at `end`. This overwrites the slots' times.
 
     Each round takes the latest start for an end, and then the earliest end for a later start.
     """

@@ -43,7 +43,10 @@ class Way(NamedTuple):
 
 @inline
 def _spend(clock: Lanes, warp: Lanes, opens: int, closes: int, length: int, driven: Lanes) -> Pair:
-    """`driven` is the driving that could be put off until afterwards."""
+    """Return the clock and the time warp after a visit.
+
+    `driven` is the driving that could be put off until afterwards.
+    """
     late = larger(clock - driven - closes * LENIENCE, 0.0)
     return larger(clock - late, opens) + length, warp + late
 
@@ -56,7 +59,7 @@ def _earlier(clock: Lanes, warp: Lanes, other: Lanes, other_warp: Lanes) -> Pair
 
 @inline
 def _held_up(instance: Instance, kind: Kind, slots: Slots, slot: int, place: int) -> Pair:
-    """The time warp up to each slot, and the earliest departure from it, if its trip waits for this one's goods."""
+    """Return the time warp up to each slot and its earliest departure, if its trip waits for these goods."""
     column, release = instance.rules.release_notes, release_for(instance.rules, kind, place)
     leaves_by = notes_from(slots, column + TRIP_LEAVES_BY, slot)
     held = smaller(leaves_by, release) + notes_from(slots, column + TRIP_BUSY, slot)

@@ -23,7 +23,7 @@ class Delay(NamedTuple):
 
 @inline
 def _kept(rules: Rules, behind: int) -> Delay:
-    """With so many breaks behind it."""
+    """Return the label that is kept for so many breaks taken."""
     return Delay(rules.labels[3 * behind], rules.labels[3 * behind + 1], rules.labels[3 * behind + 2])
 
 
@@ -34,7 +34,7 @@ def _keep(rules: Rules, behind: int, delay: Delay) -> None:
 
 @inline
 def _is_better(rules: Rules, one: Delay, other: Delay) -> bool:
-    """Where all lateness is overdue, that is the one which is less late if one more stop is."""
+    """Return whether one label is better. If all lateness is overdue, that is the one less late after one more stop."""
     if rules.late_rate == 0:
         return one.clock + one.overdue < other.clock + other.overdue
     is_cheaper = (one.cost < other.cost) | ((one.cost == other.cost) & (one.clock < other.clock))
@@ -77,7 +77,10 @@ def _drive(instance: Instance, kind: Kind, slots: Slots, slot: int, behind: int)
 
 @kernel
 def carried_lateness(instance: Instance, kind: Kind, slots: Slots, first: int, last: int, leaving: int) -> Delay:
-    """At its end, if it leaves as early as its breaks allow. Of two ways to have had a break, only one is followed."""
+    """Return the lateness at a route's end, if it leaves as early as its breaks allow.
+
+    Of two ways to have taken a break, only one is followed.
+    """
     rules, left, best = instance.rules, min(leaving, kind.leaves_by), Delay(0, 2 * NEVER, 0)
     _keep(rules, 0, Delay(left + kind.lead, 0, 0))
     spared_from = left

@@ -11,7 +11,7 @@ from islands_core.routing.terms import Kind
 
 @inline
 def count_stops(instance: Instance, slots: Slots, first: int, last: int) -> int:
-    """Reloads do not count."""
+    """Return the number of stops on a route. Reloads do not count."""
     stops = last - first - 1
     for slot in range(first + 1, last * instance.rules.has_reloads):
         stops -= slots.place[slot] < instance.depots
@@ -20,7 +20,7 @@ def count_stops(instance: Instance, slots: Slots, first: int, last: int) -> int:
 
 @inline
 def too_far(instance: Instance, kind: Kind, slots: Slots, first: int, last: int, length: int) -> int:
-    """As time warp."""
+    """Return a route's distance beyond its limit, expressed as time warp."""
     if kind.odometer != kind.distances:
         length = 0
         for slot in range(first, last):

@@ -13,14 +13,14 @@ SOURCE, BOUND_AFTER = range(SOURCE_NOTES)  # of the leg from a slot: its trip's 
 
 @inline
 def relation(rules: Rules, place: int, other: int) -> int:
-    """How the one needs the other, or 0."""
+    """Return how one place needs the other, or 0."""
     links, others = rules.links[place], rules.links[other]
     return rules.relations[links.relations + others.member] if links.bundle == others.bundle else 0
 
 
 @kernel
 def out_of_place(instance: Instance, kind: Kind, slots: Slots, first: int, last: int) -> int:
-    """The customers that are not first, not last or not on a trip from their depot, and should be."""
+    """Return how many customers should be first, last or on a trip from their depot, and are not."""
     rules, count, served, closed, source, bound = instance.rules, 0, False, False, kind.source, 0
     for slot in range(first, last):
         place = slots.place[slot]
@@ -40,7 +40,7 @@ def out_of_place(instance: Instance, kind: Kind, slots: Slots, first: int, last:
 
 @kernel
 def forsaken(rules: Rules, slots: Slots, size: int) -> int:
-    """The customers of the route from slot 0 that lack one whom they need there, or meet one too late."""
+    """Return how many customers of the route from slot 0 lack a stop that they need there, or meet it too late."""
     count = 0
     for slot in range(1, size + 1):
         place, met = slots.place[slot], 0

@@ -61,7 +61,7 @@ def _note_backwards(
 
 @inline
 def on_board(rules: Rules, kind: Kind, slots: Slots, measure: int, slot: int) -> tuple[int, int]:
-    """On the leg from this slot, and at most on its trip; both less the capacity."""
+    """Return the load on the leg from this slot and the peak load of its trip, both less the capacity."""
     column, capacity = _column(rules, measure), rules.capacities[kind.number * rules.measures + measure]
     taken, undelivered = noted(slots, column + TAKEN, slot), noted(slots, column + UNDELIVERED, slot)
     peak = max(undelivered + noted(slots, column + PEAK_BEFORE, slot), taken + noted(slots, column + PEAK_AFTER, slot))
@@ -78,7 +78,7 @@ def _trip_excess(rules: Rules, kind: Kind, slots: Slots, slot: int) -> int:
 
 @kernel
 def excess_load(instance: Instance, kind: Kind, slots: Slots, first: int, last: int, since: int, until: int) -> int:
-    """Only the trips between the slots `since` and `until` have changed."""
+    """Return a route's excess load. Only the trips between the slots `since` and `until` have changed."""
     for measure in range(instance.rules.measures):
         _note_forwards(instance, kind, slots, measure, first, last, since, until)
         _note_backwards(instance, slots, measure, first, last, since, until)
@@ -91,7 +91,7 @@ def excess_load(instance: Instance, kind: Kind, slots: Slots, first: int, last: 
 
 @inline
 def excess_saved(rules: Rules, kind: Kind, slots: Slots, slot: int) -> int:
-    """If the customer in this slot left."""
+    """Return the excess load that would be saved if the customer in this slot left."""
     saved = 0
     for measure in range(rules.measures):
         column, capacity = _column(rules, measure), rules.capacities[kind.number * rules.measures + measure]
@@ -103,7 +103,7 @@ def excess_saved(rules: Rules, kind: Kind, slots: Slots, slot: int) -> int:
 
 @inline
 def is_too_laden(rules: Rules, number: int, slots: Slots, slot: int) -> bool:
-    """For this break, on the leg from this slot."""
+    """Return whether the load on the leg from this slot is too great for this break."""
     laden = False
     for measure in range(rules.measures):
         column = _column(rules, measure)
@@ -114,7 +114,7 @@ def is_too_laden(rules: Rules, number: int, slots: Slots, slot: int) -> bool:
 
 @inline
 def _notes(rules: Rules, kind: Kind, slots: Slots, measure: int, slot: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """TAKEN and UNDELIVERED, and the most on board before and after. All but the second are less the capacity."""
+    """Return TAKEN, UNDELIVERED, and the peak loads before and after. All but the second are less the capacity."""
     column, capacity = _column(rules, measure), rules.capacities[kind.number * rules.measures + measure] * LENIENCE
     taken = notes_from(slots, column + TAKEN, slot) - capacity
     undelivered = notes_from(slots, column + UNDELIVERED, slot)
@@ -134,7 +134,7 @@ def added_excess(rules: Rules, kind: Kind, slots: Slots, slot: int, place: int) 
 
 @inline
 def added_excess_with_reload(rules: Rules, kind: Kind, slots: Slots, slot: int, place: int) -> tuple[Lanes, Lanes]:
-    """The reload cuts the trip in two. The customer then ends the first, or begins the second."""
+    """Return the added excess if a reload splits the trip, and the customer ends the first or begins the second."""
     ending = beginning = counting() * 0.0
     for measure in range(rules.measures):
         taken, undelivered, before, after = _notes(rules, kind, slots, measure, slot)
@@ -149,7 +149,7 @@ def added_excess_with_reload(rules: Rules, kind: Kind, slots: Slots, slot: int, 
 
 @inline
 def fits_without_reload(rules: Rules, kind: Kind, slots: Slots, slot: int) -> bool:
-    """Whether the trips on either side of the reload in this slot could be one."""
+    """Return whether the trips on either side of the reload in this slot could be one."""
     fits = True
     for measure in range(rules.measures):
         column = _column(rules, measure)

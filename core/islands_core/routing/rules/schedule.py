@@ -52,7 +52,7 @@ def _window_at(rules: Rules, course: Course, visit: Visit) -> int:
 
 @inline
 def _start(rules: Rules, course: Course, visit: Visit, deadline: int) -> None:
-    """Waits for its window, or gives the course up. `deadline` is that of the last window."""
+    """Make the course wait for the visit's window, or give it up. `deadline` is that of the last window."""
     opens = visit.opens
     if visit.windows > 1:
         window = _window_at(rules, course, visit)
@@ -119,7 +119,10 @@ def _wait_overnight(rules: Rules, kind: Kind, visit: Visit) -> None:
 
 @inline
 def _beats(sweep: Sweep, one: Course, other: Course, rate: float) -> bool:
-    """Until the other could overtake it. `rate` is the least price of lateness."""
+    """Return whether one course dominates the other, and limit the sweep's step to where that could change.
+
+    `rate` is the least price of lateness.
+    """
     ahead, cheaper = other.clock - one.clock, other.late_cost - one.late_cost
     if one.behind != other.behind or ahead < -CLOSE or cheaper < -CLOSE * rate:
         return False
@@ -134,7 +137,7 @@ def _beats(sweep: Sweep, one: Course, other: Course, rate: float) -> bool:
 
 @kernel
 def _rest(rules: Rules, kind: Kind, slots: Slots, leg: int, leaving: float) -> None:
-    """Each course goes on both with its next break and without. Those that another beats are dropped."""
+    """Continue each course both with its next break and without it, and drop the dominated ones."""
     sweep, courses, index, kept = rules.sweep, rules.sweep.courses, 0, 0
     while index < sweep.count < MOST_COURSES:
         course, rested = courses[index], courses[sweep.count]
@@ -161,7 +164,7 @@ def _rest(rules: Rules, kind: Kind, slots: Slots, leg: int, leaving: float) -> N
 
 @inline
 def _is_clear(rules: Rules, kind: Kind, then: float) -> bool:
-    """Whether there is just one course, and no break for it before its next chance, which comes `then`."""
+    """Return whether there is just one course, and its next break can wait for the chance that comes `then`."""
     behind = rules.sweep.courses[0].behind
     if rules.sweep.count != 1 or behind < 0:
         return False
@@ -237,7 +240,7 @@ def _follow(instance: Instance, kind: Kind, slots: Slots, last: int, leaving: fl
 
 @inline
 def _skip(instance: Instance, kind: Kind, briefest: int) -> float:
-    """How much later than the one just followed a departure must be to do better."""
+    """Return how much later than the one just followed a departure must be to do better."""
     sweep = instance.rules.sweep
     if sweep.least_cost == INFINITY:
         return INFINITY
@@ -260,9 +263,9 @@ def _least_busy(instance: Instance, kind: Kind, slots: Slots, last: int) -> int:
 
 @kernel
 def find_schedule(instance: Instance, kind: Kind, slots: Slots, last: int, start: int, end: int) -> bool:
-    """For the route from slot 0. Tells whether any is within all deadlines, and leaves the best in `rules.sweep`.
+    """Return whether the route from slot 0 has a schedule within all deadlines, and leave the best in `rules.sweep`.
 
-    `start` is the latest that adds no lateness, and `end` the earliest.
+    `start` is the latest start that adds no lateness, and `end` is the earliest end.
     """
     rules, sweep, first = instance.rules, instance.rules.sweep, first_departure(instance, kind, slots, 0)
     busy = _least_busy(instance, kind, slots, last)

@@ -13,7 +13,7 @@ PICKUPS_BEFORE, DELIVERIES_AFTER = range(SEQUENCE_NOTES)  # the leg from a slot,
 
 @kernel
 def misplaced(instance: Instance, slots: Slots, first: int, last: int) -> int:
-    """The pairs of a pickup and a later delivery, and one for a route that lacks a delivery which it needs."""
+    """Return the number of pairs of a pickup and a later delivery, plus one if a needed delivery is missing."""
     rules, pairs, count = instance.rules, 0, 0
     for slot in range(first, last):
         terms = rules.terms[slots.place[slot]]

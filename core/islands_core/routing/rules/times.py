@@ -46,7 +46,7 @@ def release_for(rules: Rules, kind: Kind, place: int) -> int:
 
 @kernel
 def _trip_release(instance: Instance, kind: Kind, slots: Slots, slot: int) -> int:
-    """Of the trip that begins at this slot."""
+    """Return the release time of the trip that begins at this slot."""
     release, slot = 0, slot + 1
     while instance.rules.has_releases and slots.place[slot] >= instance.depots:
         release, slot = max(release, release_for(instance.rules, kind, slots.place[slot])), slot + 1
@@ -69,7 +69,7 @@ def visit_at(instance: Instance, kind: Kind, slots: Slots, slot: int, regular: b
 
 @inline
 def break_at(rules: Rules, number: int, slots: Slots, leg: int, regular: bool) -> Visit:
-    """On the leg from this slot."""
+    """Return a break as a visit on the leg from this slot."""
     rest = rules.breaks[number]
     if regular:
         return Visit(rest.opens, rest.closes, rest.length, 0, 0, 0)
@@ -116,14 +116,14 @@ def _later(one: Label, other: Label) -> Label:
 
 @inline
 def departure_from(slots: Slots, behind: int, slot: int, travel: int) -> Label:
-    """With so many breaks behind it, and then `travel` later."""
+    """Return the departure from a slot with so many breaks taken, plus `travel`."""
     column = NOTES * behind
     return Label(noted(slots, column + DEPARTURE, slot) + travel, noted(slots, column + WARP_BEFORE, slot))
 
 
 @inline
 def arrival_at(slots: Slots, ahead: int, slot: int, travel: int) -> Label:
-    """With so many breaks ahead of it, and then `travel` earlier."""
+    """Return the latest arrival at a slot with so many breaks still to take, less `travel`."""
     column = NOTES * ahead
     return Label(noted(slots, column + LATEST, slot) - travel, noted(slots, column + WARP_AFTER, slot))
 
@@ -147,27 +147,27 @@ def _travel_in_traffic(instance: Instance, kind: Kind, slots: Slots, slot: int, 
 
 @inline
 def travel_from(instance: Instance, kind: Kind, slots: Slots, slot: int, clock: int, way: int) -> int:
-    """The time on the leg from this slot, if it begins then. With a `way` of -1, if it ends then."""
+    """Return the time on the leg from this slot if it begins at `clock`, or with a `way` of -1 if it ends then."""
     return _travel_in_traffic(instance, kind, slots, slot, clock, way) if kind.in_traffic else slots.travel[slot]
 
 
 @inline
 def _onward(instance: Instance, kind: Kind, slots: Slots, behind: int, slot: int) -> Label:
-    """The earliest arrival at the slot after this one."""
+    """Return the earliest arrival at the slot after this one."""
     clock, warp = departure_from(slots, behind, slot, 0)
     return Label(clock + travel_from(instance, kind, slots, slot, clock, 1), warp)
 
 
 @inline
 def _back(instance: Instance, kind: Kind, slots: Slots, ahead: int, slot: int) -> Label:
-    """The latest departure from the slot before this one."""
+    """Return the latest departure from the slot before this one."""
     clock, warp = arrival_at(slots, ahead, slot, 0)
     return Label(clock - travel_from(instance, kind, slots, slot - 1, clock, -1), warp)
 
 
 @inline
 def _drive_resting(rules: Rules, kind: Kind, slots: Slots, slot: int, visit: Visit) -> None:
-    """To this slot, for a kind that may rest partway. The wait for a break's window is then spent driving."""
+    """Time the leg to this slot for a vehicle that may rest partway, and so drives instead of waiting for a break."""
     travel = slots.travel[slot - 1]
     arrival, free = departure_from(slots, 0, slot - 1, travel), departure_from(slots, 0, slot - 1, 0)
     for behind in range(1, kind.breaks + 1):
@@ -183,7 +183,7 @@ def _drive_resting(rules: Rules, kind: Kind, slots: Slots, slot: int, visit: Vis
 
 @inline
 def _leave_resting(rules: Rules, kind: Kind, slots: Slots, slot: int, visit: Visit) -> None:
-    """The same backwards, from this slot."""
+    """Do the same as `_drive_resting`, but backwards from this slot."""
     travel = slots.travel[slot]
     departure, due = arrival_at(slots, 0, slot + 1, travel), arrival_at(slots, 0, slot + 1, 0)
     for ahead in range(1, kind.breaks + 1):
@@ -294,10 +294,10 @@ def _note_start(rules: Rules, kind: Kind, slots: Slots, first: int, leaving: int
 def earliest_end(
     instance: Instance, kind: Kind, slots: Slots, first: int, last: int, since: int, leaving: int
 ) -> Label:
-    """When it leaves at this time or later. The notes up to the slot `since` are taken to be true.
+    """Return the earliest end of a route that leaves at this time or later. The notes up to the slot `since` must hold.
 
-    A break is spared by leaving late enough, or by ending before its window opens. The limit on a route that takes
-    no break at all is left to `settled`.
+    A break is spared by leaving late enough, or by ending before its window opens. The limit on a route that takes no
+    break at all is left to `settled`.
     """
     rules, left = instance.rules, min(leaving, kind.leaves_by)
     if since < first:
@@ -326,7 +326,10 @@ def earliest_end(
 def latest_start(
     instance: Instance, kind: Kind, slots: Slots, first: int, last: int, until: int, leaving: int, deadline: int
 ) -> int:
-    """From `leaving` on, that ends by the deadline. The notes from the slot `until` on are taken to be true."""
+    """Return the latest start from `leaving` on that ends by the deadline.
+
+    The notes from the slot `until` on must hold.
+    """
     rules, left = instance.rules, min(leaving, kind.leaves_by)
     if until > last:
         until = last
@@ -366,7 +369,7 @@ def latest_start(
 
 @kernel
 def note_trips(instance: Instance, kind: Kind, slots: Slots, first: int, last: int) -> None:
-    """What it takes to tell how a later release would hold each trip up."""
+    """Store what is needed to tell how a later release would hold each trip up."""
     busy, left, leaves_by = kind.lead, slots.departure[first] - kind.lead, kind.leaves_by
     for slot in range(first, last):
         if slot > first:
@@ -381,7 +384,7 @@ def note_trips(instance: Instance, kind: Kind, slots: Slots, first: int, last: i
 
 @inline
 def warp_across(kind: Kind, head: Slots, slot: int, travel: int, tail: int) -> int:
-    """Of a route that went from the slot straight to the slot `tail`, whose route has the same breaks."""
+    """Return the time warp of going from this slot straight to the slot `tail`, whose route has the same breaks."""
     least = NEVER
     for behind in range(kind.breaks + 1):
         arrival, latest = departure_from(head, behind, slot, travel), arrival_at(head, kind.breaks - behind, tail, 0)

@@ -26,7 +26,7 @@ def period_at(rules: Rules, kind: Kind, clock: int) -> int:
 
 @inline
 def time_in(instance: Instance, period: Period, slots: Slots, slot: int) -> float:
-    """Of the whole leg from this slot, at that period's pace."""
+    """Return the time of the whole leg from this slot, at that period's pace."""
     if period.matrix < 0 or slots.travel[slot] == NO_ROAD:
         return period.factor * slots.travel[slot]
     return 1.0 * instance.duration[period.matrix + slots.place[slot] * instance.size + slots.place[slot + 1]]
@@ -34,7 +34,7 @@ def time_in(instance: Instance, period: Period, slots: Slots, slot: int) -> floa
 
 @kernel
 def _across(instance: Instance, slots: Slots, slot: int, at: int, room: int, way: int) -> float:
-    """For a leg that outlasts the `room` that is left of its first period."""
+    """Return the time of a leg that outlasts the `room` that is left of its first period."""
     periods, left, taken = instance.rules.periods, 1.0, 0
     time = time_in(instance, periods[at], slots, slot)
     while left * time > room:
@@ -45,7 +45,7 @@ def _across(instance: Instance, slots: Slots, slot: int, at: int, room: int, way
 
 @inline
 def leg_time(instance: Instance, kind: Kind, slots: Slots, slot: int, clock: int, way: int) -> int:
-    """Of the leg from this slot, if it begins at that time. With a `way` of -1, if it ends then."""
+    """Return the time on the leg from this slot if it begins at `clock`, or with a `way` of -1 if it ends then."""
     at = period_at(instance.rules, kind, clock - (way < 0))
     period = instance.rules.periods[at]
     time, room = time_in(instance, period, slots, slot), period.ends - clock if way > 0 else clock - period.begins
@@ -76,7 +76,7 @@ def leg_times(
     clock: Lanes,
     way: int,
 ) -> Lanes:
-    """The same in lanes: from each slot to the place if `inbound`, or else from it to the next slot.
+    """Return leg times in lanes: from each slot to the place if `inbound`, or else from the place to the next slot.
 
     Only the periods from the first to the second of `periods` count, and those two have no outer ends.
     """

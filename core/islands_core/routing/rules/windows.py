@@ -26,7 +26,7 @@ def next_window(rules: Rules, first: int, count: int, clock: int) -> tuple[int, 
 
 @inline
 def previous_window(rules: Rules, first: int, count: int, clock: int) -> tuple[int, int]:
-    """The last that has opened, or else the first."""
+    """Return the last window that has opened, or else the first."""
     window = first + count - 1
     while window > first and clock < rules.window_opens[window]:
         window -= 1
