@@ -36,7 +36,7 @@ def unwrap(face: Face[T]) -> T:
 
 class Forwarded(Generic[T]):
     def __init__(self, name: str = "") -> None:
-        """`name` is the inner object's, if it has another."""
+        """Forward an attribute. `name` is what the inner object calls it, if that differs."""
         self._name = name
 
     def __set_name__(self, owner: type, name: str) -> None:
@@ -56,7 +56,7 @@ class Forwarded(Generic[T]):
 def taking(
     record: Callable[Keys, Record],
 ) -> Callable[[Callable[[First, Record], T]], Callable[Concatenate[First, Keys], T]]:
-    """Turns a function of one argument and a record into one that takes the record's fields as keywords."""
+    """Turn a function of one argument and a record into one that takes the record's fields as keywords."""
 
     def decorate(function: Callable[[First, Record], T]) -> Any:
         first = next(iter(inspect.signature(function).parameters.values()))

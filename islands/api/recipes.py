@@ -44,7 +44,10 @@ def snapshot(value: Any, arrays: dict[int, tuple[Any, Any]] | None = None) -> An
 
 
 def _merged(keywords: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    """A new fleet also takes the place of the short way to describe one kind of vehicle."""
+    """Return the keywords with the changes.
+
+    A new fleet also replaces the keywords that describe one type of vehicle.
+    """
     if changes.get("fleet") is not None:
         keywords = keywords | dict.fromkeys(ONE_KIND.keys() & keywords.keys())
     return keywords | dict(snapshot(changes))
@@ -55,7 +58,10 @@ class FromArrays(NamedTuple):
 
     @classmethod
     def of(cls, keywords: dict[str, Any]) -> FromArrays:
-        """The matrices are not copied here, since the model will make a copy that can serve for both."""
+        """Return a recipe with copies of the keywords.
+
+        Matrices are not copied, since the model makes a copy of them.
+        """
         return cls({name: value if name in MATRICES else snapshot(value) for name, value in keywords.items()})
 
     def build(self) -> Model:

@@ -87,11 +87,14 @@ class Result(Face[Plan]):
             warn(doubt, stacklevel=2)
 
     def to_pandas(self) -> DataFrame:
-        """A row for each visit, with the CSV's columns. Times are numbers, but for `start_time` and the like."""
+        """Return a frame with a row for each visit and the CSV's columns.
+
+        Times are numbers, except in `start_time` and the like.
+        """
         return frame_of(self._inner)
 
     def to_vroom(self) -> dict[str, Any]:
-        """The answer, if the problem was a VROOM request."""
+        """Return the answer in VROOM's form, if the problem was a VROOM request."""
         if self._inner.model.request is None:
             raise InputError("only a VROOM request is answered in VROOM's JSON")
         return answer_of(self._inner)
@@ -127,5 +130,5 @@ def result_of(problem: Problem, plan: Plan) -> Result:
 
 
 def without_face(given: Any) -> Any:
-    """The plan inside a result. Anything else is left as it is."""
+    """Return the plan inside a result. Anything else is returned as it is."""
     return unwrap(given) if isinstance(given, Result) else given

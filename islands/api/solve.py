@@ -128,7 +128,7 @@ def _settings(config: FilePath | Mapping[str, Any] | None, preset: str | None, a
 
 
 def _require_agreement(model: Model, settings: Settings) -> None:
-    """The problem is already made, so a setting that would change it cannot be honoured."""
+    """Raise an error for a setting that would change the problem, which has already been made."""
     orders = model.orders
     actual = {name: getattr(model, name) for name in ("capacity", "vehicles", "objective", "vehicle_cost", "rounding")}
     actual |= {"margin": model.margin / model.minute, "speed": 60 / model.travel.pace}

@@ -45,7 +45,7 @@ def _line(task: BenchmarkTask, outcome: Outcome) -> str:
 def run_tasks(
     tasks: list[BenchmarkTask], seats: list[Seat], folder: Path, say: Callable[[str], None], stopped: Callable[[], bool]
 ) -> None:
-    """Each seat runs one task at a time. `stopped` is asked often, from this thread."""
+    """Run the tasks, one at a time in each seat. `stopped` is called often, from this thread."""
     (folder / "runs").mkdir(parents=True, exist_ok=True)
     free: SimpleQueue[Seat] = SimpleQueue()
     for seat in seats:

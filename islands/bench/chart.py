@@ -19,7 +19,7 @@ LINEAR_BELOW = 0.1  # per cent: gaps can be zero or negative
 
 
 def gaps_over_time(row: dict[str, Any]) -> Numbers:
-    """As the primal integral counts them."""
+    """Return a run's gaps over time, as the primal integral counts them."""
     trace = [] if row["failure"] else row["trace"]
     gaps = np.array([WORST_GAP, *(min(gap(cost, row["reference"]), WORST_GAP) for _, cost in trace)])
     found = np.searchsorted([seconds for seconds, _ in trace], SHARES * row["seconds"], side="right")
@@ -27,7 +27,7 @@ def gaps_over_time(row: dict[str, Any]) -> Numbers:
 
 
 def chart_file(runs: dict[str, list[dict[str, Any]]]) -> bytes:
-    """A PNG of the runs, which all have a reference cost, by configuration."""
+    """Return a PNG chart of the runs by configuration. They must all have a reference cost."""
     limits = {row["seconds"] for rows in runs.values() for row in rows}
     end, unit = (limits.pop(), "seconds") if len(limits) == 1 else (100, "% of each run's time limit")
     figure = Figure(figsize=(8, 4.5), layout="constrained")

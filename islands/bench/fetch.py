@@ -31,7 +31,7 @@ def _download(address: str) -> bytes:
 
 
 def fetch(instances: Iterable[Known], folder: Path, source: str, say: Callable[[str], None]) -> int:
-    """Returns how many files were missing or damaged, and so downloaded."""
+    """Download the files that are missing or damaged, and return how many there were."""
     fetched = 0
     for instance in instances:
         path, address = (

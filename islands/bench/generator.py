@@ -30,7 +30,7 @@ def _points(rng: random.Random, customers: int, layout: str, side: int) -> list[
 
 
 def generate(customers: int, seed: int, layout: str = "mixed", long_routes: bool = False, timed: float = 0.75) -> Model:
-    """`timed` is the share of customers that have a window. Each can be served by a vehicle of its own."""
+    """Return a random instance in which each customer can be served alone. `timed` is the share that have a window."""
     rng, side = random.Random(seed), 2 * round(5 * math.sqrt(max(customers, 25)))
     depot = side // 2, side // 2
     points = _points(rng, customers, layout, side)

@@ -65,7 +65,7 @@ def gap(cost: float, reference: float) -> float:
 
 
 def primal_integral(trace: Sequence[tuple[float, float]], reference: float, seconds: float) -> float:
-    """The mean gap over the run, from the times and costs of its improvements."""
+    """Return the mean gap over a run, from the times and costs of its improvements."""
     area, since, current = 0.0, 0.0, WORST_GAP
     for time, cost in trace:
         area += current * (time - since)

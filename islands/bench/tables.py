@@ -43,7 +43,7 @@ def machine() -> dict[str, Any]:
 
 
 def row_of(task: BenchmarkTask, outcome: Outcome) -> Row:
-    """A failed run counts as the worst gap throughout, so that it cannot improve a mean."""
+    """Return a run's row of results. A failed run counts as the worst gap throughout, so it cannot improve a mean."""
     trace, reference = [] if outcome.failure else outcome.trace, task.reference
     return {
         "instance": printable(Path(task.path).stem),
@@ -140,7 +140,7 @@ def markdown(bench: Bench, rows: list[Row], hardware: dict[str, Any]) -> str:
 
 
 def write_results(bench: Bench, rows: list[Row]) -> str:
-    """Returns the Markdown."""
+    """Write the result files, and return the Markdown."""
     folder, hardware, sheet = Path(bench.output), machine(), io.StringIO()
     columns = [key for key in rows[0] if key != "trace"]
     cells = ([spreadsheet_text(row[key]) if isinstance(row[key], str) else row[key] for key in columns] for row in rows)

@@ -61,7 +61,7 @@ class BenchmarkTask:
 
     @property
     def key(self) -> str:
-        """Equal for runs that would do the same."""
+        """Return a key that is equal for runs that would do the same."""
         facts = (
             self.digest,
             Path(self.path).stem,
@@ -112,7 +112,7 @@ def _configurations(bench: Bench) -> dict[str, str | None]:
 
 
 def _reference(bench: Bench, path: Path, model: Model) -> float | None:
-    """From our table, or else the cost of the plan that lies beside the instance."""
+    """Return the reference cost from our table, or else the cost of the plan that lies beside the instance."""
     known = known_instances().get(path.stem.upper())
     if known is not None and is_plain(model) and model.rounding == "dimacs" and model.customers == known.customers:
         return known.dimacs if bench.reference == "dimacs" else known.best_known
@@ -128,7 +128,7 @@ def _reference(bench: Bench, path: Path, model: Model) -> float | None:
 
 
 def tasks_of(bench: Bench, cores: int) -> list[BenchmarkTask]:
-    """Configurations take turns, so that a machine whose speed drifts treats them alike."""
+    """Return the runs to make. Configurations take turns, so that a machine whose speed drifts treats them alike."""
     configurations, tasks = _configurations(bench), list[BenchmarkTask]()
     if not bench.seeds:
         raise InputError("seeds: at least one is needed")

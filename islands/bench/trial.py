@@ -51,7 +51,10 @@ class _Usage:
 
 
 def _start(task: BenchmarkTask, cores: list[int], scratch: Path) -> list[subprocess.Popen[bytes]]:
-    """The rival searches on one core, so it gets a copy on each, and their joint best counts."""
+    """Start a run's processes.
+
+    The rival searches on one core, so it gets a copy on each, and their joint best counts.
+    """
     common = task.path, str(task.seconds)
     if task.settings is None:
         seeds = (task.seed + 1000 * copy for copy in range(len(cores)))
@@ -76,7 +79,7 @@ def _listen(child: subprocess.Popen[bytes], began: float, blocks: list[tuple[flo
 
 
 def verify(task: BenchmarkTask, blocks: list[tuple[float, bytes]]) -> tuple[list[tuple[float, float]], str | None]:
-    """The improvements among the plans that came in time, and what is wrong with the first that is wrong."""
+    """Return the improvements among the plans that came in time, and the fault of the first plan that has one."""
     model, trace, failure = read_model(task.path), list[tuple[float, float]](), None
     for seconds, block in sorted(block for block in blocks if block[0] <= task.seconds):
         try:
@@ -92,7 +95,7 @@ def verify(task: BenchmarkTask, blocks: list[tuple[float, bytes]]) -> tuple[list
 
 
 def run_trial(cores: list[int], task: BenchmarkTask, cancelled: threading.Event) -> Outcome | None:
-    """None if it was cancelled."""
+    """Make one run and return its outcome, or None if it was cancelled."""
     blocks: list[tuple[float, bytes]] = []
     usage, crash = _Usage(), None
     with tempfile.TemporaryDirectory() as scratch:

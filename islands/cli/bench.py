@@ -28,7 +28,7 @@ def _groups(cores: list[int], width: int) -> list[list[int]]:
 
 
 def _seats(arguments: Namespace, settings: Bench) -> tuple[int, list[Seat], Callable[[], None]]:
-    """The cores for each run, where runs can go, and what keeps the other ranks' runs going."""
+    """Return the cores for each run, the seats for runs, and a function that keeps other ranks' runs going."""
     post = arguments.join_ranks() if settings.mpi else None
     cores = post.cores if post else [allowed_cores()[: usable_cores()]]
     fewest = min(map(len, cores))

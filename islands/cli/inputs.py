@@ -66,7 +66,7 @@ def model_of(settings: Settings, config: str | None, watch: Watch) -> Model:
 
 @contextlib.contextmanager
 def _off_the_clock(watch: Watch) -> Iterator[None]:
-    """The time that the user takes to answer does not count towards the time limit."""
+    """Keep the time that the user takes to answer from counting towards the time limit."""
     began = time.monotonic()
     yield
     watch.seconds += time.monotonic() - began

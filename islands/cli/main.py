@@ -46,7 +46,7 @@ def _run(protocol: bool) -> NoReturn:
 
 
 def _imported(name: str) -> Any:
-    """Takes 'module:function'. Imports leave next to no garbage, so looking for it would only delay the first plan."""
+    """Import 'module:function'. The garbage collector is off meanwhile, since it would only delay the first plan."""
     module, _, function = name.partition(":")
     gc.disable()
     try:

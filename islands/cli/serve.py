@@ -68,7 +68,7 @@ def _listener(host: str, port: int, token: str) -> socket.socket:
 
 
 def _offer(arguments: Namespace, settings: Settings) -> Offer | None:
-    """The day that is named, as if its files had been dropped on the board."""
+    """Return the day that the arguments name, as if its files had been dropped on the board."""
     given: dict[str, Any] = reduce(merge, [*flag_layers(arguments), {"preset": arguments.preset}], {})
     problem = {key: value for key, value in given.pop("problem", {}).items() if key != "roads" and value is not None}
     search = {

@@ -62,7 +62,7 @@ def _print_for_controller(plan: Plan) -> None:
 
 
 def _print_plan(plan: Plan) -> None:
-    """A table's plan is printed with its ids: for reading on a terminal, and otherwise as CSV."""
+    """Print a plan. A table's plan has its ids, and is laid out for reading on a terminal and as CSV elsewhere."""
     if not plan.model.is_table:
         _print_for_controller(plan)
     else:
@@ -71,7 +71,7 @@ def _print_plan(plan: Plan) -> None:
 
 
 def _rescue(arguments: Namespace, settings: Settings, plan: Plan) -> None:
-    """Files are written again once the last reports are in. A pipe can take the plan only once."""
+    """Write the plan early. Files are written again once the last reports are in, but a pipe can take it only once."""
     write_outputs(plan, [path for path in settings.output if not is_stream(Path(path))])
     if not (settings.output or arguments.printed):
         _print_plan(plan)

@@ -19,7 +19,7 @@ class SettingField(NamedTuple):
 
     @property
     def bare(self) -> Any:
-        """The type without its limits, and without None."""
+        """Return the type without its limits, and without None."""
         kind = self.type
         while get_origin(kind) in (Annotated, Union, UnionType):
             kind = next(member for member in get_args(kind) if member is not NoneType)
@@ -53,7 +53,7 @@ def normal_key(key: object) -> str:
 
 
 def merge(base: Mapping[Any, Any], later: Mapping[Any, Any]) -> dict[Any, Any]:
-    """Section by section, the later values win."""
+    """Return the settings merged section by section. The later values win."""
     merged = dict(base)
     for key, value in later.items():
         both = isinstance(value, dict) and isinstance(merged.get(key), dict)

@@ -49,7 +49,7 @@ def _line_of(path: KeyPath, lines: Mapping[KeyPath, int]) -> int | None:
 
 
 def locate(file: FilePath, error: FleetError) -> InputError:
-    """The same error at its line, if the fleet is from this file."""
+    """Return the same error with its line, if the fleet is from this file."""
     text, path = read_text(file), ("problem", "fleet", str(error.index), error.key.partition("[")[0])
     lines = {tuple(".".join(keys).split(".")): line for keys, line in _parsed(text)[1].items()}
     matching = [line for keys, line in lines.items() if keys[:3] == path[:3]]
@@ -61,7 +61,7 @@ def from_file(path: FilePath, schema: type = Settings) -> Layer:
 
 
 def from_assignment(assignment: str, schema: type = Settings) -> Layer:
-    """From `a.b=value`, where the value is YAML."""
+    """Return the settings for `a.b=value`, where the value is YAML."""
     key, equals, value = assignment.partition("=")
     if not equals:
         raise InputError(f"--set {quoted(assignment)}: write it as key=value, as in migration.topology=all")
@@ -69,7 +69,7 @@ def from_assignment(assignment: str, schema: type = Settings) -> Layer:
 
 
 def resolve(layers: Iterable[Layer], preset: str | None = None) -> Settings:
-    """`preset` replaces one that a layer names."""
+    """Return the settings that the layers make together. `preset` replaces one that a layer names."""
     given: Layer = reduce(merge, [*layers, from_mapping({"preset": preset} if preset else {})], {})
     settings = msgspec.convert(merge(PRESETS[given.get("preset", "default")], given), Settings)
     for index in (None, *settings.per_island):

@@ -29,7 +29,7 @@ class BadSetting(Exception):
 
 
 def validate(value: Any, field: SettingField, folder: str = "", path: KeyPath = ()) -> Any:
-    """The value in plain Python types. A section may give only some of its keys. Paths start at `folder`."""
+    """Return the value in plain Python types. A section may give only some of its keys. Paths start at `folder`."""
     if field.is_section or "each" in field.extra:
         if not isinstance(value, Mapping | None):
             raise BadSetting(path, f"must be keys with values, as in 'name: value', not {quoted(value)}")
@@ -94,7 +94,10 @@ def _plain(value: Any, field: SettingField, folder: str) -> Any:
 
 
 def _placed(value: Any, folder: str) -> Any:
-    """With paths from `folder`. In a list those are a vehicle's own matrix and traffic, and a period's matrix."""
+    """Return the value with its paths starting at `folder`.
+
+    In a list, the paths are a vehicle's own matrix and traffic, and a period's matrix.
+    """
     if isinstance(value, list | tuple):
         periods = (list(item) if isinstance(item, list | tuple) else None for item in value)
         return [

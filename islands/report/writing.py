@@ -78,7 +78,7 @@ def writer_for(path: FilePath, model: Model | None = None) -> Callable[[Plan], b
 
 
 def check_destinations(settings: Settings, model: Model, more_inputs: Iterable[FilePath | None]) -> None:
-    """Refuses, before the search, any file that could not or must not be written after it."""
+    """Refuse, before the search, any file that could not or must not be written after it."""
     tiles_of(settings.tiles, settings.tiles_credit)
     paths = (
         settings.instance,
@@ -104,7 +104,7 @@ def check_destinations(settings: Settings, model: Model, more_inputs: Iterable[F
 
 
 def write_outputs(plan: Plan, paths: list[str]) -> tuple[list[str], list[str]]:
-    """Returns the files that were written, and for each path that failed why."""
+    """Write the outputs. Return the files that were written, and the cause for each path that failed."""
     written, failures = dict[str, list[str]](), []
     plan.warnings += [doubt for doubt in doubts(plan.model, paths) if doubt not in plan.warnings]
     impossible = plan.stats.stop_reason == "impossible"  # the page says why
@@ -120,7 +120,7 @@ def write_outputs(plan: Plan, paths: list[str]) -> tuple[list[str], list[str]]:
 
 
 def doubts(model: Model, paths: Iterable[FilePath]) -> list[str]:
-    """What to warn of, if these files are written."""
+    """Return the warnings that are due if these files are written."""
     names = [Path(path).name.lower() for path in paths]
     cases = (
         (NOT_DEGREES, ".geojson", model.coordinates is not None and not model.geographic),
@@ -139,7 +139,7 @@ def _file_names(plan: Plan) -> list[str]:
 
 
 def files_of(plan: Plan, name: str, routes: Iterable[int] | None = None) -> Iterator[tuple[str, bytes]]:
-    """Each with its content. With {route} in the name there is one for each route, or for those with these indexes."""
+    """Yield each file's name and content. With {route} in the name there is one for each route, or for those listed."""
     writer = writer_for(name, plan.model)
     if Path(name).suffix.lower() in MAPS:
         fetch_streets(plan)
@@ -152,7 +152,7 @@ def files_of(plan: Plan, name: str, routes: Iterable[int] | None = None) -> Iter
 
 
 def write(plan: Plan, path: FilePath) -> list[str]:
-    """Returns the files."""
+    """Write a plan, and return the names of its files."""
     written = []
     for file, content in files_of(plan, os.fspath(path)):
         refuse_overwriting(file, plan.model.sources)

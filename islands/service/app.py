@@ -32,7 +32,7 @@ DESCRIPTION = (
 
 
 async def _on_error(_: Request, error: Exception) -> Response:
-    """Every error has VROOM's two keys, and none repeats what was sent."""
+    """Return the response for an error. It has VROOM's two keys, and never repeats what was sent."""
     if isinstance(error, RequestValidationError):
         first = error.errors()[0]
         place = shortened(first["loc"][1 if len(first["loc"]) > 1 else 0], 60)
@@ -90,7 +90,7 @@ async def serve(
     offer: Offer | None,
     begin: Callable[[Jobs], Coroutine[Any, Any, None]],
 ) -> None:
-    """`begin` is awaited once the workers are warm."""
+    """Run the service. `begin` is awaited once the workers are ready."""
     jobs = Jobs(store, WorkerPool(terms))
     try:
         await jobs.pool.open()

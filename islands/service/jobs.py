@@ -37,13 +37,13 @@ class Run:
 
 
 def file_name(name: str) -> str:
-    """Without its folder, and safe on every file system."""
+    """Return a file's name without its folder, in a form that is safe on every file system."""
     bare = re.sub(r'[\x00-\x1f<>:"|?*]', "_", re.split(r"[/\\]", name)[-1])
     return bare.encode(errors="replace")[-150:].decode(errors="ignore").lstrip(".- ").rstrip(". ") or "file"
 
 
 def _by_name(uploads: Sequence[Upload], kept: Mapping[str, str]) -> dict[str, bytes]:
-    """`kept` are the names of the files that stay, by their role."""
+    """Return the uploads by name. `kept` has the names of the files that stay, by their roles."""
     files: dict[str, bytes] = {}
     for upload in uploads:
         if files.setdefault(upload.name, upload.content) != upload.content or upload.name in kept.values():
@@ -59,7 +59,7 @@ class Jobs:
 
     @contextlib.asynccontextmanager
     async def changing(self, name: str | None, revision: int | None = None) -> AsyncIterator[Job]:
-        """A job, or a new one, to be saved as it is left. Nothing of a change that is refused remains."""
+        """Yield a job, or a new one, and save it afterwards. Nothing remains of a change that is refused."""
         self.store.require_room(0)
         job = self.store.new() if name is None else self.store.load(name)
         if job.is_busy or job.id in self._changing:
@@ -79,7 +79,7 @@ class Jobs:
     async def post(
         self, name: str | None, uploads: Sequence[Upload], settings: bytes, *, solve: bool, fresh: bool
     ) -> Job:
-        """Makes a job, or a new version of one. Its search begins with the plan that it has, unless it is `fresh`."""
+        """Make a job, or a new version of one. Its search begins with the plan that it has, unless it is `fresh`."""
         for role in (upload.role for upload in uploads if upload.role in OF_ONE_RUN and not solve):
             raise Refusal(
                 400, BAD_INPUT, f"{role}: counts only for the search that it is sent with, so leave out solve=false"
@@ -167,5 +167,5 @@ class Jobs:
         await asyncio.gather(*tasks)
 
     async def ask(self, task: str, job: Job, *arguments: Any) -> Any:
-        """About its current version."""
+        """Have a worker do a task on the job's current version."""
         return await self.pool.ask(task, self.store.folder(job.id), job.version, *arguments)

@@ -42,7 +42,7 @@ class _Worker:
             self.inbox.put_nowait(message)
 
     async def outcome(self, hear: Callable[[Any], object]) -> TaskOutcome | None:
-        """None if it has died."""
+        """Return the outcome of the worker's task, or None if the worker has died."""
         while not isinstance(message := await self.inbox.get(), TaskOutcome | None):
             hear(message)
         return message
@@ -64,7 +64,7 @@ class WorkerPool:
             await worker.settled.wait()
 
     def wind_down(self) -> None:
-        """Every search ends with the best plan that it has."""
+        """Tell every search to end with the best plan that it has."""
         self.is_closing = True
         for worker in self._working:
             worker.child.send(STOP)
@@ -75,7 +75,7 @@ class WorkerPool:
             worker.child.bury()
 
     async def ask(self, name: str, *arguments: Any) -> Any:
-        """Does a task for a client that waits. Raises Refusal."""
+        """Do a task for a client that is waiting, or raise Refusal."""
         arrived = time.monotonic()
         async with self._places:
             await self._turns.acquire()
@@ -92,7 +92,7 @@ class WorkerPool:
     async def in_background(
         self, name: str, *arguments: Any, hear: Callable[[Any], object], stop: asyncio.Event
     ) -> Any:
-        """Does a task in a worker that yields to all others, and that is not used again."""
+        """Do a task in a worker that yields to all others, and that is not used again."""
         return await self._do(name, arguments, time.monotonic(), hear, stop)
 
     def _take(self) -> _Worker:

@@ -57,7 +57,10 @@ class Subproblem:
         proximity: Proximity,
         most_neighbours: int = MOST_NEIGHBOURS,
     ) -> None:
-        """`others` are orders that it has besides those on its routes. `counts` are its vehicles of each kind."""
+        """Build a smaller instance from some routes.
+
+        `others` are orders that it has besides those on its routes. `counts` are its vehicles of each type.
+        """
         kept, self._kinds = np.zeros(whole.size, bool), np.flatnonzero(counts).astype(np.int32)
         kept[0] = kept[routes.tour] = kept[others] = True
         if whole.in_full_build:
@@ -96,7 +99,7 @@ class Subproblem:
         }
 
     def _legs(self, whole: Instance) -> dict[str, NDArray[Any]]:
-        """With room for matrices, where those are quicker."""
+        """Return the subproblem's arrays for legs, with room for matrices where those are quicker."""
         legs, places = whole.legs, self._places
         arrays = {name: getattr(legs, name).values for name in LEGS_AS_THEY_ARE}
         arrays |= {name: getattr(legs, name).values.reshape(whole.size, -1)[places] for name in LEGS_BY_PLACE}
@@ -107,7 +110,7 @@ class Subproblem:
         return {LEGS + name: values for name, values in arrays.items()} | matrices
 
     def _keep_linked(self, whole: Instance, kept: NDArray[np.bool_]) -> None:
-        """Every place of each order, and the depots of its kinds."""
+        """Also keep every place of each kept order, and the depots of the vehicle types."""
         rules, orders = whole.rules, whole.rules.terms.column("order")
         if rules.has_shipments or rules.has_groups:
             kept |= np.isin(orders, orders[kept])

@@ -205,7 +205,7 @@ def _rings(bundles: NDArray[Any]) -> NDArray[Any]:
 
 
 def new_rules(arrays: Mapping[str, NDArray[Any]], numbers: Mapping[str, Any]) -> Rules:
-    """`numbers` are the instance's, with those of the rules under "rules"."""
+    """Return the rules over these arrays. `numbers` are the instance's, with those of the rules under "rules"."""
     places, depots, timed = numbers["size"], numbers["depots"], numbers["timed"]
     rules = Rules(**{name: over(Rules, name, values) for name, values in arrays.items()}, **numbers["rules"])
     terms, customers = rules.terms.column, slice(depots, places)

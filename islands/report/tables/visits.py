@@ -97,7 +97,7 @@ def titles_of(plan: Plan) -> list[str]:
 
 
 def visits_of(plan: Plan) -> Iterator[Visit]:
-    """Each has only some of the titles."""
+    """Yield a row for each visit. A row has only the titles that apply to it."""
     model = plan.model
     details = dict(zip(detail_titles(model), model.details.values(), strict=True))
     titles, is_soft = vehicle_titles(model), has_soft_windows(model)

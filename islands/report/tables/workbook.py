@@ -79,7 +79,7 @@ class _Book:
         return max(map(len, text.split("\n")))
 
     def _cell(self, sheet: Any, row: int, column: int, value: Any) -> int:
-        """Returns how wide it is."""
+        """Write a cell, and return its width."""
         model, origin = self._model, self._model.calendar.origin
         if isinstance(value, Time | Span):
             is_time, value = isinstance(value, Time), value.value
@@ -98,7 +98,7 @@ class _Book:
         return len(f"{value:.0f}") + 4 * bool(value % 1)
 
     def _table(self, sheet: Any, first: int, rows: Sequence[dict[str, Any]], widths: list[int]) -> int:
-        """Returns the row below it."""
+        """Write a table, and return the row below it."""
         for column, title in enumerate(rows[0]):
             written = [self._cell(sheet, row, column, cells[title]) for row, cells in enumerate(rows, first + 1)]
             widths += [0] * (column + 1 - len(widths))

@@ -26,7 +26,7 @@ OTHER_LINES = 7
 
 
 def _progress(job: SearchJob) -> tuple[float, float | None]:
-    """The share of the run that is done, and the seconds left, by the limit that is nearer."""
+    """Return the share of the run that is done and the seconds left, by the limit that is nearer."""
     settings, seconds = job.settings, job.seconds()
     slowest = min(island.iterations for island in job.stats.islands)
     done = min(max(seconds / (settings.time_limit or math.inf), slowest / (settings.iterations or math.inf)), 1)
@@ -57,7 +57,7 @@ def _cells(island: IslandStats) -> list[str]:
 
 
 def view(job: SearchJob, rows: int) -> RenderableType:
-    """With more islands than rows, the cheapest are shown."""
+    """Return the live view of a run. If there are more islands than rows, the cheapest are shown."""
     islands = job.stats.islands
     shown = sorted(islands, key=lambda island: math.inf if island.cost is None else island.cost)[:rows]
     table = Table(box=None, header_style="dim", pad_edge=False, padding=(0, 2, 0, 0))

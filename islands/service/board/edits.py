@@ -113,7 +113,7 @@ def _edited(day: Day, edit: Edit, number: int) -> Version:
 
 
 def apply(context: Context, folder: Path, version: Version, edit: Edit, number: int) -> Version:
-    """A new plan is saved under that number."""
+    """Return the version that an edit makes. A new plan is saved under that number."""
     day = Day(context, folder, version.settled())
     with day.opened(), located():
         return _edited(day, edit, number)

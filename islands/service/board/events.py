@@ -18,7 +18,7 @@ from islands.service.storage.store import Events, table_of
 
 
 def typed(model: Model, time: float) -> str:
-    """So that it is read back as the same."""
+    """Return a time as text that is read back as the same time."""
     return show_time(model, time) if model.minute == 1 else str(round(time))
 
 
@@ -30,7 +30,7 @@ def _moment(model: Model, text: str, near: float | None = None) -> float:
 
 
 def reported(model: Model, events: Events) -> dict[int, list[str]]:
-    """The stops' events, by their rows."""
+    """Return the stops' events by their rows."""
     rows = {spelling(name): row for row, name in enumerate(model.ids)} if events else {}
     return {rows[spelling(event[1])]: event for event in events if event[1] and spelling(event[1]) in rows}
 
@@ -56,7 +56,7 @@ def _implied(model: Model, route: Route, told: dict[str, float], at: int, time: 
 
 
 def with_visit(plan: Plan, events: Events, row: int, event: str, text: str, *, with_earlier: bool) -> Events:
-    """A vehicle's rows are its whole past, so they include what an earlier run has fixed."""
+    """Return the events with a visit added. A vehicle's rows are its whole past, including what earlier runs fixed."""
     model, name = plan.model, spelling(plan.model.ids[row])
     index = next((index for index, drive in enumerate(plan.drives) if row in drive.rows), None)
     if index is None:
@@ -86,7 +86,7 @@ def with_visit(plan: Plan, events: Events, row: int, event: str, text: str, *, w
 
 
 def with_holdup(plan: Plan, events: Events, number: int, event: str, text: str) -> Events:
-    """A delay without a unit is in minutes."""
+    """Return the events with a delay or a breakdown added. A delay without a unit is in minutes."""
     model, name = plan.model, plan.model.names.of_number(number)
     near = plan.route(plan.indexes[number]).arrival if number in plan.indexes else None
     time = typed(model, _moment(model, text, near)) if event == OUT else re.sub(r"^\s*([\d.,]+)\s*$", r"\1 min", text)
@@ -94,7 +94,7 @@ def with_holdup(plan: Plan, events: Events, number: int, event: str, text: str) 
 
 
 def require_possible(model: Model, plan: Plan, events: Events) -> None:
-    """Says now what the next run would. `model` is without a past."""
+    """Raise now any error that the next run would raise for these events. `model` must have no past."""
     now = latest(plan.model, events) or min((route.departure for route in plan.routes), default=0)
     try:
         under_way(model, written_routes(model, plan), now, read_events(table_of(events), None))

@@ -17,7 +17,7 @@ class Locked(NamedTuple):
 
 
 def _meant(known: Lockable, names: Sequence[str]) -> Locked:
-    """A name that the day no longer has means nothing."""
+    """Return the routes and the stops that these names lock. A name that the day no longer has is ignored."""
     found = Locked(set(), set())
     for name in names:
         with contextlib.suppress(InputError):

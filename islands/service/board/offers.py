@@ -23,7 +23,7 @@ class Offer(NamedTuple):
         return {"files": files, "settings": self.settings}
 
     def job_in(self, jobs: Jobs) -> str | None:
-        """The newest that has these files and settings, so that starting the service again goes on with it."""
+        """Return the newest job with these files and settings, so that a restarted service goes on with it."""
         found = []
         for name in jobs.store.ids():
             with contextlib.suppress(Refusal, OSError):
@@ -38,7 +38,7 @@ class Offer(NamedTuple):
         return max(found)[1] if found else None
 
     async def opened(self, jobs: Jobs) -> str:
-        """Raises Refusal."""
+        """Return the id of this day's job, which is made if there is none, or raise Refusal."""
         settings = json.dumps(self.settings, default=str).encode()
         return self.job_in(jobs) or (await jobs.post(None, self.uploads, settings, solve=False, fresh=False)).id
 

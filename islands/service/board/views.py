@@ -78,7 +78,7 @@ def _clock(plan: Plan, version: Version) -> dict[str, Any]:
 
 
 def _plan(day: Day, *, is_busy: bool) -> tuple[Plan, str | None]:
-    """And what its run has gained."""
+    """Return the day's plan, and a sentence on what its run has gained."""
     version = day.version
     if version.plan is None:
         plan = Plan.missing(day.model(), [])
@@ -124,7 +124,7 @@ def _stops(day: Day) -> tuple[Header, list[list[str]]]:
 
 
 def order_form(context: Context, folder: Path, version: Version) -> list[dict[str, str]]:
-    """A field for each column of the table of stops."""
+    """Return a form field for each column of the table of stops."""
     header, rows = _stops(day := Day(context, folder, version))
     inquiry = Inquiry(day.settings().problem.columns)
     meanings = [meaning_of("stops", inquiry.said("stops", title) or title) for title in header.titles]
@@ -140,7 +140,7 @@ def order_form(context: Context, folder: Path, version: Version) -> list[dict[st
 
 
 def stops_file(context: Context, folder: Path, version: Version) -> bytes:
-    """The table of stops with the orders that were added, as a workbook."""
+    """Return the table of stops with the orders that were added, as a workbook."""
     header, rows = _stops(Day(context, folder, version))
     with xlsxwriter.Workbook(file := io.BytesIO(), {"in_memory": True}) as book:
         sheet = book.add_worksheet("stops")

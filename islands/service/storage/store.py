@@ -56,7 +56,7 @@ class Version(Struct, kw_only=True):
     proposed: bool = False  # whether that run has yet to be accepted
 
     def settled(self) -> Version:
-        """With its plan as the one that the day now has, wherever that came from."""
+        """Return this version with its plan as the one that the day now follows, wherever that came from."""
         files = {role: name for role, name in self.files.items() if role not in OF_ONE_RUN}
         return msgspec.structs.replace(self, files=files, earlier=None, proposed=False)
 
@@ -232,7 +232,7 @@ class Store:
         return job.revision + 1
 
     def tidy(self, job: Job) -> None:
-        """Removes the files that none of its versions has, and the whole job if there is none."""
+        """Remove the files that none of a job's versions has, or the whole job if it has no version."""
         if not job.versions:
             return self.delete(job.id)
         folder = self.folder(job.id)

@@ -47,7 +47,7 @@ def _keep(key: tuple[Any, ...], value: Any) -> Any:
 
 
 def layered(settings: dict[str, Any], text: bytes) -> dict[str, Any]:
-    """With those that a client sent, in JSON or YAML, laid over them."""
+    """Return the settings with those that a client sent, in JSON or YAML, laid over them."""
     layer = layers.from_text(decode("settings", text)) if text.strip() else {}
     problem = layer.get("problem", {})
     named = [key for key in OF_THE_SERVICE if layer.get(key)]
@@ -76,7 +76,7 @@ class Day:
 
     @contextlib.contextmanager
     def opened(self) -> Iterator[None]:
-        """Its files go by their bare names, so that no message shows where they are."""
+        """Within this context, the day's files go by their bare names, so that no message shows where they are."""
         inputs = inputs_of(self.folder, self.version.inputs)
         plans = [self.path_of(number) for number in (self.version.plan, self.version.earlier) if number]
         with contextlib.chdir(inputs), confined([*os.listdir(inputs), *plans], self.context.turn.terms.roads.values()):
@@ -88,7 +88,7 @@ class Day:
 
     @property
     def initial(self) -> str | None:
-        """The file of the plan that its run begins with."""
+        """Return the file of the plan that the run begins with."""
         return self.version.files.get("initial") or (
             self.path_of(self.version.earlier) if self.version.earlier else None
         )

@@ -16,7 +16,7 @@ MOST_CELLS = 40
 
 
 def _place(text: Text, line: int) -> dict[str, Any]:
-    """The row, with its header if it has one."""
+    """Return the cells of the row with a fault, and its header if it has one."""
     headers = (find_header(text, table) for table in ("stops", "fleet", "traffic"))
     first = min((header.line for header in headers if header), default=line)
     titles, cells = ([shortened(cell, 60) for cell in row[:MOST_CELLS]] for row in text.rows_at(min(first, line), line))

@@ -39,7 +39,7 @@ def _as_it_was_made(day: Day) -> Plan:
 
 
 def output(context: Context, folder: Path, version: Version, ending: str, route: int | None) -> tuple[str, bytes]:
-    """The file's name and content. With the ending `html.zip` or the like, each route has a file in an archive."""
+    """Return an output's name and content. With an ending such as `html.zip`, each route has a file in an archive."""
     day = Day(context, folder, version)
     with day.opened():
         plan = _as_it_was_made(day)

@@ -25,7 +25,7 @@ LEAST_PAUSE, PAUSE = 0.3, 10  # between two saves: in seconds, and in the time t
 
 
 def _job(day: Day, observer: Observer) -> tuple[SearchJob, Any]:
-    """And what has happened on the road."""
+    """Return the search for a day, and the table of what has happened on the road."""
     started, settings, version, terms = time.monotonic(), day.settings(), day.version, day.context.turn.terms
     day.context.require_time("time_limit", settings.time_limit)
     if (settings.islands or 0) > (most := max(2 * terms.cores, 8)) or max(settings.per_island, default=0) >= most:
@@ -38,7 +38,7 @@ def _job(day: Day, observer: Observer) -> tuple[SearchJob, Any]:
 
 
 def prepare(context: Context, folder: Path, version: Version, settings: bytes, solves: bool) -> Version:
-    """Refuses now what a run would. Returns the version with these settings, and its plan's verdict under them."""
+    """Return the version with these settings and its plan's verdict under them. Refuse now what a run would refuse."""
     version.settings = layered(version.settings, settings)
     day = Day(context, folder, version)
     with day.opened(), located():
@@ -74,7 +74,7 @@ class _Saver(Observer):
 
 
 def search(context: Context, folder: Path, version: Version, number: int) -> None:
-    """Saves each better plan under that number."""
+    """Run a job's search, and save each better plan under that number."""
     with contextlib.suppress(AttributeError, OSError):
         os.nice(NICENESS)
     day = Day(context, folder, version)

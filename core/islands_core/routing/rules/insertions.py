@@ -146,7 +146,7 @@ def _added_in_traffic(
 def added_times(
     instance: Instance, kind: Kind, tally: Tally, slots: Slots, slot: int, visit: Segment, way: Way, legs: Pair
 ) -> Pair:
-    """`legs` are the usual times to the visit and on from it."""
+    """Return how a visit would change the route's times. `legs` are the usual times to the visit and on from it."""
     if kind.in_traffic:
         return _added_in_traffic(instance, kind, tally, slots, slot, visit, way, legs)
     return _added(instance, kind, tally, slots, slot, visit, way, legs, False)
