@@ -6,10 +6,11 @@ BIN := .venv/bin
 demo: .venv/.product
 	$(BIN)/islands solve --config configs/demo.yaml
 
+# Many tests wait for other processes, so three workers keep two cores busy.
 test: .venv/.tools
 	$(BIN)/python -m compileall -q islands core
 	$(BIN)/islands compile
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+	$(BIN)/pytest --numprocesses 3 --dist loadgroup
 
 lint: .venv/.tools
 	$(BIN)/ruff check .

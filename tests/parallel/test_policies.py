@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from islands.config.schema import RestartIsland as RestartRules
-from islands.config.schema import Settings
+from islands.config.schema import Restart, Settings
 from islands.parallel.messages import IslandReport, Migrants, RestartIsland
 from islands.parallel.migration.policy import Policy
 from islands.parallel.migration.selection import MigrationPolicy
@@ -33,7 +32,7 @@ def test_an_elite_does_not_return_to_its_island():
 
 
 def test_a_stagnant_island_is_restarted_once_and_then_sheltered():
-    policy = Policy(Settings(restart=RestartRules(after=100, quarantine=50)), 2)
+    policy = Policy(Settings(restart=Restart(after=100, quarantine=50)), 2)
 
     def orders(**counts):
         policy.migration.offer(1, [plan(counts["iterations"])])
