@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import contextlib
-import gc
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,22 +18,11 @@ from islands.formats.tables.sources import open_tables, with_rows
 from islands.formats.text import Text
 from islands.model.model import Model
 from islands.roads.watch import Watch
+from islands.system.memory import without_garbage_collection
 from islands.vroom.request import is_request, read_request
 
 
-@contextlib.contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """Reading makes many small objects and no cycles, so looking for those would take a third of its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_without_garbage_collection()
+@without_garbage_collection()
 def read_model(
     path: Any,
     options: ProblemOptions | None = None,

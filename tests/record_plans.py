@@ -2,8 +2,9 @@
 
     python -m tests.record_plans > before.txt
 
-Each line has the cost of the plan that a fixed seed and number of iterations give. It also has a digest of that plan's
-routes and times, of the same day planned again, and of the verdicts on some random routes.
+Each line has the cost of the plan that a fixed seed and number of iterations give. It also has digests of that plan's
+routes, of its times, of the same day planned again and of the verdicts on some random routes, and the fingerprints by
+which checkpoints know the problem.
 """
 
 import hashlib
@@ -11,7 +12,9 @@ import hashlib
 import numpy as np
 
 import islands
+from islands.api.forwarding import unwrap
 from islands.api.problem import model_of
+from islands.parallel.checkpoints.fingerprint import fingerprint
 from islands.plans.plan import Plan
 from tests import mixes
 from tests.helpers import INSTANCES
@@ -33,9 +36,12 @@ def problems():
         yield f"mix {seed}", mixes.random_problem(seed, 20, mixes.mix(seed)), {}
 
 
-def digest(*plans):
-    described = [(plan.cost, plan.routes, list(map(str, plan.violations))) for plan in plans]
-    return hashlib.sha256(repr(described).encode()).hexdigest()[:12]
+def digest(value):
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:8]
+
+
+def in_full(*plans):
+    return digest([(plan.cost, plan.routes, list(map(str, plan.violations))) for plan in plans])
 
 
 def line(problem, options):
@@ -46,7 +52,12 @@ def line(problem, options):
         middle = (result.routes[0].departure + result.routes[0].arrival) / 2
         again.append(islands.solve(problem, initial=result, now=middle, **settings))
     judged = [Plan(model, [mixes.random_route(rng, model)]) for _ in range(20)]
-    return f"{result.cost:.6f} plan {digest(result)} again {digest(*again)} audit {digest(*judged)}"
+    routes = digest([(route.number, route.customers) for route in result.routes])
+    fingerprints = digest([fingerprint(unwrap(plan).model) for plan in (result, *again)])
+    return (
+        f"{result.cost:.6f} routes {routes} times {in_full(result)} again {in_full(*again)} "
+        f"audit {in_full(*judged)} fingerprint {fingerprints}"
+    )
 
 
 if __name__ == "__main__":

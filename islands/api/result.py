@@ -10,9 +10,9 @@ from islands.api.forwarding import Face, Forwarded, unwrap, wrap
 from islands.api.problem import Problem, model_of
 from islands.errors import InputError
 from islands.formats.text import FilePath
+from islands.model.route import Route
 from islands.plans.diagnosis.unserved import Unserved
 from islands.plans.evaluation.drive import Itinerary
-from islands.plans.evaluation.timetable import Route
 from islands.plans.evaluation.violation import Violation
 from islands.plans.move import Move
 from islands.plans.plan import Plan

@@ -83,7 +83,7 @@ def verify(task: BenchmarkTask, blocks: list[tuple[float, bytes]]) -> tuple[list
     model, trace, failure = read_model(task.path), list[tuple[float, float]](), None
     for seconds, block in sorted(block for block in blocks if block[0] <= task.seconds):
         try:
-            plan = check_written(model, parse_plan(Text("output", block.decode(errors="replace"))))
+            plan = check_written(model, parse_plan(Text("output", block.decode(errors="replace")), model))
         except InputError as error:
             failure = failure or str(error)
             continue

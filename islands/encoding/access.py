@@ -48,7 +48,7 @@ def _by_days(model: Model, places: PlaceIndex, classes: Sequence[VehicleClass], 
     first, last = np.array(
         [(0 if alike.commitment else span[0], span[1]) for alike, span in zip(classes, hours, strict=True)]
     ).T
-    allowed = ((row, model.allowed_windows(row)) for row in places.of_row if row >= model.depots)
+    allowed = ((row, model.allowed_windows[row]) for row in places.of_row if row >= model.depots)
     for windows, _, rows in _alike(places, allowed):
         meets = np.array([(opens <= last) & (closes >= first) for opens, closes in windows]).any(axis=0).reshape(-1, 1)
         may[:, rows] &= meets | ~(may[:, rows] & meets).any(axis=0)  # or else it is late on any day

@@ -15,6 +15,7 @@ from islands.model.model import Model
 from islands.model.past import Commitment
 from islands.model.rules import traits_of
 from islands.plans.evaluation.cargo import shipments_aboard
+from islands.plans.evaluation.costs import late_costs
 from islands.plans.evaluation.drive import (
     Drive,
     Itinerary,
@@ -25,7 +26,6 @@ from islands.plans.evaluation.drive import (
     kind_for,
     leaving_hours,
 )
-from islands.plans.evaluation.timetable import late_costs
 from islands.plans.vehicles import binding_choices, closed_routes, singled_out
 from islands_core.routing.instance import NEVER
 from islands_core.routing.rules.lateness import MOST_LATE_COST

@@ -98,7 +98,7 @@ def describe_kinds(
     is_limited = (column("max_duration") < NEVER) | (column("max_without_break") < NEVER)
     column("duration_matters")[:] = flags["balance"] | is_limited | is_paid
     may_be_late_daily = any(
-        model.allowed_windows(row)[:-1] != windows[:-1] for row, windows in model.several_windows.items()
+        model.allowed_windows[row][:-1] != windows[:-1] for row, windows in model.several_windows.items()
     )
     column("has_choices")[:] = several | (column("breaks") > 0) | (column("in_traffic") > 0)
     irregular = several or any(flags[name] for name in FAR_REACHING)

@@ -157,7 +157,7 @@ class FullEncoding(Encoding):
         for row, punctual in model.several_windows.items():
             if row in places.of_row:
                 place = places.of_row[row]
-                allowed = model.allowed_windows(row)
+                allowed = model.allowed_windows[row]
                 listed = self._list_windows(punctual if rates[place] else allowed, allowed, now)
                 terms[place].first_window, terms[place].windows, *_ = listed
         # Times that are not whole can leave no moment between an opening and its closing. The audit then decides.

@@ -51,7 +51,7 @@ def _traffics(model: Model) -> list[Traffic]:
 def _points_in_time(model: Model) -> Numbers:
     hours = [(*leaving_hours(model, kind), *ending_hours(model, kind)) for kind in model.fleet]
     windows = [*model.several_windows.values(), *(rule.windows for kind in model.fleet for rule in kind.breaks)]
-    windows += [model.allowed_windows(row) for row in model.several_windows if model.orders.max_late[row]]
+    windows += [model.allowed_windows[row] for row in model.several_windows if model.orders.max_late[row]]
     past = (
         [
             model.past.now,

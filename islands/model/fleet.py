@@ -79,6 +79,11 @@ class Kind:
         """Return the longest duration of a route that takes none of the breaks."""
         return MAX_WITHOUT_BREAK if self.breaks and not self.rests_on_road else math.inf
 
+    def pay(self, duration: float) -> tuple[float, float]:
+        """Return the cost of a route's regular hours, and that of its overtime."""
+        overtime = max(duration - self.overtime_after, 0)
+        return self.cost_per_time * (duration - overtime), self.cost_per_overtime * overtime
+
 
 class Setting(NamedTuple):
     """What a fleet must fit."""

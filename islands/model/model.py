@@ -179,26 +179,32 @@ class Model:
     def service_times_of(self, kind: Kind) -> Numbers:
         return self.service_times if kind.service_times is None else kind.service_times
 
-    def allowed_windows(self, row: int) -> tuple[Window, ...]:
-        """Return its windows, with the last of each day open for as long as the stop may be late."""
-        if row in self._dated_late_windows:
-            return self._dated_late_windows[row]
-        windows, more = self.windows[row], self.orders.max_late.item(row)
-        return (*windows[:-1], (windows[-1][0], windows[-1][1] + more)) if more else windows
+    @cached_property
+    def allowed_windows(self) -> list[tuple[Window, ...]]:
+        """Return each stop's windows, with the last of each day open for as long as the stop may be late."""
+        allowed = list(self.windows)
+        for row in np.flatnonzero(self.orders.max_late).tolist():
+            *earlier, (opens, closes) = allowed[row]
+            extended = (*earlier, (opens, closes + self.orders.max_late.item(row)))
+            allowed[row] = self._dated_late_windows.get(row, extended)
+        return allowed
 
     @cached_property
     def all_windows(self) -> tuple[Rows, Numbers, Numbers]:
         """Return the row, the opening and the latest start of every allowed window of every stop."""
-        several = [(row, *window) for row in self.several_windows for window in self.allowed_windows(row)]
+        several = [(row, *window) for row in self.several_windows for window in self.allowed_windows[row]]
         single = np.column_stack([np.arange(self.size), self.time_windows[:, 0], self.deadlines])
         rows, opens, closes = np.vstack(
             [np.delete(single, list(self.several_windows), axis=0), np.reshape(several, (-1, 3))]
         ).T
         return rows.astype(int), opens, closes
 
-    def hours_of(self, row: int) -> tuple[Window, ...]:
-        """Return a stop's windows as they were given."""
-        return self._several_hours.get(row) or (tuple(self.opening_hours[row].tolist()),)
+    @cached_property
+    def hours(self) -> list[tuple[Window, ...]]:
+        """Return each stop's windows as they were given, without the margin."""
+        if not self.margin:
+            return self.windows
+        return [self._several_hours.get(row) or (tuple(pair),) for row, pair in enumerate(self.opening_hours.tolist())]
 
     def may_serve(self, kind: int, row: int) -> bool:
         allowed, skills = self.orders.allowed[row], self.orders.skills[row]
@@ -287,7 +293,7 @@ class Model:
         if self.depots > 1 and (idle := [quoted(self.ids[row]) for row in range(self.depots) if row not in used]):
             yield f"no vehicle starts, ends or reloads at the depot {some(idle)}: say so in a fleet (--fleet)"
         customers = range(self.depots, self.size) if self.margin else ()
-        if short := [row for row in customers if any(end - start < self.margin for start, end in self.hours_of(row))]:
+        if short := [row for row in customers if any(end - start < self.margin for start, end in self.hours[row])]:
             named = some(quoted(self.ids[row]) for row in short)
             yield f"a window is shorter than the margin at {named}, so the plan is to be there when it opens"
         if orders.max_late.any() and np.isinf(self.time_windows[orders.max_late > 0, 1]).all():

@@ -49,6 +49,11 @@ def first_departure(model: Model) -> float:
     return float(model.time_windows[0, 0] + model.service_times[0])
 
 
+def tidy(value: float) -> float:
+    """Return a number without the noise in a float's last digits."""
+    return float(value) if value % 1 == 0 else float(f"{value:.14g}")
+
+
 def tolerance(time: float, elapsed: float) -> float:
     """Return the rounding error that floats can have added to a time that is exact in the user's decimals."""
     return 1e-15 * abs(time) + 1e-12 * abs(elapsed)

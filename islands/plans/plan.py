@@ -4,50 +4,42 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from islands.model.model import Model
+from islands.model.route import Route
 from islands.model.values.arrays import Numbers
 from islands.model.values.scalars import spelling
 from islands.plans.diagnosis.unserved import Unserved, unserved_of
 from islands.plans.evaluation.audit import audit
+from islands.plans.evaluation.costs import Costs, costs_of
+from islands.plans.evaluation.describing import route_of
 from islands.plans.evaluation.drive import Routes, driven, drives_of
-from islands.plans.evaluation.timetable import Costs, Route, Timetable, costs_of, route_of, timetable_of
 from islands.plans.evaluation.violation import Violation
 from islands.plans.move import Move
 from islands.plans.stats import Stats
-
-
-@dataclass(slots=True)
-class _Known:
-    """Of one route, once something has asked."""
-
-    timetable: Timetable | None = None
-    route: Route | None = None
+from islands.system.memory import without_garbage_collection
 
 
 class Plan:
     """Routes, with all that follows from them by the model's own numbers."""
 
+    @without_garbage_collection()
     def __init__(self, model: Model, routes: Routes, like: Plan | None = None, *, is_part: bool = False) -> None:
         """Evaluate routes, reusing what is known of the same routes in the plan given as `like`.
 
         If the routes are only a part of that plan, nothing counts as left out and they are not audited.
         """
         self.model, self.drives = model, drives_of(model, routes)
-        self.known: list[_Known] = [_Known() for _ in self.drives]
-        for index, drive in enumerate(self.drives) if like and like.model is model else ():
-            assert like is not None
-            at = like.indexes.get(drive.number)
-            if at is not None and like.drives[at].itinerary == drive.itinerary:
-                self.drives[index], self.known[index] = like.drives[at], like.known[at]
+        self._routes: dict[int, Route] = {}  # by number, once they have been asked for
+        if like is not None and like.model is model:
+            self._reuse(like)
         if is_part:
             self.left_out = []
-        self.violations = [] if is_part else audit(model, self.drives, self.timetable)
+        self.violations = [] if is_part else audit(model, self.drives)
         self.distance = driven([distance for drive in self.drives for distance in drive.distances])
         self.costs = self._costs()
         self.cost = float(f"{sum(self.costs):.15g}")
@@ -71,22 +63,27 @@ class Plan:
         plan.violations = list(obstacles) or [Violation("missing", "the run stopped before it had any plan")]
         return plan
 
-    def timetable(self, index: int) -> Timetable:
-        known = self.known[index]
-        known.timetable = known.timetable or timetable_of(self.drives[index])
-        return known.timetable
+    def _reuse(self, other: Plan) -> None:
+        """Take over what another plan has worked out about the routes that are the same in both."""
+        for index, drive in enumerate(self.drives):
+            at = other.indexes.get(drive.number)
+            if at is not None and other.drives[at].itinerary == drive.itinerary:
+                self.drives[index] = other.drives[at]
+                if drive.number in other._routes:
+                    self._routes[drive.number] = other._routes[drive.number]
 
     def route(self, index: int) -> Route:
-        known = self.known[index]
-        known.route = known.route or route_of(self.drives[index], self.timetable(index))
-        return known.route
+        drive = self.drives[index]
+        if drive.number not in self._routes:
+            self._routes[drive.number] = route_of(drive)
+        return self._routes[drive.number]
 
     def _costs(self) -> Costs:
         model, priced = self.model, not np.isnan(self.model.orders.prizes).all()
         prizes = float(np.nansum(model.orders.prizes[self.left_out])) if priced else 0.0
         if not (model.kinds or model.dispatch or model.orders.late_rates.any()):
             return Costs(self.distance, model.vehicle_cost * self.vehicles, 0.0, prizes)
-        by_route = [costs_of(drive, partial(self.timetable, index)) for index, drive in enumerate(self.drives)]
+        by_route = list(map(costs_of, self.drives))
         return Costs(*map(math.fsum, zip(*by_route, Costs(prizes=prizes), strict=True)))
 
     @property
@@ -117,9 +114,10 @@ class Plan:
 
     @property
     def longest(self) -> float:
-        return max((self.timetable(index).duration for index in range(self.vehicles)), default=0.0)
+        return max((drive.timetable.duration for drive in self.drives), default=0.0)
 
     @cached_property
+    @without_garbage_collection()
     def routes(self) -> list[Route]:
         return list(map(self.route, range(self.vehicles)))
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from islands.model.route import Load
 from islands.model.values.scalars import Id
-from islands.plans.evaluation.timetable import Load
 from islands.plans.plan import Plan
 
 

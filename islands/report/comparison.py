@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from islands.errors import shortened
-from islands.model.quantities import show_amount
-from islands.plans.evaluation.timetable import tidy
+from islands.model.quantities import show_amount, tidy
 from islands.plans.move import Move
 from islands.plans.plan import Plan
 from islands.plans.saved.changes import moves_between, placings_of

@@ -9,8 +9,9 @@ import msgspec
 from islands.formats.plans.written import JSON_FORMAT
 from islands.model.calendar import EPOCH, clock
 from islands.model.model import Model
-from islands.model.quantities import show_time
-from islands.plans.evaluation.timetable import Costs, Route, tidy
+from islands.model.quantities import show_time, tidy
+from islands.model.route import Route
+from islands.plans.evaluation.costs import Costs
 from islands.plans.plan import Plan
 from islands.plans.saved.given import absences_of
 from islands.report.moves import change_lines

@@ -94,7 +94,7 @@ def time_of_day(model: Model, time: float) -> str:
 
 def windows_of(model: Model, row: int | None) -> tuple[Span, ...]:
     """Return a stop's windows, or none if it is always open."""
-    return () if row is None or model.hours_of(row) == ((0, math.inf),) else model.hours_of(row)
+    return () if row is None or model.hours[row] == ((0, math.inf),) else model.hours[row]
 
 
 def hours_text(model: Model, row: int, visited: float) -> str:

@@ -7,9 +7,9 @@ from itertools import groupby
 
 from islands.errors import counted, quoted, shortened
 from islands.model.quantities import show_amount, show_span, show_time
+from islands.model.route import Route, Stop
 from islands.model.rules import has_soft_windows, rules_in_force
 from islands.plans.diagnosis.unserved import REPLACED, Unserved
-from islands.plans.evaluation.timetable import Route, Stop
 from islands.plans.plan import Plan
 from islands.report.moves import change_lines
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from islands.model.model import Model
 from islands.model.past import Stay
-from islands.plans.evaluation.cargo import loads_of
+from islands.plans.evaluation.drive import setups_along
 from islands.plans.plan import Plan
 from islands.plans.shapes import polyline_of
 from islands.vroom.fields import Fields
@@ -48,8 +48,13 @@ def _stay(stay: Stay, setup: float = 0.0) -> Json:
 
 def _steps(plan: Plan, index: int, request: Request) -> Iterator[tuple[Json, float, list[float]]]:
     """Yield each step of a route, with the metres driven so far and the load after it."""
-    drive, table = plan.drives[index], plan.timetable(index)
-    vehicle, loads, distance = request.vehicles[drive.itinerary.kind], loads_of(drive), 0.0
+    drive = plan.drives[index]
+    table, setups = drive.timetable, setups_along(drive.model, drive.kind, drive.rows)
+    vehicle, loads, distance = (
+        request.vehicles[drive.itinerary.kind],
+        list(map(drive.load_on, range(len(drive.distances)))),
+        0.0,
+    )
     order = [index for _, index in drive.itinerary.breaks] if drive.itinerary.breaks else range(len(table.breaks))
     rests = [
         (request.breaks[drive.itinerary.kind][index], rest) for index, rest in zip(order, table.breaks, strict=False)
@@ -76,7 +81,7 @@ def _steps(plan: Plan, index: int, request: Request) -> Iterator[tuple[Json, flo
             task, stay = request.tasks[drive.rows[leg]], table.stays[leg]
             names = {"type": task.type, "id": task.fields.values["id"], "job": task.fields.values["id"]}
             yield (
-                {**names, **_described(task.fields), **_place(task.fields), **_stay(stay, drive.setup(leg))},
+                {**names, **_described(task.fields), **_place(task.fields), **_stay(stay, setups[leg])},
                 distance,
                 loads[leg + 1],
             )

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import islands
+from islands.api.problem import model_of
 from islands.config import layers
 from islands.formats.options import ProblemOptions
 from islands.formats.plans.written import parse_plan
@@ -19,6 +20,8 @@ from islands.reading import read_model
 from tests.formats.test_vroom import request
 from tests.formats.workbooks import save_workbook
 from tests.helpers import ROOT, SMALL
+
+MODEL = model_of(islands.Problem(coordinates=[[0, 0], [1, 0], [0, 1]]))
 
 TABLE = b"id,x,y,demand,opens,closes\ndepot,0,0,0,8:00,18:00\na,3,4,2.5,9:00,\n"
 VRPLIB = b"DIMENSION: 2\nCAPACITY: 3\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 1\n1 0\n"
@@ -89,8 +92,11 @@ READERS = {
     ),
     "nights": (b"id,lat,lon,opens,closes,release\nd,0,0,1900,0400,\na,0,0,2330,0030,0010\n", problem),
     **{ending: (workbook(ending), problem) for ending in ("xlsx", "xls", "ods")},
-    "sol": (b"Route #1: 1 2\nCost 3\n", lambda data: parse_plan(decode("fuzz", data))),
-    "json": (b'{"format": 1, "routes": [{"stops": [{"id": 1}]}]}', lambda data: parse_plan(decode("fuzz", data))),
+    "sol": (b"Route #1: 1 2\nCost 3\n", lambda data: parse_plan(decode("fuzz", data), MODEL)),
+    "json": (
+        b'{"format": 1, "routes": [{"stops": [{"id": 1}]}]}',
+        lambda data: parse_plan(decode("fuzz", data), MODEL),
+    ),
     "yaml": (
         (ROOT / "configs/hand-set.yaml").read_bytes(),
         lambda data: layers.resolve([layers.from_text(decode("f", data))]),

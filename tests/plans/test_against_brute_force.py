@@ -7,7 +7,7 @@ import pytest
 
 import islands
 from islands.api.problem import model_of
-from islands.plans.evaluation import timing
+from islands.plans.evaluation import transitions
 from islands.plans.plan import Plan
 from tests.mixes import breaks_due, least_duration, mix, random_problem, random_route
 
@@ -46,10 +46,10 @@ def assert_timetable_holds(model, drive, route):
 
 @pytest.mark.parametrize("closes", [690, 810], ids=["at a fixed time", "within two hours"])
 def test_a_long_route_with_a_break_is_timed_in_near_linear_work(monkeypatch, closes):
-    rng, spent, spend = np.random.default_rng(1), [], timing.BreakScheduler.spend
+    rng, spent, spend = np.random.default_rng(1), [], transitions.Transitions.drive
     van = islands.Vehicle(opens=360, break_=30, break_opens=690, break_closes=closes, closes=1000)
     problem = islands.Problem(coordinates=rng.random((501, 2)) / 5, service_times=1, fleet=[van])
-    monkeypatch.setattr(timing.BreakScheduler, "spend", lambda *given: spent.append(1) or spend(*given))
+    monkeypatch.setattr(transitions.Transitions, "drive", lambda *given: spent.extend(given[1]) or spend(*given))
     (route,) = islands.check(problem, [range(1, 501)]).routes
     assert (route.duration, len(spent) < 40 * 500) == (pytest.approx(530 + route.distance), True)
     assert 690 <= route.breaks[0].start <= closes

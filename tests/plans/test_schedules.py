@@ -137,3 +137,68 @@ def test_it_leaves_just_late_enough_for_its_longest_duration():
     )
     (route,) = islands.check(problem, [[1]]).routes
     assert (route.departure, route.duration) == pytest.approx((73 + 9 * (1 - 2 / 31 - 3 / 25) - 78, 78))
+
+
+def late_timings(driver, leaving):
+    """Yields the lateness, the overrun and the duration for each way to place the breaks."""
+    kind, model = driver.kind, driver.model
+    for due in (breaks_due(kind, leaving), breaks_due(kind, leaving - 1e-3)):
+        for count in range(len(due) + 1):
+            for places in itertools.combinations_with_replacement(range(2 * len(driver.legs) - 1), count):
+                clock, late = leaving, 0.0
+                for at, leg in enumerate(driver.legs):
+                    rests = [
+                        [(r.windows, r.length) for r, p in zip(due, places, strict=False) if p == 2 * at + side]
+                        for side in (0, 1)
+                    ]
+                    windows, work = model.windows[leg[2]], model.service_times[leg[2]]
+                    if at == len(driver.legs) - 1:
+                        windows, work = [(windows[0][0], min(windows[0][1], kind.closes))], 0
+                    for event in (*rests[0], leg, *rests[1], (windows, work)):
+                        if event is leg:
+                            clock = arrival(driver.periods, clock, *leg)
+                            continue
+                        opens, closes = next((pair for pair in event[0] if clock <= pair[1] + 1e-6), event[0][-1])
+                        clock = max(clock, opens)
+                        clock, late = clock + event[1], late + max(clock - closes, 0)
+                if all(clock <= rule.windows[0][0] for rule in due[count:]):
+                    longest = min(kind.max_duration, 360 if kind.breaks and not count else math.inf)
+                    yield late, max(clock - leaving - longest, 0), clock - leaving
+
+
+def late_routes(always):
+    for seed in range(1000):
+        keywords = random_keywords(seed, 7, mix(seed, always=always, never=[*OTHERS, "late"]))
+        model = model_of(islands.Problem(**keywords))
+        route = random_route(np.random.default_rng(seed), model, most=4)
+        table, driver = Plan(model, [route]).drives[0].timetable, Driver(keywords, model, route)
+        if not table.is_on_time and driver.departures():
+            yield table, driver
+
+
+@pytest.mark.parametrize("always", [["breaks"], ["breaks", "long"], ["several"], ["breaks", "traffic"]], ids=" ".join)
+def test_a_late_route_is_as_little_late_as_it_can_be_and_then_as_short(always):
+    routes = list(itertools.islice(late_routes(always), 15))
+    assert len(routes) == 15
+    for table, driver in routes:
+        chosen, *others = (
+            min((tuple(np.round(timing, 4)) for timing in late_timings(driver, leaving)), default=(math.inf,))
+            for leaving in (table.departure, *driver.departures())
+        )
+        assert chosen[2] == pytest.approx(table.duration, abs=1e-3)
+        assert chosen <= min(others)
+
+
+def test_it_leaves_just_before_the_end_of_a_period_in_which_the_leg_takes_no_time():
+    traffic = [(0, 60, [[0, 0], [20, 0]])]
+    van = islands.Vehicle(cost_per_hour=60, closes=200)
+    problem = islands.Problem(distances=[[0, 20], [20, 0]], time_windows=[None, (65, 90)], fleet=[van], traffic=traffic)
+    (route,) = islands.check(problem, [[1]]).routes
+    assert (route.departure, route.duration) == pytest.approx((60, 25))
+
+
+def test_a_break_at_the_departure_is_not_mistaken_for_one_that_closed_just_then():
+    van = islands.Vehicle(opens=100, break_=[20, 20], break_opens=[50, 100], break_closes=[100, 140])
+    problem = islands.Problem(distances=[[0, 45], [45, 0]], time_windows=[None, (0, 170)], fleet=[van])
+    result = islands.check(problem, [[1]])
+    assert (result.feasible, [(taken.start, taken.end) for taken in result.routes[0].breaks]) == (True, [(100, 120)])

@@ -6,12 +6,15 @@ import contextlib
 import datetime
 import math
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from islands.errors import quoted
 from islands.formats.json_text import parse_json
+from islands.formats.plans.upgrading import upgrade_route
 from islands.formats.text import Text
+from islands.model.model import Model
+from islands.model.route import Route
 from islands.model.values.scalars import spelling
 
 JSON_FORMAT = 1
@@ -26,7 +29,7 @@ class WrittenRoute:
     number: int | None = None  # or of its vehicle
     breaks: tuple[tuple[int, int], ...] | None = None  # if they are laid down: how many stops come before which
     fault: str | None = None  # in how it lists those
-    record: dict[str, Any] = field(default_factory=dict)  # all that a .json plan says of it, times included
+    record: Route | dict[str, Any] | None = None  # all that a result or its JSON says of it, times included
     now: float | str | None = None  # at which it was planned again, where its record has no past
     name: str | None = None  # of its vehicle
     date: datetime.date | None = None
@@ -36,30 +39,17 @@ class WrittenRoute:
     has_past: bool = False  # whether a table marks some of its stops as driven
     until: float | str | None = None  # if it is no route, but says that its vehicle is missing until then
 
-    def lists_agree(self, depots: set[str]) -> bool:
-        """Return whether a JSON route's `customers` are its `stops`.
-
-        Without the stops' rows, only the count can tell.
-        """
-        if not isinstance(customers := self.record.get("customers"), list):
-            return True
-        stops = [
-            _lowered(stop)
-            for stop, name in zip(self.record["stops"], self.stops, strict=True)
-            if spelling(name) not in depots
-        ]
-        rows = [stop.get("row", ...) for stop in stops if stop.get("row", ...) is not None]
-        return len(rows) == len(customers) and all(
-            row in (..., customer) for row, customer in zip(rows, customers, strict=True)
-        )
+    @property
+    def has_times(self) -> bool:
+        return isinstance(self.record, Route) or "departure" in (self.record or ())
 
 
 def is_json(text: Text) -> bool:
     return text.content.lstrip().startswith("{") or '"routes":' in text.content
 
 
-def parse_plan(text: Text) -> list[WrittenRoute]:
-    return _json(text) if is_json(text) else _sol(text)
+def parse_plan(text: Text, model: Model) -> list[WrittenRoute]:
+    return _json(text, model) if is_json(text) else _sol(text)
 
 
 def _sol(text: Text) -> list[WrittenRoute]:
@@ -92,24 +82,39 @@ def _lowered(holder: Any) -> dict[str, Any]:
 
 
 def _member(text: Text, holder: Any, key: str, kinds: tuple[type, ...], place: str) -> Any:
-    value = _lowered(holder).get(key)
+    value = holder[key] if isinstance(holder, dict) and key in holder else _lowered(holder).get(key)
     if not isinstance(value, kinds):
         raise text.error(None, f"{place} has no usable '{key}'")
     return value
 
 
-def _json(text: Text) -> list[WrittenRoute]:
+def _lists_agree(route: dict[str, Any], ids: list[Any], model: Model) -> bool:
+    """Return whether a route's `customers` are its `stops`. Without the stops' rows, only their number can tell."""
+    if not isinstance(customers := route.get("customers"), list):
+        return True
+    depots = set(map(spelling, model.ids[: model.depots]))
+    rows = [
+        stop.get("row", ...) for stop, name in zip(route["stops"], ids, strict=True) if spelling(name) not in depots
+    ]
+    rows = [row for row in rows if row is not None]
+    return len(rows) == len(customers) and all(row in (..., other) for row, other in zip(rows, customers, strict=True))
+
+
+def _json(text: Text, model: Model) -> list[WrittenRoute]:
     plan, routes = parse_json(text), []
     if str(plan.get("format", JSON_FORMAT)) != str(JSON_FORMAT):
         raise text.error(None, f"this release reads plans of format {JSON_FORMAT}, not {quoted(plan['format'])}")
-    now = _lowered(plan.get("settings")).get("now") if "changes" in plan else None
-    now = now if isinstance(now, str | int | float) else None
     for number, route in enumerate(map(_lowered, _member(text, plan, "routes", (list,), "the plan"))):
         stops = _member(text, route, "stops", (list,), f"routes[{number}]")
         ids = [
             _member(text, stop, "id", (str, int), f"routes[{number}].stops[{index}]")
             for index, stop in enumerate(stops)
         ]
+        if not _lists_agree(route, ids, model):
+            advice = "Make them agree, or delete 'customers' so that 'stops' alone count"
+            raise text.error(None, f"in route {number + 1}, 'customers' and 'stops' are not the same stops. {advice}")
+        upgrade_route(route, plan, model)
+        now = route["now"] if isinstance(route.get("now"), str | int | float) else None
         routes.append(WrittenRoute(ids, by_id=True, record=route, now=now, **_driver(route)))
     absences = _member(text, plan, "absences", (list,), "the plan") if "absences" in plan else []
     for number, absence in enumerate(map(_lowered, absences)):
@@ -123,7 +128,7 @@ def _json(text: Text) -> list[WrittenRoute]:
 
 
 def _driver(route: dict[str, Any]) -> dict[str, Any]:
-    """Return what a JSON route says of its vehicle. Plans of earlier releases have only the vehicle's type."""
+    """Return what a JSON route says of its vehicle."""
     number, name, date = (route.get(key) for key in ("number", "name", "date"))
     found = {"vehicle": route.get("vehicle"), "name": name if name and isinstance(name, str) else None}
     with contextlib.suppress(TypeError, ValueError):

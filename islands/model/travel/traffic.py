@@ -108,10 +108,14 @@ class Traffic:
             left, clock = np.maximum(left - (period.end - clock) / np.maximum(time, 1e-300), 0), period.end
         return found
 
+    def durations(self, usual: Numbers, origins: Rows, targets: Rows) -> Numbers:
+        """Return the legs' durations at each pace that occurs, with a row for each pace."""
+        paces = {(period.factor, period.travel): period for period in self.periods}.values()
+        return np.array([usual, *(pace.time(usual, origins, targets) for pace in paces)])
+
     def quickest(self, usual: Numbers, origins: Rows, targets: Rows) -> Numbers:
         """Return a lower bound on each leg's duration at any time."""
-        paces = {(period.factor, period.travel): period for period in self.periods}.values()
-        least: Numbers = np.minimum.reduce([usual, *(pace.time(usual, origins, targets) for pace in paces)])
+        least: Numbers = self.durations(usual, origins, targets).min(axis=0)
         return least
 
 

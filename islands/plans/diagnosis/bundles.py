@@ -58,7 +58,7 @@ def _fault(model: Model, rows: list[int]) -> str | None:
 def _hours(model: Model, row: int) -> str:
     windows = (
         f"from {show_time(model, opens)}" + (f" to {show_time(model, closes)}" if closes < math.inf else "")
-        for opens, closes in model.hours_of(row)
+        for opens, closes in model.hours[row]
     )
     return f"{quoted(model.ids[row])} is open {some(windows, 3)}"
 
@@ -74,11 +74,11 @@ def _has_time(model: Model, kind: Kind, rows: list[int]) -> bool:
         if is_direct_quickest(kind) and kind.traffic is None:
             arrivals += kind.travel.duration(before, np.array([row]))
         ready = arrivals.max(initial=leaves)
-        starts = (max(opens, ready) for opens, closes in model.allowed_windows(row) if not _is_after(ready, closes))
+        starts = (max(opens, ready) for opens, closes in model.allowed_windows[row] if not _is_after(ready, closes))
         finished[row] = next(starts, math.inf) + service.item(row)
         if finished[row] == math.inf or _is_after(finished[row], ends_by):
             return False
-    span = max(finished.values()) - min(model.allowed_windows(row)[-1][1] for row in rows)
+    span = max(finished.values()) - min(model.allowed_windows[row][-1][1] for row in rows)
     return not _is_after(max(span, service[rows].sum()), min(kind.max_duration, ends_by - leaves))
 
 

@@ -137,7 +137,7 @@ class Reach:
         if kind.rests_on_road or not kind.breaks or model.past:
             return None
         slip, stop = 1e3 * tolerance(self._leaves, busy), model.ids[row]
-        latest_start = min(self._ends_by - busy, model.allowed_windows(row)[-1][1]) + slip
+        latest_start = min(self._ends_by - busy, model.allowed_windows[row][-1][1]) + slip
         due = [rule for rule in due_breaks(kind, latest_start) if rule.windows[0][0] + slip < earliest_end]
         possible = [
             rule
@@ -162,7 +162,7 @@ class Reach:
         whose = f"the vehicle {quoted(kind.id)}" if len(model.kinds) > 1 else "the vehicle"
         ending = f"the shift of {whose} ends" if self._ends_by == kind.closes else "the depot closes"
         for row in rows:
-            stop, windows = model.ids[row], model.allowed_windows(row)
+            stop, windows = model.ids[row], model.allowed_windows[row]
             there, home, name = ways.there.item(row), ways.home.item(row), quoted(model.ids[row])
             if np.isinf(there + home):
                 way = "from the depot to" if np.isinf(there) else "back to the depot from"

@@ -6,14 +6,13 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Hashable, Iterator
-from functools import partial
 
 from islands.model.model import Model
 from islands.model.travel.addresses import locations_of
 from islands.plans.evaluation.audit import audit_routes
+from islands.plans.evaluation.costs import costs_of
 from islands.plans.evaluation.drive import Itinerary, drives_of
 from islands.plans.evaluation.rules.coverage import shipments
-from islands.plans.evaluation.timetable import costs_of, timetable_of
 from islands.plans.plan import Plan
 
 MOST_WORK = 10_000  # stops to look at in all, so that a large plan is not held up
@@ -72,12 +71,11 @@ class _Gathering:
     def _cost(self, routes: list[Itinerary]) -> float:
         """Return the cost of these routes, or infinity if they break a rule."""
         drives = drives_of(self._model, routes)
-        tables = list(map(timetable_of, drives))
         self._work += 10 + sum(len(route.rows) for route in routes)
-        broken = audit_routes(drives, tables.__getitem__) or any(shipments(self._model, drives))
-        if broken or any(table.duration > self._longest for table in tables):
+        broken = audit_routes(drives) or any(shipments(self._model, drives))
+        if broken or any(drive.timetable.duration > self._longest for drive in drives):
             return math.inf
-        return math.fsum(sum(costs_of(drive, partial(tables.__getitem__, at))) for at, drive in enumerate(drives))
+        return math.fsum(sum(costs_of(drive)) for drive in drives)
 
     def _take(self, move: dict[int, list[int]]) -> bool:
         changed = {index: self.routes[index]._replace(rows=rows) for index, rows in move.items()}

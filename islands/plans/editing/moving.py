@@ -10,9 +10,9 @@ import numpy as np
 from islands.errors import InputError, quoted
 from islands.model.model import Model
 from islands.plans.evaluation.audit import audit_routes
+from islands.plans.evaluation.costs import costs_of
 from islands.plans.evaluation.drive import Itinerary, commitment_of, drives_of, legs
 from islands.plans.evaluation.rules.past import goods
-from islands.plans.evaluation.timetable import costs_of, timetable_of
 from islands.plans.plan import Plan
 from islands.plans.vehicles import in_order
 
@@ -41,7 +41,7 @@ def _by_promise(model: Model, route: Itinerary, row: int, places: Sequence[int])
     if len(places) < 2:
         return list(places)
     drive = drives_of(model, [route])[0]
-    path, table, commitment = drive.path, timetable_of(drive), drive.commitment
+    path, table, commitment = drive.path, drive.timetable, drive.commitment
     left = [drive.calls[0].windows[0][0], *(stay.departure for stay in table.stays)]
     is_new = commitment is not None and row not in commitment.aboard and bool(model.orders.deliveries[row].any())
     ways = legs(drive.kind.travel, [[path[at], row, path[at + 1]] for at in places])
@@ -56,9 +56,8 @@ def _by_promise(model: Model, route: Itinerary, row: int, places: Sequence[int])
 
 def _verdict(model: Model, route: Itinerary) -> tuple[int, float, float]:
     drive = drives_of(model, [route])[0]
-    table = timetable_of(drive)
-    faults = [*audit_routes([drive], lambda _: table), *(goods(drive, drive.commitment) if drive.commitment else ())]
-    return len(faults), sum(fault.amount or 0 for fault in faults), sum(costs_of(drive, lambda: table))
+    faults = [*audit_routes([drive]), *(goods(drive, drive.commitment) if drive.commitment else ())]
+    return len(faults), sum(fault.amount or 0 for fault in faults), sum(costs_of(drive))
 
 
 def _with(model: Model, route: Itinerary, row: int, places: Sequence[int], *, may_reload: bool = False) -> Itinerary:

@@ -15,7 +15,11 @@ from islands.errors import shortened
 from islands.model.fleet import BreakRule, Kind, Window
 from islands.model.model import Model
 from islands.model.past import Break, Commitment
+from islands.model.quantities import tolerance
 from islands.model.travel.legs import Travel
+from islands.plans.evaluation.cargo import loads_along
+from islands.plans.evaluation.scheduler import DueBreak, Scheduler, Timetable
+from islands.plans.evaluation.transitions import Call, Leg
 
 
 class Itinerary(NamedTuple):
@@ -28,14 +32,6 @@ class Itinerary(NamedTuple):
 
 
 Routes = Sequence[Itinerary]
-
-
-class Call(NamedTuple):
-    row: int | None  # None is anywhere
-    windows: tuple[Window, ...]  # for its start; for leaving, where a route begins
-    work: float
-    punctual: tuple[Window, ...] = ()  # its windows without the lateness that is allowed, which has the price of
-    late_rate: float = 0.0
 
 
 def driven(distances: Sequence[float]) -> float:
@@ -67,21 +63,17 @@ def due_breaks(kind: Kind, departure: float, taken: Sequence[Break] = ()) -> lis
 
     A long route may begin with a break just as its window closes, which only the breaks that it has `taken` can show.
     """
-
-    def begins_the_route(rule: BreakRule) -> bool:
-        if not taken or not math.isclose(taken[0].start, rule.windows[-1][1], rel_tol=1e-12):
-            return False
-        return math.isclose(taken[0].end - taken[0].start, rule.length, rel_tol=1e-6)
-
-    return [
-        rule for rule in kind.breaks if kind.rests_on_road or rule.spared_from > departure or begins_the_route(rule)
-    ]
+    due = [rule for rule in kind.breaks if kind.rests_on_road or rule.spared_from > departure]
+    if not taken or (due and _is_taken_as(due[0], taken[0])):
+        return due
+    return [rule for rule in kind.breaks if rule in due or _is_taken_as(rule, taken[0], at_closing=True)]
 
 
-def sparing_departures(kind: Kind, first: float, last: float) -> list[float]:
-    """Return the first departure, and each later one up to `last` that spares another break, in order."""
-    spared = {rule.spared_from for rule in kind.breaks if not kind.rests_on_road}
-    return [first, *sorted(time for time in spared if first < time <= last and time < math.inf)]
+def _is_taken_as(rule: BreakRule, taken: Break, *, at_closing: bool = False) -> bool:
+    """Return whether a break has this rule's length, and starts within its window or just as that closes."""
+    opens, closes = rule.windows[0][0], rule.windows[-1][1]
+    is_in_time = (closes if at_closing else opens) * (1 - 1e-12) <= taken.start <= closes * (1 + 1e-12)
+    return is_in_time and math.isclose(taken.end - taken.start, rule.length, rel_tol=1e-6)
 
 
 @dataclass
@@ -118,38 +110,6 @@ class Drive:
     def path(self) -> list[int | None]:
         return [self.kind.start, *self.rows, self.kind.end]
 
-    @cached_property
-    def ends(self) -> list[tuple[int, int]]:
-        """Return the rows at both ends of each leg, or -1 for both if traffic does not affect that leg."""
-        ends = [(-1, -1) if None in leg else (leg[0] or 0, leg[1] or 0) for leg in pairwise(self.path)]
-        return [(-1, -1) if usual == math.inf else leg for leg, usual in zip(ends, self.durations, strict=True)]
-
-    @cached_property
-    def time_varies(self) -> bool:
-        """Return whether the route's legs change with the hour, or any of its stops may be late."""
-        return self.kind.traffic is not None or bool(self.model.orders.max_late[self.rows].any())
-
-    def breaks_to_take(self, departure: float) -> tuple[BreakRule, ...]:
-        """Return the breaks that are due for this departure and are not in the past."""
-        taken = self.commitment.breaks if self.commitment else ()
-        rules = due_breaks(self.kind, departure, taken)
-        if self.itinerary.breaks is not None:
-            rules = [rule for _, index in self.itinerary.breaks if (rule := self.kind.breaks[index]) in rules]
-        return tuple(rules[len(taken) :])
-
-    def longest(self, *, has_rested: bool) -> float:
-        """Return the limit on its duration, given whether it takes a break on the rest of its route."""
-        if has_rested or (self.commitment and self.commitment.breaks):
-            return self.kind.max_duration
-        return min(self.kind.max_duration, self.kind.max_without_break)
-
-    def reaches(self, leg: int, clock: float) -> float:
-        """Return when a leg ends if it begins at this time. A missing road takes no time."""
-        usual, traffic = self.durations[leg], self.kind.traffic
-        if traffic is None or self.ends[leg][0] < 0:
-            return clock + usual if usual < math.inf else clock
-        return traffic.arrival(clock, usual, *self.ends[leg])
-
     @property
     def settled(self) -> int:
         """Return how many of the route's stops are in the past."""
@@ -162,40 +122,108 @@ class Drive:
 
     def trips(self) -> Iterator[list[int]]:
         """Yield the customers of each trip from one depot to the next."""
-        trip: list[int] = []
-        for row in self.rows:
-            if row < self.model.depots:
-                yield trip
-                trip = []
-            else:
-                trip.append(row)
-        yield trip
+        reloads = [at for at, row in enumerate(self.rows) if row < self.model.depots]
+        for before, after in pairwise([-1, *reloads, len(self.rows)]):
+            yield self.rows[before + 1 : after]
 
-    def setup(self, position: int) -> float:
-        row, before, locations = self.rows[position], self.path[position], self.model.locations
-        moved = self.kind.setups is not None and (before is None or locations[before] != locations[row])
-        return self.kind.setups.item(row) if moved and self.kind.setups is not None else 0.0
+    @cached_property
+    def loads(self) -> list[list[float]]:
+        """Return the loads on the legs, as a list for each measure."""
+        measures = range(len(self.model.measures))
+        return [loads_along(self.model, self.rows, self.commitment, measure) for measure in measures]
+
+    def load_on(self, leg: int) -> list[float]:
+        """Return the load on one leg, with a value for each measure."""
+        return [loads[leg] for loads in self.loads]
 
     @cached_property
     def calls(self) -> list[Call]:
         """Return the windows and the work at the route's start, at each of its stops and at its end."""
-        model, kind = self.model, self.kind
-        service = model.service_times_of(kind)[self.rows].tolist()
-        if kind.setups is not None:
-            service = [time + self.setup(position) for position, time in enumerate(service)]
-        releases = iter(max(model.orders.releases[trip].tolist(), default=0) for trip in self.trips())
-        (opens, closes), now = leaving_hours(model, kind), model.past.now if model.past else 0
-        calls = [Call(kind.start, ((max(opens, next(releases)), closes),), 0.0)]
-        for row, work in zip(self.rows, service, strict=True):
-            windows = model.allowed_windows(row)
-            if row < model.depots:
-                windows = ((max(windows[0][0], next(releases) - work, now), windows[0][1] - work),)
-            elif now:
-                windows = tuple((max(opens, now), closes) for opens, closes in windows if closes >= now) or (
-                    (now, windows[-1][1]),
-                )
-            calls.append(Call(row, windows, work, model.windows[row], model.orders.late_rates.item(row)))
-        return [*calls, Call(kind.end, (ending_hours(model, kind),), 0.0)]
+        model, kind, rows = self.model, self.kind, self.rows
+        windows = list(map(model.allowed_windows.__getitem__, rows))
+        work = work_along(model, kind, rows)
+        releases = [max(model.orders.releases[trip].tolist(), default=0) for trip in self.trips()]
+        now = model.past.now if model.past else 0
+        if now or len(releases) > 1:
+            later_releases = iter(releases[1:])
+            for at, row in enumerate(rows):
+                if row < model.depots:  # A reload must end within the depot's hours, and after its goods are released.
+                    opens, closes = windows[at][0]
+                    windows[at] = ((max(opens, next(later_releases) - work[at], now), closes - work[at]),)
+                elif windows[at][0][0] < now:
+                    still_open = tuple((max(opens, now), closes) for opens, closes in windows[at] if closes >= now)
+                    windows[at] = still_open or ((now, windows[at][-1][1]),)
+        opens, closes = leaving_hours(model, kind)
+        return [
+            Call(((max(opens, releases[0]), closes),), 0.0),
+            *map(Call, windows, work, map(model.windows.__getitem__, rows), model.orders.late_rates[rows].tolist()),
+            Call((ending_hours(model, kind),), 0.0),
+        ]
+
+    @cached_property
+    def timetable(self) -> Timetable:
+        """Return the route's best timetable. What has already happened stays as it was."""
+        past, calls = self.commitment, self.calls
+        if past is None:
+            return Scheduler(self.kind, calls, self._legs(), self._due_breaks(calls[0].windows[0][0], ())).timetable()
+        if past.home is not None and len(self.rows) == self.settled:
+            return Timetable(
+                past.departure,
+                list(past.stays),
+                list(past.breaks),
+                past.home,
+                True,
+                tolerance(8 * past.home, past.home - past.departure),
+            )
+        # The past is one long call, from the departure until the vehicle is ready to go on.
+        start = Call(((past.departure, past.departure),), past.ready - past.departure)
+        rest = Scheduler(
+            self.kind,
+            [start, *calls[self.settled + 1 :]],
+            self._legs()[self.settled :],
+            self._due_breaks(past.departure, past.breaks),
+            first_leg=self.settled,
+            has_rested=bool(past.breaks),
+        ).timetable()
+        return rest._replace(stays=[*past.stays, *rest.stays], breaks=[*past.breaks, *rest.breaks])
+
+    def is_on_time_without_breaks(self) -> bool:
+        return Scheduler(self.kind, self.calls, self._legs(), []).timetable().is_on_time
+
+    def _legs(self) -> list[Leg]:
+        """Return the legs as the scheduler takes them. A missing road takes no time, since another rule reports it."""
+        return [
+            (0.0, -1, -1) if origin is None or target is None or duration == math.inf else (duration, origin, target)
+            for duration, (origin, target) in zip(self.durations, pairwise(self.path), strict=True)
+        ]
+
+    def _due_breaks(self, departure: float, taken: Sequence[Break]) -> list[DueBreak]:
+        """Return the breaks that are due for this departure and have not been taken, with the legs that suit each."""
+        rules = due_breaks(self.kind, departure, taken)
+        if self.itinerary.breaks is None:
+            due = [DueBreak(rule) for rule in rules]
+        else:
+            due = [DueBreak(self.kind.breaks[index], [leg]) for leg, index in self.itinerary.breaks]
+        for index, (rule, legs) in enumerate(due):
+            if rule.max_load:
+                light = np.flatnonzero((np.transpose(self.loads) <= rule.max_load).all(axis=1)).tolist()
+                due[index] = DueBreak(rule, set(light) if legs is None else {leg for leg in light if leg in legs})
+        return due[len(taken) :]
+
+
+def setups_along(model: Model, kind: Kind, rows: list[int]) -> list[float]:
+    """Return the setup time at each stop of a route. There is none if the vehicle is already at that place."""
+    if kind.setups is None:
+        return [0.0] * len(rows)
+    places = [None if row is None else model.locations[row] for row in (kind.start, *rows)]
+    setups = zip(kind.setups[rows].tolist(), pairwise(places), strict=True)
+    return [0.0 if before == place else setup for setup, (before, place) in setups]
+
+
+def work_along(model: Model, kind: Kind, rows: list[int]) -> list[float]:
+    """Return how long the vehicle works at each stop of a route."""
+    work: list[float] = (model.service_times_of(kind)[rows] + setups_along(model, kind, rows)).tolist()
+    return work
 
 
 def legs(travel: Travel, paths: Sequence[Sequence[int | None]]) -> Iterator[tuple[list[float], list[float]]]:

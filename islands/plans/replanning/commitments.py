@@ -6,19 +6,18 @@ import math
 from functools import cached_property
 from typing import Any
 
-import msgspec
 import numpy as np
 
 from islands.errors import InputError, quoted
 from islands.model.model import Model
 from islands.model.past import Amounts, Commitment, Facts, Leg, Stay, Visit
-from islands.model.quantities import show_load
+from islands.model.quantities import show_load, tidy
+from islands.model.route import Route, Stop
 from islands.model.values.arrays import Numbers
 from islands.model.values.scalars import spelling
 from islands.plans.evaluation.drive import legs, loading_time
-from islands.plans.evaluation.timetable import tidy
 from islands.plans.replanning.former_stops import FormerStop
-from islands.plans.saved.record import RecordedRoute, name_of
+from islands.plans.saved.record import leg_times, name_of
 
 CANCELLED = " (cancelled)"  # ends the id of a stop that was cancelled while its vehicle drove there
 SAME_PLACE = 1e-5  # about a metre, in degrees
@@ -28,9 +27,13 @@ def _amounts(load: Numbers) -> Amounts:
     return tuple(round(tidy(amount), 10) + 0.0 for amount in load.clip(0).tolist())
 
 
+def _point(stop: Stop) -> tuple[float, float] | None:
+    return None if stop.place is None else (stop.place[0], stop.place[1])
+
+
 class Committing:
     def __init__(
-        self, model: Model, rows: dict[str, int], kind: int, record: RecordedRoute, now: float, *, stranded: bool
+        self, model: Model, rows: dict[str, int], kind: int, record: Route, now: float, *, stranded: bool
     ) -> None:
         """Prepare to fix the past of one route.
 
@@ -66,9 +69,7 @@ class Committing:
 
     def _source(self, at: int) -> str | None:
         """Return the id of the stop at which a shipment's goods were to be loaded."""
-        source, row, orders = self._stops[at].pickup_at, self._rows[at], self._model.orders
-        if source is msgspec.UNSET:
-            source = None if row is None or orders.lead(row) == row else self._model.ids[orders.lead(row)]
+        source = self._stops[at].pickup_at
         return None if source is None else spelling(source)
 
     def _loaded(self, after: int) -> dict[str, Numbers]:
@@ -156,13 +157,13 @@ class Committing:
     @cached_property
     def _legs(self) -> list[Leg]:
         """Return the legs as they were planned. Today's roads or the plan's times supply any that the plan lacks."""
-        record, gaps = self._record, self._record.gaps()
+        record, gaps = self._record, leg_times(self._record)
         known, (lengths, times) = (
             [True, *(row is not None and not self._has_moved(at) for at, row in enumerate(self._rows)), True],
             next(legs(self._kind.travel, [[self._kind.start, *self._rows, self._kind.end]])),
         )
         sure = [known[at] and known[at + 1] and math.isfinite(lengths[at]) for at in range(len(gaps))]
-        given = [stop.distance for stop in self._stops]
+        given = [None if math.isnan(stop.distance) else stop.distance for stop in self._stops]
         distances = [lengths[at] if distance is None and sure[at] else distance for at, distance in enumerate(given)]
         distances.append(lengths[-1] if None in given and sure[-1] else None)
         rest = max(record.distance - math.fsum(filter(None, distances)), 0)
@@ -196,7 +197,7 @@ class Committing:
                 found[at] = FormerStop(
                     stop.id if is_served else name.removesuffix(CANCELLED) + CANCELLED,
                     self._stand_in(at)[0],
-                    stop.place,
+                    _point(stop),
                     stop.start - stop.late
                     if is_served and stop.late
                     else stop.arrival + (stop.slack or 0)
@@ -221,11 +222,11 @@ class Committing:
         if self._loading() is not None:
             return planned
         if stop.place is None and arrival > self._now:  # only the roads can show that it has moved
-            arrival += max(self._legs[at].duration - self._record.gaps()[at], 0) * (not self._kind.rests_on_road)
+            arrival += max(self._legs[at].duration - leg_times(self._record)[at], 0) * (not self._kind.rests_on_road)
         start = max(arrival, earliest, *(rest.end for rest in self._record.breaks if rest.after == at))
         if row is None:
             return Stay(arrival, start, start)
-        windows, work = model.allowed_windows(row), max(stop.departure - stop.start, model.service_times.item(row))
+        windows, work = model.allowed_windows[row], max(stop.departure - stop.start, model.service_times.item(row))
         start = max(start, next((window for window in windows if start <= window[1] * (1 + 1e-13)), windows[-1])[0])
         start = max(start, stop.start) if row < model.depots else start
         today = Stay(arrival, start, start + work)
@@ -273,7 +274,7 @@ class Committing:
             )
             stays.append(stay)
             leaving = load if at >= begun else self._load(stop.load)
-            visits.append(Visit(self._legs[at], stop.place, *map(_amounts, (demand, pickup, leaving))))
+            visits.append(Visit(self._legs[at], _point(stop), *map(_amounts, (demand, pickup, leaving))))
         # The time at which a homing vehicle ends includes the breaks before its last leg, so those are fixed too.
         breaks = tuple(
             rest for rest in record.breaks if rest.after < fixed or rest.start <= self._now or self._is_homing

@@ -15,6 +15,7 @@ from islands.formats.plans.written import WrittenRoute
 from islands.model.model import Model
 from islands.model.past import Commitment, Past
 from islands.model.quantities import show_time
+from islands.model.route import Route
 from islands.model.values.scalars import spelling
 from islands.plans.locks import dispatched
 from islands.plans.moments import moment_of
@@ -32,8 +33,9 @@ from islands.plans.saved.given import (
     to_routes,
     written_routes,
 )
-from islands.plans.saved.record import RecordedRoute, record_of
+from islands.plans.saved.record import record_of
 from islands.plans.vehicles import vehicle_of
+from islands.system.memory import without_garbage_collection
 
 NO_PAST = (
     "this table is of a day that was planned again, and does not hold that day's past. Make a whole plan of it with: "
@@ -43,7 +45,7 @@ NO_PAST = (
 
 def with_times(model: Model, written: list[WrittenRoute]) -> list[WrittenRoute]:
     """Return the routes with times. A plan that has none gets those that it would have now."""
-    if all("departure" in route.record or route.until is not None for route in written):
+    if all(route.has_times or route.until is not None for route in written):
         return written
     if any(route.has_past for route in written):
         raise InputError(f"initial: {NO_PAST}")
@@ -52,10 +54,10 @@ def with_times(model: Model, written: list[WrittenRoute]) -> list[WrittenRoute]:
     return written_routes(model, check_written(model, written))
 
 
-def _refuse_other_ends(model: Model, index: int, record: RecordedRoute, homing: bool) -> None:
+def _refuse_other_ends(model: Model, index: int, record: Route, homing: bool) -> None:
     kind = model.fleet[index]
     for key, row, name in (("start", kind.start, record.start), ("end", kind.end, record.end))[: 1 + homing]:
-        if name is not None and spelling(name) != spelling(ANYWHERE if row is None else model.ids[row]):
+        if name != "" and spelling(name) != spelling(ANYWHERE if row is None else model.ids[row]):
             raise InputError(f"the vehicle {quoted(kind.id)} is out, and its {key} was {quoted(name)}: keep that")
 
 
@@ -63,7 +65,7 @@ class _Day:
     """A plan's records and absences, by the numbers of today's vehicles."""
 
     def __init__(self, model: Model, written: list[WrittenRoute], now: float) -> None:
-        self.records, self.kinds, self.absences = dict[int, RecordedRoute](), dict[int, int](), dict[int, float]()
+        self.records, self.kinds, self.absences = dict[int, Route](), dict[int, int](), dict[int, float]()
         names, driven = model.names, [route for route in written if route.until is None]
         for place, (route, itinerary) in enumerate(zip(driven, to_routes(model, driven)[0], strict=True), 1):
             record = record_of(model, place, route)
@@ -110,6 +112,7 @@ def _lost(model: Model, commitments: Sequence[Commitment], absences: dict[int, f
     return lost
 
 
+@without_garbage_collection()
 def under_way(
     model: Model, written: list[WrittenRoute], now: float, events: Sequence[ProgressEvent] = ()
 ) -> tuple[Model, list[WrittenRoute]]:
@@ -180,13 +183,15 @@ def _refuse_impossible(model: Model, commitments: Sequence[Commitment]) -> None:
 def _own_now(model: Model, written: list[WrittenRoute]) -> float | None:
     """Return the time at which a plan was made, if that was during its day."""
     for number, route in enumerate(written, 1):
-        if route.record.get("past") is not None and (past := record_of(model, number, route).past):
+        saved = vars(route.record) if isinstance(route.record, Route) else route.record or {}
+        if saved.get("past") is not None and (past := record_of(model, number, route).past):
             return past.now
         if route.now is not None:
             return moment_of(model, route.now)
     return None
 
 
+@without_garbage_collection()
 def check_plan(
     model: Model,
     given: GivenPlan,

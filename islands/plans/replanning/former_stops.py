@@ -66,7 +66,7 @@ def with_former_stops(model: Model, stops: Sequence[FormerStop]) -> Model:
         np.vstack([existing, hours]) for existing in (model.opening_hours, model.time_windows)
     )
     later.details = {title: [*cells, *[""] * count] for title, cells in model.details.items()}
-    for cached in ("windows", "all_windows", "_dated_late_windows", "rows_by_id"):
+    for cached in ("windows", "hours", "allowed_windows", "all_windows", "_dated_late_windows", "rows_by_id"):
         vars(later).pop(cached, None)
     later.orders = model.orders.with_rows(later.ids, np.array([stop.pickup for stop in stops]))
     later.orders.late_rates[-count:] = [stop.late_rate or 0 for stop in stops]

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from islands.errors import nearest, quoted
@@ -14,12 +14,12 @@ from islands.formats.plans.progress import DELAYED, FAILED, OUT, ProgressEvent
 from islands.model.model import Model
 from islands.model.past import Break
 from islands.model.quantities import show_time
+from islands.model.route import Route, RoutePast
 from islands.model.values.scalars import spelling
 from islands.plans.evaluation.drive import due_breaks, loading_time
-from islands.plans.evaluation.timetable import RoutePast
 from islands.plans.moments import read_moment
 from islands.plans.replanning.retracing import ReportedStop, Retracing, without_stop
-from islands.plans.saved.record import RecordedRoute, name_of
+from islands.plans.saved.record import name_of, postponed
 
 
 class VehicleProgress(NamedTuple):
@@ -32,7 +32,7 @@ class VehicleProgress(NamedTuple):
 
 
 class Progress:
-    def __init__(self, model: Model, records: dict[int, RecordedRoute], now: float) -> None:
+    def __init__(self, model: Model, records: dict[int, Route], now: float) -> None:
         """Prepare to apply the day's events. `records` are by vehicle number, and the events replace them."""
         self._model, self._records, self._now, self._names = model, records, now, model.names
         self.news: dict[int, VehicleProgress] = {}
@@ -55,7 +55,7 @@ class Progress:
                     news.reports, delay
                 )
             elif delay:
-                self._delay(number, news.kind, record, delay)
+                record = self._delayed(number, news.kind, record, delay)
             if news.outs:
                 self.absences[number] = math.inf
                 for report in (report for report in news.reports if report.time > min(news.outs)):
@@ -122,7 +122,7 @@ class Progress:
                 raise event.error(f"{order}, but has an earlier time: mend the time or the order")
             news.reports.append(ReportedStop(name, time, event.what == FAILED, event))
 
-    def _without_reported(self, record: RecordedRoute) -> RecordedRoute:
+    def _without_reported(self, record: Route) -> Route:
         """Return the route without the stops that another vehicle has reported."""
         for at in reversed(range(len(record.stops))):
             if event := self._reported.get(name_of(record.stops[at])):
@@ -133,47 +133,54 @@ class Progress:
                 record = without_stop(record, at, self._depots)
         return record
 
-    def _begun_by(self, record: RecordedRoute, time: float) -> int:
+    def _begun_by(self, record: Route, time: float) -> int:
         begun = sum(
             stop.departure < time if name_of(stop) in self._depots else stop.start <= time for stop in record.stops
         )
         return max(begun, record.past.begun if record.past else 0)
 
-    def _delay(self, number: int, index: int, record: RecordedRoute | None, delay: float) -> None:
-        """Delay a vehicle. It is taken to be where the plan had it that long ago, and to have been held up there."""
+    def _delayed(self, number: int, index: int, record: Route | None, delay: float) -> Route | None:
+        """Return a delayed vehicle's route. It is taken to have been held up where the plan had it that long ago."""
         kind, since = self._model.fleet[index], self._now - delay
         if record is None or not record.stops:
             self.absences[number] = max(self._now, kind.opens) + delay
-            return
-        if (loading := record.departure - loading_time(self._model, kind)) >= since and not (
-            record.past and record.past.fixed
-        ):
+            return record
+        loading = record.departure - loading_time(self._model, kind)
+        if loading >= since and not (record.past and record.past.fixed):
             self.absences[number] = loading + delay
-        begun, breaks, rules = self._begun_by(record, since), [], due_breaks(kind, record.departure, record.breaks)
-        record.departure += delay * (record.departure >= since and not begun)
-        for at, stop in enumerate(record.stops):
-            stop.departure += delay * (at >= begun or (at == begun - 1 and stop.departure >= since))
-            stop.arrival, stop.start = (time + delay * (at >= begun) for time in (stop.arrival, stop.start))
-        record.arrival += delay * (record.arrival >= since or begun < len(record.stops))
-        for rest, rule in zip(record.breaks, rules, strict=False):
-            if rest.after < begun or rest.start < since:
-                breaks.append(rest)
-            elif rest.start + delay <= rule.windows[-1][1]:
-                breaks.append(Break(rest.start + delay, rest.end + delay, rest.after))
-            else:  # it is still due
-                if rest.after < len(record.stops) and rest.end + delay <= record.stops[rest.after].arrival:
-                    record.stops[rest.after].arrival -= (rest.end - rest.start) * (not kind.rests_on_road)
+        begun = self._begun_by(record, since)
+        stops = [*record.stops[:begun], *(postponed(stop, delay) for stop in record.stops[begun:])]
+        if begun and stops[begun - 1].departure >= since:
+            stops[begun - 1] = replace(stops[begun - 1], departure=stops[begun - 1].departure + delay)
+        breaks = []
+        for taken, rule in zip(record.breaks, due_breaks(kind, record.departure, record.breaks), strict=False):
+            if taken.after < begun or taken.start < since:
+                breaks.append(taken)
+            elif taken.start + delay <= rule.windows[-1][1]:
+                breaks.append(Break(taken.start + delay, taken.end + delay, taken.after))
+            else:  # The break is still due, so the leg no longer includes it.
+                at = taken.after
+                if at < len(stops) and taken.end + delay <= stops[at].arrival and not kind.rests_on_road:
+                    stops[at] = replace(stops[at], arrival=stops[at].arrival - (taken.end - taken.start))
                 break
-        record.breaks = breaks
+        if record.departure >= since and not begun:
+            record = replace(record, departure=record.departure + delay)
+        if record.arrival >= since or begun < len(stops):
+            record = replace(record, arrival=record.arrival + delay)
+        return replace(record, stops=stops, breaks=breaks)
 
-    def _stranded(self, record: RecordedRoute, time: float, *, is_reported: bool) -> RecordedRoute:
+    def _stranded(self, record: Route, time: float, *, is_reported: bool) -> Route:
         """Return the route of a vehicle that has broken down, which ends at the last stop that it had begun."""
         count = record.past.begun if is_reported and record.past else self._begun_by(record, time)
         if count == len(record.stops) and record.arrival <= time:
             return record
         while count and name_of(record.stops[count - 1]) in self._depots:
             count -= 1
-        record.stops, record.breaks = record.stops[:count], [rest for rest in record.breaks if rest.after < count]
-        record.arrival, record.end = record.stops[-1].departure if count else record.departure, ANYWHERE
-        record.past = dataclasses.replace(RoutePast(self._now), fixed=count, begun=count, homing=True)
-        return record
+        return replace(
+            record,
+            stops=record.stops[:count],
+            breaks=[taken for taken in record.breaks if taken.after < count],
+            arrival=record.stops[count - 1].departure if count else record.departure,
+            end=ANYWHERE,
+            past=RoutePast(self._now, fixed=count, begun=count, homing=True),
+        )

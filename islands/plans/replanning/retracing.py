@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from msgspec.structs import replace
 
 from islands.formats.plans.progress import ProgressEvent
 from islands.model.fleet import BreakRule
 from islands.model.model import Model
 from islands.model.past import Break
+from islands.model.route import Goods, Route, RoutePast, Stop
 from islands.model.values.arrays import Numbers
 from islands.model.values.scalars import spelling
 from islands.plans.evaluation.drive import due_breaks, legs
-from islands.plans.evaluation.timetable import Goods, RoutePast
-from islands.plans.saved.record import RecordedRoute, RecordedStop, name_of
+from islands.plans.saved.record import leg_times, name_of, unused_route
 
 SLIP = 1e-6  # by which a saved time may be off
 
@@ -29,34 +29,34 @@ class ReportedStop(NamedTuple):
     event: ProgressEvent
 
 
-def without_stop(record: RecordedRoute, at: int, depots: Collection[str], *, is_loaded: bool = True) -> RecordedRoute:
+def without_stop(record: Route, at: int, depots: Collection[str], *, is_loaded: bool = True) -> Route:
     """Return the record without this stop. If its goods were loaded, they stay on board to the end of the trip."""
-    gone, later = record.stops[at], record.stops[at + 1 :]
-    kept = gone.demand if is_loaded else 0
-    for stop in later[: next((index for index, stop in enumerate(later) if name_of(stop) in depots), None)]:
-        stop.load = (np.add(stop.load, kept) - gone.pickup).clip(0).tolist()
-    if record.past and not is_loaded:  # the loads that were planned had counted on them
-        for stop in record.stops[record.past.fixed - 1 : at]:
-            stop.load = np.subtract(stop.load, gone.demand).clip(0).tolist()
-    later[:1] = [replace(stop, distance=None) for stop in later[:1]]
-    breaks = [Break(rest.start, rest.end, rest.after - (rest.after > at)) for rest in record.breaks]
-    return replace(record, stops=record.stops[:at] + later, breaks=breaks)
+    stops = list(record.stops)
+    gone = stops.pop(at)
+    trip_end = next((index for index in range(at, len(stops)) if name_of(stops[index]) in depots), len(stops))
+    changes = dict.fromkeys(range(at, trip_end), np.subtract(gone.demand if is_loaded else 0, gone.pickup))
+    if record.past and not is_loaded:  # The planned loads had counted on these goods.
+        changes |= dict.fromkeys(range(record.past.fixed - 1, at), np.negative(gone.demand))
+    for index, change in changes.items():
+        stops[index] = replace(stops[index], load=(stops[index].load + change).clip(0).tolist())
+    if at < len(stops):
+        stops[at] = replace(stops[at], distance=math.nan)
+    breaks = [replace(taken, after=taken.after - 1) if taken.after > at else taken for taken in record.breaks]
+    return replace(record, stops=stops, breaks=breaks)
 
 
 class Retracing:
-    def __init__(
-        self, model: Model, index: int, planned: RecordedRoute | None, now: float, reported: Collection[str]
-    ) -> None:
+    def __init__(self, model: Model, index: int, planned: Route | None, now: float, reported: Collection[str]) -> None:
         """Prepare to retrace one vehicle's day. `reported` are the stops that any vehicle has been to."""
         self._model, self._kind, self._now, self._reported = model, model.fleet[index], now, reported
-        self._plan = plan = planned or RecordedRoute([], now, now)
+        self._plan = plan = planned or unused_route(now)
         self._rows = {spelling(name): row for row, name in enumerate(model.ids)}
         self._positions = {name_of(stop): at for at, stop in enumerate(plan.stops) if not self._is_depot(name_of(stop))}
         self._reloads = [at for at, stop in enumerate(plan.stops) if self._is_depot(name_of(stop))]
         self._goods = self._goods_by_trip()
         self._carried, self._load = self._goods.pop(0), self._amounts(plan.load)
         self._first_load, self._departure, self._clock = self._load, plan.departure, plan.departure
-        self._stops: list[RecordedStop] = []
+        self._stops: list[Stop] = []
         self._travels: list[float] = []
         self._at: int | None = -1  # the place in the plan of the last stop
 
@@ -72,7 +72,7 @@ class Retracing:
         if row is not None:
             return None if orders.lead(row) == row else spelling(self._model.ids[orders.lead(row)])
         source = self._plan.stops[self._positions[name]].pickup_at if name in self._positions else None
-        return spelling(source) if isinstance(source, str | int) else None
+        return None if source is None else spelling(source)
 
     def _goods_by_trip(self) -> list[dict[str, Numbers]]:
         plan, goods = self._plan, [dict[str, Numbers]() for _ in range(len(self._reloads) + 1)]
@@ -84,12 +84,12 @@ class Retracing:
                 goods[sum(reload < at for reload in self._reloads)][name] = self._amounts(demand)
         return goods
 
-    def _unplanned(self, name: str) -> RecordedStop:
+    def _unplanned(self, name: str) -> Stop:
         model, orders, row = self._model, self._model.orders, self._rows[name]
         pickup = orders.pickups[row] + orders.shipped[row].clip(0)
-        place = None if model.coordinates is None else tuple(model.coordinates[row].tolist())
+        place = None if model.coordinates is None else model.coordinates[row].tolist()
         work = model.service_times.item(row)
-        return RecordedStop(model.ids[row], 0, 0, work, model.demands[row].tolist(), pickup.tolist(), place=place)
+        return Stop(model.ids[row], 0, 0, work, model.demands[row].tolist(), pickup=pickup.tolist(), place=place)
 
     def _leg(self, at: int | None, row: int | None, *, is_known: bool) -> tuple[float, float]:
         """Return the distance and the time to the next stop. The plan supplies them if the problem no longer can."""
@@ -100,13 +100,11 @@ class Retracing:
                 travel = traffic.arrival(self._clock, travel, here, row) - self._clock
             if math.isfinite(travel):
                 return distance, travel
-        given = self._plan.stops[at].distance if at is not None and at < len(self._plan.stops) else None
-        return given or 0.0, 0.0 if at is None else max(self._plan.gaps()[at], 0)
+        given = self._plan.stops[at].distance if at is not None and at < len(self._plan.stops) else math.nan
+        return 0.0 if math.isnan(given) else given, 0.0 if at is None else max(leg_times(self._plan)[at], 0)
 
-    def _visit(
-        self, stop: RecordedStop, at: int | None, left: float | None, *, by: float = math.inf, since: float = 0
-    ) -> RecordedStop:
-        """Add a visit to the route and return it.
+    def _visit(self, stop: Stop, at: int | None, left: float | None, *, by: float = math.inf, since: float = 0) -> None:
+        """Add a visit to the route.
 
         `left` is None if no departure was reported. The visit then begins as soon as it can, between `since` and `by`.
         """
@@ -121,7 +119,9 @@ class Retracing:
         )
         self._travels.append(travel)
         self._at = self._at if at is None else at
-        return self._stops[-1]
+
+    def _amend_last(self, **changes: Any) -> None:
+        self._stops[-1] = replace(self._stops[-1], **changes)
 
     def _reload(self, left: float | None, by: float = math.inf, name: str | None = None) -> None:
         """Add the next reload that was planned, or an unplanned one if another depot is named."""
@@ -140,9 +140,8 @@ class Retracing:
         ):
             self._first_load = self._load  # it began with this trip
             return
-        self._visit(
-            self._unplanned(name or "") if at is None else self._plan.stops[at], at, left, by=by
-        ).load = self._load.tolist()
+        self._visit(self._unplanned(name or "") if at is None else self._plan.stops[at], at, left, by=by)
+        self._amend_last(load=self._load.tolist())
 
     def _serve(self, report: ReportedStop) -> None:
         name, at, orders = report.stop, self._positions.get(report.stop), self._model.orders
@@ -151,15 +150,15 @@ class Retracing:
         planned = self._unplanned(name) if at is None else self._plan.stops[at]
         while any(name in goods for goods in self._goods):  # nobody has told of the reload
             self._reload(None, max(report.time - (planned.departure - planned.start), self._clock))
-        stop, held = self._visit(planned, at, report.time), self._carried.pop(name, 0)
-        stop.failed = report.failed
+        self._visit(planned, at, report.time)
+        held = self._carried.pop(name, 0)
         if report.failed:
-            stop.pickup = self._amounts(0).tolist()
+            self._amend_last(pickup=self._amounts(0).tolist())
         else:
-            self._load = (self._load - held + self._amounts(stop.pickup)).clip(0)
+            self._load = (self._load - held + self._amounts(planned.pickup)).clip(0)
             if (row := self._rows.get(name)) in orders.partner and orders.lead(row or 0) == row:
                 self._carried[spelling(self._model.ids[orders.partner[row]])] = orders.shipped[row]
-        stop.load = self._load.tolist()
+        self._amend_last(failed=report.failed, load=self._load.tolist())
 
     def _remaining(self) -> Iterator[int]:
         """Yield the planned positions that remain: those after the last stop, and then those passed by."""
@@ -226,12 +225,12 @@ class Retracing:
                 self._clock += rule.length
         first = self._plan.stops[remaining[0]]
         behind = first.arrival + delay if delay else 0
-        stop = self._visit(first, remaining[0], None, since=max(self._now, behind))
-        stop.arrival = max(stop.arrival, behind)
+        self._visit(first, remaining[0], None, since=max(self._now, behind))
+        self._amend_last(arrival=max(self._stops[-1].arrival, behind))
         for at in remaining[1:]:
             self._visit(self._plan.stops[at], at, None)
 
-    def record(self, reports: Sequence[ReportedStop], delay: float) -> RecordedRoute:
+    def record(self, reports: Sequence[ReportedStop], delay: float) -> Route:
         home, ends = (
             None,
             [None if row is None else spelling(self._model.ids[row]) for row in (self._kind.start, self._kind.end)],
@@ -265,6 +264,6 @@ class Retracing:
             breaks=breaks,
             departure=self._departure,
             arrival=arrival,
-            distance=math.fsum(stop.distance or 0 for stop in self._stops) + distance,
+            distance=math.fsum(stop.distance for stop in self._stops) + distance,
             past=RoutePast(self._now, fixed, done, has_left and following is None, aboard),
         )

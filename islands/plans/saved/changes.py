@@ -9,9 +9,9 @@ from typing import NamedTuple
 from islands.errors import InputError
 from islands.formats.plans.written import WrittenRoute
 from islands.model.model import Model
+from islands.model.quantities import tidy
 from islands.model.values.scalars import Id, spelling
 from islands.plans.evaluation.drive import label_of
-from islands.plans.evaluation.timetable import tidy
 from islands.plans.move import Move
 from islands.plans.plan import Plan
 from islands.plans.saved.given import to_routes
@@ -29,9 +29,9 @@ Placings = dict[str, Placing]  # by the spelling of the stop's id
 
 def placings_of(plan: Plan) -> Placings:
     model, found = plan.model, Placings()
-    for index, drive in enumerate(plan.drives):
+    for drive in plan.drives:
         label = label_of(model, drive.itinerary.kind, drive.number)
-        for row, stay in zip(drive.rows, plan.timetable(index).stays, strict=True):
+        for row, stay in zip(drive.rows, drive.timetable.stays, strict=True):
             if row >= model.depots:
                 found[spelling(model.ids[row])] = Placing(model.ids[row], label, stay.start)
     return found
@@ -45,7 +45,7 @@ def written_placings(model: Model, written: Sequence[WrittenRoute]) -> Placings:
         set(map(spelling, model.ids[: model.depots])),
         Placings(),
     )
-    today = {} if all("departure" in route.record for route in written) else placings_of(Plan(model, routes))
+    today = {} if all(route.has_times for route in written) else placings_of(Plan(model, routes))
     for number, (written_route, route) in enumerate(zip(written, routes, strict=True), 1):
         ids = (
             written_route.stops

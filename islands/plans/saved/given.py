@@ -7,8 +7,6 @@ import numbers
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import msgspec
-
 from islands.errors import InputError, nearest, quoted
 from islands.formats.json_text import parse_json
 from islands.formats.plans.visits import route_sheets, visit_rows
@@ -18,9 +16,9 @@ from islands.formats.tables.sources import is_table, open_sheets
 from islands.formats.text import FilePath, Text
 from islands.model.calendar import DAY, clock
 from islands.model.model import Model
+from islands.model.route import Route
 from islands.model.values.scalars import Id, spelling
 from islands.plans.evaluation.drive import Itinerary, Routes, commitment_of, numbered
-from islands.plans.evaluation.timetable import Route
 from islands.plans.evaluation.violation import Violation
 from islands.plans.plan import Plan
 from islands.plans.saved.edited import from_sheets, from_table
@@ -117,25 +115,12 @@ def _read(model: Model, sheets: dict[str, Text]) -> list[WrittenRoute]:
         answered: list[WrittenRoute] | None = model.request.routes_in(text, parse_json(text))
         if answered is not None:
             return answered
-    routes, depots = parse_plan(text), set(map(spelling, model.ids[: model.depots]))
-    for number, route in enumerate(routes, 1):
-        if not route.lists_agree(depots):
-            advice = "Make them agree, or delete 'customers' so that 'stops' alone count"
-            raise text.error(None, f"in route {number}, 'customers' and 'stops' are not the same stops. {advice}")
-    return routes
+    return parse_plan(text, model)
 
 
 def _recorded(route: Route, vehicle: Any) -> WrittenRoute:
-    record = msgspec.to_builtins(route)
-    return WrittenRoute(
-        [stop.id for stop in route.stops],
-        by_id=True,
-        vehicle=vehicle,
-        record=record,
-        number=route.number,
-        name=route.name,
-        date=route.date,
-    )
+    ids = [stop.id for stop in route.stops]
+    return WrittenRoute(ids, True, vehicle, route.number, record=route, name=route.name, date=route.date)
 
 
 def _listed(model: Model, given: Any, place: str, vehicle: Id | None) -> list[WrittenRoute]:
@@ -197,12 +182,14 @@ def to_routes(model: Model, written: list[WrittenRoute]) -> tuple[list[Itinerary
     for place, (route, itinerary, claimed) in enumerate(zip(written, *_with_vehicles(model, written), strict=True), 1):
         known, number = names[route.by_id], (itinerary.number if itinerary else route.number) or place
         hint = "" if route.by_id else f": they are numbered {model.depots} to {model.size - 1}, with the depot left out"
+        found = [known.get(spelling(stop)) for stop in route.stops]
         unknown += [
             Violation("unknown", f"route {number} visits {quoted(stop)}, which is not a customer{hint}", number, stop)
-            for stop in route.stops
-            if spelling(stop) not in known
+            for stop, row in zip(route.stops, found, strict=True)
+            if row is None
         ]
-        rows, driver = [known[key] for key in map(spelling, route.stops) if key in known], route.name or route.vehicle
+        rows = [row for row in found if row is not None]
+        driver = route.name or route.vehicle
         if rows and itinerary is None:
             fault = "does not say which vehicle drives it" if route.number is None else "has no vehicle with its number"
             fault = fault if driver is None else f"has the unknown vehicle {quoted(driver)}"

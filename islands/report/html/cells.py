@@ -10,7 +10,7 @@ import numpy as np
 from islands.errors import printable
 from islands.model.model import Model
 from islands.model.quantities import show_amount
-from islands.plans.evaluation.timetable import Load
+from islands.model.route import Load
 from islands.report import scene
 from islands.report.html.phones import linked
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.model.model import Model
+from islands.model.route import Load, Route
 from islands.plans.evaluation.drive import Drive, loading_time
-from islands.plans.evaluation.timetable import Load, Route
 from islands.plans.plan import Plan
 from islands.report.agenda import Line, agenda
 

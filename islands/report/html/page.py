@@ -13,11 +13,11 @@ import yaml
 
 from islands.errors import counted, printable, shortened
 from islands.model.quantities import show_cost
+from islands.model.route import Route
 from islands.model.rules import is_bare, rules_in_force
 from islands.model.values.scalars import spelling
 from islands.plans import shapes
 from islands.plans.evaluation.drive import Drive
-from islands.plans.evaluation.timetable import Route
 from islands.plans.evaluation.violation import Violation
 from islands.plans.plan import Plan
 from islands.report import scene, summary

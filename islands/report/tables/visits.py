@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from islands.model.model import Model
+from islands.model.route import Load
 from islands.model.rules import fields_in_use, has_soft_windows
-from islands.plans.evaluation.timetable import Load
 from islands.plans.plan import Plan
 from islands.report.agenda import agenda
 from islands.report.summary import date_of

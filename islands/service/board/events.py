@@ -8,8 +8,8 @@ from islands.errors import InputError, quoted
 from islands.formats.plans.progress import DELAYED, DONE, FAILED, OUT, read_events
 from islands.model.model import Model
 from islands.model.quantities import show_time
+from islands.model.route import Route
 from islands.model.values.scalars import spelling
-from islands.plans.evaluation.timetable import Route
 from islands.plans.moments import read_moment
 from islands.plans.plan import Plan
 from islands.plans.replanning.day import under_way

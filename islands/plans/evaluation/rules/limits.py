@@ -9,8 +9,9 @@ from islands.plans.evaluation.drive import Drive, driven
 from islands.plans.evaluation.violation import Violation
 
 
-def limits(drive: Drive, departure: float, duration: float) -> Iterator[Violation]:
+def limits(drive: Drive) -> Iterator[Violation]:
     kind, number = drive.kind, drive.number
+    departure, duration = drive.timetable.departure, drive.timetable.duration
 
     def span(time: float) -> str:
         return show_span(drive.model, time)

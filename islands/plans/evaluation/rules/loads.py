@@ -7,7 +7,6 @@ from collections.abc import Iterator
 
 from islands.errors import quoted
 from islands.model.quantities import exceeds, show_load
-from islands.plans.evaluation.cargo import loads_in
 from islands.plans.evaluation.drive import Drive
 from islands.plans.evaluation.violation import Violation
 
@@ -21,7 +20,7 @@ def capacity(drive: Drive) -> Iterator[Violation]:
         or orders.pickups[drive.rows].any()
     )
     for measure, most in enumerate(drive.kind.capacity):
-        loads = [math.fsum(orders.deliveries[drive.rows, measure].tolist())] if only_falls else loads_in(drive, measure)
+        loads = [math.fsum(orders.deliveries[drive.rows, measure].tolist())] if only_falls else drive.loads[measure]
         if exceeds(peak := max(loads), most):
             stop = model.ids[drive.rows[loads.index(peak) - 1]] if loads[0] < peak else None
             where = "" if stop is None else f" after {quoted(stop)}"

@@ -32,7 +32,7 @@ def past(model: Model, drives: Sequence[Drive]) -> Iterator[Violation]:
 def _was_late(drive: Drive, commitment: Commitment) -> Iterator[Violation]:
     model, number = drive.model, drive.number
     times = [
-        (row, stay.start, model.allowed_windows(row))
+        (row, stay.start, model.allowed_windows[row])
         for row, stay in zip(commitment.rows, commitment.stays, strict=True)
     ]
     if commitment.home is not None and len(drive.rows) == drive.settled:

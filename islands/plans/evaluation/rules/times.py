@@ -1,4 +1,4 @@
-"""Roads exist, and windows, shifts and releases are kept, when a vehicle does everything as early as it can."""
+"""Roads exist, and the timetable keeps every window, shift, release and break."""
 
 from __future__ import annotations
 
@@ -8,14 +8,13 @@ from collections.abc import Iterator
 from islands.errors import quoted
 from islands.model.quantities import closer, show_span, show_time, tolerance
 from islands.plans.evaluation.drive import Drive, due_breaks
-from islands.plans.evaluation.timetable import Timetable
-from islands.plans.evaluation.timing import remaining_calls
 from islands.plans.evaluation.violation import Violation
 
 
-def late(drive: Drive, position: int, time: float, closes: float, by: float) -> Violation:
+def _late(drive: Drive, position: int, time: float, closes: float) -> Violation:
     """Return the violation for a late call. Positions count from 0 at the route's start."""
     model, row, number = drive.model, drive.path[position], drive.number
+    by = time - closes
     place = "its end" if row is None else "the depot" if row == 0 and model.depots == 1 else quoted(model.ids[row])
     action, ending = "reaches", closer(model, row)
     if position == 0 or (position <= len(drive.rows) and drive.rows[position - 1] < model.depots):
@@ -31,62 +30,63 @@ def late(drive: Drive, position: int, time: float, closes: float, by: float) -> 
 
 
 def roads(drive: Drive) -> Iterator[Violation]:
-    ids, path, number = drive.model.ids, drive.path, drive.number
-    for leg in (leg for leg, duration in enumerate(drive.durations) if duration == math.inf):
-        here, there = ids[path[leg] or 0], ids[path[leg + 1] or 0]
-        yield Violation("road", f"{drive.called} has no road from {quoted(here)} to {quoted(there)}", number, there)
-
-
-def windows(drive: Drive) -> Iterator[Violation]:
-    if drive.commitment and drive.commitment.home is not None and len(drive.rows) == drive.settled:
+    """Yield a violation for each leg that has no road."""
+    if math.inf not in drive.durations:
         return
-    calls, durations = remaining_calls(drive)
-    # Time is counted from the last wait, so that large clock values cost no precision.
-    since, elapsed = calls[0].windows[0][0], 0.0
-    for position, (call, duration) in enumerate(zip(calls, [0.0, *durations], strict=True), drive.settled):
-        elapsed += duration
-        for opens, closes in call.windows:
-            by = max(elapsed, opens - since) - (closes - since)
-            if by <= tolerance(closes, elapsed):
-                break
-        else:
-            yield late(drive, position, max(since + elapsed, opens), closes, by)
-        if elapsed < opens - since:
-            since, elapsed = opens, 0.0
-        elapsed += call.work
+    ids, path = drive.model.ids, drive.path
+    for leg, duration in enumerate(drive.durations):
+        if duration == math.inf:
+            here, there = ids[path[leg] or 0], ids[path[leg + 1] or 0]
+            message = f"{drive.called} has no road from {quoted(here)} to {quoted(there)}"
+            yield Violation("road", message, drive.number, there)
 
 
-def late_breaks(drive: Drive, table: Timetable) -> Iterator[Violation]:
-    """Yield a violation for each break that begins after its window, as a delay during the day can cause."""
-    model = drive.model
-    for rest, rule in zip(table.breaks, due_breaks(drive.kind, table.departure, table.breaks), strict=False):
-        if (by := rest.start - (closes := rule.windows[-1][1])) > 100 * tolerance(closes, 1):
-            message = f"{drive.called} begins its break at {show_time(model, rest.start)}, {show_span(model, by)} late"
+def times(drive: Drive) -> list[Violation]:
+    """Return a violation for each late call, and for each break that is late or missing."""
+    is_on_time = drive.timetable.is_on_time
+    found = [] if is_on_time else list(_late_calls(drive))
+    if drive.kind.breaks:
+        found += _break_faults(drive)
+    if is_on_time:
+        return found
+    if drive.kind.breaks and not (found and (drive.model.past or not drive.is_on_time_without_breaks())):
+        how = f": it {found[0].message.removeprefix(drive.called).strip()}" if found else ""
+        return [Violation("break", f"{drive.called} cannot take its breaks and be on time{how}", drive.number)]
+    return found or [Violation("late", f"{drive.called} cannot be on time", drive.number)]
+
+
+def _late_calls(drive: Drive) -> Iterator[Violation]:
+    table = drive.timetable
+    starts = [table.departure, *(stay.start for stay in table.stays), table.arrival]
+    first = drive.settled + 1 if drive.commitment else 0  # Another rule judges the past.
+    for position in range(first, len(starts)):
+        closes = drive.calls[position].windows[-1][1]
+        if starts[position] - closes > table.tolerance:
+            yield _late(drive, position, starts[position], closes)
+
+
+def _break_faults(drive: Drive) -> Iterator[Violation]:
+    model, kind, table = drive.model, drive.kind, drive.timetable
+    due = due_breaks(kind, table.departure, table.breaks)
+    if drive.itinerary.breaks is not None:
+        due = [kind.breaks[index] for _, index in drive.itinerary.breaks]
+    for taken, rule in zip(table.breaks, due, strict=False):
+        closes = rule.windows[-1][1]
+        # The time of a break is rounded, and one in the past has been read from a file.
+        if (by := taken.start - closes) > table.tolerance + 100 * tolerance(closes, 1):
+            message = f"{drive.called} begins its break at {show_time(model, taken.start)}, {show_span(model, by)} late"
             yield Violation("break", message, drive.number, amount=by)
-
-
-def missed_breaks(drive: Drive, table: Timetable) -> Iterator[Violation]:
-    """Yield a violation for a break that is due and not in the timetable, or for a long route that has none."""
-    model, kind = drive.model, drive.kind
     if kind.rests_on_road or (drive.commitment and drive.commitment.stranded):
         return
-    for rule in due_breaks(kind, table.departure, table.breaks)[len(table.breaks) :]:
+    for rule in due[len(table.breaks) :]:
         opens = rule.windows[0][0]
-        if table.arrival - opens > 100 * tolerance(opens, 1):
+        if table.arrival - opens > table.tolerance + 100 * tolerance(opens, 1):
             yield Violation("break", f"{drive.called} misses its break of {show_time(model, opens)}", drive.number)
             return
     overrun = table.duration - kind.max_without_break
-    if not table.breaks and overrun > tolerance(8 * table.departure, table.duration):
+    if not table.breaks and overrun > 2 * table.tolerance:
         message = (
             f"{drive.called} lasts {show_span(model, table.duration)} without a break, "
             f"above the limit of {show_span(model, kind.max_without_break)}"
         )
         yield Violation("break", message, drive.number, amount=overrun)
-
-
-def in_timetable(drive: Drive, table: Timetable) -> Iterator[Violation]:
-    starts = [table.departure, *(stay.start for stay in table.stays), table.arrival]
-    for position in range(drive.settled + (drive.commitment is not None), len(starts)):
-        closes = drive.calls[position].windows[-1][1]
-        if (by := starts[position] - closes) > 8 * tolerance(closes, 1):
-            yield late(drive, position, starts[position], closes, by)
