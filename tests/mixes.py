@@ -247,7 +247,7 @@ def least_duration(model, route):
     def work(at):
         points = model.coordinates
         is_there = at > 1 and path[at - 1] >= model.depots and (points[path[at - 1]] == points[path[at]]).all()
-        return service[path[at]] + model.setup_times[path[at]] * (not is_there)
+        return service[path[at]] + model.work.setup_times[path[at]] * (not is_there)
 
     def rested(time, rests, where):
         for rule in (rule for rule, place in rests if place == where):

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from islands.encoding.units import Units, limit
+from islands.fields.field import Unit
 from islands.model.fleet import BreakRule, Kind
 from islands.model.model import Model
 from islands.model.past import Commitment
@@ -26,8 +27,8 @@ from islands.plans.evaluation.drive import (
     kind_for,
     leaving_hours,
 )
+from islands.plans.evaluation.rules.limits import LIMITS
 from islands.plans.vehicles import binding_choices, closed_routes, singled_out
-from islands_core.routing.instance import NEVER
 from islands_core.routing.rules.lateness import MOST_LATE_COST
 
 
@@ -90,12 +91,24 @@ def classes_of(model: Model, orders: int) -> list[VehicleClass]:
     ]
 
 
-def _so_far(model: Model, commitment: Commitment) -> tuple[Drive, float, float]:
-    """Return the committed part of a route, with the distance and the driving time that it has used."""
+def _so_far(model: Model, commitment: Commitment) -> Drive:
+    """Return the part of a route that is in the past. Its last leg is the way to where the vehicle can go on from."""
     (drive,) = drives_of(model, [Itinerary(list(commitment.rows), commitment.kind, commitment.number)])
-    done = len(commitment.rows) + (commitment.home is not None)
-    distance, duration = commitment.facts.detour if commitment.home is None else (0, 0)
-    return drive, driven(drive.distances[:done]) + distance, driven(drive.durations[:done]) + duration
+    if commitment.home is None:
+        drive.distances[-1], drive.durations[-1] = commitment.facts.detour
+    return drive
+
+
+def _limits(units: Units, kind: Kind, past: Drive | None) -> dict[str, int]:
+    """Return the fields of the core's `Limits`. The search cannot repair the past, so none is left below zero."""
+    scales = {Unit.DISTANCE: units.scales.distance, Unit.MINUTES: units.scales.time}
+    fields = {}
+    for rule in LIMITS:
+        left = rule.of(kind)
+        if past is not None:  # The search counts the vehicle's present place as a stop.
+            left = max(left - rule.used(past), 0) + rule.per_stop
+        fields[rule.attribute] = limit(left, scales.get(rule.unit, 1))
+    return fields
 
 
 def source_of(model: Model, alike: VehicleClass) -> int | None:
@@ -125,7 +138,8 @@ def fields_of(model: Model, units: Units, alike: VehicleClass, anywhere: int) ->
     kind, commitment, scales = alike.kind, alike.commitment, units.scales
     (opens, closes), (ends_from, ends_by) = leaving_hours(model, kind), ending_hours(model, kind)
     start, leaves_from, leaves_by = kind.start, int(units.opening(opens)), int(units.closing(closes))
-    lead = elapsed = stops = 0
+    lead = elapsed = 0
+    past = None
     distance = driving = late_cost = 0.0
     if commitment is not None and model.past is not None:
         # It "leaves" long before now, so that goods which are released now are far from being on board.
@@ -134,9 +148,9 @@ def fields_of(model: Model, units: Units, alike: VehicleClass, anywhere: int) ->
             ready if commitment.is_loading(model.depots) else min(0, int(units.opening(model.past.now)) - 1)
         )
         start, lead, elapsed = None, ready - leaves_from, leaves_from - int(units.closing(commitment.departure))
-        drive, distance, driving = _so_far(model, commitment)
-        late_cost = sum(late_costs(drive, commitment.stays))
-        stops = len(drive.customers) - 1  # the search counts where it is as a stop
+        past = _so_far(model, commitment)
+        distance, driving = driven(past.distances), driven(past.durations)
+        late_cost = sum(late_costs(past, commitment.stays))
     per_time = units.cost / scales.time
     max_duration, max_without_break = _duration_limits(model, alike)
     fields = {
@@ -151,10 +165,8 @@ def fields_of(model: Model, units: Units, alike: VehicleClass, anywhere: int) ->
         "ends_from": int(units.opening(min(ends_from, ends_by))),
         "ends_by": int(units.closing(ends_by)),
         "capacity": units.capacities(kind.capacity)[0],
-        "max_distance": limit(kind.max_distance - distance, scales.distance),
-        "max_duration": limit(max_duration, scales.time),
-        "max_driving": limit(kind.max_driving - driving, scales.time),
-        "max_stops": int(min(kind.max_stops - stops, NEVER)),
+        **_limits(units, kind, past),
+        "max_duration": limit(max_duration, scales.time),  # The search counts a duration from the true departure.
         "fixed_cost": round(
             (kind.fixed_cost + kind.cost_per_work * sum(rule.length for rule in kind.breaks)) * units.cost
         )
@@ -175,20 +187,14 @@ def fields_of(model: Model, units: Units, alike: VehicleClass, anywhere: int) ->
         "shortest_break": int(units.span(min((rule.length for rule in alike.breaks), default=0))),
         "rests_on_road": kind.rests_on_road,
     }
-    if commitment is not None:  # the search cannot mend what the past has broken
-        least = {
-            "ends_by": leaves_from + lead,
-            "max_duration": elapsed + lead,
-            "max_distance": 0,
-            "max_driving": 0,
-            "max_stops": 1,
-        }
-        fields |= {name: max(fields[name], value) for name, value in least.items()}
+    if commitment is not None:  # The search cannot repair what the past has broken.
+        fields["ends_by"] = max(fields["ends_by"], leaves_from + lead)
+        fields["max_duration"] = max(fields["max_duration"], elapsed + lead)
     return fields
 
 
 def last_trip(model: Model, commitment: Commitment) -> list[int]:
-    return list(_so_far(model, commitment)[0].trips())[-1]
+    return list(_so_far(model, commitment).trips())[-1]
 
 
 def on_board(model: Model, units: Units, alike: VehicleClass) -> tuple[Any, Any]:

@@ -10,14 +10,13 @@ import numpy as np
 from islands.encoding.classes import VehicleClass
 from islands.encoding.encoded import Arrays
 from islands.encoding.places import PlaceIndex
+from islands.encoding.work import WorkTables
 from islands.model.calendar import DAY
 from islands.model.model import Model
 from islands.model.rules import has_traffic
 from islands_core.native.structs import Table
-from islands_core.routing.instance import NEVER
+from islands_core.routing.slots import NEVER
 from islands_core.routing.terms import USUAL, Kind, Terms
-
-FAR_REACHING = "has_releases", "has_setups", "has_break_loads"  # an insertion then changes times before it too
 
 
 def _is_limited(kinds: Table[Kind], *names: str) -> bool:
@@ -36,7 +35,7 @@ def is_timed(model: Model, kinds: Table[Kind], flags: dict[str, bool]) -> bool:
 
 
 def rule_flags(
-    model: Model, places: PlaceIndex, kinds: Table[Kind], terms: Table[Terms], arrays: Arrays
+    model: Model, places: PlaceIndex, kinds: Table[Kind], terms: Table[Terms], arrays: Arrays, work: WorkTables
 ) -> dict[str, bool]:
     """Return the flags of the core's `Rules`, which say what rules are in force."""
     orders, depots, allowed, under_way = model.orders, places.depots, arrays["allowed"], bool(places.anchors)
@@ -54,13 +53,14 @@ def rule_flags(
         "has_sources": bool(model.links.loaded_at),
         "under_way": model.past is not None,
         "has_releases": terms.column("release").any(),
-        "has_setups": arrays["setups"].any(),
+        "work_depends_on_order": work.depends_on_order(),
         "has_break_loads": (arrays["break_loads"] < NEVER).any(),
         "has_traffic": has_traffic(model),
         "time_varies": has_traffic(model) or arrays["late_rates"].any(),
         "driving_matters": paid or _is_limited(kinds, "max_driving"),
         "balance": model.objective == "balance",
     }
+    flags["changes_reach_back"] = flags["has_releases"] or flags["work_depends_on_order"] or flags["has_break_loads"]
     bounded = (arrays["closes"][depots:] < NEVER).any() or arrays["opens"][depots:].any()
     flags["has_windows"] = bounded or flags["has_releases"] or flags["has_reloads"] or kinds.column("ends_from").any()
     varying = flags["has_reloads"] or flags["has_shipments"] or flags["has_break_loads"] or under_way
@@ -75,7 +75,7 @@ def rule_flags(
         or (terms.column("partner") * (terms.column("delivers") | terms.column("collects"))).any()
     )
     flags["needs_exact"] = (
-        any(flags[name] for name in FAR_REACHING)
+        flags["changes_reach_back"]
         or model.past is not None
         or flags["has_links"]
         or (flags["has_reloads"] and flags["deliveries_first"])
@@ -101,7 +101,7 @@ def describe_kinds(
         model.allowed_windows[row][:-1] != windows[:-1] for row, windows in model.several_windows.items()
     )
     column("has_choices")[:] = several | (column("breaks") > 0) | (column("in_traffic") > 0)
-    irregular = several or any(flags[name] for name in FAR_REACHING)
+    irregular = several or flags["changes_reach_back"]
     for number, alike in enumerate(classes):
         if may_be_late_daily and alike.kind.closes - alike.kind.opens >= DAY:
             column("duration_matters")[number] = True  # only its full schedule tells whether to wait for the next day

@@ -21,6 +21,7 @@ from islands.encoding.places import PlaceIndex, terms_of
 from islands.encoding.positions import positions
 from islands.encoding.traffic import Periods
 from islands.encoding.units import Units
+from islands.encoding.work import WorkTables
 from islands.model.calendar import DAY
 from islands.model.fleet import Window
 from islands.model.model import Model
@@ -31,9 +32,10 @@ from islands.plans.plan import Plan
 from islands.plans.vehicles import closed_routes
 from islands_core.native.structs import Table
 from islands_core.parameters import MOST_NEIGHBOURS
-from islands_core.routing.instance import NEVER, RULES
+from islands_core.routing.instance import RULES
 from islands_core.routing.legs import ANYWHERE
 from islands_core.routing.rules.lateness import MOST_LATE_COST
+from islands_core.routing.slots import NEVER
 from islands_core.routing.solution import Packed
 from islands_core.routing.terms import Break, Kind
 
@@ -51,6 +53,7 @@ class FullEncoding(Encoding):
         self._size, self._windows = len(self.order), list[tuple[int, int, int]]()
         self._rules: dict[str, Any] = {}  # the arrays
         self.matrices = {"distance": [], "duration": []}
+        self._work = WorkTables(model, self._units, self._places)
         self._kinds = self._encode_kinds()
         self._closed, self._change_cost = closed_routes(model), round(self._units.change_cost * self._units.cost)
         fixed = int(self._kinds.column("fixed_cost").max()) + self._change_cost
@@ -99,15 +102,9 @@ class FullEncoding(Encoding):
 
     def _encode_kinds(self) -> Table[Kind]:
         model, units, kinds, breaks, break_loads = self.model, self._units, [], list[Break](), []
-        works: dict[tuple[int, int], int] = {}
-        services, setups = list[Any](), list[Any]()
         periods = Periods(units, model.size, partial(self._matrix, "duration"))
         for number, alike in enumerate(self._classes):
             kind = alike.kind
-            if (key := (id(kind.service_times), id(kind.setups))) not in works:
-                works[key] = len(services) * self._size
-                services.append(self._spans(model.service_times_of(kind)))
-                setups.append(self._spans(0 * model.service_times if kind.setups is None else kind.setups))
             distances = self._matrix("distance", kind.leg_costs or kind.travel)
             rule_fields = {
                 "distances": distances,
@@ -115,7 +112,9 @@ class FullEncoding(Encoding):
                 "durations": self._matrix("duration", kind.travel),
             }
             fields = fields_of(model, units, alike, self._places.anywhere) | periods.fields_of(kind)
-            kinds.append(Kind(number=number, work=works[key], first_break=len(breaks), **rule_fields, **fields))
+            kinds.append(
+                Kind(number=number, work=self._work.offset_of(kind), first_break=len(breaks), **rule_fields, **fields)
+            )
             for rule in alike.breaks:
                 first, count, opens, closes = self._list_windows(rule.windows, rule.windows)
                 if rule.windows[0][0] > self.scales.horizon:
@@ -136,8 +135,7 @@ class FullEncoding(Encoding):
         if self.scales.one_matrix:
             del self.matrices["duration"]
         self._rules |= {
-            "services": np.array(services),
-            "setups": np.array(setups),
+            **self._work.arrays(),
             "periods": Table.of(periods.listed).values,
             "breaks": Table.of(breaks or [Break()]).values,
         }
@@ -179,8 +177,8 @@ class FullEncoding(Encoding):
         for number, alike in enumerate(self._classes):
             loading = (alike.commitment and alike.commitment.facts.loading) or ()
             terms.column("loaded_on")[[places.of_row[row] for row in loading if row in places.of_row]] = number
-        if model.locations:
-            terms.column("location")[:] = np.array(model.locations)[self.order]
+        if model.work.locations:
+            terms.column("location")[:] = np.array(model.work.locations)[self.order]
             terms.column("location")[places.anywhere : places.depots] = -1
         closes += self._margins_for_rounding(windows[:, 1])
         dues = np.where(rates > 0, np.minimum(units.closing(model.time_windows[self.order, 1]), closes), closes)
@@ -231,7 +229,7 @@ class FullEncoding(Encoding):
     def _numbers(self) -> dict[str, Any]:
         model, units, scales, places = self.model, self._units, self.scales, self._places
         kinds, terms = self._kinds, self._terms
-        flags = rule_flags(model, places, kinds, terms, self.vectors | self._rules)
+        flags = rule_flags(model, places, kinds, terms, self.vectors | self._rules, self._work)
         leads = terms.column("order") == np.arange(self._size)
         leads[: places.depots] = False
         heaviest = max(1, *(int(self._rules[name].max()) for name in ("deliveries", "pickups", "shipped")))

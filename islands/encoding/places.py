@@ -80,8 +80,8 @@ def _beyond_its_legs(model: Model, units: Units) -> float:
     openings = [model.time_windows[:, 0].max(), model.orders.releases.max()]
     last = max(*openings, *(windows[-1][0] for windows in model.several_windows.values()))
     for kind in model.fleet:
-        services = model.service_times_of(kind)
-        work = services.max() * (1 + bool(kind.reload)) + (0 if kind.setups is None else kind.setups.max())
+        longest = [times.max() for times in model.work.parts(kind)]
+        work = sum(longest) + (longest[0] if kind.reload else 0)
         waits = max(last - max(kind.opens, scales.origin), 0) + sum(rule.length for rule in kind.breaks)
         hours = min(2 * scales.slowest + waits + work, kind.max_duration, kind.closes - kind.opens)
         pay = max(kind.cost_per_time, kind.cost_per_overtime) * hours + kind.cost_per_work * work

@@ -15,7 +15,7 @@ from islands.model.model import Model
 from islands.model.quantities import first_departure
 from islands.plans.evaluation.drive import Itinerary, Routes
 from islands_core.parameters import MOST_NEIGHBOURS
-from islands_core.routing.instance import NEVER
+from islands_core.routing.slots import NEVER
 from islands_core.routing.solution import Packed
 
 

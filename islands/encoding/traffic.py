@@ -10,7 +10,7 @@ from islands.encoding.units import Units
 from islands.model.fleet import Kind
 from islands.model.travel.legs import Travel
 from islands.model.travel.traffic import Traffic
-from islands_core.routing.instance import NEVER
+from islands_core.routing.slots import NEVER
 from islands_core.routing.terms import Period
 
 EVER = 4 * NEVER

@@ -29,7 +29,7 @@ from islands.model.model import Model
 from islands.model.travel.traffic import Traffic
 from islands.model.values.arrays import Numbers
 from islands.plans.evaluation.drive import ending_hours, kind_for, leaving_hours
-from islands_core.routing.instance import NEVER
+from islands_core.routing.slots import NEVER
 
 Integers = NDArray[np.int64]
 
@@ -79,13 +79,9 @@ def _points_in_time(model: Model) -> Numbers:
 
 
 def _work(model: Model) -> Numbers:
-    """Return all service, setup and break times. Times that vehicle types share are listed only once."""
-    distinct_times = {
-        id(times): times for kind in model.fleet for times in (kind.service_times, kind.setups) if times is not None
-    }
-    return np.concatenate(
-        [model.service_times, *distinct_times.values(), [rule.length for kind in model.fleet for rule in kind.breaks]]
-    )
+    """Return all times of work and of breaks. Times that vehicle types share are listed only once."""
+    distinct = {id(times): times for kind in model.fleet for times in (model.service_times, *model.work.parts(kind))}
+    return np.concatenate([*distinct.values(), [rule.length for kind in model.fleet for rule in kind.breaks]])
 
 
 def _scales(model: Model) -> Scales:

@@ -52,6 +52,7 @@ class Field:
         empty: What an empty cell means, for the manual, if `default` does not say it.
         choices: The values of a choice or a flag, each with the other words that mean it.
         plausible: Beside clock times, a number without a unit must lie between these to be taken as minutes.
+        is_work: Whether it is time that is spent at a stop, whose unit is then checked against the windows.
         numbered: Whether a table may have several, as in `opens2`.
         replaces: The fields whose titles mean this one instead, where a column's cells are clearly of its type.
         attribute: Where the checked value is held: in the model for a stop, and in the kind for a vehicle.
@@ -69,6 +70,7 @@ class Field:
     empty: str = ""
     choices: Mapping[str, str] = dataclasses.field(default_factory=dict)
     plausible: tuple[float, float] | None = None
+    is_work: bool = False
     numbered: bool = False
     replaces: tuple[str, ...] = ()
     attribute: str = ""

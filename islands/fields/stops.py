@@ -110,6 +110,7 @@ class Keywords:
             "duree/duracion/duracao/duur/durata, temps/duree/tiempo/tempo service/servicio/servico/servizio",
             Unit.MINUTES,
             default=0,
+            is_work=True,
             attribute="service_times",
         ),
         doc="How long each visit takes, or one number for all customers. At a depot it is the time to load.",
@@ -267,7 +268,8 @@ class Keywords:
             "setup/parking time/duration, parking",
             Unit.MINUTES,
             default=0,
-            attribute="setup_times",
+            is_work=True,
+            attribute="work.setup_times",
             rule="setup times",
         )
     )

@@ -45,7 +45,7 @@ class ProblemData(Keywords):
     calendar: Calendar | None = None
     minute: float = 1.0  # in the unit of its times
     depot_hours: Mapping[int, Sequence[Window]] = field(default_factory=dict)  # of those that open every day
-    locations: Sequence[int] = ()  # by row, where setups depend on them
+    locations: Sequence[int] = ()  # the address of each row, if a VROOM request gives it
     needs_delivery: bool = False  # the benchmarks' backhauls: no route only collects
     usual_late_cost: float | None = None  # for the stops that have none of their own
     usual_max_late: float | None = None

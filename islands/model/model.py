@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
 from collections.abc import Iterable, Iterator, Sized
 from functools import cached_property
@@ -20,13 +19,11 @@ from islands.model.links import Links
 from islands.model.names import Choice, Names
 from islands.model.orders import Orders
 from islands.model.past import Commitment, Past
-from islands.model.travel.addresses import locations_of
 from islands.model.travel.legs import DEFAULT_SPEED_KMH, ROUNDINGS, Rounding, Rows, Travel
 from islands.model.travel.traffic import require_roads
 from islands.model.values.arrays import (
     Numbers,
     amounts_of,
-    per_stop,
     refuse_rows,
     require_numbers,
     to_floats,
@@ -35,6 +32,7 @@ from islands.model.values.arrays import (
 from islands.model.values.scalars import Id, amount, choice, spelling, whole
 from islands.model.values.tiled import are_equal
 from islands.model.windows import windows_of, with_margin
+from islands.model.work import Work
 
 MAX_STOPS = 2_000_000
 MOST_MEASURES = 16
@@ -65,10 +63,8 @@ class Model:
         self.time_windows, self.several_windows = with_margin(
             self.opening_hours, self._several_hours, self.margin, self.depots
         )
-        self.service_times = self._spans("service_times", "service time", data.service_times)
+        self.work = Work.of(data, self.travel, self.depots, self.size)
         self.ids = self._ids(data.ids)
-        self.setup_times = self._spans("setup_times", "setup time", data.setup_times)
-        self.locations = data.locations  # by row, where setups depend on them
         self.traffic = data.periods or None  # of the kinds that have none of their own
         self._take_fleet(data)
         for traffic, travel in {(kind.traffic, kind.travel) for kind in self.fleet if kind.traffic}:
@@ -86,11 +82,6 @@ class Model:
         self.in_km = data.in_km or (self.geographic and self.travel.distances is None)
         self.details = data.details  # the columns that bind nothing
         self.cancelled, self.is_table, self.has_ids = data.cancelled, data.is_table, data.has_ids
-        if self.setup_times.any():
-            at_depots = self.setup_times[: self.depots]
-            refuse_rows("setup_times", at_depots > 0, at_depots, "a depot has no setup: add its {} to its service time")
-            self.locations = locations_of(self.travel, self.depots, self.size)
-            self.kinds = tuple(dataclasses.replace(kind, setups=self.setup_times) for kind in self.kinds)
         self._refuse_crowded_ends()
         self.request: Any = None  # what a VROOM request said, to answer it in kind
         self.past: Past | None = None
@@ -99,13 +90,17 @@ class Model:
         self.assumptions: list[str] = []  # that the reader of a table has made
         self.sources: list[str] = []  # the files that it read
         self.read_with: frozenset[str] = frozenset()  # the names of the options
-        for array in (*vars(self).values(), *vars(self.travel).values(), *vars(self.orders).values()):
+        for array in (value for part in (self, self.travel, self.orders, self.work) for value in vars(part).values()):
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
 
     @property
     def coordinates(self) -> Numbers | None:
         return self.travel.coordinates
+
+    @property
+    def service_times(self) -> Numbers:
+        return self.work.service_times
 
     @property
     def geographic(self) -> bool:
@@ -130,8 +125,10 @@ class Model:
             return self.kinds
         capacity = self.capacity if isinstance(self.capacity, tuple) else (self.capacity,)
         numbers = range(1, (self.vehicles or self.customers) + 1)
-        shared: dict[str, Any] = {"setups": self.setup_times if self.locations else None, "traffic": self.traffic}
-        return (Kind(1, self.vehicles, capacity, self.travel, fixed_cost=self.vehicle_cost, numbers=numbers, **shared),)
+        kind = Kind(
+            1, self.vehicles, capacity, self.travel, fixed_cost=self.vehicle_cost, numbers=numbers, traffic=self.traffic
+        )
+        return (self.work.given_to(kind),)
 
     @cached_property
     def rows_by_id(self) -> dict[str, int]:
@@ -175,9 +172,6 @@ class Model:
             row: days.extended(self.windows[row], limits.item(row), ends_daily=ends_daily)
             for row in np.flatnonzero(limits).tolist()
         }
-
-    def service_times_of(self, kind: Kind) -> Numbers:
-        return self.service_times if kind.service_times is None else kind.service_times
 
     @cached_property
     def allowed_windows(self) -> list[tuple[Window, ...]]:
@@ -248,7 +242,7 @@ class Model:
         setting = Setting(self.ids[: self.depots], self.size, self.measures, has_loads(data), self.travel, self.traffic)
         self.vehicle_cost = amount("vehicle_cost", data.vehicle_cost)
         self.vehicles = None if data.vehicles is None else whole("vehicles", data.vehicles)
-        self.kinds = kinds_of(data.kinds, setting) if data.kinds else ()
+        self.kinds = tuple(map(self.work.given_to, kinds_of(data.kinds, setting))) if data.kinds else ()
         if hours := data.depot_hours:
             self.kinds = tuple(within_hours(index, kind, hours, self.ids) for index, kind in enumerate(self.kinds))
         if self.depots > 1 and not any(map(names_a_depot, data.kinds)):
@@ -264,14 +258,6 @@ class Model:
             raise InputError(NO_CAPACITY)
         capacity = capacities(data.capacity, setting._replace(has_loads=True))
         self.capacity = capacity if len(capacity) > 1 else capacity[0]
-
-    def _spans(self, name: str, noun: str, given: Any) -> Numbers:
-        times = to_floats(name, 0 if given is None else given)
-        if times.ndim == 0:
-            times = np.r_[np.zeros(self.depots), np.full(self.customers, times)]
-        times = per_stop(name, times, self.size)
-        require_numbers(name, noun, times)
-        return times
 
     def _ids(self, given: Iterable[Any] | None) -> tuple[Id, ...]:
         if given is None:

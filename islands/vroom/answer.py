@@ -12,7 +12,6 @@ import numpy as np
 
 from islands.model.model import Model
 from islands.model.past import Stay
-from islands.plans.evaluation.drive import setups_along
 from islands.plans.plan import Plan
 from islands.plans.shapes import polyline_of
 from islands.vroom.fields import Fields
@@ -49,7 +48,7 @@ def _stay(stay: Stay, setup: float = 0.0) -> Json:
 def _steps(plan: Plan, index: int, request: Request) -> Iterator[tuple[Json, float, list[float]]]:
     """Yield each step of a route, with the metres driven so far and the load after it."""
     drive = plan.drives[index]
-    table, setups = drive.timetable, setups_along(drive.model, drive.kind, drive.rows)
+    table, setups = drive.timetable, drive.model.work.along(drive.kind, drive.rows)[1].tolist()
     vehicle, loads, distance = (
         request.vehicles[drive.itinerary.kind],
         list(map(drive.load_on, range(len(drive.distances)))),

@@ -10,7 +10,7 @@ from typing import Any
 from islands.errors import InputError, printable, quoted
 from islands.model.fleet import Window
 from islands.model.windows import MOST_WINDOWS
-from islands.vroom.unknown_keys import advice_for
+from islands.vroom.keys import advice_for
 
 LARGEST = 2**53
 FOR_EVER = 2**32 - 1

@@ -10,10 +10,11 @@ from typing import NamedTuple
 from islands.model.fleet import BreakRule, Kind, Window
 from islands.model.model import Model
 from islands.plans.evaluation.drive import legs
+from islands.plans.evaluation.rules.limits import most_stops
 from islands.vroom.fields import Fields
+from islands.vroom.keys import STEP_KEYS
 from islands.vroom.least_violation import Event, least_violation
 from islands.vroom.parsed import ENDS, Request
-from islands.vroom.request import STEP_KEYS
 
 TICKS = 100  # to the second, which is as fine as VROOM counts
 
@@ -85,13 +86,10 @@ def _given(request: Request, kind: Kind, index: int, rows: dict[str, int]) -> li
 
 
 def _add_work(model: Model, kind: Kind, steps: list[Step]) -> None:
-    assert kind.setups is not None and kind.service_times is not None
-    before = kind.start
-    for step in steps[1:-1]:
-        if step.row is not None:
-            has_moved = before is None or model.locations[before] != model.locations[step.row]
-            step.setup, step.service = kind.setups.item(step.row) * has_moved, kind.service_times.item(step.row)
-            before = step.row
+    tasks = [step for step in steps[1:-1] if step.row is not None]
+    services, setups = model.work.along(kind, [step.row or 0 for step in tasks])
+    for step, service, setup in zip(tasks, services.tolist(), setups.tolist(), strict=True):
+        step.service, step.setup = service, setup
 
 
 def _windows(kind: Kind, step: Step) -> tuple[Window, ...]:
@@ -165,7 +163,7 @@ def _add_violations(model: Model, kind: Kind, steps: list[Step]) -> None:
             load = load - orders.deliveries[row] + orders.pickups[row] + orders.shipped[row]
             other = places.get(orders.partner.get(row, row))
             broken["skills"] = not set(map(str, model.request.tasks[row].order.wholes("skills"))) <= kind.skills
-            broken["max_tasks"] = places[row] >= kind.max_stops
+            broken["max_tasks"] = places[row] >= most_stops(kind)
             broken["precedence"] = other is None or (
                 other < places[row] if step.type == "pickup" else other > places[row]
             )

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import time
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -22,26 +21,13 @@ from islands.model.calendar import EPOCH, Calendar
 from islands.model.data import ProblemData
 from islands.model.fleet import MOST_BREAKS, BreakRule, Kind
 from islands.model.model import Model, require_size
-from islands.model.values.arrays import Numbers
 from islands.vroom.fields import Fields
+from islands.vroom.keys import BREAK_KEYS, COST_KEYS, LIMIT_KEYS, REQUEST_KEYS, STEP_KEYS, VEHICLE_KEYS
 from islands.vroom.options import Options, options_of
 from islands.vroom.parsed import ENDS, Request
 from islands.vroom.profiles import Profiles, number_places
-from islands.vroom.tasks import Task, amounts, tasks_of
+from islands.vroom.tasks import TaskTimes, amounts, tasks_of
 
-REQUEST_KEYS = (
-    "vehicles jobs shipments matrices matrix options api_key timeout"  # openrouteservice-js adds the last two
-)
-VEHICLE_KEYS = (
-    "id description profile type start start_index end end_index capacity costs skills time_window breaks "
-    "speed_factor max_tasks max_travel_time max_distance steps"
-)
-COST_KEYS = "fixed per_hour per_task_hour per_km"
-BREAK_KEYS = "id description service time_windows max_load"
-STEP_KEYS = (  # with those of an answer's steps, which a client may hand back
-    "type id service_at service_after service_before job description location location_index arrival duration distance "
-    "setup service waiting_time load violations"
-)
 TASK_TYPES = "job", "pickup", "delivery"
 HOUR = 3600
 
@@ -120,7 +106,7 @@ def _model(request: Fields, text: Text, sources: RoadSources) -> Model:
         if task.name in names:
             raise task.fields.error("id", f"{task.name} is given twice")
         names.add(task.name)
-    breaks, work = list(map(_breaks, vehicles)), _Work(tasks, len(depots))
+    breaks, work = list(map(_breaks, vehicles)), TaskTimes(tasks, len(depots))
     is_timed = any("time_window" in vehicle or vehicle.values.get("breaks") for vehicle in vehicles)
     is_timed |= any("time_windows" in task.fields for task in tasks)
     kinds = [
@@ -171,18 +157,6 @@ def _calendar(openings: list[float]) -> Calendar:
     return Calendar(clocked=max(openings) < 7 * 24 * HOUR)
 
 
-class _Work:
-    """Service and setup times by row. Types of vehicle with the same ones share an array."""
-
-    def __init__(self, tasks: Sequence[Task], depots: int) -> None:
-        self._tasks, self._depots = tasks, depots
-        self._known: dict[tuple[int, ...], Numbers] = {}
-
-    def of(self, key: str, vehicle_type: str | None) -> Numbers:
-        times = (0,) * self._depots + tuple(task.seconds(key, vehicle_type) for task in self._tasks)
-        return self._known.setdefault(times, np.array(times, float))
-
-
 def _profile(vehicle: Fields) -> str:
     return vehicle.text("profile") or "car"
 
@@ -225,7 +199,7 @@ def _kind(
     profiles: Profiles,
     depots: list[int],
     measures: int,
-    work: _Work,
+    work: TaskTimes,
     *,
     is_timed: bool,
 ) -> Kind:
@@ -267,9 +241,6 @@ def _kind(
         end=end,
         opens=opens,
         closes=closes,
-        max_distance=vehicle.whole("max_distance", math.inf),
-        max_stops=vehicle.whole("max_tasks", math.inf),
-        max_driving=vehicle.whole("max_travel_time", math.inf),
         fixed_cost=costs.whole("fixed", 0),
         cost_per_distance=1.0 if has_costs else per_km / 1000,
         cost_per_driving=0.0 if has_costs else paid_share * per_hour / HOUR,
@@ -278,8 +249,8 @@ def _kind(
         skills=frozenset(map(str, vehicle.wholes("skills"))),
         breaks=tuple(rules),
         rests_on_road=True,
-        service_times=work.of("service", vehicle_type),
-        setups=work.of("setup", vehicle_type),
+        **work.attributes(vehicle_type),
+        **{ours: vehicle.whole(key, math.inf) for key, ours in LIMIT_KEYS.items()},
     )
 
 

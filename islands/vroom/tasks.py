@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from islands.errors import counted
+from islands.model.values.arrays import Numbers
 from islands.vroom.fields import Fields, whole
 
 TASK_KEYS = "id description location location_index setup service setup_per_type service_per_type time_windows"
@@ -58,3 +62,19 @@ def tasks_of(request: Fields, measures: int) -> Iterator[Task]:
             end.refuse_lost_rules(OF_THE_SHIPMENT, shipment.values.keys() & OF_THE_SHIPMENT.keys())
         yield Task("pickup", pickup, shipment, nothing, nothing)
         yield Task("delivery", delivery, shipment, amounts(shipment, "amount", measures), nothing)
+
+
+class TaskTimes:
+    """The times that the tasks take, by row. Types of vehicle that have the same times share an array."""
+
+    def __init__(self, tasks: Sequence[Task], depots: int) -> None:
+        self._tasks, self._depots = tasks, depots
+        self._known: dict[tuple[int, ...], Numbers] = {}
+
+    def of(self, key: str, vehicle_type: str | None) -> Numbers:
+        times = (0,) * self._depots + tuple(task.seconds(key, vehicle_type) for task in self._tasks)
+        return self._known.setdefault(times, np.array(times, float))
+
+    def attributes(self, vehicle_type: str | None) -> dict[str, Any]:
+        """Return the attributes that hold these times in one of our vehicle types."""
+        return {"service_times": self.of("service", vehicle_type), "setups": self.of("setup", vehicle_type)}

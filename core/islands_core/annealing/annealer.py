@@ -23,9 +23,10 @@ from islands_core.native.build import FULL
 from islands_core.native.jit import entry, inline, kernel
 from islands_core.native.structs import Ints, Singles, Struct
 from islands_core.parameters import Annealing
-from islands_core.routing.instance import INFINITY, NEVER, Instance, order_of, points_of
+from islands_core.routing.instance import INFINITY, Instance, order_of, points_of
 from islands_core.routing.rng import Rng, below, uniform
 from islands_core.routing.route_order import RouteOrder, new_route_order, put_in_order
+from islands_core.routing.slots import NEVER
 from islands_core.routing.solution import Solution, append, clear, end_route
 
 TAIL_ALLOWANCE = 10.0  # the most that an exchange of tails may cost before the recreation, in units

@@ -12,6 +12,7 @@ from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.structs import Struct
 from islands_core.routing.instance import INFINITY, leg, neighbour
+from islands_core.routing.limits import excess_stops, has_no_stop_left
 from islands_core.routing.rng import Rng, uniform
 from islands_core.routing.rules.access import may_visit
 from islands_core.routing.rules.loads import excess_saved
@@ -49,7 +50,7 @@ def _excess_without(draft: Draft, route: DraftRoute, slot: int) -> int:
         rules = draft.instance.rules
         if rules.loads_vary and route.tally.excess > 0:
             saved = excess_saved(rules, route.kind, draft.tried, slot)
-        saved += rules.stop_load * (route.tally.stops > route.kind.max_stops)
+        saved += rules.stop_load * min(excess_stops(route.kind, route.tally.stops), 1)
     return _excess(draft, route) - saved
 
 
@@ -83,7 +84,7 @@ def _price_elsewhere(draft: Draft, ejection: Ejection, route: DraftRoute, place:
         if FULL:
             if instance.rules.restricted and not may_visit(instance, other.kind, place):
                 continue
-            crowded = (crowded & (not other.kind.reloads)) | (other.tally.stops >= other.kind.max_stops)
+            crowded = (crowded & (not other.kind.reloads)) | has_no_stop_left(other.kind, other.tally.stops)
             crowded |= route.time_warp > 0 and not other.touched
             price *= route.kind.overall_rate
         least = min(least, price + CROWDED * ejection.unit * crowded)

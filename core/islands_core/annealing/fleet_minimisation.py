@@ -16,8 +16,9 @@ from islands_core.annealing.state.draft import is_overloaded, overload_of, plain
 from islands_core.annealing.state.history import accept, undo
 from islands_core.native.build import FULL
 from islands_core.native.jit import entry, inline
-from islands_core.routing.instance import INFINITY, NEVER, leg, neighbour
+from islands_core.routing.instance import INFINITY, leg, neighbour
 from islands_core.routing.rng import below, uniform
+from islands_core.routing.slots import NEVER
 
 TEMPERATURE = 0.2  # for steps that leave the same orders out. Short routes have time to spare
 LOOKS = 300  # random customers, for one to trade with

@@ -6,8 +6,9 @@ import numpy as np
 
 from islands_core.native.jit import inline, kernel
 from islands_core.native.structs import Floats, Ints, Struct, Table
-from islands_core.routing.instance import NEVER, Instance, detour, duration
+from islands_core.routing.instance import Instance, detour, duration
 from islands_core.routing.segments import Segment
+from islands_core.routing.slots import NEVER
 from islands_core.routing.solution import Solution, insert
 
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from islands_core.construction.common import Builder, insert_at_least_detour
 from islands_core.native.jit import kernel
-from islands_core.routing.instance import NEVER, Instance, detour, distance, duration, visit
+from islands_core.routing.instance import Instance, detour, distance, duration, visit
 from islands_core.routing.segments import join
+from islands_core.routing.slots import NEVER
 from islands_core.routing.solution import Solution, append, clear, end_route, evaluate, insert
 
 

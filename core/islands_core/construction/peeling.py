@@ -10,9 +10,10 @@ import numpy as np
 from islands_core.native.jit import entry, inline
 from islands_core.native.structs import Ints, Struct
 from islands_core.parameters import Proximity
-from islands_core.routing.instance import NEVER, Instance, fewest_vehicles, leg_in
+from islands_core.routing.instance import Instance, fewest_vehicles, leg_in
 from islands_core.routing.neighbours.proximity import Ranking, empty, new_ranking
 from islands_core.routing.neighbours.tree import Tree, new_tree, rank_closest, take_out
+from islands_core.routing.slots import NEVER
 from islands_core.routing.solution import Solution, clear, end_route, evaluate
 
 LONGEST_ROUTE = 1_000  # customers, on average, as the work for one grows with its square

@@ -5,9 +5,10 @@ from __future__ import annotations
 from islands_core.native.build import FULL
 from islands_core.native.jit import entry, inline, kernel
 from islands_core.native.structs import Ints, Longs, Struct
-from islands_core.routing.instance import NEVER, Instance, order_of
+from islands_core.routing.instance import Instance, order_of
 from islands_core.routing.record import Record, is_better, keep_if_best
 from islands_core.routing.route_order import RouteOrder, new_route_order, put_in_order
+from islands_core.routing.slots import NEVER
 from islands_core.routing.solution import Solution, append, clear, end_route_like, is_feasible, new_solution, tally_of
 
 

@@ -17,9 +17,10 @@ from islands_core.memetic.breeding import Breeding
 from islands_core.memetic.decomposition import Decomposition
 from islands_core.memetic.fleet import Fleet
 from islands_core.parameters import Proximity, Search
-from islands_core.routing.instance import NEVER, Instance, fewest_vehicles, points_of
+from islands_core.routing.instance import Instance, fewest_vehicles, points_of
 from islands_core.routing.record import Record, keep_if_best
 from islands_core.routing.rng import new_rng
+from islands_core.routing.slots import NEVER
 from islands_core.routing.solution import Packed, is_feasible, new_solution, pack, unpack
 from islands_core.routing.subproblem import Subproblem
 

@@ -15,7 +15,8 @@ from islands_core.evolution.base import Evolution
 from islands_core.memetic.niches import admit
 from islands_core.memetic.runs import Runs
 from islands_core.memetic.strategy import LARGE
-from islands_core.routing.instance import NEVER, fewest_vehicles
+from islands_core.routing.instance import fewest_vehicles
+from islands_core.routing.slots import NEVER
 from islands_core.routing.solution import broken_routes, is_feasible, some_routes, unpack
 
 MOST_SHARE, PATIENCE = 0.6, 0.25  # of a cycle: for all vehicles, and for any one

@@ -11,8 +11,9 @@ from islands_core.memetic.niches import admit
 from islands_core.native.build import FULL
 from islands_core.native.jit import entry, kernel
 from islands_core.native.structs import Struct
-from islands_core.routing.instance import NEVER, neighbour
+from islands_core.routing.instance import neighbour
 from islands_core.routing.rng import below
+from islands_core.routing.slots import NEVER
 from islands_core.routing.solution import Solution, copy, is_feasible
 
 RISE, LAST_RISE = 1.03, 1.2  # penalties start low, to let an offspring through infeasible ground

@@ -16,7 +16,8 @@ from msgspec.structs import asdict, replace
 from islands_core.annealing.cooling import STEPS_PER_ITERATION
 from islands_core.evolution.base import Budget
 from islands_core.parameters import Annealing
-from islands_core.routing.instance import NEVER, Instance, points_of
+from islands_core.routing.instance import Instance, points_of
+from islands_core.routing.slots import NEVER
 from islands_core.routing.solution import Packed, Solution, is_feasible
 
 STEPS_PER_SECOND = 300_000  # a guess for the first and shortest cycle. Later ones go by the rate so far

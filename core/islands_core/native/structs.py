@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, ClassVar, Generic, NamedTuple, Self, TypeVar, get_args, get_origin, get_type_hints
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -163,6 +163,13 @@ def numbers_of(struct: Struct) -> dict[str, Any]:
     return {
         name: getattr(struct, name) for name, field in layout(type(struct)).items() if field.kind in (int, float, bool)
     }
+
+
+@cache
+def marks_of(struct: type) -> dict[str, Any]:
+    """Return the mark of each field that is declared as `Annotated[type, mark]`."""
+    hints = get_type_hints(struct, include_extras=True)
+    return {name: get_args(hint)[1] for name, hint in hints.items() if get_origin(hint) is Annotated}
 
 
 def is_sequence(kind: Any) -> bool:

@@ -16,7 +16,6 @@ from islands_core.routing.legs import Legs, Metric, work_out
 from islands_core.routing.segments import Segment
 from islands_core.routing.terms import Kind, Rules, new_rules
 
-NEVER = 1 << 50  # the closing time of a window that does not close
 INFINITY = 1e300
 HIGHEST_PENALTY = 100_000.0
 RULES, LEGS = "rules.", "legs."  # start the names of their arrays

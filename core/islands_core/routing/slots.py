@@ -6,6 +6,7 @@ from islands_core.native.jit import inline
 from islands_core.native.lanes import WIDTH, Lanes, load
 from islands_core.native.structs import Ints, Longs, Singles, Struct
 
+NEVER = 1 << 50  # the closing time of a window that does not close, and the value of a limit that does not bind
 LENIENCE = 1 + 2e-7  # keeps a float's rounding from making a tight limit look missed
 NOTES = 4  # for each number of breaks behind a slot, or ahead of it:
 DEPARTURE, LATEST, WARP_BEFORE, WARP_AFTER = range(NOTES)

@@ -8,21 +8,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from islands_core.native.structs import Table, numbers_of
+from islands_core.native.structs import Table, marks_of, numbers_of
 from islands_core.parameters import MOST_NEIGHBOURS, Proximity
 from islands_core.routing.instance import LEGS, RULES, Instance, new_instance
 from islands_core.routing.matrices import fill_legs
 from islands_core.routing.neighbours.lists import neighbour_lister
 from islands_core.routing.solution import Packed
-from islands_core.routing.terms import Kind, Period, Terms
+from islands_core.routing.terms import (
+    BY_KIND,
+    BY_KIND_AND_PLACE,
+    BY_PLACE,
+    BY_WORK_AND_PLACE,
+    Kind,
+    Period,
+    Rules,
+    Terms,
+)
 
 Indices = NDArray[np.int32]
 
-BY_PLACE = "demand", "opens", "closes", "service", "x", "y"
-RULES_BY_PLACE = "deliveries", "pickups", "shipped", "dues", "deadlines", "late_rates"
-RULES_BY_KIND = "capacities", "carried", "collected"
-RULES_OF_WORK = "services", "setups"
-RULES_AS_THEY_ARE = "breaks", "break_loads", "window_opens", "window_closes", "window_deadlines", "relations"
+INSTANCE_BY_PLACE = "demand", "opens", "closes", "service", "x", "y"
 LEGS_BY_PLACE, LEGS_AS_THEY_ARE = ("points", "only", "cells"), ("metrics", "pairs", "near", "roads")
 MOST_CELLS = 20_000_000  # of all its matrices
 
@@ -70,7 +75,7 @@ class Subproblem:
         neighbours = min(most_neighbours, size - depots - 1)
         numbers = numbers_of(whole) | {"size": size, "depots": depots, "neighbour_count": neighbours}
         numbers["vehicles"] = min(fleet, size - depots)
-        arrays = {name: getattr(whole, name).values[places] for name in BY_PLACE}
+        arrays = {name: getattr(whole, name).values[places] for name in INSTANCE_BY_PLACE}
         arrays["neighbours"] = np.zeros(size * neighbours, np.int32)
         arrays |= self._legs(whole) if whole.computed else self._matrices(whole)
         numbers |= {"legs": numbers_of(whole.legs)} if whole.computed else {}
@@ -118,28 +123,33 @@ class Subproblem:
         kept[: whole.depots] |= rules.has_sources  # which name depots by their places
         kept[: whole.depots] |= rules.allowed.values.reshape(-1, whole.size)[self._kinds, : whole.depots].any(axis=0)
 
+    def _part_of(self, values: NDArray[Any], indexed: int, whole: Instance) -> NDArray[Any]:
+        """Return what the subproblem needs of one array of the rules."""
+        if indexed in (BY_KIND, BY_KIND_AND_PLACE):
+            values = values.reshape(whole.rules.kind_count, -1)[self._kinds]
+        if indexed in (BY_KIND_AND_PLACE, BY_WORK_AND_PLACE):
+            values = values.reshape(-1, whole.size)[:, self._places]
+        if indexed == BY_PLACE:
+            values = values.reshape(whole.size, -1)[self._places]
+        return values
+
     def _rules(self, whole: Instance, counts: Sequence[int]) -> dict[str, NDArray[Any]]:
-        rules, places, kept, size = whole.rules, self._places, self._kinds, len(self._places)
-        kinds, terms = Table.over(Kind, rules.kinds.values[kept]), Table.over(Terms, rules.terms.values[places])
+        """Return the arrays of the subproblem's rules, with the places and offsets in them renumbered."""
+        arrays = {
+            name: self._part_of(getattr(whole.rules, name).values, indexed, whole)
+            for name, indexed in marks_of(Rules).items()
+        }
+        arrays["periods"] = arrays["periods"].copy()
+        kinds, terms = Table.over(Kind, arrays["kinds"]), Table.over(Terms, arrays["terms"])
+        kept, size = self._kinds, len(self._places)
         kinds.column("number")[:], kinds.column("count")[:] = range(len(kept)), np.array(counts)[kept]
         for table, names in ((kinds, ("start", "end")), (terms, ("order", "lead", "partner", "alternative"))):
             for name in names:
                 table.column(name)[:] = self._place(table.column(name))
         for name, power in (("work", 1), ("distances", 2), ("odometer", 2), ("durations", 2)):
             kinds.column(name)[:] = kinds.column(name) // whole.size**power * size**power
-        periods = Table.over(Period, rules.periods.values.copy())
+        periods = Table.over(Period, arrays["periods"])
         periods.column("matrix")[:] = np.maximum(periods.column("matrix") // whole.size**2 * size**2, -1)
         loaded_on = terms.column("loaded_on")
         loaded_on[:] = np.where(np.isin(loaded_on, kept), kept.searchsorted(loaded_on), -1)
-        arrays = {name: getattr(rules, name).values for name in RULES_AS_THEY_ARE}
-        arrays |= {name: getattr(rules, name).values.reshape(whole.size, -1)[places] for name in RULES_BY_PLACE}
-        arrays |= {name: getattr(rules, name).values.reshape(rules.kind_count, -1)[kept] for name in RULES_BY_KIND}
-        arrays |= {name: getattr(rules, name).values.reshape(-1, whole.size)[:, places] for name in RULES_OF_WORK}
-        allowed = rules.allowed.values.reshape(-1, whole.size)[np.ix_(kept, places)]
-        return arrays | {
-            "allowed": allowed,
-            "kinds": kinds.values,
-            "terms": terms.values,
-            "periods": periods.values,
-            "links": rules.links.values[places],
-        }
+        return arrays

@@ -6,7 +6,7 @@ A limit that does not bind is NEVER. Only the full build reads any of this.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from islands_core.native.lanes import WIDTH
 from islands_core.native.structs import Floats, Ints, Longs, Struct, Table, over
 from islands_core.routing.courses import Sweep, new_sweep
+from islands_core.routing.limits import Limits
 from islands_core.routing.slots import NOTES, Slots, new_slots
 
 LOAD_NOTES, RELEASE_NOTES, SEQUENCE_NOTES, SOURCE_NOTES = 5, 2, 2, 2  # columns that each rule keeps
@@ -21,7 +22,11 @@ FORBIDDEN, USUAL, CHANGED = range(3)  # in `Rules.allowed`
 ALONG, EARLIER = 1, 2  # in `Rules.relations`
 
 
-class Kind(Struct):
+# How each array is indexed, so that a subproblem can take its part without knowing what the array holds.
+BY_PLACE, BY_KIND, BY_KIND_AND_PLACE, BY_WORK_AND_PLACE, WHOLE = range(5)
+
+
+class Kind(Limits):
     number: int
     count: int
     start: int  # a depot's place. An open end is a depot at no distance from anywhere
@@ -34,10 +39,6 @@ class Kind(Struct):
     ends_from: int
     ends_by: int
     capacity: int  # in the first measure
-    max_distance: int
-    max_duration: int
-    max_driving: int
-    max_stops: int
     fixed_cost: int
     distance_rate: float
     duration_rate: float
@@ -121,34 +122,38 @@ class Link(Struct):
 class Rules(Struct):
     in_full_build = True
 
-    kinds: Table[Kind]
+    kinds: Annotated[Table[Kind], BY_KIND]
     kind_count: int
-    breaks: Table[Break]
-    terms: Table[Terms]
-    links: Table[Link]
+    breaks: Annotated[Table[Break], WHOLE]
+    terms: Annotated[Table[Terms], BY_PLACE]
+    links: Annotated[Table[Link], BY_PLACE]
     siblings: Ints  # by customer: the next of its bundle, round and round
-    relations: Ints  # by customer, then member of its bundle: whether it needs that one, and whether before itself
-    allowed: Ints  # by kind, then place: whether it may serve that customer, or reload at that depot
+    relations: Annotated[
+        Ints, WHOLE
+    ]  # by customer, then member of its bundle: whether it needs that one, and whether before itself
+    allowed: Annotated[
+        Ints, BY_KIND_AND_PLACE
+    ]  # by kind, then place: whether it may serve that customer, or reload at that depot
     change_cost: int
-    window_opens: Longs
-    window_closes: Longs
-    window_deadlines: Longs  # later than its closing if service may start late on that day
-    dues: Longs  # by place, for its last window: a later start has a price
-    deadlines: Longs  # and a later one than this is not allowed
-    late_rates: Floats
+    window_opens: Annotated[Longs, WHOLE]
+    window_closes: Annotated[Longs, WHOLE]
+    window_deadlines: Annotated[Longs, WHOLE]  # later than its closing if service may start late on that day
+    dues: Annotated[Longs, BY_PLACE]  # by place, for its last window: a later start has a price
+    deadlines: Annotated[Longs, BY_PLACE]  # and a later one than this is not allowed
+    late_rates: Annotated[Floats, BY_PLACE]
     late_rate: float  # the least of those above 0, or 0 if all windows are hard
-    periods: Table[Period]
+    periods: Annotated[Table[Period], WHOLE]
     day: int  # after which the periods repeat, or NEVER
-    services: Longs
-    setups: Longs
+    services: Annotated[Longs, BY_WORK_AND_PLACE]
+    setups: Annotated[Longs, BY_WORK_AND_PLACE]
     measures: int
-    deliveries: Longs  # by place, then measure: from the depot
-    pickups: Longs  # to the depot
-    shipped: Longs  # loaded for a shipment, and negative where it is unloaded
-    capacities: Longs  # by kind, then measure
-    carried: Longs  # on board at the start, for customers of its own
-    collected: Longs  # on board at the start, for the depot
-    break_loads: Longs  # by break, then measure: the most on board during it
+    deliveries: Annotated[Longs, BY_PLACE]  # by place, then measure: from the depot
+    pickups: Annotated[Longs, BY_PLACE]  # to the depot
+    shipped: Annotated[Longs, BY_PLACE]  # loaded for a shipment, and negative where it is unloaded
+    capacities: Annotated[Longs, BY_KIND]  # by kind, then measure
+    carried: Annotated[Longs, BY_KIND]  # on board at the start, for customers of its own
+    collected: Annotated[Longs, BY_KIND]  # on board at the start, for the depot
+    break_loads: Annotated[Longs, WHOLE]  # by break, then measure: the most on board during it
     all_prizes: int
     all_shortfall: int
     required: int  # orders
@@ -171,9 +176,10 @@ class Rules(Struct):
     has_sources: bool
     under_way: bool
     has_releases: bool
-    has_setups: bool
+    work_depends_on_order: bool  # whether there are setups
     has_windows: bool
     has_break_loads: bool
+    changes_reach_back: bool  # whether an insertion can change the times before it, as well as those after it
     has_traffic: bool
     time_varies: bool  # whether it has traffic or soft windows
     driving_matters: bool

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from islands.errors import figure, quoted, some
-from islands.fields.field import Type, Unit
+from islands.fields.field import Unit
 from islands.formats.answers import flag
 from islands.formats.places import Roads
 from islands.formats.tables.column import Column
@@ -27,11 +27,7 @@ def refuse_unclear_units(tables: Sequence[Table], model: Model) -> None:
             if table.name == "fleet" and column.field.unit in (Unit.DISTANCE, Unit.PER_DISTANCE, Unit.SPEED):
                 if is_converted and not model.in_km:
                     table.fault(None, column.title, "give it in the unit of the problem's distances")
-            elif (
-                column.field.type is Type.DURATION
-                and column.field.name.endswith(("service", "setup"))
-                and model.clock_times
-            ):
+            elif column.field.is_work and model.clock_times:
                 _check_service(table, column, model.calendar.bare)
         table.inquiry.close()
 

@@ -27,7 +27,7 @@ TILED = "tiled "
 FORMER_NAMES = {"leg_costs": "tolls"}
 # What decides the best plan, but is not the field of a stop.
 OTHERS = (
-    *("depots", "kinds", "locations", "past", "traffic", "dispatch"),
+    *("depots", "kinds", "work.locations", "past", "traffic", "dispatch"),
     *("orders.tied", "orders.serve_most", "orders.deliveries_first", "orders.needs_delivery"),
 )
 

@@ -13,6 +13,7 @@ from islands.model.model import Model
 from islands.model.quantities import show_time, tolerance
 from islands.plans.diagnosis.reach import is_direct_quickest
 from islands.plans.evaluation.drive import ending_hours, leaving_hours
+from islands.plans.evaluation.rules.limits import most_stops
 from islands.plans.evaluation.violation import Violation
 
 
@@ -44,7 +45,7 @@ def _fault(model: Model, rows: list[int]) -> str | None:
     kinds = [kind for kind in kinds if kind.reload or (loads <= kind.capacity).all()]
     if not kinds:
         return "no vehicle has room for them all"
-    kinds = [kind for kind in kinds if len(rows) <= kind.max_stops]
+    kinds = [kind for kind in kinds if len(rows) <= most_stops(kind)]
     if not kinds:
         return "no vehicle may make so many stops"
     if not any(_has_time(model, kind, rows) for kind in kinds):
@@ -65,7 +66,7 @@ def _hours(model: Model, row: int) -> str:
 
 def _has_time(model: Model, kind: Kind, rows: list[int]) -> bool:
     """Return whether the stops fit into this vehicle's shift, when each is served as early as those before it allow."""
-    earlier, service = model.links.earlier, model.service_times_of(kind)
+    earlier, service = model.links.earlier, model.work.parts(kind)[0]
     leaves, ends_by = leaving_hours(model, kind)[0], ending_hours(model, kind)[1]
     finished: dict[int, float] = {}
     for row in sorted(rows, key=lambda row: len(earlier[row])):

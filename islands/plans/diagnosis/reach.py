@@ -39,7 +39,7 @@ def is_direct_quickest(kind: Kind) -> bool:
 class Reach:
     def __init__(self, model: Model, kind: Kind, poll: Callable[[], None]) -> None:
         self._model, self._kind, self._poll = model, kind, poll
-        self._service = model.service_times_of(kind)
+        self._service = model.work.parts(kind)[0]
         self._leaves, self._ends_by = leaving_hours(model, kind)[0], ending_hours(model, kind)[1]
         # Vehicles that are out may be anywhere, and have less of their limits left than these bounds assume.
         self._start = None if model.past else kind.start

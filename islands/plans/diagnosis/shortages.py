@@ -13,6 +13,7 @@ from islands.model.fleet import Kind
 from islands.model.model import Model
 from islands.model.quantities import exceeds, show_load, show_span, show_time
 from islands.plans.evaluation.drive import ending_hours, leaving_hours
+from islands.plans.evaluation.rules.limits import most_stops
 from islands.plans.evaluation.violation import Violation
 
 Orders = Sequence[tuple[int, ...]]  # each with the rows that stand for its options
@@ -72,7 +73,7 @@ def _lacks(model: Model, indexes: list[int], required: Orders) -> Iterator[tuple
     kinds = [(kind, kind.count) for index in indexes if (kind := model.fleet[index]).count is not None]
     if len(kinds) < len(indexes):
         return
-    stops = sum(kind.max_stops * count for kind, count in kinds)
+    stops = sum(most_stops(kind) * count for kind, count in kinds)
     if len(required) > stops:
         yield f"there are {counted(len(required), 'order')}, but the fleet may make only {stops:g} stops", None
     yield from _lacks_room(model, kinds, required)

@@ -21,7 +21,7 @@ NOISE = 1e-12
 
 def _addresses(model: Model) -> dict[int, Hashable]:
     """Return the address of each customer that shares it with another."""
-    keys = (model.locations or locations_of(model.travel, model.depots, model.size))[model.depots :]
+    keys = (model.work.locations or locations_of(model.travel, model.depots, model.size))[model.depots :]
     counts = Counter(keys)
     return {row: key for row, key in enumerate(keys, model.depots) if counts[key] > 1}
 

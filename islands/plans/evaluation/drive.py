@@ -141,7 +141,7 @@ class Drive:
         """Return the windows and the work at the route's start, at each of its stops and at its end."""
         model, kind, rows = self.model, self.kind, self.rows
         windows = list(map(model.allowed_windows.__getitem__, rows))
-        work = work_along(model, kind, rows)
+        work = np.add(*model.work.along(kind, rows)).tolist()
         releases = [max(model.orders.releases[trip].tolist(), default=0) for trip in self.trips()]
         now = model.past.now if model.past else 0
         if now or len(releases) > 1:
@@ -209,21 +209,6 @@ class Drive:
                 light = np.flatnonzero((np.transpose(self.loads) <= rule.max_load).all(axis=1)).tolist()
                 due[index] = DueBreak(rule, set(light) if legs is None else {leg for leg in light if leg in legs})
         return due[len(taken) :]
-
-
-def setups_along(model: Model, kind: Kind, rows: list[int]) -> list[float]:
-    """Return the setup time at each stop of a route. There is none if the vehicle is already at that place."""
-    if kind.setups is None:
-        return [0.0] * len(rows)
-    places = [None if row is None else model.locations[row] for row in (kind.start, *rows)]
-    setups = zip(kind.setups[rows].tolist(), pairwise(places), strict=True)
-    return [0.0 if before == place else setup for setup, (before, place) in setups]
-
-
-def work_along(model: Model, kind: Kind, rows: list[int]) -> list[float]:
-    """Return how long the vehicle works at each stop of a route."""
-    work: list[float] = (model.service_times_of(kind)[rows] + setups_along(model, kind, rows)).tolist()
-    return work
 
 
 def legs(travel: Travel, paths: Sequence[Sequence[int | None]]) -> Iterator[tuple[list[float], list[float]]]:

@@ -6,7 +6,7 @@ import copy
 import dataclasses
 from collections.abc import Sequence
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,9 +33,6 @@ def with_former_stops(model: Model, stops: Sequence[FormerStop]) -> Model:
         return later
     rows = np.r_[np.arange(model.size), [stop.like for stop in stops]]
 
-    def padded(array: Any, value: float = 0.0) -> Any:
-        return np.concatenate([array, np.full((count, *array.shape[1:]), value)])
-
     @cache
     def extended(travel: Travel) -> Travel:
         matrices = {name: getattr(travel, name) for name in ("distances", "durations")}
@@ -53,14 +50,12 @@ def with_former_stops(model: Model, stops: Sequence[FormerStop]) -> Model:
     later.traffic = in_traffic(model.traffic)
     later.size, later.ids = model.size + count, (*model.ids, *(stop.id for stop in stops))
     later.former, later.travel = count, extended(model.travel)
-    later.setup_times = padded(model.setup_times)
-    later.locations = model.locations and [*model.locations, *range(model.size, later.size)]
-    setups = later.setup_times if model.locations else None
+    later.work = model.work.with_rows(count)
     later.kinds = tuple(
-        dataclasses.replace(kind, travel=extended(kind.travel), traffic=in_traffic(kind.traffic), setups=setups)
+        later.work.given_to(dataclasses.replace(kind, travel=extended(kind.travel), traffic=in_traffic(kind.traffic)))
         for kind in model.kinds
     )
-    later.demands, later.service_times = padded(model.demands), padded(model.service_times)
+    later.demands = np.concatenate([model.demands, np.zeros((count, *model.demands.shape[1:]))])
     hours = [(0.0, stop.closes) for stop in stops]
     later.opening_hours, later.time_windows = (
         np.vstack([existing, hours]) for existing in (model.opening_hours, model.time_windows)

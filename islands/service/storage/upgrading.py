@@ -8,8 +8,11 @@ from __future__ import annotations
 
 import contextlib
 import os
+from importlib import resources
 from pathlib import Path
 from typing import Any
+
+import yaml
 
 from islands.config import layers
 from islands.config.fields import merge
@@ -26,9 +29,9 @@ from islands.formats.tables.titles import Vocabulary, meaning_of
 from islands.formats.tables.values import BLANKS
 from islands.formats.times.dates import DATE
 from islands.reading import read_model
-from islands.service.storage.titles_of_format_1 import TITLES
 from islands.system.confinement import confined
 
+TITLES = yaml.safe_load(resources.files(__package__).joinpath("titles_of_format_1.yaml").read_text("utf-8"))
 MOST_ROUNDS = 30
 ROLES = "fleet", "depots", "traffic", "matrix"
 

@@ -4,8 +4,8 @@ import pytest
 from islands_core.annealing.annealer import anneal, begin, new_annealer, outcome
 from islands_core.annealing.state.draft import plain_cost
 from islands_core.parameters import Annealing
-from islands_core.routing.instance import NEVER
 from islands_core.routing.rng import new_rng
+from islands_core.routing.slots import NEVER
 from islands_core.routing.solution import new_solution
 from tests.core.reference import is_complete, penalised, random_instance, random_routes, routes_of, solution_of, totals
 from tests.helpers import KINDS

@@ -8,8 +8,8 @@ from islands.encoding.full import FullEncoding
 from islands.plans.plan import Plan
 from islands_core.annealing.annealer import anneal, begin, new_annealer, outcome
 from islands_core.parameters import Annealing
-from islands_core.routing.instance import NEVER
 from islands_core.routing.rng import new_rng
+from islands_core.routing.slots import NEVER
 from islands_core.routing.solution import Packed, is_feasible, new_solution, pack, unpack
 from tests.core.reference import filled, instance_of
 from tests.mixes import mix, priced, random_problem, random_route, route_faults

@@ -13,16 +13,17 @@ from islands_core.annealing.state.penalties import ROUNDING_NOISE, price_warp
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import WIDTH, Lanes, larger, load, lowest, smaller, where_less
 from islands_core.native.structs import Singles
-from islands_core.routing.instance import NEVER, leg
+from islands_core.routing.instance import leg
+from islands_core.routing.limits import added_overrun, has_no_stop_left
 from islands_core.routing.rng import random_bits
 from islands_core.routing.rules.access import is_change, may_visit
 from islands_core.routing.rules.assess import waiting
 from islands_core.routing.rules.insertions import Way, added_times
-from islands_core.routing.rules.limits import added_overrun
 from islands_core.routing.rules.links import added_out_of_order, added_wrong_source, added_wrong_source_with_reload
 from islands_core.routing.rules.loads import added_excess, added_excess_with_reload
 from islands_core.routing.rules.sequence import added_misplaced
 from islands_core.routing.segments import Segment, join
+from islands_core.routing.slots import NEVER
 from islands_core.routing.terms import Kind
 
 NOISE = 1e-4  # of a price in lanes, as a share
@@ -31,7 +32,9 @@ NOISE = 1e-4  # of a price in lanes, as a share
 @inline
 def _price_room(draft: Draft, route: DraftRoute, place: int, earlier: int) -> tuple[float, float]:
     """Return the price of one more stop and its demand, by the route's totals, and the cap on that price."""
-    price = route.load_weight * draft.instance.rules.stop_load * (route.tally.stops + earlier >= route.kind.max_stops)
+    price = (
+        route.load_weight * draft.instance.rules.stop_load * has_no_stop_left(route.kind, route.tally.stops + earlier)
+    )
     price += price_load(draft, route, draft.sites[place].demand * (not route.kind.reloads))
     return price, draft.penalties.load_cap if route.tally.excess == 0 else BARRED
 

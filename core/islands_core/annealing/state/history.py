@@ -8,7 +8,7 @@ from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import WIDTH, move
 from islands_core.native.structs import Ints, Struct
-from islands_core.routing.instance import NEVER
+from islands_core.routing.slots import NEVER
 
 
 class History(Struct):

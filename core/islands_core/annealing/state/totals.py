@@ -8,10 +8,10 @@ from islands_core.annealing.state.penalties import UNCAPPED, charged_warp, price
 from islands_core.native.build import FULL
 from islands_core.native.jit import inline, kernel
 from islands_core.native.lanes import WIDTH, move
-from islands_core.routing.instance import NEVER, excess
+from islands_core.routing.instance import excess
 from islands_core.routing.rules.assess import Tally, assess, corrected, is_unsettled, settled
 from islands_core.routing.rules.loads import excess_load
-from islands_core.routing.slots import Slots, note
+from islands_core.routing.slots import NEVER, Slots, note
 
 
 @inline

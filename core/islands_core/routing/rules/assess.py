@@ -5,17 +5,18 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from islands_core.native.jit import inline, kernel
-from islands_core.routing.instance import NEVER, Instance, leg
+from islands_core.routing.instance import Instance, leg, leg_in
+from islands_core.routing.limits import count_stops, excess_distance, excess_stops, excess_time
 from islands_core.routing.rules.access import count_strangers
 from islands_core.routing.rules.duration import least_duration, needs_a_break, resting
 from islands_core.routing.rules.lateness import MOST_LATE_COST, carried_lateness
-from islands_core.routing.rules.limits import count_stops, too_far
 from islands_core.routing.rules.links import forsaken, out_of_place
 from islands_core.routing.rules.loads import excess_load
 from islands_core.routing.rules.schedule import find_schedule
 from islands_core.routing.rules.sequence import misplaced
-from islands_core.routing.rules.times import earliest_end, first_departure, latest_start, note_trips
-from islands_core.routing.slots import Slots, noted
+from islands_core.routing.rules.times import earliest_end, latest_start, note_trips
+from islands_core.routing.rules.transitions import first_departure
+from islands_core.routing.slots import NEVER, Slots, noted
 from islands_core.routing.terms import Kind, Rules
 
 
@@ -54,6 +55,16 @@ def _paid(kind: Kind, duration: int) -> int:
     return int(kind.duration_rate * duration + kind.overtime_rate * max(duration - kind.overtime_after, 0) + 0.5)
 
 
+@inline
+def _true_distance(instance: Instance, kind: Kind, slots: Slots, first: int, last: int, length: int) -> int:
+    """Return a route's distance. That is not its `length` if the matrix by which legs are priced holds costs."""
+    if kind.odometer != kind.distances:
+        length = 0
+        for slot in range(first, last):
+            length += leg_in(instance, kind.odometer, 0, slots.place[slot], slots.place[slot + 1])[0]
+    return length
+
+
 @kernel
 def assess(
     instance: Instance, kind: Kind, slots: Slots, first: int, size: int, length: int, load: int, since: int, until: int
@@ -65,20 +76,21 @@ def assess(
     """
     rules, last = instance.rules, first + size + 1
     since, until = min(first + since, last - 1), min(first + max(until, 1), last + 1)
-    stops = count_stops(instance, slots, first, last) if kind.max_stops < NEVER else size
+    stops = count_stops(kind, slots, first, last, instance.depots if rules.has_reloads else 0)
     overload = load - kind.capacity
     excess = excess_load(instance, kind, slots, first, last, since, until) if rules.loads_vary else max(overload, 0)
-    excess += max(stops - kind.max_stops, 0) * rules.stop_load
+    excess += excess_stops(kind, stops) * rules.stop_load
     forbidden, changes = count_strangers(instance, kind, slots, first, last) if kind.restricted else (0, 0)
     excess += forbidden * rules.breach
     if rules.has_links:
         excess += out_of_place(instance, kind, slots, first, last) * rules.breach
     if rules.deliveries_first:
         excess += misplaced(instance, slots, first, last) * rules.breach
-    cost, warp = kind.distance_rate * length, too_far(instance, kind, slots, first, last, length)
+    cost = kind.distance_rate * length
+    warp = excess_distance(kind, _true_distance(instance, kind, slots, first, last, length), rules.time_per_distance)
     duration = driving = late = busy = rests = start = end = overdue = late_cost = 0
     if instance.timed:
-        if rules.has_releases or rules.has_setups or rules.has_break_loads:  # a change then reaches further
+        if rules.changes_reach_back:
             since, until = first - 1, last + 1
         leaving = first_departure(instance, kind, slots, first)
         end, late = earliest_end(instance, kind, slots, first, last, since, leaving)
@@ -96,7 +108,7 @@ def assess(
         duration = kind.elapsed + max(busy + rests, home - start)
         if needs_a_break(kind, rests, duration):
             duration = max(duration, kind.elapsed + busy + kind.shortest_break)
-        warp += overdue + max(duration - kind.max_duration, 0) + max(driving - kind.max_driving, 0)
+        warp += overdue + excess_time(kind, duration, driving)
         cost += kind.driving_rate * driving + kind.work_rate * (busy - driving)
     total = kind.fixed_cost + changes * rules.change_cost + int(cost + 0.5) + _paid(kind, duration) + late_cost
     tally = Tally(

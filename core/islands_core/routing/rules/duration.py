@@ -7,9 +7,10 @@ those two moments may belong to different choices, so that is only a bound, whic
 from __future__ import annotations
 
 from islands_core.native.jit import inline, kernel
-from islands_core.routing.instance import NEVER, Instance
-from islands_core.routing.rules.times import earliest_end, first_departure, latest_start, may_leave_at
-from islands_core.routing.slots import Slots, noted
+from islands_core.routing.instance import Instance
+from islands_core.routing.rules.times import earliest_end, latest_start
+from islands_core.routing.rules.transitions import first_departure, may_leave_at
+from islands_core.routing.slots import NEVER, Slots, noted
 from islands_core.routing.terms import Kind, Rules
 
 

@@ -12,8 +12,9 @@ from islands_core.native.lanes import Lanes, following, larger, load, smaller, w
 from islands_core.routing.instance import Instance
 from islands_core.routing.rules.assess import Tally
 from islands_core.routing.rules.duration import is_taken
-from islands_core.routing.rules.times import BUSY_AFTER, BUSY_AHEAD, TRIP_BUSY, TRIP_LEAVES_BY, release_for
+from islands_core.routing.rules.times import BUSY_AFTER, BUSY_AHEAD, TRIP_BUSY, TRIP_LEAVES_BY
 from islands_core.routing.rules.traffic import leg_times, period_at
+from islands_core.routing.rules.transitions import release_for
 from islands_core.routing.rules.windows import wait_between_windows
 from islands_core.routing.segments import Segment
 from islands_core.routing.slots import (

@@ -5,10 +5,18 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from islands_core.native.jit import inline, kernel
-from islands_core.routing.instance import NEVER, Instance
-from islands_core.routing.rules.times import Visit, break_at, may_leave_at, travel_from, visit_at
-from islands_core.routing.rules.windows import find_window, next_window
-from islands_core.routing.slots import Slots
+from islands_core.routing.instance import Instance
+from islands_core.routing.rules.transitions import (
+    Visit,
+    break_at,
+    due_at,
+    is_due,
+    may_leave_at,
+    travel_from,
+    visit_at,
+    window_at,
+)
+from islands_core.routing.slots import NEVER, Slots
 from islands_core.routing.terms import Kind, Rules
 
 IMPOSSIBLE = 1000  # times as bad: to leave without the goods, or not from where the vehicle is
@@ -42,29 +50,28 @@ def _is_better(rules: Rules, one: Delay, other: Delay) -> bool:
 
 
 @inline
-def _start(rules: Rules, clock: int, visit: Visit) -> int:
-    opens = next_window(rules, visit.first_window, visit.windows, clock)[0] if visit.windows > 1 else visit.opens
-    return max(clock, opens)
+def _spend(rules: Rules, arrival: Delay, visit: Visit, deadline: int, weight: int) -> Delay:
+    """Return the label after a stop or a break. A start after the deadline counts `weight` times as overdue."""
+    start = max(arrival.clock, window_at(rules, visit, arrival.clock, deadline).opens)
+    overdue = arrival.overdue + weight * max(arrival.clock - deadline, 0) + visit.warp
+    return Delay(start + visit.length, overdue, arrival.cost)
 
 
 @inline
 def _serve(rules: Rules, arrival: Delay, visit: Visit, place: int) -> Delay:
-    start, weight = _start(rules, arrival.clock, visit), IMPOSSIBLE if rules.links[place].anchor else 1
-    overdue = arrival.overdue + weight * max(arrival.clock - rules.deadlines[place], 0) + visit.warp
-    due = rules.dues[place]
-    if visit.windows > 1:
-        due = min(due, rules.window_closes[find_window(rules, visit.first_window, visit.windows, arrival.clock)])
-    cost = min(arrival.cost + rules.late_rates[place] * max(start - due, 0), MOST_LATE_COST)
-    return Delay(start + visit.length, overdue, int(cost + 0.5))
+    deadline = rules.deadlines[place]
+    clock, overdue, cost = _spend(rules, arrival, visit, deadline, IMPOSSIBLE if rules.links[place].anchor else 1)
+    late = clock - visit.length - due_at(rules, visit, window_at(rules, visit, arrival.clock, deadline), place)
+    return Delay(clock, overdue, int(min(cost + rules.late_rates[place] * max(late, 0), MOST_LATE_COST) + 0.5))
 
 
 @inline
 def _rest(rules: Rules, kind: Kind, slots: Slots, leg: int, left: int) -> None:
     for behind in range(1, kind.breaks + 1):
-        rest, delay = break_at(rules, kind.first_break + behind - 1, slots, leg, False), _kept(rules, behind - 1)
-        if rules.breaks[kind.first_break + behind - 1].spared_from > left:
-            overdue = delay.overdue + max(delay.clock - rest.closes, 0) + rest.warp
-            delay = Delay(_start(rules, delay.clock, rest) + rest.length, overdue, delay.cost)
+        number, delay = kind.first_break + behind - 1, _kept(rules, behind - 1)
+        if is_due(rules, number, left):
+            rest = break_at(rules, number, slots, leg, False)
+            delay = _spend(rules, delay, rest, rest.closes, 1)
         if _is_better(rules, delay, _kept(rules, behind)):
             _keep(rules, behind, delay)
 

@@ -8,12 +8,21 @@ from __future__ import annotations
 
 from islands_core.native.jit import inline, kernel
 from islands_core.routing.courses import MOST_COURSES, Course, Sweep
-from islands_core.routing.instance import INFINITY, NEVER, Instance
+from islands_core.routing.instance import INFINITY, Instance
 from islands_core.routing.rules.duration import needs_a_break, next_sparing, resting
-from islands_core.routing.rules.times import Visit, break_at, first_departure, travel_from, visit_at
 from islands_core.routing.rules.traffic import leg_time, period_at, time_in
+from islands_core.routing.rules.transitions import (
+    Visit,
+    break_at,
+    due_at,
+    first_departure,
+    is_due,
+    travel_from,
+    visit_at,
+    window_at,
+)
 from islands_core.routing.rules.windows import find_window
-from islands_core.routing.slots import Slots
+from islands_core.routing.slots import NEVER, Slots
 from islands_core.routing.terms import Kind, Rules
 
 CLOSE, FAR = 1e-3, NEVER >> 5  # ticks. No horizon is that far
@@ -46,26 +55,22 @@ def _drive(instance: Instance, kind: Kind, slots: Slots, slot: int, course: Cour
 
 
 @inline
-def _window_at(rules: Rules, course: Course, visit: Visit) -> int:
-    return find_window(rules, visit.first_window, visit.windows, int(course.clock + 1 - CLOSE))
+def _tick(course: Course) -> int:
+    """Return a course's time, rounded up to a whole tick."""
+    return int(course.clock + 1 - CLOSE)
 
 
 @inline
 def _start(rules: Rules, course: Course, visit: Visit, deadline: int) -> None:
     """Make the course wait for the visit's window, or give it up. `deadline` is that of the last window."""
-    opens = visit.opens
-    if visit.windows > 1:
-        window = _window_at(rules, course, visit)
-        opens = rules.window_opens[window]
-        if window < visit.first_window + visit.windows - 1:
-            deadline = rules.window_deadlines[window]
-    if course.clock < opens - CLOSE:
-        _bend(rules.sweep, opens - course.clock, course.clock_slope)
-        course.clock, course.clock_slope = 1.0 * opens, 0.0
-    gap = deadline - course.clock
+    window = window_at(rules, visit, _tick(course), deadline)
+    if course.clock < window.opens - CLOSE:
+        _bend(rules.sweep, window.opens - course.clock, course.clock_slope)
+        course.clock, course.clock_slope = 1.0 * window.opens, 0.0
+    gap = window.deadline - course.clock
     if gap < -CLOSE or visit.warp > 0:
         course.behind = -1
-    else:  # from the very moment of closing, the next departure is just too late
+    else:  # From the very moment of closing, the next departure is just too late.
         _bend(rules.sweep, gap if gap > CLOSE else 3 * CLOSE, course.clock_slope)
 
 
@@ -73,9 +78,7 @@ def _start(rules: Rules, course: Course, visit: Visit, deadline: int) -> None:
 def _serve(rules: Rules, course: Course, visit: Visit, place: int) -> None:
     _start(rules, course, visit, rules.deadlines[place])
     if rules.late_rates[place] > 0:
-        due = rules.dues[place]
-        if visit.windows > 1:
-            due = min(due, rules.window_closes[_window_at(rules, course, visit)])
+        due = due_at(rules, visit, window_at(rules, visit, _tick(course), NEVER), place)
         late = course.clock - due
         _bend(rules.sweep, -late, course.clock_slope)
         course.late_cost += rules.late_rates[place] * max(late, 0)
@@ -86,7 +89,7 @@ def _serve(rules: Rules, course: Course, visit: Visit, place: int) -> None:
 
 @inline
 def _next_due(rules: Rules, kind: Kind, behind: int, leaving: float) -> int:
-    while behind < kind.breaks and rules.breaks[kind.first_break + behind].spared_from <= leaving:
+    while behind < kind.breaks and not is_due(rules, kind.first_break + behind, leaving):
         behind += 1
     return behind
 
@@ -103,7 +106,7 @@ def _wait_overnight(rules: Rules, kind: Kind, visit: Visit) -> None:
     sweep = rules.sweep
     for index in range(sweep.count):
         course = sweep.courses[index]
-        window = _window_at(rules, course, visit)
+        window = find_window(rules, visit.first_window, visit.windows, _tick(course))
         is_last = window == visit.first_window + visit.windows - 1
         if is_last or course.clock <= rules.window_closes[window] - CLOSE or sweep.count == MOST_COURSES:
             continue
@@ -227,8 +230,10 @@ def _follow(instance: Instance, kind: Kind, slots: Slots, last: int, leaving: fl
             _wait_overnight(rules, kind, visit)
         for index in range(sweep.count):
             _serve(rules, courses[index], visit, slots.place[slot])
-        is_due = kind.in_traffic and courses[0].behind < kind.breaks
-        travel = leg_time(instance, kind, slots, slot, int(courses[0].clock) + 1, 1) if is_due else slots.travel[slot]
+        looks_ahead = kind.in_traffic and courses[0].behind < kind.breaks
+        travel = (
+            leg_time(instance, kind, slots, slot, int(courses[0].clock) + 1, 1) if looks_ahead else slots.travel[slot]
+        )
         if slot == last - 1 or not _is_clear(rules, kind, courses[0].clock + travel + 1):
             _rest(rules, kind, slots, slot, leaving)
         if sweep.count == 0:

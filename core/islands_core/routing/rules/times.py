@@ -1,4 +1,4 @@
-"""The clock: windows, shifts, setups, releases and breaks.
+"""The clock: windows, shifts, releases and breaks.
 
 Each slot notes the earliest departure from it for each number of breaks behind it, and the latest arrival at it for
 each number of breaks ahead (after Vidal et al., 2014). A change to a route then leaves the notes before it true going
@@ -7,91 +7,25 @@ forwards, and those after it going backwards.
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from islands_core.native.jit import inline, kernel
-from islands_core.routing.instance import NEVER, Instance
-from islands_core.routing.rules.loads import is_too_laden
+from islands_core.routing.instance import Instance
 from islands_core.routing.rules.traffic import leg_time
-from islands_core.routing.rules.windows import next_window, previous_window
-from islands_core.routing.slots import DEPARTURE, LATEST, NOTES, WARP_AFTER, WARP_BEFORE, Slots, note, noted
+from islands_core.routing.rules.transitions import (
+    Label,
+    Visit,
+    after_visit,
+    before_visit,
+    break_at,
+    is_due,
+    may_leave_at,
+    travel_from,
+    visit_at,
+)
+from islands_core.routing.slots import DEPARTURE, LATEST, NEVER, NOTES, WARP_AFTER, WARP_BEFORE, Slots, note, noted
 from islands_core.routing.terms import RELEASE_NOTES, Kind, Rules
 
 TRIP_BUSY, TRIP_LEAVES_BY = range(RELEASE_NOTES)  # driving and service since the depot; the latest to leave it
 BUSY_AHEAD, BUSY_AFTER = 1, 2  # in traffic, all being as late as can be: from the arrival on, and from the departure
-
-
-class Visit(NamedTuple):
-    """What a stop or a break asks of the clock."""
-
-    opens: int
-    closes: int
-    length: int
-    first_window: int
-    windows: int  # at most 1 if `opens` and `closes` say it all
-    warp: int  # that it has at any time
-
-
-class Label(NamedTuple):
-    """A moment on a route, and the time warp on the way to it, or from it on."""
-
-    clock: int
-    warp: int
-
-
-@inline
-def release_for(rules: Rules, kind: Kind, place: int) -> int:
-    return rules.terms[place].release * (rules.terms[place].loaded_on != kind.number)
-
-
-@kernel
-def _trip_release(instance: Instance, kind: Kind, slots: Slots, slot: int) -> int:
-    """Return the release time of the trip that begins at this slot."""
-    release, slot = 0, slot + 1
-    while instance.rules.has_releases and slots.place[slot] >= instance.depots:
-        release, slot = max(release, release_for(instance.rules, kind, slots.place[slot])), slot + 1
-    return release
-
-
-@inline
-def visit_at(instance: Instance, kind: Kind, slots: Slots, slot: int, regular: bool) -> Visit:
-    rules, place = instance.rules, slots.place[slot]
-    opens, closes, service = instance.opens[place], instance.closes[place], rules.services[kind.work + place]
-    if regular:
-        return Visit(opens, closes, service, 0, 0, 0)
-    terms = rules.terms[place]
-    if rules.has_setups and terms.location != rules.terms[slots.place[slot - 1]].location:
-        service += rules.setups[kind.work + place]
-    if place < instance.depots:
-        opens = max(opens, _trip_release(instance, kind, slots, slot) - service)
-    return Visit(min(opens, closes), closes, service, terms.first_window, terms.windows, max(opens - closes, 0))
-
-
-@inline
-def break_at(rules: Rules, number: int, slots: Slots, leg: int, regular: bool) -> Visit:
-    """Return a break as a visit on the leg from this slot."""
-    rest = rules.breaks[number]
-    if regular:
-        return Visit(rest.opens, rest.closes, rest.length, 0, 0, 0)
-    laden = rules.has_break_loads and is_too_laden(rules, number, slots, leg)
-    return Visit(rest.opens, rest.closes, rest.length, rest.first_window, rest.windows, laden * (rest.length + 1))
-
-
-@inline
-def _after(rules: Rules, arrival: Label, visit: Visit) -> Label:
-    opens, closes = visit.opens, visit.closes
-    if visit.windows > 1:
-        opens, closes = next_window(rules, visit.first_window, visit.windows, arrival.clock)
-    warp = arrival.warp + max(arrival.clock - closes, 0) + visit.warp
-    return Label(max(min(arrival.clock, closes), opens) + visit.length, warp)
-
-
-@inline
-def _before(rules: Rules, departure: Label, visit: Visit) -> Label:
-    opens, closes, start = visit.opens, visit.closes, departure.clock - visit.length
-    if visit.windows > 1:
-        opens, closes = previous_window(rules, visit.first_window, visit.windows, start)
-    return Label(max(min(start, closes), opens), departure.warp + max(opens - start, 0) + visit.warp)
 
 
 @inline
@@ -140,17 +74,6 @@ def _note_arrival(slots: Slots, ahead: int, slot: int, label: Label) -> None:
     note(slots, NOTES * ahead + WARP_AFTER, slot, label.warp)
 
 
-@kernel
-def _travel_in_traffic(instance: Instance, kind: Kind, slots: Slots, slot: int, clock: int, way: int) -> int:
-    return leg_time(instance, kind, slots, slot, clock, way)
-
-
-@inline
-def travel_from(instance: Instance, kind: Kind, slots: Slots, slot: int, clock: int, way: int) -> int:
-    """Return the time on the leg from this slot if it begins at `clock`, or with a `way` of -1 if it ends then."""
-    return _travel_in_traffic(instance, kind, slots, slot, clock, way) if kind.in_traffic else slots.travel[slot]
-
-
 @inline
 def _onward(instance: Instance, kind: Kind, slots: Slots, behind: int, slot: int) -> Label:
     """Return the earliest arrival at the slot after this one."""
@@ -172,13 +95,13 @@ def _drive_resting(rules: Rules, kind: Kind, slots: Slots, slot: int, visit: Vis
     arrival, free = departure_from(slots, 0, slot - 1, travel), departure_from(slots, 0, slot - 1, 0)
     for behind in range(1, kind.breaks + 1):
         rest, without_break = break_at(rules, kind.first_break + behind - 1, slots, slot - 1, False), free
-        free = _after(rules, without_break, rest)
+        free = after_visit(rules, without_break, rest)
         arrival = Label(
             max(arrival.clock + rest.length - (free.warp - without_break.warp - rest.warp), free.clock), free.warp
         )
         if not _is_earlier(arrival, departure_from(slots, behind, slot - 1, travel)):
             arrival, free = departure_from(slots, behind, slot - 1, travel), departure_from(slots, behind, slot - 1, 0)
-        _note_departure(slots, behind, slot, _after(rules, arrival, visit))
+        _note_departure(slots, behind, slot, after_visit(rules, arrival, visit))
 
 
 @inline
@@ -188,13 +111,13 @@ def _leave_resting(rules: Rules, kind: Kind, slots: Slots, slot: int, visit: Vis
     departure, due = arrival_at(slots, 0, slot + 1, travel), arrival_at(slots, 0, slot + 1, 0)
     for ahead in range(1, kind.breaks + 1):
         rest, without_break = break_at(rules, kind.first_break + kind.breaks - ahead, slots, slot, False), due
-        due = _before(rules, without_break, rest)
+        due = before_visit(rules, without_break, rest)
         departure = Label(
             min(departure.clock - rest.length + (due.warp - without_break.warp - rest.warp), due.clock), due.warp
         )
         if not _is_later(departure, arrival_at(slots, ahead, slot + 1, travel)):
             departure, due = arrival_at(slots, ahead, slot + 1, travel), arrival_at(slots, ahead, slot + 1, 0)
-        _note_arrival(slots, ahead, slot, _before(rules, departure, visit))
+        _note_arrival(slots, ahead, slot, before_visit(rules, departure, visit))
 
 
 @inline
@@ -210,7 +133,7 @@ def _walk_forwards(
         arrival = Label(rested.clock + travel, rested.warp)
         if traffic and busy == 0 and arrival.clock < visit.opens:  # it would leave later
             travel = travel_from(instance, kind, slots, slot - 1, visit.opens, -1)
-        rested = departure = _after(rules, arrival, visit)
+        rested = departure = after_visit(rules, arrival, visit)
         busy += travel + visit.length
         _note_departure(slots, 0, slot, departure)
         note(slots, rules.busy_notes, slot, busy)
@@ -219,13 +142,13 @@ def _walk_forwards(
             continue
         for behind in range(1, kind.breaks + 1):
             number = kind.first_break + behind - 1
-            if regular or rules.breaks[number].spared_from > left:
-                arrival = _after(rules, arrival, break_at(rules, number, slots, slot - 1, regular))
-                departure = _after(rules, departure, break_at(rules, number, slots, slot, regular))
+            if regular or is_due(rules, number, left):
+                arrival = after_visit(rules, arrival, break_at(rules, number, slots, slot - 1, regular))
+                departure = after_visit(rules, departure, break_at(rules, number, slots, slot, regular))
             if traffic:
                 travel = leg_time(instance, kind, slots, slot - 1, departure_from(slots, behind, slot - 1, 0).clock, 1)
             arrival = _earlier(arrival, departure_from(slots, behind, slot - 1, travel))
-            departure = _earlier(departure, _after(rules, arrival, visit))
+            departure = _earlier(departure, after_visit(rules, arrival, visit))
             _note_departure(slots, behind, slot, departure)
 
 
@@ -243,32 +166,21 @@ def _walk_backwards(
             busy += travel + visit.length
             note(slots, rules.busy_notes + BUSY_AHEAD, slot, busy)
         departure = Label(rested.clock - travel, rested.warp)
-        rested = arrival = _before(rules, departure, visit)
+        rested = arrival = before_visit(rules, departure, visit)
         _note_arrival(slots, 0, slot, arrival)
         if not regular and kind.rests_on_road:
             _leave_resting(rules, kind, slots, slot, visit)
             continue
         for ahead in range(1, kind.breaks + 1):
             number = kind.first_break + kind.breaks - ahead
-            if regular or rules.breaks[number].spared_from > left:
-                departure = _before(rules, departure, break_at(rules, number, slots, slot, regular))
-                arrival = _before(rules, arrival, break_at(rules, number, slots, slot - 1, regular))
+            if regular or is_due(rules, number, left):
+                departure = before_visit(rules, departure, break_at(rules, number, slots, slot, regular))
+                arrival = before_visit(rules, arrival, break_at(rules, number, slots, slot - 1, regular))
             if traffic:
                 travel = leg_time(instance, kind, slots, slot, arrival_at(slots, ahead, slot + 1, 0).clock, -1)
             departure = _later(departure, arrival_at(slots, ahead, slot + 1, travel))
-            arrival = _later(arrival, _before(rules, departure, visit))
+            arrival = _later(arrival, before_visit(rules, departure, visit))
             _note_arrival(slots, ahead, slot, arrival)
-
-
-@inline
-def first_departure(instance: Instance, kind: Kind, slots: Slots, first: int) -> int:
-    has_releases = instance.rules.has_releases
-    return max(kind.leaves_from, _trip_release(instance, kind, slots, first)) if has_releases else kind.leaves_from
-
-
-@inline
-def may_leave_at(kind: Kind, time: int) -> bool:
-    return time <= min(kind.leaves_by, NEVER - 1)
 
 
 @inline
@@ -283,8 +195,8 @@ def _note_start(rules: Rules, kind: Kind, slots: Slots, first: int, leaving: int
         spared_from = max(spared_from, rules.breaks[number].spared_from)
         if kind.rests_on_road:
             ready = Label(0, NEVER)  # `_drive_resting` places its breaks on the first leg
-        elif rules.breaks[number].spared_from > left:
-            ready = _after(rules, ready, break_at(rules, number, slots, first, kind.regular))
+        elif is_due(rules, number, left):
+            ready = after_visit(rules, ready, break_at(rules, number, slots, first, kind.regular))
             if may_leave_at(kind, spared_from):
                 ready = _earlier(ready, Label(spared_from + kind.lead, leaving - left))
         _note_departure(slots, behind, first, ready)
@@ -315,10 +227,12 @@ def earliest_end(
     if kind.rests_on_road and kind.breaks > 0:
         _drive_resting(rules, kind, slots, last, home)
         return departure_from(slots, kind.breaks, last, 0)
-    end = _after(rules, _onward(instance, kind, slots, kind.breaks, last - 1), home)
+    end = after_visit(rules, _onward(instance, kind, slots, kind.breaks, last - 1), home)
     for behind in range(kind.breaks):
         early = Visit(0, rules.breaks[kind.first_break + behind].opens, 0, 0, 0, 0)
-        end = _earlier(end, _after(rules, _after(rules, _onward(instance, kind, slots, behind, last - 1), home), early))
+        end = _earlier(
+            end, after_visit(rules, after_visit(rules, _onward(instance, kind, slots, behind, last - 1), home), early)
+        )
     return end
 
 
@@ -355,15 +269,15 @@ def latest_start(
     for ahead in range(1, kind.breaks + 1):
         _note_arrival(slots, ahead - 1, first, departure)
         number = kind.first_break + kind.breaks - ahead
-        if rules.breaks[number].spared_from > left:  # it may be taken at the depot
-            departure = _before(rules, departure, break_at(rules, number, slots, first, kind.regular))
+        if is_due(rules, number, left):  # it may be taken at the depot
+            departure = before_visit(rules, departure, break_at(rules, number, slots, first, kind.regular))
         departure = _later(departure, _back(instance, kind, slots, ahead, first + 1))
-    start = _before(rules, departure, out)
+    start = before_visit(rules, departure, out)
     for behind in range(1, kind.breaks + 1):
         left = max(left, rules.breaks[kind.first_break + behind - 1].spared_from)
         if may_leave_at(kind, left):
             out = Visit(left, kind.leaves_by, kind.lead, 0, 0, 0)
-            start = _later(start, _before(rules, arrival_at(slots, kind.breaks - behind, first, 0), out))
+            start = _later(start, before_visit(rules, arrival_at(slots, kind.breaks - behind, first, 0), out))
     return start.clock
 
 

@@ -18,13 +18,6 @@ def find_window(rules: Rules, first: int, count: int, clock: int) -> int:
 
 
 @inline
-def next_window(rules: Rules, first: int, count: int, clock: int) -> tuple[int, int]:
-    """Return the opening and the closing of the window that `find_window` finds."""
-    window = find_window(rules, first, count, clock)
-    return rules.window_opens[window], rules.window_closes[window]
-
-
-@inline
 def previous_window(rules: Rules, first: int, count: int, clock: int) -> tuple[int, int]:
     """Return the last window that has opened, or else the first."""
     window = first + count - 1

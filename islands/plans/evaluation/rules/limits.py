@@ -1,27 +1,53 @@
-"""The most distance, duration, driving and stops for a route."""
+"""The limits on a route's distance, duration, driving and number of stops.
+
+The audit, the reasons why no plan can exist and the search's encoding all work from the table `LIMITS`.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
+from islands.fields.field import Unit
+from islands.model.fleet import Kind
 from islands.model.quantities import show_amount, show_span, tolerance
 from islands.plans.evaluation.drive import Drive, driven
 from islands.plans.evaluation.violation import Violation
 
 
+class Limit(NamedTuple):
+    attribute: str  # which holds it, both in a vehicle type and in the core's `Limits`
+    violation: str  # the `kind` of its violation
+    unit: Unit
+    used: Callable[[Drive], float]
+    wording: str  # for what a route has used
+    per_stop: int = 0  # how much of it each stop uses for certain
+
+    def of(self, kind: Kind) -> float:
+        most: float = getattr(kind, self.attribute)
+        return most
+
+
+LIMITS = (
+    Limit("max_distance", "distance", Unit.DISTANCE, lambda drive: driven(drive.distances), "drives {}"),
+    Limit("max_duration", "duration", Unit.MINUTES, lambda drive: drive.timetable.duration, "lasts {}"),
+    Limit("max_driving", "duration", Unit.MINUTES, lambda drive: driven(drive.durations), "drives for {}"),
+    Limit("max_stops", "stops", Unit.NONE, lambda drive: len(drive.customers), "has {} stops", per_stop=1),
+)
+
+
 def limits(drive: Drive) -> Iterator[Violation]:
-    kind, number = drive.kind, drive.number
-    departure, duration = drive.timetable.departure, drive.timetable.duration
+    for limit in LIMITS:
+        if (most := limit.of(drive.kind)) == math.inf:
+            continue
+        used, is_time = limit.used(drive), limit.unit is Unit.MINUTES
+        if used - most > (2 * drive.timetable.tolerance if is_time else tolerance(0, used)):
+            shown = [show_span(drive.model, amount) if is_time else show_amount(amount) for amount in (used, most)]
+            message = f"{drive.called} {limit.wording.format(shown[0])}, above its limit of {shown[1]}"
+            yield Violation(limit.violation, message, drive.number, amount=used - most)
 
-    def span(time: float) -> str:
-        return show_span(drive.model, time)
 
-    for name, words, used, most, show, origin in (
-        ("distance", "drives {}", driven(drive.distances), kind.max_distance, show_amount, 0),
-        ("duration", "lasts {}", duration, kind.max_duration, span, departure),
-        ("duration", "drives for {}", driven(drive.durations), kind.max_driving, span, 0),
-        ("stops", "has {} stops", len(drive.customers), kind.max_stops, show_amount, 0),
-    ):
-        if used - most > tolerance(8 * origin, used):
-            message = f"{drive.called} {words.format(show(used))}, above its limit of {show(most)}"
-            yield Violation(name, message, number, amount=used - most)
+def most_stops(kind: Kind) -> float:
+    """Return how many stops the limits of a vehicle type allow, wherever those stops are."""
+    return min(limit.of(kind) / limit.per_stop for limit in LIMITS if limit.per_stop)

@@ -1,4 +1,4 @@
-"""Tells which keys that VROOM does not know plainly mean a rule, so that a plan which ignored them would be wrong."""
+"""The keys of a VROOM request, and the unknown keys that plainly mean a rule and so must not be ignored."""
 
 from __future__ import annotations
 
@@ -6,6 +6,22 @@ import re
 from collections.abc import Collection
 from difflib import SequenceMatcher
 from functools import lru_cache
+
+REQUEST_KEYS = (
+    "vehicles jobs shipments matrices matrix options api_key timeout"  # openrouteservice-js adds the last two
+)
+VEHICLE_KEYS = (
+    "id description profile type start start_index end end_index capacity costs skills time_window breaks "
+    "speed_factor max_tasks max_travel_time max_distance steps"
+)
+COST_KEYS = "fixed per_hour per_task_hour per_km"
+BREAK_KEYS = "id description service time_windows max_load"
+STEP_KEYS = (  # with those of an answer's steps, which a client may hand back
+    "type id service_at service_after service_before job description location location_index arrival duration distance "
+    "setup service waiting_time load violations"
+)
+# The limits of a vehicle, with what our vehicle types call them.
+LIMIT_KEYS = {"max_distance": "max_distance", "max_tasks": "max_stops", "max_travel_time": "max_driving"}
 
 # Each set of VROOM's keys, of which an object has at most a few, with the other names that people give that rule.
 RULES: dict[tuple[str, ...], str] = {
