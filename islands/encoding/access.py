@@ -12,8 +12,9 @@ from islands.encoding.classes import VehicleClass, source_of
 from islands.encoding.places import PlaceIndex, required_rows
 from islands.model.model import Model
 from islands.plans.evaluation.drive import ending_hours, leaving_hours
-from islands_core.routing.terms import CHANGED, USUAL
+from islands_core.routing.terms import CHANGED, FORBIDDEN, USUAL
 
+ANYONE, NOBODY = -1, -2
 Key = TypeVar("Key", bound=Hashable)
 Access = NDArray[np.bool_]  # by class, then place
 
@@ -55,13 +56,16 @@ def _by_days(model: Model, places: PlaceIndex, classes: Sequence[VehicleClass], 
 
 
 def _by_past(model: Model, places: PlaceIndex, classes: Sequence[VehicleClass], may: Access) -> None:
-    needs = model.links.needs
+    """Keep for each vehicle that is under way its present place, and the stops that depend on what it has done."""
+    needs, owners = model.links.needs, np.full(len(places.rows), ANYONE)
     for number, commitment in ((number, alike.commitment) for number, alike in enumerate(classes) if alike.commitment):
         done = set(commitment.rows)
         rows = [*commitment.aboard, *map(model.orders.partner.get, done), *(row for row in needs if needs[row] & done)]
         rows += [row for served in done for row in needs.get(served, ())]
         tied = [places.anchors[commitment], *(places.of_row[row] for row in rows if row in places.of_row)]
-        may[np.ix_(np.arange(len(may)) != number, tied)] = False
+        owners[tied] = np.where(np.isin(owners[tied], (ANYONE, number)), number, NOBODY)
+    if places.anchors:
+        may &= (owners == ANYONE) | (owners == np.arange(len(may))[:, None])
 
 
 def _by_bundles(model: Model, places: PlaceIndex, may: Access) -> None:
@@ -86,7 +90,8 @@ def access_of(model: Model, places: PlaceIndex, classes: Sequence[VehicleClass])
     for number, (kind, commitment) in enumerate((alike.kind, alike.commitment) for alike in classes):
         reload = kind.reload if commitment is None or commitment.home is None or kind.end in kind.reload else ()
         may[number, : places.depots] = [depot in reload for depot in range(places.depots)]
-    terms = np.full(may.shape, USUAL, np.int32)
-    for choice, _, own_places in _alike(places, model.dispatch.usual.items() if model.dispatch.change_cost else ()):
-        terms[np.ix_([not choice.has(alike.index, alike.number) for alike in classes], own_places)] = CHANGED
-    return terms * may
+    terms = np.multiply(may, USUAL, dtype=np.int32)
+    for choice, _, affected in _alike(places, model.dispatch.usual.items() if model.dispatch.change_cost else ()):
+        changes = np.ix_([not choice.has(alike.index, alike.number) for alike in classes], affected)
+        terms[changes] = np.where(may[changes], CHANGED, FORBIDDEN)
+    return terms

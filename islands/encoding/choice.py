@@ -6,8 +6,10 @@ from islands.encoding.encoded import Encoding
 from islands.encoding.plain import PlainEncoding
 from islands.model.model import Model
 from islands.model.rules import is_plain
+from islands.system.memory import without_garbage_collection
 
 
+@without_garbage_collection()
 def encode(model: Model) -> Encoding:
     if is_plain(model):
         return PlainEncoding(model)

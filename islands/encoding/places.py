@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from islands.encoding.classes import open_commitments
@@ -95,37 +97,39 @@ def terms_of(model: Model, units: Units, places: PlaceIndex, dearest: float) -> 
     `dearest` is the highest cost of a route to one stop, for its vehicle and its legs.
     """
     orders, table = model.orders, Table(Terms, len(places.rows))
-    dearest += _beyond_its_legs(model, units) if orders.serve_most else 0.0
-    columns = {
-        name: table.column(name)
-        for name in ("order", "lead", "partner", "alternative", "optional", "prize", "shortfall", "loss", "stake")
-    }
+    column = table.column
     for name in ("order", "lead", "alternative"):
-        columns[name][:] = np.arange(len(table))
-    priorities = orders.priorities * orders.serve_most
-    ranks = round_up(
-        priorities, lossless_scale([priorities], room(min(2.0**44, 2.0**61 / model.size), priorities.sum()))
-    )
-    step = max(np.gcd.reduce(ranks.astype(np.int64)), ranks.max() / 200, 1)
-    prizes, required = np.round(units.prizes * units.cost), required_rows(model)
-    for options in places.orders:
-        leads = [places.of_row[rows[0]] for rows in options]
-        for rows, lead, following in zip(options, leads, [*leads[1:], leads[0]], strict=True):
-            order_places, on_board = [places.of_row[row] for row in rows], orders.lead(rows[0]) != rows[0]
-            columns["order"][order_places], columns["lead"][order_places], columns["alternative"][lead] = (
-                leads[0],
-                lead,
-                following,
-            )
-            columns["partner"][order_places] = order_places[::-1] if len(order_places) == 2 else 0
-            columns["optional"][order_places] = (
-                (orders.serve_most or orders.has_prize[rows[0]]) and not on_board and required.isdisjoint(rows)
-            )
-            rank, stops = ranks[list(rows)].sum(), len(rows) * (orders.serve_most and not orders.has_prize[rows[0]])
-            columns["prize"][lead], columns["shortfall"][lead] = (
-                prizes[list(rows)].sum(),
-                int(rank) * model.size + stops,
-            )
-            columns["loss"][lead] = dearest * (STOP_LOSS * stops + PRIORITY_LOSS * rank / step)
-        columns["stake"][leads[0]] = (columns["prize"][leads] + columns["loss"][leads]).max()
+        column(name)[:] = np.arange(len(table))
+    # One line for each option: its first and last row, and the first rows of its order and of the next option.
+    options = [
+        (rows[0], rows[-1], options[0][0], following[0])
+        for options in places.orders
+        for rows, following in zip(options, [*options[1:], options[0]], strict=True)
+    ]
+    first, last, head, following = np.array(options, int).reshape(-1, 4).T
+    place_of = np.zeros(model.size, int)
+    place_of[list(places.of_row)] = list(places.of_row.values())
+    lead, other, is_pair = place_of[first], place_of[last], first != last
+
+    def summed(by_row: Numbers) -> Any:
+        return by_row[first] + np.where(is_pair, by_row[last], 0)
+
+    has_prize = np.array(orders.has_prize, bool)[first]
+    is_on_board = np.isin(first, [delivery for _, delivery in orders.shipments])
+    is_required = np.isin([first, last], list(required_rows(model))).any(axis=0)
+    for ends in (lead, other):
+        column("order")[ends], column("lead")[ends] = place_of[head], lead
+        column("optional")[ends] = (orders.serve_most | has_prize) & ~is_on_board & ~is_required
+    column("partner")[lead[is_pair]], column("partner")[other[is_pair]] = other[is_pair], lead[is_pair]
+    column("alternative")[lead] = place_of[following]
+    column("prize")[lead] = summed(np.round(units.prizes * units.cost))
+    if orders.serve_most:
+        dearest += _beyond_its_legs(model, units)
+        most = room(min(2.0**44, 2.0**61 / model.size), orders.priorities.sum())
+        ranks = round_up(orders.priorities, lossless_scale([orders.priorities], most))
+        step = max(np.gcd.reduce(ranks.astype(np.int64)), ranks.max() / 200, 1)
+        stops = np.where(has_prize, 0, summed(np.ones(model.size, int)))
+        column("shortfall")[lead] = summed(ranks).astype(np.int64) * model.size + stops
+        column("loss")[lead] = dearest * (STOP_LOSS * stops + PRIORITY_LOSS * summed(ranks) / step)
+    np.maximum.at(column("stake"), place_of[head], column("prize")[lead] + column("loss")[lead])
     return table

@@ -138,6 +138,11 @@ class Model:
     def commitments(self) -> tuple[Commitment, ...]:
         return self.past.commitments if self.past else ()
 
+    @cached_property
+    def commitments_by_customer(self) -> dict[int, Commitment]:
+        """Return each commitment by its first customer. Only a model that has its past may be asked."""
+        return {commitment.first_customer(self.depots): commitment for commitment in self.commitments}
+
     @property
     def names(self) -> Names:
         return Names(self.fleet, given=bool(self.kinds))

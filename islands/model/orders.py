@@ -109,9 +109,10 @@ class Orders:
         ]
 
     @cached_property
-    def restricted(self) -> list[int]:
+    def restricted(self) -> set[int]:
         """Return the rows that not every vehicle may serve."""
-        return [row for row, allowed in enumerate(self.allowed) if allowed is not None or self.skills[row]]
+        rows = {row for row, allowed in enumerate(self.allowed) if allowed is not None or self.skills[row]}
+        return rows.union(self.tied)
 
     def listed(self, name: str, given: Any) -> list[Any]:
         if given is None:

@@ -40,6 +40,7 @@ from islands_core.native import jit
 
 MOST_LOCAL_STOPS = 200  # beyond this, an iteration can keep Ctrl-C waiting, and a process costs little in all
 TINY = 10  # customers: one island is done with these before more could start
+SLOW_START = 0.3  # seconds to read and check a given plan. With less, a search cannot pass its limit by much.
 MOST_MIGRATIONS = 32  # a second, of all islands together, so that the coordinator stays light
 
 
@@ -55,14 +56,18 @@ def run(job: SearchJob, peers: Peers, initial: GivenPlan | None = None, progress
         job.stats.stop_reason = "given"
         timed_steps(job.model)  # to refuse times that cannot hold
         return job.describe(check_written(job.model, job.model.request.starts))
+    began = time.monotonic()
     starts, model = starting_plans(job, initial, progress), job.model
     _refuse_unfit_search(job)
-    best = min(
-        (plan for plan in (Plan(model, routes) for routes in starts) if _is_whole(plan)), key=Plan.rank, default=None
-    )
+    audited = [Plan(model, routes) for routes in starts]
+    best = min(filter(_is_whole, audited), key=Plan.rank, default=None)
     impossible: list[Violation] = []
     try:
-        if impossible := obstacles(model, job.stop.poll):
+        if best is not None and best.feasible and _is_out_of_time(job, time.monotonic() - began):
+            job.warn("the time limit is too short to search a problem of this size, so the given plan is kept")
+            job.stats.stop_reason = "time_limit"
+            job.improve(best)
+        elif impossible := obstacles(model, job.stop.poll):
             job.stats.stop_reason, best = "impossible", None
         elif (routes := _only_plan(model)) is not None:
             job.stats.stop_reason, best = "optimal", Plan(model, with_vehicles(model, routes))
@@ -72,13 +77,24 @@ def run(job: SearchJob, peers: Peers, initial: GivenPlan | None = None, progress
             encoding = encode(model)
             suit_the_size(job, encoding)
             peers.brief(job, encoding, starts)
-            best = search(job, peers, encoding, starts, best)
+            best = search(job, peers, encoding, starts, best, audited[-1] if audited else None)
             best = best and gathered(best)
     except Stopped:
         job.stats.stop_reason = job.stop.reason or "signal"
     if best and job.earlier is not None:
         best.moves = moves_between(job.earlier, best)
     return job.describe(best or Plan.missing(model, impossible))
+
+
+def _is_out_of_time(job: SearchJob, preparing: float) -> bool:
+    """Return whether merely starting and ending a search would pass the time limit.
+
+    That takes about as long as it took to read and check the given plan, which is `preparing`.
+    """
+    limit = job.settings.time_limit
+    if limit is None or job.limit_is_default or len(job.islands) > 1 or preparing < SLOW_START:
+        return False
+    return job.seconds() + preparing > limit
 
 
 def _only_plan(model: Model) -> Routes | None:
@@ -167,8 +183,18 @@ def _coordinator(encoding: Encoding) -> type[Coordinator]:
     return SharingCoordinator
 
 
-def search(job: SearchJob, peers: Peers, encoding: Encoding, starts: list[Routes], known: Plan | None) -> Plan | None:
-    """Run this machine's part of the search, and return its best plan."""
+def search(
+    job: SearchJob,
+    peers: Peers,
+    encoding: Encoding,
+    starts: list[Routes],
+    known: Plan | None,
+    audited: Plan | None = None,
+) -> Plan | None:
+    """Run this machine's part of the search, and return its best plan.
+
+    `known` is a complete plan that it must at least equal, and `audited` is any plan whose routes are likely to recur.
+    """
     settings, rank = job.settings, peers.rank
     require_memory(encoding, job.islands[rank])
     poll = job.stop.poll
@@ -199,7 +225,7 @@ def search(job: SearchJob, peers: Peers, encoding: Encoding, starts: list[Routes
                 in_pieces=encoding.in_pieces,
                 solutions=[encoding.solution(routes) for routes in starts],
             )
-            incumbent = Incumbent(encoding, instance, known)
+            incumbent = Incumbent(encoding, instance, known, audited)
             job.stats.stop_reason = _coordinator(encoding)(job, peers, encoding, crew, incumbent, start).run()
             return incumbent.plan()
         finally:

@@ -16,6 +16,7 @@ from islands.plans.replanning.day import under_way, with_times
 from islands.plans.saved.changes import written_placings
 from islands.plans.saved.given import GivenPlan, followed_routes, starting_routes, to_routes
 from islands.plans.vehicles import in_order, with_vehicles
+from islands.system.memory import without_garbage_collection
 
 
 def _earlier_plan(job: SearchJob, initial: GivenPlan | None) -> list[WrittenRoute] | None:
@@ -44,6 +45,7 @@ def _begin_day(job: SearchJob, earlier: list[WrittenRoute], progress: Any) -> li
     return earlier
 
 
+@without_garbage_collection()
 def starting_plans(job: SearchJob, initial: GivenPlan | None, progress: Any) -> list[Routes]:
     """Return the plans to start from, and give the job's model its past, its locks and its change cost."""
     plans, earlier, settings = list[Routes](), _earlier_plan(job, initial), job.settings

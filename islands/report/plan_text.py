@@ -15,6 +15,7 @@ from islands.plans.evaluation.costs import Costs
 from islands.plans.plan import Plan
 from islands.plans.saved.given import absences_of
 from islands.report.moves import change_lines
+from islands.system.memory import without_garbage_collection
 from islands.version import __version__
 
 MOST_IDLE_LINES = 100_000
@@ -64,6 +65,7 @@ def costs_by_name(plan: Plan) -> dict[str, float]:
     return dict(zip(Costs._fields, map(tidy, plan.costs), strict=True))
 
 
+@without_garbage_collection()
 def json_text(plan: Plan) -> str:
     model = plan.model
     return pretty(

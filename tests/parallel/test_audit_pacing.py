@@ -5,6 +5,7 @@ import time
 import pytest
 
 import islands
+from islands.parallel import runner
 from islands.parallel.coordination import coordinator
 from islands.parallel.messages import Hasten
 from islands.parallel.workers.island import Island
@@ -47,3 +48,12 @@ def test_the_search_ends_sooner_by_at_most_a_fifth_and_its_clock_keeps_step(monk
     monkeypatch.setattr(Island, "obey", watched)
     assert islands.solve(islands.read(SMALL), time_limit=600, islands=1).stats.stop_reason == "time_limit"
     assert left == [(120, pytest.approx(1))]
+
+
+def test_a_feasible_plan_is_kept_if_the_limit_leaves_no_time_to_search(monkeypatch):
+    monkeypatch.setattr(runner, "SLOW_START", 0)
+    problem = islands.Problem(coordinates=[[0, 0], [5, 0], [0, 5], [5, 5]])
+    kept = islands.solve(problem, initial=[[1, 2, 3]], time_limit=1e-4)
+    assert ([route.customers for route in kept.routes], kept.stats.iterations) == ([[1, 2, 3]], 0)
+    assert "too short to search" in kept.warnings[0]
+    assert islands.solve(problem, initial=[[1, 2]], time_limit=1e-4).feasible

@@ -18,7 +18,8 @@ Id = str | int
 
 def spelling(name: object) -> str:
     """Return a key that is equal for ids that look the same, however their accents and spaces are stored."""
-    return unicodedata.normalize("NFC", str(name)).replace("\u00a0", " ")
+    text = str(name)
+    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\u00a0", " ")
 
 
 def is_blank(value: Any) -> bool:

@@ -19,12 +19,14 @@ def _least_cost(instance: Instance) -> int:
 
 
 class Incumbent:
-    def __init__(self, encoding: Encoding, instance: Instance, known: Plan | None) -> None:
+    def __init__(self, encoding: Encoding, instance: Instance, known: Plan | None, audited: Plan | None = None) -> None:
         """Start with no solution.
 
-        `known` is a complete plan from before the search, which the result must at least equal.
+        `known` is a complete plan from before the search, which the result must at least equal. `audited` is any
+        plan whose routes need no second audit where they recur.
         """
         self._encoding, self.instance, self._known = encoding, instance, known
+        self._audited = audited
         self.is_news = True  # until the coordinator has looked at it
         self.solution: Packed | None = None  # the islands' best
         self._key: tuple[float, ...] | None = None
@@ -44,7 +46,8 @@ class Incumbent:
         if self._checked is None and self.solution is not None:
             model = self._encoding.model
             try:
-                self._checked = Plan(model, with_vehicles(model, self._encoding.routes(self.solution)))
+                routes = with_vehicles(model, self._encoding.routes(self.solution))
+                self._checked = self._audited = Plan(model, routes, like=self._audited)
             except RoutingError:  # the server that knows its far legs is gone
                 if self._known is None:
                     raise

@@ -15,8 +15,10 @@ from islands.plans.diagnosis.reach import Reach
 from islands.plans.diagnosis.shortages import shortages
 from islands.plans.evaluation.violation import Violation
 from islands.plans.vehicles import closed_routes
+from islands.system.memory import without_garbage_collection
 
 
+@without_garbage_collection()
 def obstacles(model: Model, poll: Callable[[], None]) -> list[Violation]:
     orders, past = model.orders, {row for commitment in model.commitments for row in commitment.rows}
     past |= {*model.dispatch.lost, *(row for route in closed_routes(model) for row in route.rows)}

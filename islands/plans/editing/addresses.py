@@ -14,6 +14,7 @@ from islands.plans.evaluation.costs import costs_of
 from islands.plans.evaluation.drive import Itinerary, drives_of
 from islands.plans.evaluation.rules.coverage import shipments
 from islands.plans.plan import Plan
+from islands.system.memory import without_garbage_collection
 
 MOST_WORK = 10_000  # stops to look at in all, so that a large plan is not held up
 NOISE = 1e-12
@@ -86,6 +87,7 @@ class _Gathering:
         return True
 
 
+@without_garbage_collection()
 def gathered(plan: Plan) -> Plan:
     if not (plan.feasible and (addresses := _addresses(plan.model))):
         return plan

@@ -226,14 +226,12 @@ def legs(travel: Travel, paths: Sequence[Sequence[int | None]]) -> Iterator[tupl
 
 def commitment_of(model: Model, route: Itinerary) -> Commitment | None:
     """Return the commitment that this route begins with, if there is one."""
-    for commitment in model.commitments:
-        if (
-            commitment.kind == route.kind
-            and route.number in (None, commitment.number)
-            and tuple(route.rows[: len(commitment.rows)]) == commitment.rows
-        ):
-            return commitment
-    return None
+    if model.past is None:
+        return None
+    commitment = model.commitments_by_customer.get(next((row for row in route.rows if row >= model.depots), -1))
+    if commitment is None or commitment.kind != route.kind or route.number not in (None, commitment.number):
+        return None
+    return commitment if tuple(route.rows[: len(commitment.rows)]) == commitment.rows else None
 
 
 def label_of(model: Model, kind: int, number: int) -> str:

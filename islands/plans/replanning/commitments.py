@@ -12,7 +12,7 @@ from islands.errors import InputError, quoted
 from islands.model.model import Model
 from islands.model.past import Amounts, Commitment, Facts, Leg, Stay, Visit
 from islands.model.quantities import show_load, tidy
-from islands.model.route import Route, Stop
+from islands.model.route import Load, Route, Stop
 from islands.model.values.arrays import Numbers
 from islands.model.values.scalars import spelling
 from islands.plans.evaluation.drive import legs, loading_time
@@ -24,7 +24,11 @@ SAME_PLACE = 1e-5  # about a metre, in degrees
 
 
 def _amounts(load: Numbers) -> Amounts:
-    return tuple(round(tidy(amount), 10) + 0.0 for amount in load.clip(0).tolist())
+    return tuple([round(tidy(amount), 10) if amount > 0 else 0.0 for amount in load.tolist()])
+
+
+def _is_any(load: Load) -> bool:
+    return any(load) if isinstance(load, list) else bool(load)
 
 
 def _point(stop: Stop) -> tuple[float, float] | None:
@@ -65,7 +69,7 @@ class Committing:
         return min(max(left + 1, begun, first + 1), count), begun, left == count
 
     def _load(self, given: Any) -> Numbers:
-        return np.resize(np.array(given, float), len(self._model.measures))
+        return np.full(len(self._model.measures), given, float)
 
     def _source(self, at: int) -> str | None:
         """Return the id of the stop at which a shipment's goods were to be loaded."""
@@ -77,15 +81,16 @@ class Committing:
         later = range(after + 1, len(self._stops))
         if after < 0 or self._is_depot(after):
             trip = range(after + 1, next(filter(self._is_depot, later), later.stop))
-            loaded = [at for at in trip if self._source(at) is None and np.any(self._stops[at].demand)]
+            loaded = [at for at in trip if self._source(at) is None and _is_any(self._stops[at].demand)]
         else:
             loaded = (
                 [at for at in later if self._source(at) == name_of(self._stops[after])]
-                if np.any(self._stops[after].pickup)
+                if _is_any(self._stops[after].pickup)
                 else []
             )
         return {name_of(self._stops[at]): self._load(self._stops[at].demand) for at in loaded}
 
+    @cached_property
     def _carried(self) -> dict[str, Numbers]:
         """Return the load on board for each order, once the stops that have begun are over."""
         past = self._record.past
@@ -109,7 +114,7 @@ class Committing:
         carried = {spelling(goods.id) for goods in past.aboard}
         for at in range(past.begun, self.fixed):
             stop = self._stops[at]
-            if at >= past.fixed and np.any(stop.demand) and name_of(stop) not in carried:
+            if at >= past.fixed and _is_any(stop.demand) and name_of(stop) not in carried:
                 return at
             carried |= self._loaded(at).keys()
         return None
@@ -119,17 +124,23 @@ class Committing:
         return InputError(f"{quoted(self._model.ids[row])} {what}. {advice}")
 
     def _refuse_more(self, row: int, wanted: Numbers, held: Numbers, had: str) -> None:
-        for measure in np.flatnonzero(wanted > held * (1 + 1e-12)).tolist():
-            more, less = (show_load(self._model, measure, load[measure]) for load in (wanted, held))
-            raise self._refuse(row, f"has grown to {more}, but its vehicle {had} {less}")
+        for measure, (now, then) in enumerate(zip(wanted.tolist(), held.tolist(), strict=True)):
+            if now > then * (1 + 1e-12):
+                more, less = (show_load(self._model, measure, amount) for amount in (now, then))
+                raise self._refuse(row, f"has grown to {more}, but its vehicle {had} {less}")
 
     def _has_moved(self, at: int) -> bool:
         place, row, points = self._stops[at].place, self._rows[at], self._model.coordinates
-        return bool(place and row is not None and points is not None and np.abs(points[row] - place).max() > SAME_PLACE)
+        return bool(
+            place
+            and row is not None
+            and points is not None
+            and max(abs(points.item(row, axis) - place[axis]) for axis in (0, 1)) > SAME_PLACE
+        )
 
     def refuse_contradictions(self) -> None:
         model, orders, done = self._model, self._model.orders, set(self._rows[: self.fixed])
-        self._aboard()  # a shipment that has grown is named by its delivery, which has the amount
+        _ = self._aboard  # This comes first, so that a shipment that has grown is named by its delivery.
         for at, (stop, row) in reversed(list(enumerate(zip(self._stops[: self.fixed], self._rows, strict=False)))):
             if row is None or row < model.depots:
                 continue
@@ -230,17 +241,19 @@ class Committing:
         start = max(start, next((window for window in windows if start <= window[1] * (1 + 1e-13)), windows[-1])[0])
         start = max(start, stop.start) if row < model.depots else start
         today = Stay(arrival, start, start + work)
-        return planned if np.allclose(planned, today, rtol=1e-13, atol=1e-9) else today
+        is_same = all(math.isclose(*times, rel_tol=1e-13, abs_tol=1e-9) for times in zip(planned, today, strict=True))
+        return planned if is_same else today
 
+    @cached_property
     def _aboard(self) -> dict[int, Numbers]:
         """Return the goods on board that today's orders still ask for."""
         model, orders, done = self._model, self._model.orders, set(self._rows[: self._begun])
         aboard: dict[int, Numbers] = {}
-        for name, held in self._carried().items():
+        for name, held in self._carried.items():
             row = self._by_name.get(name)
             if row is not None and row >= model.depots and (orders.lead(row) == row or orders.lead(row) in done):
                 self._refuse_more(row, wanted := self._load(model.demands[row]), held, "has loaded")
-                aboard |= {row: wanted} if wanted.any() else {}
+                aboard |= {row: wanted} if any(wanted.tolist()) else {}
         failed = {row for row, stop in zip(self._rows, self._stops, strict=True) if stop.failed}
         for row in (row for row in orders.partner if row in done and row not in failed and not self._is_stranded):
             if (other := orders.partner[row]) not in done and other not in aboard:
@@ -251,7 +264,7 @@ class Committing:
         """Return the fixed part of the route. `former` has the new row of each position that the problem lacked."""
         model, orders, record, fixed, begun = self._model, self._model.orders, self._record, self.fixed, self._begun
         rows = [former[at] if row is None else row for at, row in enumerate(self._rows[:fixed])]
-        carried, load = self._aboard(), self._load(self._stops[begun - 1].load if begun else record.load)
+        carried, load = self._aboard, self._load(self._stops[begun - 1].load if begun else record.load)
         on_board, collected = dict(carried), self._load(0)
         stays, visits = list[Stay](), []
         for at, (stop, row) in enumerate(zip(self._stops, rows, strict=False)):

@@ -112,7 +112,6 @@ def _lost(model: Model, commitments: Sequence[Commitment], absences: dict[int, f
     return lost
 
 
-@without_garbage_collection()
 def under_way(
     model: Model, written: list[WrittenRoute], now: float, events: Sequence[ProgressEvent] = ()
 ) -> tuple[Model, list[WrittenRoute]]:
@@ -126,7 +125,7 @@ def under_way(
             if until == math.inf or number not in progress.absences
         }
         day.kinds |= {number: news.kind for number, news in progress.news.items()}
-    rows, parts = {spelling(name): row for row, name in enumerate(model.ids)}, dict[int, Committing]()
+    rows, parts = model.rows_by_id, dict[int, Committing]()
     depots = set(map(spelling, model.ids[: model.depots]))
     for number, record in day.records.items():
         stranded = day.absences.get(number) == math.inf and record.end == ANYWHERE

@@ -50,7 +50,7 @@ class Retracing:
         """Prepare to retrace one vehicle's day. `reported` are the stops that any vehicle has been to."""
         self._model, self._kind, self._now, self._reported = model, model.fleet[index], now, reported
         self._plan = plan = planned or unused_route(now)
-        self._rows = {spelling(name): row for row, name in enumerate(model.ids)}
+        self._rows = model.rows_by_id
         self._positions = {name_of(stop): at for at, stop in enumerate(plan.stops) if not self._is_depot(name_of(stop))}
         self._reloads = [at for at, stop in enumerate(plan.stops) if self._is_depot(name_of(stop))]
         self._goods = self._goods_by_trip()

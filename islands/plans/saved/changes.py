@@ -16,6 +16,7 @@ from islands.plans.move import Move
 from islands.plans.plan import Plan
 from islands.plans.saved.given import to_routes
 from islands.plans.saved.record import record_of
+from islands.system.memory import without_garbage_collection
 
 
 class Placing(NamedTuple):
@@ -64,6 +65,7 @@ def written_placings(model: Model, written: Sequence[WrittenRoute]) -> Placings:
     return {key: placing for key, placing in found.items() if key not in depots}
 
 
+@without_garbage_collection()
 def moves_between(before: Placings, plan: Plan) -> list[Move]:
     model, after, moves = plan.model, placings_of(plan), []
     listed = set(map(spelling, model.ids[: model.size - model.former]))

@@ -160,7 +160,9 @@ def check_written(model: Model, written: list[WrittenRoute]) -> Plan:
 def rows_by_name(model: Model, *, by_id: bool) -> dict[str, int]:
     """Return the row of each name that a route may list. Depots are included only if a route may call at one."""
     first = 0 if model.past or any(kind.reload for kind in model.kinds) else model.depots
-    return {spelling(model.ids[row] if by_id else row): row for row in range(first, model.size)}
+    if by_id:
+        return {name: row for name, row in model.rows_by_id.items() if row >= first}
+    return {str(row): row for row in range(first, model.size)}
 
 
 def _with_vehicles(model: Model, written: list[WrittenRoute]) -> tuple[list[Itinerary | None], list[int | None]]:

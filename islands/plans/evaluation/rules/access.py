@@ -11,7 +11,10 @@ from islands.plans.evaluation.violation import Violation
 
 def access(drive: Drive) -> Iterator[Violation]:
     model, kind, number = drive.model, drive.kind, drive.number
+    restricted = model.orders.restricted
     for row in drive.rows:
+        if row >= model.depots and row not in restricted:
+            continue
         stop = model.ids[row]
         if row < model.depots:
             if row not in kind.reload:

@@ -13,8 +13,12 @@ from islands.plans.evaluation.violation import Violation
 
 
 def past(model: Model, drives: Sequence[Drive]) -> Iterator[Violation]:
+    if model.past is None:
+        return
+    continuing = {drive.commitment.number: drive for drive in reversed(drives) if drive.commitment}
+    visitors = {row: drive for drive in drives for row in drive.customers}
     for commitment in model.commitments:
-        drive = next((drive for drive in drives if drive.commitment is commitment), None)
+        drive = continuing.get(commitment.number)
         if drive is None:
             stop = model.ids[commitment.first_customer(model.depots)]
             yield Violation(
@@ -23,8 +27,8 @@ def past(model: Model, drives: Sequence[Drive]) -> Iterator[Violation]:
             continue
         yield from _was_late(drive, commitment)
         yield from goods(drive, commitment)
-        for other in (other for other in drives if other is not drive):
-            for row in commitment.aboard.intersection(other.rows):
+        for row in sorted(commitment.aboard):
+            if (other := visitors.get(row, drive)) is not drive:
                 message = f"the goods for {quoted(model.ids[row])} are on {drive.called}, not on {other.called}"
                 yield Violation("past", message, other.number, model.ids[row])
 
@@ -54,10 +58,11 @@ def goods(drive: Drive, commitment: Commitment) -> Iterator[Violation]:
     if commitment.home is not None and rest[:1] not in ([], [drive.kind.end]):
         yield Violation("past", f"{drive.called} was on its way to its end, and cannot turn away", number)
     loading = commitment.is_loading(model.depots)
+    on_board = commitment.aboard | (commitment.facts.loading or set())
     for row in rest:
         if row < model.depots:
             return
-        is_new = row not in commitment.aboard | (commitment.facts.loading or set()) and (
+        is_new = row not in on_board and (
             model.orders.deliveries[row].any() or model.orders.releases[row] >= model.past.now > 0
         )
         if model.orders.releases[row] > commitment.ready if loading else is_new:
