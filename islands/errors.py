@@ -34,7 +34,10 @@ class StopError(InputError):
     def __init__(self, field: str, row: int, cause: str, index: int | None = None) -> None:
         """`index` is the place in the field, where that is not by row."""
         super().__init__(field, row, cause, index)
-        self.field, self.row, self.cause, self.index = field, row, cause, row if index is None else index
+        self.field = field
+        self.row = row
+        self.cause = cause
+        self.index = row if index is None else index
         self.faults = [(row, cause)]  # the row -1 stands for all
 
     @classmethod
@@ -50,7 +53,7 @@ class StopError(InputError):
 
 
 class FleetError(InputError):
-    """A bad value for one kind of vehicle. A reader turns the index into a line of its file."""
+    """A bad value for one vehicle type. A reader turns the index into a line of its file."""
 
     def __init__(self, index: int, key: str, cause: str) -> None:
         super().__init__(index, key, cause)

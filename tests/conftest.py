@@ -10,8 +10,8 @@ from tests.helpers import is_gone, segments, wait_for
 
 @pytest.fixture(scope="session", autouse=True)
 def _compiled():
-    for full in (False, True):
-        jit.load(machine_code(print, full=full)[0], full)
+    for rich in (False, True):
+        jit.load(machine_code(print, rich=rich)[0], rich)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 import islands
 from islands.api.problem import model_of
-from islands.plans.evaluation.drive import Itinerary
+from islands.plans.evaluation.evaluated import Itinerary
 from islands.plans.locks import dispatched
 from islands.plans.plan import Plan
 
@@ -235,7 +235,7 @@ def route_faults(plan):
 
 def least_duration(model, route):
     """Tries every minute of leaving and every place for each break. None if none is on time."""
-    kind, rows = model.fleet[route.kind], route.rows
+    kind, rows = model.fleet[route.vehicle_type], route.rows
     path, service = [kind.start, *rows, kind.end], model.service_times.tolist()
     legs = [
         0 if None in leg else kind.travel.duration(*np.array(leg)[:, None]).item() for leg in itertools.pairwise(path)
@@ -316,7 +316,7 @@ def best_plan(problem, model=None):
     def with_vehicles(plan):
         if not model.dispatch:
             return [plan]
-        numbers = itertools.product(*(model.fleet[route.kind].numbers for route in plan))
+        numbers = itertools.product(*(model.fleet[route.vehicle_type].numbers for route in plan))
         return [
             [route._replace(number=number) for route, number in zip(plan, own, strict=True)]
             for own in numbers

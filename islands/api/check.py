@@ -26,7 +26,7 @@ def check(
     """Recomputes a plan, and lists all that it breaks in the result's `violations`.
 
     `routes` is a result, a plan's file or frame, or lists of the problem's rows or ids, with or without the depots at
-    their ends. With several kinds of vehicle, map each kind's id or each vehicle's name to such lists. The keywords
+    their ends. With several vehicle types, map each kind's id or each vehicle's name to such lists. The keywords
     are those of `solve`: the plan is then held against `initial`, which also gives an edited table its past.
     """
     locks = [lock] if isinstance(lock, str) else list(map(str, items_of(lock)))

@@ -73,10 +73,11 @@ class Problem(Face[Model]):
         self.__setattr__(name, None)
 
     def __repr__(self) -> str:
-        kinds, capacity = self._inner.kinds, ", ".join(map(figure, self._inner.fleet[0].capacity))
+        vehicle_types = self._inner.vehicle_types
+        capacity = ", ".join(map(figure, self._inner.fleet[0].capacity))
         fleet = (
-            f"fleet={[kind.id for kind in kinds]}"
-            if kinds
+            f"fleet={[vehicle_type.id for vehicle_type in vehicle_types]}"
+            if vehicle_types
             else f"capacity={f'[{capacity}]' if ',' in capacity else capacity}"
         )
         return f"Problem(name={self.name!r}, customers={self.customers}, {fleet})"

@@ -12,7 +12,7 @@ from islands.errors import InputError
 from islands.formats.text import FilePath
 from islands.model.route import Route
 from islands.plans.diagnosis.unserved import Unserved
-from islands.plans.evaluation.drive import Itinerary
+from islands.plans.evaluation.evaluated import Itinerary
 from islands.plans.evaluation.violation import Violation
 from islands.plans.move import Move
 from islands.plans.plan import Plan
@@ -62,7 +62,8 @@ class Result(Face[Plan]):
     settings = Forwarded[dict[str, Any]]()
 
     def __init__(self, problem: Problem, routes: Iterable[Iterable[int]]) -> None:
-        self.problem, self._inner = problem, Plan(model_of(problem), [Itinerary(list(rows)) for rows in routes])
+        self.problem = problem
+        self._inner = Plan(model_of(problem), [Itinerary(list(rows)) for rows in routes])
 
     @property
     def costs(self) -> dict[str, float]:

@@ -133,7 +133,7 @@ def _require_agreement(model: Model, settings: Settings) -> None:
     actual = {name: getattr(model, name) for name in ("capacity", "vehicles", "objective", "vehicle_cost", "rounding")}
     actual |= {"margin": model.margin / model.minute, "speed": 60 / model.travel.pace}
     actual |= {"serve_most": orders.serve_most, "deliveries_first": orders.deliveries_first}
-    held = {"fleet": model.kinds, "matrix": model.travel.distances is not None, "roads": model.travel.server}
+    held = {"fleet": model.vehicle_types, "matrix": model.travel.distances is not None, "roads": model.travel.server}
     held |= {"traffic": has_traffic(model), "late_cost": has_soft_windows(model), "max_late": has_soft_windows(model)}
     for name, wanted in settings.problem.given(*actual, *held, "depot", "depots").items():
         if (

@@ -50,7 +50,8 @@ def run_tasks(
     free: SimpleQueue[Seat] = SimpleQueue()
     for seat in seats:
         free.put(seat)
-    cancelled, left = threading.Event(), set(tasks)
+    cancelled = threading.Event()
+    left = set(tasks)
 
     def time_left() -> str:
         return f"{show_seconds(sum(task.seconds for task in list(left)) / len(seats))} left"

@@ -34,10 +34,8 @@ def fetch(instances: Iterable[Known], folder: Path, source: str, say: Callable[[
     """Download the files that are missing or damaged, and return how many there were."""
     fetched = 0
     for instance in instances:
-        path, address = (
-            folder / f"{instance.name}.txt",
-            f"{source.rstrip('/')}/{instance.set.title()}/{instance.name}.txt",
-        )
+        path = folder / f"{instance.name}.txt"
+        address = f"{source.rstrip('/')}/{instance.set.title()}/{instance.name}.txt"
         try:
             if path.is_file() and _is_intact(instance, path.read_bytes()):
                 continue

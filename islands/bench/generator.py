@@ -19,7 +19,8 @@ def _points(rng: random.Random, customers: int, layout: str, side: int) -> list[
     def near(value: float) -> float:
         return min(max(value + 14 * (rng.random() + rng.random() + rng.random() - 1.5), 0), side)
 
-    centres, points = [anywhere() for _ in range(customers // 25 + 2)], []
+    centres = [anywhere() for _ in range(customers // 25 + 2)]
+    points = []
     for index in range(customers):
         if layout == "random" or (layout == "mixed" and index % 2):
             x, y = anywhere()
@@ -31,7 +32,8 @@ def _points(rng: random.Random, customers: int, layout: str, side: int) -> list[
 
 def generate(customers: int, seed: int, layout: str = "mixed", long_routes: bool = False, timed: float = 0.75) -> Model:
     """Return a random instance in which each customer can be served alone. `timed` is the share that have a window."""
-    rng, side = random.Random(seed), 2 * round(5 * math.sqrt(max(customers, 25)))
+    rng = random.Random(seed)
+    side = 2 * round(5 * math.sqrt(max(customers, 25)))
     depot = side // 2, side // 2
     points = _points(rng, customers, layout, side)
     horizon = (2 * side + 150) * (3 if long_routes else 1)

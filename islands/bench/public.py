@@ -69,5 +69,6 @@ def primal_integral(trace: Sequence[tuple[float, float]], reference: float, seco
     area, since, current = 0.0, 0.0, WORST_GAP
     for time, cost in trace:
         area += current * (time - since)
-        since, current = time, min(gap(cost, reference), WORST_GAP)
+        since = time
+        current = min(gap(cost, reference), WORST_GAP)
     return (area + current * (seconds - since)) / seconds

@@ -9,10 +9,10 @@ import pyvrp
 
 from islands.encoding.scales import choose_scales, round_down, round_up
 from islands.errors import InputError
-from islands.model.fleet import Kind
+from islands.model.fleet import VehicleType
 from islands.model.model import Model
 from islands.model.rules import has_soft_windows, has_traffic, is_bare
-from islands.plans.evaluation.drive import ending_hours, leaving_hours
+from islands.plans.evaluation.evaluated import ending_hours, leaving_hours
 
 LONGEST = 2**44  # what PyVRP takes for a missing road
 UNLIMITED = 2**63 - 1
@@ -28,10 +28,11 @@ def _most(value: float, scale: float) -> int:
 
 class _Translation:
     def __init__(self, model: Model) -> None:
-        self.model, self.scales = model, choose_scales(model, model.vehicle_cost)
+        self.model = model
+        self.scales = choose_scales(model, model.vehicle_cost)
         # Its penalties suit loads that are scaled as the distances are, as its own reader scales them.
         self.load = self.scales.load * (1 if is_bare(model) else self.scales.distance)
-        self.anywhere = any(kind.end is None for kind in model.fleet)
+        self.anywhere = any(vehicle_type.end is None for vehicle_type in model.fleet)
         varies = has_traffic(model) or has_soft_windows(model)
         if (
             varies
@@ -54,7 +55,8 @@ class _Translation:
         return [int(amount) for amount in round_up(amounts, self.load)]
 
     def client(self, row: int, group: int | None) -> Any:
-        orders, (opens, closes, service) = self.model.orders, self.times(row)
+        orders = self.model.orders
+        opens, closes, service = self.times(row)
         return pyvrp.Client(
             row,
             delivery=self.amount(orders.deliveries[row]),
@@ -68,31 +70,33 @@ class _Translation:
             group=group,
         )
 
-    def vehicles(self, kind: Kind, profile: int) -> Any:
+    def vehicles(self, vehicle_type: VehicleType, profile: int) -> Any:
         model, scales = self.model, self.scales
         return pyvrp.VehicleType(
-            len(kind.numbers),
-            capacity=[min(_most(kind.capacity[0], self.load), LONGEST)],
-            start_depot=kind.start,
-            end_depot=kind.end or 0,
-            fixed_cost=round(kind.fixed_cost * scales.distance),
-            tw_early=int(round_up(np.array(leaving_hours(model, kind)[0]), scales.time)),
-            tw_late=_most(ending_hours(model, kind)[1], scales.time),
-            shift_duration=_most(kind.max_duration, scales.time),
-            max_distance=_most(kind.max_distance, scales.distance),
-            unit_distance_cost=round(kind.cost_per_distance),
+            len(vehicle_type.numbers),
+            capacity=[min(_most(vehicle_type.capacity[0], self.load), LONGEST)],
+            start_depot=vehicle_type.start,
+            end_depot=vehicle_type.end or 0,
+            fixed_cost=round(vehicle_type.fixed_cost * scales.distance),
+            tw_early=int(round_up(np.array(leaving_hours(model, vehicle_type)[0]), scales.time)),
+            tw_late=_most(ending_hours(model, vehicle_type)[1], scales.time),
+            shift_duration=_most(vehicle_type.max_duration, scales.time),
+            max_distance=_most(vehicle_type.max_distance, scales.distance),
+            unit_distance_cost=round(vehicle_type.cost_per_distance),
             profile=profile,
-            reload_depots=sorted(kind.reload),
+            reload_depots=sorted(vehicle_type.reload),
         )
 
     def matrix(self, lengths: Any, scale: float, barred: tuple[int, ...]) -> Any:
         """Whom a vehicle may not serve, and in what order, are missing roads."""
-        orders, rows = self.model.orders, np.arange(self.model.size)
+        orders = self.model.orders
+        rows = np.arange(self.model.size)
         matrix = _whole(round_up(lengths(rows[:, None], rows), scale))
         if self.anywhere:
             matrix[:, 0] = 0
         if orders.deliveries_first:
-            collects, delivers = orders.pickups.any(axis=1), orders.deliveries.any(axis=1)
+            collects = orders.pickups.any(axis=1)
+            delivers = orders.deliveries.any(axis=1)
             matrix[np.ix_(collects, delivers)] = matrix[0, collects * orders.needs_delivery] = LONGEST
         matrix[barred, :] = matrix[:, barred] = LONGEST
         np.fill_diagonal(matrix, 0)
@@ -100,20 +104,26 @@ class _Translation:
 
 
 def to_pyvrp(model: Model) -> Any:
-    translation, orders, customers = _Translation(model), model.orders, range(model.depots, model.size)
+    translation = _Translation(model)
+    orders = model.orders
+    customers = range(model.depots, model.size)
     single = [row for row in customers if row not in orders.partner]
-    group_of, index = (
-        {row: number for number, rows in enumerate(orders.groups) for row in rows},
-        {row: at for at, row in enumerate(single)},
-    )
-    barred = [tuple(row for row in customers if not model.may_serve(kind, row)) for kind in range(len(model.fleet))]
+    group_of = {row: number for number, rows in enumerate(orders.groups) for row in rows}
+    index = {row: at for at, row in enumerate(single)}
+    barred = [
+        tuple(row for row in customers if not model.may_serve(vehicle_type, row))
+        for vehicle_type in range(len(model.fleet))
+    ]
     profiles = list(dict.fromkeys(barred))
     points = np.zeros((model.size, 2)) if model.coordinates is None else model.coordinates
     return pyvrp.ProblemData(
         [pyvrp.Location(x, y) for x, y in points],
         [translation.client(row, group_of.get(row)) for row in single],
         [pyvrp.Depot(row) for row in range(model.depots)],
-        [translation.vehicles(kind, profiles.index(rows)) for kind, rows in zip(model.fleet, barred, strict=True)],
+        [
+            translation.vehicles(vehicle_type, profiles.index(rows))
+            for vehicle_type, rows in zip(model.fleet, barred, strict=True)
+        ],
         [translation.matrix(model.travel.distance, translation.scales.distance, rows) for rows in profiles],
         [translation.matrix(model.travel.duration, translation.scales.time, rows) for rows in profiles],
         groups=[pyvrp.ClientGroup([index[row] for row in rows]) for rows in orders.groups],

@@ -33,14 +33,15 @@ class _Reporter(pyvrp.IteratedLocalSearchCallbacks):  # type: ignore[misc]
 
     def on_iteration(self, *_: object) -> None:
         if self._news is not None and time.monotonic() >= self._quiet_until:
-            free = [iter(kind.numbers) for kind in self._model.fleet]
+            free = [iter(vehicle_type.numbers) for vehicle_type in self._model.fleet]
             for route in self._news.routes():
                 print(
                     f"Route #{next(free[route.vehicle_type()])}:",
                     *(_row(self._data, activity) for activity in list(route)[1:-1]),
                 )
             print(f"Cost {self._news.distance()}", flush=True)
-            self._news, self._quiet_until = None, time.monotonic() + PRINT_INTERVAL
+            self._news = None
+            self._quiet_until = time.monotonic() + PRINT_INTERVAL
 
 
 def main(path: str, seconds: str, seed: str) -> None:

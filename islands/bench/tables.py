@@ -44,11 +44,12 @@ def machine() -> dict[str, Any]:
 
 def row_of(task: BenchmarkTask, outcome: Outcome) -> Row:
     """Return a run's row of results. A failed run counts as the worst gap throughout, so it cannot improve a mean."""
-    trace, reference = [] if outcome.failure else outcome.trace, task.reference
+    trace = [] if outcome.failure else outcome.trace
+    reference = task.reference
     return {
         "instance": printable(Path(task.path).stem),
         "customers": task.customers,
-        "plain": task.is_plain,
+        "plain": task.is_basic,
         "configuration": task.configuration,
         "seed": task.seed,
         "seconds": task.seconds,
@@ -104,7 +105,8 @@ def _summary_of(rows: list[Row]) -> list[object]:
 
 
 def markdown(bench: Bench, rows: list[Row], hardware: dict[str, Any]) -> str:
-    groups, versions = _by("configuration", rows), ", ".join(map(" ".join, hardware["versions"].items()))
+    groups = _by("configuration", rows)
+    versions = ", ".join(map(" ".join, hardware["versions"].items()))
     against = "the DIMACS reference" if bench.reference == "dimacs" else "the best known cost"
     summary = ([name, *_summary_of(group)] for name, group in groups.items())
     instances = (
@@ -141,7 +143,9 @@ def markdown(bench: Bench, rows: list[Row], hardware: dict[str, Any]) -> str:
 
 def write_results(bench: Bench, rows: list[Row]) -> str:
     """Write the result files, and return the Markdown."""
-    folder, hardware, sheet = Path(bench.output), machine(), io.StringIO()
+    folder = Path(bench.output)
+    hardware = machine()
+    sheet = io.StringIO()
     columns = [key for key in rows[0] if key != "trace"]
     cells = ([spreadsheet_text(row[key]) if isinstance(row[key], str) else row[key] for key in columns] for row in rows)
     csv.writer(sheet).writerows([columns, *cells])

@@ -19,7 +19,7 @@ from islands.config.presets import PRESETS
 from islands.config.schema import Seconds, Settings, Whole
 from islands.errors import InputError, nearest, printable, quoted
 from islands.model.model import Model
-from islands.model.rules import is_plain
+from islands.model.rules import is_basic
 from islands.plans.replanning.day import check_plan
 from islands.reading import read_model
 from islands_core.parameters import Size, about
@@ -57,7 +57,7 @@ class BenchmarkTask:
     seed: int
     seconds: float
     cores: int
-    is_plain: bool = True
+    is_basic: bool = True
 
     @property
     def key(self) -> str:
@@ -114,7 +114,7 @@ def _configurations(bench: Bench) -> dict[str, str | None]:
 def _reference(bench: Bench, path: Path, model: Model) -> float | None:
     """Return the reference cost from our table, or else the cost of the plan that lies beside the instance."""
     known = known_instances().get(path.stem.upper())
-    if known is not None and is_plain(model) and model.rounding == "dimacs" and model.customers == known.customers:
+    if known is not None and is_basic(model) and model.rounding == "dimacs" and model.customers == known.customers:
         return known.dimacs if bench.reference == "dimacs" else known.best_known
     if bench.reference == "dimacs":
         raise InputError(f"{printable(path)}: has no DIMACS reference: use --reference best")
@@ -129,16 +129,18 @@ def _reference(bench: Bench, path: Path, model: Model) -> float | None:
 
 def tasks_of(bench: Bench, cores: int) -> list[BenchmarkTask]:
     """Return the runs to make. Configurations take turns, so that a machine whose speed drifts treats them alike."""
-    configurations, tasks = _configurations(bench), list[BenchmarkTask]()
+    configurations = _configurations(bench)
+    tasks = list[BenchmarkTask]()
     if not bench.seeds:
         raise InputError("seeds: at least one is needed")
     for path in _files(bench.instances):
-        model, digest = read_model(path), hashlib.sha256(path.read_bytes()).hexdigest()
+        model = read_model(path)
+        digest = hashlib.sha256(path.read_bytes()).hexdigest()
         seconds = (bench.time_limit or official_seconds(model.customers)) * bench.time_factor
         instance = str(path.resolve()), digest, model.customers, _reference(bench, path, model)
         tasks += [
             BenchmarkTask(
-                *instance, name, settings, seed, seconds * STANDARD_PASSMARK / bench.passmark, cores, is_plain(model)
+                *instance, name, settings, seed, seconds * STANDARD_PASSMARK / bench.passmark, cores, is_basic(model)
             )
             for seed in dict.fromkeys(bench.seeds)
             for name, settings in configurations.items()

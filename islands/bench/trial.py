@@ -80,7 +80,9 @@ def _listen(child: subprocess.Popen[bytes], began: float, blocks: list[tuple[flo
 
 def verify(task: BenchmarkTask, blocks: list[tuple[float, bytes]]) -> tuple[list[tuple[float, float]], str | None]:
     """Return the improvements among the plans that came in time, and the fault of the first plan that has one."""
-    model, trace, failure = read_model(task.path), list[tuple[float, float]](), None
+    model = read_model(task.path)
+    trace = list[tuple[float, float]]()
+    failure = None
     for seconds, block in sorted(block for block in blocks if block[0] <= task.seconds):
         try:
             plan = check_written(model, parse_plan(Text("output", block.decode(errors="replace")), model))
@@ -97,7 +99,8 @@ def verify(task: BenchmarkTask, blocks: list[tuple[float, bytes]]) -> tuple[list
 def run_trial(cores: list[int], task: BenchmarkTask, cancelled: threading.Event) -> Outcome | None:
     """Make one run and return its outcome, or None if it was cancelled."""
     blocks: list[tuple[float, bytes]] = []
-    usage, crash = _Usage(), None
+    usage = _Usage()
+    crash = None
     with tempfile.TemporaryDirectory() as scratch:
         began = time.monotonic()
         children = _start(task, cores, Path(scratch))

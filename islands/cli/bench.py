@@ -49,10 +49,11 @@ def _seats(arguments: Namespace, settings: Bench) -> tuple[int, list[Seat], Call
 def bench(arguments: Namespace) -> int:
     settings = msgspec.convert(reduce(merge, flag_layers(arguments, Bench), {}), Bench)
     width, seats, poll = _seats(arguments, settings)
-    tasks, folder = tasks_of(settings, width), Path(settings.output)
+    tasks = tasks_of(settings, width)
+    folder = Path(settings.output)
     arguments.stop.hold()
-    for full in {not task.is_plain for task in tasks}:
-        machine_code(tell, arguments.stop.poll, full=full)
+    for rich in {not task.is_basic for task in tasks}:
+        machine_code(tell, arguments.stop.poll, rich=rich)
     earlier = finished(folder, tasks)
 
     def stopped() -> bool:

@@ -35,7 +35,8 @@ from islands.system.machine_code import machine_code
 
 
 def _limits(assignments: list[str]) -> Limits:
-    names, given = [field.name for field in dataclasses.fields(Limits)], {}
+    names = [field.name for field in dataclasses.fields(Limits)]
+    given = {}
     for assignment in assignments:
         name, _, value = assignment.replace("-", "_").partition("=")
         if name not in names or not re.fullmatch("[1-9][0-9]{0,8}", value):
@@ -94,8 +95,10 @@ def serve(arguments: Namespace) -> int:
         raise InputError(f"the service needs {error.name}: pip install 'hgs-islands[serve]'") from None
     if not 0 <= arguments.port < 2**16:
         raise InputError(f"--port: must be from 0 to 65535, not {arguments.port}")
-    settings, token = settings_of(arguments), os.environ.pop("ISLANDS_TOKEN", "").strip()
-    roads, origins = RoadSources(settings.problem).servers, _origins(arguments.allow_origin)
+    settings = settings_of(arguments)
+    token = os.environ.pop("ISLANDS_TOKEN", "").strip()
+    roads = RoadSources(settings.problem).servers
+    origins = _origins(arguments.allow_origin)
     for url in roads.values():
         Server(url)  # to refuse a bad address now
     terms = ServiceSettings(_limits(arguments.limit), roads, usable_cores(), (settings.tiles, settings.tiles_credit))
@@ -110,8 +113,8 @@ def serve(arguments: Namespace) -> int:
         except InputError as error:
             raise error.at(f"--jobs {printable(folder)}") from None
         arguments.stop.hold()
-        for full in (True, False):
-            machine_code(tell, arguments.stop.poll, full=full)
+        for rich in (True, False):
+            machine_code(tell, arguments.stop.poll, rich=rich)
         host, port = listener.getsockname()[:2]
 
         async def begin(jobs: Jobs) -> None:

@@ -88,7 +88,8 @@ def _peers(arguments: Namespace, settings: Settings) -> Peers:
 
 
 def _run(arguments: Namespace, settings: Settings, view: Observer, *, streaming: bool) -> Plan:
-    peers, watch = _peers(arguments, settings), Watch(view.say)
+    peers = _peers(arguments, settings)
+    watch = Watch(view.say)
     model = model_of(settings, arguments.config, watch)
     arguments.started += watch.seconds
     check_destinations(settings, model, [arguments.config])

@@ -28,7 +28,8 @@ from islands.system.files import replace_atomically, require_writable
 
 
 def check(arguments: Namespace) -> int:
-    settings, flags = settings_of(arguments), vars(arguments)
+    settings = settings_of(arguments)
+    flags = vars(arguments)
     # A file of settings is written for `solve`, whose outputs and whose start are not this plan's.
     settings.output = layers.resolve(flag_layers(Namespace(**flags | {"config": None})), None).output
     if not (flags[SETTING + "initial"] or settings.lock or settings.change_cost):
@@ -76,10 +77,10 @@ def generate(arguments: Namespace) -> int:
 
 def compile_now(arguments: Namespace) -> int:
     arguments.stop.hold()
-    for full in (False, True):
+    for rich in (False, True):
         started = time.monotonic()
-        _, compiled = machine_code.machine_code(tell, arguments.stop.poll, full=full)
-        stored = cached(machine_code.file_name(full))
+        _, compiled = machine_code.machine_code(tell, arguments.stop.poll, rich=rich)
+        stored = cached(machine_code.file_name(rich))
         if stored is None:
             raise InputError("the compiled search could not be stored: set ISLANDS_CACHE_DIR to a writable folder")
         done = f"Compiled in {time.monotonic() - started:.0f} s" if compiled else "Already compiled"

@@ -96,7 +96,8 @@ class Follower(Peers):
         self._post.send(0, Relayed(island, returned))
 
     def take_pieces(self) -> list[tuple[int, Pieces | Returned]]:
-        taken, self._pieces = self._pieces, []
+        taken = self._pieces
+        self._pieces = []
         return taken
 
     def _report(self, *, last: bool) -> None:
@@ -104,7 +105,8 @@ class Follower(Peers):
         if not last:  # the histories are most of the bytes, and only the page needs them
             islands = [dataclasses.replace(i, history=[], migrant_times=[], restart_times=[]) for i in islands]
         self._post.send(0, RankReport(None if self._best is self._sent else self._best, islands, last))
-        self._sent, self._due = self._best, time.monotonic() + REPORT_SECONDS
+        self._sent = self._best
+        self._due = time.monotonic() + REPORT_SECONDS
 
     def _read_mail(self) -> list[Packed]:
         migrants = []
@@ -117,7 +119,8 @@ class Follower(Peers):
                 case Ready():
                     self._go = message
                 case StopRank() | Leave():
-                    self._stopped, self.is_dismissed = True, isinstance(message, Leave)
+                    self._stopped = True
+                    self.is_dismissed = isinstance(message, Leave)
         return migrants
 
     def reason_to_stop(self, job: SearchJob) -> str | None:

@@ -15,7 +15,7 @@ from islands.parallel.coordination.incumbent import Incumbent
 from islands.parallel.coordination.peers import Peers
 from islands.parallel.job import SearchJob
 from islands.parallel.messages import Pieces, Returned
-from islands.plans.evaluation.drive import Routes
+from islands.plans.evaluation.evaluated import Routes
 from islands_core.routing.solution import Packed
 
 LAST_STANDINGS = 0.6  # seconds that ranks get for these
@@ -60,7 +60,8 @@ class Leader(Peers):
         self._post.send(self._rank_of[island], Relayed(island, order))
 
     def take_pieces(self) -> list[tuple[int, Pieces | Returned]]:
-        taken, self._pieces = self._pieces, []
+        taken = self._pieces
+        self._pieces = []
         return taken
 
     def _read_mail(self, job: SearchJob, incumbent: Incumbent | None) -> list[Packed]:

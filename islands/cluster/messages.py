@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from islands.encoding.encoded import Encoding
     from islands.parallel.checkpoints.checkpoint import Checkpoint
     from islands.parallel.messages import Pieces, Returned
-    from islands.plans.evaluation.drive import Routes
+    from islands.plans.evaluation.evaluated import Routes
     from islands.plans.stats import IslandStats
     from islands_core.routing.solution import Packed
 

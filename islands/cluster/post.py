@@ -26,7 +26,8 @@ class Post:
         self._arriving: dict[int, deque[MPI.Request]] = defaultdict(deque)
 
     def _own_cores(self) -> list[int]:
-        machine, allowed = self._world.Split_type(MPI.COMM_TYPE_SHARED), allowed_cores()
+        machine = self._world.Split_type(MPI.COMM_TYPE_SHARED)
+        allowed = allowed_cores()
         share = share_out(machine.allgather(allowed))[machine.rank]
         machine.Free()
         return share[: max(len(share) * usable_cores() // len(allowed), 1)]
@@ -61,7 +62,8 @@ class Post:
 
     def close(self, patience: float) -> bool:
         """Discard messages until no rank has any under way, as MPI demands. Return whether all got there in time."""
-        deadline, all_done = time.monotonic() + patience, None
+        deadline = time.monotonic() + patience
+        all_done = None
         while time.monotonic() < deadline:
             list(self.receive())
             if all_done is None and not self._sending:

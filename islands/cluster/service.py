@@ -13,7 +13,8 @@ from islands.system.signals import StopRequest
 
 def serve(post: Post, stop: StopRequest) -> None:
     """Work for rank 0 until it says to leave. A signal is passed on to it, so that all ranks stop together."""
-    worker, signal_is_known = Worker(post), False
+    worker = Worker(post)
+    signal_is_known = False
     try:
         while True:
             for _, message in list(post.receive()):

@@ -49,7 +49,8 @@ class Worker:
     """On any other rank."""
 
     def __init__(self, post: Post) -> None:
-        self._post, self._cancelled = post, threading.Event()
+        self._post = post
+        self._cancelled = threading.Event()
         self._pool = ThreadPoolExecutor(len(post.cores[post.rank]))
         self._running: list[Future[Outcome | None]] = []
 
@@ -57,7 +58,7 @@ class Worker:
         self._running.append(self._pool.submit(self._run, trial))
 
     def _run(self, trial: Trial) -> Outcome | None:
-        machine_code(lambda _: None, self._give_up_if_cancelled, full=not trial.task.is_plain)
+        machine_code(lambda _: None, self._give_up_if_cancelled, rich=not trial.task.is_basic)
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, Path(trial.task.path).name)
             path.write_bytes(trial.instance)

@@ -20,7 +20,8 @@ class SettingEntry(NamedTuple):
 
 def entries(settings: msgspec.Struct, path: KeyPath = ()) -> Iterator[SettingEntry]:
     for name, field in fields_of(type(settings)).items():
-        value, meaning = getattr(settings, name), field.meaning
+        value = getattr(settings, name)
+        meaning = field.meaning
         meaning += f" One of: {', '.join(field.choices)}." if field.choices else ""
         if field.is_section:
             yield SettingEntry((*path, name), None, meaning)

@@ -50,7 +50,8 @@ def _line_of(path: KeyPath, lines: Mapping[KeyPath, int]) -> int | None:
 
 def locate(file: FilePath, error: FleetError) -> InputError:
     """Return the same error with its line, if the fleet is from this file."""
-    text, path = read_text(file), ("problem", "fleet", str(error.index), error.key.partition("[")[0])
+    text = read_text(file)
+    path = ("problem", "fleet", str(error.index), error.key.partition("[")[0])
     lines = {tuple(".".join(keys).split(".")): line for keys, line in _parsed(text)[1].items()}
     matching = [line for keys, line in lines.items() if keys[:3] == path[:3]]
     return text.error(lines.get(path, min(matching)), f"{error.key}: {error.cause}") if matching else error

@@ -31,7 +31,8 @@ class _Builder:
         self.values = 0
 
     def build(self, event: Any, path: KeyPath) -> Any:
-        line, before = event.start_mark.line + 1, self.values
+        line = event.start_mark.line + 1
+        before = self.values
         self.values += self.anchors.get(event.anchor, (None, 1))[1] if isinstance(event, yaml.AliasEvent) else 1
         if len(path) > MOST_DEPTH:
             raise self.text.error(line, f"nested more than {MOST_DEPTH} levels deep")

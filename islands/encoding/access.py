@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from islands.encoding.classes import VehicleClass, source_of
 from islands.encoding.places import PlaceIndex, required_rows
 from islands.model.model import Model
-from islands.plans.evaluation.drive import ending_hours, leaving_hours
+from islands.plans.evaluation.evaluated import ending_hours, leaving_hours
 from islands_core.routing.terms import CHANGED, FORBIDDEN, USUAL
 
 ANYONE, NOBODY = -1, -2
@@ -31,13 +31,26 @@ def _by_orders(model: Model, places: PlaceIndex, classes: Sequence[VehicleClass]
     orders = model.orders
     needs = ((row, (orders.skills[row], orders.allowed[row], orders.tied.get(row))) for row in places.of_row)
     for _, row, affected in _alike(places, (pair for pair in needs if any(pair[1]))):
-        may[np.ix_([not model.may_drive_to(alike.index, alike.number, row) for alike in classes], affected)] = False
+        may[
+            np.ix_(
+                [not model.may_drive_to(vehicle_class.index, vehicle_class.number, row) for vehicle_class in classes],
+                affected,
+            )
+        ] = False
     for number, _, affected in _alike(places, model.dispatch.locked_stops.items()):
-        may[np.ix_([alike.number != number for alike in classes], affected)] = False
+        may[np.ix_([vehicle_class.number != number for vehicle_class in classes], affected)] = False
     for depot, _, affected in _alike(
         places, (pair for pair in model.links.loaded_at.items() if pair[0] not in places.aboard)
     ):
-        may[np.ix_([depot not in (source_of(model, alike), *alike.kind.reload) for alike in classes], affected)] = False
+        may[
+            np.ix_(
+                [
+                    depot not in (source_of(model, vehicle_class), *vehicle_class.vehicle_type.reload)
+                    for vehicle_class in classes
+                ],
+                affected,
+            )
+        ] = False
 
 
 def _by_days(model: Model, places: PlaceIndex, classes: Sequence[VehicleClass], may: Access) -> None:
@@ -45,9 +58,15 @@ def _by_days(model: Model, places: PlaceIndex, classes: Sequence[VehicleClass], 
 
     With only a penalty for lateness, the search would try the wrong day at every step.
     """
-    hours = ((leaving_hours(model, alike.kind)[0], ending_hours(model, alike.kind)[1]) for alike in classes)
+    hours = (
+        (leaving_hours(model, vehicle_class.vehicle_type)[0], ending_hours(model, vehicle_class.vehicle_type)[1])
+        for vehicle_class in classes
+    )
     first, last = np.array(
-        [(0 if alike.commitment else span[0], span[1]) for alike, span in zip(classes, hours, strict=True)]
+        [
+            (0 if vehicle_class.commitment else span[0], span[1])
+            for vehicle_class, span in zip(classes, hours, strict=True)
+        ]
     ).T
     allowed = ((row, model.allowed_windows[row]) for row in places.of_row if row >= model.depots)
     for windows, _, rows in _alike(places, allowed):
@@ -57,8 +76,11 @@ def _by_days(model: Model, places: PlaceIndex, classes: Sequence[VehicleClass], 
 
 def _by_past(model: Model, places: PlaceIndex, classes: Sequence[VehicleClass], may: Access) -> None:
     """Keep for each vehicle that is under way its present place, and the stops that depend on what it has done."""
-    needs, owners = model.links.needs, np.full(len(places.rows), ANYONE)
-    for number, commitment in ((number, alike.commitment) for number, alike in enumerate(classes) if alike.commitment):
+    needs = model.links.needs
+    owners = np.full(len(places.rows), ANYONE)
+    for number, commitment in (
+        (number, vehicle_class.commitment) for number, vehicle_class in enumerate(classes) if vehicle_class.commitment
+    ):
         done = set(commitment.rows)
         rows = [*commitment.aboard, *map(model.orders.partner.get, done), *(row for row in needs if needs[row] & done)]
         rows += [row for served in done for row in needs.get(served, ())]
@@ -87,11 +109,19 @@ def access_of(model: Model, places: PlaceIndex, classes: Sequence[VehicleClass])
     if len(model.calendar.days) > 1:
         _by_days(model, places, classes, may)
     _by_bundles(model, places, may)
-    for number, (kind, commitment) in enumerate((alike.kind, alike.commitment) for alike in classes):
-        reload = kind.reload if commitment is None or commitment.home is None or kind.end in kind.reload else ()
+    for number, (vehicle_type, commitment) in enumerate(
+        (vehicle_class.vehicle_type, vehicle_class.commitment) for vehicle_class in classes
+    ):
+        reload = (
+            vehicle_type.reload
+            if commitment is None or commitment.home is None or vehicle_type.end in vehicle_type.reload
+            else ()
+        )
         may[number, : places.depots] = [depot in reload for depot in range(places.depots)]
     terms = np.multiply(may, USUAL, dtype=np.int32)
     for choice, _, affected in _alike(places, model.dispatch.usual.items() if model.dispatch.change_cost else ()):
-        changes = np.ix_([not choice.has(alike.index, alike.number) for alike in classes], affected)
+        changes = np.ix_(
+            [not choice.has(vehicle_class.index, vehicle_class.number) for vehicle_class in classes], affected
+        )
         terms[changes] = np.where(may[changes], CHANGED, FORBIDDEN)
     return terms

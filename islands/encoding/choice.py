@@ -1,18 +1,18 @@
-"""Chooses the plain search where it will do, as it is the quicker."""
+"""Chooses the basic search where it will do, as it is the quicker."""
 
 from __future__ import annotations
 
+from islands.encoding.basic import BasicEncoding
 from islands.encoding.encoded import Encoding
-from islands.encoding.plain import PlainEncoding
 from islands.model.model import Model
-from islands.model.rules import is_plain
+from islands.model.rules import is_basic
 from islands.system.memory import without_garbage_collection
 
 
 @without_garbage_collection()
 def encode(model: Model) -> Encoding:
-    if is_plain(model):
-        return PlainEncoding(model)
-    from islands.encoding.full import FullEncoding
+    if is_basic(model):
+        return BasicEncoding(model)
+    from islands.encoding.rich import RichEncoding
 
-    return FullEncoding(model)
+    return RichEncoding(model)

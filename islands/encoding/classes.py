@@ -1,4 +1,4 @@
-"""The kinds of vehicle in integers. A vehicle that is already out becomes a kind of its own, with what it has left."""
+"""The vehicle types in integers. A vehicle that is already out becomes a vehicle type of its own, with what it has left."""
 
 from __future__ import annotations
 
@@ -11,21 +11,21 @@ import numpy as np
 
 from islands.encoding.units import Units, limit
 from islands.fields.field import Unit
-from islands.model.fleet import BreakRule, Kind
+from islands.model.fleet import BreakRule, VehicleType
 from islands.model.model import Model
 from islands.model.past import Commitment
 from islands.model.rules import traits_of
 from islands.plans.evaluation.cargo import shipments_aboard
 from islands.plans.evaluation.costs import late_costs
-from islands.plans.evaluation.drive import (
-    Drive,
+from islands.plans.evaluation.evaluated import (
+    EvaluatedRoute,
     Itinerary,
     driven,
-    drives_of,
     due_breaks,
     ending_hours,
-    kind_for,
+    evaluate,
     leaving_hours,
+    vehicle_type_for,
 )
 from islands.plans.evaluation.rules.limits import LIMITS
 from islands.plans.vehicles import binding_choices, closed_routes, singled_out
@@ -34,10 +34,10 @@ from islands_core.routing.rules.lateness import MOST_LATE_COST
 
 @dataclass(frozen=True)
 class VehicleClass:
-    """What the search sees as one kind."""
+    """What the search sees as one vehicle type."""
 
-    members: dict[int, int]  # how many vehicles it has of each of the model's kinds
-    kind: Kind
+    members: dict[int, int]  # how many vehicles it has of each of the model's vehicle types
+    vehicle_type: VehicleType
     commitment: Commitment | None = None
     number: int | None = None  # if it is one vehicle that a rule names, or that has left
 
@@ -53,8 +53,8 @@ class VehicleClass:
     def breaks(self) -> tuple[BreakRule, ...]:
         commitment = self.commitment
         if commitment is None:
-            return self.kind.breaks
-        return tuple(due_breaks(self.kind, commitment.departure, commitment.breaks)[len(commitment.breaks) :])
+            return self.vehicle_type.breaks
+        return tuple(due_breaks(self.vehicle_type, commitment.departure, commitment.breaks)[len(commitment.breaks) :])
 
 
 def open_commitments(model: Model) -> list[Commitment]:
@@ -67,77 +67,83 @@ def classes_of(model: Model, orders: int) -> list[VehicleClass]:
 
     Types that differ only in name become one class, so that the search does not swap them for nothing.
     """
-    fleet, begun = model.fleet, open_commitments(model)
-    busy = {commitment.number: commitment.kind for commitment in begun} | {
-        route.number: route.kind for route in closed_routes(model)
+    fleet = model.fleet
+    begun = open_commitments(model)
+    busy = {commitment.number: commitment.vehicle_type for commitment in begun} | {
+        route.number: route.vehicle_type for route in closed_routes(model)
     }
-    sets = {*filter(None, model.orders.allowed), *(choice.kinds for choice in binding_choices(model))}
+    sets = {*filter(None, model.orders.allowed), *(choice.vehicle_types for choice in binding_choices(model))}
     named = sorted(singled_out(model) - busy.keys())
-    taken, classes, alone = Counter(busy.values()), dict[Any, VehicleClass](), []
-    for index, kind in enumerate(fleet):
-        left = orders + len(named) if kind.count is None else kind.count - taken[index]
-        numbers = [number for number in named if number in kind.numbers][: max(left, 0)]
-        alone += [VehicleClass({index: 1}, kind_for(model, index, number), number=number) for number in numbers]
+    taken = Counter(busy.values())
+    classes = dict[Any, VehicleClass]()
+    alone = []
+    for index, vehicle_type in enumerate(fleet):
+        left = orders + len(named) if vehicle_type.count is None else vehicle_type.count - taken[index]
+        numbers = [number for number in named if number in vehicle_type.numbers][: max(left, 0)]
+        alone += [VehicleClass({index: 1}, vehicle_type_for(model, index, number), number=number) for number in numbers]
         if (count := min(orders, left - len(numbers))) > 0:
-            traits = *traits_of(kind), *(index in kinds for kinds in sets)
-            classes.setdefault(traits, VehicleClass({}, kind)).members[index] = count
+            traits = *traits_of(vehicle_type), *(index in vehicle_types for vehicle_types in sets)
+            classes.setdefault(traits, VehicleClass({}, vehicle_type)).members[index] = count
     return [
         *classes.values(),
         *alone,
         *(
-            VehicleClass({commitment.kind: 1}, fleet[commitment.kind], commitment, commitment.number)
+            VehicleClass({commitment.vehicle_type: 1}, fleet[commitment.vehicle_type], commitment, commitment.number)
             for commitment in begun
         ),
     ]
 
 
-def _so_far(model: Model, commitment: Commitment) -> Drive:
+def _so_far(model: Model, commitment: Commitment) -> EvaluatedRoute:
     """Return the part of a route that is in the past. Its last leg is the way to where the vehicle can go on from."""
-    (drive,) = drives_of(model, [Itinerary(list(commitment.rows), commitment.kind, commitment.number)])
+    (route,) = evaluate(model, [Itinerary(list(commitment.rows), commitment.vehicle_type, commitment.number)])
     if commitment.home is None:
-        drive.distances[-1], drive.durations[-1] = commitment.facts.detour
-    return drive
+        route.distances[-1], route.durations[-1] = commitment.facts.detour
+    return route
 
 
-def _limits(units: Units, kind: Kind, past: Drive | None) -> dict[str, int]:
+def _limits(units: Units, vehicle_type: VehicleType, past: EvaluatedRoute | None) -> dict[str, int]:
     """Return the fields of the core's `Limits`. The search cannot repair the past, so none is left below zero."""
     scales = {Unit.DISTANCE: units.scales.distance, Unit.MINUTES: units.scales.time}
     fields = {}
     for rule in LIMITS:
-        left = rule.of(kind)
+        left = rule.of(vehicle_type)
         if past is not None:  # The search counts the vehicle's present place as a stop.
             left = max(left - rule.used(past), 0) + rule.per_stop
         fields[rule.attribute] = limit(left, scales.get(rule.unit, 1))
     return fields
 
 
-def source_of(model: Model, alike: VehicleClass) -> int | None:
+def source_of(model: Model, vehicle_class: VehicleClass) -> int | None:
     """Return the depot of a vehicle's first trip, or of the trip that it is on."""
-    rows = alike.commitment.rows if alike.commitment else ()
-    return next((row for row in reversed(rows) if row < model.depots), alike.kind.start)
+    rows = vehicle_class.commitment.rows if vehicle_class.commitment else ()
+    return next((row for row in reversed(rows) if row < model.depots), vehicle_class.vehicle_type.start)
 
 
-def _duration_limits(model: Model, alike: VehicleClass) -> tuple[float, float]:
+def _duration_limits(model: Model, vehicle_class: VehicleClass) -> tuple[float, float]:
     """Return its longest duration, and the longest without a break if no other rule implies that limit."""
-    kind, commitment = alike.kind, alike.commitment
-    if kind.max_without_break >= kind.max_duration or (commitment and commitment.breaks):
-        return kind.max_duration, math.inf
-    first, last = (commitment.departure, commitment.departure) if commitment else leaving_hours(model, kind)
-    ends_by = ending_hours(model, kind)[1]
-    if not any(first <= rule.windows[-1][1] and rule.windows[0][0] < ends_by for rule in alike.breaks):
-        return kind.max_without_break, math.inf  # it can take none of them
-    for departure in (first, *(rule.spared_from for rule in kind.breaks if first < rule.spared_from <= last)):
-        must_end = min([ends_by, *(rule.windows[0][0] for rule in due_breaks(kind, departure))])
-        if must_end - departure > kind.max_without_break:
-            return kind.max_duration, kind.max_without_break
-    return kind.max_duration, math.inf
+    vehicle_type, commitment = vehicle_class.vehicle_type, vehicle_class.commitment
+    if vehicle_type.max_without_break >= vehicle_type.max_duration or (commitment and commitment.breaks):
+        return vehicle_type.max_duration, math.inf
+    first, last = (commitment.departure, commitment.departure) if commitment else leaving_hours(model, vehicle_type)
+    ends_by = ending_hours(model, vehicle_type)[1]
+    if not any(first <= rule.windows[-1][1] and rule.windows[0][0] < ends_by for rule in vehicle_class.breaks):
+        return vehicle_type.max_without_break, math.inf  # it can take none of them
+    for departure in (first, *(rule.spared_from for rule in vehicle_type.breaks if first < rule.spared_from <= last)):
+        must_end = min([ends_by, *(rule.windows[0][0] for rule in due_breaks(vehicle_type, departure))])
+        if must_end - departure > vehicle_type.max_without_break:
+            return vehicle_type.max_duration, vehicle_type.max_without_break
+    return vehicle_type.max_duration, math.inf
 
 
-def fields_of(model: Model, units: Units, alike: VehicleClass, anywhere: int) -> dict[str, Any]:
-    """Return the fields of the core's `Kind`, except the offsets of its matrices and breaks."""
-    kind, commitment, scales = alike.kind, alike.commitment, units.scales
-    (opens, closes), (ends_from, ends_by) = leaving_hours(model, kind), ending_hours(model, kind)
-    start, leaves_from, leaves_by = kind.start, int(units.opening(opens)), int(units.closing(closes))
+def fields_of(model: Model, units: Units, vehicle_class: VehicleClass, anywhere: int) -> dict[str, Any]:
+    """Return the fields of the core's `VehicleData`, except the offsets of its matrices and breaks."""
+    vehicle_type, commitment, scales = vehicle_class.vehicle_type, vehicle_class.commitment, units.scales
+    opens, closes = leaving_hours(model, vehicle_type)
+    ends_from, ends_by = ending_hours(model, vehicle_type)
+    start = vehicle_type.start
+    leaves_from = int(units.opening(opens))
+    leaves_by = int(units.closing(closes))
     lead = elapsed = 0
     past = None
     distance = driving = late_cost = 0.0
@@ -147,45 +153,48 @@ def fields_of(model: Model, units: Units, alike: VehicleClass, anywhere: int) ->
         leaves_from = leaves_by = (
             ready if commitment.is_loading(model.depots) else min(0, int(units.opening(model.past.now)) - 1)
         )
-        start, lead, elapsed = None, ready - leaves_from, leaves_from - int(units.closing(commitment.departure))
+        start = None
+        lead = ready - leaves_from
+        elapsed = leaves_from - int(units.closing(commitment.departure))
         past = _so_far(model, commitment)
         distance, driving = driven(past.distances), driven(past.durations)
         late_cost = sum(late_costs(past, commitment.stays))
     per_time = units.cost / scales.time
-    max_duration, max_without_break = _duration_limits(model, alike)
+    max_duration, max_without_break = _duration_limits(model, vehicle_class)
     fields = {
-        "count": alike.count,
+        "count": vehicle_class.count,
         "start": anywhere if start is None else start,
-        "end": anywhere if kind.end is None else kind.end,
-        "source": anywhere if (source := source_of(model, alike)) is None else source,
+        "end": anywhere if vehicle_type.end is None else vehicle_type.end,
+        "source": anywhere if (source := source_of(model, vehicle_class)) is None else source,
         "leaves_from": leaves_from,
         "leaves_by": leaves_by,
         "lead": lead,
         "elapsed": elapsed,
         "ends_from": int(units.opening(min(ends_from, ends_by))),
         "ends_by": int(units.closing(ends_by)),
-        "capacity": units.capacities(kind.capacity)[0],
-        **_limits(units, kind, past),
+        "capacity": units.capacities(vehicle_type.capacity)[0],
+        **_limits(units, vehicle_type, past),
         "max_duration": limit(max_duration, scales.time),  # The search counts a duration from the true departure.
         "fixed_cost": round(
-            (kind.fixed_cost + kind.cost_per_work * sum(rule.length for rule in kind.breaks)) * units.cost
+            (vehicle_type.fixed_cost + vehicle_type.cost_per_work * sum(rule.length for rule in vehicle_type.breaks))
+            * units.cost
         )
         + round(
-            (kind.cost_per_distance * distance + kind.cost_per_driving * driving) * units.cost
+            (vehicle_type.cost_per_distance * distance + vehicle_type.cost_per_driving * driving) * units.cost
             + min(late_cost * units.cost, MOST_LATE_COST)
         ),
-        "distance_rate": kind.cost_per_distance * units.cost / scales.distance,
-        "duration_rate": kind.cost_per_time * per_time,
-        "overtime_after": limit(kind.overtime_after, scales.time),
-        "overtime_rate": max(kind.cost_per_overtime - kind.cost_per_time, 0) * per_time,
-        "driving_rate": kind.cost_per_driving * per_time,
-        "work_rate": kind.cost_per_work * per_time,
-        "overall_rate": units.overall_rate(kind) * units.cost / scales.distance,
-        "reloads": bool(kind.reload),
-        "breaks": len(alike.breaks),
+        "distance_rate": vehicle_type.cost_per_distance * units.cost / scales.distance,
+        "duration_rate": vehicle_type.cost_per_time * per_time,
+        "overtime_after": limit(vehicle_type.overtime_after, scales.time),
+        "overtime_rate": max(vehicle_type.cost_per_overtime - vehicle_type.cost_per_time, 0) * per_time,
+        "driving_rate": vehicle_type.cost_per_driving * per_time,
+        "work_rate": vehicle_type.cost_per_work * per_time,
+        "overall_rate": units.overall_rate(vehicle_type) * units.cost / scales.distance,
+        "reloads": bool(vehicle_type.reload),
+        "breaks": len(vehicle_class.breaks),
         "max_without_break": limit(max_without_break, scales.time),
-        "shortest_break": int(units.span(min((rule.length for rule in alike.breaks), default=0))),
-        "rests_on_road": kind.rests_on_road,
+        "shortest_break": int(units.span(min((rule.length for rule in vehicle_class.breaks), default=0))),
+        "rests_on_road": vehicle_type.rests_on_road,
     }
     if commitment is not None:  # The search cannot repair what the past has broken.
         fields["ends_by"] = max(fields["ends_by"], leaves_from + lead)
@@ -197,9 +206,11 @@ def last_trip(model: Model, commitment: Commitment) -> list[int]:
     return list(_so_far(model, commitment).trips())[-1]
 
 
-def on_board(model: Model, units: Units, alike: VehicleClass) -> tuple[Any, Any]:
+def on_board(model: Model, units: Units, vehicle_class: VehicleClass) -> tuple[Any, Any]:
     """Return what a vehicle carries for customers, and what it has collected for the depot, by measure."""
-    orders, commitment, nothing = model.orders, alike.commitment, np.zeros(len(model.measures), np.int64)
+    orders = model.orders
+    commitment = vehicle_class.commitment
+    nothing = np.zeros(len(model.measures), np.int64)
     if commitment is None:
         return nothing, nothing
     carried = np.vstack(

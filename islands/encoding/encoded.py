@@ -16,7 +16,7 @@ from islands.model.model import Model
 from islands.model.travel.legs import Rows, Travel
 from islands.model.values.arrays import Numbers
 from islands.model.values.tiled import Matrix
-from islands.plans.evaluation.drive import Routes
+from islands.plans.evaluation.evaluated import Routes
 from islands_core.parameters import Proximity
 from islands_core.routing.instance import Instance, new_instance
 from islands_core.routing.legs import NO_ROAD, ORDINARY
@@ -85,7 +85,7 @@ class Encoding(ABC):
         self.matrices = {}
 
     @property
-    def is_full(self) -> bool:
+    def is_rich(self) -> bool:
         return "rules" in self.numbers
 
     def shapes(self) -> Shapes:
@@ -98,7 +98,8 @@ class Encoding(ABC):
         """Write the matrices and the neighbours straight into `arrays`. `poll` may raise an error to give up."""
         for name, values in self.vectors.items():
             arrays[name][:] = values.reshape(-1)
-        instance, size = new_instance(arrays, self.numbers), self.numbers["size"]
+        instance = new_instance(arrays, self.numbers)
+        size = self.numbers["size"]
 
         def fill_rows(rows: range) -> int:
             if instance.planar:
@@ -115,7 +116,8 @@ class Encoding(ABC):
         return new_instance(arrays, self.numbers)
 
     def _convert_rows(self, arrays: Arrays, rows: range) -> None:
-        size, ends = len(self.order), (self.order[rows.start : rows.stop, None], self.order[None, :])
+        size = len(self.order)
+        ends = (self.order[rows.start : rows.stop, None], self.order[None, :])
         for name, travels in self.matrices.items():
             for index, travel in enumerate(travels):
                 lengths = (travel.distance if name == "distance" else travel.duration)(*ends)

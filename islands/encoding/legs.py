@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from islands.encoding.scales import NOISE, Scales
 from islands.model.travel.legs import EARTH_RADIUS_KM, Rows, Travel, unit_vectors
 from islands.model.values.tiled import UNITS, Tiled, Tiles
-from islands_core.native.structs import Table
+from islands_core.native.structs import StructArray
 from islands_core.routing.instance import LEGS
 from islands_core.routing.legs import Metric
 
@@ -24,10 +24,12 @@ def _points(travel: Travel, rows: Rows) -> NDArray[Any]:
 
 
 def _metric(travel: Travel, roads: Any, scale: float, servers: list[Tiles]) -> Metric:
-    rounding, metric = travel.rounding, Metric(blocks=-1, factor=scale * (1 - NOISE))
+    rounding = travel.rounding
+    metric = Metric(blocks=-1, factor=scale * (1 - NOISE))
     if isinstance(roads, Tiled):
         metric.blocks = (2 * servers.index(roads.tiles) + roads.which) * len(roads.known)
-        metric.hubs, metric.unit = metric.blocks + len(roads.known) - roads.tiles.pairs.size, UNITS[roads.which]
+        metric.hubs = metric.blocks + len(roads.known) - roads.tiles.pairs.size
+        metric.unit = UNITS[roads.which]
     if rounding.name != "exact":
         sign = -1 if rounding.name == "ceil" else 1
         metric.steps, metric.half = sign * rounding.steps * (1 + sign * 1e-15), 0.5 * (rounding.name == "nearest")
@@ -39,7 +41,8 @@ def encode_legs(
     matrices: Mapping[str, Sequence[Travel]], scales: Scales, rows: Rows, only: NDArray[Any]
 ) -> tuple[dict[str, NDArray[Any]], dict[str, Any]]:
     """Return the arrays and the numbers of the core's `Legs`. `rows` has the model's row for each place."""
-    distances, durations = matrices["distance"], matrices.get("duration", ())
+    distances = matrices["distance"]
+    durations = matrices.get("duration", ())
     roads = [matrix for travel in (*distances, *durations) for matrix in travel.matrices if isinstance(matrix, Tiled)]
     servers = list(dict.fromkeys(matrix.tiles for matrix in roads))
     metrics = [_metric(travel, travel.distances, scales.distance, servers) for travel in distances]
@@ -47,7 +50,7 @@ def encode_legs(
         source, pace = timed.time_source
         metrics.append(_metric(timed, source, scales.time * pace, servers))
     nothing = np.zeros(0, np.int32)
-    arrays = {"metrics": Table.of(metrics).values, "points": _points(distances[0], rows), "only": only}
+    arrays = {"metrics": StructArray.of(metrics).values, "points": _points(distances[0], rows), "only": only}
     arrays |= {"cells": np.zeros(len(rows), np.int32), "pairs": nothing, "near": nothing, "roads": nothing}
     numbers = {"first_duration": len(distances) * bool(durations), "radius": EARTH_RADIUS_KM * distances[0].geographic}
     if roads:

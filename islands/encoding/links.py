@@ -8,7 +8,7 @@ from islands.encoding.encoded import Arrays
 from islands.encoding.places import PlaceIndex
 from islands.model.links import FIRST, LAST
 from islands.model.model import Model
-from islands_core.native.structs import Table
+from islands_core.native.structs import StructArray
 from islands_core.routing.terms import ALONG, EARLIER, Link
 
 
@@ -17,7 +17,10 @@ def encode_links(model: Model, places: PlaceIndex) -> Arrays:
 
     If one end of a link is in the past, the other is only tied to its vehicle.
     """
-    links, table, of_row, relations = model.links, Table(Link, len(places.rows)), places.of_row, [0]
+    links = model.links
+    table = StructArray(Link, len(places.rows))
+    of_row = places.of_row
+    relations = [0]
     table.column("source")[:] = -1
     for row, depot in (
         (row, depot) for row, depot in links.loaded_at.items() if row in of_row and row not in places.aboard
@@ -34,7 +37,9 @@ def encode_links(model: Model, places: PlaceIndex) -> Arrays:
                 EARLIER if other in links.earlier[row] else ALONG * (other in links.needs[row]) for other in bundle
             ]
             link = table[of_row[row]]
-            link.bundle, link.member, link.relations = number, member, len(relations)
+            link.bundle = number
+            link.member = member
+            link.relations = len(relations)
             link.needs = len(needs) - needs.count(0)
             relations += needs
     return {"links": table.values, "relations": np.array(relations, np.int32)}

@@ -13,10 +13,10 @@ from islands.encoding.units import Units
 from islands.model.model import Model
 from islands.model.values.arrays import Numbers
 from islands.plans.vehicles import closed_routes
-from islands_core.native.structs import Table
-from islands_core.routing.terms import Terms
+from islands_core.native.structs import StructArray
+from islands_core.routing.terms import OrderTerms
 
-# What annealing feels for a stop that is left out when not all fit, and for each unit of its priority, in dearest
+# What annealing feels for a stop that is left out when not all fit, and for each unit of its priority, in costliest
 # routes to one stop. A larger loss for a stop drowns the legs, whose shortening is what makes room. Only the best
 # solution is chosen by the strict order of priority, stops and cost.
 STOP_LOSS, PRIORITY_LOSS = 1.05, 10.0
@@ -24,7 +24,9 @@ STOP_LOSS, PRIORITY_LOSS = 1.05, 10.0
 
 def open_orders(model: Model) -> list[list[tuple[int, ...]]]:
     """Return the rows of each alternative that is still open, for each order that the search decides on."""
-    orders, dispatch, found = model.orders, model.dispatch, []
+    orders = model.orders
+    dispatch = model.dispatch
+    found = []
     done = {row for commitment in open_commitments(model) for row in commitment.rows}
     done = done.union(dispatch.lost, *(route.rows for route in closed_routes(model)))
     for leads in orders.options:
@@ -56,7 +58,10 @@ class PlaceIndex:
         commitments = open_commitments(model)
         self.orders = open_orders(model)
         free = [row for options in self.orders for rows in options for row in rows]
-        ends = [model.fleet[commitment.kind].end if commitment.home is not None else None for commitment in commitments]
+        ends = [
+            model.fleet[commitment.vehicle_type].end if commitment.home is not None else None
+            for commitment in commitments
+        ]
         rows = np.array(
             free
             + [commitment.rows[-1] if end is None else end for commitment, end in zip(commitments, ends, strict=True)],
@@ -64,7 +69,9 @@ class PlaceIndex:
         )
         along = curve_order(points[rows])
         self.anywhere = model.depots
-        self.depots = model.depots + (bool(commitments) or any(None in (kind.start, kind.end) for kind in model.fleet))
+        self.depots = model.depots + (
+            bool(commitments) or any(None in (vehicle_type.start, vehicle_type.end) for vehicle_type in model.fleet)
+        )
         self.rows = np.r_[np.arange(self.depots) % model.depots, rows[along]]
         places = (self.depots + np.argsort(along)).tolist()
         self.of_row = dict(enumerate(range(model.depots))) | dict(zip(free, places, strict=False))
@@ -81,22 +88,27 @@ def _beyond_its_legs(model: Model, units: Units) -> float:
     scales, most = units.scales, 0.0
     openings = [model.time_windows[:, 0].max(), model.orders.releases.max()]
     last = max(*openings, *(windows[-1][0] for windows in model.several_windows.values()))
-    for kind in model.fleet:
-        longest = [times.max() for times in model.work.parts(kind)]
-        work = sum(longest) + (longest[0] if kind.reload else 0)
-        waits = max(last - max(kind.opens, scales.origin), 0) + sum(rule.length for rule in kind.breaks)
-        hours = min(2 * scales.slowest + waits + work, kind.max_duration, kind.closes - kind.opens)
-        pay = max(kind.cost_per_time, kind.cost_per_overtime) * hours + kind.cost_per_work * work
-        most = max(most, pay + bool(kind.reload) * scales.longest * units.overall_rate(kind))
+    for vehicle_type in model.fleet:
+        longest = [times.max() for times in model.work.parts(vehicle_type)]
+        work = sum(longest) + (longest[0] if vehicle_type.reload else 0)
+        waits = max(last - max(vehicle_type.opens, scales.origin), 0) + sum(rule.length for rule in vehicle_type.breaks)
+        hours = min(
+            2 * scales.slowest + waits + work, vehicle_type.max_duration, vehicle_type.closes - vehicle_type.opens
+        )
+        pay = (
+            max(vehicle_type.cost_per_time, vehicle_type.cost_per_overtime) * hours + vehicle_type.cost_per_work * work
+        )
+        most = max(most, pay + bool(vehicle_type.reload) * scales.longest * units.overall_rate(vehicle_type))
     return float(most * units.cost)
 
 
-def terms_of(model: Model, units: Units, places: PlaceIndex, dearest: float) -> Table[Terms]:
+def terms_of(model: Model, units: Units, places: PlaceIndex, costliest: float) -> StructArray[OrderTerms]:
     """Return each place's `Terms`, without windows, loads and releases.
 
-    `dearest` is the highest cost of a route to one stop, for its vehicle and its legs.
+    `costliest` is the highest cost of a route to one stop, for its vehicle and its legs.
     """
-    orders, table = model.orders, Table(Terms, len(places.rows))
+    orders = model.orders
+    table = StructArray(OrderTerms, len(places.rows))
     column = table.column
     for name in ("order", "lead", "alternative"):
         column(name)[:] = np.arange(len(table))
@@ -109,7 +121,9 @@ def terms_of(model: Model, units: Units, places: PlaceIndex, dearest: float) -> 
     first, last, head, following = np.array(options, int).reshape(-1, 4).T
     place_of = np.zeros(model.size, int)
     place_of[list(places.of_row)] = list(places.of_row.values())
-    lead, other, is_pair = place_of[first], place_of[last], first != last
+    lead = place_of[first]
+    other = place_of[last]
+    is_pair = first != last
 
     def summed(by_row: Numbers) -> Any:
         return by_row[first] + np.where(is_pair, by_row[last], 0)
@@ -124,12 +138,12 @@ def terms_of(model: Model, units: Units, places: PlaceIndex, dearest: float) -> 
     column("alternative")[lead] = place_of[following]
     column("prize")[lead] = summed(np.round(units.prizes * units.cost))
     if orders.serve_most:
-        dearest += _beyond_its_legs(model, units)
+        costliest += _beyond_its_legs(model, units)
         most = room(min(2.0**44, 2.0**61 / model.size), orders.priorities.sum())
         ranks = round_up(orders.priorities, lossless_scale([orders.priorities], most))
         step = max(np.gcd.reduce(ranks.astype(np.int64)), ranks.max() / 200, 1)
         stops = np.where(has_prize, 0, summed(np.ones(model.size, int)))
         column("shortfall")[lead] = summed(ranks).astype(np.int64) * model.size + stops
-        column("loss")[lead] = dearest * (STOP_LOSS * stops + PRIORITY_LOSS * summed(ranks) / step)
+        column("loss")[lead] = costliest * (STOP_LOSS * stops + PRIORITY_LOSS * summed(ranks) / step)
     np.maximum.at(column("stake"), place_of[head], column("prize")[lead] + column("loss")[lead])
     return table

@@ -23,7 +23,8 @@ def positions(model: Model) -> Numbers:
 
 def _classical_scaling(distances: Numbers, landmarks: int = 12) -> Numbers:
     """Return points whose distances to a few distant landmarks resemble the matrix's (de Silva and Tenenbaum)."""
-    chosen, rows = [0], list[Numbers]()
+    chosen = [0]
+    rows = list[Numbers]()
     for _ in range(min(landmarks, len(distances))):
         row = np.minimum(distances[chosen[-1]], distances[:, chosen[-1]])
         rows.append(np.where(np.isfinite(row), row, row[np.isfinite(row)].max()))

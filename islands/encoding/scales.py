@@ -111,10 +111,13 @@ def time_scale(travels: Sequence[Travel], times: Iterable[Numbers], most: float)
 
 def choose_scales(model: Model, vehicle_cost: float = 0.0) -> Scales:
     """Return the factors that turn the model's numbers into integers. `vehicle_cost` is given as a distance."""
-    travel, longest = model.travel, longest_distance(model.travel, model.size)
-    slowest, missing = longest_duration(travel, longest), lacks_roads(travel)
+    travel = model.travel
+    longest = longest_distance(model.travel, model.size)
+    slowest = longest_duration(travel, longest)
+    missing = lacks_roads(travel)
     span = float(model.service_times.sum()) + (model.customers + 1) * slowest
-    start, windows = first_departure(model), model.time_windows
+    start = first_departure(model)
+    windows = model.time_windows
     horizon = max(start, float(windows[:, 0].max())) + span + 1
     events = windows[(windows > start) & (windows < horizon)]
     # Time before the first window matters only as far back as one route can last.

@@ -8,7 +8,7 @@ import numpy as np
 
 from islands.encoding.places import PlaceIndex
 from islands.encoding.units import Units
-from islands.model.fleet import Kind
+from islands.model.fleet import VehicleType
 from islands.model.model import Model
 
 
@@ -20,9 +20,10 @@ class WorkTables:
         self._offsets: dict[tuple[int, ...], int] = {}
         self._tables: list[list[Any]] = []
 
-    def offset_of(self, kind: Kind) -> int:
+    def offset_of(self, vehicle_type: VehicleType) -> int:
         """Return where the times of this vehicle type begin."""
-        parts, places = self._model.work.parts(kind), self._places
+        parts = self._model.work.parts(vehicle_type)
+        places = self._places
         key = tuple(map(id, parts))
         if key not in self._offsets:
             self._offsets[key] = len(self._tables) * len(places.rows)

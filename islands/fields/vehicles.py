@@ -71,7 +71,7 @@ def _taking_numbered_breaks(vehicle: Class) -> Class:
 @_taking_numbered_breaks
 @dataclass(eq=False, repr=False)
 class Vehicle:
-    """One kind of vehicle. Times are numbers in the problem's unit, or clock times such as "06:30".
+    """One vehicle type. Times are numbers in the problem's unit, or clock times such as "06:30".
 
     For several breaks, make each key of the break a list. The keys of a table, `break2` and so on, work too.
     """

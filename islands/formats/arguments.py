@@ -78,7 +78,8 @@ def _take_frames_and_durations(data: ProblemData, places: Places, sources: RoadS
 
 def with_changes(data: ProblemData, changes: Mapping[str, Any], sources: RoadSources) -> ProblemData:
     """Return the data of a problem that was read from files, with these keywords of `islands.Problem` in place."""
-    defaults, calendar = ProblemData(), data.calendar or Calendar()
+    defaults = ProblemData()
+    calendar = data.calendar or Calendar()
     places = Places(list(data.ids or ()), aliases=_indexes(changes))
     data = dataclasses.replace(
         data, **{name: getattr(defaults, name) if value is None else value for name, value in changes.items()}
@@ -121,7 +122,8 @@ def _indexes(keywords: Mapping[str, Any]) -> list[list[Any]]:
 
 def _places(data: ProblemData) -> Places:
     """Return what a matrix may be labelled by. Without ids that is the columns' index, or the first matrix's."""
-    indexes, points = _indexes(vars(data)), None
+    indexes = _indexes(vars(data))
+    points = None
     if data.coordinates is not None and (data.fleet is not None or data.traffic is not None):
         points = checked_coordinates(data.coordinates, bool(data.geographic))
     if np.iterable(data.ids) and not isinstance(data.ids, str):
@@ -132,7 +134,8 @@ def _places(data: ProblemData) -> Places:
         frames = [list(matrix.index) for matrix in arrays[1:] if is_frame(matrix)]
         named = [index for index in indexes if not frames or set(index) <= set(frames[0])]
         size = next((len(array) for array in arrays if np.iterable(array) and isinstance(array, Sized)), 0)
-        ids, indexes = [*named, *frames, list(range(size))][0], []
+        ids = [*named, *frames, list(range(size))][0]
+        indexes = []
     return Places(ids, points, bool(data.geographic), indexes, range(data.depots if type(data.depots) is int else 1))
 
 

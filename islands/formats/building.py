@@ -35,7 +35,7 @@ def complete(
     sources: RoadSources,
     scale: Callable[[], Scale] = Scale,
 ) -> list[str]:
-    """Give the data its times, its kinds of vehicle and its periods. Return what was assumed about the times."""
+    """Give the data its times, its vehicle types and its periods. Return what was assumed about the times."""
     _add_own_roads(fleet, places, sources)
     reader = TimeReader(data, times, fleet.vehicles)
     calendar = reader.read(scale, sources.options.dates)
@@ -49,7 +49,7 @@ def complete(
             vars(vehicle)["traffic"] = None if is_blank(vehicle.traffic) else traffic.read(vehicle.traffic)
         except InputError as error:
             raise _of_vehicle(index, "traffic", error) from None
-    data.calendar, data.kinds = traffic.calendar, fleet.vehicles
+    data.calendar, data.vehicle_types = traffic.calendar, fleet.vehicles
     return [*reader.notes, *(f"in the fleet, {note}" for note in reader.fleet_notes)]
 
 
@@ -62,11 +62,13 @@ def _add_own_roads(fleet: ParsedFleet, places: Places, sources: RoadSources) -> 
     """Give each vehicle that names a matrix its arrays. Vehicles that name the same one share them."""
     read: dict[Any, Any] = {}
     for index, vehicle in enumerate(fleet.vehicles):
-        keys, key = vars(vehicle), "matrix"
+        keys = vars(vehicle)
+        key = "matrix"
         has_arrays = any(keys[name] is not None for name in MATRICES)
         try:
             if vehicle.profile and vehicle.matrix is None and not has_arrays:
-                key, profile = "profile", str(vehicle.profile)
+                key = "profile"
+                profile = str(vehicle.profile)
                 if profile.lower() not in CARS or (sources.servers and sources.options.matrix is None):
                     vehicle.matrix = sources.require_server(profile)
             for key in (name for name in MATRICES if is_frame(keys[name])):

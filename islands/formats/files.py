@@ -115,14 +115,20 @@ class FileReader:
         return faults[0] if len(faults) == 1 else TableError(faults, [])
 
     def model(self, changes: Mapping[str, Any]) -> Model:
-        text, sources, findings = self._text, self._sources, self._findings()
+        text = self._text
+        sources = self._sources
+        findings = self._findings()
         findings.data.server = self._server()
         self._take_vehicles(findings)
-        data, times, size = findings.data, findings.times, len(list(findings.data.ids or ()))
+        data = findings.data
+        times = findings.times
+        size = len(list(findings.data.ids or ()))
         order = [*findings.depots, *sorted(set(range(size)).difference(findings.depots))]
         if order != sorted(order):
-            data, times = data.reordered(order), times.reordered(order)
-        data.depots, data.traffic = len(findings.depots), self._traffic
+            data = data.reordered(order)
+            times = times.reordered(order)
+        data.depots = len(findings.depots)
+        data.traffic = self._traffic
         places = Places(
             list(data.ids or ()),
             None if findings.table is None or data.coordinates is None else np.asarray(data.coordinates),
@@ -155,8 +161,10 @@ class FileReader:
         sources.inquiry.refuse_unused_answers()
         refuse_unclear_units(sources.inquiry.tables, model)
         if findings.numbers:
-            kinds = zip(model.kinds, findings.numbers, strict=True)
-            model.kinds = tuple(dataclasses.replace(kind, numbers=numbers) for kind, numbers in kinds)
+            vehicle_types = zip(model.vehicle_types, findings.numbers, strict=True)
+            model.vehicle_types = tuple(
+                dataclasses.replace(vehicle_type, numbers=numbers) for vehicle_type, numbers in vehicle_types
+            )
         of_tables = (note for table in sources.inquiry.tables for note in table.text.notes)
         model.notes[:0] = dict.fromkeys(
             [*text.notes, *of_tables, *sources.notes, *(f"{text.name}: {note}" for note in inferred)]

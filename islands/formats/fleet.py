@@ -34,7 +34,7 @@ PAIRS = ("lat", "lon"), ("x", "y")
 
 @dataclass
 class ParsedFleet:
-    """The kinds of vehicle, with their numbers parsed. Their times can be read only together with the stops'."""
+    """The vehicle types, with their numbers parsed. Their times can be read only together with the stops'."""
 
     vehicles: list[Vehicle] = field(default_factory=list)
     table: Table | None = None
@@ -102,9 +102,11 @@ def read_fleet(given: Any, options: ProblemOptions, inquiry: Inquiry, folder: st
         if not (is_frame(given) or isinstance(given, Text)):
             folder = os.path.dirname(given)
         table = Table(open_tables(given, "fleet", options)["fleet"], "fleet", inquiry)
-        fleet, rows = ParsedFleet(table=table), _keys_in_table(table, folder)
+        fleet = ParsedFleet(table=table)
+        rows = _keys_in_table(table, folder)
     elif isinstance(given, Iterable) and not isinstance(given, Mapping):
-        fleet, rows = ParsedFleet(), [_listed_keys(index, vehicle) for index, vehicle in enumerate(given)]
+        fleet = ParsedFleet()
+        rows = [_listed_keys(index, vehicle) for index, vehicle in enumerate(given)]
         if not rows:
             raise InputError("fleet: must have from 1 to 2,000 kinds of vehicle, not 0")
     else:
@@ -155,7 +157,8 @@ def _listed_keys(index: int, vehicle: Any) -> dict[str, Any]:
     for key, value in with_break_lists(given).items():
         meaning = None if key in KEYWORDS else meaning_of("fleet", key.replace("_(", " ("))
         if meaning and meaning.field.name == "capacity" and meaning.unit and isinstance(keys.get("capacity", {}), dict):
-            key, value = "capacity", keys.get("capacity", {}) | {meaning.unit: value}
+            key = "capacity"
+            value = keys.get("capacity", {}) | {meaning.unit: value}
         if key not in KEYWORDS:
             raise FleetError(index, quoted(key)[1:-1], f"no such key. Did you mean '{nearest(key, FLEET)}'?")
         try:

@@ -49,7 +49,8 @@ def parse_number(cell: str, marks: str = "") -> float:
         if plain.count(mark) > 1 or (mark, marks) == (",", "."):
             plain = plain.replace(mark, "")
         elif (mark == "," and marks != ",") or (mark, marks) == (".", ","):
-            thousands, decimals = plain.replace(mark, ""), f"{plain}0"
+            thousands = plain.replace(mark, "")
+            decimals = f"{plain}0"
             raise ValueError(
                 f"{quoted(cell)} is ambiguous: write {thousands} for thousands, or {decimals} for decimals"
             )
@@ -70,7 +71,9 @@ def parse_clock(cell: str) -> float | None:
     match = _CLOCK.fullmatch(NAMED_TIMES.get(cell.lower(), usual))
     if match is None or cell.isdigit():
         return None
-    hours, minutes, seconds = int(match[1]), int(match[2] or 0), float((match[3] or "0").replace(",", "."))
+    hours = int(match[1])
+    minutes = int(match[2] or 0)
+    seconds = float((match[3] or "0").replace(",", "."))
     if minutes > 59 or seconds >= 60 or (match[4] and not 1 <= hours <= 12):
         raise ValueError(f"{quoted(cell)} is not a time of day")
     if match[4]:

@@ -26,10 +26,13 @@ if TYPE_CHECKING:
     Ids = Iterable[str | int] | int
     GivenTraffic: TypeAlias = Table | Iterable[Sequence[Any]]
 else:
-    Table, GivenFleet = str, str | list[dict[str, Any]]
+    Table = str
+    GivenFleet = str | list[dict[str, Any]]
     GivenTraffic = str | list[list[Any]]
     Loads = Minutes = Annotated[float, Meta(ge=0)]
-    Pairs, Servers, Ids = dict[str, str], list[str], list[str]
+    Pairs = dict[str, str]
+    Servers = list[str]
+    Ids = list[str]
 
 
 def option(value: str | None, meaning: str, **extra: object) -> Meta:
@@ -133,4 +136,5 @@ class ProblemOptions(Struct, kw_only=True):
         if self.rounding is not None:
             data.rounding, data.rounding_steps = self.rounding, None
         data.margin = in_minutes(self.margin or 0.0)
-        data.usual_late_cost, data.usual_max_late = self.late_cost, in_minutes(self.max_late)
+        data.usual_late_cost = self.late_cost
+        data.usual_max_late = in_minutes(self.max_late)

@@ -62,7 +62,8 @@ def looks_like_degrees(points: Numbers | None) -> bool:
     """Return whether the points are a small patch far from the origin, and are given to many decimals."""
     if points is None or len(points) < 2 or not (np.abs(points) <= 180).all() or np.abs(points).max(axis=0).min() > 90:
         return False
-    extent, is_fine = np.ptp(points, axis=0).max(), (points.round(1) != points).any(axis=1).mean() > 0.5
+    extent = np.ptp(points, axis=0).max()
+    is_fine = (points.round(1) != points).any(axis=1).mean() > 0.5
     return bool(is_fine and 0 < extent < min(15, np.abs(points.mean(axis=0)).max() / 3))
 
 

@@ -106,7 +106,8 @@ def read_bytes(path: FilePath) -> bytes:
 def _read_file(path: FilePath) -> bytes:
     if path == STANDARD_INPUT:
         return sys.stdin.buffer.read()
-    name, most = printable(os.fspath(path)), free_memory() // MEMORY_PER_BYTE
+    name = printable(os.fspath(path))
+    most = free_memory() // MEMORY_PER_BYTE
     try:
         if Path(path).stat().st_size > most:
             raise InputError(f"{name}: the file is too large to read in the memory that is free")

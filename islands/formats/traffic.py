@@ -131,16 +131,15 @@ class TrafficReader:
             return clock, True
         if DATE.match(cell) and self.calendar.origin is None:
             raise ValueError(f"{quoted(cell)} has a date, but the stops and the fleet have none")
-        time, calendar = float(moments.minutes(cell, marks := "," if "," in cell else ".")), moments.calendar
+        time = float(moments.minutes(cell, marks := "," if "," in cell else "."))
+        calendar = moments.calendar
         if DATE.match(cell) or not calendar.clocked or parse_number(cell, marks) >= UNIX_TIME:
             return time, False
         return time, time <= DAY * (1 + min(calendar.days, default=0) - (calendar.origin or 0))
 
     def _period(self, row: _Row, moments: Moments) -> Period:
-        (start, daily), (end, ends_daily) = (
-            self._moment("start", row.start, moments),
-            self._moment("end", row.end, moments),
-        )
+        start, daily = self._moment("start", row.start, moments)
+        end, ends_daily = self._moment("end", row.end, moments)
         if daily != ends_daily and any(isinstance(time, str) and DATE.match(time.strip()) for time in row[:2]):
             raise ValueError("give both its start and its end a date, or neither")
         daily &= ends_daily

@@ -13,7 +13,7 @@ from islands.fields.field import Type
 from islands.fields.stops import MATRICES, STOPS, Keywords
 from islands.fields.vehicles import Vehicle
 from islands.model.calendar import Calendar
-from islands.model.fleet import Kind, Window
+from islands.model.fleet import VehicleType, Window
 from islands.model.travel.legs import Travel
 from islands.model.travel.traffic import Traffic
 from islands.model.values.scalars import Id
@@ -35,7 +35,7 @@ class Cancelled(NamedTuple):
 class ProblemData(Keywords):
     """The keywords of `islands.Problem`, and what only readers give. The model takes times only as numbers."""
 
-    kinds: Sequence[Vehicle | Kind] = ()  # the fleet, once it has been read
+    vehicle_types: Sequence[Vehicle | VehicleType] = ()  # the fleet, once it has been read
     periods: Traffic | None = None  # the traffic, once it has been read
     travel: Travel | None = None  # in place of coordinates and matrices
     rounding_steps: int | None = None  # to each unit of distance, where a benchmark has its own
@@ -56,7 +56,8 @@ class ProblemData(Keywords):
 
     def reordered(self, order: Sequence[int]) -> ProblemData:
         """Return a copy that has the stops of these rows, in this order."""
-        data, moved = dataclasses.replace(self), np.argsort(order).tolist()
+        data = dataclasses.replace(self)
+        moved = np.argsort(order).tolist()
         for name, value in vars(self).items():
             if value is None or np.isscalar(value):
                 continue

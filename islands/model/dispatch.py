@@ -15,7 +15,9 @@ class Dispatch:
 
     change_cost: float = 0.0
     usual: Mapping[int, Choice] = field(default_factory=dict)  # the vehicles that serve a stop without that cost
-    locked_routes: Mapping[int, tuple[int, tuple[int, ...]]] = field(default_factory=dict)  # its kind, and its rows
+    locked_routes: Mapping[int, tuple[int, tuple[int, ...]]] = field(
+        default_factory=dict
+    )  # its vehicle type, and its rows
     locked_stops: Mapping[int, int] = field(default_factory=dict)
     absences: Mapping[int, float] = field(default_factory=dict)  # until when. A vehicle that is out never comes back
     lost: Mapping[int, str] = field(default_factory=dict)  # the stops that can no longer be served, and why
@@ -28,5 +30,5 @@ class Dispatch:
     def is_out(self, number: int | None) -> bool:
         return number is not None and self.absences.get(number) == math.inf
 
-    def is_change(self, row: int, kind: int, number: int | None) -> bool:
-        return row in self.usual and not self.usual[row].has(kind, number)
+    def is_change(self, row: int, vehicle_type: int, number: int | None) -> bool:
+        return row in self.usual and not self.usual[row].has(vehicle_type, number)

@@ -1,4 +1,4 @@
-"""The kinds of vehicle, checked against the problem that they serve."""
+"""The vehicle types, checked against the problem that they serve."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from islands.model.values.arrays import Numbers, to_roads
 from islands.model.values.measures import is_same_measure
 from islands.model.values.scalars import Id, amount, is_blank, is_url, items_of, spelling, whole, words
 
-MOST_KINDS, MOST_BREAKS = 2_000, 20
+MOST_VEHICLE_TYPES, MOST_BREAKS = 2_000, 20
 MAX_WITHOUT_BREAK = 360  # minutes: a longer route takes at least one of its vehicle's breaks
 
 Window = tuple[float, float]
@@ -41,7 +41,7 @@ class BreakRule(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Kind:
+class VehicleType:
     id: Id
     count: int | None  # None is no limit
     capacity: tuple[float, ...]
@@ -96,60 +96,79 @@ class Setting(NamedTuple):
     traffic: Traffic | None = None
 
 
-def kinds_of(fleet: Sequence[Vehicle | Kind], setting: Setting) -> tuple[Kind, ...]:
-    if len(fleet) > MOST_KINDS:
-        raise InputError(f"fleet: must have from 1 to {MOST_KINDS:,} kinds of vehicle, not {len(fleet):,}")
-    kinds, seen, travels, number = [], dict[str, list[Any]](), dict[Any, Travel](), 1
+def vehicle_types_of(fleet: Sequence[Vehicle | VehicleType], setting: Setting) -> tuple[VehicleType, ...]:
+    if len(fleet) > MOST_VEHICLE_TYPES:
+        raise InputError(f"fleet: must have from 1 to {MOST_VEHICLE_TYPES:,} kinds of vehicle, not {len(fleet):,}")
+    vehicle_types = []
+    seen = dict[str, list[Any]]()
+    travels = dict[Any, Travel]()
+    number = 1
     for index, vehicle in enumerate(fleet):
         day = vars(vehicle).get("date")
         try:
-            kind = vehicle if isinstance(vehicle, Kind) else _kind(vehicle, index, setting, travels)
+            vehicle_type = (
+                vehicle if isinstance(vehicle, VehicleType) else _vehicle_type(vehicle, index, setting, travels)
+            )
         except InputError as error:
             key, _, cause = str(error).partition(": ")
             raise FleetError(index, key, cause) from None
-        days = seen.setdefault(spelling(kind.id), [])
+        days = seen.setdefault(spelling(vehicle_type.id), [])
         if days and (day is None or day in days or None in days):
-            cause = f"the id {quoted(kind.id)} is repeated"
+            cause = f"the id {quoted(vehicle_type.id)} is repeated"
             if day is not None and day in days:
                 cause += " on one day"
             raise FleetError(index, "id", cause)
         days.append(day)
-        count = setting.stops - len(setting.depots) if kind.count is None else kind.count
-        kinds.append(kind if kind.numbers else dataclasses.replace(kind, numbers=range(number, number + count)))
+        count = setting.stops - len(setting.depots) if vehicle_type.count is None else vehicle_type.count
+        vehicle_types.append(
+            vehicle_type
+            if vehicle_type.numbers
+            else dataclasses.replace(vehicle_type, numbers=range(number, number + count))
+        )
         number += count
-    if all(kind.count == 0 for kind in kinds):
+    if all(vehicle_type.count == 0 for vehicle_type in vehicle_types):
         raise InputError("fleet: there is no vehicle, as every count is 0")
-    return tuple(kinds)
+    return tuple(vehicle_types)
 
 
-def within_hours(index: int, kind: Kind, hours: Mapping[int, Sequence[Window]], ids: Sequence[Id]) -> Kind:
+def within_hours(
+    index: int, vehicle_type: VehicleType, hours: Mapping[int, Sequence[Window]], ids: Sequence[Id]
+) -> VehicleType:
     """Return the vehicle type with its shift cut to that day's hours, for depots that open and close every day."""
     open_ = {
-        row: [window for window in hours[row] if window[0] < kind.closes and window[1] > kind.opens]
-        for row in (kind.start, kind.end, *kind.reload)
+        row: [window for window in hours[row] if window[0] < vehicle_type.closes and window[1] > vehicle_type.opens]
+        for row in (vehicle_type.start, vehicle_type.end, *vehicle_type.reload)
         if row is not None and row in hours
     }
     if not all(open_.values()):
-        return dataclasses.replace(kind, count=0)
-    opens = max(kind.opens, open_[kind.start][0][0]) if kind.start in open_ else kind.opens
-    closes = min(kind.closes, open_[kind.end][-1][1]) if kind.end in open_ else kind.closes
+        return dataclasses.replace(vehicle_type, count=0)
+    opens = (
+        max(vehicle_type.opens, open_[vehicle_type.start][0][0]) if vehicle_type.start in open_ else vehicle_type.opens
+    )
+    closes = (
+        min(vehicle_type.closes, open_[vehicle_type.end][-1][1]) if vehicle_type.end in open_ else vehicle_type.closes
+    )
     for row, ((first, last), *later) in open_.items():
-        is_early = first > opens and (row == kind.end or row in kind.reload)
-        if later or is_early or (last < closes and row in kind.reload) or last < opens:
+        is_early = first > opens and (row == vehicle_type.end or row in vehicle_type.reload)
+        if later or is_early or (last < closes and row in vehicle_type.reload) or last < opens:
             cause = (
                 f"{quoted(ids[row or 0])} is closed for a part of this shift: shorten it to that depot's daily hours"
             )
             raise FleetError(index, "opens", cause)
-    leaves_by = open_[kind.start][0][1] if kind.start in open_ else math.inf
-    return dataclasses.replace(kind, opens=opens, closes=closes, leaves_by=leaves_by)
+    leaves_by = open_[vehicle_type.start][0][1] if vehicle_type.start in open_ else math.inf
+    return dataclasses.replace(vehicle_type, opens=opens, closes=closes, leaves_by=leaves_by)
 
 
-def names_a_depot(vehicle: Vehicle | Kind) -> bool:
-    return isinstance(vehicle, Kind) or not (is_blank(vehicle.start) and is_blank(vehicle.end)) or bool(vehicle.reload)
+def names_a_depot(vehicle: Vehicle | VehicleType) -> bool:
+    return (
+        isinstance(vehicle, VehicleType)
+        or not (is_blank(vehicle.start) and is_blank(vehicle.end))
+        or bool(vehicle.reload)
+    )
 
 
 def _numbers(vehicle: Vehicle) -> dict[str, Any]:
-    """Return the attributes of its kind that are single numbers, each checked as its field declares."""
+    """Return the attributes of its vehicle type that are single numbers, each checked as its field declares."""
     checked = {}
     for field in FLEET.values():
         if field.attribute and field.default is not None:
@@ -161,13 +180,13 @@ def _numbers(vehicle: Vehicle) -> dict[str, Any]:
     return checked
 
 
-def _kind(vehicle: Vehicle, index: int, setting: Setting, travels: dict[Any, Travel]) -> Kind:
+def _vehicle_type(vehicle: Vehicle, index: int, setting: Setting, travels: dict[Any, Travel]) -> VehicleType:
     name = index + 1 if is_blank(vehicle.id) else vehicle.id
     count = 1 if is_blank(vehicle.count) else vehicle.count
     start = _end("start", 0 if is_blank(vehicle.start) else vehicle.start, setting)
     for field in (field for field in (*HOME, *END) if not is_blank(getattr(vehicle, field.name))):
         raise InputError(f"{field.name}: only a table of stops can take a home: here, make it one of the depots")
-    kind = Kind(
+    vehicle_type = VehicleType(
         id=int(name) if isinstance(name, numbers.Integral) else str(name),
         count=None if count == math.inf else whole("count", count, 0),
         capacity=capacities(vehicle.capacity, setting),
@@ -181,15 +200,16 @@ def _kind(vehicle: Vehicle, index: int, setting: Setting, travels: dict[Any, Tra
         details=_details(vehicle.details),
         **_numbers(vehicle),
     )
-    if kind.closes < kind.opens:
+    if vehicle_type.closes < vehicle_type.opens:
         raise InputError("closes: the shift ends before it starts. For a night, count on past midnight, as in 28:00")
     if is_blank(vehicle.overtime_after) != is_blank(vehicle.overtime_rate):
         given, missing = sorted(("overtime_after", "overtime_rate"), key=lambda key: is_blank(getattr(vehicle, key)))
         raise InputError(f"{given}: needs an {missing} beside it")
-    if kind.cost_per_overtime < kind.cost_per_time and not is_blank(vehicle.overtime_rate):
-        rates = f"{figure(60 * kind.cost_per_overtime)} is below the cost_per_hour of {figure(60 * kind.cost_per_time)}"
+    if vehicle_type.cost_per_overtime < vehicle_type.cost_per_time and not is_blank(vehicle.overtime_rate):
+        overtime, usual = figure(60 * vehicle_type.cost_per_overtime), figure(60 * vehicle_type.cost_per_time)
+        rates = f"{overtime} is below the cost_per_hour of {usual}"
         raise InputError(f"overtime_rate: {rates}. It is the whole price of an hour, and not a factor or a supplement")
-    return kind
+    return vehicle_type
 
 
 def _details(given: Any) -> dict[str, str]:
@@ -288,7 +308,8 @@ def _breaks(vehicle: Vehicle) -> tuple[BreakRule, ...]:
 
 def _travel(vehicle: Vehicle, setting: Setting, travels: dict[Any, Travel]) -> Travel:
     """Return a vehicle type's `Travel`. Types that travel alike share one, and so one matrix in the search."""
-    base, speed = setting.travel, None if is_blank(vehicle.speed) else amount("speed", vehicle.speed)
+    base = setting.travel
+    speed = None if is_blank(vehicle.speed) else amount("speed", vehicle.speed)
     given = {name: matrix for name in MATRICES if not is_blank(matrix := getattr(vehicle, name))}
     key = speed, id(vehicle.distances), id(vehicle.durations)
     if key in travels or (speed is None and not given):

@@ -10,7 +10,7 @@ from typing import Any
 
 from islands.errors import InputError, StopError, quoted, some
 from islands.model.data import ProblemData
-from islands.model.fleet import Kind, depot_row
+from islands.model.fleet import VehicleType, depot_row
 from islands.model.orders import Orders
 from islands.model.values.scalars import Id, is_blank, items_of
 
@@ -22,12 +22,12 @@ class Links:
     """All is by row. A bundle is the stops that `together` and `after` link, with their shipments' other ends."""
 
     def __init__(
-        self, ids: Sequence[Id], depots: int, orders: Orders, fleet: Sequence[Kind], data: ProblemData
+        self, ids: Sequence[Id], depots: int, orders: Orders, fleet: Sequence[VehicleType], data: ProblemData
     ) -> None:
         self._ids, self._depots, self._orders = ids, depots, orders
         self.positions = {row: self._position(row, value) for row, value in self._filled("positions", data.positions)}
         self.loaded_at = {row: self._depot(row, value) for row, value in self._filled("loaded_at", data.loaded_at)}
-        if depots == 1 and all(kind.start == 0 for kind in fleet):
+        if depots == 1 and all(vehicle_type.start == 0 for vehicle_type in fleet):
             self.loaded_at = {}  # every trip begins there
         listed = {"together": enumerate(items_of(data.together)), "after": enumerate(items_of(data.after))}
         rows = {name: [orders.rows(name, *names) for names in listed[name]] for name in listed}
@@ -77,7 +77,8 @@ class Links:
         either_way = {row: set(needed) for row, needed in self._needed.items()}
         for row, other in ((row, other) for row, needed in self._needed.items() for other in needed):
             either_way[other].add(row)
-        found, seen = [], set[int]()
+        found = []
+        seen = set[int]()
         for row in (row for row in sorted(either_way) if row not in seen):
             found.append(tuple(sorted(members := _reached(either_way, row) | {row})))
             seen |= members
@@ -123,14 +124,17 @@ class Links:
             circle = error.args[1][::-1]
             raise self._refusal(circle[0], f"there is a circle: {' after '.join(self._names(circle))}") from None
         for row, position in self.positions.items():
-            needs, lead = self.needs.get(row, set(orders.rows_of(orders.lead(row))) - {row}), orders.lead(row)
+            needs = self.needs.get(row, set(orders.rows_of(orders.lead(row))) - {row})
+            lead = orders.lead(row)
             if position == FIRST:
-                rivals, fault = self.earlier.get(row, {lead} - {row}), "after"
+                rivals = self.earlier.get(row, {lead} - {row})
+                fault = "after"
             else:
                 rivals = {other for other in needs if row in self.earlier.get(other, (orders.lead(other),))}
                 fault = "before"
             if not rivals:
-                rivals, fault = {other for other in needs if self.positions.get(other) == position}, "on one route with"
+                rivals = {other for other in needs if self.positions.get(other) == position}
+                fault = "on one route with"
             if rivals:
                 cause = f"{quoted(self._ids[row])} cannot be {position}, as it must be {fault} "
                 cause += some(self._names(sorted(rivals)))
@@ -140,7 +144,8 @@ class Links:
 
 
 def _reached(onward: dict[int, set[int]], row: int) -> set[int]:
-    found, last = set[int](), {row}
+    found = set[int]()
+    last = {row}
     while last:
         last = set().union(*(onward[stop] for stop in last)) - found
         found |= last

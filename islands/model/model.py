@@ -13,7 +13,7 @@ from islands.errors import InputError, LimitError, StopError, counted, quoted, s
 from islands.model.calendar import DAY, Calendar
 from islands.model.data import ProblemData
 from islands.model.dispatch import Dispatch
-from islands.model.fleet import Kind, Setting, Window, capacities, kinds_of, names_a_depot, within_hours
+from islands.model.fleet import Setting, VehicleType, Window, capacities, names_a_depot, vehicle_types_of, within_hours
 from islands.model.late_windows import WorkingDays
 from islands.model.links import Links
 from islands.model.names import Choice, Names
@@ -47,7 +47,7 @@ def require_size(stops: int, place: str) -> None:
 
 
 class Model:
-    kinds: tuple[Kind, ...]
+    vehicle_types: tuple[VehicleType, ...]
 
     def __init__(self, data: ProblemData) -> None:
         self.travel = data.travel or _travel(data)
@@ -65,12 +65,14 @@ class Model:
         )
         self.work = Work.of(data, self.travel, self.depots, self.size)
         self.ids = self._ids(data.ids)
-        self.traffic = data.periods or None  # of the kinds that have none of their own
+        self.traffic = data.periods or None  # of the vehicle types that have none of their own
         self._take_fleet(data)
-        for traffic, travel in {(kind.traffic, kind.travel) for kind in self.fleet if kind.traffic}:
+        for traffic, travel in {
+            (vehicle_type.traffic, vehicle_type.travel) for vehicle_type in self.fleet if vehicle_type.traffic
+        }:
             require_roads(traffic, travel, lambda row: quoted(self.ids[row]))
-        self.orders = Orders(self.ids, self.depots, self.demands.reshape(self.size, -1), self.kinds, data)
-        self.links = Links(self.ids, self.depots, self.orders, self.kinds, data)
+        self.orders = Orders(self.ids, self.depots, self.demands.reshape(self.size, -1), self.vehicle_types, data)
+        self.links = Links(self.ids, self.depots, self.orders, self.vehicle_types, data)
         self.dispatch = Dispatch(usual=self.orders.preferred)
         self.objective = choice("objective", data.objective, OBJECTIVES)
         if self.objective == "balance" and self.vehicles is None:
@@ -78,12 +80,13 @@ class Model:
                 "objective: 'balance' needs a limited fleet, or each stop would get a vehicle (--vehicles)"
             )
         self.calendar = data.calendar or Calendar(clocked=bool(data.clock_times))
-        self.clock_times, self.name = self.calendar.clocked, str(data.name)
+        self.clock_times = self.calendar.clocked
+        self.name = str(data.name)
         self.in_km = data.in_km or (self.geographic and self.travel.distances is None)
         self.details = data.details  # the columns that bind nothing
         self.cancelled, self.is_table, self.has_ids = data.cancelled, data.is_table, data.has_ids
         self._refuse_crowded_ends()
-        self.request: Any = None  # what a VROOM request said, to answer it in kind
+        self.request: Any = None  # what a VROOM request said, to answer it in vehicle type
         self.past: Past | None = None
         self.former = 0  # how many of its last rows are stops of the past that the problem no longer has
         self.notes = list(self._doubts())  # and a reader's warnings
@@ -112,23 +115,23 @@ class Model:
 
     @property
     def is_tiled(self) -> bool:
-        return any(kind.travel.is_tiled for kind in self.fleet)
+        return any(vehicle_type.travel.is_tiled for vehicle_type in self.fleet)
 
     @property
     def customers(self) -> int:
         return self.size - self.depots
 
     @property
-    def fleet(self) -> tuple[Kind, ...]:
+    def fleet(self) -> tuple[VehicleType, ...]:
         """Return the given vehicle types, or else the one that `capacity` and `vehicles` describe."""
-        if self.kinds:
-            return self.kinds
+        if self.vehicle_types:
+            return self.vehicle_types
         capacity = self.capacity if isinstance(self.capacity, tuple) else (self.capacity,)
         numbers = range(1, (self.vehicles or self.customers) + 1)
-        kind = Kind(
+        vehicle_type = VehicleType(
             1, self.vehicles, capacity, self.travel, fixed_cost=self.vehicle_cost, numbers=numbers, traffic=self.traffic
         )
-        return (self.work.given_to(kind),)
+        return (self.work.given_to(vehicle_type),)
 
     @cached_property
     def rows_by_id(self) -> dict[str, int]:
@@ -145,7 +148,7 @@ class Model:
 
     @property
     def names(self) -> Names:
-        return Names(self.fleet, given=bool(self.kinds))
+        return Names(self.fleet, given=bool(self.vehicle_types))
 
     @cached_property
     def windows(self) -> list[tuple[Window, ...]]:
@@ -162,7 +165,10 @@ class Model:
     @property
     def has_days(self) -> bool:
         """Return whether the vehicles' shifts begin on several days."""
-        return len(self.calendar.days) > 1 and len({kind.opens // (DAY * self.minute) for kind in self.kinds}) > 1
+        return (
+            len(self.calendar.days) > 1
+            and len({vehicle_type.opens // (DAY * self.minute) for vehicle_type in self.vehicle_types}) > 1
+        )
 
     @cached_property
     def _dated_late_windows(self) -> dict[int, tuple[Window, ...]]:
@@ -170,9 +176,13 @@ class Model:
         if not (self.calendar.by_dates or len(self.calendar.days) > 1):
             return {}
         days = WorkingDays(
-            [*((kind.opens, kind.closes) for kind in self.kinds), *self.time_windows[: self.depots].tolist()]
+            [
+                *((vehicle_type.opens, vehicle_type.closes) for vehicle_type in self.vehicle_types),
+                *self.time_windows[: self.depots].tolist(),
+            ]
         )
-        ends_daily, limits = self.calendar.by_dates or self.has_days, self.orders.max_late
+        ends_daily = self.calendar.by_dates or self.has_days
+        limits = self.orders.max_late
         return {
             row: days.extended(self.windows[row], limits.item(row), ends_daily=ends_daily)
             for row in np.flatnonzero(limits).tolist()
@@ -205,26 +215,33 @@ class Model:
             return self.windows
         return [self._several_hours.get(row) or (tuple(pair),) for row, pair in enumerate(self.opening_hours.tolist())]
 
-    def may_serve(self, kind: int, row: int) -> bool:
+    def may_serve(self, vehicle_type: int, row: int) -> bool:
         allowed, skills = self.orders.allowed[row], self.orders.skills[row]
-        return (allowed is None or kind in allowed) and (not skills or skills <= self.kinds[kind].skills)
+        return (allowed is None or vehicle_type in allowed) and (
+            not skills or skills <= self.vehicle_types[vehicle_type].skills
+        )
 
-    def may_drive_to(self, kind: int, number: int | None, row: int) -> bool:
+    def may_drive_to(self, vehicle_type: int, number: int | None, row: int) -> bool:
         """Return whether one particular vehicle may serve this stop."""
-        return self.may_serve(kind, row) and (row not in self.orders.tied or self.orders.tied[row].has(kind, number))
+        return self.may_serve(vehicle_type, row) and (
+            row not in self.orders.tied or self.orders.tied[row].has(vehicle_type, number)
+        )
 
     def _refuse_crowded_ends(self) -> None:
         """Raise an error if more stops must be first, or last, than there are vehicles to serve them."""
-        orders, fleet, rivals = self.orders, self.fleet, dict[tuple[str, Choice], list[int]]()
+        orders = self.orders
+        fleet = self.fleet
+        rivals = dict[tuple[str, Choice], list[int]]()
         grouped = {lead for leads in orders.options if len(leads) > 1 for lead in leads} if self.links.positions else ()
         for row, position in self.links.positions.items():
             if not (orders.serve_most or orders.has_prize[row] or orders.lead(row) in grouped):
-                able, tied = frozenset(at for at in range(len(fleet)) if self.may_serve(at, row)), orders.tied.get(row)
+                able = frozenset(at for at in range(len(fleet)) if self.may_serve(at, row))
+                tied = orders.tied.get(row)
                 rivals.setdefault(
-                    (position, Choice(able & tied.kinds, tied.numbers) if tied else Choice(able)), []
+                    (position, Choice(able & tied.vehicle_types, tied.numbers) if tied else Choice(able)), []
                 ).append(row)
         for (position, allowed), rows in rivals.items():
-            counts = [fleet[kind].count for kind in allowed.kinds]
+            counts = [fleet[vehicle_type].count for vehicle_type in allowed.vehicle_types]
             if None not in counts and 0 < (count := sum(filter(None, counts)) + len(allowed.numbers)) < len(rows):
                 cause = f"{some(quoted(self.ids[row]) for row in rows)} are each {position}, "
                 raise StopError(
@@ -247,17 +264,22 @@ class Model:
         setting = Setting(self.ids[: self.depots], self.size, self.measures, has_loads(data), self.travel, self.traffic)
         self.vehicle_cost = amount("vehicle_cost", data.vehicle_cost)
         self.vehicles = None if data.vehicles is None else whole("vehicles", data.vehicles)
-        self.kinds = tuple(map(self.work.given_to, kinds_of(data.kinds, setting))) if data.kinds else ()
+        self.vehicle_types = (
+            tuple(map(self.work.given_to, vehicle_types_of(data.vehicle_types, setting))) if data.vehicle_types else ()
+        )
         if hours := data.depot_hours:
-            self.kinds = tuple(within_hours(index, kind, hours, self.ids) for index, kind in enumerate(self.kinds))
-        if self.depots > 1 and not any(map(names_a_depot, data.kinds)):
+            self.vehicle_types = tuple(
+                within_hours(index, vehicle_type, hours, self.ids)
+                for index, vehicle_type in enumerate(self.vehicle_types)
+            )
+        if self.depots > 1 and not any(map(names_a_depot, data.vehicle_types)):
             advice = "give a fleet (--fleet) with a 'start' for each kind of vehicle"
             raise InputError(f"there are {self.depots} depots, and nothing says which has the vehicles: {advice}")
-        if self.kinds:
+        if self.vehicle_types:
             given = {"capacity": data.capacity, "vehicles": data.vehicles, "vehicle_cost": self.vehicle_cost or None}
             for name in (name for name, value in given.items() if value is not None):
                 raise InputError(f"{name}: cannot be given beside a fleet, where each kind of vehicle has its own")
-            counts = [kind.count for kind in self.kinds]
+            counts = [vehicle_type.count for vehicle_type in self.vehicle_types]
             self.vehicles = None if None in counts else sum(filter(None, counts))
         elif data.capacity is None and setting.has_loads:
             raise InputError(NO_CAPACITY)
@@ -280,7 +302,9 @@ class Model:
 
     def _doubts(self) -> Iterator[str]:
         orders = self.orders
-        used = {row for kind in self.fleet for row in (kind.start, kind.end, *kind.reload)}
+        used = {
+            row for vehicle_type in self.fleet for row in (vehicle_type.start, vehicle_type.end, *vehicle_type.reload)
+        }
         if self.depots > 1 and (idle := [quoted(self.ids[row]) for row in range(self.depots) if row not in used]):
             yield f"no vehicle starts, ends or reloads at the depot {some(idle)}: say so in a fleet (--fleet)"
         customers = range(self.depots, self.size) if self.margin else ()
@@ -309,7 +333,8 @@ def has_loads(data: ProblemData) -> bool:
 
 
 def _travel(data: ProblemData) -> Travel:
-    geographic, speed = bool(data.geographic), data.speed
+    geographic = bool(data.geographic)
+    speed = data.speed
     arrays: dict[str, Any] = {}
     for name, value in (
         ("coordinates", data.coordinates),

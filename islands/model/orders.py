@@ -13,7 +13,7 @@ import numpy as np
 from islands.errors import MOST_FAULTS, InputError, StopError, counted, quoted
 from islands.fields.stops import STOPS
 from islands.model.data import ProblemData
-from islands.model.fleet import Kind
+from islands.model.fleet import VehicleType
 from islands.model.names import Names
 from islands.model.values.arrays import LARGEST, Numbers, amounts_of, per_stop, refuse_rows, require_numbers, to_floats
 from islands.model.values.scalars import Id, amount, is_blank, items_of, words
@@ -25,9 +25,11 @@ class Orders:
     """All is by row. A customer, or a shipment with both its ends, is an option; an order is served by one option."""
 
     def __init__(
-        self, ids: Sequence[Id], depots: int, demands: Numbers, fleet: Sequence[Kind], data: ProblemData
+        self, ids: Sequence[Id], depots: int, demands: Numbers, fleet: Sequence[VehicleType], data: ProblemData
     ) -> None:
-        self._ids, self._depots, size = ids, depots, len(ids)
+        self._ids = ids
+        self._depots = depots
+        size = len(ids)
         self.pickups = self._pickups(data.pickups, demands)
         self.shipments = self._shipments(data.shipments)
         self.partner = {end: other for pair in self.shipments for end, other in (pair, pair[::-1])}
@@ -56,19 +58,20 @@ class Orders:
         )
         self.tied = {
             row: choice for row, choice in choices.items() if choice.numbers
-        }  # to vehicles, and not only to kinds
-        kinds = {
-            choice: choice.kinds.union(names.kind_of(number) or 0 for number in choice.numbers)
+        }  # to vehicles, and not only to vehicle types
+        vehicle_types = {
+            choice: choice.vehicle_types.union(names.type_of(number) or 0 for number in choice.numbers)
             for choice in {*choices.values()}
         }
-        self.allowed = [kinds[choices[row]] if row in choices else None for row in range(size)]
+        self.allowed = [vehicle_types[choices[row]] if row in choices else None for row in range(size)]
         self.serve_most = bool(data.serve_most)
         self.deliveries_first = bool(data.deliveries_first)
         self.needs_delivery = data.needs_delivery
 
     def with_rows(self, ids: Sequence[Id], pickups: Numbers) -> Orders:
         """Return a copy with further customers, which ask for nothing but these pickups."""
-        later, count = copy.copy(self), len(pickups)
+        later = copy.copy(self)
+        count = len(pickups)
         for name, value in vars(self).items():
             if isinstance(getattr(Orders, name, None), cached_property):
                 del vars(later)[name]
@@ -102,7 +105,8 @@ class Orders:
 
         In a group of alternatives it does not, and a shipment needs a prize at both ends.
         """
-        priced, grouped = (~np.isnan(self.prizes)).tolist(), {self.lead(row) for group in self.groups for row in group}
+        priced = (~np.isnan(self.prizes)).tolist()
+        grouped = {self.lead(row) for group in self.groups for row in group}
         return [
             has_price and priced[self.partner.get(row, row)] and self.lead(row) not in grouped
             for row, has_price in enumerate(priced)
@@ -126,7 +130,9 @@ class Orders:
 
     def _each(self, name: str, given: Any, read: Callable[[Any], T]) -> list[T]:
         """Return what each stop's value stands for, or raise one error for all that `read` refuses."""
-        results, faults, read_text = [], [], cache(read)
+        results = []
+        faults = []
+        read_text = cache(read)
         for row, value in enumerate(self.listed(name, given)):
             try:
                 results.append(read_text(value) if isinstance(value, str | None) else read(value))
@@ -140,8 +146,10 @@ class Orders:
 
     def _numbers(self, name: str, given: Any) -> Numbers:
         """Return the checked values of a field that a depot cannot have. A blank is the field's default, or NaN."""
-        field, size = STOPS[name], len(self._ids)
-        keyword, noun = field.keyword, name.replace("_", " ")
+        field = STOPS[name]
+        size = len(self._ids)
+        keyword = field.keyword
+        noun = name.replace("_", " ")
         listed = [None if is_blank(value) else value for value in self.listed(keyword, given)]
         values = per_stop(keyword, to_floats(keyword, listed or np.full(size, np.nan)), size)
         if field.empty == "No limit":
@@ -163,7 +171,8 @@ class Orders:
         """Return the price for a unit of time after the last closing, and the most such time."""
         costs = self._with_usual("late_cost", data.late_costs, data.usual_late_cost)[1]
         own_limits, limits = self._with_usual("max_late", data.max_late, data.usual_max_late)
-        is_hard, advice = np.isnan(costs), "give one, or 0 if that lateness is free"
+        is_hard = np.isnan(costs)
+        advice = "give one, or 0 if that lateness is free"
         lacking = is_hard & (own_limits > 0)
         refuse_rows("max_late", lacking, own_limits, f"it may be {{}} late, but has no late_cost: {advice}")
         if is_hard.all() and (limits > 0).any():
@@ -193,7 +202,8 @@ class Orders:
         return tuple(map(int, rows))
 
     def _shipments(self, given: Any) -> tuple[tuple[int, int], ...]:
-        pairs, seen = [], set()
+        pairs = []
+        seen = set()
         for index, pair in enumerate(items_of(given)):
             rows = self.rows("shipments", index, pair)
             if len(rows) != 2:
@@ -208,7 +218,8 @@ class Orders:
         return tuple(pairs)
 
     def _groups(self, given: Any) -> tuple[tuple[int, ...], ...]:
-        groups, group_of = [], dict[int, int]()
+        groups = []
+        group_of = dict[int, int]()
         for index, group in enumerate(items_of(given)):
             members = {self.lead(row): row for row in self.rows("groups", index, group)}  # a shipment counts once
             for lead, row in members.items():

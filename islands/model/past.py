@@ -50,7 +50,7 @@ class Facts(NamedTuple):
 class Commitment:
     """The start of one vehicle's route: the stops that have begun, and the one that it is driving to."""
 
-    kind: int
+    vehicle_type: int
     departure: float
     rows: tuple[int, ...]
     stays: tuple[Stay, ...]

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from islands.model.data import ProblemData
-from islands.model.fleet import Kind
+from islands.model.fleet import VehicleType
 from islands.model.travel.addresses import locations_of
 from islands.model.travel.legs import Travel
 from islands.model.values.arrays import Numbers, per_stop, refuse_rows, require_numbers, to_floats
@@ -32,9 +32,9 @@ class Work:
         refuse_rows("setup_times", setups[:depots] > 0, setups[:depots], advice)
         return cls(service, setups, locations_of(travel, depots, size) if setups.any() else data.locations)
 
-    def given_to(self, kind: Kind) -> Kind:
+    def given_to(self, vehicle_type: VehicleType) -> VehicleType:
         """Return a vehicle type with these setups, if there are any."""
-        return dataclasses.replace(kind, setups=self.setup_times) if self.setup_times.any() else kind
+        return dataclasses.replace(vehicle_type, setups=self.setup_times) if self.setup_times.any() else vehicle_type
 
     def with_rows(self, count: int) -> Work:
         """Return the times with further rows, which take no time and each have an address of their own."""
@@ -42,16 +42,16 @@ class Work:
         service, setups = (np.pad(times, (0, count)) for times in (self.service_times, self.setup_times))
         return Work(service, setups, self.locations and [*self.locations, *range(size, size + count)])
 
-    def parts(self, kind: Kind) -> tuple[Numbers, Numbers]:
+    def parts(self, vehicle_type: VehicleType) -> tuple[Numbers, Numbers]:
         """Return a vehicle type's service times and its setups."""
-        service = self.service_times if kind.service_times is None else kind.service_times
-        return service, self.setup_times if kind.setups is None else kind.setups
+        service = self.service_times if vehicle_type.service_times is None else vehicle_type.service_times
+        return service, self.setup_times if vehicle_type.setups is None else vehicle_type.setups
 
-    def along(self, kind: Kind, rows: list[int]) -> tuple[Numbers, Numbers]:
+    def along(self, vehicle_type: VehicleType, rows: list[int]) -> tuple[Numbers, Numbers]:
         """Return the service and the setup at each stop of a route."""
-        service, setups = (times[rows] for times in self.parts(kind))
+        service, setups = (times[rows] for times in self.parts(vehicle_type))
         if self.locations:
-            places = [None if row is None else self.locations[row] for row in (kind.start, *rows)]
+            places = [None if row is None else self.locations[row] for row in (vehicle_type.start, *rows)]
             setups[[before == place for before, place in pairwise(places)]] = 0
         return service, setups
 

@@ -12,7 +12,7 @@ from islands.encoding.encoded import Encoding
 from islands.encoding.places import open_orders
 from islands.errors import InputError, counted, some
 from islands.model.model import Model
-from islands.model.rules import is_plain, rules_in_force
+from islands.model.rules import is_basic, rules_in_force
 from islands.parallel.coordination.coordinator import Coordinator
 from islands.parallel.coordination.incumbent import Incumbent
 from islands.parallel.coordination.peers import Peers
@@ -22,11 +22,11 @@ from islands.parallel.messages import Start
 from islands.parallel.shared import shared_block
 from islands.parallel.sizing import require_memory, suit_the_size
 from islands.parallel.starts import starting_plans
-from islands.parallel.workers.crew import Crew
-from islands.parallel.workers.process_crew import ProcessCrew
+from islands.parallel.workers.pool import IslandPool
+from islands.parallel.workers.process_pool import ProcessPool
 from islands.plans.diagnosis.obstacles import obstacles
 from islands.plans.editing.addresses import gathered
-from islands.plans.evaluation.drive import Itinerary, Routes
+from islands.plans.evaluation.evaluated import Itinerary, Routes
 from islands.plans.evaluation.violation import Violation
 from islands.plans.plan import Plan
 from islands.plans.saved.changes import moves_between
@@ -57,7 +57,8 @@ def run(job: SearchJob, peers: Peers, initial: GivenPlan | None = None, progress
         timed_steps(job.model)  # to refuse times that cannot hold
         return job.describe(check_written(job.model, job.model.request.starts))
     began = time.monotonic()
-    starts, model = starting_plans(job, initial, progress), job.model
+    starts = starting_plans(job, initial, progress)
+    model = job.model
     _refuse_unfit_search(job)
     audited = [Plan(model, routes) for routes in starts]
     best = min(filter(_is_whole, audited), key=Plan.rank, default=None)
@@ -70,7 +71,8 @@ def run(job: SearchJob, peers: Peers, initial: GivenPlan | None = None, progress
         elif impossible := obstacles(model, job.stop.poll):
             job.stats.stop_reason, best = "impossible", None
         elif (routes := _only_plan(model)) is not None:
-            job.stats.stop_reason, best = "optimal", Plan(model, with_vehicles(model, routes))
+            job.stats.stop_reason = "optimal"
+            best = Plan(model, with_vehicles(model, routes))
             if best.feasible:
                 job.improve(best)
         else:
@@ -99,7 +101,7 @@ def _is_out_of_time(job: SearchJob, preparing: float) -> bool:
 
 def _only_plan(model: Model) -> Routes | None:
     """Return the only possible plan if there is nothing to choose, and otherwise None."""
-    if model.customers < 1 + is_plain(model):
+    if model.customers < 1 + is_basic(model):
         return [Itinerary([1])] * model.customers
     if not model.dispatch or open_commitments(model):
         return None
@@ -108,14 +110,16 @@ def _only_plan(model: Model) -> Routes | None:
 
 def _settle(job: SearchJob, peers: Peers) -> None:
     """Choose the settings that are left to the machine and the problem."""
-    settings, cores = job.settings, peers.cores()
+    settings = job.settings
+    cores = peers.cores()
     if request := job.model.request:
         options = request.options
         if settings.time_limit is None and settings.iterations is None and options.bound_the_time:
             settings.time_limit = options.seconds(job.model.customers)
         cores = [min(count, options.threads or count) for count in cores]
     if settings.time_limit is None and settings.iterations is None:
-        settings.time_limit, job.limit_is_default = default_time_limit(job.model.customers), True
+        settings.time_limit = default_time_limit(job.model.customers)
+        job.limit_is_default = True
     if job.limit_is_default and job.model.customers <= TINY:
         cores = [1] * len(cores)
     least = max(settings.per_island, default=0) // len(cores) + 1
@@ -132,7 +136,7 @@ def _is_whole(plan: Plan) -> bool:
 
 def _refuse_unfit_search(job: SearchJob) -> None:
     searches = [job.settings.search_of(island) for island in range(sum(job.islands))]
-    if is_plain(job.model):
+    if is_basic(job.model):
         return
     rules = rules_in_force(job.model)
     if any(search.method == "descent" for search in searches):
@@ -144,23 +148,24 @@ def _refuse_unfit_search(job: SearchJob) -> None:
         job.warn(f"search.construction is not used: only 'greedy' can build routes with {some(rules)}")
 
 
-def _new_crew(job: SearchJob, rank: int, descriptor: int, size: int) -> Crew:
-    count, first = job.islands[rank], sum(job.islands[:rank])
+def _new_pool(job: SearchJob, rank: int, descriptor: int, size: int) -> IslandPool:
+    count = job.islands[rank]
+    first = sum(job.islands[:rank])
     # These two load the whole search, which a coordinator can do without.
     if job.islands == [1] and size <= MOST_LOCAL_STOPS:
-        from islands.parallel.workers.local_crew import LocalCrew
+        from islands.parallel.workers.local_pool import LocalPool
 
-        return LocalCrew()
+        return LocalPool()
     if is_packed() or job.in_threads:
-        from islands.parallel.workers.thread_crew import ThreadCrew
+        from islands.parallel.workers.thread_pool import ThreadPool
 
-        return ThreadCrew(count, first)
-    return ProcessCrew(count, first, descriptor)
+        return ThreadPool(count, first)
+    return ProcessPool(count, first, descriptor)
 
 
-def _team(job: SearchJob, crew: Crew) -> int:
+def _team(job: SearchJob, pool: IslandPool) -> int:
     """Return how many of this machine's islands take part in dividing a plan."""
-    searches = [job.settings.search_of(crew.first + island) for island in range(crew.count)]
+    searches = [job.settings.search_of(pool.first + island) for island in range(pool.count)]
     willing = sum(search.method == "annealing" and search.annealing.division for search in searches)
     return max(willing, 1) if job.settings.migration.topology != "none" else 1
 
@@ -168,10 +173,10 @@ def _team(job: SearchJob, crew: Crew) -> int:
 def _load_search(job: SearchJob, peers: Peers, encoding: Encoding) -> bytes:
     """Load the search and return its machine code. Any time spent compiling does not count towards the limit."""
     before = time.monotonic()
-    code, compiled = machine_code(job.observer.say, job.stop.poll, job.warn, full=encoding.is_full)
+    code, compiled = machine_code(job.observer.say, job.stop.poll, job.warn, rich=encoding.is_rich)
     compiled = peers.start_together(job, compiled)
     job.started += (time.monotonic() - before) * compiled
-    jit.load(code, encoding.is_full)
+    jit.load(code, encoding.is_rich)
     return code
 
 
@@ -199,14 +204,14 @@ def search(
     require_memory(encoding, job.islands[rank])
     poll = job.stop.poll
     with shared_block(encoding.shapes(), job.warn) as block:
-        crew = _new_crew(job, rank, block.descriptor, encoding.numbers["size"])
+        pool = _new_pool(job, rank, block.descriptor, encoding.numbers["size"])
         try:
-            crew.hire(poll)
+            pool.start_workers(poll)
             code = _load_search(job, peers, encoding)
             deadline = math.inf if job.limit_is_default else job.started + (settings.time_limit or math.inf)
             instance = encoding.fill(block.arrays(writable=True), settings.proximity, peers.cores()[rank], poll)
             migration = settings.migration
-            seconds = max(migration.interval, crew.count / MOST_MIGRATIONS)
+            seconds = max(migration.interval, pool.count / MOST_MIGRATIONS)
             start = Start(
                 machine_code=code,
                 block=block,
@@ -220,13 +225,13 @@ def search(
                 iterations=settings.iterations,
                 interval=seconds if settings.iterations is None else migration.interval_iterations,
                 elites=migration.elites * (migration.topology != "none"),
-                team=_team(job, crew),
-                breeders=crew.count if migration.among_islands == "all" else 1,
+                team=_team(job, pool),
+                breeders=pool.count if migration.among_islands == "all" else 1,
                 in_pieces=encoding.in_pieces,
                 solutions=[encoding.solution(routes) for routes in starts],
             )
             incumbent = Incumbent(encoding, instance, known, audited)
-            job.stats.stop_reason = _coordinator(encoding)(job, peers, encoding, crew, incumbent, start).run()
+            job.stats.stop_reason = _coordinator(encoding)(job, peers, encoding, pool, incumbent, start).run()
             return incumbent.plan()
         finally:
-            crew.dismiss()
+            pool.dismiss()

@@ -67,7 +67,8 @@ def _untracked(module: Any, name: str) -> Iterator[None]:
             return lambda segment, kind: None if name in segment else getattr(tracker, action)(segment, kind)
 
     with _creating:
-        tracker, module.resource_tracker = module.resource_tracker, Filter()
+        tracker = module.resource_tracker
+        module.resource_tracker = Filter()
         try:
             yield
         finally:
@@ -109,7 +110,8 @@ def _reserved(descriptor: int, size: int) -> int:
 
 @contextlib.contextmanager
 def shared_block(shapes: dict[str, tuple[str, int]], warn: Callable[[str], None]) -> Iterator[Block]:
-    name, size = f"islands_{os.urandom(8).hex()}", size_of(shapes)
+    name = f"islands_{os.urandom(8).hex()}"
+    size = size_of(shapes)
     if sys.platform == "win32":
         from multiprocessing.shared_memory import SharedMemory
 

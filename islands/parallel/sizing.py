@@ -17,7 +17,8 @@ PIECE_BYTES, PLAN_BYTES_PER_STOP = 200_000_000, 2_500  # of an island; and for b
 
 
 def suit_the_size(job: SearchJob, encoding: Encoding) -> None:
-    size, searches = encoding.numbers["size"], [job.settings.search_of(island) for island in range(sum(job.islands))]
+    size = encoding.numbers["size"]
+    searches = [job.settings.search_of(island) for island in range(sum(job.islands))]
     anneals = all(search.method == "annealing" for search in searches)
     has_legs = all(isinstance(source, Tiled) for source in encoding.sources())
     if size > MOST_IN_MATRIX and not (anneals and has_legs):
@@ -36,7 +37,9 @@ def suit_the_size(job: SearchJob, encoding: Encoding) -> None:
 
 
 def require_memory(encoding: Encoding, islands: int) -> None:
-    stops, shared, free = encoding.numbers["size"], size_of(encoding.shapes()), free_memory()
+    stops = encoding.numbers["size"]
+    shared = size_of(encoding.shapes())
+    free = free_memory()
     each = ISLAND_BYTES + min(ISLAND_BYTES_PER_STOP * stops, PIECE_BYTES if encoding.in_pieces else 10**15)
     if (needed := shared + islands * each + PLAN_BYTES_PER_STOP * stops) > free:
         matrix = f", {shared / 1e9:.2f} GB of it for the matrix" if encoding.matrices else ""

@@ -9,7 +9,7 @@ from islands.formats.plans.progress import EventError, read_events
 from islands.formats.plans.written import WrittenRoute
 from islands.parallel.checkpoints.checkpoint import load_checkpoint
 from islands.parallel.job import SearchJob
-from islands.plans.evaluation.drive import Routes
+from islands.plans.evaluation.evaluated import Routes
 from islands.plans.locks import dispatched
 from islands.plans.moments import moment_of
 from islands.plans.replanning.day import under_way, with_times
@@ -48,7 +48,9 @@ def _begin_day(job: SearchJob, earlier: list[WrittenRoute], progress: Any) -> li
 @without_garbage_collection()
 def starting_plans(job: SearchJob, initial: GivenPlan | None, progress: Any) -> list[Routes]:
     """Return the plans to start from, and give the job's model its past, its locks and its change cost."""
-    plans, earlier, settings = list[Routes](), _earlier_plan(job, initial), job.settings
+    plans = list[Routes]()
+    earlier = _earlier_plan(job, initial)
+    settings = job.settings
     progress = settings.progress if progress is None else progress
     if progress is not None and (earlier is None or settings.now is None):
         raise InputError("progress: needs the plan that the day began with (--initial), and the time (--now)")
@@ -70,7 +72,8 @@ def starting_plans(job: SearchJob, initial: GivenPlan | None, progress: Any) -> 
         job.observer.say("Going on from the checkpoint.")
         plans.append(with_vehicles(model, job.checkpoint.routes()))
     if routes is not None:
-        served, orders = {row for route in routes for row in route.rows}, model.orders
+        served = {row for route in routes for row in route.rows}
+        orders = model.orders
         lacking = [leads[0] for leads in orders.options if served.isdisjoint(leads) and not orders.has_prize[leads[0]]]
         added = sum(len(orders.rows_of(lead)) for lead in lacking) * (not orders.serve_most)
         if (dropped or added) and model.past is None:

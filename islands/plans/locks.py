@@ -12,7 +12,7 @@ from islands.model.dispatch import Dispatch
 from islands.model.model import Model
 from islands.model.names import Choice
 from islands.model.values.scalars import spelling
-from islands.plans.evaluation.drive import Routes
+from islands.plans.evaluation.evaluated import Routes
 
 
 def dispatched(
@@ -56,7 +56,8 @@ class Lockable:
     def named(self, name: str) -> tuple[list[tuple[int, int]], int | None]:
         """Return the vehicles or else the stop that a lock names. 'route 3' and 'stop 3' tell the two apart."""
         model, names = self._model, self._names
-        vehicles, row = names.vehicles(name), self._stop(name)
+        vehicles = names.vehicles(name)
+        row = self._stop(name)
         if vehicles and row is not None:
             advice = f"say {quoted(f'route {name}')} or {quoted(f'stop {name}')}"
             raise InputError(f"lock: {quoted(name)} is a vehicle and a stop: {advice}")
@@ -64,27 +65,32 @@ class Lockable:
             is_stop = parts[1].lower() == "stop"
             vehicles, row = ([], self._stop(parts[2])) if is_stop else (names.vehicles(parts[2]), None)
             if not is_stop and not vehicles and parts[2].isdecimal():
-                vehicles = [(kind, int(parts[2])) for kind in [names.kind_of(int(parts[2]))] if kind is not None]
+                vehicles = [
+                    (vehicle_type, int(parts[2]))
+                    for vehicle_type in [names.type_of(int(parts[2]))]
+                    if vehicle_type is not None
+                ]
         if not vehicles and row is None:
             known = nearest(name, [*names.listed(), *map(str, model.ids[model.depots :])])
-            what = "is a kind of vehicle" if names.kinds(name) else "is neither a vehicle nor a stop"
+            what = "is a kind of vehicle" if names.vehicle_types(name) else "is neither a vehicle nor a stop"
             raise InputError(f"lock: {quoted(name)} {what}. Did you mean {quoted(known)}?")
         return vehicles, row
 
 
 def _with_locks(model: Model, routes: Routes, vehicles: dict[int, int], locks: Sequence[str]) -> Dispatch:
     rows_of = {route.number: tuple(route.rows) for route in routes}
-    locked_routes, locked_stops = dict[int, tuple[int, tuple[int, ...]]](), dict[int, int]()
+    locked_routes = dict[int, tuple[int, tuple[int, ...]]]()
+    locked_stops = dict[int, int]()
     for name, (locked, row) in zip(locks, map(Lockable(model).named, locks), strict=True):
         if row is not None and row not in vehicles:
             raise InputError(f"lock: no vehicle serves {quoted(model.ids[row])} in the initial plan")
-        if row is not None and model.names.kind_of(vehicles[row]) is None:
+        if row is not None and model.names.type_of(vehicles[row]) is None:
             raise InputError(
                 f"lock: the fleet lacks the vehicle that serves {quoted(model.ids[row])} in the initial plan"
             )
         if any(model.dispatch.is_out(number) for _, number in locked):
             raise InputError(f"lock: {quoted(name)} is out, so its route cannot stay")
-        locked_routes |= {number: (kind, rows_of.get(number, ())) for kind, number in locked}
+        locked_routes |= {number: (vehicle_type, rows_of.get(number, ())) for vehicle_type, number in locked}
         locked_stops |= {} if row is None else {row: vehicles[row]}
     return dataclasses.replace(model.dispatch, locked_routes=locked_routes, locked_stops=locked_stops)
 
@@ -94,18 +100,17 @@ def _refuse_contradictions(model: Model) -> None:
     done = {row for commitment in model.commitments for row in commitment.rows}
     held = [(row, number) for number, (_, rows) in dispatch.locked_routes.items() for row in rows]
     for row, number in (lock for lock in (*held, *dispatch.locked_stops.items()) if lock[0] >= model.depots):
-        kind = names.kind_of(number) or 0
-        stop, name = quoted(model.ids[row]), quoted(names.of(kind, number))
-        if row not in done and (dispatch.is_out(number) or not model.may_drive_to(kind, number, row)):
+        vehicle_type = names.type_of(number) or 0
+        stop, name = quoted(model.ids[row]), quoted(names.of(vehicle_type, number))
+        if row not in done and (dispatch.is_out(number) or not model.may_drive_to(vehicle_type, number, row)):
             why = "is out" if dispatch.is_out(number) else "may not serve it"
             raise InputError(f"lock: {stop} would stay with {name}, which {why}")
-    for number, (kind, rows) in dispatch.locked_routes.items():
+    for number, (vehicle_type, rows) in dispatch.locked_routes.items():
         for row, needs in links.needs.items():
             is_required = not (model.orders.serve_most or model.orders.has_prize[row])
             for other in (
                 other for other in needs if (other in rows) != (row in rows) and (row in rows or is_required)
             ):
                 stops = f"{quoted(model.ids[row])} and {quoted(model.ids[other])}"
-                raise InputError(
-                    f"lock: {stops} must be on one route, but {quoted(names.of(kind, number))} has only one of them"
-                )
+                name = quoted(names.of(vehicle_type, number))
+                raise InputError(f"lock: {stops} must be on one route, but {name} has only one of them")

@@ -17,7 +17,8 @@ def read_moment(model: Model, given: str, before: float | None = None) -> float:
     If there are several days, a clock time is taken to be shortly `before` the given time, or else on the only day on
     which it is within a shift.
     """
-    cell, calendar = given.strip(), model.calendar
+    cell = given.strip()
+    calendar = model.calendar
     if model.minute != 1 and cell.isdigit():  # a VROOM request counts in seconds
         return float(cell)
     minutes = Moments([Written(cell)], calendar).minutes(cell, "," if "," in cell else ".")
@@ -26,7 +27,13 @@ def read_moment(model: Model, given: str, before: float | None = None) -> float:
     if before is None:
         times = ((minutes + DAY * (day - (calendar.origin or 0))) * model.minute for day in calendar.days)
         if (
-            len(in_shift := [time for time in times if any(kind.opens <= time <= kind.closes for kind in model.fleet)])
+            len(
+                in_shift := [
+                    time
+                    for time in times
+                    if any(vehicle_type.opens <= time <= vehicle_type.closes for vehicle_type in model.fleet)
+                ]
+            )
             != 1
         ):
             raise ValueError(f"{quoted(cell)} has no date, but the other times fall on several days")

@@ -17,7 +17,7 @@ from islands.plans.diagnosis.unserved import Unserved, unserved_of
 from islands.plans.evaluation.audit import audit
 from islands.plans.evaluation.costs import Costs, costs_of
 from islands.plans.evaluation.describing import route_of
-from islands.plans.evaluation.drive import Routes, driven, drives_of
+from islands.plans.evaluation.evaluated import Routes, driven, evaluate
 from islands.plans.evaluation.violation import Violation
 from islands.plans.move import Move
 from islands.plans.stats import Stats
@@ -33,14 +33,15 @@ class Plan:
 
         If the routes are only a part of that plan, nothing counts as left out and they are not audited.
         """
-        self.model, self.drives = model, drives_of(model, routes)
+        self.model = model
+        self.evaluated = evaluate(model, routes)
         self._routes: dict[int, Route] = {}  # by number, once they have been asked for
         if like is not None and like.model is model:
             self._reuse(like)
         if is_part:
             self.left_out = []
-        self.violations = [] if is_part else audit(model, self.drives)
-        self.distance = driven([distance for drive in self.drives for distance in drive.distances])
+        self.violations = [] if is_part else audit(model, self.evaluated)
+        self.distance = driven([distance for route in self.evaluated for distance in route.distances])
         self.costs = self._costs()
         self.cost = float(f"{sum(self.costs):.15g}")
         self.has_plan = True
@@ -65,25 +66,26 @@ class Plan:
 
     def _reuse(self, other: Plan) -> None:
         """Take over what another plan has worked out about the routes that are the same in both."""
-        for index, drive in enumerate(self.drives):
-            at = other.indexes.get(drive.number)
-            if at is not None and other.drives[at].itinerary == drive.itinerary:
-                self.drives[index] = other.drives[at]
-                if drive.number in other._routes:
-                    self._routes[drive.number] = other._routes[drive.number]
+        for index, route in enumerate(self.evaluated):
+            at = other.indexes.get(route.number)
+            if at is not None and other.evaluated[at].itinerary == route.itinerary:
+                self.evaluated[index] = other.evaluated[at]
+                if route.number in other._routes:
+                    self._routes[route.number] = other._routes[route.number]
 
     def route(self, index: int) -> Route:
-        drive = self.drives[index]
-        if drive.number not in self._routes:
-            self._routes[drive.number] = route_of(drive)
-        return self._routes[drive.number]
+        route = self.evaluated[index]
+        if route.number not in self._routes:
+            self._routes[route.number] = route_of(route)
+        return self._routes[route.number]
 
     def _costs(self) -> Costs:
-        model, priced = self.model, not np.isnan(self.model.orders.prizes).all()
+        model = self.model
+        priced = not np.isnan(self.model.orders.prizes).all()
         prizes = float(np.nansum(model.orders.prizes[self.left_out])) if priced else 0.0
-        if not (model.kinds or model.dispatch or model.orders.late_rates.any()):
+        if not (model.vehicle_types or model.dispatch or model.orders.late_rates.any()):
             return Costs(self.distance, model.vehicle_cost * self.vehicles, 0.0, prizes)
-        by_route = list(map(costs_of, self.drives))
+        by_route = list(map(costs_of, self.evaluated))
         return Costs(*map(math.fsum, zip(*by_route, Costs(prizes=prizes), strict=True)))
 
     @property
@@ -92,7 +94,7 @@ class Plan:
 
     @property
     def vehicles(self) -> int:
-        return len(self.drives)
+        return len(self.evaluated)
 
     @property
     def rounding(self) -> str:
@@ -100,21 +102,21 @@ class Plan:
 
     @property
     def itineraries(self) -> Routes:
-        return [drive.itinerary for drive in self.drives]
+        return [route.itinerary for route in self.evaluated]
 
     @property
     def numbers(self) -> list[int]:
         """Return the routes' numbers, by which violations refer to them."""
-        return [drive.number for drive in self.drives]
+        return [route.number for route in self.evaluated]
 
     @cached_property
     def indexes(self) -> dict[int, int]:
         """Return the index of each route by its number."""
-        return {drive.number: index for index, drive in enumerate(self.drives)}
+        return {route.number: index for index, route in enumerate(self.evaluated)}
 
     @property
     def longest(self) -> float:
-        return max((drive.timetable.duration for drive in self.drives), default=0.0)
+        return max((route.timetable.duration for route in self.evaluated), default=0.0)
 
     @cached_property
     @without_garbage_collection()
@@ -124,23 +126,23 @@ class Plan:
     @cached_property
     def failed(self) -> set[int]:
         """Return the rows whose visits have failed."""
-        rows = (row for drive in self.drives if drive.commitment for row in drive.commitment.failed)
+        rows = (row for route in self.evaluated if route.commitment for row in route.commitment.failed)
         return {row for row in rows if row < self.model.size - self.model.former}
 
     @cached_property
     def left_out(self) -> list[int]:
-        absent = set(range(self.model.depots, self.model.size)).difference(*(drive.rows for drive in self.drives))
+        absent = set(range(self.model.depots, self.model.size)).difference(*(route.rows for route in self.evaluated))
         return sorted(absent | self.failed)
 
     @cached_property
     def unserved(self) -> list[Unserved]:
         """Return an entry for each row that is left out, and then one for each order that is cancelled."""
-        return unserved_of(self.model, self.drives, self.left_out) + self.cancelled
+        return unserved_of(self.model, self.evaluated, self.left_out) + self.cancelled
 
     def rank(self) -> tuple[float, ...]:
         """Return the key by which plans are compared. Lower is better."""
         model, orders = self.model, self.model.orders
-        served = [row for drive in self.drives for row in drive.customers] if orders.serve_most else []
+        served = [row for route in self.evaluated for row in route.customers] if orders.serve_most else []
         most = -float(f"{math.fsum(orders.priorities[served]):.12g}"), -sum(not orders.has_prize[row] for row in served)
         aim = (
             self.vehicles

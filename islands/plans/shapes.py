@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.errors import InputError
-from islands.model.fleet import Kind
+from islands.model.fleet import VehicleType
 from islands.model.model import Model
 from islands.model.values.arrays import Numbers
-from islands.plans.evaluation.drive import Drive
+from islands.plans.evaluation.evaluated import EvaluatedRoute
 from islands.plans.plan import Plan
 
 
@@ -23,8 +23,8 @@ class Trace(NamedTuple):
     ends: list[Numbers]  # to and from depots
 
 
-def _rows(drive: Drive) -> list[int]:
-    return [row for row in drive.path if row is not None]
+def _rows(route: EvaluatedRoute) -> list[int]:
+    return [row for row in route.path if row is not None]
 
 
 def fetch_streets(plan: Plan, only: Container[int] | None = None) -> None:
@@ -32,9 +32,10 @@ def fetch_streets(plan: Plan, only: Container[int] | None = None) -> None:
 
     A failure gives a warning, and the routes are then drawn as straight lines.
     """
-    coordinates, asked = plan.model.coordinates, plan.streets is not None
+    coordinates = plan.model.coordinates
+    asked = plan.streets is not None
     plan.streets = plan.streets or {}
-    urls = {drive.kind.travel.server for drive in plan.drives}
+    urls = {route.vehicle_type.travel.server for route in plan.evaluated}
     if asked or coordinates is None or not plan.model.geographic or plan.stats.stop_reason == "signal":
         return
     for url in filter(None, urls):
@@ -43,18 +44,19 @@ def fetch_streets(plan: Plan, only: Container[int] | None = None) -> None:
 
         try:
             server = Server(url)
-            for index, drive in enumerate(plan.drives):
-                if drive.kind.travel.server == url and (only is None or index in only):
-                    plan.streets[index] = fetch_shapes(server, coordinates[_rows(drive)])
+            for index, route in enumerate(plan.evaluated):
+                if route.vehicle_type.travel.server == url and (only is None or index in only):
+                    plan.streets[index] = fetch_shapes(server, coordinates[_rows(route)])
         except InputError as error:
             plan.warnings.append(f"the routes' shapes could not be fetched, so they are drawn straight: {error}")
 
 
 def _legs(plan: Plan, index: int) -> Iterator[Numbers]:
     """Yield the line from each stop to the next, in the problem's coordinates."""
-    coordinates, streets = plan.model.coordinates, (plan.streets or {}).get(index)
+    coordinates = plan.model.coordinates
+    streets = (plan.streets or {}).get(index)
     assert coordinates is not None
-    for leg, rows in enumerate(pairwise(_rows(plan.drives[index]))):
+    for leg, rows in enumerate(pairwise(_rows(plan.evaluated[index]))):
         ends = coordinates[list(rows)]
         yield ends if streets is None else np.vstack([ends[:1], streets[leg], ends[1:]])
 
@@ -66,13 +68,15 @@ def _joined(legs: list[Numbers]) -> Numbers:
 def whole_line(plan: Plan, index: int) -> Numbers:
     assert plan.model.coordinates is not None
     legs = list(_legs(plan, index))
-    return _joined(legs) if legs else plan.model.coordinates[_rows(plan.drives[index]) * 2]
+    return _joined(legs) if legs else plan.model.coordinates[_rows(plan.evaluated[index]) * 2]
 
 
 def trace_of(plan: Plan, index: int) -> Trace:
-    model, rows = plan.model, _rows(plan.drives[index])
+    model = plan.model
+    rows = _rows(plan.evaluated[index])
     assert model.coordinates is not None
-    streets, points = (plan.streets or {}).get(index), model.coordinates[rows]
+    streets = (plan.streets or {}).get(index)
+    points = model.coordinates[rows]
 
     def line(first: int, last: int) -> Numbers:
         if streets is None or first == last:
@@ -93,14 +97,14 @@ def traces(plan: Plan) -> list[Trace]:
     return [Trace(*(list(map(plan.model.travel.flattened, lines)) for lines in trace)) for trace in route_traces]
 
 
-def polyline_of(model: Model, kind: Kind, path: Sequence[int | None]) -> str:
+def polyline_of(model: Model, vehicle_type: VehicleType, path: Sequence[int | None]) -> str:
     """Return a route's way along the streets, encoded with five decimals, or raise RoutingError."""
     import polyline
 
     from islands.roads.server import Server
     from islands.roads.shapes import fetch_shapes
 
-    assert model.coordinates is not None and kind.travel.server is not None
+    assert model.coordinates is not None and vehicle_type.travel.server is not None
     rows = [row for row in path if row is not None]
-    legs = fetch_shapes(Server(kind.travel.server), model.coordinates[rows * (1 + (len(rows) == 1))])
+    legs = fetch_shapes(Server(vehicle_type.travel.server), model.coordinates[rows * (1 + (len(rows) == 1))])
     return str(polyline.encode(_joined(legs).tolist()))

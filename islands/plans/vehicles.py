@@ -11,25 +11,27 @@ from islands.model.calendar import DAY
 from islands.model.model import Model
 from islands.model.names import Choice, Names
 from islands.model.rules import traits_of
-from islands.plans.evaluation.drive import Itinerary, Routes, numbered
+from islands.plans.evaluation.evaluated import Itinerary, Routes, numbered
 
 
 def vehicle_of(model: Model, names: Names, route: WrittenRoute) -> tuple[int | None, int | None]:
     """Return the type and the number of a written route's vehicle, or None for what it does not tell."""
-    kinds = [] if route.vehicle is None else names.kinds(route.vehicle)
-    name = route.vehicle if route.name is None and not kinds else route.name
+    vehicle_types = [] if route.vehicle is None else names.vehicle_types(route.vehicle)
+    name = route.vehicle if route.name is None and not vehicle_types else route.name
     found: list[tuple[int, int | None]] = []
     if name is not None:
-        found += [vehicle for vehicle in names.vehicles(name) if vehicle[0] in kinds or not kinds]
-        kinds = kinds or names.kinds(name)
-    elif route.number is not None and not kinds and (index := names.kind_of(route.number)) is not None:
+        found += [vehicle for vehicle in names.vehicles(name) if vehicle[0] in vehicle_types or not vehicle_types]
+        vehicle_types = vehicle_types or names.vehicle_types(name)
+    elif route.number is not None and not vehicle_types and (index := names.type_of(route.number)) is not None:
         found.append((index, route.number))
-    found = found or [(index, None) for index in kinds]
+    found = found or [(index, None) for index in vehicle_types]
     if len({model.fleet[index].opens for index, _ in found}) > 1:
         found = _on_its_day(model, route, found)
     if found:
         return found[0]
-    return (None, None) if len(model.kinds) > 1 else (0, route.number if name is None and route.number else None)
+    return (
+        (None, None) if len(model.vehicle_types) > 1 else (0, route.number if name is None and route.number else None)
+    )
 
 
 def _on_its_day(model: Model, route: WrittenRoute, found: list[tuple[int, int | None]]) -> list[tuple[int, int | None]]:
@@ -41,8 +43,10 @@ def _on_its_day(model: Model, route: WrittenRoute, found: list[tuple[int, int | 
     if route.date is None:
         return by_number
     days = {
-        index: [model.calendar.day_of(time / model.minute) for time in (kind.opens, min(kind.closes, 1e12))]
-        for index, kind in ((index, model.fleet[index]) for index, _ in found)
+        index: [
+            model.calendar.day_of(time / model.minute) for time in (vehicle_type.opens, min(vehicle_type.closes, 1e12))
+        ]
+        for index, vehicle_type in ((index, model.fleet[index]) for index, _ in found)
     }
     return [vehicle for vehicle in (*by_number, *reversed(found)) if route.date in days[vehicle[0]]]
 
@@ -66,10 +70,13 @@ def closed_routes(model: Model) -> list[Itinerary]:
     These are the locked routes, and those of vehicles that are out of service.
     """
     dispatch, commitments = model.dispatch, model.commitments
-    locked = [Itinerary(list(rows), kind, number) for number, (kind, rows) in dispatch.locked_routes.items()]
-    done, names = {commitment.number: list(commitment.rows) for commitment in commitments}, model.names
+    locked = [
+        Itinerary(list(rows), vehicle_type, number) for number, (vehicle_type, rows) in dispatch.locked_routes.items()
+    ]
+    done = {commitment.number: list(commitment.rows) for commitment in commitments}
+    names = model.names
     out = filter(dispatch.is_out, dispatch.absences)
-    return locked + [Itinerary(done.get(number, []), names.kind_of(number) or 0, number) for number in out]
+    return locked + [Itinerary(done.get(number, []), names.type_of(number) or 0, number) for number in out]
 
 
 def with_vehicles(model: Model, routes: Routes) -> list[Itinerary]:
@@ -80,8 +87,8 @@ def with_vehicles(model: Model, routes: Routes) -> list[Itinerary]:
 
 def in_order(model: Model, routes: Routes) -> list[Itinerary]:
     """Return the routes that are not empty, sorted by day and number."""
-    days = [kind.opens // (DAY * model.minute) * (len(model.calendar.days) > 1) for kind in model.fleet]
-    return sorted((route for route in routes if route.rows), key=lambda route: (days[route.kind], route.number))
+    days = [vehicle_type.opens // (DAY * model.minute) * (len(model.calendar.days) > 1) for vehicle_type in model.fleet]
+    return sorted((route for route in routes if route.rows), key=lambda route: (days[route.vehicle_type], route.number))
 
 
 class _Trading:
@@ -95,32 +102,40 @@ class _Trading:
         self._fixed |= {commitment.number for commitment in model.commitments}
 
     def _staying(self, route: Itinerary | None) -> int:
-        usual, rows = self._model.dispatch.usual, route.rows if route else ()
-        return sum(route is not None and usual[row].has(route.kind, route.number) for row in rows if row in usual)
+        usual = self._model.dispatch.usual
+        rows = route.rows if route else ()
+        return sum(
+            route is not None and usual[row].has(route.vehicle_type, route.number) for row in rows if row in usual
+        )
 
     def _wanted(self, route: Itinerary) -> Iterator[int]:
         """Yield the other vehicles that had this route's stops before, starting with the one that had most."""
         usual, fleet = self._model.dispatch.usual, self._model.fleet
         choices = Counter(usual[row] for row in route.rows if row in usual)
         for choice, _ in choices.most_common():
-            if not choice.has(route.kind, route.number):
+            if not choice.has(route.vehicle_type, route.number):
                 yield from sorted(choice.numbers)
                 yield from (
-                    number for kind in sorted(choice.kinds) for number in islice(fleet[kind].numbers, len(self._routes))
+                    number
+                    for vehicle_type in sorted(choice.vehicle_types)
+                    for number in islice(fleet[vehicle_type].numbers, len(self._routes))
                 )
 
     def _trade(self, number: int, other: int) -> bool:
-        one, kind = self._routes[number], self._names.kind_of(other)
-        if kind is None or other in self._fixed or self._traits[kind] != self._traits[one.kind]:
+        one = self._routes[number]
+        vehicle_type = self._names.type_of(other)
+        if vehicle_type is None or other in self._fixed or self._traits[vehicle_type] != self._traits[one.vehicle_type]:
             return False
         old = [one, *([self._routes[other]] if other in self._routes else [])]
         new = [
-            route._replace(kind=to[0], number=to[1])
-            for route, to in zip(old, [(kind, other), (one.kind, number)], strict=False)
+            route._replace(vehicle_type=to[0], number=to[1])
+            for route, to in zip(old, [(vehicle_type, other), (one.vehicle_type, number)], strict=False)
         ]
         if sum(map(self._staying, new)) <= sum(map(self._staying, old)):
             return False
-        if not all(self._model.may_drive_to(route.kind, route.number, row) for route in new for row in route.rows):
+        if not all(
+            self._model.may_drive_to(route.vehicle_type, route.number, row) for route in new for row in route.rows
+        ):
             return False
         if any(row in self._model.dispatch.locked_stops for route in new for row in route.rows):
             return False

@@ -26,13 +26,14 @@ class Line(NamedTuple):
 
 
 def agenda(plan: Plan, index: int) -> Iterator[Line]:
-    drive, route = plan.drives[index], plan.route(index)
-    yield Line("start", 0, drive.kind.start, route.start, departure=route.departure, load=route.load)
+    evaluated = plan.evaluated[index]
+    route = plan.route(index)
+    yield Line("start", 0, evaluated.vehicle_type.start, route.start, departure=route.departure, load=route.load)
     for position in range(len(route.stops) + 1):
         for rest in (rest for rest in route.breaks if rest.after == position):
             yield Line("break", None, None, "break", start=rest.start, departure=rest.end)
         if position < len(route.stops):
-            row, stop = drive.rows[position], route.stops[position]
+            row, stop = evaluated.rows[position], route.stops[position]
             is_reload = row < plan.model.depots
             demand, pickup = (None, None) if is_reload else (stop.demand, stop.pickup)
             times = stop.arrival, stop.start, stop.departure
@@ -48,4 +49,11 @@ def agenda(plan: Plan, index: int) -> Iterator[Line]:
                 stop.slack,
                 stop.late or None,
             )
-    yield Line("end", len(route.stops) + 1, drive.kind.end, route.end, arrival=route.arrival, load=route.stops[-1].load)
+    yield Line(
+        "end",
+        len(route.stops) + 1,
+        evaluated.vehicle_type.end,
+        route.end,
+        arrival=route.arrival,
+        load=route.stops[-1].load,
+    )

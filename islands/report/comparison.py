@@ -45,7 +45,8 @@ def _table(one: Plan, other: Plan, titles: Sequence[str]) -> list[str]:
 
 def compare(one: Plan, other: Plan, titles: Sequence[str] = ("first", "second")) -> Comparison:
     titles = [shortened(title, 30) for title in (titles if len(set(titles)) > 1 else ("first", "second"))]
-    saving, moves = tidy(one.cost) - tidy(other.cost), moves_between(placings_of(one), other)
+    saving = tidy(one.cost) - tidy(other.cost)
+    moves = moves_between(placings_of(one), other)
     lines = _table(one, other, titles)
     share = f" ({100 * abs(saving) / one.cost:.1f}%)" if one.cost else ""
     verdict = (

@@ -45,7 +45,8 @@ def move_lines(model: Model, moves: Sequence[Move], most: int | None = None) -> 
 
 def change_lines(plan: Plan, most: int | None = None) -> list[str]:
     """Return the lines that describe the changes from an earlier plan, if the plan started from one."""
-    model, lines = plan.model, []
+    model = plan.model
+    lines = []
     if plan.moves is None:
         return []
     if model.past:

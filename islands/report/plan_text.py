@@ -24,8 +24,10 @@ TIMES = ("arrival", "start", "departure", "end")
 
 def _by_vehicle(plan: Plan) -> dict[int, list[int]]:
     """Return each vehicle's rows. A limited fleet's idle vehicles are listed too, for readers that go by line."""
-    used = {drive.number: drive.listed_rows for drive in plan.drives}
-    listed = bool(plan.model.kinds) and plan.model.vehicles is not None and max(used, default=0) <= MOST_IDLE_LINES
+    used = {route.number: route.listed_rows for route in plan.evaluated}
+    listed = (
+        bool(plan.model.vehicle_types) and plan.model.vehicles is not None and max(used, default=0) <= MOST_IDLE_LINES
+    )
     return {number: [] for number in range(1, max(used, default=0) * listed)} | used
 
 
@@ -40,7 +42,8 @@ def sol_text(plan: Plan) -> str:
 def with_clocks(model: Model, record: object) -> dict[str, Any]:
     fields = dict(vars(record))
     times = ("arrival", "departure") if isinstance(record, Route) else TIMES  # a route's start and end are places
-    calendar, known = model.calendar, [name for name in times if name in fields and model.clock_times]
+    calendar = model.calendar
+    known = [name for name in times if name in fields and model.clock_times]
     if calendar.origin != EPOCH:
         fields |= {f"{name}_clock": clock(fields[name] / model.minute) for name in known}
     if calendar.origin or calendar.wraps or calendar.twelve_hours:

@@ -19,7 +19,7 @@ FOLDERS = re.compile(r"^(?:[A-Za-z]:|(?![^/\\]*[ ]'))[^:]*[/\\](?=[^:]*:)|(?<![^
 def _file_names(value: Any) -> Any:
     if isinstance(value, list):
         return list(map(_file_names, value))
-    if isinstance(value, dict):  # a kind of vehicle
+    if isinstance(value, dict):  # a vehicle type
         return {key: _file_names(item) if key == "matrix" else item for key, item in value.items()}
     return re.split(r"[/\\]", value)[-1] if isinstance(value, str) and not is_url(value) else value
 
@@ -42,13 +42,16 @@ def without_folders(plan: Plan) -> Plan:
 
 
 def one_route(plan: Plan, index: int) -> Plan:
-    drive, route = plan.drives[index], plan.route(index)
-    alone = Plan(plan.model, [drive.itinerary], like=plan, is_part=True)
-    alone.violations = [violation for violation in plan.violations if violation.route == drive.number]
+    evaluated = plan.evaluated[index]
+    route = plan.route(index)
+    alone = Plan(plan.model, [evaluated.itinerary], like=plan, is_part=True)
+    alone.violations = [violation for violation in plan.violations if violation.route == evaluated.number]
     if not (plan.feasible or alone.violations):
         alone.violations = [Violation("plan", "this route keeps its rules, but the plan as a whole does not")]
-    alone.cost, alone.warnings, alone.tiles = route.cost, [], plan.tiles
-    alone.rows = sorted({row for row in drive.path if row is not None})
+    alone.cost = route.cost
+    alone.warnings = []
+    alone.tiles = plan.tiles
+    alone.rows = sorted({row for row in evaluated.path if row is not None})
     if plan.streets is not None:
         alone.streets = {0: plan.streets[index]} if index in plan.streets else {}
     return alone

@@ -70,7 +70,8 @@ def working_hours(plan: Plan) -> Span:
 
 
 def time_marks(plan: Plan) -> list[tuple[float, str]]:
-    model, (first, last) = plan.model, working_hours(plan)
+    model = plan.model
+    first, last = working_hours(plan)
 
     def label(time: float) -> str:
         return (
@@ -107,7 +108,8 @@ def hours_text(model: Model, row: int, visited: float) -> str:
         is_near = model.clock_times and abs(time - visited) < DAY * model.minute
         return time_of_day(model, time) if is_near else show_time(model, time)
 
-    day, windows = visited // (DAY * model.minute), windows_of(model, row)
+    day = visited // (DAY * model.minute)
+    windows = windows_of(model, row)
     today = [
         window
         for window in windows
@@ -130,14 +132,15 @@ def slack(model: Model, time: float | None) -> float | None:
 
 
 def key_of(model: Model) -> dict[str, str]:
-    has = {"break": any(kind.breaks for kind in model.kinds), "overtime": has_overtime(model)}
+    has = {"break": any(kind.breaks for kind in model.vehicle_types), "overtime": has_overtime(model)}
     has |= {"traffic": has_traffic(model), "late": has_soft_windows(model)}
     return {name: colour for name, colour in KEY.items() if has.get(name, True)}
 
 
 def busy_hours(plan: Plan, index: int, shown: Span) -> Iterator[Span]:
     """Yield the periods of this route's traffic, except those that only make legs quicker."""
-    traffic, midnight = plan.drives[index].kind.traffic, _midnight(plan.model, plan.routes[index].departure)
+    traffic = plan.evaluated[index].vehicle_type.traffic
+    midnight = _midnight(plan.model, plan.routes[index].departure)
     time, last = (time + midnight for time in shown)
     while traffic and time < last:
         period = traffic.at(time)
@@ -147,11 +150,13 @@ def busy_hours(plan: Plan, index: int, shown: Span) -> Iterator[Span]:
 
 
 def visits(plan: Plan, index: int) -> Iterator[SceneVisit]:
-    drive, route = plan.drives[index], plan.route(index)
+    evaluated = plan.evaluated[index]
+    route = plan.route(index)
     stays = [*((stop.arrival, stop.start, stop.departure) for stop in route.stops), (route.arrival,) * 3]
     is_soft = has_soft_windows(plan.model)
-    left, midnight = route.departure, _midnight(plan.model, route.departure)
-    for position, (row, (arrival, start, departure)) in enumerate(zip(drive.path[1:], stays, strict=True)):
+    left = route.departure
+    midnight = _midnight(plan.model, route.departure)
+    for position, (row, (arrival, start, departure)) in enumerate(zip(evaluated.path[1:], stays, strict=True)):
         windows = [("window", window) for window in windows_of(plan.model, row)]
         rests = [("break", (rest.start, rest.end)) for rest in route.breaks if rest.after == position]
         since = max(left, route.arrival - route.overtime)

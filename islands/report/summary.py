@@ -68,7 +68,8 @@ def verdict(plan: Plan) -> str:
 
 def advice(plan: Plan) -> str | None:
     """Return advice on what to change, if the search found no feasible plan."""
-    kinds, model = {violation.kind for violation in plan.violations}, plan.model
+    kinds = {violation.kind for violation in plan.violations}
+    model = plan.model
     if (
         plan.feasible
         or plan.stats.stop_reason in ("", "signal", "stopped", "given", "failure")
@@ -82,7 +83,7 @@ def advice(plan: Plan) -> str | None:
         is_stop = {
             violation.stop in model.ids[model.depots :] for violation in plan.violations if violation.kind == "late"
         }
-        add = "add a vehicle" if model.kinds else f"add a vehicle (--vehicles {plan.vehicles + 1})"
+        add = "add a vehicle" if model.vehicle_types else f"add a vehicle (--vehicles {plan.vehicles + 1})"
         widen = "widen the windows"
         if not has_soft_windows(model) and not model.request:
             widen += " or put a price on lateness (--late-cost)"
@@ -91,7 +92,7 @@ def advice(plan: Plan) -> str | None:
             "raise the capacity": "capacity" in kinds,
             widen: True in is_stop,
             "lengthen the working day": False in is_stop or "duration" in kinds,
-            "let the vehicles reload": "past" in kinds and not any(kind.reload for kind in model.kinds),
+            "let the vehicles reload": "past" in kinds and not any(kind.reload for kind in model.vehicle_types),
         }
         helpful = ", or ".join(remedy for remedy, helps in remedies.items() if helps)
         return f"Every vehicle has a route: {helpful}. {partly}".strip()
@@ -109,11 +110,11 @@ def findings(plan: Plan, most: int | None = MOST_VIOLATIONS) -> list[str]:
         lines += [f"Rules in force: {', '.join(rules)}.", f"The cost is {cost_in_words(plan)}."]
     if plan.model.objective == "balance":
         lines.append(f"The longest route lasts {show_span(plan.model, plan.longest)}.")
-    if plan.model.kinds:
+    if plan.model.vehicle_types:
         few = plan.vehicles <= MOST_VIOLATIONS
         for day, group in groupby(range(plan.vehicles), lambda index: date_of(plan, index)):
             indexes = list(group)
-            listed = [route_line(plan, index) for index in indexes] if few else kind_lines(plan, indexes)
+            listed = [route_line(plan, index) for index in indexes] if few else vehicle_type_lines(plan, indexes)
             cost = show_amount(sum(plan.routes[index].cost for index in indexes))
             if day:
                 lines.append(f"{day}: {counted(len(indexes), 'route')}, cost {cost}")
@@ -202,8 +203,9 @@ def date_of(plan: Plan, index: int) -> str:
     return model.calendar.date_of(plan.routes[index].departure / model.minute) if model.has_days else ""
 
 
-def kind_lines(plan: Plan, indexes: Iterable[int]) -> list[str]:
-    routes, ids = [plan.routes[index] for index in indexes], dict.fromkeys(kind.id for kind in plan.model.kinds)
+def vehicle_type_lines(plan: Plan, indexes: Iterable[int]) -> list[str]:
+    routes = [plan.routes[index] for index in indexes]
+    ids = dict.fromkeys(kind.id for kind in plan.model.vehicle_types)
     used = ([route for route in routes if route.vehicle == name] for name in ids)
     return [
         f"{shortened(group[0].vehicle, 30)}: {counted(len(group), 'route')} {way(group[0])}, "

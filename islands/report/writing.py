@@ -105,7 +105,8 @@ def check_destinations(settings: Settings, model: Model, more_inputs: Iterable[F
 
 def write_outputs(plan: Plan, paths: list[str]) -> tuple[list[str], list[str]]:
     """Write the outputs. Return the files that were written, and the cause for each path that failed."""
-    written, failures = dict[str, list[str]](), []
+    written = dict[str, list[str]]()
+    failures = []
     plan.warnings += [doubt for doubt in doubts(plan.model, paths) if doubt not in plan.warnings]
     impossible = plan.stats.stop_reason == "impossible"  # the page says why
     wanted = [path for path in paths if plan.has_plan or (impossible and writer_for(path) is _page)]

@@ -93,7 +93,8 @@ class Server:
             raise InputError("roads: the address may hold no password and no query, as results record it")
         service = re.search(r"/(?:table|route)/v1(?:/([^/]+))?/?$", parts.path)
         self.base = f"{parts.scheme}://{parts.netloc}{parts.path[: service.start() if service else None].rstrip('/')}"
-        self.profile, self.name = (service and service[1]) or "driving", printable(url.strip())
+        self.profile = (service and service[1]) or "driving"
+        self.name = printable(url.strip())
         self._session = _new_session({} if is_loopback(parts.hostname) else get_environ_proxies(self.base))
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -22,7 +22,8 @@ def _legs(count: int, reply: dict[str, Any]) -> list[Numbers]:
     stops = np.array([waypoint["location"] for waypoint in reply["waypoints"]], float)[:, ::-1]
     if stops.shape != (count + 1, 2) or line.shape[1] != 2 or not np.isfinite(line).all():
         raise ValueError
-    line, cuts = line[np.r_[True, np.diff(line, axis=0).any(axis=1)]], [0]
+    line = line[np.r_[True, np.diff(line, axis=0).any(axis=1)]]
+    cuts = [0]
     for stop in stops[1:-1]:
         cuts.append(cuts[-1] + int(np.abs(line[cuts[-1] :] - stop).max(axis=1).argmin()))
     return [line[first : last + 1] for first, last in pairwise([*cuts, len(line) - 1])]

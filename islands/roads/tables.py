@@ -53,7 +53,9 @@ class Tables:
     def __init__(self, server: Server, coordinates: Numbers, ids: Sequence[Id]) -> None:
         """Prepare to fetch tables. Stops at one place share a point, so their order does not matter."""
         self.points, firsts, inverse = np.unique(coordinates.round(6), axis=0, return_index=True, return_inverse=True)
-        self.server, self.of_rows, self.names = server, inverse.ravel(), [ids[row] for row in firsts]
+        self.server = server
+        self.of_rows = inverse.ravel()
+        self.names = [ids[row] for row in firsts]
         self._sides = list(BLOCKS)
 
     def between(self, rows: Rows, columns: Rows, watch: Watch | None = None) -> RoadTable:
@@ -69,7 +71,8 @@ class Tables:
         watch.progress(f"Asking {self.server.name} for roads: {done} of {counted(blocks, 'block')}")
 
     def _in_blocks(self, rows: Rows, columns: Rows, watch: Watch) -> RoadTable:
-        shape, side = (len(rows), len(columns)), self._sides[0]
+        shape = (len(rows), len(columns))
+        side = self._sides[0]
         table = RoadTable(np.empty(shape), np.empty(shape), np.zeros(len(rows)))
         blocks = list(product(*([slice(first, first + side) for first in range(0, size, side)] for size in shape)))
         for done, (down, across) in enumerate(blocks):
@@ -89,7 +92,8 @@ class Tables:
                 raise ServerError(self.server.name, TOO_BIG, error.code) from None
             if error.code != "NoSegment":
                 raise
-            asked, numbers = [*rows, *columns], map(int, re.findall(r"\d+", error.cause))
+            asked = [*rows, *columns]
+            numbers = map(int, re.findall(r"\d+", error.cause))
             named = some(quoted(self.names[asked[number]]) for number in numbers if number < len(asked)) or "some stop"
             cause = f"it finds no road near {named} (NoSegment). Is that place right, and on the server's map?"
             raise ServerError(self.server.name, f"{cause} Are latitude and longitude swapped?") from None

@@ -52,7 +52,10 @@ class FetchedTiles:
         return 4 * int(known.max(where=known < NO_ROAD, initial=0)) * UNITS[which]
 
     def add_ways(self, which: int, ways: Numbers, pace: float) -> None:
-        self._ways, self._paces[which], self.known, tiles = ways, pace, self.known.copy(), self._tiling.tiles
+        self._ways = ways
+        self._paces[which] = pace
+        self.known = self.known.copy()
+        tiles = self._tiling.tiles
         blocks, hubs = _parts(self.known, self._tiling)
         for block, (one, other) in zip(blocks[which], self._tiling.blocks, strict=True):
             used = block[: len(tiles[one]), : len(tiles[other])]
@@ -112,7 +115,8 @@ def _parts(known: Integers, tiling: Tiling) -> tuple[Integers, Integers]:
 
 def _fetch_known(tables: Tables, tiling: Tiling, watch: Watch) -> tuple[Integers, Numbers]:
     known = np.zeros((2, len(tiling.blocks) * TILE**2 + len(tiling.tiles) ** 2), np.int32)
-    (blocks, hubs), moved = _parts(known, tiling), np.zeros(len(tables.points))
+    blocks, hubs = _parts(known, tiling)
+    moved = np.zeros(len(tables.points))
     for done, (one, other) in enumerate(tiling.blocks):
         tables.report(watch, done, len(tiling.blocks))
         rows, columns = tiling.tiles[one], tiling.tiles[other]

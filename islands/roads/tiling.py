@@ -17,10 +17,8 @@ def _halves(places: Numbers, points: Rows) -> Iterator[Rows]:
     """Yield tiles by halving the points. Each tile begins with its hub, the point that is nearest to its middle."""
     coordinates = places[points]
     if len(points) > TILE:
-        order, half = (
-            np.argsort(coordinates[:, np.ptp(coordinates, axis=0).argmax()], kind="stable"),
-            -(-len(points) // TILE) // 2,
-        )
+        order = np.argsort(coordinates[:, np.ptp(coordinates, axis=0).argmax()], kind="stable")
+        half = -(-len(points) // TILE) // 2
         for part in np.split(points[order], [half * TILE]):
             yield from _halves(places, part)
     elif len(points):
@@ -30,13 +28,16 @@ def _halves(places: Numbers, points: Rows) -> Iterator[Rows]:
 class Tiling:
     def __init__(self, coordinates: Numbers, depots: Rows) -> None:
         """Divide the points into tiles. Any route may begin at any depot, so the depots' tiles are paired with all."""
-        places, depots = unit_vectors(coordinates), np.unique(depots)
+        places = unit_vectors(coordinates)
+        depots = np.unique(depots)
         of_depots = list(_halves(places, depots))
         self.tiles = [*of_depots, *_halves(places, np.setdiff1d(np.arange(len(places)), depots))]
         self.hubs = np.array([tile[0] for tile in self.tiles])
-        self.cells, count = np.empty(len(places), np.int32), len(self.tiles)
+        self.cells = np.empty(len(places), np.int32)
+        count = len(self.tiles)
         low, high = (np.array([end(places[tile], axis=0) for tile in self.tiles]) for end in (np.min, np.max))
-        self.near, is_paired = np.empty((count, min(NEAR + 1, count)), np.int32), np.eye(count, dtype=bool)
+        self.near = np.empty((count, min(NEAR + 1, count)), np.int32)
+        is_paired = np.eye(count, dtype=bool)
         for tile, points in enumerate(self.tiles):
             self.cells[points] = tile * TILE + np.arange(len(points))
             gaps = np.linalg.norm(np.maximum(low - high[tile], low[tile] - high).clip(0), axis=1)

@@ -46,7 +46,10 @@ def _unpacked(body: bytes, encoding: str, most: int) -> bytes:
 
 class Guard:
     def __init__(self, app: ASGIApp, token: str, origins: Collection[str], limits: Limits) -> None:
-        self._app, self._token, self._origins, self._limits = app, token.encode(), origins, limits
+        self._app = app
+        self._token = token.encode()
+        self._origins = origins
+        self._limits = limits
         self._held: dict[int, bytearray] = {}  # the bodies of the requests that are under way
         self._unpacking = asyncio.Lock()  # one body at a time, so that each counts before the next can grow
 
@@ -74,7 +77,8 @@ class Guard:
             self._held.pop(id(scope), None)
 
     def _admit(self, headers: Headers, *, is_open: bool) -> None:
-        host, origin = headers.get("host", "").lower(), headers.get("origin", "").lower()
+        host = headers.get("host", "").lower()
+        origin = headers.get("origin", "").lower()
         # Another site can point its name at this machine. It has no token, so with one any name will do.
         if not self._token and not is_loopback(re.sub(r":\d*$", "", host).strip("[]")):
             raise Refusal(403, BAD_INPUT, "without ISLANDS_TOKEN, the service answers only to localhost")
@@ -97,12 +101,14 @@ class Guard:
             raise busy("too many large requests are under way")
 
     async def _body(self, key: int, headers: Headers, receive: Receive) -> bytes:
-        most, declared = self._limits.megabytes * 10**6, int(headers.get("content-length", 0))
+        most = self._limits.megabytes * 10**6
+        declared = int(headers.get("content-length", 0))
         if declared or "transfer-encoding" in headers:
             if len(self._held) >= self._limits.queue:
                 raise busy(f"{len(self._held)} requests are under way")
             self._held[key] = bytearray()
-        body, has_more = self._held.get(key, bytearray()), True
+        body = self._held.get(key, bytearray())
+        has_more = True
         encoding = headers.get("content-encoding", "identity").strip().lower()
         while max(declared, len(body)) <= most:
             if not has_more and (encoding == "identity" or not body):
@@ -110,7 +116,8 @@ class Guard:
             if not has_more:
                 async with self._unpacking:
                     self._require_room(most)
-                    body[:], encoding = await asyncio.to_thread(_unpacked, bytes(body), encoding, most), "identity"
+                    body[:] = await asyncio.to_thread(_unpacked, bytes(body), encoding, most)
+                    encoding = "identity"
                 continue
             self._require_room(most)
             try:

@@ -58,7 +58,8 @@ router = APIRouter(prefix="/jobs", tags=["Jobs"], responses={"default": {"model"
 
 
 def status_of(jobs: Jobs, job: Job) -> Status:
-    version, run = job.version, jobs.runs.get(job.id)
+    version = job.version
+    run = jobs.runs.get(job.id)
     return Status(
         **{key: getattr(job, key) for key in ("id", "created", "state", "error", "revision")},
         name=version.files["stops"],

@@ -53,7 +53,9 @@ def _by_name(uploads: Sequence[Upload], kept: Mapping[str, str]) -> dict[str, by
 
 class Jobs:
     def __init__(self, store: Store, pool: WorkerPool) -> None:
-        self.store, self.pool, self.runs = store, pool, dict[str, Run]()
+        self.store = store
+        self.pool = pool
+        self.runs = dict[str, Run]()
         self._turns = asyncio.Semaphore(max(pool.terms.cores // 4, 2))
         self._changing: set[str] = set()
 
@@ -88,10 +90,8 @@ class Jobs:
             raise busy(f"{len(self.runs)} jobs are running or waiting")
         self.store.require_room(sum(len(upload.content) for upload in uploads))
         async with self.changing(name) as job:
-            old, roles = (
-                job.version if job.versions else Version(),
-                {upload.role: upload.name for upload in uploads if upload.role},
-            )
+            old = job.version if job.versions else Version()
+            roles = {upload.role: upload.name for upload in uploads if upload.role}
             kept = {role: file for role, file in old.files.items() if role not in (*OF_ONE_RUN, *roles)}
             version = replace(old, files=kept | roles, earlier=None if fresh else old.plan, proposed=False)
             version.request = job.revision + 1
@@ -100,23 +100,29 @@ class Jobs:
             if "stops" in roles:
                 version.orders = []
             if fresh:
-                version.events, version.settings = [], {**old.settings, "lock": [], "now": None}
+                version.events = []
+                version.settings = {**old.settings, "lock": [], "now": None}
             version = await self.pool.ask("tasks.runs.prepare", self.store.folder(job.id), version, settings, solve)
             job.add(version)
-            job.state, job.error = "queued" if solve else "ready", None
+            job.state = "queued" if solve else "ready"
+            job.error = None
         if solve:
             self.runs[job.id] = run = Run()
             run.task = asyncio.ensure_future(self._run(job, run))
         return job
 
     async def _run(self, job: Job, run: Run) -> None:
-        asked, version, number = replace(job.version), job.version, job.revision + 1
+        asked = replace(job.version)
+        version = job.version
+        number = job.revision + 1
 
         def hear(news: SearchProgress) -> None:
             run.news = news
             if news.summary:
                 version.proposed = asked.plan is not None
-                version.plan, version.summary, version.events = number, news.summary, []
+                version.plan = number
+                version.summary = news.summary
+                version.events = []
                 self.store.save(job)
 
         try:
@@ -130,16 +136,19 @@ class Jobs:
         except Refusal as refusal:
             job.state, job.error = "failed", refusal.error
         except OSError as error:
-            job.state, job.error = "failed", f"it cannot be saved: {error.strerror}"
+            job.state = "failed"
+            job.error = f"it cannot be saved: {error.strerror}"
         except asyncio.CancelledError:
             pass
         if self.pool.is_closing or (run.stop.is_set() and job.state != "failed"):
-            job.state, job.error = "interrupted" if self.pool.is_closing else "stopped", None
+            job.state = "interrupted" if self.pool.is_closing else "stopped"
+            job.error = None
         try:
             self.store.save(job)
             self.store.tidy(job)
         except OSError as error:  # the store goes on showing this record, though the disk has an older one
-            job.state, job.error = "failed", f"it cannot be saved: {error.strerror}"
+            job.state = "failed"
+            job.error = f"it cannot be saved: {error.strerror}"
             log.error("a job cannot be saved: %s", error.strerror)
         del self.runs[job.id]
         run.ended.set()

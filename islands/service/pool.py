@@ -28,8 +28,11 @@ log = logging.getLogger("islands")
 
 class _Worker:
     def __init__(self) -> None:
-        loop, self.inbox = asyncio.get_running_loop(), asyncio.Queue[Any]()
-        self.settled, self.is_gone, self.has_task = asyncio.Event(), False, False
+        loop = asyncio.get_running_loop()
+        self.inbox = asyncio.Queue[Any]()
+        self.settled = asyncio.Event()
+        self.is_gone = False
+        self.has_task = False
         self.born = self.idle_since = time.monotonic()
         self.child = Child("islands.service.worker", lambda message: loop.call_soon_threadsafe(self._hear, message))
 
@@ -50,7 +53,9 @@ class _Worker:
 
 class WorkerPool:
     def __init__(self, terms: ServiceSettings) -> None:
-        self.terms, self._warm, self._most_lasting = terms, min(terms.cores, 4) + 1, max(2 * terms.cores, 8)
+        self.terms = terms
+        self._warm = min(terms.cores, 4) + 1
+        self._most_lasting = max(2 * terms.cores, 8)
         self._turns = asyncio.Semaphore(terms.cores)
         self._places = asyncio.Semaphore(self._most_lasting + terms.cores)
         self._idle: list[_Worker] = []  # the last is used first, as it may have a job's day in memory
@@ -117,8 +122,11 @@ class WorkerPool:
     ) -> Any:
         if self.is_closing:
             raise busy("it is shutting down")
-        worker, others = self._take(), sum(not may_last for may_last in self._working.values())
-        self._working[worker], worker.has_task, outcome = stop is not None, False, None
+        worker = self._take()
+        others = sum(not may_last for may_last in self._working.values())
+        self._working[worker] = stop is not None
+        worker.has_task = False
+        outcome = None
         turn = Turn(self.terms, max(self.terms.cores - others, 1), others < self._most_lasting, arrived)
         worker.child.send(WorkerTask(name, arguments, turn))
         stopping = asyncio.ensure_future((stop or asyncio.Event()).wait())

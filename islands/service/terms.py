@@ -33,7 +33,9 @@ class Refusal(Exception):
 
     def __init__(self, status: int, code: int, error: str, more: dict[str, Any] | None = None) -> None:
         super().__init__(status, code, error, more)
-        self.status, self.error, self.body = status, error, {"code": code, "error": error, **(more or {})}
+        self.status = status
+        self.error = error
+        self.body = {"code": code, "error": error, **(more or {})}
 
 
 def busy(what: str) -> Refusal:

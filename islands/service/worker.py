@@ -40,7 +40,9 @@ def _outcome(task: WorkerTask, context: Context) -> TaskOutcome:
 
 
 def main() -> None:
-    parent, tasks, stop = Parent(), SimpleQueue[WorkerTask](), threading.Event()
+    parent = Parent()
+    tasks = SimpleQueue[WorkerTask]()
+    stop = threading.Event()
     signal.signal(signal.SIGTERM, signal.SIG_IGN)  # the service stops it, once its plan is saved
     sys.setswitchinterval(SWITCH_INTERVAL)
     with contextlib.suppress(InputError):  # the first real task will then say why

@@ -30,13 +30,14 @@ def compiler_environment() -> dict[str, str]:
 
 def _object_file(compiler: subprocess.Popen[bytes], readers: ThreadPoolExecutor) -> bytes:
     assert compiler.stdout is not None and compiler.stderr is not None
-    errors, code = readers.submit(compiler.stderr.read), compiler.stdout.read()
+    errors = readers.submit(compiler.stderr.read)
+    code = compiler.stdout.read()
     if compiler.wait() != 0:
         raise RuntimeError(f"the compiler {last_words(compiler.returncode, errors.result())}")
     return code
 
 
-def compile_search(full: bool, poll: Callable[[], None]) -> bytes:
+def compile_search(rich: bool, poll: Callable[[], None]) -> bytes:
     """Return the search's machine code, which is compiled in two halves at once.
 
     The compilers run in the core's folder, since numba obeys a settings file in the current one.
@@ -45,7 +46,7 @@ def compile_search(full: bool, poll: Callable[[], None]) -> bytes:
         halves = []
         for half in "01":
             compiler = start_module(
-                __name__, str(int(full)), half, str(os.getpid()), environment=compiler_environment(), folder=str(CORE)
+                __name__, str(int(rich)), half, str(os.getpid()), environment=compiler_environment(), folder=str(CORE)
             )
             compilers.enter_context(compiler)
             compilers.callback(compiler.kill)
@@ -65,14 +66,14 @@ def _end_with(parent: int) -> None:
     os._exit(1)
 
 
-def _serve(full: int, half: int, parent: int) -> None:
+def _serve(rich: int, half: int, parent: int) -> None:
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     sys.modules["scipy"] = None  # type: ignore[assignment]  # numba would import it, for nothing that we use
     from islands_core.native.compiler import compile_half
 
     with open(os.dup(1), "wb") as pipe:
         os.dup2(2, 1)  # numba's own output must not reach the pipe
-        pipe.write(compile_half(bool(full), half))
+        pipe.write(compile_half(bool(rich), half))
 
 
 if __name__ == "__main__":

@@ -32,9 +32,9 @@ def _source_digest() -> bytes:
     return digest.digest()
 
 
-def file_name(full: bool = False) -> str:
+def file_name(rich: bool = False) -> str:
     """Return a name for the machine code that changes with anything that the code depends on."""
-    return f"search-{hashlib.sha256(_source_digest() + bytes([checks_bounds(), full])).hexdigest()[:20]}.bin"
+    return f"search-{hashlib.sha256(_source_digest() + bytes([checks_bounds(), rich])).hexdigest()[:20]}.bin"
 
 
 def machine_code(
@@ -42,13 +42,14 @@ def machine_code(
     poll: Callable[[], None] = lambda: None,
     warn: Callable[[str], None] | None = None,
     *,
-    full: bool = False,
+    rich: bool = False,
 ) -> tuple[bytes, bool]:
     """Return the machine code, and whether it had to be compiled.
 
     `poll` is called while it compiles, and may raise an error to give up.
     """
-    name, warn = file_name(full), warn or (lambda message: say(f"warning: {message}"))
+    name = file_name(rich)
+    warn = warn or (lambda message: say(f"warning: {message}"))
     found = _held.get(name) or (cached(name, warn) or (None, None))[1]
     if found is not None:
         return found, False
@@ -56,9 +57,9 @@ def machine_code(
         raise InputError(PACKED)
     with _compiling:
         if name not in _held:
-            what = "the search for fleets and orders" if full else "the search for this processor"
+            what = "the search for fleets and orders" if rich else "the search for this processor"
             say(f"Compiling {what}. This happens once, and takes about half a minute.")
-            _held[name] = compile_search(full, poll)
+            _held[name] = compile_search(rich, poll)
             if not store(name, _held[name]):
                 say("No folder can be written to keep the compiled search. Name one in ISLANDS_CACHE_DIR.")
     return _held[name], True

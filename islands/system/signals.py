@@ -32,7 +32,8 @@ class StopRequest:
             raise Stopped
 
     def handle(self, number: int, _: object) -> None:
-        first, self.signal = not self.signal, self.signal or number
+        first = not self.signal
+        self.signal = self.signal or number
         if first and not self._held:
             raise Stopped
 

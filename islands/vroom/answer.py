@@ -1,4 +1,4 @@
-"""The answer to a VROOM request, in kind. Times are cut down to whole seconds, as VROOM's are."""
+"""The answer to a VROOM request, in vehicle type. Times are cut down to whole seconds, as VROOM's are."""
 
 from __future__ import annotations
 
@@ -47,23 +47,23 @@ def _stay(stay: Stay, setup: float = 0.0) -> Json:
 
 def _steps(plan: Plan, index: int, request: Request) -> Iterator[tuple[Json, float, list[float]]]:
     """Yield each step of a route, with the metres driven so far and the load after it."""
-    drive = plan.drives[index]
-    table, setups = drive.timetable, drive.model.work.along(drive.kind, drive.rows)[1].tolist()
-    vehicle, loads, distance = (
-        request.vehicles[drive.itinerary.kind],
-        list(map(drive.load_on, range(len(drive.distances)))),
-        0.0,
-    )
-    order = [index for _, index in drive.itinerary.breaks] if drive.itinerary.breaks else range(len(table.breaks))
+    route = plan.evaluated[index]
+    table = route.timetable
+    setups = route.model.work.along(route.vehicle_type, route.rows)[1].tolist()
+    vehicle = request.vehicles[route.itinerary.vehicle_type]
+    loads = list(map(route.load_on, range(len(route.distances))))
+    distance = 0.0
+    order = [index for _, index in route.itinerary.breaks] if route.itinerary.breaks else range(len(table.breaks))
     rests = [
-        (request.breaks[drive.itinerary.kind][index], rest) for index, rest in zip(order, table.breaks, strict=False)
+        (request.breaks[route.itinerary.vehicle_type][index], rest)
+        for index, rest in zip(order, table.breaks, strict=False)
     ]
     start, end = (
-        _place(vehicle, key) or _place(request.tasks[drive.rows[at]].fields) for key, at in (("start", 0), ("end", -1))
+        _place(vehicle, key) or _place(request.tasks[route.rows[at]].fields) for key, at in (("start", 0), ("end", -1))
     )
     clock = table.departure
     yield {"type": "start", **start, **_stay(Stay(clock, clock, clock))}, 0, loads[0]
-    for leg, (travel, length) in enumerate(zip(drive.durations, drive.distances, strict=True)):
+    for leg, (travel, length) in enumerate(zip(route.durations, route.distances, strict=True)):
         done = 0.0
         for fields, rest in (entry for entry in rests if entry[1].after == leg):
             part = min(rest.start - clock, travel - done)
@@ -73,11 +73,12 @@ def _steps(plan: Plan, index: int, request: Request) -> Iterator[tuple[Json, flo
                 **_described(fields),
                 **_stay(Stay(clock + part, rest.start, rest.end)),
             }
-            clock, done = rest.end, done + part
+            clock = rest.end
+            done = done + part
             yield step, distance + length * done / (travel or 1), loads[leg]
         distance += length
-        if leg < len(drive.rows):
-            task, stay = request.tasks[drive.rows[leg]], table.stays[leg]
+        if leg < len(route.rows):
+            task, stay = request.tasks[route.rows[leg]], table.stays[leg]
             names = {"type": task.type, "id": task.fields.values["id"], "job": task.fields.values["id"]}
             yield (
                 {**names, **_described(task.fields), **_place(task.fields), **_stay(stay, setups[leg])},
@@ -110,10 +111,8 @@ def _summed(violations: Iterable[Mapping[str, float]]) -> dict[str, float]:
 
 
 def _given_steps(model: Model, route: Steps) -> Iterator[tuple[Json, float, list[float]]]:
-    vehicle, tasks = (
-        model.request.vehicles[route.kind],
-        [step.fields for step in route.steps if step.row and step.fields],
-    )
+    vehicle = model.request.vehicles[route.vehicle_type]
+    tasks = [step.fields for step in route.steps if step.row and step.fields]
     for step in route.steps:
         shown: Json = {"type": step.type}
         if step.fields is None:
@@ -127,9 +126,10 @@ def _given_steps(model: Model, route: Steps) -> Iterator[tuple[Json, float, list
 
 
 def _route(
-    model: Model, kind: int, rows: list[int], cost: float, listed: Iterable[tuple[Json, float, list[float]]]
+    model: Model, vehicle_type: int, rows: list[int], cost: float, listed: Iterable[tuple[Json, float, list[float]]]
 ) -> Json:
-    request, steps = model.request, list[Json]()
+    request = model.request
+    steps = list[Json]()
     driving, left = 0, None
     for step, distance, load in listed:
         # From the whole seconds that are shown, so that the steps add up.
@@ -139,8 +139,8 @@ def _route(
         step |= {"load": [round(amount) for amount in load]} if request.measures else {}
         steps.append(step | {"violations": step.get("violations", [])})
     return {
-        "vehicle": request.vehicles[kind].values["id"],
-        **_described(request.vehicles[kind]),
+        "vehicle": request.vehicles[vehicle_type].values["id"],
+        **_described(request.vehicles[vehicle_type]),
         "cost": round(cost),
         **{key: sum(step[key] for step in steps) for key in ("setup", "service", "waiting_time")},
         **{key: steps[-1][key] for key in ("duration", "distance") if key in steps[-1]},
@@ -152,28 +152,38 @@ def _route(
 
 class _Routes(NamedTuple):
     shown: list[Json]
-    paths: list[tuple[int, list[int | None]]]  # each with its kind
+    paths: list[tuple[int, list[int | None]]]  # each with its vehicle type
     violations: list[Json]
 
 
 def _solved(plan: Plan) -> _Routes:
     routes = [
-        _route(plan.model, drive.itinerary.kind, drive.rows, plan.routes[at].cost, _steps(plan, at, plan.model.request))
-        | {"violations": [{"cause": str(fault)} for fault in plan.violations if fault.route == drive.number]}
-        for at, drive in enumerate(plan.drives)
+        _route(
+            plan.model,
+            route.itinerary.vehicle_type,
+            route.rows,
+            plan.routes[at].cost,
+            _steps(plan, at, plan.model.request),
+        )
+        | {"violations": [{"cause": str(fault)} for fault in plan.violations if fault.route == route.number]}
+        for at, route in enumerate(plan.evaluated)
     ]
-    paths = [(drive.itinerary.kind, drive.path) for drive in plan.drives]
+    paths = [(route.itinerary.vehicle_type, route.path) for route in plan.evaluated]
     return _Routes(routes, paths, [{"cause": str(fault)} for fault in plan.violations])
 
 
 def _planned(model: Model) -> _Routes:
-    routes, paths, violations = [], [], []
+    routes = []
+    paths = []
+    violations = []
     for timed in timed_steps(model):
         path = [step.row for step in timed.steps if step.rule is None]
         violations.append(_summed([*(step.violations for step in timed.steps), timed.violations]))
-        route = _route(model, timed.kind, list(filter(None, path[1:-1])), timed.cost, _given_steps(model, timed))
+        route = _route(
+            model, timed.vehicle_type, list(filter(None, path[1:-1])), timed.cost, _given_steps(model, timed)
+        )
         routes.append(route | {"violations": _violations(violations[-1])})
-        paths.append((timed.kind, path))
+        paths.append((timed.vehicle_type, path))
     return _Routes(routes, paths, _violations(_summed(violations)))
 
 
@@ -181,8 +191,8 @@ def answer_of(plan: Plan) -> Json:
     model, request = plan.model, plan.model.request
     routes, paths, violations = _planned(model) if plan.stats.stop_reason == "given" else _solved(plan)
     began = time.monotonic()
-    for route, (kind, path) in zip(routes, paths, strict=True) if request.options.geometry else ():
-        route["geometry"] = polyline_of(model, model.fleet[kind], path)
+    for route, (vehicle_type, path) in zip(routes, paths, strict=True) if request.options.geometry else ():
+        route["geometry"] = polyline_of(model, model.fleet[vehicle_type], path)
     left_out = [request.tasks[row] for row in plan.left_out]
     seconds = {"loading": request.seconds, "solving": plan.stats.seconds, "routing": time.monotonic() - began}
     summary = {
@@ -192,7 +202,7 @@ def answer_of(plan: Plan) -> Json:
             key: sum(route[key] for route in routes)
             for key in ((*TOTALS, "distance") if request.has_distances else TOTALS)
         },
-        **_loads(model, [row for drive in plan.drives for row in drive.rows]),
+        **_loads(model, [row for evaluated in plan.evaluated for row in evaluated.rows]),
         "violations": violations,
         "computing_times": {name: round(1000 * elapsed) for name, elapsed in seconds.items()},
     }

@@ -27,7 +27,8 @@ def least_violation(events: Sequence[Event]) -> list[int] | None:
     edges = {edge for event in events for span in (*event.windows, event.bounds) for edge in span}
     times = np.array(sorted(int(edge) for edge in edges if math.isfinite(edge)))
     offsets = (times - times[0]).astype(object)  # Python's integers, as the weighted sums outgrow 64 bits
-    least, choices = -offsets, []
+    least = -offsets
+    choices = []
     for event in events:
         missed = np.min([np.maximum(opens - times, times - closes).clip(0) for opens, closes in event.windows], axis=0)
         costs = least + missed.astype(np.int64).astype(object) * (offsets[-1] + 1)

@@ -20,9 +20,9 @@ class Request:
     """What the answer must repeat."""
 
     tasks: dict[int, Task]  # by row
-    vehicles: list[Fields]  # by kind
-    names: list[Id]  # by kind
-    breaks: list[list[Fields]]  # by kind, in the order of its rules
+    vehicles: list[Fields]  # by vehicle type
+    names: list[Id]  # by vehicle type
+    breaks: list[list[Fields]]  # by vehicle type, in the order of its rules
     measures: int
     has_distances: bool
     starts: list[WrittenRoute]
@@ -45,7 +45,8 @@ def _read_answer(text: Text, document: dict[str, Any], request: Request) -> list
     if not isinstance(document.get("routes"), list):
         cause = "the answer has no routes, but an error" if "error" in document else "the answer has no routes"
         raise text.error(None, cause)
-    routes, used = [], set[Any]()
+    routes = []
+    used = set[Any]()
     for index, route in enumerate(document["routes"]):
         try:
             steps = [(step["type"], int(step["id"])) for step in route["steps"] if step["type"] not in ENDS]
@@ -71,13 +72,14 @@ def _entry(request: Request, route: dict[str, Any], used: set[int]) -> int | Non
 
 def _route(request: Request, entry: int | None, vehicle: int, steps: list[tuple[str, int]]) -> WrittenRoute:
     entry_breaks = [] if entry is None else request.breaks[entry]
-    numbers, taken = {rest.values["id"]: index for index, rest in enumerate(entry_breaks)}, []
+    numbers = {rest.values["id"]: index for index, rest in enumerate(entry_breaks)}
+    taken = []
     route = WrittenRoute([], True, vehicle if entry is None else request.names[entry])
-    for kind, name in steps:
-        if kind == "break":
+    for vehicle_type, name in steps:
+        if vehicle_type == "break":
             taken.append((len(route.stops), numbers.get(name, -1)))
         else:
-            route.stops.append(f"{kind} {name}")
+            route.stops.append(f"{vehicle_type} {name}")
     if sorted(index for _, index in taken) != list(range(len(entry_breaks))):
         route.fault = "does not take each of its breaks once"
     elif (windows := [entry_breaks[index].windows("time_windows")[0] for _, index in taken]) != sorted(windows):

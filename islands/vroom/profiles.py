@@ -51,7 +51,8 @@ class Profiles:
             for name, matrices in request.get("matrices", dict, "an object", old).items()
             if name in used
         }
-        self._locations, self._places = np.array(locations), places
+        self._locations = np.array(locations)
+        self._places = places
         self._matrices: dict[tuple[str, str], Numbers] = {}
         self._travels: dict[tuple[str, int], Travel] = {}
 

@@ -19,7 +19,7 @@ from islands.formats.text import Text
 from islands.formats.times.forms import UNIX_TIME
 from islands.model.calendar import EPOCH, Calendar
 from islands.model.data import ProblemData
-from islands.model.fleet import MOST_BREAKS, BreakRule, Kind
+from islands.model.fleet import MOST_BREAKS, BreakRule, VehicleType
 from islands.model.model import Model, require_size
 from islands.vroom.fields import Fields
 from islands.vroom.keys import BREAK_KEYS, COST_KEYS, LIMIT_KEYS, REQUEST_KEYS, STEP_KEYS, VEHICLE_KEYS
@@ -45,7 +45,8 @@ def read_request(text: Text, document: dict[str, Any], options: ProblemOptions, 
             else "which says all that itself"
         )
         raise text.error(None, f"{name}: cannot be given beside a VROOM request, {why}")
-    sources.off_road, unknown = sources.off_road or math.inf, dict[str, str]()
+    sources.off_road = sources.off_road or math.inf
+    unknown = dict[str, str]()
     try:
         if not isinstance(document.get("vehicles"), list) or not document["vehicles"]:
             raise InputError("not a VROOM request: it has no list of 'vehicles'")
@@ -95,7 +96,8 @@ def _model(request: Fields, text: Text, sources: RoadSources) -> Model:
     places = Places([labels[index] for index in locations], coordinates, geographic=True)
     for fields, name in (spot for spot in spots if asked.geometry and _index(*spot) not in points):
         raise fields.error(name, "is missing: geometry needs [longitude, latitude] for every place")
-    used, names = {_profile(vehicle): vehicle for vehicle in vehicles}, set[str]()
+    used = {_profile(vehicle): vehicle for vehicle in vehicles}
+    names = set[str]()
     profiles = Profiles(request, used, locations, places, last.at(f"{key}_index"), sources)
     for vehicle in vehicles:
         _complete(vehicle, profiles, asked)
@@ -106,21 +108,27 @@ def _model(request: Fields, text: Text, sources: RoadSources) -> Model:
         if task.name in names:
             raise task.fields.error("id", f"{task.name} is given twice")
         names.add(task.name)
-    breaks, work = list(map(_breaks, vehicles)), TaskTimes(tasks, len(depots))
+    breaks = list(map(_breaks, vehicles))
+    work = TaskTimes(tasks, len(depots))
     is_timed = any("time_window" in vehicle or vehicle.values.get("breaks") for vehicle in vehicles)
     is_timed |= any("time_windows" in task.fields for task in tasks)
-    kinds = [
-        _kind(vehicle, rests, profiles, depots, measures, work, is_timed=is_timed)
+    vehicle_types = [
+        _vehicle_type(vehicle, rests, profiles, depots, measures, work, is_timed=is_timed)
         for vehicle, rests in zip(vehicles, breaks, strict=True)
     ]
     entries = Counter[Any]()
-    for index, kind in enumerate(kinds):  # a vehicle may have an entry for each shift
-        entries[kind.id] += 1
-        kinds[index] = replace(kind, id=f"{kind.id} ({entries[kind.id]})") if entries[kind.id] > 1 else kind
+    for index, vehicle_type in enumerate(vehicle_types):  # a vehicle may have an entry for each shift
+        entries[vehicle_type.id] += 1
+        vehicle_types[index] = (
+            replace(vehicle_type, id=f"{vehicle_type.id} ({entries[vehicle_type.id]})")
+            if entries[vehicle_type.id] > 1
+            else vehicle_type
+        )
     blank: list[Any] = [None] * len(depots)
-    nothing, rows = [[0] * max(measures, 1)] * len(depots), dict(enumerate(tasks, len(depots)))
+    nothing = [[0] * max(measures, 1)] * len(depots)
+    rows = dict(enumerate(tasks, len(depots)))
     data = ProblemData(
-        travel=kinds[0].travel,
+        travel=vehicle_types[0].travel,
         depots=len(depots),
         ids=[f"location {index}" for index in depots] + [task.name for task in tasks],
         demands=nothing + [task.delivery for task in tasks],
@@ -130,22 +138,29 @@ def _model(request: Fields, text: Text, sources: RoadSources) -> Model:
         service_times=work.of("service", None),
         skills=blank + [task.order.wholes("skills") for task in tasks],
         priorities=blank + [task.order.whole("priority", 0, 100) for task in tasks],
-        kinds=kinds,
+        vehicle_types=vehicle_types,
         locations=locations,
         minute=60.0,
-        calendar=_calendar([kind.opens for kind in kinds]),
+        calendar=_calendar([vehicle_type.opens for vehicle_type in vehicle_types]),
     )
     sources.options.apply_to(data)
     data.serve_most = True
     model = Model(data)
     notes = [] if asked.plan_mode else text.notes
     starts = [
-        _start(vehicle, kind, text.name, notes)
-        for vehicle, kind in zip(vehicles, kinds, strict=True)
+        _start(vehicle, vehicle_type, text.name, notes)
+        for vehicle, vehicle_type in zip(vehicles, vehicle_types, strict=True)
         if "steps" in vehicle
     ]
     model.request = Request(
-        rows, vehicles, [kind.id for kind in kinds], breaks, measures, not kinds[0].travel.only_times, starts, asked
+        rows,
+        vehicles,
+        [vehicle_type.id for vehicle_type in vehicle_types],
+        breaks,
+        measures,
+        not vehicle_types[0].travel.only_times,
+        starts,
+        asked,
     )
     return model
 
@@ -169,7 +184,8 @@ def _require_matrix(profiles: Profiles, profile: str, matrix: str, place: str) -
 
 
 def _complete(vehicle: Fields, profiles: Profiles, asked: Options) -> None:
-    profile, costs = _profile(vehicle), vehicle.part("costs", COST_KEYS, {})
+    profile = _profile(vehicle)
+    costs = vehicle.part("costs", COST_KEYS, {})
     _require_matrix(profiles, profile, "durations", vehicle.at("profile"))
     if costs.whole("per_km", 0):
         _require_matrix(profiles, profile, "distances", costs.at("per_km"))
@@ -193,7 +209,7 @@ def _breaks(vehicle: Fields) -> list[Fields]:
     return breaks
 
 
-def _kind(
+def _vehicle_type(
     vehicle: Fields,
     breaks: list[Fields],
     profiles: Profiles,
@@ -202,20 +218,20 @@ def _kind(
     work: TaskTimes,
     *,
     is_timed: bool,
-) -> Kind:
+) -> VehicleType:
     """Return a request's vehicle as a vehicle type. `is_timed` says whether the request has any window or break."""
-    profile, costs = _profile(vehicle), vehicle.part("costs", COST_KEYS, {})
-    factor, vehicle_type = vehicle.get("speed_factor", (int, float), "a number", 1), vehicle.text("type")
+    profile = _profile(vehicle)
+    costs = vehicle.part("costs", COST_KEYS, {})
+    factor = vehicle.get("speed_factor", (int, float), "a number", 1)
+    vehicle_type = vehicle.text("type")
     if not 1e-6 <= factor <= 5:
         raise vehicle.error("speed_factor", f"must be above 0 and at most 5, not {quoted(factor)}")
     # VROOM times a route by the factor's inverse in hundredths, but without windows it charges by the exact one.
     hundredths = int(1 / factor * 100 + 0.5)
     paid_share = 1.0 if is_timed else 100 / factor / hundredths
-    per_hour, per_km, has_costs = (
-        costs.whole("per_hour", HOUR),
-        costs.whole("per_km", 0),
-        profiles.has(profile, "costs"),
-    )
+    per_hour = costs.whole("per_hour", HOUR)
+    per_km = costs.whole("per_km", 0)
+    has_costs = profiles.has(profile, "costs")
     if has_costs and per_hour != HOUR:
         raise costs.error("per_hour", "cannot be set beside a matrix of costs")
     if len(vehicle.wholes("capacity")) != measures:
@@ -232,7 +248,7 @@ def _kind(
         )
         for rest in breaks
     ]
-    return Kind(
+    return VehicleType(
         id=vehicle.whole("id", most=2**64),
         count=1,
         capacity=tuple(map(float, vehicle.wholes("capacity"))) or (math.inf,),
@@ -254,7 +270,7 @@ def _kind(
     )
 
 
-def _start(vehicle: Fields, kind: Kind, name: str, notes: list[str]) -> WrittenRoute:
+def _start(vehicle: Fields, vehicle_type: VehicleType, name: str, notes: list[str]) -> WrittenRoute:
     steps = list(vehicle.parts("steps", STEP_KEYS))
     for step in steps:
         if step.text("type") not in (*TASK_TYPES, *ENDS, "break"):
@@ -262,4 +278,4 @@ def _start(vehicle: Fields, kind: Kind, name: str, notes: list[str]) -> WrittenR
     if any(key.startswith("service_") for step in steps for key in step.values):
         notes.append(f"{name}: {vehicle.at('steps')}: times there fix nothing outside plan mode")
     tasks = [f"{step.text('type')} {step.whole('id', most=2**64)}" for step in steps if step.text("type") in TASK_TYPES]
-    return WrittenRoute(tasks, by_id=True, vehicle=kind.id)
+    return WrittenRoute(tasks, by_id=True, vehicle=vehicle_type.id)

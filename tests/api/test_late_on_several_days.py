@@ -8,7 +8,7 @@ import pytest
 
 import islands
 from islands.api.problem import model_of
-from islands.plans.evaluation.drive import Itinerary
+from islands.plans.evaluation.evaluated import Itinerary
 from islands.plans.plan import Plan
 from tests.api.test_mixes import assert_is_best
 

@@ -4,12 +4,12 @@ import sys
 from pathlib import Path
 
 from islands_core.annealing.annealer import Annealer
-from islands_core.annealing.pricing import price_gaps
+from islands_core.annealing.pricing import price_positions
 from islands_core.construction.split import Split, split
 from islands_core.crossover.matching import match_routes
 from islands_core.crossover.srex import Exchange, choose_runs, exchange_runs, insert_missing
 from islands_core.memetic.mating import Mating, choose_exchange
-from islands_core.native.lanes import counting, lowest, where_less
+from islands_core.native.simd import counting, lowest, where_less
 from islands_core.paper.descent.loop import Descent, descend
 from islands_core.paper.descent.relocate import apply_relocate, price_relocate
 from islands_core.paper.descent.routes import Links, load_solution, spare_route, store_solution
@@ -108,9 +108,9 @@ def count(penalties: Penalties, solution: Solution) -> bool:
 
 
 def price_gap(annealer: Annealer, place: int, number: int, gap: int) -> float:
-    draft = annealer.draft
-    route = draft.routes[number]
-    prices = price_gaps(draft, place, route, route.first + gap // 15 * 15, draft.instance.planar)
+    working = annealer.working
+    route = working.routes[number]
+    prices = price_positions(working, place, route, route.first + gap // 15 * 15, working.instance.planar)
     return lowest(where_less(counting(), gap % 15, 1e30, where_less(counting(), gap % 15 + 1, prices, 1e30)))
 
 

@@ -8,7 +8,7 @@ from islands.api.problem import model_of
 from islands.encoding.choice import encode
 from islands_core.memetic.niches import admit, new_niches, resize
 from islands_core.parameters import Proximity
-from islands_core.routing.record import Record
+from islands_core.routing.record import BestFound
 from islands_core.routing.solution import Packed, new_solution, pack, unpack
 from tests.helpers import cut_at, random_problem
 
@@ -33,7 +33,7 @@ def solution_of(instance, routes):
 
 
 def niches_of(instance, members):
-    niches = new_niches(instance, Record(instance=instance, best=new_solution(instance)))
+    niches = new_niches(instance, BestFound(instance=instance, best=new_solution(instance)))
     resize(niches, len(members))
     assert all(admit(niches, solution_of(instance, routes)) for routes in members)
     assert niches.size == len(members)

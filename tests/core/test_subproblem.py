@@ -7,7 +7,7 @@ from islands_core.parameters import Proximity
 from islands_core.routing.solution import joined, new_solution, pack, some_routes
 from islands_core.routing.subproblem import Subproblem
 from tests import mixes
-from tests.core.annealing.test_full_build import current, evaluated, started
+from tests.core.annealing.test_rich_build import current, evaluated, started
 from tests.core.reference import filled, random_instance, solution_of, totals
 from tests.helpers import KINDS
 
@@ -35,7 +35,9 @@ def test_under_any_rules_a_change_to_a_subproblem_is_the_same_change_to_the_whol
     before = current(started(whole, new_solution(whole), seed))
     plan, numbers = pack(before), np.arange(before.routes)
     inside, outside = some_routes(plan, numbers[::2]), some_routes(plan, numbers[1::2])
-    counts = whole.rules.kinds.column("count") - np.bincount(outside.kinds, minlength=whole.rules.kind_count)
+    counts = whole.rules.vehicle_types.column("count") - np.bincount(
+        outside.vehicle_types, minlength=whole.rules.type_count
+    )
     part = Subproblem(whole, inside, plan.tour[:0], whole.vehicles - before.routes // 2, counts, Proximity())
     start = evaluated(part.instance, part.routes)
     annealer = started(part.instance, start, seed)

@@ -24,7 +24,7 @@ from islands_core.annealing.annealer import anneal
 from islands_core.parameters import Proximity
 from islands_core.routing.solution import new_solution, pack
 from islands_core.routing.subproblem import Subproblem
-from tests.core.annealing.test_full_build import current, evaluated, started
+from tests.core.annealing.test_rich_build import current, evaluated, started
 from tests.core.reference import filled
 from tests.formats.workbooks import save_workbook
 
@@ -208,17 +208,19 @@ def verdicts(problem):
             plan["date"] = "2030-03-04"
         result = islands.check(problem, plan[:-1], change_cost=5)
         times = {stop.id: (stop.start, stop.departure, stop.load) for route in result.routes for stop in route.stops}
-        found.append((result.cost, sorted(own.kind for own in result.violations), times))
+        found.append((result.cost, sorted(own.vehicle_type for own in result.violations), times))
     return found
 
 
 def assert_reaches_a_subproblem(problem):
     """A search on a subproblem would exploit a field that it lacks, and the whole problem would then disagree."""
     whole = filled(encode(bound(problem)))
-    if not whole.rules.kind_count:
+    if not whole.rules.type_count:
         return
     plan = pack(before := current(started(whole, new_solution(whole), 1)))
-    part = Subproblem(whole, plan, plan.tour[:0], whole.vehicles, whole.rules.kinds.column("count"), Proximity())
+    part = Subproblem(
+        whole, plan, plan.tour[:0], whole.vehicles, whole.rules.vehicle_types.column("count"), Proximity()
+    )
     start = evaluated(part.instance, part.routes)
     annealer = started(part.instance, start, 1)
     for _ in range(10):

@@ -107,12 +107,12 @@ def test_a_fleet_as_people_keep_it_gives_the_right_plan(write, fleet, cost):
 )
 def test_a_break_with_two_ends(write, titles, cells, rule):
     problem = islands.read(write(FAR_APART), fleet=write(f"id,{titles}\nvan,{cells}\n", "fleet.csv"))
-    assert [own[:2] for own in model_of(problem).kinds[0].breaks] == [rule]
+    assert [own[:2] for own in model_of(problem).vehicle_types[0].breaks] == [rule]
 
 
 def test_miles_become_kilometres_only_where_the_distances_are_known_to_be_those(write):
     fleet = write("id,Max miles,Cost per mile\nvan,100,1.609344\n", "fleet.csv")
-    (kind,) = model_of(islands.read(write("lat,lon\n50,5\n51,5\n"), fleet=fleet, depot=0)).kinds
+    (kind,) = model_of(islands.read(write("lat,lon\n50,5\n51,5\n"), fleet=fleet, depot=0)).vehicle_types
     assert (kind.max_distance, kind.cost_per_distance) == pytest.approx((160.9344, 1))
     with pytest.raises(islands.InputError, match="give it in the unit of the problem's distances"):
         islands.read(write(FAR_APART), fleet=fleet)

@@ -169,7 +169,7 @@ def test_a_span_that_can_hardly_be_minutes_needs_its_unit_beside_clock_times(wri
     with pytest.raises(islands.InputError, match=f"say '{value} {unit}' or '{value} min'"):
         day(write, *times, fleet=[{key: value}])
     for options in ({"fleet": table, "columns": {key: f"{key} ({unit})"}}, {"fleet": [{key: f"{value} {unit}"}]}):
-        (kind,) = model_of(day(write, *times, **options)).kinds
+        (kind,) = model_of(day(write, *times, **options)).vehicle_types
         assert (kind.breaks[0].length if key == "break" else kind.max_duration) == minutes
     assert day(write, 0, 1000, "", "", places="x,y", fleet=table).customers == 1
 

@@ -90,13 +90,13 @@ def searching(*options, seconds=600, problem=MEDIUM):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 def test_islands_map_one_copy_of_the_matrix_read_only():
-    with searching() as (_, crew):
+    with searching() as (_, pool):
 
         def mapping(island):
             with open(f"/proc/{island.pid}/maps") as maps:
                 return next((line.split() for line in maps if "/dev/shm/islands_" in line), None)
 
-        maps = [wait_for(lambda island=island: mapping(island)) for island in crew]
+        maps = [wait_for(lambda island=island: mapping(island)) for island in pool]
     assert [fields[1] for fields in maps] == ["r--s", "r--s"]
     assert maps[0][4:] == maps[1][4:]
 
@@ -104,29 +104,29 @@ def test_islands_map_one_copy_of_the_matrix_read_only():
 @posix_only
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_to_the_group_writes_the_best_plan(tmp_path, number):
-    with searching("--output", tmp_path / "plan.json") as (process, crew):
+    with searching("--output", tmp_path / "plan.json") as (process, pool):
         os.killpg(process.pid, number)
         _, errors = process.communicate(timeout=30)
     assert (process.returncode, errors) == (128 + number, "")
     assert islands.check(islands.read(MEDIUM), tmp_path / "plan.json").feasible
-    assert all(map(is_gone, crew))
+    assert all(map(is_gone, pool))
 
 
 @posix_only
 @pytest.mark.parametrize("end", [lambda process: process.kill(), lambda process: process.stdout.close()])
 def test_islands_do_not_outlive_a_killed_or_unheard_coordinator(end):
-    with searching() as (process, crew):
+    with searching() as (process, pool):
         end(process)
         process.wait(30)
         assert "Traceback" not in process.stderr.read()
-    wait_for(lambda: all(map(is_gone, crew)), 10)
+    wait_for(lambda: all(map(is_gone, pool)), 10)
 
 
 @posix_only
 @pytest.mark.parametrize(("number", "fate"), [(signal.SIGKILL, "was killed by SIGKILL"), (signal.SIGSTOP, "hung")])
 def test_a_lost_island_is_replaced(tmp_path, number, fate):
-    with searching("--output", tmp_path / "plan.json") as (process, crew):
-        crew[0].send_signal(number)
+    with searching("--output", tmp_path / "plan.json") as (process, pool):
+        pool[0].send_signal(number)
         assert f"{fate}, and was replaced" in process.stderr.readline()
         process.terminate()
         process.communicate(timeout=30)
@@ -156,9 +156,9 @@ def test_repeated_deaths_end_the_run_with_the_cause_and_the_plan(tmp_path):
 def test_a_killed_run_goes_on_from_its_checkpoint(tmp_path, preset):
     path, problem = tmp_path / "run.checkpoint", islands.read(MEDIUM)
     growth = "search.schedule={population: 30, population_step: 1, growth_interval: 10}"
-    with searching("--checkpoint", path, "--preset", preset, "--set", growth) as (_, crew):
+    with searching("--checkpoint", path, "--preset", preset, "--set", growth) as (_, pool):
         wait_for(lambda: path.exists() and len(json.loads(path.read_text())["state"]["islands"]) == 2)
-    wait_for(lambda: all(map(is_gone, crew)))
+    wait_for(lambda: all(map(is_gone, pool)))
     saved = json.loads(path.read_text())["state"]
     result = islands.solve(problem, iterations=1, islands=2, preset=preset, checkpoint=path)
     assert result.cost <= islands.check(problem, saved["best"]).cost

@@ -80,14 +80,14 @@ def test_a_problem_beyond_the_memory_is_refused(large, monkeypatch):
 
 @posix_only
 def test_a_lost_island_is_replaced_and_a_signal_writes_the_plan(large, tmp_path):
-    with searching("--output", tmp_path / "plan.json", problem=large) as (process, crew):
-        crew[1].kill()
+    with searching("--output", tmp_path / "plan.json", problem=large) as (process, pool):
+        pool[1].kill()
         assert "and was replaced" in process.stderr.readline()
         os.killpg(process.pid, signal.SIGINT)
         process.communicate(timeout=30)
     assert process.returncode == 128 + signal.SIGINT
     assert islands.check(islands.read(large), tmp_path / "plan.json").feasible
-    wait_for(lambda: all(map(is_gone, crew)))
+    wait_for(lambda: all(map(is_gone, pool)))
 
 
 @needs_mpi

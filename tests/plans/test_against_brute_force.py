@@ -23,7 +23,7 @@ def test_a_route_is_on_time_exactly_if_some_timing_is(seed):
         assert any(fault.kind in ("late", "break") for fault in plan.violations) == (least is None)
         if least is not None:
             assert plan.routes[0].duration == least
-            assert_timetable_holds(model, plan.drives[0], plan.routes[0])
+            assert_timetable_holds(model, plan.evaluated[0], plan.routes[0])
 
 
 def assert_timetable_holds(model, drive, route):
@@ -36,8 +36,10 @@ def assert_timetable_holds(model, drive, route):
         assert all(left <= rest.start and rest.end <= start for rest in rests)
     for row, stop in zip(drive.rows, route.stops, strict=True):
         assert any(opens <= stop.start <= closes for opens, closes in model.windows[row])
-    assert route.breaks or route.duration <= 360 or not drive.kind.breaks
-    for rule in (rule for rule in breaks_due(drive.kind, route.departure) if route.arrival > rule.windows[0][0]):
+    assert route.breaks or route.duration <= 360 or not drive.vehicle_type.breaks
+    for rule in (
+        rule for rule in breaks_due(drive.vehicle_type, route.departure) if route.arrival > rule.windows[0][0]
+    ):
         (opens, closes), length = rule.windows[0], rule.length
         assert any(
             opens <= rest.start <= closes and math.isclose(rest.end - rest.start, length) for rest in route.breaks

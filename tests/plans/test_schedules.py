@@ -28,12 +28,13 @@ def arrival(periods, clock, usual, origin, target):
 
 class Driver:
     def __init__(self, keywords, model, route):
-        self.model, self.kind = model, model.fleet[route.kind]
-        own = keywords["fleet"][route.kind].traffic
+        self.model, self.vehicle_type = model, model.fleet[route.vehicle_type]
+        own = keywords["fleet"][route.vehicle_type].traffic
         self.periods = [] if own == "none" else own or keywords.get("traffic", [])
-        self.path = [self.kind.start, *route.rows, self.kind.end]
+        self.path = [self.vehicle_type.start, *route.rows, self.vehicle_type.end]
         self.legs = [
-            (self.kind.travel.duration(*np.array(leg)[:, None]).item(), *leg) for leg in itertools.pairwise(self.path)
+            (self.vehicle_type.travel.duration(*np.array(leg)[:, None]).item(), *leg)
+            for leg in itertools.pairwise(self.path)
         ]
         self.prices, self.limits = (keywords.get(key, [None] * model.size) for key in ("late_costs", "max_late"))
 
@@ -47,7 +48,7 @@ class Driver:
         return start, (self.prices[row] or 0) / 60 * max(start - closes, 0) if start < math.inf else 0
 
     def cost(self, leaving, rests, undone):
-        kind, clock, cost, hours = self.kind, leaving, 0.0, self.model.windows[self.path[-1]][0]
+        kind, clock, cost, hours = self.vehicle_type, leaving, 0.0, self.model.windows[self.path[-1]][0]
 
         def rested(clock, where):
             for rule in (rule for rule, place in rests if place == where):
@@ -78,16 +79,16 @@ class Driver:
         places = range(-1, 2 * len(self.legs) - 2)
         return min(
             self.cost(leaving, list(zip(due, own, strict=False)), due[count:])
-            for due in (breaks_due(self.kind, leaving), breaks_due(self.kind, leaving - 1e-3))
+            for due in (breaks_due(self.vehicle_type, leaving), breaks_due(self.vehicle_type, leaving - 1e-3))
             for count in range(len(due) + 1)
             for own in itertools.combinations_with_replacement(places, count)
         )
 
     def departures(self):
         (opens, closes), start = self.model.windows[self.path[0]][0], self.path[0]
-        first = max(self.kind.opens, opens) + self.model.service_times[start]
+        first = max(self.vehicle_type.opens, opens) + self.model.service_times[start]
         pace = self.model.travel.pace
-        return np.arange(first, min(closes, self.kind.closes, (DAY - 60) * pace) + 0.1, pace / 2).tolist()
+        return np.arange(first, min(closes, self.vehicle_type.closes, (DAY - 60) * pace) + 0.1, pace / 2).tolist()
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -103,7 +104,9 @@ def test_no_departure_on_a_fine_grid_is_cheaper_than_the_one_chosen(seed):
         if any(fault.kind in ("late", "break", "duration") for fault in plan.violations):
             assert least == math.inf
         else:
-            by_time = shown.cost - driver.kind.fixed_cost - driver.kind.cost_per_distance * shown.distance
+            by_time = (
+                shown.cost - driver.vehicle_type.fixed_cost - driver.vehicle_type.cost_per_distance * shown.distance
+            )
             assert by_time <= least + 1e-4
             assert by_time == pytest.approx(driver.cheapest(shown.departure), abs=1e-4)
 
@@ -141,7 +144,7 @@ def test_it_leaves_just_late_enough_for_its_longest_duration():
 
 def late_timings(driver, leaving):
     """Yields the lateness, the overrun and the duration for each way to place the breaks."""
-    kind, model = driver.kind, driver.model
+    kind, model = driver.vehicle_type, driver.model
     for due in (breaks_due(kind, leaving), breaks_due(kind, leaving - 1e-3)):
         for count in range(len(due) + 1):
             for places in itertools.combinations_with_replacement(range(2 * len(driver.legs) - 1), count):
@@ -171,7 +174,7 @@ def late_routes(always):
         keywords = random_keywords(seed, 7, mix(seed, always=always, never=[*OTHERS, "late"]))
         model = model_of(islands.Problem(**keywords))
         route = random_route(np.random.default_rng(seed), model, most=4)
-        table, driver = Plan(model, [route]).drives[0].timetable, Driver(keywords, model, route)
+        table, driver = Plan(model, [route]).evaluated[0].timetable, Driver(keywords, model, route)
         if not table.is_on_time and driver.departures():
             yield table, driver
 

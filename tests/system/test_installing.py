@@ -51,7 +51,7 @@ def test_a_first_run_mends_a_damaged_cache_and_is_not_charged_for_it(tmp_path, t
     done = run("solve", SMALL, "--time-limit", 1, "--islands", 1, env=environment, cwd=work)
     assert (done.returncode, "Compiling the search" in done.stderr) == (0, True)
     assert [path.name for path in tmp_path.iterdir()] == [file_name()]
-    shutil.copy(cached(file_name(full=True))[0], tmp_path)
+    shutil.copy(cached(file_name(rich=True))[0], tmp_path)
     assert run("compile", env=environment).stderr.count("Already compiled") == 2
 
 

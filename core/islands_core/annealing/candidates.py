@@ -1,98 +1,280 @@
-"""The routes that an insertion considers: the ruined ones, and those of the customer's neighbours."""
+"""The best places for an order. Vectors price them, and where those only estimate, the best few are confirmed."""
 
 from __future__ import annotations
 
-from islands_core.annealing.offers import Placer
-from islands_core.annealing.pricing import GAPS
-from islands_core.annealing.state.draft import Draft, DraftRoute
-from islands_core.native.build import FULL
+import random
+
+import numpy as np
+
+from islands_core.annealing.ejection import LONGEST_CHAIN, Ejection
+from islands_core.annealing.insertion_order import InsertionOrder
+from islands_core.annealing.pricing import BARRED, BLINKS, OVERLOOKED, POSITIONS, within_route
+from islands_core.annealing.removal import account
+from islands_core.annealing.state.insertion import insert_visit, make_room
+from islands_core.annealing.state.totals import retime
+from islands_core.annealing.state.trial import price_capped, write_one, write_visits
+from islands_core.annealing.state.working import WorkingRoute, WorkingSolution
+from islands_core.native.build import RICH
 from islands_core.native.jit import inline, kernel
-from islands_core.routing.instance import neighbour
-from islands_core.routing.rules.access import is_change, may_visit
+from islands_core.native.simd import WIDTH, Vector, counting, lowest, where_less
+from islands_core.native.structs import Floats, Ints, Longs, Singles, Struct, StructArray
+from islands_core.routing.instance import Instance
+from islands_core.routing.rng import Rng
 
-FEW_ROUTES = 3  # it is as quick to price so few as to choose among them
+SHORTLIST = 8
+MOST_CONFIRMED = 4000  # visits that are assessed in full for one insertion
 
 
-@inline
-def list_route(placer: Placer, route: DraftRoute, count: int) -> int:
-    """Add a route to the candidates unless it is listed already, and return their number.
+class Candidate(Struct):
+    """One visit, or two: a shipment's ends, or a customer and a reload in either order."""
 
-    It is written without a branch, which the processor would often mispredict.
+    price: float  # less what serving the order is worth
+    route: WorkingRoute
+    lead: int
+    place: int
+    position: int  # how many of the route's visits come before it
+    second: int  # -1 if there is none
+    second_position: int
+
+
+class Absentees(Struct):
+    """The orders that have no route during fleet minimisation."""
+
+    allowed: bool
+    absences: Longs  # by order: the steps that it has been out
+    orders: Ints
+    count: int
+    tried: Ints  # the same in the step under way
+    tried_count: int
+    allowance: int  # the absences of `orders`, less those of `tried`
+
+
+class Inserter(Struct):
+    rng: Rng
+    neighbours: int  # only the routes of this many are priced
+    fleet: int  # no route is opened beyond this many
+    order: InsertionOrder
+    ejection: Ejection
+    absentees: Absentees
+    blinks: Singles  # zero, but for a few that bar a place
+    no_blinks: Singles
+    candidate_routes: Ints
+    insertions: int
+    blocks: Ints  # the slots at which vectors begin
+    empty: int  # a route, unless it has just been used
+    best: Candidate
+    reach: Singles  # by lead: times so many neighbours. This and the rest are for the rich build
+    bounds: Singles  # by block: no position in it costs less
+    candidates: StructArray[Candidate]
+    count: int
+    worst: int
+    cutoff: float  # the price that a candidate must beat to be listed
+    confirmed: int  # visits that have been assessed in full for the insertion in hand
+    pending: int  # orders that are still to place
+    pending_load: int
+    at_stake: float  # what serving those is worth
+    expected_share: float  # the share of that which an optional order may count on
+    speculative: Ints  # leads that were inserted at a loss
+    speculative_count: int
+    sharing: int  # while this many routes are in use, pending orders share the price of a new one
+    budget: float  # the most that the step can bear for the order in hand
+    leeway: float  # what a step may overspend, in the hope that other members of groups win it back
+    noise: float  # how much chance may raise the score of a vehicle type
+    leg_costs: Singles  # by position: a shipment's pickup's, then its delivery's
+    delays: Singles
+    later: Singles
+    stride: int
+
+
+def _reach(instance: Instance) -> Singles:
+    """Return how far each order looks for routes.
+
+    It looks further where few neighbours are on a route that could serve it. A shipment's ends and a group's
+    alternatives share the looking.
     """
-    placer.candidates[count] = route.number
-    count += route.listed != placer.insertions
-    route.listed = placer.insertions
-    return count
+    rules, terms = instance.rules, instance.rules.terms
+    usable = rules.allowed.values.reshape(-1, instance.size).astype(bool).mean(axis=0) if rules.restricted else 1.0
+    usable *= min(rules.usual_visits / (instance.size - instance.depots), 1.0) / (1 + rules.has_optional)
+    sharing = (terms.column("alternative") != np.arange(instance.size)) | (terms.column("partner") > 0)
+    return Singles(4 / (1 + 3 * usable) / (1 + sharing))
+
+
+def new_inserter(instance: Instance, rng: Rng, blinks: float, unit: float) -> Inserter:
+    source = random.Random(rng.state)  # NumPy's generators would hold up the first solution while they load
+    chances = np.array([source.random() for _ in range(BLINKS + WIDTH)])
+    size = instance.size
+    stride, blocks = 2 * size + 2 * WIDTH, 2 * size // POSITIONS + instance.vehicles + 2
+    return Inserter(
+        rng=rng,
+        fleet=instance.vehicles,
+        order=InsertionOrder(usual_prices=Floats.zeros(size), keys=Floats.zeros(size)),
+        ejection=Ejection(rng=rng, unit=unit, longest_chain=LONGEST_CHAIN),
+        absentees=Absentees(absences=Longs(np.ones(size)), orders=Ints.zeros(size), tried=Ints.zeros(size)),
+        blinks=Singles((chances < blinks) * OVERLOOKED),
+        no_blinks=Singles.zeros(BLINKS + WIDTH),
+        candidate_routes=Ints.zeros(instance.vehicles + 1),
+        blocks=Ints.zeros(blocks),
+        best=Candidate(),
+        reach=_reach(instance) if instance.in_rich_build else Singles.zeros(0),
+        bounds=Singles.zeros(blocks),
+        candidates=StructArray(Candidate, SHORTLIST),
+        speculative=Ints.zeros(size + LONGEST_CHAIN + 1),
+        leg_costs=Singles.zeros(2 * stride),
+        delays=Singles.zeros(2 * stride),
+        later=Singles.zeros(stride),
+        stride=stride,
+    )
 
 
 @inline
-def list_near_routes(draft: Draft, placer: Placer, lead: int) -> int:
-    instance, count, partner, reach = draft.instance, 0, 0, placer.neighbours
-    if FULL:
-        partner = instance.rules.terms[lead].partner
-        reach = min(int(reach * placer.reach[lead]), instance.neighbour_count)
-    placer.insertions += 1
-    draft.routes[instance.vehicles].listed = placer.insertions
-    for index in range(draft.touched_count):
-        count = list_route(placer, draft.routes[draft.touched[index]], count)
-    for end in range(1 + (partner > 0)):
-        for rank in range(reach):
-            near = neighbour(instance, partner if end else lead, rank)
-            count = list_route(placer, draft.routes[draft.route_of[near]], count)
-    return count
+def fill(
+    candidate: Candidate,
+    price: float,
+    route: WorkingRoute,
+    lead: int,
+    place: int,
+    position: int,
+    second: int,
+    second_position: int,
+) -> None:
+    candidate.price, candidate.route, candidate.lead = price, route, lead
+    candidate.place = place
+    candidate.position = position
+    candidate.second = second
+    candidate.second_position = second_position
+
+
+@inline
+def add_candidate(
+    working: WorkingSolution,
+    inserter: Inserter,
+    price: float,
+    route: WorkingRoute,
+    lead: int,
+    place: int,
+    position: int,
+    second: int,
+    at: int,
+) -> None:
+    """Add a candidate insertion, whose price must be below `inserter.cutoff`."""
+    if not working.instance.rules.needs_exact:
+        fill(inserter.best, price, route, lead, place, position, second, at)
+        inserter.cutoff = price
+        return
+    index = inserter.count if inserter.count < SHORTLIST else inserter.worst
+    fill(inserter.candidates[index], price, route, lead, place, position, second, at)
+    inserter.count = min(inserter.count + 1, SHORTLIST)
+    inserter.worst = 0
+    if inserter.count == SHORTLIST:
+        for index in range(1, SHORTLIST):
+            inserter.worst = (
+                index
+                if inserter.candidates[index].price > inserter.candidates[inserter.worst].price
+                else inserter.worst
+            )
+        inserter.cutoff = inserter.candidates[inserter.worst].price
+
+
+@inline
+def _lane_of(prices: Vector, price: float) -> int:
+    return int(lowest(where_less(prices * -1.0, -price, BARRED, counting())))
+
+
+@inline
+def take_if_cheapest(inserter: Inserter, prices: Vector, route: WorkingRoute, place: int, position: int) -> None:
+    """Take the cheapest of these insertions if it is the best so far. The prices must be exact, and the list empty."""
+    prices = within_route(route, position, prices)
+    price = lowest(prices)
+    if price < inserter.cutoff:
+        position = position + _lane_of(prices, price)
+        inserter.cutoff = price
+        fill(inserter.best, price, route, place, place, position, -1, position)
+
+
+@inline
+def add_candidates(
+    working: WorkingSolution,
+    inserter: Inserter,
+    prices: Vector,
+    route: WorkingRoute,
+    lead: int,
+    place: int,
+    position: int,
+    second: int,
+) -> None:
+    """Add those of the insertions from this position on that are cheap enough for the list."""
+    prices = within_route(route, position, prices)
+    price = lowest(prices)
+    while price < inserter.cutoff:
+        lane = _lane_of(prices, price)
+        add_candidate(working, inserter, price, route, lead, place, position + lane, second, position + lane)
+        if price >= inserter.cutoff:
+            break
+        prices = where_less(counting(), lane, prices, where_less(counting(), lane + 1, 2 * BARRED, prices))
+        price = lowest(prices)
+
+
+@inline
+def worth(working: WorkingSolution, lead: int) -> float:
+    return working.instance.rules.terms[lead].prize + working.instance.rules.terms[lead].loss + working.order_bonus
 
 
 @kernel
-def route_of_bundle(draft: Draft, place: int) -> int:
-    """Return the route that has another stop of this one's bundle, or -1."""
-    siblings, sibling = draft.instance.rules.siblings, draft.instance.rules.siblings[place]
-    while sibling != place and draft.route_of[sibling] == draft.instance.vehicles:
-        sibling = siblings[sibling]
-    return draft.route_of[sibling] if sibling != place else -1
-
-
-@kernel
-def _add_usual_routes(draft: Draft, placer: Placer, lead: int, count: int) -> int:
-    """Add the order's usual routes, however far away, if every listed route would be a change. Return the count."""
-    for index in range(count):
-        if not is_change(draft.instance, draft.routes[placer.candidates[index]].kind, lead):
-            return count
-    for number in range(draft.opened):
-        kind, placer.candidates[count] = draft.routes[number].kind, number
-        is_usual = may_visit(draft.instance, kind, lead) and not is_change(draft.instance, kind, lead)
-        count += is_usual and draft.routes[number].size > 0
-    return count
-
-
-@inline
-def list_usable_routes(draft: Draft, placer: Placer, lead: int) -> int:
-    """List the nearby routes in use that may serve this order, and return their number.
-
-    If there are none, all routes in use are listed. This is for the full build.
-    """
-    count = 0
-    if draft.instance.rules.has_bundles and route_of_bundle(draft, lead) >= 0:
-        placer.candidates[0] = route_of_bundle(draft, lead)
-        return 1
-    for index in range(list_near_routes(draft, placer, lead) if draft.used > FEW_ROUTES else 0):
-        route = draft.routes[placer.candidates[index]]
-        placer.candidates[count], usable = route.number, route.size > 0
-        if draft.instance.rules.restricted:
-            usable &= may_visit(draft.instance, route.kind, lead)
-        count += usable
-    for number in range(draft.opened * (count == 0)):
-        placer.candidates[count] = number
-        count += draft.routes[number].size > 0
-    return _add_usual_routes(draft, placer, lead, count) if draft.instance.rules.change_cost > 0 else count
+def _confirm(working: WorkingSolution, inserter: Inserter) -> None:
+    """Price the listed insertions exactly, starting with the cheapest. An estimate is seldom above the true price."""
+    for _ in range(inserter.count):
+        candidate = inserter.candidates[0]
+        for index in range(1, inserter.count):
+            candidate = inserter.candidates[index] if inserter.candidates[index].price < candidate.price else candidate
+        if candidate.price >= inserter.best.price:
+            return
+        route = candidate.route
+        candidate.price = 2 * BARRED
+        size = write_one(working, candidate.place, write_visits(working, route, 0, candidate.position, 0))
+        size = write_visits(working, route, candidate.position, candidate.second_position, size)
+        size = write_one(working, candidate.second, size) if candidate.second >= 0 else size
+        size = write_visits(working, route, candidate.second_position, route.size, size)
+        inserter.confirmed += size
+        price = price_capped(working, route, route.vehicle_type, size, True) - worth(working, candidate.lead)
+        if price < inserter.best.price:
+            fill(
+                inserter.best,
+                price,
+                route,
+                candidate.lead,
+                candidate.place,
+                candidate.position,
+                candidate.second,
+                candidate.second_position,
+            )
 
 
 @inline
-def list_stretches(placer: Placer, route: DraftRoute, bound: float, count: int) -> int:
-    """List the first slot of each block of insertion positions, unless the route's base price reaches the bound."""
-    placer.stretches[count] = route.first
-    count += route.base_price < bound
-    if route.size >= GAPS and route.base_price < bound:
-        for slot in range(route.first + GAPS, route.first + route.size + 1, GAPS):
-            placer.stretches[count] = slot
-            count += 1
-    return count
+def confirm_candidates(working: WorkingSolution, inserter: Inserter) -> None:
+    """Empty the list of insertions. One whose exact price is better replaces `inserter.best`."""
+    if inserter.count > 0:
+        _confirm(working, inserter)
+        inserter.count, inserter.cutoff = 0, inserter.best.price
+        # Where many positions are alike and all are underestimated, each would be confirmed in turn.
+        if inserter.confirmed > MOST_CONFIRMED:
+            inserter.cutoff = -BARRED
+
+
+@inline
+def make_insertion(working: WorkingSolution, inserter: Inserter, candidate: Candidate) -> bool:
+    """Make an insertion, and return False if there are no more slots for it."""
+    route = candidate.route
+    visits = 1 + (RICH and candidate.second >= 0)
+    if route.size + visits > route.room and not make_room(working, route, route.size + visits):
+        return False
+    for visit in range(2 - visits, 2):  # the later one first, so that the other's position stays
+        place, position = (
+            (candidate.place, candidate.position) if visit == 1 else (candidate.second, candidate.second_position)
+        )
+        insert_visit(working, place, route, route.first + position)
+    if RICH:
+        retime(working, route)
+        account(working, candidate.lead, -1)
+        inserter.speculative[inserter.speculative_count] = candidate.lead
+        inserter.speculative_count += working.instance.rules.has_optional and candidate.price > 0
+    return True

@@ -34,20 +34,25 @@ class Cooling:
 
     def run(self, hottest: float, end: float, span: tuple[float, float] = (0.0, 1.0)) -> Iterator[None]:
         """Anneal from the present solution until the progress is `end`, covering this `span` of the whole cooling."""
-        annealer, rules, start, (done, last) = self._annealer, self.rules, self._progress(), span
-        draft, penalties = annealer.draft, annealer.draft.penalties
-        highest, demands = penalties.highest_warp, draft.instance.demand.values[draft.instance.depots :]
+        annealer = self._annealer
+        rules = self.rules
+        start = self._progress()
+        done, last = span
+        working, penalties = annealer.working, annealer.working.penalties
+        highest = penalties.highest_warp
+        demands = working.instance.demand.values[working.instance.depots :]
         typical = np.clip(2 * demands.std(), demands.mean() / 4, demands.mean())  # like ones fit by their differences
         while done < last:
             temperature = hottest * (rules.final_temperature / hottest) ** done
             if not self.is_tight(done):
                 broken = rules.broken_share * (BROKEN_LAST / rules.broken_share) ** done
                 penalties.rise, penalties.fall = 1 + STEERING, 1 - STEERING * broken
-                self.weights = draft.load_weight, draft.warp_weight
+                self.weights = working.load_weight, working.warp_weight
                 if self.soft_limits:
                     self._soften_limits(temperature)
             else:
-                penalties.rise, penalties.fall = 1 + TIGHT_STEERING, 1.0
+                penalties.rise = 1 + TIGHT_STEERING
+                penalties.fall = 1.0
             if self.soft_capacity and done < SOFT_UNTIL:
                 penalties.give = typical * FIRST_GIVE * (LAST_GIVE / FIRST_GIVE) ** (done / SOFT_UNTIL)
                 penalties.stiffness = temperature * annealer.unit / penalties.give**2
@@ -64,15 +69,18 @@ class Cooling:
         Where most routes are at their limit, that penalty is a second price on distance, so raising it acts like
         cooling.
         """
-        draft, penalties, cold = self._annealer.draft, self._annealer.draft.penalties, math.log(WARM / temperature)
-        cap = WARM_CAP * draft.instance.cost_per_time * math.exp(cold + STEEPENING * max(cold, 0) ** 2)
+        working = self._annealer.working
+        penalties = self._annealer.working.penalties
+        cold = math.log(WARM / temperature)
+        cap = WARM_CAP * working.instance.cost_per_time * math.exp(cold + STEEPENING * max(cold, 0) ** 2)
         penalties.highest_warp = min(max(cap, penalties.lowest_warp), penalties.highest_warp)
 
     def repair(self) -> Iterator[None]:
         annealer, coldest = self._annealer, self.rules.final_temperature
-        annealer.draft.penalties.rise, annealer.draft.penalties.fall = 1 + REPAIR_STEERING, 1.0
+        annealer.working.penalties.rise = 1 + REPAIR_STEERING
+        annealer.working.penalties.fall = 1.0
         for _ in range(1 + annealer.focus_count // 50):
-            if annealer.draft.excess == annealer.draft.time_warp == 0:
+            if annealer.working.excess == annealer.working.time_warp == 0:
                 return
             if self.repairs_locally:
                 focus_on_broken(annealer)

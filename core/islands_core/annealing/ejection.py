@@ -6,9 +6,9 @@ So a ruin grows to wherever there is room, which no string would have been chose
 from __future__ import annotations
 
 from islands_core.annealing.ruin import remove_visits, tidy
-from islands_core.annealing.state.draft import Draft, DraftRoute, overload_of
 from islands_core.annealing.state.penalties import UNCAPPED
-from islands_core.native.build import FULL
+from islands_core.annealing.state.working import WorkingRoute, WorkingSolution, overload_of
+from islands_core.native.build import RICH
 from islands_core.native.jit import inline, kernel
 from islands_core.native.structs import Struct
 from islands_core.routing.instance import INFINITY, leg, neighbour
@@ -32,108 +32,118 @@ class Ejection(Struct):
 
 
 @inline
-def allow_ejections(draft: Draft, ejection: Ejection, count: int) -> None:
+def allow_ejections(working: WorkingSolution, ejection: Ejection, count: int) -> None:
     ejection.left = count
-    draft.penalties.load_cap = LOAD_CAP * ejection.unit if count > 0 else UNCAPPED
-    draft.penalties.warp_cap = WARP_CAP * ejection.unit if count > 0 else UNCAPPED
+    working.penalties.load_cap = LOAD_CAP * ejection.unit if count > 0 else UNCAPPED
+    working.penalties.warp_cap = WARP_CAP * ejection.unit if count > 0 else UNCAPPED
 
 
 @inline
-def _excess(draft: Draft, route: DraftRoute) -> int:
-    return route.tally.excess if FULL else max(overload_of(draft, route), 0)
+def _excess(working: WorkingSolution, route: WorkingRoute) -> int:
+    return route.score.excess if RICH else max(overload_of(working, route), 0)
 
 
 @inline
-def _excess_without(draft: Draft, route: DraftRoute, slot: int) -> int:
-    saved = min(max(overload_of(draft, route), 0), draft.sites[draft.tried.place[slot]].demand)
-    if FULL:
-        rules = draft.instance.rules
-        if rules.loads_vary and route.tally.excess > 0:
-            saved = excess_saved(rules, route.kind, draft.tried, slot)
-        saved += rules.stop_load * min(excess_stops(route.kind, route.tally.stops), 1)
-    return _excess(draft, route) - saved
+def _excess_without(working: WorkingSolution, route: WorkingRoute, slot: int) -> int:
+    saved = min(max(overload_of(working, route), 0), working.sites[working.tried.place[slot]].demand)
+    if RICH:
+        rules = working.instance.rules
+        if rules.loads_vary and route.score.excess > 0:
+            saved = excess_saved(rules, route.vehicle_type, working.tried, slot)
+        saved += rules.stop_load * min(excess_stops(route.vehicle_type, route.score.stops), 1)
+    return _excess(working, route) - saved
 
 
 @inline
-def _warp_without(draft: Draft, route: DraftRoute, slot: int, late_before: int, length: int, travel: int) -> int:
+def _warp_without(
+    working: WorkingSolution, route: WorkingRoute, slot: int, late_before: int, length: int, travel: int
+) -> int:
     """Return the route's time warp without this visit. `length` and `travel` are of the leg that would replace it."""
-    slots = draft.tried
-    if not FULL:
+    slots = working.tried
+    if not RICH:
         return late_before + max(slots.departure[slot - 1] + travel - slots.latest[slot + 1], 0)
-    rules = draft.instance.rules
-    late = route.tally.overdue if rules.late_rate > 0 else route.tally.lateness
-    if draft.instance.timed:
-        freed = slots.travel[slot - 1] + slots.travel[slot] + draft.sites[slots.place[slot]].service - travel
+    rules = working.instance.rules
+    late = route.score.overdue if rules.late_rate > 0 else route.score.lateness
+    if working.instance.timed:
+        freed = slots.travel[slot - 1] + slots.travel[slot] + working.sites[slots.place[slot]].service - travel
     else:
         freed = int((slots.edge[slot - 1] + slots.edge[slot] - length) * rules.time_per_distance)
     overrun = max(route.time_warp - late - max(freed, 0), 0)
-    return overrun + (warp_across(route.kind, slots, slot - 1, travel, slot + 1) if late > 0 else 0)
+    return overrun + (warp_across(route.vehicle_type, slots, slot - 1, travel, slot + 1) if late > 0 else 0)
 
 
 @inline
-def _price_elsewhere(draft: Draft, ejection: Ejection, route: DraftRoute, place: int) -> float:
+def _price_elsewhere(working: WorkingSolution, ejection: Ejection, route: WorkingRoute, place: int) -> float:
     """Estimate what a customer would cost on another route, from the routes of its closest neighbours."""
-    instance, least = draft.instance, INFINITY
+    instance, least = working.instance, INFINITY
     for rank in range(min(REACH, instance.neighbour_count)):
         near = neighbour(instance, place, rank)
-        other = draft.routes[draft.route_of[near]]
+        other = working.routes[working.route_of[near]]
         if other.size == 0 or other is route:
             continue
-        crowded = overload_of(draft, other) + draft.sites[place].demand > 0
-        price = 1.0 * leg(instance, route.kind, place, near)[0]
-        if FULL:
-            if instance.rules.restricted and not may_visit(instance, other.kind, place):
+        crowded = overload_of(working, other) + working.sites[place].demand > 0
+        price = 1.0 * leg(instance, route.vehicle_type, place, near)[0]
+        if RICH:
+            if instance.rules.restricted and not may_visit(instance, other.vehicle_type, place):
                 continue
-            crowded = (crowded & (not other.kind.reloads)) | has_no_stop_left(other.kind, other.tally.stops)
+            crowded = (crowded & (not other.vehicle_type.reloads)) | has_no_stop_left(
+                other.vehicle_type, other.score.stops
+            )
             crowded |= route.time_warp > 0 and not other.touched
-            price *= route.kind.overall_rate
+            price *= route.vehicle_type.overall_rate
         least = min(least, price + CROWDED * ejection.unit * crowded)
     return least
 
 
 @kernel
-def _choose(draft: Draft, ejection: Ejection, route: DraftRoute, newcomer: int) -> int:
+def _choose(working: WorkingSolution, ejection: Ejection, route: WorkingRoute, newcomer: int) -> int:
     """Return the slot of a customer whose removal would at least halve the route's penalty, or -1."""
-    slots, penalty = draft.tried, route.load_weight * _excess(draft, route) + route.warp_weight * route.time_warp
-    least, chosen, late_before, rate = INFINITY, -1, 0, route.kind.overall_rate if FULL else 1.0
+    slots = working.tried
+    penalty = route.load_weight * _excess(working, route) + route.warp_weight * route.time_warp
+    least = INFINITY
+    chosen = -1
+    late_before = 0
+    rate = route.vehicle_type.overall_rate if RICH else 1.0
     for slot in range(route.first + 1, route.first + route.size + 1):
         place = slots.place[slot]
-        if FULL and (place < draft.instance.depots or draft.instance.rules.terms[place].partner > 0):
+        if RICH and (place < working.instance.depots or working.instance.rules.terms[place].partner > 0):
             continue
-        if FULL and draft.instance.rules.has_bundles and draft.instance.rules.links[place].bundle > 0:
+        if RICH and working.instance.rules.has_bundles and working.instance.rules.links[place].bundle > 0:
             continue
-        score = route.load_weight * _excess_without(draft, route, slot)
+        score = route.load_weight * _excess_without(working, route, slot)
         if place != newcomer and score < penalty / 2:
-            length, travel = leg(draft.instance, route.kind, slots.place[slot - 1], slots.place[slot + 1])
+            length, travel = leg(working.instance, route.vehicle_type, slots.place[slot - 1], slots.place[slot + 1])
             if route.time_warp > 0:
-                score += route.warp_weight * _warp_without(draft, route, slot, late_before, length, travel)
+                score += route.warp_weight * _warp_without(working, route, slot, late_before, length, travel)
             if score < penalty / 2:
                 score += CHANCE * ejection.unit * uniform(ejection.rng)
                 score -= SAVING * rate * (slots.edge[slot - 1] + slots.edge[slot] - length)
                 if score < least:
-                    score += _price_elsewhere(draft, ejection, route, place)
+                    score += _price_elsewhere(working, ejection, route, place)
                     least, chosen = min(least, score), slot if score < least else chosen
-        if not FULL and route.time_warp > 0:
-            late_before += max(slots.departure[slot - 1] + slots.travel[slot - 1] - draft.sites[place].closes, 0)
+        if not RICH and route.time_warp > 0:
+            late_before += max(slots.departure[slot - 1] + slots.travel[slot - 1] - working.sites[place].closes, 0)
     return chosen
 
 
 @inline
-def eject(draft: Draft, ejection: Ejection, route: DraftRoute, newcomer: int, fitted: bool, on_time: bool) -> bool:
+def eject(
+    working: WorkingSolution, ejection: Ejection, route: WorkingRoute, newcomer: int, fitted: bool, on_time: bool
+) -> bool:
     """Eject a customer to make room for the newcomer, and return whether one left.
 
     `fitted` and `on_time` say which rules the route had kept until the newcomer came.
     """
-    penalties, warp = draft.penalties, route.time_warp
+    penalties, warp = working.penalties, route.time_warp
     if ejection.left == 0:
         return False
-    overloaded = fitted and route.load_weight * _excess(draft, route) > penalties.load_cap
+    overloaded = fitted and route.load_weight * _excess(working, route) > penalties.load_cap
     late = on_time and warp > 0 and route.warp_weight * (warp + penalties.fixed_warp) > penalties.warp_cap
     if not (overloaded or late):
         return False
-    allow_ejections(draft, ejection, ejection.left - 1)
-    slot = _choose(draft, ejection, route, newcomer)
+    allow_ejections(working, ejection, ejection.left - 1)
+    slot = _choose(working, ejection, route, newcomer)
     if slot >= 0:
-        remove_visits(draft, route, slot - 1, 1)
-        tidy(draft, route)
+        remove_visits(working, route, slot - 1, 1)
+        tidy(working, route)
     return slot >= 0

@@ -10,11 +10,11 @@ import math
 
 from islands_core.annealing.annealer import Annealer, ruin_around
 from islands_core.annealing.recreate import recreate
-from islands_core.annealing.removal import enlist
+from islands_core.annealing.removal import queue_order
 from islands_core.annealing.ruin import remove_visits
-from islands_core.annealing.state.draft import is_overloaded, overload_of, plain_cost, touch
 from islands_core.annealing.state.history import accept, undo
-from islands_core.native.build import FULL
+from islands_core.annealing.state.working import is_overloaded, overload_of, touch, unpenalised_cost
+from islands_core.native.build import RICH
 from islands_core.native.jit import entry, inline
 from islands_core.routing.instance import INFINITY, leg, neighbour
 from islands_core.routing.rng import below, uniform
@@ -27,8 +27,8 @@ NEAR, REACH = 0.5, 20  # this share of the steps ruins around one of so many nei
 
 @inline
 def _step(annealer: Annealer) -> None:
-    draft, instance, rng, out = annealer.draft, annealer.draft.instance, annealer.rng, annealer.placer.absentees
-    limit = plain_cost(draft) - TEMPERATURE * annealer.unit * math.log(uniform(rng))
+    working, instance, rng, out = annealer.working, annealer.working.instance, annealer.rng, annealer.inserter.absentees
+    limit = unpenalised_cost(working) - TEMPERATURE * annealer.unit * math.log(uniform(rng))
     centre = instance.depots + below(rng, instance.size - instance.depots)
     if uniform(rng) < NEAR:
         absentee = out.orders[below(rng, out.count)]
@@ -36,19 +36,19 @@ def _step(annealer: Annealer) -> None:
     ruin_around(annealer, centre)
     out.allowance = out.tried_count = 0
     for index in range(out.count):
-        enlist(draft, out.orders[index])
+        queue_order(working, out.orders[index])
         out.allowance += out.absences[out.orders[index]]
-    kept = recreate(draft, annealer.placer, INFINITY) and draft.excess == 0 and draft.time_warp == 0
-    if kept and (out.tried_count < out.count or out.allowance > 0 or plain_cost(draft) < limit):
-        accept(draft, annealer.history)
+    kept = recreate(working, annealer.inserter, INFINITY) and working.excess == 0 and working.time_warp == 0
+    if kept and (out.tried_count < out.count or out.allowance > 0 or unpenalised_cost(working) < limit):
+        accept(working, annealer.history)
         out.count = out.tried_count
         for index in range(out.count):
             out.orders[index] = out.tried[index]
     else:
         for index in range(out.count):
-            draft.route_of[out.orders[index]] = instance.vehicles
-        undo(draft)
-    draft.touched_count = 0
+            working.route_of[out.orders[index]] = instance.vehicles
+        undo(working)
+    working.touched_count = 0
     for index in range(out.count):
         out.absences[out.orders[index]] += 1
 
@@ -56,7 +56,7 @@ def _step(annealer: Annealer) -> None:
 @entry
 def fit_absentees(annealer: Annealer, steps: int) -> bool:
     """Ruin and recreate until no order is unassigned or the steps are used up. Return whether all are assigned."""
-    out = annealer.placer.absentees
+    out = annealer.inserter.absentees
     out.allowed = True
     for _ in range(steps):
         if out.count > 0:
@@ -71,69 +71,70 @@ def _smaller_customer(annealer: Annealer, absentee: int) -> int:
 
     Close and small ones are preferred.
     """
-    draft, instance, need, least, found = (
-        annealer.draft,
-        annealer.draft.instance,
-        annealer.draft.sites[absentee].demand,
-        INFINITY,
-        0,
-    )
+    working = annealer.working
+    instance = annealer.working.instance
+    need = annealer.working.sites[absentee].demand
+    least = INFINITY
+    found = 0
     for _ in range(LOOKS):
         place = 1 + below(annealer.rng, instance.size - 1)
-        route, gain = draft.routes[draft.route_of[place]], need - draft.sites[place].demand
-        if route.size > 0 and overload_of(draft, route) + (gain if gain > 0 else need) <= 0:
-            price = leg(instance, route.kind, absentee, place)[0] / (gain if gain > 0 else need)
+        route = working.routes[working.route_of[place]]
+        gain = need - working.sites[place].demand
+        if route.size > 0 and overload_of(working, route) + (gain if gain > 0 else need) <= 0:
+            price = leg(instance, route.vehicle_type, absentee, place)[0] / (gain if gain > 0 else need)
             least, found = min(least, price), place if price < least else found
     return found
 
 
 @inline
 def _trade(annealer: Annealer, index: int, place: int) -> bool:
-    draft, placer, out = annealer.draft, annealer.placer, annealer.placer.absentees
-    route, absentee = draft.routes[draft.route_of[place]], out.orders[index]
+    working, inserter, out = annealer.working, annealer.inserter, annealer.inserter.absentees
+    route, absentee = working.routes[working.route_of[place]], out.orders[index]
     slot = route.first
-    while draft.tried.place[slot + 1] != place:
+    while working.tried.place[slot + 1] != place:
         slot += 1
-    enlist(draft, absentee)
-    touch(draft, route)
-    remove_visits(draft, route, slot, 1)
+    queue_order(working, absentee)
+    touch(working, route)
+    remove_visits(working, route, slot, 1)
     out.allowance, out.tried_count = NEVER, 0
-    kept = recreate(draft, placer, INFINITY) and draft.excess == 0 and draft.time_warp == 0 and out.tried_count < 2
-    kept = kept and (out.tried_count == 0 or draft.sites[out.tried[0]].demand < draft.sites[absentee].demand)
+    kept = (
+        recreate(working, inserter, INFINITY) and working.excess == 0 and working.time_warp == 0 and out.tried_count < 2
+    )
+    kept = kept and (out.tried_count == 0 or working.sites[out.tried[0]].demand < working.sites[absentee].demand)
     if kept:
-        accept(draft, annealer.history)
+        accept(working, annealer.history)
         out.count -= out.tried_count == 0
         out.orders[index] = out.tried[0] if out.tried_count > 0 else out.orders[out.count]
     else:
-        draft.route_of[absentee] = draft.instance.vehicles
-        undo(draft)
-    draft.touched_count = 0
+        working.route_of[absentee] = working.instance.vehicles
+        undo(working)
+    working.touched_count = 0
     return kept
 
 
 @entry
 def trade_down(annealer: Annealer, steps: int) -> bool:
-    """Let unassigned customers replace smaller ones anywhere, and return whether any has. This is for the plain build.
+    """Let unassigned customers replace smaller ones anywhere, and return whether any has. This is for the basic build.
 
     In a large fleet that is nearly full, the spare capacity is scattered in small amounts, which no ruin would gather.
     """
-    out, gained = annealer.placer.absentees, False
-    out.allowed = annealer.placer.order.as_listed = True
-    for _ in range(0 if FULL else steps):
+    out, gained = annealer.inserter.absentees, False
+    out.allowed = annealer.inserter.order.as_listed = True
+    for _ in range(0 if RICH else steps):
         if out.count > 0:
             index = below(annealer.rng, out.count)
             place = _smaller_customer(annealer, out.orders[index])
             gained |= place > 0 and _trade(annealer, index, place)
-    out.allowed = annealer.placer.order.as_listed = False
+    out.allowed = annealer.inserter.order.as_listed = False
     return gained
 
 
 @entry
 def focus_on_broken(annealer: Annealer) -> None:
     """Focus on the customers of the routes that break a rule. If there are none, the focus stays as it is."""
-    draft, count = annealer.draft, 0
-    for place in range(draft.instance.depots, draft.instance.size):
-        route = draft.routes[draft.route_of[place]]
-        if route.size > 0 and (route.time_warp > 0 or is_overloaded(draft, route)):
+    working, count = annealer.working, 0
+    for place in range(working.instance.depots, working.instance.size):
+        route = working.routes[working.route_of[place]]
+        if route.size > 0 and (route.time_warp > 0 or is_overloaded(working, route)):
             annealer.focus[count] = place
             annealer.focus_count = count = count + 1

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.state.draft import Draft, Site
-from islands_core.native.build import FULL
+from islands_core.annealing.state.working import Site, WorkingSolution
+from islands_core.native.build import RICH
 from islands_core.native.jit import inline, kernel
 from islands_core.native.structs import Floats, Struct
 from islands_core.routing.instance import leg_in
@@ -28,30 +28,30 @@ def learn_price(order: InsertionOrder, place: int, price: float) -> None:
 
 
 @inline
-def _sort_key(draft: Draft, place: int, site: Site, lot: int) -> int:
+def _sort_key(working: WorkingSolution, place: int, site: Site, lot: int) -> int:
     if lot < LARGE_FIRST:
-        if FULL and draft.instance.rules.has_optional:
-            return -int(draft.instance.rules.terms[place].stake)
+        if RICH and working.instance.rules.has_optional:
+            return -int(working.instance.rules.terms[place].stake)
         return -site.demand
     if lot < NEAR_FIRST:
-        return leg_in(draft.instance, 0, 0, 0, place)[0] * (-1 if lot < FAR_FIRST else 1)
+        return leg_in(working.instance, 0, 0, 0, place)[0] * (-1 if lot < FAR_FIRST else 1)
     if lot < TIGHT_FIRST:
         return site.closes - site.opens
     return site.opens if lot < EARLY_FIRST else -site.closes
 
 
 @kernel
-def order_removed(draft: Draft, order: InsertionOrder, rng: Rng) -> None:
+def order_removed(working: WorkingSolution, order: InsertionOrder, rng: Rng) -> None:
     if order.as_listed:
         return
-    shuffle(rng, draft.removed, draft.removed_count)
-    hardest_first = uniform(rng) < HARDEST_FIRST and not (FULL and draft.instance.rules.has_optional)
-    lot = below(rng, LATE_FIRST if draft.instance.timed else NEAR_FIRST)
+    shuffle(rng, working.removed, working.removed_count)
+    hardest_first = uniform(rng) < HARDEST_FIRST and not (RICH and working.instance.rules.has_optional)
+    lot = below(rng, LATE_FIRST if working.instance.timed else NEAR_FIRST)
     if hardest_first or lot >= AT_RANDOM:
-        for index in range(draft.removed_count):
-            place = draft.removed[index]
+        for index in range(working.removed_count):
+            place = working.removed[index]
             if hardest_first:
                 order.keys[place] = -order.usual_prices[place] * (1 + uniform(rng))
             else:
-                order.keys[place] = _sort_key(draft, place, draft.sites[place], lot)
-        sort_by(draft.removed, order.keys, draft.removed_count)
+                order.keys[place] = _sort_key(working, place, working.sites[place], lot)
+        sort_by(working.removed, order.keys, working.removed_count)

@@ -2,49 +2,49 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.state.draft import Draft, is_overloaded, overload_of
-from islands_core.native.build import FULL
+from islands_core.annealing.state.working import WorkingSolution, is_overloaded, overload_of
+from islands_core.native.build import RICH
 from islands_core.native.jit import inline
 
 DRIFT = 0.001  # of a load price in one step. A quick one would stir the routes, as heat does
 
 
 @inline
-def steer(draft: Draft) -> None:
-    """Adjust the penalty weights of the routes that the step touched. The draft's weights follow their median."""
-    penalties = draft.penalties
-    for index in range(draft.touched_count):
-        route = draft.routes[draft.touched[index]]
+def steer(working: WorkingSolution) -> None:
+    """Adjust the penalty weights of the routes that the step touched. The working solution's weights follow their median."""
+    penalties = working.penalties
+    for index in range(working.touched_count):
+        route = working.routes[working.touched[index]]
         if route.size == 0:
-            route.load_weight, route.warp_weight = draft.load_weight, draft.warp_weight
+            route.load_weight, route.warp_weight = working.load_weight, working.warp_weight
             continue
-        overloaded = is_overloaded(draft, route)
+        overloaded = is_overloaded(working, route)
         load = route.load_weight * (penalties.rise if overloaded else penalties.fall)
         if penalties.stiffness > 0:
-            route.load_price = max(route.load_price + DRIFT * penalties.stiffness * overload_of(draft, route), 0.0)
-            if not FULL or route.tally.excess == max(overload_of(draft, route), 0):
+            route.load_price = max(route.load_price + DRIFT * penalties.stiffness * overload_of(working, route), 0.0)
+            if not RICH or route.score.excess == max(overload_of(working, route), 0):
                 load = route.load_price + penalties.stiffness * penalties.give  # to go on from afterwards
         warp = route.warp_weight * (penalties.rise if route.time_warp > 0 else penalties.fall)
         route.load_weight = min(max(load, penalties.lowest_load), penalties.highest_load)
         route.warp_weight = min(max(warp, penalties.lowest_warp), penalties.highest_warp)
-        if FULL and penalties.fall == 1.0:  # or a broken route would escape its penalty by moving to a new vehicle
-            draft.load_weight = max(draft.load_weight, route.load_weight * overloaded)
-            draft.warp_weight = max(draft.warp_weight, route.warp_weight * (route.time_warp > 0))
-        draft.load_weight *= 1.001 if route.load_weight > draft.load_weight else 0.999
-        draft.warp_weight *= 1.001 if route.warp_weight > draft.warp_weight else 0.999
+        if RICH and penalties.fall == 1.0:  # or a broken route would escape its penalty by moving to a new vehicle
+            working.load_weight = max(working.load_weight, route.load_weight * overloaded)
+            working.warp_weight = max(working.warp_weight, route.warp_weight * (route.time_warp > 0))
+        working.load_weight *= 1.001 if route.load_weight > working.load_weight else 0.999
+        working.warp_weight *= 1.001 if route.warp_weight > working.warp_weight else 0.999
 
 
 @inline
-def steer_balance(draft: Draft, temperature: float) -> None:
+def steer_balance(working: WorkingSolution, temperature: float) -> None:
     """Move the level towards where the balance penalties of all routes together have the pull that is wanted."""
-    balance, rate, longest, above, count = draft.balance, draft.instance.cost_per_time, 0, 0.0, 0
-    for number in range(draft.opened):
-        duration = draft.routes[number].tally.duration
+    balance, rate, longest, above, count = working.balance, working.instance.cost_per_time, 0, 0.0, 0
+    for number in range(working.opened):
+        duration = working.routes[number].score.duration
         longest = max(longest, duration)
         above += max(duration - balance.level, 0.0)
         count += duration > balance.level
     band = max(4 * temperature / rate, balance.width * longest)
-    wanted = band * max(draft.used, 1)
+    wanted = band * max(working.used, 1)
     balance.steepness = balance.pull * rate / (2 * band)
     if not balance.held:
         level = balance.level + 0.02 * (above - wanted) / max(count, 1)

@@ -2,97 +2,103 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.removal import close_gaps
-from islands_core.annealing.state.draft import Draft, DraftRoute, late_weight, price_load
+from islands_core.annealing.removal import compact
 from islands_core.annealing.state.insertion import make_room
 from islands_core.annealing.state.totals import rebuild, warp_after
 from islands_core.annealing.state.trial import can_take_tail, price_reversal, price_tail
-from islands_core.native.build import FULL
+from islands_core.annealing.state.working import WorkingRoute, WorkingSolution, late_weight, price_load
+from islands_core.native.build import RICH
 from islands_core.native.jit import inline, kernel
 from islands_core.routing.instance import INFINITY, Instance, leg
 from islands_core.routing.rng import Rng, below
 
 
 @inline
-def _tail_load(draft: Draft, route: DraftRoute) -> int:
+def _tail_load(working: WorkingSolution, route: WorkingRoute) -> int:
     load = 0
     for slot in range(route.first + route.cut + 1, route.first + route.size + 1):
-        load += draft.sites[draft.tried.place[slot]].demand
+        load += working.sites[working.tried.place[slot]].demand
     return load
 
 
 @inline
-def _price_half(draft: Draft, route: DraftRoute, donor: DraftRoute) -> float:
+def _price_half(working: WorkingSolution, route: WorkingRoute, donor: WorkingRoute) -> float:
     """Return the price of giving `route` the donor's tail. Time warp that stays within a tail is not counted."""
-    instance, slots = draft.instance, draft.tried
+    instance, slots = working.instance, working.tried
     head, tail = route.first + route.cut, donor.first + donor.cut + 1
-    if FULL and not can_take_tail(draft, route, donor):
+    if RICH and not can_take_tail(working, route, donor):
         return INFINITY
-    for_load = 0.0 if FULL and route.kind.reloads else price_load(draft, route, donor.tail_load - route.tail_load)
-    length, travel = leg(draft.instance, route.kind, slots.place[head], slots.place[tail])
-    price = (length - slots.edge[head]) * (route.kind.overall_rate if FULL else 1) + for_load
+    for_load = (
+        0.0 if RICH and route.vehicle_type.reloads else price_load(working, route, donor.tail_load - route.tail_load)
+    )
+    length, travel = leg(working.instance, route.vehicle_type, slots.place[head], slots.place[tail])
+    price = (length - slots.edge[head]) * (route.vehicle_type.overall_rate if RICH else 1) + for_load
     if instance.timed:
         warp = max(slots.departure[head] + travel - slots.latest[tail], 0)
-        price += late_weight(draft, route) * (warp - warp_after(slots, head))
+        price += late_weight(working, route) * (warp - warp_after(slots, head))
     return price
 
 
 @kernel
-def swap_tails(draft: Draft, one: DraftRoute, other: DraftRoute) -> None:
+def swap_tails(working: WorkingSolution, one: WorkingRoute, other: WorkingRoute) -> None:
     tail_size, others = one.size - one.cut, other.size - other.cut
     room = max(tail_size, others)
-    if make_room(draft, one, one.cut + room) and make_room(draft, other, other.cut + room):
-        place, here, there = draft.tried.place, one.first + one.cut + 1, other.first + other.cut + 1
+    if make_room(working, one, one.cut + room) and make_room(working, other, other.cut + room):
+        place = working.tried.place
+        here = one.first + one.cut + 1
+        there = other.first + other.cut + 1
         for offset in range(room):
             place[here + offset], place[there + offset] = place[there + offset], place[here + offset]
-        rebuild(draft, one, one.cut + others)
-        rebuild(draft, other, other.cut + tail_size)
-        if FULL and draft.instance.rules.has_reloads:
-            close_gaps(draft, one)
-            close_gaps(draft, other)
+        rebuild(working, one, one.cut + others)
+        rebuild(working, other, other.cut + tail_size)
+        if RICH and working.instance.rules.has_reloads:
+            compact(working, one)
+            compact(working, other)
 
 
 @kernel
-def reverse_route(draft: Draft, route: DraftRoute) -> None:
+def reverse_route(working: WorkingSolution, route: WorkingRoute) -> None:
     """Reverse a route. Its cut stays between the same two visits."""
-    place, first, last = draft.tried.place, route.first + 1, route.first + route.size
+    place = working.tried.place
+    first = route.first + 1
+    last = route.first + route.size
     for offset in range(route.size // 2):
         place[first + offset], place[last - offset] = place[last - offset], place[first + offset]
     route.cut = route.size - route.cut
-    rebuild(draft, route, route.size)
+    rebuild(working, route, route.size)
 
 
 @kernel
-def swap_cheapest_tails(draft: Draft, allowance: float) -> None:
+def swap_cheapest_tails(working: WorkingSolution, allowance: float) -> None:
     """Make the cheapest exchange of tails among the ruined routes, if it costs less than `allowance`."""
-    best = best_other = draft.routes[0]
+    best = best_other = working.routes[0]
     least = allowance
-    for i in range(draft.touched_count):
-        one = draft.routes[draft.touched[i]]
-        one.tail_load = _tail_load(draft, one)
+    for i in range(working.touched_count):
+        one = working.routes[working.touched[i]]
+        one.tail_load = _tail_load(working, one)
         for j in range(i):
-            other = draft.routes[draft.touched[j]]
-            price = _price_half(draft, one, other) + _price_half(draft, other, one)
+            other = working.routes[working.touched[j]]
+            price = _price_half(working, one, other) + _price_half(working, other, one)
             idle = (one.cut == 0 and other.cut == 0) or (one.cut == one.size and other.cut == other.size)
             if price < least and not idle:
                 least, best, best_other = price, one, other
     if best is best_other:
         return
-    if FULL and price_tail(draft, best, best_other) + price_tail(draft, best_other, best) >= allowance:
+    if RICH and price_tail(working, best, best_other) + price_tail(working, best_other, best) >= allowance:
         return  # the estimate knew only a few of the rules
-    swap_tails(draft, best, best_other)
+    swap_tails(working, best, best_other)
 
 
 @inline
 def is_undirected(instance: Instance) -> bool:
-    """Return whether visits may well be made in the opposite order. This is for the full build."""
+    """Return whether visits may well be made in the opposite order. This is for the rich build."""
     return instance.symmetric and not (instance.rules.has_windows or instance.rules.has_shipments)
 
 
 @inline
-def may_reverse(draft: Draft, route: DraftRoute, rng: Rng, allowance: float) -> bool:
-    instance = draft.instance
-    if FULL:
+def may_reverse(working: WorkingSolution, route: WorkingRoute, rng: Rng, allowance: float) -> bool:
+    instance = working.instance
+    if RICH:
         could = is_undirected(instance) and not instance.rules.deliveries_first
-        return could and below(rng, 4) == 0 and price_reversal(draft, route) < allowance
+        return could and below(rng, 4) == 0 and price_reversal(working, route) < allowance
     return instance.symmetric and not instance.timed and below(rng, 2) == 0

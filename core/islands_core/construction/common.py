@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from islands_core.native.jit import inline, kernel
-from islands_core.native.structs import Floats, Ints, Struct, Table
+from islands_core.native.structs import Floats, Ints, Struct, StructArray
 from islands_core.routing.instance import Instance, detour, duration
 from islands_core.routing.segments import Segment
 from islands_core.routing.slots import NEVER
@@ -23,7 +23,7 @@ class Gap(Struct):
 
 class Builder(Struct):
     waiting: Ints  # customers that have no route yet
-    gaps: Table[Gap]
+    gaps: StructArray[Gap]
     by_angle: Ints
     closes: Floats
 
@@ -32,7 +32,7 @@ def new_builder(instance: Instance) -> Builder:
     angles = np.arctan2(instance.y.values[1:], instance.x.values[1:])
     return Builder(
         waiting=Ints.zeros(instance.size),
-        gaps=Table(Gap, instance.size),
+        gaps=StructArray(Gap, instance.size),
         by_angle=Ints(1 + np.argsort(angles, kind="stable")),
         closes=Floats(instance.closes.values),
     )
@@ -50,9 +50,12 @@ def insert_at_least_detour(instance: Instance, solution: Solution, customer: int
 
     A leg that can never be on time is the last resort.
     """
-    least, best_route, best_index = 2 * NEVER, 0, 0
+    least = 2 * NEVER
+    best_route = 0
+    best_index = 0
     for route in range(first_route, solution.routes):
-        before, stop = 0, solution.starts[route + 1]
+        before = 0
+        stop = solution.starts[route + 1]
         for index in range(solution.starts[route], stop + 1):
             after = solution.tour[index] if index < stop else 0
             extra = detour(instance, before, customer, after)

@@ -33,7 +33,7 @@ def _measure_gaps(instance: Instance, builder: Builder, solution: Solution) -> i
 def _extend(instance: Instance, builder: Builder, solution: Solution, left: int, room: int, warp: int) -> int:
     """Make the insertion of least detour that fits. Return its index in `waiting`, or -1."""
     gaps = _measure_gaps(instance, builder, solution)
-    least, chosen, chosen_gap = NEVER, -1, 0
+    least, chosen, chosen_position = NEVER, -1, 0
     for k in range(gaps):
         gap = builder.gaps[k]
         for index in range(left):
@@ -44,10 +44,10 @@ def _extend(instance: Instance, builder: Builder, solution: Solution, left: int,
             if extra < least:
                 head = join(gap.prefix, duration(instance, gap.before, customer), visit(instance, customer))
                 if join(head, duration(instance, customer, gap.after), gap.postfix).time_warp <= warp:
-                    least, chosen, chosen_gap = extra, index, k
+                    least, chosen, chosen_position = extra, index, k
     if chosen >= 0:
         route = solution.routes - 1
-        insert(solution, builder.waiting[chosen], route, solution.starts[route] + chosen_gap)
+        insert(solution, builder.waiting[chosen], route, solution.starts[route] + chosen_position)
     return chosen
 
 
@@ -55,7 +55,8 @@ def _extend(instance: Instance, builder: Builder, solution: Solution, left: int,
 def build_by_insertion(
     instance: Instance, builder: Builder, farthest: bool, load_slack: int, warp_slack: int, solution: Solution
 ) -> None:
-    waiting, left = builder.waiting, instance.size - 1
+    waiting = builder.waiting
+    left = instance.size - 1
     sign = -1 if farthest else 1
     for index in range(left):
         waiting[index] = index + 1

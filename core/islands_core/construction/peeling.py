@@ -31,17 +31,27 @@ class Peeling(Struct):
 def _add(instance: Instance, state: Peeling, solution: Solution, place: int) -> None:
     """Insert a customer into the open route at its least detour."""
     first, tour, edges = solution.starts[solution.routes], solution.tour, state.edges
-    size, least, gap, there, onward = solution.filled - first, NEVER, 0, 0, 0
+    size = solution.filled - first
+    least = NEVER
+    gap = 0
+    there = 0
+    onward = 0
     before = leg_in(instance, 0, 0, 0, place)[0]
     for at in range(size + 1):
         following = tour[first + at] if at < size else 0
         after = leg_in(instance, 0, 0, place, following)[0]
         if before + after - edges[at] < least:
-            least, gap, there, onward = before + after - edges[at], at, before, after
+            least = before + after - edges[at]
+            gap = at
+            there = before
+            onward = after
         before = after if instance.symmetric else leg_in(instance, 0, 0, following, place)[0]
     for at in range(size, gap, -1):
         tour[first + at], edges[at + 1] = tour[first + at - 1], edges[at]
-    tour[first + gap], edges[gap], edges[gap + 1], solution.filled = place, there, onward, solution.filled + 1
+    tour[first + gap] = place
+    edges[gap] = there
+    edges[gap + 1] = onward
+    solution.filled = solution.filled + 1
     take_out(instance, state.tree, place)
 
 
@@ -55,7 +65,9 @@ def _peel(instance: Instance, state: Peeling, solution: Solution) -> bool:
             continue
         if solution.routes == instance.vehicles:
             return False
-        state.edges[0], room, all_fit = 0, instance.capacity - instance.demand[seed], True
+        state.edges[0] = 0
+        room = instance.capacity - instance.demand[seed]
+        all_fit = True
         _add(instance, state, solution, seed)
         while all_fit:
             empty(ranking)
@@ -73,7 +85,7 @@ def _peel(instance: Instance, state: Peeling, solution: Solution) -> bool:
 
 
 def peel(instance: Instance, solution: Solution) -> bool:
-    """Build a plain problem's routes, starting far from the depot.
+    """Build a basic problem's routes, starting far from the depot.
 
     Return False if the fleet runs out, or if the routes would be very long.
     """

@@ -31,7 +31,10 @@ def _cut(instance: Instance, work: Split, tour: Ints, load_weight: float, route_
 
     The driving between customers is the same for all cuts, so only the detours to the depot are counted.
     """
-    count, load, opening, queue = instance.size - 1, work.load, work.opening, work.queue
+    count = instance.size - 1
+    load = work.load
+    opening = work.opening
+    queue = work.queue
     head = tail = fitting = 0  # `queue` holds the cuts from which the load still fits, cheapest first
     overloaded, overloaded_cut, cost = INFINITY, 0, 0.0
     for cut in range(count):
@@ -45,7 +48,8 @@ def _cut(instance: Instance, work: Split, tour: Ints, load_weight: float, route_
         load[cut + 1] = load[cut] + instance.demand[tour[cut]]
         while load[cut + 1] - load[fitting] > instance.capacity:
             if opening[fitting] - load_weight * load[fitting] < overloaded:
-                overloaded, overloaded_cut = opening[fitting] - load_weight * load[fitting], fitting
+                overloaded = opening[fitting] - load_weight * load[fitting]
+                overloaded_cut = fitting
             head += head < tail and queue[head] == fitting
             fitting += 1
         cost = overloaded + load_weight * (load[cut + 1] - instance.capacity)
@@ -78,13 +82,17 @@ def _cut_within_fleet(instance: Instance, work: Split, tour: Ints, load_weight: 
     _read_cuts(instance, work, many, work.many)
     low = 1.0 * instance.vehicle_cost
     high = low + load_weight * work.load[instance.size - 1] + 2.0**33
-    few, work.few[0], work.few[1] = 1, 0, instance.size - 1
+    few = 1
+    work.few[0] = 0
+    work.few[1] = instance.size - 1
     step = 1.0 + distance(instance, 0, tour[0])
     while few < instance.vehicles and high - low > 1e-7 + 1e-14 * high:
         price = min(low + step, (low + high) / 2)
         routes = _cut(instance, work, tour, load_weight, price)
         if routes > instance.vehicles:
-            low, many, step = price, routes, 4 * step
+            low = price
+            many = routes
+            step = 4 * step
             _read_cuts(instance, work, routes, work.many)
         else:
             high, few = price, routes
@@ -113,7 +121,8 @@ def split(instance: Instance, work: Split, load_weight: float, solution: Solutio
         _read_cuts(instance, work, routes, work.few)
     for route in range(routes + 1):
         solution.starts[route] = work.few[route]
-    solution.routes, solution.filled = routes, instance.size - 1
+    solution.routes = routes
+    solution.filled = instance.size - 1
     evaluate(instance, solution)
 
 

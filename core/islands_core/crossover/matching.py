@@ -14,7 +14,7 @@ DRAWS = 50  # to find a customer at which the parents differ
 
 
 @inline
-def _enlist(run: Run, offset: int) -> None:
+def _queue(run: Run, offset: int) -> None:
     """Add the route at this offset to the run."""
     run.routes[run.length], run.routes[offset] = run.routes[offset], run.routes[run.length]
     mark_route(run, run.length, 1)
@@ -26,11 +26,14 @@ def _best_match(run: Run, other: Run) -> int:
     """Return the offset of the route outside the run that has the largest share of its customers in `other`, or -1."""
     parent, best, largest = run.parent, -1, 0.0
     for offset in range(run.length, parent.routes):
-        first, stop, shared = parent.starts[run.routes[offset]], parent.starts[run.routes[offset] + 1], 0
+        first = parent.starts[run.routes[offset]]
+        stop = parent.starts[run.routes[offset] + 1]
+        shared = 0
         for index in range(first, stop):
             shared += other.holds[parent.tour[index]] * (parent.tour[index] >= run.depots)
         if shared > largest * (stop - first):
-            best, largest = offset, shared / (stop - first)
+            best = offset
+            largest = shared / (stop - first)
     return best
 
 
@@ -54,11 +57,11 @@ def match_routes(exchange: Exchange, rng: Rng, one: Solution, other: Solution, p
     start_run(arriving, other, 0, 0)
     offset = _differing_route(rng, one, other)
     while offset >= 0 and leaving.length < pairs:
-        _enlist(leaving, offset)
+        _queue(leaving, offset)
         twin = _best_match(arriving, leaving)
         if twin < 0:
             leaving.length -= 1
             mark_route(leaving, leaving.length, 0)
             return
-        _enlist(arriving, twin)
+        _queue(arriving, twin)
         offset = _best_match(leaving, arriving)

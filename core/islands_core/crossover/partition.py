@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from islands_core.native.build import FULL
+from islands_core.native.build import RICH
 from islands_core.native.jit import entry, inline, kernel
 from islands_core.native.structs import Ints, Longs, Struct
 from islands_core.routing.instance import Instance, order_of
-from islands_core.routing.record import Record, is_better, keep_if_best
+from islands_core.routing.record import BestFound, is_better, keep_if_best
 from islands_core.routing.route_order import RouteOrder, new_route_order, put_in_order
 from islands_core.routing.slots import NEVER
-from islands_core.routing.solution import Solution, append, clear, end_route_like, is_feasible, new_solution, tally_of
+from islands_core.routing.solution import Solution, append, clear, end_route_like, is_feasible, new_solution, score_of
 
 
 class Partition(Struct):
@@ -18,7 +18,7 @@ class Partition(Struct):
     route_of: Ints  # by order, in the first; -1 if it is left out
     group: Ints  # by route: another of its group, or itself for the one that stands for it
     saving: Longs  # by group, from taking the second's routes
-    in_use: Ints  # by kind
+    in_use: Ints  # by vehicle type
     child: Solution
     order: RouteOrder
 
@@ -26,7 +26,7 @@ class Partition(Struct):
 def new_partition(instance: Instance) -> Partition:
     routes = 2 * instance.vehicles
     return Partition(
-        in_use=Ints.zeros(instance.rules.kind_count if instance.in_full_build else 0),
+        in_use=Ints.zeros(instance.rules.type_count if instance.in_rich_build else 0),
         route_of=Ints.zeros(instance.size),
         group=Ints.zeros(routes),
         saving=Longs.zeros(routes),
@@ -47,42 +47,44 @@ def _root(group: Ints, route: int) -> int:
 def _cost(instance: Instance, solution: Solution, route: int, longest: int) -> int:
     """Return a route's cost. Under `balance`, a route that lasts more than `longest` is never the cheaper one."""
     cost = instance.vehicle_cost + solution.costs[route]
-    if FULL:
+    if RICH:
         for index in range(solution.starts[route], solution.starts[route + 1]):
             terms = instance.rules.terms[solution.tour[index]]
             cost -= terms.prize + int(terms.loss)
-        if solution.longest > longest and tally_of(instance, solution, route).duration > longest:
+        if solution.longest > longest and score_of(instance, solution, route).duration > longest:
             return cost + NEVER
     return cost
 
 
 @kernel
 def _fits_fleet(instance: Instance, parts: Partition) -> bool:
-    for kind in range(instance.rules.kind_count):
-        parts.in_use[kind] = 0
+    for vehicle_type in range(instance.rules.type_count):
+        parts.in_use[vehicle_type] = 0
     for route in range(parts.child.routes):
-        kind = parts.child.kinds[route]
-        parts.in_use[kind] += 1
-        if parts.in_use[kind] > instance.rules.kinds[kind].count:
+        vehicle_type = parts.child.vehicle_types[route]
+        parts.in_use[vehicle_type] += 1
+        if parts.in_use[vehicle_type] > instance.rules.vehicle_types[vehicle_type].count:
             return False
     return True
 
 
 @kernel
 def _find_groups(instance: Instance, parts: Partition, one: Solution, other: Solution) -> None:
-    if FULL:
+    if RICH:
         for place in range(instance.size):
             parts.route_of[place] = -1
     for route in range(one.routes):
-        parts.group[route], parts.saving[route] = route, _cost(instance, one, route, other.longest)
+        parts.group[route] = route
+        parts.saving[route] = _cost(instance, one, route, other.longest)
         for index in range(one.starts[route], one.starts[route + 1]):
             parts.route_of[order_of(instance, one.tour[index])] = route
     for route in range(other.routes):
         node = one.routes + route
-        parts.group[node], parts.saving[node] = node, -_cost(instance, other, route, one.longest)
+        parts.group[node] = node
+        parts.saving[node] = -_cost(instance, other, route, one.longest)
         for index in range(other.starts[route], other.starts[route + 1]):
             place = other.tour[index]
-            if FULL and (place < instance.depots or parts.route_of[order_of(instance, place)] < 0):
+            if RICH and (place < instance.depots or parts.route_of[order_of(instance, place)] < 0):
                 continue
             root = _root(parts.group, parts.route_of[order_of(instance, place)])
             if root != node:
@@ -102,23 +104,24 @@ def best_of_both(instance: Instance, parts: Partition, one: Solution, other: Sol
         saving = parts.saving[_root(parts.group, route)]
         routes += (saving > 0) == (route >= one.routes)
         saved += max(saving, 0) * (parts.group[route] == route)
-    gains = saved > 0 if FULL else one.cost - saved < min(one.cost, other.cost)
+    gains = saved > 0 if RICH else one.cost - saved < min(one.cost, other.cost)
     if not gains or routes > instance.vehicles:
         return False
     clear(child)
     for route in range(one.routes + other.routes):
         second = route >= one.routes
         if (parts.saving[_root(parts.group, route)] > 0) == second:
-            source, source_route = other if second else one, route - one.routes * second
+            source = other if second else one
+            source_route = route - one.routes * second
             for index in range(source.starts[source_route], source.starts[source_route + 1]):
                 append(child, source.tour[index])
             end_route_like(child, source, source_route)
     put_in_order(instance, parts.order, child)
-    return not FULL or (_fits_fleet(instance, parts) and is_better(instance, child, other))
+    return not RICH or (_fits_fleet(instance, parts) and is_better(instance, child, other))
 
 
 @entry
-def absorb(record: Record, parts: Partition, solution: Solution) -> None:
+def absorb(record: BestFound, parts: Partition, solution: Solution) -> None:
     """Give the record whichever of the solution's routes make it better."""
     combined = record.improvements > 0 and best_of_both(record.instance, parts, record.best, solution)
     keep_if_best(record, parts.child if combined else solution)

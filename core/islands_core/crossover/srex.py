@@ -67,7 +67,8 @@ def start_run(run: Run, parent: Solution, first: int, length: int) -> None:
 @kernel
 def _agreement(run: Run, offset: int, other: Run) -> int:
     """Return how many of this route's customers `other` holds, less how many it does not."""
-    route, score = route_at(run, offset), 0
+    route = route_at(run, offset)
+    score = 0
     for index in range(run.parent.starts[route], run.parent.starts[route + 1]):
         place = run.parent.tour[index]
         if place >= run.depots:  # a reload's depot is on many routes: counting it could shift the runs for ever
@@ -115,7 +116,8 @@ def exchange_runs(exchange: Exchange, trim_arriving: bool, child: Solution) -> N
         for offset in range(leaving.parent.routes):
             arrives = offset < leaving.length
             run = arriving if arrives else leaving
-            route, reload = route_at(run, offset), -1
+            route = route_at(run, offset)
+            reload = -1
             for index in range(run.parent.starts[route], run.parent.starts[route + 1]):
                 place = run.parent.tour[index]
                 order = order_of(instance, place)

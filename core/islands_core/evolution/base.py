@@ -1,4 +1,4 @@
-"""What an island's two kinds of search have in common: they run in short slices, and trade solutions."""
+"""What an island's two vehicle types of search have in common: they run in short slices, and trade solutions."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from islands_core.construction.constructor import GREEDY, construct, new_constru
 from islands_core.evolution.schedule import Growth, construction_mix, schedule_of
 from islands_core.parameters import Search
 from islands_core.routing.instance import Instance
-from islands_core.routing.record import Record, keep_if_best
+from islands_core.routing.record import BestFound, keep_if_best
 from islands_core.routing.rng import new_rng
 from islands_core.routing.route_order import new_route_order, put_in_order
 from islands_core.routing.solution import Packed, Solution, new_solution, pack, unpack
@@ -39,7 +39,7 @@ class Part(NamedTuple):
     assigned: Packed
     others: Packed
     fleet: int  # that `assigned` may grow to
-    allotted: Sequence[int] = ()  # the same by kind, unless the problem is plain
+    allotted: Sequence[int] = ()  # the same by vehicle type, unless the problem is basic
 
 
 class Evolution(ABC):
@@ -48,7 +48,7 @@ class Evolution(ABC):
         self.rng = new_rng(*seed, island)
         self.schedule = schedule_of(instance, settings, island)
         self.mix = construction_mix(settings, island)
-        self.record = Record(instance=instance, best=new_solution(instance))
+        self.record = BestFound(instance=instance, best=new_solution(instance))
         self.child = new_solution(instance)
         self.iterations = 0  # in this run
         self.stagnant = 0  # iterations since the last improvement
@@ -64,7 +64,7 @@ class Evolution(ABC):
     @cached_property
     def annealer(self) -> Annealer:
         annealer = new_annealer(self.instance, self.rng, self.settings.annealing)
-        annealer.placer.neighbours = min(self.neighbours, self.instance.neighbour_count)
+        annealer.inserter.neighbours = min(self.neighbours, self.instance.neighbour_count)
         return annealer
 
     def iterate(self) -> None:
@@ -101,20 +101,20 @@ class Evolution(ABC):
         Only before the first iteration may it lack customers.
         """
         unpack(self.instance, packed, self.child)
-        if self.child.missing if self.instance.in_full_build else len(packed.tour) < self.instance.size - 1:
+        if self.child.missing if self.instance.in_rich_build else len(packed.tour) < self.instance.size - 1:
             self._complete()
         put_in_order(self.instance, self._order, self.child)
         return self.child
 
     def _complete(self) -> None:
-        penalties = self.annealer.draft.penalties
-        self.annealer.placer.fleet = self.instance.vehicles
+        penalties = self.annealer.working.penalties
+        self.annealer.inserter.fleet = self.instance.vehicles
         begin(self.annealer, self.child, penalties.highest_load, penalties.highest_warp)
         outcome(self.annealer, self.child)
 
     def construct(self, method: int | None = None) -> None:
         """Build `child` by the method that is furthest behind its share. Each method gets an early turn."""
-        if self.instance.in_full_build:  # the paper's methods know none of its rules
+        if self.instance.in_rich_build:  # the paper's methods know none of its rules
             method = GREEDY
         elif method is None:
             wanted = [method for method, share in enumerate(self.mix) if share > 0]

@@ -40,7 +40,9 @@ MIXES = {"descent": (0.05, 0.05, 0.05, 0.85, 0.0), "annealing": (0.0, 0.0, 0.1, 
 
 
 def instance_class(instance: Instance) -> IslandSchedule:
-    demand, opens, closes = instance.demand.values[1:], instance.opens.values, instance.closes.values
+    demand = instance.demand.values[1:]
+    opens = instance.opens.values
+    closes = instance.closes.values
     if instance.capacity > 25 * demand.mean() or not demand.any():
         return LONG_ROUTES
     widths = closes.clip(max=closes[0]) - opens

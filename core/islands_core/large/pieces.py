@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from islands_core.routing.instance import Instance, kind_counts
+from islands_core.routing.instance import Instance, type_counts
 from islands_core.routing.solution import Packed, some_routes
 from islands_core.routing.subproblem import Indices, left_out
 
@@ -23,7 +23,7 @@ class Piece(NamedTuple):
     routes: Packed
     unserved: Indices  # the orders nearby that are left out
     fleet: int  # that it may grow to
-    allotted: list[int]  # the same by kind, unless the problem is plain
+    allotted: list[int]  # the same by vehicle type, unless the problem is basic
 
 
 def _centres(instance: Instance, solution: Packed) -> NDArray[Any]:
@@ -39,7 +39,8 @@ def _halve(points: NDArray[Any], sizes: NDArray[Any], routes: Indices, count: in
         return
     centred = points[routes] - points[routes].mean()
     across = cmath.rect(1, -cmath.phase((centred * centred).sum()) / 2 + rng.uniform(-SLANT, SLANT))
-    routes, first = routes[(centred * across).real.argsort(kind="stable")], (count + rng.randrange(2)) // 2
+    routes = routes[(centred * across).real.argsort(kind="stable")]
+    first = (count + rng.randrange(2)) // 2
     visits = sizes[routes].cumsum()
     cut = min(max(int((visits - sizes[routes] / 2).searchsorted(visits[-1] * first / count)), 1), len(routes) - 1)
     yield from _halve(points, sizes, routes[:cut], first, rng)
@@ -51,7 +52,8 @@ def group_routes(instance: Instance, solution: Packed, customers: int, islands: 
 
     Half of the cuts are by angle and distance from the depots, so that far routes meet the stops on their way out.
     """
-    routes, sizes = np.arange(len(solution.starts) - 1, dtype=np.int32), np.diff(solution.starts)
+    routes = np.arange(len(solution.starts) - 1, dtype=np.int32)
+    sizes = np.diff(solution.starts)
     count = max(round(len(solution.tour) / (customers * islands) + 0.25), 1) * islands
     if (count := min(count, len(routes) // FEWEST_ROUTES)) < 2:
         return [routes]
@@ -62,16 +64,17 @@ def group_routes(instance: Instance, solution: Packed, customers: int, islands: 
     return list(_halve(points, sizes, routes, count, rng))
 
 
-def _spare_kinds(instance: Instance, solution: Packed, groups: list[Indices], rng: Random) -> NDArray[Any]:
+def _spare_types(instance: Instance, solution: Packed, groups: list[Indices], rng: Random) -> NDArray[Any]:
     """Return the spare vehicles by group and type.
 
     What cannot be shared evenly tends to go to groups near its depot.
     """
-    counts = np.array(kind_counts(instance), int)
-    each, rest = np.divmod(counts - np.bincount(solution.kinds, minlength=len(counts)), len(groups))
+    counts = np.array(type_counts(instance), int)
+    each, rest = np.divmod(counts - np.bincount(solution.vehicle_types, minlength=len(counts)), len(groups))
     if len(groups) == 1 or not len(counts):
         return np.tile(each, (len(groups), 1))
-    centres, starts = _centres(instance, solution), instance.rules.kinds.column("start")
+    centres = _centres(instance, solution)
+    starts = instance.rules.vehicle_types.column("start")
     homes = instance.x.values[starts] + 1j * instance.y.values[starts]
     ways = np.abs(np.array([centres[group].mean() for group in groups])[:, None] - homes)
     luck = np.array([rng.random() for _ in range(len(groups) + len(counts))])
@@ -93,13 +96,16 @@ def _unserved(instance: Instance, solution: Packed, groups: list[Indices], most:
 
 def pieces_of(instance: Instance, solution: Packed, groups: list[Indices], customers: int, rng: Random) -> list[Piece]:
     """Return a piece for each of these groups, which need not be all. They share every spare vehicle."""
-    spare, kinds = instance.vehicles - (len(solution.starts) - 1), _spare_kinds(instance, solution, groups, rng)
+    spare = instance.vehicles - (len(solution.starts) - 1)
+    vehicle_types = _spare_types(instance, solution, groups, rng)
     unserved = _unserved(instance, solution, groups, MOST_UNSERVED * customers, rng)
-    first, pieces = rng.randrange(len(groups)), []
+    first = rng.randrange(len(groups))
+    pieces = []
     for number, group in enumerate(groups):
-        routes, more = some_routes(solution, group), (spare + (number + first) % len(groups)) // len(groups)
-        allotted = np.bincount(routes.kinds, minlength=kinds.shape[1]) + kinds[number]
-        if instance.in_full_build and instance.vehicles == instance.rules.kinds.column("count").sum():
-            more = int(kinds[number].sum())
+        routes = some_routes(solution, group)
+        more = (spare + (number + first) % len(groups)) // len(groups)
+        allotted = np.bincount(routes.vehicle_types, minlength=vehicle_types.shape[1]) + vehicle_types[number]
+        if instance.in_rich_build and instance.vehicles == instance.rules.vehicle_types.column("count").sum():
+            more = int(vehicle_types[number].sum())
         pieces.append(Piece(routes, unserved[number], len(group) + more, allotted.tolist()))
     return pieces

@@ -18,7 +18,7 @@ from islands_core.memetic.decomposition import Decomposition
 from islands_core.memetic.fleet import Fleet
 from islands_core.parameters import Proximity, Search
 from islands_core.routing.instance import Instance, fewest_vehicles, points_of
-from islands_core.routing.record import Record, keep_if_best
+from islands_core.routing.record import BestFound, keep_if_best
 from islands_core.routing.rng import new_rng
 from islands_core.routing.slots import NEVER
 from islands_core.routing.solution import Packed, is_feasible, new_solution, pack, unpack
@@ -27,8 +27,8 @@ from islands_core.routing.subproblem import Subproblem
 LISTED = 40  # neighbours
 AROUND, CLOSEST = 20, 10  # neighbours, of which so many tell how crowded it is
 BATCH, MOST_TRIALS, SCARCE = 2_000, 100_000_000, 1.05
-DEARER = 4  # than its room, is a load that does not fit
-MENDING = 0.3  # the share of its time that a broken piece is annealed, before its broken routes are dropped
+MIN_OVERLOAD_PENALTY = 4  # than its room, is a load that does not fit
+REPAIRING = 0.3  # the share of its time that a broken piece is annealed, before its broken routes are dropped
 
 
 def first_plan(instance: Instance, settings: Search, seed: Seed, starts: Sequence[Packed]) -> Packed:
@@ -37,15 +37,16 @@ def first_plan(instance: Instance, settings: Search, seed: Seed, starts: Sequenc
     If there are none, a plan is built from the outside in, or along the curve.
     """
     child = new_solution(instance)
-    if not (starts or instance.in_full_build) and peel(instance, child) and is_feasible(child):
+    if not (starts or instance.in_rich_build) and peel(instance, child) and is_feasible(child):
         return pack(child)
     child.routes = child.filled = 0
     annealer = new_annealer(instance, new_rng(*seed), settings.annealing)
     fewest = fewest_vehicles(instance)
-    is_scarce = instance.vehicle_cost > annealer.draft.vehicle_cost or instance.vehicles < SCARCE * fewest
+    is_scarce = instance.vehicle_cost > annealer.working.vehicle_cost or instance.vehicles < SCARCE * fewest
     annealer.batch = max(BATCH, MOST_TRIALS // fewest * is_scarce)  # the more routes each is tried on, the fuller
-    annealer.placer.neighbours, annealer.placer.order.as_listed = instance.neighbour_count, True
-    record, penalties = Record(instance=instance, best=new_solution(instance)), annealer.draft.penalties
+    annealer.inserter.neighbours, annealer.inserter.order.as_listed = instance.neighbour_count, True
+    record = BestFound(instance=instance, best=new_solution(instance))
+    penalties = annealer.working.penalties
     for routes in starts or [pack(child)]:
         unpack(instance, routes, child)
         begin(annealer, child, penalties.highest_load, penalties.highest_warp)
@@ -54,14 +55,15 @@ def first_plan(instance: Instance, settings: Search, seed: Seed, starts: Sequenc
     return pack(record.best)
 
 
-def _heat_by_crowding(annealer: Annealer) -> None:
+def _scale_temperatures(annealer: Annealer) -> None:
     """Scale the temperature by the local distance between customers, which differs in town and country."""
-    instance = annealer.draft.instance
-    points, lists = points_of(instance), instance.neighbours.values.reshape(instance.size, -1)
+    instance = annealer.working.instance
+    points = points_of(instance)
+    lists = instance.neighbours.values.reshape(instance.size, -1)
     if lists.size:
         apart = np.abs(points[:, None] - points[lists[:, :CLOSEST]]).mean(axis=1)[lists[:, :AROUND]].mean(axis=1)
         usual = apart[instance.depots :].mean()
-        annealer.heat.values[:] = (apart + 0.1 * usual + 1e-9) / (1.1 * usual + 1e-9)
+        annealer.temperature_scale.values[:] = (apart + 0.1 * usual + 1e-9) / (1.1 * usual + 1e-9)
 
 
 def _price_room(annealer: Annealer) -> None:
@@ -69,10 +71,10 @@ def _price_room(annealer: Annealer) -> None:
 
     Near that cost, a penalty lets load pile up until it takes new routes.
     """
-    instance, penalties = annealer.draft.instance, annealer.draft.penalties
-    if not instance.in_full_build and instance.capacity:
+    instance, penalties = annealer.working.instance, annealer.working.penalties
+    if not instance.in_rich_build and instance.capacity:
         there_and_back = 2 * np.quantile(np.hypot(instance.x.values, instance.y.values), 0.9)
-        price = DEARER * there_and_back * instance.cost_per_distance / instance.capacity
+        price = MIN_OVERLOAD_PENALTY * there_and_back * instance.cost_per_distance / instance.capacity
         penalties.lowest_load = min(max(penalties.lowest_load, price), penalties.highest_load)
 
 
@@ -87,7 +89,9 @@ class _PieceSearch(Breeding):
 
     def work(self) -> Iterator[None]:
         self.receive(self._routes)
-        work, fleet, now = self._stage.work, Fleet(self.runs), self._progress()
+        work = self._stage.work
+        fleet = Fleet(self.runs)
+        now = self._progress()
         if work == "cool":
             yield from self._cool()
         elif work == "breed":
@@ -95,16 +99,16 @@ class _PieceSearch(Breeding):
         elif is_feasible(self.record.best):
             yield from fleet.shed(self._end, self._end - now)
         else:
-            yield from fleet.mend(now + MENDING * (self._end - now))
+            yield from fleet.repair(now + REPAIRING * (self._end - now))
             yield from fleet.replace_broken(self._end)
 
     def _cool(self) -> Iterator[None]:
         annealer, stage = self.annealer, self._stage
-        if self.settings.schedule.neighbours is None and not self.instance.in_full_build:
-            annealer.placer.neighbours = min(stage.strategy.priced, self.instance.neighbour_count)
-        _heat_by_crowding(annealer)
+        if self.settings.schedule.neighbours is None and not self.instance.in_rich_build:
+            annealer.inserter.neighbours = min(stage.strategy.priced, self.instance.neighbour_count)
+        _scale_temperatures(annealer)
         _price_room(annealer)
-        cooling, penalties, (load, warp) = self.runs.cooling, annealer.draft.penalties, self.runs.weights
+        cooling, penalties, (load, warp) = self.runs.cooling, annealer.working.penalties, self.runs.weights
         if is_hard := stage.strategy.hard_capacity:
             penalties.lowest_load = penalties.highest_load
         begin(annealer, self.child, penalties.highest_load if is_hard else load, warp)
@@ -131,7 +135,8 @@ class PieceWork:
 
     def improve(self, piece: Piece, stage: Stage, seed: Seed, end: float) -> Generator[None, None, Packed]:
         """Improve a piece, yielding after each iteration, and return the result."""
-        whole, routes = self._instance, len(piece.routes.starts) - 1
+        whole = self._instance
+        routes = len(piece.routes.starts) - 1
         fleet = routes if stage.strategy.holds_fleet and stage.work != "mend" else piece.fleet
         problem = Subproblem(whole, piece.routes, piece.unserved, max(fleet, 1), piece.allotted, self.proximity, LISTED)
         if problem.instance.neighbour_count < 1:

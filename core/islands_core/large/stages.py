@@ -20,7 +20,7 @@ PLANAR, IN_MATRIX, SMALL, SHED = 25_000, 2_000, 1_500, 1_000
 ROUND_EFFORT, MOST_ROUNDS = 20, 40  # a round must be worth setting its pieces up
 TIGHT_ROUNDS = (0.9, 0.92), (0.92, 1.0)  # a piece that the first leaves broken has other routes beside it in the second
 BREEDING_ROUNDS = 3
-MENDING_ROUND, MOST_MENDING, PATIENCE = 0.02, 0.4, 4  # shares of the run; and rounds that gain nothing
+REPAIR_ROUND, MOST_REPAIRING, PATIENCE = 0.02, 0.4, 4  # shares of the run; and rounds that gain nothing
 SHEDDING, SHEDDING_EFFORT = 0.5, 15  # where vehicles come first: their share of a cycle, and a round's effort
 
 
@@ -55,7 +55,7 @@ class Stages:
     def __iter__(self) -> Iterator[Stage]:
         standing = self._standing
         yield Stage("build", 1.0, self._instance.size, Strategy(0, self._rules))
-        yield from self._mend(self._strategy(0), standing.progress() + MOST_MENDING, from_best=True)
+        yield from self._repair(self._strategy(0), standing.progress() + MOST_REPAIRING, from_best=True)
         start = standing.progress()
         for length in cycle_lengths(start, standing.effort(), 1.5 * self._rules.cycle_growth):
             if standing.progress() < start + length:
@@ -65,19 +65,23 @@ class Stages:
         effort = self._standing.effort() * share
         return choose_large_strategy(self._instance, self._rules, effort, self._standing.best, self._holds_fleet)
 
-    def _mend(self, strategy: Strategy, end: float, *, from_best: bool) -> Iterator[Stage]:
+    def _repair(self, strategy: Strategy, end: float, *, from_best: bool) -> Iterator[Stage]:
         """Yield stages that repair the plan. If one fails, the next has larger pieces, to reach routes further away."""
         standing, least, failures = self._standing, math.inf, 0
         while not (current := standing.current).feasible and standing.progress() < end and failures < PATIENCE:
             broken = violation(self._instance, current)
-            failures, least = (failures + 1) * (broken > 0.98 * least), min(broken, least)
+            failures = (failures + 1) * (broken > 0.98 * least)
+            least = min(broken, least)
             self._holds_fleet |= failures > 0 and len(current.starts) > self._instance.vehicles
             size = self._instance.size if failures == PATIENCE - 1 and self._instance.computed else SMALL
-            yield Stage("mend", min(standing.progress() + MENDING_ROUND, end), size, strategy, from_best=from_best)
+            yield Stage("mend", min(standing.progress() + REPAIR_ROUND, end), size, strategy, from_best=from_best)
 
     def _shed(self, end: float) -> Iterator[Stage]:
-        standing, strategy, fewest = self._standing, self._strategy(0), fewest_vehicles(self._instance)
-        length, failures = max(SHEDDING_EFFORT / standing.effort(), (end - standing.progress()) / MOST_ROUNDS), 0
+        standing = self._standing
+        strategy = self._strategy(0)
+        fewest = fewest_vehicles(self._instance)
+        length = max(SHEDDING_EFFORT / standing.effort(), (end - standing.progress()) / MOST_ROUNDS)
+        failures = 0
         while standing.progress() < end and (routes := len(standing.best.starts) - 1) > fewest and failures < PATIENCE:
             sparing = math.ceil(self._instance.size / (routes - fewest))  # so many customers have a route to spare
             size = min(max(SHED, sparing), self._size)
@@ -96,7 +100,7 @@ class Stages:
         for span in spans + (list(TIGHT_ROUNDS) if count > 1 else [(loose, 1.0)]):
             round_end = start + (end - start) * strategy.whole * span[1]
             yield Stage("cool", round_end, self._size, strategy, span, from_best=span[0] == 0)
-        yield from self._mend(strategy, min(standing.progress() + 2 * MENDING_ROUND, 1.0), from_best=False)
+        yield from self._repair(strategy, min(standing.progress() + 2 * REPAIR_ROUND, 1.0), from_best=False)
         for left in range(BREEDING_ROUNDS * (strategy.whole < 1), 0, -1):
             strategy.rounds = [Round(1.0, BRED, 1.0, breeds=True)]
             yield Stage("breed", standing.progress() + (end - standing.progress()) / left, self._size, strategy)

@@ -42,7 +42,8 @@ class Breeding(Evolution):
 
     def _breed(self, end: float, strategy: Strategy, awaited: int = 0) -> Iterator[None]:
         """Breed offspring until the progress is `end`. `awaited` members have yet to come from other islands."""
-        start, size = self._progress(), min(self._niches.size + awaited, self._niches.room)
+        start = self._progress()
+        size = min(self._niches.size + awaited, self._niches.room)
         breeder, rules = self._breeder, strategy.annealing
         breeder.margin = strategy.promising
         breeder.steps, breeder.rounds = rules.offspring_steps, rules.offspring_rounds
@@ -60,7 +61,7 @@ class Breeding(Evolution):
         self._niches.spacing = 0.0
 
     def _resize(self) -> None:
-        self.annealer.placer.neighbours = min(self.neighbours, self.instance.neighbour_count)
+        self.annealer.inserter.neighbours = min(self.neighbours, self.instance.neighbour_count)
 
     def _weights(self) -> tuple[float, float]:
         return self.runs.weights

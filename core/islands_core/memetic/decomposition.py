@@ -21,7 +21,7 @@ from islands_core.memetic.niches import admit, resize
 from islands_core.memetic.runs import Runs
 from islands_core.memetic.strategy import Round, Strategy
 from islands_core.parameters import Proximity
-from islands_core.routing.instance import Instance, kind_counts
+from islands_core.routing.instance import Instance, type_counts
 from islands_core.routing.solution import Packed, joined, some_routes, unpack
 from islands_core.routing.subproblem import Indices, Subproblem, left_out
 
@@ -41,11 +41,13 @@ class Subsearch(Breeding):
         self._strategy, self.runs.cooling.soft_limits = strategy, strategy.soft_limits
 
     def work(self) -> Iterator[None]:
-        runs, start, count = self.runs, self._progress(), VARIANTS if self._round.breeds else 1
+        runs = self.runs
+        start = self._progress()
+        count = VARIANTS if self._round.breeds else 1
         resize(self._niches, count + 1)
         self.receive(self._routes)
-        if self.instance.in_full_build and self.instance.rules.longest_elsewhere:
-            balance = self.annealer.draft.balance
+        if self.instance.in_rich_build and self.instance.rules.longest_elsewhere:
+            balance = self.annealer.working.balance
             balance.held, balance.level, balance.pull = True, self.instance.rules.longest_elsewhere, 30.0
         for variant in range(1, count + 1):
             begin(self.annealer, self.load(self._routes), *runs.weights)
@@ -62,7 +64,8 @@ class Decomposition:
     def improve(self, strategy: Strategy, end: float) -> Iterator[None]:
         runs = self._runs
         for index, round_ in enumerate(strategy.rounds):
-            now, left = runs.progress(), sum(later.share for later in strategy.rounds[index:])
+            now = runs.progress()
+            left = sum(later.share for later in strategy.rounds[index:])
             if now < end:
                 round_end = now + (end - now) * round_.share / left
                 yield from self._cover((yield from self._ask(round_end)), strategy, round_, round_end)
@@ -74,8 +77,9 @@ class Decomposition:
         The island polishes its own best solution meanwhile, and takes the whole of that if no part comes in time.
         """
         runs, search = self._runs, self._search
-        patience, coldest = (end + 3 * runs.progress()) / 4, search.settings.annealing.final_temperature
-        search.annealer.placer.fleet = search.instance.vehicles
+        patience = (end + 3 * runs.progress()) / 4
+        coldest = search.settings.annealing.final_temperature
+        search.annealer.inserter.fleet = search.instance.vehicles
         begin(search.annealer, search.record.best, *runs.weights)
         search.request = self._requests = self._requests + 1
         search.part = None
@@ -84,28 +88,27 @@ class Decomposition:
             yield
         search.request = 0
         runs.keep_outcome()
-        whole = search.best(), some_routes(search.best(), ()), search.instance.vehicles, kind_counts(search.instance)
+        whole = search.best(), some_routes(search.best(), ()), search.instance.vehicles, type_counts(search.instance)
         return search.part or Part(*whole)
 
     def _cover(self, part: Part, strategy: Strategy, this: Round, end: float) -> Iterator[None]:
         runs, search, assigned, whole = self._runs, self._search, part.assigned, self._search.instance
-        rng, turns = Random(search.rng.state + search.iterations), np.zeros(whole.size)
+        rng = Random(search.rng.state + search.iterations)
+        turns = np.zeros(whole.size)
         customers = len(assigned.tour)
         count = max(round(min(customers / this.customers, (len(assigned.starts) - 1) / FEWEST_ROUTES)), 1)
         for left in range(count, 0, -1):
             if (now := runs.progress()) >= end or len(assigned.tour) == 0:
                 return
             inside = choose_routes(whole, assigned, turns, customers / count if count > 1 else whole.size * 2, rng)
-            routes, outside = (
-                some_routes(assigned, np.flatnonzero(inside)),
-                some_routes(assigned, np.flatnonzero(~inside)),
-            )
+            routes = some_routes(assigned, np.flatnonzero(inside))
+            outside = some_routes(assigned, np.flatnonzero(~inside))
             turns[routes.tour] += 1
             rest = joined(outside, part.others)
             fleet = int(inside.sum()) if strategy.holds_fleet else part.fleet - (len(outside.starts) - 1)
-            counts = np.array(part.allotted, int) - np.bincount(outside.kinds, minlength=len(part.allotted))
+            counts = np.array(part.allotted, int) - np.bincount(outside.vehicle_types, minlength=len(part.allotted))
             problem = Subproblem(whole, routes, unserved_near(whole, routes, rest), fleet, counts, self._proximity)
-            if whole.in_full_build and whole.rules.balance:
+            if whole.in_rich_build and whole.rules.balance:
                 unpack(whole, routes, search.child)
                 longest = search.child.longest  # unless that is the longest of all, only the cost can gain
                 problem.instance.rules.longest_elsewhere = longest * (longest < search.record.best.longest)
@@ -131,7 +134,8 @@ def choose_routes(
     route_of[routes.tour] = np.repeat(np.arange(len(sizes)), sizes)
     closest = instance.neighbours.values.reshape(instance.size, -1)[:, :CLOSEST]
     had = np.add.reduceat(turns[routes.tour], routes.starts[:-1]) / sizes
-    inside, passes = np.zeros(len(sizes), bool), np.full(len(sizes), 0.01)
+    inside = np.zeros(len(sizes), bool)
+    passes = np.full(len(sizes), 0.01)
     luck = np.array([rng.random() for _ in sizes])  # NumPy's generators would cost each island 6 MB
     route = (had + CHANCE * luck).argmin()
     while not inside.all() and (inside.sum() < FEWEST_ROUTES or sizes[inside].sum() < customers):

@@ -21,16 +21,16 @@ from islands_core.routing.solution import broken_routes, is_feasible, some_route
 
 MOST_SHARE, PATIENCE = 0.6, 0.25  # of a cycle: for all vehicles, and for any one
 NEARLY_FULL = 1.05  # times the fewest vehicles that could carry the demand
-MOST_MENDING, MENDING_RISE = 0.1, 1.003  # of the whole time; and of a penalty in one step
+MOST_REPAIRING, REPAIR_RISE = 0.1, 1.003  # of the whole time; and of a penalty in one step
 
 
 def vehicles_come_first(search: Evolution) -> bool:
-    return search.annealer.draft.vehicle_cost < search.instance.vehicle_cost
+    return search.annealer.working.vehicle_cost < search.instance.vehicle_cost
 
 
 class Fleet:
     def __init__(self, runs: Runs) -> None:
-        self._runs, self._search, self._out = runs, runs.search, runs.search.annealer.placer.absentees
+        self._runs, self._search, self._out = runs, runs.search, runs.search.annealer.inserter.absentees
         self.is_held = vehicles_come_first(runs.search)
 
     def minimise(self, end: float) -> Iterator[None]:
@@ -39,7 +39,7 @@ class Fleet:
         if search.instance.neighbour_count == 0:
             return
         if self._runs.finished == 1 and not is_feasible(best):
-            yield from self.mend(progress() + MOST_MENDING)
+            yield from self.repair(progress() + MOST_REPAIRING)
         length = end - progress()
         last = progress() + MOST_SHARE * length
         if self._runs.finished and not is_feasible(best):
@@ -63,14 +63,14 @@ class Fleet:
         if not is_feasible(best):
             yield from self._fit(np.flatnonzero(broken_routes(instance, best)), instance.vehicles, end)
 
-    def mend(self, end: float) -> Iterator[None]:
+    def repair(self, end: float) -> Iterator[None]:
         """Anneal only the infeasible routes, under penalties that rise slowly.
 
         Quick rises break more than they repair.
         """
         search, annealer = self._search, self._search.annealer
         begin(annealer, search.record.best, *self._runs.weights)
-        annealer.draft.penalties.rise, annealer.draft.penalties.fall = MENDING_RISE, 1.0
+        annealer.working.penalties.rise, annealer.working.penalties.fall = REPAIR_RISE, 1.0
         while annealer.history.best_cost == NEVER and self._runs.progress() < end:
             focus_on_broken(annealer)
             anneal(annealer, STEPS_PER_ITERATION, 1.0, 1.0)
@@ -79,17 +79,21 @@ class Fleet:
 
     def _fit(self, dropped: NDArray[np.intp], fleet: int, end: float) -> Generator[None, None, bool]:
         """Drop these routes of the best solution. Return whether it, or a migrant, has come to fit the fleet."""
-        search, out, annealer, best = self._search, self._out, self._search.annealer, self._search.best()
+        search = self._search
+        out = self._out
+        annealer = self._search.annealer
+        best = self._search.best()
         instance, orders = search.instance, some_routes(best, dropped).tour
         unpack(instance, some_routes(best, np.delete(np.arange(len(best.starts) - 1), dropped)), search.child)
-        annealer.placer.fleet = fleet
+        annealer.inserter.fleet = fleet
         begin_part(annealer, search.child, HARD, HARD)
-        if instance.in_full_build:
+        if instance.in_rich_build:
             orders = instance.rules.terms.column("order")[orders[orders >= instance.depots]]
         orders = np.unique(orders)
-        out.orders.values[: len(orders)], out.count = orders, len(orders)
+        out.orders.values[: len(orders)] = orders
+        out.count = len(orders)
         is_nearly_full = fleet <= NEARLY_FULL * fewest_vehicles(instance)
-        trades = is_nearly_full and instance.size > LARGE and not instance.in_full_build
+        trades = is_nearly_full and instance.size > LARGE and not instance.in_rich_build
         while not (is_feasible(search.record.best) and search.record.best.routes <= fleet):
             if self._runs.progress() >= end or out.count == 0:
                 return False

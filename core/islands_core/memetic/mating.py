@@ -11,7 +11,7 @@ from islands_core.annealing.annealer import Annealer
 from islands_core.crossover.matching import match_routes
 from islands_core.crossover.srex import Exchange, Run, choose_runs, new_exchange, route_at
 from islands_core.memetic.niches import Niches
-from islands_core.native.build import FULL
+from islands_core.native.build import RICH
 from islands_core.native.jit import entry, inline, kernel
 from islands_core.native.structs import Floats, Struct
 from islands_core.routing.instance import INFINITY, order_of
@@ -21,7 +21,7 @@ from islands_core.routing.solution import Solution
 MOST_EXCHANGED = 600  # customers, so that an offspring stays quick on any instance
 MOST_MATCHED = 24  # routes
 DRAWS, MATCHED = 16, 0.8  # this share is of routes that have customers in common, the rest by angle
-MISFIT = 0.1  # what it costs to mend a customer that is left out or served twice, in units of temperature
+MISFIT = 0.1  # what it costs to repair a customer that is left out or served twice, in units of temperature
 LEAST_NEWS = 3  # links, which an exchange must bring
 SWEEPS, FIRST_RATE, RATE = 60, 0.5, 0.05  # that fit marginal costs to a new population; and that keep them fitted
 
@@ -81,7 +81,7 @@ def _draw(mating: Mating, exchange: Exchange, first: int) -> None:
     niches, rng = mating.niches, mating.rng
     one, other = niches.members[first], niches.members[(first + 1 + below(rng, niches.size - 1)) % niches.size]
     exchange.leaving.parent, exchange.arriving.parent = one, other
-    if FULL and min(one.routes, other.routes) == 0:
+    if RICH and min(one.routes, other.routes) == 0:
         return
     longest = min(one.routes // 2, one.routes * MOST_EXCHANGED // one.filled)
     if uniform(rng) < MATCHED:
@@ -103,7 +103,7 @@ def _surplus(mating: Mating, run: Run) -> float:
 def _expected_change(mating: Mating, exchange: Exchange) -> float:
     """Return the expected change in the first parent's cost, once the offspring has been repaired."""
     leaving, arriving, misfits, news = exchange.leaving, exchange.arriving, 0, 0
-    if FULL and min(leaving.parent.routes, arriving.parent.routes) == 0:
+    if RICH and min(leaving.parent.routes, arriving.parent.routes) == 0:
         return INFINITY
     successor, other = leaving.parent.successor, arriving.parent.successor
     for customer in range(leaving.depots, leaving.places):

@@ -7,9 +7,9 @@ ending the search before its time.
 from __future__ import annotations
 
 from islands_core.native.jit import entry, kernel
-from islands_core.native.structs import Struct, Table
+from islands_core.native.structs import Struct, StructArray
 from islands_core.routing.instance import INFINITY, Instance
-from islands_core.routing.record import Record, is_better, keep_if_best
+from islands_core.routing.record import BestFound, is_better, keep_if_best
 from islands_core.routing.solution import Solution, broken_pairs, copy, new_solution
 
 SAME_NICHE = 0.05  # a newcomer this close to a member never gets a place of its own
@@ -17,16 +17,16 @@ SAME_NICHE = 0.05  # a newcomer this close to a member never gets a place of its
 
 class Niches(Struct):
     instance: Instance
-    record: Record
-    members: Table[Solution]
+    record: BestFound
+    members: StructArray[Solution]
     size: int
     room: int  # the size up to which newcomers may be added
     spacing: float  # a newcomer may not replace a member, if it would be closer than this to a third
 
 
-def new_niches(instance: Instance, record: Record) -> Niches:
+def new_niches(instance: Instance, record: BestFound) -> Niches:
     """Return an empty population with room for one member."""
-    return Niches(instance=instance, record=record, members=Table.of([new_solution(instance)]), room=1)
+    return Niches(instance=instance, record=record, members=StructArray.of([new_solution(instance)]), room=1)
 
 
 @kernel
@@ -49,7 +49,7 @@ def resize(niches: Niches, room: int) -> None:
     """Change the population's size. Memory is taken only when needed, as a large problem never breeds many members."""
     if room > len(niches.members):
         members = [niches.members[index] for index in range(len(niches.members))]
-        niches.members = Table.of(members + [new_solution(niches.instance) for _ in range(room - len(members))])
+        niches.members = StructArray.of(members + [new_solution(niches.instance) for _ in range(room - len(members))])
     niches.room = room
     _shrink(niches)
 
@@ -85,7 +85,8 @@ def _closes_in(niches: Niches, solution: Solution, rival: int) -> bool:
 @entry
 def admit(niches: Niches, solution: Solution) -> bool:
     """Offer a solution to the population, and return whether it got a place."""
-    instance, crowded = niches.instance, niches.size >= niches.room
+    instance = niches.instance
+    crowded = niches.size >= niches.room
     keep_if_best(niches.record, solution)
     if crowded and not is_better(instance, solution, _worst(niches)):
         return False

@@ -26,7 +26,9 @@ class Runs:
     def cool(self, hottest: float, end: float) -> Iterator[None]:
         """Anneal the solution that has been begun, and offer the outcome to the population."""
         search, history = self.search, self.search.annealer.history
-        saved, start, steps = history.best_cost, self.progress(), search.annealer.steps
+        saved = history.best_cost
+        start = self.progress()
+        steps = search.annealer.steps
         for iteration, _ in enumerate(self.cooling.run(hottest, end)):
             if history.best_cost < saved and iteration % SAVE_INTERVAL == 0:
                 saved = history.best_cost

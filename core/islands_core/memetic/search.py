@@ -30,7 +30,8 @@ class MemeticSearch(Breeding):
         self, instance: Instance, settings: Search, island: int, seed: Seed, budget: Budget, proximity: Proximity
     ) -> None:
         super().__init__(instance, settings, island, seed, self._share_gone)
-        self._budget, self._fleet = budget, Fleet(self.runs)
+        self._budget = budget
+        self._fleet = Fleet(self.runs)
         self._decomposition = Decomposition(self.runs, budget.team, proximity)
 
     def _share_gone(self) -> float:
@@ -39,15 +40,18 @@ class MemeticSearch(Breeding):
 
     def work(self) -> Iterator[None]:
         if self.record.improvements == 0:
-            self.annealer.placer.order.as_listed = True
+            self.annealer.inserter.order.as_listed = True
             self.construct(GREEDY)
-            self.annealer.placer.order.as_listed = False
+            self.annealer.inserter.order.as_listed = False
             admit(self._niches, self.child)
-        rules, start = self.settings.annealing, min(self._progress(), 1.0)
+        rules = self.settings.annealing
+        start = min(self._progress(), 1.0)
         lengths = cycle_lengths(start, self._effort(), rules.cycle_growth)
         for length in lengths[-1:] if self._resumed else lengths:  # a resumed run has a good solution already
             yield from self._fleet.minimise(end := start + length)
-            effort, best, held = self._effort() * (end - self._progress()), self.record.best, self._fleet.is_held
+            effort = self._effort() * (end - self._progress())
+            best = self.record.best
+            held = self._fleet.is_held
             strategy = choose_strategy(self.instance, rules, self._budget, effort, best, held, self.population)
             yield from self._cycle(strategy, end)
         yield from self._breed(math.inf, strategy)
@@ -59,15 +63,20 @@ class MemeticSearch(Breeding):
         """
         if self._budget.iterations or self.runs.finished == 0:
             return effort_of(self._budget, self.instance.size - 1)
-        visits = self.instance.rules.usual_visits if self.instance.in_full_build else self.instance.size - 1
+        visits = self.instance.rules.usual_visits if self.instance.in_rich_build else self.instance.size - 1
         return self.runs.rate() / visits
 
     def _cycle(self, strategy: Strategy, end: float) -> Iterator[None]:
-        cooling, start, resumed, self._resumed = self.runs.cooling, self._progress(), self._resumed, 0
-        self.strategy, cooling.rules = strategy.summary(), strategy.annealing
+        cooling = self.runs.cooling
+        start = self._progress()
+        resumed = self._resumed
+        self._resumed = 0
+        self.strategy = strategy.summary()
+        cooling.rules = strategy.annealing
         cooling.soft_capacity, cooling.soft_limits = strategy.soft_capacity, strategy.soft_limits
         resize(self._niches, min(max(strategy.members + 1, resumed), self.population))
-        whole, count = (end - start) * strategy.whole, strategy.initial_solutions
+        whole = (end - start) * strategy.whole
+        count = strategy.initial_solutions
         for number in range(1, count + 1 - resumed // 2 * (strategy.breeding > 0)):
             self._begin_initial(strategy)
             yield from self.runs.cool(strategy.hottest, start + whole * (1 - strategy.breeding) * number / count)
@@ -77,16 +86,16 @@ class MemeticSearch(Breeding):
 
     def _begin_initial(self, strategy: Strategy) -> None:
         """Begin an initial solution from a fresh construction, or from the best under a held fleet or a change cost."""
-        instance, best, child, balance = self.instance, self.record.best, self.child, self.annealer.draft.balance
+        instance, best, child, balance = self.instance, self.record.best, self.child, self.annealer.working.balance
         held = strategy.holds_fleet and is_feasible(best) and not best.shortfall
-        if held or (instance.in_full_build and instance.rules.change_cost):
+        if held or (instance.in_rich_build and instance.rules.change_cost):
             unpack(instance, pack(best), child)
-        elif instance.in_full_build:  # `begin` builds it under mild penalties, which leave fewer tangles
+        elif instance.in_rich_build:  # `begin` builds it under mild penalties, which leave fewer tangles
             child.routes = child.filled = 0
         else:
             self.construct()
-        self.annealer.placer.fleet = child.routes if held else instance.vehicles
+        self.annealer.inserter.fleet = child.routes if held else instance.vehicles
         balance.pull, balance.width, balance.held = USUAL_PULL, 0.0, False
-        if instance.in_full_build and instance.rules.balance and self.runs.finished >= USUAL_RUNS:
+        if instance.in_rich_build and instance.rules.balance and self.runs.finished >= USUAL_RUNS:
             vary_balance(instance, balance, self.rng, best.longest)
         begin(self.annealer, child, *self.runs.weights)

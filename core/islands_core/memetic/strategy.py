@@ -28,14 +28,14 @@ SMALL, LARGE = 300, 1_500  # customers
 ANNEALED, BRED = 1_000, 400  # customers in a subproblem
 LONGEST_ROUTE = 300  # customers. A subproblem of longer routes would copy too much of the matrix
 LEAST_ROOM = 0.25  # in mean demands for each vehicle. With less, the fleet is tight
-LEAST_PRICED, LEAST_BRED, LEAST_MENDED = 400, 300, 2_500  # efforts: for load prices, and for subproblems
-SCARCE_HEAT = 10  # times the usual, where not all stops fit
+LEAST_PRICED, LEAST_BRED, LEAST_REPAIRED = 400, 300, 2_500  # efforts: for load prices, and for subproblems
+SCARCE_TEMPERATURE = 10  # times the usual, where not all stops fit
 
 LEAST_BRED_PIECES, LEAST_DRAINED = 1_500, 400  # efforts of all islands together
 MELTING_EFFORT = 100  # that a plan with no long ways from its depots needs to recover from the full heat
 USUAL_ROUTE = 30  # customers. Longer routes take more heat to reshape
 SHORTEST_DECOMPOSED = 60_000  # steps in all: an island's part takes a moment to come
-FEWEST_ROUTES, FEWEST_MENDED = 50, 24  # with fewer, a part cannot spare one
+FEWEST_ROUTES, FEWEST_REPAIRED = 50, 24  # with fewer, a part cannot spare one
 COOLING_ROUNDS = (0.25, 1.0), (0.25, 0.67), (0.2, 0.4), (0.15, 0.23), (0.15, 0.13)  # shares of time, and of heat
 
 
@@ -63,7 +63,7 @@ class Strategy:
     soft_capacity: bool = False
     soft_limits: bool = False
     hard_capacity: bool = False
-    priced: int = 12  # in a piece of a plain problem: the neighbours whose routes an insertion tries
+    priced: int = 12  # in a piece of a basic problem: the neighbours whose routes an insertion tries
     rounds: list[Round] = field(default_factory=list)
 
     def scale(self, why: str, **factors: float) -> None:
@@ -106,7 +106,7 @@ def choose_strategy(
         why = "not all stops fit, and room for one more takes a long detour, so runs are hotter and looser"
         looser = min(8, 1 / plan.annealing.broken_share)
         plan.scale(why, offspring_temperature=3, final_temperature=3, broken_share=looser)
-        plan.hottest *= SCARCE_HEAT
+        plan.hottest *= SCARCE_TEMPERATURE
     if not plan.soft_capacity and rules.division and _is_divisible(instance, best, effort):
         _decompose(plan, instance, budget.team)
     return plan
@@ -146,7 +146,7 @@ def _local_share(instance: Instance, best: Packed) -> float:
     if not len(best.tour):
         return 1.0
     points = points_of(instance)
-    homes = points[instance.rules.kinds.column("start")[best.kinds] if instance.in_full_build else 0]
+    homes = points[instance.rules.vehicle_types.column("start")[best.vehicle_types] if instance.in_rich_build else 0]
     firsts, lasts = points[best.tour[best.starts[:-1]]], points[best.tour[best.starts[1:] - 1]]
     local = abs(np.diff(points[best.tour])).sum() - abs(firsts[1:] - lasts[:-1]).sum()
     return float(local / (local + abs(firsts - homes).sum() + abs(lasts - homes).sum() + 1e-9))
@@ -157,46 +157,53 @@ def _has_windows(instance: Instance) -> bool:
 
 
 def _suit_the_rules(plan: Strategy, instance: Instance) -> None:
-    kinds, limits = instance.rules.kinds if instance.in_full_build else None, ("distance", "duration", "driving")
-    if kinds is not None and kinds.column("duration_rate").any():
+    vehicle_types = instance.rules.vehicle_types if instance.in_rich_build else None
+    limits = ("distance", "duration", "driving")
+    if vehicle_types is not None and vehicle_types.column("duration_rate").any():
         why = "a move shifts the paid waiting of a whole route, so runs are hotter and breeding starts sooner"
         plan.scale(why, seed_temperature=3, offspring_temperature=3, final_temperature=3, breeding_steps=0.1)
-    elif kinds is not None:
+    elif vehicle_types is not None:
         plan.scale("steps are slow, so breeding starts sooner", breeding_steps=0.25)
     else:
         plan.scale("the problem is plain, so there are more initial solutions", seeds=2)
-    limited = kinds is not None and any((kinds.column(f"max_{name}") < NEVER).any() for name in limits)
+    limited = vehicle_types is not None and any((vehicle_types.column(f"max_{name}") < NEVER).any() for name in limits)
     if limited and not _has_windows(instance):
         plan.scale("limits bind the routes, so their penalty starts soft", seed_temperature=2.5)
         plan.soft_limits = True
 
 
 def _is_tight(instance: Instance, best: Solution, holds_fleet: bool) -> bool:
-    demands, in_use = instance.demand.values[instance.depots :], holds_fleet and is_feasible(best)
+    demands = instance.demand.values[instance.depots :]
+    in_use = holds_fleet and is_feasible(best)
     vehicles = best.routes if in_use else instance.vehicles
     capacity = float(instance.capacity) * vehicles
-    if instance.in_full_build:
-        rules, capacities = instance.rules, instance.rules.kinds.column("capacity").astype(float)
+    if instance.in_rich_build:
+        rules = instance.rules
+        capacities = instance.rules.vehicle_types.column("capacity").astype(float)
         if rules.has_reloads or rules.required < len(demands):
             return False
-        used = capacities[best.kinds.values[: best.routes]]
-        capacity = used.sum() if in_use else capacities @ rules.kinds.column("count")
+        used = capacities[best.vehicle_types.values[: best.routes]]
+        capacity = used.sum() if in_use else capacities @ rules.vehicle_types.column("count")
     return bool(capacity - demands.sum() < LEAST_ROOM * demands.mean() * vehicles)
 
 
 def _suit_tight_fleet(plan: Strategy, best: Solution) -> None:
     """Shift the work to fewer and longer initial solutions, since offspring have too little time for load prices."""
     plan.scale("the fleet is tight, so capacity starts soft", breeding_steps=6, seeds=1 / 4, seed_temperature=2 / 3)
-    plan.soft_capacity, plan.annealing.seeding = True, (1 + plan.annealing.seeding) / 2
-    if is_feasible(best) and best.routes >= FEWEST_MENDED and plan.effort >= LEAST_MENDED:
+    plan.soft_capacity = True
+    plan.annealing.seeding = (1 + plan.annealing.seeding) / 2
+    if is_feasible(best) and best.routes >= FEWEST_REPAIRED and plan.effort >= LEAST_REPAIRED:
         plan.why.append("fitting every load leaves flaws all over, so small subproblems mend them")
         count = min(round(0.4 * plan.effort * 2 / 150), 200)
-        plan.whole, plan.rounds = 0.6, [Round(0.4 / count, 100, 0.55)] * count
+        plan.whole = 0.6
+        plan.rounds = [Round(0.4 / count, 100, 0.55)] * count
 
 
 def _size_population(plan: Strategy, smallness: float, most: int, islands: int) -> None:
     """Choose the population's size. The settings are for a pair of islands, and more islands pool their effort."""
-    rules, effort, pairs = plan.annealing, plan.effort * plan.whole, max(islands / 2, 1)
+    rules = plan.annealing
+    effort = plan.effort * plan.whole
+    pairs = max(islands / 2, 1)
     by_pair = min(round(rules.seeds * smallness * math.sqrt(max(effort * pairs, 0))), most // 2)
     plan.hottest = rules.seed_temperature
     if effort * smallness < rules.breeding_steps * max(1 / pairs, LEAST_BREEDING) or rules.seeding == 1 or by_pair < 2:
@@ -205,12 +212,13 @@ def _size_population(plan: Strategy, smallness: float, most: int, islands: int) 
     if smallness > 1:
         plan.why.append("hot runs on a small problem all end alike, so initial solutions are more, and colder")
     plan.initial_solutions = max(round(by_pair / pairs), 1)
-    plan.members, plan.breeding = round(2 * pairs * plan.initial_solutions), 1 - rules.seeding / smallness
+    plan.members = round(2 * pairs * plan.initial_solutions)
+    plan.breeding = 1 - rules.seeding / smallness
     plan.hottest = max(rules.seed_temperature / smallness**3, rules.final_temperature)
 
 
 def _is_divisible(instance: Instance, best: Solution, effort: float) -> bool:
-    is_restricted = instance.in_full_build and instance.rules.restricted
+    is_restricted = instance.in_rich_build and instance.rules.restricted
     usable = instance.rules.allowed.values.astype(bool).mean() if is_restricted else 1.0
     sized = best.routes * usable >= FEWEST_ROUTES and best.filled <= LONGEST_ROUTE * best.routes
     return bool(sized and is_feasible(best) and effort * instance.size >= SHORTEST_DECOMPOSED)
@@ -220,14 +228,19 @@ def _decompose(plan: Strategy, instance: Instance, team: int) -> None:
     """Plan the rounds of subproblems. With windows, breeding those beats breeding the whole, but not annealing it."""
     rules = plan.annealing
     large = instance.size > LARGE and plan.effort >= LEAST_BRED and rules.seeding < 1
-    balances = instance.in_full_build and instance.rules.balance
+    balances = instance.in_rich_build and instance.rules.balance
     if large and not balances and (plan.breeding > 0 or not _has_windows(instance)):
         plan.scale("large plans mix good and bad regions, so subproblems are bred instead", offspring_steps=0.4)
         plan.rounds = [Round(0.4, ANNEALED, rules.seed_temperature), *[Round(0.2, BRED, 1.0, breeds=True)] * 3]
     elif plan.breeding == 0 and team > 1:
         plan.why.append("each island anneals a part of the best plan")
-        plan.rounds = [Round(share, ANNEALED, heat * rules.seed_temperature) for share, heat in COOLING_ROUNDS]
+        plan.rounds = [
+            Round(share, ANNEALED, temperature_scale * rules.seed_temperature)
+            for share, temperature_scale in COOLING_ROUNDS
+        ]
     if plan.rounds:
         plan.whole = 0.5 * balances  # only a run of the whole shortens all long routes at once
         plan.rounds = [round_._replace(share=round_.share * (1 - plan.whole)) for round_ in plan.rounds]
-        plan.initial_solutions, plan.members, plan.breeding = int(balances), 2, 0.0
+        plan.initial_solutions = int(balances)
+        plan.members = 2
+        plan.breeding = 0.0

@@ -16,7 +16,7 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, overload
 
 import islands_core
-import islands_core.native.lane_lowering
+import islands_core.native.simd_lowering
 from islands_core.native import build, jit
 from islands_core.native.lowering import numba_type
 
@@ -25,17 +25,17 @@ OPTIONS = {"_nrt": False, "error_model": "numpy"}
 C_LIBRARY = {"abort", "atan2", "exp", "log", "pow", "sqrt", "floorf", "floor", "ceil", "memcpy", "memmove", "memset"}
 # Where the entries of each half of a build are. The halves share few kernels, and call each other's entries.
 SEARCH = "annealing.annealer", "annealing.fleet_minimisation", "crossover", "memetic"
-PLAIN_HALVES = ("routing", "construction", "paper"), (*SEARCH, "annealing.recreate")
-FULL_HALVES = ("annealing.recreate",), (*SEARCH, "routing", "annealing.state.balance")
+BASIC_HALVES = ("routing", "construction", "paper"), (*SEARCH, "annealing.recreate")
+RICH_HALVES = ("annealing.recreate",), (*SEARCH, "routing", "annealing.state.balance")
 
 
-def compile_half(full: bool, half: int) -> bytes:
-    build.FULL = full
+def compile_half(rich: bool, half: int) -> bytes:
+    build.RICH = rich
     for module in pkgutil.walk_packages(islands_core.__path__, "islands_core."):
         importlib.import_module(module.name)
     halves = [
         [function for function in jit.ENTRIES if function.__module__.removeprefix("islands_core.").startswith(places)]
-        for places in (FULL_HALVES if full else PLAIN_HALVES)
+        for places in (RICH_HALVES if rich else BASIC_HALVES)
     ]
     return compile_entries(halves[half], elsewhere=halves[1 - half])
 
@@ -72,7 +72,8 @@ def _c_signature(function: Callable[..., Any]) -> Any:
 
 
 def _declare_outside(kernel: jit.Kernel) -> None:
-    signature, returned = _c_signature(kernel.source), numba_type(jit.signature(kernel.source)[0])
+    signature = _c_signature(kernel.source)
+    returned = numba_type(jit.signature(kernel.source)[0])
 
     def call(context: Any, builder: Any, site: Any, values: Any) -> Any:
         given = [context.cast(builder, *argument) for argument in zip(values, site.args, signature.args, strict=True)]
@@ -91,7 +92,8 @@ def _divert_into_one_module() -> Any:
 
     Otherwise it would link each kernel with all that it calls, and make machine code that we would never run.
     """
-    program, library = llvm.parse_assembly(""), codegen.JITCodeLibrary
+    program = llvm.parse_assembly("")
+    library = codegen.JITCodeLibrary
     library.add_llvm_module = lambda _, module: program.link_in(module)
     library.finalize = codegen.JITCPUCodegen.set_env = lambda *_: None
     library.get_pointer_to_function = lambda *_: 1
@@ -100,7 +102,8 @@ def _divert_into_one_module() -> Any:
 
 def _optimise(program: Any, machine: Any, exported: set[str]) -> None:
     """Optimise all kernels as one program. Hiding all but the entries lets LLVM drop numba's error paths."""
-    program.triple, program.data_layout = machine.triple, str(machine.target_data)
+    program.triple = machine.triple
+    program.data_layout = str(machine.target_data)
     for value in (*program.functions, *program.global_variables):
         if not value.is_declaration and value.name not in exported:
             value.linkage = "internal"

@@ -27,7 +27,7 @@ KERNELS: list[Kernel] = []
 ENTRIES: list[Callable[..., Any]] = []
 
 _C_TYPES: dict[type, Any] = {int: ctypes.c_int64, bool: ctypes.c_int64, float: ctypes.c_double, type(None): None}
-_engines: dict[bool, Any] = {}  # by whether it is the full build
+_engines: dict[bool, Any] = {}  # by whether it is the rich build
 _loading = threading.Lock()
 
 
@@ -47,15 +47,15 @@ def entry(function: F) -> F:
     """Mark a kernel that Python calls too. It takes a struct, then structs and numbers, and releases the GIL."""
 
     @functools.cache
-    def bound(full: bool) -> Callable[..., Any]:
-        return bind(function, _engines[full])
+    def bound(rich: bool) -> Callable[..., Any]:
+        return bind(function, _engines[rich])
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
-        full = arguments[0].in_full_build
-        if full not in _engines:
+        rich = arguments[0].in_rich_build
+        if rich not in _engines:
             raise RuntimeError("the compiled search is not loaded")
-        return bound(full)(*arguments)
+        return bound(rich)(*arguments)
 
     KERNELS.append(Kernel(call, function, inlined=False))
     ENTRIES.append(function)
@@ -120,9 +120,9 @@ def bundle(first: bytes, second: bytes) -> bytes:
     return len(first).to_bytes(8) + first + second
 
 
-def load(machine_code: bytes, full: bool) -> None:
+def load(machine_code: bytes, rich: bool) -> None:
     """Make a bundle's entries callable in this process."""
     cut = 8 + int.from_bytes(machine_code[:8])
     with _loading:
-        if full not in _engines:
-            _engines[full] = link(machine_code[8:cut], machine_code[cut:])
+        if rich not in _engines:
+            _engines[rich] = link(machine_code[8:cut], machine_code[cut:])

@@ -18,7 +18,7 @@ from numba.extending import (
     register_model,
 )
 
-from islands_core.native.structs import Array, Struct, Table, is_sequence, layout, width
+from islands_core.native.structs import Array, Struct, StructArray, is_sequence, layout, width
 
 WORD, POINTER = ir.IntType(64), ir.PointerType()
 
@@ -39,7 +39,7 @@ class SequenceType(types.Type):
 
 
 def numba_type(kind: Any) -> Any:
-    if get_origin(kind) is Table:
+    if get_origin(kind) is StructArray:
         return SequenceType(StructType(get_args(kind)[0]))
     if issubclass(kind, Array):
         return SequenceType(from_dtype(kind.dtype))

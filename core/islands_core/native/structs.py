@@ -60,7 +60,7 @@ class Singles(Array[float]):
     dtype = np.float32
 
 
-class Field(NamedTuple):
+class StructField(NamedTuple):
     slot: int  # counted in 64-bit words
     kind: Any
 
@@ -73,7 +73,7 @@ class Struct:
     """
 
     words: NDArray[np.int64]
-    in_full_build = False  # spreads from a struct to those that point to it, and chooses the code that runs on them
+    in_rich_build = False  # spreads from a struct to those that point to it, and chooses the code that runs on them
 
     def __init__(self, **fields: object) -> None:
         self.__dict__["words"] = np.zeros(width(type(self)), np.int64)
@@ -95,8 +95,8 @@ def _assign(struct: Struct, name: str, value: Any) -> None:
         pointer = (value.address,) if isinstance(value, Struct) else (value.values.ctypes.data, len(value))
         struct.words[slot : slot + len(pointer)] = pointer
         struct.__dict__[name] = value  # keeps the memory alive
-        if isinstance(value, Struct) and value.in_full_build:
-            struct.__dict__["in_full_build"] = True
+        if isinstance(value, Struct) and value.in_rich_build:
+            struct.__dict__["in_rich_build"] = True
     else:
         raise TypeError(f"{type(struct).__name__}.{name} must be {kind}, not {type(value)}")
 
@@ -113,16 +113,16 @@ Struct.__setattr__ = _assign  # type: ignore[method-assign, assignment]
 Struct.__getattr__ = _read  # type: ignore[attr-defined]
 
 
-class Table(Generic[S]):
+class StructArray(Generic[S]):
     """Structs of one class, side by side in memory."""
 
     def __init__(self, kind: type[S], length: int) -> None:
         self.values = np.zeros((length, width(kind)), np.int64)
-        self._kind = kind
+        self._vehicle_type = kind
         self._rows: dict[int, S] = {}
 
     @classmethod
-    def of(cls, structs: Sequence[S]) -> Table[S]:
+    def of(cls, structs: Sequence[S]) -> StructArray[S]:
         """Move the structs into a new table. No other struct may point to them yet."""
         table = cls(type(structs[0]), len(structs))
         for index, struct in enumerate(structs):
@@ -132,7 +132,7 @@ class Table(Generic[S]):
         return table
 
     @classmethod
-    def over(cls, kind: type[S], words: NDArray[np.int64]) -> Table[S]:
+    def over(cls, kind: type[S], words: NDArray[np.int64]) -> StructArray[S]:
         """Return a table over memory that exists already."""
         table = cls(kind, 0)
         table.values = words.reshape(-1, width(kind))
@@ -140,7 +140,7 @@ class Table(Generic[S]):
 
     def column(self, name: str) -> NDArray[Any]:
         """Return a view of one field of every struct, to read or to write."""
-        slot, kind = layout(self._kind)[name]
+        slot, kind = layout(self._vehicle_type)[name]
         return (self.values.view(np.float64) if kind is float else self.values)[:, slot]
 
     def __len__(self) -> int:
@@ -148,7 +148,7 @@ class Table(Generic[S]):
 
     def __getitem__(self, index: int) -> S:
         if index not in self._rows:
-            self._rows[index] = self._kind.__new__(self._kind)
+            self._rows[index] = self._vehicle_type.__new__(self._vehicle_type)
             self._rows[index].__dict__["words"] = self.values[index]
         return self._rows[index]
 
@@ -156,7 +156,7 @@ class Table(Generic[S]):
 def over(struct: type, name: str, values: NDArray[Any]) -> Any:
     """Return the Array or Table for this field, over the memory of `values`."""
     kind = layout(struct)[name].kind
-    return Table.over(get_args(kind)[0], values) if get_origin(kind) is Table else kind(values)
+    return StructArray.over(get_args(kind)[0], values) if get_origin(kind) is StructArray else kind(values)
 
 
 def numbers_of(struct: Struct) -> dict[str, Any]:
@@ -173,7 +173,7 @@ def marks_of(struct: type) -> dict[str, Any]:
 
 
 def is_sequence(kind: Any) -> bool:
-    return get_origin(kind) is Table or issubclass(kind, Array)
+    return get_origin(kind) is StructArray or issubclass(kind, Array)
 
 
 def _words(kind: Any) -> int:
@@ -182,16 +182,17 @@ def _words(kind: Any) -> int:
     return len(kind._fields) if issubclass(kind, tuple) else 1
 
 
-def _layout(struct: type) -> dict[str, Field]:
-    fields, slot = {}, 0
+def _layout(struct: type) -> dict[str, StructField]:
+    fields = {}
+    slot = 0
     for name, kind in get_type_hints(struct).items():
         if name != "words":
-            fields[name] = Field(slot, kind)
+            fields[name] = StructField(slot, kind)
             slot += _words(kind)
     return fields
 
 
-layout: Callable[[type], dict[str, Field]] = cache(_layout)
+layout: Callable[[type], dict[str, StructField]] = cache(_layout)
 
 
 def _width(struct: type) -> int:

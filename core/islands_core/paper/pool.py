@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from islands_core.native.jit import inline, kernel
-from islands_core.native.structs import Floats, Ints, Struct, Table
+from islands_core.native.structs import Floats, Ints, Struct, StructArray
 from islands_core.paper.penalties import Penalties, penalised_cost
 from islands_core.routing.instance import INFINITY, Instance
 from islands_core.routing.solution import Solution, broken_pairs, copy, new_solution
@@ -15,7 +15,7 @@ from islands_core.routing.sorting import sort_by
 class Pool(Struct):
     """A member keeps its slot for life. All arrays but `members` and the scratch are by slot."""
 
-    slots: Table[Solution]
+    slots: StructArray[Solution]
     capacity: int  # the paper's μ + λ
     survivors: int  # its μ
     elite: int
@@ -37,7 +37,7 @@ def new_pool(instance: Instance, survivors: int, generation: int, elite: int, cl
     capacity = survivors + generation
     by_slot = {name: Floats.zeros(capacity) for name in ("nearest", "reach", "crowding", "cost", "fitness")}
     return Pool(
-        slots=Table.of([new_solution(instance) for _ in range(capacity)]),
+        slots=StructArray.of([new_solution(instance) for _ in range(capacity)]),
         capacity=capacity,
         survivors=survivors,
         elite=elite,
@@ -70,7 +70,8 @@ def _measure_diversity(pool: Pool, slot: int) -> None:
     total = 0.0
     for rank in range(found):
         total += closest[rank]
-    pool.nearest[slot], pool.crowding[slot] = closest[0], -total / max(found, 1)
+    pool.nearest[slot] = closest[0]
+    pool.crowding[slot] = -total / max(found, 1)
     pool.reach[slot] = closest[found - 1] if found == pool.close else INFINITY
 
 

@@ -7,7 +7,7 @@ from islands_core.native.structs import Struct
 from islands_core.paper.penalties import Penalties
 from islands_core.paper.pool import Pool, add_member, member, rank_members
 from islands_core.routing.instance import INFINITY, Instance
-from islands_core.routing.record import Record, keep_if_best
+from islands_core.routing.record import BestFound, keep_if_best
 from islands_core.routing.rng import Rng, below
 from islands_core.routing.solution import Solution, broken_pairs, is_feasible
 
@@ -19,7 +19,7 @@ class Population(Struct):
     penalties: Penalties
     feasible: Pool
     infeasible: Pool
-    record: Record
+    record: BestFound
     lowest_cost: float  # of a feasible solution since the last restart
 
 
@@ -40,7 +40,8 @@ def _tournament(population: Population, rng: Rng) -> Solution:
         index = below(rng, feasible.size + infeasible.size)
         pool, index = (feasible, index) if index < feasible.size else (infeasible, index - feasible.size)
         if pool.fitness[pool.members[index]] < fittest:
-            winner, fittest = member(pool, index), pool.fitness[pool.members[index]]
+            winner = member(pool, index)
+            fittest = pool.fitness[pool.members[index]]
     return winner
 
 

@@ -8,13 +8,13 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from islands_core.native.build import FULL
+from islands_core.native.build import RICH
 from islands_core.native.jit import inline
-from islands_core.native.lanes import WIDTH
+from islands_core.native.simd import WIDTH
 from islands_core.native.structs import Floats, Ints, Longs, Singles, Struct, over
 from islands_core.routing.legs import Legs, Metric, work_out
 from islands_core.routing.segments import Segment
-from islands_core.routing.terms import Kind, Rules, new_rules
+from islands_core.routing.terms import Rules, VehicleData, new_rules
 
 INFINITY = 1e300
 HIGHEST_PENALTY = 100_000.0
@@ -30,7 +30,7 @@ class Instance(Struct):
     timed: bool  # whether any window can be missed
     symmetric: bool  # in distance and in duration
     one_matrix: bool  # whether `duration` is `distance`
-    cost_per_distance: float  # 1 in a plain problem
+    cost_per_distance: float  # 1 in a basic problem
     cost_per_time: float  # how costs compare with durations; 1 when they are the same
     cost_per_load: float  # the longest distance over the largest demand
     excess_weight: float  # how much worse than that an excess makes a near miss
@@ -49,7 +49,7 @@ class Instance(Struct):
     y: Floats
     neighbour_count: int
     neighbours: Ints  # size * neighbour_count, closest first
-    rules: Rules  # unless the problem is plain
+    rules: Rules  # unless the problem is basic
 
 
 def _section(arrays: Mapping[str, NDArray[Any]], prefix: str) -> dict[str, NDArray[Any]]:
@@ -65,7 +65,7 @@ def new_instance(arrays: Mapping[str, NDArray[Any]], numbers: Mapping[str, Any])
     }
     if "legs" in numbers:
         theirs = {name: over(Legs, name, values) for name, values in _section(arrays, LEGS).items()}
-        fields["legs"] = Legs(**theirs, **numbers["legs"], lanes=Singles.zeros(4 * WIDTH))
+        fields["legs"] = Legs(**theirs, **numbers["legs"], vector=Singles.zeros(4 * WIDTH))
     largest = int(arrays["demand"].max())
     if "rules" in numbers:
         theirs = _section(arrays, RULES)
@@ -77,7 +77,7 @@ def new_instance(arrays: Mapping[str, NDArray[Any]], numbers: Mapping[str, Any])
 def fewest_vehicles(instance: Instance) -> int:
     """Return the fewest vehicles that can carry all the demand."""
     customers = instance.size - instance.depots
-    if instance.in_full_build and (instance.rules.has_reloads or instance.rules.required < customers):
+    if instance.in_rich_build and (instance.rules.has_reloads or instance.rules.required < customers):
         return 1
     return max(-(-int(instance.demand.values.sum()) // max(instance.capacity, 1)), 1)
 
@@ -88,19 +88,19 @@ def points_of(instance: Instance) -> NDArray[Any]:
     return points
 
 
-def kind_counts(instance: Instance) -> list[int]:
-    return instance.rules.kinds.column("count").tolist() if instance.in_full_build else []
+def type_counts(instance: Instance) -> list[int]:
+    return instance.rules.vehicle_types.column("count").tolist() if instance.in_rich_build else []
 
 
 def highest_penalty(instance: Instance, unit: float) -> float:
-    """Return a penalty at which the least violation of a plain problem costs more than a new route, on any scale."""
+    """Return a penalty at which the least violation of a basic problem costs more than a new route, on any scale."""
     return max(HIGHEST_PENALTY * unit, 4.0 * instance.longest + 2.0 * instance.vehicle_cost)
 
 
 def highest_penalties(instance: Instance) -> tuple[float, float]:
     """Return the highest penalty weights for load and for time warp."""
     load, time = instance.cost_per_load, instance.cost_per_time
-    if not instance.in_full_build:
+    if not instance.in_rich_build:
         return highest_penalty(instance, load), highest_penalty(instance, time)
     # In the proportion in which near misses are compared, so that a run with no feasible end makes for the nearest.
     factor = max(HIGHEST_PENALTY, 4.0 * instance.rules.costliest / min(load, time))
@@ -121,7 +121,8 @@ def duration(instance: Instance, origin: int, target: int) -> int:
 @inline
 def metrics_of(instance: Instance, distances: int, durations: int) -> tuple[Metric, Metric]:
     """Return the metrics that stand for the matrices which would begin at these offsets."""
-    legs, cells = instance.legs, instance.size * instance.size
+    legs = instance.legs
+    cells = instance.size * instance.size
     return legs.metrics[distances // cells], legs.metrics[legs.first_duration + durations // cells]
 
 
@@ -143,15 +144,15 @@ def leg_in(instance: Instance, distances: int, durations: int, origin: int, targ
 
 
 @inline
-def leg(instance: Instance, kind: Kind, origin: int, target: int) -> tuple[int, int]:
-    if FULL:
-        return leg_in(instance, kind.distances, kind.durations, origin, target)
+def leg(instance: Instance, vehicle_type: VehicleData, origin: int, target: int) -> tuple[int, int]:
+    if RICH:
+        return leg_in(instance, vehicle_type.distances, vehicle_type.durations, origin, target)
     return leg_in(instance, 0, 0, origin, target)
 
 
 @inline
 def order_of(instance: Instance, place: int) -> int:
-    return instance.rules.terms[place].order if FULL else place
+    return instance.rules.terms[place].order if RICH else place
 
 
 @inline

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 
 from islands_core.native.jit import inline, kernel
-from islands_core.native.structs import Floats, Ints, Singles, Struct, Table
+from islands_core.native.structs import Floats, Ints, Singles, Struct, StructArray
 
 NO_ROAD = 2**31 - 1
 TILE = 100  # points, of which the first is its hub
@@ -29,7 +29,7 @@ class Metric(Struct):
 
 
 class Legs(Struct):
-    metrics: Table[Metric]  # those of the distances, and then those of the durations
+    metrics: StructArray[Metric]  # those of the distances, and then those of the durations
     first_duration: int
     points: Floats  # by place: x, y and z
     radius: float  # of the globe, on which the points are unit vectors. 0 for a plane
@@ -40,17 +40,17 @@ class Legs(Struct):
     near: Ints  # by tile: `width` of those that it has blocks with
     width: int
     roads: Ints
-    lanes: Singles  # scratch
+    vector: Singles  # scratch
 
 
 @inline
 def _straight(legs: Legs, origin: int, target: int) -> float:
-    one, other, points = 3 * origin, 3 * target, legs.points
-    across, up, deep = (
-        points[one] - points[other],
-        points[one + 1] - points[other + 1],
-        points[one + 2] - points[other + 2],
-    )
+    one = 3 * origin
+    other = 3 * target
+    points = legs.points
+    across = points[one] - points[other]
+    up = points[one + 1] - points[other + 1]
+    deep = points[one + 2] - points[other + 2]
     chord = math.sqrt(across * across + up * up + deep * deep)
     if legs.radius == 0:
         return chord
@@ -69,7 +69,11 @@ def _known(legs: Legs, metric: Metric, origin: int, target: int) -> int:
 @kernel
 def _road(legs: Legs, metric: Metric, origin: int, target: int) -> int:
     """Return the length of the road between two cells, by way of hubs if their tiles are not paired."""
-    here, there, least, first, out = origin // TILE, target // TILE, 4 * NO_ROAD, 0, 0
+    here = origin // TILE
+    there = target // TILE
+    least = 4 * NO_ROAD
+    first = 0
+    out = 0
     if legs.pairs[here * legs.tiles + there] >= 0:
         return _known(legs, metric, origin, target)
     for rank in range(legs.width):

@@ -32,7 +32,8 @@ def put_in_order(instance: Instance, order: RouteOrder, solution: Solution) -> N
         for index in range(source.starts[route], source.starts[route + 1]):
             x += instance.x[source.tour[index]]
             y += instance.y[source.tour[index]]
-        order.routes[route], order.angles[route] = route, math.atan2(y, x)
+        order.routes[route] = route
+        order.angles[route] = math.atan2(y, x)
     sort_by(order.routes, order.angles, source.routes)
     clear(solution)
     for rank in range(source.routes):

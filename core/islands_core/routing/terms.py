@@ -1,6 +1,6 @@
-"""All that a problem can say beyond the plain one: its kinds of vehicle, and the terms of its orders.
+"""All that a problem can say beyond the basic one: its vehicle types, and the terms of its orders.
 
-A limit that does not bind is NEVER. Only the full build reads any of this.
+A limit that does not bind is NEVER. Only the rich build reads any of this.
 """
 
 from __future__ import annotations
@@ -11,22 +11,22 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from islands_core.native.lanes import WIDTH
-from islands_core.native.structs import Floats, Ints, Longs, Struct, Table, over
-from islands_core.routing.courses import Sweep, new_sweep
-from islands_core.routing.limits import Limits
-from islands_core.routing.slots import NOTES, Slots, new_slots
+from islands_core.native.simd import WIDTH
+from islands_core.native.structs import Floats, Ints, Longs, Struct, StructArray, over
+from islands_core.routing.limits import RouteLimits
+from islands_core.routing.slots import TIME_COLUMNS, Slots, new_slots
+from islands_core.routing.sweep_labels import Sweep, new_sweep
 
-LOAD_NOTES, RELEASE_NOTES, SEQUENCE_NOTES, SOURCE_NOTES = 5, 2, 2, 2  # columns that each rule keeps
+LOAD_COLUMNS, RELEASE_COLUMNS, SEQUENCE_COLUMNS, SOURCE_COLUMNS = 5, 2, 2, 2  # columns that each rule keeps
 FORBIDDEN, USUAL, CHANGED = range(3)  # in `Rules.allowed`
 ALONG, EARLIER = 1, 2  # in `Rules.relations`
 
 
 # How each array is indexed, so that a subproblem can take its part without knowing what the array holds.
-BY_PLACE, BY_KIND, BY_KIND_AND_PLACE, BY_WORK_AND_PLACE, WHOLE = range(5)
+BY_PLACE, BY_TYPE, BY_TYPE_AND_PLACE, BY_WORK_AND_PLACE, WHOLE = range(5)
 
 
-class Kind(Limits):
+class VehicleData(RouteLimits):
     number: int
     count: int
     start: int  # a depot's place. An open end is a depot at no distance from anywhere
@@ -67,7 +67,7 @@ class Kind(Limits):
     regular: bool  # whether each stop and break has one window and one length, and each break is at a stop
 
 
-class Break(Struct):
+class BreakData(Struct):
     length: int
     first_window: int
     windows: int
@@ -76,8 +76,8 @@ class Break(Struct):
     spared_from: int  # a vehicle that leaves at this time or later goes without it
 
 
-class Period(Struct):
-    """A kind's periods follow each other without gaps, and cover all time."""
+class PeriodData(Struct):
+    """A vehicle type's periods follow each other without positions, and cover all time."""
 
     begins: int
     ends: int
@@ -85,7 +85,7 @@ class Period(Struct):
     matrix: int  # where its own times begin in `Instance.duration`, or -1
 
 
-class Terms(Struct):
+class OrderTerms(Struct):
     """Of one customer. An order is a customer, a shipment, or a group of those of which one is served."""
 
     order: int  # the customer that stands for its order
@@ -98,7 +98,7 @@ class Terms(Struct):
     loss: float  # how much annealing minds that shortfall, as a cost
     stake: float  # of an order: the most prize and loss of any of its alternatives
     release: int
-    loaded_on: int  # the kind that is loading its goods already, and so need not wait for their release; or -1
+    loaded_on: int  # the vehicle type that is loading its goods already, and so need not wait for their release; or -1
     first_window: int
     windows: int
     location: int  # there is no setup after a customer at the same one
@@ -120,20 +120,20 @@ class Link(Struct):
 
 
 class Rules(Struct):
-    in_full_build = True
+    in_rich_build = True
 
-    kinds: Annotated[Table[Kind], BY_KIND]
-    kind_count: int
-    breaks: Annotated[Table[Break], WHOLE]
-    terms: Annotated[Table[Terms], BY_PLACE]
-    links: Annotated[Table[Link], BY_PLACE]
+    vehicle_types: Annotated[StructArray[VehicleData], BY_TYPE]
+    type_count: int
+    breaks: Annotated[StructArray[BreakData], WHOLE]
+    terms: Annotated[StructArray[OrderTerms], BY_PLACE]
+    links: Annotated[StructArray[Link], BY_PLACE]
     siblings: Ints  # by customer: the next of its bundle, round and round
     relations: Annotated[
         Ints, WHOLE
     ]  # by customer, then member of its bundle: whether it needs that one, and whether before itself
     allowed: Annotated[
-        Ints, BY_KIND_AND_PLACE
-    ]  # by kind, then place: whether it may serve that customer, or reload at that depot
+        Ints, BY_TYPE_AND_PLACE
+    ]  # by vehicle type, then place: whether it may serve that customer, or reload at that depot
     change_cost: int
     window_opens: Annotated[Longs, WHOLE]
     window_closes: Annotated[Longs, WHOLE]
@@ -142,7 +142,7 @@ class Rules(Struct):
     deadlines: Annotated[Longs, BY_PLACE]  # and a later one than this is not allowed
     late_rates: Annotated[Floats, BY_PLACE]
     late_rate: float  # the least of those above 0, or 0 if all windows are hard
-    periods: Annotated[Table[Period], WHOLE]
+    periods: Annotated[StructArray[PeriodData], WHOLE]
     day: int  # after which the periods repeat, or NEVER
     services: Annotated[Longs, BY_WORK_AND_PLACE]
     setups: Annotated[Longs, BY_WORK_AND_PLACE]
@@ -150,9 +150,9 @@ class Rules(Struct):
     deliveries: Annotated[Longs, BY_PLACE]  # by place, then measure: from the depot
     pickups: Annotated[Longs, BY_PLACE]  # to the depot
     shipped: Annotated[Longs, BY_PLACE]  # loaded for a shipment, and negative where it is unloaded
-    capacities: Annotated[Longs, BY_KIND]  # by kind, then measure
-    carried: Annotated[Longs, BY_KIND]  # on board at the start, for customers of its own
-    collected: Annotated[Longs, BY_KIND]  # on board at the start, for the depot
+    capacities: Annotated[Longs, BY_TYPE]  # by vehicle type, then measure
+    carried: Annotated[Longs, BY_TYPE]  # on board at the start, for customers of its own
+    collected: Annotated[Longs, BY_TYPE]  # on board at the start, for the depot
     break_loads: Annotated[Longs, WHOLE]  # by break, then measure: the most on board during it
     all_prizes: int
     all_shortfall: int
@@ -184,13 +184,13 @@ class Rules(Struct):
     time_varies: bool  # whether it has traffic or soft windows
     driving_matters: bool
     balance: bool
-    needs_exact: bool  # whether lanes only estimate a price, which must then be worked out in full
+    needs_exact: bool  # whether vectors only estimate a price, which must then be worked out in full
     exact_on_time: bool  # whether only lateness makes that so
-    load_notes: int  # the first of its columns
-    busy_notes: int
-    release_notes: int
-    sequence_notes: int
-    source_notes: int
+    load_column: int  # the first of its columns
+    busy_column: int
+    release_column: int
+    sequence_column: int
+    source_column: int
     columns: int
     scratch: Slots  # for a route that is only being considered
     peaks: Floats  # scratch
@@ -201,7 +201,8 @@ class Rules(Struct):
 
 def _rings(bundles: NDArray[Any]) -> NDArray[Any]:
     order = np.argsort(bundles, kind="stable")
-    sorted_bundles, onward = bundles[order], np.arange(1, len(order) + 1)
+    sorted_bundles = bundles[order]
+    onward = np.arange(1, len(order) + 1)
     following = np.where(
         onward < sorted_bundles.searchsorted(sorted_bundles, "right"),
         onward,
@@ -214,27 +215,30 @@ def new_rules(arrays: Mapping[str, NDArray[Any]], numbers: Mapping[str, Any]) ->
     """Return the rules over these arrays. `numbers` are the instance's, with those of the rules under "rules"."""
     places, depots, timed = numbers["size"], numbers["depots"], numbers["timed"]
     rules = Rules(**{name: over(Rules, name, values) for name, values in arrays.items()}, **numbers["rules"])
-    terms, customers = rules.terms.column, slice(depots, places)
+    terms = rules.terms.column
+    customers = slice(depots, places)
     leads = terms("order")[customers] == np.arange(depots, places)
     most_shortfall = np.zeros(places, np.int64)
     np.maximum.at(most_shortfall, terms("order"), terms("shortfall"))
     rules.all_prizes, rules.all_shortfall = int(terms("prize").sum()), int(most_shortfall.sum())
     rules.required = int((leads & (terms("optional")[customers] == 0)).sum())
     rules.usual_visits = int(leads.sum() + (leads & (terms("partner")[customers] > 0)).sum())
-    rules.kind_count = len(rules.kinds)
-    counts = int(rules.kinds.column("breaks").max()) + 1
-    rules.columns, rules.labels = NOTES * counts * timed, Longs.zeros(3 * counts)
+    rules.type_count = len(rules.vehicle_types)
+    counts = int(rules.vehicle_types.column("breaks").max()) + 1
+    rules.columns = TIME_COLUMNS * counts * timed
+    rules.labels = Longs.zeros(3 * counts)
     rules.sweep = new_sweep()
     rules.siblings = Ints(_rings(rules.links.column("bundle")))
     for name, count in (
-        ("busy_notes", timed + 2 * rules.has_traffic),
-        ("load_notes", LOAD_NOTES * rules.measures * rules.loads_vary),
-        ("release_notes", RELEASE_NOTES * rules.has_releases),
-        ("sequence_notes", SEQUENCE_NOTES * rules.deliveries_first),
-        ("source_notes", SOURCE_NOTES * rules.has_sources),
+        ("busy_column", timed + 2 * rules.has_traffic),
+        ("load_column", LOAD_COLUMNS * rules.measures * rules.loads_vary),
+        ("release_column", RELEASE_COLUMNS * rules.has_releases),
+        ("sequence_column", SEQUENCE_COLUMNS * rules.deliveries_first),
+        ("source_column", SOURCE_COLUMNS * rules.has_sources),
     ):
         setattr(rules, name, rules.columns)
         rules.columns += count
     slots = 2 * places + 3 * WIDTH  # each customer may come with a reload
-    rules.scratch, rules.peaks = new_slots(slots, rules.columns, timed), Floats.zeros(rules.measures)
+    rules.scratch = new_slots(slots, rules.columns, timed)
+    rules.peaks = Floats.zeros(rules.measures)
     return rules

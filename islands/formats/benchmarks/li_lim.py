@@ -42,7 +42,8 @@ def read_li_lim(text: Text) -> Findings:
         if len(words) != 9:
             cut = " Is the file cut short?" if number == rows[-1][0] else ""
             raise text.error(number, f"expected 9 numbers ({COLUMNS}), but found {len(words)}.{cut}")
-    table, lines = np.array([numbers_on_line(text, *row) for row in rows]), [number for number, _ in rows]
+    table = np.array([numbers_on_line(text, *row) for row in rows])
+    lines = [number for number, _ in rows]
     shipments = []
     for row, (node, amount, pickup, delivery) in enumerate(table[:, [0, 3, 7, 8]].tolist()):
         other = pickup or delivery

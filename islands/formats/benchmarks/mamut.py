@@ -74,8 +74,10 @@ def read_mamut(text: Text, folder: str) -> Findings:
     require_size(size := len(instance.coordinates), text.name)
     if {len(row) for row in instance.td.speeds} != {len(instance.td.time_periods)}:
         raise text.error(None, "td.speeds: each category needs one speed for each of the time_periods")
-    path, points = os.path.join(folder, instance.td.categories_path), np.array(instance.coordinates)
-    categories, lengths = _categories(text, path, size, len(instance.td.speeds)), straight_lines(points, points, False)
+    path = os.path.join(folder, instance.td.categories_path)
+    points = np.array(instance.coordinates)
+    categories = _categories(text, path, size, len(instance.td.speeds))
+    lengths = straight_lines(points, points, False)
     speeds = list(zip(*instance.td.speeds, strict=True))
     travels = {pace: timed_by(lengths / np.array(pace)[categories]) for pace in dict.fromkeys(speeds)}
     usual = travels.pop(speeds[-1])

@@ -35,8 +35,11 @@ SPELLINGS: tuple[Callable[[str], str], ...] = (str, _folded, _loose)
 
 def _found(labels: list[str], names: Sequence[Any], key: Callable[[str], str]) -> list[int | None]:
     """Return each name's index where exactly one label fits it. Stops with the very same name share that label."""
-    keys, wanted = list(map(key, labels)), {str(name): key(str(name)) for name in names}
-    indexes, counts, asked = {label: index for index, label in enumerate(keys)}, Counter(keys), Counter(wanted.values())
+    keys = list(map(key, labels))
+    wanted = {str(name): key(str(name)) for name in names}
+    indexes = {label: index for index, label in enumerate(keys)}
+    counts = Counter(keys)
+    asked = Counter(wanted.values())
     return [
         indexes[wanted_key] if counts[wanted_key] == asked[wanted_key] == 1 else None
         for wanted_key in map(wanted.__getitem__, map(str, names))
@@ -45,7 +48,8 @@ def _found(labels: list[str], names: Sequence[Any], key: Callable[[str], str]) -
 
 def one_spelling(labels: set[str], places: Places) -> dict[str, str]:
     """Return a spelling for each label, which is the same for all labels that can only be one stop's id."""
-    counts, firsts = Counter(_loose(str(name)) for name in places.ids), dict[str, str]()
+    counts = Counter(_loose(str(name)) for name in places.ids)
+    firsts = dict[str, str]()
     return {
         label: firsts.setdefault(_loose(label), label) if counts[_loose(label)] == 1 else label
         for label in sorted(labels)
@@ -71,7 +75,8 @@ def find_stops(labels: list[str], places: Places, *, numbering: bool = True) -> 
             found = _found(labels, names, key)
             if None in found or (len(set(found)) == 1 < len(found)):
                 continue
-            order, notes = [at for at in found if at is not None], []
+            order = [at for at in found if at is not None]
+            notes = []
             respelt = [
                 (labels[at], name) for at, name in zip(order, places.ids, strict=True) if labels[at] != str(name)
             ]

@@ -65,7 +65,8 @@ def read_legs(table: Table, places: Places) -> Roads:
     indexes = {labels[place]: index for index, place in enumerate(used)}
     of_cell = {cell: indexes.get(label, -1) for cell, label in spelt.items()}
     ends = np.array([list(map(of_cell.get, cells)) for cells in (origins, targets)])
-    notes, matrices = list(match.notes), {}
+    notes = list(match.notes)
+    matrices = {}
     for column in (*table.find("distance"), *table.find("duration")):
         values = np.nan_to_num(np.array(table.parsed(column), float), nan=np.inf, posinf=np.inf)
         matrices[column.field.name] = _matrix(table, ends, values, list(indexes), notes)[np.ix_(order, order)]
@@ -78,7 +79,8 @@ def read_legs(table: Table, places: Places) -> Roads:
 
 def _matrix(table: Table, ends: Numbers, values: Numbers, labels: list[str], notes: list[str]) -> Numbers:
     kept = np.flatnonzero((ends >= 0).all(axis=0) & (ends[0] != ends[1]))
-    matrix, cells = np.full((len(labels), len(labels)), np.nan), tuple(ends[:, kept].astype(int))
+    matrix = np.full((len(labels), len(labels)), np.nan)
+    cells = tuple(ends[:, kept].astype(int))
     matrix[cells] = values[kept]
     for row in kept[matrix[cells] != values[kept]][:1]:
         raise table.text.error(table.lines[row], "this leg is given again further down, with another value")

@@ -67,7 +67,9 @@ def _nearest(points: Numbers, locations: Locations, expected: list[int] | None) 
     """Return a location for each point, and how badly it fits: above 1 it does not. The `expected` one wins a tie."""
     moved = np.zeros(len(locations.points)) if locations.moved is None else locations.moved
     tolerance = UNTOLD_MOVE if locations.moved is None else SLIP + moved / 50
-    order, best, in_order = [], [], []
+    order = []
+    best = []
+    in_order = []
     for first in range(0, len(points), 256):
         misfit = np.abs(straight_lines(points[first : first + 256], locations.points) - moved) / tolerance
         misfit[np.isnan(misfit)] = np.inf
@@ -89,7 +91,9 @@ def _unfit(points: Numbers, locations: Locations, order: list[int], misfit: Numb
     misses = misfit[misfit * UNTOLD_MOVE < ECHO] * UNTOLD_MOVE
     is_echo = locations.moved is None and 2 * len(misses) > len(misfit) and misses.max() < ROUNDING
     most = ECHO / UNTOLD_MOVE if is_echo else 1
-    free, taken, unfit = Counter(map(tuple, locations.points.tolist())), set(), []
+    free = Counter(map(tuple, locations.points.tolist()))
+    taken = set()
+    unfit = []
     for row in np.argsort(misfit, kind="stable").tolist():
         place, point = tuple(locations.points[order[row]].tolist()), tuple(points[row].round(4).tolist())
         free[place] -= point not in taken
@@ -116,7 +120,8 @@ def match_locations(locations: Locations, places: Places) -> Match | None:
         order, misfit = other_order, swapped
     if not places.geographic and np.median(misfit) > 1:
         return None
-    unfit, roadless = _unfit(points, locations, order, misfit), np.flatnonzero(np.isnan(locations.points[:, 0]))
+    unfit = _unfit(points, locations, order, misfit)
+    roadless = np.flatnonzero(np.isnan(locations.points[:, 0]))
     if len(unfit) > len(roadless):
         lacking = some(quoted(places.ids[row]) for row in unfit)
         raise ValueError(f"it has no location at {lacking}, so it is for other stops: fetch it again (--roads)")

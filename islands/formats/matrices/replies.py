@@ -81,7 +81,8 @@ def checked(matrices: dict[str, Numbers], moved: Numbers | None, places: Places)
         np.fill_diagonal(matrix, 0)
         if (count := int((matrix < 0).sum())) == 0:
             continue
-        ends, (size, unit) = divmod(int(np.nanargmin(matrix)), len(matrix)), SHOWN[name]
+        ends = divmod(int(np.nanargmin(matrix)), len(matrix))
+        size, unit = SHOWN[name]
         leg = "{} {} from {} to {}".format(
             figure(size * matrix[ends]), unit, *(quoted(places.ids[end]) for end in ends)
         )
@@ -135,7 +136,8 @@ def _locations(listed: Any, size: int) -> Locations | None:
             _part(location, "snapped_distance") if _part(location, "distance") is None else location["distance"]
             for location in listed
         ]
-        degrees, moved = np.array(points, float).reshape(size, 2)[:, ::-1], np.array(moves, float) / 1000
+        degrees = np.array(points, float).reshape(size, 2)[:, ::-1]
+        moved = np.array(moves, float) / 1000
     except (TypeError, ValueError, OverflowError):
         return None
     if np.isnan(degrees).all():

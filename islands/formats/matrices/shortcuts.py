@@ -29,11 +29,13 @@ def _correlation(one: Numbers, other: Numbers) -> float:
 
 def misfit_of(roads: Roads, places: Places, *, in_any_unit: bool = False) -> str:
     """Return why these roads can hardly be those of these stops, or an empty text if they fit."""
-    points, size = places.coordinates, len(places.ids)
+    points = places.coordinates
+    size = len(places.ids)
     if points is None or not np.isfinite(points).all() or (places.geographic and np.abs(points[:, 0]).max() > 90):
         return ""
     sample = np.unique(np.linspace(0, size - 1, SAMPLE).astype(int))
-    straight, matrix = straight_lines(points, points[sample], places.geographic), next(iter(roads.fields().values()))
+    straight = straight_lines(points, points[sample], places.geographic)
+    matrix = next(iter(roads.fields().values()))
     driven = np.minimum(matrix[:, sample], matrix[sample].T)
     known = np.isfinite(driven) & (np.arange(size)[:, None] != sample)
     moved = np.zeros(size) if roads.moved is None else roads.moved

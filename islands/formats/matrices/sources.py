@@ -54,10 +54,12 @@ def _servers(given: Any) -> dict[str, str]:
 
 class RoadSources:
     def __init__(self, options: ProblemOptions, watch: Watch | None = None) -> None:
-        self.options, self._watch = options, watch or Watch()
+        self.options = options
+        self._watch = watch or Watch()
         self.inquiry = Inquiry(options.columns, options.values)
         self.files: list[str] = []  # that have been opened
-        self.servers, self.off_road = _servers(options.roads or ()), options.off_road
+        self.servers = _servers(options.roads or ())
+        self.off_road = options.off_road
         self.notes: list[str] = []
         self._fetched: dict[tuple[str, str], tuple[Places, Roads]] = {}
 
@@ -89,12 +91,15 @@ class RoadSources:
         opened = self.open(given)
         self.inquiry.close()
         if isinstance(opened, Table):
-            text, roads = opened.text, read_legs(opened, places)
+            text = opened.text
+            roads = read_legs(opened, places)
         elif isinstance(opened, Text):
-            text, roads = opened, (read_reply if is_reply(opened) else read_square)(opened, places)
+            text = opened
+            roads = (read_reply if is_reply(opened) else read_square)(opened, places)
         else:
             matrix, matched = self.aligned("matrix", opened, places)
-            text, roads = Text("matrix", ""), Roads(to_matrix("matrix", matrix), matched=matched)
+            text = Text("matrix", "")
+            roads = Roads(to_matrix("matrix", matrix), matched=matched)
         unit = self.options.matrix_unit
         if unit and not (roads.in_km or roads.in_minutes):
             if unit not in KILOMETRES_IN:
@@ -103,7 +108,8 @@ class RoadSources:
                     {name: None, "durations": roads.fields()[name] * MINUTES_IN[unit], "in_minutes": True}
                 )
             elif roads.distances is not None and not of_times:
-                roads.distances, roads.in_km = roads.distances * KILOMETRES_IN[unit], True
+                roads.distances = roads.distances * KILOMETRES_IN[unit]
+                roads.in_km = True
         speed = None if of_times else self.options.speed
         self.require_fit(text.name, roads.doubt or misfit_of(roads, places) or slowness_of(roads, places, speed))
         self._finish(text.name, roads, places, [])

@@ -73,7 +73,8 @@ def is_number(cell: str) -> bool:
 
 def _is_heading(rows: list[Row], places: Places) -> bool:
     """Return whether the first row holds labels. If those are numbers, the sign is that there is one row too many."""
-    size, cells = len(rows) - 1, rows[0].cells
+    size = len(rows) - 1
+    cells = rows[0].cells
     has_corner = size > 0 and not cells[0] and len(cells) == size + 1 and rows[1].cell(1) != ""  # not a blank diagonal
     if has_corner or not any(map(is_number, cells[1:] or "0")):
         return size > 0

@@ -121,7 +121,8 @@ class PlanTable:
 
         `above` is the position of the last undoubted row before it.
         """
-        at, time = position_of(row) or math.inf, self._time(row)
+        at = position_of(row) or math.inf
+        time = self._time(row)
         fitting = {
             label: [hole for hole in route_holes if time is not None and hole.times[0] <= time <= hole.times[1]]
             for label, route_holes in holes.items()
@@ -138,7 +139,9 @@ class PlanTable:
 
     def routes(self) -> dict[RouteLabel, list[tuple[VisitRow, bool]]]:
         """Return each route's rows, each with whether it lies where it is meant to."""
-        claims, routes, above = list(self._claims()), dict[RouteLabel, list[tuple[VisitRow, bool]]](), 0.0
+        claims = list(self._claims())
+        routes = dict[RouteLabel, list[tuple[VisitRow, bool]]]()
+        above = 0.0
         undoubted: dict[RouteLabel, list[VisitRow]] = {label: [] for label in self._labels.values()}
         for row, named, _ in (claim for claim in claims if len(claim[1]) == 1):
             undoubted.get(named[0], []).append(row)
@@ -146,7 +149,8 @@ class PlanTable:
             if not named:
                 raise row.error(f"{quoted(row.id)} is on no route: name one, or delete the row")
             if len(named) == 1:
-                above, meant = 0 if row.kind == "end" else position_of(row) or above, named
+                above = 0 if row.kind == "end" else position_of(row) or above
+                meant = named
             else:
                 holes = {route: self._holes(undoubted[route]) for route in named if route in undoubted}
                 origins = self._origins(row, holes, block if block in holes else None, above)

@@ -43,7 +43,8 @@ def _rows(text: Text, needed: set[str]) -> tuple[list[VisitRow], set[str]] | Non
     header, columns = named_columns(text, "plan")
     if header is None or needed.isdisjoint(columns):
         return None
-    found, titles = [], ("route", "vehicle_name", "vehicle", "date", "id", "kind", "position", "start", "in_past")
+    found = []
+    titles = ("route", "vehicle_name", "vehicle", "date", "id", "kind", "position", "start", "in_past")
     labelling = {columns.get(name) for name in titles[:4]}
     for row in data_rows(text, header):
         *label, name, kind, position, time, in_past = (
@@ -66,7 +67,8 @@ def route_sheets(sheets: dict[str, Text]) -> dict[RouteLabel, list[VisitRow]]:
     Its summary names the numbered routes' vehicles.
     """
     listed = _rows(sheets["Summary"], {"route"}) if "Summary" in sheets else None
-    labels, found = {row.label.route: row.label for row in reversed(listed[0] if listed else [])}, {}
+    labels = {row.label.route: row.label for row in reversed(listed[0] if listed else [])}
+    found = {}
     for title, text in sheets.items():
         if title != "Summary" and (table := _rows(text, {"id"})):
             number = re.fullmatch(r"(?i)route (\d+)", title.strip())

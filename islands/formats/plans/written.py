@@ -53,7 +53,9 @@ def parse_plan(text: Text, model: Model) -> list[WrittenRoute]:
 
 
 def _sol(text: Text) -> list[WrittenRoute]:
-    routes, costed, cost = [], False, None
+    routes = []
+    costed = False
+    cost = None
     for number, line in text.lines():
         line = line.replace('"', "").strip(",; \t")
         match = _ROUTE.fullmatch(line)
@@ -101,7 +103,8 @@ def _lists_agree(route: dict[str, Any], ids: list[Any], model: Model) -> bool:
 
 
 def _json(text: Text, model: Model) -> list[WrittenRoute]:
-    plan, routes = parse_json(text), []
+    plan = parse_json(text)
+    routes = []
     if str(plan.get("format", JSON_FORMAT)) != str(JSON_FORMAT):
         raise text.error(None, f"this release reads plans of format {JSON_FORMAT}, not {quoted(plan['format'])}")
     for number, route in enumerate(map(_lowered, _member(text, plan, "routes", (list,), "the plan"))):

@@ -74,9 +74,11 @@ def find_depots(
     assumption = ""
     if not (rows or elsewhere or has_load[0]):
         if table.find("id") and SAYS_DEPOT.search(folded(str(ids[0]))):
-            rows, assumption = {0}, "its id says so"
+            rows = {0}
+            assumption = "its id says so"
         elif any(values[0] == 0 for values in loads) and all(has_load[1:]):
-            rows, assumption = {0}, "it is the first row, and the only one with a load of 0"
+            rows = {0}
+            assumption = "it is the first row, and the only one with a load of 0"
     stems = {"depot", *(_stem(ids[row]) for row in rows)}
     doubtful = [
         row

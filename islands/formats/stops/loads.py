@@ -63,7 +63,8 @@ def _collect(table: Table, ids: Sequence[Id], delivered: Numbers, collected: Num
     collected[backhauls] = np.where(collected[backhauls] > 0, collected[backhauls], delivered[backhauls])
     # A reference that each pickup shares with one delivery of the same amount may mean shipments.
     for title, cells in () if sources else table.details.items():
-        counts, partners = Counter(cells), {cells[row]: row for row in set(range(len(ids))).difference(rows)}
+        counts = Counter(cells)
+        partners = {cells[row]: row for row in set(range(len(ids))).difference(rows)}
         others = [partners[cells[row]] for row in rows if cells[row] in partners and counts[cells[row]] == 2]
         is_paired = len(others) == len(rows) and (delivered[rows] == delivered[others]).all()
         if is_paired and not (table.inquiry.said(table.name, title) or table.inquiry.others):

@@ -39,7 +39,8 @@ COMPOUND = {"coordinates", "demands", "pickups", "time_windows", "release_times"
 
 def read_stops(table: Table, depot_table: Table | None, fleet: ParsedFleet, options: ProblemOptions) -> Findings:
     """Return what the tables say, or raise one error that has every question and every bad cell."""
-    ids, listed = _ids(table), len(table.lines)
+    ids = _ids(table)
+    listed = len(table.lines)
     ids, positions, cancelled = drop_cancelled(table, ids)
     _set_aside_idle_columns(table, fleet, options)
     table.account_for_unknown(partial(is_carried, ids, fleet.names()))
@@ -141,7 +142,8 @@ def _read_coordinates(table: Table, data: ProblemData, rows: Rows, options: Prob
         return
     data.coordinates = points = np.array([rows.get(name) for name in pair], float).T
     data.geographic = "lat" in pair
-    counts, faults = Counter(rows.values["id"]), table.inquiry.faults
+    counts = Counter(rows.values["id"])
+    faults = table.inquiry.faults
     reported = {(id(fault.text), fault.line) for fault in faults if isinstance(fault, PlacedError)}
     is_asked = any(question.option == "columns" for question in table.inquiry.questions)
     for row in np.flatnonzero(np.isnan(points).any(axis=1)).tolist():
@@ -194,7 +196,8 @@ def _values(table: Table, name: str, rows: Rows, depots: Sequence[int]) -> list[
         for row, word in ((row, word) for row, cell in cells for word in _parts(cell)):
             groups[spelling(word).casefold()].append(row)
         return list(groups.values())
-    known, pairs = {spelling(stop): row for row, stop in enumerate(rows.values["id"])}, []
+    known = {spelling(stop): row for row, stop in enumerate(rows.values["id"])}
+    pairs = []
     for row, cell in cells:
         for other in [cell] if spelling(cell) in known else _parts(cell):
             if spelling(other) not in known:

@@ -57,8 +57,8 @@ class Column:
     def _plain_numbers(self, cells: list[str], marks: str) -> list[float] | None:
         """Return the values at once if every cell is an ordinary number, as is usual and far quicker."""
         is_converted = self.field.type is not Type.COORDINATE and unit_factor(self.field, self.unit) not in (1, None)
-        is_plain = self.field.type in PLAIN_NUMBERS and not (self.field.type is Type.DURATION and self.unit)
-        if not is_plain or is_converted or "," in marks or "_" in "".join(cells):
+        is_basic = self.field.type in PLAIN_NUMBERS and not (self.field.type is Type.DURATION and self.unit)
+        if not is_basic or is_converted or "," in marks or "_" in "".join(cells):
             return None
         with contextlib.suppress(ValueError):
             numbers = list(map(float, cells))

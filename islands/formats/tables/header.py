@@ -42,10 +42,8 @@ def find_header(text: Text, table: str, inquiry: Inquiry | None = None, most: in
         if best and most_known > 3 and header.line > best.line + 3:
             break
         titles = list(islice(filter(None, dict.fromkeys(header.titles)), MOST_COLUMNS + 1))
-        numbers, shape = (
-            sum(NUMBER.fullmatch(title) is not None for title in titles),
-            (header.delimiter, len(header.titles)),
-        )
+        numbers = sum(NUMBER.fullmatch(title) is not None for title in titles)
+        shape = (header.delimiter, len(header.titles))
         if numbers and (3 * numbers >= len(titles) or most_known > 1):
             fallback = fallback or rows_of_words.get(shape)
             continue

@@ -61,21 +61,24 @@ def _is_plain(sheet: bytes) -> bool:
 
 class _Xlsx:
     def __init__(self) -> None:
-        self.survey, self._row, self._column, self._type = Survey(), -1, -1, ""
+        self.survey = Survey()
+        self._row = -1
+        self._column = -1
+        self._type = ""
 
     def start(self, tag: str, attributes: Attributes) -> None:
         if tag == "row":
-            self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
+            self._row = int(attributes.get("r", self._row + 2)) - 1
+            self._column = -1
             if attributes.get("hidden") in ("1", "true"):
                 self.survey.hidden.append(range(self._row, self._row + 1))
         elif tag == "c":
-            self._column, self._type = self._column + 1, attributes.get("t", "n")
+            self._column = self._column + 1
+            self._type = attributes.get("t", "n")
             if place := _REFERENCE.fullmatch(attributes.get("r", "")):
                 letters = enumerate(reversed(place[1].upper()))
-                self._row, self._column = (
-                    int(place[2]) - 1,
-                    sum(26**at * (ord(letter) - 64) for at, letter in letters) - 1,
-                )
+                self._row = int(place[2]) - 1
+                self._column = sum(26**at * (ord(letter) - 64) for at, letter in letters) - 1
         elif tag in ("v", "is", "f"):
             self.survey.reach(self._row + 1, self._column + 1)
             if self._type == "e" or (tag == "f" and self._type != "str"):  # counts only if the cell comes empty
@@ -85,14 +88,18 @@ class _Xlsx:
 class _Ods:
     def __init__(self) -> None:
         self.surveys: dict[str, Survey] = {}
-        self._survey, self._row, self._rows, self._column = Survey(), 0, 0, 0
+        self._survey = Survey()
+        self._row = 0
+        self._rows = 0
+        self._column = 0
 
     def start(self, tag: str, attributes: Attributes) -> None:
         if tag == "table":
             self._survey = self.surveys.setdefault(attributes.get("table:name", ""), Survey())
             self._row = self._rows = 0
         elif tag == "table-row":
-            self._row, self._column = self._row + self._rows, 0
+            self._row = self._row + self._rows
+            self._column = 0
             self._rows = max(int(attributes.get("table:number-rows-repeated", 1)), 0)
             if attributes.get("table:visibility", "visible") != "visible":
                 self._survey.hidden.append(range(self._row, self._row + self._rows))
@@ -109,7 +116,9 @@ class _Ods:
 
 class Surveyor:
     def __init__(self, name: str, data: bytes) -> None:
-        self._name, self._data, self._ods = name, data, _Ods()
+        self._name = name
+        self._data = data
+        self._ods = _Ods()
         self._parts: dict[str, bytes] = {}
         with self._reading():
             if data.startswith(b"PK"):
@@ -177,7 +186,8 @@ class Surveyor:
         with self._reading():
             sheets_ = [sheet for sheet in self._elements("xl/workbook.xml", "sheet") if sheet.get("name") == title]
             ids = [value for sheet in sheets_ for key, value in sheet.items() if key.endswith(":id")]
-            links, sheet = self._elements("xl/_rels/workbook.xml.rels", "Relationship"), _Xlsx()
+            links = self._elements("xl/_rels/workbook.xml.rels", "Relationship")
+            sheet = _Xlsx()
             for target in (link.get("Target", "").lower() for link in links if link.get("Id") in ids):
                 inside = target if target.startswith("xl/") else posixpath.join("/xl", target)
                 part = posixpath.normpath(inside).lstrip("/")

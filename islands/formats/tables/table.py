@@ -99,7 +99,8 @@ class Table:
         for title, cells in self.unknown.items():
             if self.inquiry.others == IGNORE:
                 continue
-            is_empty, harmless = BLANKS.issuperset(map(str.lower, set(cells))), is_harmless(self.name, title)
+            is_empty = BLANKS.issuperset(map(str.lower, set(cells)))
+            harmless = is_harmless(self.name, title)
             if is_empty or self.inquiry.others or (is_carried(title, cells, harmless) if is_carried else harmless):
                 self.details[title] = cells
             else:
@@ -152,7 +153,8 @@ class Table:
                 rows[cell].append(row)
         choices = ["yes", "no"] if column.field.type is Type.FLAG else list(column.field.choices)
         for cell, (first, *others) in rows.items():
-            failure, more = failures[cell], f" (also in line {some((self.lines[row] for row in others), 5)})"
+            failure = failures[cell]
+            more = f" (also in line {some((self.lines[row] for row in others), 5)})"
             fault = self.fault(first, column.title, f"{failure}{more if others else ''}")
             if cell == NOT_CALCULATED:  # no answer could be right for all such cells
                 continue
@@ -214,7 +216,8 @@ def _fits_better(other: Column, column: Column) -> bool:
 
 def _chosen(rivals: list[Column], measures: Sequence[str]) -> list[Column]:
     """Return the one column that wins, or for a load one for each measure. Return none if that is not clear."""
-    field, best = rivals[0].field, min(column.rank for column in rivals)
+    field = rivals[0].field
+    best = min(column.rank for column in rivals)
     firm = [column for column in rivals if column.rank == best or (best > 0 and field.name != "id")]
     if field.type is Type.LOAD:
         limited = [column for column in rivals if any(unit and is_same_measure(unit, column.unit) for unit in measures)]
@@ -258,7 +261,8 @@ def _columns(text: Text, header: Header, rows: list[Row]) -> dict[str, list[str]
             raise LimitError(f"{text.name}: the table has more columns than the limit of {MOST_COLUMNS:,}")
         if len(used) == len(titles):
             break
-    columns, lists = dict[str, list[str]](), [row.cells for row in rows]
+    columns = dict[str, list[str]]()
+    lists = [row.cells for row in rows]
     shortest = min(map(len, lists))
     for index in sorted(used):
         if index < shortest:

@@ -37,9 +37,11 @@ def _check_service(table: Table, column: Column, form: str) -> None:
     values = list(filter(None, table.parsed(column)))
     if not values or any(isinstance(value, Minutes) for value in set(values)):
         return
-    given, times_are_seconds = np.array(values), form.endswith("seconds")
+    given = np.array(values)
+    times_are_seconds = form.endswith("seconds")
     if given.max() >= 60 if times_are_seconds else np.median(given) >= USUAL_SERVICE_IN_SECONDS:
-        other, unit = "seconds", UNITS[form][0] if times_are_seconds else "s"
+        other = "seconds"
+        unit = UNITS[form][0] if times_are_seconds else "s"
     elif given.max() <= LONGEST_SERVICE_IN_HOURS and (given % 1).any():
         other, unit = "hours", "h"
     else:

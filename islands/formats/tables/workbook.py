@@ -63,7 +63,8 @@ def _text(value: Any) -> str:
 class Workbook:
     def __init__(self, name: str, data: bytes, hidden_rows: str | None) -> None:
         self._hidden_rows = hidden_rows
-        self._name, self._surveyor = name, Surveyor(name, data)
+        self._name = name
+        self._surveyor = Surveyor(name, data)
         self._book = self._guarded(CalamineWorkbook.from_filelike, io.BytesIO(data))
         sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         self._all = [sheet.name for sheet in sheets]

@@ -57,9 +57,11 @@ def _code(part: str, numbers: list[str]) -> str:
 
 def split_time(cell: str, date: re.Match[str]) -> tuple[str, int | None]:
     """Return the time that follows a date, and the offset of its zone."""
-    time, offset = re.sub(r"^(T|,?\s*(at\s+)?)", "", rest := cell[date.end() :], flags=re.I), None
+    time = re.sub(r"^(T|,?\s*(at\s+)?)", "", rest := cell[date.end() :], flags=re.I)
+    offset = None
     if (zone := _ZONE.search(time[:60])) and (zone[2] != "-" or rest[0] in "Tt" or time[: zone.start()].count(":") > 1):
-        time, offset = time[: zone.start()], 0 if zone[1] else int(f"{zone[2]}{60 * int(zone[3]) + int(zone[4] or 0)}")
+        time = time[: zone.start()]
+        offset = 0 if zone[1] else int(f"{zone[2]}{60 * int(zone[3]) + int(zone[4] or 0)}")
     if time.isdigit() and len(time) in (4, 6):
         time = ":".join(time[at : at + 2] for at in range(0, len(time), 2))
     return time, offset

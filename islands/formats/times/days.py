@@ -38,7 +38,9 @@ def day_ranges(text: str) -> list[tuple[Any, Any]]:
     Raise ValueError with the cause.
     """
     ranges: list[tuple[Any, Any]] = []
-    unknown, is_open, is_wrong = [], False, False
+    unknown = []
+    is_open = False
+    is_wrong = False
     for token in TOKEN.finditer(text):
         word = token[0].lower()
         if word in TO:
@@ -71,7 +73,8 @@ class Dates:
 
         Raise ValueError if the order of day and month is not clear.
         """
-        days, times = list(dict.fromkeys(days)), [time for time in times if DATE.match(time)]
+        days = list(dict.fromkeys(days))
+        times = [time for time in times if DATE.match(time)]
         self.texts = [match[0] for text in days for match in DATE.finditer(text)]
         self.day_first = order == "day-first" if order else is_day_first([*self.texts, *times])
         self.all = set[int]()
@@ -96,7 +99,8 @@ class Dates:
         Weekdays select among the cell's own dates, or else among the problem's. If the problem has no such day,
         the answer is the next one after its last, which is not in `all`.
         """
-        dates, weekdays = self._dates_in(text), set[int]()
+        dates = self._dates_in(text)
+        weekdays = set[int]()
         for first, last in (ends for ends in day_ranges(text) if isinstance(ends[0], int)):
             weekdays.update((first + step) % 7 for step in range((last - first) % 7 + 1))
         if not weekdays:

@@ -119,7 +119,8 @@ class Bare:
         if not (all(map(_is_round_clock, values)) and 600 <= last <= 2400):
             return None
         has_day = self._opens(of_depot=True) >= 300
-        uneven, too_late = any(value % 15 for value in values), last > DAY
+        uneven = any(value % 15 for value in values)
+        too_late = last > DAY
         if uneven and (has_day or (scale.real and too_late and (values[0] >= 300 or last == 2359))):
             return Guess("hhmm", True)
         return Guess("hhmm", False) if (has_day or scale.real) and values[0] >= 300 and (uneven or too_late) else None
@@ -135,7 +136,8 @@ class Bare:
             return None
         parts = {round(value % 1 * 100, 6) for value in values}
         dotted = not parts <= {0, 25, 50, 75} and all(_is_round_clock(part) for part in parts)
-        form, has_day = "h.mm" if dotted else "hours", self._opens(of_depot=True) >= 3
+        form = "h.mm" if dotted else "hours"
+        has_day = self._opens(of_depot=True) >= 3
         if scale.real:
             return Guess(form, has_day or (self._opens() >= 5 and (values[0] >= 3 or last == 24)))
         return Guess(form, too_short) if has_day or ((too_short and self._opens() >= 5) and last >= 12) else None

@@ -55,7 +55,8 @@ class Moments:
         `elsewhere` has times that will be read later, and `days` has the dates that rows give apart from their times.
         """
         distinct = list(dict.fromkeys(time for time in written if time.cell))
-        self.calendar, self.notes = known or Calendar(), list[str]()
+        self.calendar = known or Calendar()
+        self.notes = list[str]()
         cells = [*(time.cell for time in distinct), *days]
         self.calendar = replace(self.calendar, by_dates=self.calendar.by_dates or bool(days))
         if dates or self.calendar.day_first is None:
@@ -75,11 +76,10 @@ class Moments:
         return found
 
     def _take_dates(self, cells: list[str], elsewhere: Sequence[str]) -> None:
-        known, found = self.calendar, self._dated(cells)
-        dated, times = (
-            list(filter(None, found.values())),
-            [parsed.time if parsed else cell for cell, parsed in found.items()],
-        )
+        known = self.calendar
+        found = self._dated(cells)
+        dated = list(filter(None, found.values()))
+        times = [parsed.time if parsed else cell for cell, parsed in found.items()]
         self._has_timed_dates = any(parsed.time for parsed in dated) or known.origin is not None
         clocks = [time for time in times if _is_clock(time)]
         if clocks and not known.clocked:
@@ -106,13 +106,15 @@ class Moments:
 
     def _take_form(self, written: list[Written], scale: Scale) -> None:
         named = next((NAMED[time.unit] for time in written if time.unit in NAMED), None)
-        bare, usual = Bare(time for time in written if time.unit not in NAMED), named or self.calendar.bare
+        bare = Bare(time for time in written if time.unit not in NAMED)
+        usual = named or self.calendar.bare
         if self._beside_clocks and self.calendar.bare == "minutes":  # the small ones are whole hours: see `minutes`
             bare = Bare(time for time, number in bare.numbers.items() if number > 24)
         self._form = usual if bare.fit(usual) else "minutes"
         guess = bare.guess(scale._replace(real=scale.real or self._beside_clocks))
         if guess and self._form == "minutes" and named != "minutes":
-            what, example = DESCRIPTIONS.get(guess.form, guess.form), bare.example()
+            what = DESCRIPTIONS.get(guess.form, guess.form)
+            example = bare.example()
             title, name = example.column
             as_guessed, as_minutes = (flag(title, f"{name} ({unit})") for unit in (UNITS[guess.form][0], "min"))
             if not guess.sure:
@@ -145,7 +147,8 @@ class Moments:
 
     def minutes(self, cell: str, marks: str = ".", unit: str = "") -> float:
         """Return a cell's time in minutes, or raise ValueError with the cause."""
-        calendar, dated = self.calendar, split_date(cell, self._day_first)
+        calendar = self.calendar
+        dated = split_date(cell, self._day_first)
         if dated is not None:
             if not (dated.time or self._has_timed_dates):
                 raise ValueError(f"{quoted(cell)} has a date, but no time of day")
@@ -154,7 +157,8 @@ class Moments:
                 raise ValueError(f"{quoted(cell)} has no time of day such as 9:30 after its date")
             return self._since_origin(cell, dated.day, time + self._zone_shift(dated.offset))
         if (time := parse_clock(cell)) is None:
-            form, number = self._form_of(unit), parse_number(cell, marks)
+            form = self._form_of(unit)
+            number = parse_number(cell, marks)
             if not 0 < abs(number) <= LARGEST:
                 return number
             if self._beside_clocks and form == "minutes" and unit not in NAMED and 0 < number <= 24:

@@ -162,7 +162,8 @@ class TimeReader:
     def _spread_days(
         self, calendar: Calendar, dates: set[int], stop_days: dict[_Hours, list[int]], vehicle_days: list[list[int]]
     ) -> None:
-        data, origin = self._data, calendar.origin or 0
+        data = self._data
+        origin = calendar.origin or 0
         days = {hours: [day - origin for day in listed] for hours, listed in stop_days.items()}
         has_daily_rows = any(days.values()) or any(map(is_daily, self._depot_hours()))
         ends_daily = len(dates | calendar.days) > 1 and has_daily_rows
@@ -171,7 +172,10 @@ class TimeReader:
                 raise InputError(NO_CAPACITY)
             count = math.inf if data.vehicles is None else data.vehicles
             self.vehicles = [Vehicle("vehicle", count=count, capacity=data.capacity, fixed_cost=data.vehicle_cost)]
-            data.capacity, data.vehicles, data.vehicle_cost, vehicle_days = None, None, 0.0, [[]]
+            data.capacity = None
+            data.vehicles = None
+            data.vehicle_cost = 0.0
+            vehicle_days = [[]]
         week = Week(
             origin, {day - origin for day in dates or calendar.days}, self._depot_hours(), ends_daily=ends_daily
         )

@@ -56,7 +56,7 @@ def _shift(vehicle: Vehicle) -> Span:
 
 
 class Week:
-    """Turns rows that hold on several days into a kind of vehicle for each day, and into windows.
+    """Turns rows that hold on several days into a vehicle type for each day, and into windows.
 
     Days are counted from the calendar's origin. `spread` comes before `windows`.
     """
@@ -66,7 +66,9 @@ class Week:
 
         Unless `ends_daily` is set, a vehicle with no times may be away for days.
         """
-        self._origin, self._named, self._depot_hours = origin, sorted(named), depot_hours
+        self._origin = origin
+        self._named = sorted(named)
+        self._depot_hours = depot_hours
         self._ends_daily, self._every, self._has_nights = ends_daily, self._named, False
 
     def spread(self, vehicles: Sequence[Vehicle], dates: Sequence[list[int]]) -> tuple[list[Vehicle], list[int]]:
@@ -75,7 +77,8 @@ class Week:
         someone_works = any(not days or days[0] in self._named for days in dates)
         for index, (vehicle, days) in enumerate(zip(vehicles, dates, strict=True)):
             if days and days[0] not in self._named and someone_works:  # its weekdays are not among the problem's
-                vehicle, days = replace(vehicle, count=0), self._named[:1]
+                vehicle = replace(vehicle, count=0)
+                days = self._named[:1]
             shift = list(filter(None, _shift(vehicle)))
             times = [*shift, *_listed(vehicle.break_opens), *_listed(vehicle.break_closes)]
             if not days and (is_daily(times) or self._ends_daily or (any(dates) and len(self._named) > 1)):
@@ -110,7 +113,8 @@ class Week:
         )
 
     def _take_shifts(self, shifts: list[Span]) -> None:
-        ends, first = [(opens or 0, closes) for opens, closes in shifts], min(self._named, default=0)
+        ends = [(opens or 0, closes) for opens, closes in shifts]
+        first = min(self._named, default=0)
         if not ends or any(closes is None or closes - opens > MOST_DAYS * DAY for opens, closes in ends):
             ends = [(DAY * first, DAY * min(max(self._named, default=0), first + MOST_DAYS))]
         self._every = sorted(

@@ -15,9 +15,11 @@ def locations_of(travel: Travel, depots: int, size: int) -> list[int]:
     if travel.coordinates is not None:
         keys: list[Hashable] = list(map(tuple, travel.coordinates[rows].tolist()))
     else:
-        depot, distance = np.zeros_like(rows), travel.distance
+        depot = np.zeros_like(rows)
+        distance = travel.distance
         alike = zip(distance(depot, rows).tolist(), distance(rows, depot).tolist(), strict=True)
-        firsts, keys = dict[Hashable, list[int]](), []
+        firsts = dict[Hashable, list[int]]()
+        keys = []
         for row, key in zip(rows.tolist(), alike, strict=True):
             others = np.array([*firsts.setdefault(key, [])[-20:], row])
             keys.append(others[(distance(others, np.full_like(others, row)) == 0).argmax()].item())

@@ -96,16 +96,19 @@ class Traffic:
             time = float(period.time(usual, origin, target))
             if clock + left * time <= period.end or time == math.inf:
                 return clock + left * time
-            left, clock = left - (period.end - clock) / time, period.end
+            left = left - (period.end - clock) / time
+            clock = period.end
 
     def arrivals(self, clock: float, usual: Numbers, origins: Rows, targets: Rows) -> Numbers:
         """Return the arrival times of many legs that begin at the same time."""
-        found, left = np.where(np.isinf(usual + clock), np.inf, np.nan), np.ones(len(usual))
+        found = np.where(np.isinf(usual + clock), np.inf, np.nan)
+        left = np.ones(len(usual))
         while (going := np.isnan(found)).any():
             period = self.at(clock)
             time = np.where(going, period.time(usual, origins, targets), 1.0)
             found = np.where(going & (clock + left * time <= period.end), clock + left * time, found)
-            left, clock = np.maximum(left - (period.end - clock) / np.maximum(time, 1e-300), 0), period.end
+            left = np.maximum(left - (period.end - clock) / np.maximum(time, 1e-300), 0)
+            clock = period.end
         return found
 
     def durations(self, usual: Numbers, origins: Rows, targets: Rows) -> Numbers:

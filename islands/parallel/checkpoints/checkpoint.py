@@ -13,46 +13,49 @@ from islands.errors import InputError, printable
 from islands.model.model import Model
 from islands.model.rules import is_bare
 from islands.parallel.checkpoints.fingerprint import has_fingerprint
-from islands.plans.evaluation.drive import Itinerary, Routes
+from islands.plans.evaluation.evaluated import Itinerary, Routes
 from islands.plans.vehicles import singled_out
 from islands.system.files import replace_atomically
 from islands_core.evolution.schedule import Growth
 
 FORMAT = 1
 KIND = "islands checkpoint"
+STORED_NAMES = {"vehicle_types": "kinds"}
 
 Rows = list[list[int]]
 
 
-class SavedIsland(msgspec.Struct, omit_defaults=True):
+class SavedIsland(msgspec.Struct, omit_defaults=True, rename=STORED_NAMES):
     growth: Growth
     members: list[Rows]
-    kinds: list[list[int]] = []  # of each member's routes, unless the problem is plain
+    vehicle_types: list[list[int]] = []  # of each member's routes, unless the problem is basic
     numbers: list[list[int | None]] = []  # and their vehicles, where a rule names some
 
     def routes(self) -> list[Routes]:
-        return list(map(_routes, self.members, chain(self.kinds, repeat([])), chain(self.numbers, repeat([]))))
+        return list(map(_routes, self.members, chain(self.vehicle_types, repeat([])), chain(self.numbers, repeat([]))))
 
 
-class Checkpoint(msgspec.Struct, omit_defaults=True):
+class Checkpoint(msgspec.Struct, omit_defaults=True, rename=STORED_NAMES):
     problem: str  # its fingerprint
     best: Rows
     islands: list[SavedIsland]
     runs: int  # that have worked on it
-    kinds: list[int] = []
+    vehicle_types: list[int] = []
     numbers: list[int | None] = []
 
     def routes(self) -> Routes:
-        return _routes(self.best, self.kinds, self.numbers)
+        return _routes(self.best, self.vehicle_types, self.numbers)
 
 
-def _routes(rows: Rows, kinds: list[int], numbers: list[int | None]) -> Routes:
-    return list(map(Itinerary, rows, chain(kinds, repeat(0)), chain(numbers, repeat(None))))
+def _routes(rows: Rows, vehicle_types: list[int], numbers: list[int | None]) -> Routes:
+    return list(map(Itinerary, rows, chain(vehicle_types, repeat(0)), chain(numbers, repeat(None))))
 
 
 def stored(model: Model, routes: Routes) -> tuple[Rows, list[int], list[int | None]]:
-    kinds, numbers = [route.kind for route in routes], [route.number for route in routes]
-    return [route.rows for route in routes], kinds * (not is_bare(model)), numbers * bool(singled_out(model))
+    """Return the routes' rows, and their vehicle types and numbers where the problem needs those."""
+    vehicle_types = [] if is_bare(model) else [route.vehicle_type for route in routes]
+    numbers = [route.number for route in routes] if singled_out(model) else []
+    return [route.rows for route in routes], vehicle_types, numbers
 
 
 class _Envelope(msgspec.Struct):
@@ -105,5 +108,7 @@ def _fits(model: Model, routes: Routes) -> bool:
     if is_bare(model):
         return rows == list(range(1, model.size))
     customers = [row for row in rows if row >= model.depots]
-    known = all(0 <= row < model.size for row in rows) and all(0 <= route.kind < len(model.fleet) for route in routes)
+    known = all(0 <= row < model.size for row in rows) and all(
+        0 <= route.vehicle_type < len(model.fleet) for route in routes
+    )
     return known and len(set(customers)) == len(customers) and len(rows) <= 2 * len(customers)

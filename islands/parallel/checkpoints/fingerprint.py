@@ -18,16 +18,16 @@ from islands.model.values.arrays import MOST_IN_MATRIX
 from islands.model.values.tiled import Tiled
 
 # What stored checkpoints have hashed, in their order. Any other field counts by itself, once it is in use.
-PLAIN = "demands", "time_windows", "service_times"
+BASIC = "demands", "time_windows", "service_times"
 RICH = (
-    *("depots", "kinds", "several_windows", "locations", "past", "pickups", "shipments", "releases", "prizes"),
+    *("depots", "vehicle_types", "several_windows", "locations", "past", "pickups", "shipments", "releases", "prizes"),
     *("groups", "skills", "allowed", "priorities", "serve_most", "deliveries_first", "needs_delivery"),
 )
 TILED = "tiled "
-FORMER_NAMES = {"leg_costs": "tolls"}
+STORED_NAMES = {"leg_costs": "tolls", "vehicle_type": "kind", "vehicle_types": "kinds"}
 # What decides the best plan, but is not the field of a stop.
 OTHERS = (
-    *("depots", "kinds", "work.locations", "past", "traffic", "dispatch"),
+    *("depots", "vehicle_types", "work.locations", "past", "traffic", "dispatch"),
     *("orders.tied", "orders.serve_most", "orders.deliveries_first", "orders.needs_delivery"),
 )
 
@@ -53,7 +53,7 @@ def _parts(value: Any, whole: bool) -> Iterator[Any]:
     elif dataclasses.is_dataclass(value):  # a field that a later release adds counts only where it is used
         yield from _parts(
             [
-                (FORMER_NAMES.get(field.name, field.name), kept)
+                (STORED_NAMES.get(field.name, field.name), kept)
                 for field in dataclasses.fields(value)
                 if field.compare
                 and (kept := getattr(value, field.name)) is not field.default
@@ -96,7 +96,7 @@ def fingerprint(model: Model, *, whole: bool = False) -> str:
         "several_windows": sorted(model.several_windows.items()),
         "prizes": np.nan_to_num(fields["prizes"], nan=-1),
     }
-    later = [(name, fields[name]) for name in sorted(fields.keys() - {*PLAIN, *RICH}) if is_used(fields[name])]
+    later = [(name, fields[name]) for name in sorted(fields.keys() - {*BASIC, *RICH}) if is_used(fields[name])]
     for part in _parts([*(fields[name] for name in RICH), *later], whole) if later or not is_bare(model) else ():
         digest.update(part)
-    return TILED * (not whole and model.is_tiled) + digest.hexdigest()
+    return TILED + digest.hexdigest() if model.is_tiled and not whole else digest.hexdigest()

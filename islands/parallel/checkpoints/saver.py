@@ -36,16 +36,22 @@ class Saver:
 
     def keep(self, island: int, snapshot: Snapshot) -> None:
         members = [stored(self._encoding.model, self._encoding.routes(member)) for member in snapshot.members]
-        rows, kinds, numbers = ([member[part] for member in members] for part in range(3))
-        self.islands[island] = SavedIsland(snapshot.growth, rows, kinds * any(kinds), numbers * any(numbers))  # type: ignore[arg-type]
+        saved = SavedIsland(snapshot.growth, [rows for rows, _, _ in members])
+        if any(vehicle_types for _, vehicle_types, _ in members):
+            saved.vehicle_types = [vehicle_types for _, vehicle_types, _ in members]
+        if any(numbers for _, _, numbers in members):
+            saved.numbers = [numbers for _, _, numbers in members]
+        self.islands[island] = saved
 
     def save(self, best: Plan | None) -> None:
         if best is None:
             return
         islands = [self.islands[index] for index in sorted(self.islands)]
-        rows, kinds, numbers = stored(best.model, best.itineraries)
+        rows, vehicle_types, numbers = stored(best.model, best.itineraries)
         try:
-            save_checkpoint(self._path, Checkpoint(self._fingerprint, rows, islands, self._runs, kinds, numbers))
+            save_checkpoint(
+                self._path, Checkpoint(self._fingerprint, rows, islands, self._runs, vehicle_types, numbers)
+            )
         except OSError as error:
             if not self._failed:
                 self._warn(f"{printable(self._path)}: the checkpoint cannot be saved: {error.strerror}")

@@ -14,7 +14,7 @@ from islands.parallel.coordination.peers import Peers
 from islands.parallel.coordination.tally import StatsCollector
 from islands.parallel.job import SearchJob
 from islands.parallel.messages import Hasten, IslandReport, Start, StopIsland
-from islands.parallel.workers.crew import Crew
+from islands.parallel.workers.pool import IslandPool
 from islands.plans.stats import IslandStats
 from islands_core.routing.solution import Packed
 
@@ -27,15 +27,16 @@ FINISHING, MOST_FINISHING = 2.5, 0.2  # the last audit and the writing, in audit
 
 class Coordinator(ABC):
     def __init__(
-        self, job: SearchJob, peers: Peers, encoding: Encoding, crew: Crew, incumbent: Incumbent, start: Start
+        self, job: SearchJob, peers: Peers, encoding: Encoding, pool: IslandPool, incumbent: Incumbent, start: Start
     ) -> None:
         """Prepare to coordinate a search. `start` has the settings that all islands share."""
-        self.job, self.encoding, self.crew, self.incumbent = job, encoding, crew, incumbent
+        self.job, self.encoding, self.pool, self.incumbent = job, encoding, pool, incumbent
         self.peers = peers
-        self._start, self._islands = start, range(crew.count)
+        self._start = start
+        self._islands = range(pool.count)
         ranks = (rank for rank, count in enumerate(job.islands) for _ in range(count))
         job.stats.islands = [IslandStats(island, rank) for island, rank in enumerate(ranks)]
-        self._tallies = [StatsCollector(job.stats.islands[crew.first + island]) for island in self._islands]
+        self._tallies = [StatsCollector(job.stats.islands[pool.first + island]) for island in self._islands]
         path = job.settings.checkpoint
         self._saver = None if path is None else Saver(path, encoding, job.checkpoint, job.warn)
         self._next_save = time.monotonic() + min(job.settings.checkpoint_interval, 1.0)
@@ -47,7 +48,7 @@ class Coordinator(ABC):
     def run(self) -> str:
         """Run the search, and return why it stopped."""
         for island in self._islands:
-            self.crew.send(island, self._start_of(island))
+            self.pool.send(island, self._start_of(island))
         try:
             while not self._reason:
                 self._listen(min(POLL, self._deadline - time.monotonic()) if self.incumbent.exists() else POLL)
@@ -82,17 +83,17 @@ class Coordinator(ABC):
     def _reason_to_stop(self) -> str | None:
         if reason := self.job.stop.reason:
             return reason
-        if self.crew.failure:
-            self.job.warn(self.crew.failure)
+        if self.pool.failure:
+            self.job.warn(self.pool.failure)
             return "failure"
         if time.monotonic() >= self._deadline and self.incumbent.exists():
             return "time_limit"
-        finished = len(self._finished) == self.crew.count and not self.peers.are_searching()
+        finished = len(self._finished) == self.pool.count and not self.peers.are_searching()
         limit = "time_limit" if self._start.iterations is None else "iterations"
         return self.peers.reason_to_stop(self.job) or (limit if finished else None)
 
     def _listen(self, timeout: float) -> None:
-        for island, news in self.crew.receive(timeout):
+        for island, news in self.pool.receive(timeout):
             if isinstance(news, IslandReport):
                 self._read(island, news)
             else:
@@ -122,12 +123,14 @@ class Coordinator(ABC):
         self._tallies[island].count(report, self.job.seconds(), cost)
         if report.finished:
             self._finished.add(island)
-            self.crew.resting.add(island)
+            self.pool.resting.add(island)
 
     def _hear_first(self) -> None:
         if self._heard:
             return
-        self._heard, job, now = True, self.job, time.monotonic()
+        self._heard = True
+        job = self.job
+        now = time.monotonic()
         if self._start.default_limit is not None:
             self._deadline = now + self._start.default_limit
         elif now > self._deadline and not self.incumbent.exists():
@@ -138,11 +141,11 @@ class Coordinator(ABC):
     def _lose(self, island: int, fate: str) -> None:
         if self._reason or self.job.stop.signal or island in self._finished:
             self._finished.add(island)
-            self.crew.resting.add(island)
+            self.pool.resting.add(island)
             return
         self._tallies[island].replaced()
-        if self.crew.replace(island, fate, self._start_of(island)):
-            self.job.warn(f"{self.crew.name(island)} {fate}, and was replaced")
+        if self.pool.replace(island, fate, self._start_of(island)):
+            self.job.warn(f"{self.pool.name(island)} {fate}, and was replaced")
         else:
             self._finished.add(island)
 
@@ -166,15 +169,18 @@ class Coordinator(ABC):
             sooner = min(FINISHING * seconds, MOST_FINISHING * limit)
             self._deadline -= sooner
             for island in self._islands:
-                self.crew.send(island, Hasten(sooner))
-        self._next_audit, self._audit_seconds = time.monotonic() + AUDIT_PAUSE * (seconds - QUICK_AUDIT), seconds
+                self.pool.send(island, Hasten(sooner))
+        self._next_audit = time.monotonic() + AUDIT_PAUSE * (seconds - QUICK_AUDIT)
+        self._audit_seconds = seconds
 
     def _publish(self) -> None:
         """Audit a new best plan, tell the observer of it, and stop the run if it is good enough."""
         if not self.incumbent.is_news:
             return
-        self.incumbent.is_news, began = False, time.thread_time()
-        job, plan = self.job, self.incumbent.plan()
+        self.incumbent.is_news = False
+        began = time.thread_time()
+        job = self.job
+        plan = self.incumbent.plan()
         self._note_audit(time.thread_time() - began)
         if plan is None or not plan.feasible:
             return
@@ -200,10 +206,10 @@ class Coordinator(ABC):
             self._saver.save(self.incumbent.plan())
 
     def _dismiss(self, island: int) -> None:
-        self.crew.send(island, StopIsland())
+        self.pool.send(island, StopIsland())
 
     def _awaits_reports(self) -> bool:
-        return len(self._finished) < self.crew.count
+        return len(self._finished) < self.pool.count
 
     def _part(self) -> None:
         self._merge()
@@ -211,7 +217,8 @@ class Coordinator(ABC):
 
     def _rescue(self) -> None:
         """Save the plan at once, since Open MPI follows SIGTERM with SIGKILL in a quarter of a second."""
-        job, plan = self.job, self.incumbent.plan()
+        job = self.job
+        plan = self.incumbent.plan()
         if plan is not None and job.rescue is not None:
             job.stats.stop_reason = "signal"
             job.rescue(job.describe(plan))

@@ -31,7 +31,7 @@ class Incumbent:
         self.solution: Packed | None = None  # the islands' best
         self._key: tuple[float, ...] | None = None
         self._checked: Plan | None = None
-        self._least_cost = -math.inf if instance.in_full_build or instance.computed else _least_cost(instance)
+        self._least_cost = -math.inf if instance.in_rich_build or instance.computed else _least_cost(instance)
 
     def offer(self, solution: Packed, island: int) -> None:
         # A tie goes to the lower island, so that the order in which reports arrive does not matter.

@@ -6,7 +6,7 @@ from islands.encoding.encoded import Encoding
 from islands.parallel.coordination.incumbent import Incumbent
 from islands.parallel.job import SearchJob
 from islands.parallel.messages import Pieces, Returned
-from islands.plans.evaluation.drive import Routes
+from islands.plans.evaluation.evaluated import Routes
 from islands.system.machine import usable_cores
 from islands_core.routing.solution import Packed
 

@@ -12,21 +12,22 @@ from islands.parallel.coordination.peers import Peers
 from islands.parallel.decomposition.rounds import Rounds
 from islands.parallel.job import SearchJob
 from islands.parallel.messages import IslandReport, Pieces, Start
-from islands.parallel.workers.crew import Crew
+from islands.parallel.workers.pool import IslandPool
 from islands_core.routing.solution import Packed
 
 
 class SharingCoordinator(Coordinator):
     def __init__(
-        self, job: SearchJob, peers: Peers, encoding: Encoding, crew: Crew, incumbent: Incumbent, start: Start
+        self, job: SearchJob, peers: Peers, encoding: Encoding, pool: IslandPool, incumbent: Incumbent, start: Start
     ) -> None:
-        super().__init__(job, peers, encoding, crew, incumbent, start)
-        islands, leads = sum(job.islands), peers.rank == 0
+        super().__init__(job, peers, encoding, pool, incumbent, start)
+        islands = sum(job.islands)
+        leads = peers.rank == 0
         self._rounds = Rounds(incumbent.instance, start, islands, lambda: self._deadline) if leads else None
         self._orders: dict[int, tuple[Pieces, float]] = {}  # that an island is working on, and since when
         self._is_free = False  # whether a round has just begun, so that an audit keeps no island waiting
         self._saved: Packed | None = None
-        crew.resting.update(self._islands)
+        pool.resting.update(self._islands)
 
     def _reason_to_stop(self) -> str | None:
         limit = "time_limit" if self._start.iterations is None else "iterations"
@@ -38,11 +39,11 @@ class SharingCoordinator(Coordinator):
             return
         if returned.is_last and island in self._orders and self._orders[island][0].round == returned.round:
             del self._orders[island]
-            self.crew.resting.add(island)
+            self.pool.resting.add(island)
         if self._rounds:
             self._rounds.take(island, returned)
         else:
-            self.peers.give_back(self.crew.first + island, returned)
+            self.peers.give_back(self.pool.first + island, returned)
 
     def _exchange(self) -> None:
         self.peers.exchange(self.job, self.incumbent)
@@ -51,21 +52,21 @@ class SharingCoordinator(Coordinator):
     def _take_mail(self) -> None:
         for island, pieces in self.peers.take_pieces():
             if isinstance(pieces, Pieces):
-                self._hand(island - self.crew.first, pieces)
+                self._hand(island - self.pool.first, pieces)
             elif self._rounds:
                 self._rounds.take(island, pieces)
 
     def _hand(self, island: int, order: Pieces) -> None:
         self._orders[island] = order, time.monotonic()
-        self.crew.send(island, order)
-        self.crew.wake(island)
+        self.pool.send(island, order)
+        self.pool.wake(island)
 
     def _organise(self) -> None:
         self._is_free = False
         if self._rounds and self._rounds.is_due() and not self._reason:
             self._merge()
             for island, order in self._rounds.begin().items():
-                (self._hand if island < self.crew.count else self.peers.hand_over)(island, order)
+                (self._hand if island < self.pool.count else self.peers.hand_over)(island, order)
             self._is_free = True
 
     def _merge(self) -> None:
@@ -80,7 +81,7 @@ class SharingCoordinator(Coordinator):
         super()._lose(island, fate)
         if island in self._finished:
             return
-        self.crew.resting.add(island)
+        self.pool.resting.add(island)
         if island in self._orders:
             order, since = self._orders[island]
             self._hand(island, dataclasses.replace(order, seconds=order.seconds - (time.monotonic() - since)))

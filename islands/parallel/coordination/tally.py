@@ -33,7 +33,10 @@ class StatsCollector:
 
     def count(self, report: IslandReport, seconds: float, cost: float | None) -> None:
         """Add a report to the statistics. `cost` is that of a new feasible best plan, if the report has one."""
-        stats, last, marked, when = self.stats, self._last, self._marked, round(seconds, 3)
+        stats = self.stats
+        last = self._last
+        marked = self._marked
+        when = round(seconds, 3)
         stats.iterations += report.iterations - last.iterations
         stats.migrants += report.migrants - last.migrants
         stats.restarts += report.restarts - last.restarts
@@ -46,7 +49,8 @@ class StatsCollector:
             _note(stats.history, (when, cost))
         if report.growth is not None:
             stats.schedule = {"population": report.growth.population, "neighbours": report.growth.neighbours}
-        self._last, stats.strategy = report, report.strategy or stats.strategy
+        self._last = report
+        stats.strategy = report.strategy or stats.strategy
         if self._marked_at is None:
             self._marked, self._marked_at = report, seconds
         elif seconds - self._marked_at >= RATE_SECONDS or (report.finished and not stats.iterations_per_second):

@@ -12,29 +12,29 @@ from islands.parallel.decomposition.division import Division
 from islands.parallel.job import SearchJob
 from islands.parallel.messages import IslandReport, Proceed, SendSnapshot, Snapshot, Start
 from islands.parallel.migration.policy import Policy
-from islands.parallel.workers.crew import Crew
+from islands.parallel.workers.pool import IslandPool
 from islands_core.routing.solution import Packed
 
 
 class TradingCoordinator(Coordinator):
     def __init__(
-        self, job: SearchJob, peers: Peers, encoding: Encoding, crew: Crew, incumbent: Incumbent, start: Start
+        self, job: SearchJob, peers: Peers, encoding: Encoding, pool: IslandPool, incumbent: Incumbent, start: Start
     ) -> None:
-        super().__init__(job, peers, encoding, crew, incumbent, start)
-        self._policy = Policy(job.settings, crew.count)
+        super().__init__(job, peers, encoding, pool, incumbent, start)
+        self._policy = Policy(job.settings, pool.count)
         self._division = Division(incumbent.instance, start.team) if start.team > 1 else None
         self._unsnapped: set[int] = set()
         self._paused: dict[int, IslandReport] = {}  # at a migration under an iteration limit
         self._stalled: set[int] = set()
 
     def _reason_to_stop(self) -> str | None:
-        return super()._reason_to_stop() or ("converged" if len(self._stalled) == self.crew.count else None)
+        return super()._reason_to_stop() or ("converged" if len(self._stalled) == self.pool.count else None)
 
     def _exchange(self) -> None:
         self._policy.migration.offer(None, self.peers.exchange(self.job, self.incumbent))
 
     def _organise(self) -> None:
-        if self._paused and len(self._paused.keys() | self._finished) == self.crew.count:
+        if self._paused and len(self._paused.keys() | self._finished) == self.pool.count:
             self._migrate_in_step()
         elif self._start.iterations is None:
             self._merge()
@@ -55,11 +55,11 @@ class TradingCoordinator(Coordinator):
                 self._saver.save(self.incumbent.plan())
         if report.elites is not None and self._start.iterations is not None:
             self._paused[island] = report
-            self.crew.resting.add(island)
+            self.pool.resting.add(island)
         elif report.elites is not None:
             self._offer(island, report.elites)
             for order in self._policy.orders(island, report):
-                self.crew.send(island, order)
+                self.pool.send(island, order)
 
     def _merge(self) -> None:
         if self._division and (merged := self._division.merge()) is not None:
@@ -68,7 +68,7 @@ class TradingCoordinator(Coordinator):
     def _assign(self, *, in_step: bool) -> None:
         if self._division and (in_step or self._division.is_due()):
             for island, assignment in self._division.assignments().items():
-                self.crew.send(island, assignment)
+                self.pool.send(island, assignment)
 
     def _offer(self, island: int, elites: list[Packed]) -> None:
         self._policy.migration.offer(island, elites)
@@ -76,15 +76,16 @@ class TradingCoordinator(Coordinator):
 
     def _migrate_in_step(self) -> None:
         """Serve all waiting islands in a fixed order, so that scheduling cannot change the outcome."""
-        paused, self._paused = sorted(self._paused.items()), {}
+        paused = sorted(self._paused.items())
+        self._paused = {}
         self._merge()
         self._assign(in_step=True)
         for island, report in paused:
             self._offer(island, report.elites or [])
         for island, report in paused:
             for order in (*self._policy.orders(island, report), Proceed()):
-                self.crew.send(island, order)
-            self.crew.wake(island)
+                self.pool.send(island, order)
+            self.pool.wake(island)
 
     def _lose(self, island: int, fate: str) -> None:
         self._unsnapped.discard(island)
@@ -102,12 +103,12 @@ class TradingCoordinator(Coordinator):
             self._next_save = now + self.job.settings.checkpoint_interval
             for island in set(self._islands) - self._unsnapped:
                 self._unsnapped.add(island)
-                self.crew.send(island, SendSnapshot())
+                self.pool.send(island, SendSnapshot())
 
     def _dismiss(self, island: int) -> None:
         if self._saver:
             self._unsnapped.add(island)
-            self.crew.send(island, SendSnapshot())
+            self.pool.send(island, SendSnapshot())
         super()._dismiss(island)
 
     def _awaits_reports(self) -> bool:

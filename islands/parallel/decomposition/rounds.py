@@ -33,13 +33,16 @@ GRACE, LEAST_GRACE = 0.5, 3.0  # for an island that is behind: a share of the ro
 class Rounds:
     def __init__(self, instance: Instance, start: Start, islands: int, deadline: Callable[[], float]) -> None:
         self._instance, self._islands, self._deadline, self._limit = instance, islands, deadline, start.iterations
-        self._rng, self._solution = Random(repr(start.seed)), new_solution(instance)
+        self._rng = Random(repr(start.seed))
+        self._solution = new_solution(instance)
         self.best = self.current = self._rest = pack(self._solution)  # the last has the routes that are in no piece
         self._stages = iter(Stages(instance, start.search.annealing, self))
         self._routes: dict[int, Packed] = {}  # by piece, as they stand
         self._awaited: set[int] = set()
         self._round = self._iterations = self._longest = self._steps = 0
-        self._began, self._seconds, self._overdue = time.monotonic(), 0.0, math.inf
+        self._began = time.monotonic()
+        self._seconds = 0.0
+        self._overdue = math.inf
         self._is_changed = self.is_over = self._has_plan = False
 
     def progress(self) -> float:
@@ -75,7 +78,8 @@ class Rounds:
             joined(self._rest, *(self._routes[number] for number in sorted(self._routes))),
             self._solution,
         )
-        self.current, self._is_changed = pack(self._solution), False
+        self.current = pack(self._solution)
+        self._is_changed = False
         new, old = ((violation(self._instance, plan), *merit(plan)) for plan in (self.current, self.best))
         if self._has_plan and new >= old:
             return None
@@ -85,11 +89,13 @@ class Rounds:
     def begin(self) -> dict[int, Pieces]:
         """Return each island's pieces for the next round. The last round must have been joined."""
         self._iterations += max(self._longest, self._round > 1)
-        self._round, self._longest = self._round + 1, 0
+        self._round = self._round + 1
+        self._longest = 0
         if (stage := next(self._stages, None)) is None or (self._has_plan and self.progress() >= 1):
             self.is_over = True
             return {}
-        pieces, share = self._cut(stage), max(stage.end - self.progress(), 0)
+        pieces = self._cut(stage)
+        share = max(stage.end - self.progress(), 0)
         self._routes = {number: piece.routes for number, piece in enumerate(pieces)}
         self._awaited = set(range(min(max(len(pieces), 1), self._islands)))
         seconds = math.inf if self._limit or not self._has_plan else share * (self._deadline() - self._began)
@@ -105,7 +111,8 @@ class Rounds:
     def _cut(self, stage: Stage) -> list[Piece]:
         if stage.work == "build":
             return []
-        instance, plan = self._instance, self.best if stage.from_best else self.current
+        instance = self._instance
+        plan = self.best if stage.from_best else self.current
         islands = 1 if stage.work in ("mend", "shed") else self._islands  # for those, smaller pieces would not do
         groups = group_routes(instance, plan, stage.customers, islands, self._rng)
         sound = []
@@ -117,8 +124,8 @@ class Rounds:
         pieces = pieces_of(instance, plan, groups, stage.customers, self._rng)
         if sound and instance.vehicles - (len(plan.starts) - 1) < len(groups):  # they must then free some vehicles
             for routes in (some_routes(plan, group) for group in sound):
-                kinds = np.bincount(routes.kinds, minlength=len(pieces[0].allotted)).tolist()
-                pieces.append(Piece(routes, routes.tour[:0], len(routes.starts) - 1, kinds))
+                vehicle_types = np.bincount(routes.vehicle_types, minlength=len(pieces[0].allotted)).tolist()
+                pieces.append(Piece(routes, routes.tour[:0], len(routes.starts) - 1, vehicle_types))
             sound = []
         self._rest = some_routes(plan, [route for group in sound for route in group])
         return pieces

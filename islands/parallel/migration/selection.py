@@ -32,7 +32,8 @@ class MigrationPolicy:
 
     def offer(self, source: int | None, solutions: list[Packed]) -> None:
         """Queue elites for their targets. Plans with no source come from outside, and enter a ring at member 0."""
-        everyone, after = range(self._members), 0 if source is None else (source + 1) % self._members
+        everyone = range(self._members)
+        after = 0 if source is None else (source + 1) % self._members
         targets = {"ring": [after], "all": everyone, "none": []}[self._topology]
         for solution in solutions:
             key = solution_key(solution)

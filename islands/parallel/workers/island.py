@@ -68,7 +68,8 @@ class Island:
     def iterate(self) -> None:
         start, search = self.start, self.search
         search.iterate()
-        now, was_stalled = time.monotonic(), self.stalled
+        now = time.monotonic()
+        was_stalled = self.stalled
         if self.stall is not None:
             self.stalled = self.stall.note(search.record, search.iterations, now - self.began)
         if search.iterations == start.iterations or now >= self.deadline:
@@ -137,9 +138,12 @@ class Island:
     ) -> None:
         search = self.search
         best = search.best() if self._has_news() else None
-        self.improvements, self.request, self.reported = search.record.improvements, search.request, time.monotonic()
+        self.improvements = search.record.improvements
+        self.request = search.request
+        self.reported = time.monotonic()
         counts = search.iterations, search.stagnant, self.restarts, self.migrants, *search.feasible_count()
-        strategy, self.strategy = None if search.strategy is self.strategy else search.strategy, search.strategy
+        strategy = None if search.strategy is self.strategy else search.strategy
+        self.strategy = search.strategy
         flags = finished, search.request, self.stalled
         self.send(IslandReport(*counts, search.growth(), best, elites, members, *flags, strategy))
 
@@ -149,7 +153,8 @@ def new_island(start: Start, send: Callable[[IslandReport], None]) -> Island | P
 
 
 def main() -> None:
-    parent, mail = Parent(), SimpleQueue[Order]()
+    parent = Parent()
+    mail = SimpleQueue[Order]()
     # LLVM loads while the coordinator fills the matrix, and before anything blocks on standard input:
     # on Windows, loading a library beside such a read can hang.
     jit.target_machine()

@@ -36,13 +36,15 @@ class PieceIsland:
         return (time.monotonic() - self._began) / max(self._order.seconds, 1e-3)
 
     def _pieces(self, order: Pieces) -> Generator[None, None, None]:
-        start, sizes = self._start, {number: len(piece.routes.tour) + 1 for number, piece in order.pieces.items()}
+        start = self._start
+        sizes = {number: len(piece.routes.tour) + 1 for number, piece in order.pieces.items()}
         if order.stage.work == "build":
             self._done[0] = first_plan(self._instance, start.search, start.seed[:2], start.solutions)
             return
         for self._number, piece in order.pieces.items():
             if (now := self._progress()) < 1 or order.stage.span[0] > 0.5:  # the last rounds repair what is broken
-                end, seed = now + (1 - now) * sizes[self._number] / sum(sizes.values()), start.seed[:2]
+                end = now + (1 - now) * sizes[self._number] / sum(sizes.values())
+                seed = start.seed[:2]
                 improved = yield from self._search.improve(piece, order.stage, (*seed, order.round, self._number), end)
                 self._done[self._number] = improved
             del sizes[self._number]
@@ -63,13 +65,17 @@ class PieceIsland:
         elif isinstance(order, Pieces):
             self.close()
             self._order, self._work, self._done = order, self._pieces(order), {}
-            self._began, self._before = time.monotonic(), self._iterations
+            self._began = time.monotonic()
+            self._before = self._iterations
 
     def _report(self, *, finished: bool = False) -> None:
-        report, order, self._reported = IslandReport(self._iterations, finished=finished), self._order, time.monotonic()
+        report = IslandReport(self._iterations, finished=finished)
+        order = self._order
+        self._reported = time.monotonic()
         if order is not None and (self._done or self.is_idle):
             spent = self._iterations - self._before, self._reported - self._began
-            report.returned, self._done = Returned(order.round, self._done, *spent, self.is_idle), {}
+            report.returned = Returned(order.round, self._done, *spent, self.is_idle)
+            self._done = {}
             report.strategy = order.stage.strategy.summary()
         self._send(report)
 

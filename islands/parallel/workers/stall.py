@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from islands_core.routing.record import Record
+from islands_core.routing.record import BestFound
 from islands_core.routing.solution import is_feasible
 
 LEAST_PATIENCE = 60  # iterations
@@ -13,10 +13,11 @@ EARLY, LATE = 1 / 50, 2 / 5
 
 class Stall:
     def __init__(self, customers: int, limit: float) -> None:
-        self._patience, self._limit = LEAST_PATIENCE + 2 * customers**2, limit
+        self._patience = LEAST_PATIENCE + 2 * customers**2
+        self._limit = limit
         self._improvements, self._iteration, self._seconds = 0, 0, 0.0
 
-    def note(self, record: Record, iteration: int, seconds: float) -> bool:
+    def note(self, record: BestFound, iteration: int, seconds: float) -> bool:
         if record.improvements != self._improvements:
             self._improvements, self._iteration, self._seconds = record.improvements, iteration, seconds
         outlasted = self._seconds < EARLY * self._limit and seconds > LATE * self._limit

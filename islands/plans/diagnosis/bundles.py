@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from islands.errors import quoted, some
-from islands.model.fleet import Kind
+from islands.model.fleet import VehicleType
 from islands.model.model import Model
 from islands.model.quantities import show_time, tolerance
 from islands.plans.diagnosis.reach import is_direct_quickest
-from islands.plans.evaluation.drive import ending_hours, leaving_hours
+from islands.plans.evaluation.evaluated import ending_hours, leaving_hours
 from islands.plans.evaluation.rules.limits import most_stops
 from islands.plans.evaluation.violation import Violation
 
@@ -21,7 +21,8 @@ def impossible_bundles(model: Model, required: Sequence[tuple[int, ...]]) -> Ite
     """Yield a violation for each set of required stops that must share a route, but that no vehicle can take."""
     if model.past is not None:
         return
-    leads, seen = {options[0] for options in required}, set[int]()
+    leads = {options[0] for options in required}
+    seen = set[int]()
     for row, needs in model.links.needs.items():
         if row in leads and row not in seen:
             rows = sorted({row, *needs})
@@ -34,21 +35,23 @@ def impossible_bundles(model: Model, required: Sequence[tuple[int, ...]]) -> Ite
 
 def _fault(model: Model, rows: list[int]) -> str | None:
     orders = model.orders
-    kinds = [
-        kind
-        for index, kind in enumerate(model.fleet)
-        if kind.count != 0 and all(model.may_serve(index, row) for row in rows)
+    vehicle_types = [
+        vehicle_type
+        for index, vehicle_type in enumerate(model.fleet)
+        if vehicle_type.count != 0 and all(model.may_serve(index, row) for row in rows)
     ]
-    if not kinds:
+    if not vehicle_types:
         return "no vehicle may serve them all"
     loads = np.maximum(orders.deliveries[rows].sum(axis=0), orders.pickups[rows].sum(axis=0)) * (1 - 1e-12)
-    kinds = [kind for kind in kinds if kind.reload or (loads <= kind.capacity).all()]
-    if not kinds:
+    vehicle_types = [
+        vehicle_type for vehicle_type in vehicle_types if vehicle_type.reload or (loads <= vehicle_type.capacity).all()
+    ]
+    if not vehicle_types:
         return "no vehicle has room for them all"
-    kinds = [kind for kind in kinds if len(rows) <= most_stops(kind)]
-    if not kinds:
+    vehicle_types = [vehicle_type for vehicle_type in vehicle_types if len(rows) <= most_stops(vehicle_type)]
+    if not vehicle_types:
         return "no vehicle may make so many stops"
-    if not any(_has_time(model, kind, rows) for kind in kinds):
+    if not any(_has_time(model, vehicle_type, rows) for vehicle_type in vehicle_types):
         hours = some(
             _hours(model, row) for row in rows if np.isfinite(model.deadlines[row]) or model.windows[row][0][0]
         )
@@ -64,23 +67,24 @@ def _hours(model: Model, row: int) -> str:
     return f"{quoted(model.ids[row])} is open {some(windows, 3)}"
 
 
-def _has_time(model: Model, kind: Kind, rows: list[int]) -> bool:
+def _has_time(model: Model, vehicle_type: VehicleType, rows: list[int]) -> bool:
     """Return whether the stops fit into this vehicle's shift, when each is served as early as those before it allow."""
-    earlier, service = model.links.earlier, model.work.parts(kind)[0]
-    leaves, ends_by = leaving_hours(model, kind)[0], ending_hours(model, kind)[1]
+    earlier = model.links.earlier
+    service = model.work.parts(vehicle_type)[0]
+    leaves, ends_by = leaving_hours(model, vehicle_type)[0], ending_hours(model, vehicle_type)[1]
     finished: dict[int, float] = {}
     for row in sorted(rows, key=lambda row: len(earlier[row])):
         before = np.array(sorted(earlier[row]), int)
         arrivals = np.array([finished[other] for other in before.tolist()])
-        if is_direct_quickest(kind) and kind.traffic is None:
-            arrivals += kind.travel.duration(before, np.array([row]))
+        if is_direct_quickest(vehicle_type) and vehicle_type.traffic is None:
+            arrivals += vehicle_type.travel.duration(before, np.array([row]))
         ready = arrivals.max(initial=leaves)
         starts = (max(opens, ready) for opens, closes in model.allowed_windows[row] if not _is_after(ready, closes))
         finished[row] = next(starts, math.inf) + service.item(row)
         if finished[row] == math.inf or _is_after(finished[row], ends_by):
             return False
     span = max(finished.values()) - min(model.allowed_windows[row][-1][1] for row in rows)
-    return not _is_after(max(span, service[rows].sum()), min(kind.max_duration, ends_by - leaves))
+    return not _is_after(max(span, service[rows].sum()), min(vehicle_type.max_duration, ends_by - leaves))
 
 
 def _is_after(time: float, limit: float) -> bool:

@@ -20,7 +20,8 @@ from islands.system.memory import without_garbage_collection
 
 @without_garbage_collection()
 def obstacles(model: Model, poll: Callable[[], None]) -> list[Violation]:
-    orders, past = model.orders, {row for commitment in model.commitments for row in commitment.rows}
+    orders = model.orders
+    past = {row for commitment in model.commitments for row in commitment.rows}
     past |= {*model.dispatch.lost, *(row for route in closed_routes(model) for row in route.rows)}
     if orders.serve_most:
         return []
@@ -51,31 +52,42 @@ def _group(model: Model, leads: tuple[int, ...], barred: dict[int, Violation]) -
 def barriers(model: Model, leads: Iterable[int], poll: Callable[[], None]) -> dict[int, Violation]:
     """Return the cause for each customer or shipment that no vehicle could serve, even if it did nothing else."""
     fleet, orders = model.fleet, model.orders
-    closed = Counter(route.kind for route in closed_routes(model))
-    kinds = [index for index, kind in enumerate(fleet) if kind.count is None or kind.count > closed[index]]
-    reach = {index: Reach(model, fleet[index], poll) for index in kinds}
+    closed = Counter(route.vehicle_type for route in closed_routes(model))
+    vehicle_types = [
+        index
+        for index, vehicle_type in enumerate(fleet)
+        if vehicle_type.count is None or vehicle_type.count > closed[index]
+    ]
+    reach = {index: Reach(model, fleet[index], poll) for index in vehicle_types}
     needs = (orders.deliveries - orders.shipped.clip(max=0)).clip(orders.pickups + orders.shipped.clip(0)).tolist()
 
     def is_large(index: int, rows: tuple[int, ...]) -> bool:
         return not any(any(map(exceeds, needs[row], fleet[index].capacity)) for row in rows)
 
-    found, aboard = {}, {row for commitment in model.commitments for row in commitment.aboard}
+    found = {}
+    aboard = {row for commitment in model.commitments for row in commitment.aboard}
     for lead in leads:
-        rows, depot = orders.rows_of(lead), model.links.loaded_at.get(lead)
-        able = (index for index in kinds if all(model.may_serve(index, row) for row in rows))
+        rows = orders.rows_of(lead)
+        depot = model.links.loaded_at.get(lead)
+        able = (index for index in vehicle_types if all(model.may_serve(index, row) for row in rows))
         if (
             depot is None
             and len(rows) == 1
-            and any(reach[kind].is_sure(lead) and is_large(kind, rows) for kind in able)
+            and any(reach[vehicle_type].is_sure(lead) and is_large(vehicle_type, rows) for vehicle_type in able)
         ):
             continue
-        skilled = [index for index in kinds if all(model.may_serve(index, row) for row in rows)]
-        near = [kind for kind in skilled if depot in (None, fleet[kind].start, *fleet[kind].reload) or lead in aboard]
+        skilled = [index for index in vehicle_types if all(model.may_serve(index, row) for row in rows)]
+        near = [
+            vehicle_type
+            for vehicle_type in skilled
+            if depot in (None, fleet[vehicle_type].start, *fleet[vehicle_type].reload) or lead in aboard
+        ]
         large = [index for index in near if is_large(index, rows)]
         if not skilled:
             found[lead] = _nobody(model, rows)
         elif not near:
-            stop, where = model.ids[lead], quoted(model.ids[depot or 0])
+            stop = model.ids[lead]
+            where = quoted(model.ids[depot or 0])
             message = (
                 f"the goods for {quoted(stop)} are at {where}, where no vehicle that may serve it starts or reloads"
             )
@@ -89,11 +101,12 @@ def barriers(model: Model, leads: Iterable[int], poll: Callable[[], None]) -> di
 
 
 def _nobody(model: Model, rows: tuple[int, ...]) -> Violation:
-    stop, skills = model.ids[rows[-1]], sorted(frozenset().union(*(model.orders.skills[row] for row in rows)))
-    fleet = [kind for kind in model.fleet if kind.count != 0]
+    stop = model.ids[rows[-1]]
+    skills = sorted(frozenset().union(*(model.orders.skills[row] for row in rows)))
+    fleet = [vehicle_type for vehicle_type in model.fleet if vehicle_type.count != 0]
     for count in range(1, min(len(skills), 3) + 1):
         for some_skills in combinations(skills, count):
-            if not any(kind.skills >= set(some_skills) for kind in fleet):
+            if not any(vehicle_type.skills >= set(some_skills) for vehicle_type in fleet):
                 named = f"{'skills' if count > 1 else 'skill'} {' and '.join(map(quoted, some_skills))}"
                 return Violation("skill", f"no vehicle has the {named}, which stop {quoted(stop)} needs", stop=stop)
     if closed_routes(model):
@@ -102,10 +115,10 @@ def _nobody(model: Model, rows: tuple[int, ...]) -> Violation:
     return Violation("skill", f"no vehicle that may serve stop {quoted(stop)} is there and has its skills", stop=stop)
 
 
-def _too_heavy(model: Model, row: int, needs: list[list[float]], kinds: list[int]) -> Violation:
+def _too_heavy(model: Model, row: int, needs: list[list[float]], vehicle_types: list[int]) -> Violation:
     stop, fleet = model.ids[row], model.fleet
     for measure, need in enumerate(needs[row]):
-        if exceeds(need, most := max(fleet[index].capacity[measure] for index in kinds)):
+        if exceeds(need, most := max(fleet[index].capacity[measure] for index in vehicle_types)):
             whose = (
                 "the capacity of {}" if len(fleet) == 1 else "{}, the capacity of the largest vehicle that may serve it"
             )

@@ -15,7 +15,7 @@ from islands.model.model import Model
 from islands.model.quantities import show_cost, show_time
 from islands.model.values.scalars import Id
 from islands.plans.diagnosis.obstacles import barriers
-from islands.plans.evaluation.drive import Drive
+from islands.plans.evaluation.evaluated import EvaluatedRoute
 from islands.plans.vehicles import closed_routes
 
 HEADINGS = {"capacity": "too heavy: ", "late": "out of reach in time: ", "duration": "out of reach in time: "}
@@ -31,18 +31,19 @@ class Unserved:
     reason: str
 
 
-def unserved_of(model: Model, drives: Sequence[Drive], rows: Sequence[int]) -> list[Unserved]:
+def unserved_of(model: Model, routes: Sequence[EvaluatedRoute], rows: Sequence[int]) -> list[Unserved]:
     if not rows:
         return []
-    orders, left_out = model.orders, set(rows)
+    orders = model.orders
+    left_out = set(rows)
     chosen = {
         lead: next((lead for lead in leads if lead not in left_out), None) for leads in orders.options for lead in leads
     }
     told = dict(model.dispatch.lost)
-    for drive, commitment in ((drive, drive.commitment) for drive in drives if drive.commitment):
+    for evaluated, commitment in ((evaluated, evaluated.commitment) for evaluated in routes if evaluated.commitment):
         for row, stay in zip(commitment.rows, commitment.stays, strict=True):
             told |= (
-                {row: f"failed: {quoted(drive.name)} left it at {show_time(model, stay.departure)}"}
+                {row: f"failed: {quoted(evaluated.name)} left it at {show_time(model, stay.departure)}"}
                 if row in commitment.failed
                 else {}
             )
@@ -60,7 +61,7 @@ def unserved_of(model: Model, drives: Sequence[Drive], rows: Sequence[int]) -> l
     }
     reasons |= _by_bundles(model, [lead for lead in leads if lead not in reasons], left_out, reasons.keys())
     priced = [lead for lead in leads if lead not in reasons and orders.has_prize[lead]]
-    for lead, cost in zip(priced, _least_costs(model, drives, priced), strict=True):
+    for lead, cost in zip(priced, _least_costs(model, routes, priced), strict=True):
         prize = float(orders.prizes[list(orders.rows_of(lead))].sum())
         reasons[lead] = (
             f"dearer than its prize: it would add at least {show_cost(cost)}, for a prize of {show_cost(prize)}"
@@ -69,9 +70,13 @@ def unserved_of(model: Model, drives: Sequence[Drive], rows: Sequence[int]) -> l
             if math.isnan(cost)
             else f"dearer than its prize of {show_cost(prize)}: the routes that pass by have no room or time for less"
         )
-    closed = [route.kind for route in closed_routes(model) if not route.rows]
-    used = Counter([*(drive.itinerary.kind for drive in drives), *closed])
-    idle = [index for index, kind in enumerate(model.fleet) if kind.count is None or used[index] < kind.count]
+    closed = [route.vehicle_type for route in closed_routes(model) if not route.rows]
+    used = Counter([*(evaluated.itinerary.vehicle_type for evaluated in routes), *closed])
+    idle = [
+        index
+        for index, vehicle_type in enumerate(model.fleet)
+        if vehicle_type.count is None or used[index] < vehicle_type.count
+    ]
     for lead in (lead for lead in leads if lead not in reasons):
         reasons[lead] = _no_room(model, lead, idle) if orders.serve_most else NOT_VISITED
     return [Unserved(model.ids[row], told.get(row) or reasons.get(orders.lead(row), NOT_VISITED)) for row in rows]
@@ -79,7 +84,8 @@ def unserved_of(model: Model, drives: Sequence[Drive], rows: Sequence[int]) -> l
 
 def _by_bundles(model: Model, leads: list[int], left_out: set[int], barred: Set[int]) -> dict[int, str]:
     """Return a reason for each order that is left out together with stops that it needs."""
-    orders, found = model.orders, {}
+    orders = model.orders
+    found = {}
     for lead in (lead for lead in leads if lead in model.links.needs):
         absent = sorted(row for row in model.links.needs[lead] & left_out if orders.lead(row) != lead)
         if cause := next((row for row in absent if row in barred), None):
@@ -103,29 +109,30 @@ def _no_room(model: Model, lead: int, idle: list[int]) -> str:
     return f"no room left: the vehicles that could serve it are full or out of time. Add one{widen}"
 
 
-def _least_costs(model: Model, drives: Sequence[Drive], leads: list[int]) -> list[float]:
+def _least_costs(model: Model, routes: Sequence[EvaluatedRoute], leads: list[int]) -> list[float]:
     """Return the cost of each order's cheapest detour or new route, whatever rules that would break.
 
     The costs are NaN if finding them would take too long.
     """
-    rows, least = np.array(leads, int), np.full(len(leads), math.inf)
+    rows = np.array(leads, int)
+    least = np.full(len(leads), math.inf)
     if len(leads) * model.size > MOST_DETOURS or model.is_tiled:
         return [math.nan] * len(leads)
-    for index, kind in enumerate(model.fleet):
-        kind_drives = [drive for drive in drives if drive.itinerary.kind == index]
+    for index, vehicle_type in enumerate(model.fleet):
+        its_routes = [route for route in routes if route.itinerary.vehicle_type == index]
         gaps = [
-            (before, after, -kind.cost_per_distance * length)
-            for drive in kind_drives
-            for (before, after), length in zip(pairwise(drive.path), drive.distances, strict=True)
+            (before, after, -vehicle_type.cost_per_distance * length)
+            for route in its_routes
+            for (before, after), length in zip(pairwise(route.path), route.distances, strict=True)
         ]
-        if kind.count is None or len(kind_drives) < kind.count:
-            gaps.append((kind.start, kind.end, kind.fixed_cost))
+        if vehicle_type.count is None or len(its_routes) < vehicle_type.count:
+            gaps.append((vehicle_type.start, vehicle_type.end, vehicle_type.fixed_cost))
         able = np.array([model.may_serve(index, lead) for lead in leads], bool)
         for before, after, base in gaps if able.any() else ():
-            there = 0 if before is None else kind.travel.distance(np.array([before]), rows)
-            onward = 0 if after is None else kind.travel.distance(rows, np.array([after]))
+            there = 0 if before is None else vehicle_type.travel.distance(np.array([before]), rows)
+            onward = 0 if after is None else vehicle_type.travel.distance(rows, np.array([after]))
             least = np.where(
-                able, np.fmin(least, base + kind.cost_per_distance * np.minimum(there + onward, 1e300)), least
+                able, np.fmin(least, base + vehicle_type.cost_per_distance * np.minimum(there + onward, 1e300)), least
             )
     costs: list[float] = least.tolist()
     return costs

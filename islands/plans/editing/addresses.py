@@ -11,7 +11,7 @@ from islands.model.model import Model
 from islands.model.travel.addresses import locations_of
 from islands.plans.evaluation.audit import audit_routes
 from islands.plans.evaluation.costs import costs_of
-from islands.plans.evaluation.drive import Itinerary, drives_of
+from islands.plans.evaluation.evaluated import Itinerary, evaluate
 from islands.plans.evaluation.rules.coverage import shipments
 from islands.plans.plan import Plan
 from islands.system.memory import without_garbage_collection
@@ -30,12 +30,10 @@ def _addresses(model: Model) -> dict[int, Hashable]:
 class _Gathering:
     def __init__(self, plan: Plan, addresses: dict[int, Hashable]) -> None:
         self._model, self._addresses, self._work = plan.model, addresses, 0
-        self.routes, self._longest = (
-            list(plan.itineraries),
-            plan.longest if plan.model.objective == "balance" else math.inf,
-        )
+        self.routes = list(plan.itineraries)
+        self._longest = plan.longest if plan.model.objective == "balance" else math.inf
         locked = plan.model.dispatch.locked_routes
-        self._settled = [math.inf if drive.number in locked else drive.settled for drive in plan.drives]
+        self._settled = [math.inf if evaluated.number in locked else evaluated.settled for evaluated in plan.evaluated]
         self._visiting: dict[Hashable, set[int]] = {}
         for index, route in enumerate(self.routes):
             for row in addresses.keys() & route.rows:
@@ -71,12 +69,12 @@ class _Gathering:
 
     def _cost(self, routes: list[Itinerary]) -> float:
         """Return the cost of these routes, or infinity if they break a rule."""
-        drives = drives_of(self._model, routes)
+        evaluated_routes = evaluate(self._model, routes)
         self._work += 10 + sum(len(route.rows) for route in routes)
-        broken = audit_routes(drives) or any(shipments(self._model, drives))
-        if broken or any(drive.timetable.duration > self._longest for drive in drives):
+        broken = audit_routes(evaluated_routes) or any(shipments(self._model, evaluated_routes))
+        if broken or any(evaluated.timetable.duration > self._longest for evaluated in evaluated_routes):
             return math.inf
-        return math.fsum(sum(costs_of(drive)) for drive in drives)
+        return math.fsum(sum(costs_of(evaluated)) for evaluated in evaluated_routes)
 
     def _take(self, move: dict[int, list[int]]) -> bool:
         changed = {index: self.routes[index]._replace(rows=rows) for index, rows in move.items()}

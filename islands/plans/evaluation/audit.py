@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from islands.model.model import Model
-from islands.plans.evaluation.drive import Drive
+from islands.plans.evaluation.evaluated import EvaluatedRoute
 from islands.plans.evaluation.rules import access, coverage, dispatch, limits, links, loads, past, sequence, times
 from islands.plans.evaluation.violation import Violation
 
@@ -16,11 +16,11 @@ PLAN_RULES = coverage.visits, coverage.shipments, coverage.vehicles, past.past, 
 ROUTE_RULES = access.access, loads.capacity, sequence.sequence, links.links, times.roads, times.times, limits.limits
 
 
-def audit(model: Model, drives: Sequence[Drive]) -> list[Violation]:
+def audit(model: Model, routes: Sequence[EvaluatedRoute]) -> list[Violation]:
     """Return all violations of a plan."""
-    return [violation for rule in PLAN_RULES for violation in rule(model, drives)] + audit_routes(drives)
+    return [violation for rule in PLAN_RULES for violation in rule(model, routes)] + audit_routes(routes)
 
 
-def audit_routes(drives: Sequence[Drive]) -> list[Violation]:
+def audit_routes(routes: Sequence[EvaluatedRoute]) -> list[Violation]:
     """Return the violations of the rules that concern a single route."""
-    return [violation for rule in ROUTE_RULES for drive in drives for violation in rule(drive)]
+    return [violation for rule in ROUTE_RULES for route in routes for violation in rule(route)]

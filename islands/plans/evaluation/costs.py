@@ -10,7 +10,7 @@ from islands.model.fleet import Window
 from islands.model.late_windows import closing_at
 from islands.model.past import Stay
 from islands.model.quantities import tolerance
-from islands.plans.evaluation.drive import Drive, driven, legs
+from islands.plans.evaluation.evaluated import EvaluatedRoute, driven, legs
 
 
 class Costs(NamedTuple):
@@ -31,32 +31,32 @@ def lateness_in(windows: Sequence[Window], start: float) -> float:
     return start - due if start - due > 8 * tolerance(due, 1) else 0.0
 
 
-def late_costs(drive: Drive, stays: Sequence[Stay]) -> list[float]:
+def late_costs(route: EvaluatedRoute, stays: Sequence[Stay]) -> list[float]:
     """Return the cost of lateness at each stop for which a stay is given."""
     return [
         call.late_rate and call.late_rate * lateness_in(call.punctual, stay.start)
-        for call, stay in zip(drive.calls[1:], stays, strict=False)
+        for call, stay in zip(route.calls[1:], stays, strict=False)
     ]
 
 
-def costs_of(drive: Drive) -> Costs:
+def costs_of(route: EvaluatedRoute) -> Costs:
     """Return the parts of a route's cost."""
-    kind, dispatch = drive.kind, drive.model.dispatch
-    paid = drive.distances if kind.leg_costs is None else next(legs(kind.leg_costs, [drive.path]))[0]
-    hours, overtime = kind.pay(drive.timetable.duration)
-    if kind.cost_per_driving:
-        hours += kind.cost_per_driving * driven(drive.durations)
-    if kind.cost_per_work:
-        work = [*(call.work for call in drive.calls), *(rule.length for rule in kind.breaks)]
-        hours += kind.cost_per_work * math.fsum(work)
+    vehicle_type, dispatch = route.vehicle_type, route.model.dispatch
+    paid = route.distances if vehicle_type.leg_costs is None else next(legs(vehicle_type.leg_costs, [route.path]))[0]
+    hours, overtime = vehicle_type.pay(route.timetable.duration)
+    if vehicle_type.cost_per_driving:
+        hours += vehicle_type.cost_per_driving * driven(route.durations)
+    if vehicle_type.cost_per_work:
+        work = [*(call.work for call in route.calls), *(rule.length for rule in vehicle_type.breaks)]
+        hours += vehicle_type.cost_per_work * math.fsum(work)
     changes = 0
     if dispatch.change_cost:
-        changes = sum(dispatch.is_change(row, drive.itinerary.kind, drive.number) for row in drive.customers)
+        changes = sum(dispatch.is_change(row, route.itinerary.vehicle_type, route.number) for row in route.customers)
     return Costs(
-        distance=kind.cost_per_distance * driven(paid),
-        vehicles=kind.fixed_cost,
+        distance=vehicle_type.cost_per_distance * driven(paid),
+        vehicles=vehicle_type.fixed_cost,
         hours=hours,
         changes=changes * dispatch.change_cost,
         overtime=overtime,
-        lateness=math.fsum(late_costs(drive, drive.timetable.stays)),
+        lateness=math.fsum(late_costs(route, route.timetable.stays)),
     )

@@ -11,33 +11,33 @@ from islands.model.late_windows import closing_at
 from islands.model.quantities import tidy
 from islands.model.route import Goods, Load, Route, RoutePast, Stop
 from islands.plans.evaluation.costs import costs_of, late_costs, lateness_in
-from islands.plans.evaluation.drive import Drive, driven
+from islands.plans.evaluation.evaluated import EvaluatedRoute, driven
 
 
-def route_of(drive: Drive) -> Route:
-    model, kind, table = drive.model, drive.kind, drive.timetable
-    first_load, *loads = _loads(drive.loads)
-    start, end = (ANYWHERE if row is None else model.ids[row] for row in (kind.start, kind.end))
-    stops = list(_stops(drive, loads))
+def route_of(route: EvaluatedRoute) -> Route:
+    model, vehicle_type, table = route.model, route.vehicle_type, route.timetable
+    first_load, *loads = _loads(route.loads)
+    start, end = (ANYWHERE if row is None else model.ids[row] for row in (vehicle_type.start, vehicle_type.end))
+    stops = list(_stops(route, loads))
     return Route(
-        customers=[row for row in drive.listed_rows if row >= model.depots],
+        customers=[row for row in route.listed_rows if row >= model.depots],
         stops=stops,
-        distance=driven(drive.distances),
+        distance=driven(route.distances),
         load=first_load,
         departure=tidy(table.departure),
         arrival=tidy(table.arrival),
         duration=tidy(table.duration),
-        vehicle=kind.id,
+        vehicle=vehicle_type.id,
         start=start,
         end=end,
-        cost=tidy(sum(costs_of(drive))),
+        cost=tidy(sum(costs_of(route))),
         breaks=table.breaks,
-        number=drive.number,
-        name=drive.name,
-        details=dict(kind.details),
+        number=route.number,
+        name=route.name,
+        details=dict(vehicle_type.details),
         date=model.calendar.day_of(table.departure / model.minute),
-        past=_past(drive),
-        overtime=round(tidy(max(table.duration - kind.overtime_after, 0.0)), 9),
+        past=_past(route),
+        overtime=round(tidy(max(table.duration - vehicle_type.overtime_after, 0.0)), 9),
         late=round(math.fsum(stop.late for stop in stops), 9),
     )
 
@@ -48,21 +48,21 @@ def _loads(by_measure: Sequence[Sequence[float]]) -> list[Load]:
     return columns[0] if len(columns) == 1 else list(map(list, zip(*columns, strict=True)))
 
 
-def _stops(drive: Drive, loads: list[Load]) -> Iterator[Stop]:
-    model, orders, rows, table = drive.model, drive.model.orders, drive.rows, drive.timetable
+def _stops(route: EvaluatedRoute, loads: list[Load]) -> Iterator[Stop]:
+    model, orders, rows, table = route.model, route.model.orders, route.rows, route.timetable
     listed = model.size - model.former
     demands = model.demands.reshape(model.size, -1)[rows]
     pickups = orders.pickups[rows] + orders.shipped[rows].clip(0)
     places: list[Any] = [None] * len(rows) if model.coordinates is None else model.coordinates[rows].tolist()
-    for at, visit in enumerate(drive.commitment.facts.visits if drive.commitment else ()):
+    for at, visit in enumerate(route.commitment.facts.visits if route.commitment else ()):
         demands[at], pickups[at] = visit.demand, visit.pickup
         if rows[at] >= listed:
             places[at] = visit.place and list(visit.place)
     delivered = (demands if len(model.measures) > 1 else demands[:, 0]).tolist()
     collected = _loads(pickups.T.tolist())
-    costs = late_costs(drive, table.stays)
+    costs = late_costs(route, table.stays)
     rested_until = {taken.after: taken.end for taken in table.breaks}
-    failed = drive.commitment.failed if drive.commitment else ()
+    failed = route.commitment.failed if route.commitment else ()
     for at, (row, stay) in enumerate(zip(rows, table.stays, strict=True)):
         arrival = tidy(stay.arrival)
         late, slack = 0.0, None
@@ -81,7 +81,7 @@ def _stops(drive: Drive, loads: list[Load]) -> Iterator[Stop]:
             load=loads[at],
             pickup=collected[at],
             slack=slack,
-            distance=float(f"{drive.distances[at]:.15g}") if drive.distances[at] < math.inf else 0.0,
+            distance=float(f"{route.distances[at]:.15g}") if route.distances[at] < math.inf else 0.0,
             place=places[at],
             row=row if row < listed else None,
             pickup_at=None if source == row else model.ids[source],
@@ -96,8 +96,8 @@ def _slack(closes: float, ready: float) -> float | None:
     return None if closes == math.inf else round(closes - ready, 12 - len(str(round(closes)))) + 0.0
 
 
-def _past(drive: Drive) -> RoutePast | None:
-    model, commitment = drive.model, drive.commitment
+def _past(route: EvaluatedRoute) -> RoutePast | None:
+    model, commitment = route.model, route.commitment
     if model.past is None or commitment is None:
         return model.past and RoutePast(model.past.now)
     carried = commitment.facts.carried

@@ -206,7 +206,8 @@ class Dominance:
                 starts.append(high + (low - high) * min(at_high, 0) / (at_high - at_low))
             elif at_high > tolerance:
                 ends.append(low + (high - low) * min(at_low, 0) / (at_low - at_high))
-        start, end = max(starts), min(ends)
+        start = max(starts)
+        end = min(ends)
         if end - start <= self._time_tolerance < last.departure - first.departure:
             return [label]
         parts = []

@@ -21,7 +21,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from islands.model.fleet import BreakRule, Kind
+from islands.model.fleet import BreakRule, VehicleType
 from islands.model.past import Break, Stay
 from islands.model.quantities import tidy, tolerance
 from islands.plans.evaluation.labels import Dominance, Label, State
@@ -85,7 +85,7 @@ class _Ending(NamedTuple):
 class Scheduler:
     def __init__(
         self,
-        vehicle: Kind,
+        vehicle: VehicleType,
         calls: Sequence[Call],
         legs: Sequence[Leg],
         breaks: Sequence[DueBreak],
@@ -210,7 +210,8 @@ class Scheduler:
         labels = [Label(State(first, first + start.work), State(last, last + start.work))]
         if first > start.windows[0][1] + self._tolerance:
             labels[0].lateness = first - start.windows[0][1]
-        position, end = 0, len(self._legs)
+        position = 0
+        end = len(self._legs)
         while labels and position < end:
             if len(labels) == 1:
                 taken = len(labels[0].breaks)

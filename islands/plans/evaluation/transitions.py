@@ -9,7 +9,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from islands.model.fleet import BreakRule, Kind, Window
+from islands.model.fleet import BreakRule, VehicleType, Window
 from islands.model.late_windows import closing_at
 from islands.plans.evaluation.labels import Label
 
@@ -41,7 +41,7 @@ def quiet_stops(calls: Sequence[Call], legs: Sequence[Leg]) -> list[QuietStop]:
 
 
 class Transitions:
-    def __init__(self, vehicle: Kind, tolerance: float, *, may_be_late: bool) -> None:
+    def __init__(self, vehicle: VehicleType, tolerance: float, *, may_be_late: bool) -> None:
         """Prepare the transitions. If `may_be_late`, a label that misses a closing time is charged, and not dropped."""
         self._vehicle = vehicle
         self._tolerance = tolerance
@@ -59,7 +59,8 @@ class Transitions:
             period = self._vehicle.traffic.at(first)
             if period.travel is not None:
                 return position
-            factor, until = period.factor, min(until, period.end)
+            factor = period.factor
+            until = min(until, period.end)
         while position < len(stops):
             duration, opens, due, work = stops[position]
             arrival, last_arrival = first + factor * duration, last + factor * duration

@@ -15,7 +15,7 @@ from islands.model.quantities import show_load, tidy
 from islands.model.route import Load, Route, Stop
 from islands.model.values.arrays import Numbers
 from islands.model.values.scalars import spelling
-from islands.plans.evaluation.drive import legs, loading_time
+from islands.plans.evaluation.evaluated import legs, loading_time
 from islands.plans.replanning.former_stops import FormerStop
 from islands.plans.saved.record import leg_times, name_of
 
@@ -37,15 +37,15 @@ def _point(stop: Stop) -> tuple[float, float] | None:
 
 class Committing:
     def __init__(
-        self, model: Model, rows: dict[str, int], kind: int, record: Route, now: float, *, stranded: bool
+        self, model: Model, rows: dict[str, int], vehicle_type: int, record: Route, now: float, *, stranded: bool
     ) -> None:
         """Prepare to fix the past of one route.
 
         `rows` has the model's rows by their ids. A `stranded` vehicle ends at its last stop.
         """
-        self._model, self._by_name, self._index, self._record, self._now = model, rows, kind, record, now
+        self._model, self._by_name, self._index, self._record, self._now = model, rows, vehicle_type, record, now
         self._is_stranded = stranded
-        self._kind, self._stops = model.fleet[kind], record.stops
+        self._vehicle_type, self._stops = model.fleet[vehicle_type], record.stops
         self._rows = [rows.get(name_of(stop)) for stop in record.stops]
         self.fixed, self._begun, self._is_homing = self._progress()
 
@@ -54,12 +54,16 @@ class Committing:
 
     def _progress(self) -> tuple[int, int, bool]:
         """Return how many stops are fixed, how many have begun, and whether the vehicle has left the last."""
-        record, now, count = self._record, self._now, len(self._stops)
+        record = self._record
+        now = self._now
+        count = len(self._stops)
         if self._is_stranded:
             return count, count, True
         if record.past and abs(record.past.now - now) < 1e-6:
             return min(record.past.fixed, count), min(record.past.begun, count), record.past.homing
-        if record.departure - loading_time(self._model, self._kind) >= now or all(map(self._is_depot, range(count))):
+        if record.departure - loading_time(self._model, self._vehicle_type) >= now or all(
+            map(self._is_depot, range(count))
+        ):
             return 0, 0, False
         begun = sum(
             stop.departure < now if self._is_depot(at) else stop.start <= now for at, stop in enumerate(self._stops)
@@ -95,9 +99,11 @@ class Committing:
         """Return the load on board for each order, once the stops that have begun are over."""
         past = self._record.past
         if past and past.fixed:
-            first, carried = past.begun, {spelling(goods.id): self._load(goods.demand) for goods in past.aboard}
+            first = past.begun
+            carried = {spelling(goods.id): self._load(goods.demand) for goods in past.aboard}
         else:
-            first, carried = 0, self._loaded(-1)
+            first = 0
+            carried = self._loaded(-1)
         for at in range(first, self._begun):
             carried.pop(name_of(self._stops[at]), None)
             carried = self._loaded(at) | carried
@@ -139,7 +145,9 @@ class Committing:
         )
 
     def refuse_contradictions(self) -> None:
-        model, orders, done = self._model, self._model.orders, set(self._rows[: self.fixed])
+        model = self._model
+        orders = self._model.orders
+        done = set(self._rows[: self.fixed])
         _ = self._aboard  # This comes first, so that a shipment that has grown is named by its delivery.
         for at, (stop, row) in reversed(list(enumerate(zip(self._stops[: self.fixed], self._rows, strict=False)))):
             if row is None or row < model.depots:
@@ -156,7 +164,8 @@ class Committing:
 
     def _last_legs(self, at: int) -> tuple[int, Leg]:
         """Return the nearest place on the route that the problem still has, and the way there from this stop."""
-        path, ways = [self._kind.start, *self._rows, self._kind.end], self._legs
+        path = [self._vehicle_type.start, *self._rows, self._vehicle_type.end]
+        ways = self._legs
         for known in (*range(at + 2, len(path)), *range(at, -1, -1)):
             if (row := path[known]) is not None and not (0 < known < len(path) - 1 and self._has_moved(known - 1)):
                 between = ways[min(at + 1, known) : max(at + 1, known)]
@@ -168,10 +177,11 @@ class Committing:
     @cached_property
     def _legs(self) -> list[Leg]:
         """Return the legs as they were planned. Today's roads or the plan's times supply any that the plan lacks."""
-        record, gaps = self._record, leg_times(self._record)
-        known, (lengths, times) = (
-            [True, *(row is not None and not self._has_moved(at) for at, row in enumerate(self._rows)), True],
-            next(legs(self._kind.travel, [[self._kind.start, *self._rows, self._kind.end]])),
+        record = self._record
+        gaps = leg_times(self._record)
+        known = [True, *(row is not None and not self._has_moved(at) for at, row in enumerate(self._rows)), True]
+        lengths, times = next(
+            legs(self._vehicle_type.travel, [[self._vehicle_type.start, *self._rows, self._vehicle_type.end]])
         )
         sure = [known[at] and known[at + 1] and math.isfinite(lengths[at]) for at in range(len(gaps))]
         given = [None if math.isnan(stop.distance) else stop.distance for stop in self._stops]
@@ -179,7 +189,7 @@ class Committing:
         distances.append(lengths[-1] if None in given and sure[-1] else None)
         rest = max(record.distance - math.fsum(filter(None, distances)), 0)
         share = sum(gap for gap, distance in zip(gaps, distances, strict=True) if distance is None)
-        sure = [is_sure and self._kind.traffic is None for is_sure in sure]
+        sure = [is_sure and self._vehicle_type.traffic is None for is_sure in sure]
         return [
             Leg(
                 (rest * gap / share if share else 0.0) if distance is None else distance,
@@ -190,7 +200,7 @@ class Committing:
 
     def _stand_in(self, at: int) -> tuple[int, Leg]:
         """Return the row whose roads stand in for those of a stop that is gone, and the way there."""
-        place, travel = self._stops[at].place, self._kind.travel
+        place, travel = self._stops[at].place, self._vehicle_type.travel
         if place and travel.coordinates is not None:
             gaps = np.abs(travel.coordinates - place).max(axis=1)
             if gaps.min() <= SAME_PLACE or not travel.matrices:
@@ -199,10 +209,12 @@ class Committing:
 
     def former_stops(self) -> dict[int, FormerStop]:
         """Return the fixed stops that the problem no longer has, by their positions."""
-        found, sources = {}, {self._source(at) for at in range(len(self._stops))}
+        found = {}
+        sources = {self._source(at) for at in range(len(self._stops))}
         for at, stop in enumerate(self._stops[: self.fixed]):
             if self._rows[at] is None:
-                is_served, name = at < self._begun, str(stop.id)
+                is_served = at < self._begun
+                name = str(stop.id)
                 was_late = is_served and stop.slack is not None and stop.slack < 0
                 pickup = self._load(stop.pickup) * (is_served and name_of(stop) not in sources)
                 found[at] = FormerStop(
@@ -220,7 +232,8 @@ class Committing:
         return found
 
     def _loading(self) -> frozenset[int] | None:
-        last, rows = self.fixed - 1, self._by_name
+        last = self.fixed - 1
+        rows = self._by_name
         if not (self._begun == last and self._is_depot(last) and self._stops[last].start < self._now):
             return None
         planned = ((rows[name], held) for name, held in self._loaded(last).items() if name in rows)
@@ -229,15 +242,19 @@ class Committing:
     def _stay(self, at: int, earliest: float) -> Stay:
         """Return the times at a stop that has not begun, and whose order may have changed."""
         stop, row, model = self._stops[at], self._rows[at], self._model
-        arrival, planned = stop.arrival, Stay(stop.arrival, stop.start, stop.departure)
+        arrival = stop.arrival
+        planned = Stay(stop.arrival, stop.start, stop.departure)
         if self._loading() is not None:
             return planned
         if stop.place is None and arrival > self._now:  # only the roads can show that it has moved
-            arrival += max(self._legs[at].duration - leg_times(self._record)[at], 0) * (not self._kind.rests_on_road)
+            arrival += max(self._legs[at].duration - leg_times(self._record)[at], 0) * (
+                not self._vehicle_type.rests_on_road
+            )
         start = max(arrival, earliest, *(rest.end for rest in self._record.breaks if rest.after == at))
         if row is None:
             return Stay(arrival, start, start)
-        windows, work = model.allowed_windows[row], max(stop.departure - stop.start, model.service_times.item(row))
+        windows = model.allowed_windows[row]
+        work = max(stop.departure - stop.start, model.service_times.item(row))
         start = max(start, next((window for window in windows if start <= window[1] * (1 + 1e-13)), windows[-1])[0])
         start = max(start, stop.start) if row < model.depots else start
         today = Stay(arrival, start, start + work)
@@ -247,7 +264,9 @@ class Committing:
     @cached_property
     def _aboard(self) -> dict[int, Numbers]:
         """Return the goods on board that today's orders still ask for."""
-        model, orders, done = self._model, self._model.orders, set(self._rows[: self._begun])
+        model = self._model
+        orders = self._model.orders
+        done = set(self._rows[: self._begun])
         aboard: dict[int, Numbers] = {}
         for name, held in self._carried.items():
             row = self._by_name.get(name)
@@ -264,9 +283,12 @@ class Committing:
         """Return the fixed part of the route. `former` has the new row of each position that the problem lacked."""
         model, orders, record, fixed, begun = self._model, self._model.orders, self._record, self.fixed, self._begun
         rows = [former[at] if row is None else row for at, row in enumerate(self._rows[:fixed])]
-        carried, load = self._aboard, self._load(self._stops[begun - 1].load if begun else record.load)
-        on_board, collected = dict(carried), self._load(0)
-        stays, visits = list[Stay](), []
+        carried = self._aboard
+        load = self._load(self._stops[begun - 1].load if begun else record.load)
+        on_board = dict(carried)
+        collected = self._load(0)
+        stays = list[Stay]()
+        visits = []
         for at, (stop, row) in enumerate(zip(self._stops, rows, strict=False)):
             demand, pickup = self._load(stop.demand), self._load(stop.pickup)
             stay = Stay(stop.arrival, stop.start, stop.departure)
@@ -299,10 +321,8 @@ class Committing:
         facts = Facts(
             _amounts(self._load(record.load)), tuple(visits), begun, held, _amounts(collected), detour, self._loading()
         )
-        aboard, home = (
-            frozenset(row for row in on_board if orders.lead(row) == row),
-            record.arrival if self._is_homing else None,
-        )
+        aboard = frozenset(row for row in on_board if orders.lead(row) == row)
+        home = record.arrival if self._is_homing else None
         failed = frozenset(row for row, stop in zip(rows, self._stops, strict=False) if stop.failed)
         done = self._index, record.departure, tuple(rows), tuple(stays), breaks, ready, home, aboard, ballast, facts
         return Commitment(*done, number, failed, self._is_stranded)

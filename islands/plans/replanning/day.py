@@ -55,46 +55,56 @@ def with_times(model: Model, written: list[WrittenRoute]) -> list[WrittenRoute]:
 
 
 def _refuse_other_ends(model: Model, index: int, record: Route, homing: bool) -> None:
-    kind = model.fleet[index]
-    for key, row, name in (("start", kind.start, record.start), ("end", kind.end, record.end))[: 1 + homing]:
+    vehicle_type = model.fleet[index]
+    for key, row, name in (("start", vehicle_type.start, record.start), ("end", vehicle_type.end, record.end))[
+        : 1 + homing
+    ]:
         if name != "" and spelling(name) != spelling(ANYWHERE if row is None else model.ids[row]):
-            raise InputError(f"the vehicle {quoted(kind.id)} is out, and its {key} was {quoted(name)}: keep that")
+            raise InputError(
+                f"the vehicle {quoted(vehicle_type.id)} is out, and its {key} was {quoted(name)}: keep that"
+            )
 
 
 class _Day:
     """A plan's records and absences, by the numbers of today's vehicles."""
 
     def __init__(self, model: Model, written: list[WrittenRoute], now: float) -> None:
-        self.records, self.kinds, self.absences = dict[int, Route](), dict[int, int](), dict[int, float]()
-        names, driven = model.names, [route for route in written if route.until is None]
+        self.records = dict[int, Route]()
+        self.vehicle_types = dict[int, int]()
+        self.absences = dict[int, float]()
+        names = model.names
+        driven = [route for route in written if route.until is None]
         for place, (route, itinerary) in enumerate(zip(driven, to_routes(model, driven)[0], strict=True), 1):
             record = record_of(model, place, route)
             if record.past and now < record.past.now - 1e-6:
                 raise InputError(
                     f"the plan was made at {show_time(model, record.past.now)}, and 'now' cannot be earlier"
                 )
-            is_other = isinstance(route.vehicle, str) and not names.kinds(route.vehicle)
+            is_other = isinstance(route.vehicle, str) and not names.vehicle_types(route.vehicle)
             if itinerary.number is not None and not is_other:
-                self.records[itinerary.number], self.kinds[itinerary.number] = record, itinerary.kind
+                self.records[itinerary.number], self.vehicle_types[itinerary.number] = record, itinerary.vehicle_type
             elif record.departure < now:
                 raise InputError(
                     f"the vehicle {quoted(route.vehicle)} is out, but the fleet no longer has it: keep its row"
                 )
         for route in (route for route in written if route.until is not None):
-            number, until = vehicle_of(model, names, route)[1], moment_of(model, route.until or 0.0)
+            number = vehicle_of(model, names, route)[1]
+            until = moment_of(model, route.until or 0.0)
             self.absences |= {number: until} if number is not None and until > now else {}
 
 
 def _lost(model: Model, commitments: Sequence[Commitment], absences: dict[int, float]) -> dict[int, str]:
     """Return a reason for each stop that depends on a failed pickup, or on a vehicle that is out of service."""
-    orders, lost, done = model.orders, dict[int, str](), {row for commitment in commitments for row in commitment.rows}
+    orders = model.orders
+    lost = dict[int, str]()
+    done = {row for commitment in commitments for row in commitment.rows}
     for commitment in commitments:
         lost |= {
             orders.partner[row]: f"its pickup at {quoted(model.ids[row])} has failed"
             for row in commitment.failed & orders.partner.keys()
         }
         if absences.get(commitment.number) == math.inf:
-            name = quoted(model.names.of(commitment.kind, commitment.number))
+            name = quoted(model.names.of(commitment.vehicle_type, commitment.number))
             lost |= {
                 row: f"it belongs on the route of {name}, which is out"
                 for row, needs in model.links.needs.items()
@@ -124,20 +134,24 @@ def under_way(
             for number, until in day.absences.items()
             if until == math.inf or number not in progress.absences
         }
-        day.kinds |= {number: news.kind for number, news in progress.news.items()}
-    rows, parts = model.rows_by_id, dict[int, Committing]()
+        day.vehicle_types |= {number: news.vehicle_type for number, news in progress.news.items()}
+    rows = model.rows_by_id
+    parts = dict[int, Committing]()
     depots = set(map(spelling, model.ids[: model.depots]))
     for number, record in day.records.items():
         stranded = day.absences.get(number) == math.inf and record.end == ANYWHERE
-        part = Committing(model, rows, day.kinds[number], record, now, stranded=stranded)
+        part = Committing(model, rows, day.vehicle_types[number], record, now, stranded=stranded)
         while (at := part.without_goods()) is not None:  # it cannot have been served, so it is planned again
             record = day.records[number] = without_stop(record, at, depots, is_loaded=False)
-            part = Committing(model, rows, day.kinds[number], record, now, stranded=stranded)
+            part = Committing(model, rows, day.vehicle_types[number], record, now, stranded=stranded)
         if part.fixed:
-            _refuse_other_ends(model, day.kinds[number], record, record.stops[-1].departure < now and not stranded)
+            _refuse_other_ends(
+                model, day.vehicle_types[number], record, record.stops[-1].departure < now and not stranded
+            )
             part.refuse_contradictions()
             parts[number] = part
-    former, free = {number: part.former_stops() for number, part in parts.items()}, count(model.size)
+    former = {number: part.former_stops() for number, part in parts.items()}
+    free = count(model.size)
     stops = [stop for stops in former.values() for stop in stops.values()]
     if stops and model.request is not None:
         raise InputError(f"{quoted(stops[0].id)} has begun or is being driven to: keep it in the request")
@@ -158,17 +172,21 @@ def under_way(
     }
     fleet, names = model.fleet, model.names
     return later, [
-        WrittenRoute(stops, by_id=True, vehicle=fleet[kind].id, number=number, name=names.of(kind, number))
+        WrittenRoute(
+            stops, by_id=True, vehicle=fleet[vehicle_type].id, number=number, name=names.of(vehicle_type, number)
+        )
         for number, stops in renamed.items()
-        for kind in [day.kinds[number]]
+        for vehicle_type in [day.vehicle_types[number]]
     ]
 
 
 def _refuse_impossible(model: Model, commitments: Sequence[Commitment]) -> None:
-    for index, out in Counter(commitment.kind for commitment in commitments).items():
-        if (kind := model.fleet[index]).count is not None and out > kind.count:
-            named = f" of the kind {quoted(kind.id)}" if model.kinds else ""
-            raise InputError(f"{counted(out, 'vehicle')}{named} left already, but the fleet now has {kind.count}")
+    for index, out in Counter(commitment.vehicle_type for commitment in commitments).items():
+        if (vehicle_type := model.fleet[index]).count is not None and out > vehicle_type.count:
+            named = f" of the kind {quoted(vehicle_type.id)}" if model.vehicle_types else ""
+            raise InputError(
+                f"{counted(out, 'vehicle')}{named} left already, but the fleet now has {vehicle_type.count}"
+            )
     fixed = Counter(
         row
         for commitment in commitments

@@ -28,7 +28,8 @@ class FormerStop(NamedTuple):
 
 
 def with_former_stops(model: Model, stops: Sequence[FormerStop]) -> Model:
-    later, count = copy.copy(model), len(stops)
+    later = copy.copy(model)
+    count = len(stops)
     if not stops:
         return later
     rows = np.r_[np.arange(model.size), [stop.like for stop in stops]]
@@ -48,12 +49,18 @@ def with_former_stops(model: Model, stops: Sequence[FormerStop]) -> Model:
         )
 
     later.traffic = in_traffic(model.traffic)
-    later.size, later.ids = model.size + count, (*model.ids, *(stop.id for stop in stops))
-    later.former, later.travel = count, extended(model.travel)
+    later.size = model.size + count
+    later.ids = (*model.ids, *(stop.id for stop in stops))
+    later.former = count
+    later.travel = extended(model.travel)
     later.work = model.work.with_rows(count)
-    later.kinds = tuple(
-        later.work.given_to(dataclasses.replace(kind, travel=extended(kind.travel), traffic=in_traffic(kind.traffic)))
-        for kind in model.kinds
+    later.vehicle_types = tuple(
+        later.work.given_to(
+            dataclasses.replace(
+                vehicle_type, travel=extended(vehicle_type.travel), traffic=in_traffic(vehicle_type.traffic)
+            )
+        )
+        for vehicle_type in model.vehicle_types
     )
     later.demands = np.concatenate([model.demands, np.zeros((count, *model.demands.shape[1:]))])
     hours = [(0.0, stop.closes) for stop in stops]

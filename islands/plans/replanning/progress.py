@@ -16,7 +16,7 @@ from islands.model.past import Break
 from islands.model.quantities import show_time
 from islands.model.route import Route, RoutePast
 from islands.model.values.scalars import spelling
-from islands.plans.evaluation.drive import due_breaks, loading_time
+from islands.plans.evaluation.evaluated import due_breaks, loading_time
 from islands.plans.moments import read_moment
 from islands.plans.replanning.retracing import ReportedStop, Retracing, without_stop
 from islands.plans.saved.record import name_of, postponed
@@ -25,7 +25,7 @@ from islands.plans.saved.record import name_of, postponed
 class VehicleProgress(NamedTuple):
     """Of one vehicle."""
 
-    kind: int
+    vehicle_type: int
     reports: list[ReportedStop]
     delays: list[float]
     outs: list[float]
@@ -49,13 +49,14 @@ class Progress:
             if not (number in self.news and self.news[number].reports):
                 self._records[number] = self._without_reported(planned)
         for number, news in self.news.items():
-            record, delay = self._records.get(number), news.delays[-1] if news.delays else 0.0
+            record = self._records.get(number)
+            delay = news.delays[-1] if news.delays else 0.0
             if news.reports:
-                record = Retracing(self._model, news.kind, record, self._now, self._reported.keys()).record(
+                record = Retracing(self._model, news.vehicle_type, record, self._now, self._reported.keys()).record(
                     news.reports, delay
                 )
             elif delay:
-                record = self._delayed(number, news.kind, record, delay)
+                record = self._delayed(number, news.vehicle_type, record, delay)
             if news.outs:
                 self.absences[number] = math.inf
                 for report in (report for report in news.reports if report.time > min(news.outs)):
@@ -88,7 +89,8 @@ class Progress:
 
         One that is out of service is so on all later days too.
         """
-        fleet, found = self._model.fleet, self._names.vehicles(event.vehicle)
+        fleet = self._model.fleet
+        found = self._names.vehicles(event.vehicle)
         if not found:
             known = quoted(nearest(event.vehicle, self._names.listed()))
             raise event.error(f"there is no vehicle {quoted(event.vehicle)}. Did you mean {known}?")
@@ -101,8 +103,8 @@ class Progress:
 
     def _note(self, event: ProgressEvent) -> None:
         time = self._time(event)
-        for kind, number in self._vehicles(event, time):
-            news = self.news.setdefault(number, VehicleProgress(kind, [], [], []))
+        for vehicle_type, number in self._vehicles(event, time):
+            news = self.news.setdefault(number, VehicleProgress(vehicle_type, [], [], []))
             if event.what in (DELAYED, OUT):
                 (news.outs if event.what == OUT else news.delays).append(time)
                 continue
@@ -141,11 +143,12 @@ class Progress:
 
     def _delayed(self, number: int, index: int, record: Route | None, delay: float) -> Route | None:
         """Return a delayed vehicle's route. It is taken to have been held up where the plan had it that long ago."""
-        kind, since = self._model.fleet[index], self._now - delay
+        vehicle_type = self._model.fleet[index]
+        since = self._now - delay
         if record is None or not record.stops:
-            self.absences[number] = max(self._now, kind.opens) + delay
+            self.absences[number] = max(self._now, vehicle_type.opens) + delay
             return record
-        loading = record.departure - loading_time(self._model, kind)
+        loading = record.departure - loading_time(self._model, vehicle_type)
         if loading >= since and not (record.past and record.past.fixed):
             self.absences[number] = loading + delay
         begun = self._begun_by(record, since)
@@ -153,14 +156,14 @@ class Progress:
         if begun and stops[begun - 1].departure >= since:
             stops[begun - 1] = replace(stops[begun - 1], departure=stops[begun - 1].departure + delay)
         breaks = []
-        for taken, rule in zip(record.breaks, due_breaks(kind, record.departure, record.breaks), strict=False):
+        for taken, rule in zip(record.breaks, due_breaks(vehicle_type, record.departure, record.breaks), strict=False):
             if taken.after < begun or taken.start < since:
                 breaks.append(taken)
             elif taken.start + delay <= rule.windows[-1][1]:
                 breaks.append(Break(taken.start + delay, taken.end + delay, taken.after))
             else:  # The break is still due, so the leg no longer includes it.
                 at = taken.after
-                if at < len(stops) and taken.end + delay <= stops[at].arrival and not kind.rests_on_road:
+                if at < len(stops) and taken.end + delay <= stops[at].arrival and not vehicle_type.rests_on_road:
                     stops[at] = replace(stops[at], arrival=stops[at].arrival - (taken.end - taken.start))
                 break
         if record.departure >= since and not begun:

@@ -16,7 +16,7 @@ from islands.model.past import Break
 from islands.model.route import Goods, Route, RoutePast, Stop
 from islands.model.values.arrays import Numbers
 from islands.model.values.scalars import spelling
-from islands.plans.evaluation.drive import due_breaks, legs
+from islands.plans.evaluation.evaluated import due_breaks, legs
 from islands.plans.saved.record import leg_times, name_of, unused_route
 
 SLIP = 1e-6  # by which a saved time may be off
@@ -48,7 +48,7 @@ def without_stop(record: Route, at: int, depots: Collection[str], *, is_loaded: 
 class Retracing:
     def __init__(self, model: Model, index: int, planned: Route | None, now: float, reported: Collection[str]) -> None:
         """Prepare to retrace one vehicle's day. `reported` are the stops that any vehicle has been to."""
-        self._model, self._kind, self._now, self._reported = model, model.fleet[index], now, reported
+        self._model, self._vehicle_type, self._now, self._reported = model, model.fleet[index], now, reported
         self._plan = plan = planned or unused_route(now)
         self._rows = model.rows_by_id
         self._positions = {name_of(stop): at for at, stop in enumerate(plan.stops) if not self._is_depot(name_of(stop))}
@@ -68,14 +68,16 @@ class Retracing:
 
     def _source(self, name: str) -> str | None:
         """Return the id of the pickup that belongs to this stop, if it is a shipment's delivery."""
-        row, orders = self._rows.get(name), self._model.orders
+        row = self._rows.get(name)
+        orders = self._model.orders
         if row is not None:
             return None if orders.lead(row) == row else spelling(self._model.ids[orders.lead(row)])
         source = self._plan.stops[self._positions[name]].pickup_at if name in self._positions else None
         return None if source is None else spelling(source)
 
     def _goods_by_trip(self) -> list[dict[str, Numbers]]:
-        plan, goods = self._plan, [dict[str, Numbers]() for _ in range(len(self._reloads) + 1)]
+        plan = self._plan
+        goods = [dict[str, Numbers]() for _ in range(len(self._reloads) + 1)]
         past = plan.past or RoutePast(0)
         held = {name: (at, plan.stops[at].demand) for name, at in self._positions.items()}
         held |= {spelling(goods.id): (past.begun, goods.demand) for goods in past.aboard}
@@ -93,10 +95,10 @@ class Retracing:
 
     def _leg(self, at: int | None, row: int | None, *, is_known: bool) -> tuple[float, float]:
         """Return the distance and the time to the next stop. The plan supplies them if the problem no longer can."""
-        here = self._rows.get(name_of(self._stops[-1])) if self._stops else self._kind.start
+        here = self._rows.get(name_of(self._stops[-1])) if self._stops else self._vehicle_type.start
         if is_known and (here is not None or not self._stops):
-            (distance,), (travel,) = next(legs(self._kind.travel, [[here, row]]))
-            if (traffic := self._kind.traffic) and here is not None and row is not None:
+            (distance,), (travel,) = next(legs(self._vehicle_type.travel, [[here, row]]))
+            if (traffic := self._vehicle_type.traffic) and here is not None and row is not None:
                 travel = traffic.arrival(self._clock, travel, here, row) - self._clock
             if math.isfinite(travel):
                 return distance, travel
@@ -108,12 +110,14 @@ class Retracing:
 
         `left` is None if no departure was reported. The visit then begins as soon as it can, between `since` and `by`.
         """
-        name, work = name_of(stop), stop.departure - stop.start
+        name = name_of(stop)
+        work = stop.departure - stop.start
         distance, travel = self._leg(at, self._rows.get(name), is_known=name in self._rows)
         if not self._stops and left is not None:
             self._departure = self._clock = min(self._clock, max(left - work - travel, 0))
         start = min(max(self._clock + travel, since), by) if left is None else max(left - work, self._clock)
-        arrival, self._clock = min(self._clock + travel, start), min(start + work, by) if left is None else left
+        arrival = min(self._clock + travel, start)
+        self._clock = min(start + work, by) if left is None else left
         self._stops.append(
             replace(stop, arrival=arrival, start=start, departure=self._clock, distance=distance, slack=None, late=0.0)
         )
@@ -128,7 +132,7 @@ class Retracing:
         is_planned = bool(self._reloads) and name in (None, name_of(self._plan.stops[self._reloads[0]]))
         at = self._reloads.pop(0) if is_planned else None
         goods = self._goods.pop(0) if is_planned else {}
-        if (sum((self._carried | goods).values(), self._amounts(0)) > self._kind.capacity).any():
+        if (sum((self._carried | goods).values(), self._amounts(0)) > self._vehicle_type.capacity).any():
             self._carried = {name: load for name, load in self._carried.items() if self._source(name)}  # to make room
         self._carried |= goods
         self._load = sum(self._carried.values(), self._amounts(0))
@@ -136,7 +140,7 @@ class Retracing:
             not self._stops
             and left is None
             and at is not None
-            and self._rows[name_of(self._plan.stops[at])] == self._kind.start
+            and self._rows[name_of(self._plan.stops[at])] == self._vehicle_type.start
         ):
             self._first_load = self._load  # it began with this trip
             return
@@ -144,7 +148,9 @@ class Retracing:
         self._amend_last(load=self._load.tolist())
 
     def _serve(self, report: ReportedStop) -> None:
-        name, at, orders = report.stop, self._positions.get(report.stop), self._model.orders
+        name = report.stop
+        at = self._positions.get(report.stop)
+        orders = self._model.orders
         if at is None and name not in self._rows:
             raise report.event.error("that stop was another vehicle's, and its row is gone: put the row back")
         planned = self._unplanned(name) if at is None else self._plan.stops[at]
@@ -162,14 +168,16 @@ class Retracing:
 
     def _remaining(self) -> Iterator[int]:
         """Yield the planned positions that remain: those after the last stop, and then those passed by."""
-        count, first = len(self._plan.stops), (self._at or 0) + 1
+        count = len(self._plan.stops)
+        first = (self._at or 0) + 1
         for at in (*range(first, count), *range(first)):
             name = name_of(self._plan.stops[at])
             if at in self._reloads or (name in self._positions and name not in self._reported):
                 yield at
 
     def _can_go_to(self, at: int) -> bool:
-        stop, name = self._plan.stops[at], name_of(self._plan.stops[at])
+        stop = self._plan.stops[at]
+        name = name_of(self._plan.stops[at])
         if at in self._reloads:
             return at == self._reloads[0] and any(
                 position > at and position not in self._reloads for position in self._remaining()
@@ -178,19 +186,22 @@ class Retracing:
 
     def _due_breaks(self) -> list[BreakRule]:
         is_as_planned = self._departure == self._plan.departure
-        return due_breaks(self._kind, self._departure, self._plan.breaks if is_as_planned else ())
+        return due_breaks(self._vehicle_type, self._departure, self._plan.breaks if is_as_planned else ())
 
     def _breaks(self, home: float | None) -> list[Break]:
         """Return the breaks for which a leg that it has driven had room. The others are still due."""
         lefts = [self._departure, *(stop.departure for stop in self._stops)]
-        ends, travels = [stop.start for stop in self._stops], list(self._travels)
+        ends = [stop.start for stop in self._stops]
+        travels = list(self._travels)
         if home is not None:
             ends.append(home)
             travels.append(self._last_leg()[1])
-        found, first = list[Break](), 0
+        found = list[Break]()
+        first = 0
         for rule in self._due_breaks():
             for after in range(first, len(ends)):
-                free, by = max(lefts[after], found[-1].end if found else 0), ends[after] + SLIP
+                free = max(lefts[after], found[-1].end if found else 0)
+                by = ends[after] + SLIP
                 start = max(free, next((window for window in rule.windows if free <= window[1] + SLIP), (math.inf,))[0])
                 if by - free >= rule.length + travels[after] / 2 and start + rule.length <= by:
                     found.append(Break(start, start + rule.length, first := after))
@@ -200,13 +211,14 @@ class Retracing:
         return found
 
     def _last_leg(self) -> tuple[float, float]:
-        return self._leg(len(self._plan.stops), self._kind.end, is_known=True)
+        return self._leg(len(self._plan.stops), self._vehicle_type.end, is_known=True)
 
     def _rest_before_ending(self, breaks: list[Break]) -> None:
         """Add the breaks that it must still take at its last stop, as far as their windows allow."""
         for rule in self._due_breaks()[len(breaks) :]:
-            opens, arrival = rule.windows[0][0], self._clock + self._last_leg()[1]
-            is_too_long = not breaks and arrival - self._departure > self._kind.max_without_break + SLIP
+            opens = rule.windows[0][0]
+            arrival = self._clock + self._last_leg()[1]
+            is_too_long = not breaks and arrival - self._departure > self._vehicle_type.max_without_break + SLIP
             if not (arrival > opens + SLIP or is_too_long) or self._clock > rule.windows[-1][1] + SLIP:
                 return
             start = max(self._clock, opens)
@@ -231,10 +243,11 @@ class Retracing:
             self._visit(self._plan.stops[at], at, None)
 
     def record(self, reports: Sequence[ReportedStop], delay: float) -> Route:
-        home, ends = (
-            None,
-            [None if row is None else spelling(self._model.ids[row]) for row in (self._kind.start, self._kind.end)],
-        )
+        home = None
+        ends = [
+            None if row is None else spelling(self._model.ids[row])
+            for row in (self._vehicle_type.start, self._vehicle_type.end)
+        ]
         for report in reports:
             if not self._is_depot(report.stop):
                 self._serve(report)
@@ -244,7 +257,9 @@ class Retracing:
                 home = report.time
             else:
                 self._reload(report.time, name=report.stop)
-        done, left, breaks = len(self._stops), self._clock, self._breaks(home)
+        done = len(self._stops)
+        left = self._clock
+        breaks = self._breaks(home)
         remaining = list(self._remaining()) if home is None else []
         following = next(filter(self._can_go_to, remaining), None)
         if following is not None:

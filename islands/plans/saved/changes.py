@@ -11,7 +11,7 @@ from islands.formats.plans.written import WrittenRoute
 from islands.model.model import Model
 from islands.model.quantities import tidy
 from islands.model.values.scalars import Id, spelling
-from islands.plans.evaluation.drive import label_of
+from islands.plans.evaluation.evaluated import label_of
 from islands.plans.move import Move
 from islands.plans.plan import Plan
 from islands.plans.saved.given import to_routes
@@ -29,10 +29,11 @@ Placings = dict[str, Placing]  # by the spelling of the stop's id
 
 
 def placings_of(plan: Plan) -> Placings:
-    model, found = plan.model, Placings()
-    for drive in plan.drives:
-        label = label_of(model, drive.itinerary.kind, drive.number)
-        for row, stay in zip(drive.rows, drive.timetable.stays, strict=True):
+    model = plan.model
+    found = Placings()
+    for route in plan.evaluated:
+        label = label_of(model, route.itinerary.vehicle_type, route.number)
+        for row, stay in zip(route.rows, route.timetable.stays, strict=True):
             if row >= model.depots:
                 found[spelling(model.ids[row])] = Placing(model.ids[row], label, stay.start)
     return found
@@ -41,11 +42,9 @@ def placings_of(plan: Plan) -> Placings:
 def written_placings(model: Model, written: Sequence[WrittenRoute]) -> Placings:
     """Return each stop's vehicle and time. A plan that has no times gets those that it would have today."""
     written = [route for route in written if route.until is None]
-    routes, depots, found = (
-        to_routes(model, written)[0],
-        set(map(spelling, model.ids[: model.depots])),
-        Placings(),
-    )
+    routes = to_routes(model, written)[0]
+    depots = set(map(spelling, model.ids[: model.depots]))
+    found = Placings()
     today = {} if all(route.has_times for route in written) else placings_of(Plan(model, routes))
     for number, (written_route, route) in enumerate(zip(written, routes, strict=True), 1):
         ids = (
@@ -59,7 +58,7 @@ def written_placings(model: Model, written: Sequence[WrittenRoute]) -> Placings:
         label = (
             str(written_route.name or written_route.vehicle or written_route.number)
             if route.number is None
-            else label_of(model, route.kind, route.number)
+            else label_of(model, route.vehicle_type, route.number)
         )
         found |= {spelling(stop): Placing(stop, label, start) for stop, start in zip(ids, starts, strict=True)}
     return {key: placing for key, placing in found.items() if key not in depots}
@@ -67,11 +66,14 @@ def written_placings(model: Model, written: Sequence[WrittenRoute]) -> Placings:
 
 @without_garbage_collection()
 def moves_between(before: Placings, plan: Plan) -> list[Move]:
-    model, after, moves = plan.model, placings_of(plan), []
+    model = plan.model
+    after = placings_of(plan)
+    moves = []
     listed = set(map(spelling, model.ids[: model.size - model.former]))
     former = set(map(spelling, model.ids[model.size - model.former :]))
     for key in (key for key in after | before if key not in former):
-        old, new = before.get(key), after.get(key)
+        old = before.get(key)
+        new = after.get(key)
         if old is None or new is None:
             change = "added" if old is None else "left out" if key in listed else "cancelled"
         elif old.vehicle != new.vehicle:

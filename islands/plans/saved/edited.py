@@ -55,7 +55,8 @@ class _Reading:
         if rises(positions) or None in positions or count not in (None, len(rows)):
             return rows
         numbered = _renumbered(rows)
-        is_unmoved, is_distinct = rises(times), len(set(positions)) == len(rows)
+        is_unmoved = rises(times)
+        is_distinct = len(set(positions)) == len(rows)
         if is_unmoved and (is_distinct or count is None):
             return numbered
         if not is_unmoved and (rises(list(map(self._time, numbered))) or count is not None):
@@ -70,7 +71,7 @@ class _Reading:
         ids = [(self._padded.get(spelling(row.id), row.id), row.kind) for row in rows if row.id]
         ids = [(name, kind) for name, kind in ids if kind not in ("start", "end", "break")]
         customers = [at for at, (name, _) in enumerate(ids) if spelling(name) not in self._depots]
-        may_reload = self._model.past or any(kind.reload for kind in self._model.kinds)
+        may_reload = self._model.past or any(kind.reload for kind in self._model.vehicle_types)
         return [
             name
             for at, (name, kind) in enumerate(ids)
@@ -79,15 +80,18 @@ class _Reading:
         ]
 
     def written(self, label: RouteLabel, rows: list[VisitRow]) -> WrittenRoute:
-        names, number = self._names, int(label.route) if label.route.isdecimal() and len(label.route) < 16 else None
-        name, vehicle = label.name or (label.route if number is None else ""), label.vehicle
+        names = self._names
+        number = int(label.route) if label.route.isdecimal() and len(label.route) < 16 else None
+        name = label.name or (label.route if number is None else "")
+        vehicle = label.vehicle
         kinds = [kind for kind, _ in names.vehicles(name)]
-        if kinds and vehicle and set(kinds).isdisjoint(names.kinds(vehicle)):  # one of the two was changed
-            name, vehicle = ("", vehicle) if number is not None and names.kind_of(number) in kinds else (name, "")
-        if not self._model.kinds:
+        if kinds and vehicle and set(kinds).isdisjoint(names.vehicle_types(vehicle)):  # one of the two was changed
+            name, vehicle = ("", vehicle) if number is not None and names.type_of(number) in kinds else (name, "")
+        if not self._model.vehicle_types:
             vehicle = ""
         route = WrittenRoute(self._stops(rows), by_id=True, vehicle=vehicle or None, number=number, name=name or None)
-        route.in_table, route.has_past = True, any(row.in_past for row in rows)
+        route.in_table = True
+        route.has_past = any(row.in_past for row in rows)
         try:
             dated = split_date(label.date, self._model.calendar.day_first is not False)
         except ValueError as error:
@@ -96,7 +100,8 @@ class _Reading:
         return route
 
     def of_table(self, rows: list[VisitRow]) -> list[WrittenRoute]:
-        table, routes = PlanTable(rows, self._time), []
+        table = PlanTable(rows, self._time)
+        routes = []
         for label, listed in table.routes().items():
             visits = [row for row, is_placed in listed if is_placed or table.is_sorted]
             if table.is_sorted:

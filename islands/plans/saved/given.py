@@ -18,7 +18,7 @@ from islands.model.calendar import DAY, clock
 from islands.model.model import Model
 from islands.model.route import Route
 from islands.model.values.scalars import Id, spelling
-from islands.plans.evaluation.drive import Itinerary, Routes, commitment_of, numbered
+from islands.plans.evaluation.evaluated import Itinerary, Routes, commitment_of, numbered
 from islands.plans.evaluation.violation import Violation
 from islands.plans.plan import Plan
 from islands.plans.saved.edited import from_sheets, from_table
@@ -30,14 +30,14 @@ GivenPlan = Plan | FilePath | Iterable[Route | Iterable[Id]] | Mapping[Id, Itera
 
 def written_routes(model: Model, given: GivenPlan) -> list[WrittenRoute]:
     if isinstance(given, Plan):
-        routes = [_recorded(route, route.vehicle if given.model.kinds else None) for route in given.routes]
+        routes = [_recorded(route, route.vehicle if given.model.vehicle_types else None) for route in given.routes]
         return routes + [WrittenRoute([], by_id=True, **absence) for absence in absences_of(given.model)]
     if is_table(given):
         return _read(model, open_sheets(given))
     if isinstance(given, Mapping):
         for name in given:
             if spelling(name) not in (
-                known := [spelling(kind.id) for kind in model.fleet]
+                known := [spelling(vehicle_type.id) for vehicle_type in model.fleet]
             ) and not model.names.vehicles(name):
                 raise InputError(
                     f"routes: there is no kind of vehicle {quoted(name)}. Did you mean {quoted(nearest(name, known))}?"
@@ -64,16 +64,18 @@ def followed_routes(model: Model, given: GivenPlan, *, is_start: bool) -> list[W
 
 def absences_of(model: Model) -> list[dict[str, Any]]:
     """Return the vehicles that start late or are out of service, in the form that a saved plan has."""
-    names, calendar, found = model.names, model.calendar, []
+    names = model.names
+    calendar = model.calendar
+    found = []
     for number, until in model.dispatch.absences.items():
-        kind = model.fleet[index := names.kind_of(number) or 0]
+        vehicle_type = model.fleet[index := names.type_of(number) or 0]
         day = calendar.day_of(until / model.minute) if until < math.inf else None
         found.append(
             {
-                "vehicle": kind.id,
+                "vehicle": vehicle_type.id,
                 "number": number,
                 "name": names.of(index, number),
-                "date": calendar.day_of(kind.opens / model.minute),
+                "date": calendar.day_of(vehicle_type.opens / model.minute),
                 "until": f"{day} {clock(until / model.minute % DAY)}" if day else until,
             }
         )
@@ -89,12 +91,11 @@ def _are_ids(model: Model, stops: list[Id]) -> bool:
 
 def _drop_depots(model: Model, route: WrittenRoute) -> None:
     """Remove the depots from a route that is written from its vehicle's start to its end."""
-    kind, names = (
-        model.fleet[vehicle_of(model, model.names, route)[0] or 0],
-        model.ids if route.by_id else range(model.size),
-    )
-    start, end = ([] if row is None else [spelling(names[row])] for row in (kind.start, kind.end))
-    stops, last = list(map(spelling, route.stops)), len(route.stops) - len(end)
+    vehicle_type = model.fleet[vehicle_of(model, model.names, route)[0] or 0]
+    names = model.ids if route.by_id else range(model.size)
+    start, end = ([] if row is None else [spelling(names[row])] for row in (vehicle_type.start, vehicle_type.end))
+    stops = list(map(spelling, route.stops))
+    last = len(route.stops) - len(end)
     if stops[: len(start)] == start and stops[last:] == end:
         route.stops = route.stops[len(start) : last]
 
@@ -135,7 +136,7 @@ def _listed(model: Model, given: Any, place: str, vehicle: Id | None) -> list[Wr
         if isinstance(route, Route):
             written.append(
                 _recorded(route, route.vehicle)
-                if model.kinds or route.past
+                if model.vehicle_types or route.past
                 else WrittenRoute(route.customers, by_id=False, number=route.number)
             )
             continue
@@ -143,8 +144,10 @@ def _listed(model: Model, given: Any, place: str, vehicle: Id | None) -> list[Wr
             is_number = isinstance(stop, numbers.Real) and not isinstance(stop, bool) and float(stop).is_integer()
             if not (is_number or isinstance(stop, str)):
                 raise InputError(f"{place}[{number}][{index}]: {quoted(stop)} is not the number of a row, or an id")
-        if vehicle is None and route and len(model.kinds) > 1:
-            raise InputError(f"{place}: say who drives each, as in {{{quoted(model.kinds[0].id)}: [[{model.depots}]]}}")
+        if vehicle is None and route and len(model.vehicle_types) > 1:
+            raise InputError(
+                f"{place}: say who drives each, as in {{{quoted(model.vehicle_types[0].id)}: [[{model.depots}]]}}"
+            )
         stops = [str(stop) if isinstance(stop, str) else int(stop) for stop in route]
         written.append(WrittenRoute(stops, by_id=False, vehicle=vehicle))
     return written
@@ -159,7 +162,7 @@ def check_written(model: Model, written: list[WrittenRoute]) -> Plan:
 
 def rows_by_name(model: Model, *, by_id: bool) -> dict[str, int]:
     """Return the row of each name that a route may list. Depots are included only if a route may call at one."""
-    first = 0 if model.past or any(kind.reload for kind in model.kinds) else model.depots
+    first = 0 if model.past or any(vehicle_type.reload for vehicle_type in model.vehicle_types) else model.depots
     if by_id:
         return {name: row for name, row in model.rows_by_id.items() if row >= first}
     return {str(row): row for row in range(first, model.size)}
@@ -170,19 +173,33 @@ def _with_vehicles(model: Model, written: list[WrittenRoute]) -> tuple[list[Itin
     names = model.names
     said = [vehicle_of(model, names, route) for route in written]
     numbers = [route.number for route in written if not route.by_id]
-    if len(model.kinds) < 2 and (0 in numbers or len(set(numbers)) < len(numbers)):  # those of a .sol mean nothing then
-        said = [(kind, number if route.by_id else None) for (kind, number), route in zip(said, written, strict=True)]
-    numbered_routes = iter(numbered(model, [Itinerary([], kind, number) for kind, number in said if kind is not None]))
-    return [None if kind is None else next(numbered_routes) for kind, _ in said], [number for _, number in said]
+    if len(model.vehicle_types) < 2 and (
+        0 in numbers or len(set(numbers)) < len(numbers)
+    ):  # those of a .sol mean nothing then
+        said = [
+            (vehicle_type, number if route.by_id else None)
+            for (vehicle_type, number), route in zip(said, written, strict=True)
+        ]
+    numbered_routes = iter(
+        numbered(
+            model, [Itinerary([], vehicle_type, number) for vehicle_type, number in said if vehicle_type is not None]
+        )
+    )
+    return [None if vehicle_type is None else next(numbered_routes) for vehicle_type, _ in said], [
+        number for _, number in said
+    ]
 
 
 def to_routes(model: Model, written: list[WrittenRoute]) -> tuple[list[Itinerary], list[Violation]]:
     """Return an itinerary for each written route, and a violation for each stop or vehicle that the model lacks."""
     written = [route for route in written if route.until is None]
     names = {by_id: rows_by_name(model, by_id=by_id) for by_id in {route.by_id for route in written}}
-    routes, unknown, taken = [], [], set[int | None]()
+    routes = []
+    unknown = []
+    taken = set[int | None]()
     for place, (route, itinerary, claimed) in enumerate(zip(written, *_with_vehicles(model, written), strict=True), 1):
-        known, number = names[route.by_id], (itinerary.number if itinerary else route.number) or place
+        known = names[route.by_id]
+        number = (itinerary.number if itinerary else route.number) or place
         hint = "" if route.by_id else f": they are numbered {model.depots} to {model.size - 1}, with the depot left out"
         found = [known.get(spelling(stop)) for stop in route.stops]
         unknown += [
@@ -195,10 +212,10 @@ def to_routes(model: Model, written: list[WrittenRoute]) -> tuple[list[Itinerary
         if rows and itinerary is None:
             fault = "does not say which vehicle drives it" if route.number is None else "has no vehicle with its number"
             fault = fault if driver is None else f"has the unknown vehicle {quoted(driver)}"
-            if model.names.kinds(route.vehicle) or model.names.vehicles(driver):
+            if model.names.vehicle_types(route.vehicle) or model.names.vehicles(driver):
                 fault = f"needs a date on which {quoted(driver)} works"
             unknown.append(Violation("fleet", f"route {number} {fault}", number))
-        elif rows and claimed in taken - {None} and len(model.kinds) > 1 and not route.by_id:
+        elif rows and claimed in taken - {None} and len(model.vehicle_types) > 1 and not route.by_id:
             unknown.append(Violation("fleet", f"route {claimed} is given twice, but is one vehicle", claimed))
         if rows and route.fault:
             unknown.append(Violation("break", f"route {number} {route.fault}", number))
@@ -209,17 +226,22 @@ def to_routes(model: Model, written: list[WrittenRoute]) -> tuple[list[Itinerary
 
 def starting_routes(model: Model, written: list[WrittenRoute]) -> tuple[Routes, int]:
     """Return the routes with each order whole and at most once, and how many visits that leaves out."""
-    routes, orders, served, kept = to_routes(model, written)[0], model.orders, set[int](), []
+    routes = to_routes(model, written)[0]
+    orders = model.orders
+    served = set[int]()
+    kept = []
     order_of = {lead: leads[0] for leads in orders.options for lead in leads}
     for route in routes:
-        rows, wanted = list[int](), set[int]()
+        rows = list[int]()
+        wanted = set[int]()
         for at, row in enumerate(route.rows):
             whole = row not in orders.partner or orders.partner[row] in route.rows[at:]
             if row in order_of and order_of[row] not in served and whole and row not in model.dispatch.lost:
                 served.add(order_of[row])
                 wanted.update(orders.rows_of(row))
             if row in wanted or (
-                row in model.fleet[route.kind].reload and (rows[-1] >= model.depots if rows else model.links.loaded_at)
+                row in model.fleet[route.vehicle_type].reload
+                and (rows[-1] >= model.depots if rows else model.links.loaded_at)
             ):
                 rows.append(row)
                 wanted.discard(row)
@@ -230,7 +252,7 @@ def starting_routes(model: Model, written: list[WrittenRoute]) -> tuple[Routes, 
             )
             rest = rows[done + 1 :]
             rows = [*commitment.rows, *(rest[1:] if rest[:1] == [commitment.rows[-1]] else rest)]
-        kept.append(Itinerary(rows, route.kind, route.number))
+        kept.append(Itinerary(rows, route.vehicle_type, route.number))
     depots = [set(map(spelling, names[: model.depots])) for names in (range(model.size), model.ids)]
     listed = sum(spelling(stop) not in depots[route.by_id] for route in written for stop in route.stops)
     return kept, listed - sum(row >= model.depots for route in kept for row in route.rows)

@@ -55,7 +55,10 @@ def _changed_stop(model: Model, number: int, route: WrittenRoute) -> str | int |
         if stop.place is not None and model.coordinates is not None:
             is_same = np.allclose(stop.place, model.coordinates[row], rtol=0, atol=1e-7)
         elif not math.isnan(stop.distance) and previous is not None:
-            lengths = (kind.travel.distance(np.array([previous]), np.array([row])).item() for kind in model.fleet)
+            lengths = (
+                vehicle_type.travel.distance(np.array([previous]), np.array([row])).item()
+                for vehicle_type in model.fleet
+            )
             is_same = any(math.isclose(length, stop.distance, rel_tol=1e-6) for length in lengths)
         else:
             is_same = True

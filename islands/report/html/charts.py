@@ -18,7 +18,8 @@ class Timeline:
     """Each route is a staircase, with a step of height 10 for each stop."""
 
     def __init__(self, plan: Plan) -> None:
-        self._plan, self._faults = plan, scene.faults(plan)
+        self._plan = plan
+        self._faults = scene.faults(plan)
         self._first, self._last = self.hours = scene.working_hours(plan)
         self.marks = [(self._across(time) / SIZE * 100, label) for time, label in scene.time_marks(plan)]
 
@@ -30,12 +31,12 @@ class Timeline:
         paths = dict.fromkeys((*scene.KEY, "broken"), "")
         for span in scene.busy_hours(self._plan, index, (self._first, self._last)):
             left, right = map(self._across, span)
-            paths["traffic"] += f"M{left:g},0H{right:g}v{10 * len(self._plan.drives[index].rows) + 10}H{left:g}z"
+            paths["traffic"] += f"M{left:g},0H{right:g}v{10 * len(self._plan.evaluated[index].rows) + 10}H{left:g}z"
         for position, visit in enumerate(scene.visits(self._plan, index)):
             for kind, span in visit.spans:
                 left, right = map(self._across, span)
                 width = max(right - left, LEAST_SERVICE * (kind == "service"))
-                is_faulty = kind == "service" and (self._plan.drives[index].number, visit.row) in self._faults
+                is_faulty = kind == "service" and (self._plan.evaluated[index].number, visit.row) in self._faults
                 paths["broken" if is_faulty else kind] += f"M{left:g},{10 * position + 5}h{width:.1f}" if width else ""
         return {kind: path for kind, path in paths.items() if path}
 
@@ -52,7 +53,7 @@ class CostChart:
         histories = [island.history for island in stats.islands if island.history]
         self._seconds = max(stats.seconds, 1e-3)
         lowest = min(cost for history in histories for _, cost in history)
-        # First plans are so dear that they would flatten all the rest.
+        # First plans are so expensive that they would flatten all the rest.
         settled = min(history[0][0] for history in histories) + SETTLED * self._seconds
         highest = max(
             next((cost for time, cost in reversed(history) if time <= settled), history[0][1]) for history in histories

@@ -27,7 +27,8 @@ class Map:
         self._plan, self._points, self._is_globe = plan, plan.model.coordinates, plan.model.geographic
         self._meridian = self._points.item(plan.rows[0], 1)
         shown = self._projected(self._points[plan.rows])
-        self._corner, spans = shown.min(axis=0), np.ptp(shown, axis=0)
+        self._corner = shown.min(axis=0)
+        spans = np.ptp(shown, axis=0)
         self._scale = SIZE / (float(spans.max()) or (LEAST_EXTENT if self._is_globe else 1))
         self.width, self.height = (spans * self._scale).round().astype(int).tolist()
         equator = 2 * math.pi * EARTH_RADIUS_KM if self._is_globe else None
@@ -56,7 +57,8 @@ class Map:
 
     def outline(self, index: int) -> str:
         """Return a line through so few of a route's customers that a browser can draw all routes."""
-        rows, step = self._plan.drives[index].customers, math.ceil(len(self._points) / MOST_POINTS)
+        rows = self._plan.evaluated[index].customers
+        step = math.ceil(len(self._points) / MOST_POINTS)
         return self.lines([self._points[rows[:-1:step] + rows[-1:]]])
 
     def dots(self, rows: Iterable[int]) -> str:

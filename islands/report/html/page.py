@@ -17,7 +17,7 @@ from islands.model.route import Route
 from islands.model.rules import is_bare, rules_in_force
 from islands.model.values.scalars import spelling
 from islands.plans import shapes
-from islands.plans.evaluation.drive import Drive
+from islands.plans.evaluation.evaluated import EvaluatedRoute
 from islands.plans.evaluation.violation import Violation
 from islands.plans.plan import Plan
 from islands.report import scene, summary
@@ -44,7 +44,7 @@ class Viewer(NamedTuple):
 
 class Shown(NamedTuple):
     index_: int
-    drive: Drive
+    evaluated: EvaluatedRoute
     route: Route
     colour: str
     faults: list[Violation]
@@ -77,19 +77,22 @@ def _shown(plan: Plan, problem: str) -> list[Shown]:
     shades = [number - 1 for number in plan.numbers]
     if len({scene.colour(shade) for shade in shades}) < len(shades) <= len(scene.COLOURS):
         shades = list(range(len(shades)))
-    faults, found = dict[int | None, list[Violation]](), []
+    faults = dict[int | None, list[Violation]]()
+    found = []
     for fault in plan.violations:
         faults.setdefault(fault.route, []).append(fault)
-    for index, (drive, route, shade) in enumerate(zip(plan.drives, plan.routes, shades, strict=True)):
-        violations, times = faults.get(drive.number, []), sum(stop.start for stop in route.stops)
-        key = key_of(problem, drive.itinerary, route.departure, times, route.arrival, route.past, shade, violations)
-        found.append(Shown(index, drive, route, scene.colour(shade), violations, key))
+    for index, (evaluated, route, shade) in enumerate(zip(plan.evaluated, plan.routes, shades, strict=True)):
+        violations = faults.get(evaluated.number, [])
+        times = sum(stop.start for stop in route.stops)
+        key = key_of(problem, evaluated.itinerary, route.departure, times, route.arrival, route.past, shade, violations)
+        found.append(Shown(index, evaluated, route, scene.colour(shade), violations, key))
     return found
 
 
 def _places(plan: Plan, drawing: Map | None, rows: Sequence[int]) -> list[list[Any]]:
     """Return each stop's row, id, details and position, for the page's search and labels."""
-    model, points = plan.model, drawing.places(rows) if drawing else [[]] * len(rows)
+    model = plan.model
+    points = drawing.places(rows) if drawing else [[]] * len(rows)
     return [
         [row, printable(model.ids[row]), " ".join(cells[row] for cells in model.details.values()), *point]
         for row, point in zip(rows, points, strict=True)
@@ -118,8 +121,11 @@ def _findings(plan: Plan, *, lists_all: bool) -> dict[str, Any]:
 
 
 def context_of(plan: Plan, viewer: Viewer | None = None) -> dict[str, Any]:
-    model, problem, keys = plan.model, viewer.problem if viewer else "", viewer.keys if viewer else ()
-    routes, faults = _shown(plan, problem), scene.faults(plan)
+    model = plan.model
+    problem = viewer.problem if viewer else ""
+    keys = viewer.keys if viewer else ()
+    routes = _shown(plan, problem)
+    faults = scene.faults(plan)
     is_overview = viewer is None and sum(row >= model.depots for row in plan.rows) > MOST_SHOWN
     shapes.fetch_streets(plan, {route.index_ for route in routes if f"street-{route.key}" not in keys})
     drawing = None if model.coordinates is None else Map(plan)

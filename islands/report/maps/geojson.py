@@ -49,8 +49,8 @@ def geojson_text(plan: Plan) -> str:
     features = [
         _feature("Point", points[row], {"id": model.ids[row], "depot": True}) for row in plan.rows if row < model.depots
     ]
-    for index, (drive, route) in enumerate(zip(plan.drives, plan.routes, strict=True)):
-        number = drive.number
+    for index, (evaluated, route) in enumerate(zip(plan.evaluated, plan.routes, strict=True)):
+        number = evaluated.number
         summary = {
             name: value
             for name, value in with_clocks(model, route).items()
@@ -58,7 +58,7 @@ def geojson_text(plan: Plan) -> str:
         }
         path = _points(model, whole_line(plan, index))
         features.append(_feature(*_line(model, path), {**route.details, "route": number, **summary}))
-        for position, (row, stop) in enumerate(zip(drive.rows, route.stops, strict=True), 1):
+        for position, (row, stop) in enumerate(zip(evaluated.rows, route.stops, strict=True), 1):
             properties = {"route": number, "name": route.name, "position": position, **with_clocks(model, stop)}
             features.append(_feature("Point", points[row], properties))
     for row, left_out in zip(plan.left_out, plan.unserved, strict=False):

@@ -51,10 +51,12 @@ def _caption(plan: Plan) -> str:
 def _draw_map(plan: Plan, points: Numbers, axes: Axes) -> None:
     model = plan.model
     dot = float(np.clip(90 / len(plan.rows) ** 0.5, 1.2, 6))
-    colours, stop_colours = [scene.colour(index) for index in range(plan.vehicles)], [FAINT] * len(points)
-    traces, depots = shapes.traces(plan), sum(row < model.depots for row in plan.rows)
-    for colour, drive in zip(colours, plan.drives, strict=True):
-        for row in drive.customers:
+    colours = [scene.colour(index) for index in range(plan.vehicles)]
+    stop_colours = [FAINT] * len(points)
+    traces = shapes.traces(plan)
+    depots = sum(row < model.depots for row in plan.rows)
+    for colour, route in zip(colours, plan.evaluated, strict=True):
+        for row in route.customers:
             stop_colours[row] = colour
 
     def add_lines(by_route: list[list[Numbers]], **style: Any) -> None:
@@ -64,7 +66,8 @@ def _draw_map(plan: Plan, points: Numbers, axes: Axes) -> None:
     # The legs to and from the depot would hide all else in a large plan.
     add_lines([trace.ends for trace in traces], linewidths=dot / 6, alpha=max(1 - plan.vehicles / 15, 0.25), zorder=1)
     add_lines([trace.trips for trace in traces], linewidths=0.3 + dot / 4, zorder=2)
-    shown, tints = points[list(plan.rows)], [stop_colours[row] for row in plan.rows]
+    shown = points[list(plan.rows)]
+    tints = [stop_colours[row] for row in plan.rows]
     axes.scatter(shown[depots:, 0], shown[depots:, 1], s=dot**2, c=tints[depots:], linewidths=0, zorder=3)
     axes.scatter(
         shown[:depots, 0], shown[:depots, 1], s=90, c=INK, marker="s", edgecolors="white", zorder=4, label="depot"
@@ -92,7 +95,7 @@ def _draw_map(plan: Plan, points: Numbers, axes: Axes) -> None:
     axes.set_aspect("equal", adjustable="datalim")
     axes.margins(0.08 if named else 0.03)
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, fontsize=8, borderaxespad=0)
-    if model.kinds:
+    if model.vehicle_types:
         _list_routes(plan, axes)
     if model.geographic:
         axes.set(xlabel="km east of the depot", ylabel="km north of the depot")
@@ -104,7 +107,7 @@ def _list_routes(plan: Plan, axes: Axes) -> None:
     labels = (
         [f"{summary.date_of(plan, index)} {summary.route_line(plan, index)}".lstrip() for index in range(plan.vehicles)]
         if few
-        else summary.kind_lines(plan, range(plan.vehicles))[:MOST_LISTED]
+        else summary.vehicle_type_lines(plan, range(plan.vehicles))[:MOST_LISTED]
     )
     handles = [Patch(color=scene.colour(index) if few else FAINT) for index in range(len(labels))]
     key = Legend(axes, handles, labels, loc="upper left", bbox_to_anchor=(0, -0.07), ncols=2, frameon=False, fontsize=7)
@@ -135,11 +138,15 @@ def _name_stops(names: list[str], points: Numbers, axes: Axes, depots: int) -> N
 def _draw_timeline(plan: Plan, axes: Axes) -> None:
     """Draw each route as a staircase, with a step for each stop."""
     first, last = scene.working_hours(plan)
-    faults, least = scene.faults(plan), (last - first) / 300
+    faults = scene.faults(plan)
+    least = (last - first) / 300
     boxes, colours = [], []
 
     def add(span: scene.Span, middle: float, height: float, colour: str) -> None:
-        left, right, low, high = max(span[0], first), min(span[1], last), middle - height / 2, middle + height / 2
+        left = max(span[0], first)
+        right = min(span[1], last)
+        low = middle - height / 2
+        high = middle + height / 2
         boxes.append([(left, low), (right, low), (right, high), (left, high)])
         colours.append(colour)
 
@@ -157,8 +164,8 @@ def _draw_timeline(plan: Plan, axes: Axes) -> None:
     axes.set_xticks(*zip(*scene.time_marks(plan), strict=True))
     every = plan.vehicles // MOST_ROUTE_NUMBERS + 1
     names = [
-        f"{drive.number} {shortened(drive.name, 16)}" if plan.model.kinds else str(drive.number)
-        for drive in plan.drives
+        f"{evaluated.number} {shortened(evaluated.name, 16)}" if plan.model.vehicle_types else str(evaluated.number)
+        for evaluated in plan.evaluated
     ]
     names = [f"{summary.date_of(plan, index)} {name}".lstrip() for index, name in enumerate(names)]
     axes.set_yticks(range(0, plan.vehicles, every), names[::every], parse_math=False)

@@ -43,7 +43,8 @@ def _as_typed(model: Model, visit: Visit) -> Visit:
 
 
 def csv_text(plan: Plan) -> str:
-    model, lines = plan.model, io.StringIO()
+    model = plan.model
+    lines = io.StringIO()
     titles = titles_of(plan) + [f"{name} (UTC)" for name in TIMES if _is_unix(model)]
     for row in chain([titles], (map(_as_typed(model, visit).get, titles) for visit in visits_of(plan))):
         cells = [

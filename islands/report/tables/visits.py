@@ -72,7 +72,7 @@ def detail_titles(model: Model) -> list[str]:
 
 def vehicle_titles(model: Model) -> dict[str, str]:
     """Return the output titles of the fleet's details, by what the fleet calls them."""
-    given = dict.fromkeys(title for kind in model.kinds for title in kind.details)
+    given = dict.fromkeys(title for kind in model.vehicle_types for title in kind.details)
     return dict(zip(given, _apart(model, given, "vehicle", detail_titles(model)), strict=True))
 
 
@@ -90,7 +90,7 @@ def titles_of(plan: Plan) -> list[str]:
     model = plan.model
     loads = (title for name in ("demand", "load", "pickup") for title in by_measure(model, name))
     titles = ["route", "position", "id", *TIMES, *loads, "vehicle", "kind", "cost", "reason", "slack"]
-    if model.kinds:
+    if model.vehicle_types:
         titles.append("vehicle_name")
     titles += _titles_of_rules(model) + marks_of(plan)
     return [*titles, *detail_titles(model), *vehicle_titles(model).values()]
@@ -100,7 +100,8 @@ def visits_of(plan: Plan) -> Iterator[Visit]:
     """Yield a row for each visit. A row has only the titles that apply to it."""
     model = plan.model
     details = dict(zip(detail_titles(model), model.details.values(), strict=True))
-    titles, is_soft = vehicle_titles(model), has_soft_windows(model)
+    titles = vehicle_titles(model)
+    is_soft = has_soft_windows(model)
     sources = {move.id: move.old_vehicle for move in plan.moves or () if move.change in ("moved", "left out")}
 
     def of_row(row: int | None) -> Visit:
@@ -115,14 +116,15 @@ def visits_of(plan: Plan) -> Iterator[Visit]:
             visit |= {"route": route.number, "vehicle": route.vehicle, "vehicle_name": route.name}
             visit |= {"date": day} if day else {}
             visit |= {"moved_from": sources.get(line.id) if line.row is not None else None}
-            visit |= {"in_past": "yes" if 0 < (line.position or 0) <= plan.drives[index].settled else None}
+            visit |= {"in_past": "yes" if 0 < (line.position or 0) <= plan.evaluated[index].settled else None}
             visit |= {"cost": route.cost if line.kind == "end" else None}
             visit |= {"overtime": route.overtime / model.minute} if line.kind == "end" and route.overtime else {}
             visit |= {"late": line.late / model.minute} if line.late and is_soft else {}
             visit |= {titles[title]: text for title, text in route.details.items()}
             yield visit | of_row(line.row)
     for row, left_out in zip(plan.left_out, plan.unserved, strict=False):
-        prize, demand = model.orders.prizes.item(row), by_measure(model, "demand", model.demands[row].tolist())
+        prize = model.orders.prizes.item(row)
+        demand = by_measure(model, "demand", model.demands[row].tolist())
         visit = {"id": left_out.id, "kind": "unserved", "reason": left_out.reason, "cost": prize if prize > 0 else None}
         yield visit | {"moved_from": sources.get(left_out.id)} | demand | of_row(row)
     for order in plan.cancelled:

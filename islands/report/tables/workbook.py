@@ -65,7 +65,9 @@ class _Book:
         }
         self._styles = {name: self.book.add_format(style) for name, style in styles.items()}
         model = plan.model
-        self._is_bare, self._has_closings, self._is_soft = is_bare(model), has_closings(model), has_soft_windows(model)
+        self._is_bare = is_bare(model)
+        self._has_closings = has_closings(model)
+        self._is_soft = has_soft_windows(model)
         names = ("demand", "pickup", "load") if collects(model) else ("demand", "load")
         loads = (title for name in names for title in by_measure(model, name))
         self._last_titles = [*loads, *marks_of(plan), *detail_titles(model)]
@@ -82,7 +84,8 @@ class _Book:
         """Write a cell, and return its width."""
         model, origin = self._model, self._model.calendar.origin
         if isinstance(value, Time | Span):
-            is_time, value = isinstance(value, Time), value.value
+            is_time = isinstance(value, Time)
+            value = value.value
             if value is not None and model.clock_times:
                 if is_time and origin is not None and origin < FIRST_DAY:
                     return self._text(sheet, row, column, show_time(model, value), "text")
@@ -122,7 +125,9 @@ class _Book:
         return sheet
 
     def summary(self, left_out: list[Visit]) -> None:
-        plan, model, widths = self._plan, self._model, list[int]()
+        plan = self._plan
+        model = self._model
+        widths = list[int]()
         sheet = self._sheet("Summary", model.name or "Plan")
         row = self._lines(sheet, 1, [summary.verdict(plan)], "line" if plan.feasible else "fault")
         row = self._lines(sheet, row, map(str, plan.violations), "fault")
@@ -132,8 +137,8 @@ class _Book:
             {
                 "route": route.number,
                 **({"date": summary.date_of(plan, index)} if model.has_days else {}),
-                **({"vehicle_name": route.name} if model.kinds else {}),
-                **({"vehicle": route.vehicle, "from": route.start, "to": route.end} if model.kinds else {}),
+                **({"vehicle_name": route.name} if model.vehicle_types else {}),
+                **({"vehicle": route.vehicle, "from": route.start, "to": route.end} if model.vehicle_types else {}),
                 "stops": len(route.customers),
                 **by_measure(model, "load", route.load),
                 "distance": route.distance,
@@ -172,11 +177,12 @@ class _Book:
         )
 
     def route(self, index: int, visits: Iterable[Visit]) -> None:
-        plan, model, number = self._plan, self._model, self._plan.drives[index].number
+        plan, model, number = self._plan, self._model, self._plan.evaluated[index].number
         route = plan.routes[index]
-        name, day = f"Route {number}", summary.date_of(plan, index)
+        name = f"Route {number}"
+        day = summary.date_of(plan, index)
         title = name
-        if model.kinds:
+        if model.vehicle_types:
             title += f": {summary.who(route)} {summary.way(route)}"
         if day:
             title += f", {day}"
@@ -188,7 +194,8 @@ class _Book:
         sheet.repeat_rows(first)
 
     def _visit(self, visit: Visit) -> dict[str, Any]:
-        model, is_stop = self._model, visit["kind"] in ("stop", "failed")
+        model = self._model
+        is_stop = visit["kind"] in ("stop", "failed")
         cells = {"position": visit["position"], "id": visit["id"]}
         if not self._is_bare:
             cells["kind"] = visit["kind"]
@@ -201,7 +208,8 @@ class _Book:
 
 
 def workbook_file(plan: Plan) -> bytes:
-    file, visits = io.BytesIO(), list(visits_of(plan))
+    file = io.BytesIO()
+    visits = list(visits_of(plan))
     book = _Book(plan, file)
     book.summary([visit for visit in visits if "route" not in visit])
     routes = itertools.groupby((visit for visit in visits if "route" in visit), lambda visit: visit["route"])

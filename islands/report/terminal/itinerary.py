@@ -13,7 +13,8 @@ LONGEST_ID = 40
 
 def itinerary_text(plan: Plan) -> str:
     """Return each route as a small table. It has the time at which each visit starts, and the load after it."""
-    model, lines = plan.model, []
+    model = plan.model
+    lines = []
     has_loads = model.demands.any() or model.orders.pickups.any()
     for index, route in enumerate(plan.routes):
         rows = []
@@ -24,7 +25,7 @@ def itinerary_text(plan: Plan) -> str:
             remark = "" if line.kind in ("stop", "break") else f" ({line.kind})"
             rows.append((show_time(model, time), shortened(line.id, LONGEST_ID) + remark, load))
         times, names = (max(len(row[column]) for row in rows) for column in (0, 1))
-        about = [who(route) if model.kinds else "", date_of(plan, index), f"cost {show_amount(route.cost)}"]
+        about = [who(route) if model.vehicle_types else "", date_of(plan, index), f"cost {show_amount(route.cost)}"]
         lines.append(f"Route {route.number}: {', '.join(filter(None, about))}")
         lines += [f"  {time:>{times}}  {name:{names}}  {load}".rstrip() for time, name, load in rows]
     return "".join(f"{line}\n" for line in lines)

@@ -27,7 +27,8 @@ OTHER_LINES = 7
 
 def _progress(job: SearchJob) -> tuple[float, float | None]:
     """Return the share of the run that is done and the seconds left, by the limit that is nearer."""
-    settings, seconds = job.settings, job.seconds()
+    settings = job.settings
+    seconds = job.seconds()
     slowest = min(island.iterations for island in job.stats.islands)
     done = min(max(seconds / (settings.time_limit or math.inf), slowest / (settings.iterations or math.inf)), 1)
     return done, seconds * (1 - done) / done if done else None
@@ -90,7 +91,8 @@ class LiveView(Observer):
 
     def tick(self, job: SearchJob) -> None:
         if job.seconds() >= self._due:
-            self._job, self._due = job, job.seconds() + REDRAW_SECONDS
+            self._job = job
+            self._due = job.seconds() + REDRAW_SECONDS
             self._draw(job, refresh=True)
 
     def _draw(self, job: SearchJob, *, refresh: bool) -> None:

@@ -65,7 +65,9 @@ def _require_customer(plan: Plan, row: int) -> str:
 
 
 def _move(day: Day, plan: Plan, edit: Move, number: int) -> Version:
-    version, name, model = day.version, _require_customer(plan, edit.stop), plan.model
+    version = day.version
+    name = _require_customer(plan, edit.stop)
+    model = plan.model
     rows = moving_rows(plan, edit.stop, edit.route)
     locks.refuse_move(plan, version.settings.get("lock", []), rows, edit.route)
     for row in events.reported(model, version.events).keys() & rows:
@@ -90,7 +92,8 @@ def _edited(day: Day, edit: Edit, number: int) -> Version:
         return _order(day, edit)
     if version.plan is None:
         raise InputError("there is no plan yet")
-    plan, known = day.plan(version.plan), version.events
+    plan = day.plan(version.plan)
+    known = version.events
     match edit:
         case Move():
             return _move(day, plan, edit, number)
@@ -105,9 +108,11 @@ def _edited(day: Day, edit: Edit, number: int) -> Version:
             note = f"Marked {_require_customer(plan, stop)} as {event}"
             known = events.with_visit(plan, known, stop, event, time, with_earlier=with_earlier)
         case Held(route, event, time):
-            note, known = f"Marked route {route} as {event}", events.with_holdup(plan, known, route, event, time)
+            note = f"Marked route {route} as {event}"
+            known = events.with_holdup(plan, known, route, event, time)
         case Retract(index):
-            note, known = "Took a report back", known[:index] + known[index + 1 :]
+            note = "Took a report back"
+            known = known[:index] + known[index + 1 :]
     events.require_possible(day.model(), plan, known)
     return replace(version, note=note, events=known)
 

@@ -43,7 +43,8 @@ def latest(model: Model, events: Events) -> float | None:
 
 def _implied(model: Model, route: Route, told: dict[str, float], at: int, time: float) -> dict[int, float]:
     """When it left the stops before this one that nobody has told of: as planned, with the delay spread over them."""
-    stops, begun = route.stops, route.past.begun if route.past else 0
+    stops = route.stops
+    begun = route.past.begun if route.past else 0
     first = max((index + 1 for index in range(at) if spelling(stops[index].id) in told or index < begun), default=0)
     planned = stops[first - 1].departure if first else route.departure
     real = (
@@ -57,12 +58,16 @@ def _implied(model: Model, route: Route, told: dict[str, float], at: int, time: 
 
 def with_visit(plan: Plan, events: Events, row: int, event: str, text: str, *, with_earlier: bool) -> Events:
     """Return the events with a visit added. A vehicle's rows are its whole past, including what earlier runs fixed."""
-    model, name = plan.model, spelling(plan.model.ids[row])
-    index = next((index for index, drive in enumerate(plan.drives) if row in drive.rows), None)
+    model = plan.model
+    name = spelling(plan.model.ids[row])
+    index = next((index for index, evaluated in enumerate(plan.evaluated) if row in evaluated.rows), None)
     if index is None:
         raise InputError(f"{quoted(name)} is unserved: put it on the route that went there first")
-    drive, route, at = plan.drives[index], plan.route(index), plan.drives[index].rows.index(row)
-    time, begun = _moment(model, text, route.stops[at].departure), route.past.begun if route.past else 0
+    evaluated = plan.evaluated[index]
+    route = plan.route(index)
+    at = plan.evaluated[index].rows.index(row)
+    time = _moment(model, text, route.stops[at].departure)
+    begun = route.past.begun if route.past else 0
     reported = {
         stop: (what, _moment(model, when)) for vehicle, stop, what, when in events if vehicle == route.name and stop
     }
@@ -75,7 +80,7 @@ def with_visit(plan: Plan, events: Events, row: int, event: str, text: str, *, w
     implied = {
         spelling(route.stops[place].id): (FAILED if route.stops[place].failed else DONE, when)
         for place, when in times.items()
-        if drive.rows[place] >= model.depots
+        if evaluated.rows[place] >= model.depots
     }
     order = {spelling(stop.id): place for place, stop in enumerate(route.stops)}
     past = sorted(
@@ -87,7 +92,8 @@ def with_visit(plan: Plan, events: Events, row: int, event: str, text: str, *, w
 
 def with_holdup(plan: Plan, events: Events, number: int, event: str, text: str) -> Events:
     """Return the events with a delay or a breakdown added. A delay without a unit is in minutes."""
-    model, name = plan.model, plan.model.names.of_number(number)
+    model = plan.model
+    name = plan.model.names.of_number(number)
     near = plan.route(plan.indexes[number]).arrival if number in plan.indexes else None
     time = typed(model, _moment(model, text, near)) if event == OUT else re.sub(r"^\s*([\d.,]+)\s*$", r"\1 min", text)
     return [known for known in events if (known[0], known[2]) != (name, event)] + [[name, "", event, time]]

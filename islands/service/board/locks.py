@@ -34,7 +34,8 @@ def locked(plan: Plan, names: Sequence[str]) -> Locked:
 def changed(plan: Plan, names: Sequence[str], route: int | None, stop: int | None, *, locked: bool) -> list[str]:
     if route is stop is None:
         return []
-    model, known = plan.model, Lockable(plan.model)
+    model = plan.model
+    known = Lockable(plan.model)
 
     def covers(name: str) -> bool:
         meant = _meant(known, [name])
@@ -52,7 +53,8 @@ def changed(plan: Plan, names: Sequence[str], route: int | None, stop: int | Non
 
 
 def refuse_move(plan: Plan, names: Sequence[str], rows: Collection[int], target: int | None) -> None:
-    locks, sources = locked(plan, names), {drive.number for drive in plan.drives if set(rows) & set(drive.rows)}
+    locks = locked(plan, names)
+    sources = {route.number for route in plan.evaluated if set(rows) & set(route.rows)}
     for number in locks.routes & {*sources, target}:
         raise InputError(f"route {number} is locked: unlock it first")
     for row in locks.stops.intersection(rows) if sources and sources != {target} else ():

@@ -28,7 +28,8 @@ class Offer(NamedTuple):
         for name in jobs.store.ids():
             with contextlib.suppress(Refusal, OSError):
                 job = jobs.store.load(name)
-                files, folder = job.version.files, inputs_of(jobs.store.folder(name), job.version.inputs)
+                files = job.version.files
+                folder = inputs_of(jobs.store.folder(name), job.version.inputs)
                 first = job.versions[0].settings
                 if merge(first, self.settings) == first and all(
                     files.get(upload.role) == upload.name and (folder / upload.name).read_bytes() == upload.content
@@ -44,6 +45,7 @@ class Offer(NamedTuple):
 
 
 def sample() -> Offer:
-    folder, names = resources.files(__package__) / "assets", {"stops": "sample-day.csv", "fleet": "sample-fleet.csv"}
+    folder = resources.files(__package__) / "assets"
+    names = {"stops": "sample-day.csv", "fleet": "sample-fleet.csv"}
     uploads = [Upload(role, name, (folder / name).read_bytes()) for role, name in names.items()]
     return Offer(uploads, {"problem": {"speed": 25}})

@@ -43,7 +43,8 @@ class Asked(Wanted, forbid_unknown_fields=True):
 
 @router.get("/", openapi_extra=takes(query=["day", "start"]))
 def page(jobs: Service) -> HTMLResponse:
-    pages, tiles = templates(__package__), tiles_of(*jobs.pool.terms.tiles)
+    pages = templates(__package__)
+    tiles = tiles_of(*jobs.pool.terms.tiles)
     script = pages.get_template("script.js").render()
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     sources = {"script": f"'sha256-{digest}'", "style": "'unsafe-inline'", "connect": "'self'", "default": "'none'"}
@@ -77,7 +78,8 @@ async def _change(jobs: Jobs, job: Job, edit: Edit | Undo | Redo | Accept) -> No
         raise Refusal(409, BAD_INPUT, "accept or discard the new plan first")
     else:
         job.add(await jobs.ask("board.edits.apply", job, edit, job.revision + 1))
-    job.state, job.error = "ready" if job.version.plan is None else "done", None
+    job.state = "ready" if job.version.plan is None else "done"
+    job.error = None
 
 
 @router.post("/board/{name}", openapi_extra=takes(json=True))
@@ -92,7 +94,8 @@ async def view(jobs: Service, name: str, request: Request) -> Response:
     else:
         async with jobs.changing(name, asked.revision) as job:
             await _change(jobs, job, asked.edit)
-    version, later = job.version, job.versions[job.current + 1 :]
+    version = job.version
+    later = job.versions[job.current + 1 :]
     shown = await jobs.ask("board.views.view", job, Wanted(asked.keys, asked.route), job.is_busy)
     shown |= {key: getattr(version, key) for key in ("events", "files")} | {"orders": len(version.orders)}
     shown |= {"undo": version.note if job.current else None, "redo": later[0].note if later else None}

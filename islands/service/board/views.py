@@ -36,12 +36,17 @@ class Wanted(Struct):
 
 
 def _idle(plan: Plan) -> list[dict[str, Any]]:
-    model, found = plan.model, list[dict[str, Any]]()
-    for index, kind in enumerate(model.fleet):
-        free = (number for number in kind.numbers if number not in plan.indexes and not model.dispatch.is_out(number))
-        day = model.calendar.date_of(kind.opens / model.minute) if len(model.calendar.days) > 1 else ""
-        for number, _ in zip(free, range(MOST_IDLE if model.kinds else 1), strict=False):
-            name = printable(model.names.of(index, number)) if model.kinds else ""
+    model = plan.model
+    found = list[dict[str, Any]]()
+    for index, vehicle_type in enumerate(model.fleet):
+        free = (
+            number
+            for number in vehicle_type.numbers
+            if number not in plan.indexes and not model.dispatch.is_out(number)
+        )
+        day = model.calendar.date_of(vehicle_type.opens / model.minute) if len(model.calendar.days) > 1 else ""
+        for number, _ in zip(free, range(MOST_IDLE if model.vehicle_types else 1), strict=False):
+            name = printable(model.names.of(index, number)) if model.vehicle_types else ""
             found.append({"number": number, "name": f"{name} {day}".strip()})
     return found
 
@@ -67,10 +72,8 @@ def _gain(before: Plan, plan: Plan) -> str:
 def _clock(plan: Plan, version: Version) -> dict[str, Any]:
     """What the page needs to suggest a time. `hours` are minutes, if the day can be told by a watch."""
     model, routes = plan.model, plan.routes
-    first, last = (
-        min((route.departure for route in routes), default=0),
-        max((route.arrival for route in routes), default=0),
-    )
+    first = min((route.departure for route in routes), default=0)
+    last = max((route.arrival for route in routes), default=0)
     now = events.latest(model, version.events)
     is_daily = model.clock_times and model.minute == 1 and len(model.calendar.days) < 2
     hours = [max(first, now or 0) % DAY, last - max(first, now or 0) // DAY * DAY] if is_daily else None
@@ -99,7 +102,8 @@ def view(context: Context, folder: Path, version: Version, wanted: Wanted, is_bu
     try:
         with day.opened():
             plan, gain = _plan(day, is_busy=is_busy)
-            plan.tiles, plan.streets = context.turn.terms.tiles, {} if is_busy else None
+            plan.tiles = context.turn.terms.tiles
+            plan.streets = {} if is_busy else None
             shown = context_of(plan, Viewer(key_of(day.key), wanted.keys, wanted.route))
     except FileNotFoundError:
         raise Refusal(409, BAD_INPUT, "the job has changed meanwhile") from None
@@ -119,7 +123,8 @@ def _stops(day: Day) -> tuple[Header, list[list[str]]]:
     settings = day.settings()
     with day.opened():
         text = open_tables(settings.instance, "stops", settings.problem)["stops"]
-    header, text = header_of(text, settings.problem), with_rows(text, settings.problem, day.version.orders)
+    header = header_of(text, settings.problem)
+    text = with_rows(text, settings.problem, day.version.orders)
     return header, [row.cells for row in rows_below(text, header.delimiter, header.line)]
 
 

@@ -116,7 +116,8 @@ class Store:
 
     def __init__(self, folder: Path, limits: Limits) -> None:
         folder.mkdir(0o700, parents=True, exist_ok=True)
-        self._folder, self._limits = folder.resolve(), limits
+        self._folder = folder.resolve()
+        self._limits = limits
         self._lock = FileLock(self._folder / ".lock", blocking=False)
         try:
             self._lock.acquire()

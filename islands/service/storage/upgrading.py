@@ -64,7 +64,8 @@ def _newly_understood(stops: str, options: ProblemOptions) -> dict[str, str]:
     found = {}
     for name, text in texts.items():
         with contextlib.suppress(InputError):  # a benchmark file or a request has no columns
-            table, former = Table(text, name, Inquiry(options.columns)), Vocabulary(name, TITLES[name])
+            table = Table(text, name, Inquiry(options.columns))
+            former = Vocabulary(name, TITLES[name])
             for column in (column for column in table.columns if column.rank != SAID and column.is_filled):
                 if not former.meaning(column.title) or _had_no_dates(column):
                     found[f"{name}.{column.title}"] = DETAIL

@@ -103,7 +103,8 @@ class Day:
         return model
 
     def _read(self) -> Model:
-        settings, roads = self.settings(), self.context.turn.terms.roads
+        settings = self.settings()
+        roads = self.context.turn.terms.roads
         if roads and settings.problem.speed is None:
             with contextlib.suppress(OffTheGlobe):
                 options = msgspec.structs.replace(settings.problem, roads=roads)
@@ -114,7 +115,8 @@ class Day:
         """By the audit, and without any price on change. A plan that is still improving is known by its file's time."""
         if number is None:
             return Plan(self.model(), [])
-        key, model = self._key_of(number), self.model()
+        key = self._key_of(number)
+        model = self.model()
         plan: Plan = _keep(key, _kept.get(key) or check_plan(model, self.path_of(number)))
         return copy.copy(plan)
 

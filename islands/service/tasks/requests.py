@@ -11,7 +11,7 @@ from islands.errors import LimitError
 from islands.formats.json_text import parse_json
 from islands.formats.options import ProblemOptions
 from islands.formats.text import decode
-from islands.model.fleet import MOST_KINDS
+from islands.model.fleet import MOST_VEHICLE_TYPES
 from islands.parallel.coordination.peers import Peers
 from islands.parallel.job import Observer, SearchJob
 from islands.parallel.runner import run
@@ -41,9 +41,11 @@ def _count(document: dict[str, Any], key: str) -> int:
 
 def answer(context: Context, body: bytes) -> tuple[bytes, list[str]]:
     """And the warnings."""
-    turn, document = context.turn, parse_json(decode("request", body))
-    tasks, roads = _count(document, "jobs") + 2 * _count(document, "shipments"), turn.terms.roads
-    sizes = ("tasks", tasks, turn.terms.limits.stops), ("vehicles", _count(document, "vehicles"), MOST_KINDS)
+    turn = context.turn
+    document = parse_json(decode("request", body))
+    tasks = _count(document, "jobs") + 2 * _count(document, "shipments")
+    roads = turn.terms.roads
+    sizes = ("tasks", tasks, turn.terms.limits.stops), ("vehicles", _count(document, "vehicles"), MOST_VEHICLE_TYPES)
     for name, count, most in (size for size in sizes if size[1] > size[2]):
         raise LimitError(f"{count:,} {name} are more than the limit of {most:,}")
     options = options_of(document.get("options"))

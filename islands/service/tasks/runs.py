@@ -26,7 +26,10 @@ LEAST_PAUSE, PAUSE = 0.3, 10  # between two saves: in seconds, and in the time t
 
 def _job(day: Day, observer: Observer) -> tuple[SearchJob, Any]:
     """Return the search for a day, and the table of what has happened on the road."""
-    started, settings, version, terms = time.monotonic(), day.settings(), day.version, day.context.turn.terms
+    started = time.monotonic()
+    settings = day.settings()
+    version = day.version
+    terms = day.context.turn.terms
     day.context.require_time("time_limit", settings.time_limit)
     if (settings.islands or 0) > (most := max(2 * terms.cores, 8)) or max(settings.per_island, default=0) >= most:
         raise LimitError(f"islands: the limit here is {most}")

@@ -12,7 +12,7 @@ from islands_core.routing.instance import fewest_vehicles
 from islands_core.routing.rng import new_rng
 from islands_core.routing.solution import new_solution, pack
 from tests import mixes
-from tests.core.annealing import test_full_build
+from tests.core.annealing import test_rich_build
 from tests.core.annealing.test_annealing import current
 from tests.core.reference import filled, random_instance, totals
 from tests.helpers import KINDS
@@ -20,9 +20,9 @@ from tests.helpers import KINDS
 
 def with_all_out(instance, fleet, orders):
     annealer = new_annealer(instance, new_rng(1), Annealing())
-    annealer.placer.neighbours, annealer.placer.fleet = min(10, instance.neighbour_count), fleet
+    annealer.inserter.neighbours, annealer.inserter.fleet = min(10, instance.neighbour_count), fleet
     begin_part(annealer, new_solution(instance), HARD, HARD)
-    out = annealer.placer.absentees
+    out = annealer.inserter.absentees
     out.orders.values[: len(orders)], out.count = orders, len(orders)
     return annealer, out
 
@@ -54,7 +54,7 @@ def test_under_any_rules_an_order_is_out_or_served_within_them(seed):
     annealer, absentees = with_all_out(instance, 2, orders)
     for _ in range(40):
         fit_absentees(annealer, 5)
-        solution = pack(test_full_build.current(annealer))
+        solution = pack(test_rich_build.current(annealer))
         served = set(order_of[solution.tour[solution.tour >= instance.depots]])
         assert sorted([*served, *absentees.orders.values[: absentees.count]]) == orders.tolist()
         assert len(solution.starts) - 1 <= 2

@@ -7,7 +7,7 @@ from islands.parallel.decomposition.division import divide
 from islands_core.annealing.annealer import anneal, begin_part, new_annealer, outcome
 from islands_core.crossover.partition import absorb, new_partition
 from islands_core.parameters import Annealing
-from islands_core.routing.record import Record
+from islands_core.routing.record import BestFound
 from islands_core.routing.rng import new_rng
 from islands_core.routing.solution import Packed, joined, new_solution
 from tests.core.reference import is_complete, random_instance, routes_of, solution_of, totals
@@ -15,7 +15,7 @@ from tests.helpers import KINDS, cut_at
 
 
 def absorbed(instance, *plans):
-    record, work = Record(instance=instance, best=new_solution(instance)), new_partition(instance)
+    record, work = BestFound(instance=instance, best=new_solution(instance)), new_partition(instance)
     for routes in plans:
         absorb(record, work, solution_of(instance, routes))
     return record.best
@@ -52,7 +52,7 @@ def test_annealing_a_part_keeps_to_its_customers(kind):
     instance = random_instance(1, 60, kind)
     own = cut_at(list(range(1, 61, 2)), [10, 20])
     annealer, solution = new_annealer(instance, new_rng(1), Annealing()), new_solution(instance)
-    annealer.placer.neighbours, annealer.draft.penalties.rise, annealer.draft.penalties.fall = 20, 1.01, 1.0
+    annealer.inserter.neighbours, annealer.working.penalties.rise, annealer.working.penalties.fall = 20, 1.01, 1.0
     begin_part(annealer, solution_of(instance, own), 1.0, 1.0)
     anneal(annealer, 2000, 1.0, 0.05)
     outcome(annealer, solution)

@@ -48,7 +48,7 @@ def test_load_prices_are_for_a_tight_fleet_alone(vehicles, soft, rules):
     search = search_of(instance, 600)
     for _ in range(300):
         search.iterate()
-    assert search.annealer.draft.routes.column("load_price").any() == soft
+    assert search.annealer.working.routes.column("load_price").any() == soft
 
 
 @pytest.mark.parametrize("objective", ["distance", "vehicles"])
@@ -58,8 +58,8 @@ def test_a_vehicle_less_is_tried_only_when_vehicles_come_first(objective):
     shortfalls = set()
     for _ in range(300):
         search.iterate()
-        draft, fleet = search.annealer.draft, search.annealer.placer.fleet
-        assert sum(draft.routes[number].size > 0 for number in range(draft.opened)) <= fleet
+        working, fleet = search.annealer.working, search.annealer.inserter.fleet
+        assert sum(working.routes[number].size > 0 for number in range(working.opened)) <= fleet
         shortfalls.add(search.record.best.routes - fleet)
     assert (1 in shortfalls) == (objective == "vehicles")
     assert all(is_complete(instance, routes_of(member)) for member in search.members())

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from islands_core.native.jit import entry, inline
-from islands_core.native.lanes import Lanes, larger
+from islands_core.native.simd import Vector, larger
 from islands_core.native.structs import Struct
 from islands_core.routing.instance import Instance
 from islands_core.routing.rng import Rng, uniform
@@ -27,7 +27,7 @@ def balance_penalty(balance: Balance, duration: int) -> float:
 
 
 @inline
-def price_balance(balance: Balance, duration: int, added: Lanes) -> Lanes:
+def price_balance(balance: Balance, duration: int, added: Vector) -> Vector:
     over = larger(added + (duration - balance.level), 0.0)
     return over * over * balance.steepness - balance_penalty(balance, duration)
 
@@ -39,4 +39,5 @@ def vary_balance(_: Instance, balance: Balance, rng: Rng, longest: int) -> None:
     balance.held = uniform(rng) < HOLDING and longest > 0
     if balance.held:
         balance.level = longest * (1 - max(uniform(rng) - 0.5, 0.0) * UNDERCUT)
-        balance.pull, balance.width = MOST_PULL ** uniform(rng), 0.0
+        balance.pull = MOST_PULL ** uniform(rng)
+        balance.width = 0.0

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from islands_core.annealing.state.draft import Draft, copy_slots, plain_cost
-from islands_core.annealing.state.totals import set_tally, set_totals
-from islands_core.native.build import FULL
+from islands_core.annealing.state.totals import set_score, set_totals
+from islands_core.annealing.state.working import WorkingSolution, copy_slots, unpenalised_cost
+from islands_core.native.build import RICH
 from islands_core.native.jit import inline, kernel
-from islands_core.native.lanes import WIDTH, move
+from islands_core.native.simd import WIDTH, move
 from islands_core.native.structs import Ints, Struct
 from islands_core.routing.slots import NEVER
 
@@ -21,80 +21,81 @@ class History(Struct):
 
 
 @inline
-def longest_duration(draft: Draft) -> int:
-    longest = draft.instance.rules.longest_elsewhere
-    for number in range(draft.opened * draft.instance.rules.balance):
-        longest = max(longest, draft.routes[number].tally.duration)
+def longest_duration(working: WorkingSolution) -> int:
+    longest = working.instance.rules.longest_elsewhere
+    for number in range(working.opened * working.instance.rules.balance):
+        longest = max(longest, working.routes[number].score.duration)
     return longest
 
 
 @inline
-def _is_best(draft: Draft, history: History) -> bool:
-    if FULL:
-        if history.best_cost == NEVER or draft.shortfall != history.best_shortfall:
-            return history.best_cost == NEVER or draft.shortfall < history.best_shortfall
-        if longest_duration(draft) != history.best_longest:
-            return longest_duration(draft) < history.best_longest
-    return plain_cost(draft) < history.best_cost
+def _is_best(working: WorkingSolution, history: History) -> bool:
+    if RICH:
+        if history.best_cost == NEVER or working.shortfall != history.best_shortfall:
+            return history.best_cost == NEVER or working.shortfall < history.best_shortfall
+        if longest_duration(working) != history.best_longest:
+            return longest_duration(working) < history.best_longest
+    return unpenalised_cost(working) < history.best_cost
 
 
 @kernel
-def _save_best(draft: Draft, history: History) -> None:
-    history.best_cost = plain_cost(draft)
-    if FULL:
-        history.best_shortfall, history.best_longest = draft.shortfall, longest_duration(draft)
+def _save_best(working: WorkingSolution, history: History) -> None:
+    history.best_cost = unpenalised_cost(working)
+    if RICH:
+        history.best_shortfall = working.shortfall
+        history.best_longest = longest_duration(working)
     for index in range(history.unsaved_count):
-        route = draft.routes[history.unsaved[index]]
+        route = working.routes[history.unsaved[index]]
         route.unsaved, route.best_first, route.best_size = False, route.first, route.size
-        if FULL:
-            route.best_kind = route.kind.number
+        if RICH:
+            route.best_type = route.vehicle_type.number
         for slot in range(route.first, route.first + route.size + 1, WIDTH):
-            move(draft.tried.place, slot, history.best_places, slot)
+            move(working.tried.place, slot, history.best_places, slot)
     history.unsaved_count = 0
 
 
 @kernel
-def accept(draft: Draft, history: History) -> None:
-    if FULL:
-        draft.accepted_prizes, draft.accepted_shortfall = draft.prizes, draft.shortfall
-    for index in range(draft.touched_count):
-        route = draft.routes[draft.touched[index]]
-        copy_slots(draft, draft.tried, route.first, draft.accepted, route.first, route.size)
+def accept(working: WorkingSolution, history: History) -> None:
+    if RICH:
+        working.accepted_prizes, working.accepted_shortfall = working.prizes, working.shortfall
+    for index in range(working.touched_count):
+        route = working.routes[working.touched[index]]
+        copy_slots(working, working.tried, route.first, working.accepted, route.first, route.size)
         route.touched, route.accepted_first, route.accepted_size = False, route.first, route.size
         route.accepted_length, route.accepted_load, route.accepted_warp = route.length, route.load, route.time_warp
-        if FULL:
-            route.accepted_kind, route.accepted_tally = route.kind, route.tally
+        if RICH:
+            route.accepted_type, route.accepted_score = route.vehicle_type, route.score
         if not route.unsaved:
             route.unsaved = True
             history.unsaved[history.unsaved_count] = route.number
             history.unsaved_count += 1
-    draft.removed_count = 0
-    if draft.excess == 0 and draft.time_warp == 0 and _is_best(draft, history):
-        _save_best(draft, history)
+    working.removed_count = 0
+    if working.excess == 0 and working.time_warp == 0 and _is_best(working, history):
+        _save_best(working, history)
 
 
 @inline
-def _undo_rules(draft: Draft) -> None:
+def _undo_rules(working: WorkingSolution) -> None:
     """Empty the touched routes, since some of their customers may have had no route before."""
-    draft.prizes, draft.shortfall = draft.accepted_prizes, draft.accepted_shortfall
-    for index in range(draft.touched_count):
-        route = draft.routes[draft.touched[index]]
+    working.prizes, working.shortfall = working.accepted_prizes, working.accepted_shortfall
+    for index in range(working.touched_count):
+        route = working.routes[working.touched[index]]
         for slot in range(route.first + 1, route.first + route.size + 1):
-            draft.route_of[draft.tried.place[slot]] = draft.instance.vehicles
-        set_totals(draft, route, 0, 0, 0, 0)
-        set_tally(draft, route, route.accepted_tally)
-        route.kind = route.accepted_kind
+            working.route_of[working.tried.place[slot]] = working.instance.vehicles
+        set_totals(working, route, 0, 0, 0, 0)
+        set_score(working, route, route.accepted_score)
+        route.vehicle_type = route.accepted_type
 
 
 @kernel
-def undo(draft: Draft) -> None:
-    if FULL:
-        _undo_rules(draft)
-    for index in range(draft.touched_count):
-        route = draft.routes[draft.touched[index]]
+def undo(working: WorkingSolution) -> None:
+    if RICH:
+        _undo_rules(working)
+    for index in range(working.touched_count):
+        route = working.routes[working.touched[index]]
         route.touched = False
-        copy_slots(draft, draft.accepted, route.accepted_first, draft.tried, route.first, route.accepted_size)
-        set_totals(draft, route, route.accepted_size, route.accepted_length, route.accepted_load, route.accepted_warp)
+        copy_slots(working, working.accepted, route.accepted_first, working.tried, route.first, route.accepted_size)
+        set_totals(working, route, route.accepted_size, route.accepted_length, route.accepted_load, route.accepted_warp)
         for slot in range(route.first + 1, route.first + route.size + 1):
-            draft.route_of[draft.tried.place[slot]] = route.number
-    draft.removed_count = 0
+            working.route_of[working.tried.place[slot]] = route.number
+    working.removed_count = 0

@@ -1,7 +1,7 @@
 """What breaking a rule costs. Each route has a weight for excess load and one for time warp, which `steering.py` moves.
 
 A fixed penalty comes on top of any time warp. Without it the search lives off lateness so slight that only a huge
-weight ends it, and by then the run is too cold to mend it cheaply.
+weight ends it, and by then the run is too cold to repair it cheaply.
 
 In a tight fleet a steered weight grows stiff, and nothing moves. An augmented Lagrangian then stands in for it. That
 rises with the square of the excess, so load can flow through full routes, and each route's load price drains it
@@ -11,13 +11,13 @@ towards wherever there is room.
 from __future__ import annotations
 
 from islands_core.native.jit import inline
-from islands_core.native.lanes import Lanes, smaller, where_less
+from islands_core.native.simd import Vector, smaller, where_less
 from islands_core.native.structs import Struct
 from islands_core.routing.instance import Instance, highest_penalties
 
 FIXED_PENALTY = 0.4  # in units of temperature
 UNCAPPED = 1e36
-ROUNDING_NOISE = 0.25  # of a time warp in lanes
+ROUNDING_NOISE = 0.25  # of a time warp in a vector
 
 
 class Penalties(Struct):
@@ -54,7 +54,7 @@ def charged_warp(penalties: Penalties, before: int, after: int) -> int:
 
 
 @inline
-def price_warp(penalties: Penalties, warp: int, weight: float, added: Lanes) -> Lanes:
+def price_warp(penalties: Penalties, warp: int, weight: float, added: Vector) -> Vector:
     """Return the price of adding time warp to a route that has `warp` already."""
     charged = where_less(added, ROUNDING_NOISE, added, added + penalties.fixed_warp * (warp == 0))
     return smaller(charged * weight, penalties.warp_cap if warp == 0 else UNCAPPED)

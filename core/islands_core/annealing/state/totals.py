@@ -1,17 +1,17 @@
-"""Keeps a route's times and totals true as it changes, and with them the draft's."""
+"""Keeps a route's times and totals true as it changes, and with them the working solution's."""
 
 from __future__ import annotations
 
 from islands_core.annealing.state.balance import balance_penalty
-from islands_core.annealing.state.draft import Draft, DraftRoute, measure, price_load, put
 from islands_core.annealing.state.penalties import UNCAPPED, charged_warp, price_overload
-from islands_core.native.build import FULL
+from islands_core.annealing.state.working import WorkingRoute, WorkingSolution, measure, price_load, put
+from islands_core.native.build import RICH
 from islands_core.native.jit import inline, kernel
-from islands_core.native.lanes import WIDTH, move
+from islands_core.native.simd import WIDTH, move
 from islands_core.routing.instance import excess
-from islands_core.routing.rules.assess import Tally, assess, corrected, is_unsettled, settled
+from islands_core.routing.rules.assess import RouteScore, assess, corrected, is_unsettled, settled
 from islands_core.routing.rules.loads import excess_load
-from islands_core.routing.slots import NEVER, Slots, note
+from islands_core.routing.slots import NEVER, Slots, set_data
 
 
 @inline
@@ -21,15 +21,17 @@ def warp_after(slots: Slots, slot: int) -> int:
 
 
 @inline
-def time_forwards(draft: Draft, route: DraftRoute, first: int, settle: bool) -> int:
+def time_forwards(working: WorkingSolution, route: WorkingRoute, first: int, settle: bool) -> int:
     """Update the departures from the slot `first` on, and return the time warp on the way.
 
     With `settle` it stops at the first departure that stays as it was.
     """
-    slots, last = draft.tried, route.first + route.size + 1
-    clock, warp = slots.departure[first - 1], 0
+    slots = working.tried
+    last = route.first + route.size + 1
+    clock = slots.departure[first - 1]
+    warp = 0
     for slot in range(first, last + 1):
-        site = draft.sites[slots.place[slot]]
+        site = working.sites[slots.place[slot]]
         clock += slots.travel[slot - 1]
         warp += max(clock - site.closes, 0)
         clock = max(min(clock, site.closes), site.opens) + site.service
@@ -40,12 +42,12 @@ def time_forwards(draft: Draft, route: DraftRoute, first: int, settle: bool) -> 
 
 
 @inline
-def time_backwards(draft: Draft, route: DraftRoute, last: int, settle: bool) -> None:
+def time_backwards(working: WorkingSolution, route: WorkingRoute, last: int, settle: bool) -> None:
     """Update the latest arrivals from the slot `last` back."""
-    slots = draft.tried
+    slots = working.tried
     latest = slots.latest[last + 1]
     for slot in range(last, route.first, -1):
-        site = draft.sites[slots.place[slot]]
+        site = working.sites[slots.place[slot]]
         latest = max(min(latest - (slots.travel[slot] + site.service), site.closes), site.opens)
         if settle and latest == slots.latest[slot]:
             break
@@ -53,109 +55,116 @@ def time_backwards(draft: Draft, route: DraftRoute, last: int, settle: bool) -> 
 
 
 @kernel
-def retime(draft: Draft, route: DraftRoute) -> None:
-    """Recompute all the route's times and its time warp, or in the full build its whole tally."""
-    if FULL:
-        instance, first, size, length = draft.instance, route.first, route.size, route.length
-        tally = assess(instance, route.kind, draft.tried, first, size, length, route.load, route.since, route.until)
-        set_tally(draft, route, corrected(instance.rules, route.kind, tally, route.accepted_tally))
+def retime(working: WorkingSolution, route: WorkingRoute) -> None:
+    """Recompute all the route's times and its time warp, or in the rich build its whole score."""
+    if RICH:
+        instance, first, size, length = working.instance, route.first, route.size, route.length
+        score = assess(
+            instance, route.vehicle_type, working.tried, first, size, length, route.load, route.since, route.until
+        )
+        set_score(working, route, corrected(instance.rules, route.vehicle_type, score, route.accepted_score))
         route.since, route.until = NEVER, 0
-    elif draft.instance.timed:
+    elif working.instance.timed:
         last = route.first + route.size + 1
-        draft.tried.departure[route.first], draft.tried.latest[last] = draft.sites[0].opens, draft.sites[0].closes
-        time_backwards(draft, route, last - 1, False)
-        warp = time_forwards(draft, route, route.first + 1, False)
-        set_totals(draft, route, route.size, route.length, route.load, warp)
+        working.tried.departure[route.first] = working.sites[0].opens
+        working.tried.latest[last] = working.sites[0].closes
+        time_backwards(working, route, last - 1, False)
+        warp = time_forwards(working, route, route.first + 1, False)
+        set_totals(working, route, route.size, route.length, route.load, warp)
 
 
 @inline
-def set_totals(draft: Draft, route: DraftRoute, size: int, length: int, load: int, time_warp: int) -> None:
-    """Set a route's totals. In the full build the rest must follow, by `retime` or `set_tally`."""
+def set_totals(
+    working: WorkingSolution, route: WorkingRoute, size: int, length: int, load: int, time_warp: int
+) -> None:
+    """Set a route's totals. In the rich build the rest must follow, by `retime` or `set_score`."""
     opened = (size > 0) - (route.size > 0)
-    draft.used += opened
-    if FULL:
-        draft.spare[route.kind.number] -= opened
-        draft.penalty -= opened * draft.subsidy
+    working.used += opened
+    if RICH:
+        working.spare[route.vehicle_type.number] -= opened
+        working.penalty -= opened * working.route_bonus
         route.size, route.length, route.load = size, length, load
         return
-    draft.length += length - route.length
-    draft.excess += excess(draft.instance, load) - excess(draft.instance, route.load)
-    draft.time_warp += time_warp - route.time_warp
-    draft.penalty += price_load(draft, route, load - route.load)
-    draft.penalty += route.warp_weight * charged_warp(draft.penalties, route.time_warp, time_warp)
+    working.length += length - route.length
+    working.excess += excess(working.instance, load) - excess(working.instance, route.load)
+    working.time_warp += time_warp - route.time_warp
+    working.penalty += price_load(working, route, load - route.load)
+    working.penalty += route.warp_weight * charged_warp(working.penalties, route.time_warp, time_warp)
     route.size, route.length, route.load, route.time_warp = size, length, load, time_warp
 
 
 @inline
-def added_penalty(draft: Draft, route: DraftRoute, tally: Tally, capped: bool) -> float:
-    """Return the penalty that would be added if this were the route's tally.
+def added_penalty(working: WorkingSolution, route: WorkingRoute, score: RouteScore, capped: bool) -> float:
+    """Return the penalty that would be added if this were the route's score.
 
     It is `capped` if an ejection could follow.
     """
-    penalties, old = draft.penalties, route.tally
-    for_load = route.load_weight * (tally.excess - old.excess)
+    penalties, old = working.penalties, route.score
+    for_load = route.load_weight * (score.excess - old.excess)
     if penalties.stiffness > 0:
-        for_load -= route.load_weight * (max(tally.overload, 0) - max(old.overload, 0))
-        for_load += price_overload(penalties, 0.0, route.load_price, old.overload, tally.overload - old.overload)
-    for_warp = route.warp_weight * charged_warp(penalties, old.time_warp, tally.time_warp)
+        for_load -= route.load_weight * (max(score.overload, 0) - max(old.overload, 0))
+        for_load += price_overload(penalties, 0.0, route.load_price, old.overload, score.overload - old.overload)
+    for_warp = route.warp_weight * charged_warp(penalties, old.time_warp, score.time_warp)
     if capped:
         for_load = min(for_load, penalties.load_cap if old.excess == 0 else UNCAPPED)
         for_warp = min(for_warp, penalties.warp_cap if old.time_warp == 0 else UNCAPPED)
-    balance = draft.balance
-    return for_load + for_warp + (balance_penalty(balance, tally.duration) - balance_penalty(balance, old.duration))
+    balance = working.balance
+    return for_load + for_warp + (balance_penalty(balance, score.duration) - balance_penalty(balance, old.duration))
 
 
 @inline
-def set_tally(draft: Draft, route: DraftRoute, tally: Tally) -> None:
-    draft.penalty += added_penalty(draft, route, tally, False)
-    draft.cost += tally.cost - route.tally.cost
-    draft.excess += tally.excess - route.tally.excess
-    draft.time_warp += tally.time_warp - route.tally.time_warp
-    route.tally, route.time_warp = tally, tally.time_warp
+def set_score(working: WorkingSolution, route: WorkingRoute, score: RouteScore) -> None:
+    working.penalty += added_penalty(working, route, score, False)
+    working.cost += score.cost - route.score.cost
+    working.excess += score.excess - route.score.excess
+    working.time_warp += score.time_warp - route.score.time_warp
+    route.score, route.time_warp = score, score.time_warp
 
 
 @kernel
-def rebuild(draft: Draft, route: DraftRoute, size: int) -> None:
+def rebuild(working: WorkingSolution, route: WorkingRoute, size: int) -> None:
     """Recompute a route's legs, totals and times from the places in its slots."""
-    load, start, end = 0, route.kind.start if FULL else 0, route.kind.end if FULL else 0
-    put(draft, route.first, start)
-    put(draft, route.first + size + 1, end)
-    length = measure(draft, route, route.first, start, draft.tried.place[route.first + 1])
+    load = 0
+    start = route.vehicle_type.start if RICH else 0
+    end = route.vehicle_type.end if RICH else 0
+    put(working, route.first, start)
+    put(working, route.first + size + 1, end)
+    length = measure(working, route, route.first, start, working.tried.place[route.first + 1])
     for slot in range(route.first + 1, route.first + size + 1):
-        place = draft.tried.place[slot]
-        put(draft, slot, place)
-        draft.route_of[place] = route.number
-        length += measure(draft, route, slot, place, draft.tried.place[slot + 1])
-        load += draft.sites[place].demand
-    set_totals(draft, route, size, length, load, route.time_warp)
+        place = working.tried.place[slot]
+        put(working, slot, place)
+        working.route_of[place] = route.number
+        length += measure(working, route, slot, place, working.tried.place[slot + 1])
+        load += working.sites[place].demand
+    set_totals(working, route, size, length, load, route.time_warp)
     route.since, route.until = -1, NEVER
-    retime(draft, route)
+    retime(working, route)
 
 
 @inline
-def _is_as_accepted(draft: Draft, route: DraftRoute) -> bool:
-    same = route.size == route.accepted_size and route.kind is route.accepted_kind
+def _is_as_accepted(working: WorkingSolution, route: WorkingRoute) -> bool:
+    same = route.size == route.accepted_size and route.vehicle_type is route.accepted_type
     for offset in range(1, (route.size + 1) * same):
-        same &= draft.tried.place[route.first + offset] == draft.accepted.place[route.accepted_first + offset]
+        same &= working.tried.place[route.first + offset] == working.accepted.place[route.accepted_first + offset]
     return same
 
 
 @kernel
-def settle(draft: Draft) -> None:
-    """Give the touched routes their exact tallies. This is for the full build."""
-    rules = draft.instance.rules
-    for index in range(draft.touched_count):
-        route = draft.routes[draft.touched[index]]
-        if not is_unsettled(rules, route.kind, route.tally):
+def settle(working: WorkingSolution) -> None:
+    """Give the touched routes their exact scores. This is for the rich build."""
+    rules = working.instance.rules
+    for index in range(working.touched_count):
+        route = working.routes[working.touched[index]]
+        if not is_unsettled(rules, route.vehicle_type, route.score):
             continue
-        if _is_as_accepted(draft, route):
-            set_tally(draft, route, route.accepted_tally)
+        if _is_as_accepted(working, route):
+            set_score(working, route, route.accepted_score)
             continue
         for offset in range(0, route.size + 2, WIDTH):
-            move(draft.tried.place, route.first + offset, rules.scratch.place, offset)
-            move(draft.tried.travel, route.first + offset, rules.scratch.travel, offset)
+            move(working.tried.place, route.first + offset, rules.scratch.place, offset)
+            move(working.tried.travel, route.first + offset, rules.scratch.travel, offset)
         if rules.has_break_loads:
-            excess_load(draft.instance, route.kind, rules.scratch, 0, route.size + 1, -1, route.size + 2)
-        if draft.instance.timed:
-            note(rules.scratch, rules.busy_notes, route.size + 1, route.tally.busy)
-        set_tally(draft, route, settled(draft.instance, route.kind, route.tally, route.size))
+            excess_load(working.instance, route.vehicle_type, rules.scratch, 0, route.size + 1, -1, route.size + 2)
+        if working.instance.timed:
+            set_data(rules.scratch, rules.busy_column, route.size + 1, route.score.busy)
+        set_score(working, route, settled(working.instance, route.vehicle_type, route.score, route.size))

@@ -42,7 +42,8 @@ def price_relocate(state: Links, first: Node, last: Node, target: Node, reverse:
     change += span(state, target, head) + span(state, tail, target.next) - target.edge
     if reverse:
         change += last.reversal - first.reversal
-    price, warp = 1.0 * change, source.time_warp
+    price = 1.0 * change
+    warp = source.time_warp
     if source is not sink:
         emptied = source.size == last.position - before.position
         price += state.instance.vehicle_cost * ((sink.size == 0) - emptied)

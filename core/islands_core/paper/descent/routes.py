@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from islands_core.native.jit import inline, kernel
-from islands_core.native.structs import Struct, Table
+from islands_core.native.structs import Struct, StructArray
 from islands_core.routing.instance import Instance, distance, duration, excess, visit
 from islands_core.routing.route_order import RouteOrder, new_route_order, put_in_order
 from islands_core.routing.segments import Segment, join
@@ -48,8 +48,8 @@ class LinkedRoute(Struct):
 
 class Links(Struct):
     instance: Instance
-    nodes: Table[Node]  # customers by place, then two depots for each route
-    routes: Table[LinkedRoute]
+    nodes: StructArray[Node]  # customers by place, then two depots for each route
+    routes: StructArray[LinkedRoute]
     opened: int  # routes from here on are neither in use nor set up
     moves: int
     load_weight: float
@@ -61,8 +61,8 @@ class Links(Struct):
 def new_routes(instance: Instance) -> Links:
     return Links(
         instance=instance,
-        nodes=Table(Node, instance.size + 2 * instance.vehicles),
-        routes=Table(LinkedRoute, instance.vehicles),
+        nodes=StructArray(Node, instance.size + 2 * instance.vehicles),
+        routes=StructArray(LinkedRoute, instance.vehicles),
         cutoff=IMPROVING,
         order=new_route_order(instance),
     )
@@ -115,9 +115,11 @@ def between(first: Node, last: Node) -> Segment:
     run, node = first.segment, first
     while node is not last:
         if node.position % SEED_SPACING == 0 and node.position + SEED_SPACING <= last.position:
-            run, node = join(run, node.travel, node.leap), node.next_seed
+            run = join(run, node.travel, node.leap)
+            node = node.next_seed
         else:
-            run, node = join(run, node.travel, node.next.segment), node.next
+            run = join(run, node.travel, node.next.segment)
+            node = node.next
     return run
 
 
@@ -127,7 +129,8 @@ def refresh(state: Links, route: LinkedRoute) -> None:
     instance, node, seed = state.instance, route.start, route.start
     while node is not route.end:
         after = node.next
-        after.route, after.position = route, node.position + 1
+        after.route = route
+        after.position = node.position + 1
         after.load = node.load + instance.demand[after.place]
         node.edge = span(state, node, after)
         if not instance.symmetric:
@@ -158,7 +161,8 @@ def commit(state: Links, one: LinkedRoute, other: LinkedRoute) -> None:
 
 @kernel
 def _open_route(state: Links) -> LinkedRoute:
-    route, first = state.routes[state.opened], state.instance.size + 2 * state.opened
+    route = state.routes[state.opened]
+    first = state.instance.size + 2 * state.opened
     state.opened += 1
     start, end = state.nodes[first], state.nodes[first + 1]
     start.segment = start.prefix = end.segment = end.postfix = visit(state.instance, 0)

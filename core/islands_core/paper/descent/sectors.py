@@ -20,12 +20,14 @@ def measure_sector(route: LinkedRoute, angles: Floats, narrowest: float) -> None
     while node is not route.end:
         ahead = _turn(angles[node.place] - start)
         if ahead - width > 1.0 - ahead:  # reaching it backwards is shorter
-            start, width = angles[node.place], width + 1.0 - ahead
+            start = angles[node.place]
+            width = width + 1.0 - ahead
         else:
             width = max(width, ahead)
         node = node.next
     padding = max(narrowest - width, 0.0)
-    route.sector_start, route.sector_width = _turn(start - padding / 2), width + padding
+    route.sector_start = _turn(start - padding / 2)
+    route.sector_width = width + padding
 
 
 @inline

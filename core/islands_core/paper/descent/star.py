@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from islands_core.native.jit import inline, kernel
-from islands_core.native.structs import Struct, Table
+from islands_core.native.structs import Struct, StructArray
 from islands_core.paper.descent.relocate import apply_relocate, price_relocate
 from islands_core.paper.descent.routes import (
     IMPROVING,
@@ -35,12 +35,12 @@ class Options(Struct):
 
 
 class Star(Struct):
-    by_distance: Table[Options]
-    with_warp: Table[Options]
+    by_distance: StructArray[Options]
+    with_warp: StructArray[Options]
 
 
 def new_star(instance: Instance) -> Star:
-    return Star(by_distance=Table(Options, instance.size), with_warp=Table(Options, instance.size))
+    return Star(by_distance=StructArray(Options, instance.size), with_warp=StructArray(Options, instance.size))
 
 
 @inline
@@ -96,7 +96,7 @@ def _list_options(state: Links, star: Star, source: LinkedRoute, sink: LinkedRou
 
 
 @kernel
-def _relocate_star(state: Links, table: Table[Options], one: LinkedRoute, other: LinkedRoute) -> bool:
+def _relocate_star(state: Links, table: StructArray[Options], one: LinkedRoute, other: LinkedRoute) -> bool:
     least, chosen = IMPROVING, one.start
     for source in (one, other):
         u = source.start.next
@@ -169,9 +169,10 @@ def apply_swap_star(state: Links, u: Node, u_after: Node, v: Node, v_after: Node
 
 
 @kernel
-def _swap_star(state: Links, table: Table[Options], one: LinkedRoute, other: LinkedRoute, timed: bool) -> bool:
+def _swap_star(state: Links, table: StructArray[Options], one: LinkedRoute, other: LinkedRoute, timed: bool) -> bool:
     """Find the best swap by an estimate, price only that one exactly, and apply it if it gains."""
-    least, best = IMPROVING, (one.start, one.start, one.start, one.start)
+    least = IMPROVING
+    best = (one.start, one.start, one.start, one.start)
     u = one.start.next
     while u is not one.end:
         v = other.start.next
@@ -182,7 +183,8 @@ def _swap_star(state: Links, table: Table[Options], one: LinkedRoute, other: Lin
                 if estimate + u_price < least:
                     v_price, v_after = _best_place(state, table[v.place], v, u, timed)
                     if estimate + u_price + v_price < least:
-                        least, best = estimate + u_price + v_price, (u, u_after, v, v_after)
+                        least = estimate + u_price + v_price
+                        best = (u, u_after, v, v_after)
             v = v.next
         u = u.next
     u, u_after, v, v_after = best

@@ -36,7 +36,8 @@ def price_swap(state: Links, u: Node, u_last: Node, v: Node, v_last: Node) -> fl
         return INFINITY  # runs that touch are RELOCATE's work
     change = span(state, u.previous, v) + span(state, v_last, u_last.next) - u.previous.edge - u_last.edge
     change += span(state, v.previous, u) + span(state, u_last, v_last.next) - v.previous.edge - v_last.edge
-    price, warp = 1.0 * change, one.time_warp
+    price = 1.0 * change
+    warp = one.time_warp
     if one is not other:
         price += load_price(state, one, other, u_last.load - u.previous.load - v_last.load + v.previous.load)
         warp += other.time_warp

@@ -23,7 +23,8 @@ from islands_core.routing.instance import INFINITY
 def _warp_reversed(state: Links, u: Node, v: Node) -> int:
     run, node = v.segment, v
     while node is not u.next:
-        run, node = follow(state, run, node, node.previous, node.previous.segment), node.previous
+        run = follow(state, run, node, node.previous, node.previous.segment)
+        node = node.previous
     return warp_through(state, u, v, run, u.next, v.next)
 
 
@@ -33,7 +34,8 @@ def price_two_opt(state: Links, u: Node, v: Node) -> float:
     if u.position + 1 >= v.position:
         return INFINITY
     change = span(state, u, v) + span(state, u.next, v.next) - u.edge - v.edge
-    price, warp = 1.0 * (change + v.reversal - u.next.reversal), u.route.time_warp
+    price = 1.0 * (change + v.reversal - u.next.reversal)
+    warp = u.route.time_warp
     if price - state.warp_weight * warp >= state.cutoff or not state.instance.timed:
         return price
     return price + state.warp_weight * (_warp_reversed(state, u, v) - warp)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from islands_core.native.build import FULL
+from islands_core.native.build import RICH
 from islands_core.native.jit import inline
 from islands_core.native.structs import Floats, Ints, Struct
 from islands_core.parameters import Proximity
@@ -37,7 +37,7 @@ def mismatch(instance: Instance, weights: Ranking, u: int, v: int, travel: int) 
     busy = instance.service[u] + travel
     wait = max(instance.opens[v] - busy - instance.closes[u], 0)
     warp = max(instance.opens[u] + busy - instance.closes[v], 0)
-    per_time = instance.cost_per_time / instance.cost_per_distance if FULL else instance.cost_per_time
+    per_time = instance.cost_per_time / instance.cost_per_distance if RICH else instance.cost_per_time
     return per_time * (weights.wait_weight * wait + weights.warp_weight * warp)
 
 
@@ -45,7 +45,9 @@ def mismatch(instance: Instance, weights: Ranking, u: int, v: int, travel: int) 
 def rank(ranking: Ranking, proximity: float, place: int) -> None:
     if proximity >= ranking.reach:
         return
-    proximities, places, at = ranking.proximities, ranking.places, min(ranking.found, ranking.room - 1)
+    proximities = ranking.proximities
+    places = ranking.places
+    at = min(ranking.found, ranking.room - 1)
     ranking.found = at + 1
     while at > 0 and proximities[at - 1] > proximity:
         proximities[at], places[at] = proximities[at - 1], places[at - 1]

@@ -25,8 +25,11 @@ class Tree(Struct):
 
 def new_tree(instance: Instance) -> Tree:
     points = np.column_stack([instance.x.values, instance.y.values])[instance.depots :]
-    leaves, starts = 1 << ((len(points) - 1) // LEAF).bit_length(), np.arange(0, len(points), LEAF)
-    low, high, counts = np.full((2 * leaves, 2), np.inf), np.full((2 * leaves, 2), -np.inf), np.zeros(2 * leaves)
+    leaves = 1 << ((len(points) - 1) // LEAF).bit_length()
+    starts = np.arange(0, len(points), LEAF)
+    low = np.full((2 * leaves, 2), np.inf)
+    high = np.full((2 * leaves, 2), -np.inf)
+    counts = np.zeros(2 * leaves)
     for nodes, join, values in (
         (low, np.minimum, points),
         (high, np.maximum, points),
@@ -41,7 +44,8 @@ def new_tree(instance: Instance) -> Tree:
 
 @inline
 def take_out(instance: Instance, tree: Tree, place: int) -> None:
-    tree.is_out[place], node = 1, tree.leaves + (place - instance.depots) // LEAF
+    tree.is_out[place] = 1
+    node = tree.leaves + (place - instance.depots) // LEAF
     while node > 0:
         tree.counts[node] -= 1
         node >>= 1
@@ -49,7 +53,8 @@ def take_out(instance: Instance, tree: Tree, place: int) -> None:
 
 @inline
 def _is_within(tree: Tree, node: int, x: float, y: float, reach: float) -> bool:
-    boxes, at = tree.boxes, 4 * node
+    boxes = tree.boxes
+    at = 4 * node
     across, up = max(boxes[at] - x, x - boxes[at + 2], 0.0), max(boxes[at + 1] - y, y - boxes[at + 3], 0.0)
     return tree.counts[node] > 0 and across * across + up * up < reach * reach
 
@@ -70,7 +75,9 @@ def _rank_leaf(instance: Instance, ranking: Ranking, tree: Tree, u: int, node: i
 @kernel
 def rank_closest(instance: Instance, ranking: Ranking, tree: Tree, u: int) -> None:
     """Rank the customers that are closest to u, from its own leaf of the tree outwards."""
-    x, y, above = instance.x[u], instance.y[u], tree.leaves + (u - instance.depots) // LEAF
+    x = instance.x[u]
+    y = instance.y[u]
+    above = tree.leaves + (u - instance.depots) // LEAF
     _rank_leaf(instance, ranking, tree, u, above)
     while above > 1:
         top, way = above ^ 1, 1 & above  # of two nodes, the one that lies towards it along the curve is first

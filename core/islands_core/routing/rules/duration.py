@@ -10,55 +10,61 @@ from islands_core.native.jit import inline, kernel
 from islands_core.routing.instance import Instance
 from islands_core.routing.rules.times import earliest_end, latest_start
 from islands_core.routing.rules.transitions import first_departure, may_leave_at
-from islands_core.routing.slots import NEVER, Slots, noted
-from islands_core.routing.terms import Kind, Rules
+from islands_core.routing.slots import NEVER, Slots, get_data
+from islands_core.routing.terms import Rules, VehicleData
 
 
 @inline
-def is_taken(rules: Rules, kind: Kind, number: int, start: int, end: int) -> bool:
-    return kind.rests_on_road | ((start < rules.breaks[number].spared_from) & (end > rules.breaks[number].opens))
+def is_taken(rules: Rules, vehicle_type: VehicleData, number: int, start: int, end: int) -> bool:
+    return vehicle_type.rests_on_road | (
+        (start < rules.breaks[number].spared_from) & (end > rules.breaks[number].opens)
+    )
 
 
 @inline
-def resting(rules: Rules, kind: Kind, start: int, end: int) -> int:
+def resting(rules: Rules, vehicle_type: VehicleData, start: int, end: int) -> int:
     """Return the length of the breaks on a route that starts and ends at these times."""
     length = 0
-    for number in range(kind.first_break, kind.first_break + kind.breaks):
-        length += rules.breaks[number].length * is_taken(rules, kind, number, start, end)
+    for number in range(vehicle_type.first_break, vehicle_type.first_break + vehicle_type.breaks):
+        length += rules.breaks[number].length * is_taken(rules, vehicle_type, number, start, end)
     return length
 
 
 @inline
-def needs_a_break(kind: Kind, rests: int, duration: int) -> bool:
+def needs_a_break(vehicle_type: VehicleData, rests: int, duration: int) -> bool:
     """Return whether a route lasts too long to go without a break, although its start and end force none."""
-    return rests == 0 and duration > kind.max_without_break
+    return rests == 0 and duration > vehicle_type.max_without_break
 
 
 @inline
-def next_sparing(rules: Rules, kind: Kind, leaving: int) -> int:
+def next_sparing(rules: Rules, vehicle_type: VehicleData, leaving: int) -> int:
     """Return the next departure after this one that spares another break."""
     earliest = NEVER
-    for number in range(kind.first_break, kind.first_break + kind.breaks):
+    for number in range(vehicle_type.first_break, vehicle_type.first_break + vehicle_type.breaks):
         if rules.breaks[number].spared_from > leaving:
             earliest = min(earliest, rules.breaks[number].spared_from)
     return earliest
 
 
 @kernel
-def least_duration(instance: Instance, kind: Kind, slots: Slots, first: int, last: int, end: int, bound: int) -> int:
+def least_duration(
+    instance: Instance, vehicle_type: VehicleData, slots: Slots, first: int, last: int, end: int, bound: int
+) -> int:
     """Return the least duration of a route that can be on time and end at `end`. This overwrites the slots' times.
 
     Each round takes the latest start for an end, and then the earliest end for a later start.
     """
-    rules, leaving, least = instance.rules, first_departure(instance, kind, slots, first), NEVER
-    busy = noted(slots, rules.busy_notes, last)
+    rules = instance.rules
+    leaving = first_departure(instance, vehicle_type, slots, first)
+    least = NEVER
+    busy = get_data(slots, rules.busy_column, last)
     while True:
-        start = latest_start(instance, kind, slots, first, last, last + 1, leaving, end)
+        start = latest_start(instance, vehicle_type, slots, first, last, last + 1, leaving, end)
         least = min(least, end - start)
-        has_waited = end - start > busy + resting(rules, kind, start, end)
-        leaving = start + 1 if has_waited else next_sparing(rules, kind, start)
-        if least <= bound or not may_leave_at(kind, leaving):
+        has_waited = end - start > busy + resting(rules, vehicle_type, start, end)
+        leaving = start + 1 if has_waited else next_sparing(rules, vehicle_type, start)
+        if least <= bound or not may_leave_at(vehicle_type, leaving):
             return least
-        end, warp = earliest_end(instance, kind, slots, first, last, first - 1, leaving)
+        end, warp = earliest_end(instance, vehicle_type, slots, first, last, first - 1, leaving)
         if warp > 0:
             return least

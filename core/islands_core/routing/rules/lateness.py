@@ -7,7 +7,7 @@ from typing import NamedTuple
 from islands_core.native.jit import inline, kernel
 from islands_core.routing.instance import Instance
 from islands_core.routing.rules.transitions import (
-    Visit,
+    Activity,
     break_at,
     due_at,
     is_due,
@@ -17,7 +17,7 @@ from islands_core.routing.rules.transitions import (
     window_at,
 )
 from islands_core.routing.slots import NEVER, Slots
-from islands_core.routing.terms import Kind, Rules
+from islands_core.routing.terms import Rules, VehicleData
 
 IMPOSSIBLE = 1000  # times as bad: to leave without the goods, or not from where the vehicle is
 MOST_LATE_COST = 2.0**50  # of a route
@@ -50,7 +50,7 @@ def _is_better(rules: Rules, one: Delay, other: Delay) -> bool:
 
 
 @inline
-def _spend(rules: Rules, arrival: Delay, visit: Visit, deadline: int, weight: int) -> Delay:
+def _spend(rules: Rules, arrival: Delay, visit: Activity, deadline: int, weight: int) -> Delay:
     """Return the label after a stop or a break. A start after the deadline counts `weight` times as overdue."""
     start = max(arrival.clock, window_at(rules, visit, arrival.clock, deadline).opens)
     overdue = arrival.overdue + weight * max(arrival.clock - deadline, 0) + visit.warp
@@ -58,7 +58,7 @@ def _spend(rules: Rules, arrival: Delay, visit: Visit, deadline: int, weight: in
 
 
 @inline
-def _serve(rules: Rules, arrival: Delay, visit: Visit, place: int) -> Delay:
+def _serve(rules: Rules, arrival: Delay, visit: Activity, place: int) -> Delay:
     deadline = rules.deadlines[place]
     clock, overdue, cost = _spend(rules, arrival, visit, deadline, IMPOSSIBLE if rules.links[place].anchor else 1)
     late = clock - visit.length - due_at(rules, visit, window_at(rules, visit, arrival.clock, deadline), place)
@@ -66,9 +66,10 @@ def _serve(rules: Rules, arrival: Delay, visit: Visit, place: int) -> Delay:
 
 
 @inline
-def _rest(rules: Rules, kind: Kind, slots: Slots, leg: int, left: int) -> None:
-    for behind in range(1, kind.breaks + 1):
-        number, delay = kind.first_break + behind - 1, _kept(rules, behind - 1)
+def _rest(rules: Rules, vehicle_type: VehicleData, slots: Slots, leg: int, left: int) -> None:
+    for behind in range(1, vehicle_type.breaks + 1):
+        number = vehicle_type.first_break + behind - 1
+        delay = _kept(rules, behind - 1)
         if is_due(rules, number, left):
             rest = break_at(rules, number, slots, leg, False)
             delay = _spend(rules, delay, rest, rest.closes, 1)
@@ -77,41 +78,47 @@ def _rest(rules: Rules, kind: Kind, slots: Slots, leg: int, left: int) -> None:
 
 
 @inline
-def _drive(instance: Instance, kind: Kind, slots: Slots, slot: int, behind: int) -> Delay:
+def _drive(instance: Instance, vehicle_type: VehicleData, slots: Slots, slot: int, behind: int) -> Delay:
     clock, overdue, cost = _kept(instance.rules, behind)
-    return Delay(clock + travel_from(instance, kind, slots, slot, clock, 1), overdue, cost)
+    return Delay(clock + travel_from(instance, vehicle_type, slots, slot, clock, 1), overdue, cost)
 
 
 @kernel
-def carried_lateness(instance: Instance, kind: Kind, slots: Slots, first: int, last: int, leaving: int) -> Delay:
+def carried_lateness(
+    instance: Instance, vehicle_type: VehicleData, slots: Slots, first: int, last: int, leaving: int
+) -> Delay:
     """Return the lateness at a route's end, if it leaves as early as its breaks allow.
 
     Of two ways to have taken a break, only one is followed.
     """
-    rules, left, best = instance.rules, min(leaving, kind.leaves_by), Delay(0, 2 * NEVER, 0)
-    _keep(rules, 0, Delay(left + kind.lead, 0, 0))
+    rules = instance.rules
+    left = min(leaving, vehicle_type.leaves_by)
+    best = Delay(0, 2 * NEVER, 0)
+    _keep(rules, 0, Delay(left + vehicle_type.lead, 0, 0))
     spared_from = left
-    for behind in range(1, kind.breaks + 1):
-        spared_from = max(spared_from, rules.breaks[kind.first_break + behind - 1].spared_from)
+    for behind in range(1, vehicle_type.breaks + 1):
+        spared_from = max(spared_from, rules.breaks[vehicle_type.first_break + behind - 1].spared_from)
         _keep(
             rules,
             behind,
-            Delay(spared_from + kind.lead, 0, 0) if may_leave_at(kind, spared_from) else Delay(0, NEVER, 0),
+            Delay(spared_from + vehicle_type.lead, 0, 0)
+            if may_leave_at(vehicle_type, spared_from)
+            else Delay(0, NEVER, 0),
         )
-    _rest(rules, kind, slots, first, left)
+    _rest(rules, vehicle_type, slots, first, left)
     for slot in range(first + 1, last):
-        visit = visit_at(instance, kind, slots, slot, kind.regular)
-        for behind in range(kind.breaks + 1):
-            _keep(rules, behind, _drive(instance, kind, slots, slot - 1, behind))
-        _rest(rules, kind, slots, slot - 1, left)
-        for behind in range(kind.breaks + 1):
+        visit = visit_at(instance, vehicle_type, slots, slot, vehicle_type.regular)
+        for behind in range(vehicle_type.breaks + 1):
+            _keep(rules, behind, _drive(instance, vehicle_type, slots, slot - 1, behind))
+        _rest(rules, vehicle_type, slots, slot - 1, left)
+        for behind in range(vehicle_type.breaks + 1):
             _keep(rules, behind, _serve(rules, _kept(rules, behind), visit, slots.place[slot]))
-        _rest(rules, kind, slots, slot, left)
-    for behind in range(kind.breaks + 1):
-        clock, overdue, cost = _drive(instance, kind, slots, last - 1, behind)
-        end = max(clock, kind.ends_from)
-        overdue += max(end - kind.ends_by, 0)
-        may_end = behind == kind.breaks or end <= rules.breaks[kind.first_break + behind].opens
+        _rest(rules, vehicle_type, slots, slot, left)
+    for behind in range(vehicle_type.breaks + 1):
+        clock, overdue, cost = _drive(instance, vehicle_type, slots, last - 1, behind)
+        end = max(clock, vehicle_type.ends_from)
+        overdue += max(end - vehicle_type.ends_by, 0)
+        may_end = behind == vehicle_type.breaks or end <= rules.breaks[vehicle_type.first_break + behind].opens
         if may_end and (overdue < best.overdue or (overdue == best.overdue and cost < best.cost)):
             best = Delay(end, overdue, cost)
     return Delay(best.clock, min(best.overdue + IMPOSSIBLE * (leaving - left), NEVER >> 6), best.cost)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from islands_core.native.jit import inline, kernel
-from islands_core.native.lanes import Lanes, counting, where_less
+from islands_core.native.simd import Vector, counting, where_less
 from islands_core.routing.instance import Instance
-from islands_core.routing.slots import Slots, note, notes_from
-from islands_core.routing.terms import ALONG, EARLIER, SOURCE_NOTES, Kind, Rules
+from islands_core.routing.slots import Slots, data_vector, set_data
+from islands_core.routing.terms import ALONG, EARLIER, SOURCE_COLUMNS, Rules, VehicleData
 
-SOURCE, BOUND_AFTER = range(SOURCE_NOTES)  # of the leg from a slot: its trip's depot, and who needs that later on
+SOURCE, BOUND_AFTER = range(SOURCE_COLUMNS)  # of the leg from a slot: its trip's depot, and who needs that later on
 
 
 @inline
@@ -19,9 +19,9 @@ def relation(rules: Rules, place: int, other: int) -> int:
 
 
 @kernel
-def out_of_place(instance: Instance, kind: Kind, slots: Slots, first: int, last: int) -> int:
+def out_of_place(instance: Instance, vehicle_type: VehicleData, slots: Slots, first: int, last: int) -> int:
     """Return how many customers should be first, last or on a trip from their depot, and are not."""
-    rules, count, served, closed, source, bound = instance.rules, 0, False, False, kind.source, 0
+    rules, count, served, closed, source, bound = instance.rules, 0, False, False, vehicle_type.source, 0
     for slot in range(first, last):
         place = slots.place[slot]
         if place >= instance.depots:
@@ -31,10 +31,10 @@ def out_of_place(instance: Instance, kind: Kind, slots: Slots, first: int, last:
         elif slot > first:
             source = place
         if rules.has_sources:
-            note(slots, rules.source_notes + SOURCE, slot, source)
+            set_data(slots, rules.source_column + SOURCE, slot, source)
     for slot in range(last * rules.has_sources, first, -1):
         bound = bound + (rules.links[slots.place[slot]].source >= 0) if slots.place[slot] >= instance.depots else 0
-        note(slots, rules.source_notes + BOUND_AFTER, slot - 1, bound)
+        set_data(slots, rules.source_column + BOUND_AFTER, slot - 1, bound)
     return count
 
 
@@ -57,24 +57,26 @@ def _precedes(rules: Rules, place: int, other: int) -> bool:
 
 
 @inline
-def added_out_of_order(instance: Instance, slots: Slots, first: int, size: int, slot: int, place: int) -> Lanes:
-    earliest, latest, gaps = 0, size, counting() + (slot - first)
+def added_out_of_order(instance: Instance, slots: Slots, first: int, size: int, slot: int, place: int) -> Vector:
+    earliest = 0
+    latest = size
+    positions = counting() + (slot - first)
     for index in range(size):
         other = slots.place[first + 1 + index]
         if other >= instance.depots:
             earliest = index + 1 if _precedes(instance.rules, other, place) else earliest
             latest = min(latest, index) if _precedes(instance.rules, place, other) else latest
-    return where_less(gaps, earliest, 1.0, 0.0) + where_less(gaps, latest + 1, 0.0, 1.0)
+    return where_less(positions, earliest, 1.0, 0.0) + where_less(positions, latest + 1, 0.0, 1.0)
 
 
 @inline
-def _is_from_elsewhere(rules: Rules, slots: Slots, slot: int, depot: int) -> Lanes:
-    apart = notes_from(slots, rules.source_notes + SOURCE, slot) - depot
+def _is_from_elsewhere(rules: Rules, slots: Slots, slot: int, depot: int) -> Vector:
+    apart = data_vector(slots, rules.source_column + SOURCE, slot) - depot
     return where_less(apart * apart, 0.5, 0.0, 1.0)
 
 
 @inline
-def added_wrong_source(rules: Rules, slots: Slots, slot: int, place: int) -> Lanes:
+def added_wrong_source(rules: Rules, slots: Slots, slot: int, place: int) -> Vector:
     source = rules.links[place].source
     return _is_from_elsewhere(rules, slots, slot, source) if source >= 0 else counting() * 0.0
 
@@ -82,8 +84,9 @@ def added_wrong_source(rules: Rules, slots: Slots, slot: int, place: int) -> Lan
 @inline
 def added_wrong_source_with_reload(
     rules: Rules, slots: Slots, slot: int, place: int, depot: int, reload_first: int
-) -> Lanes:
-    source, later = rules.links[place].source, notes_from(slots, rules.source_notes + BOUND_AFTER, slot)
+) -> Vector:
+    source = rules.links[place].source
+    later = data_vector(slots, rules.source_column + BOUND_AFTER, slot)
     later = later * _is_from_elsewhere(rules, slots, slot, depot)
     if reload_first:
         return later + 1.0 * (source >= 0 and source != depot)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from islands_core.native.jit import inline, kernel
-from islands_core.native.lanes import Lanes
+from islands_core.native.simd import Vector
 from islands_core.routing.instance import Instance
-from islands_core.routing.slots import Slots, note, noted, notes_from
-from islands_core.routing.terms import SEQUENCE_NOTES, Rules
+from islands_core.routing.slots import Slots, data_vector, get_data, set_data
+from islands_core.routing.terms import SEQUENCE_COLUMNS, Rules
 
-PICKUPS_BEFORE, DELIVERIES_AFTER = range(SEQUENCE_NOTES)  # the leg from a slot, on its trip
+PICKUPS_BEFORE, DELIVERIES_AFTER = range(SEQUENCE_COLUMNS)  # the leg from a slot, on its trip
 
 
 @kernel
@@ -19,16 +19,16 @@ def misplaced(instance: Instance, slots: Slots, first: int, last: int) -> int:
         terms = rules.terms[slots.place[slot]]
         pairs += count * terms.delivers
         count = count + terms.collects if slots.place[slot] >= instance.depots else 0
-        note(slots, rules.sequence_notes + PICKUPS_BEFORE, slot, count)
+        set_data(slots, rules.sequence_column + PICKUPS_BEFORE, slot, count)
     for slot in range(last, first, -1):
         count = count + rules.terms[slots.place[slot]].delivers if slots.place[slot] >= instance.depots else 0
-        note(slots, rules.sequence_notes + DELIVERIES_AFTER, slot - 1, count)
+        set_data(slots, rules.sequence_column + DELIVERIES_AFTER, slot - 1, count)
     return pairs + (rules.needs_delivery and count == 0)
 
 
 @inline
-def added_misplaced(rules: Rules, slots: Slots, first: int, slot: int, place: int) -> Lanes:
+def added_misplaced(rules: Rules, slots: Slots, first: int, slot: int, place: int) -> Vector:
     terms = rules.terms[place]
-    lacking = rules.needs_delivery and noted(slots, rules.sequence_notes + DELIVERIES_AFTER, first) == 0
-    early = notes_from(slots, rules.sequence_notes + DELIVERIES_AFTER, slot) * terms.collects
-    return early + (notes_from(slots, rules.sequence_notes + PICKUPS_BEFORE, slot) - lacking) * terms.delivers
+    lacking = rules.needs_delivery and get_data(slots, rules.sequence_column + DELIVERIES_AFTER, first) == 0
+    early = data_vector(slots, rules.sequence_column + DELIVERIES_AFTER, slot) * terms.collects
+    return early + (data_vector(slots, rules.sequence_column + PICKUPS_BEFORE, slot) - lacking) * terms.delivers

@@ -13,10 +13,10 @@ from islands_core.routing.rules.loads import is_too_laden
 from islands_core.routing.rules.traffic import leg_time
 from islands_core.routing.rules.windows import find_window, previous_window
 from islands_core.routing.slots import NEVER, Slots
-from islands_core.routing.terms import Kind, Rules
+from islands_core.routing.terms import Rules, VehicleData
 
 
-class Visit(NamedTuple):
+class Activity(NamedTuple):
     """What a stop or a break asks of the clock."""
 
     opens: int
@@ -34,7 +34,7 @@ class Window(NamedTuple):
     is_last: bool
 
 
-class Label(NamedTuple):
+class TimeLabel(NamedTuple):
     """A moment on a route, and the time warp on the way to it, or from it on."""
 
     clock: int
@@ -42,45 +42,49 @@ class Label(NamedTuple):
 
 
 @inline
-def release_for(rules: Rules, kind: Kind, place: int) -> int:
-    return rules.terms[place].release * (rules.terms[place].loaded_on != kind.number)
+def release_for(rules: Rules, vehicle_type: VehicleData, place: int) -> int:
+    return rules.terms[place].release * (rules.terms[place].loaded_on != vehicle_type.number)
 
 
 @kernel
-def _trip_release(instance: Instance, kind: Kind, slots: Slots, slot: int) -> int:
+def _trip_release(instance: Instance, vehicle_type: VehicleData, slots: Slots, slot: int) -> int:
     """Return the release time of the trip that begins at this slot."""
-    release, slot = 0, slot + 1
+    release = 0
+    slot = slot + 1
     while instance.rules.has_releases and slots.place[slot] >= instance.depots:
-        release, slot = max(release, release_for(instance.rules, kind, slots.place[slot])), slot + 1
+        release = max(release, release_for(instance.rules, vehicle_type, slots.place[slot]))
+        slot = slot + 1
     return release
 
 
 @inline
-def visit_at(instance: Instance, kind: Kind, slots: Slots, slot: int, regular: bool) -> Visit:
+def visit_at(instance: Instance, vehicle_type: VehicleData, slots: Slots, slot: int, regular: bool) -> Activity:
     rules, place = instance.rules, slots.place[slot]
-    opens, closes, service = instance.opens[place], instance.closes[place], rules.services[kind.work + place]
+    opens = instance.opens[place]
+    closes = instance.closes[place]
+    service = rules.services[vehicle_type.work + place]
     if regular:
-        return Visit(opens, closes, service, 0, 0, 0)
+        return Activity(opens, closes, service, 0, 0, 0)
     terms = rules.terms[place]
     if rules.work_depends_on_order and terms.location != rules.terms[slots.place[slot - 1]].location:
-        service += rules.setups[kind.work + place]
+        service += rules.setups[vehicle_type.work + place]
     if place < instance.depots:
-        opens = max(opens, _trip_release(instance, kind, slots, slot) - service)
-    return Visit(min(opens, closes), closes, service, terms.first_window, terms.windows, max(opens - closes, 0))
+        opens = max(opens, _trip_release(instance, vehicle_type, slots, slot) - service)
+    return Activity(min(opens, closes), closes, service, terms.first_window, terms.windows, max(opens - closes, 0))
 
 
 @inline
-def break_at(rules: Rules, number: int, slots: Slots, leg: int, regular: bool) -> Visit:
+def break_at(rules: Rules, number: int, slots: Slots, leg: int, regular: bool) -> Activity:
     """Return a break as a visit on the leg from this slot."""
     rest = rules.breaks[number]
     if regular:
-        return Visit(rest.opens, rest.closes, rest.length, 0, 0, 0)
+        return Activity(rest.opens, rest.closes, rest.length, 0, 0, 0)
     laden = rules.has_break_loads and is_too_laden(rules, number, slots, leg)
-    return Visit(rest.opens, rest.closes, rest.length, rest.first_window, rest.windows, laden * (rest.length + 1))
+    return Activity(rest.opens, rest.closes, rest.length, rest.first_window, rest.windows, laden * (rest.length + 1))
 
 
 @inline
-def window_at(rules: Rules, visit: Visit, clock: int, deadline: int) -> Window:
+def window_at(rules: Rules, visit: Activity, clock: int, deadline: int) -> Window:
     """Return the window that a visit uses if the vehicle is ready at this time.
 
     `deadline` is the latest start in the visit's last window.
@@ -98,26 +102,28 @@ def window_at(rules: Rules, visit: Visit, clock: int, deadline: int) -> Window:
 
 
 @inline
-def due_at(rules: Rules, visit: Visit, window: Window, place: int) -> int:
+def due_at(rules: Rules, visit: Activity, window: Window, place: int) -> int:
     """Return the time from which a start in this window has a price."""
     return min(rules.dues[place], window.closes) if visit.windows > 1 else rules.dues[place]
 
 
 @inline
-def after_visit(rules: Rules, arrival: Label, visit: Visit) -> Label:
+def after_visit(rules: Rules, arrival: TimeLabel, visit: Activity) -> TimeLabel:
     """Return the earliest departure from a visit, with time warp for arriving too late."""
     opens, closes, _, _ = window_at(rules, visit, arrival.clock, visit.closes)
     warp = arrival.warp + max(arrival.clock - closes, 0) + visit.warp
-    return Label(max(min(arrival.clock, closes), opens) + visit.length, warp)
+    return TimeLabel(max(min(arrival.clock, closes), opens) + visit.length, warp)
 
 
 @inline
-def before_visit(rules: Rules, departure: Label, visit: Visit) -> Label:
+def before_visit(rules: Rules, departure: TimeLabel, visit: Activity) -> TimeLabel:
     """Return the latest arrival at a visit, with time warp for having to start it too early."""
-    opens, closes, start = visit.opens, visit.closes, departure.clock - visit.length
+    opens = visit.opens
+    closes = visit.closes
+    start = departure.clock - visit.length
     if visit.windows > 1:
         opens, closes = previous_window(rules, visit.first_window, visit.windows, start)
-    return Label(max(min(start, closes), opens), departure.warp + max(opens - start, 0) + visit.warp)
+    return TimeLabel(max(min(start, closes), opens), departure.warp + max(opens - start, 0) + visit.warp)
 
 
 @inline
@@ -127,22 +133,32 @@ def is_due(rules: Rules, number: int, leaving: float) -> bool:
 
 
 @kernel
-def _travel_in_traffic(instance: Instance, kind: Kind, slots: Slots, slot: int, clock: int, way: int) -> int:
-    return leg_time(instance, kind, slots, slot, clock, way)
+def _travel_in_traffic(
+    instance: Instance, vehicle_type: VehicleData, slots: Slots, slot: int, clock: int, way: int
+) -> int:
+    return leg_time(instance, vehicle_type, slots, slot, clock, way)
 
 
 @inline
-def travel_from(instance: Instance, kind: Kind, slots: Slots, slot: int, clock: int, way: int) -> int:
+def travel_from(instance: Instance, vehicle_type: VehicleData, slots: Slots, slot: int, clock: int, way: int) -> int:
     """Return the time on the leg from this slot if it begins at `clock`, or with a `way` of -1 if it ends then."""
-    return _travel_in_traffic(instance, kind, slots, slot, clock, way) if kind.in_traffic else slots.travel[slot]
+    return (
+        _travel_in_traffic(instance, vehicle_type, slots, slot, clock, way)
+        if vehicle_type.in_traffic
+        else slots.travel[slot]
+    )
 
 
 @inline
-def first_departure(instance: Instance, kind: Kind, slots: Slots, first: int) -> int:
+def first_departure(instance: Instance, vehicle_type: VehicleData, slots: Slots, first: int) -> int:
     has_releases = instance.rules.has_releases
-    return max(kind.leaves_from, _trip_release(instance, kind, slots, first)) if has_releases else kind.leaves_from
+    return (
+        max(vehicle_type.leaves_from, _trip_release(instance, vehicle_type, slots, first))
+        if has_releases
+        else vehicle_type.leaves_from
+    )
 
 
 @inline
-def may_leave_at(kind: Kind, time: int) -> bool:
-    return time <= min(kind.leaves_by, NEVER - 1)
+def may_leave_at(vehicle_type: VehicleData, time: int) -> bool:
+    return time <= min(vehicle_type.leaves_by, NEVER - 1)

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from islands_core.native.jit import inline
-from islands_core.native.lanes import Lanes, larger, where_less
+from islands_core.native.simd import Vector, larger, where_less
 from islands_core.routing.slots import LENIENCE
-from islands_core.routing.terms import Rules, Terms
+from islands_core.routing.terms import OrderTerms, Rules
 
 
 @inline
@@ -27,7 +27,7 @@ def previous_window(rules: Rules, first: int, count: int, clock: int) -> tuple[i
 
 
 @inline
-def wait_between_windows(rules: Rules, terms: Terms, start: Lanes, warp: Lanes) -> tuple[Lanes, Lanes]:
+def wait_between_windows(rules: Rules, terms: OrderTerms, start: Vector, warp: Vector) -> tuple[Vector, Vector]:
     """Return the start and the time warp after each window but the last has been waited out or missed."""
     for window in range(terms.first_window, terms.first_window + terms.windows - 1):
         closes, deadline = rules.window_closes[window], rules.window_deadlines[window]

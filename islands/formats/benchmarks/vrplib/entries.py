@@ -45,7 +45,8 @@ def entries_of(text: Text) -> dict[str, Entry]:
             elif entries:
                 raise text.error(number, f"{quoted(line)} stands outside any section")
             continue
-        name, value = match[1].upper(), match[3].strip(',;:"\t ')
+        name = match[1].upper()
+        value = match[3].strip(',;:"\t ')
         if name == "EOF":
             break
         known = name in HEADERS or name.endswith("_SECTION")
@@ -92,7 +93,8 @@ def rows_in(text: Text, entries: dict[str, Entry], name: str) -> int:
 def numbered_rows(
     text: Text, name: str, entry: Entry, size: int, columns: int, first: int, noun: str = "node"
 ) -> tuple[Numbers, list[int]]:
-    values, lines = np.zeros((size, columns)), [0] * size
+    values = np.zeros((size, columns))
+    lines = [0] * size
     for number, line in entry.rows:
         row = numbers_on_line(text, number, words_of(line))
         if len(row) != columns + 1:
@@ -102,7 +104,8 @@ def numbered_rows(
         index = int(row[0]) - first
         if lines[index]:
             raise text.error(number, f"{noun} {index + first} is repeated, after line {lines[index]}")
-        values[index], lines[index] = row[1:], number
+        values[index] = row[1:]
+        lines[index] = number
     if len(entry.rows) < size:
         last = entry.rows[-1][0] if entry.rows else entry.line
         raise text.error(last, f"{name} ends after {len(entry.rows)} of {size} {noun}s. Is the file cut short?")

@@ -74,7 +74,8 @@ def read_vrplib(text: Text) -> Findings:
     loads = BOTH_WAYS if family == "VRPSPD" else "DEMAND_SECTION"
     size = whole_of(text, entries, "DIMENSION") if "DIMENSION" in entries else rows_in(text, entries, loads)
     kind = word_of(entries, "EDGE_WEIGHT_TYPE", "EXPLICIT" if "EDGE_WEIGHT_SECTION" in entries else "EUC_2D")
-    rounding, first = _rounding(text, entries, kind, family), _first_node(entries)
+    rounding = _rounding(text, entries, kind, family)
+    first = _first_node(entries)
     data = ProblemData(rounding=rounding.name, rounding_steps=rounding.scale)
     findings = Findings(data)
     if "SERVICE_TIME" in entries:
@@ -154,7 +155,8 @@ def _first_node(entries: dict[str, Entry]) -> int:
 
 
 def _matrix(text: Text, entries: dict[str, Entry], size: int) -> tuple[Numbers, list[int]]:
-    section, layout = entries["EDGE_WEIGHT_SECTION"], word_of(entries, "EDGE_WEIGHT_FORMAT", "FULL_MATRIX")
+    section = entries["EDGE_WEIGHT_SECTION"]
+    layout = word_of(entries, "EDGE_WEIGHT_FORMAT", "FULL_MATRIX")
     triangle = re.fullmatch(r"(UPPER|LOWER)(_DIAG)?_(ROW|COL)", layout)
     if layout != "FULL_MATRIX" and triangle is None:
         raise text.error(entries["EDGE_WEIGHT_FORMAT"].line, f"not supported: EDGE_WEIGHT_FORMAT {quoted(layout)}")

@@ -36,7 +36,8 @@ LISTS = {
 
 def read_vehicles(text: Text, entries: dict[str, Entry], findings: Findings, size: int, first: int) -> None:
     """Read the file's vehicles. A fleet with no further rules is left as `capacity` and `vehicles`."""
-    data, usual = findings.data, _usual_vehicle(text, entries, findings.data)
+    data = findings.data
+    usual = _usual_vehicle(text, entries, findings.data)
     listed = [name for name in (*COLUMNS, *LISTS) if name in entries]
     if not listed:
         if usual.end or usual.max_duration is not None or usual.max_distance is not None:
@@ -54,17 +55,19 @@ def read_vehicles(text: Text, entries: dict[str, Entry], findings: Findings, siz
         for name, key in (COLUMNS | LISTS).items()
         if name in entries
     }
-    kinds: dict[tuple[Any, ...], list[int]] = {}
+    vehicle_types: dict[tuple[Any, ...], list[int]] = {}
     for number, traits in enumerate(zip(*columns.values(), strict=True), 1):
-        kinds.setdefault(traits, []).append(number)
-    findings.numbers = list(kinds.values())
+        vehicle_types.setdefault(traits, []).append(number)
+    findings.numbers = list(vehicle_types.values())
     serving = []
-    for traits, numbers in kinds.items():
+    for traits, numbers in vehicle_types.items():
         keys = dict(zip(columns, traits, strict=True))
         serving.append(set(keys.pop("serves", ())))
         findings.vehicles.append(replace(usual, count=len(numbers), **keys))
     if "serves" in columns:
-        data.allowed = allowed = [[kind for kind, rows in enumerate(serving, 1) if row in rows] for row in range(size)]
+        data.allowed = allowed = [
+            [vehicle_type for vehicle_type, rows in enumerate(serving, 1) if row in rows] for row in range(size)
+        ]
         for row in (row for row in range(size) if not allowed[row] and row not in findings.depots):
             raise text.error(
                 entries["VEHICLES_ALLOWED_CLIENTS_SECTION"].line, f"no vehicle may serve node {row + first}"

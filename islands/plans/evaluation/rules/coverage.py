@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 
 from islands.errors import counted, quoted, some
 from islands.model.model import Model
-from islands.plans.evaluation.drive import Drive
+from islands.plans.evaluation.evaluated import EvaluatedRoute
 from islands.plans.evaluation.violation import Violation
 
 
-def visits(model: Model, drives: Sequence[Drive]) -> Iterator[Violation]:
+def visits(model: Model, routes: Sequence[EvaluatedRoute]) -> Iterator[Violation]:
     orders, ids = model.orders, model.ids
-    counts = Counter(row for drive in drives for row in drive.customers)
+    counts = Counter(row for route in routes for row in route.customers)
     grouped = {row for group in orders.groups for member in group for row in orders.rows_of(orders.lead(member))}
     for row in range(model.depots, model.size):
         if counts[row] > 1:
@@ -31,10 +31,10 @@ def visits(model: Model, drives: Sequence[Drive]) -> Iterator[Violation]:
             yield Violation("group", message, stop=ids[group[0]])
 
 
-def shipments(model: Model, drives: Sequence[Drive]) -> Iterator[Violation]:
+def shipments(model: Model, routes: Sequence[EvaluatedRoute]) -> Iterator[Violation]:
     if not model.orders.shipments:
         return
-    places = {row: (index, at) for index, drive in enumerate(drives) for at, row in enumerate(drive.rows)}
+    places = {row: (index, at) for index, route in enumerate(routes) for at, row in enumerate(route.rows)}
     for pickup, delivery in model.orders.shipments:
         one, other = places.get(pickup), places.get(delivery)
         if one is None or other is None:
@@ -49,13 +49,13 @@ def shipments(model: Model, drives: Sequence[Drive]) -> Iterator[Violation]:
             )
         if fault and delivery not in model.dispatch.lost and pickup not in model.dispatch.lost:
             message = f"the shipment from {quoted(model.ids[pickup])} to {quoted(model.ids[delivery])} {fault}"
-            yield Violation("shipment", message, drives[(other or one or (0, 0))[0]].number, model.ids[delivery])
+            yield Violation("shipment", message, routes[(other or one or (0, 0))[0]].number, model.ids[delivery])
 
 
-def vehicles(model: Model, drives: Sequence[Drive]) -> Iterator[Violation]:
-    counts = Counter(drive.itinerary.kind for drive in drives)
-    for index, kind in enumerate(model.fleet):
-        if kind.count is not None and counts[index] > kind.count:
-            named = f" of the kind {quoted(kind.id)}" if len(model.kinds) > 1 else ""
-            message = f"{counted(counts[index], 'route')}, but only {counted(kind.count, 'vehicle')}{named}"
-            yield Violation("fleet", message, amount=counts[index] - kind.count)
+def vehicles(model: Model, routes: Sequence[EvaluatedRoute]) -> Iterator[Violation]:
+    counts = Counter(route.itinerary.vehicle_type for route in routes)
+    for index, vehicle_type in enumerate(model.fleet):
+        if vehicle_type.count is not None and counts[index] > vehicle_type.count:
+            named = f" of the kind {quoted(vehicle_type.id)}" if len(model.vehicle_types) > 1 else ""
+            message = f"{counted(counts[index], 'route')}, but only {counted(vehicle_type.count, 'vehicle')}{named}"
+            yield Violation("fleet", message, amount=counts[index] - vehicle_type.count)

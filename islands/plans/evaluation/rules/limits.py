@@ -10,44 +10,45 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from islands.fields.field import Unit
-from islands.model.fleet import Kind
+from islands.model.fleet import VehicleType
 from islands.model.quantities import show_amount, show_span, tolerance
-from islands.plans.evaluation.drive import Drive, driven
+from islands.plans.evaluation.evaluated import EvaluatedRoute, driven
 from islands.plans.evaluation.violation import Violation
 
 
 class Limit(NamedTuple):
     attribute: str  # which holds it, both in a vehicle type and in the core's `Limits`
-    violation: str  # the `kind` of its violation
+    violation: str  # the `vehicle type` of its violation
     unit: Unit
-    used: Callable[[Drive], float]
+    used: Callable[[EvaluatedRoute], float]
     wording: str  # for what a route has used
     per_stop: int = 0  # how much of it each stop uses for certain
 
-    def of(self, kind: Kind) -> float:
-        most: float = getattr(kind, self.attribute)
+    def of(self, vehicle_type: VehicleType) -> float:
+        most: float = getattr(vehicle_type, self.attribute)
         return most
 
 
 LIMITS = (
-    Limit("max_distance", "distance", Unit.DISTANCE, lambda drive: driven(drive.distances), "drives {}"),
-    Limit("max_duration", "duration", Unit.MINUTES, lambda drive: drive.timetable.duration, "lasts {}"),
-    Limit("max_driving", "duration", Unit.MINUTES, lambda drive: driven(drive.durations), "drives for {}"),
-    Limit("max_stops", "stops", Unit.NONE, lambda drive: len(drive.customers), "has {} stops", per_stop=1),
+    Limit("max_distance", "distance", Unit.DISTANCE, lambda route: driven(route.distances), "drives {}"),
+    Limit("max_duration", "duration", Unit.MINUTES, lambda route: route.timetable.duration, "lasts {}"),
+    Limit("max_driving", "duration", Unit.MINUTES, lambda route: driven(route.durations), "drives for {}"),
+    Limit("max_stops", "stops", Unit.NONE, lambda route: len(route.customers), "has {} stops", per_stop=1),
 )
 
 
-def limits(drive: Drive) -> Iterator[Violation]:
+def limits(route: EvaluatedRoute) -> Iterator[Violation]:
     for limit in LIMITS:
-        if (most := limit.of(drive.kind)) == math.inf:
+        if (most := limit.of(route.vehicle_type)) == math.inf:
             continue
-        used, is_time = limit.used(drive), limit.unit is Unit.MINUTES
-        if used - most > (2 * drive.timetable.tolerance if is_time else tolerance(0, used)):
-            shown = [show_span(drive.model, amount) if is_time else show_amount(amount) for amount in (used, most)]
-            message = f"{drive.called} {limit.wording.format(shown[0])}, above its limit of {shown[1]}"
-            yield Violation(limit.violation, message, drive.number, amount=used - most)
+        used = limit.used(route)
+        is_time = limit.unit is Unit.MINUTES
+        if used - most > (2 * route.timetable.tolerance if is_time else tolerance(0, used)):
+            shown = [show_span(route.model, amount) if is_time else show_amount(amount) for amount in (used, most)]
+            message = f"{route.called} {limit.wording.format(shown[0])}, above its limit of {shown[1]}"
+            yield Violation(limit.violation, message, route.number, amount=used - most)
 
 
-def most_stops(kind: Kind) -> float:
+def most_stops(vehicle_type: VehicleType) -> float:
     """Return how many stops the limits of a vehicle type allow, wherever those stops are."""
-    return min(limit.of(kind) / limit.per_stop for limit in LIMITS if limit.per_stop)
+    return min(limit.of(vehicle_type) / limit.per_stop for limit in LIMITS if limit.per_stop)

@@ -7,11 +7,11 @@ from collections import deque
 from collections.abc import Iterator
 
 from islands.parallel.messages import IslandReport, Order, Start
-from islands.parallel.workers.crew import Crew
 from islands.parallel.workers.island import Island
+from islands.parallel.workers.pool import IslandPool
 
 
-class LocalCrew(Crew):
+class LocalPool(IslandPool):
     def __init__(self) -> None:
         super().__init__(1, 0)
         self._island: Island | None = None

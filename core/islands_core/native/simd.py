@@ -12,30 +12,30 @@ from islands_core.native.structs import Array, Ints, Singles
 WIDTH = 16
 
 
-class Lanes(Protocol):
+class Vector(Protocol):
     """A number beside lanes stands for that number in each."""
 
-    def __add__(self, other: Lanes | float) -> Lanes: ...
-    def __sub__(self, other: Lanes | float) -> Lanes: ...
-    def __mul__(self, other: Lanes | float) -> Lanes: ...
-    def __truediv__(self, other: Lanes | float) -> Lanes: ...
+    def __add__(self, other: Vector | float) -> Vector: ...
+    def __sub__(self, other: Vector | float) -> Vector: ...
+    def __mul__(self, other: Vector | float) -> Vector: ...
+    def __truediv__(self, other: Vector | float) -> Vector: ...
 
 
-def counting() -> Lanes:
+def counting() -> Vector:
     """Return lanes with the values 0, 1, 2 and so on."""
     raise NotImplementedError
 
 
-def load(array: Array[Any], first: int) -> Lanes:
+def load(array: Array[Any], first: int) -> Vector:
     """Return the lanes from `first` on, out of Singles, Ints, or Longs within 2**51 of 0."""
     raise NotImplementedError
 
 
-def store(lanes: Lanes, array: Singles, first: int) -> None:
+def store(vector: Vector, array: Singles, first: int) -> None:
     raise NotImplementedError
 
 
-def gather(array: Ints, offset: int, stride: int, indices: Ints, first: int) -> Lanes:
+def gather(array: Ints, offset: int, stride: int, indices: Ints, first: int) -> Vector:
     """Return `array[offset + stride * indices[first + lane]]` for each lane. That index must fit in 31 bits."""
     raise NotImplementedError
 
@@ -45,30 +45,30 @@ def move(source: Array[Any], first: int, target: Array[Any], to: int) -> None:
     raise NotImplementedError
 
 
-def following(lanes: Lanes) -> Lanes:
+def following(vector: Vector) -> Vector:
     """Return lanes in which each has the value of the next. The last keeps its own."""
     raise NotImplementedError
 
 
-def where_less(left: Lanes, right: Lanes | float, then: Lanes | float, otherwise: Lanes | float) -> Lanes:
+def where_less(left: Vector, right: Vector | float, then: Vector | float, otherwise: Vector | float) -> Vector:
     raise NotImplementedError
 
 
-def larger(left: Lanes, right: Lanes | float) -> Lanes:
+def larger(left: Vector, right: Vector | float) -> Vector:
     raise NotImplementedError
 
 
-def smaller(left: Lanes, right: Lanes | float) -> Lanes:
+def smaller(left: Vector, right: Vector | float) -> Vector:
     raise NotImplementedError
 
 
-def root(lanes: Lanes) -> Lanes:
+def root(vector: Vector) -> Vector:
     raise NotImplementedError
 
 
-def floor(lanes: Lanes) -> Lanes:
+def floor(vector: Vector) -> Vector:
     raise NotImplementedError
 
 
-def lowest(lanes: Lanes) -> float:
+def lowest(vector: Vector) -> float:
     raise NotImplementedError

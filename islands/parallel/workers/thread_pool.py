@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from queue import Empty, SimpleQueue
 
 from islands.parallel.messages import IslandReport, Order, Start
-from islands.parallel.workers.crew import Crew
 from islands.parallel.workers.island import new_island
+from islands.parallel.workers.pool import IslandPool
 
 
-class ThreadCrew(Crew):
+class ThreadPool(IslandPool):
     def __init__(self, count: int, first: int) -> None:
         super().__init__(count, first)
         self._mail = [SimpleQueue[Order | None]() for _ in range(count)]  # None ends the thread

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.errors import shortened
-from islands.model.fleet import BreakRule, Kind, Window
+from islands.model.fleet import BreakRule, VehicleType, Window
 from islands.model.model import Model
 from islands.model.past import Break, Commitment
 from islands.model.quantities import tolerance
@@ -26,8 +26,8 @@ class Itinerary(NamedTuple):
     """All that must be said of a route. The rest follows from the model."""
 
     rows: list[int]  # a depot among them is a reload
-    kind: int = 0
-    number: int | None = None  # of its vehicle. None is the first of its kind that is free
+    vehicle_type: int = 0
+    number: int | None = None  # of its vehicle. None is the first of its vehicle type that is free
     breaks: tuple[tuple[int, int], ...] | None = None  # if they are laid down: how many stops come before which
 
 
@@ -39,34 +39,34 @@ def driven(distances: Sequence[float]) -> float:
     return float(f"{math.fsum(filter(math.isfinite, distances)):.15g}")
 
 
-def loading_time(model: Model, kind: Kind) -> float:
-    return 0.0 if kind.start is None else model.service_times.item(kind.start)
+def loading_time(model: Model, vehicle_type: VehicleType) -> float:
+    return 0.0 if vehicle_type.start is None else model.service_times.item(vehicle_type.start)
 
 
-def leaving_hours(model: Model, kind: Kind) -> Window:
+def leaving_hours(model: Model, vehicle_type: VehicleType) -> Window:
     """Return the earliest and the latest departure.
 
     A vehicle is loaded within its shift and not in the past, and it leaves within its depot's hours.
     """
-    opens, closes = (0.0, math.inf) if kind.start is None else model.windows[kind.start][0]
-    ready = max(opens, kind.opens, model.past.now if model.past else 0)
-    return ready + loading_time(model, kind), min(closes, kind.closes, kind.leaves_by)
+    opens, closes = (0.0, math.inf) if vehicle_type.start is None else model.windows[vehicle_type.start][0]
+    ready = max(opens, vehicle_type.opens, model.past.now if model.past else 0)
+    return ready + loading_time(model, vehicle_type), min(closes, vehicle_type.closes, vehicle_type.leaves_by)
 
 
-def ending_hours(model: Model, kind: Kind) -> Window:
-    opens, closes = (0.0, math.inf) if kind.end is None else model.windows[kind.end][0]
-    return opens, min(closes, kind.closes)
+def ending_hours(model: Model, vehicle_type: VehicleType) -> Window:
+    opens, closes = (0.0, math.inf) if vehicle_type.end is None else model.windows[vehicle_type.end][0]
+    return opens, min(closes, vehicle_type.closes)
 
 
-def due_breaks(kind: Kind, departure: float, taken: Sequence[Break] = ()) -> list[BreakRule]:
+def due_breaks(vehicle_type: VehicleType, departure: float, taken: Sequence[Break] = ()) -> list[BreakRule]:
     """Return the breaks that a vehicle which leaves at this time must take, unless it ends before they open.
 
     A long route may begin with a break just as its window closes, which only the breaks that it has `taken` can show.
     """
-    due = [rule for rule in kind.breaks if kind.rests_on_road or rule.spared_from > departure]
+    due = [rule for rule in vehicle_type.breaks if vehicle_type.rests_on_road or rule.spared_from > departure]
     if not taken or (due and _is_taken_as(due[0], taken[0])):
         return due
-    return [rule for rule in kind.breaks if rule in due or _is_taken_as(rule, taken[0], at_closing=True)]
+    return [rule for rule in vehicle_type.breaks if rule in due or _is_taken_as(rule, taken[0], at_closing=True)]
 
 
 def _is_taken_as(rule: BreakRule, taken: Break, *, at_closing: bool = False) -> bool:
@@ -77,10 +77,10 @@ def _is_taken_as(rule: BreakRule, taken: Break, *, at_closing: bool = False) -> 
 
 
 @dataclass
-class Drive:
+class EvaluatedRoute:
     model: Model
     number: int
-    kind: Kind
+    vehicle_type: VehicleType
     itinerary: Itinerary
     distances: list[float]  # of each leg, from the start to the end
     durations: list[float]
@@ -93,7 +93,7 @@ class Drive:
     @property
     def name(self) -> str:
         """Return the name of the route's vehicle."""
-        return self.model.names.of(self.itinerary.kind, self.number)
+        return self.model.names.of(self.itinerary.vehicle_type, self.number)
 
     @property
     def called(self) -> str:
@@ -108,7 +108,7 @@ class Drive:
 
     @property
     def path(self) -> list[int | None]:
-        return [self.kind.start, *self.rows, self.kind.end]
+        return [self.vehicle_type.start, *self.rows, self.vehicle_type.end]
 
     @property
     def settled(self) -> int:
@@ -139,9 +139,9 @@ class Drive:
     @cached_property
     def calls(self) -> list[Call]:
         """Return the windows and the work at the route's start, at each of its stops and at its end."""
-        model, kind, rows = self.model, self.kind, self.rows
+        model, vehicle_type, rows = self.model, self.vehicle_type, self.rows
         windows = list(map(model.allowed_windows.__getitem__, rows))
-        work = np.add(*model.work.along(kind, rows)).tolist()
+        work = np.add(*model.work.along(vehicle_type, rows)).tolist()
         releases = [max(model.orders.releases[trip].tolist(), default=0) for trip in self.trips()]
         now = model.past.now if model.past else 0
         if now or len(releases) > 1:
@@ -153,11 +153,11 @@ class Drive:
                 elif windows[at][0][0] < now:
                     still_open = tuple((max(opens, now), closes) for opens, closes in windows[at] if closes >= now)
                     windows[at] = still_open or ((now, windows[at][-1][1]),)
-        opens, closes = leaving_hours(model, kind)
+        opens, closes = leaving_hours(model, vehicle_type)
         return [
             Call(((max(opens, releases[0]), closes),), 0.0),
             *map(Call, windows, work, map(model.windows.__getitem__, rows), model.orders.late_rates[rows].tolist()),
-            Call((ending_hours(model, kind),), 0.0),
+            Call((ending_hours(model, vehicle_type),), 0.0),
         ]
 
     @cached_property
@@ -165,7 +165,9 @@ class Drive:
         """Return the route's best timetable. What has already happened stays as it was."""
         past, calls = self.commitment, self.calls
         if past is None:
-            return Scheduler(self.kind, calls, self._legs(), self._due_breaks(calls[0].windows[0][0], ())).timetable()
+            return Scheduler(
+                self.vehicle_type, calls, self._legs(), self._due_breaks(calls[0].windows[0][0], ())
+            ).timetable()
         if past.home is not None and len(self.rows) == self.settled:
             return Timetable(
                 past.departure,
@@ -178,7 +180,7 @@ class Drive:
         # The past is one long call, from the departure until the vehicle is ready to go on.
         start = Call(((past.departure, past.departure),), past.ready - past.departure)
         rest = Scheduler(
-            self.kind,
+            self.vehicle_type,
             [start, *calls[self.settled + 1 :]],
             self._legs()[self.settled :],
             self._due_breaks(past.departure, past.breaks),
@@ -188,7 +190,7 @@ class Drive:
         return rest._replace(stays=[*past.stays, *rest.stays], breaks=[*past.breaks, *rest.breaks])
 
     def is_on_time_without_breaks(self) -> bool:
-        return Scheduler(self.kind, self.calls, self._legs(), []).timetable().is_on_time
+        return Scheduler(self.vehicle_type, self.calls, self._legs(), []).timetable().is_on_time
 
     def _legs(self) -> list[Leg]:
         """Return the legs as the scheduler takes them. A missing road takes no time, since another rule reports it."""
@@ -199,11 +201,11 @@ class Drive:
 
     def _due_breaks(self, departure: float, taken: Sequence[Break]) -> list[DueBreak]:
         """Return the breaks that are due for this departure and have not been taken, with the legs that suit each."""
-        rules = due_breaks(self.kind, departure, taken)
+        rules = due_breaks(self.vehicle_type, departure, taken)
         if self.itinerary.breaks is None:
             due = [DueBreak(rule) for rule in rules]
         else:
-            due = [DueBreak(self.kind.breaks[index], [leg]) for leg, index in self.itinerary.breaks]
+            due = [DueBreak(self.vehicle_type.breaks[index], [leg]) for leg, index in self.itinerary.breaks]
         for index, (rule, legs) in enumerate(due):
             if rule.max_load:
                 light = np.flatnonzero((np.transpose(self.loads) <= rule.max_load).all(axis=1)).tolist()
@@ -229,23 +231,30 @@ def commitment_of(model: Model, route: Itinerary) -> Commitment | None:
     if model.past is None:
         return None
     commitment = model.commitments_by_customer.get(next((row for row in route.rows if row >= model.depots), -1))
-    if commitment is None or commitment.kind != route.kind or route.number not in (None, commitment.number):
+    if (
+        commitment is None
+        or commitment.vehicle_type != route.vehicle_type
+        or route.number not in (None, commitment.number)
+    ):
         return None
     return commitment if tuple(route.rows[: len(commitment.rows)]) == commitment.rows else None
 
 
-def label_of(model: Model, kind: int, number: int) -> str:
+def label_of(model: Model, type_index: int, number: int) -> str:
     """Return a vehicle's name, with the date if the vehicle works on several days."""
-    names, vehicle_type = model.names, model.fleet[kind]
-    is_repeated = len(model.calendar.days) > 1 and sum(other.id == vehicle_type.id for other in model.kinds) > 1
+    names, vehicle_type = model.names, model.fleet[type_index]
+    is_repeated = len(model.calendar.days) > 1 and sum(other.id == vehicle_type.id for other in model.vehicle_types) > 1
     if is_repeated:
-        return f"{names.of(kind, number)} on {model.calendar.date_of(vehicle_type.opens / model.minute)}"
-    return names.of(kind, number)
+        return f"{names.of(type_index, number)} on {model.calendar.date_of(vehicle_type.opens / model.minute)}"
+    return names.of(type_index, number)
 
 
-def kind_for(model: Model, kind: int, number: int | None, commitment: Commitment | None = None) -> Kind:
+def vehicle_type_for(
+    model: Model, type_index: int, number: int | None, commitment: Commitment | None = None
+) -> VehicleType:
     """Return a vehicle's type, changed for any delay or breakdown that it has today."""
-    vehicle_type, until = model.fleet[kind], model.dispatch.absences.get(number or 0, math.inf)
+    vehicle_type = model.fleet[type_index]
+    until = model.dispatch.absences.get(number or 0, math.inf)
     if commitment is not None and commitment.stranded:
         return replace(vehicle_type, end=None)
     return vehicle_type if until == math.inf else replace(vehicle_type, opens=max(vehicle_type.opens, until))
@@ -263,36 +272,43 @@ def numbered(model: Model, routes: Routes, reserved: Collection[int] = ()) -> li
         route._replace(number=commitment.number) if (commitment := commitment_of(model, route)) else route
         for route in routes
     ]
-    taken, seen, found = (
-        {*reserved, *(commitment.number for commitment in commitments), *(route.number for route in routes)},
-        set[int](),
-        [],
-    )
-    beyond = count(max((kind.numbers[-1] for kind in fleet if kind.numbers), default=0) + 1)
-    free = [(number for number in chain(kind.numbers, beyond) if number not in taken) for kind in fleet]
+    taken = {*reserved, *(commitment.number for commitment in commitments), *(route.number for route in routes)}
+    seen = set[int]()
+    found = []
+    beyond = count(max((vehicle_type.numbers[-1] for vehicle_type in fleet if vehicle_type.numbers), default=0) + 1)
+    free = [(number for number in chain(vehicle_type.numbers, beyond) if number not in taken) for vehicle_type in fleet]
     for route in routes:
-        seen.add(number := next(free[route.kind]) if route.number is None or route.number in seen else route.number)
+        seen.add(
+            number := next(free[route.vehicle_type]) if route.number is None or route.number in seen else route.number
+        )
         found.append(route._replace(number=number))
     return found
 
 
-def drives_of(model: Model, routes: Routes) -> list[Drive]:
+def evaluate(model: Model, routes: Routes) -> list[EvaluatedRoute]:
     """Return a `Drive` for each route that is not empty."""
-    drives, fleet = [], model.fleet
+    evaluated_routes = []
+    fleet = model.fleet
     for route in numbered(model, [route for route in routes if route.rows or len(fleet) == 1]):
         commitment = commitment_of(model, route)
-        kind = kind_for(model, route.kind, route.number, commitment) if model.past else fleet[route.kind]
+        vehicle_type = (
+            vehicle_type_for(model, route.vehicle_type, route.number, commitment)
+            if model.past
+            else fleet[route.vehicle_type]
+        )
         if route.rows:
-            drives.append(Drive(model, route.number or 0, kind, route, [], [], commitment))
-    for travel in {drive.kind.travel for drive in drives}:
-        alike = [drive for drive in drives if drive.kind.travel is travel]
-        for drive, (distances, durations) in zip(alike, legs(travel, [drive.path for drive in alike]), strict=True):
-            drive.distances, drive.durations = distances, durations
-            if commitment := drive.commitment:
+            evaluated_routes.append(EvaluatedRoute(model, route.number or 0, vehicle_type, route, [], [], commitment))
+    for travel in {evaluated.vehicle_type.travel for evaluated in evaluated_routes}:
+        alike = [evaluated for evaluated in evaluated_routes if evaluated.vehicle_type.travel is travel]
+        for evaluated, (distances, durations) in zip(
+            alike, legs(travel, [evaluated.path for evaluated in alike]), strict=True
+        ):
+            evaluated.distances, evaluated.durations = distances, durations
+            if commitment := evaluated.commitment:
                 driven_legs = zip(*(visit.leg for visit in commitment.facts.visits), strict=True)
                 for lengths, done, detour in zip(
                     (distances, durations), driven_legs, commitment.facts.detour, strict=True
                 ):
-                    is_over = drive.path[drive.settled + 1] is None  # an open route ends where it is
-                    lengths[: drive.settled + 1] = [*done, lengths[drive.settled] + detour * (not is_over)]
-    return drives
+                    is_over = evaluated.path[evaluated.settled + 1] is None  # an open route ends where it is
+                    lengths[: evaluated.settled + 1] = [*done, lengths[evaluated.settled] + detour * (not is_over)]
+    return evaluated_routes

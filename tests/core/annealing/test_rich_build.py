@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import islands
-from islands.encoding.full import FullEncoding
+from islands.encoding.rich import RichEncoding
 from islands.plans.plan import Plan
 from islands_core.annealing.annealer import anneal, begin, new_annealer, outcome
 from islands_core.parameters import Annealing
@@ -24,20 +24,22 @@ def evaluated(instance, packed):
 def from_routes(routes):
     tour = np.array([place for places, _ in routes for place in places], np.int32)
     return Packed(
-        tour, np.cumsum([0, *(len(places) for places, _ in routes)]), kinds=np.array([kind for _, kind in routes])
+        tour,
+        np.cumsum([0, *(len(places) for places, _ in routes)]),
+        vehicle_types=np.array([kind for _, kind in routes]),
     )
 
 
 def routes_of(packed):
     return [
         (tour.tolist(), kind)
-        for tour, kind in zip(np.split(packed.tour, packed.starts[1:-1]), packed.kinds, strict=False)
+        for tour, kind in zip(np.split(packed.tour, packed.starts[1:-1]), packed.vehicle_types, strict=False)
     ]
 
 
 def current(annealer):
     """As it stands, even if a better one has been seen."""
-    solution, best = new_solution(annealer.draft.instance), annealer.history.best_cost
+    solution, best = new_solution(annealer.working.instance), annealer.history.best_cost
     annealer.history.best_cost = NEVER
     outcome(annealer, solution)
     annealer.history.best_cost = best
@@ -49,8 +51,8 @@ def started(instance, solution, seed=1):
         new_annealer(instance, new_rng(seed), Annealing()),
         (instance.cost_per_load, instance.cost_per_time),
     )
-    annealer.placer.neighbours = NEVER
-    annealer.draft.penalties.rise, annealer.draft.penalties.fall = 1.02, 0.999
+    annealer.inserter.neighbours = NEVER
+    annealer.working.penalties.rise, annealer.working.penalties.fall = 1.02, 0.999
     begin(annealer, solution, *weights)
     return annealer
 
@@ -59,7 +61,7 @@ def started(instance, solution, seed=1):
 def test_the_search_and_the_audit_agree_on_any_route(seed):
     rules = mix(seed, share=0.4) if seed % 3 else mix(seed, always=["breaks", "long"], share=0.2)
     model, rng = priced(random_problem(seed, 9, rules)), np.random.default_rng(seed)
-    encoding = FullEncoding(model)
+    encoding = RichEncoding(model)
     instance = filled(encoding)
     for _ in range(60):
         route = random_route(rng, model, most=5)
@@ -76,14 +78,14 @@ def test_the_search_and_the_audit_agree_on_any_route(seed):
 @pytest.mark.parametrize("seed", range(40))
 def test_running_totals_stay_exact_and_orders_stay_whole(seed):
     model = priced(random_problem(seed, 4 + seed, mix(seed, share=0.4)))
-    encoding = FullEncoding(model)
+    encoding = RichEncoding(model)
     instance = filled(encoding)
     annealer = started(instance, new_solution(instance), seed)
     for _ in range(30):
         anneal(annealer, 15, 1.0, 1.0)
-        draft, solution = annealer.draft, current(annealer)
-        cost = draft.cost + draft.prizes + draft.used * instance.vehicle_cost
-        assert (cost, draft.excess, draft.time_warp, draft.shortfall) == (
+        working, solution = annealer.working, current(annealer)
+        cost = working.cost + working.prizes + working.used * instance.vehicle_cost
+        assert (cost, working.excess, working.time_warp, working.shortfall) == (
             solution.cost,
             solution.excess,
             solution.time_warp,
@@ -101,7 +103,7 @@ def insertions(seed):
         never=["prizes", "most", "groups", "balance", "fewest", "roads", "together", "after"],
         share=0.15 + 0.3 * (seed % 2),
     )
-    instance = filled(FullEncoding(priced(random_problem(seed, 24, rules))))
+    instance = filled(RichEncoding(priced(random_problem(seed, 24, rules))))
     annealer, terms = started(instance, new_solution(instance)), instance.rules.terms
     anneal(annealer, 200, 1.0, 1.0)
     whole = routes_of(pack(current(annealer)))
@@ -114,20 +116,20 @@ def insertions(seed):
         after = routes_of(pack(current(annealer)))
         kept = [([p for p in places if p not in ends and p >= instance.depots][:1], kind) for places, kind in after]
         if sorted(kept) == sorted((places[:1], kind) for places, kind in rest):  # no new route, and no new kind
-            yield annealer.draft, annealer.placer.best.price, ends, rest, after
+            yield annealer.working, annealer.inserter.best.price, ends, rest, after
 
 
 def has_bounded_durations(instance):
     """Until a step is settled, as they depend on a choice of breaks, windows or departure."""
-    kinds = instance.rules.kinds
+    kinds = instance.rules.vehicle_types
     return instance.rules.time_varies or (kinds.column("has_choices") & kinds.column("duration_matters")).any()
 
 
-def penalised(draft, routes):
-    instance = draft.instance
+def penalised(working, routes):
+    instance = working.instance
     solution = evaluated(instance, from_routes(routes))
     late_routes = sum(evaluated(instance, from_routes([route])).time_warp > 0 for route in routes)
-    warp = solution.time_warp + draft.penalties.fixed_warp * late_routes
+    warp = solution.time_warp + working.penalties.fixed_warp * late_routes
     return solution.cost + instance.cost_per_load * solution.excess + instance.cost_per_time * warp
 
 
@@ -135,8 +137,8 @@ def penalised(draft, routes):
 def test_an_insertions_price_is_the_recomputed_change(first):
     exact, estimated, swept = [], [], []
     for seed in range(first, first + 20):
-        for draft, price, _, rest, after in insertions(seed):
-            instance, change = draft.instance, penalised(draft, after) - penalised(draft, rest)
+        for working, price, _, rest, after in insertions(seed):
+            instance, change = working.instance, penalised(working, after) - penalised(working, rest)
             is_right = price == pytest.approx(change, abs=1e-4 * instance.rules.costliest, rel=1e-4)
             changed = evaluated(instance, from_routes([route for route in rest if route not in after]))
             may_save_time = changed.time_warp > 0 or not instance.symmetric  # for which lanes give no credit
@@ -150,16 +152,16 @@ def test_an_insertions_price_is_the_recomputed_change(first):
 def test_no_gap_that_keeps_the_rules_is_cheaper_than_the_one_taken(first):
     compared = 0
     for seed in range(first, first + 20):
-        for draft, _, ends, rest, after in insertions(seed):
-            instance = draft.instance
+        for working, _, ends, rest, after in insertions(seed):
+            instance = working.instance
             if len(ends) > 1 or instance.rules.needs_exact or has_bounded_durations(instance):
                 continue
-            least = penalised(draft, after) - 1e-4 * instance.rules.costliest
+            least = penalised(working, after) - 1e-4 * instance.rules.costliest
             for at, (places, kind) in enumerate(rest):
                 for route in (([*places[:gap], *ends, *places[gap:]], kind) for gap in range(len(places) + 1)):
                     if is_feasible(evaluated(instance, from_routes([route]))):
                         compared += 1
-                        assert penalised(draft, [*rest[:at], route, *rest[at + 1 :]]) >= least, seed
+                        assert penalised(working, [*rest[:at], route, *rest[at + 1 :]]) >= least, seed
     assert compared > 100
 
 
@@ -171,4 +173,4 @@ def test_no_step_uses_a_vehicle_twice():
     annealer = started(instance, new_solution(instance))
     for _ in range(20_000):
         anneal(annealer, 2, 10.0, 10.0)
-        assert annealer.draft.spare.values.min() == 0
+        assert annealer.working.spare.values.min() == 0

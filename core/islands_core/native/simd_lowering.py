@@ -1,5 +1,5 @@
 # mypy: allow-untyped-decorators, allow-subclassing-any
-"""Turns the declarations of `lanes.py` into LLVM's vector instructions."""
+"""Turns the declarations of `simd.py` into LLVM's vector instructions."""
 
 from __future__ import annotations
 
@@ -12,9 +12,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from islands_core.native import jit, lanes
-from islands_core.native.lanes import WIDTH
+from islands_core.native import jit, simd
 from islands_core.native.lowering import WORD, item_pointer, tag
+from islands_core.native.simd import WIDTH
 
 INT, FLOAT = ir.IntType(32), ir.FloatType()
 INTS, FLOATS = ir.VectorType(INT, WIDTH), ir.VectorType(FLOAT, WIDTH)
@@ -22,16 +22,16 @@ LONGS, DOUBLES = ir.VectorType(WORD, WIDTH), ir.VectorType(ir.DoubleType(), WIDT
 CONVERTS_LONGS = "+avx512dq" in jit.host()[2]
 
 
-class LanesType(types.Type):
+class VectorType(types.Type):
     pass
 
 
-LANES = LanesType("Lanes")
+VECTOR = VectorType("Lanes")
 
 
-@register_model(LanesType)
-class LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: LanesType) -> None:
+@register_model(VectorType)
+class VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: VectorType) -> None:
         super().__init__(manager, kind, FLOATS)
 
 
@@ -39,7 +39,7 @@ class Call:
     """One call of a lane function, as it is being compiled."""
 
     def __init__(self, context: Any, builder: Any, signature: Any, values: Any) -> None:
-        self.context, self.builder, self.kinds, self.values = context, builder, signature.args, values
+        self.context, self.builder, self.types, self.values = context, builder, signature.args, values
 
     def shuffle(self, vector: Any, order: list[int]) -> Any:
         return self.builder.shuffle_vector(vector, vector, INTS(order))
@@ -48,20 +48,20 @@ class Call:
         empty = ir.VectorType(value.type, WIDTH)(ir.Undefined)
         return self.shuffle(self.builder.insert_element(empty, value, INT(0)), [0] * WIDTH)
 
-    def lanes(self, at: int) -> Any:
-        if self.kinds[at] == LANES:
+    def vector(self, at: int) -> Any:
+        if self.types[at] == VECTOR:
             return self.values[at]
-        return self.spread(self.context.cast(self.builder, self.values[at], self.kinds[at], types.float32))
+        return self.spread(self.context.cast(self.builder, self.values[at], self.types[at], types.float32))
 
     def pointer(self, at: int) -> Any:
         """Return a pointer to the lanes that start at the array and the index in arguments `at` and `at + 1`."""
         array, index = self.values[at : at + 2]
-        item_pointer(self.context, self.builder, self.kinds[at], array, self.builder.add(index, WORD(WIDTH - 1)))
-        return item_pointer(self.context, self.builder, self.kinds[at], array, index)
+        item_pointer(self.context, self.builder, self.types[at], array, self.builder.add(index, WORD(WIDTH - 1)))
+        return item_pointer(self.context, self.builder, self.types[at], array, index)
 
     def load(self, at: int) -> Any:
-        vector = ir.VectorType(self.context.get_value_type(self.kinds[at].stored), WIDTH)
-        return tag(self.builder, self.builder.load(self.pointer(at), align=4, typ=vector), self.kinds[at].name)
+        vector = ir.VectorType(self.context.get_value_type(self.types[at].stored), WIDTH)
+        return tag(self.builder, self.builder.load(self.pointer(at), align=4, typ=vector), self.types[at].name)
 
     def intrinsic(self, name: str, returned: Any, *values: Any, **options: Any) -> Any:
         signature = ir.FunctionType(returned, [value.type for value in values])
@@ -75,13 +75,14 @@ def _gather(call: Call) -> Any:
     values = INTS(ir.Undefined)
     for lane in range(WIDTH):  # single loads: most processors' gather instructions are no faster
         index = builder.add(builder.zext(builder.extract_element(indices, INT(lane)), WORD), call.values[1])
-        value = builder.load(item_pointer(call.context, builder, call.kinds[0], call.values[0], index), typ=INT)
+        value = builder.load(item_pointer(call.context, builder, call.types[0], call.values[0], index), typ=INT)
         values = builder.insert_element(values, value, INT(lane))
     return builder.sitofp(values, FLOATS)
 
 
 def _load(call: Call) -> Any:
-    values, builder = call.load(0), call.builder
+    values = call.load(0)
+    builder = call.builder
     if values.type == LONGS and not CONVERTS_LONGS:  # any processor can read one as a double's fraction
         shifted = builder.bitcast(builder.add(values, LONGS([0x4338 << 48] * WIDTH)), DOUBLES)
         return builder.fptrunc(builder.fsub(shifted, DOUBLES([1.5 * 2.0**52] * WIDTH)), FLOATS)
@@ -89,27 +90,27 @@ def _load(call: Call) -> Any:
 
 
 def _move(call: Call) -> Any:
-    tag(call.builder, call.builder.store(call.load(0), call.pointer(2), align=4), call.kinds[2].name)
+    tag(call.builder, call.builder.store(call.load(0), call.pointer(2), align=4), call.types[2].name)
     return call.context.get_dummy_value()
 
 
 def _store(call: Call) -> Any:
-    tag(call.builder, call.builder.store(call.lanes(0), call.pointer(1), align=4), call.kinds[1].name)
+    tag(call.builder, call.builder.store(call.vector(0), call.pointer(1), align=4), call.types[1].name)
     return call.context.get_dummy_value()
 
 
 def _pick(call: Call, comparison: str) -> Any:
-    left, right = call.lanes(0), call.lanes(1)
+    left, right = call.vector(0), call.vector(1)
     return call.builder.select(call.builder.fcmp_ordered(comparison, left, right), right, left)
 
 
 def _where_less(call: Call) -> Any:
-    less = call.builder.fcmp_ordered("<", call.lanes(0), call.lanes(1))
-    return call.builder.select(less, call.lanes(2), call.lanes(3))
+    less = call.builder.fcmp_ordered("<", call.vector(0), call.vector(1))
+    return call.builder.select(less, call.vector(2), call.vector(3))
 
 
 def _lowest(call: Call) -> Any:
-    least = call.intrinsic(f"vector.reduce.fmin.v{WIDTH}f32", FLOAT, call.lanes(0), fastmath=["nnan", "nsz"])
+    least = call.intrinsic(f"vector.reduce.fmin.v{WIDTH}f32", FLOAT, call.vector(0), fastmath=["nnan", "nsz"])
     return call.builder.fpext(least, ir.DoubleType())
 
 
@@ -120,24 +121,24 @@ def _define(function: Any, typer: Callable[..., Any], arguments: list[Any], emit
 
 def _define_operator(function: Any, instruction: str) -> None:
     def emit(call: Call) -> Any:
-        return getattr(call.builder, instruction)(call.lanes(0), call.lanes(1))
+        return getattr(call.builder, instruction)(call.vector(0), call.vector(1))
 
-    _define(function, lambda left, right: LANES if left == LANES else None, [LanesType, types.Any], emit)
+    _define(function, lambda left, right: VECTOR if left == VECTOR else None, [VectorType, types.Any], emit)
 
 
 _ANY = [types.VarArg(types.Any)]
 _NEXT = [*range(1, WIDTH), WIDTH - 1]
 for _name, _instruction in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):
     _define_operator(getattr(operator, _name), _instruction)
-_define(lanes.counting, lambda: LANES, [], lambda _: FLOATS([float(lane) for lane in range(WIDTH)]))
-_define(lanes.load, lambda array, first: LANES, _ANY, _load)
-_define(lanes.store, lambda values, array, first: types.void, _ANY, _store)
-_define(lanes.larger, lambda left, right: LANES, _ANY, lambda call: _pick(call, "<"))
-_define(lanes.smaller, lambda left, right: LANES, _ANY, lambda call: _pick(call, ">"))
-_define(lanes.gather, lambda array, offset, stride, indices, first: LANES, _ANY, _gather)
-_define(lanes.move, lambda source, first, target, to: types.void, _ANY, _move)
-_define(lanes.following, lambda values: LANES, _ANY, lambda call: call.shuffle(call.lanes(0), _NEXT))
-_define(lanes.where_less, lambda left, right, then, otherwise: LANES, _ANY, _where_less)
-_define(lanes.root, lambda values: LANES, _ANY, lambda c: c.intrinsic(f"sqrt.v{WIDTH}f32", FLOATS, c.lanes(0)))
-_define(lanes.floor, lambda values: LANES, _ANY, lambda c: c.intrinsic(f"floor.v{WIDTH}f32", FLOATS, c.lanes(0)))
-_define(lanes.lowest, lambda values: types.float64, _ANY, _lowest)
+_define(simd.counting, lambda: VECTOR, [], lambda _: FLOATS([float(lane) for lane in range(WIDTH)]))
+_define(simd.load, lambda array, first: VECTOR, _ANY, _load)
+_define(simd.store, lambda values, array, first: types.void, _ANY, _store)
+_define(simd.larger, lambda left, right: VECTOR, _ANY, lambda call: _pick(call, "<"))
+_define(simd.smaller, lambda left, right: VECTOR, _ANY, lambda call: _pick(call, ">"))
+_define(simd.gather, lambda array, offset, stride, indices, first: VECTOR, _ANY, _gather)
+_define(simd.move, lambda source, first, target, to: types.void, _ANY, _move)
+_define(simd.following, lambda values: VECTOR, _ANY, lambda call: call.shuffle(call.vector(0), _NEXT))
+_define(simd.where_less, lambda left, right, then, otherwise: VECTOR, _ANY, _where_less)
+_define(simd.root, lambda values: VECTOR, _ANY, lambda c: c.intrinsic(f"sqrt.v{WIDTH}f32", FLOATS, c.vector(0)))
+_define(simd.floor, lambda values: VECTOR, _ANY, lambda c: c.intrinsic(f"floor.v{WIDTH}f32", FLOATS, c.vector(0)))
+_define(simd.lowest, lambda values: types.float64, _ANY, _lowest)

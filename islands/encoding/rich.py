@@ -1,4 +1,4 @@
-"""A problem with fleets and orders in integers, for the full build."""
+"""A problem with fleets and orders in integers, for the rich build."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from islands.encoding.access import access_of
 from islands.encoding.classes import classes_of, fields_of, last_trip, on_board
 from islands.encoding.encoded import ROUNDED_BY, Encoding, is_planar, is_symmetric
-from islands.encoding.flags import describe_kinds, is_timed, rule_flags
+from islands.encoding.flags import describe_types, is_timed, rule_flags
 from islands.encoding.links import encode_links
 from islands.encoding.places import PlaceIndex, terms_of
 from islands.encoding.positions import positions
@@ -27,17 +27,17 @@ from islands.model.fleet import Window
 from islands.model.model import Model
 from islands.model.travel.legs import Travel
 from islands.model.values.arrays import Numbers
-from islands.plans.evaluation.drive import Itinerary, Routes, commitment_of, leaving_hours
+from islands.plans.evaluation.evaluated import Itinerary, Routes, commitment_of, leaving_hours
 from islands.plans.plan import Plan
 from islands.plans.vehicles import closed_routes
-from islands_core.native.structs import Table
+from islands_core.native.structs import StructArray
 from islands_core.parameters import MOST_NEIGHBOURS
 from islands_core.routing.instance import RULES
 from islands_core.routing.legs import ANYWHERE
 from islands_core.routing.rules.lateness import MOST_LATE_COST
 from islands_core.routing.slots import NEVER
 from islands_core.routing.solution import Packed
-from islands_core.routing.terms import Break, Kind
+from islands_core.routing.terms import BreakData, VehicleData
 
 BREACH = 30  # times the largest load of a stop
 UNDER_WAY = 1000.0  # on a day that has begun, a late plan can still be driven, and an overloaded one cannot
@@ -45,32 +45,44 @@ ROUNDING = 8  # ticks that a leg in traffic may gain
 UNTIMELY = 2  # ticks by which a visit is late whose window is over before it could open
 
 
-class FullEncoding(Encoding):
+class RichEncoding(Encoding):
     def __init__(self, model: Model) -> None:
-        self.model, self._units, points = model, Units(model), positions(model)
-        self.scales, self._places = self._units.scales, PlaceIndex(model, points)
-        self.order, self._classes = self._places.rows, classes_of(model, len(self._places.orders))
-        self._size, self._windows = len(self.order), list[tuple[int, int, int]]()
+        self.model = model
+        self._units = Units(model)
+        points = positions(model)
+        self.scales = self._units.scales
+        self._places = PlaceIndex(model, points)
+        self.order = self._places.rows
+        self._classes = classes_of(model, len(self._places.orders))
+        self._size = len(self.order)
+        self._windows = list[tuple[int, int, int]]()
         self._rules: dict[str, Any] = {}  # the arrays
         self.matrices = {"distance": [], "duration": []}
         self._work = WorkTables(model, self._units, self._places)
-        self._kinds = self._encode_kinds()
-        self._closed, self._change_cost = closed_routes(model), round(self._units.change_cost * self._units.cost)
-        fixed = int(self._kinds.column("fixed_cost").max()) + self._change_cost
+        self._vehicle_types = self._encode_vehicle_types()
+        self._closed = closed_routes(model)
+        self._change_cost = round(self._units.change_cost * self._units.cost)
+        fixed = int(self._vehicle_types.column("fixed_cost").max()) + self._change_cost
         self._costliest = (
-            fixed + 2 * self.scales.longest * self.scales.distance * self._kinds.column("overall_rate").max() + 1
+            fixed
+            + 2 * self.scales.longest * self.scales.distance * self._vehicle_types.column("overall_rate").max()
+            + 1
         ) + min(self._units.most_late_cost * self._units.cost, MOST_LATE_COST / model.size)
         self._terms = terms_of(model, self._units, self._places, self._costliest)
         x, y = (points[self.order] * self.scales.distance).T
         self.vectors = {"x": x, "y": y, **self._encode_times(), "demand": self._encode_loads()}
-        self._rules |= {"kinds": self._kinds.values, "terms": self._terms.values, **encode_links(model, self._places)}
+        self._rules |= {
+            "vehicle_types": self._vehicle_types.values,
+            "terms": self._terms.values,
+            **encode_links(model, self._places),
+        }
         self._rules["allowed"] = access_of(model, self._places, self._classes)
         windows = np.array([*self._windows, (0, 0, 0)], np.int64).T
         self._rules |= dict(zip(("window_opens", "window_closes", "window_deadlines"), windows, strict=True))
         self.vectors |= {RULES + name: values for name, values in self._rules.items()}
         self.numbers = self._numbers()
         allowed = self._rules["allowed"][:, self._places.depots :]
-        describe_kinds(model, self._classes, self._kinds, allowed, self.numbers["rules"])
+        describe_types(model, self._classes, self._vehicle_types, allowed, self.numbers["rules"])
 
     def _matrix(self, name: str, travel: Travel) -> int:
         """Return the offset of this matrix. Vehicle types that differ only in speed share their distances."""
@@ -100,29 +112,44 @@ class FullEncoding(Encoding):
         self._windows += zip(opens.tolist(), closes.tolist(), deadlines.tolist(), strict=True)
         return len(self._windows) - len(listed), len(listed), int(opens[0]), int(closes[-1])
 
-    def _encode_kinds(self) -> Table[Kind]:
-        model, units, kinds, breaks, break_loads = self.model, self._units, [], list[Break](), []
+    def _encode_vehicle_types(self) -> StructArray[VehicleData]:
+        model = self.model
+        units = self._units
+        vehicle_types = []
+        breaks = list[BreakData]()
+        break_loads = []
         periods = Periods(units, model.size, partial(self._matrix, "duration"))
-        for number, alike in enumerate(self._classes):
-            kind = alike.kind
-            distances = self._matrix("distance", kind.leg_costs or kind.travel)
+        for number, vehicle_class in enumerate(self._classes):
+            vehicle_type = vehicle_class.vehicle_type
+            distances = self._matrix("distance", vehicle_type.leg_costs or vehicle_type.travel)
             rule_fields = {
                 "distances": distances,
-                "odometer": self._matrix("distance", kind.travel) if kind.max_distance < math.inf else distances,
-                "durations": self._matrix("duration", kind.travel),
+                "odometer": self._matrix("distance", vehicle_type.travel)
+                if vehicle_type.max_distance < math.inf
+                else distances,
+                "durations": self._matrix("duration", vehicle_type.travel),
             }
-            fields = fields_of(model, units, alike, self._places.anywhere) | periods.fields_of(kind)
-            kinds.append(
-                Kind(number=number, work=self._work.offset_of(kind), first_break=len(breaks), **rule_fields, **fields)
+            fields = fields_of(model, units, vehicle_class, self._places.anywhere) | periods.fields_of(vehicle_type)
+            vehicle_types.append(
+                VehicleData(
+                    number=number,
+                    work=self._work.offset_of(vehicle_type),
+                    first_break=len(breaks),
+                    **rule_fields,
+                    **fields,
+                )
             )
-            for rule in alike.breaks:
+            for rule in vehicle_class.breaks:
                 first, count, opens, closes = self._list_windows(rule.windows, rule.windows)
                 if rule.windows[0][0] > self.scales.horizon:
                     opens = int(units.opening(rule.windows[0][0]))
                 # A vehicle that is out has left already, and the class lists only the breaks that are still due.
-                may_be_spared = not (alike.commitment or kind.rests_on_road) and rule.spared_from <= self.scales.horizon
+                may_be_spared = (
+                    not (vehicle_class.commitment or vehicle_type.rests_on_road)
+                    and rule.spared_from <= self.scales.horizon
+                )
                 breaks.append(
-                    Break(
+                    BreakData(
                         length=int(units.span(rule.length)),
                         first_window=first,
                         windows=count,
@@ -136,21 +163,23 @@ class FullEncoding(Encoding):
             del self.matrices["duration"]
         self._rules |= {
             **self._work.arrays(),
-            "periods": Table.of(periods.listed).values,
-            "breaks": Table.of(breaks or [Break()]).values,
+            "periods": StructArray.of(periods.listed).values,
+            "breaks": StructArray.of(breaks or [BreakData()]).values,
         }
         self._rules["break_loads"] = np.array(break_loads or [[NEVER]], np.int64)
-        return Table.of(kinds)
+        return StructArray.of(vehicle_types)
 
     def _spans(self, times: Numbers) -> Any:
         return self._units.span(times[self.order]) * self._places.is_real
 
     def _encode_times(self) -> dict[str, Any]:
         model, units, places, terms = self.model, self._units, self._places, self._terms
-        now, service = model.past.now if model.past else 0, self._spans(model.service_times)
+        now = model.past.now if model.past else 0
+        service = self._spans(model.service_times)
         windows = np.column_stack([model.time_windows[:, 0], model.deadlines])[self.order]
         rates = units.late_rates[self.order] * places.is_real
-        opens, closes = units.opening(np.maximum(windows[:, 0], now)), units.closing(windows[:, 1])
+        opens = units.opening(np.maximum(windows[:, 0], now))
+        closes = units.closing(windows[:, 1])
         closes[: places.depots] -= (service * (closes < NEVER))[: places.depots]  # a reload must be over by then
         for row, punctual in model.several_windows.items():
             if row in places.of_row:
@@ -174,8 +203,8 @@ class FullEncoding(Encoding):
             places.depots :
         ]
         terms.column("loaded_on")[:] = -1
-        for number, alike in enumerate(self._classes):
-            loading = (alike.commitment and alike.commitment.facts.loading) or ()
+        for number, vehicle_class in enumerate(self._classes):
+            loading = (vehicle_class.commitment and vehicle_class.commitment.facts.loading) or ()
             terms.column("loaded_on")[[places.of_row[row] for row in loading if row in places.of_row]] = number
         if model.work.locations:
             terms.column("location")[:] = np.array(model.work.locations)[self.order]
@@ -192,11 +221,16 @@ class FullEncoding(Encoding):
 
         Legs in traffic are rounded up, which would otherwise shut such a stop out.
         """
-        model, margins = self.model, np.zeros(self._size, np.int64)
-        for kind in (alike.kind for alike in self._classes if not alike.commitment):
-            if kind.traffic and kind.start is not None:
-                ends = np.array([kind.start]), self.order
-                arrivals = kind.traffic.arrivals(leaving_hours(model, kind)[0], kind.travel.duration(*ends), *ends)
+        model = self.model
+        margins = np.zeros(self._size, np.int64)
+        for vehicle_type in (
+            vehicle_class.vehicle_type for vehicle_class in self._classes if not vehicle_class.commitment
+        ):
+            if vehicle_type.traffic and vehicle_type.start is not None:
+                ends = np.array([vehicle_type.start]), self.order
+                arrivals = vehicle_type.traffic.arrivals(
+                    leaving_hours(model, vehicle_type)[0], vehicle_type.travel.duration(*ends), *ends
+                )
                 spare = (np.where(np.isinf(arrivals), -1, deadlines) - arrivals) * self.scales.time
                 margins[(spare > -1e-3) & (spare < ROUNDING) & (np.arange(self._size) >= self._places.depots)] = (
                     ROUNDING
@@ -209,34 +243,35 @@ class FullEncoding(Encoding):
             units.amounts(amounts[self.order]) * places.is_real[:, None]
             for amounts in (orders.deliveries, orders.pickups, orders.shipped)
         )
-        self._terms.column("delivers")[:], self._terms.column("collects")[:] = (
-            deliveries.any(axis=1),
-            pickups.any(axis=1),
+        self._terms.column("delivers")[:] = deliveries.any(axis=1)
+        self._terms.column("collects")[:] = pickups.any(axis=1)
+        carried, collected = zip(
+            *(on_board(model, units, vehicle_class) for vehicle_class in self._classes), strict=True
         )
-        carried, collected = zip(*(on_board(model, units, alike) for alike in self._classes), strict=True)
-        for alike in self._classes:
-            if alike.commitment is not None:
-                aboard = [places.of_row[row] for row in alike.commitment.aboard if row in places.of_row]
-                shipped[aboard], deliveries[aboard] = shipped[aboard] - deliveries[aboard], 0
-                self._terms[places.anchors[alike.commitment]].collects = bool(
-                    orders.pickups[last_trip(model, alike.commitment)].any()
+        for vehicle_class in self._classes:
+            if vehicle_class.commitment is not None:
+                aboard = [places.of_row[row] for row in vehicle_class.commitment.aboard if row in places.of_row]
+                shipped[aboard] = shipped[aboard] - deliveries[aboard]
+                deliveries[aboard] = 0
+                self._terms[places.anchors[vehicle_class.commitment]].collects = bool(
+                    orders.pickups[last_trip(model, vehicle_class.commitment)].any()
                 )
-        capacities = np.array([units.capacities(alike.kind.capacity) for alike in self._classes], np.int64)
+        capacities = np.array(
+            [units.capacities(vehicle_class.vehicle_type.capacity) for vehicle_class in self._classes], np.int64
+        )
         self._rules |= {"deliveries": deliveries, "pickups": pickups, "shipped": shipped, "capacities": capacities}
         self._rules |= {"carried": np.array(carried), "collected": np.array(collected)}
         return deliveries[:, 0].copy()
 
     def _numbers(self) -> dict[str, Any]:
         model, units, scales, places = self.model, self._units, self.scales, self._places
-        kinds, terms = self._kinds, self._terms
-        flags = rule_flags(model, places, kinds, terms, self.vectors | self._rules, self._work)
+        vehicle_types, terms = self._vehicle_types, self._terms
+        flags = rule_flags(model, places, vehicle_types, terms, self.vectors | self._rules, self._work)
         leads = terms.column("order") == np.arange(self._size)
         leads[: places.depots] = False
         heaviest = max(1, *(int(self._rules[name].max()) for name in ("deliveries", "pickups", "shipped")))
-        longest, per_distance = (
-            math.ceil(scales.longest * scales.distance) + 1,
-            units.rate * units.cost / scales.distance,
-        )
+        longest = math.ceil(scales.longest * scales.distance) + 1
+        per_distance = units.rate * units.cost / scales.distance
         time_per_distance = 1.0 if scales.one_matrix else max(scales.slowest * scales.time, 1) / longest
         self._deterrent = math.ceil(units.most_cost * units.cost) if model.objective == "vehicles" else 0
         closed = Plan(model, self._closed) if self._closed else None
@@ -247,10 +282,10 @@ class FullEncoding(Encoding):
         return {
             "size": self._size,
             "depots": places.depots,
-            "vehicles": int(min(kinds.column("count").sum(), leads.sum())),
-            "capacity": int(kinds.column("capacity").max()),
+            "vehicles": int(min(vehicle_types.column("count").sum(), leads.sum())),
+            "capacity": int(vehicle_types.column("capacity").max()),
             "vehicle_cost": self._deterrent,
-            "timed": is_timed(model, kinds, flags),
+            "timed": is_timed(model, vehicle_types, flags),
             "symmetric": all(map(is_symmetric, travels)) and not places.anchors,
             "one_matrix": scales.one_matrix,
             "planar": is_planar(travels[0], scales) and places.depots == model.depots,
@@ -266,7 +301,7 @@ class FullEncoding(Encoding):
                 "change_cost": self._change_cost,
                 "late_rate": float(rates[rates > 0].min()) if (rates := self._rules["late_rates"]).any() else 0.0,
                 "day": int(units.span(DAY))
-                if any(kind.traffic and kind.traffic.day == DAY for kind in model.fleet)
+                if any(vehicle_type.traffic and vehicle_type.traffic.day == DAY for vehicle_type in model.fleet)
                 else NEVER,
                 "longest_elsewhere": longest_closed,
                 "breach": BREACH * heaviest,
@@ -283,54 +318,69 @@ class FullEncoding(Encoding):
             lengths[np.array(places) == index.anywhere] = 0
         for commitment, place in index.anchors.items():
             if commitment.home is not None and place in places:  # it can only end there, or reload
-                end = self.model.fleet[commitment.kind].end
+                end = self.model.fleet[commitment.vehicle_type].end
                 lengths[place - places.start] = np.where(
                     np.arange(self._size) == (index.anywhere if end is None else end), 0, np.inf
                 )
 
     def fixed_legs(self) -> NDArray[np.int32]:
-        places, only = self._places, super().fixed_legs()
+        places = self._places
+        only = super().fixed_legs()
         only[places.anywhere : places.depots] = ANYWHERE
         for commitment, place in (pair for pair in places.anchors.items() if pair[0].home is not None):
-            end = self.model.fleet[commitment.kind].end
+            end = self.model.fleet[commitment.vehicle_type].end
             only[place] = places.anywhere if end is None else end
         return only
 
     def routes(self, solution: Packed) -> Routes:
-        rows, anchors, depots = self.order.tolist(), set(self._places.anchors.values()), self.model.depots
+        rows = self.order.tolist()
+        anchors = set(self._places.anchors.values())
+        depots = self.model.depots
         routes = [
             (
                 self._classes[number],
                 [rows[place] for place in solution.tour[first:stop].tolist() if place not in anchors],
             )
-            for (first, stop), number in zip(pairwise(solution.starts.tolist()), solution.kinds.tolist(), strict=True)
+            for (first, stop), number in zip(
+                pairwise(solution.starts.tolist()), solution.vehicle_types.tolist(), strict=True
+            )
         ]
-        free = {(alike.index, alike.number): Counter(alike.members).elements() for alike in self._classes}
-        onward = {alike.commitment: visits for alike, visits in routes}
+        free = {
+            (vehicle_class.index, vehicle_class.number): Counter(vehicle_class.members).elements()
+            for vehicle_class in self._classes
+        }
+        onward = {vehicle_class.commitment: visits for vehicle_class, visits in routes}
         out = [
-            Itinerary([*anchor.rows, *onward.get(anchor, ())], anchor.kind, anchor.number)
+            Itinerary([*anchor.rows, *onward.get(anchor, ())], anchor.vehicle_type, anchor.number)
             for anchor in self._places.anchors
         ]
         new = [
-            Itinerary(visits, next(free[alike.index, alike.number]), alike.number)
-            for alike, visits in routes
-            if not alike.commitment and max(visits, default=0) >= depots
+            Itinerary(visits, next(free[vehicle_class.index, vehicle_class.number]), vehicle_class.number)
+            for vehicle_class, visits in routes
+            if not vehicle_class.commitment and max(visits, default=0) >= depots
         ]
-        return [route for route in self._closed if route.rows] + out + sorted(new, key=lambda route: route.kind)
+        return [route for route in self._closed if route.rows] + out + sorted(new, key=lambda route: route.vehicle_type)
 
     def solution(self, routes: Routes) -> Packed:
-        places, used, tours, kinds = self._places, Counter[int](), [], []
+        places = self._places
+        used = Counter[int]()
+        tours = []
+        vehicle_types = []
         at_depots = {
             index: number
-            for number, alike in enumerate(self._classes)
-            if alike.number is None
-            for index in alike.members
+            for number, vehicle_class in enumerate(self._classes)
+            if vehicle_class.number is None
+            for index in vehicle_class.members
         }
-        alone = {alike.number: number for number, alike in enumerate(self._classes) if alike.number is not None}
+        alone = {
+            vehicle_class.number: number
+            for number, vehicle_class in enumerate(self._classes)
+            if vehicle_class.number is not None
+        }
         closed = {route.number for route in self._closed}
         for route in sorted((route for route in routes if route.rows), key=lambda route: -len(route.rows)):
             vehicle = begun.number if (begun := commitment_of(self.model, route)) else route.number
-            number = None if vehicle in closed else alone.get(vehicle or 0, at_depots.get(route.kind))
+            number = None if vehicle in closed else alone.get(vehicle or 0, at_depots.get(route.vehicle_type))
             if number is None or used[number] == self._classes[number].count:
                 continue
             commitment = self._classes[number].commitment
@@ -343,10 +393,12 @@ class FullEncoding(Encoding):
             if tour := ([places.anchors[commitment]] if commitment else []) + tour:
                 used[number] += 1
                 tours.append(tour)
-                kinds.append(number)
+                vehicle_types.append(number)
         starts = np.cumsum([0, *map(len, tours)], dtype=np.int32)
         return Packed(
-            np.array([place for tour in tours for place in tour], np.int32), starts, kinds=np.array(kinds, np.int32)
+            np.array([place for tour in tours for place in tour], np.int32),
+            starts,
+            vehicle_types=np.array(vehicle_types, np.int32),
         )
 
     def cost(self, solution: Packed) -> float:

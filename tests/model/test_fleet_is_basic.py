@@ -5,8 +5,8 @@ import pytest
 
 import islands
 from islands.api.problem import model_of
+from islands.encoding.basic import BasicEncoding
 from islands.encoding.choice import encode
-from islands.encoding.plain import PlainEncoding
 
 PLACES, DEMANDS = np.random.default_rng(1).random((41, 2)) * 100, [0] + [3] * 40
 
@@ -34,7 +34,7 @@ def van(name="van", count=6, **keys):
     ],
 )
 def test_only_like_vehicles_with_no_further_rule_are_plain(fleet, plain):
-    assert isinstance(encode(model_of(problem(*fleet))), PlainEncoding) == plain
+    assert isinstance(encode(model_of(problem(*fleet))), BasicEncoding) == plain
 
 
 @pytest.mark.parametrize("preset", ["default", "paper"])

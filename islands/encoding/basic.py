@@ -1,4 +1,4 @@
-"""A plain problem in integers."""
+"""A basic problem in integers."""
 
 from __future__ import annotations
 
@@ -13,17 +13,19 @@ from islands.encoding.positions import curve_order, positions
 from islands.encoding.scales import choose_scales, round_down, round_up
 from islands.model.model import Model
 from islands.model.quantities import first_departure
-from islands.plans.evaluation.drive import Itinerary, Routes
+from islands.plans.evaluation.evaluated import Itinerary, Routes
 from islands_core.parameters import MOST_NEIGHBOURS
 from islands_core.routing.slots import NEVER
 from islands_core.routing.solution import Packed
 
 
-class PlainEncoding(Encoding):
+class BasicEncoding(Encoding):
     def __init__(self, model: Model) -> None:
         self._rate = model.fleet[0].cost_per_distance
         self._vehicle_cost = model.fleet[0].fixed_cost / self._rate
-        self.model, self.scales, points = model, choose_scales(model, self._vehicle_cost), positions(model)
+        self.model = model
+        self.scales = choose_scales(model, self._vehicle_cost)
+        points = positions(model)
         self.order = np.r_[0, 1 + curve_order(points[1:])]
         self._places = np.argsort(self.order)
         self.points = points[self.order] * self.scales.distance
@@ -76,9 +78,10 @@ class PlainEncoding(Encoding):
         }
 
     def routes(self, solution: Packed) -> Routes:
-        rows, starts = self.order[solution.tour].tolist(), solution.starts.tolist()
-        kinds = (index for index, kind in enumerate(self.model.fleet) for _ in kind.numbers)
-        return [Itinerary(rows[first:stop], next(kinds, 0)) for first, stop in pairwise(starts)]
+        rows = self.order[solution.tour].tolist()
+        starts = solution.starts.tolist()
+        vehicle_types = (index for index, vehicle_type in enumerate(self.model.fleet) for _ in vehicle_type.numbers)
+        return [Itinerary(rows[first:stop], next(vehicle_types, 0)) for first, stop in pairwise(starts)]
 
     def solution(self, routes: Routes) -> Packed:
         kept = sorted((route.rows for route in routes if route.rows), key=len, reverse=True)[: self.numbers["vehicles"]]

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from islands.parallel.messages import IslandReport, Order, Start
 
 
-class Crew(ABC):
+class IslandPool(ABC):
     def __init__(self, count: int, first: int) -> None:
         """Prepare `count` islands.
 
@@ -24,7 +24,7 @@ class Crew(ABC):
     def wake(self, island: int) -> None:
         self.resting.discard(island)
 
-    def hire(self, poll: Callable[[], None]) -> None:  # noqa: B027
+    def start_workers(self, poll: Callable[[], None]) -> None:  # noqa: B027
         """Get the islands ready for a `Start`."""
 
     def replace(self, island: int, fate: str, start: Start) -> bool:

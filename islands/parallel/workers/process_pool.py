@@ -9,7 +9,7 @@ from queue import Empty, SimpleQueue
 
 from islands.errors import InputError
 from islands.parallel.messages import IslandReport, Order, Start
-from islands.parallel.workers.crew import Crew
+from islands.parallel.workers.pool import IslandPool
 from islands.parallel.workers.process import Inbox, IslandProcess
 
 MOST_FAILURES = 3  # of one island in a row
@@ -18,7 +18,7 @@ SILENCE = 1.0  # seconds after which an island is watched
 IDLE_SECONDS = 1.5  # for which it may then do nothing
 
 
-class ProcessCrew(Crew):
+class ProcessPool(IslandPool):
     def __init__(self, count: int, first: int, descriptor: int) -> None:
         super().__init__(count, first)
         self._descriptor = descriptor
@@ -27,7 +27,7 @@ class ProcessCrew(Crew):
         self._failures = [0] * count
         self._watched = 0.0
 
-    def hire(self, poll: Callable[[], None]) -> None:
+    def start_workers(self, poll: Callable[[], None]) -> None:
         """Start the processes, which load their code while they wait for a `Start`."""
         for index in range(self.count):
             poll()

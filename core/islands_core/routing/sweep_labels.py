@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from islands_core.native.structs import Struct, Table
+from islands_core.native.structs import Struct, StructArray
 
-MOST_COURSES = 96
+MOST_LABELS = 96
 
 
-class Course(Struct):
+class SweepLabel(Struct):
     """One way to have done a route so far. Its slopes tell what a later departure would change."""
 
-    behind: int  # breaks. It is -1 once the course has been given up
+    behind: int  # breaks. It is -1 once the label has been given up
     clock: float
     clock_slope: float
     late_cost: float
@@ -18,10 +18,10 @@ class Course(Struct):
 
 
 class Sweep(Struct):
-    courses: Table[Course]
+    labels: StructArray[SweepLabel]
     count: int
     reach: float  # by how much the departure can grow before any slope changes
-    affordable: float  # a course whose lateness costs more cannot win
+    affordable: float  # a label whose lateness costs more cannot win
     least_cost: float  # for this departure, however long it lasts
     least_late_cost: float
     least_duration: float
@@ -34,4 +34,4 @@ class Sweep(Struct):
 
 
 def new_sweep() -> Sweep:
-    return Sweep(courses=Table(Course, MOST_COURSES))
+    return Sweep(labels=StructArray(SweepLabel, MOST_LABELS))
