@@ -6,12 +6,16 @@ from islands.config.describe import entries
 INTRODUCTION = """\
 # Settings
 
-Later ones win: the preset, the `--config` file, `--set key=value`, flags. Paths in a file are relative to it.
+This page lists every setting of a run. Give them in a YAML file, with `--set`, or as flags:
+
+    islands solve --config configs/demo.yaml --set migration.topology=ring --time-limit 10
+
+Flags win over `--set`, which wins over the file, which wins over the preset. Paths in a file are relative to it.
 `islands config` prints all settings as YAML, and `configs/` has ready runs. An unknown key or a bad value is
 refused with its line and the nearest valid name.
 
 A time limit includes reading and starting, but never ends a run before its first plan: there is a warning if that took
-longer.
+longer. If reading and checking a feasible `initial` plan leaves no time to search, that plan is returned with a warning.
 
 With no limit, the search gets 0.7 s and 0.06 s for each customer, up to 10 minutes, counted from when it begins. It
 ends sooner if it has plainly stopped improving: when n customers have had no better plan for 60 + 2n² iterations, or

@@ -20,7 +20,7 @@ def test_the_python_examples_run(tmp_path, page, code):
 
 @pytest.mark.parametrize("name", ["settings", "fields"])
 def test_a_reference_page_is_what_its_script_prints(name):
-    """To mend it: python scripts/NAME_page.py > docs/NAME.md"""
+    """To update it: python scripts/NAME_page.py > docs/NAME.md"""
     printed = run(ROOT / f"scripts/{name}_page.py", program=sys.executable).stdout
     assert printed == (ROOT / f"docs/{name}.md").read_text()
 

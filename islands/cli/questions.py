@@ -53,7 +53,7 @@ def _answer(question: Question) -> dict[str, Any]:
         choices = "".join(f"'{choice}', " for choice in question.choices) or "a value, "
         reply = _reply(
             f"What is {quoted(question.subject)}? Type {choices}'{EMPTY}', or '{DETAIL}' if the whole column binds "
-            "nothing. Enter stops, so that you can mend the file:"
+            "nothing. Enter stops, so that you can correct the file:"
         )
         answer = {"values": {question.subject: "" if reply.lower() == EMPTY else reply}}
         if reply.lower() in (DETAIL, IGNORE):

@@ -24,7 +24,7 @@ from islands.formats.matrices.sources import RoadSources
 from islands.formats.text import read_bytes
 from islands.report.html.tiles import tiles_of
 from islands.report.terminal.lines import tell
-from islands.roads.server import Server
+from islands.roads.server import RoadServer
 from islands.service.board.offers import Offer
 from islands.service.jobs import Jobs, Upload, file_name
 from islands.service.storage.store import Store
@@ -100,7 +100,7 @@ def serve(arguments: Namespace) -> int:
     roads = RoadSources(settings.problem).servers
     origins = _origins(arguments.allow_origin)
     for url in roads.values():
-        Server(url)  # to refuse a bad address now
+        RoadServer(url)  # to refuse a bad address now
     terms = ServiceSettings(_limits(arguments.limit), roads, usable_cores(), (settings.tiles, settings.tiles_credit))
     tiles_of(*terms.tiles)
     offer = _offer(arguments, settings)

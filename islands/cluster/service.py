@@ -7,13 +7,13 @@ import time
 from islands.cluster.follower import Follower
 from islands.cluster.messages import Halted, Leave, Solve, Trial
 from islands.cluster.post import PAUSE, Post
-from islands.cluster.trials import Worker
+from islands.cluster.trials import TrialWorker
 from islands.system.signals import StopRequest
 
 
 def serve(post: Post, stop: StopRequest) -> None:
     """Work for rank 0 until it says to leave. A signal is passed on to it, so that all ranks stop together."""
-    worker = Worker(post)
+    worker = TrialWorker(post)
     signal_is_known = False
     try:
         while True:

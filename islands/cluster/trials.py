@@ -45,7 +45,7 @@ class Dispatcher:
                     self._stop.signal = self._stop.signal or signal
 
 
-class Worker:
+class TrialWorker:
     """On any other rank."""
 
     def __init__(self, post: Post) -> None:

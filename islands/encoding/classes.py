@@ -1,4 +1,4 @@
-"""The vehicle types in integers. A vehicle that is already out becomes a vehicle type of its own, with what it has left."""
+"""The vehicle types in integers. A vehicle that is under way becomes a type of its own, with what it has left."""
 
 from __future__ import annotations
 
@@ -34,12 +34,12 @@ from islands_core.routing.rules.lateness import MOST_LATE_COST
 
 @dataclass(frozen=True)
 class VehicleClass:
-    """What the search sees as one vehicle type."""
+    """The vehicles that the search treats as one type."""
 
-    members: dict[int, int]  # how many vehicles it has of each of the model's vehicle types
+    members: dict[int, int]  # how many vehicles it has of each of the model's types
     vehicle_type: VehicleType
     commitment: Commitment | None = None
-    number: int | None = None  # if it is one vehicle that a rule names, or that has left
+    number: int | None = None  # the vehicle's number, if the class is one vehicle that a rule names or that has left
 
     @property
     def index(self) -> int:

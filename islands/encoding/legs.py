@@ -32,7 +32,10 @@ def _metric(travel: Travel, roads: Any, scale: float, servers: list[Tiles]) -> M
         metric.unit = UNITS[roads.which]
     if rounding.name != "exact":
         sign = -1 if rounding.name == "ceil" else 1
-        metric.steps, metric.half = sign * rounding.steps * (1 + sign * 1e-15), 0.5 * (rounding.name == "nearest")
+        metric.steps, metric.half = (
+            sign * rounding.steps * (1 + sign * 1e-15),
+            (0.5 if rounding.name == "nearest" else 0),
+        )
         metric.factor *= sign / rounding.steps
     return metric
 
@@ -52,7 +55,10 @@ def encode_legs(
     nothing = np.zeros(0, np.int32)
     arrays = {"metrics": StructArray.of(metrics).values, "points": _points(distances[0], rows), "only": only}
     arrays |= {"cells": np.zeros(len(rows), np.int32), "pairs": nothing, "near": nothing, "roads": nothing}
-    numbers = {"first_duration": len(distances) * bool(durations), "radius": EARTH_RADIUS_KM * distances[0].geographic}
+    numbers = {
+        "first_duration": (len(distances) if durations else 0),
+        "radius": EARTH_RADIUS_KM * distances[0].geographic,
+    }
     if roads:
         tiles = servers[0]  # all have the same tiling
         known = np.concatenate([tiles.known for tiles in servers]) if len(servers) > 1 else tiles.known

@@ -34,7 +34,8 @@ def encode_links(model: Model, places: PlaceIndex) -> Arrays:
     for number, bundle in enumerate(([row for row in bundle if row in of_row] for bundle in links.bundles), 1):
         for member, row in enumerate(bundle):
             needs = [
-                EARLIER if other in links.earlier[row] else ALONG * (other in links.needs[row]) for other in bundle
+                EARLIER if other in links.earlier[row] else (ALONG if other in links.needs[row] else 0)
+                for other in bundle
             ]
             link = table[of_row[row]]
             link.bundle = number

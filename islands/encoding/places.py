@@ -98,7 +98,7 @@ def _beyond_its_legs(model: Model, units: Units) -> float:
         pay = (
             max(vehicle_type.cost_per_time, vehicle_type.cost_per_overtime) * hours + vehicle_type.cost_per_work * work
         )
-        most = max(most, pay + bool(vehicle_type.reload) * scales.longest * units.overall_rate(vehicle_type))
+        most = max(most, pay + (scales.longest if vehicle_type.reload else 0) * units.overall_rate(vehicle_type))
     return float(most * units.cost)
 
 

@@ -39,13 +39,16 @@ from islands_core.routing.slots import NEVER
 from islands_core.routing.solution import Packed
 from islands_core.routing.terms import BreakData, VehicleData
 
-BREACH = 30  # times the largest load of a stop
-UNDER_WAY = 1000.0  # on a day that has begun, a late plan can still be driven, and an overloaded one cannot
-ROUNDING = 8  # ticks that a leg in traffic may gain
-UNTIMELY = 2  # ticks by which a visit is late whose window is over before it could open
+BREACH = 30  # A broken rule that has no amount counts as this many times the largest load of a stop.
+# The weight of excess load during the day, when a late plan can still be driven and an overloaded one cannot.
+UNDER_WAY = 1000.0
+ROUNDING = 8  # the ticks that rounding may add to a leg in traffic
+UNTIMELY = 2  # the ticks by which a visit counts as late if its window closes before it could open
 
 
 class RichEncoding(Encoding):
+    """Translates a rich model to the search's arrays, and the search's solutions back to routes."""
+
     def __init__(self, model: Model) -> None:
         self.model = model
         self._units = Units(model)

@@ -106,8 +106,10 @@ def _scales(model: Model) -> Scales:
     usual = slowest
     slowest = max(slowest * max(factors), *(longest_distance(travel, model.size) for travel in timed), 0)
     missing = any(map(lacks_roads, travels)) or model.past is not None
-    reloading = (slowest + float(model.service_times[: model.depots].max())) * any(
-        vehicle_type.reload for vehicle_type in model.fleet
+    reloading = (
+        (slowest + float(model.service_times[: model.depots].max()))
+        if (any(vehicle_type.reload for vehicle_type in model.fleet))
+        else 0
     )
     points = _points_in_time(model)
     work = _work(model)
@@ -131,7 +133,8 @@ def _scales(model: Model) -> Scales:
     horizon = (
         max(*openings, *filter(math.isfinite, spared), *ready, *leaving, float(model.orders.releases.max())) + span + 1
     )
-    horizon += (span + DAY) * any(traffic.day < math.inf for traffic in traffics)
+    if any(traffic.day < math.inf for traffic in traffics):
+        horizon += span + DAY
     horizon = max(
         min(horizon, max(ending_hours(model, vehicle_type)[1] for vehicle_type in model.fleet)), start, *ready
     )
@@ -218,8 +221,9 @@ class Units:
         decisive = DECISIVE * (2 * costliest_leg + fixed + paid_hours + self.most_late_cost)
         self.prizes = _felt(np.nan_to_num(orders.prizes), decisive)
         decisive += 2 * float(self.prizes.sum())
-        paid_hours += self.most_late_cost * (model.objective == "vehicles")
-        self.change_cost = min(model.dispatch.change_cost, decisive) * bool(model.dispatch.usual)
+        if model.objective == "vehicles":
+            paid_hours += self.most_late_cost
+        self.change_cost = min(model.dispatch.change_cost, decisive) if model.dispatch.usual else 0
         self.most_cost = model.size * (2 * costliest_leg + fixed + paid_hours + self.change_cost) + float(
             self.prizes.sum()
         )

@@ -77,7 +77,7 @@ def parse_clock(cell: str) -> float | None:
     if minutes > 59 or seconds >= 60 or (match[4] and not 1 <= hours <= 12):
         raise ValueError(f"{quoted(cell)} is not a time of day")
     if match[4]:
-        hours = hours % 12 + 12 * (match[4].lower() == "p")
+        hours = hours % 12 + (12 if match[4].lower() == "p" else 0)
     return (3600 * hours + 60 * minutes + seconds) / 60
 
 

@@ -150,4 +150,4 @@ def _decoded(data: bytes, encodings: list[str]) -> tuple[str, str]:
 
     found = UnicodeDammit(data, user_encodings=encodings)
     is_whole = found.unicode_markup is not None and not found.contains_replacement_characters
-    return found.unicode_markup or "", (found.original_encoding or "") * is_whole
+    return found.unicode_markup or "", (found.original_encoding or "") if is_whole else ""

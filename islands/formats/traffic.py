@@ -32,7 +32,7 @@ FORM = "(start, end, factor or durations)"
 T = TypeVar("T")
 
 
-class _Row(NamedTuple):
+class _PeriodRow(NamedTuple):
     start: Any  # text, or a number of minutes
     end: Any
     pace: Any  # a factor, a matrix, or a matrix's file
@@ -61,16 +61,18 @@ def open_traffic(given: Any, sources: RoadSources, folder: str = "") -> Any:
     return _Opened(table, folder)
 
 
-def _rows_in(table: Table, folder: str) -> Iterator[_Row]:
+def _rows_in(table: Table, folder: str) -> Iterator[_PeriodRow]:
     columns = map(table.values, ("start", "end", "factor", "matrix"))
     for line, start, end, factor, matrix in zip(table.lines, *columns, strict=True):
-        row = _Row(start and start.cell, end and end.cell, factor, f"line {line}", partial(table.text.error, line))
+        row = _PeriodRow(
+            start and start.cell, end and end.cell, factor, f"line {line}", partial(table.text.error, line)
+        )
         if (factor is None) == (not matrix):
             raise row.error("a period needs a factor or a matrix, but not both")
         yield row._replace(pace=os.path.join(folder, matrix)) if matrix else row
 
 
-def _listed_rows(given: Any) -> Iterator[_Row]:
+def _listed_rows(given: Any) -> Iterator[_PeriodRow]:
     if not isinstance(given, Iterable):
         raise InputError(f"traffic: must be a table's file, or a list of {FORM}, not {quoted(given)}")
     for index, period in enumerate(given):
@@ -78,7 +80,7 @@ def _listed_rows(given: Any) -> Iterator[_Row]:
         if not isinstance(period, list | tuple | np.ndarray) or len(period) != 3:
             raise InputError(f"{name}: must be {FORM}")
         start, end = (time_text(time) or time for time in period[:2])
-        yield _Row(start, end, period[2], name, lambda cause, name=name: InputError(f"{name}: {cause}"))  # type: ignore[misc]
+        yield _PeriodRow(start, end, period[2], name, lambda cause, name=name: InputError(f"{name}: {cause}"))  # type: ignore[misc]
 
 
 class TrafficReader:
@@ -94,12 +96,12 @@ class TrafficReader:
     def read(self, given: Any) -> Traffic:
         return Traffic() if is_none(given) else self._once(given, lambda given: self._traffic(self._rows(given)))
 
-    def _rows(self, given: Any) -> list[_Row]:
+    def _rows(self, given: Any) -> list[_PeriodRow]:
         opened = open_traffic(given, self._sources)
         self._sources.inquiry.close()
         return list(_rows_in(*opened) if isinstance(opened, _Opened) else _listed_rows(opened))
 
-    def _traffic(self, rows: list[_Row]) -> Traffic:
+    def _traffic(self, rows: list[_PeriodRow]) -> Traffic:
         texts = [time.strip() for row in rows[:MOST_PERIODS] for time in row[:2] if isinstance(time, str)]
         try:
             moments = Moments(map(Written, texts), self.calendar)
@@ -137,13 +139,14 @@ class TrafficReader:
             return time, False
         return time, time <= DAY * (1 + min(calendar.days, default=0) - (calendar.origin or 0))
 
-    def _period(self, row: _Row, moments: Moments) -> Period:
+    def _period(self, row: _PeriodRow, moments: Moments) -> Period:
         start, daily = self._moment("start", row.start, moments)
         end, ends_daily = self._moment("end", row.end, moments)
         if daily != ends_daily and any(isinstance(time, str) and DATE.match(time.strip()) for time in row[:2]):
             raise ValueError("give both its start and its end a date, or neither")
         daily &= ends_daily
-        end += DAY * (daily and end < start)  # a night
+        if daily and end < start:  # a night
+            end += DAY
         if isinstance(row.pace, str | os.PathLike) or np.iterable(row.pace):
             return Period(start, end, 1.0, self._once(row.pace, self._travel), daily)
         return Period(start, end, amount("factor", row.pace), None, daily)

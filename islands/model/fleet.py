@@ -24,14 +24,16 @@ from islands.model.values.measures import is_same_measure
 from islands.model.values.scalars import Id, amount, is_blank, is_url, items_of, spelling, whole, words
 
 MOST_VEHICLE_TYPES, MOST_BREAKS = 2_000, 20
-MAX_WITHOUT_BREAK = 360  # minutes: a longer route takes at least one of its vehicle's breaks
+MAX_WITHOUT_BREAK = 360  # A route of more minutes than this takes at least one of its vehicle's breaks.
 
 Window = tuple[float, float]
 
 
 class BreakRule(NamedTuple):
+    """One break that a vehicle must take."""
+
     length: float
-    windows: tuple[Window, ...]  # for its start
+    windows: tuple[Window, ...]  # the times at which it may start
     max_load: tuple[float, ...] | None = None
 
     @property
@@ -42,11 +44,13 @@ class BreakRule(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class VehicleType:
+    """Vehicles that are alike, with their values checked and in the problem's units."""
+
     id: Id
-    count: int | None  # None is no limit
+    count: int | None  # None means that there is no limit.
     capacity: tuple[float, ...]
     travel: Travel
-    start: int | None = 0  # a depot's row; None is anywhere
+    start: int | None = 0  # the row of a depot, or None for anywhere
     end: int | None = 0
     opens: float = 0.0
     closes: float = math.inf
@@ -57,20 +61,21 @@ class VehicleType:
     fixed_cost: float = 0.0
     cost_per_distance: float = 1.0
     cost_per_time: float = 0.0
-    overtime_after: float = math.inf  # of duration
+    overtime_after: float = math.inf  # the duration after which overtime begins
     cost_per_overtime: float = 0.0
     traffic: Traffic | None = None
     skills: frozenset[str] = frozenset()
     reload: frozenset[int] = frozenset()
     breaks: tuple[BreakRule, ...] = ()  # in the order of their windows
-    numbers: Sequence[int] = ()  # of its vehicles in a .sol file
-    details: Mapping[str, str] = dataclasses.field(default_factory=dict, compare=False)  # such as its driver
+    numbers: Sequence[int] = ()  # the numbers of its vehicles in the whole fleet
+    # Text that is carried to the outputs.
+    details: Mapping[str, str] = dataclasses.field(default_factory=dict, compare=False)
     # The rest come only from a VROOM request.
     max_driving: float = math.inf
     cost_per_driving: float = 0.0
     cost_per_work: float = 0.0
-    leg_costs: Travel | None = None  # whose distances are the cost of each leg
-    rests_on_road: bool = False  # it then takes every break, and may do so partway along a leg
+    leg_costs: Travel | None = None  # legs whose distances are the cost of driving them
+    rests_on_road: bool = False  # whether it takes every break, and may do so partway along a leg
     service_times: Numbers | None = None
     setups: Numbers | None = None
 
@@ -86,7 +91,7 @@ class VehicleType:
 
 
 class Setting(NamedTuple):
-    """What a fleet must fit."""
+    """The parts of a problem that a fleet is checked against."""
 
     depots: Sequence[Id]
     stops: int

@@ -47,6 +47,8 @@ def require_size(stops: int, place: str) -> None:
 
 
 class Model:
+    """The stops, the vehicles and the travel of one problem. Rows number the stops, and the depots come first."""
+
     vehicle_types: tuple[VehicleType, ...]
 
     def __init__(self, data: ProblemData) -> None:
@@ -56,7 +58,7 @@ class Model:
         if self.depots > self.size:
             raise InputError(f"depots: there are only {counted(self.size, 'stop')}")
         self.demands, self.measures = self._demands(data)
-        self.minute = data.minute  # in the unit of its times
+        self.minute = data.minute  # the length of a minute in the problem's unit of time
         self.margin = amount("margin", data.margin) * self.minute
         self.opening_hours, self._several_hours = windows_of(data.time_windows, self.size, self.depots)
         # Plans keep these, which close earlier by the margin.
@@ -65,7 +67,7 @@ class Model:
         )
         self.work = Work.of(data, self.travel, self.depots, self.size)
         self.ids = self._ids(data.ids)
-        self.traffic = data.periods or None  # of the vehicle types that have none of their own
+        self.traffic = data.periods or None  # for the vehicle types that have none of their own
         self._take_fleet(data)
         for traffic, travel in {
             (vehicle_type.traffic, vehicle_type.travel) for vehicle_type in self.fleet if vehicle_type.traffic
@@ -83,16 +85,16 @@ class Model:
         self.clock_times = self.calendar.clocked
         self.name = str(data.name)
         self.in_km = data.in_km or (self.geographic and self.travel.distances is None)
-        self.details = data.details  # the columns that bind nothing
+        self.details = data.details  # the columns that are only carried to the outputs
         self.cancelled, self.is_table, self.has_ids = data.cancelled, data.is_table, data.has_ids
         self._refuse_crowded_ends()
-        self.request: Any = None  # what a VROOM request said, to answer it in vehicle type
+        self.request: Any = None  # the VROOM request that the problem came from, if any
         self.past: Past | None = None
-        self.former = 0  # how many of its last rows are stops of the past that the problem no longer has
-        self.notes = list(self._doubts())  # and a reader's warnings
-        self.assumptions: list[str] = []  # that the reader of a table has made
-        self.sources: list[str] = []  # the files that it read
-        self.read_with: frozenset[str] = frozenset()  # the names of the options
+        self.former = 0  # how many of the last rows are stops that were served and that the problem no longer has
+        self.notes = list(self._doubts())  # warnings, to which a reader adds its own
+        self.assumptions: list[str] = []  # what the reader of a table has assumed
+        self.sources: list[str] = []  # the files that were read
+        self.read_with: frozenset[str] = frozenset()  # the names of the options that it was read with
         for array in (value for part in (self, self.travel, self.orders, self.work) for value in vars(part).values()):
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False

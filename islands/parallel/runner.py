@@ -38,10 +38,11 @@ from islands.system.signals import Stopped
 from islands.vroom.plan_mode import timed_steps
 from islands_core.native import jit
 
-MOST_LOCAL_STOPS = 200  # beyond this, an iteration can keep Ctrl-C waiting, and a process costs little in all
-TINY = 10  # customers: one island is done with these before more could start
+# A lone island on a larger problem gets a process, so that Ctrl-C need not wait for an iteration.
+MOST_LOCAL_STOPS = 200
+TINY = 10  # One island solves a problem with so few customers before others could start.
 SLOW_START = 0.3  # seconds to read and check a given plan. With less, a search cannot pass its limit by much.
-MOST_MIGRATIONS = 32  # a second, of all islands together, so that the coordinator stays light
+MOST_MIGRATIONS = 32  # for each second and all islands together, so that the coordinator keeps up
 
 
 def default_time_limit(customers: int) -> float:
@@ -142,7 +143,7 @@ def _refuse_unfit_search(job: SearchJob) -> None:
     if any(search.method == "descent" for search in searches):
         raise InputError(
             f"the paper's search (--preset paper, or the method 'descent') takes "
-            f"only plain problems, and this one has {some(rules)}"
+            f"only basic problems, and this one has {some(rules)}"
         )
     if any(share for search in searches for share in search.construction.shares()[:-1]):
         job.warn(f"search.construction is not used: only 'greedy' can build routes with {some(rules)}")
@@ -175,7 +176,8 @@ def _load_search(job: SearchJob, peers: Peers, encoding: Encoding) -> bytes:
     before = time.monotonic()
     code, compiled = machine_code(job.observer.say, job.stop.poll, job.warn, rich=encoding.is_rich)
     compiled = peers.start_together(job, compiled)
-    job.started += (time.monotonic() - before) * compiled
+    if compiled:
+        job.started += time.monotonic() - before
     jit.load(code, encoding.is_rich)
     return code
 
@@ -224,7 +226,7 @@ def search(
                 default_limit=settings.time_limit if job.limit_is_default else None,
                 iterations=settings.iterations,
                 interval=seconds if settings.iterations is None else migration.interval_iterations,
-                elites=migration.elites * (migration.topology != "none"),
+                elites=(migration.elites if migration.topology != "none" else 0),
                 team=_team(job, pool),
                 breeders=pool.count if migration.among_islands == "all" else 1,
                 in_pieces=encoding.in_pieces,

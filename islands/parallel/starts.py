@@ -26,7 +26,7 @@ def _earlier_plan(job: SearchJob, initial: GivenPlan | None) -> list[WrittenRout
         # A saved plan may have vehicles that are gone since, but in a table that is more likely a slip.
         typed = [route for route in written if route.in_table]
         for fault in (violation for violation in to_routes(job.model, typed)[1] if violation.kind == "fleet"):
-            raise InputError(f"initial: {fault}: mend its name, or delete its rows")
+            raise InputError(f"initial: {fault}: correct its name, or delete its rows")
         return written
     return (job.model.request and job.model.request.starts) or None
 
@@ -75,7 +75,7 @@ def starting_plans(job: SearchJob, initial: GivenPlan | None, progress: Any) -> 
         served = {row for route in routes for row in route.rows}
         orders = model.orders
         lacking = [leads[0] for leads in orders.options if served.isdisjoint(leads) and not orders.has_prize[leads[0]]]
-        added = sum(len(orders.rows_of(lead)) for lead in lacking) * (not orders.serve_most)
+        added = sum(len(orders.rows_of(lead)) for lead in lacking) if not orders.serve_most else 0
         if (dropped or added) and model.past is None:
             job.warn(f"the initial plan had {counted(dropped, 'stop')} removed and {added} added to fit the problem")
         plans.append(in_order(model, routes))

@@ -45,7 +45,7 @@ class Plan:
         self.costs = self._costs()
         self.cost = float(f"{sum(self.costs):.15g}")
         self.has_plan = True
-        self.rows: Sequence[int] = range(model.size)  # that it may show, which are fewer if it is part of a plan
+        self.rows: Sequence[int] = range(model.size)  # the rows that its outputs may show
         self.stats = Stats()
         self.settings: dict[str, Any] = {}
         self.warnings = list(model.notes)
@@ -53,9 +53,10 @@ class Plan:
         # An order that was served before it was cancelled is still on its route.
         cancelled = (order for order in model.cancelled if spelling(order.id) not in model.rows_by_id)
         self.cancelled = [] if is_part else [Unserved(*order) for order in cancelled]
-        self.moves: list[Move] | None = None  # since the plan that it started from, if there is one
+        self.moves: list[Move] | None = None  # the changes from the plan that it started from, if any
         self.tiles: tuple[str | None, str | None] = None, None  # the address and the credit of its street map
-        self.streets: dict[int, list[Numbers]] | None = None  # by route: each leg's shape, once a map has asked
+        # For each route, the shape of each leg, once a map needs them.
+        self.streets: dict[int, list[Numbers]] | None = None
 
     @classmethod
     def missing(cls, model: Model, obstacles: Sequence[Violation]) -> Plan:

@@ -39,11 +39,11 @@ def fetch_streets(plan: Plan, only: Container[int] | None = None) -> None:
     if asked or coordinates is None or not plan.model.geographic or plan.stats.stop_reason == "signal":
         return
     for url in filter(None, urls):
-        from islands.roads.server import Server
+        from islands.roads.server import RoadServer
         from islands.roads.shapes import fetch_shapes
 
         try:
-            server = Server(url)
+            server = RoadServer(url)
             for index, route in enumerate(plan.evaluated):
                 if route.vehicle_type.travel.server == url and (only is None or index in only):
                     plan.streets[index] = fetch_shapes(server, coordinates[_rows(route)])
@@ -101,10 +101,10 @@ def polyline_of(model: Model, vehicle_type: VehicleType, path: Sequence[int | No
     """Return a route's way along the streets, encoded with five decimals, or raise RoutingError."""
     import polyline
 
-    from islands.roads.server import Server
+    from islands.roads.server import RoadServer
     from islands.roads.shapes import fetch_shapes
 
     assert model.coordinates is not None and vehicle_type.travel.server is not None
     rows = [row for row in path if row is not None]
-    legs = fetch_shapes(Server(vehicle_type.travel.server), model.coordinates[rows * (1 + (len(rows) == 1))])
+    legs = fetch_shapes(RoadServer(vehicle_type.travel.server), model.coordinates[rows * (1 + (len(rows) == 1))])
     return str(polyline.encode(_joined(legs).tolist()))

@@ -87,7 +87,10 @@ def with_vehicles(model: Model, routes: Routes) -> list[Itinerary]:
 
 def in_order(model: Model, routes: Routes) -> list[Itinerary]:
     """Return the routes that are not empty, sorted by day and number."""
-    days = [vehicle_type.opens // (DAY * model.minute) * (len(model.calendar.days) > 1) for vehicle_type in model.fleet]
+    days = [
+        (vehicle_type.opens // (DAY * model.minute) if len(model.calendar.days) > 1 else 0)
+        for vehicle_type in model.fleet
+    ]
     return sorted((route for route in routes if route.rows), key=lambda route: (days[route.vehicle_type], route.number))
 
 

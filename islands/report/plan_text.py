@@ -28,7 +28,7 @@ def _by_vehicle(plan: Plan) -> dict[int, list[int]]:
     listed = (
         bool(plan.model.vehicle_types) and plan.model.vehicles is not None and max(used, default=0) <= MOST_IDLE_LINES
     )
-    return {number: [] for number in range(1, max(used, default=0) * listed)} | used
+    return {number: [] for number in range(1, (max(used, default=0) if listed else 0))} | used
 
 
 def sol_text(plan: Plan) -> str:

@@ -79,7 +79,7 @@ def _cause_of(error: Exception) -> str:
     return f"it cannot be reached ({why}). Is the server running, at this address?"
 
 
-class Server:
+class RoadServer:
     def __init__(self, url: str) -> None:
         """Check a server's address, which may end in a service and a profile, as in /route/v1/bike."""
         require_server(url)
@@ -99,7 +99,7 @@ class Server:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle only the address, so that another process opens its own connections."""
-        return Server, (f"{self.base}/table/v1/{self.profile}",)
+        return RoadServer, (f"{self.base}/table/v1/{self.profile}",)
 
     def ask(self, service: str, query: str, read: Callable[[dict[str, Any]], T]) -> T:
         """Send a query, and return what `read` takes from the reply."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from islands.model.values.arrays import Numbers
-from islands.roads.server import Server, path_of
+from islands.roads.server import RoadServer, path_of
 
 MOST_LEGS = 99  # in one request; by default a server takes 499
 # A matrix lets a vehicle turn at each stop, so its shape must too. A server may have been started without steps.
@@ -29,7 +29,7 @@ def _legs(count: int, reply: dict[str, Any]) -> list[Numbers]:
     return [line[first : last + 1] for first, last in pairwise([*cuts, len(line) - 1])]
 
 
-def fetch_shapes(server: Server, points: Numbers) -> list[Numbers]:
+def fetch_shapes(server: RoadServer, points: Numbers) -> list[Numbers]:
     """Return the latitudes and longitudes along each leg from one of these points to the next."""
     pieces = (points[first : first + MOST_LEGS + 1] for first in range(0, len(points) - 1, MOST_LEGS))
     return [

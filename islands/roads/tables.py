@@ -14,7 +14,7 @@ from islands.errors import counted, quoted, some
 from islands.model.travel.legs import Rows
 from islands.model.values.arrays import Numbers
 from islands.model.values.scalars import Id
-from islands.roads.server import Server, ServerError, path_of
+from islands.roads.server import RoadServer, ServerError, path_of
 from islands.roads.watch import Watch
 
 # By default a server takes 100 by 100. The address of such a block has 5 kB, well below the 25 kB that it drops.
@@ -50,7 +50,7 @@ def _block(height: int, width: int, reply: dict[str, Any]) -> RoadTable:
 
 
 class Tables:
-    def __init__(self, server: Server, coordinates: Numbers, ids: Sequence[Id]) -> None:
+    def __init__(self, server: RoadServer, coordinates: Numbers, ids: Sequence[Id]) -> None:
         """Prepare to fetch tables. Stops at one place share a point, so their order does not matter."""
         self.points, firsts, inverse = np.unique(coordinates.round(6), axis=0, return_index=True, return_inverse=True)
         self.server = server

@@ -136,9 +136,10 @@ def _add_times(
     leeways = [0]
     offset = 0
     for step, leg in _legs(steps):
-        offset += travels[leg] * (step.type != "break")
+        if step.type != "break":
+            offset += travels[leg]
         offsets.append(offset)
-        leeways.append(travels[leg] * (step.type == "break"))
+        leeways.append(travels[leg] if step.type == "break" else 0)
         offset += round(TICKS * (step.setup + step.service))
     events = []
     for step, offset, leeway in zip(steps, offsets, leeways, strict=True):
@@ -169,7 +170,7 @@ def _add_times(
         share = (done + part) / travel if travel else 1.0
         step.distance = math.fsum(lengths[:leg]) + lengths[leg] * share
         before = step
-        done = (done + part) * (step.type == "break")
+        done = done + part if step.type == "break" else 0
 
 
 def _add_violations(model: Model, vehicle_type: VehicleType, steps: list[Step]) -> None:

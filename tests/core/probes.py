@@ -10,14 +10,14 @@ from islands_core.crossover.matching import match_routes
 from islands_core.crossover.srex import Exchange, choose_runs, exchange_runs, insert_missing
 from islands_core.memetic.mating import Mating, choose_exchange
 from islands_core.native.simd import counting, lowest, where_less
-from islands_core.paper.descent.loop import Descent, descend
+from islands_core.paper.descent.loop import LocalSearch, descend
 from islands_core.paper.descent.relocate import apply_relocate, price_relocate
-from islands_core.paper.descent.routes import Links, load_solution, spare_route, store_solution
+from islands_core.paper.descent.routes import LinkedRoutes, load_solution, spare_route, store_solution
 from islands_core.paper.descent.star import apply_swap_star, price_swap_star
 from islands_core.paper.descent.swap import apply_swap, price_swap
 from islands_core.paper.descent.two_opt import apply_two_opt, apply_two_opt_star, price_two_opt, price_two_opt_star
 from islands_core.paper.ox import ordered_crossover
-from islands_core.paper.penalties import Penalties, observe
+from islands_core.paper.penalties import PenaltyControl, observe
 from islands_core.paper.pool import Pool, add_member, rank_members
 from islands_core.routing.instance import INFINITY, Instance
 from islands_core.routing.rng import Rng
@@ -26,7 +26,7 @@ from islands_core.routing.solution import Solution
 MOVES = ["relocate", "relocate 2", "relocate 2 reversed", "swap", "swap 2-1", "swap 2-2", "2-opt", "2-opt*", "swap*"]
 
 
-def make_move(state: Links, solution: Solution, move: int, first: int, second: int, a: int, b: int) -> float:
+def make_move(state: LinkedRoutes, solution: Solution, move: int, first: int, second: int, a: int, b: int) -> float:
     """Prices the move and applies it. `second` may be 0 for an empty route, or -c for the depot before c."""
     load_solution(state, solution)
     u, v = state.nodes[first], state.nodes[abs(second)]
@@ -65,7 +65,7 @@ def make_move(state: Links, solution: Solution, move: int, first: int, second: i
     return price
 
 
-def search(descent: Descent, solution: Solution, load: float, warp: float, intensify: bool) -> None:
+def search(descent: LocalSearch, solution: Solution, load: float, warp: float, intensify: bool) -> None:
     descend(descent, solution, load, warp, intensify)
 
 
@@ -98,12 +98,12 @@ def mate(mating: Mating, child: Solution) -> int:
     return exchange.leaving.parent.cost
 
 
-def add_and_rank(instance: Instance, pool: Pool, penalties: Penalties, solution: Solution) -> None:
+def add_and_rank(instance: Instance, pool: Pool, penalties: PenaltyControl, solution: Solution) -> None:
     add_member(instance, pool, penalties, solution)
     rank_members(pool, penalties)
 
 
-def count(penalties: Penalties, solution: Solution) -> bool:
+def count(penalties: PenaltyControl, solution: Solution) -> bool:
     return observe(penalties, solution)
 
 

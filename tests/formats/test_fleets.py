@@ -70,7 +70,7 @@ def test_a_priority_is_a_detail_where_all_must_be_served(write):
 
 
 def test_the_papers_search_names_the_rule_that_it_refuses(write):
-    with pytest.raises(islands.InputError, match=r"only plain problems.*depots"):
+    with pytest.raises(islands.InputError, match=r"only basic problems.*depots"):
         islands.solve(islands.read(write(STOPS), fleet=[{"start": "north"}]), preset="paper")
 
 

@@ -29,27 +29,30 @@ from islands_core.routing.route_order import RouteOrder, new_route_order, put_in
 from islands_core.routing.slots import NEVER
 from islands_core.routing.solution import Solution, append, clear, end_route
 
-TAIL_ALLOWANCE = 10.0  # the most that an exchange of tails may cost before the recreation, in units
-TYPE_TRADES = 0.1  # the share of steps that give a route another vehicle type
-REVERSALS = 0.4  # and that may turn a part of a route round
-# Heat sheds optional orders and whole routes more easily than it wins them back, so each earns some temperatures.
+TAIL_ALLOWANCE = 10.0  # the most that exchanging two tails may cost before reinsertion, in units of temperature
+TYPE_TRADES = 0.1  # the share of steps that try another vehicle type for a route
+REVERSALS = 0.4  # the share of steps that try to reverse a part of a route
+# A hot search drops optional orders and whole routes more easily than it wins them back. So each served order and each
+# route in use earns a bonus, which is this multiple of the temperature.
 ORDER_BONUS, ROUTE_BONUS = 0.15, 3.0
-LEEWAY = 3.0  # in units
-WINDOW = 16  # centres move along the focus, this far apart, so that a step finds the last one's data cached
+LEEWAY = 3.0  # how far a step may overspend on a group's first member, in units of temperature
+WINDOW = 16  # Each step's centre is among the next so many customers in focus, whose data is likely to be cached.
 
 
 class Annealer(Struct):
+    """All the state of one simulated annealing."""
+
     working: WorkingSolution
     history: History
     ruin: Ruin
     inserter: Inserter
     rng: Rng
     order: RouteOrder
-    unit: float  # of temperatures: the mean distance to a customer's five closest
-    temperature_scale: Singles  # by customer: multiplies the temperature of a step around it
+    unit: float  # the unit of temperature: the mean cost of a leg to one of a customer's five closest neighbours
+    temperature_scale: Singles  # for each customer, a factor on the temperature of the steps around it
     tail_swaps: float
-    batch: int  # orders that `begin` inserts at once. Each is tried on every route that those have touched
-    focus: Ints  # the customers around which to ruin
+    batch: int  # how many orders `begin` inserts at once. Each is tried on every route that the batch has touched.
+    focus: Ints  # the customers around which a step may remove strings
     focus_count: int
     steps: int
 
@@ -133,7 +136,7 @@ def begin_part(annealer: Annealer, solution: Solution, load_weight: float, warp_
 @kernel
 def _insert_queued(annealer: Annealer) -> None:
     recreate(annealer.working, annealer.inserter, INFINITY)
-    annealer.history.best_cost = NEVER  # what it remembers lacks these
+    annealer.history.best_cost = NEVER  # The best solution so far lacks these orders.
     accept(annealer.working, annealer.history)
     annealer.working.touched_count = 0
 
@@ -144,7 +147,7 @@ def begin(annealer: Annealer, solution: Solution, load_weight: float, warp_weigh
     working, instance = annealer.working, annealer.working.instance
     _take_routes(annealer, solution, load_weight, warp_weight)
     if RICH:
-        for number in range(working.opened):  # an offspring may have more of a vehicle type than there are
+        for number in range(working.opened):  # An offspring may use more vehicles of a type than exist.
             if working.spare[working.routes[number].vehicle_type.number] < 0:
                 refit(working, working.routes[number])
     annealer.focus_count = instance.size - instance.depots
@@ -171,12 +174,13 @@ def _vary_the_rest(annealer: Annealer, centre: int) -> None:
             if not other.touched:
                 ruin_route(working, annealer.ruin, rng, other)
             trade_types(working, one, other, allowance)
-    for index in range(working.touched_count * rules.has_reloads):
-        if below(rng, 2) == 0:
-            drop_needless_reload(working, working.routes[working.touched[index]], annealer.unit)
+    if rules.has_reloads:
+        for index in range(working.touched_count):
+            if below(rng, 2) == 0:
+                drop_needless_reload(working, working.routes[working.touched[index]], annealer.unit)
     if working.touched_count > 0 and is_undirected(working.instance) and uniform(rng) < REVERSALS:
         reverse_part(working, working.routes[working.touched[0]], annealer.unit)
-    annealer.inserter.leeway = LEEWAY * annealer.unit * rules.has_groups
+    annealer.inserter.leeway = LEEWAY * annealer.unit if rules.has_groups else 0
     if rules.has_optional and not annealer.inserter.absentees.allowed:
         queue_unserved(working, rng, centre, int(annealer.ruin.removals))
 

@@ -1,4 +1,8 @@
-"""The best places for an order. Vectors price them, and where those only estimate, the best few are confirmed."""
+"""The candidate insertions of one order.
+
+SIMD vectors price the positions. For some rules that price is only an estimate, and the best few candidates are then
+confirmed by assessing their whole routes.
+"""
 
 from __future__ import annotations
 
@@ -21,19 +25,19 @@ from islands_core.native.structs import Floats, Ints, Longs, Singles, Struct, St
 from islands_core.routing.instance import Instance
 from islands_core.routing.rng import Rng
 
-SHORTLIST = 8
-MOST_CONFIRMED = 4000  # visits that are assessed in full for one insertion
+SHORTLIST = 8  # how many estimated candidates are kept to be confirmed
+MOST_CONFIRMED = 4000  # the most visits that are assessed in full for one insertion
 
 
 class Candidate(Struct):
-    """One visit, or two: a shipment's ends, or a customer and a reload in either order."""
+    """An insertion of one visit, or of two: both ends of a shipment, or a customer and a reload in either order."""
 
-    price: float  # less what serving the order is worth
+    price: float  # what it adds to the cost, less what serving the order is worth
     route: WorkingRoute
     lead: int
     place: int
     position: int  # how many of the route's visits come before it
-    second: int  # -1 if there is none
+    second: int  # the place of the second visit, or -1
     second_position: int
 
 
@@ -41,46 +45,48 @@ class Absentees(Struct):
     """The orders that have no route during fleet minimisation."""
 
     allowed: bool
-    absences: Longs  # by order: the steps that it has been out
+    absences: Longs  # for each order, the number of steps in which it has had no route
     orders: Ints
     count: int
-    tried: Ints  # the same in the step under way
+    tried: Ints  # the orders that have no route in the present step
     tried_count: int
     allowance: int  # the absences of `orders`, less those of `tried`
 
 
 class Inserter(Struct):
+    """The settings and the scratch memory for inserting the removed orders."""
+
     rng: Rng
-    neighbours: int  # only the routes of this many are priced
-    fleet: int  # no route is opened beyond this many
+    neighbours: int  # Only the routes of a customer's closest so many neighbours are priced.
+    fleet: int  # the most routes that may be in use
     order: InsertionOrder
     ejection: Ejection
     absentees: Absentees
-    blinks: Singles  # zero, but for a few that bar a place
+    blinks: Singles  # random prices, mostly zero, of which the others make an insertion skip a position
     no_blinks: Singles
     candidate_routes: Ints
     insertions: int
-    blocks: Ints  # the slots at which vectors begin
-    empty: int  # a route, unless it has just been used
+    blocks: Ints  # the first slot of each block of positions that is to be priced
+    empty: int  # an empty route, unless it has just been used
     best: Candidate
-    reach: Singles  # by lead: times so many neighbours. This and the rest are for the rich build
-    bounds: Singles  # by block: no position in it costs less
+    reach: Singles  # for each order, a factor on `neighbours`. The fields from here on are for the rich build.
+    bounds: Singles  # for each block, a lower bound on the price of its positions
     candidates: StructArray[Candidate]
     count: int
     worst: int
     cutoff: float  # the price that a candidate must beat to be listed
-    confirmed: int  # visits that have been assessed in full for the insertion in hand
-    pending: int  # orders that are still to place
+    confirmed: int  # how many visits have been assessed in full for the present insertion
+    pending: int  # how many orders are still to be inserted
     pending_load: int
-    at_stake: float  # what serving those is worth
-    expected_share: float  # the share of that which an optional order may count on
-    speculative: Ints  # leads that were inserted at a loss
+    at_stake: float  # what serving those orders is worth
+    expected_share: float  # the share of that worth which an optional order may count on
+    speculative: Ints  # the orders that were inserted at a loss
     speculative_count: int
-    sharing: int  # while this many routes are in use, pending orders share the price of a new one
-    budget: float  # the most that the step can bear for the order in hand
-    leeway: float  # what a step may overspend, in the hope that other members of groups win it back
-    noise: float  # how much chance may raise the score of a vehicle type
-    leg_costs: Singles  # by position: a shipment's pickup's, then its delivery's
+    sharing: int  # While this many routes are in use, the pending orders share the price of a new one.
+    budget: float  # the highest price for the present order at which the step could still be accepted
+    leeway: float  # how far a step may overspend, since choosing other members of groups may win that back
+    noise: float  # by how much chance may raise the price of a vehicle type
+    leg_costs: Singles  # for each position, the cost of a shipment's pickup, and then the same for its delivery
     delays: Singles
     later: Singles
     stride: int

@@ -13,10 +13,10 @@ from islands_core.parameters import Annealing
 
 Progress = Callable[[], float]  # tells the share of the run that has gone
 
-STEPS_PER_ITERATION = 500  # an offspring takes about as many
-BROKEN_LAST = 0.002  # the share of broken routes that the steering aims at by the end
-STEERING = 0.004  # what a step adds to a broken route's penalty
-TIGHTENING, TIGHT_STEERING = 0.9, 0.03  # from this far into the run, penalties only rise, and faster
+STEPS_PER_ITERATION = 500  # An offspring takes about as many steps.
+BROKEN_LAST = 0.002  # the share of infeasible routes that the penalties aim for at the end of a run
+STEERING = 0.004  # the share by which a step raises the penalty of an infeasible route
+TIGHTENING, TIGHT_STEERING = 0.9, 0.03  # From this share of the run on, penalties only rise, and at this faster rate.
 REPAIR_STEERING = 0.5
 SOFT_UNTIL, FIRST_GIVE, LAST_GIVE = 0.55, 0.6, 0.08  # this far into a run; and in typical demands
 WARM, WARM_CAP, STEEPENING = 3.0, 2.5, 0.7  # the penalty cap at that temperature, and how fast it rises below

@@ -83,9 +83,10 @@ def list_usable_routes(working: WorkingSolution, inserter: Inserter, lead: int) 
         if working.instance.rules.restricted:
             usable &= may_visit(working.instance, route.vehicle_type, lead)
         count += usable
-    for number in range(working.opened * (count == 0)):
-        inserter.candidate_routes[count] = number
-        count += working.routes[number].size > 0
+    if count == 0:
+        for number in range(working.opened):
+            inserter.candidate_routes[count] = number
+            count += working.routes[number].size > 0
     return _add_usual_routes(working, inserter, lead, count) if working.instance.rules.change_cost > 0 else count
 
 

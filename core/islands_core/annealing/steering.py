@@ -1,4 +1,4 @@
-"""Moves each route's penalties by themselves, so that one hard route does not stiffen all the others."""
+"""Adapts the penalty weights of each route separately, so that one hard route does not stiffen the others."""
 
 from __future__ import annotations
 
@@ -6,12 +6,13 @@ from islands_core.annealing.state.working import WorkingSolution, is_overloaded,
 from islands_core.native.build import RICH
 from islands_core.native.jit import inline
 
-DRIFT = 0.001  # of a load price in one step. A quick one would stir the routes, as heat does
+# How fast a load price follows the overload. A faster one would disturb the routes as a high temperature does.
+DRIFT = 0.001
 
 
 @inline
 def steer(working: WorkingSolution) -> None:
-    """Adjust the penalty weights of the routes that the step touched. The working solution's weights follow their median."""
+    """Adjust the penalty weights of the routes that the step touched. Those for new routes follow their median."""
     penalties = working.penalties
     for index in range(working.touched_count):
         route = working.routes[working.touched[index]]

@@ -21,16 +21,16 @@ class Gap(Struct):
     postfix: Segment
 
 
-class Builder(Struct):
+class RouteBuilder(Struct):
     waiting: Ints  # customers that have no route yet
     gaps: StructArray[Gap]
     by_angle: Ints
     closes: Floats
 
 
-def new_builder(instance: Instance) -> Builder:
+def new_builder(instance: Instance) -> RouteBuilder:
     angles = np.arctan2(instance.y.values[1:], instance.x.values[1:])
-    return Builder(
+    return RouteBuilder(
         waiting=Ints.zeros(instance.size),
         gaps=StructArray(Gap, instance.size),
         by_angle=Ints(1 + np.argsort(angles, kind="stable")),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from islands_core.construction.common import Builder, new_builder
+from islands_core.construction.common import RouteBuilder, new_builder
 from islands_core.construction.nearest_farthest import build_by_insertion
 from islands_core.construction.split import Split, build_at_random, new_split
 from islands_core.construction.sweep import build_by_sweep
@@ -19,7 +19,7 @@ NEAREST, FARTHEST, SWEEP, RANDOM, GREEDY = range(5)  # greedy is the annealer's 
 class Constructor(Struct):
     instance: Instance
     rng: Rng
-    builder: Builder
+    builder: RouteBuilder
     split: Split
     load_tolerance: int
     warp_tolerance: int

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from islands_core.construction.common import Builder, insert_at_least_detour
+from islands_core.construction.common import RouteBuilder, insert_at_least_detour
 from islands_core.native.jit import kernel
 from islands_core.routing.instance import Instance, detour, distance, duration, visit
 from islands_core.routing.segments import join
@@ -11,7 +11,7 @@ from islands_core.routing.solution import Solution, append, clear, end_route, ev
 
 
 @kernel
-def _measure_gaps(instance: Instance, builder: Builder, solution: Solution) -> int:
+def _measure_gaps(instance: Instance, builder: RouteBuilder, solution: Solution) -> int:
     """Describe the insertion positions of the last route, and return their number."""
     first = solution.starts[solution.routes - 1]
     visits = solution.filled - first
@@ -30,7 +30,7 @@ def _measure_gaps(instance: Instance, builder: Builder, solution: Solution) -> i
 
 
 @kernel
-def _extend(instance: Instance, builder: Builder, solution: Solution, left: int, room: int, warp: int) -> int:
+def _extend(instance: Instance, builder: RouteBuilder, solution: Solution, left: int, room: int, warp: int) -> int:
     """Make the insertion of least detour that fits. Return its index in `waiting`, or -1."""
     gaps = _measure_gaps(instance, builder, solution)
     least, chosen, chosen_position = NEVER, -1, 0
@@ -53,7 +53,7 @@ def _extend(instance: Instance, builder: Builder, solution: Solution, left: int,
 
 @kernel
 def build_by_insertion(
-    instance: Instance, builder: Builder, farthest: bool, load_slack: int, warp_slack: int, solution: Solution
+    instance: Instance, builder: RouteBuilder, farthest: bool, load_slack: int, warp_slack: int, solution: Solution
 ) -> None:
     waiting = builder.waiting
     left = instance.size - 1

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from islands_core.construction.common import Builder, insert_at_least_detour
+from islands_core.construction.common import RouteBuilder, insert_at_least_detour
 from islands_core.native.jit import inline, kernel
 from islands_core.routing.instance import Instance
 from islands_core.routing.solution import Solution, append, clear, end_route, evaluate
@@ -15,7 +15,7 @@ def _has_short_window(instance: Instance, customer: int) -> bool:
 
 
 @kernel
-def _add_route(instance: Instance, builder: Builder, first: int, stop: int, solution: Solution) -> None:
+def _add_route(instance: Instance, builder: RouteBuilder, first: int, stop: int, solution: Solution) -> None:
     short = 0
     for index in range(first, stop):
         if _has_short_window(instance, builder.by_angle[index]):
@@ -34,7 +34,7 @@ def _add_route(instance: Instance, builder: Builder, first: int, stop: int, solu
 
 
 @kernel
-def build_by_sweep(instance: Instance, builder: Builder, fill: float, solution: Solution) -> None:
+def build_by_sweep(instance: Instance, builder: RouteBuilder, fill: float, solution: Solution) -> None:
     """Build routes by angle around the depot.
 
     `fill` is the share of the capacity to use; the last vehicle takes the rest.

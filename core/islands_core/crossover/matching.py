@@ -5,7 +5,7 @@ Long routes that wind through each other have much the same angle, and like runs
 
 from __future__ import annotations
 
-from islands_core.crossover.srex import Exchange, Run, mark_route, start_run
+from islands_core.crossover.srex import Exchange, RouteRun, mark_route, start_run
 from islands_core.native.jit import inline, kernel
 from islands_core.routing.rng import Rng, below
 from islands_core.routing.solution import Solution
@@ -14,7 +14,7 @@ DRAWS = 50  # to find a customer at which the parents differ
 
 
 @inline
-def _queue(run: Run, offset: int) -> None:
+def _queue(run: RouteRun, offset: int) -> None:
     """Add the route at this offset to the run."""
     run.routes[run.length], run.routes[offset] = run.routes[offset], run.routes[run.length]
     mark_route(run, run.length, 1)
@@ -22,7 +22,7 @@ def _queue(run: Run, offset: int) -> None:
 
 
 @kernel
-def _best_match(run: Run, other: Run) -> int:
+def _best_match(run: RouteRun, other: RouteRun) -> int:
     """Return the offset of the route outside the run that has the largest share of its customers in `other`, or -1."""
     parent, best, largest = run.parent, -1, 0.0
     for offset in range(run.length, parent.routes):

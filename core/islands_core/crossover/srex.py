@@ -16,7 +16,7 @@ from islands_core.routing.solution import Solution, append, clear, end_route_lik
 STAYS, ARRIVES = 1, 2
 
 
-class Run(Struct):
+class RouteRun(Struct):
     """Routes of one parent that are consecutive in `routes`, wrapping around."""
 
     parent: Solution
@@ -30,31 +30,31 @@ class Run(Struct):
 
 class Exchange(Struct):
     instance: Instance
-    leaving: Run
-    arriving: Run
+    leaving: RouteRun
+    arriving: RouteRun
     doubled: Ints  # by order: STAYS and ARRIVES, where a route that does so serves it
 
 
 def new_exchange(instance: Instance) -> Exchange:
     size, depots, fleet = instance.size, instance.depots, instance.vehicles
-    runs = [Run(routes=Ints.zeros(fleet), holds=Ints.zeros(size), places=size, depots=depots) for _ in range(2)]
+    runs = [RouteRun(routes=Ints.zeros(fleet), holds=Ints.zeros(size), places=size, depots=depots) for _ in range(2)]
     return Exchange(instance=instance, leaving=runs[0], arriving=runs[1], doubled=Ints.zeros(size))
 
 
 @inline
-def route_at(run: Run, offset: int) -> int:
+def route_at(run: RouteRun, offset: int) -> int:
     return run.routes[(run.first + offset) % run.parent.routes]
 
 
 @kernel
-def mark_route(run: Run, offset: int, held: int) -> None:
+def mark_route(run: RouteRun, offset: int, held: int) -> None:
     route = route_at(run, offset)
     for index in range(run.parent.starts[route], run.parent.starts[route + 1]):
         run.holds[run.parent.tour[index]] = held
 
 
 @kernel
-def start_run(run: Run, parent: Solution, first: int, length: int) -> None:
+def start_run(run: RouteRun, parent: Solution, first: int, length: int) -> None:
     run.parent, run.first, run.length = parent, first, length
     for route in range(parent.routes):
         run.routes[route] = route
@@ -65,7 +65,7 @@ def start_run(run: Run, parent: Solution, first: int, length: int) -> None:
 
 
 @kernel
-def _agreement(run: Run, offset: int, other: Run) -> int:
+def _agreement(run: RouteRun, offset: int, other: RouteRun) -> int:
     """Return how many of this route's customers `other` holds, less how many it does not."""
     route = route_at(run, offset)
     score = 0
@@ -77,7 +77,7 @@ def _agreement(run: Run, offset: int, other: Run) -> int:
 
 
 @kernel
-def _shift(run: Run, other: Run) -> bool:
+def _shift(run: RouteRun, other: RouteRun) -> bool:
     """Move the run by one route if the two runs then differ in fewer customers, and return whether it moved."""
     if run.length == run.parent.routes:
         return False

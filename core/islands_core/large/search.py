@@ -43,7 +43,9 @@ def first_plan(instance: Instance, settings: Search, seed: Seed, starts: Sequenc
     annealer = new_annealer(instance, new_rng(*seed), settings.annealing)
     fewest = fewest_vehicles(instance)
     is_scarce = instance.vehicle_cost > annealer.working.vehicle_cost or instance.vehicles < SCARCE * fewest
-    annealer.batch = max(BATCH, MOST_TRIALS // fewest * is_scarce)  # the more routes each is tried on, the fuller
+    annealer.batch = max(
+        BATCH, (MOST_TRIALS // fewest if is_scarce else 0)
+    )  # the more routes each is tried on, the fuller
     annealer.inserter.neighbours, annealer.inserter.order.as_listed = instance.neighbour_count, True
     record = BestFound(instance=instance, best=new_solution(instance))
     penalties = annealer.working.penalties
@@ -137,11 +139,11 @@ class PieceWork:
         """Improve a piece, yielding after each iteration, and return the result."""
         whole = self._instance
         routes = len(piece.routes.starts) - 1
-        fleet = routes if stage.strategy.holds_fleet and stage.work != "mend" else piece.fleet
+        fleet = routes if stage.strategy.holds_fleet and stage.work != "repair" else piece.fleet
         problem = Subproblem(whole, piece.routes, piece.unserved, max(fleet, 1), piece.allotted, self.proximity, LISTED)
         if problem.instance.neighbour_count < 1:
             return piece.routes
-        if stage.work == "mend":  # a piece that is sound then frees vehicles for the others
+        if stage.work == "repair":  # a piece that is sound then frees vehicles for the others
             problem.instance.vehicle_cost += round(problem.instance.size * whole.longest * whole.cost_per_distance)
         self._under_way = problem, (search := _PieceSearch(problem, self, stage, seed, end))
         try:

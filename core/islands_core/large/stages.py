@@ -27,7 +27,7 @@ SHEDDING, SHEDDING_EFFORT = 0.5, 15  # where vehicles come first: their share of
 class Stage(NamedTuple):
     """One round."""
 
-    work: Literal["build", "mend", "shed", "cool", "breed"]
+    work: Literal["build", "repair", "shed", "cool", "breed"]
     end: float  # as a share of the run
     customers: int  # in a piece, at most
     strategy: Strategy
@@ -70,11 +70,11 @@ class Stages:
         standing, least, failures = self._standing, math.inf, 0
         while not (current := standing.current).feasible and standing.progress() < end and failures < PATIENCE:
             broken = violation(self._instance, current)
-            failures = (failures + 1) * (broken > 0.98 * least)
+            failures = failures + 1 if broken > 0.98 * least else 0
             least = min(broken, least)
             self._holds_fleet |= failures > 0 and len(current.starts) > self._instance.vehicles
             size = self._instance.size if failures == PATIENCE - 1 and self._instance.computed else SMALL
-            yield Stage("mend", min(standing.progress() + REPAIR_ROUND, end), size, strategy, from_best=from_best)
+            yield Stage("repair", min(standing.progress() + REPAIR_ROUND, end), size, strategy, from_best=from_best)
 
     def _shed(self, end: float) -> Iterator[Stage]:
         standing = self._standing
@@ -86,7 +86,7 @@ class Stages:
             sparing = math.ceil(self._instance.size / (routes - fewest))  # so many customers have a route to spare
             size = min(max(SHED, sparing), self._size)
             yield Stage("shed", min(standing.progress() + length * 1.5**failures, end), size, strategy)
-            failures = (failures + 1) * (len(standing.best.starts) - 1 == routes)
+            failures = failures + 1 if len(standing.best.starts) - 1 == routes else 0
 
     def _cycle(self, end: float) -> Iterator[Stage]:
         standing = self._standing
@@ -101,6 +101,7 @@ class Stages:
             round_end = start + (end - start) * strategy.whole * span[1]
             yield Stage("cool", round_end, self._size, strategy, span, from_best=span[0] == 0)
         yield from self._repair(strategy, min(standing.progress() + 2 * REPAIR_ROUND, 1.0), from_best=False)
-        for left in range(BREEDING_ROUNDS * (strategy.whole < 1), 0, -1):
-            strategy.rounds = [Round(1.0, BRED, 1.0, breeds=True)]
-            yield Stage("breed", standing.progress() + (end - standing.progress()) / left, self._size, strategy)
+        if strategy.whole < 1:
+            for left in range(BREEDING_ROUNDS, 0, -1):
+                strategy.rounds = [Round(1.0, BRED, 1.0, breeds=True)]
+                yield Stage("breed", standing.progress() + (end - standing.progress()) / left, self._size, strategy)

@@ -111,7 +111,7 @@ class Decomposition:
             if whole.in_rich_build and whole.rules.balance:
                 unpack(whole, routes, search.child)
                 longest = search.child.longest  # unless that is the longest of all, only the cost can gain
-                problem.instance.rules.longest_elsewhere = longest * (longest < search.record.best.longest)
+                problem.instance.rules.longest_elsewhere = longest if longest < search.record.best.longest else 0
             sub = Subsearch(runs, problem, strategy, this, rng.getrandbits(31), now + (end - now) / left)
             yield from sub.work()
             runs.adopt(sub.runs)

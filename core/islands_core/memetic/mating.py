@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from islands_core.annealing.annealer import Annealer
 from islands_core.crossover.matching import match_routes
-from islands_core.crossover.srex import Exchange, Run, choose_runs, new_exchange, route_at
+from islands_core.crossover.srex import Exchange, RouteRun, choose_runs, new_exchange, route_at
 from islands_core.memetic.niches import Niches
 from islands_core.native.build import RICH
 from islands_core.native.jit import entry, inline, kernel
@@ -92,7 +92,7 @@ def _draw(mating: Mating, exchange: Exchange, first: int) -> None:
 
 
 @inline
-def _surplus(mating: Mating, run: Run) -> float:
+def _surplus(mating: Mating, run: RouteRun) -> float:
     total = 0.0
     for offset in range(run.length):
         total += _route_surplus(mating, run.parent, route_at(run, offset))

@@ -69,8 +69,9 @@ def _nearest(niches: Niches, solution: Solution, but: int) -> tuple[int, float]:
 def usual_spacing(niches: Niches) -> float:
     """Return the mean distance from a member to the one that is most like it."""
     total = 0.0
-    for index in range(niches.size * (niches.size > 1)):
-        total += _nearest(niches, niches.members[index], index)[1] / niches.size
+    if niches.size > 1:
+        for index in range(niches.size):
+            total += _nearest(niches, niches.members[index], index)[1] / niches.size
     return total
 
 

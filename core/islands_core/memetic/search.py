@@ -77,7 +77,7 @@ class MemeticSearch(Breeding):
         resize(self._niches, min(max(strategy.members + 1, resumed), self.population))
         whole = (end - start) * strategy.whole
         count = strategy.initial_solutions
-        for number in range(1, count + 1 - resumed // 2 * (strategy.breeding > 0)):
+        for number in range(1, count + 1 - (resumed // 2 if strategy.breeding > 0 else 0)):
             self._begin_initial(strategy)
             yield from self.runs.cool(strategy.hottest, start + whole * (1 - strategy.breeding) * number / count)
         if strategy.breeding > 0:

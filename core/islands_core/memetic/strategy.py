@@ -125,7 +125,7 @@ def choose_large_strategy(
     length = max(len(best.tour) / max(len(best.starts) - 1, 1) / USUAL_ROUTE, 1)
     plan.hottest = plan.annealing.seed_temperature * min(length if instance.timed else length**0.5, 2)
     if (coolness := max(_local_share(instance, best) * math.sqrt(max(effort, 0) / MELTING_EFFORT), 0.1)) < 1:
-        plan.why.append("heat scatters stops along the ways from the depot, and steps are too few to gather them")
+        plan.why.append("Lower start temperature: there are too few iterations to recover from a high one.")
         plan.hottest = max(plan.hottest * coolness, min(plan.hottest, 2 * plan.annealing.final_temperature))
     if instance.timed and length > 1:
         more = min(length**8, 1 / plan.annealing.broken_share)
@@ -165,7 +165,7 @@ def _suit_the_rules(plan: Strategy, instance: Instance) -> None:
     elif vehicle_types is not None:
         plan.scale("steps are slow, so breeding starts sooner", breeding_steps=0.25)
     else:
-        plan.scale("the problem is plain, so there are more initial solutions", seeds=2)
+        plan.scale("the problem is basic, so there are more initial solutions", seeds=2)
     limited = vehicle_types is not None and any((vehicle_types.column(f"max_{name}") < NEVER).any() for name in limits)
     if limited and not _has_windows(instance):
         plan.scale("limits bind the routes, so their penalty starts soft", seed_temperature=2.5)
@@ -193,7 +193,7 @@ def _suit_tight_fleet(plan: Strategy, best: Solution) -> None:
     plan.soft_capacity = True
     plan.annealing.seeding = (1 + plan.annealing.seeding) / 2
     if is_feasible(best) and best.routes >= FEWEST_REPAIRED and plan.effort >= LEAST_REPAIRED:
-        plan.why.append("fitting every load leaves flaws all over, so small subproblems mend them")
+        plan.why.append("fitting every load leaves flaws all over, so small subproblems repair them")
         count = min(round(0.4 * plan.effort * 2 / 150), 200)
         plan.whole = 0.6
         plan.rounds = [Round(0.4 / count, 100, 0.55)] * count

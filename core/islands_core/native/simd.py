@@ -1,6 +1,6 @@
-"""Sixteen 32-bit floats that a kernel works on at once, with whatever vector units the processor has.
+"""SIMD vectors of sixteen 32-bit floats, which use whatever vector units the processor has.
 
-These are declarations: `lane_lowering.py` has their code, and they exist only inside kernels.
+These are only declarations, and they exist only inside kernels. `simd_lowering.py` has their code.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ WIDTH = 16
 
 
 class Vector(Protocol):
-    """A number beside lanes stands for that number in each."""
+    """Sixteen lanes. A number beside a vector stands for that number in each lane."""
 
     def __add__(self, other: Vector | float) -> Vector: ...
     def __sub__(self, other: Vector | float) -> Vector: ...
@@ -22,12 +22,12 @@ class Vector(Protocol):
 
 
 def counting() -> Vector:
-    """Return lanes with the values 0, 1, 2 and so on."""
+    """Return a vector with the values 0, 1, 2 and so on."""
     raise NotImplementedError
 
 
 def load(array: Array[Any], first: int) -> Vector:
-    """Return the lanes from `first` on, out of Singles, Ints, or Longs within 2**51 of 0."""
+    """Return the items from `first` on, out of Singles, Ints, or Longs within 2**51 of 0."""
     raise NotImplementedError
 
 
@@ -46,7 +46,7 @@ def move(source: Array[Any], first: int, target: Array[Any], to: int) -> None:
 
 
 def following(vector: Vector) -> Vector:
-    """Return lanes in which each has the value of the next. The last keeps its own."""
+    """Return a vector in which each lane has the value of the next. The last lane keeps its own."""
     raise NotImplementedError
 
 

@@ -35,7 +35,7 @@ class VectorModel(models.PrimitiveModel):
         super().__init__(manager, kind, FLOATS)
 
 
-class Call:
+class SimdCall:
     """One call of a lane function, as it is being compiled."""
 
     def __init__(self, context: Any, builder: Any, signature: Any, values: Any) -> None:
@@ -69,7 +69,7 @@ class Call:
         return self.builder.call(function, values, **options)
 
 
-def _gather(call: Call) -> Any:
+def _gather(call: SimdCall) -> Any:
     builder = call.builder
     indices = builder.mul(call.load(3), call.spread(builder.trunc(call.values[2], INT)))
     values = INTS(ir.Undefined)
@@ -80,7 +80,7 @@ def _gather(call: Call) -> Any:
     return builder.sitofp(values, FLOATS)
 
 
-def _load(call: Call) -> Any:
+def _load(call: SimdCall) -> Any:
     values = call.load(0)
     builder = call.builder
     if values.type == LONGS and not CONVERTS_LONGS:  # any processor can read one as a double's fraction
@@ -89,38 +89,38 @@ def _load(call: Call) -> Any:
     return values if values.type == FLOATS else builder.sitofp(values, FLOATS)
 
 
-def _move(call: Call) -> Any:
+def _move(call: SimdCall) -> Any:
     tag(call.builder, call.builder.store(call.load(0), call.pointer(2), align=4), call.types[2].name)
     return call.context.get_dummy_value()
 
 
-def _store(call: Call) -> Any:
+def _store(call: SimdCall) -> Any:
     tag(call.builder, call.builder.store(call.vector(0), call.pointer(1), align=4), call.types[1].name)
     return call.context.get_dummy_value()
 
 
-def _pick(call: Call, comparison: str) -> Any:
+def _pick(call: SimdCall, comparison: str) -> Any:
     left, right = call.vector(0), call.vector(1)
     return call.builder.select(call.builder.fcmp_ordered(comparison, left, right), right, left)
 
 
-def _where_less(call: Call) -> Any:
+def _where_less(call: SimdCall) -> Any:
     less = call.builder.fcmp_ordered("<", call.vector(0), call.vector(1))
     return call.builder.select(less, call.vector(2), call.vector(3))
 
 
-def _lowest(call: Call) -> Any:
+def _lowest(call: SimdCall) -> Any:
     least = call.intrinsic(f"vector.reduce.fmin.v{WIDTH}f32", FLOAT, call.vector(0), fastmath=["nnan", "nsz"])
     return call.builder.fpext(least, ir.DoubleType())
 
 
-def _define(function: Any, typer: Callable[..., Any], arguments: list[Any], emit: Callable[[Call], Any]) -> None:
+def _define(function: Any, typer: Callable[..., Any], arguments: list[Any], emit: Callable[[SimdCall], Any]) -> None:
     type_callable(function)(lambda _: typer)
-    lower_builtin(function, *arguments)(lambda *site: emit(Call(*site)))
+    lower_builtin(function, *arguments)(lambda *site: emit(SimdCall(*site)))
 
 
 def _define_operator(function: Any, instruction: str) -> None:
-    def emit(call: Call) -> Any:
+    def emit(call: SimdCall) -> Any:
         return getattr(call.builder, instruction)(call.vector(0), call.vector(1))
 
     _define(function, lambda left, right: VECTOR if left == VECTOR else None, [VectorType, types.Any], emit)

@@ -6,9 +6,9 @@ from islands_core.construction.split import Split, split
 from islands_core.crossover.srex import Exchange, choose_runs, exchange_runs, insert_missing
 from islands_core.native.jit import entry, kernel
 from islands_core.native.structs import Ints, Struct
-from islands_core.paper.descent.loop import Descent, descend
+from islands_core.paper.descent.loop import LocalSearch, descend
 from islands_core.paper.ox import ordered_crossover
-from islands_core.paper.penalties import Penalties, observe, penalised_cost
+from islands_core.paper.penalties import PenaltyControl, observe, penalised_cost
 from islands_core.paper.population import Population, add, select_parents
 from islands_core.routing.instance import Instance
 from islands_core.routing.rng import Rng, uniform
@@ -18,11 +18,11 @@ from islands_core.routing.solution import Solution, copy, is_feasible
 class Genetic(Struct):
     instance: Instance
     rng: Rng
-    penalties: Penalties
+    penalties: PenaltyControl
     population: Population
     split: Split
     exchange: Exchange
-    descent: Descent
+    descent: LocalSearch
     taken: Ints
     child: Solution
     rival: Solution

@@ -18,7 +18,7 @@ class Penalty(Struct):
     kept: int  # solutions without this violation since the last adjustment
 
 
-class Penalties(Struct):
+class PenaltyControl(Struct):
     load: Penalty
     time: Penalty
     seen: int
@@ -29,11 +29,11 @@ class Penalties(Struct):
     booster: float
 
 
-def new_penalties(instance: Instance, rules: Descent) -> Penalties:
+def new_penalties(instance: Instance, rules: Descent) -> PenaltyControl:
     # The usual limits suit the benchmarks' units. In other units they move with the first weight.
     load, time = instance.cost_per_load, instance.cost_per_time
     load_unit = load / min(max(load, LOWEST), 1000.0)
-    return Penalties(
+    return PenaltyControl(
         load=Penalty(weight=load, lowest=LOWEST * load_unit, highest=highest_penalty(instance, load_unit)),
         time=Penalty(weight=rules.warp_penalty * time, lowest=LOWEST * time, highest=highest_penalty(instance, time)),
         interval=rules.penalty_interval,
@@ -45,7 +45,7 @@ def new_penalties(instance: Instance, rules: Descent) -> Penalties:
 
 
 @inline
-def penalised_cost(penalties: Penalties, solution: Solution) -> float:
+def penalised_cost(penalties: PenaltyControl, solution: Solution) -> float:
     return solution.cost + penalties.load.weight * solution.excess + penalties.time.weight * solution.time_warp
 
 
@@ -55,7 +55,7 @@ def _scale(penalty: Penalty, factor: float) -> None:
 
 
 @kernel
-def _adjust(penalties: Penalties, penalty: Penalty) -> None:
+def _adjust(penalties: PenaltyControl, penalty: Penalty) -> None:
     share = penalty.kept / penalties.seen
     if share <= 0.01:
         _scale(penalty, penalties.booster)
@@ -67,7 +67,7 @@ def _adjust(penalties: Penalties, penalty: Penalty) -> None:
 
 
 @kernel
-def observe(penalties: Penalties, solution: Solution) -> bool:
+def observe(penalties: PenaltyControl, solution: Solution) -> bool:
     """Count a searched solution, and return whether the weights were adjusted."""
     penalties.load.kept += solution.excess == 0
     penalties.time.kept += solution.time_warp == 0

@@ -6,7 +6,7 @@ import numpy as np
 
 from islands_core.native.jit import inline, kernel
 from islands_core.native.structs import Floats, Ints, Struct, StructArray
-from islands_core.paper.penalties import Penalties, penalised_cost
+from islands_core.paper.penalties import PenaltyControl, penalised_cost
 from islands_core.routing.instance import INFINITY, Instance
 from islands_core.routing.solution import Solution, broken_pairs, copy, new_solution
 from islands_core.routing.sorting import sort_by
@@ -76,7 +76,7 @@ def _measure_diversity(pool: Pool, slot: int) -> None:
 
 
 @kernel
-def rank_members(pool: Pool, penalties: Penalties) -> None:
+def rank_members(pool: Pool, penalties: PenaltyControl) -> None:
     """Bring the members' fitness up to date."""
     if pool.ranked:
         return
@@ -107,7 +107,7 @@ def _disturb(pool: Pool, slot: int) -> None:
 
 
 @kernel
-def _remove_worst(pool: Pool, penalties: Penalties) -> None:
+def _remove_worst(pool: Pool, penalties: PenaltyControl) -> None:
     """Remove the worst member. A clone goes first, and the cheapest member never goes."""
     rank_members(pool, penalties)
     worst, worst_score = 1, -1.0
@@ -125,7 +125,7 @@ def _remove_worst(pool: Pool, penalties: Penalties) -> None:
 
 
 @kernel
-def add_member(instance: Instance, pool: Pool, penalties: Penalties, solution: Solution) -> None:
+def add_member(instance: Instance, pool: Pool, penalties: PenaltyControl, solution: Solution) -> None:
     slot = pool.members[pool.size]
     copy(instance, solution, pool.slots[slot])
     for index in range(pool.size):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from islands_core.native.jit import entry, kernel
 from islands_core.native.structs import Struct
-from islands_core.paper.penalties import Penalties
+from islands_core.paper.penalties import PenaltyControl
 from islands_core.paper.pool import Pool, add_member, member, rank_members
 from islands_core.routing.instance import INFINITY, Instance
 from islands_core.routing.record import BestFound, keep_if_best
@@ -16,7 +16,7 @@ PARENT_DRAWS = 10
 
 class Population(Struct):
     instance: Instance
-    penalties: Penalties
+    penalties: PenaltyControl
     feasible: Pool
     infeasible: Pool
     record: BestFound

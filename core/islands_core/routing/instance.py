@@ -22,19 +22,21 @@ RULES, LEGS = "rules.", "legs."  # start the names of their arrays
 
 
 class Instance(Struct):
-    size: int  # places, the depots included
+    """The places, their legs and their neighbours. A basic problem needs nothing else."""
+
+    size: int  # the number of places, including the depots
     depots: int
     vehicles: int
     capacity: int
     vehicle_cost: int
     timed: bool  # whether any window can be missed
-    symmetric: bool  # in distance and in duration
+    symmetric: bool  # whether both distances and durations are symmetric
     one_matrix: bool  # whether `duration` is `distance`
-    cost_per_distance: float  # 1 in a basic problem
-    cost_per_time: float  # how costs compare with durations; 1 when they are the same
-    cost_per_load: float  # the longest distance over the largest demand
-    excess_weight: float  # how much worse than that an excess makes a near miss
-    computed: bool  # whether it has no matrices, but `legs`
+    cost_per_distance: float  # It is 1 in a basic problem.
+    cost_per_time: float  # the cost that corresponds to one unit of time
+    cost_per_load: float  # the longest distance divided by the largest demand
+    excess_weight: float  # a further factor on excess load when infeasible solutions are compared
+    computed: bool  # whether legs are computed from `legs`, since there are no matrices
     legs: Legs
     distance: Ints  # size * size, row by row
     duration: Ints
@@ -42,14 +44,14 @@ class Instance(Struct):
     opens: Longs
     closes: Longs
     service: Longs
-    longest: int  # distance
-    planar: bool  # whether `duration` and `distance` are floor(straight line + `rounding`)
+    longest: int  # the longest distance
+    planar: bool  # whether both matrices are floor(straight line + `rounding`)
     rounding: float
     x: Floats  # relative to the depot
     y: Floats
     neighbour_count: int
     neighbours: Ints  # size * neighbour_count, closest first
-    rules: Rules  # unless the problem is basic
+    rules: Rules  # It is not set in a basic problem.
 
 
 def _section(arrays: Mapping[str, NDArray[Any]], prefix: str) -> dict[str, NDArray[Any]]:

@@ -185,9 +185,9 @@ def _evaluate_in_full(instance: Instance, solution: Solution) -> None:
         solution.cost, solution.costs[route] = solution.cost + score.cost, score.cost
         solution.excess += score.excess
         solution.time_warp += score.time_warp
-        solution.longest = max(solution.longest, score.duration * rules.balance)
+        solution.longest = max(solution.longest, (score.duration if rules.balance else 0))
         for index in range(solution.starts[route], solution.starts[route + 1]):
-            place = solution.tour[index] * (solution.tour[index] >= instance.depots)
+            place = solution.tour[index] if solution.tour[index] >= instance.depots else 0
             terms = rules.terms[place]
             solution.cost -= terms.prize
             solution.shortfall -= terms.shortfall

@@ -115,7 +115,7 @@ class Subproblem:
         arrays = {name: getattr(legs, name).values for name in LEGS_AS_THEY_ARE}
         arrays |= {name: getattr(legs, name).values.reshape(whole.size, -1)[places] for name in LEGS_BY_PLACE}
         arrays["only"] = np.where(arrays["only"] < 0, arrays["only"], self._place(arrays["only"]))
-        cells = len(places) ** 2 * (not whole.planar and len(places) ** 2 * len(legs.metrics) <= MOST_CELLS)
+        cells = len(places) ** 2 if not whole.planar and len(places) ** 2 * len(legs.metrics) <= MOST_CELLS else 0
         counts = {"distance": legs.first_duration or 1, "duration": (len(legs.metrics) - legs.first_duration)}
         matrices = {name: np.zeros(counts[name] * cells, np.int32) for name in list(counts)[: 2 - whole.one_matrix]}
         return {LEGS + name: values for name, values in arrays.items()} | matrices

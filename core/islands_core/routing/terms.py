@@ -1,4 +1,4 @@
-"""All that a problem can say beyond the basic one: its vehicle types, and the terms of its orders.
+"""The data of a rich problem: its vehicle types, the terms of its orders, and which rules are in force.
 
 A limit that does not bind is NEVER. Only the rich build reads any of this.
 """
@@ -27,15 +27,17 @@ BY_PLACE, BY_TYPE, BY_TYPE_AND_PLACE, BY_WORK_AND_PLACE, WHOLE = range(5)
 
 
 class VehicleData(RouteLimits):
+    """One vehicle type in integers. A vehicle that is already under way is a type of its own."""
+
     number: int
     count: int
-    start: int  # a depot's place. An open end is a depot at no distance from anywhere
+    start: int  # the place of a depot. An open end is a depot at no distance from anywhere.
     end: int
     source: int  # the depot that its first trip is loaded at
     leaves_from: int
     leaves_by: int
-    lead: int  # time that passes before its first leg. This and the next are for a vehicle that is already out
-    elapsed: int  # of its duration, before it leaves
+    lead: int  # for a vehicle that is under way, the time that passes before its next leg
+    elapsed: int  # for such a vehicle, how much of its duration has passed before `leaves_from`
     ends_from: int
     ends_by: int
     capacity: int  # in the first measure
@@ -46,9 +48,9 @@ class VehicleData(RouteLimits):
     overtime_rate: float  # on top of `duration_rate`
     driving_rate: float
     work_rate: float  # for setup and service
-    overall_rate: float  # about what all of these come to for a unit of distance
+    overall_rate: float  # roughly what all of these rates come to for one unit of distance
     distances: int  # where its matrix begins in `Instance.distance`
-    odometer: int  # and the one that `max_distance` counts in, which differs if the first holds costs
+    odometer: int  # where the matrix for `max_distance` begins. It differs if the first one holds costs.
     durations: int
     work: int  # where its times begin in `Rules.services` and `Rules.setups`
     reloads: bool
@@ -60,24 +62,26 @@ class VehicleData(RouteLimits):
     in_traffic: bool
     first_period: int
     last_period: int
-    quickest: float  # about the least share of its usual time that a leg takes
-    restricted: bool  # whether it may not serve some customer or reload at some depot, or would be a change for one
+    quickest: float  # roughly the least share of its usual time that a leg takes in traffic
+    restricted: bool  # whether some customer or reload depot is barred to it, or would cost a change
     duration_matters: bool
-    has_choices: bool  # of windows, of where to rest, or of the hour for a leg
+    has_choices: bool  # whether it can choose a window, a place for a break, or the hour for a leg
     regular: bool  # whether each stop and break has one window and one length, and each break is at a stop
 
 
 class BreakData(Struct):
+    """One break of one vehicle type."""
+
     length: int
     first_window: int
     windows: int
-    opens: int  # its first window
-    closes: int  # its last
-    spared_from: int  # a vehicle that leaves at this time or later goes without it
+    opens: int  # when its first window opens
+    closes: int  # when its last window closes
+    spared_from: int  # A vehicle that leaves at this time or later need not take it.
 
 
 class PeriodData(Struct):
-    """A vehicle type's periods follow each other without positions, and cover all time."""
+    """One period of traffic. The periods of a vehicle type follow each other and cover all time."""
 
     begins: int
     ends: int
@@ -86,22 +90,26 @@ class PeriodData(Struct):
 
 
 class OrderTerms(Struct):
-    """Of one customer. An order is a customer, a shipment, or a group of those of which one is served."""
+    """The terms of one customer.
+
+    An order is what is served or left out as a whole: a customer, a shipment, or a group of alternatives. Its lead is
+    the customer itself, or the pickup of a shipment. Prizes and shortfalls are stored at the lead.
+    """
 
     order: int  # the customer that stands for its order
     lead: int  # its shipment's pickup, or else itself
     partner: int  # the other end of its shipment, or 0
-    alternative: int  # of a lead: the next one in its group, round and round
+    alternative: int  # the next lead in its group, as a circular list
     optional: bool
-    prize: int  # of a lead, as are the next two: what serving it takes off the cost
-    shortfall: int  # and off what is left undone, which counts before any cost
-    loss: float  # how much annealing minds that shortfall, as a cost
-    stake: float  # of an order: the most prize and loss of any of its alternatives
+    prize: int  # what serving it takes off the cost
+    shortfall: int  # what serving it takes off the unserved work, which counts before any cost
+    loss: float  # the cost that stands for that shortfall during annealing
+    stake: float  # the highest sum of prize and loss among the order's alternatives
     release: int
-    loaded_on: int  # the vehicle type that is loading its goods already, and so need not wait for their release; or -1
+    loaded_on: int  # the vehicle type that is already loading its goods and need not wait for their release, or -1
     first_window: int
     windows: int
-    location: int  # there is no setup after a customer at the same one
+    location: int  # its address. There is no setup after a customer at the same address.
     delivers: bool
     collects: bool
 
@@ -113,13 +121,15 @@ class Link(Struct):
     first: bool
     last: bool
     source: int  # the depot that its trip must begin at, or -1
-    bundle: int  # or 0
+    bundle: int  # the number of its bundle, or 0
     member: int  # its number in the bundle
-    relations: int  # where its own begin in `Rules.relations`
-    needs: int  # how many of those are not 0
+    relations: int  # where its entries begin in `Rules.relations`
+    needs: int  # how many of those entries are not 0
 
 
 class Rules(Struct):
+    """The arrays of all rules, and flags that let the search skip the rules that a problem lacks."""
+
     in_rich_build = True
 
     vehicle_types: Annotated[StructArray[VehicleData], BY_TYPE]
@@ -127,44 +137,44 @@ class Rules(Struct):
     breaks: Annotated[StructArray[BreakData], WHOLE]
     terms: Annotated[StructArray[OrderTerms], BY_PLACE]
     links: Annotated[StructArray[Link], BY_PLACE]
-    siblings: Ints  # by customer: the next of its bundle, round and round
-    relations: Annotated[
+    siblings: Ints  # for each customer, the next one of its bundle, as a circular list
+    relations: Annotated[  # for each customer and each member of its bundle: 0, ALONG or EARLIER
         Ints, WHOLE
     ]  # by customer, then member of its bundle: whether it needs that one, and whether before itself
-    allowed: Annotated[
+    allowed: Annotated[  # FORBIDDEN, USUAL or CHANGED. For a depot, whether it may reload there.
         Ints, BY_TYPE_AND_PLACE
     ]  # by vehicle type, then place: whether it may serve that customer, or reload at that depot
     change_cost: int
     window_opens: Annotated[Longs, WHOLE]
     window_closes: Annotated[Longs, WHOLE]
     window_deadlines: Annotated[Longs, WHOLE]  # later than its closing if service may start late on that day
-    dues: Annotated[Longs, BY_PLACE]  # by place, for its last window: a later start has a price
-    deadlines: Annotated[Longs, BY_PLACE]  # and a later one than this is not allowed
+    dues: Annotated[Longs, BY_PLACE]  # the time in its last window after which a start has a price
+    deadlines: Annotated[Longs, BY_PLACE]  # the time after which a start is not allowed
     late_rates: Annotated[Floats, BY_PLACE]
-    late_rate: float  # the least of those above 0, or 0 if all windows are hard
+    late_rate: float  # the least late rate above 0, or 0 if all windows are hard
     periods: Annotated[StructArray[PeriodData], WHOLE]
-    day: int  # after which the periods repeat, or NEVER
+    day: int  # the time after which the periods repeat, or NEVER
     services: Annotated[Longs, BY_WORK_AND_PLACE]
     setups: Annotated[Longs, BY_WORK_AND_PLACE]
     measures: int
-    deliveries: Annotated[Longs, BY_PLACE]  # by place, then measure: from the depot
-    pickups: Annotated[Longs, BY_PLACE]  # to the depot
-    shipped: Annotated[Longs, BY_PLACE]  # loaded for a shipment, and negative where it is unloaded
-    capacities: Annotated[Longs, BY_TYPE]  # by vehicle type, then measure
-    carried: Annotated[Longs, BY_TYPE]  # on board at the start, for customers of its own
-    collected: Annotated[Longs, BY_TYPE]  # on board at the start, for the depot
-    break_loads: Annotated[Longs, WHOLE]  # by break, then measure: the most on board during it
+    deliveries: Annotated[Longs, BY_PLACE]  # in each measure, the load that comes from the depot
+    pickups: Annotated[Longs, BY_PLACE]  # the load that goes to the depot
+    shipped: Annotated[Longs, BY_PLACE]  # the load of a shipment, which is negative at its delivery
+    capacities: Annotated[Longs, BY_TYPE]  # in each measure
+    carried: Annotated[Longs, BY_TYPE]  # what is on board at the start for the vehicle's own customers
+    collected: Annotated[Longs, BY_TYPE]  # what is on board at the start for the depot
+    break_loads: Annotated[Longs, WHOLE]  # for each break and measure, the most that may be on board
     all_prizes: int
     all_shortfall: int
-    required: int  # orders
+    required: int  # the number of orders that must be served
     usual_visits: int  # about how many customers a solution serves
-    breach: int  # the excess load that a rule without an amount counts as
-    stop_load: int  # and that one stop too many does
-    time_per_distance: float  # the time warp that a unit of distance too many counts as
-    longest_elsewhere: int  # for a subproblem under `balance`: a shorter duration gains nothing
+    breach: int  # the excess load that stands for breaking a rule which has no amount
+    stop_load: int  # the excess load that stands for one stop too many
+    time_per_distance: float  # the time warp that stands for one unit of distance too many
+    longest_elsewhere: int  # under `balance`, the longest duration outside this subproblem
     costliest: int  # the most that one customer can add to the cost
     restricted: bool
-    loads_vary: bool  # whether more is needed than the sum of one measure
+    loads_vary: bool  # whether the sum of one measure is not enough to tell that a load fits
     deliveries_first: bool
     needs_delivery: bool  # whether a route must not only collect
     has_reloads: bool
@@ -184,19 +194,19 @@ class Rules(Struct):
     time_varies: bool  # whether it has traffic or soft windows
     driving_matters: bool
     balance: bool
-    needs_exact: bool  # whether vectors only estimate a price, which must then be worked out in full
-    exact_on_time: bool  # whether only lateness makes that so
-    load_column: int  # the first of its columns
+    needs_exact: bool  # whether the vectors only estimate a price, so that it must be confirmed
+    exact_on_time: bool  # whether they are exact for every insertion that makes no stop late
+    load_column: int  # This and the next four are the first column of each rule's segment data.
     busy_column: int
     release_column: int
     sequence_column: int
     source_column: int
     columns: int
-    scratch: Slots  # for a route that is only being considered
-    peaks: Floats  # scratch
+    scratch: Slots  # the slots of a route that is only being considered
+    peaks: Floats  # scratch memory, as are the next two
     labels: Longs  # scratch
     sweep: Sweep  # scratch
-    period: int  # the last that was looked up
+    period: int  # the period that was looked up last
 
 
 def _rings(bundles: NDArray[Any]) -> NDArray[Any]:
@@ -225,16 +235,16 @@ def new_rules(arrays: Mapping[str, NDArray[Any]], numbers: Mapping[str, Any]) ->
     rules.usual_visits = int(leads.sum() + (leads & (terms("partner")[customers] > 0)).sum())
     rules.type_count = len(rules.vehicle_types)
     counts = int(rules.vehicle_types.column("breaks").max()) + 1
-    rules.columns = TIME_COLUMNS * counts * timed
+    rules.columns = TIME_COLUMNS * counts if timed else 0
     rules.labels = Longs.zeros(3 * counts)
     rules.sweep = new_sweep()
     rules.siblings = Ints(_rings(rules.links.column("bundle")))
     for name, count in (
-        ("busy_column", timed + 2 * rules.has_traffic),
-        ("load_column", LOAD_COLUMNS * rules.measures * rules.loads_vary),
-        ("release_column", RELEASE_COLUMNS * rules.has_releases),
-        ("sequence_column", SEQUENCE_COLUMNS * rules.deliveries_first),
-        ("source_column", SOURCE_COLUMNS * rules.has_sources),
+        ("busy_column", timed + (2 if rules.has_traffic else 0)),
+        ("load_column", (LOAD_COLUMNS * rules.measures if rules.loads_vary else 0)),
+        ("release_column", (RELEASE_COLUMNS if rules.has_releases else 0)),
+        ("sequence_column", (SEQUENCE_COLUMNS if rules.deliveries_first else 0)),
+        ("source_column", (SOURCE_COLUMNS if rules.has_sources else 0)),
     ):
         setattr(rules, name, rules.columns)
         rules.columns += count

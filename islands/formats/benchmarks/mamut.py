@@ -31,7 +31,7 @@ class _Speeds(msgspec.Struct):
     categories_path: str
 
 
-class _Instance(msgspec.Struct):
+class _MamutFile(msgspec.Struct):
     vehicle_capacity: float
     coordinates: Annotated[list[tuple[float, float]], msgspec.Meta(min_length=1)]
     demands: list[float]
@@ -68,7 +68,7 @@ def _categories(text: Text, path: str, size: int, count: int) -> Rows:
 def read_mamut(text: Text, folder: str) -> Findings:
     """Read an instance with traffic. The last period's speeds hold on past its end, so they are the usual ones."""
     try:
-        instance = msgspec.convert(parse_json(text), _Instance)
+        instance = msgspec.convert(parse_json(text), _MamutFile)
     except msgspec.ValidationError as error:
         raise text.error(None, str(error)) from None
     require_size(size := len(instance.coordinates), text.name)

@@ -50,7 +50,7 @@ def add_ways_to_roads(roads: Roads, places: Places, speed: float | None) -> list
         )
     named = some(f"{quoted(places.ids[row])} by {moved[row]:.1f} km" for row in rows)
     if speed is None:
-        advice = "Mend the coordinates, or give the speed on that way, as in --off-road 5"
+        advice = "Correct the coordinates, or give the speed on that way, as in --off-road 5"
         raise ValueError(f"some stops are far from any road: {named}. {advice}")
     if speed == np.inf:
         return [f"moved to reach a road, and as in VROOM that way is not counted: {named}"]

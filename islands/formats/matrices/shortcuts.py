@@ -50,7 +50,7 @@ def misfit_of(roads: Roads, places: Places, *, in_any_unit: bool = False) -> str
     return (
         f"the road between {quoted(places.ids[row])} and {quoted(places.ids[sample[column]])} is "
         f"{driven[row, column]:.3g}{unit}, but they are {straight[row, column]:.3g} km apart in a straight line. "
-        + ("Mend the coordinates, or the matrix's units" if roads.matched else ADVICE)
+        + ("Correct the coordinates, or the matrix's units" if roads.matched else ADVICE)
     )
 
 

@@ -145,10 +145,10 @@ class RoadSources:
         return matrix, rows.by_label
 
     def fetch(self, url: str, places: Places) -> Roads:
-        from islands.roads.server import Server
+        from islands.roads.server import RoadServer
         from islands.roads.tables import Tables
 
-        server = Server(url)
+        server = RoadServer(url)
         if places.coordinates is None or not places.geographic:
             raise OffTheGlobe(
                 f"{server.name}: a routing server needs each stop's lat and lon. "

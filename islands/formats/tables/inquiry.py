@@ -15,7 +15,7 @@ PLACEHOLDER = "MEANING"
 ADVICE = {
     "columns": f"Say what each column means. A {PLACEHOLDER} is the name of a field, or the word {DETAIL} if the "
     "column binds nothing:",
-    "values": f"Mend those cells, or say what each stands for. An empty {PLACEHOLDER} is an empty cell:",
+    "values": f"Correct those cells, or say what each stands for. An empty {PLACEHOLDER} is an empty cell:",
 }
 
 

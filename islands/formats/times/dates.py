@@ -81,7 +81,7 @@ def split_date(cell: str, day_first: bool) -> Dated | None:
             cause += f", with the {'day' if day_first else 'month'} first as in the others"
         raise ValueError(cause)
     if not _is_on_its_weekday(date, day[0]):
-        raise ValueError(f"{quoted(cell)} is a {_DAY_NAMES[(day[0] - 1) % 7].title()}: mend its date or its weekday")
+        raise ValueError(f"{quoted(cell)} is a {_DAY_NAMES[(day[0] - 1) % 7].title()}: correct its date or its weekday")
     return Dated(*day, *split_time(cell, date))
 
 

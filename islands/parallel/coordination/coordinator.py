@@ -19,13 +19,16 @@ from islands.plans.stats import IslandStats
 from islands_core.routing.solution import Packed
 
 POLL = 0.05  # seconds between looks at the clock and at signals
-LAST_REPORTS = 0.2  # seconds that islands get for these
-QUICK_AUDIT = 0.01  # seconds
-AUDIT_PAUSE = 10  # a slower audit takes a core from an island, so the next one waits this many times as long
-FINISHING, MOST_FINISHING = 2.5, 0.2  # the last audit and the writing, in audits; and as a share of the time limit
+LAST_REPORTS = 0.2  # the seconds that the islands get to send their last reports
+QUICK_AUDIT = 0.01  # An audit of fewer seconds needs no pause after it.
+AUDIT_PAUSE = 10  # A slower audit takes a core from an island, so the next waits this many times as long.
+# The time that is kept for the last audit and the outputs, as a number of audits and at most as a share of the limit.
+FINISHING, MOST_FINISHING = 2.5, 0.2
 
 
 class Coordinator(ABC):
+    """The main loop of a run. A subclass decides what the islands exchange."""
+
     def __init__(
         self, job: SearchJob, peers: Peers, encoding: Encoding, pool: IslandPool, incumbent: Incumbent, start: Start
     ) -> None:

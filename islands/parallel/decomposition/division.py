@@ -22,7 +22,8 @@ TURN = 0.618  # of a part, by which the borders move each time
 def divide(solution: Packed, islands: int, vehicles: int, turns: int, vehicle_types: Sequence[int] = ()) -> list[Part]:
     """Return a sector of the plan for each island, with about as many customers in each.
 
-    If the sectors would be too small, several islands get the same one. `vehicle types` is the number of vehicles of each type.
+    If the sectors would be too small, several islands get the same one.
+    `vehicle_types` has the number of vehicles of each type.
     """
     routes = len(solution.starts) - 1
     customers = len(solution.tour)

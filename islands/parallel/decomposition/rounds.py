@@ -64,7 +64,8 @@ class Rounds:
             self._awaited.discard(island)
             self._longest = max(self._longest, returned.iterations)
             self._steps += returned.iterations * STEPS_PER_ITERATION
-            self._seconds += returned.seconds * bool(returned.iterations)
+            if returned.iterations:
+                self._seconds += returned.seconds
 
     def is_due(self) -> bool:
         return not self.is_over and (not self._awaited or time.monotonic() > self._overdue)
@@ -113,10 +114,10 @@ class Rounds:
             return []
         instance = self._instance
         plan = self.best if stage.from_best else self.current
-        islands = 1 if stage.work in ("mend", "shed") else self._islands  # for those, smaller pieces would not do
+        islands = 1 if stage.work in ("repair", "shed") else self._islands  # for those, smaller pieces would not do
         groups = group_routes(instance, plan, stage.customers, islands, self._rng)
         sound = []
-        if stage.work == "mend":
+        if stage.work == "repair":
             unpack(instance, plan, self._solution)
             broken = broken_routes(instance, self._solution)
             sound, groups = ([group for group in groups if broken[group].any() == wanted] for wanted in (False, True))

@@ -73,11 +73,13 @@ class Reach:
             self._poll()
             via = rows[(index := int(np.argmin(least[rows]))) : index + 1]
             rows = np.delete(rows, index)
-            leaves = least.item(via.item()) + self._service.item(via.item()) * (via.item() >= self._model.depots)
+            leaves = least.item(via.item()) + (
+                self._service.item(via.item()) if via.item() >= self._model.depots else 0
+            )
             least[rows] = np.minimum(
                 least[rows], vehicle_type.traffic.arrivals(leaves, vehicle_type.travel.duration(via, rows), via, rows)
             )
-            rows = rows[: len(rows) * by_other_stops]
+            rows = rows[: (len(rows) if by_other_stops else 0)]
         return least
 
     def _ways(self, find: Callable[[Lengths, Numbers, Numbers, bool], Numbers]) -> _Ways:

@@ -44,7 +44,7 @@ def _label(model: Model, vehicle_type: VehicleType) -> str:
 
 
 def _parts(model: Model, fleet: list[int], required: Orders) -> Iterator[tuple[list[int], Orders]]:
-    """Yield the commonest sets of vehicle types that orders depend on, each with the orders that no other vehicle type can serve."""
+    """Yield the commonest sets of vehicle types that orders depend on, each with the orders that depend on it."""
     rows = [options[0] for options in required if len(options) == 1]
     is_limited = any(model.fleet[index].count is not None for index in fleet)
     if not (rows and is_limited and 1 < len(fleet) <= MOST_PAIRS / len(rows)):

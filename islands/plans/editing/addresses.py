@@ -64,7 +64,8 @@ class _Gathering:
                     return
                 if first >= self._settled[source] and gap >= self._settled[target]:
                     host = rest if source == target else self.routes[target].rows
-                    gap -= (stop - first) * (source == target and gap >= stop)
+                    if source == target and gap >= stop:
+                        gap -= stop - first
                     yield {source: rest} | {target: host[:gap] + rows[first:stop] + host[gap:]}
 
     def _cost(self, routes: list[Itinerary]) -> float:

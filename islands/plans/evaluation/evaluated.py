@@ -1,4 +1,4 @@
-"""A route as it is driven: its vehicle, its legs, and what each call asks of the clock."""
+"""The two forms of a route: the `Itinerary` that is given, and the `EvaluatedRoute` that follows from it."""
 
 from __future__ import annotations
 
@@ -23,12 +23,12 @@ from islands.plans.evaluation.transitions import Call, Leg
 
 
 class Itinerary(NamedTuple):
-    """All that must be said of a route. The rest follows from the model."""
+    """A route as it is given: its vehicle and its stops. Everything else follows from the model."""
 
-    rows: list[int]  # a depot among them is a reload
+    rows: list[int]  # A depot among them is a reload.
     vehicle_type: int = 0
-    number: int | None = None  # of its vehicle. None is the first of its vehicle type that is free
-    breaks: tuple[tuple[int, int], ...] | None = None  # if they are laid down: how many stops come before which
+    number: int | None = None  # the number of its vehicle. None stands for the first of its type that is free.
+    breaks: tuple[tuple[int, int], ...] | None = None  # if they are laid down, the leg and the index of each break
 
 
 Routes = Sequence[Itinerary]
@@ -78,13 +78,15 @@ def _is_taken_as(rule: BreakRule, taken: Break, *, at_closing: bool = False) -> 
 
 @dataclass
 class EvaluatedRoute:
+    """An itinerary with its legs, loads and timetable. Each of those is worked out when it is first needed."""
+
     model: Model
     number: int
     vehicle_type: VehicleType
     itinerary: Itinerary
-    distances: list[float]  # of each leg, from the start to the end
+    distances: list[float]  # for each leg, from the start to the end
     durations: list[float]
-    commitment: Commitment | None  # that it begins with
+    commitment: Commitment | None  # the part of it that is in the past, if any
 
     @property
     def rows(self) -> list[int]:
@@ -286,7 +288,7 @@ def numbered(model: Model, routes: Routes, reserved: Collection[int] = ()) -> li
 
 
 def evaluate(model: Model, routes: Routes) -> list[EvaluatedRoute]:
-    """Return a `Drive` for each route that is not empty."""
+    """Return an `EvaluatedRoute` for each itinerary that is not empty."""
     evaluated_routes = []
     fleet = model.fleet
     for route in numbered(model, [route for route in routes if route.rows or len(fleet) == 1]):
@@ -310,5 +312,8 @@ def evaluate(model: Model, routes: Routes) -> list[EvaluatedRoute]:
                     (distances, durations), driven_legs, commitment.facts.detour, strict=True
                 ):
                     is_over = evaluated.path[evaluated.settled + 1] is None  # an open route ends where it is
-                    lengths[: evaluated.settled + 1] = [*done, lengths[evaluated.settled] + detour * (not is_over)]
+                    lengths[: evaluated.settled + 1] = [
+                        *done,
+                        lengths[evaluated.settled] + (detour if not is_over else 0),
+                    ]
     return evaluated_routes

@@ -216,7 +216,7 @@ class Committing:
                 is_served = at < self._begun
                 name = str(stop.id)
                 was_late = is_served and stop.slack is not None and stop.slack < 0
-                pickup = self._load(stop.pickup) * (is_served and name_of(stop) not in sources)
+                pickup = self._load(stop.pickup if is_served and name_of(stop) not in sources else 0)
                 found[at] = FormerStop(
                     stop.id if is_served else name.removesuffix(CANCELLED) + CANCELLED,
                     self._stand_in(at)[0],
@@ -247,8 +247,10 @@ class Committing:
         if self._loading() is not None:
             return planned
         if stop.place is None and arrival > self._now:  # only the roads can show that it has moved
-            arrival += max(self._legs[at].duration - leg_times(self._record)[at], 0) * (
-                not self._vehicle_type.rests_on_road
+            arrival += (
+                max(self._legs[at].duration - leg_times(self._record)[at], 0)
+                if not self._vehicle_type.rests_on_road
+                else 0
             )
         start = max(arrival, earliest, *(rest.end for rest in self._record.breaks if rest.after == at))
         if row is None:
@@ -304,9 +306,10 @@ class Committing:
                     fetched = (self._by_name[name] for name in self._loaded(at) if name in self._by_name)
                     on_board |= {pickup: orders.deliveries[pickup] for pickup in fetched}
                 load = sum(on_board.values(), self._load(0)) if row < model.depots else load - demand + pickup
-            collected = collected * (row >= model.depots) + (
-                0 if at in former else np.minimum(orders.pickups[row], pickup)
-            )
+            if row < model.depots:
+                collected = self._load(0)
+            if at not in former:
+                collected = collected + np.minimum(orders.pickups[row], pickup)
             stays.append(stay)
             leaving = load if at >= begun else self._load(stop.load)
             visits.append(Visit(self._legs[at], _point(stop), *map(_amounts, (demand, pickup, leaving))))

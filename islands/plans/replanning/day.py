@@ -22,7 +22,7 @@ from islands.plans.moments import moment_of
 from islands.plans.plan import Plan
 from islands.plans.replanning.commitments import Committing
 from islands.plans.replanning.former_stops import with_former_stops
-from islands.plans.replanning.progress import Progress
+from islands.plans.replanning.progress import ProgressUpdate
 from islands.plans.replanning.retracing import without_stop
 from islands.plans.saved.changes import moves_between, written_placings
 from islands.plans.saved.given import (
@@ -65,7 +65,7 @@ def _refuse_other_ends(model: Model, index: int, record: Route, homing: bool) ->
             )
 
 
-class _Day:
+class _SavedDay:
     """A plan's records and absences, by the numbers of today's vehicles."""
 
     def __init__(self, model: Model, written: list[WrittenRoute], now: float) -> None:
@@ -126,9 +126,9 @@ def under_way(
     model: Model, written: list[WrittenRoute], now: float, events: Sequence[ProgressEvent] = ()
 ) -> tuple[Model, list[WrittenRoute]]:
     """Return the model with its past, and the routes that the vehicles are following in that model."""
-    day = _Day(model, written, now)
+    day = _SavedDay(model, written, now)
     if events:
-        (progress := Progress(model, day.records, now)).apply(events)
+        (progress := ProgressUpdate(model, day.records, now)).apply(events)
         day.absences = progress.absences | {
             number: until
             for number, until in day.absences.items()

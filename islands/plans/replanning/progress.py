@@ -31,7 +31,7 @@ class VehicleProgress(NamedTuple):
     outs: list[float]
 
 
-class Progress:
+class ProgressUpdate:
     def __init__(self, model: Model, records: dict[int, Route], now: float) -> None:
         """Prepare to apply the day's events. `records` are by vehicle number, and the events replace them."""
         self._model, self._records, self._now, self._names = model, records, now, model.names
@@ -121,7 +121,7 @@ class Progress:
                 )
             if news.reports and time < news.reports[-1].time:
                 order = f"{quoted(event.stop)} is listed after {quoted(news.reports[-1].event.stop)}"
-                raise event.error(f"{order}, but has an earlier time: mend the time or the order")
+                raise event.error(f"{order}, but has an earlier time: correct the time or the order")
             news.reports.append(ReportedStop(name, time, event.what == FAILED, event))
 
     def _without_reported(self, record: Route) -> Route:

@@ -35,7 +35,7 @@ class Timeline:
         for position, visit in enumerate(scene.visits(self._plan, index)):
             for kind, span in visit.spans:
                 left, right = map(self._across, span)
-                width = max(right - left, LEAST_SERVICE * (kind == "service"))
+                width = max(right - left, (LEAST_SERVICE if kind == "service" else 0))
                 is_faulty = kind == "service" and (self._plan.evaluated[index].number, visit.row) in self._faults
                 paths["broken" if is_faulty else kind] += f"M{left:g},{10 * position + 5}h{width:.1f}" if width else ""
         return {kind: path for kind, path in paths.items() if path}

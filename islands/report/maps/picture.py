@@ -157,7 +157,7 @@ def _draw_timeline(plan: Plan, axes: Axes) -> None:
         for position, visit in enumerate(scene.visits(plan, index)):
             for kind, (begins, ends) in visit.spans:
                 colour = scene.BROKEN if kind == "service" and (number, visit.row) in faults else scene.KEY[kind]
-                span = begins, max(ends, begins + least * (kind == "service"))
+                span = begins, max(ends, begins + (least if kind == "service" else 0))
                 add(span, index - 0.425 + step * (position + 0.5), step * HEIGHTS.get(kind, 0.9), colour)
     axes.add_collection(PolyCollection(boxes, facecolors=colours, linewidths=0))
     axes.set(xlim=(first, last), ylim=(max(plan.vehicles, 1) - 0.5, -0.5), xlabel="time", ylabel="route")

@@ -98,7 +98,7 @@ class _Book:
         if isinstance(value, str) or not math.isfinite(value) or (isinstance(value, int) and abs(value) >= 1e15):
             return self._text(sheet, row, column, str(value), "text")
         sheet.write_number(row, column, value, self._styles["amount" if value % 1 else "whole"])
-        return len(f"{value:.0f}") + 4 * bool(value % 1)
+        return len(f"{value:.0f}") + (4 if value % 1 else 0)
 
     def _table(self, sheet: Any, first: int, rows: Sequence[dict[str, Any]], widths: list[int]) -> int:
         """Write a table, and return the row below it."""

@@ -20,7 +20,7 @@ from islands.service.tasks.faults import located
 Count = Annotated[int, Meta(ge=0)]
 
 
-class Move(Struct, tag="move"):
+class MoveStop(Struct, tag="move"):
     stop: Count  # its row
     route: Count | None  # None leaves it unserved
     places: Annotated[list[Count], Meta(max_length=2)] = []  # how many visits come before it; the best is taken
@@ -55,7 +55,7 @@ class Order(Struct, tag="order"):
     cells: dict[str, str]  # by the titles of the table of stops
 
 
-Edit = Move | Lock | Visited | Held | Retract | Order
+Edit = MoveStop | Lock | Visited | Held | Retract | Order
 
 
 def _require_customer(plan: Plan, row: int) -> str:
@@ -64,7 +64,7 @@ def _require_customer(plan: Plan, row: int) -> str:
     return quoted(plan.model.ids[row])
 
 
-def _move(day: Day, plan: Plan, edit: Move, number: int) -> Version:
+def _move(day: Day, plan: Plan, edit: MoveStop, number: int) -> Version:
     version = day.version
     name = _require_customer(plan, edit.stop)
     model = plan.model
@@ -95,7 +95,7 @@ def _edited(day: Day, edit: Edit, number: int) -> Version:
     plan = day.plan(version.plan)
     known = version.events
     match edit:
-        case Move():
+        case MoveStop():
             return _move(day, plan, edit, number)
         case Lock(locked, route, stop):
             name = (

@@ -20,7 +20,7 @@ from islands.service.tasks.context import Context
 from islands.service.tasks.day import Day
 
 
-class _Run(msgspec.Struct):
+class _SavedRun(msgspec.Struct):
     stats: Stats
     settings: dict[str, object]
     warnings: list[str]
@@ -32,7 +32,7 @@ def _as_it_was_made(day: Day) -> Plan:
     path = day.path_of(version.plan)
     initial = None if version.earlier == version.plan else day.initial
     plan = check_plan(day.model(), path, initial, (), day.settings().change_cost)
-    made = msgspec.json.decode(Path(path).read_bytes(), type=_Run)
+    made = msgspec.json.decode(Path(path).read_bytes(), type=_SavedRun)
     plan.stats, plan.settings, plan.warnings = made.stats, made.settings, made.warnings
     plan.tiles = day.context.turn.terms.tiles
     return plan

@@ -58,7 +58,7 @@ def prepare(context: Context, folder: Path, version: Version, settings: bytes, s
     return version
 
 
-class _Saver(Observer):
+class _PlanSaver(Observer):
     def __init__(self, day: Day, number: int) -> None:
         self._day, self._number, self._due = day, number, 0.0
         self._saved: Plan | None = None
@@ -82,7 +82,7 @@ def search(context: Context, folder: Path, version: Version, number: int) -> Non
         os.nice(NICENESS)
     day = Day(context, folder, version)
     with day.opened():
-        job, progress = _job(day, saver := _Saver(day, number))
+        job, progress = _job(day, saver := _PlanSaver(day, number))
         plan = run(job, Peers(), None, progress)
         if plan.has_plan:
             saver.save(job, plan)

@@ -50,11 +50,13 @@ def remove_bundles(working: WorkingSolution, rng: Rng) -> None:
         while sibling != place:
             count = count + 1
             sibling = siblings[sibling]
-        for _ in range(count * (count > 1 and below(rng, count) == 0)):
-            route = working.routes[working.route_of[sibling]]
-            route.cut *= route.touched
-            touch(working, route)
-            remove_order(working, sibling)
-            sibling = siblings[sibling]
-    for index in range(working.touched_count * (working.removed_count > removed_any)):
-        compact(working, working.routes[working.touched[index]])
+        if count > 1 and below(rng, count) == 0:
+            for _ in range(count):
+                route = working.routes[working.route_of[sibling]]
+                route.cut *= route.touched
+                touch(working, route)
+                remove_order(working, sibling)
+                sibling = siblings[sibling]
+    if working.removed_count > removed_any:
+        for index in range(working.touched_count):
+            compact(working, working.routes[working.touched[index]])

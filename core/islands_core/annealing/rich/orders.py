@@ -122,9 +122,10 @@ def _drop_if_unprofitable(working: WorkingSolution, lead: int) -> None:
     if route.size == 0:
         return
     gain = worth(working, lead)
-    for slot in range(route.first + 1, (route.first + route.size + 1) * rules.has_bundles):
-        if rules.terms[places[slot]].lead == places[slot] and relation(rules, places[slot], lead) > 0:
-            gain += worth(working, places[slot])
+    if rules.has_bundles:
+        for slot in range(route.first + 1, route.first + route.size + 1):
+            if rules.terms[places[slot]].lead == places[slot] and relation(rules, places[slot], lead) > 0:
+                gain += worth(working, places[slot])
     if price_without(working, route, lead) + gain < 0:
         for slot in range(route.first + 1, route.first + route.size + 1):
             if rules.terms[places[slot]].lead == places[slot] and depends_on(rules, places[slot], lead):
@@ -139,9 +140,11 @@ def finish(working: WorkingSolution, inserter: Inserter, limit: float) -> None:
     for index in range(inserter.speculative_count):
         if _may_go(working, inserter, inserter.speculative[index]):
             _drop_if_unprofitable(working, inserter.speculative[index])
-    for index in range(working.touched_count * rules.has_groups):
-        choose_members(working, working.routes[working.touched[index]])
-    for index in range(working.touched_count * (rules.type_count > 1)):
-        refit(working, working.routes[working.touched[index]])
+    if rules.has_groups:
+        for index in range(working.touched_count):
+            choose_members(working, working.routes[working.touched[index]])
+    if rules.type_count > 1:
+        for index in range(working.touched_count):
+            refit(working, working.routes[working.touched[index]])
     if unpenalised_cost(working) + working.penalty < limit:
         settle(working)

@@ -1,4 +1,4 @@
-"""Finds places for both ends of a shipment. Vectors price each end alone, and promising pairs are then driven."""
+"""Finds positions for both ends of a shipment. Vectors price each end alone, and promising pairs are then timed."""
 
 from __future__ import annotations
 
@@ -58,7 +58,10 @@ def _carry_along(working: WorkingSolution, vehicle_type: VehicleData, pickup: in
 def _offer_deliveries(
     working: WorkingSolution, inserter: Inserter, route: WorkingRoute, pickup: int, position: int, spent: float
 ) -> None:
-    """Consider each delivery position for a pickup in this position, which costs `spent` apart from lateness and load."""
+    """Consider each delivery position for a pickup at this position.
+
+    `spent` is the cost of that pickup, apart from lateness and load.
+    """
     instance, rules, slots, vehicle_type = working.instance, working.instance.rules, working.tried, route.vehicle_type
     delivery = rules.terms[pickup].partner
     here = pickup

@@ -81,14 +81,15 @@ def offer_new_route(working: WorkingSolution, inserter: Inserter, lead: int, sha
     least = INFINITY
     least_score = INFINITY
     load = inserter.pending_load + working.instance.demand[lead]
-    for number in range(rules.type_count * (route.size == 0)):
-        vehicle_type = rules.vehicle_types[number]
-        if working.spare[number] > 0:
-            price = price_written(working, route, vehicle_type, _write_alone(working, vehicle_type, lead))
-            score = price / max(min(vehicle_type.capacity, load), 1) * (1 + inserter.noise * uniform(inserter.rng))
-            least = min(least, price)
-            if score < least_score and (price < inserter.budget or price == least):
-                chosen, least_score = number, score
+    if route.size == 0:
+        for number in range(rules.type_count):
+            vehicle_type = rules.vehicle_types[number]
+            if working.spare[number] > 0:
+                price = price_written(working, route, vehicle_type, _write_alone(working, vehicle_type, lead))
+                score = price / max(min(vehicle_type.capacity, load), 1) * (1 + inserter.noise * uniform(inserter.rng))
+                least = min(least, price)
+                if score < least_score and (price < inserter.budget or price == least):
+                    chosen, least_score = number, score
     if least < bound:
         route.vehicle_type = rules.vehicle_types[chosen]
         touch(working, route)
@@ -106,20 +107,23 @@ def refit(working: WorkingSolution, route: WorkingRoute) -> None:
     chosen = current_type
     present = route.score.cost + route.load_weight * route.score.excess + route.warp_weight * route.score.time_warp
     between = route.length - slots.edge[route.first] - slots.edge[route.first + route.size]
-    for number in range(rules.type_count * (route.size > 0)):
-        vehicle_type = rules.vehicle_types[number]
-        if working.spare[number] <= 0 or vehicle_type is current_type:
-            continue
-        ends = leg(working.instance, route.vehicle_type, vehicle_type.start, slots.place[route.first + 1])[0]
-        ends += leg(working.instance, route.vehicle_type, slots.place[route.first + route.size], vehicle_type.end)[0]
-        bound = vehicle_type.fixed_cost + vehicle_type.distance_rate * (between + ends) * (
-            vehicle_type.distances == current_type.distances
-        )
-        bound += route.load_weight * max(route.load - vehicle_type.capacity, 0) * (not vehicle_type.reloads)
-        if bound - present < least:
-            price = price_type(working, route, vehicle_type)
-            if price < least:
-                least, chosen = price, vehicle_type
+    if route.size > 0:
+        for number in range(rules.type_count):
+            vehicle_type = rules.vehicle_types[number]
+            if working.spare[number] <= 0 or vehicle_type is current_type:
+                continue
+            ends = leg(working.instance, route.vehicle_type, vehicle_type.start, slots.place[route.first + 1])[0]
+            ends += leg(working.instance, route.vehicle_type, slots.place[route.first + route.size], vehicle_type.end)[
+                0
+            ]
+            bound = vehicle_type.fixed_cost + vehicle_type.distance_rate * (between + ends) * (
+                vehicle_type.distances == current_type.distances
+            )
+            bound += route.load_weight * max(route.load - vehicle_type.capacity, 0) * (not vehicle_type.reloads)
+            if bound - present < least:
+                price = price_type(working, route, vehicle_type)
+                if price < least:
+                    least, chosen = price, vehicle_type
     if chosen is not current_type:
         change_type(working, route, chosen)
 
@@ -130,10 +134,11 @@ def choose_partner(working: WorkingSolution, rng: Rng) -> WorkingRoute:
     if working.touched_count > 1 and below(rng, 3) == 0:
         return working.routes[working.touched[1]]
     vehicle_type, first = below(rng, working.instance.rules.type_count), below(rng, working.opened)
-    for offset in range(working.opened * (working.spare[vehicle_type] == 0)):
-        route = working.routes[(first + offset) % working.opened]
-        if route.size > 0 and route.vehicle_type.number == vehicle_type:
-            return route
+    if working.spare[vehicle_type] == 0:
+        for offset in range(working.opened):
+            route = working.routes[(first + offset) % working.opened]
+            if route.size > 0 and route.vehicle_type.number == vehicle_type:
+                return route
     spare = working.routes[working.instance.vehicles]
     spare.vehicle_type = (
         working.instance.rules.vehicle_types[vehicle_type]

@@ -23,8 +23,9 @@ class History(Struct):
 @inline
 def longest_duration(working: WorkingSolution) -> int:
     longest = working.instance.rules.longest_elsewhere
-    for number in range(working.opened * working.instance.rules.balance):
-        longest = max(longest, working.routes[number].score.duration)
+    if working.instance.rules.balance:
+        for number in range(working.opened):
+            longest = max(longest, working.routes[number].score.duration)
     return longest
 
 

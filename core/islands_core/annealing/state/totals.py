@@ -144,8 +144,9 @@ def rebuild(working: WorkingSolution, route: WorkingRoute, size: int) -> None:
 @inline
 def _is_as_accepted(working: WorkingSolution, route: WorkingRoute) -> bool:
     same = route.size == route.accepted_size and route.vehicle_type is route.accepted_type
-    for offset in range(1, (route.size + 1) * same):
-        same &= working.tried.place[route.first + offset] == working.accepted.place[route.accepted_first + offset]
+    if same:
+        for offset in range(1, route.size + 1):
+            same &= working.tried.place[route.first + offset] == working.accepted.place[route.accepted_first + offset]
     return same
 
 

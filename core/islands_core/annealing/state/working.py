@@ -1,6 +1,7 @@
-"""The solution under annealing: each route a block of slots, from its depot to its depot.
+"""The working solution, which the annealing changes in place.
 
-Times and totals are exact. The 32-bit coordinates serve only to choose where a customer goes.
+Each route is a run of consecutive slots, from its start depot to its end depot. Times and totals are exact integers.
+The 32-bit coordinates serve only to choose where a customer goes.
 """
 
 from __future__ import annotations
@@ -21,7 +22,7 @@ from islands_core.routing.terms import VehicleData
 
 
 class Site(Struct):
-    """What annealing reads of one place, side by side."""
+    """The data of one place that the annealing reads, stored together to suit the processor's cache."""
 
     opens: int
     closes: int
@@ -32,72 +33,76 @@ class Site(Struct):
 
 
 class WorkingRoute(Struct):
+    """One route of the working solution. The `accepted_` fields hold its state before the present step."""
+
     number: int
     first: int  # the slot of its starting depot
-    room: int  # for this many customers
+    room: int  # how many customers fit into its slots
     size: int
     length: int
     load: int
     time_warp: int
     load_weight: float
     warp_weight: float
-    load_price: float  # its Lagrange multiplier, in a tight fleet
-    listed: int  # when it was last a candidate for an insertion
-    base_price: float  # of that insertion, wherever on the route
-    touched: bool  # in the step under way
+    load_price: float  # the Lagrange multiplier for its capacity, which is used if the fleet is tight
+    listed: int  # the last insertion for which it was listed as a candidate
+    base_price: float  # the part of that insertion's price which is the same at every position
+    touched: bool  # whether the present step has changed it
     cut: int  # how many of its customers come before the string that the step removed
-    tail_load: int  # of those after it
+    tail_load: int  # the load of the customers after that string
     accepted_first: int
     accepted_size: int
     accepted_length: int
     accepted_load: int
     accepted_warp: int
-    unsaved: bool  # changed since the best was saved
+    unsaved: bool  # whether it has changed since the best solution was saved
     best_first: int
     best_size: int
-    vehicle_type: VehicleData  # this and the rest are for the rich build
+    vehicle_type: VehicleData  # This field and those after it are used only in the rich build.
     score: RouteScore
-    since: int  # until it is retimed, its notes hold only up to this many slots after the first going forwards,
-    until: int  # and from this many on going backwards
+    since: int  # Until it is retimed, its forward segment data is valid only up to this offset from its first slot.
+    until: int  # Likewise, its backward segment data is valid only from this offset on.
     accepted_type: VehicleData
     accepted_score: RouteScore
     best_type: int
 
 
 class WorkingSolution(Struct):
+    """The routes as the present step has changed them (`tried`), and as they were before it (`accepted`)."""
+
     instance: Instance
-    vehicle_cost: int  # capped: a larger one would drive the penalties up until nothing moved
+    vehicle_cost: int  # It is capped, since a larger cost would drive the penalties up until nothing moved.
     sites: StructArray[Site]
     tried: Slots
     accepted: Slots
     slot_count: int
     free_slot: int
-    owner: Ints  # the route of each WIDTH slots
-    routes: StructArray[WorkingRoute]  # the last one holds the removed customers
+    owner: Ints  # the route that each block of WIDTH slots belongs to
+    routes: StructArray[WorkingRoute]  # The last route stands for the customers that have been removed.
     route_of: Ints
-    opened: int  # routes from here on are neither in use nor set up
+    opened: int  # how many routes have been set up, whether or not they are in use
     used: int
     length: int
     excess: int
     time_warp: int
-    penalty: float  # its change since the step began
+    penalty: float  # by how much the penalties have changed since the step began
     touched: Ints
     touched_count: int
     removed: Ints
     removed_count: int
-    load_weight: float  # for a route that is opened
+    load_weight: float  # This and `warp_weight` are the penalty weights that a new route starts with.
     warp_weight: float
     penalties: Penalties
-    cost: int  # of all routes. This and the rest are for the rich build
-    prizes: int  # of the customers without a route
+    cost: int  # the cost of all routes. This field and those after it are used only in the rich build.
+    prizes: int  # the prizes of the customers that have no route
     shortfall: int
     accepted_prizes: int
     accepted_shortfall: int
-    spare: Ints  # by vehicle type: how many more vehicles it may use
+    spare: Ints  # for each vehicle type, how many more vehicles may be used
     step: int
-    removed_in: Longs  # by order: the step that last put it among the removed
-    route_bonus: float  # what annealing feels for each route in use, as a gain
-    order_bonus: float  # and for each order that is served
+    removed_in: Longs  # for each order, the last step that removed it
+    route_bonus: float  # the bonus for each route in use
+    order_bonus: float  # the bonus for each order that is served
     balance: Balance
 
 

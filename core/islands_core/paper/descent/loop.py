@@ -9,7 +9,7 @@ from islands_core.native.structs import Floats, Ints, Struct
 from islands_core.paper.descent.relocate import apply_relocate, price_relocate
 from islands_core.paper.descent.routes import (
     IMPROVING,
-    Links,
+    LinkedRoutes,
     Node,
     load_solution,
     new_routes,
@@ -25,8 +25,8 @@ from islands_core.routing.rng import Rng, shuffle
 from islands_core.routing.solution import Solution
 
 
-class Descent(Struct):
-    state: Links
+class LocalSearch(Struct):
+    state: LinkedRoutes
     star: Star
     rng: Rng
     customers: Ints  # in the order in which they are tried
@@ -35,8 +35,8 @@ class Descent(Struct):
     narrowest_sector: float
 
 
-def new_descent(instance: Instance, rng: Rng, sector_degrees: float) -> Descent:
-    return Descent(
+def new_descent(instance: Instance, rng: Rng, sector_degrees: float) -> LocalSearch:
+    return LocalSearch(
         state=new_routes(instance),
         star=new_star(instance),
         rng=rng,
@@ -47,7 +47,7 @@ def new_descent(instance: Instance, rng: Rng, sector_degrees: float) -> Descent:
 
 
 @inline
-def _relocate(state: Links, first: Node, last: Node, target: Node, reverse: bool) -> bool:
+def _relocate(state: LinkedRoutes, first: Node, last: Node, target: Node, reverse: bool) -> bool:
     if price_relocate(state, first, last, target, reverse) >= IMPROVING:
         return False
     apply_relocate(state, first, last, target, reverse)
@@ -55,7 +55,7 @@ def _relocate(state: Links, first: Node, last: Node, target: Node, reverse: bool
 
 
 @inline
-def _swap(state: Links, u: Node, u_last: Node, v: Node, v_last: Node) -> bool:
+def _swap(state: LinkedRoutes, u: Node, u_last: Node, v: Node, v_last: Node) -> bool:
     if price_swap(state, u, u_last, v, v_last) >= IMPROVING:
         return False
     apply_swap(state, u, u_last, v, v_last)
@@ -63,7 +63,7 @@ def _swap(state: Links, u: Node, u_last: Node, v: Node, v_last: Node) -> bool:
 
 
 @inline
-def _two_opt(state: Links, u: Node, v: Node) -> bool:
+def _two_opt(state: LinkedRoutes, u: Node, v: Node) -> bool:
     if u.route is v.route:
         if price_two_opt(state, u, v) >= IMPROVING:
             return False
@@ -76,7 +76,7 @@ def _two_opt(state: Links, u: Node, v: Node) -> bool:
 
 
 @kernel
-def _try_pair(state: Links, u: Node, v: Node) -> bool:
+def _try_pair(state: LinkedRoutes, u: Node, v: Node) -> bool:
     """Apply the first move that gains. u is a customer, and v may be the depot that starts a route."""
     x, y = u.next, v.next
     if _relocate(state, u, u, v, False):
@@ -93,7 +93,7 @@ def _try_pair(state: Links, u: Node, v: Node) -> bool:
 
 
 @kernel
-def _sweep_customers(descent: Descent, may_open: bool) -> None:
+def _sweep_customers(descent: LocalSearch, may_open: bool) -> None:
     state, instance = descent.state, descent.state.instance
     for index in range(instance.size - 1):
         u = state.nodes[descent.customers[index]]
@@ -110,7 +110,7 @@ def _sweep_customers(descent: Descent, may_open: bool) -> None:
 
 
 @kernel
-def _sweep_route_pairs(descent: Descent) -> None:
+def _sweep_route_pairs(descent: LocalSearch) -> None:
     state = descent.state
     for index in range(state.opened):
         measure_sector(state.routes[index], descent.angles, descent.narrowest_sector)
@@ -125,7 +125,7 @@ def _sweep_route_pairs(descent: Descent) -> None:
 
 
 @kernel
-def descend(descent: Descent, solution: Solution, load_weight: float, warp_weight: float, intensify: bool) -> None:
+def descend(descent: LocalSearch, solution: Solution, load_weight: float, warp_weight: float, intensify: bool) -> None:
     state = descent.state
     state.load_weight, state.warp_weight = load_weight, warp_weight
     load_solution(state, solution)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from islands_core.native.jit import inline, kernel
 from islands_core.paper.descent.routes import (
-    Links,
+    LinkedRoutes,
     Node,
     between,
     commit,
@@ -19,7 +19,7 @@ from islands_core.routing.instance import INFINITY
 
 
 @kernel
-def _warp_after(state: Links, first: Node, last: Node, target: Node, reverse: bool) -> int:
+def _warp_after(state: LinkedRoutes, first: Node, last: Node, target: Node, reverse: bool) -> int:
     before, after = first.previous, last.next
     head, tail = (last, first) if reverse else (first, last)
     run = head.segment if head is tail else follow(state, head.segment, head, tail, tail.segment)
@@ -33,7 +33,7 @@ def _warp_after(state: Links, first: Node, last: Node, target: Node, reverse: bo
 
 
 @inline
-def price_relocate(state: Links, first: Node, last: Node, target: Node, reverse: bool) -> float:
+def price_relocate(state: LinkedRoutes, first: Node, last: Node, target: Node, reverse: bool) -> float:
     before, source, sink = first.previous, first.route, target.route
     if target is before or target is first or target is last:
         return INFINITY
@@ -55,7 +55,7 @@ def price_relocate(state: Links, first: Node, last: Node, target: Node, reverse:
 
 
 @kernel
-def apply_relocate(state: Links, first: Node, last: Node, target: Node, reverse: bool) -> None:
+def apply_relocate(state: LinkedRoutes, first: Node, last: Node, target: Node, reverse: bool) -> None:
     move_after(first, target)
     if last is not first:
         move_after(last, target if reverse else first)

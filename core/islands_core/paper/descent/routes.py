@@ -46,7 +46,7 @@ class LinkedRoute(Struct):
     sector_width: float
 
 
-class Links(Struct):
+class LinkedRoutes(Struct):
     instance: Instance
     nodes: StructArray[Node]  # customers by place, then two depots for each route
     routes: StructArray[LinkedRoute]
@@ -58,8 +58,8 @@ class Links(Struct):
     order: RouteOrder
 
 
-def new_routes(instance: Instance) -> Links:
-    return Links(
+def new_routes(instance: Instance) -> LinkedRoutes:
+    return LinkedRoutes(
         instance=instance,
         nodes=StructArray(Node, instance.size + 2 * instance.vehicles),
         routes=StructArray(LinkedRoute, instance.vehicles),
@@ -81,29 +81,29 @@ def move_after(node: Node, target: Node) -> None:
 
 
 @inline
-def span(state: Links, origin: Node, target: Node) -> int:
+def span(state: LinkedRoutes, origin: Node, target: Node) -> int:
     return distance(state.instance, origin.place, target.place)
 
 
 @inline
-def follow(state: Links, head: Segment, origin: Node, target: Node, tail: Segment) -> Segment:
+def follow(state: LinkedRoutes, head: Segment, origin: Node, target: Node, tail: Segment) -> Segment:
     """Return the segment `head`, which ends at `origin`, followed by `tail`, which starts at `target`."""
     return join(head, duration(state.instance, origin.place, target.place), tail)
 
 
 @inline
-def warp_through(state: Links, before: Node, first: Node, run: Segment, last: Node, after: Node) -> int:
+def warp_through(state: LinkedRoutes, before: Node, first: Node, run: Segment, last: Node, after: Node) -> int:
     """Return the time warp of all up to `before`, then the run from `first` to `last`, then all from `after`."""
     return follow(state, follow(state, before.prefix, before, first, run), last, after, after.postfix).time_warp
 
 
 @inline
-def warp_across(state: Links, before: Node, after: Node) -> int:
+def warp_across(state: LinkedRoutes, before: Node, after: Node) -> int:
     return follow(state, before.prefix, before, after, after.postfix).time_warp
 
 
 @inline
-def load_price(state: Links, giver: LinkedRoute, taker: LinkedRoute, load: int) -> float:
+def load_price(state: LinkedRoutes, giver: LinkedRoute, taker: LinkedRoute, load: int) -> float:
     """Return the change in penalties when this much load changes routes."""
     after = excess(state.instance, giver.load - load) + excess(state.instance, taker.load + load)
     return state.load_weight * (after - giver.excess - taker.excess)
@@ -124,7 +124,7 @@ def between(first: Node, last: Node) -> Segment:
 
 
 @kernel
-def refresh(state: Links, route: LinkedRoute) -> None:
+def refresh(state: LinkedRoutes, route: LinkedRoute) -> None:
     """Recompute all that is cached, after the route's links have changed."""
     instance, node, seed = state.instance, route.start, route.start
     while node is not route.end:
@@ -151,7 +151,7 @@ def refresh(state: Links, route: LinkedRoute) -> None:
 
 
 @kernel
-def commit(state: Links, one: LinkedRoute, other: LinkedRoute) -> None:
+def commit(state: LinkedRoutes, one: LinkedRoute, other: LinkedRoute) -> None:
     """Finish a move that relinked these routes, which may be the same."""
     state.moves += 1
     refresh(state, one)
@@ -160,7 +160,7 @@ def commit(state: Links, one: LinkedRoute, other: LinkedRoute) -> None:
 
 
 @kernel
-def _open_route(state: Links) -> LinkedRoute:
+def _open_route(state: LinkedRoutes) -> LinkedRoute:
     route = state.routes[state.opened]
     first = state.instance.size + 2 * state.opened
     state.opened += 1
@@ -173,7 +173,7 @@ def _open_route(state: Links) -> LinkedRoute:
 
 
 @kernel
-def spare_route(state: Links) -> LinkedRoute:
+def spare_route(state: LinkedRoutes) -> LinkedRoute:
     """Return an empty route, or any route if the whole fleet is in use."""
     for index in range(state.opened - 1, -1, -1):
         if state.routes[index].size == 0:
@@ -182,7 +182,7 @@ def spare_route(state: Links) -> LinkedRoute:
 
 
 @kernel
-def load_solution(state: Links, solution: Solution) -> None:
+def load_solution(state: LinkedRoutes, solution: Solution) -> None:
     state.opened = state.moves = 0
     for number in range(solution.routes):
         route = _open_route(state)
@@ -196,7 +196,7 @@ def load_solution(state: Links, solution: Solution) -> None:
 
 
 @kernel
-def store_solution(state: Links, solution: Solution) -> None:
+def store_solution(state: LinkedRoutes, solution: Solution) -> None:
     clear(solution)
     for number in range(state.opened):
         node = state.routes[number].start.next

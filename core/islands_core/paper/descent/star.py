@@ -8,7 +8,7 @@ from islands_core.paper.descent.relocate import apply_relocate, price_relocate
 from islands_core.paper.descent.routes import (
     IMPROVING,
     LinkedRoute,
-    Links,
+    LinkedRoutes,
     Node,
     between,
     commit,
@@ -22,7 +22,7 @@ from islands_core.paper.descent.routes import (
 from islands_core.routing.instance import INFINITY, Instance
 
 
-class Options(Struct):
+class SwapOptions(Struct):
     """What one customer saves by leaving, and its three cheapest places in the other route."""
 
     removal: float
@@ -35,16 +35,16 @@ class Options(Struct):
 
 
 class Star(Struct):
-    by_distance: StructArray[Options]
-    with_warp: StructArray[Options]
+    by_distance: StructArray[SwapOptions]
+    with_warp: StructArray[SwapOptions]
 
 
 def new_star(instance: Instance) -> Star:
-    return Star(by_distance=StructArray(Options, instance.size), with_warp=StructArray(Options, instance.size))
+    return Star(by_distance=StructArray(SwapOptions, instance.size), with_warp=StructArray(SwapOptions, instance.size))
 
 
 @inline
-def _offer(options: Options, price: float, after: Node) -> None:
+def _offer(options: SwapOptions, price: float, after: Node) -> None:
     if price >= options.third:
         return
     if price >= options.second:
@@ -59,24 +59,24 @@ def _offer(options: Options, price: float, after: Node) -> None:
 
 
 @inline
-def _reset(options: Options, removal: float, anywhere: Node) -> None:
+def _reset(options: SwapOptions, removal: float, anywhere: Node) -> None:
     options.removal = removal
     options.first = options.second = options.third = INFINITY
     options.after_first = options.after_second = options.after_third = anywhere
 
 
 @inline
-def _removal(state: Links, u: Node) -> int:
+def _removal(state: LinkedRoutes, u: Node) -> int:
     return span(state, u.previous, u.next) - u.previous.edge - u.edge
 
 
 @inline
-def _detour(state: Links, u: Node, after: Node) -> int:
+def _detour(state: LinkedRoutes, u: Node, after: Node) -> int:
     return span(state, after, u) + span(state, u, after.next) - after.edge
 
 
 @kernel
-def _list_options(state: Links, star: Star, source: LinkedRoute, sink: LinkedRoute) -> None:
+def _list_options(state: LinkedRoutes, star: Star, source: LinkedRoute, sink: LinkedRoute) -> None:
     timed, u = state.instance.timed, source.start.next
     while u is not source.end:
         plain, warped = star.by_distance[u.place], star.with_warp[u.place]
@@ -96,7 +96,7 @@ def _list_options(state: Links, star: Star, source: LinkedRoute, sink: LinkedRou
 
 
 @kernel
-def _relocate_star(state: Links, table: StructArray[Options], one: LinkedRoute, other: LinkedRoute) -> bool:
+def _relocate_star(state: LinkedRoutes, table: StructArray[SwapOptions], one: LinkedRoute, other: LinkedRoute) -> bool:
     least, chosen = IMPROVING, one.start
     for source in (one, other):
         u = source.start.next
@@ -112,7 +112,7 @@ def _relocate_star(state: Links, table: StructArray[Options], one: LinkedRoute, 
 
 
 @inline
-def _best_place(state: Links, options: Options, u: Node, v: Node, timed: bool) -> tuple[float, Node]:
+def _best_place(state: LinkedRoutes, options: SwapOptions, u: Node, v: Node, timed: bool) -> tuple[float, Node]:
     """Return the estimated price and the position for u in v's route, once v has left it."""
     before, after = v.previous, v.next
     if options.after_first is not v and options.after_first is not before:
@@ -129,7 +129,7 @@ def _best_place(state: Links, options: Options, u: Node, v: Node, timed: bool) -
 
 
 @kernel
-def _price_replacement(state: Links, leaver: Node, comer: Node, after: Node) -> float:
+def _price_replacement(state: LinkedRoutes, leaver: Node, comer: Node, after: Node) -> float:
     """Return the change in distance and time warp of the route that `leaver` leaves and `comer` joins."""
     before, behind = leaver.previous, leaver.next
     if after is before:
@@ -150,26 +150,28 @@ def _price_replacement(state: Links, leaver: Node, comer: Node, after: Node) -> 
 
 
 @inline
-def _price_loads(state: Links, u: Node, v: Node) -> float:
+def _price_loads(state: LinkedRoutes, u: Node, v: Node) -> float:
     return load_price(state, u.route, v.route, state.instance.demand[u.place] - state.instance.demand[v.place])
 
 
 @kernel
-def price_swap_star(state: Links, u: Node, u_after: Node, v: Node, v_after: Node) -> float:
+def price_swap_star(state: LinkedRoutes, u: Node, u_after: Node, v: Node, v_after: Node) -> float:
     """Return the price of putting u after `u_after` in v's route, and v after `v_after` in u's."""
     routes = _price_replacement(state, v, u, u_after) + _price_replacement(state, u, v, v_after)
     return routes + _price_loads(state, u, v)
 
 
 @kernel
-def apply_swap_star(state: Links, u: Node, u_after: Node, v: Node, v_after: Node) -> None:
+def apply_swap_star(state: LinkedRoutes, u: Node, u_after: Node, v: Node, v_after: Node) -> None:
     move_after(u, u_after)
     move_after(v, v_after)
     commit(state, u.route, v.route)
 
 
 @kernel
-def _swap_star(state: Links, table: StructArray[Options], one: LinkedRoute, other: LinkedRoute, timed: bool) -> bool:
+def _swap_star(
+    state: LinkedRoutes, table: StructArray[SwapOptions], one: LinkedRoute, other: LinkedRoute, timed: bool
+) -> bool:
     """Find the best swap by an estimate, price only that one exactly, and apply it if it gains."""
     least = IMPROVING
     best = (one.start, one.start, one.start, one.start)
@@ -195,7 +197,7 @@ def _swap_star(state: Links, table: StructArray[Options], one: LinkedRoute, othe
 
 
 @kernel
-def improve_pair(state: Links, star: Star, one: LinkedRoute, other: LinkedRoute) -> bool:
+def improve_pair(state: LinkedRoutes, star: Star, one: LinkedRoute, other: LinkedRoute) -> bool:
     """Apply the first of RELOCATE*, SWAP* by distance and SWAP* with time warp that gains."""
     timed = state.instance.timed
     _list_options(state, star, one, other)

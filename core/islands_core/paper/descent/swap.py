@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from islands_core.native.jit import inline, kernel
 from islands_core.paper.descent.routes import (
-    Links,
+    LinkedRoutes,
     Node,
     between,
     commit,
@@ -18,7 +18,7 @@ from islands_core.routing.instance import INFINITY
 
 
 @kernel
-def _warp_after(state: Links, u: Node, u_last: Node, v: Node, v_last: Node) -> int:
+def _warp_after(state: LinkedRoutes, u: Node, u_last: Node, v: Node, v_last: Node) -> int:
     if u.route is not v.route:
         at_u = warp_through(state, u.previous, v, between(v, v_last), v_last, u_last.next)
         return at_u + warp_through(state, v.previous, u, between(u, u_last), u_last, v_last.next)
@@ -30,7 +30,7 @@ def _warp_after(state: Links, u: Node, u_last: Node, v: Node, v_last: Node) -> i
 
 
 @inline
-def price_swap(state: Links, u: Node, u_last: Node, v: Node, v_last: Node) -> float:
+def price_swap(state: LinkedRoutes, u: Node, u_last: Node, v: Node, v_last: Node) -> float:
     one, other = u.route, v.route
     if one is other and u.position <= v_last.position + 1 and v.position <= u_last.position + 1:
         return INFINITY  # runs that touch are RELOCATE's work
@@ -47,7 +47,7 @@ def price_swap(state: Links, u: Node, u_last: Node, v: Node, v_last: Node) -> fl
 
 
 @kernel
-def apply_swap(state: Links, u: Node, u_last: Node, v: Node, v_last: Node) -> None:
+def apply_swap(state: LinkedRoutes, u: Node, u_last: Node, v: Node, v_last: Node) -> None:
     before_u, after_u = u.previous, u_last.next
     link(v.previous, u)
     link(u_last, v_last.next)

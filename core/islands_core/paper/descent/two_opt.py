@@ -5,7 +5,7 @@ from __future__ import annotations
 from islands_core.native.jit import inline, kernel
 from islands_core.paper.descent.routes import (
     LinkedRoute,
-    Links,
+    LinkedRoutes,
     Node,
     commit,
     follow,
@@ -20,7 +20,7 @@ from islands_core.routing.instance import INFINITY
 
 
 @kernel
-def _warp_reversed(state: Links, u: Node, v: Node) -> int:
+def _warp_reversed(state: LinkedRoutes, u: Node, v: Node) -> int:
     run, node = v.segment, v
     while node is not u.next:
         run = follow(state, run, node, node.previous, node.previous.segment)
@@ -29,7 +29,7 @@ def _warp_reversed(state: Links, u: Node, v: Node) -> int:
 
 
 @inline
-def price_two_opt(state: Links, u: Node, v: Node) -> float:
+def price_two_opt(state: LinkedRoutes, u: Node, v: Node) -> float:
     """Return the price of reversing all after u, up to and including v, in their common route."""
     if u.position + 1 >= v.position:
         return INFINITY
@@ -42,14 +42,14 @@ def price_two_opt(state: Links, u: Node, v: Node) -> float:
 
 
 @kernel
-def apply_two_opt(state: Links, u: Node, v: Node) -> None:
+def apply_two_opt(state: LinkedRoutes, u: Node, v: Node) -> None:
     while u.next is not v:
         move_after(u.next, v)
     commit(state, u.route, u.route)
 
 
 @inline
-def price_two_opt_star(state: Links, u: Node, v: Node) -> float:
+def price_two_opt_star(state: LinkedRoutes, u: Node, v: Node) -> float:
     """Return the price of exchanging all after u with all after v, which is in another route."""
     one, other = u.route, v.route
     used = (u.position + other.size > v.position) + (v.position + one.size > u.position)
@@ -72,7 +72,7 @@ def _attach(head: Node, first: Node, last: Node, route: LinkedRoute) -> None:
 
 
 @kernel
-def apply_two_opt_star(state: Links, u: Node, v: Node) -> None:
+def apply_two_opt_star(state: LinkedRoutes, u: Node, v: Node) -> None:
     one, other = u.route, v.route
     first, last = u.next, one.end.previous
     _attach(u, v.next, other.end.previous, one)

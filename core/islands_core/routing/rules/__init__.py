@@ -1,5 +1,6 @@
-"""The rules of the rich build, a file each. `assess.py` applies them all to one route.
+"""The rules of the rich build, one in each file. `assess.py` applies them all to a route.
 
-A rule walks what has changed of a route, and returns by how much it is broken. On the way it leaves notes in the
-slots, from which its `added_…` function tells, for fifteen positions at once, how much an insertion would add to that.
+A rule walks along the part of a route that has changed, and returns by how much it is broken. On the way it stores
+segment data in the slots. From that data, its `added_…` function tells for a whole block of positions how much an
+insertion would add.
 """

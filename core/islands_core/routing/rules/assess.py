@@ -21,7 +21,10 @@ from islands_core.routing.terms import Rules, VehicleData
 
 
 class RouteScore(NamedTuple):
-    """Whatever is broken counts as excess load or as time warp, so two penalties steer all rules."""
+    """What a route costs and breaks.
+
+    Every broken rule counts as either excess load or time warp, so that two penalty weights serve for all rules.
+    """
 
     cost: int
     excess: int
@@ -30,14 +33,14 @@ class RouteScore(NamedTuple):
     driving: int
     stops: int
     lateness: int  # the time warp from windows, as if all were hard
-    busy: int  # driving and service
-    resting: int
-    start: int  # the latest
-    end: int  # the earliest
-    overload: int  # of all deliveries in the first measure; negative while there is room
-    overdue: int  # the time warp that is not from passing a limit
+    busy: int  # the time spent driving and serving
+    resting: int  # the time spent on breaks
+    start: int  # the latest start
+    end: int  # the earliest end
+    overload: int  # all deliveries less the capacity, in the first measure. It is negative while there is room.
+    overdue: int  # the part of the time warp that does not come from a limit
     late_cost: int
-    correction: int  # what its duration has on top of the estimate
+    correction: int  # by how much its exact duration exceeds the estimate
 
 
 @inline
@@ -85,8 +88,8 @@ def assess(
 ) -> RouteScore:
     """Return the score of a route whose legs are in its slots. `length` and `load` sum its legs and demands.
 
-    Its notes hold up to `since` slots after the first going forwards, and from `until` on going backwards. The
-    duration, the price of lateness and the excess are estimates until the score is `settled`.
+    The forward segment data must be valid up to the offset `since`, and the backward data from the offset `until` on.
+    The duration, the cost of lateness and the excess are estimates until the score has been `settled`.
     """
     rules = instance.rules
     last = first + size + 1
@@ -118,8 +121,9 @@ def assess(
         start = latest_start(instance, vehicle_type, slots, first, last, until, leaving, vehicle_type.ends_by)
         if rules.has_releases:
             store_trips(instance, vehicle_type, slots, first, last)
-        for slot in range(first, last * rules.driving_matters):
-            driving += slots.travel[slot]
+        if rules.driving_matters:
+            for slot in range(first, last):
+                driving += slots.travel[slot]
         home, overdue = end, late
         if rules.late_rate > 0 and (late > 0 or rules.under_way):
             home, overdue, late_cost = carried_lateness(instance, vehicle_type, slots, first, last, leaving)

@@ -1,6 +1,7 @@
-"""What a visit would add to a route's time warp and duration, in fifteen positions at once.
+"""What a visit would add to a route's time warp and duration, for a block of fifteen positions at once.
 
-It joins the notes on either side of each position, for each way to share the breaks out before, at and after the visit.
+The segment data on both sides of each position is joined with the visit, once for each way to place the breaks before
+it, next to it and after it.
 """
 
 from __future__ import annotations

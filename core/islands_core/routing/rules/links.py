@@ -32,9 +32,10 @@ def out_of_place(instance: Instance, vehicle_type: VehicleData, slots: Slots, fi
             source = place
         if rules.has_sources:
             set_data(slots, rules.source_column + SOURCE, slot, source)
-    for slot in range(last * rules.has_sources, first, -1):
-        bound = bound + (rules.links[slots.place[slot]].source >= 0) if slots.place[slot] >= instance.depots else 0
-        set_data(slots, rules.source_column + BOUND_AFTER, slot - 1, bound)
+    if rules.has_sources:
+        for slot in range(last, first, -1):
+            bound = bound + (rules.links[slots.place[slot]].source >= 0) if slots.place[slot] >= instance.depots else 0
+            set_data(slots, rules.source_column + BOUND_AFTER, slot - 1, bound)
     return count
 
 
@@ -44,9 +45,10 @@ def forsaken(rules: Rules, slots: Slots, size: int) -> int:
     count = 0
     for slot in range(1, size + 1):
         place, met = slots.place[slot], 0
-        for other in range(1, (size + 1) * (rules.links[place].needs > 0)):
-            need = relation(rules, place, slots.place[other])
-            met += need == ALONG or (need == EARLIER and other < slot)
+        if rules.links[place].needs > 0:
+            for other in range(1, size + 1):
+                need = relation(rules, place, slots.place[other])
+                met += need == ALONG or (need == EARLIER and other < slot)
         count += met < rules.links[place].needs
     return count
 

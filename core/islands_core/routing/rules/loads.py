@@ -100,9 +100,10 @@ def excess_load(
         _store_forwards(instance, vehicle_type, slots, measure, first, last, since, until)
         _store_backwards(instance, slots, measure, first, last, since, until)
     excess = _trip_excess(instance.rules, vehicle_type, slots, first)
-    for slot in range(first + 1, last * instance.rules.has_reloads):
-        if slots.place[slot] < instance.depots:
-            excess += _trip_excess(instance.rules, vehicle_type, slots, slot)
+    if instance.rules.has_reloads:
+        for slot in range(first + 1, last):
+            if slots.place[slot] < instance.depots:
+                excess += _trip_excess(instance.rules, vehicle_type, slots, slot)
     return excess
 
 

@@ -1,7 +1,8 @@
-"""The cheapest departure and places to rest, where lateness has a price or legs change with the hour.
+"""Finds the cheapest departure and places for breaks, if lateness has a price or legs change with the hour.
 
-The cost is piecewise linear in the departure. So a sweep follows the route from one departure, learns how far the
-next breakpoint is, and goes on from there. It skips what cannot be cheaper, as leaving later saves no more than the pay.
+The cost is piecewise linear in the departure. A sweep follows the route from one departure, learns how far away the
+next breakpoint is, and goes on from there. It skips the departures that cannot be cheaper, since leaving later saves no
+more than the pay for that time.
 """
 
 from __future__ import annotations
@@ -160,10 +161,11 @@ def _rest(rules: Rules, vehicle_type: VehicleData, slots: Slots, leg: int, leavi
         index += 1
     for index in range(sweep.count):
         label = labels[index]
-        for other in range(sweep.count * (label.behind >= 0)):
-            if (other < kept or other > index) and _beats(sweep, labels[other], label, rules.late_rate):
-                label.behind = -1
-                break
+        if label.behind >= 0:
+            for other in range(sweep.count):
+                if (other < kept or other > index) and _beats(sweep, labels[other], label, rules.late_rate):
+                    label.behind = -1
+                    break
         if label.behind >= 0:
             _copy(label, labels[kept])
             kept += 1
@@ -321,10 +323,11 @@ def find_schedule(instance: Instance, vehicle_type: VehicleData, slots: Slots, l
                 instance, vehicle_type, slots, last, sparing - CLOSE / 2
             )  # the last chance for a break at the depot
         leaving = min(onward, sparing)
-    for _ in range(HALVINGS * has_strode):
-        sweep.affordable = INFINITY if sweep.overrun > 0 else sweep.cost
-        stride /= 2
-        leaving = sweep.leaving + (stride if sweep.improves_later else -stride)
-        if first < leaving <= until:
-            _follow(instance, vehicle_type, slots, last, leaving)
+    if has_strode:
+        for _ in range(HALVINGS):
+            sweep.affordable = INFINITY if sweep.overrun > 0 else sweep.cost
+            stride /= 2
+            leaving = sweep.leaving + (stride if sweep.improves_later else -stride)
+            if first < leaving <= until:
+                _follow(instance, vehicle_type, slots, last, leaving)
     return sweep.overrun < INFINITY

@@ -1,8 +1,8 @@
-"""The clock: windows, shifts, releases and breaks.
+"""Times a route with time warp, under windows, shifts, releases and breaks (after Vidal et al., 2014).
 
-Each slot notes the earliest departure from it for each number of breaks behind it, and the latest arrival at it for
-each number of breaks ahead (after Vidal et al., 2014). A change to a route then leaves the notes before it true going
-forwards, and those after it going backwards.
+Each slot stores the earliest departure from it for each number of breaks already taken, and the latest arrival at it
+for each number of breaks still to take. After a change to a route, the departures before the change and the arrivals
+after it are still valid, so only the others are recomputed.
 """
 
 from __future__ import annotations
@@ -217,7 +217,7 @@ def _walk_backwards(
 
 @inline
 def _store_start(rules: Rules, vehicle_type: VehicleData, slots: Slots, first: int, leaving: int) -> None:
-    """Note the earliest time to drive off for each number of breaks that are spared or taken at the depot."""
+    """Store the earliest time to drive off, for each number of breaks that are spared or taken at the depot."""
     left = spared_from = min(leaving, vehicle_type.leaves_by)
     ready = TimeLabel(left + vehicle_type.lead, leaving - left)
     set_data(slots, rules.busy_column, first, vehicle_type.lead)
@@ -238,10 +238,10 @@ def _store_start(rules: Rules, vehicle_type: VehicleData, slots: Slots, first: i
 def earliest_end(
     instance: Instance, vehicle_type: VehicleData, slots: Slots, first: int, last: int, since: int, leaving: int
 ) -> TimeLabel:
-    """Return the earliest end of a route that leaves at this time or later. The notes up to the slot `since` must hold.
+    """Return the earliest end of a route that leaves at this time or later.
 
-    A break is spared by leaving late enough, or by ending before its window opens. The limit on a route that takes no
-    break at all is left to `settled`.
+    The departures up to the slot `since` must be valid. A break is spared by leaving late enough, or by ending before
+    its window opens. The limit on a route that takes no break at all is left to `settled`.
     """
     rules = instance.rules
     left = min(leaving, vehicle_type.leaves_by)
@@ -283,9 +283,9 @@ def latest_start(
     leaving: int,
     deadline: int,
 ) -> int:
-    """Return the latest start from `leaving` on that ends by the deadline.
+    """Return the latest start, from `leaving` on, that ends by the deadline.
 
-    The notes from the slot `until` on must hold.
+    The arrivals from the slot `until` on must be valid.
     """
     rules = instance.rules
     left = min(leaving, vehicle_type.leaves_by)
