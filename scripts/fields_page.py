@@ -11,7 +11,8 @@ INTRODUCTION = """\
 
 This page lists every column that a [table](tables.md) can have. [Rules](rules.md) has examples of them.
 A field's name is its title, its key in YAML, and what `--column TITLE=NAME` takes.
-Only a few of its other titles are shown. For example, `--column "Ready by=opens"` reads the column `Ready by` as the field `opens`.
+Only a few of its other titles are shown. For example, `--column "Ready by=opens"`
+reads the column `Ready by` as the field `opens`.
 """
 SECTIONS = {
     "stops": ("Stops", "Where a field has a keyword in `islands.Problem`, that is given in brackets."),

@@ -15,7 +15,8 @@ Flags win over `--set`, which wins over the file, which wins over the preset. Pa
 refused with its line and the nearest valid name.
 
 A time limit includes reading and starting, but never ends a run before its first plan: there is a warning if that took
-longer. If reading and checking a feasible `initial` plan leaves no time to search, that plan is returned with a warning.
+longer. If reading and checking a feasible `initial` plan leaves no time to search, that plan is returned with a
+warning.
 
 With no limit, the search gets 0.7 s and 0.06 s for each customer, up to 10 minutes, counted from when it begins. It
 ends sooner if it has plainly stopped improving: when n customers have had no better plan for 60 + 2n² iterations, or

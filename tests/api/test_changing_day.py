@@ -72,7 +72,7 @@ class Van:
         self.goods[None] = self.goods.get(None, 0) + order.pickup + left
         self.goods |= {other: own.demand for other, own in sheet.items() if own.source == name}
 
-    def route(self, route, sheet, since, until):
+    def drive(self, route, sheet, since, until):
         assert [(stop.id, stop.start) for stop in route.stops[: len(self.done)]] == self.done, "history has changed"
         if self.free is None:
             if route.departure - LOADING >= until:
@@ -128,7 +128,7 @@ def test_no_vehicle_jumps_or_delivers_what_it_did_not_load(seed, tmp_path):
     for until in [*np.cumsum(rng.uniform(1, 70, 5)).round(seed % 2).tolist(), math.inf]:
         assert {name for name, van in vans.items() if van.free is not None} <= {own.vehicle for own in plan.routes}
         for route in plan.routes:
-            vans[route.vehicle].evaluated(route, sheet, now, until)
+            vans[route.vehicle].drive(route, sheet, now, until)
         plan.write(tmp_path / "plan.json")
         for _ in range(20 * (until < math.inf)):
             later = changed(sheet, rng, until)
@@ -191,7 +191,7 @@ def test_after_any_progress_no_vehicle_jumps_or_delivers_what_it_did_not_load(se
         new.unserved,
     )
     assert {own[1] for own in events if own[2] == "failed"} <= {own.id for own in new.unserved}
-    assert all(own.vehicle_type in ("past", "capacity") for own in new.violations)
+    assert all(own.kind in ("past", "capacity") for own in new.violations)
     for route in new.routes:
         done = [own for own in events if own[0] == route.name and own[1] != "depot"]
         visits = [stop for stop in route.stops if stop.id != "depot"]

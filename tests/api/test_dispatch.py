@@ -157,7 +157,7 @@ def test_a_number_that_is_a_route_and_a_stop_must_say_which():
 def test_check_holds_a_plan_against_its_locks():
     before, after = {"van 1": [["s1", "s2"]]}, {"van 1": [["s2"]], "van 2": [["s1"]]}
     result = islands.check(town(1, 2), after, initial=before, lock=["van 1", "s1"], change_cost=4)
-    assert [own.vehicle_type for own in result.violations] == ["lock", "lock"] and result.costs["changes"] == 4
+    assert [own.kind for own in result.violations] == ["lock", "lock"] and result.costs["changes"] == 4
 
 
 def test_a_checkpoint_keeps_who_drives_what(tmp_path):

@@ -210,4 +210,4 @@ def test_under_any_rules_the_saved_plan_keeps_its_verdict_and_can_be_planned_aga
             plan.violations,
             plan.unserved,
         )
-        assert {own.vehicle_type for own in plan.violations}.isdisjoint({"repeated", "fleet", "unknown", "skill"})
+        assert {own.kind for own in plan.violations}.isdisjoint({"repeated", "fleet", "unknown", "skill"})

@@ -208,7 +208,7 @@ def verdicts(problem):
             plan["date"] = "2030-03-04"
         result = islands.check(problem, plan[:-1], change_cost=5)
         times = {stop.id: (stop.start, stop.departure, stop.load) for route in result.routes for stop in route.stops}
-        found.append((result.cost, sorted(own.vehicle_type for own in result.violations), times))
+        found.append((result.cost, sorted(own.kind for own in result.violations), times))
     return found
 
 

@@ -64,7 +64,7 @@ def test_goods_are_loaded_at_their_own_depot(tmp_path, fleet, cost, columns):
     stops = "id,kind,x,y,demand,depot\nWest,depot,0,0,,\nEast,depot,100,0,,\nA,,20,0,5,east\nB,,20,0,1,West\n"
     problem = read(tmp_path, stops, fleet, columns=columns)
     assert solved(problem).cost == cost
-    assert [own.vehicle_type for own in islands.check(problem, {"w": [["A", "B"]]}).violations] == ["depot"]
+    assert [own.kind for own in islands.check(problem, {"w": [["A", "B"]]}).violations] == ["depot"]
 
 
 def test_a_day_that_begins_by_fetching_goods_can_be_planned_again(tmp_path):

@@ -104,7 +104,7 @@ def test_a_stop_that_the_server_found_no_road_for_cannot_be_reached(write):
     for name in ("durations", "distances"):
         reply[name] = [[None if 3 in (i, j) else own for j, own in enumerate(row)] for i, row in enumerate(reply[name])]
     result = islands.solve(islands.read(sheet(write, SORTED), matrix=write(json.dumps(reply), "roads.json")))
-    assert [(own.vehicle_type, own.stop) for own in result.violations] == [("road", "s3")]
+    assert [(own.kind, own.stop) for own in result.violations] == [("road", "s3")]
 
 
 def test_a_small_negative_is_zero_and_a_large_one_is_refused(write):

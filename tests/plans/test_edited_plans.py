@@ -122,7 +122,7 @@ def test_an_edit_that_has_two_meanings_is_refused(problem, plan, tmp_path, edits
 
 def test_a_deleted_row_is_a_missing_stop(problem, plan, tmp_path):
     result = islands.check(problem, edited(plan, tmp_path / "plan.csv", lambda rows: rows.remove(row_of(rows, "B"))))
-    assert [(own.vehicle_type, own.stop) for own in result.violations] == [("missing", "B")]
+    assert [(own.kind, own.stop) for own in result.violations] == [("missing", "B")]
 
 
 def test_an_edited_frame_is_read_sorted_or_not(problem, plan):

@@ -28,7 +28,7 @@ def test_a_move_loses_no_stop_and_gives_what_a_fresh_audit_does(seed):
         assert (plan.routes, plan.violations, plan.cost) == (fresh.routes, fresh.violations, fresh.cost)
         assert [route.number for route in plan.evaluated if row in route.rows] == [number] * bool(number)
         assert set(plan.left_out) - set(model.orders.rows_of(model.orders.lead(row))) == others
-        assert not {"repeated", "shipment", "fleet"} & {own.vehicle_type for own in plan.violations}
+        assert not {"repeated", "shipment", "fleet"} & {own.kind for own in plan.violations}
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -14,7 +14,7 @@ MINUTE = timedelta(minutes=1)
 
 def _plain(value: Any) -> Any:
     is_numpy = isinstance(value, np.datetime64 | np.timedelta64)
-    return value.astype(f"{value.dtype.vehicle_type}8[us]").item() if is_numpy else value
+    return value.astype(f"{value.dtype.kind}8[us]").item() if is_numpy else value
 
 
 def _hours(seconds: float) -> str:
