@@ -31,6 +31,9 @@ from islands_core.routing.solution import Solution, append, clear, end_route
 
 TAIL_ALLOWANCE = 10.0  # the most that exchanging two tails may cost before reinsertion, in units of temperature
 TYPE_TRADES = 0.1  # the share of steps that try another vehicle type for a route
+# A vehicle pays only once it serves many optional orders. So this share of the steps around an unserved order opens a
+# route for it, and offers that route all the unserved orders nearby.
+NEW_ROUTES = 0.005
 REVERSALS = 0.4  # the share of steps that try to reverse a part of a route
 # A hot search drops optional orders and whole routes more easily than it wins them back. So each served order and each
 # route in use earns a bonus, which is this multiple of the temperature.
@@ -182,7 +185,12 @@ def _vary_the_rest(annealer: Annealer, centre: int) -> None:
         reverse_part(working, working.routes[working.touched[0]], annealer.unit)
     annealer.inserter.leeway = LEEWAY * annealer.unit if rules.has_groups else 0
     if rules.has_optional and not annealer.inserter.absentees.allowed:
-        queue_unserved(working, rng, centre, int(annealer.ruin.removals))
+        may_open = working.used < annealer.inserter.fleet and working.route_of[centre] == working.instance.vehicles
+        annealer.inserter.opens_route = may_open and uniform(rng) < NEW_ROUTES
+        if annealer.inserter.opens_route:
+            queue_unserved(working, rng, centre, working.instance.size, 1)
+        else:
+            queue_unserved(working, rng, centre, 1 + below(rng, int(annealer.ruin.removals)), 1 + below(rng, 3))
 
 
 @kernel

@@ -85,6 +85,7 @@ class Inserter(Struct):
     sharing: int  # While this many routes are in use, the pending orders share the price of a new one.
     budget: float  # the highest price for the present order at which the step could still be accepted
     leeway: float  # how far a step may overspend, since choosing other members of groups may win that back
+    opens_route: bool  # whether the next order must go into a new route, whatever that costs
     noise: float  # by how much chance may raise the price of a vehicle type
     leg_costs: Singles  # for each position, the cost of a shipment's pickup, and then the same for its delivery
     delays: Singles

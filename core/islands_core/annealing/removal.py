@@ -93,11 +93,9 @@ def drop_needless_reload(working: WorkingSolution, route: WorkingRoute, allowanc
 
 
 @kernel
-def queue_unserved(working: WorkingSolution, rng: Rng, centre: int, most: int) -> None:
-    """Queue some of the unserved orders near the centre for insertion."""
+def queue_unserved(working: WorkingSolution, rng: Rng, centre: int, wanted: int, skips: int) -> None:
+    """Queue up to `wanted` of the unserved orders near the centre for insertion, taking about one in `skips`."""
     instance = working.instance
-    wanted = 1 + below(rng, most)
-    skips = 1 + below(rng, 3)
     for rank in range(-1, instance.neighbour_count):
         order = instance.rules.terms[centre if rank < 0 else neighbour(instance, centre, rank)].order
         if (

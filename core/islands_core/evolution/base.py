@@ -1,4 +1,4 @@
-"""What an island's two vehicle types of search have in common: they run in short slices, and trade solutions."""
+"""What an island's two kinds of search have in common: they run in short slices, and trade solutions."""
 
 from __future__ import annotations
 

@@ -27,7 +27,7 @@ from islands_core.routing.subproblem import Subproblem
 LISTED = 40  # neighbours
 AROUND, CLOSEST = 20, 10  # neighbours, of which so many tell how crowded it is
 BATCH, MOST_TRIALS, SCARCE = 2_000, 100_000_000, 1.05
-MIN_OVERLOAD_PENALTY = 4  # than its room, is a load that does not fit
+MIN_OVERLOAD_PENALTY = 4  # times the cost of transporting one unit of capacity
 REPAIRING = 0.3  # the share of its time that a broken piece is annealed, before its broken routes are dropped
 
 
@@ -43,9 +43,8 @@ def first_plan(instance: Instance, settings: Search, seed: Seed, starts: Sequenc
     annealer = new_annealer(instance, new_rng(*seed), settings.annealing)
     fewest = fewest_vehicles(instance)
     is_scarce = instance.vehicle_cost > annealer.working.vehicle_cost or instance.vehicles < SCARCE * fewest
-    annealer.batch = max(
-        BATCH, (MOST_TRIALS // fewest if is_scarce else 0)
-    )  # the more routes each is tried on, the fuller
+    # The more routes each order is tried on, the fuller the vehicles become.
+    annealer.batch = max(BATCH, MOST_TRIALS // fewest) if is_scarce else BATCH
     annealer.inserter.neighbours, annealer.inserter.order.as_listed = instance.neighbour_count, True
     record = BestFound(instance=instance, best=new_solution(instance))
     penalties = annealer.working.penalties

@@ -77,9 +77,10 @@ def learn_marginal_costs(mating: Mating) -> None:
 
 
 @kernel
-def _draw(mating: Mating, exchange: Exchange, first: int) -> None:
+def _draw(mating: Mating, exchange: Exchange, one: Solution, first: int) -> None:
+    """Draw an exchange between a solution and any member but the one at the index `first`."""
     niches, rng = mating.niches, mating.rng
-    one, other = niches.members[first], niches.members[(first + 1 + below(rng, niches.size - 1)) % niches.size]
+    other = niches.members[(first + 1 + below(rng, niches.size - 1)) % niches.size]
     exchange.leaving.parent, exchange.arriving.parent = one, other
     if RICH and min(one.routes, other.routes) == 0:
         return
@@ -115,18 +116,19 @@ def _expected_change(mating: Mating, exchange: Exchange) -> float:
 
 
 @kernel
-def choose_exchange(mating: Mating) -> Exchange:
+def choose_exchange(mating: Mating, for_best: bool) -> Exchange:
     """Return the most promising of several exchanges.
 
-    The first parent is any member, and each draw gives it a new mate.
+    The first parent is the best solution so far if `for_best`, and otherwise any member. Each draw gives it a new mate.
     """
     niches = mating.niches
     first = below(mating.rng, niches.size)
-    _draw(mating, mating.chosen, first)
+    one = niches.record.best if for_best else niches.members[first]
+    _draw(mating, mating.chosen, one, first)
     _fit_marginal_costs(mating, niches.members[first], RATE)
     least = _expected_change(mating, mating.chosen)
     for _ in range(mating.draws - 1):
-        _draw(mating, mating.drawn, first)
+        _draw(mating, mating.drawn, one, first)
         change = _expected_change(mating, mating.drawn)
         if change < least:
             least, mating.chosen, mating.drawn = change, mating.drawn, mating.chosen

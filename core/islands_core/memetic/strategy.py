@@ -20,23 +20,24 @@ from islands_core.routing.instance import Instance, points_of
 from islands_core.routing.slots import NEVER
 from islands_core.routing.solution import Packed, Solution, is_feasible
 
-STEPS_PER_SECOND = 300_000  # a guess for the first and shortest cycle. Later ones go by the rate so far
-FINISH = 0.98  # the last cycle ends this far into the run, so that its solution is repaired and sent in time
-LEAST_EFFORT = 10  # of a cycle
+STEPS_PER_SECOND = 300_000  # a guess for the first and shortest cycle. Later cycles use the measured rate.
+FINISH = 0.98  # The last cycle ends at this share of the run, so that its solution is repaired and sent in time.
+LEAST_EFFORT = 10  # the effort of the shortest cycle
 LEAST_BREEDING = 0.15  # the share of `breeding_steps` that each island needs, however many breed together
 SMALL, LARGE = 300, 1_500  # customers
 ANNEALED, BRED = 1_000, 400  # customers in a subproblem
 LONGEST_ROUTE = 300  # customers. A subproblem of longer routes would copy too much of the matrix
 LEAST_ROOM = 0.25  # in mean demands for each vehicle. With less, the fleet is tight
 LEAST_PRICED, LEAST_BRED, LEAST_REPAIRED = 400, 300, 2_500  # efforts: for load prices, and for subproblems
-SCARCE_TEMPERATURE = 10  # times the usual, where not all stops fit
+SCARCE_TEMPERATURE = 10  # a factor on the start temperature, if not all stops fit
 
 LEAST_BRED_PIECES, LEAST_DRAINED = 1_500, 400  # efforts of all islands together
-MELTING_EFFORT = 100  # that a plan with no long ways from its depots needs to recover from the full heat
-USUAL_ROUTE = 30  # customers. Longer routes take more heat to reshape
-SHORTEST_DECOMPOSED = 60_000  # steps in all: an island's part takes a moment to come
+MELTING_EFFORT = 100  # the effort that a compact plan needs to recover from the full start temperature
+USUAL_ROUTE = 30  # in customers. Longer routes need a higher temperature to change their shape.
+SHORTEST_DECOMPOSED = 60_000  # the fewest steps for which it pays to wait for a part from the coordinator
 FEWEST_ROUTES, FEWEST_REPAIRED = 50, 24  # with fewer, a part cannot spare one
-COOLING_ROUNDS = (0.25, 1.0), (0.25, 0.67), (0.2, 0.4), (0.15, 0.23), (0.15, 0.13)  # shares of time, and of heat
+# Each round's share of the time, and its factor on the start temperature.
+COOLING_ROUNDS = (0.25, 1.0), (0.25, 0.67), (0.2, 0.4), (0.15, 0.23), (0.15, 0.13)
 
 
 class Round(NamedTuple):
@@ -50,16 +51,18 @@ class Round(NamedTuple):
 
 @dataclass
 class Strategy:
+    """How one cycle is spent, and why."""
+
     effort: int
     annealing: Annealing  # the settings, suited to the problem
     why: list[str] = field(default_factory=list)
-    whole: float = 1.0  # the share of the cycle that goes to whole solutions. `rounds` have the rest
-    initial_solutions: int = 1  # of each island
-    members: int = 2  # of the population that the islands share
+    whole: float = 1.0  # the share of the cycle for whole solutions. The rest goes to the `rounds`.
+    initial_solutions: int = 1  # for each island
+    members: int = 2  # the size of the population that the islands share
     breeding: float = 0.0  # the share of `whole` that follows the initial solutions
-    hottest: float = 0.0  # at their start
-    promising: float = 4.0  # by how much an offspring may trail its parent, and get more annealing
-    holds_fleet: bool = False  # to the best solution's, which a fresh one would hardly fit
+    hottest: float = 0.0  # the start temperature of the initial solutions
+    promising: float = 4.0  # An offspring gets more annealing while it trails its parent by at most this.
+    holds_fleet: bool = False  # whether no solution may have more routes than the best one
     soft_capacity: bool = False
     soft_limits: bool = False
     hard_capacity: bool = False
@@ -103,7 +106,7 @@ def choose_strategy(
         _suit_tight_fleet(plan, best)
     _size_population(plan, smallness, most, budget.breeders)
     if best.shortfall:
-        why = "not all stops fit, and room for one more takes a long detour, so runs are hotter and looser"
+        why = "Higher temperatures and lower penalties: not all stops fit, and room for one takes a long detour."
         looser = min(8, 1 / plan.annealing.broken_share)
         plan.scale(why, offspring_temperature=3, final_temperature=3, broken_share=looser)
         plan.hottest *= SCARCE_TEMPERATURE
@@ -117,11 +120,11 @@ def choose_large_strategy(
 ) -> Strategy:
     """Return the strategy for a plan in pieces. The effort is that of all islands together."""
     plan = Strategy(
-        round(effort), rules, ["the plan is large, so each island gets pieces of it"], holds_fleet=holds_fleet
+        round(effort), rules, ["The plan is large, so each island gets pieces of it."], holds_fleet=holds_fleet
     )
     _suit_the_rules(plan, instance)
     if effort < LEAST_BRED_PIECES:
-        plan.scale("steps are few, so none goes to the coldest end", final_temperature=2)
+        plan.scale("Higher final temperature: there are too few iterations for the coldest part.", final_temperature=2)
     length = max(len(best.tour) / max(len(best.starts) - 1, 1) / USUAL_ROUTE, 1)
     plan.hottest = plan.annealing.seed_temperature * min(length if instance.timed else length**0.5, 2)
     if (coolness := max(_local_share(instance, best) * math.sqrt(max(effort, 0) / MELTING_EFFORT), 0.1)) < 1:
@@ -129,14 +132,17 @@ def choose_large_strategy(
         plan.hottest = max(plan.hottest * coolness, min(plan.hottest, 2 * plan.annealing.final_temperature))
     if instance.timed and length > 1:
         more = min(length**8, 1 / plan.annealing.broken_share)
-        plan.scale("a long route with windows is seldom reshaped without being broken", broken_share=more)
+        plan.scale(
+            "More infeasible routes allowed: a long route with windows seldom changes its shape otherwise.",
+            broken_share=more,
+        )
         plan.priced = max(round(plan.priced / length), 8)
     if holds_fleet and best.feasible and effort < LEAST_DRAINED:
-        plan.why.append("no vehicle is spare, and steps are too few to find room for excess load, so none is allowed")
+        plan.why.append("Hard capacity: no vehicle is spare, and there are too few iterations to repair excess load.")
         plan.hard_capacity = True
     least = 2 * plan.annealing.breeding_steps if _has_windows(instance) else LEAST_BRED_PIECES
     if effort >= least and rules.seeding < 1:
-        plan.scale("there is time to breed subproblems once the plan is cold", offspring_steps=0.4)
+        plan.scale("There is time to breed subproblems after the annealing.", offspring_steps=0.4)
         plan.whole = 0.6
     return plan
 
@@ -160,15 +166,15 @@ def _suit_the_rules(plan: Strategy, instance: Instance) -> None:
     vehicle_types = instance.rules.vehicle_types if instance.in_rich_build else None
     limits = ("distance", "duration", "driving")
     if vehicle_types is not None and vehicle_types.column("duration_rate").any():
-        why = "a move shifts the paid waiting of a whole route, so runs are hotter and breeding starts sooner"
+        why = "Higher temperatures and earlier breeding: one move shifts the paid waiting of a whole route."
         plan.scale(why, seed_temperature=3, offspring_temperature=3, final_temperature=3, breeding_steps=0.1)
     elif vehicle_types is not None:
-        plan.scale("steps are slow, so breeding starts sooner", breeding_steps=0.25)
+        plan.scale("Earlier breeding: steps are slow under these rules.", breeding_steps=0.25)
     else:
-        plan.scale("the problem is basic, so there are more initial solutions", seeds=2)
+        plan.scale("More initial solutions: the problem is basic, so steps are quick.", seeds=2)
     limited = vehicle_types is not None and any((vehicle_types.column(f"max_{name}") < NEVER).any() for name in limits)
     if limited and not _has_windows(instance):
-        plan.scale("limits bind the routes, so their penalty starts soft", seed_temperature=2.5)
+        plan.scale("Soft limits at first: most routes are at their limit.", seed_temperature=2.5)
         plan.soft_limits = True
 
 
@@ -189,11 +195,11 @@ def _is_tight(instance: Instance, best: Solution, holds_fleet: bool) -> bool:
 
 def _suit_tight_fleet(plan: Strategy, best: Solution) -> None:
     """Shift the work to fewer and longer initial solutions, since offspring have too little time for load prices."""
-    plan.scale("the fleet is tight, so capacity starts soft", breeding_steps=6, seeds=1 / 4, seed_temperature=2 / 3)
+    plan.scale("Soft capacity at first: the fleet is tight.", breeding_steps=6, seeds=1 / 4, seed_temperature=2 / 3)
     plan.soft_capacity = True
     plan.annealing.seeding = (1 + plan.annealing.seeding) / 2
     if is_feasible(best) and best.routes >= FEWEST_REPAIRED and plan.effort >= LEAST_REPAIRED:
-        plan.why.append("fitting every load leaves flaws all over, so small subproblems repair them")
+        plan.why.append("Small subproblems at the end: fitting every load leaves flaws in many routes.")
         count = min(round(0.4 * plan.effort * 2 / 150), 200)
         plan.whole = 0.6
         plan.rounds = [Round(0.4 / count, 100, 0.55)] * count
@@ -207,10 +213,10 @@ def _size_population(plan: Strategy, smallness: float, most: int, islands: int) 
     by_pair = min(round(rules.seeds * smallness * math.sqrt(max(effort * pairs, 0))), most // 2)
     plan.hottest = rules.seed_temperature
     if effort * smallness < rules.breeding_steps * max(1 / pairs, LEAST_BREEDING) or rules.seeding == 1 or by_pair < 2:
-        plan.why.append("the cycle is too short to breed whole plans")
+        plan.why.append("The cycle is too short to breed whole plans.")
         return
     if smallness > 1:
-        plan.why.append("hot runs on a small problem all end alike, so initial solutions are more, and colder")
+        plan.why.append("More and colder initial solutions: on a small problem, hot runs all end alike.")
     plan.initial_solutions = max(round(by_pair / pairs), 1)
     plan.members = round(2 * pairs * plan.initial_solutions)
     plan.breeding = 1 - rules.seeding / smallness
@@ -230,10 +236,12 @@ def _decompose(plan: Strategy, instance: Instance, team: int) -> None:
     large = instance.size > LARGE and plan.effort >= LEAST_BRED and rules.seeding < 1
     balances = instance.in_rich_build and instance.rules.balance
     if large and not balances and (plan.breeding > 0 or not _has_windows(instance)):
-        plan.scale("large plans mix good and bad regions, so subproblems are bred instead", offspring_steps=0.4)
+        plan.scale(
+            "Subproblems are bred: an offspring of a large plan would mix good and bad regions.", offspring_steps=0.4
+        )
         plan.rounds = [Round(0.4, ANNEALED, rules.seed_temperature), *[Round(0.2, BRED, 1.0, breeds=True)] * 3]
     elif plan.breeding == 0 and team > 1:
-        plan.why.append("each island anneals a part of the best plan")
+        plan.why.append("Each island anneals a part of the best plan.")
         plan.rounds = [
             Round(share, ANNEALED, temperature_scale * rules.seed_temperature)
             for share, temperature_scale in COOLING_ROUNDS

@@ -220,7 +220,7 @@ def _walk(instance: Instance, solution: Solution, route: int) -> tuple[int, int,
 
 @entry
 def evaluate(instance: Instance, solution: Solution) -> None:
-    """Compute a solution's costs, violations and links from `tour`, `starts` and `vehicle types`."""
+    """Compute a solution's costs, violations and links from `tour`, `starts` and `vehicle_types`."""
     if RICH:
         _evaluate_in_full(instance, solution)
         return

@@ -139,4 +139,4 @@ def test_a_saved_plan_tells_what_each_island_did_and_why(tmp_path):
     islands.solve(full_vans(30), islands=1, iterations=300).write(tmp_path / "plan.json")
     (island,) = json.loads((tmp_path / "plan.json").read_text())["stats"]["islands"]
     assert island["strategy"]["soft_capacity"]
-    assert "the fleet is tight, so capacity starts soft" in island["strategy"]["why"]
+    assert "Soft capacity at first: the fleet is tight." in island["strategy"]["why"]

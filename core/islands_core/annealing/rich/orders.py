@@ -69,6 +69,8 @@ def bound_for(working: WorkingSolution, inserter: Inserter, order: int, budget: 
     """Return the price from which this order, which is the next to be tried, is not inserted."""
     expect(working, inserter, order, -1)
     inserter.budget = min(budget + inserter.at_stake + inserter.leeway, most)
+    if inserter.opens_route:
+        return inserter.budget
     expected = inserter.expected_share * min(inserter.at_stake, 10 * working.instance.rules.terms[order].stake)
     return min(inserter.budget, expected) if is_optional(working, inserter, order) else inserter.budget
 
@@ -103,7 +105,8 @@ def find_in_rich(working: WorkingSolution, inserter: Inserter, order: int, bound
     share = 1.0 / (inserter.pending + 1) if inserter.sharing == working.used else 1.0
     inserter.best.price = bound
     is_bound = working.instance.rules.has_bundles and route_of_bundle(working, order) >= 0
-    for opening in range(1 + (working.used < inserter.fleet and not is_bound)):
+    first, inserter.opens_route = int(inserter.opens_route and not is_bound), False
+    for opening in range(first, 1 + (working.used < inserter.fleet and not is_bound)):
         lead = order
         while True:
             if opening:
@@ -137,6 +140,7 @@ def _drop_if_unprofitable(working: WorkingSolution, lead: int) -> None:
 def finish(working: WorkingSolution, inserter: Inserter, limit: float) -> None:
     """Make the choices that had to wait until all orders were inserted."""
     rules = working.instance.rules
+    inserter.opens_route = False
     for index in range(inserter.speculative_count):
         if _may_go(working, inserter, inserter.speculative[index]):
             _drop_if_unprofitable(working, inserter.speculative[index])

@@ -56,6 +56,15 @@ def _write_alone(working: WorkingSolution, vehicle_type: VehicleData, lead: int)
     return write_one(working, partner, size) if partner > 0 else size
 
 
+@inline
+def _is_spare_for(working: WorkingSolution, number: int, lead: int) -> bool:
+    """Return whether a vehicle of this type is spare and may serve the order. The first route may be of any type."""
+    vehicle_type = working.instance.rules.vehicle_types[number]
+    if working.spare[number] <= 0:
+        return False
+    return not vehicle_type.restricted or working.used == 0 or may_visit(working.instance, vehicle_type, lead)
+
+
 @kernel
 def offer_new_route(working: WorkingSolution, inserter: Inserter, lead: int, share: float) -> None:
     """Replace `inserter.best` by a new route, if `share` of that route's price is less.
@@ -69,7 +78,9 @@ def offer_new_route(working: WorkingSolution, inserter: Inserter, lead: int, sha
     bound = (best.price + gain) / share + rules.has_reloads  # a trip of its own is as cheap, and leaves less time
     worthwhile = False
     for number in range(rules.type_count):
-        worthwhile |= working.spare[number] > 0 and _least_cost(working, rules.vehicle_types[number], lead) < bound
+        if _is_spare_for(working, number, lead) and _least_cost(working, rules.vehicle_types[number], lead) < bound:
+            worthwhile = True
+            break
     if not worthwhile:
         return
     if working.routes[inserter.empty].size > 0 or inserter.empty >= working.opened:
@@ -84,7 +95,7 @@ def offer_new_route(working: WorkingSolution, inserter: Inserter, lead: int, sha
     if route.size == 0:
         for number in range(rules.type_count):
             vehicle_type = rules.vehicle_types[number]
-            if working.spare[number] > 0:
+            if _is_spare_for(working, number, lead):
                 price = price_written(working, route, vehicle_type, _write_alone(working, vehicle_type, lead))
                 score = price / max(min(vehicle_type.capacity, load), 1) * (1 + inserter.noise * uniform(inserter.rng))
                 least = min(least, price)
@@ -105,12 +116,15 @@ def refit(working: WorkingSolution, route: WorkingRoute) -> None:
     rules, slots, current_type = working.instance.rules, working.tried, route.vehicle_type
     least = INFINITY if working.spare[current_type.number] < 0 else 0.0
     chosen = current_type
+    last = slots.place[route.first + route.size]
     present = route.score.cost + route.load_weight * route.score.excess + route.warp_weight * route.score.time_warp
     between = route.length - slots.edge[route.first] - slots.edge[route.first + route.size]
     if route.size > 0:
         for number in range(rules.type_count):
             vehicle_type = rules.vehicle_types[number]
             if working.spare[number] <= 0 or vehicle_type is current_type:
+                continue
+            if least == 0 and vehicle_type.restricted and not may_visit(working.instance, vehicle_type, last):
                 continue
             ends = leg(working.instance, route.vehicle_type, vehicle_type.start, slots.place[route.first + 1])[0]
             ends += leg(working.instance, route.vehicle_type, slots.place[route.first + route.size], vehicle_type.end)[
