@@ -170,11 +170,11 @@ def random_time(rng, keywords, rules):
             keywords["fleet"][1].traffic = "none" if rng.random() < 0.5 else [(edges[1], edges[3], paces[4])]
     if "late" in rules:
         soft = [row >= depots and rng.random() < 0.75 for row in range(size)]
-        found["late_costs"] = [60 * rng.choice([0, 0.5, 1, 3, 50]) if own else None for own in soft]
-        found["max_late"] = [int(rng.integers(0, 30)) if own and rng.random() < 0.4 else None for own in soft]
+        found["late_costs"] = [60 * rng.choice([0, 0.5, 1, 3, 50]) if each else None for each in soft]
+        found["max_late"] = [int(rng.integers(0, 30)) if each and rng.random() < 0.4 else None for each in soft]
         opens, given = rng.integers(0, 70, size).tolist(), keywords.get("time_windows", [None] * size)
         found["time_windows"] = [
-            [(opens[row], opens[row] + 5)] if soft[row] and own is None else own for row, own in enumerate(given)
+            [(opens[row], opens[row] + 5)] if soft[row] and each is None else each for row, each in enumerate(given)
         ]
     return found
 
@@ -192,8 +192,8 @@ def random_links(rng, keywords, rules, names):
     points[order[::2]] = points[order[0]] if size < 10 else points[rng.choice(order[:5], len(order[::2]))]
     more = {
         "positions": {"positions": [{order[-1]: "last", order[0]: "first"}.get(row) for row in range(size)]},
-        "together": {"together": [own for own in chains[:count] if own]},
-        "after": {"after": [pair for own in chains[count:] for pair in itertools.pairwise(own)]},
+        "together": {"together": [each for each in chains[:count] if each]},
+        "after": {"after": [pair for each in chains[count:] for pair in itertools.pairwise(each)]},
         "setups": {"setup_times": rng.integers(0, 9, size) * (np.arange(size) >= depots), "coordinates": points},
         "sources": {
             "loaded_at": [
@@ -222,7 +222,7 @@ def random_route(rng, model, most=6):
     chosen = rng.permutation(len(orders.options))[: rng.integers(1, most)]
     leads = [int(rng.choice(orders.options[index])) for index in chosen]
     rows = []
-    for lead in rng.permutation([own for own in leads for _ in orders.rows_of(own)]).tolist():
+    for lead in rng.permutation([each for each in leads for _ in orders.rows_of(each)]).tolist():
         if rows and model.fleet[kind].reload and rng.random() < 0.3:
             rows.append(int(rng.choice(sorted(model.fleet[kind].reload))))
         rows.append(orders.partner[lead] if lead in rows else lead)
@@ -298,14 +298,14 @@ def all_routes(model):
                 continue
             for reloads in itertools.product(joints if model.links.loaded_at else [[]], *[joints] * (count - 1)):
                 route = Itinerary(
-                    [own for row, joint in zip(visits, reloads, strict=True) for own in (*joint, row)], kind
+                    [each for row, joint in zip(visits, reloads, strict=True) for each in (*joint, row)], kind
                 )
                 if not route_faults(plan := Plan(model, [route])):
                     duration = plan.longest if model.objective == "balance" else 0
                     found.setdefault((kind, frozenset(visits)), []).append((plan.cost, duration, route))
     return {
-        key: [own[2] for at, own in enumerate(ranked) if all(own[1] < other[1] for other in ranked[:at])]
-        for key, ranked in ((key, sorted(routes, key=lambda own: own[:2])) for key, routes in found.items())
+        key: [each[2] for at, each in enumerate(ranked) if all(each[1] < other[1] for other in ranked[:at])]
+        for key, ranked in ((key, sorted(routes, key=lambda each: each[:2])) for key, routes in found.items())
     }
 
 
@@ -318,9 +318,9 @@ def best_plan(problem, model=None):
             return [plan]
         numbers = itertools.product(*(model.fleet[route.vehicle_type].numbers for route in plan))
         return [
-            [route._replace(number=number) for route, number in zip(plan, own, strict=True)]
-            for own in numbers
-            if len(set(own)) == len(own)
+            [route._replace(number=number) for route, number in zip(plan, each, strict=True)]
+            for each in numbers
+            if len(set(each)) == len(each)
         ]
 
     def plans(left):
@@ -328,13 +328,13 @@ def best_plan(problem, model=None):
             yield []
             return
         yield from plans(left - {min(left)})
-        for (_, visits), own in routes.items():
+        for (_, visits), each in routes.items():
             if min(left) in visits and visits <= left:
-                yield from ([route, *rest] for route in own for rest in plans(left - visits))
+                yield from ([route, *rest] for route in each for rest in plans(left - visits))
 
     every = (
         Plan(model, routes)
-        for own in plans(frozenset(range(model.depots, model.size)))
-        for routes in with_vehicles(own)
+        for each in plans(frozenset(range(model.depots, model.size)))
+        for routes in with_vehicles(each)
     )
     return min((plan for plan in every if plan.feasible), key=Plan.rank, default=None)

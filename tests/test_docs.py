@@ -46,7 +46,7 @@ def test_the_planning_pages_commands_run_in_their_order(tmp_path):
         said[command.split()[-1]] = done.stderr
     assert "Anchor Inn" in (tmp_path / "driver-van-3.html").read_text()
     agreed = json.loads((tmp_path / "agreed.json").read_text())
-    assert [own["name"] for own in agreed["routes"] if "Anchor Inn" in [stop["id"] for stop in own["stops"]]] == [
+    assert [item["name"] for item in agreed["routes"] if "Anchor Inn" in [stop["id"] for stop in item["stops"]]] == [
         "van 3"
     ]
     assert "Kept up to 08:30" in said["later.html"]

@@ -24,7 +24,7 @@ class Order:
 
 
 def random_order(rng, now):
-    demand, pickup = (int(own) for own in rng.integers(0, 6, 2) * (rng.random(2) < (0.8, 0.3)))
+    demand, pickup = (int(item) for item in rng.integers(0, 6, 2) * (rng.random(2) < (0.8, 0.3)))
     return Order(tuple(rng.integers(-40, 40, 2).tolist()), demand, pickup, now + rng.integers(100, 900))
 
 
@@ -60,8 +60,10 @@ class Van:
 
     def load(self, stops, sheet):
         """For the trip that these stops begin with. Goods that no order asks for any more stay at the depot."""
-        self.goods = {name: min(own, sheet[name].demand) for name, own in self.goods.items() if own and name in sheet}
-        for stop in stops[: next((at for at, own in enumerate(stops) if own.id == "depot"), None)]:
+        self.goods = {
+            name: min(item, sheet[name].demand) for name, item in self.goods.items() if item and name in sheet
+        }
+        for stop in stops[: next((at for at, item in enumerate(stops) if item.id == "depot"), None)]:
             if stop.id in sheet and not sheet[stop.id].source:
                 self.goods.setdefault(stop.id, sheet[stop.id].demand)
 
@@ -70,7 +72,7 @@ class Van:
         left = self.goods.pop(name, 0) - order.demand
         assert left >= 0, f"{name} gets goods that are not on board"
         self.goods[None] = self.goods.get(None, 0) + order.pickup + left
-        self.goods |= {other: own.demand for other, own in sheet.items() if own.source == name}
+        self.goods |= {other: item.demand for other, item in sheet.items() if item.source == name}
 
     def drive(self, route, sheet, since, until):
         assert [(stop.id, stop.start) for stop in route.stops[: len(self.done)]] == self.done, "history has changed"
@@ -87,14 +89,14 @@ class Van:
             assert stop.arrival >= self.free + math.dist(self.place, place) - SLIP, "it has jumped"
             if stop.departure >= until if stop.id == "depot" else stop.start > until:
                 if stop.id == "depot" and stop.start < until:
-                    self.loading = {own.id for own in route.stops[at:]}
+                    self.loading = {item.id for item in route.stops[at:]}
                 self.target = place if self.free < until or not self.done else None
                 return
             assert stop.start >= since - SLIP or self.loading, "it began in the past"
             if stop.id == "depot":
-                before = {name for name, own in self.goods.items() if own}
+                before = {name for name, item in self.goods.items() if item}
                 self.load(route.stops[at + 1 :], sheet)
-                new = {name for name, own in self.goods.items() if own} - before
+                new = {name for name, item in self.goods.items() if item} - before
                 assert new <= (self.loading or new), "it had no time to load those"
                 self.loading = None
             elif stop.id in sheet:
@@ -126,7 +128,7 @@ def test_no_vehicle_jumps_or_delivers_what_it_did_not_load(seed, tmp_path):
     vans, now, replannings = {"red": Van(), "blue": Van()}, 0, 0
     plan = islands.solve(problem_of(sheet, rng, by_matrix), iterations=3, islands=1)
     for until in [*np.cumsum(rng.uniform(1, 70, 5)).round(seed % 2).tolist(), math.inf]:
-        assert {name for name, van in vans.items() if van.free is not None} <= {own.vehicle for own in plan.routes}
+        assert {name for name, van in vans.items() if van.free is not None} <= {item.vehicle for item in plan.routes}
         for route in plan.routes:
             vans[route.vehicle].drive(route, sheet, now, until)
         plan.write(tmp_path / "plan.json")
@@ -163,7 +165,7 @@ def driven_with_mishaps(route, sheet, rng, now):
         )
         if clock >= now:
             break
-        if (route.name, "order 0", "failed") in (own[:3] for own in events) and stop.id == "order 1":
+        if (route.name, "order 0", "failed") in (item[:3] for item in events) and stop.id == "order 1":
             continue
         events.append((route.name, stop.id, "failed" if there is not DEPOT and rng.random() < 0.15 else "done", clock))
     return events
@@ -178,7 +180,7 @@ def test_after_any_progress_no_vehicle_jumps_or_delivers_what_it_did_not_load(se
     plan = islands.solve(problem, iterations=3, islands=1)
     told = {route.name: driven_with_mishaps(route, sheet, rng, now) for route in plan.routes}
     out = {plan.routes[0].name} if seed % 4 == 0 and told[plan.routes[0].name] else set()
-    events = [own for listed in told.values() for own in listed if own[1] != "depot" or seed % 2]
+    events = [item for listed in told.values() for item in listed if item[1] != "depot" or seed % 2]
     frame = pd.DataFrame(
         [*events, *((name, None, "out", now) for name in out)], columns=["vehicle", "stop", "event", "time"]
     )
@@ -190,10 +192,10 @@ def test_after_any_progress_no_vehicle_jumps_or_delivers_what_it_did_not_load(se
         new.violations,
         new.unserved,
     )
-    assert {own[1] for own in events if own[2] == "failed"} <= {own.id for own in new.unserved}
-    assert all(own.kind in ("past", "capacity") for own in new.violations)
+    assert {item[1] for item in events if item[2] == "failed"} <= {item.id for item in new.unserved}
+    assert all(item.kind in ("past", "capacity") for item in new.violations)
     for route in new.routes:
-        done = [own for own in events if own[0] == route.name and own[1] != "depot"]
+        done = [item for item in events if item[0] == route.name and item[1] != "depot"]
         visits = [stop for stop in route.stops if stop.id != "depot"]
         assert [(stop.id, stop.failed, stop.departure) for stop in visits[: len(done)]] == [
             (name, event == "failed", pytest.approx(time)) for _, name, event, time in done
@@ -201,7 +203,7 @@ def test_after_any_progress_no_vehicle_jumps_or_delivers_what_it_did_not_load(se
         assert len(visits) == len(done) or route.name not in out
         if done:
             assert_goes_on_from_its_reports(
-                route, next(own for own in plan.routes if own.name == route.name), sheet, now
+                route, next(item for item in plan.routes if item.name == route.name), sheet, now
             )
 
 
@@ -214,9 +216,9 @@ def assert_goes_on_from_its_reports(route, planned, sheet, now):
         there, is_done = DEPOT if stop.id == "depot" else sheet[stop.id].place, at < route.past.begun
         assert is_done or (stop.arrival >= free + math.dist(place, there) - SLIP and stop.start >= now - SLIP)
         if stop.id == "depot":
-            loaded |= set(trips.pop(0)) if is_done else {own.id for own in route.stops[at:]}
+            loaded |= set(trips.pop(0)) if is_done else {item.id for item in route.stops[at:]}
         elif sheet[stop.id].source:
-            assert sheet[stop.id].source in [own.id for own in route.stops[:at] if not own.failed]
+            assert sheet[stop.id].source in [item.id for item in route.stops[:at] if not item.failed]
         else:
             assert stop.id in loaded or not sheet[stop.id].demand, f"{stop.id} gets goods that are not on board"
         place, free = there, stop.departure

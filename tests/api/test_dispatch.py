@@ -35,7 +35,7 @@ def test_a_vehicle_has_one_number_and_one_name_in_every_output(tmp_path):
     assert "Route #6: 1\n" in (tmp_path / "plan.sol").read_text()
     assert "Route 6, truck" in (tmp_path / "plan.html").read_text()
     features = json.loads((tmp_path / "plan.geojson").read_text())["features"]
-    assert {(own["properties"]["route"], own["properties"]["name"]) for own in features[1:]} == {
+    assert {(item["properties"]["route"], item["properties"]["name"]) for item in features[1:]} == {
         (6, "truck"),
         (3, "van 3"),
     }
@@ -49,10 +49,10 @@ def test_with_no_change_to_the_problem_every_vehicle_keeps_its_name(seed):
     problem = town(seed, 16, fleet, time_windows=[None] * 16 + [(0, 500)])
     routes = [route.customers for route in islands.solve(problem, iterations=200, islands=1).routes]
     names = ["grey", "green", "red"] if seed % 2 == 0 else ["grey 2", "red 2", "grey 1"]
-    given = islands.check(problem, dict(zip(names, ([own] for own in routes), strict=False)))
+    given = islands.check(problem, dict(zip(names, ([item] for item in routes), strict=False)))
     again = islands.solve(problem, initial=given, seed=9, **QUICK)
-    assert {name: set(own) for name, own in stops_of(again).items()} == {
-        name: set(own) for name, own in stops_of(given).items()
+    assert {name: set(item) for name, item in stops_of(again).items()} == {
+        name: set(item) for name, item in stops_of(given).items()
     }
 
 
@@ -62,7 +62,9 @@ def test_routes_without_a_fleet_keep_their_numbers():
     )
     result = islands.solve(problem, initial=[[1], [2, 4], [3]], **QUICK)
     assert [(route.name, sorted(route.customers)) for route in result.routes] == [("2", [1, 2, 4]), ("3", [3])]
-    assert [(own.id, own.old_vehicle, own.vehicle) for own in result.moves if own.change == "moved"] == [(1, "1", "2")]
+    assert [(item.id, item.old_vehicle, item.vehicle) for item in result.moves if item.change == "moved"] == [
+        (1, "1", "2")
+    ]
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -101,7 +103,7 @@ def test_a_locked_route_is_not_in_the_search():
 def test_an_idle_vehicle_that_is_locked_stays_idle_and_all_may_be_locked():
     problem, poor = town(1, 4), {"van 2": [["s1", "s3"]], "van 4": [["s2", "s4"]]}
     result = islands.solve(problem, initial=poor, lock=["van 2", "route 4"], **QUICK)
-    assert result.feasible and stops_of(result) == {name: own for name, (own,) in poor.items()}
+    assert result.feasible and stops_of(result) == {name: item for name, (item,) in poor.items()}
     idle = ["van 1", "van 2", "van 3", "van 4", "van 5"]
     assert stops_of(islands.solve(town(1, 5), initial=poor, lock=idle, **QUICK))["truck"] == ["s5"]
     stuck = islands.solve(town(1, 5), initial=poor, lock=[*idle, "truck"], **QUICK)
@@ -113,7 +115,7 @@ def test_with_a_high_change_cost_only_what_must_move_does(seed):
     poor = {f"van {number + 1}": [[f"s{row}" for row in range(1 + number, 31, 5)]] for number in range(5)}
     problem = town(seed, 32, allowed=[None, "van 2"] + [None] * 31)
     result = islands.solve(problem, initial=poor, change_cost=1e9, **QUICK)
-    moves = {own.id: own.change for own in result.moves if own.change != "retimed"}
+    moves = {item.id: item.change for item in result.moves if item.change != "retimed"}
     assert result.feasible and moves == {"s1": "moved", "s31": "added", "s32": "added"}
     assert result.costs["changes"] == 1e9 and sum(result.costs.values()) == pytest.approx(result.cost)
 
@@ -157,7 +159,7 @@ def test_a_number_that_is_a_route_and_a_stop_must_say_which():
 def test_check_holds_a_plan_against_its_locks():
     before, after = {"van 1": [["s1", "s2"]]}, {"van 1": [["s2"]], "van 2": [["s1"]]}
     result = islands.check(town(1, 2), after, initial=before, lock=["van 1", "s1"], change_cost=4)
-    assert [own.kind for own in result.violations] == ["lock", "lock"] and result.costs["changes"] == 4
+    assert [item.kind for item in result.violations] == ["lock", "lock"] and result.costs["changes"] == 4
 
 
 def test_a_checkpoint_keeps_who_drives_what(tmp_path):
@@ -177,7 +179,9 @@ def test_the_files_list_every_move_and_the_terminal_some(tmp_path):
     (tmp_path / "run.yaml").write_text("initial: own.csv\nlock: [s1]\nchange_cost: 0.01\nproblem: {capacity: 30}\n")
     outputs = [word for ending in ("json", "html", "csv") for word in ("--output", f"plan.{ending}")]
     done = run("solve", "day.csv", "--config", "run.yaml", "--iterations", 30, *outputs, cwd=tmp_path)
-    moved = [own["id"] for own in json.loads((tmp_path / "plan.json").read_text())["moves"] if own["change"] == "moved"]
+    moved = [
+        item["id"] for item in json.loads((tmp_path / "plan.json").read_text())["moves"] if item["change"] == "moved"
+    ]
     assert len(moved) == 30 and "and 20 more" in done.stderr
     assert all(f"&#39;{stop}&#39; from route" in (tmp_path / "plan.html").read_text() for stop in moved)
     compared = run("compare", "day.csv", "own.csv", "plan.csv", "--capacity", 30, cwd=tmp_path)
@@ -189,6 +193,6 @@ def test_compare_gives_both_costs_by_their_parts():
     fleet = [islands.Vehicle("van", count=2, fixed_cost=7)]
     problem = islands.Problem(coordinates=[(0, 0), (3, 0), (5, 0)], fleet=fleet)
     found = islands.check(problem, [[1], [2]]).compare([[1, 2]])
-    assert [(own["distance"], own["vehicles"]) for own in found.costs] == [(16, 14), (10, 7)]
-    assert (found.saving, [(own.id, own.vehicle) for own in found.moves]) == (13, [(2, "van 1")])
+    assert [(item["distance"], item["vehicles"]) for item in found.costs] == [(16, 14), (10, 7)]
+    assert (found.saving, [(item.id, item.vehicle) for item in found.moves]) == (13, [(2, "van 1")])
     assert "second costs 13 (43.3%) less than first" in str(found)

@@ -56,7 +56,7 @@ def test_a_driver_may_begin_with_the_second_trip():
 
 def test_a_failed_stop_is_unserved_and_its_goods_stay_on_board(tmp_path):
     result = replanned(day(), "08:31", "van 1,A,done,08:15", "van 1,B,failed,08:30")
-    assert [(own.id, own.reason) for own in result.unserved] == [("B", "failed: 'van 1' left it at 08:30")]
+    assert [(item.id, item.reason) for item in result.unserved] == [("B", "failed: 'van 1' left it at 08:30")]
     assert [stop.load for stop in result.routes[0].stops] == [5, 5, 2] and result.feasible
     result.write(tmp_path / "plan.json")
     later = islands.solve(day(), initial=tmp_path / "plan.json", now="08:45", iterations=5, islands=1)
@@ -105,7 +105,7 @@ def test_an_idle_vehicle_that_is_out_stays_out_in_later_plans(tmp_path):
 )
 def test_what_depends_on_a_lost_stop_is_unserved(links, row, reason):
     result = replanned(day(**links), "08:20", row)
-    assert result.feasible and {own.id: own.reason for own in result.unserved}["C"] == reason
+    assert result.feasible and {item.id: item.reason for item in result.unserved}["C"] == reason
 
 
 def test_a_break_that_a_delay_pushes_out_of_its_window_is_not_hidden():
@@ -115,11 +115,11 @@ def test_a_break_that_a_delay_pushes_out_of_its_window_is_not_hidden():
     )
     assert islands.check(problem, PLAN).routes[0].breaks
     result = replanned(problem, "08:50", "van 1,,delayed,0:30")
-    assert any("begins its break" in str(own) for own in result.violations)
+    assert any("begins its break" in str(item) for item in result.violations)
 
 
 def lateness(plan):
-    return sum(own.amount for own in plan.violations)
+    return sum(item.amount for item in plan.violations)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -137,7 +137,7 @@ def test_the_plan_is_the_least_late_of_all(seed):
     result = without_face(
         islands.solve(problem, initial=[[1, 2, 3, 4], [5, 6, 7]], now=36, progress=events, iterations=60, islands=1)
     )
-    heads = [list(own.rows) for own in result.model.past.commitments]
+    heads = [list(item.rows) for item in result.model.past.commitments]
     left = sorted(set(range(1, 8)).difference(*heads))
     every = (
         Plan(result.model, [Itinerary([*heads[0], *order[:cut]], 0, 1), Itinerary([*heads[1], *order[cut:]], 0, 2)])
@@ -182,9 +182,9 @@ def test_under_any_rules_the_saved_plan_keeps_its_verdict_and_can_be_planned_aga
         now, events = max(np.median(times) + 9 * turn, plan.settings["now"] or 0), []
         for route in (route for route in plan.routes if route.end != "anywhere" or not turn):
             left = [
-                (own.id, "failed" if own.failed else "done", own.departure)
-                for own in route.stops
-                if own.departure <= now
+                (item.id, "failed" if item.failed else "done", item.departure)
+                for item in route.stops
+                if item.departure <= now
             ]
             left = left[: len(left) - (rng.random() < 0.3 and not turn)]
             if left and left[-1][0] >= problem.depots and rng.random() < 0.4:
@@ -197,7 +197,7 @@ def test_under_any_rules_the_saved_plan_keeps_its_verdict_and_can_be_planned_aga
                 [*left, ("", "out", now)],
                 [*left, ("", "delayed", 5)],
             ]
-            events += [(route.name, *own) for own in choices[rng.integers(len(choices))]]
+            events += [(route.name, *item) for item in choices[rng.integers(len(choices))]]
         frame = pd.DataFrame(events, columns=["vehicle", "stop", "event", "time"])
         plan.write(path := tmp_path / "plan.json")
         plan = islands.solve(problem, initial=path, now=now, progress=frame, iterations=10, islands=1)
@@ -210,4 +210,4 @@ def test_under_any_rules_the_saved_plan_keeps_its_verdict_and_can_be_planned_aga
             plan.violations,
             plan.unserved,
         )
-        assert {own.kind for own in plan.violations}.isdisjoint({"repeated", "fleet", "unknown", "skill"})
+        assert {item.kind for item in plan.violations}.isdisjoint({"repeated", "fleet", "unknown", "skill"})

@@ -24,7 +24,7 @@ FORMS = {
 def test_windows_may_hold_any_kind_of_time_and_blanks(form):
     pairs = [tuple(hour and FORMS[form](hour) for hour in pair) for pair in HOURS]
     frame = pd.DataFrame(pairs, columns=["opens", "closes"])
-    problems = [islands.Problem(coordinates=POINTS, time_windows=own) for own in (pairs, frame, frame.to_numpy())]
+    problems = [islands.Problem(coordinates=POINTS, time_windows=item) for item in (pairs, frame, frame.to_numpy())]
     problems += [islands.Problem(coordinates=POINTS, time_windows=frame.convert_dtypes())]
     for problem in (*problems, islands.read(frame.assign(x=[0, 30, 30], y=[0, 0, 40]), depot=0)):
         assert problem.time_windows.tolist() == [[480, 1080], [540, INF], [0, 720]]
@@ -75,5 +75,5 @@ def test_routes_may_be_ids_and_have_the_depot_at_their_ends(routes):
 
 def test_numbers_are_rows_unless_they_can_only_be_ids():
     problem = islands.Problem(coordinates=POINTS, ids=[0, 2, 1])
-    assert [islands.check(problem, own).routes[0].customers for own in ([[1, 2]], [["1", "2"]])] == [[1, 2], [2, 1]]
+    assert [islands.check(problem, item).routes[0].customers for item in ([[1, 2]], [["1", "2"]])] == [[1, 2], [2, 1]]
     assert [fault.kind for fault in islands.check(problem, [[1, 0, 2]]).violations] == ["unknown"]

@@ -21,7 +21,7 @@ def cost(problem):
 
 
 @pytest.mark.parametrize(
-    "clone", [lambda own: own, copy.copy, copy.deepcopy, lambda own: pickle.loads(pickle.dumps(own))]
+    "clone", [lambda item: item, copy.copy, copy.deepcopy, lambda item: pickle.loads(pickle.dumps(item))]
 )
 def test_neither_a_problem_nor_its_arrays_can_be_changed(clone):
     problem = clone(two_stops(fleet=[islands.Vehicle(capacity=20)], margin=1))
@@ -37,7 +37,7 @@ def test_neither_a_problem_nor_its_arrays_can_be_changed(clone):
 def test_a_copy_is_checked_as_a_new_problem_is():
     problem = two_stops(capacity=20)
     by_fleet = problem.replace(fleet=[islands.Vehicle(count=2, capacity=10)])
-    assert [cost(own) for own in (problem.replace(capacity=10), by_fleet, problem)] == [140, 140, 80]
+    assert [cost(item) for item in (problem.replace(capacity=10), by_fleet, problem)] == [140, 140, 80]
     assert cost(by_fleet.replace(fleet=None, capacity=12)) == 80
     with pytest.raises(islands.InputError, match="capacity: cannot be given beside a fleet"):
         by_fleet.replace(capacity=10)

@@ -38,7 +38,7 @@ def assert_the_past_stands(old, new, now, depots):
     fixed = set()
     for route in old.routes:
         if part := fixed_part(route, now):
-            (same,) = (own for own in new.routes if own.stops[0].id == part[0][0])
+            (same,) = (item for item in new.routes if item.stops[0].id == part[0][0])
             assert (same.vehicle, same.departure) == (route.vehicle, route.departure)
             assert [(stop.id, stop.arrival, stop.start) for stop in same.stops[: len(part)]] == part
             assert [rest for rest in route.breaks if rest.start <= now] == [
@@ -85,13 +85,13 @@ def test_orders_can_come_and_go(seed):
 
     def without(rows):
         kept = [row for row in range(len(keywords["demands"])) if row not in rows]
-        own = {
+        item = {
             name: [keywords[name][row] for row in kept]
             for name in (*PER_STOP, "positions", "setup_times", "loaded_at", "preferred", "late_costs", "max_late")
             if name in keywords
         }
-        periods = [(*own[:2], own[2][np.ix_(kept, kept)] if np.ndim(own[2]) else own[2]) for own in traffic]
-        return islands.Problem(**keywords | own | {"traffic": periods or None}, ids=kept)
+        periods = [(*item[:2], item[2][np.ix_(kept, kept)] if np.ndim(item[2]) else item[2]) for item in traffic]
+        return islands.Problem(**keywords | item | {"traffic": periods or None}, ids=kept)
 
     old = solve(without({8, 9}))
     now = np.median([stop.start for route in whole.routes for stop in route.stops]) * 0.7
@@ -180,14 +180,14 @@ def test_a_van_that_drives_to_a_cancelled_stop_is_not_at_its_depot(write, tmp_pa
 def test_cancelled_goods_are_still_on_board_the_second_time(write, tmp_path):
     rest, last = DEPOT + FIRST + "Farm,80,0,1,,11:00,12:00,10\n", "Quay,81,0,,9,11:00,13:00,5"
     result = again(write, tmp_path, (rest + SECOND, None), (rest, "08:30"), (rest + last, "08:40"), **ONE_VAN)
-    assert [str(own) for own in result.violations] == ["route 1 carries 17 after 'Quay', above the capacity of 10"]
+    assert [str(item) for item in result.violations] == ["route 1 carries 17 after 'Quay', above the capacity of 10"]
 
 
 def test_a_served_row_may_be_deleted_but_its_pickup_stays_on_board(write, tmp_path):
     rest = DEPOT + "Mill,70,0,1,,10:00,10:30,10\n"
     days = (rest + "Inn,60,0,,9,,09:00,10", None), (rest + "Quay,71,0,,9,10:00,11:00,5", "09:30")
     result = again(write, tmp_path, *days, **ONE_VAN)
-    assert ([own.amount for own in result.violations], result.routes[0].stops[0].id) == ([8], "Inn")
+    assert ([item.amount for item in result.violations], result.routes[0].stops[0].id) == ([8], "Inn")
     assert "cancelled" not in [move.change for move in result.moves]
 
 

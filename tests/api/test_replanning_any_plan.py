@@ -43,7 +43,7 @@ def assert_breaks_are_taken(model, routes):
         for rule in breaks_due(kind, route.departure + SLIP):
             opens, closes = rule.windows[0]
             assert route.arrival <= opens + SLIP or any(
-                opens - SLIP <= own.start <= closes + SLIP for own in route.breaks
+                opens - SLIP <= item.start <= closes + SLIP for item in route.breaks
             )
 
 

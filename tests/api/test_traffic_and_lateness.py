@@ -114,7 +114,7 @@ def test_a_bicycle_passes_the_queue(stops, write):
     write("start,end,factor\n08:00,08:30,3\n", "worse.csv")
     fleet = write("id,count,traffic\nvan,1,\nbike,1,none\nlorry,1,worse.csv\n", "fleet.csv")
     problem = islands.read(stops, fleet=fleet, traffic=write(RUSH, "rush.csv"))
-    assert [starts(islands.check(problem, {own: [["Inn"]]})) for own in ("van", "bike", "lorry")] == [
+    assert [starts(islands.check(problem, {item: [["Inn"]]})) for item in ("van", "bike", "lorry")] == [
         [525],
         [510],
         [530],
@@ -157,7 +157,7 @@ def test_every_output_says_who_is_late(stops, write, tmp_path):
     assert inn[header.index("late")] == "5"
     assert "late stop" in [cell for row in load_workbook(tmp_path / "p.xlsx").worksheets[0].values for cell in row]
     features = json.loads((tmp_path / "p.geojson").read_text())["features"]
-    assert [own["properties"].get("late") for own in features if own["properties"].get("id") == "Inn"] == [5]
+    assert [item["properties"].get("late") for item in features if item["properties"].get("id") == "Inn"] == [5]
     assert "1 stop late" in (tmp_path / "p.svg").read_text()
 
 

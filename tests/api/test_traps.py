@@ -70,7 +70,7 @@ def test_and_still_say_which_stops_are_worth_most():
     }
     for prizes, left in (([3e12, 1e12, 1e12], [2, 3]), ([3e12, 2e12, 2e12], [1])):
         result = islands.solve(islands.Problem(**keywords, prizes=[None, *prizes]), iterations=20, islands=1)
-        assert [own.id for own in result.unserved] == left
+        assert [item.id for item in result.unserved] == left
 
 
 def test_advice_names_only_what_could_help():

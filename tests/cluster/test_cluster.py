@@ -266,6 +266,6 @@ def test_locks_links_and_progress_hold_on_every_rank(tmp_path):
     assert done.returncode == 0, done.stderr
     plan = json.loads((tmp_path / "plan.json").read_text())
     assert plan["routes"][0]["customers"] == list(range(1, 9)) and "van 3" not in [
-        own["name"] for own in plan["routes"]
+        item["name"] for item in plan["routes"]
     ]
     assert all(island["cost"] is not None for island in plan["stats"]["islands"])

@@ -17,7 +17,7 @@ ANY = [0, math.inf]
 
 def table(title, *cells, known="", values=("", "", "")):
     rows = zip(("Yard,0,0", "Inn,3,4", "Mill,6,8"), values, cells, strict=True)
-    return f'id,x,y{known},"{title}"\n' + "".join(f'{place}{own},"{cell}"\n' for place, own, cell in rows)
+    return f'id,x,y{known},"{title}"\n' + "".join(f'{place}{item},"{cell}"\n' for place, item, cell in rows)
 
 
 @pytest.mark.parametrize("title", ["time window", "Delivery slot", "Opening hours", "deliveryWindow"])
@@ -51,11 +51,11 @@ def test_a_column_of_loads_is_the_demand(write, title):
         (FLEET, ("start", ""), ["start_depot_id", "Depot (start)", "Home depot"]),
         (FLEET, ("break_from", ""), ["Break from", "break_start", "Lunch start"]),
     ],
-    ids=lambda own: own[0] if isinstance(own, tuple) else "",
+    ids=lambda item: item[0] if isinstance(item, tuple) else "",
 )
 def test_everyday_titles_are_understood(vocabulary, meaning, titles):
     found = [meaning_of(vocabulary, title) for title in titles]
-    assert {(own.field.name + "2" * (own.number == 2), own.unit) for own in found} == {meaning}
+    assert {(item.field.name + "2" * (item.number == 2), item.unit) for item in found} == {meaning}
 
 
 @pytest.mark.parametrize(
@@ -268,7 +268,7 @@ def test_one_refusal_has_every_table_and_its_flags_can_be_completed(write):
     assert (refusal.returncode, refusal.stderr.count("line 1"), "=detail" in refusal.stderr) == (2, 4, False)
     flags = shlex.split(refusal.stderr.splitlines()[-1])
     assert "cannot mean 'MEANING'" in run(*command, *flags).stderr
-    flags = [own.replace("MEANING", "detail") for own in flags]
+    flags = [item.replace("MEANING", "detail") for item in flags]
     assert "stop 'Inn' needs 5, above the capacity of 4" in run(*command, *flags).stderr
 
 
@@ -301,7 +301,7 @@ def test_degrees_under_x_and_y_are_refused_until_the_user_says_what_they_are(wri
     path = write("id,X,Y\nYard,5.1214,52.0907\nInn,5.1302,52.1013\n")
     with pytest.raises(islands.InputError, match=r"--column 'X=lon' --column 'Y=lat'.* --column 'X=x'"):
         islands.read(path)
-    assert [islands.read(path, columns=own).geographic for own in ({"X": "lon", "Y": "lat"}, {"X": "x"})] == [
+    assert [islands.read(path, columns=item).geographic for item in ({"X": "lon", "Y": "lat"}, {"X": "x"})] == [
         True,
         False,
     ]

@@ -208,7 +208,7 @@ def verdicts(problem):
             plan["date"] = "2030-03-04"
         result = islands.check(problem, plan[:-1], change_cost=5)
         times = {stop.id: (stop.start, stop.departure, stop.load) for route in result.routes for stop in route.stops}
-        found.append((result.cost, sorted(own.kind for own in result.violations), times))
+        found.append((result.cost, sorted(item.kind for item in result.violations), times))
     return found
 
 
@@ -278,7 +278,7 @@ def test_a_field_of_the_depots_means_what_it_does_among_the_stops(name):
 
 @pytest.mark.parametrize("name", VEHICLE_EXAMPLES)
 def test_a_field_of_the_vehicles(name):
-    keys, base = (VAN | own for own in VEHICLE_EXAMPLES[name])
+    keys, base = (VAN | item for item in VEHICLE_EXAMPLES[name])
     stops = frame_of(DEGREES if name.endswith(("lat", "lon")) else {})
     table, ways = pd.DataFrame([keys, TRUCK]), []
     if FLEET[name].type is not Type.DATA:
@@ -297,7 +297,7 @@ def test_a_field_of_the_vehicles(name):
 def test_a_field_of_the_traffic(name):
     period, late = TRAFFIC_EXAMPLES[name], {"start": "5:00", "end": "6:00", "factor": 2}
     table, stops = pd.DataFrame([period, late], columns=list(TRAFFIC)), frame_of({})
-    listed = [(own["start"], own["end"], own["factor"] or own["matrix"]) for own in (period, late)]
+    listed = [(item["start"], item["end"], item["factor"] or item["matrix"]) for item in (period, late)]
     problem, *others, shuffled, base = (
         islands.read(stops, fleet=[VAN, TRUCK], traffic=given)
         for given in (

@@ -107,7 +107,7 @@ def test_a_fleet_as_people_keep_it_gives_the_right_plan(write, fleet, cost):
 )
 def test_a_break_with_two_ends(write, titles, cells, rule):
     problem = islands.read(write(FAR_APART), fleet=write(f"id,{titles}\nvan,{cells}\n", "fleet.csv"))
-    assert [own[:2] for own in model_of(problem).vehicle_types[0].breaks] == [rule]
+    assert [item[:2] for item in model_of(problem).vehicle_types[0].breaks] == [rule]
 
 
 def test_miles_become_kilometres_only_where_the_distances_are_known_to_be_those(write):

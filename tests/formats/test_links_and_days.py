@@ -47,12 +47,12 @@ def test_rows_with_one_word_ride_together_or_stay_out_together(tmp_path):
         ["B"],
     ]
     result = solved(read(tmp_path, stops.format(5, 0), capacity=2))
-    assert [(own.id, "must ride with" in own.reason) for own in result.unserved] == [("A", True), ("C", True)]
+    assert [(item.id, "must ride with" in item.reason) for item in result.unserved] == [("A", True), ("C", True)]
 
 
 def test_a_setup_is_spent_once_at_one_address(tmp_path):
     problem = read(tmp_path, "id,x,y,service,setup\ndepot,0,0,,\nA,10,0,3,20\nB,10,0,3,20\nC,15,0,3,0:05\n")
-    assert [islands.check(problem, [own]).routes[0].duration for own in ([1, 2, 3], [1, 3, 2])] == [64, 84]
+    assert [islands.check(problem, [item]).routes[0].duration for item in ([1, 2, 3], [1, 3, 2])] == [64, 84]
 
 
 @pytest.mark.parametrize(
@@ -64,7 +64,7 @@ def test_goods_are_loaded_at_their_own_depot(tmp_path, fleet, cost, columns):
     stops = "id,kind,x,y,demand,depot\nWest,depot,0,0,,\nEast,depot,100,0,,\nA,,20,0,5,east\nB,,20,0,1,West\n"
     problem = read(tmp_path, stops, fleet, columns=columns)
     assert solved(problem).cost == cost
-    assert [own.kind for own in islands.check(problem, {"w": [["A", "B"]]}).violations] == ["depot"]
+    assert [item.kind for item in islands.check(problem, {"w": [["A", "B"]]}).violations] == ["depot"]
 
 
 def test_a_day_that_begins_by_fetching_goods_can_be_planned_again(tmp_path):

@@ -36,7 +36,7 @@ def osrm(points=POINTS):
 
 
 def openrouteservice():
-    located = [{"location": own["location"], "snapped_distance": 11.1} for own in osrm()["sources"]]
+    located = [{"location": item["location"], "snapped_distance": 11.1} for item in osrm()["sources"]]
     matrices = {"durations": (KM * 120).tolist(), "distances": (KM / 1.609344).tolist()}
     return {**matrices, "sources": located, "destinations": located, "metadata": {"query": {"units": "mi"}}}
 
@@ -102,9 +102,11 @@ def test_a_stop_that_the_server_found_no_road_for_cannot_be_reached(write):
     reply = openrouteservice()
     reply["sources"][3] = None
     for name in ("durations", "distances"):
-        reply[name] = [[None if 3 in (i, j) else own for j, own in enumerate(row)] for i, row in enumerate(reply[name])]
+        reply[name] = [
+            [None if 3 in (i, j) else item for j, item in enumerate(row)] for i, row in enumerate(reply[name])
+        ]
     result = islands.solve(islands.read(sheet(write, SORTED), matrix=write(json.dumps(reply), "roads.json")))
-    assert [(own.kind, own.stop) for own in result.violations] == [("road", "s3")]
+    assert [(item.kind, item.stop) for item in result.violations] == [("road", "s3")]
 
 
 def test_a_small_negative_is_zero_and_a_large_one_is_refused(write):
@@ -175,8 +177,8 @@ def test_a_frames_columns_follow_its_index_and_the_stops_index_counts_too():
     assert distances(islands.Problem(distances=frame[["Mill", "Yard", "Inn"]])).tolist() == SMALL
     demands = pd.Series([0, 2, 1], ["Yard", "Mill", "Inn"])
     assert distances(islands.Problem(distances=frame, demands=demands, capacity=3))[0].tolist() == [0, 30, 10]
-    own = islands.Problem(ids=demands.index, distances=np.ones((3, 3)), fleet=[islands.Vehicle(distances=frame)])
-    assert islands.check(own, [[1, 2]]).cost == 30 + 21 + 11
+    item = islands.Problem(ids=demands.index, distances=np.ones((3, 3)), fleet=[islands.Vehicle(distances=frame)])
+    assert islands.check(item, [[1, 2]]).cost == 30 + 21 + 11
 
 
 @pytest.mark.parametrize(

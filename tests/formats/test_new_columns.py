@@ -26,7 +26,7 @@ def solved(problem, **more):
 def test_a_cancelled_row_is_listed_in_every_output_and_not_planned(write, tmp_path, title, kept, dropped, reason):
     stops = write(f"id,x,y,demand,{title}\ndepot,0,0,,\nInn,,,lots,{dropped}\nMill,10,0,1,{kept}\n")
     result = solved(islands.read(stops, capacity=5))
-    assert (result.feasible, result.cost, [(own.id, own.reason) for own in result.unserved]) == (
+    assert (result.feasible, result.cost, [(item.id, item.reason) for item in result.unserved]) == (
         True,
         20,
         [("Inn", reason)],
@@ -53,14 +53,14 @@ def test_a_status_is_read_through_answers_and_never_inverted(write):
 @pytest.mark.parametrize("cells", [("yes", ""), ("", "yes")])
 def test_a_shipment_is_cancelled_as_a_whole(write, cells):
     stops = write("id,x,y,pickup_at,cancelled\ndepot,0,0,,\nP,1,0,,{}\nD,2,0,P,{}\nInn,3,0,,\n".format(*cells))
-    assert [own.id for own in solved(islands.read(stops)).unserved] == ["P", "D"]
+    assert [item.id for item in solved(islands.read(stops)).unserved] == ["P", "D"]
 
 
 def test_an_order_that_is_cancelled_during_the_day_is_unserved_only_if_it_was_not_served(write):
     table = "id,x,y,closes,cancelled\ndepot,0,0,,\nA,10,0,10,{0}\nB,20,0,20,\nC,30,0,,{0}\n"
     morning = solved(islands.read(write(table.format(""))))
     later = solved(islands.read(write(table.format("yes"))), initial=morning, now=15)
-    assert ([stop.id for stop in later.routes[0].stops], [own.id for own in later.unserved]) == (["A", "B"], ["C"])
+    assert ([stop.id for stop in later.routes[0].stops], [item.id for item in later.unserved]) == (["A", "B"], ["C"])
 
 
 def days_of(problem, row=1):

@@ -109,7 +109,7 @@ def test_what_vroom_takes_is_answered_and_an_unknown_key_gets_a_warning(answer, 
 
 
 def test_a_vehicle_may_have_an_entry_for_each_shift(answer):
-    shifts = [{"id": 7, "start_index": 0, "end_index": 0, "time_window": own} for own in ([0, 900], [5000, 5900])]
+    shifts = [{"id": 7, "start_index": 0, "end_index": 0, "time_window": item} for item in ([0, 900], [5000, 5900])]
     jobs = [{"id": row, "location_index": row, "time_windows": [[at, at + 400]]} for row, at in ((1, 5000), (2, 0))]
     plan = answer(request(vehicles=shifts, jobs=jobs))
     assert ([route["vehicle"] for route in plan["routes"]], plan["summary"]["cost"]) == ([7, 7], 600)

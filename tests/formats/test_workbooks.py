@@ -86,7 +86,7 @@ def test_hidden_rows_are_read_or_skipped_as_the_user_says(tmp_path, ending):
     path = save_workbook(tmp_path / f"day.{ending}", {"stops": [*STOPS, Hidden(["Mill", 1, 1, 1]), Hidden()]})
     with pytest.raises(islands.InputError, match=r"1 row hidden or filtered out \(7\): say --hidden-rows skip"):
         islands.read(path, capacity=9)
-    assert [islands.read(path, capacity=9, hidden_rows=own).customers for own in ("read", "skip")] == [3, 2]
+    assert [islands.read(path, capacity=9, hidden_rows=item).customers for item in ("read", "skip")] == [3, 2]
 
 
 def test_a_matrix_and_a_fleet_may_be_workbooks_too(tmp_path, write):

@@ -95,6 +95,6 @@ def test_two_ranks_do_what_two_islands_do(large, tmp_path):
     options = "--iterations", 150, "--seed", 3, "--output", tmp_path / "plan.json"
     assert mpi(2, "solve", large, "--mpi", "--islands", 1, *options).returncode == 0
     plan = json.loads((tmp_path / "plan.json").read_text())
-    assert [(own["rank"], own["iterations"] > 0) for own in plan["stats"]["islands"]] == [(0, True), (1, True)]
+    assert [(item["rank"], item["iterations"] > 0) for item in plan["stats"]["islands"]] == [(0, True), (1, True)]
     alone = islands.solve(islands.read(large), iterations=150, islands=2, seed=3)
     assert plan["cost"] == without_face(alone).cost

@@ -14,7 +14,7 @@ def van(**keys):
 
 
 def window(row, *windows):
-    return {"time_windows": [list(windows) if own == row else None for own in range(4)]}
+    return {"time_windows": [list(windows) if item == row else None for item in range(4)]}
 
 
 def rest(closes):

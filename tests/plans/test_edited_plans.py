@@ -24,7 +24,7 @@ def problem(tmp_path):
 
 @pytest.fixture
 def plan(problem):
-    return islands.check(problem, {name: [own.split()] for name, own in PLAN.items()})
+    return islands.check(problem, {name: [item.split()] for name, item in PLAN.items()})
 
 
 def stops_of(result):
@@ -122,14 +122,14 @@ def test_an_edit_that_has_two_meanings_is_refused(problem, plan, tmp_path, edits
 
 def test_a_deleted_row_is_a_missing_stop(problem, plan, tmp_path):
     result = islands.check(problem, edited(plan, tmp_path / "plan.csv", lambda rows: rows.remove(row_of(rows, "B"))))
-    assert [(own.kind, own.stop) for own in result.violations] == [("missing", "B")]
+    assert [(item.kind, item.stop) for item in result.violations] == [("missing", "B")]
 
 
 def test_an_edited_frame_is_read_sorted_or_not(problem, plan):
     frame = plan.to_pandas()
     frame.loc[frame.id == "B", "route"] = 3
-    for own in (frame, frame.sort_values(["route", "position"]), frame[frame.kind == "stop"]):
-        assert {name: set(own.split()) for name, own in stops_of(islands.check(problem, own)).items()} == {
+    for item in (frame, frame.sort_values(["route", "position"]), frame[frame.kind == "stop"]):
+        assert {name: set(item.split()) for name, item in stops_of(islands.check(problem, item)).items()} == {
             "van 1": set("ACD"),
             "van 3": {"E", "B", "=F", "007"},
         }

@@ -28,18 +28,18 @@ def test_a_move_loses_no_stop_and_gives_what_a_fresh_audit_does(seed):
         assert (plan.routes, plan.violations, plan.cost) == (fresh.routes, fresh.violations, fresh.cost)
         assert [route.number for route in plan.evaluated if row in route.rows] == [number] * bool(number)
         assert set(plan.left_out) - set(model.orders.rows_of(model.orders.lead(row))) == others
-        assert not {"repeated", "shipment", "fleet"} & {own.kind for own in plan.violations}
+        assert not {"repeated", "shipment", "fleet"} & {item.kind for item in plan.violations}
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_without_a_place_a_stop_goes_where_it_fits_best(seed):
     problem = mixes.random_problem(seed, 8, {"windows", "hours", "breaks", "most"})
     plan = without_face(islands.solve(problem, iterations=5, islands=1))
-    route = max(plan.evaluated, key=lambda own: len(own.rows))
+    route = max(plan.evaluated, key=lambda item: len(item.rows))
     for row in set(range(1, 9)) - set(route.rows):
         tried = [moved(plan, row, route.number, [at]) for at in range(len(route.rows) + 1)]
-        assert moved(plan, row, route.number).rank()[0] == min(own.rank()[0] for own in tried)
-        if feasible := [own.cost for own in tried if own.feasible]:
+        assert moved(plan, row, route.number).rank()[0] == min(item.rank()[0] for item in tried)
+        if feasible := [item.cost for item in tried if item.feasible]:
             assert moved(plan, row, route.number).cost == pytest.approx(min(feasible))
 
 

@@ -17,12 +17,14 @@ SHIPMENT = {"amount": [1], "pickup": {"id": 8, "location_index": 3}, "delivery":
 
 def request(steps="job 1, job 2", van=(), first=(), second=()):
     """A step is its type, perhaps its id, and perhaps a key with its time."""
-    words = [own.split() for own in steps.split(", ")]
-    listed = [{"type": own[0], **({"id": int(own[1])} if len(own) % 2 == 0 else {})} for own in words]
-    listed = [step | ({own[-2]: int(own[-1])} if len(own) > 2 else {}) for step, own in zip(listed, words, strict=True)]
+    words = [item.split() for item in steps.split(", ")]
+    listed = [{"type": item[0], **({"id": int(item[1])} if len(item) % 2 == 0 else {})} for item in words]
+    listed = [
+        step | ({item[-2]: int(item[-1])} if len(item) > 2 else {}) for step, item in zip(listed, words, strict=True)
+    ]
     jobs = [
-        {"id": row, "location_index": row, "service": 10, "delivery": [2], **dict(own)}
-        for row, own in ((1, first), (2, second))
+        {"id": row, "location_index": row, "service": 10, "delivery": [2], **dict(item)}
+        for row, item in ((1, first), (2, second))
     ]
     return {
         "vehicles": [{"id": 7, "start_index": 0, "end_index": 0, "capacity": [9], "steps": listed, **dict(van)}],
@@ -73,7 +75,7 @@ def test_nothing_is_reordered_or_added():
     (route,) = found["routes"]
     assert [step.get("id") for step in route["steps"]] == [None, 2, 8, 1, 9, None]
     assert ([step["load"] for step in route["steps"]], route["cost"]) == ([[4], [2], [3], [1], [0], [0]], 1200)
-    assert [own["id"] for own in answer("job 1")["unassigned"]] == [2, 8, 9]
+    assert [item["id"] for item in answer("job 1")["unassigned"]] == [2, 8, 9]
     assert answer("start, end")["routes"][0]["cost"] == found["summary"]["unassigned"] == 0
 
 
@@ -103,15 +105,17 @@ def test_the_times_are_the_best_of_all(seed):
     rng = np.random.default_rng(seed)
     edges = [sorted(rng.choice(9, 4, replace=False).tolist()) for _ in range(4)]
     bounds = [(0, math.inf) if rng.random() < 0.8 else sorted(rng.integers(0, 9, 2).tolist()) for _ in edges]
-    events = [Event([own[:2], own[2:]][: rng.integers(1, 3)], hard) for own, hard in zip(edges, bounds, strict=True)]
+    events = [Event([item[:2], item[2:]][: rng.integers(1, 3)], hard) for item, hard in zip(edges, bounds, strict=True)]
 
     def score(times):
         pairs = zip(events, times, strict=True)
-        missed = sum(min(max(opens - time, time - closes, 0) for opens, closes in own.windows) for own, time in pairs)
+        missed = sum(min(max(opens - time, time - closes, 0) for opens, closes in item.windows) for item, time in pairs)
         return missed, times[-1] - times[0], times
 
     every = map(list, itertools.combinations_with_replacement(range(10), 4))
-    held = [own for own in every if all(first <= time <= last for time, (first, last) in zip(own, bounds, strict=True))]
+    held = [
+        item for item in every if all(first <= time <= last for time, (first, last) in zip(item, bounds, strict=True))
+    ]
     assert least_violation(events) == min(held, key=score, default=None)
 
 

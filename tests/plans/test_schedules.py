@@ -29,8 +29,8 @@ def arrival(periods, clock, usual, origin, target):
 class Driver:
     def __init__(self, keywords, model, route):
         self.model, self.vehicle_type = model, model.fleet[route.vehicle_type]
-        own = keywords["fleet"][route.vehicle_type].traffic
-        self.periods = [] if own == "none" else own or keywords.get("traffic", [])
+        each = keywords["fleet"][route.vehicle_type].traffic
+        self.periods = [] if each == "none" else each or keywords.get("traffic", [])
         self.path = [self.vehicle_type.start, *route.rows, self.vehicle_type.end]
         self.legs = [
             (self.vehicle_type.travel.duration(*np.array(leg)[:, None]).item(), *leg)
@@ -69,7 +69,7 @@ class Driver:
                 return math.inf
         end = max(arrival(self.periods, clock, *self.legs[-1]), hours[0])
         longest = min(kind.max_duration, 360 if kind.breaks and not rests else math.inf)
-        if end - 1e-6 > min(kind.closes, hours[1], leaving + longest, *(own.windows[0][0] for own in undone)):
+        if end - 1e-6 > min(kind.closes, hours[1], leaving + longest, *(each.windows[0][0] for each in undone)):
             return math.inf
         overtime = max(end - leaving - kind.overtime_after, 0)
         return cost + kind.cost_per_time * (end - leaving - overtime) + kind.cost_per_overtime * overtime
@@ -78,10 +78,10 @@ class Driver:
         """A break whose window closes just as it leaves is spared, but may still be taken at the depot."""
         places = range(-1, 2 * len(self.legs) - 2)
         return min(
-            self.cost(leaving, list(zip(due, own, strict=False)), due[count:])
+            self.cost(leaving, list(zip(due, each, strict=False)), due[count:])
             for due in (breaks_due(self.vehicle_type, leaving), breaks_due(self.vehicle_type, leaving - 1e-3))
             for count in range(len(due) + 1)
-            for own in itertools.combinations_with_replacement(places, count)
+            for each in itertools.combinations_with_replacement(places, count)
         )
 
     def departures(self):

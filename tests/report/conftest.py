@@ -8,8 +8,8 @@ HOSTILE = ["depot", "<script>document.title='run'</script>", "[red]loud[/red]", 
 
 @pytest.fixture
 def browser():
-    with chromium() as own:
-        yield own
+    with chromium() as item:
+        yield item
 
 
 @pytest.fixture

@@ -116,7 +116,7 @@ def test_the_driver_is_told_when_and_how_much_to_load_and_where_to_rest(write, s
     page = show(islands.check(problem, [["a", "b", "yard", "c", "d"]]), size)
     assert size == PHONE or page.locator("#routes tbody td").nth(2).inner_text().split() == ["2", "trips,", "17"]
     page.click("#routes tbody a")
-    lines = [" ".join(own.split()) for own in page.locator("#stops .place:visible").all_inner_texts()]
+    lines = [" ".join(item.split()) for item in page.locator("#stops .place:visible").all_inner_texts()]
     assert lines == [
         "Load 9 kg at yard",
         "1 a",
@@ -176,10 +176,10 @@ def test_each_route_gets_a_file_with_its_driver_and_no_output_has_a_folder(write
     done = run("solve", folder / "jobs.csv", "--fleet", folder / "fleet.csv", "--iterations", 5, *outputs)
     assert (done.returncode, "van 1/a (badge 417)" in done.stderr) == (0, True)
     for ending in ENDINGS:
-        whole, own = (contents(folder / f"{name}.{ending}") for name in ("all", "for-van-1-a"))
-        assert [word for word in ("s desk", tmp_path.name) if word in whole + own] == []
-        assert [word for word in ("Mill", "030-222", "badge 902", "bike", "52.11") if word in own] == []
-        assert ending == "sol" or ("Bakery" in own and "badge 417" in own and "badge 902" in whole)
+        whole, item = (contents(folder / f"{name}.{ending}") for name in ("all", "for-van-1-a"))
+        assert [word for word in ("s desk", tmp_path.name) if word in whole + item] == []
+        assert [word for word in ("Mill", "030-222", "badge 902", "bike", "52.11") if word in item] == []
+        assert ending == "sol" or ("Bakery" in item and "badge 417" in item and "badge 902" in whole)
     assert "jobs.csv: not UTF-8" in contents(folder / "all.html")
     (folder / "for-bike.html").rename(tmp_path / "plan.html")
     assert "030-222" in show(None, size=PHONE).inner_text("body")

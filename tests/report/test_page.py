@@ -84,8 +84,11 @@ def test_a_click_on_a_dot_picks_that_stop_among_a_thousand(show, large):
     page.mouse.move(*dots(page, ".depot")[0])
     page.mouse.wheel(0, -240)
     expect(page.locator(".sheet")).to_have_css("transform", "none")
-    box, places = page.locator("#map").bounding_box(), [tuple(stop.place) for own in large.routes for stop in own.stops]
-    stops = zip([stop for own in large.routes for stop in own.stops], dots(page), strict=True)
+    box, places = (
+        page.locator("#map").bounding_box(),
+        [tuple(stop.place) for item in large.routes for stop in item.stops],
+    )
+    stops = zip([stop for item in large.routes for stop in item.stops], dots(page), strict=True)
     in_view = [
         (stop, (x, y))
         for stop, (x, y) in stops
@@ -129,9 +132,9 @@ def test_a_stop_is_found_by_keyboard_and_a_link_leads_to_it(show, day):
     page.keyboard.type("inn ANCH")
     page.keyboard.press("Enter")
     link = "#" + page.url.partition("#")[2]
-    for own in (page, show(None, link=link)):
-        picked = own.locator("#stops .picked .name")
-        assert (picked.inner_text(), is_on_screen(picked), own.is_visible(".pick")) == ("Anchor Inn", True, True)
+    for item in (page, show(None, link=link)):
+        picked = item.locator("#stops .picked .name")
+        assert (picked.inner_text(), is_on_screen(picked), item.is_visible(".pick")) == ("Anchor Inn", True, True)
     assert "Anchor Inn" in stops_shown(show(None, link=link, scripts=False))
     page.fill("#find input", "nowhere")
     expect(page.locator(".found")).to_have_text("No stop matches.")
@@ -142,7 +145,7 @@ def test_a_chosen_route_is_on_the_screen_with_all_its_columns(show, day, size):
     page = show(day, size)
     page.click("#routes tbody tr >> nth=-1")
     shown = ["#map .frame", "#routes .chosen", "#stops .chosen th:last-child", "#stops .chosen .stop .name"]
-    assert [is_on_screen(page.locator(own).first) for own in shown] == [True] * 4
+    assert [is_on_screen(page.locator(item).first) for item in shown] == [True] * 4
     assert page.eval_on_selector_all("html, .scroll", "all => all.every(own => own.scrollWidth <= own.clientWidth)")
 
 

@@ -13,7 +13,7 @@ from tests.helpers import run
 from tests.roads.town import corner
 from tests.service.client import Service
 
-PLACES = [list(corner(*own)[::-1]) for own in ((0, 0), (2, 1), (1, 6), (5, 7))]
+PLACES = [list(corner(*item)[::-1]) for item in ((0, 0), (2, 1), (1, 6), (5, 7))]
 
 
 def metres(line):
@@ -23,7 +23,7 @@ def metres(line):
 
 def test_the_client_gets_routes_along_each_profiles_streets(osrm, free_port, tmp_path):
     roads = osrm(), f"cycling-regular={osrm(profile='bicycle')}", f"foot-walking=http://127.0.0.1:{free_port()}"
-    flags = list(itertools.chain(*(("--roads", own) for own in roads)))
+    flags = list(itertools.chain(*(("--roads", item) for item in roads)))
     service = Service(tmp_path / "jobs", *flags, token="key")
     try:
         client = openrouteservice.Client(key="key", base_url=service.url)
@@ -33,7 +33,7 @@ def test_the_client_gets_routes_along_each_profiles_streets(osrm, free_port, tmp
             van = optimization.Vehicle(1, profile=profile, start=PLACES[0], end=PLACES[0], capacity=[3])
             return client.optimization(jobs=jobs, vehicles=[van], **more)
 
-        (car,), (bike,) = (ask(own, geometry=True)["routes"] for own in ("driving-car", "cycling-regular"))
+        (car,), (bike,) = (ask(item, geometry=True)["routes"] for item in ("driving-car", "cycling-regular"))
         line = openrouteservice.convert.decode_polyline(car["geometry"])["coordinates"]
         assert metres(line) == pytest.approx(car["distance"], rel=0.01)
         assert all(np.abs(np.array(line) - step["location"]).sum(axis=1).min() < 1e-4 for step in car["steps"])

@@ -41,7 +41,7 @@ def test_a_picture_follows_the_streets(osrm, write):
 def test_blocks_give_what_one_request_would(relay, osrm, write):
     travel = model_of(islands.read(write(table_of(MANY)), roads=relay.url)).travel
     assert (len(relay.asked), max(map(len, relay.asked)) < 8000) == (9, True)
-    points = ";".join("{1},{0}".format(*corner(*own)) for own in MANY)
+    points = ";".join("{1},{0}".format(*corner(*item)) for item in MANY)
     whole = f"{osrm('--max-table-size', 300)}/table/v1/driving/{points}?annotations=duration,distance"
     reply = urllib.request.build_opener(urllib.request.ProxyHandler({})).open(whole).read()
     assert travel.durations == pytest.approx(np.array(json.loads(reply)["durations"]) / 60)
@@ -54,7 +54,9 @@ def test_blocks_give_what_one_request_would(relay, osrm, write):
 def minutes(write, url, **options):
     problem = islands.read(write(table_of(MANY[:20])), roads=url, **options)
     return (
-        islands.check(problem, {own["id"]: [[1]] for own in options.get("fleet", [{"id": 1}])[-1:]}).routes[0].duration
+        islands.check(problem, {item["id"]: [[1]] for item in options.get("fleet", [{"id": 1}])[-1:]})
+        .routes[0]
+        .duration
     )
 
 
@@ -69,7 +71,9 @@ def test_shapes_need_no_steps_from_the_server(osrm, write, tmp_path):
     result = islands.check(islands.read(write(table_of([(10, 7), (10, 8), (3, 3), (3, 9)])), roads=url), [[1, 2, 3]])
     result.write(tmp_path / "plan.geojson")
     features = json.loads((tmp_path / "plan.geojson").read_text())["features"]
-    (line,) = (np.array(own["geometry"]["coordinates"]) for own in features if own["geometry"]["type"] == "LineString")
+    (line,) = (
+        np.array(item["geometry"]["coordinates"]) for item in features if item["geometry"]["type"] == "LineString"
+    )
     kilometres = np.hypot(*(np.diff(line, axis=0) * (0.5, 1)).T).sum() * 111.2  # at 60 degrees north
     assert (kilometres, result.warnings) == (pytest.approx(result.distance, rel=0.01), [])
 
@@ -110,8 +114,8 @@ def test_stops_that_are_not_on_its_map_are_named(osrm, write):
         with pytest.raises(islands.InputError, match=r"'Cabin' by 3\.0 km.* --off-road 5"):
             islands.read(write(table + far), roads=url)
     near, away = (
-        islands.check(islands.read(write(ACROSS + own), roads=url, off_road=6), [[2]]).routes[0]
-        for own in ("Kerb,{},{}\n".format(*corner(15, 3)), far)
+        islands.check(islands.read(write(ACROSS + item), roads=url, off_road=6), [[2]]).routes[0]
+        for item in ("Kerb,{},{}\n".format(*corner(15, 3)), far)
     )
     assert (away.distance - near.distance, away.duration - near.duration) == pytest.approx((6, 60), rel=0.01)
     with pytest.raises(islands.InputError, match=r"no road near 'Cabin' \(NoSegment\)"):

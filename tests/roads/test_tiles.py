@@ -66,5 +66,5 @@ def test_a_checkpoint_opens_however_its_roads_were_fetched(read, tmp_path, tiled
 
 
 def test_the_papers_search_gets_all_roads(read):
-    plans = [islands.solve(read(tiled=own), iterations=1, islands=1, preset="paper") for own in (True, False)]
+    plans = [islands.solve(read(tiled=item), iterations=1, islands=1, preset="paper") for item in (True, False)]
     assert all(plan.feasible for plan in plans) and plans[0].cost == pytest.approx(plans[1].cost, rel=0.1)

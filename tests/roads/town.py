@@ -14,7 +14,7 @@ def corner(row, column):
 def street_map():
     corners = list(itertools.product(range(SIDE), repeat=2))
     number = {place: index for index, place in enumerate(corners, 1)}
-    nodes = ['<node id="{}" version="1" lat="{}" lon="{}"/>'.format(number[own], *corner(*own)) for own in corners]
+    nodes = ['<node id="{}" version="1" lat="{}" lon="{}"/>'.format(number[item], *corner(*item)) for item in corners]
     blocks = [((r, c), (r + 1, c)) for r, c in corners if r + 1 < SIDE]
     blocks += [((r, c), (r, c + 1)) for r, c in corners if c + 1 < SIDE and (c != RIVER or r == 0)]
     ways = [
@@ -27,5 +27,5 @@ def street_map():
 
 def table_of(corners):
     """The first is the depot."""
-    rows = ("s{}-{},{},{}".format(*own, *corner(*own)) for own in corners)
+    rows = ("s{}-{},{},{}".format(*item, *corner(*item)) for item in corners)
     return "id,lat,lon,kind\n" + "".join(f"{row},{'depot' * (not at)}\n" for at, row in enumerate(rows))

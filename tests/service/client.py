@@ -44,8 +44,8 @@ class Service:
 
     def send(self, path, settings=None, **parts):
         """A part may be a path, a name with its content, or a list of those."""
-        listed = [(name, own) for name, part in parts.items() for own in (part if isinstance(part, list) else [part])]
-        fields = [(name, (own.name, own.read_bytes()) if hasattr(own, "name") else own) for name, own in listed]
+        listed = [(name, item) for name, part in parts.items() for item in (part if isinstance(part, list) else [part])]
+        fields = [(name, (item.name, item.read_bytes()) if hasattr(item, "name") else item) for name, item in listed]
         return self.post(path, fields=[*fields, *[("settings", json.dumps(settings))] * (settings is not None)])
 
     def job(self, settings=None, path="/jobs", **parts):
@@ -57,11 +57,11 @@ class Service:
         return wait_for(lambda: holds(status := self.get(job).json()) and status)
 
     def workers(self):
-        return [own for own in self.process.children() if not is_gone(own)]
+        return [item for item in self.process.children() if not is_gone(item)]
 
     def searching(self):
         """The workers that have islands in threads."""
-        return [own for own in self.workers() if own.num_threads() > 2]
+        return [item for item in self.workers() if item.num_threads() > 2]
 
     def end(self, number=signal.SIGTERM):
         family = self.process.children(recursive=True) if self.child.poll() is None else []

@@ -10,14 +10,14 @@ def _nothing_left_behind():
 
 @pytest.fixture(scope="module")
 def service(tmp_path_factory):
-    own = Service(tmp_path_factory.mktemp("jobs"))
-    yield own
-    assert (own.end(), "failed:" in own.said) == (0, False), own.said
+    item = Service(tmp_path_factory.mktemp("jobs"))
+    yield item
+    assert (item.end(), "failed:" in item.said) == (0, False), item.said
 
 
 @pytest.fixture
 def serve(tmp_path):
     started = []
     yield lambda *flags, **options: started.append(Service(tmp_path / "jobs", *flags, **options)) or started[-1]
-    for own in started:
-        own.end()
+    for item in started:
+        item.end()

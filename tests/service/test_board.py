@@ -31,8 +31,8 @@ POOR = f"vehicle,stop\nvan 1,a\nvan 1,f\nvan 1,c\nvan 2,b\nvan 2,{ODD}\nvan 3,d\
 
 @pytest.fixture(scope="module")
 def browser():
-    with chromium() as own:
-        yield own
+    with chromium() as item:
+        yield item
 
 
 @pytest.fixture
@@ -44,9 +44,9 @@ def visit(browser):
         page = (contexts.get(size) or contexts.setdefault(size, browser.new_context(**screen(size)))).new_page()
         origin = re.match("http://[^/]+", address)[0]
         page.on("pageerror", trouble.append)
-        page.on("dialog", lambda own: own.accept() if own.type == "confirm" else trouble.append(own))
-        page.on("console", lambda own: "Failed to load resource" in own.text or trouble.append(own))
-        page.on("request", lambda own: origin in own.url or trouble.append(own))
+        page.on("dialog", lambda item: item.accept() if item.type == "confirm" else trouble.append(item))
+        page.on("console", lambda item: "Failed to load resource" in item.text or trouble.append(item))
+        page.on("request", lambda item: origin in item.url or trouble.append(item))
         page.goto(address)
         return page
 
@@ -103,8 +103,8 @@ def drop(page, **files):
             return transfer;
         }""",
         [
-            (name.replace("_", "."), base64.b64encode(own if isinstance(own, bytes) else own.encode()).decode())
-            for name, own in files.items()
+            (name.replace("_", "."), base64.b64encode(item if isinstance(item, bytes) else item.encode()).decode())
+            for name, item in files.items()
         ],
     )
     page.dispatch_event("#drop", "drop", {"dataTransfer": transfer})
@@ -128,9 +128,9 @@ def test_the_sample_is_planned_and_handed_over(service, visit):
     assert len(files) == page.locator("#routes [data-route]").count()
     press(page, "Close")
     page.click("#routes [data-route]:has-text('cooler')")
-    own = saved(page, "Save for the driver")
-    assert (own.suggested_filename, stops_shown(page)[0] in own.path().read_text()) == ("driver-cooler.html", True)
-    assert "van 1" not in own.path().read_text()
+    item = saved(page, "Save for the driver")
+    assert (item.suggested_filename, stops_shown(page)[0] in item.path().read_text()) == ("driver-cooler.html", True)
+    assert "van 1" not in item.path().read_text()
 
 
 def test_cells_that_do_not_parse_are_asked_about_too(service, visit):

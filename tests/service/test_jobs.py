@@ -19,7 +19,7 @@ UNMARKED = "0524df9ffc5f4e9bb28552867d21d051"  # a stored job whose depot and co
 
 
 def vehicle_of(plan, stop):
-    return next(route["name"] for route in plan["routes"] if stop in [own["id"] for own in route["stops"]])
+    return next(route["name"] for route in plan["routes"] if stop in [item["id"] for item in route["stops"]])
 
 
 def test_a_job_gives_what_python_does_in_every_output(service):
@@ -34,11 +34,11 @@ def test_a_job_gives_what_python_does_in_every_output(service):
     for ending, start in starts.items():
         content = service.get(f"{job}/plan.{ending}").data
         assert content.startswith(start) and str(service.folder).encode() not in content
-    own, other = result.routes[:2]
-    page = service.get(f"{job}/plan.html?route={own.number}").data.decode()
-    assert own.stops[0].id in page and other.stops[0].id not in page
+    item, other = result.routes[:2]
+    page = service.get(f"{job}/plan.html?route={item.number}").data.decode()
+    assert item.stops[0].id in page and other.stops[0].id not in page
     assert len(zipfile.ZipFile(io.BytesIO(service.get(f"{job}/plan.html.zip").data)).namelist()) == result.vehicles
-    assert [service.get(f"{job}/plan.{own}").status for own in ("exe", "csv?route=99")] == [400, 400]
+    assert [service.get(f"{job}/plan.{item}").status for item in ("exe", "csv?route=99")] == [400, 400]
     assert job.endswith(service.get("/jobs").json()[0]["id"])
 
 
@@ -49,7 +49,7 @@ def test_an_edited_plan_is_checked_and_planned_on_from(service):
     inn[column] = name = "van 3" if inn[column] != "van 3" else "van 1"
     edited = "edited.csv", "\n".join(map(",".join, rows))
     checked = service.send(f"{job}/check", plan=edited).json()
-    assert [(own["id"], own["vehicle"]) for own in checked["moves"] if own["change"] == "moved"] == [
+    assert [(item["id"], item["vehicle"]) for item in checked["moves"] if item["change"] == "moved"] == [
         ("Anchor Inn", name)
     ]
     assert vehicle_of(service.get(f"{job}/plan.json").json(), "Anchor Inn") != name
@@ -129,7 +129,7 @@ def test_a_running_job_outlives_the_service(serve, number):
 
 def test_a_job_whose_worker_dies_keeps_its_best_plan(service):
     service.until(job := service.job({"time_limit": 600}, stops=LARGE), lambda status: status["plan"])
-    wait_for(lambda: [own.kill() for own in service.workers() if own.children()])
+    wait_for(lambda: [item.kill() for item in service.workers() if item.children()])
     assert (service.until(job)["state"], service.get(f"{job}/plan.json").json()["feasible"]) == ("failed", True)
 
 

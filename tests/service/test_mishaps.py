@@ -31,7 +31,7 @@ def test_a_second_service_on_one_folder_stops_and_a_killed_one_frees_it(serve):
     (upload := first.folder / ("a" * 32) / "inputs-1").mkdir(parents=True)
     (upload / "stops.csv").write_text("id,x")
     (other := first.folder / "holiday photos").mkdir()
-    assert [f"/jobs/{own['id']}" for own in serve().get("/jobs").json()] == [job]
+    assert [f"/jobs/{item['id']}" for item in serve().get("/jobs").json()] == [job]
     assert (upload.parent.exists(), other.exists()) == (False, True)
 
 
@@ -64,7 +64,7 @@ def test_a_damaged_job_is_listed_and_can_be_deleted(service, damage):
     job = service.job(stops=SMALL, solve="false")
     folder = service.folder / job.rpartition("/")[2]
     (folder / "job.json").write_bytes(damage)
-    (listed,) = (own for own in service.get("/jobs").json() if own["id"] == folder.name)
+    (listed,) = (item for item in service.get("/jobs").json() if item["id"] == folder.name)
     assert (listed["state"], "damaged" in listed["error"]) == ("failed", True)
     assert (service.http.request("DELETE", service.url + job).status, folder.exists()) == (204, False)
 

@@ -19,10 +19,10 @@ def test_beyond_loopback_it_does_not_start_without_a_token(tmp_path):
 def test_a_token_is_needed_and_never_shown(serve):
     service = serve("--allow-origin", "https://planning.example/", token="s3cret")
     given = "s3cret", "Bearer s3cret", "undefined", "s3cre", ""
-    replies = [service.post("/?api_key=s3cret", request(), headers={"Authorization": own}) for own in given]
-    assert [own.status for own in replies] == [200, 200, 401, 401, 401]
+    replies = [service.post("/?api_key=s3cret", request(), headers={"Authorization": item}) for item in given]
+    assert [item.status for item in replies] == [200, 200, 401, 401, 401]
     assert [service.get(path).status for path in ("/health", "/jobs")] == [200, 401]
-    assert all("ISLANDS_TOKEN" not in own.environ() for own in service.workers())
+    assert all("ISLANDS_TOKEN" not in item.environ() for item in service.workers())
 
     origin = {"Origin": "https://planning.example"}
     asked = origin | {"Access-Control-Request-Method": "POST", "Access-Control-Request-Headers": "authorization"}
@@ -30,7 +30,7 @@ def test_a_token_is_needed_and_never_shown(serve):
     reply = service.post("/", request(), headers=origin | {"Authorization": "s3cret", "Host": "routing.example"})
     assert (reply.status, reply.headers["Access-Control-Allow-Origin"]) == (200, origin["Origin"])
     service.end()
-    assert "s3cre" not in f"{service.said}{[own.data for own in replies]}"
+    assert "s3cre" not in f"{service.said}{[item.data for item in replies]}"
 
 
 @pytest.mark.parametrize(
@@ -56,12 +56,12 @@ def test_a_job_cannot_name_a_file_or_a_server(service, write, tmp_path):
     settings = [
         *({key: str(tmp_path / "plan.json")} for key in ("instance", "output", "checkpoint", "initial", "progress")),
         *({"problem": {key: matrix}} for key in ("matrix", "fleet", "depots", "traffic")),
-        *({"problem": {"fleet": [{"matrix": own}]}} for own in (matrix, server, "../job.json", "-", "~/private.csv")),
+        *({"problem": {"fleet": [{"matrix": item}]}} for item in (matrix, server, "../job.json", "-", "~/private.csv")),
         {"problem.roads": server},
         {"problem": {"traffic": [[0, 9, matrix]]}},
     ]
-    replies = [service.send("/jobs", own, stops=STOPS) for own in settings]
-    tables = [("fleet", f"id,matrix\nvan,{own}\n") for own in (matrix, server)]
+    replies = [service.send("/jobs", item, stops=STOPS) for item in settings]
+    tables = [("fleet", f"id,matrix\nvan,{item}\n") for item in (matrix, server)]
     tables += [("fleet", f"id,traffic\nvan,{matrix}\n"), ("traffic", f"start,end,matrix\n0,9,{matrix}\n")]
     replies += [service.send("/jobs", stops=STOPS, **{role: ("table.csv", text)}) for role, text in tables]
     for reply in replies:
@@ -80,7 +80,7 @@ def test_a_files_name_cannot_leave_its_job(service):
 
 def test_each_limit_has_its_refusal(serve):
     limits = "megabytes=1", "jobs=3", "seconds=500", "queue=2", "stored_megabytes=1"
-    service = serve(*(word for own in limits for word in ("--limit", own)))
+    service = serve(*(word for item in limits for word in ("--limit", item)))
     for body in (b" " * 3_000_000, iter([b" " * 600_000] * 3)):
         reply = service.post("/", body=body)
         assert (reply.status, reply.json()) == (413, {"code": 4, "error": "the body is larger than the limit of 1 MB"})

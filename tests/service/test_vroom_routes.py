@@ -46,7 +46,7 @@ def test_an_unknown_key_is_named_in_a_header(service):
         (request(vehicles=[{}] * 2_001), 413, 4, "2,001 vehicles"),
         (request(options={"l": 10**6}), 413, 4, "options.l"),
     ],
-    ids=lambda own: own if isinstance(own, str) else "",
+    ids=lambda item: item if isinstance(item, str) else "",
 )
 def test_an_error_has_vrooms_status_and_two_keys(service, body, status, code, words):
     reply = service.post("/", body)
@@ -55,7 +55,7 @@ def test_an_error_has_vrooms_status_and_two_keys(service, body, status, code, wo
 
 
 def test_plan_mode_keeps_the_steps(service):
-    van = {"id": 1, "start_index": 0, "max_tasks": 1, "steps": [{"type": "job", "id": own} for own in (3, 1)]}
+    van = {"id": 1, "start_index": 0, "max_tasks": 1, "steps": [{"type": "job", "id": item} for item in (3, 1)]}
     answer = service.post("/", request(vehicles=[van], options={"c": True})).json()
     assert (answer["summary"]["cost"], answer["summary"]["violations"]) == (500, [{"cause": "max_tasks"}])
 

@@ -32,7 +32,7 @@ from islands_core.routing.solution import Solution, append, clear, end_route
 TAIL_ALLOWANCE = 10.0  # the most that exchanging two tails may cost before reinsertion, in units of temperature
 TYPE_TRADES = 0.1  # the share of steps that try another vehicle type for a route
 # A vehicle pays only once it serves many optional orders. So this share of the steps around an unserved order opens a
-# route for it, and offers that route all the unserved orders nearby.
+# route, and tries all the unserved orders nearby.
 NEW_ROUTES = 0.005
 REVERSALS = 0.4  # the share of steps that try to reverse a part of a route
 # A hot search drops optional orders and whole routes more easily than it wins them back. So each served order and each

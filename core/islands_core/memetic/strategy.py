@@ -99,7 +99,7 @@ def choose_strategy(
 ) -> Strategy:
     """Return the strategy for one cycle. `most` is the largest size that a population may have."""
     plan = Strategy(round(effort), rules, holds_fleet=holds_fleet)
-    smallness = 1.0 if holds_fleet else max(SMALL / instance.size, 1.0)  # saving a vehicle takes heat
+    smallness = 1.0 if holds_fleet else max(SMALL / instance.size, 1.0)  # A held fleet needs hot runs.
     plan.promising /= max(SMALL / instance.size, 1.0) ** 2
     _suit_the_rules(plan, instance)
     if effort >= LEAST_PRICED and instance.size >= SMALL and _is_tight(instance, best, holds_fleet):

@@ -9,9 +9,9 @@ from abc import ABC, abstractmethod
 
 from islands.encoding.encoded import Encoding
 from islands.parallel.checkpoints.saver import Saver, saved_islands, snapshot_for
+from islands.parallel.coordination.collector import StatsCollector
 from islands.parallel.coordination.incumbent import Incumbent
 from islands.parallel.coordination.peers import Peers
-from islands.parallel.coordination.tally import StatsCollector
 from islands.parallel.job import SearchJob
 from islands.parallel.messages import Hasten, IslandReport, Start, StopIsland
 from islands.parallel.workers.pool import IslandPool
@@ -39,7 +39,7 @@ class Coordinator(ABC):
         self._islands = range(pool.count)
         ranks = (rank for rank, count in enumerate(job.islands) for _ in range(count))
         job.stats.islands = [IslandStats(island, rank) for island, rank in enumerate(ranks)]
-        self._tallies = [StatsCollector(job.stats.islands[pool.first + island]) for island in self._islands]
+        self._collectors = [StatsCollector(job.stats.islands[pool.first + island]) for island in self._islands]
         path = job.settings.checkpoint
         self._saver = None if path is None else Saver(path, encoding, job.checkpoint, job.warn)
         self._next_save = time.monotonic() + min(job.settings.checkpoint_interval, 1.0)
@@ -67,7 +67,7 @@ class Coordinator(ABC):
         return self._reason
 
     def _start_of(self, island: int) -> Start:
-        stats, start = self._tallies[island].stats, self._start
+        stats, start = self._collectors[island].stats, self._start
         solutions = start.solutions + (
             [self.incumbent.solution] if stats.replacements and self.incumbent.solution else []
         )
@@ -123,7 +123,7 @@ class Coordinator(ABC):
 
     def _count(self, island: int, report: IslandReport, best: Packed | None) -> None:
         cost = float(f"{self.encoding.cost(best):.9g}") if best is not None and best.feasible else None
-        self._tallies[island].count(report, self.job.seconds(), cost)
+        self._collectors[island].count(report, self.job.seconds(), cost)
         if report.finished:
             self._finished.add(island)
             self.pool.resting.add(island)
@@ -146,7 +146,7 @@ class Coordinator(ABC):
             self._finished.add(island)
             self.pool.resting.add(island)
             return
-        self._tallies[island].replaced()
+        self._collectors[island].replaced()
         if self.pool.replace(island, fate, self._start_of(island)):
             self.job.warn(f"{self.pool.name(island)} {fate}, and was replaced")
         else:

@@ -167,18 +167,11 @@ class EvaluatedRoute:
         """Return the route's best timetable. What has already happened stays as it was."""
         past, calls = self.commitment, self.calls
         if past is None:
-            return Scheduler(
-                self.vehicle_type, calls, self._legs(), self._due_breaks(calls[0].windows[0][0], ())
-            ).timetable()
+            breaks = self._due_breaks(departure=calls[0].windows[0][0], taken=())
+            return Scheduler(self.vehicle_type, calls, self._legs(), breaks).timetable()
         if past.home is not None and len(self.rows) == self.settled:
-            return Timetable(
-                past.departure,
-                list(past.stays),
-                list(past.breaks),
-                past.home,
-                True,
-                tolerance(8 * past.home, past.home - past.departure),
-            )
+            error = tolerance(8 * past.home, past.home - past.departure)
+            return Timetable(past.departure, list(past.stays), list(past.breaks), past.home, True, error)
         # The past is one long call, from the departure until the vehicle is ready to go on.
         start = Call(((past.departure, past.departure),), past.ready - past.departure)
         rest = Scheduler(
@@ -287,33 +280,31 @@ def numbered(model: Model, routes: Routes, reserved: Collection[int] = ()) -> li
     return found
 
 
-def evaluate(model: Model, routes: Routes) -> list[EvaluatedRoute]:
+def evaluate(model: Model, itineraries: Routes) -> list[EvaluatedRoute]:
     """Return an `EvaluatedRoute` for each itinerary that is not empty."""
-    evaluated_routes = []
+    routes = []
     fleet = model.fleet
-    for route in numbered(model, [route for route in routes if route.rows or len(fleet) == 1]):
-        commitment = commitment_of(model, route)
-        vehicle_type = (
-            vehicle_type_for(model, route.vehicle_type, route.number, commitment)
-            if model.past
-            else fleet[route.vehicle_type]
-        )
-        if route.rows:
-            evaluated_routes.append(EvaluatedRoute(model, route.number or 0, vehicle_type, route, [], [], commitment))
-    for travel in {evaluated.vehicle_type.travel for evaluated in evaluated_routes}:
-        alike = [evaluated for evaluated in evaluated_routes if evaluated.vehicle_type.travel is travel]
-        for evaluated, (distances, durations) in zip(
-            alike, legs(travel, [evaluated.path for evaluated in alike]), strict=True
-        ):
-            evaluated.distances, evaluated.durations = distances, durations
-            if commitment := evaluated.commitment:
-                driven_legs = zip(*(visit.leg for visit in commitment.facts.visits), strict=True)
-                for lengths, done, detour in zip(
-                    (distances, durations), driven_legs, commitment.facts.detour, strict=True
-                ):
-                    is_over = evaluated.path[evaluated.settled + 1] is None  # an open route ends where it is
-                    lengths[: evaluated.settled + 1] = [
-                        *done,
-                        lengths[evaluated.settled] + (detour if not is_over else 0),
-                    ]
-    return evaluated_routes
+    # With one vehicle type, an empty itinerary keeps its number, so that the later ones keep theirs.
+    for given in numbered(model, [given for given in itineraries if given.rows or len(fleet) == 1]):
+        commitment = commitment_of(model, given)
+        vehicle_type = fleet[given.vehicle_type]
+        if model.past:
+            vehicle_type = vehicle_type_for(model, given.vehicle_type, given.number, commitment)
+        if given.rows:
+            routes.append(EvaluatedRoute(model, given.number or 0, vehicle_type, given, [], [], commitment))
+    for travel in {route.vehicle_type.travel for route in routes}:
+        alike = [route for route in routes if route.vehicle_type.travel is travel]
+        for route, lengths in zip(alike, legs(travel, [route.path for route in alike]), strict=True):
+            route.distances, route.durations = lengths
+            if route.commitment:
+                _use_driven_legs(route, route.commitment)
+    return routes
+
+
+def _use_driven_legs(route: EvaluatedRoute, past: Commitment) -> None:
+    """Give a route the legs that were really driven, and any detour from a place that the problem no longer has."""
+    for position, visit in enumerate(past.facts.visits):
+        route.distances[position], route.durations[position] = visit.leg
+    if route.path[route.settled + 1] is not None:  # An open route ends where it is.
+        route.distances[route.settled] += past.facts.detour.distance
+        route.durations[route.settled] += past.facts.detour.duration

@@ -60,7 +60,10 @@ class Committing:
         if self._is_stranded:
             return count, count, True
         if record.past and abs(record.past.now - now) < 1e-6:
-            return min(record.past.fixed, count), min(record.past.begun, count), record.past.homing
+            fixed = min(record.past.fixed, count)
+            if all(map(self._is_depot, range(fixed))):  # A vehicle is bound only by a customer.
+                return 0, 0, False
+            return fixed, min(record.past.begun, count), record.past.homing
         if record.departure - loading_time(self._model, self._vehicle_type) >= now or all(
             map(self._is_depot, range(count))
         ):

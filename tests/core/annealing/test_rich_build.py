@@ -66,7 +66,9 @@ def test_the_search_and_the_audit_agree_on_any_route(seed):
     for _ in range(60):
         route = random_route(rng, model, most=5)
         solution, plan = evaluated(instance, encoding.solution([route])), Plan(model, [route])
-        if not is_feasible(solution) and any(0 < len({*own} & {*route.rows}) < len(own) for own in model.links.bundles):
+        if not is_feasible(solution) and any(
+            0 < len({*item} & {*route.rows}) < len(item) for item in model.links.bundles
+        ):
             continue  # the search also knows whether the vehicle may serve the rest of the bundle
         assert is_feasible(solution) == (not route_faults(plan)), (route, route_faults(plan))
         if is_feasible(solution):

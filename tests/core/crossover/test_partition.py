@@ -50,15 +50,15 @@ def test_a_combination_never_needs_more_vehicles_than_there_are():
 @pytest.mark.parametrize("kind", KINDS)
 def test_annealing_a_part_keeps_to_its_customers(kind):
     instance = random_instance(1, 60, kind)
-    own = cut_at(list(range(1, 61, 2)), [10, 20])
+    item = cut_at(list(range(1, 61, 2)), [10, 20])
     annealer, solution = new_annealer(instance, new_rng(1), Annealing()), new_solution(instance)
     annealer.inserter.neighbours, annealer.working.penalties.rise, annealer.working.penalties.fall = 20, 1.01, 1.0
-    begin_part(annealer, solution_of(instance, own), 1.0, 1.0)
+    begin_part(annealer, solution_of(instance, item), 1.0, 1.0)
     anneal(annealer, 2000, 1.0, 0.05)
     outcome(annealer, solution)
     assert sorted(itertools.chain(*routes_of(solution))) == list(range(1, 61, 2))
     assert (solution.cost, solution.excess, solution.time_warp) == totals(instance, routes_of(solution))
-    assert routes_of(solution) != own
+    assert routes_of(solution) != item
 
 
 @pytest.mark.parametrize(("islands", "sectors"), [(1, 1), (2, 2), (5, 5), (32, 10)])

@@ -123,7 +123,7 @@ def test_paid_hours_breed_in_a_cycle_that_is_too_short_for_others():
     ],
 )
 def test_large_problems_are_decomposed_whatever_their_rules(vehicle, customers, effort, settings, bred):
-    assert [own.breeds for own in strategy_for(scattered(customers, vehicle), effort, **settings).rounds] == bred
+    assert [item.breeds for item in strategy_for(scattered(customers, vehicle), effort, **settings).rounds] == bred
 
 
 @pytest.mark.parametrize("vehicle", [None, {"max_stops": 20}])
