@@ -92,7 +92,7 @@ def matched(work: Exchange, rng: Rng, one: Solution, other: Solution, pairs: int
 
 def mate(mating: Mating, child: Solution) -> int:
     """Returns the first parent's cost."""
-    exchange = choose_exchange(mating, False)
+    exchange = choose_exchange(mating)
     exchange_runs(exchange, False, child)
     insert_missing(mating.niches.instance, exchange, child)
     return exchange.leaving.parent.cost

@@ -18,8 +18,7 @@ from islands_core.parameters import Search
 from islands_core.routing.instance import Instance
 from islands_core.routing.solution import Packed, Solution
 
-SPACING = 0.7  # as a share of the initial solutions' spacing. It falls to nothing as the time runs out.
-BEST_JOINS = 0.8  # At this share of the breeding, the best solution so far joins the population.
+SPACING = 0.7  # as a share of the initial solutions'. It falls to nothing as the time runs out
 
 
 class Breeding(Evolution):
@@ -41,44 +40,25 @@ class Breeding(Evolution):
     def _iterate(self) -> None:
         next(self._work)
 
-    def _prepare_breeder(self, strategy: Strategy) -> None:
+    def _breed(self, end: float, strategy: Strategy, awaited: int = 0) -> Iterator[None]:
+        """Breed offspring until the progress is `end`. `awaited` members have yet to come from other islands."""
+        start = self._progress()
+        size = min(self._niches.size + awaited, self._niches.room)
         breeder, rules = self._breeder, strategy.annealing
         breeder.margin = strategy.promising
         breeder.steps, breeder.rounds = rules.offspring_steps, rules.offspring_rounds
         breeder.hottest, breeder.coldest = rules.offspring_temperature, rules.final_temperature
         breeder.load_weight, breeder.warp_weight = (rules.offspring_penalties * weight for weight in self._weights())
         learn_marginal_costs(self._mating)
-
-    def _breed(self, end: float, strategy: Strategy, awaited: int = 0) -> Iterator[None]:
-        """Breed offspring until the progress is `end`. `awaited` members have yet to come from other islands."""
-        start = self._progress()
-        size = min(self._niches.size + awaited, self._niches.room)
-        self._prepare_breeder(strategy)
         spacing = SPACING * usual_spacing(self._niches)
-        has_best = False
         while (progress := self._progress()) < end:
             done = (progress - start) / (end - start)
             resize(self._niches, max(round(size * (1 - done)), 2))
             self._niches.spacing = spacing * (1 - done)
-            if done > BEST_JOINS and not has_best:
-                admit(self._niches, self.record.best)
-                has_best = True
-            self.stagnant = 0 if breed_annealed(self._breeder, False) else self.stagnant + 1
+            self.stagnant = 0 if breed_annealed(breeder) else self.stagnant + 1
             self._bred += 1
             yield
         self._niches.spacing = 0.0
-
-    def _improve_best(self, end: float, strategy: Strategy) -> Iterator[None]:
-        """Cross the best solution with the members until the progress is `end`, so that it keeps improving.
-
-        Its offspring stay out of the population, which would otherwise soon be all alike.
-        """
-        if self._niches.size > 1 and self._progress() < end:
-            self._prepare_breeder(strategy)
-            while self._progress() < end:
-                breed_annealed(self._breeder, True)
-                self._bred += 1
-                yield
 
     def _resize(self) -> None:
         self.annealer.inserter.neighbours = min(self.neighbours, self.instance.neighbour_count)

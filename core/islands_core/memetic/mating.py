@@ -77,10 +77,9 @@ def learn_marginal_costs(mating: Mating) -> None:
 
 
 @kernel
-def _draw(mating: Mating, exchange: Exchange, one: Solution, first: int) -> None:
-    """Draw an exchange between a solution and any member but the one at the index `first`."""
+def _draw(mating: Mating, exchange: Exchange, first: int) -> None:
     niches, rng = mating.niches, mating.rng
-    other = niches.members[(first + 1 + below(rng, niches.size - 1)) % niches.size]
+    one, other = niches.members[first], niches.members[(first + 1 + below(rng, niches.size - 1)) % niches.size]
     exchange.leaving.parent, exchange.arriving.parent = one, other
     if RICH and min(one.routes, other.routes) == 0:
         return
@@ -116,19 +115,18 @@ def _expected_change(mating: Mating, exchange: Exchange) -> float:
 
 
 @kernel
-def choose_exchange(mating: Mating, for_best: bool) -> Exchange:
+def choose_exchange(mating: Mating) -> Exchange:
     """Return the most promising of several exchanges.
 
-    The first parent is the best solution so far if `for_best`, and otherwise any member. Each draw gives it a new mate.
+    The first parent is any member, and each draw gives it a new mate.
     """
     niches = mating.niches
     first = below(mating.rng, niches.size)
-    one = niches.record.best if for_best else niches.members[first]
-    _draw(mating, mating.chosen, one, first)
+    _draw(mating, mating.chosen, first)
     _fit_marginal_costs(mating, niches.members[first], RATE)
     least = _expected_change(mating, mating.chosen)
     for _ in range(mating.draws - 1):
-        _draw(mating, mating.drawn, one, first)
+        _draw(mating, mating.drawn, first)
         change = _expected_change(mating, mating.drawn)
         if change < least:
             least, mating.chosen, mating.drawn = change, mating.drawn, mating.chosen

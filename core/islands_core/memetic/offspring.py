@@ -12,7 +12,6 @@ from islands_core.native.build import RICH
 from islands_core.native.jit import entry, kernel
 from islands_core.native.structs import Struct
 from islands_core.routing.instance import neighbour
-from islands_core.routing.record import keep_if_best
 from islands_core.routing.rng import below
 from islands_core.routing.slots import NEVER
 from islands_core.routing.solution import Solution, copy, is_feasible
@@ -87,13 +86,10 @@ def _educate(breeder: Breeder, parent_cost: int) -> None:
 
 
 @entry
-def breed_annealed(breeder: Breeder, for_best: bool) -> bool:
-    """Breed and anneal one offspring, and return whether it got a place in the population.
-
-    With `for_best`, it is an offspring of the best solution so far, and can replace only that.
-    """
+def breed_annealed(breeder: Breeder) -> bool:
+    """Breed and anneal one offspring, and return whether it got a place in the population."""
     annealer, working, rng = breeder.annealer, breeder.annealer.working, breeder.annealer.rng
-    exchange = choose_exchange(breeder.mating, for_best)
+    exchange = choose_exchange(breeder.mating)
     one, other = exchange.leaving.parent, exchange.arriving.parent
     if RICH and min(one.routes, other.routes) == 0:
         copy(working.instance, one, breeder.child)
@@ -109,7 +105,4 @@ def breed_annealed(breeder: Breeder, for_best: bool) -> bool:
     _educate(breeder, NEVER if RICH and (one.shortfall > 0 or one.longest > 0) else parent_cost)
     outcome(annealer, breeder.child)
     breeder.feasible += annealer.history.best_cost < NEVER
-    if for_best:
-        keep_if_best(breeder.mating.niches.record, breeder.child)
-        return False
     return admit(breeder.mating.niches, breeder.child)

@@ -23,7 +23,6 @@ from islands_core.routing.instance import Instance
 from islands_core.routing.solution import is_feasible, pack, unpack
 
 USUAL_RUNS = 8  # Under `balance`, the runs after so many vary the weight of the longest route.
-FOR_BEST = 0.1  # While the population is being filled, this share of the time goes to improving the best solution.
 
 
 class MemeticSearch(Breeding):
@@ -78,14 +77,9 @@ class MemeticSearch(Breeding):
         resize(self._niches, min(max(strategy.members + 1, resumed), self.population))
         whole = (end - start) * strategy.whole
         count = strategy.initial_solutions
-        for_best = FOR_BEST if strategy.breeding > 0 else 0.0
-        seeding = whole * min((1 - strategy.breeding) / (1 - for_best), 1)
         for number in range(1, count + 1 - (resumed // 2 if strategy.breeding > 0 else 0)):
-            next_begins = start + seeding * number / count
             self._begin_initial(strategy)
-            yield from self.runs.cool(strategy.hottest, next_begins - for_best * seeding / count)
-            if for_best:
-                yield from self._improve_best(next_begins, strategy)
+            yield from self.runs.cool(strategy.hottest, start + whole * (1 - strategy.breeding) * number / count)
         if strategy.breeding > 0:
             yield from self._breed(start + whole, strategy, awaited=max(self._budget.breeders - 2, 0))
         yield from self._decomposition.improve(strategy, end)
