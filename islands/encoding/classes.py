@@ -103,7 +103,7 @@ def _so_far(model: Model, commitment: Commitment) -> EvaluatedRoute:
 
 
 def _limits(units: Units, vehicle_type: VehicleType, past: EvaluatedRoute | None) -> dict[str, int]:
-    """Return the fields of the core's `Limits`. The search cannot repair the past, so none is left below zero."""
+    """Return the fields of the core's `RouteLimits`. The search cannot repair the past, so none is below zero."""
     scales = {Unit.DISTANCE: units.scales.distance, Unit.MINUTES: units.scales.time}
     fields = {}
     for rule in LIMITS:

@@ -51,7 +51,7 @@ def _steps(plan: Plan, index: int, request: Request) -> Iterator[tuple[Json, flo
     table = route.timetable
     setups = route.model.work.along(route.vehicle_type, route.rows)[1].tolist()
     vehicle = request.vehicles[route.itinerary.vehicle_type]
-    loads = list(map(route.load_on, range(len(route.distances))))
+    loads = [list(load) for load in zip(*route.loads, strict=True)]
     distance = 0.0
     order = [index for _, index in route.itinerary.breaks] if route.itinerary.breaks else range(len(table.breaks))
     rests = [

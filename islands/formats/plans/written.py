@@ -90,11 +90,10 @@ def _member(text: Text, holder: Any, key: str, kinds: tuple[type, ...], place: s
     return value
 
 
-def _lists_agree(route: dict[str, Any], ids: list[Any], model: Model) -> bool:
+def _lists_agree(route: dict[str, Any], ids: list[Any], depots: set[str]) -> bool:
     """Return whether a route's `customers` are its `stops`. Without the stops' rows, only their number can tell."""
     if not isinstance(customers := route.get("customers"), list):
         return True
-    depots = set(map(spelling, model.ids[: model.depots]))
     rows = [
         stop.get("row", ...) for stop, name in zip(route["stops"], ids, strict=True) if spelling(name) not in depots
     ]
@@ -107,13 +106,14 @@ def _json(text: Text, model: Model) -> list[WrittenRoute]:
     routes = []
     if str(plan.get("format", JSON_FORMAT)) != str(JSON_FORMAT):
         raise text.error(None, f"this release reads plans of format {JSON_FORMAT}, not {quoted(plan['format'])}")
+    depots = set(map(spelling, model.ids[: model.depots]))
     for number, route in enumerate(map(_lowered, _member(text, plan, "routes", (list,), "the plan"))):
         stops = _member(text, route, "stops", (list,), f"routes[{number}]")
         ids = [
             _member(text, stop, "id", (str, int), f"routes[{number}].stops[{index}]")
             for index, stop in enumerate(stops)
         ]
-        if not _lists_agree(route, ids, model):
+        if not _lists_agree(route, ids, depots):
             advice = "Make them agree, or delete 'customers' so that 'stops' alone count"
             raise text.error(None, f"in route {number + 1}, 'customers' and 'stops' are not the same stops. {advice}")
         upgrade_route(route, plan, model)

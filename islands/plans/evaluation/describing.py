@@ -81,7 +81,7 @@ def _stops(route: EvaluatedRoute, loads: list[Load]) -> Iterator[Stop]:
             load=loads[at],
             pickup=collected[at],
             slack=slack,
-            distance=float(f"{route.distances[at]:.15g}") if route.distances[at] < math.inf else 0.0,
+            distance=driven(route.distances[at : at + 1]),
             place=places[at],
             row=row if row < listed else None,
             pickup_at=None if source == row else model.ids[source],

@@ -134,10 +134,6 @@ class EvaluatedRoute:
         measures = range(len(self.model.measures))
         return [loads_along(self.model, self.rows, self.commitment, measure) for measure in measures]
 
-    def load_on(self, leg: int) -> list[float]:
-        """Return the load on one leg, with a value for each measure."""
-        return [loads[leg] for loads in self.loads]
-
     @cached_property
     def calls(self) -> list[Call]:
         """Return the windows and the work at the route's start, at each of its stops and at its end."""

@@ -17,7 +17,7 @@ from islands.plans.evaluation.violation import Violation
 
 
 class Limit(NamedTuple):
-    attribute: str  # which holds it, both in a vehicle type and in the core's `Limits`
+    attribute: str  # which holds it, both in a vehicle type and in the core's `RouteLimits`
     violation: str  # the `vehicle type` of its violation
     unit: Unit
     used: Callable[[EvaluatedRoute], float]

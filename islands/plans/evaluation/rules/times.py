@@ -53,10 +53,12 @@ def times(route: EvaluatedRoute) -> list[Violation]:
         found += _break_faults(route)
     if is_on_time:
         return found
-    if route.vehicle_type.breaks and not (found and (route.model.past or not route.is_on_time_without_breaks())):
-        how = f": it {found[0].message.removeprefix(route.called).strip()}" if found else ""
-        return [Violation("break", f"{route.called} cannot take its breaks and be on time{how}", route.number)]
-    return found or [Violation("late", f"{route.called} cannot be on time", route.number)]
+    if not route.vehicle_type.breaks:
+        return found or [Violation("late", f"{route.called} cannot be on time", route.number)]
+    if found and (route.model.past or not route.is_on_time_without_breaks()):
+        return found
+    how = f": it {found[0].message.removeprefix(route.called).strip()}" if found else ""
+    return [Violation("break", f"{route.called} cannot take its breaks and be on time{how}", route.number)]
 
 
 def _late_calls(route: EvaluatedRoute) -> Iterator[Violation]:
